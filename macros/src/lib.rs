@@ -1,0 +1,67 @@
+//! The `#[export]` attribute, which gives every C API function the same shape.
+
+use proc_macro::TokenStream;
+use quote::{format_ident, quote};
+use syn::{FnArg, ItemFn, ReturnType, parse_macro_input};
+
+/// `PyFoo` links as `PyPyFoo` and `_PyFoo` as `_PyPyFoo`, so neither collides with the host's.
+fn link_name(name: &str) -> String {
+    match name.strip_prefix('_') {
+        Some(rest) => format!("_Py{rest}"),
+        None => format!("Py{name}"),
+    }
+}
+
+/// Exports a Rust function to C under its link name.
+///
+/// The function stays callable from Rust. Beside it stands a module of the same name whose `raw`
+/// is the C entry point: it converts arguments with `FromC` and the result with `IntoC`, and turns
+/// a panic into a `SystemError`. Compilation fails unless `raw` has the type of the prototype in
+/// `include/`.
+#[proc_macro_attribute]
+pub fn export(_options: TokenStream, item: TokenStream) -> TokenStream {
+    let mut function = parse_macro_input!(item as ItemFn);
+    function.vis = syn::parse_quote!(pub(crate));
+    let name = &function.sig.ident;
+    let label = name.to_string();
+    let link = link_name(&label);
+    let types: Vec<_> = (function.sig.inputs.iter())
+        .filter_map(|input| match input {
+            FnArg::Typed(input) => Some(&input.ty),
+            FnArg::Receiver(_) => None,
+        })
+        .collect();
+    let args: Vec<_> = (0..types.len()).map(|i| format_ident!("arg{i}")).collect();
+    let output = match &function.sig.output {
+        ReturnType::Default => quote!(()),
+        ReturnType::Type(_, output) => quote!(#output),
+    };
+    let glue = quote!(crate::capi::glue);
+    quote! {
+        #[allow(non_snake_case, clippy::too_many_arguments)]
+        #[inline]
+        #function
+
+        #[allow(non_snake_case, unused_unsafe, clippy::too_many_arguments)]
+        pub(crate) mod #name {
+            #[allow(unused_imports)]
+            use super::*;
+
+            #[unsafe(export_name = #link)]
+            pub(crate) unsafe extern "C" fn raw(
+                #(#args: <#types as #glue::FromC>::Raw),*
+            ) -> <#output as #glue::IntoC>::Raw {
+                // SAFETY: C passes what the documentation of this function asks for.
+                #glue::enter::<#output>(#label, move || unsafe {
+                    #(let #args = <#types as #glue::FromC>::from_c(#args, #label);)*
+                    Ok(super::#name(#(#args?),*))
+                })
+            }
+
+            const _: () = {
+                let _ = [raw, crate::abi::prototypes::#name];
+            };
+        }
+    }
+    .into()
+}

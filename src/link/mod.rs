@@ -1,0 +1,1 @@
+//! Links between managed and reference-counted objects.
