@@ -1,0 +1,109 @@
+"""Runs unmodified C extensions against a moving, garbage-collected heap.
+
+Importing this package loads nothing else: the bridge starts on first use.
+"""
+
+from __future__ import annotations
+
+TYPE_CHECKING = False  # Importing `typing` would cost more than all the rest.
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from os import PathLike
+    from types import ModuleType
+    from typing import Any
+
+    from ._native import REFCNT_FROM_PYPY_OBJECT, Record
+
+__all__ = [
+    "REFCNT_FROM_PYPY_OBJECT",
+    "BuildError",
+    "Record",
+    "census",
+    "collect",
+    "enable",
+    "get_include",
+    "load",
+    "run_pending",
+    "stats",
+]
+
+
+class BuildError(ImportError):
+    """An extension could not be compiled. The message holds what the compiler said."""
+
+
+def load(
+    path: str | PathLike[str],
+    *,
+    name: str | None = None,
+    sources: Iterable[str | PathLike[str]] = (),
+    include_dirs: Iterable[str | PathLike[str]] = (),
+    flags: Iterable[str] = (),
+    link_flags: Iterable[str] = (),
+) -> ModuleType:
+    """Returns the module in a `.so`, or in a C or C++ file, which is compiled first.
+
+    The module is called `name`, by default the file's stem. `sources` are further files to
+    compile into it. `flags` go to the compiler and the linker, `link_flags` to the linker alone.
+    Builds are cached, and redone when a source, a header, a flag or the compiler changes.
+    """
+    from . import _build, _importer
+
+    recipe = _build.Recipe.of(path, name, sources, include_dirs, flags, link_flags)
+    return _importer.load_library(recipe.name, _build.library_for(recipe))
+
+
+def enable() -> None:
+    """Lets `import` find cagelink builds and PyPy wheels. Other extensions load as always."""
+    from . import _bridge, _importer
+
+    _bridge.check_host()
+    _importer.enable()
+
+
+def get_include() -> str:
+    """Returns the folder that holds cagelink's `Python.h`."""
+    from . import _paths
+
+    return _paths.headers()
+
+
+def collect(run_pending: bool = True) -> None:
+    """Runs one full collection and then, unless told not to, its finalizers and deallocators."""
+    from . import _bridge
+
+    _bridge.running().collect(run_pending)
+
+
+def run_pending() -> None:
+    """Runs the finalizers and deallocators that collections have queued."""
+    from . import _bridge
+
+    _bridge.running().run_pending()
+
+
+def stats() -> dict[str, Any]:
+    """Returns the counters of the heap and the links."""
+    from . import _bridge
+
+    return _bridge.running().stats()
+
+
+def census() -> dict[str, Any]:
+    """Returns what the managed heap holds, by kind of object."""
+    from . import _bridge
+
+    return _bridge.running().census()
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, *(name for name in globals() if name.startswith("__"))})
+
+
+def __getattr__(name: str) -> object:
+    if name not in ("Record", "REFCNT_FROM_PYPY_OBJECT"):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from . import _bridge
+
+    value = globals()[name] = getattr(_bridge.running(), name)
+    return value

@@ -1,0 +1,102 @@
+"""Brings extension modules in through the bridge, by `import` or by path."""
+
+from __future__ import annotations
+
+import os
+import sys
+from importlib import machinery
+
+from . import _bridge, _paths
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from types import ModuleType
+
+
+class BridgeLoader(machinery.ExtensionFileLoader):
+    """Loads an extension that was built for cagelink or for PyPy."""
+
+    def create_module(self, spec: machinery.ModuleSpec) -> ModuleType:
+        # The bridge starts first, since a library's constructors may already call the C API.
+        native = _bridge.running()
+        sys.audit("import", spec.name, self.path, None, None, None)
+        init = _paths.init_function(spec.name)
+        try:
+            address = native.open_library(self.path, init, sys.getdlopenflags())
+        except ImportError as error:
+            error.name, error.path = spec.name, self.path
+            raise
+        module: ModuleType = native.create_module(address, spec)
+        return module
+
+    def exec_module(self, module: ModuleType) -> None:
+        _bridge.running().exec_module(module)
+        try:  # noqa: SIM105 - importing contextlib would slow every start
+            module.__cagelink__ = True  # type: ignore[attr-defined]
+        except (AttributeError, TypeError):
+            pass  # `Py_mod_create` may return any object, even one that takes no attributes.
+
+    def is_package(self, fullname: str) -> bool:
+        return os.path.basename(self.path).startswith("__init__.")
+
+
+def load_library(name: str, path: str) -> ModuleType:
+    """Loads the module `name` from the library at `path`.
+
+    It enters `sys.modules`, where `pickle` looks, unless an ordinary module has that name.
+    """
+    from importlib import util
+
+    spec = util.spec_from_file_location(name, path, loader=(loader := BridgeLoader(name, path)))
+    assert spec is not None
+    previous = sys.modules.get(name)
+    keep_previous = previous is not None and not hasattr(previous, "__cagelink__")
+    try:
+        module = util.module_from_spec(spec)
+        if not keep_previous:
+            sys.modules[name] = module
+        loader.exec_module(module)
+    except BaseException:
+        keep_previous = True
+        raise
+    finally:
+        if keep_previous:
+            sys.modules.pop(name, None)
+            if previous is not None:
+                sys.modules[name] = previous
+    return module
+
+
+_path_hook = machinery.FileFinder.path_hook(
+    (BridgeLoader, _paths.SUFFIXES),
+    (machinery.ExtensionFileLoader, list(machinery.EXTENSION_SUFFIXES)),
+    (machinery.SourceFileLoader, machinery.SOURCE_SUFFIXES),
+    (machinery.SourcelessFileLoader, machinery.BYTECODE_SUFFIXES),
+)
+
+
+def enable() -> None:
+    """Teaches `import` our suffixes, and puts our package folder ahead of site-packages."""
+    _add_folder(_paths.packages())
+    if _path_hook in sys.path_hooks:
+        return
+    sys.path_hooks.insert(0, _path_hook)
+    for entry, finder in list(sys.path_importer_cache.items()):
+        if isinstance(finder, machinery.FileFinder):
+            del sys.path_importer_cache[entry]
+    machinery.EXTENSION_SUFFIXES.extend(_paths.SUFFIXES)  # `pkgutil` lists modules by these.
+
+
+def _add_folder(folder: str) -> None:
+    if folder in sys.path:
+        return
+    sites = (i for i, entry in enumerate(sys.path) if _is_site_folder(entry))
+    sys.path.insert(next(sites, len(sys.path)), folder)
+    if os.path.isdir(folder):
+        import site
+
+        site.addsitedir(folder)  # Reads the folder's `.pth` files.
+
+
+def _is_site_folder(entry: object) -> bool:
+    return isinstance(entry, str) and os.path.basename(entry) in ("site-packages", "dist-packages")

@@ -1,0 +1,56 @@
+"""Where cagelink's files are, and how its extension modules are named."""
+
+import os
+import sys
+
+PACKAGE = os.path.dirname(os.path.abspath(__file__))
+_PLATFORM = getattr(sys.implementation, "_multiarch", None) or f"{os.uname().machine}-linux-gnu"
+
+PYPY_ABI = "pypy311_pp73"
+# Plain CPython looks for neither suffix, so it never loads such a file by mistake.
+SUFFIX = f".cagelink-{_PLATFORM}.so"
+SUFFIXES = [SUFFIX, f".{PYPY_ABI.replace('_', '-')}-{_PLATFORM}.so"]
+
+
+def headers() -> str:
+    """The header folder: inside the package when installed, at the top of a checkout."""
+    installed = os.path.join(PACKAGE, "include")
+    checkout = os.path.join(os.path.dirname(os.path.dirname(PACKAGE)), "include")
+    for folder in (installed, checkout):
+        if os.path.isfile(os.path.join(folder, "Python.h")):
+            return os.path.realpath(folder)
+    raise FileNotFoundError(f"cagelink's headers are missing from {installed}; reinstall it")
+
+
+def build_cache() -> str:
+    """The folder for what `cagelink.load` compiles."""
+    base = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return os.path.abspath(os.environ.get("CAGELINK_CACHE") or os.path.join(base, "cagelink"))
+
+
+def packages() -> str:
+    """The folder that `cagelink install` fills by default, and that only cagelink reads."""
+    if chosen := os.environ.get("CAGELINK_PACKAGES"):
+        return os.path.abspath(chosen)
+    inner = os.path.join("lib", "python{}.{}".format(*sys.version_info), "cagelink-packages")
+    shared = os.path.join(sys.prefix, inner)
+    if sys.prefix != sys.base_prefix or os.path.isdir(shared) or os.access(sys.prefix, os.W_OK):
+        return shared
+    import site
+
+    return os.path.join(site.getuserbase(), inner)
+
+
+def module_name(path: str) -> str:
+    """The name of the module that a source file or library holds, going by the file's name."""
+    folder, file = os.path.split(os.path.abspath(path))
+    stem = file.partition(".")[0]
+    return os.path.basename(folder) if stem == "__init__" else stem
+
+
+def init_function(module: str) -> str:
+    """The symbol that starts `module`, as PEP 489 names it."""
+    name = module.rpartition(".")[2]
+    if name.isascii():
+        return "PyInit_" + name.replace("-", "_")
+    return "PyInitU_" + name.encode("punycode").decode().replace("-", "_")

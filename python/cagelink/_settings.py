@@ -1,0 +1,54 @@
+"""The bridge's settings. They travel in environment variables, so child processes share them."""
+
+import os
+
+COLLECTORS = ("semispace", "generational", "concurrent")
+_UNITS = {"": 1, "k": 1 << 10, "m": 1 << 20, "g": 1 << 30, "t": 1 << 40}
+
+
+def parse_count(text: str) -> int:
+    """Reads a whole number that is zero or more."""
+    if not text.strip().isdecimal() or int(text) >= 1 << 32:
+        raise ValueError(f"{text!r} is not a whole number from 0 to {(1 << 32) - 1}")
+    return int(text)
+
+
+def parse_size(text: str) -> int:
+    """Reads a number of bytes such as `1000000`, `64M` or `1.5 GiB`. Units are powers of 1024."""
+    rest = text.strip().lower().removesuffix("b").removesuffix("i")
+    unit = rest[-1:] if rest[-1:] in _UNITS else ""
+    try:
+        size = int(float(rest.removesuffix(unit)) * _UNITS[unit])
+    except (ValueError, OverflowError):
+        size = 0
+    if not 0 < size < 1 << 63:
+        raise ValueError(f"{text!r} is not a size such as 64M or 2G")
+    return size
+
+
+def parse_collector(text: str) -> str:
+    """Reads the name of a collector."""
+    if text.strip().lower() not in COLLECTORS:
+        raise ValueError(f"{text!r} is not a collector; choose from {', '.join(COLLECTORS)}")
+    return text.strip().lower()
+
+
+def is_on(variable: str) -> bool:
+    """Whether a switch in the environment is set to anything but a way of saying no."""
+    return os.environ.get(variable, "").strip().lower() not in ("", "0", "false", "no", "off")
+
+
+def from_environment() -> tuple[str, int, int | None, bool]:
+    """The collector, the stress period, the heap limit and whether to verify the heap."""
+    stress, limit, collector = 0, None, None
+    try:
+        if text := os.environ.get(variable := "CAGELINK_STRESS"):
+            stress = parse_count(text)
+        if text := os.environ.get(variable := "CAGELINK_HEAP_LIMIT"):
+            limit = parse_size(text)
+        if text := os.environ.get(variable := "CAGELINK_COLLECTOR"):
+            collector = parse_collector(text)
+    except ValueError as error:
+        raise ValueError(f"{variable}: {error}") from None
+    default = "semispace" if stress else "generational"
+    return collector or default, stress, limit, is_on("CAGELINK_VERIFY")

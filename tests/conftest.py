@@ -1,0 +1,31 @@
+"""Fixtures over tests/support.py. A test module names its extension with `EXTENSION = "name"`."""
+
+import os
+
+import pytest
+
+pytest.register_assert_rewrite("support")
+
+import support  # noqa: E402
+
+from cagelink import _settings  # noqa: E402
+
+os.environ.setdefault("CAGELINK_CACHE", str(support.ROOT / "target" / "test-extensions"))
+
+
+@pytest.fixture(scope="module")
+def ext(request):
+    """The test module's extension, loaded through the bridge."""
+    return support.load_ext(request.module.EXTENSION)
+
+
+@pytest.fixture(scope="module")
+def twins(request):
+    """The test module's extension, built for both cagelink and CPython."""
+    return support.Twins(request.module.EXTENSION)
+
+
+@pytest.fixture(params=_settings.COLLECTORS)
+def collector(request):
+    """Each collector's name in turn, for `support.run_script`."""
+    return request.param

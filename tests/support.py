@@ -1,0 +1,167 @@
+"""Helpers for tests: C extensions from tests/ext, their CPython twins, and child Pythons."""
+
+import functools
+import importlib.util
+import os
+import re
+import subprocess
+import sys
+import sysconfig
+import textwrap
+import warnings
+from pathlib import Path
+
+import cagelink
+from cagelink import _build
+
+TESTS = Path(__file__).parent
+ROOT = TESTS.parent
+STRICT = ["-Wall", "-Wextra", "-Werror"]
+
+
+def source_of(name):
+    """tests/ext/NAME.c, or NAME.cpp if there is one."""
+    cxx = TESTS / "ext" / f"{name}.cpp"
+    return cxx if cxx.exists() else cxx.with_suffix(".c")
+
+
+@functools.cache
+def load_ext(name, *flags):
+    """The test extension `name`, loaded through the bridge once per process."""
+    return cagelink.load(source_of(name), flags=[*STRICT, *flags])
+
+
+def build_for_cpython(source, *flags):
+    """The path of an ordinary CPython build of `source`."""
+    recipe = _build.Recipe.of(source, flags=["-Wno-deprecated-declarations", *flags])
+    return _build.build(recipe, sysconfig.get_path("include"), ".so")
+
+
+@functools.cache
+def load_reference(name, *flags):
+    """The test extension `name` as plain CPython runs it. It stays out of `sys.modules`."""
+    path = build_for_cpython(source_of(name), *flags)
+    spec = importlib.util.spec_from_file_location(name, path)
+    previous = sys.modules.pop(name, None)
+    try:
+        module = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+    finally:
+        sys.modules.pop(name, None)
+        if previous is not None:
+            sys.modules[name] = previous
+    return module
+
+
+def _without_addresses(text):
+    return re.sub(r"0x[0-9a-f]{6,}", "0x", text)
+
+
+def _type_name(cls):
+    return f"{cls.__module__}.{cls.__qualname__}"
+
+
+def describe(value, within=()):
+    """A picture of `value` that tells 1 from 1.0 and 0.0 from -0.0, and equates two NaNs.
+
+    Types go by name and addresses are dropped, so objects of two builds of a module compare equal.
+    """
+    if id(value) in within:
+        return ("cycle", within.index(id(value)))
+    within = (*within, id(value))
+    if isinstance(value, dict):
+        content = [(describe(k, within), describe(v, within)) for k, v in dict.items(value)]
+    elif isinstance(value, list | tuple):
+        content = [describe(item, within) for item in value]
+    elif isinstance(value, set | frozenset):
+        content = sorted((describe(item, within) for item in value), key=repr)
+    elif isinstance(value, int):
+        content = hex(value)
+    elif isinstance(value, str | bytes | bytearray):
+        content = repr(value)
+    else:
+        content = _without_addresses(repr(value))
+    return (_type_name(type(value)), content)
+
+
+class Twins:
+    """One test extension built twice: `bridged` for cagelink and `reference` for CPython."""
+
+    def __init__(self, name, *flags):
+        self.name = name
+        self.bridged = load_ext(name, *flags)
+        self.reference = load_reference(name, *flags)
+
+    def check(self, action, *, messages=False):
+        """Asserts that `action(module)` returns, raises and warns alike on both builds.
+
+        Exceptions must have the same type and, with `messages`, the same text. Returns what the
+        bridged build returned or raised.
+        """
+        __tracebackhide__ = True
+        _, expected = self._outcome(action, self.reference, messages)
+        value, actual = self._outcome(action, self.bridged, messages)
+        assert actual == expected, f"cagelink gave {value!r}"
+        return value
+
+    def call(self, function, /, *args, **kwargs):
+        """`check` for one call. Both builds get the same arguments, so it must not change them."""
+        __tracebackhide__ = True
+        return self.check(lambda module: getattr(module, function)(*args, **kwargs))
+
+    def _outcome(self, action, module, messages):
+        sys.modules[self.name] = module  # Where `pickle` looks for the module's types.
+        try:
+            with warnings.catch_warnings(record=True) as warned:
+                warnings.simplefilter("always")
+                value = action(module)
+        except AssertionError:
+            raise
+        except Exception as error:
+            text = _without_addresses(str(error)) if messages else None
+            return error, ("raised", _type_name(type(error)), text)
+        finally:
+            sys.modules[self.name] = self.bridged
+        return value, ("returned", describe(value), [w.category.__name__ for w in warned])
+
+
+def run_python(*args, env=None, cwd=None, status=0, timeout=120, python=sys.executable):
+    """Runs Python with `args`, asserts its exit status (unless None), and returns the result.
+
+    `env` adds to the environment; a value of None removes the variable.
+    """
+    __tracebackhide__ = True
+    merged = {**os.environ, **(env or {})}
+    result = subprocess.run(
+        [python, *map(str, args)],
+        env={name: str(value) for name, value in merged.items() if value is not None},
+        cwd=cwd,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        errors="replace",
+        timeout=timeout,
+    )
+    assert status in (None, result.returncode), (
+        f"exit status {result.returncode}\n{result.stdout}\n{result.stderr}"
+    )
+    return result
+
+
+def run_cagelink(*args, **options):
+    """Runs the `cagelink` command, as `run_python` does."""
+    __tracebackhide__ = True
+    return run_python("-m", "cagelink", *args, **options)
+
+
+def run_script(code, *, collector=None, stress=None, heap_limit=None, env=None, **options):
+    """Runs `code` in a child Python that has `cagelink` and `load_ext` at hand."""
+    __tracebackhide__ = True
+    given = {"COLLECTOR": collector, "STRESS": stress, "HEAP_LIMIT": heap_limit}
+    settings = {f"CAGELINK_{name}": value for name, value in given.items() if value is not None}
+    prelude = (
+        f"import sys; sys.path.insert(0, {str(TESTS)!r}); "
+        "import cagelink; from support import load_ext\n"
+    )
+    script = prelude + textwrap.dedent(code).removeprefix("\n")
+    return run_python("-Xfaulthandler", "-c", script, env=settings | (env or {}), **options)
