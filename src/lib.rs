@@ -1,4 +1,6 @@
 //! A moving, garbage-collected heap whose objects link to reference-counted C objects.
 
+#[cfg(feature = "python")]
+pub(crate) mod abi;
 pub mod heap;
 pub mod link;

@@ -1,0 +1,73 @@
+/* The Python 3.11 C API as cagelink provides it, with PyPy's layouts and link names. */
+#ifndef Py_PYTHON_H
+#define Py_PYTHON_H
+
+/* Py_LIMITED_API is accepted and hides nothing: there is one ABI, and every build uses it. */
+
+#include "patchlevel.h"
+#include "pyconfig.h"
+
+/* Sources count on Python.h for all of these. */
+#include <assert.h>
+#include <ctype.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <limits.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/time.h>
+#include <sys/types.h>
+#include <time.h>
+#include <unistd.h>
+#include <wchar.h>
+
+/* CAGELINK_RUST_VIEW is set only while the Rust declarations are generated from these headers. */
+#ifndef CAGELINK_RUST_VIEW
+#include "cagelink/link_names.h"
+#endif
+
+/* A prototype always has the function's plain name. Where a source build can do without the call,
+ * a macro of the function's link name follows it, so taking the function's address still works. */
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#include "cagelink/platform.h"
+#include "cagelink/utility.h"
+#include "cagelink/layout.h"
+#include "cagelink/references.h"
+#include "cagelink/types.h"
+#include "cagelink/slot_numbers.h"
+#include "cagelink/memory.h"
+#include "cagelink/objects.h"
+#include "cagelink/protocols.h"
+#include "cagelink/calls.h"
+#include "cagelink/buffers.h"
+#include "cagelink/numbers.h"
+#include "cagelink/bytes.h"
+#include "cagelink/strings.h"
+#include "cagelink/characters.h"
+#include "cagelink/encodings.h"
+#include "cagelink/containers.h"
+#include "cagelink/size.h"
+#include "cagelink/functions.h"
+#include "cagelink/modules.h"
+#include "cagelink/errors.h"
+#include "cagelink/threads.h"
+#include "cagelink/frames.h"
+#include "cagelink/system.h"
+#include "cagelink/formats.h"
+#include "cagelink/identifiers.h"
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

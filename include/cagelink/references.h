@@ -1,0 +1,103 @@
+/* Reference counts, identity and the singletons. */
+#ifndef CAGELINK_REFERENCES_H
+#define CAGELINK_REFERENCES_H
+
+PyAPI_FUNC(void) _Py_Dealloc(PyObject *);
+PyAPI_FUNC(void) Py_IncRef(PyObject *);
+PyAPI_FUNC(void) Py_DecRef(PyObject *);
+PyAPI_FUNC(void) _Py_IncRef(PyObject *);
+PyAPI_FUNC(void) _Py_DecRef(PyObject *);
+PyAPI_FUNC(PyObject *) Py_NewRef(PyObject *);
+PyAPI_FUNC(PyObject *) Py_XNewRef(PyObject *);
+PyAPI_FUNC(void) _Py_NewReference(PyObject *);
+
+/* Every change that an extension makes to a count goes through these two. */
+_Py_INLINE void _Py_INCREF(PyObject *op) { op->ob_refcnt++; }
+
+_Py_INLINE void _Py_DECREF(PyObject *op) {
+    if (--op->ob_refcnt == 0) _Py_Dealloc(op);
+}
+
+_Py_INLINE void _Py_XINCREF(PyObject *op) {
+    if (op) _Py_INCREF(op);
+}
+
+_Py_INLINE void _Py_XDECREF(PyObject *op) {
+    if (op) _Py_DECREF(op);
+}
+
+_Py_INLINE PyObject *_Py_NewRef(PyObject *op) {
+    _Py_INCREF(op);
+    return op;
+}
+
+_Py_INLINE PyObject *_Py_XNewRef(PyObject *op) {
+    _Py_XINCREF(op);
+    return op;
+}
+
+#define Py_INCREF(op) _Py_INCREF(_PyObject_CAST(op))
+#define Py_DECREF(op) _Py_DECREF(_PyObject_CAST(op))
+#define Py_XINCREF(op) _Py_XINCREF(_PyObject_CAST(op))
+#define Py_XDECREF(op) _Py_XDECREF(_PyObject_CAST(op))
+#define PyPy_NewRef(op) _Py_NewRef(_PyObject_CAST(op))
+#define PyPy_XNewRef(op) _Py_XNewRef(_PyObject_CAST(op))
+#define _Py_ForgetReference(op) ((void)(op))
+
+/* The variable changes before the old value is released, since releasing can run any code. */
+#define _Py_REPLACE(variable, value, release)         \
+    do {                                              \
+        PyObject *_py_old = _PyObject_CAST(variable); \
+        (variable) = (value);                         \
+        release(_py_old);                             \
+    } while (0)
+#define Py_SETREF(variable, value) _Py_REPLACE(variable, value, _Py_DECREF)
+#define Py_XSETREF(variable, value) _Py_REPLACE(variable, value, _Py_XDECREF)
+#define Py_CLEAR(variable)                            \
+    do {                                              \
+        PyObject *_py_old = _PyObject_CAST(variable); \
+        if (_py_old) {                                \
+            (variable) = _Py_NULL;                    \
+            _Py_DECREF(_py_old);                      \
+        }                                             \
+    } while (0)
+
+#define Py_REFCNT(op) (_PyObject_CAST(op)->ob_refcnt)
+#define Py_TYPE(op) (_PyObject_CAST(op)->ob_type)
+#define Py_IS_TYPE(op, type) (Py_TYPE(op) == (type))
+#define Py_SET_REFCNT(op, count) ((void)(Py_REFCNT(op) = (count)))
+#define Py_SET_TYPE(op, type) ((void)(Py_TYPE(op) = (type)))
+
+PyAPI_DATA(PyObject) _Py_NoneStruct;
+PyAPI_DATA(PyObject) _Py_NotImplementedStruct;
+PyAPI_DATA(PyObject) _Py_TrueStruct;
+PyAPI_DATA(PyObject) _Py_FalseStruct;
+PyAPI_DATA(PyObject) _Py_EllipsisObject;
+#define Py_None (&_Py_NoneStruct)
+#define Py_NotImplemented (&_Py_NotImplementedStruct)
+#define Py_True (&_Py_TrueStruct)
+#define Py_False (&_Py_FalseStruct)
+#define Py_Ellipsis (&_Py_EllipsisObject)
+
+PyAPI_FUNC(int) Py_Is(PyObject *, PyObject *);
+PyAPI_FUNC(int) Py_IsNone(PyObject *);
+PyAPI_FUNC(int) Py_IsTrue(PyObject *);
+PyAPI_FUNC(int) Py_IsFalse(PyObject *);
+#define PyPy_Is(a, b) (_PyObject_CAST(a) == _PyObject_CAST(b))
+#define PyPy_IsNone(op) (_PyObject_CAST(op) == Py_None)
+#define PyPy_IsTrue(op) (_PyObject_CAST(op) == Py_True)
+#define PyPy_IsFalse(op) (_PyObject_CAST(op) == Py_False)
+
+#define Py_RETURN_NONE return _Py_NewRef(Py_None)
+#define Py_RETURN_NOTIMPLEMENTED return _Py_NewRef(Py_NotImplemented)
+#define Py_RETURN_TRUE return _Py_NewRef(Py_True)
+#define Py_RETURN_FALSE return _Py_NewRef(Py_False)
+
+/* _Py_Dealloc bounds its own depth, so the trashcan is only a block, which `break` can leave. */
+#define Py_TRASHCAN_BEGIN_CONDITION(op, condition) do {
+#define Py_TRASHCAN_BEGIN(op, dealloc) do {
+#define Py_TRASHCAN_END ; } while (0);
+#define Py_TRASHCAN_SAFE_BEGIN(op) do {
+#define Py_TRASHCAN_SAFE_END(op) Py_TRASHCAN_END
+
+#endif

@@ -1,0 +1,33 @@
+/* Py_SIZE, also for the types that have an ob_size in CPython and none here. */
+#ifndef CAGELINK_SIZE_H
+#define CAGELINK_SIZE_H
+
+/* What CPython's ob_size is for an int: its count of 30-bit digits, with its sign. */
+static inline Py_ssize_t _PyLong_SignedDigits(PyObject *op) {
+    return _PyLong_Sign(op) * (Py_ssize_t)((_PyLong_NumBits(op) + 29) / 30);
+}
+
+_Py_INLINE Py_ssize_t _Py_SIZE(PyObject *op) {
+    unsigned long flags = op->ob_type->tp_flags;
+    if (flags & (Py_TPFLAGS_TUPLE_SUBCLASS | Py_TPFLAGS_BYTES_SUBCLASS))
+        return _PyVarObject_CAST(op)->ob_size;
+    if (flags & Py_TPFLAGS_LIST_SUBCLASS) return PyList_GET_SIZE(op);
+    if (flags & Py_TPFLAGS_LONG_SUBCLASS) return _PyLong_SignedDigits(op);
+    /* bytearray has no flag of its own, but only built-in types and their subclasses match self. */
+    if (Py_IS_TYPE(op, &PyByteArray_Type)
+        || ((flags & _Py_TPFLAGS_MATCH_SELF) && PyByteArray_Check(op)))
+        return PyByteArray_Size(op);
+    return _PyVarObject_CAST(op)->ob_size;
+}
+
+/* A list can only be cut short this way, as is done to one that was made too long. The object may
+ * have no type yet. */
+_Py_INLINE void _Py_SET_SIZE(PyObject *op, Py_ssize_t size) {
+    if (op->ob_type && PyList_Check(op)) PyList_SetSlice(op, size, PY_SSIZE_T_MAX, _Py_NULL);
+    else _PyVarObject_CAST(op)->ob_size = size;
+}
+
+#define Py_SIZE(op) _Py_SIZE(_PyObject_CAST(op))
+#define Py_SET_SIZE(op, size) _Py_SET_SIZE(_PyObject_CAST(op), size)
+
+#endif

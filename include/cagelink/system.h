@@ -1,0 +1,52 @@
+/* The running interpreter, the sys module, files and signals. */
+#ifndef CAGELINK_SYSTEM_H
+#define CAGELINK_SYSTEM_H
+
+PyAPI_DATA(const unsigned long) Py_Version;
+PyAPI_DATA(int) Py_OptimizeFlag;
+PyAPI_DATA(int) Py_VerboseFlag;
+PyAPI_DATA(int) Py_DebugFlag;
+PyAPI_DATA(int) Py_BytesWarningFlag;
+PyAPI_FUNC(const char *) Py_GetVersion(void);
+PyAPI_FUNC(const char *) Py_GetPlatform(void);
+PyAPI_FUNC(const char *) Py_GetCopyright(void);
+PyAPI_FUNC(const char *) Py_GetCompiler(void);
+PyAPI_FUNC(const char *) Py_GetBuildInfo(void);
+PyAPI_FUNC(wchar_t *) Py_GetProgramName(void);
+PyAPI_FUNC(wchar_t *) Py_GetProgramFullPath(void);
+PyAPI_FUNC(wchar_t *) Py_GetPrefix(void);
+PyAPI_FUNC(wchar_t *) Py_GetExecPrefix(void);
+PyAPI_FUNC(int) Py_IsInitialized(void);
+PyAPI_FUNC(int) _Py_IsFinalizing(void);
+PyAPI_FUNC(int) Py_AtExit(void (*run)(void));
+PyAPI_FUNC(void) Py_Exit(int status) _Py_NO_RETURN;
+PyAPI_FUNC(int) Py_AddPendingCall(int (*run)(void *), void *argument);
+PyAPI_FUNC(int) Py_MakePendingCalls(void);
+
+PyAPI_FUNC(PyObject *) PySys_GetObject(const char *name);
+PyAPI_FUNC(int) PySys_SetObject(const char *name, PyObject *value);
+PyAPI_FUNC(PyObject *) PySys_GetXOptions(void);
+
+PyAPI_FUNC(PyObject *) PyFile_FromFd(
+    int fd, const char *name, const char *mode, int buffering, const char *encoding,
+    const char *errors, const char *newline, int close_fd);
+PyAPI_FUNC(PyObject *) PyFile_GetLine(PyObject *file, int limit);
+PyAPI_FUNC(int) PyFile_WriteObject(PyObject *, PyObject *file, int flags);
+PyAPI_FUNC(int) PyFile_WriteString(const char *, PyObject *file);
+PyAPI_FUNC(int) PyObject_AsFileDescriptor(PyObject *);
+PyAPI_FUNC(PyObject *) PyOS_FSPath(PyObject *);
+
+typedef void (*PyOS_sighandler_t)(int);
+PyAPI_FUNC(PyOS_sighandler_t) PyOS_getsig(int number);
+PyAPI_FUNC(PyOS_sighandler_t) PyOS_setsig(int number, PyOS_sighandler_t);
+PyAPI_FUNC(int) PyErr_CheckSignals(void);
+PyAPI_FUNC(int) PyOS_InterruptOccurred(void);
+PyAPI_FUNC(void) PyErr_SetInterrupt(void);
+PyAPI_FUNC(int) PyErr_SetInterruptEx(int number);
+
+PyAPI_FUNC(void) PyOS_BeforeFork(void);
+PyAPI_FUNC(void) PyOS_AfterFork(void);
+PyAPI_FUNC(void) PyOS_AfterFork_Parent(void);
+PyAPI_FUNC(void) PyOS_AfterFork_Child(void);
+
+#endif
