@@ -63,8 +63,8 @@ PyAPI_FUNC(PyObject *) PyUnicode_DecodeFSDefaultAndSize(const char *, Py_ssize_t
 PyAPI_FUNC(PyObject *) PyUnicode_EncodeFSDefault(PyObject *);
 PyAPI_FUNC(int) PyUnicode_FSConverter(PyObject *, void *result);
 PyAPI_FUNC(int) PyUnicode_FSDecoder(PyObject *, void *result);
-PyAPI_FUNC(const char *) _Py_FileSystemDefaultEncoding(void);
-#define Py_FileSystemDefaultEncoding _Py_FileSystemDefaultEncoding()
+PyAPI_DATA(const char *) _Py_FileSystemDefaultEncoding;
+#define Py_FileSystemDefaultEncoding _Py_FileSystemDefaultEncoding
 #define Py_FileSystemDefaultEncodeErrors "surrogateescape"
 
 PyAPI_FUNC(int) PyCodec_Register(PyObject *search);

@@ -875,7 +875,6 @@ unsafe extern "C" {
     pub fn PyUnicode_EncodeFSDefault(arg1: *mut PyObject) -> *mut PyObject;
     pub fn PyUnicode_FSConverter(arg1: *mut PyObject, result: *mut c_void) -> c_int;
     pub fn PyUnicode_FSDecoder(arg1: *mut PyObject, result: *mut c_void) -> c_int;
-    pub fn _Py_FileSystemDefaultEncoding() -> *const c_char;
     pub fn PyCodec_Register(search: *mut PyObject) -> c_int;
     pub fn PyCodec_Unregister(search: *mut PyObject) -> c_int;
     pub fn PyCodec_KnownEncoding(encoding: *const c_char) -> c_int;
