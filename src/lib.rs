@@ -4,3 +4,6 @@
 pub(crate) mod abi;
 pub mod heap;
 pub mod link;
+
+#[cfg(feature = "python")]
+mod loader;

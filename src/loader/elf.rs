@@ -1,0 +1,154 @@
+//! Reads what the dynamic linker would read from a shared library.
+
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
+use std::path::Path;
+
+use goblin::elf::program_header::{PT_GNU_RELRO, PT_LOAD};
+use goblin::elf::section_header::SHN_UNDEF;
+use goblin::elf::{self, Header, header, reloc, sym};
+
+/// This processor, and its relocations that store a symbol's address plus an addend in a word.
+const PROCESSOR: (u16, &[u32]) = if cfg!(target_arch = "x86_64") {
+    (header::EM_X86_64, &[reloc::R_X86_64_64, reloc::R_X86_64_GLOB_DAT, reloc::R_X86_64_JUMP_SLOT])
+} else if cfg!(target_arch = "aarch64") {
+    (
+        header::EM_AARCH64,
+        &[reloc::R_AARCH64_ABS64, reloc::R_AARCH64_GLOB_DAT, reloc::R_AARCH64_JUMP_SLOT],
+    )
+} else {
+    panic!("the loader does not know this processor's relocations")
+};
+
+/// A symbol that a library uses and does not define.
+pub(crate) struct Import {
+    pub name: String,
+    pub version: Option<String>,
+    /// Null stands in for it when nothing defines it.
+    pub weak: bool,
+}
+
+/// A word that the dynamic linker fills with a symbol's address.
+pub(crate) struct Slot {
+    pub symbol: String,
+    pub offset: usize,
+    pub addend: isize,
+    /// False for a relocation that does anything else with the address.
+    pub plain: bool,
+}
+
+/// The dynamic view of a shared library. Offsets count from where it is loaded.
+pub(crate) struct Elf {
+    pub needed: Vec<String>,
+    pub rpath: Vec<String>,
+    pub runpath: Vec<String>,
+    pub imports: Vec<Import>,
+    pub exports: HashSet<String>,
+    pub slots: Vec<Slot>,
+    /// Each loaded segment, with its `PF_*` flags.
+    pub segments: Vec<(Range<usize>, u32)>,
+    /// The part that becomes read-only once it is relocated.
+    pub relro: Range<usize>,
+}
+
+impl Elf {
+    /// Reads the file at `path`. An error completes the sentence "it ...".
+    pub(crate) fn read(path: &Path) -> Result<Self, String> {
+        Self::parse(&std::fs::read(path).map_err(|error| format!("cannot be read: {error}"))?)
+    }
+
+    /// Reads a library from memory. An error completes the sentence "it ...".
+    pub(crate) fn parse(bytes: &[u8]) -> Result<Self, String> {
+        check_header(bytes)?;
+        let elf = elf::Elf::parse(bytes).map_err(|error| format!("is damaged: {error}"))?;
+        let ends = elf.program_headers.iter().map(|p| p.p_offset.saturating_add(p.p_filesz));
+        check_length(bytes, ends.max().unwrap_or(0))?;
+        let of_type = |kind| elf.program_headers.iter().filter(move |p| p.p_type == kind);
+        let folders = |paths: &[&str]| -> Vec<String> {
+            paths.iter().flat_map(|path| path.split(':')).map(String::from).collect()
+        };
+        let defined = elf.dynsyms.iter().filter(|symbol| !is_undefined(symbol));
+        Ok(Self {
+            needed: elf.libraries.iter().map(|name| name.to_string()).collect(),
+            rpath: folders(&elf.rpaths),
+            runpath: folders(&elf.runpaths),
+            imports: imports(&elf),
+            exports: defined.filter_map(|symbol| name_of(&elf, &symbol)).collect(),
+            slots: slots(&elf),
+            segments: of_type(PT_LOAD).map(|p| (p.vm_range(), p.p_flags)).collect(),
+            relro: of_type(PT_GNU_RELRO).next().map_or(0..0, |p| p.vm_range()),
+        })
+    }
+}
+
+fn check_header(bytes: &[u8]) -> Result<(), String> {
+    if !header::ELFMAG.starts_with(&bytes[..bytes.len().min(header::SELFMAG)]) {
+        return Err("is not an ELF shared library".into());
+    }
+    check_length(bytes, size_of::<header::header64::Header>() as u64)?;
+    let head = elf::Elf::parse_header(bytes).map_err(|error| format!("is damaged: {error}"))?;
+    check_processor(&head)?;
+    if head.e_type != header::ET_DYN {
+        return Err(format!(
+            "is not a shared library but an ELF {}",
+            header::et_to_str(head.e_type)
+        ));
+    }
+    let end = |start: u64, count: u16, size: u16| start.saturating_add(count as u64 * size as u64);
+    let programs = end(head.e_phoff, head.e_phnum, head.e_phentsize);
+    check_length(bytes, programs.max(end(head.e_shoff, head.e_shnum, head.e_shentsize)))
+}
+
+fn check_processor(head: &Header) -> Result<(), String> {
+    let is_64_bit = head.e_ident[header::EI_CLASS] == header::ELFCLASS64;
+    if head.e_machine == PROCESSOR.0 && is_64_bit {
+        return Ok(());
+    }
+    let [theirs, ours] = [head.e_machine, PROCESSOR.0].map(header::machine_to_str);
+    let width = if is_64_bit { "" } else { "32-bit " };
+    let names = format!("{width}{theirs}, and this is {ours}").to_lowercase();
+    Err(format!("was built for another processor: {names}"))
+}
+
+fn check_length(bytes: &[u8], needed: u64) -> Result<(), String> {
+    if needed > bytes.len() as u64 {
+        return Err(format!("is truncated: it has {} bytes of at least {needed}", bytes.len()));
+    }
+    Ok(())
+}
+
+fn is_undefined(symbol: &sym::Sym) -> bool {
+    symbol.st_shndx == SHN_UNDEF as usize
+}
+
+/// The name of a symbol that takes part in dynamic linking.
+fn name_of(elf: &elf::Elf, symbol: &sym::Sym) -> Option<String> {
+    let name = elf.dynstrtab.get_at(symbol.st_name)?;
+    (symbol.st_bind() != sym::STB_LOCAL && !name.is_empty()).then(|| name.to_owned())
+}
+
+fn imports(elf: &elf::Elf) -> Vec<Import> {
+    let mut versions = HashMap::new();
+    for file in elf.verneed.iter().flat_map(|section| section.iter()) {
+        versions.extend(file.iter().map(|v| (v.vna_other, elf.dynstrtab.get_at(v.vna_name))));
+    }
+    let version = |index| *versions.get(&elf.versym.as_ref()?.get_at(index)?.version())?;
+    let undefined = elf.dynsyms.iter().enumerate().filter(|(_, symbol)| is_undefined(symbol));
+    let import = |(index, symbol): (usize, sym::Sym)| {
+        let (version, weak) = (version(index).map(String::from), symbol.st_bind() == sym::STB_WEAK);
+        Some(Import { name: name_of(elf, &symbol)?, version, weak })
+    };
+    undefined.filter_map(import).collect()
+}
+
+fn slots(elf: &elf::Elf) -> Vec<Slot> {
+    let slot = |relocation: reloc::Reloc| {
+        Some(Slot {
+            symbol: name_of(elf, &elf.dynsyms.get(relocation.r_sym)?)?,
+            offset: relocation.r_offset as usize,
+            addend: relocation.r_addend.unwrap_or(0) as isize,
+            plain: PROCESSOR.1.contains(&relocation.r_type),
+        })
+    };
+    elf.dynrelas.iter().chain(&elf.pltrelocs).filter_map(slot).collect()
+}

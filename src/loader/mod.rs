@@ -1,0 +1,102 @@
+//! Opens extension libraries so that they reach our C API and never the host's.
+//!
+//! A library and all that it needs are read and checked first ([`survey`]), so that every fault is
+//! reported at once and before any of their code runs. Then the dynamic linker opens them
+//! ([`linker`]), and the imports that it gave to the host are pointed at us ([`rebind`]).
+
+pub(crate) mod elf;
+pub(crate) mod linker;
+mod needed;
+pub(crate) mod rebind;
+mod survey;
+
+use std::ffi::c_int;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use pyo3::exceptions::PyImportError;
+use pyo3::prelude::*;
+
+use linker::Loaded;
+use survey::{Survey, Target};
+
+/// The libraries that were checked and rebound. None is ever closed.
+static OPENED: Mutex<Vec<Loaded>> = Mutex::new(Vec::new());
+
+/// Every library that came in through the bridge, with those that it needs.
+pub(crate) fn opened() -> Vec<Loaded> {
+    OPENED.lock().unwrap_or_else(PoisonError::into_inner).clone()
+}
+
+/// Opens the library at `path`, and returns the address of `init_function`.
+fn open(path: &Path, init_function: &str, flags: c_int) -> Result<usize, String> {
+    let survey = Survey::of(path, init_function, &opened());
+    if !survey.problems.is_empty() {
+        return Err(survey.problems.join("; "));
+    }
+    Loaded::ourselves().make_global()?;
+    // A name that only we have cannot be resolved until it has been rebound.
+    let binding = if survey.needs_lazy_binding() { libc::RTLD_LAZY } else { libc::RTLD_NOW };
+    let root = Loaded::open(path, flags & libc::RTLD_GLOBAL | binding)?;
+    for file in &survey.files {
+        let library = Loaded::find(&file.path)
+            .ok_or_else(|| format!("the dynamic linker passed over {}", file.path.display()))?;
+        if opened().contains(&library) {
+            continue;
+        }
+        let target = |name: &str| match survey.redirects.get(name)? {
+            Target::Ours(address) => Some(*address),
+            Target::Own => root.symbol(name),
+            Target::Nothing => Some(0),
+        };
+        // SAFETY: `file` was read from the library's path just before it was opened, and each
+        // target is what the import's name stands for in our headers.
+        unsafe { rebind::rebind(library, &file.elf, target) }?;
+        OPENED.lock().unwrap_or_else(PoisonError::into_inner).push(library);
+    }
+    root.symbol(init_function).ok_or_else(|| {
+        format!("an older file at this path is already loaded, and has no {init_function}")
+    })
+}
+
+/// What stands between a library and being loaded.
+#[pyclass(frozen, get_all, module = "cagelink._native")]
+struct Report {
+    /// Each reason why it cannot load, as a clause.
+    problems: Vec<String>,
+    /// The symbols that nothing provides.
+    missing: Vec<String>,
+    /// The imports that would be taken from the host and given to us.
+    rebound: Vec<String>,
+    init_functions: Vec<String>,
+    for_cpython: bool,
+}
+
+/// Checks the library at `path` without running any of its code.
+#[pyfunction]
+fn inspect_library(path: PathBuf, init_function: &str) -> Report {
+    let survey = Survey::of(&path, init_function, &opened());
+    let ours = survey.redirects.iter().filter(|(_, target)| matches!(target, Target::Ours(_)));
+    Report {
+        rebound: ours.map(|(name, _)| name.clone()).collect(),
+        init_functions: survey.init_functions(),
+        for_cpython: survey.for_cpython,
+        missing: survey.missing.into_iter().collect(),
+        problems: survey.problems,
+    }
+}
+
+/// Opens the library at `path`, and returns the address of its init function.
+#[pyfunction]
+fn open_library(path: PathBuf, init_function: &str, dlopen_flags: c_int) -> PyResult<usize> {
+    // Without a slash the dynamic linker would search for the name.
+    open(&std::path::absolute(&path)?, init_function, dlopen_flags)
+        .map_err(|cause| PyImportError::new_err(format!("cannot load {}: {cause}", path.display())))
+}
+
+/// Adds the loader's functions to the native module.
+pub(crate) fn register(m: &Bound<PyModule>) -> PyResult<()> {
+    m.add_class::<Report>()?;
+    m.add_function(wrap_pyfunction!(inspect_library, m)?)?;
+    m.add_function(wrap_pyfunction!(open_library, m)?)
+}

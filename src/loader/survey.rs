@@ -1,0 +1,156 @@
+//! Decides, before a library is opened, where each of its imports will lead.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use super::elf::{Elf, Import};
+use super::linker::{Loaded, global_symbol};
+use super::needed::{Closure, File};
+
+/// Where a name that the dynamic linker would give to the host must lead instead.
+pub(super) enum Target {
+    /// Our export of the same name with its prefix.
+    Ours(usize),
+    /// The definition in the library or in one that it needs.
+    Own,
+    /// Null: the import is weak, and we do not have it.
+    Nothing,
+}
+
+/// The findings on a library and all that it needs.
+#[derive(Default)]
+pub(super) struct Survey {
+    pub files: Vec<File>,
+    pub redirects: BTreeMap<String, Target>,
+    pub missing: BTreeSet<String>,
+    pub for_cpython: bool,
+    /// Each reason why it cannot load. The fields above are summed up here too.
+    pub problems: Vec<String>,
+}
+
+/// Splits a name of the C API's shape before its `Py`.
+fn api_parts(name: &str) -> Option<(&str, &str)> {
+    let (underscore, rest) = name.split_at(name.starts_with('_').into());
+    rest.starts_with("Py").then_some((underscore, rest))
+}
+
+/// The name in C source for one of our link names.
+fn without_prefix(name: &str) -> Option<String> {
+    let (underscore, rest) = api_parts(name)?;
+    rest.starts_with("PyPy").then(|| format!("{underscore}{}", &rest[2..]))
+}
+
+/// Our link name for a name of the C API that lacks the prefix.
+fn with_prefix(name: &str) -> Option<String> {
+    let (underscore, rest) = api_parts(name)?;
+    (!rest.starts_with("PyPy")).then(|| format!("{underscore}Py{rest}"))
+}
+
+/// Whether the dynamic linker would bind `name` to the host's C API.
+fn reaches_host(name: &str, trusted: &[Loaded]) -> bool {
+    let address = with_prefix(name).and_then(|_| global_symbol(name, None));
+    address.is_some() && !trusted.iter().any(|library| library.symbol(name) == address)
+}
+
+/// Whether a library calls the C API by the host's names alone.
+fn is_for_cpython(elf: &Elf, trusted: &[Loaded]) -> bool {
+    elf.imports.iter().all(|import| without_prefix(&import.name).is_none())
+        && elf.imports.iter().any(|import| !import.weak && reaches_host(&import.name, trusted))
+}
+
+impl Survey {
+    /// Surveys the library at `path`. Those in `trusted` have been through the loader before.
+    pub(super) fn of(path: &Path, init_function: &str, trusted: &[Loaded]) -> Self {
+        let closure = Closure::of(path, trusted);
+        let mut survey = Self::default();
+        let foreign = closure.files.iter().position(|file| is_for_cpython(&file.elf, trusted));
+        if let Some(index) = foreign {
+            survey.refuse_cpython_build((index > 0).then(|| &*closure.files[index].path));
+        } else {
+            closure.files.iter().for_each(|file| survey.resolve(&file.elf, &closure, trusted));
+        }
+        survey.problems.extend(closure.problems);
+        survey.files = closure.files;
+        survey.check_init_function(init_function);
+        survey.sum_up_missing();
+        survey
+    }
+
+    /// The library's own `PyInit_*` functions.
+    pub(super) fn init_functions(&self) -> Vec<String> {
+        let exports = self.files.iter().take(1).flat_map(|file| &file.elf.exports);
+        let inits = exports.filter(|n| n.starts_with("PyInit_") || n.starts_with("PyInitU_"));
+        inits.cloned().collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
+    /// Whether some import has no definition at all until it is rebound.
+    pub(super) fn needs_lazy_binding(&self) -> bool {
+        self.redirects.keys().any(|name| global_symbol(name, None).is_none())
+    }
+
+    fn refuse_cpython_build(&mut self, dependency: Option<&Path>) {
+        let subject =
+            dependency.map_or("it".into(), |p| format!("it needs {}, which", p.display()));
+        self.for_cpython = true;
+        self.problems.push(format!(
+            "{subject} was built for CPython, not against cagelink's headers \
+             (build it with `cagelink install` or `cagelink.load`)"
+        ));
+    }
+
+    fn resolve(&mut self, elf: &Elf, closure: &Closure, trusted: &[Loaded]) {
+        for import in &elf.imports {
+            self.resolve_import(import, closure, trusted);
+        }
+        // The host also wins over a library's own function of the same name, such as a shim.
+        for slot in &elf.slots {
+            if elf.exports.contains(&slot.symbol) && reaches_host(&slot.symbol, trusted) {
+                self.redirects.insert(slot.symbol.clone(), Target::Own);
+            }
+        }
+    }
+
+    fn resolve_import(&mut self, import: &Import, closure: &Closure, trusted: &[Loaded]) {
+        let (name, version) = (&import.name, import.version.as_deref());
+        let (ours, hosts) = (Loaded::ourselves(), reaches_host(name, trusted));
+        let target = if closure.defines(name, version) {
+            hosts.then_some(Target::Own)
+        } else if let Some(address) = with_prefix(name).and_then(|link| ours.symbol(&link)) {
+            Some(Target::Ours(address))
+        } else if import.weak {
+            hosts.then_some(Target::Nothing)
+        } else {
+            if hosts || global_symbol(name, version).or_else(|| ours.symbol(name)).is_none() {
+                self.missing.insert(name.clone());
+            }
+            None
+        };
+        self.redirects.extend(target.map(|target| (name.clone(), target)));
+    }
+
+    fn check_init_function(&mut self, wanted: &str) {
+        let found = self.init_functions();
+        if self.files.is_empty() || found.iter().any(|name| name == wanted) {
+            return;
+        }
+        let mut problem = format!("it has no init function {wanted}");
+        if !found.is_empty() {
+            problem += &format!(" (it has {}; the module's name must match)", found.join(", "));
+        }
+        self.problems.push(problem);
+    }
+
+    fn sum_up_missing(&mut self) {
+        let show = |name: &String| match without_prefix(name) {
+            Some(source_name) => format!("{source_name} (linked as {name})"),
+            None if global_symbol(name, None).is_some() => format!("{name} (only the host has it)"),
+            None => name.clone(),
+        };
+        let names: Vec<_> = self.missing.iter().map(show).collect();
+        if !names.is_empty() {
+            let noun = if names.len() == 1 { "symbol" } else { "symbols" };
+            let list = names.join(", ");
+            self.problems.push(format!("it needs {} missing {noun}: {list}", names.len()));
+        }
+    }
+}
