@@ -86,14 +86,16 @@ def stats() -> dict[str, Any]:
     """Returns the counters of the heap and the links."""
     from . import _bridge
 
-    return _bridge.running().stats()
+    figures: dict[str, Any] = _bridge.running().stats()
+    return figures
 
 
 def census() -> dict[str, Any]:
     """Returns what the managed heap holds, by kind of object."""
     from . import _bridge
 
-    return _bridge.running().census()
+    figures: dict[str, Any] = _bridge.running().census()
+    return figures
 
 
 def __dir__() -> list[str]:

@@ -1,0 +1,102 @@
+"""The `cagelink` command."""
+
+import argparse
+import sys
+from collections.abc import Callable
+
+from . import _settings
+from ._errors import CommandError
+
+_RUN_VALUE_OPTIONS = ("--stress-every", "--collector", "--heap-limit")
+
+
+def _checked(parse: Callable[[str], object]) -> Callable[[str], object]:
+    def convert(text: str) -> object:
+        try:
+            return parse(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(error) from None
+
+    return convert
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="cagelink", description="Runs C extensions against a moving, garbage-collected heap."
+    )
+    parser.add_argument("--version", action="store_true", help="print the version")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, summary: str, usage: str | None = None) -> Callable[..., object]:
+        return commands.add_parser(
+            name, help=summary, description=summary, usage=usage, allow_abbrev=False
+        ).add_argument
+
+    add = command("install", "build packages against cagelink's headers, and install them")
+    add("specs", nargs="+", metavar="SPEC", help="a PyPI requirement, sdist, URL or project folder")
+    add("--target", metavar="DIR", help="install here, not in the folder that only cagelink reads")
+    add("--wheel", action="store_true", help="take the published PyPy 3.11 wheel; build nothing")
+    add("--no-deps", action="store_true", help="leave out dependencies")
+    add("--force", action="store_true", help="install even if a compiled module cannot load")
+    add("-v", "--verbose", action="store_true", help="show all that pip and the compiler print")
+
+    usage = "cagelink run [options] (FILE | -m MODULE | -c CODE) [ARGS...]"
+    add = command("run", "run Python with the bridge on, child Pythons included", usage)
+    count, size = _checked(_settings.parse_count), _checked(_settings.parse_size)
+    add("--stress", action="store_true", help="collect and move everything at every chance")
+    add("--stress-every", metavar="N", type=count, help="like --stress, at every Nth chance")
+    add("--stats", action="store_true", help="print the heap's counters at exit")
+    add("--collector", choices=_settings.COLLECTORS, help="default: generational")
+    add("--heap-limit", metavar="SIZE", type=size, help="raise MemoryError beyond this, e.g. 64M")
+    add("--verify", action="store_true", help="check the whole heap around each collection")
+
+    add = command("inspect", "say whether a .so or a wheel can load, and what is missing")
+    add("files", nargs="+", metavar="FILE")
+    return parser
+
+
+def _split_run(args: list[str]) -> tuple[list[str], list[str]]:
+    """Splits `run ...` into our part and Python's, which starts at the first other word."""
+    end = 1
+    while end < len(args) and (args[end].startswith("--") or args[end] == "-h"):
+        if args[end] == "--":
+            return args[:end], args[end + 1 :]
+        end += 2 if args[end] in _RUN_VALUE_OPTIONS else 1
+    return args[:end], args[end:]
+
+
+def _dispatch(options: argparse.Namespace, python_args: list[str]) -> int:
+    if options.command == "run":
+        from ._run import run
+
+        run(options, python_args)
+    if options.command == "inspect":
+        from ._inspect import inspect_files
+
+        return inspect_files(options.files)
+    from ._install import install
+
+    install(options)
+    return 0
+
+
+def main(argv: list[str] | None = None) -> int:
+    """Runs the command, and returns its exit status."""
+    args = sys.argv[1:] if argv is None else argv
+    ours, python_args = _split_run(args) if args[:1] == ["run"] else (args, [])
+    parser = _parser()
+    options = parser.parse_args(ours)
+    if options.version:
+        from importlib.metadata import version
+
+        print("cagelink", version("cagelink"))
+        return 0
+    if options.command is None:
+        parser.error("give a command: install, run or inspect")
+    try:
+        return _dispatch(options, python_args)
+    except (CommandError, ImportError, OSError) as error:
+        print(f"cagelink: error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130

@@ -1,0 +1,104 @@
+"""`cagelink install`: gets a wheel for each package, checks it, and only then installs it."""
+
+import argparse
+import tempfile
+from importlib import metadata
+from pathlib import Path
+
+from packaging.requirements import Requirement
+
+from .. import _bridge, _paths, _wheels
+from .._errors import CommandError
+from . import fetch
+from .folder import Distribution, Folder, normal_name
+from .pip import Pip, say
+
+
+def install(options: argparse.Namespace) -> None:
+    """Installs all of `options.specs`, or none of them."""
+    _bridge.check_host()
+    specs = [fetch.Spec.parse(text) for text in options.specs]
+    target = Folder(Path(options.target or _paths.packages()).absolute())
+    if target.path.exists() and not target.path.is_dir():
+        raise CommandError(f"cannot install into {target.path}: it is not a folder")
+    with tempfile.TemporaryDirectory(prefix="cagelink-") as name:
+        pip = Pip(Path(name), options.verbose)
+        asked = [_prepare(spec, pip, options) for spec in specs]
+        needed = [] if options.no_deps else _dependencies(specs, asked, target, pip, options)
+        target.install([*needed, *asked])
+    say(f"installed {', '.join(str(each) for each in [*asked, *needed])} in {target.path}")
+
+
+def _prepare(spec: fetch.Spec, pip: Pip, options: argparse.Namespace) -> Distribution:
+    """Builds or downloads one package, and unpacks it in a scratch folder."""
+    is_published = options.wheel or spec.is_wheel
+    wheel, log = fetch.download(spec, pip) if is_published else fetch.build(spec, pip)
+    (distribution,) = _unpack(["--no-deps", str(wheel)], pip, is_published)
+    reports = distribution.claim_extensions()
+    if not reports or fetch.gave_up_on_an_extension(log):
+        what = "left out an extension module" if reports else "has no extension module"
+        raise CommandError(
+            f"{distribution} {what}: it is pure Python, or fell back to pure Python, so it would "
+            f"not run through the bridge{fetch.failures_in(log)}"
+        )
+    faults = [f"\n  {file}: {'; '.join(r.problems)}" for file, r in reports.items() if r.problems]
+    if any(report.for_cpython for report in reports.values()):
+        raise CommandError(
+            f"{distribution} did not use cagelink's headers, as happens with Rust and with "
+            f"prebuilt libraries; try `cagelink install --wheel`{''.join(faults)}"
+        )
+    # A published wheel may hold optional modules, but all that was built from source should work.
+    if faults and not options.force and (len(faults) == len(reports) or not is_published):
+        raise CommandError(f"{distribution} cannot load:{''.join(faults)}")
+    if faults:
+        say(f"warning: some modules of {distribution} cannot load:{''.join(faults)}")
+    return distribution
+
+
+def _unpack(arguments: list[str], pip: Pip, for_pypy: bool) -> list[Distribution]:
+    stage = pip.new_folder()
+    command = ["install", "--target", str(stage), *(_wheels.pip_options() if for_pypy else [])]
+    pip.run([*command, *arguments], f"install {' '.join(a for a in arguments if a[0] != '-')}")
+    return list(Folder(stage).distributions().values())
+
+
+def _dependencies(
+    specs: list[fetch.Spec],
+    asked: list[Distribution],
+    target: Folder,
+    pip: Pip,
+    options: argparse.Namespace,
+) -> list[Distribution]:
+    """Unpacks what `asked` needs and does not have yet."""
+    for_pypy = options.wheel or any(spec.is_wheel for spec in specs)
+    held = target.distributions()
+    have: dict[str, str] = {}
+    if not options.target and not for_pypy:
+        have = {
+            normal_name(d.name): d.version for d in reversed([*metadata.distributions()]) if d.name
+        }
+    # A PyPy wheel may share C structs with a compiled dependency, so that must be bridged too.
+    have |= {name: d.version for name, d in held.items() if not (for_pypy and d.is_for_cpython)}
+    have |= {each.name: each.version for each in asked}
+
+    def is_met(need: Requirement) -> bool:
+        version = have.get(normal_name(need.name))
+        return version is not None and need.specifier.contains(version, prereleases=True)
+
+    needs = [n for s, d in zip(specs, asked, strict=True) for n in d.requirements(s.extras)]
+    # What cagelink built is never replaced for the sake of another package.
+    fixed = {n: d for n, d in held.items() if d.is_bridged} | {d.name: d for d in asked}
+    wanted = [n for n in needs if normal_name(n.name) not in fixed and (n.extras or not is_met(n))]
+    fetched = []
+    if wanted:
+        say(f"fetching dependencies: {', '.join(map(str, wanted))}")
+        fetched = _unpack([str(need) for need in wanted], pip, for_pypy)
+    needs += [need for each in fetched for need in each.requirements()]
+    unmet = {normal_name(need.name): need for need in needs if not is_met(need)}
+    for name in unmet.keys() & fixed.keys():
+        say(f"warning: {unmet[name]} is required, but cagelink's build is {fixed[name]}")
+    new = [d for d in fetched if d.name not in fixed and (d.name in unmet or d.name not in have)]
+    if for_pypy:
+        for each in new:
+            each.claim_extensions()
+    return new

@@ -1,0 +1,123 @@
+"""Turns what the user named into a wheel: built against our headers, or published for PyPy."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from packaging.requirements import InvalidRequirement, Requirement
+
+from .. import _paths, _wheels
+from .._errors import CommandError
+from . import project, shims
+from .pip import Pip, PipError, say
+
+_ARCHIVES = (".whl", ".zip", ".tar", ".tar.gz", ".tgz", ".tar.bz2", ".tar.xz")
+_FAULT = re.compile(r"\berror\b ?:|\bERROR:|undefined reference|compiler not found")
+_FAULTS_SHOWN = 30
+
+
+@dataclass(frozen=True)
+class Spec:
+    """One argument of `cagelink install`: a local `path`, an index's `name`, or else a URL."""
+
+    text: str
+    extras: frozenset[str] = frozenset()
+    path: Path | None = None
+    name: str | None = None
+
+    @classmethod
+    def parse(cls, text: str) -> Spec:
+        """Reads `text` as pip would, except that a project folder wins over a name."""
+        base, listed = text, ""
+        if not Path(text).exists() and (match := re.fullmatch(r"(.+)\[(.*)\]", text)):
+            base, listed = match.groups()
+        extras, path = frozenset(re.findall(r"[\w.-]+", listed)), Path(base)
+        is_file_name = "/" in base or base.startswith(".") or base.lower().endswith(_ARCHIVES)
+        if project.is_project(path) or (is_file_name and path.is_file()):
+            return cls(text, extras, path=path.resolve())
+        if is_file_name and not re.search(r"://|\bfile:", text):
+            cause = "has no pyproject.toml or setup.py" if path.is_dir() else "does not exist"
+            raise CommandError(f"cannot install {text}: it {cause}")
+        if re.match(r"[\w+]+:", text):
+            return cls(text)
+        try:
+            requirement = Requirement(text)
+        except InvalidRequirement as error:
+            raise CommandError(f"{text!r} is not a requirement, a path or a URL: {error}") from None
+        return cls(text, frozenset(requirement.extras), name=requirement.name)
+
+    @property
+    def is_wheel(self) -> bool:
+        """Whether it names one wheel, by path or URL."""
+        return str(self.path or self.text.partition("#")[0]).endswith(".whl")
+
+
+def download(spec: Spec, pip: Pip) -> tuple[Path, str]:
+    """The PyPy wheel for `spec`, and pip's log."""
+    if spec.is_wheel and (refusal := _wheels.refusal(spec.path or _file_in_url(spec.text))):
+        raise CommandError(f"cannot install {spec.text}: {refusal}")
+    if spec.is_wheel and spec.path:
+        return spec.path, ""
+    if not spec.is_wheel and not spec.name:
+        raise CommandError(f"{spec.text} is source code; leave out --wheel to build it")
+    say(f"downloading the PyPy wheel of {spec.text}")
+    folder = pip.new_folder()
+    arguments = ["download", "--no-deps", "--dest", str(folder), *_wheels.pip_options(), spec.text]
+    none = (
+        f"{spec.text} has no PyPy 3.11 wheel ({_paths.PYPY_ABI}) for this machine; "
+        "leave out --wheel to build it from source"
+    )
+    try:
+        log = pip.run(arguments, f"download {spec.text}")
+    except PipError as error:
+        if "No matching distribution" not in error.log or "Retrying" in error.log:
+            raise
+        raise CommandError(none + failures_in(error.log)) from None
+    (wheel,) = folder.iterdir()
+    if _wheels.is_pure(wheel):
+        raise CommandError(f"{none} ({wheel.name} is pure Python)")
+    return wheel, log
+
+
+def _file_in_url(url: str) -> Path:
+    return Path(url.partition("#")[0].rpartition("/")[2].replace("%2B", "+"))
+
+
+def build(spec: Spec, pip: Pip) -> tuple[Path, str]:
+    """A wheel of `spec`, built by its own build system against our headers, and pip's log."""
+    say(f"building {spec.text}")
+    folder, source, flags = pip.new_folder(), spec.path or spec.text, []
+    if spec.path and spec.path.is_dir():
+        source, flags = project.clean_copy(spec.path, pip.new_folder())
+    # With no cache, pip neither reuses a build for CPython nor keeps ours for a later install.
+    arguments = ["wheel", "-v", "--no-deps", "--no-cache-dir", "--wheel-dir", str(folder)]
+    arguments += [f"--no-binary={spec.name}"] if spec.name else []
+    compilers = shims.Shims(pip.new_folder(), flags)
+    try:
+        log = pip.run(
+            [*arguments, str(source)], f"build {spec.text}", compilers.environment, compilers.report
+        )
+    except PipError as error:
+        if not re.search(r":\d+: (fatal )?error: ", error.log):
+            raise
+        raise CommandError(f"cannot build {spec.text}{failures_in(error.log)}") from None
+    wheels = list(folder.glob("*.whl"))
+    if not wheels:
+        raise CommandError(f"{spec.text} does not apply to this Python, so pip built nothing")
+    return wheels[0], log
+
+
+def gave_up_on_an_extension(log: str) -> bool:
+    """Whether setuptools went on without an optional extension that failed to build."""
+    return bool(re.search(r'building extension "\S+" failed', log))
+
+
+def failures_in(log: str) -> str:
+    """The lines of a log that name errors, to end a message with."""
+    lines = list(dict.fromkeys(line.strip() for line in log.splitlines() if _FAULT.search(line)))
+    if not lines:
+        return ""
+    shown = "".join(f"\n  {line:.400}" for line in lines[:_FAULTS_SHOWN])
+    return f"; the errors (--verbose shows the whole log):{shown}"

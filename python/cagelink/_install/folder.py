@@ -1,0 +1,134 @@
+"""A folder of installed distributions.
+
+pip's `--target` cannot upgrade one: it replaces whole top-level folders, which namespace packages
+share, and leaves old files behind. So packages are unpacked elsewhere and moved in file by file.
+"""
+
+from __future__ import annotations
+
+import csv
+import fcntl
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable
+from contextlib import suppress
+from importlib import metadata
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from .. import _paths, _wheels
+
+if TYPE_CHECKING:
+    from .._native import Report
+
+
+def normal_name(name: str) -> str:
+    """The one spelling of a distribution's name."""
+    return canonicalize_name(name)
+
+
+class Distribution:
+    """One package in a folder, as its `.dist-info` records it."""
+
+    def __init__(self, info: Path) -> None:
+        self.root, self._record = info.parent, info / "RECORD"
+        self._metadata = metadata.PathDistribution(info)
+        self.name, self.version = normal_name(self._metadata.name), self._metadata.version
+        with self._record.open(newline="", encoding="utf-8") as file:
+            rows = [row for row in csv.reader(file) if row]
+        # pip records scripts and data as if the folder were lib/python, and then puts them inside.
+        self._rows = {os.path.normpath(row[0].removeprefix("../../")): row[1:] for row in rows}
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.version}"
+
+    @property
+    def files(self) -> list[str]:
+        """Its files, relative to the folder. A record of one outside the folder is ignored."""
+        return [name for name in self._rows if not name.startswith(("../", "/"))]
+
+    @property
+    def is_bridged(self) -> bool:
+        """Whether it has modules that load through cagelink."""
+        return any(name.endswith(tuple(_paths.SUFFIXES)) for name in self._rows)
+
+    @property
+    def is_for_cpython(self) -> bool:
+        """Whether it has ordinary extension modules."""
+        return any(".cpython-" in n or ".abi3." in n for n in self._rows if n.endswith(".so"))
+
+    def requirements(self, extras: Iterable[str] = ()) -> list[Requirement]:
+        """What it needs on this host, with `extras`."""
+        needs = []
+        for need in map(Requirement, self._metadata.requires or ()):
+            marker, need.marker = need.marker, None
+            if not marker or any(marker.evaluate({"extra": extra}) for extra in ("", *extras)):
+                needs.append(need)
+        return needs
+
+    def claim_extensions(self) -> dict[str, Report]:
+        """Gives its extension modules a suffix that plain CPython ignores, and reports on each."""
+        reports = {}
+        for file, report in _wheels.extensions_among(self.root / n for n in self.files).items():
+            new = file
+            if not file.name.endswith(tuple(_paths.SUFFIXES)):
+                new = file.rename(file.with_name(file.name.partition(".")[0] + _paths.SUFFIX))
+            old_name, name = (str(path.relative_to(self.root)) for path in (file, new))
+            self._rows[name], reports[name] = self._rows.pop(old_name), report
+        with self._record.open("w", newline="", encoding="utf-8") as record:
+            csv.writer(record).writerows([name, *rest] for name, rest in self._rows.items())
+        return reports
+
+
+class Folder:
+    """A folder on `sys.path`."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    def distributions(self) -> dict[str, Distribution]:
+        """What is installed here, by name."""
+        return {each.name: each for each in self._all()}
+
+    def _all(self) -> list[Distribution]:
+        infos = (record.parent for record in sorted(self.path.glob("*.dist-info/RECORD")))
+        return [Distribution(info) for info in infos if (info / "METADATA").is_file()]
+
+    def install(self, new: list[Distribution]) -> None:
+        """Puts `new` here, in place of any other versions of them."""
+        self.path.mkdir(parents=True, exist_ok=True)
+        lock = os.open(self.path, os.O_RDONLY)
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            # Whatever can run out of space happens before anything is removed.
+            with tempfile.TemporaryDirectory(dir=self.path, prefix=".incoming-") as incoming:
+                files = {name: each.root / name for each in new for name in each.files}
+                files = {name: file for name, file in files.items() if file.is_file()}
+                for name, file in files.items():
+                    shutil.move(file, _with_parents(Path(incoming, name)))
+                self._remove({each.name for each in new})
+                for name in files:
+                    os.replace(Path(incoming, name), _with_parents(self.path / name))
+        finally:
+            os.close(lock)
+
+    def _remove(self, names: set[str]) -> None:
+        held = self._all()
+        shared = {file for each in held if each.name not in names for file in each.files}
+        for name in {file for each in held if each.name in names for file in each.files} - shared:
+            file = self.path / name
+            for stale in (file, *file.parent.glob(f"__pycache__/{file.stem}.*.pyc")):
+                stale.unlink(missing_ok=True)
+            with suppress(OSError):
+                (file.parent / "__pycache__").rmdir()
+            with suppress(OSError):
+                os.removedirs(file.parent)  # It stops at this folder, which holds `.incoming-*`.
+
+
+def _with_parents(file: Path) -> Path:
+    file.parent.mkdir(parents=True, exist_ok=True)
+    return file

@@ -1,0 +1,58 @@
+"""Stand-ins for the compilers and `strip`, which any build system finds through `CC` or `PATH`."""
+
+import json
+import os
+import shlex
+import shutil
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from .. import BuildError, _paths, _toolchain
+from .pip import say
+
+
+class Shims:
+    """A folder of scripts that run `wrapper.py`, and the environment that leads to them."""
+
+    def __init__(self, folder: Path, extra_flags: list[str]) -> None:
+        self._settings, self._progress = folder / "settings.json", folder / "progress"
+        self._reported = 0
+        path = os.environ.get("PATH", os.defpath)
+        settings = {
+            "installer": os.getpid(),
+            "headers": _paths.headers(),
+            "flags": [*extra_flags, *_toolchain.DEBUG_FLAGS],
+            "progress": str(self._progress),
+            "shims": str(folder / "bin"),
+        }
+        self._settings.write_text(json.dumps(settings))
+        self._progress.touch()
+        for name in ("strip", *_toolchain.USUAL_NAMES["CC"], *_toolchain.USUAL_NAMES["CXX"]):
+            if program := shutil.which(name):
+                self._write(folder / "bin" / name, [program])
+        self.environment = {"PATH": f"{folder / 'bin'}{os.pathsep}{path}"}
+        self._stand_in("CC", folder)
+        with suppress(BuildError):  # Most packages need no C++ compiler.
+            self._stand_in("CXX", folder)
+
+    def report(self) -> None:
+        """Names the files whose compilation has begun since the last call."""
+        lines = self._progress.read_text(errors="replace").split("\n")[:-1]
+        for line in lines[self._reported :]:
+            say(f"  compiling {line}")
+        self._reported = len(lines)
+
+    def _stand_in(self, variable: str, folder: Path) -> None:
+        command = _toolchain.compiler(variable)
+        # Build systems tell compilers apart by name, and a launcher such as ccache comes first.
+        name = os.path.basename([word for word in command if not word.startswith("-")][-1])
+        self._write(script := folder / variable / name, command)
+        self.environment[variable] = shlex.quote(str(script))
+
+    def _write(self, script: Path, command: list[str]) -> None:
+        wrapper = [sys.executable, "-IS", str(Path(__file__).with_name("wrapper.py"))]
+        words = shlex.join([*wrapper, str(self._settings), *command])
+        script.parent.mkdir(exist_ok=True)
+        script.write_bytes(os.fsencode(f'#!/bin/sh\nexec {words} "$@"\n'))
+        script.chmod(0o755)

@@ -1,0 +1,97 @@
+"""Runs a compiler with cagelink's headers in place of CPython's: `wrapper.py SETTINGS COMMAND...`.
+
+This is a script, run without site-packages for every file of a build, so it imports little.
+"""
+
+import json
+import os
+import re
+import shlex
+import sys
+from collections.abc import Iterator
+
+_INCLUDE = re.compile(r"(-I|-isystem|-idirafter|-iquote)(.*)", re.DOTALL)
+_STRIPS = ("-s", "-S", "--strip-all", "--strip-debug")
+_LIBPYTHON = re.compile(r"-lpython3[.\d]*[a-z]*|(.*/)?libpython3[.\d]*[a-z]*\.(a|so[.\d]*)")
+_SOURCES = (".c", ".cc", ".cpp", ".cxx", ".c++", ".C")
+
+
+def builds_a_build_tool(installer: int) -> bool:
+    """Whether a second pip stands between this process and `cagelink install`.
+
+    Such a pip installs what the build itself needs. That runs on plain CPython.
+    """
+    pips, process = 0, os.getppid()
+    while process > 1:
+        try:
+            with open(f"/proc/{process}/cmdline", "rb") as file:
+                words = file.read().split(b"\0")
+            with open(f"/proc/{process}/stat", "rb") as file:
+                parent = int(file.read().rpartition(b")")[2].split()[1])
+        except OSError:
+            break
+        if parent == installer:
+            break
+        is_pip = any(os.path.basename(word) in (b"pip", b"__pip-runner__.py") for word in words[:6])
+        # The installer's own pip is the one that was given --no-input before its command.
+        pips += is_pip and b"--no-input" not in words[:8]
+        process = parent
+    return pips > 0
+
+
+def _is_python_headers(folder: str) -> bool:
+    return all(os.path.isfile(os.path.join(folder, name)) for name in ("Python.h", "pyconfig.h"))
+
+
+def _expanded(arguments: list[str]) -> Iterator[str]:
+    for argument in arguments:
+        if argument.startswith("@") and os.path.isfile(argument[1:]):
+            with open(argument[1:], errors="surrogateescape") as file:
+                yield from shlex.split(file.read())
+        else:
+            yield argument
+
+
+def rewrite(arguments: list[str], headers: str) -> list[str]:
+    """Swaps the headers, and drops what would strip the result or link it to CPython."""
+    result, rest = [], _expanded(arguments)
+    for argument in rest:
+        if include := _INCLUDE.fullmatch(argument):
+            folder = include[2] or next(rest, "")
+            result += [include[1], headers if _is_python_headers(folder) else folder]
+        elif argument.startswith("-Wl,"):
+            kept = [option for option in argument.split(",") if option not in _STRIPS]
+            result += [",".join(kept)] if kept[1:] else []
+        elif argument == "-Xlinker":
+            option = next(rest, "")
+            result += [] if option in _STRIPS else [argument, option]
+        elif argument not in ("-s", "--strip-all") and not _LIBPYTHON.fullmatch(argument):
+            result.append(argument)
+    return result
+
+
+def main(settings_file: str, program: str, *arguments: str) -> None:
+    with open(settings_file) as file:
+        settings = json.load(file)
+    # A launcher such as ccache must find the real compiler, not the stand-in again.
+    path = os.environ.get("PATH", os.defpath).split(os.pathsep)
+    os.environ["PATH"] = os.pathsep.join(entry for entry in path if entry != settings["shims"])
+    command = list(arguments)
+    if builds_a_build_tool(settings["installer"]):
+        pass
+    elif os.path.basename(program) == "strip":
+        if not any(word.startswith(("-o", "--version", "--help", "-V")) for word in command):
+            return
+    else:
+        command = rewrite(command, settings["headers"])
+        sources = [word for word in command if word.endswith(_SOURCES)]
+        if sources or "-o" in command:
+            command += settings["flags"]
+        if settings["headers"] in command:
+            with open(settings["progress"], "a", errors="replace") as file:
+                file.writelines(f"{os.path.basename(source)}\n" for source in sources)
+    os.execv(program, [program, *command])
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

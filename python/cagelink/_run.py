@@ -1,0 +1,44 @@
+"""`cagelink run`: becomes a Python in which `_startup` turns the bridge on."""
+
+import argparse
+import os
+import site
+import sys
+from typing import NoReturn
+
+from . import _bridge, _paths, _settings
+from ._errors import CommandError
+
+_HOOK_FILE = "cagelink_run.pth"
+
+
+def turn_on_for_children() -> None:
+    """Makes every Python started from now on enable the bridge before it runs anything."""
+    os.environ["CAGELINK_ENABLE"] = "1"
+    folders = [*site.getsitepackages(), site.getusersitepackages()]
+    if any(os.path.exists(os.path.join(f, _HOOK_FILE)) for f in folders if f in sys.path):
+        return
+    # cagelink is not in site-packages, so its `.pth` file is not read.
+    fallback, path = os.path.join(_paths.PACKAGE, "_site"), os.environ.get("PYTHONPATH")
+    if fallback not in (path or "").split(os.pathsep):
+        os.environ["PYTHONPATH"] = os.pathsep.join([fallback, path] if path else [fallback])
+
+
+def run(options: argparse.Namespace, python_args: list[str]) -> NoReturn:
+    """Replaces this process with `python PYTHON_ARGS`, so signals and exit codes are Python's."""
+    _bridge.check_host()
+    stress = 1 if options.stress and options.stress_every is None else options.stress_every
+    settings = {
+        "CAGELINK_STRESS": stress,
+        "CAGELINK_COLLECTOR": options.collector,
+        "CAGELINK_HEAP_LIMIT": options.heap_limit,
+        "CAGELINK_VERIFY": 1 if options.verify else None,
+        "CAGELINK_STATS_PID": os.getpid() if options.stats else None,
+    }
+    os.environ.update({name: str(value) for name, value in settings.items() if value is not None})
+    try:
+        _settings.from_environment()
+    except ValueError as error:
+        raise CommandError(error) from None
+    turn_on_for_children()
+    os.execv(sys.executable, [sys.executable, *python_args])

@@ -1,0 +1,23 @@
+"""Runs as Python starts under `cagelink run`, from `cagelink_run.pth` or `_site/`."""
+
+import atexit
+import os
+import sys
+
+from . import _importer, stats
+
+
+def _is_stats_process() -> bool:
+    return os.environ.get("CAGELINK_STATS_PID") == str(os.getpid())
+
+
+def _print_stats() -> None:
+    if _is_stats_process():  # A forked child inherits this function.
+        numbers = {name: value for name, value in stats().items() if not isinstance(value, list)}
+        lines = [f"  {name}: {value}\n" for name, value in numbers.items()]
+        print("cagelink stats:\n", *lines, sep="", end="", file=sys.stderr)
+
+
+_importer.enable()
+if _is_stats_process():
+    atexit.register(_print_stats)

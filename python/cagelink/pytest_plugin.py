@@ -1,0 +1,109 @@
+"""`pytest --cagelink`: runs the tests with the bridge on. Without its flags this does nothing."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterator
+
+import pytest
+
+import cagelink
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    group = parser.getgroup("cagelink", "running C extensions through cagelink")
+    group.addoption(
+        "--cagelink",
+        action="store_true",
+        help="import the packages that `cagelink install` built, and collect after each test",
+    )
+    group.addoption(
+        "--cagelink-stress",
+        action="store_true",
+        help="like --cagelink, and move every managed object at every chance",
+    )
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_load_initial_conftests(early_config: pytest.Config) -> None:
+    """Acts before any conftest.py, which may import the extension."""
+    _turn_on(early_config, early_config.known_args_namespace)
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    """Covers the plugin being loaded too late for the hook above."""
+    _turn_on(config, config.option)
+
+
+def _turn_on(config: pytest.Config, options: object) -> None:
+    stress = getattr(options, "cagelink_stress", False)
+    if config.pluginmanager.has_plugin(Bridge.NAME) or not (
+        stress or getattr(options, "cagelink", False)
+    ):
+        return
+    from . import _bridge, _run, _settings
+
+    saved = dict(os.environ)
+    native = _bridge.native()
+    try:
+        collector, period, *_ = _settings.from_environment()
+        if stress and not period:
+            os.environ["CAGELINK_STRESS"] = "1"
+            if native.started():  # The collector can no longer change.
+                os.environ["CAGELINK_COLLECTOR"] = collector
+        native.start(*_settings.from_environment())
+    except (ValueError, RuntimeError) as error:
+        raise pytest.UsageError(f"cagelink: {error}") from None
+    cagelink.enable()
+    _run.turn_on_for_children()
+    changed = {name: saved.get(name) for name, _ in os.environ.items() - saved.items()}
+    config.pluginmanager.register(Bridge(changed), Bridge.NAME)
+
+
+class Bridge:
+    """The hooks that exist only while the bridge is on."""
+
+    NAME = "cagelink-bridge"
+
+    def __init__(self, earlier_environment: dict[str, str | None]) -> None:
+        self._earlier_environment = earlier_environment
+
+    def pytest_report_header(self) -> str:
+        from . import _settings
+
+        collector, stress, *_ = _settings.from_environment()
+        return f"cagelink: {collector} collector" + (", under stress" if stress else "")
+
+    @pytest.hookimpl(hookwrapper=True)
+    def pytest_runtest_teardown(self) -> Iterator[None]:
+        """Runs a test's deallocators while it is still the current test."""
+        yield
+        cagelink.collect()
+
+    def pytest_terminal_summary(self, terminalreporter: pytest.TerminalReporter) -> None:
+        for name in _imported_too_early():
+            terminalreporter.write_line(
+                f"cagelink: {name} was imported before the bridge was on, so its ordinary build "
+                "ran; use `cagelink run -m pytest`",
+                yellow=True,
+            )
+
+    def pytest_unconfigure(self) -> None:
+        for name, value in self._earlier_environment.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
+
+
+def _imported_too_early() -> Iterator[str]:
+    """The packages in cagelink's folder that were imported from site-packages instead."""
+    import pkgutil
+
+    from . import _paths
+
+    for package in pkgutil.iter_modules([_paths.packages()]):
+        file = getattr(sys.modules.get(package.name), "__file__", None) or ""
+        if "site-packages" in file.split(os.sep):
+            yield package.name
