@@ -7,3 +7,4 @@ pub mod link;
 
 #[cfg(feature = "python")]
 mod loader;
+mod sync;

@@ -1,1 +1,18 @@
-//! Links between managed and reference-counted objects.
+//! Links between managed objects and reference-counted C objects.
+//!
+//! A linked C object's count includes [`REFCNT_FROM_PYPY_OBJECT`], and its link field holds the
+//! managed object's current address. In every collection:
+//!
+//! 1. Each P link whose count is above the constant keeps its managed object alive.
+//! 2. Finalizers are ordered, so that what they keep also keeps its links.
+//! 3. Each link whose managed object moved gets the new address.
+//! 4. Each link whose managed object died is undone and loses the constant. At zero the C object
+//!    is queued, to be deallocated outside the collector.
+
+mod client;
+mod header;
+mod lists;
+
+pub use client::{Client, DefaultClient, Side};
+pub use header::{Header, REFCNT_FROM_PYPY_OBJECT, from_obj, partner, to_obj};
+pub use lists::Links;

@@ -1,0 +1,148 @@
+//! Stores into objects, and the write barrier.
+//!
+//! One log serves both generations and concurrent marking. It lists the old objects (or the cards
+//! of long vectors) that were given a young reference, or any reference during a marking. The next
+//! pause scans them: young targets are promoted and old ones are shaded.
+
+use std::ops::Range;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::{Relaxed, Release};
+
+use super::Mutator;
+use super::cage::{CARD_ITEMS, Header};
+use super::object::{Object, Value, WATCHED};
+use crate::sync::switch_point;
+
+/// An entry in the log: a whole object, or one card of a vector that has cards.
+#[derive(Clone, Copy)]
+pub(super) struct Logged {
+    object: Object,
+    card: usize,
+}
+
+/// How many cards an object has. Short vectors and records have none, and are logged whole.
+///
+/// # Safety
+/// `object` must be current.
+#[inline]
+unsafe fn cards_of(object: Object) -> usize {
+    // SAFETY: the caller's promise.
+    let len = unsafe { if object.key().is_vector() { object.len() } else { 0 } };
+    if len < 2 * CARD_ITEMS { 0 } else { len / CARD_ITEMS }
+}
+
+#[allow(unsafe_op_in_unsafe_fn)] // Logged objects are old, so they stay put until the next pause.
+impl Logged {
+    /// The slots that the entry stands for. The last card takes in the odd items.
+    ///
+    /// # Safety
+    /// The entry must have been made since the last pause.
+    pub unsafe fn slots<'a>(self) -> &'a [AtomicUsize] {
+        let rest = &self.object.slots()[self.card * CARD_ITEMS..];
+        if self.card + 1 < cards_of(self.object) { &rest[..CARD_ITEMS] } else { rest }
+    }
+
+    /// Makes the next store to those slots log them again.
+    ///
+    /// # Safety
+    /// As for [`Self::slots`], with the world stopped.
+    pub unsafe fn rearm(self) {
+        if cards_of(self.object) == 0 {
+            self.object.set_flag(WATCHED, true);
+        } else {
+            Header::of(self.object.address()).card(self.object, self.card).store(0, Relaxed);
+        }
+    }
+}
+
+#[allow(unsafe_op_in_unsafe_fn)] // Each method passes its own contract on to `Object`'s.
+impl Mutator {
+    /// Stores into the traced field at word `i` of a record, numbered as by [`Object::field`].
+    ///
+    /// # Safety
+    /// Both objects must be current in this heap, and word `i` must be a traced field.
+    #[inline]
+    pub unsafe fn set_field(&self, object: Object, i: usize, value: Value) {
+        debug_assert!(object.has_field(i), "{} has no field at word {i}", object.key().name());
+        self.store(object, i, value);
+    }
+
+    /// Stores item `i` of a traced vector.
+    ///
+    /// # Safety
+    /// Both objects must be current in this heap, and `i` must be in bounds.
+    #[inline]
+    pub unsafe fn set_item(&self, vector: Object, i: usize, value: Value) {
+        debug_assert!(vector.key().is_vector(), "{} has no items", vector.key().name());
+        self.store(vector, i, value);
+    }
+
+    /// Copies `n` items from `source[from..]` to `target[at..]`. The ranges may overlap.
+    ///
+    /// # Safety
+    /// Both must be current vectors of this heap, both traced or both raw, with the ranges in bounds.
+    pub unsafe fn copy_items(
+        &self,
+        target: Object,
+        at: usize,
+        source: Object,
+        from: usize,
+        n: usize,
+    ) {
+        debug_assert!(at + n <= target.len() && from + n <= source.len());
+        debug_assert_eq!(target.key().is_vector(), source.key().is_vector());
+        // Word by word, because other threads may be reading and `memmove` may tear a word.
+        let words = |vector: Object, first| {
+            std::slice::from_raw_parts(vector.raw_items().add(first).cast::<AtomicUsize>(), n)
+        };
+        let pairs = words(target, at).iter().zip(words(source, from));
+        let copy = |(to, from): (&AtomicUsize, &AtomicUsize)| {
+            to.store(from.load(std::sync::atomic::Ordering::Acquire), Release);
+        };
+        if at <= from {
+            pairs.for_each(copy)
+        } else {
+            pairs.rev().for_each(copy)
+        }
+        if n > 0 && target.has_flag(WATCHED) && target.key().is_vector() {
+            self.log(target, at..at + n);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) unsafe fn store(&self, object: Object, i: usize, value: Value) {
+        object.word(i).store(value.to_bits(), Release);
+        switch_point();
+        if object.has_flag(WATCHED) {
+            self.stored_in_old(object, i, value);
+        }
+    }
+
+    #[inline(never)]
+    unsafe fn stored_in_old(&self, object: Object, i: usize, value: Value) {
+        let shared = &self.heap().0;
+        if let Some(target) = value.as_object()
+            && (shared.young.contains(target.address()) || shared.marking.load(Relaxed))
+        {
+            self.log(object, i..i + 1);
+        }
+    }
+
+    /// Two threads may both log the same thing, which does no harm.
+    #[inline]
+    unsafe fn log(&self, object: Object, words: Range<usize>) {
+        let mut log = self.log.borrow_mut();
+        let Some(last) = cards_of(object).checked_sub(1) else {
+            object.set_flag(WATCHED, false);
+            return log.push(Logged { object, card: 0 });
+        };
+        let card_of = |word: usize| last.min(word / CARD_ITEMS);
+        for card in card_of(words.start)..card_of(words.end - 1) + 1 {
+            let dirty = Header::of(object.address()).card(object, card);
+            if dirty.load(Relaxed) == 0 {
+                dirty.store(1, Relaxed);
+                log.push(Logged { object, card });
+            }
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! What an embedder chooses, and the errors it can get back.
+
+use std::{error::Error, fmt, str::FromStr};
+
+/// Which collector manages a heap.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Collector {
+    /// Copies every live object in every collection, which exposes stale references soonest.
+    Semispace,
+    /// Copies a nursery into an old space that is marked and swept in place.
+    #[default]
+    Generational,
+    /// Like `Generational`, but marks the old space on a thread of its own.
+    Concurrent,
+}
+
+impl Collector {
+    /// Every collector.
+    pub const ALL: [Self; 3] = [Self::Semispace, Self::Generational, Self::Concurrent];
+
+    /// The lower-case name that [`FromStr`] accepts.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Semispace => "semispace",
+            Self::Generational => "generational",
+            Self::Concurrent => "concurrent",
+        }
+    }
+}
+
+impl fmt::Display for Collector {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Collector {
+    type Err = UnknownCollector;
+
+    fn from_str(name: &str) -> Result<Self, UnknownCollector> {
+        let found = Self::ALL.into_iter().find(|collector| collector.name() == name);
+        found.ok_or_else(|| UnknownCollector(name.to_owned()))
+    }
+}
+
+/// A name that is not a [`Collector`]'s.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UnknownCollector(String);
+
+impl fmt::Display for UnknownCollector {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names = Collector::ALL.map(Collector::name).join(", ");
+        write!(f, "unknown collector {:?}; choose one of {names}", self.0)
+    }
+}
+
+impl Error for UnknownCollector {}
+
+/// The settings of a heap.
+#[derive(Clone, Debug)]
+pub struct Config {
+    /// The collector.
+    pub collector: Collector,
+    /// The most bytes that objects may occupy. Space to copy into is not counted.
+    pub limit: Option<usize>,
+    /// Collect at every n-th allocation and poison freed memory. Zero is off.
+    pub stress: u32,
+    /// Verify the whole heap around every collection, and panic on a fault.
+    pub verify: bool,
+    /// The size of the nursery, which is clamped to between 64 KiB and 1 GiB.
+    pub nursery_bytes: usize,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self {
+            collector: Collector::default(),
+            limit: None,
+            stress: 0,
+            verify: false,
+            nursery_bytes: 4 << 20,
+        }
+    }
+}
+
+/// How much of the heap a collection covers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Scope {
+    /// Objects made since the last collection. `semispace` has no nursery and collects all.
+    Nursery,
+    /// Every object.
+    Full,
+}
+
+/// An allocation did not fit, even after a full collection. The heap is still usable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OutOfMemory;
+
+impl fmt::Display for OutOfMemory {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("the managed heap is out of memory")
+    }
+}
+
+impl Error for OutOfMemory {}

@@ -1,0 +1,250 @@
+//! Cheney copying, for the nursery and for `semispace`.
+
+use std::collections::VecDeque;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::WORD;
+use super::cage::Header;
+use super::finalize::Tracer;
+use super::mark::Gray;
+use super::object::{Object, Value, WATCHED};
+use super::run::Run;
+use super::space::Space;
+
+/// Which objects a copying collection moves, and what it does about the rest.
+///
+/// Every method takes a current object, or memory that the copier just filled.
+pub(super) trait Plan {
+    /// The flags that a copy gains.
+    const FLAGS: usize;
+
+    unsafe fn moves(&self, object: Object) -> bool;
+
+    /// Notes a reference to an object that stays where it is.
+    unsafe fn meet(&mut self, _object: Object) {}
+
+    /// Notes that `run` is now full of copies.
+    unsafe fn filled(&mut self, _run: Run) {}
+
+    /// An object that stays where it is and has yet to be scanned.
+    fn next_unscanned(&mut self) -> Option<Object> {
+        None
+    }
+}
+
+/// Moves the nursery to the old space.
+pub(super) struct Promote(pub Run);
+
+impl Plan for Promote {
+    const FLAGS: usize = WATCHED;
+
+    #[inline]
+    unsafe fn moves(&self, object: Object) -> bool {
+        self.0.contains(object.address())
+    }
+}
+
+/// Moves the nursery while the old space is being marked: copies are black, and whatever they
+/// or logged objects refer to is shaded.
+pub(super) struct PromoteBlack<'a>(pub &'a mut Gray);
+
+#[allow(unsafe_op_in_unsafe_fn)] // Each call passes the trait's contract on.
+impl Plan for PromoteBlack<'_> {
+    const FLAGS: usize = WATCHED;
+
+    #[inline]
+    unsafe fn moves(&self, object: Object) -> bool {
+        self.0.young.contains(object.address())
+    }
+
+    #[inline]
+    unsafe fn meet(&mut self, object: Object) {
+        self.0.shade(object);
+    }
+
+    unsafe fn filled(&mut self, run: Run) {
+        Header::of(run.start).mark_run(run);
+    }
+}
+
+/// Moves everything but large objects, which it marks.
+#[derive(Default)]
+pub(super) struct Flip {
+    unscanned: Vec<Object>,
+}
+
+#[allow(unsafe_op_in_unsafe_fn)] // Each call passes the trait's contract on.
+impl Plan for Flip {
+    const FLAGS: usize = 0;
+
+    #[inline]
+    unsafe fn moves(&self, object: Object) -> bool {
+        Header::of(object.address()).is_condemned()
+    }
+
+    #[inline]
+    unsafe fn meet(&mut self, object: Object) {
+        let cage = Header::of(object.address());
+        if cage.is_large() && cage.mark(object) {
+            cage.mark_run(object.extent());
+            self.unscanned.push(object);
+        }
+    }
+
+    fn next_unscanned(&mut self) -> Option<Object> {
+        self.unscanned.pop()
+    }
+}
+
+/// What a copying collection moved.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Moved {
+    pub objects: usize,
+    pub bytes: usize,
+}
+
+/// Copies objects into runs borrowed from a space. In each run a scan pointer chases the
+/// allocation pointer, so there is no recursion and no stack.
+///
+/// # Safety
+/// Every unsafe method needs the world stopped, and its arguments to be of this heap.
+pub(super) struct Copier<'a, P> {
+    plan: P,
+    space: &'a mut Space,
+    /// What is left of the run being filled.
+    free: Run,
+    /// The first copy in that run that no scan has claimed.
+    scan: usize,
+    /// The unscanned parts of earlier runs.
+    unscanned: VecDeque<Run>,
+    moved: Moved,
+}
+
+#[allow(unsafe_op_in_unsafe_fn)] // The type's documentation states the shared contract.
+impl<'a, P: Plan> Copier<'a, P> {
+    pub fn new(plan: P, space: &'a mut Space) -> Self {
+        let (free, unscanned, moved) = Default::default();
+        Self { plan, space, free, scan: 0, unscanned, moved }
+    }
+
+    /// Keeps an object alive, and returns its new address.
+    #[inline(always)]
+    pub unsafe fn forward(&mut self, object: Object) -> Object {
+        if !self.plan.moves(object) {
+            self.plan.meet(object);
+            return object;
+        }
+        object.forwarded().unwrap_or_else(|| self.copy(object))
+    }
+
+    #[inline(always)]
+    pub unsafe fn forward_slots(&mut self, slots: &[AtomicUsize]) {
+        for slot in slots {
+            if let Some(object) = Value::from_bits(slot.load(Relaxed)).as_object() {
+                slot.store(self.forward(object).address(), Relaxed);
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn copy(&mut self, object: Object) -> Object {
+        let from = object.extent();
+        if self.free.len() < from.len() {
+            self.next_run(from.len());
+        }
+        let to = self.free.start;
+        self.free.start += from.len();
+        copy_words(from, to);
+        let copy = Object::from_address(to + (object.address() - from.start));
+        copy.set_header(object.header() | P::FLAGS);
+        object.forward_to(copy);
+        self.moved.objects += 1;
+        copy
+    }
+
+    #[cold]
+    unsafe fn next_run(&mut self, bytes: usize) {
+        if let Some(run) = self.claim() {
+            self.unscanned.push_back(run);
+        }
+        self.space.take_back(self.free);
+        // Allocation reserved these cages, so the system is not asked and cannot refuse.
+        self.free = self.space.lend(bytes, usize::MAX).unwrap_or_else(|| {
+            std::alloc::handle_alloc_error(std::alloc::Layout::new::<Header>());
+        });
+        self.scan = self.free.start;
+    }
+
+    /// Moves the scan pointer up to the allocation pointer, and returns the copies between.
+    #[inline]
+    unsafe fn claim(&mut self) -> Option<Run> {
+        let run = Run { start: self.scan, end: self.free.start };
+        self.scan = run.end;
+        self.moved.bytes += run.len();
+        (run.len() > 0).then(|| {
+            self.plan.filled(run);
+            run
+        })
+    }
+
+    /// Copies all that the copies so far can reach.
+    pub unsafe fn drain(&mut self) {
+        loop {
+            if let Some(mut run) = self.unscanned.pop_front().or_else(|| self.claim()) {
+                while run.start < run.end {
+                    let object = Object::starting_at(run.start);
+                    run.start = object.extent().end;
+                    self.forward_slots(object.slots());
+                }
+            } else if let Some(object) = self.plan.next_unscanned() {
+                self.forward_slots(object.slots());
+            } else {
+                return;
+            }
+        }
+    }
+
+    pub unsafe fn finish(mut self) -> Moved {
+        self.drain();
+        self.space.take_back(self.free);
+        self.moved
+    }
+}
+
+/// The copying encoding: an object is kept once it is forwarded, and its bit lives in the copy.
+#[allow(unsafe_op_in_unsafe_fn)] // Each call passes the trait's contract on.
+impl Tracer for Copier<'_, Flip> {
+    unsafe fn kept(&self, object: Object) -> Option<Object> {
+        let cage = Header::of(object.address());
+        if cage.is_condemned() {
+            return object.forwarded();
+        }
+        (!cage.is_large() || cage.is_marked(object)).then_some(object)
+    }
+
+    unsafe fn keep_all_from(&mut self, object: Object) {
+        self.forward(object);
+        self.drain();
+    }
+}
+
+/// # Safety
+/// `from` must be readable, and as many bytes at `to` writable.
+#[inline(always)]
+unsafe fn copy_words(from: Run, to: usize) {
+    let (source, target, words) = (from.start as *const usize, to as *mut usize, from.len() / WORD);
+    // SAFETY: every copy stays inside both ranges. Two that overlap cover a small object without
+    // a loop or a call.
+    unsafe {
+        let both_ends = |part: usize| {
+            target.copy_from_nonoverlapping(source, part);
+            target.add(words - part).copy_from_nonoverlapping(source.add(words - part), part);
+        };
+        match words {
+            2..=4 => both_ends(2),
+            5..=8 => both_ends(4),
+            _ => target.copy_from_nonoverlapping(source, words),
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! Keeps collector threads out of the way of `fork` and of signals.
+//!
+//! A fork waits until no collector thread is inside a slice. The child then has a consistent gray
+//! stack with nobody working on it, and learns that from a new generation number.
+
+use std::cell::Cell;
+use std::mem::MaybeUninit;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Once, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+
+static GATE: RwLock<()> = RwLock::new(());
+static GENERATION: AtomicUsize = AtomicUsize::new(0);
+
+thread_local! {
+    static CLOSED: Cell<Option<RwLockWriteGuard<'static, ()>>> = const { Cell::new(None) };
+}
+
+extern "C" fn before_fork() {
+    let guard = GATE.write().unwrap_or_else(PoisonError::into_inner);
+    // A thread that forks while it exits has nowhere to keep the guard, and only waits.
+    let _ = CLOSED.try_with(|closed| closed.set(Some(guard)));
+}
+
+extern "C" fn in_parent() {
+    let _ = CLOSED.try_with(Cell::take);
+}
+
+extern "C" fn in_child() {
+    GENERATION.fetch_add(1, Relaxed);
+    in_parent();
+}
+
+/// A number that changes in the child of every later fork.
+pub(super) fn generation() -> usize {
+    static HANDLERS: Once = Once::new();
+    // SAFETY: the handlers touch only this module's statics.
+    HANDLERS.call_once(|| unsafe {
+        libc::pthread_atfork(Some(before_fork), Some(in_parent), Some(in_child));
+    });
+    GENERATION.load(Relaxed)
+}
+
+/// Makes a fork wait for as long as the guard lives.
+pub(super) fn hold_off() -> RwLockReadGuard<'static, ()> {
+    GATE.read().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Runs `spawn` with signals blocked, so that the new thread never takes one meant for the program.
+pub(super) fn without_signals<T>(spawn: impl FnOnce() -> T) -> T {
+    let (mut all, mut before) = (MaybeUninit::uninit(), MaybeUninit::uninit());
+    // SAFETY: each set is written before it is read.
+    unsafe {
+        libc::sigfillset(all.as_mut_ptr());
+        libc::pthread_sigmask(libc::SIG_SETMASK, all.as_ptr(), before.as_mut_ptr());
+        let result = spawn();
+        libc::pthread_sigmask(libc::SIG_SETMASK, before.as_ptr(), std::ptr::null_mut());
+        result
+    }
+}

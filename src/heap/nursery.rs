@@ -1,0 +1,66 @@
+//! The nursery: adjacent cages without headers, so that "is it young?" is one comparison.
+
+use super::cage::CAGE_BYTES;
+use super::mapping::{HUGE_PAGE, Mapping};
+use super::run::Run;
+
+#[derive(Default)]
+pub(super) struct Nursery {
+    _memory: Option<Mapping>,
+    /// The whole nursery, which is empty under `semispace`.
+    pub bounds: Run,
+    /// What has been lent since the last collection.
+    pub used: Run,
+}
+
+impl Nursery {
+    /// If the system refuses the memory the nursery is empty, and allocation reports that.
+    pub fn new(bytes: usize) -> Self {
+        let huge = bytes >= HUGE_PAGE;
+        let Some(memory) = Mapping::new(bytes, if huge { HUGE_PAGE } else { CAGE_BYTES }) else {
+            return Self::default();
+        };
+        if huge {
+            memory.prefer_huge_pages();
+        }
+        let bounds = memory.run().take(bytes);
+        Self { _memory: Some(memory), bounds, used: Run { end: bounds.start, ..bounds } }
+    }
+
+    /// Lends a run of at least `least` bytes, and at most `most` if that is more.
+    pub fn lend(&mut self, least: usize, most: usize) -> Option<Run> {
+        let run = Run { start: self.used.end, end: self.bounds.end }.take(most.max(least));
+        (run.len() >= least).then(|| {
+            self.used.end = run.end;
+            run
+        })
+    }
+
+    /// Takes back the unused end of a loan.
+    ///
+    /// # Safety
+    /// `run` must be empty, or come from [`Self::lend`] since the last collection.
+    pub unsafe fn take_back(&mut self, run: Run) {
+        if run.end == self.used.end {
+            self.used.end = run.start;
+        } else {
+            // SAFETY: the caller's promise.
+            unsafe { run.fill() };
+        }
+    }
+
+    /// Empties the nursery. With `poison`, allocation moves on instead of starting over while
+    /// half is left, so that a stale reference finds poison and not a newer object.
+    ///
+    /// # Safety
+    /// Every live object must have been copied out.
+    pub unsafe fn reset(&mut self, poison: bool) {
+        if poison {
+            // SAFETY: the caller's promise.
+            unsafe { self.used.poison() };
+        }
+        let move_on = poison && self.used.end - self.bounds.start <= self.bounds.len() / 2;
+        let start = if move_on { self.used.end } else { self.bounds.start };
+        self.used = Run { start, end: start };
+    }
+}

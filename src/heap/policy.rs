@@ -1,0 +1,146 @@
+//! When to collect, and how far the heap may grow first.
+//!
+//! Everything that only a full collection gives back adds to one *debt*: bytes in the old space,
+//! old links, and memory allocated outside the heap. A debt of 1 calls for a full collection. The
+//! allowances are proportional to what the last one had to trace, which keeps the total linear.
+
+use std::time::{Duration, Instant};
+
+use super::{Collector, Config};
+
+/// What an old link weighs, for the C object that it keeps.
+const LINK_BYTES: usize = 128;
+const MIN_ALLOWANCE: usize = 4 << 20;
+const MIN_PRESSURE_ALLOWANCE: usize = 32 << 20;
+/// The least outside memory that calls for a nursery collection, and the most.
+const NURSERY_PRESSURE: (usize, usize) = (2 << 20, 8 << 20);
+/// The heap grows faster above the second share of time in full collections, slower below the first.
+const TIME_SHARE: (f64, f64) = (0.03, 0.12);
+/// The debt at which `concurrent` starts marking, and how much more it may run up until it is done.
+const CONCURRENT_START: f64 = 0.6;
+const RUNWAY: f64 = 0.65;
+/// The part of the runway that the collector thread has to itself.
+const HEAD_START: f64 = 0.25;
+
+pub(super) struct Policy {
+    collector: Collector,
+    nursery_bytes: usize,
+    pub limit: usize,
+    /// The allowance, as a multiple of the live weight.
+    growth: f64,
+    live_bytes: usize,
+    live_links: usize,
+    /// Links after the last collection of any kind.
+    pub links: usize,
+    /// Outside memory since the last full collection began.
+    pressure: usize,
+    /// Outside memory since the last collection of any kind.
+    pub young_pressure: usize,
+    last_full: Instant,
+}
+
+/// The state of affairs when a full collection began.
+#[derive(Clone, Copy)]
+pub(super) struct Outset {
+    pub used: usize,
+    pressure: usize,
+    debt: f64,
+    time: Instant,
+}
+
+impl Policy {
+    pub fn new(config: &Config) -> Self {
+        Self {
+            collector: config.collector,
+            nursery_bytes: config.nursery_bytes,
+            limit: config.limit.unwrap_or(usize::MAX),
+            growth: 1.0,
+            live_bytes: 0,
+            live_links: 0,
+            links: 0,
+            pressure: 0,
+            young_pressure: 0,
+            last_full: Instant::now(),
+        }
+    }
+
+    pub fn add_pressure(&mut self, bytes: usize) {
+        self.pressure = self.pressure.saturating_add(bytes);
+        self.young_pressure = self.young_pressure.saturating_add(bytes);
+    }
+
+    /// How much more outside memory calls for a collection.
+    pub fn pressure_left(&self) -> usize {
+        let allowed = match self.collector {
+            Collector::Semispace => self.pressure_allowance(),
+            _ => (4 * self.nursery_bytes).clamp(NURSERY_PRESSURE.0, NURSERY_PRESSURE.1),
+        };
+        allowed.saturating_sub(self.young_pressure)
+    }
+
+    fn live_weight(&self) -> usize {
+        self.live_bytes + self.live_links * LINK_BYTES
+    }
+
+    /// How far the old space may grow between full collections.
+    pub fn allowance(&self) -> usize {
+        let least = match self.collector {
+            Collector::Semispace => MIN_ALLOWANCE,
+            _ => 2 * self.nursery_bytes.max(MIN_ALLOWANCE),
+        };
+        let wanted = least.max((self.live_weight() as f64 * self.growth) as usize);
+        let room = self.limit.saturating_sub(self.live_bytes) / 4 * 3;
+        wanted.min(room.max(self.live_bytes / 16).max(1))
+    }
+
+    fn pressure_allowance(&self) -> usize {
+        MIN_PRESSURE_ALLOWANCE.max(2 * self.live_weight())
+    }
+
+    fn debt(&self, used: usize) -> f64 {
+        let links = self.links.saturating_sub(self.live_links) * LINK_BYTES;
+        let grown = used.saturating_sub(self.live_bytes).saturating_add(links);
+        grown as f64 / self.allowance() as f64
+            + self.pressure as f64 / self.pressure_allowance() as f64
+    }
+
+    /// Whether an old space of `used` bytes calls for a full collection.
+    pub fn wants_full(&self, used: usize) -> bool {
+        let threshold =
+            if self.collector == Collector::Concurrent { CONCURRENT_START } else { 1.0 };
+        self.debt(used) >= threshold
+    }
+
+    pub fn outset(&self, used: usize) -> Outset {
+        Outset { used, pressure: self.pressure, debt: self.debt(used), time: Instant::now() }
+    }
+
+    /// How many bytes a concurrent marking should have scanned by now, to end within its runway.
+    pub fn marking_due(&self, outset: &Outset, used: usize) -> usize {
+        let progress = (self.debt(used) - outset.debt) / RUNWAY;
+        if progress >= 1.0 {
+            return usize::MAX;
+        }
+        (outset.used as f64 * (progress - HEAD_START) / (1.0 - HEAD_START)) as usize
+    }
+
+    /// Notes a finished full collection. Only those that the policy asked for steer the growth.
+    pub fn collected(&mut self, outset: &Outset, live_bytes: usize, steer: bool) {
+        if steer {
+            self.steer(outset.time.elapsed(), self.last_full.elapsed());
+        }
+        self.last_full = Instant::now();
+        self.live_bytes = live_bytes;
+        self.live_links = self.links;
+        self.pressure -= outset.pressure;
+    }
+
+    fn steer(&mut self, collecting: Duration, total: Duration) {
+        let most = if self.collector == Collector::Semispace { 3.0 } else { 1.5 };
+        if collecting > total.mul_f64(TIME_SHARE.1) {
+            self.growth = (self.growth * 1.25).min(most);
+        } else if collecting < total.mul_f64(TIME_SHARE.0) {
+            self.growth = (self.growth / 1.25).max(0.5);
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! Empty cages, kept for reuse and as room to copy into.
+
+use std::collections::VecDeque;
+
+use super::cage::{CAGE_BYTES, CAPACITY, Cage, MAX_SMALL_BYTES};
+use super::mapping::{HUGE_PAGE, Mapping};
+
+/// A heap gets huge pages once it has mapped this many cages, so that a small one stays small.
+const HUGE_AFTER: usize = 8;
+/// How many emptied cages stay poisoned under stress before the oldest is reused.
+const QUARANTINE: usize = 4;
+
+#[derive(Default)]
+pub(super) struct Pool {
+    /// Cages that have been used, and so are resident, oldest first.
+    emptied: VecDeque<Cage>,
+    /// Cages that cost only address space.
+    untouched: Vec<Cage>,
+    ever_mapped: usize,
+}
+
+/// How many cages hold `bytes` of small objects, however badly they pack.
+fn cages_for(bytes: usize) -> usize {
+    bytes / (CAPACITY - MAX_SMALL_BYTES) + 1
+}
+
+impl Pool {
+    /// Makes sure that `bytes` of objects can be copied without asking the system for memory.
+    pub fn reserve(&mut self, bytes: usize) -> bool {
+        while self.emptied.len() + self.untouched.len() < cages_for(bytes) {
+            if self.map().is_none() {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// An empty cage. With `quarantine`, not one that was emptied lately.
+    pub fn take(&mut self, quarantine: bool) -> Option<Cage> {
+        if !quarantine && !self.emptied.is_empty() {
+            return self.emptied.pop_back();
+        }
+        if self.emptied.len() <= QUARANTINE && (!self.untouched.is_empty() || self.map().is_some())
+        {
+            return self.untouched.pop();
+        }
+        self.emptied.pop_front()
+    }
+
+    pub fn give(&mut self, cage: Cage) {
+        self.emptied.push_back(cage);
+    }
+
+    /// Returns to the system up to `most` of the cages that `bytes` of objects would not need.
+    pub fn trim(&mut self, bytes: usize, most: usize) {
+        let held = self.emptied.len() + self.untouched.len();
+        for _ in 0..held.saturating_sub(cages_for(bytes) + QUARANTINE).min(most) {
+            drop(self.untouched.pop().or_else(|| self.emptied.pop_front()));
+        }
+    }
+
+    pub fn resident_bytes(&self) -> usize {
+        self.emptied.len() * CAGE_BYTES
+    }
+
+    fn map(&mut self) -> Option<()> {
+        let bytes = if self.ever_mapped < HUGE_AFTER { CAGE_BYTES } else { HUGE_PAGE };
+        let mut mapping = Mapping::new(bytes, bytes)?;
+        if bytes == HUGE_PAGE {
+            mapping.prefer_huge_pages();
+        }
+        while mapping.run().len() > 0 {
+            self.untouched.push(Cage::new(mapping.split_off_front(CAGE_BYTES)));
+            self.ever_mapped += 1;
+        }
+        Some(())
+    }
+}

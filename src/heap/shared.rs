@@ -1,0 +1,123 @@
+//! The heap as a whole: what its mutators, roots and collector thread share.
+
+use std::sync::Arc;
+
+use super::cage::MAX_SMALL_BYTES;
+use super::marker::Marker;
+use super::object::Object;
+use super::roots::Roots;
+use super::run::Run;
+use super::state::State;
+use super::world::World;
+use super::{Collection, Collector, Config, Mutator, Stats, WORD, lock};
+use crate::sync::{AtomicBool, Mutex};
+
+/// Locks are taken in the order `state`, `marker`, `roots`.
+pub(super) struct Shared {
+    pub collector: Collector,
+    /// The bounds of the nursery.
+    pub young: Run,
+    /// A bigger object gets a cage of its own.
+    pub max_small_bytes: usize,
+    /// Whether `state.marking` is set, for the barrier. It changes only in a pause.
+    pub marking: AtomicBool,
+    pub world: World,
+    pub state: Mutex<State>,
+    pub marker: Arc<Marker>,
+    pub roots: Mutex<Roots>,
+}
+
+impl Drop for Shared {
+    fn drop(&mut self) {
+        // The collector thread may outlive the cages, so leave it nothing to scan.
+        self.marker.suspend().gray.reset();
+    }
+}
+
+/// A garbage-collected heap. Clones are handles to the same heap, for other threads.
+///
+/// Its memory is returned when the last handle, mutator and root are gone. Finalizers that have
+/// not run by then never do.
+#[derive(Clone)]
+pub struct Heap(pub(super) Arc<Shared>);
+
+impl Heap {
+    /// Makes an empty heap. This reserves address space, but starts no thread and touches no cage.
+    pub fn new(mut config: Config) -> Self {
+        config.nursery_bytes = config.nursery_bytes.clamp(64 << 10, 1 << 30) / WORD * WORD;
+        let state = State::new(&config);
+        let young = state.nursery.bounds;
+        let max_small_bytes = match config.collector {
+            Collector::Semispace => MAX_SMALL_BYTES,
+            _ => MAX_SMALL_BYTES.min(config.nursery_bytes / 2 / WORD * WORD),
+        };
+        Self(Arc::new(Shared {
+            collector: config.collector,
+            young,
+            max_small_bytes,
+            marking: AtomicBool::new(false),
+            world: World::default(),
+            state: Mutex::new(state),
+            marker: Arc::new(Marker::new(young)),
+            roots: Mutex::default(),
+        }))
+    }
+
+    /// Adds a mutator with the unchecked interface, after waiting for any pause to end.
+    pub fn mutator(&self) -> Mutator {
+        Mutator::new(self.clone())
+    }
+
+    /// The collector that manages this heap.
+    pub fn collector(&self) -> Collector {
+        self.0.collector
+    }
+
+    /// Totals and present size.
+    pub fn stats(&self) -> Stats {
+        lock(&self.0.state).stats()
+    }
+
+    /// The records of the last 1024 collections, oldest first.
+    pub fn recent_collections(&self) -> Vec<Collection> {
+        lock(&self.0.state).history.recent.iter().copied().collect()
+    }
+
+    /// The limit on [`Stats::heap_bytes`].
+    pub fn limit(&self) -> Option<usize> {
+        Some(lock(&self.0.state).policy.limit).filter(|&limit| limit != usize::MAX)
+    }
+
+    /// Calls `f` with each object that a root holds or whose finalizer is due. Links are apart.
+    pub fn for_each_root(&self, f: impl FnMut(Object)) {
+        let objects = lock(&self.0.roots).objects();
+        objects.into_iter().for_each(f);
+    }
+
+    /// Calls `f` with each object that has a finalizer registered and not yet due.
+    pub fn for_each_finalizable(&self, f: impl FnMut(Object)) {
+        let objects = lock(&self.0.roots).finalizable();
+        objects.into_iter().for_each(f);
+    }
+}
+
+impl Default for Heap {
+    fn default() -> Self {
+        Self::new(Config::default())
+    }
+}
+
+impl PartialEq for Heap {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Heap {}
+
+impl std::fmt::Debug for Heap {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Heap").field("collector", &self.0.collector).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,134 @@
+//! The heap's memory and accounts, which mutators share under one lock.
+
+use super::WORD;
+use super::barrier::Logged;
+use super::cage::Cage;
+use super::nursery::Nursery;
+use super::policy::{Outset, Policy};
+use super::run::Run;
+use super::space::Space;
+use super::stats::History;
+use super::{Collector, Config, Stats};
+
+/// How much a mutator borrows at a time. It polls for safepoints once for each loan.
+const BUFFER_BYTES: usize = 32 << 10;
+
+pub(super) struct State {
+    pub collector: Collector,
+    pub stress: u32,
+    pub verify: bool,
+    pub nursery: Nursery,
+    pub space: Space,
+    pub policy: Policy,
+    /// The barrier logs that mutators have handed in.
+    pub log: Vec<Logged>,
+    /// The concurrent marking that is under way.
+    pub marking: Option<Outset>,
+    pub history: History,
+}
+
+/// Whether a request yields to the policy's wish to collect. None may pass the limit.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Urgency {
+    Polite,
+    JustCollected,
+}
+
+impl State {
+    pub fn new(config: &Config) -> Self {
+        let nursery = match config.collector {
+            Collector::Semispace => Nursery::default(),
+            _ => Nursery::new(config.nursery_bytes),
+        };
+        let mut state = Self {
+            collector: config.collector,
+            stress: 0,
+            verify: config.verify,
+            nursery,
+            space: Space::default(),
+            policy: Policy::new(config),
+            log: Vec::new(),
+            marking: None,
+            history: History::default(),
+        };
+        state.set_stress(config.stress);
+        state
+    }
+
+    pub fn set_stress(&mut self, stress: u32) {
+        self.stress = stress;
+        self.space.poison = stress != 0;
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        self.space.used + self.nursery.used.len()
+    }
+
+    /// The bytes that the next collection might have to copy.
+    pub fn movable_bytes(&self) -> usize {
+        match self.collector {
+            Collector::Semispace => self.space.used - self.space.large_bytes,
+            _ => self.nursery.used.len(),
+        }
+    }
+
+    /// The room under the limit, if that is at least `bytes`.
+    fn room_for(&self, bytes: usize) -> Option<usize> {
+        let room = self.policy.limit.saturating_sub(self.heap_bytes()) / WORD * WORD;
+        (room >= bytes).then_some(room)
+    }
+
+    fn must_yield(&self, bytes: usize, urgency: Urgency) -> bool {
+        urgency == Urgency::Polite && self.policy.wants_full(self.space.used.saturating_add(bytes))
+    }
+
+    /// Lends an allocation buffer with room for a small object, and reserves room to copy it to.
+    pub fn lend(&mut self, bytes: usize, urgency: Urgency) -> Option<Run> {
+        let most = self.room_for(bytes)?.min(BUFFER_BYTES);
+        let movable = self.movable_bytes() + most.max(bytes);
+        if self.collector != Collector::Semispace {
+            return self.space.pool.reserve(movable).then(|| self.nursery.lend(bytes, most))?;
+        }
+        // The loan itself may take a cage out of the reserve.
+        let granted = !self.must_yield(bytes, urgency)
+            && self.space.pool.reserve(movable + super::cage::CAGE_BYTES);
+        granted.then(|| self.space.lend(bytes, most))?
+    }
+
+    /// Takes back the unused end of a buffer.
+    ///
+    /// # Safety
+    /// `run` must come from [`Self::lend`] since the last collection.
+    pub unsafe fn take_back(&mut self, run: Run) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            match self.collector {
+                Collector::Semispace => self.space.take_back(run),
+                _ => self.nursery.take_back(run),
+            }
+        }
+    }
+
+    /// Maps a cage for a large object, which counts once it is passed to [`Self::adopt_large`].
+    pub fn map_large(&self, bytes: usize, urgency: Urgency) -> Option<Cage> {
+        self.room_for(bytes).filter(|_| !self.must_yield(bytes, urgency))?;
+        Cage::large(bytes)
+    }
+
+    /// Adds a large cage to the heap. During a marking its object is born black.
+    pub fn adopt_large(&mut self, cage: Cage) {
+        if self.marking.is_some() {
+            cage.header().mark_run(cage.contents());
+        }
+        self.space.adopt_large(cage);
+    }
+
+    pub fn stats(&self) -> Stats {
+        Stats {
+            heap_bytes: self.heap_bytes(),
+            cage_bytes: self.space.cage_bytes() + self.nursery.bounds.len(),
+            marking: self.marking.is_some(),
+            ..self.history.totals
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! What a collection asks of the links, which the heap otherwise knows nothing about.
+
+use super::Scope;
+use super::cage::Header;
+use super::object::Object;
+use super::run::Run;
+
+/// References to managed objects that live outside the heap and hold them only conditionally.
+///
+/// `cagelink::link::Links` is the implementation to use, and `()` stands for no links. A heap that
+/// has links must be given the same table in every call that can collect, by every mutator.
+///
+/// # Safety
+/// The objects reported must be current, and the methods must neither panic nor use the heap.
+pub unsafe trait LinkTable {
+    /// Adds to `held` the objects that must stay alive. With [`Scope::Nursery`], only links made
+    /// since the last sweep matter.
+    fn held(&mut self, scope: Scope, held: &mut Vec<Object>);
+
+    /// Updates or drops each link in `scope`, and returns how many it dropped.
+    ///
+    /// # Safety
+    /// `survivors` must come from the heap that the links point into.
+    unsafe fn sweep(&mut self, scope: Scope, survivors: &Survivors) -> usize;
+
+    /// Calls `f` with each linked object.
+    fn for_each_object(&self, f: &mut dyn FnMut(Object));
+
+    /// How many links there are.
+    fn count(&self) -> usize;
+}
+
+// SAFETY: it reports nothing.
+unsafe impl LinkTable for () {
+    fn held(&mut self, _: Scope, _: &mut Vec<Object>) {}
+
+    unsafe fn sweep(&mut self, _: Scope, _: &Survivors) -> usize {
+        0
+    }
+
+    fn for_each_object(&self, _: &mut dyn FnMut(Object)) {}
+
+    fn count(&self) -> usize {
+        0
+    }
+}
+
+/// Tells what a collection did with each object, while the dead can still be read.
+pub struct Survivors {
+    /// The nursery, if nothing else was collected.
+    pub(super) only: Option<Run>,
+}
+
+impl Survivors {
+    /// Where `object` now is, or `None` if it died.
+    ///
+    /// # Safety
+    /// `object` must have been current when the collection began.
+    #[inline]
+    pub unsafe fn get(&self, object: Object) -> Option<Object> {
+        // SAFETY: nothing has been freed yet, and a full collection leaves no young object.
+        unsafe {
+            match self.only {
+                Some(young) if young.contains(object.address()) => object.forwarded(),
+                Some(_) => Some(object),
+                None if Header::of(object.address()).is_marked(object) => Some(object),
+                None => object.forwarded(),
+            }
+        }
+    }
+}

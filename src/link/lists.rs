@@ -1,0 +1,226 @@
+//! The P and O lists and the queue of C objects that wait to be deallocated.
+
+use std::collections::VecDeque;
+
+use super::header::{join, managed, part, release};
+use super::{Client, DefaultClient, Header, Side};
+use crate::heap::raw::{LinkTable, Object, Survivors};
+use crate::heap::{Mutator, Scope};
+
+/// The links of one side, oldest first. The C object's link field leads to the managed one.
+#[derive(Default)]
+struct List {
+    links: Vec<*mut Header>,
+    /// Where the links made since the last collection begin. A nursery collection starts here.
+    young: usize,
+}
+
+impl List {
+    fn first_in(&self, scope: Scope) -> usize {
+        if scope == Scope::Nursery { self.young } else { 0 }
+    }
+}
+
+/// All the links of one heap. Pass it to every call that can collect that heap.
+pub struct Links<C: Client = DefaultClient> {
+    p: List,
+    o: List,
+    pending: VecDeque<(*mut Header, C::Remains)>,
+    client: C,
+}
+
+// SAFETY: whoever creates a link promises that its C object can be used wherever the links are.
+unsafe impl<C: Client<Remains: Send> + Send> Send for Links<C> {}
+
+impl<C: Client + Default> Default for Links<C> {
+    fn default() -> Self {
+        Self::new(C::default())
+    }
+}
+
+impl<C: Client> Links<C> {
+    /// No links yet.
+    pub fn new(client: C) -> Self {
+        Self { p: List::default(), o: List::default(), pending: VecDeque::new(), client }
+    }
+
+    /// The client.
+    #[inline]
+    pub fn client(&self) -> &C {
+        &self.client
+    }
+
+    /// The client.
+    #[inline]
+    pub fn client_mut(&mut self) -> &mut C {
+        &mut self.client
+    }
+
+    /// Makes `ob` the mirror of `p`, and adds the constant to its count.
+    ///
+    /// # Safety
+    /// - `p` must be current in the mutator's heap and have a linkable key. Neither end may be linked.
+    /// - `ob` must stay valid until it is detached, and only running mutators may change its count.
+    /// - From now on every collection of the heap must be given these links, and no other heap's.
+    #[inline]
+    pub unsafe fn create_link_from_pypy(&mut self, _: &Mutator, p: Object, ob: *mut Header) {
+        // SAFETY: the caller's promise.
+        unsafe { join(Side::P, p, ob) };
+        self.p.links.push(ob);
+    }
+
+    /// Makes `p` the placeholder of `ob`, and adds the constant to its count.
+    ///
+    /// # Safety
+    /// As for [`Self::create_link_from_pypy`].
+    #[inline]
+    pub unsafe fn create_link_to_pypy(&mut self, _: &Mutator, p: Object, ob: *mut Header) {
+        // SAFETY: the caller's promise.
+        unsafe { join(Side::O, p, ob) };
+        self.o.links.push(ob);
+    }
+
+    /// Undoes the newest P link if it is `ob`'s and no collection has seen it. Both ends are then
+    /// unlinked, the constant is off, and the client is not told.
+    #[inline]
+    #[allow(clippy::not_unsafe_ptr_arg_deref)]
+    pub fn unlink_newest(&mut self, ob: *mut Header) -> bool {
+        let newest = self.p.links.len() > self.p.young && self.p.links.last() == Some(&ob);
+        if newest {
+            self.p.links.pop();
+            // SAFETY: it was in the list, so it is linked.
+            unsafe { part(ob) };
+        }
+        newest
+    }
+
+    /// How many P links there are.
+    pub fn p_links(&self) -> usize {
+        self.p.links.len()
+    }
+
+    /// How many O links there are.
+    pub fn o_links(&self) -> usize {
+        self.o.links.len()
+    }
+
+    /// How many C objects are queued.
+    #[inline]
+    pub fn pending(&self) -> usize {
+        self.pending.len()
+    }
+
+    /// Calls `f` with the side and both ends of every link.
+    pub fn for_each_link(&self, f: impl FnMut(Side, *mut Header, Object)) {
+        self.for_each_in(Scope::Full, f);
+    }
+
+    #[inline]
+    fn for_each_in(&self, scope: Scope, mut f: impl FnMut(Side, *mut Header, Object)) {
+        for (side, list) in [(Side::P, &self.p), (Side::O, &self.o)] {
+            for &ob in &list.links[list.first_in(scope)..] {
+                // SAFETY: what is listed is linked.
+                f(side, ob, unsafe { managed(ob) });
+            }
+        }
+    }
+
+    /// Calls `f` with each queued C object, oldest first.
+    pub fn for_each_pending(&self, mut f: impl FnMut(*mut Header, &C::Remains)) {
+        self.pending.iter().for_each(|(ob, remains)| f(*ob, remains));
+    }
+
+    /// Takes the oldest queued C object. The caller now owns the queue's count on it, and should
+    /// drop that count and deallocate at zero.
+    #[inline]
+    pub fn next_pending(&mut self) -> Option<(*mut Header, C::Remains)> {
+        self.pending.pop_front()
+    }
+
+    /// Drains the queue, calling `dealloc` for each C object whose count reaches zero, and returns
+    /// how many did. `dealloc` gets the links back, so it may allocate, link, collect and drain.
+    pub fn run_pending(
+        &mut self,
+        mut dealloc: impl FnMut(&mut Self, *mut Header, C::Remains),
+    ) -> usize {
+        let mut freed = 0;
+        while let Some((ob, remains)) = self.next_pending() {
+            // SAFETY: the queue's count kept the object valid.
+            if unsafe { drop_count(ob) } {
+                dealloc(self, ob, remains);
+                freed += 1;
+            }
+        }
+        freed
+    }
+
+    /// # Safety
+    /// As for [`LinkTable::sweep`].
+    #[inline(always)]
+    unsafe fn sweep_side(&mut self, side: Side, scope: Scope, survivors: &Survivors) -> usize {
+        let list = if side == Side::P { &mut self.p } else { &mut self.o };
+        let first = list.first_in(scope);
+        let links = &mut list.links[first..];
+        let mut kept = 0;
+        for index in 0..links.len() {
+            let ob = links[index];
+            // SAFETY: `ob` is linked, to an object that was current when the collection began.
+            unsafe {
+                let p = managed(ob);
+                if let Some(moved) = survivors.get(p) {
+                    *Header::link_field(ob) = moved.address();
+                    links[kept] = ob;
+                    kept += 1;
+                    continue;
+                }
+                release(ob);
+                if let Some(remains) = self.client.detach(side, ob, p) {
+                    (*ob).refcnt += 1;
+                    self.pending.push_back((ob, remains));
+                }
+            }
+        }
+        let freed = links.len() - kept;
+        list.young = first + kept;
+        list.links.truncate(list.young);
+        freed
+    }
+}
+
+/// Takes one off the count, and says whether that was the last.
+///
+/// # Safety
+/// The caller must own a count on `ob`.
+pub(super) unsafe fn drop_count(ob: *mut Header) -> bool {
+    // SAFETY: the caller's promise.
+    unsafe {
+        (*ob).refcnt -= 1;
+        (*ob).refcnt == 0
+    }
+}
+
+// SAFETY: every collection updates the link fields, so they are current.
+unsafe impl<C: Client> LinkTable for Links<C> {
+    fn held(&mut self, scope: Scope, held: &mut Vec<Object>) {
+        self.for_each_in(scope, |side, ob, p| {
+            if self.client.is_held(side, ob, p) {
+                held.push(p);
+            }
+        });
+    }
+
+    unsafe fn sweep(&mut self, scope: Scope, survivors: &Survivors) -> usize {
+        // SAFETY: the caller's promise.
+        unsafe {
+            self.sweep_side(Side::P, scope, survivors) + self.sweep_side(Side::O, scope, survivors)
+        }
+    }
+
+    fn for_each_object(&self, f: &mut dyn FnMut(Object)) {
+        self.for_each_link(|_, _, p| f(p));
+    }
+
+    fn count(&self) -> usize {
+        self.p_links() + self.o_links()
+    }
+}
