@@ -63,8 +63,10 @@ extern "C" {
 #include "cagelink/threads.h"
 #include "cagelink/frames.h"
 #include "cagelink/system.h"
+#include "cagelink/clocks.h"
 #include "cagelink/formats.h"
 #include "cagelink/identifiers.h"
+#include "cagelink/replaceable.h"
 
 #ifdef __cplusplus
 }

@@ -98,6 +98,9 @@ PyAPI_FUNC(int) PyCoro_CheckExact(_PyAnyObject *);
 PyAPI_FUNC(int) _PyGen_FetchStopIterationValue(PyObject **value);
 PyAPI_FUNC(int) _PyGen_SetStopIterationValue(PyObject *value);
 
+PyAPI_FUNC(PyObject *) _PyEval_GetAsyncGenFirstiter(void);
+PyAPI_FUNC(PyObject *) _PyEval_GetAsyncGenFinalizer(void);
+
 PyAPI_FUNC(PyFrameObject *) PyEval_GetFrame(void);
 PyAPI_FUNC(PyObject *) PyEval_GetBuiltins(void);
 PyAPI_FUNC(PyObject *) PyEval_GetGlobals(void);
@@ -124,6 +127,7 @@ typedef struct {
 #define Py_eval_input 258
 #define Py_func_type_input 345
 
+PyAPI_FUNC(int) PyEval_MergeCompilerFlags(PyCompilerFlags *);
 PyAPI_FUNC(PyObject *) Py_CompileString(const char *source, const char *path, int start);
 PyAPI_FUNC(PyObject *) Py_CompileStringExFlags(
     const char *source, const char *path, int start, PyCompilerFlags *, int optimize);

@@ -253,6 +253,7 @@
 #define PyEval_GetGlobals PyPyEval_GetGlobals
 #define PyEval_GetLocals PyPyEval_GetLocals
 #define PyEval_InitThreads PyPyEval_InitThreads
+#define PyEval_MergeCompilerFlags PyPyEval_MergeCompilerFlags
 #define PyEval_ReleaseThread PyPyEval_ReleaseThread
 #define PyEval_RestoreThread PyPyEval_RestoreThread
 #define PyEval_SaveThread PyPyEval_SaveThread
@@ -995,6 +996,8 @@
 #define _PyErr_FormatFromCause _PyPyErr_FormatFromCause
 #define _PyErr_SetKeyError _PyPyErr_SetKeyError
 #define _PyErr_WriteUnraisableMsg _PyPyErr_WriteUnraisableMsg
+#define _PyEval_GetAsyncGenFinalizer _PyPyEval_GetAsyncGenFinalizer
+#define _PyEval_GetAsyncGenFirstiter _PyPyEval_GetAsyncGenFirstiter
 #define _PyEval_SliceIndex _PyPyEval_SliceIndex
 #define _PyGen_FetchStopIterationValue _PyPyGen_FetchStopIterationValue
 #define _PyGen_SetStopIterationValue _PyPyGen_SetStopIterationValue
@@ -1017,6 +1020,10 @@
 #define _PyPyGC_AddMemoryPressure _PyPyPyGC_AddMemoryPressure
 #define _PySet_NextEntry _PyPySet_NextEntry
 #define _PyThreadState_UncheckedGet _PyPyThreadState_UncheckedGet
+#define _PyTime_GetMonotonicClock _PyPyTime_GetMonotonicClock
+#define _PyTime_GetMonotonicClockWithInfo _PyPyTime_GetMonotonicClockWithInfo
+#define _PyTime_GetSystemClock _PyPyTime_GetSystemClock
+#define _PyTime_GetSystemClockWithInfo _PyPyTime_GetSystemClockWithInfo
 #define _PyTraceback_Add _PyPyTraceback_Add
 #define _PyTuple_Resize _PyPyTuple_Resize
 #define _PyType_Lookup _PyPyType_Lookup

@@ -97,9 +97,10 @@ _Py_INLINE Py_UCS4 _PyUnicode_Ceiling(PyASCIIObject *text) {
 _Py_INLINE int _PyUnicode_AlreadyReady(PyObject *Py_UNUSED(text)) { return 0; }
 
 #define PyUnicode_READY(op) _PyUnicode_AlreadyReady(_PyObject_CAST(op))
+#define _PyUnicode_Ready(op) PyUnicode_READY(op)
 #define PyUnicode_IS_READY(op) (_PyASCIIObject_CAST(op)->state.ready)
 #define PyUnicode_GET_LENGTH(op) (_PyASCIIObject_CAST(op)->length)
-#define PyUnicode_KIND(op) ((enum PyUnicode_Kind)_PyASCIIObject_CAST(op)->state.kind)
+#define PyUnicode_KIND(op) ((int)_PyASCIIObject_CAST(op)->state.kind)
 #define PyUnicode_IS_ASCII(op) (_PyASCIIObject_CAST(op)->state.ascii)
 #define PyUnicode_IS_COMPACT(op) (_PyASCIIObject_CAST(op)->state.compact)
 #define PyUnicode_IS_COMPACT_ASCII(op) (PyUnicode_IS_ASCII(op) && PyUnicode_IS_COMPACT(op))

@@ -1461,12 +1461,15 @@ unsafe extern "C" {
     pub fn PyCoro_CheckExact(arg1: *mut PyObject) -> c_int;
     pub fn _PyGen_FetchStopIterationValue(value: *mut *mut PyObject) -> c_int;
     pub fn _PyGen_SetStopIterationValue(value: *mut PyObject) -> c_int;
+    pub fn _PyEval_GetAsyncGenFirstiter() -> *mut PyObject;
+    pub fn _PyEval_GetAsyncGenFinalizer() -> *mut PyObject;
     pub fn PyEval_GetFrame() -> *mut PyFrameObject;
     pub fn PyEval_GetBuiltins() -> *mut PyObject;
     pub fn PyEval_GetGlobals() -> *mut PyObject;
     pub fn PyEval_GetLocals() -> *mut PyObject;
     pub fn PyEval_GetFuncName(arg1: *mut PyObject) -> *const c_char;
     pub fn PyEval_GetFuncDesc(arg1: *mut PyObject) -> *const c_char;
+    pub fn PyEval_MergeCompilerFlags(arg1: *mut PyCompilerFlags) -> c_int;
     pub fn Py_CompileString(
         source: *const c_char,
         path: *const c_char,
@@ -1551,6 +1554,16 @@ unsafe extern "C" {
     pub fn PyOS_AfterFork();
     pub fn PyOS_AfterFork_Parent();
     pub fn PyOS_AfterFork_Child();
+    pub fn _PyTime_GetSystemClockWithInfo(
+        arg1: *mut _PyTime_t,
+        arg2: *mut _Py_clock_info_t,
+    ) -> c_int;
+    pub fn _PyTime_GetMonotonicClockWithInfo(
+        arg1: *mut _PyTime_t,
+        arg2: *mut _Py_clock_info_t,
+    ) -> c_int;
+    pub fn _PyTime_GetSystemClock() -> _PyTime_t;
+    pub fn _PyTime_GetMonotonicClock() -> _PyTime_t;
     pub fn PyArg_Parse(arg1: *mut PyObject, format: *const c_char, ...) -> c_int;
     pub fn _PyArg_Parse_SizeT(arg1: *mut PyObject, format: *const c_char, ...) -> c_int;
     pub fn PyArg_ParseTuple(args: *mut PyObject, format: *const c_char, ...) -> c_int;

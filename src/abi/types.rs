@@ -718,6 +718,15 @@ pub struct PyCompilerFlags {
     pub cf_feature_version: c_int,
 }
 pub type PyOS_sighandler_t = Option<unsafe extern "C" fn(arg1: c_int)>;
+pub type _PyTime_t = i64;
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct _Py_clock_info_t {
+    pub implementation: *const c_char,
+    pub monotonic: c_int,
+    pub adjustable: c_int,
+    pub resolution: f64,
+}
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct _PyArg_Parser {
@@ -915,6 +924,7 @@ zeroed_by_default! {
     PyTracebackObject
     PyGenObject
     PyCompilerFlags
+    _Py_clock_info_t
     _PyArg_Parser
     _Py_Identifier
     PyDateTime_Delta
