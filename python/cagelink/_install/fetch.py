@@ -88,7 +88,8 @@ def _file_in_url(url: str) -> Path:
 def build(spec: Spec, pip: Pip) -> tuple[Path, str]:
     """A wheel of `spec`, built by its own build system against our headers, and pip's log."""
     say(f"building {spec.text}")
-    folder, source, flags = pip.new_folder(), spec.path or spec.text, []
+    folder, source = pip.new_folder(), spec.path or spec.text
+    flags: list[str] = []
     if spec.path and spec.path.is_dir():
         source, flags = project.clean_copy(spec.path, pip.new_folder())
     # With no cache, pip neither reuses a build for CPython nor keeps ours for a later install.

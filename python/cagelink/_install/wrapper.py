@@ -21,22 +21,19 @@ def builds_a_build_tool(installer: int) -> bool:
 
     Such a pip installs what the build itself needs. That runs on plain CPython.
     """
-    pips, process = 0, os.getppid()
-    while process > 1:
+    process = os.getppid()
+    while process not in (installer, 0, 1):
         try:
             with open(f"/proc/{process}/cmdline", "rb") as file:
-                words = file.read().split(b"\0")
+                words = file.read().split(b"\0")[:8]
             with open(f"/proc/{process}/stat", "rb") as file:
-                parent = int(file.read().rpartition(b")")[2].split()[1])
+                process = int(file.read().rpartition(b")")[2].split()[1])
         except OSError:
             break
-        if parent == installer:
-            break
-        is_pip = any(os.path.basename(word) in (b"pip", b"__pip-runner__.py") for word in words[:6])
-        # The installer's own pip is the one that was given --no-input before its command.
-        pips += is_pip and b"--no-input" not in words[:8]
-        process = parent
-    return pips > 0
+        is_pip = any(os.path.basename(word) in (b"pip", b"__pip-runner__.py") for word in words)
+        if is_pip and b"--no-input" not in words:  # The installer's own pip starts with this.
+            return True
+    return False
 
 
 def _is_python_headers(folder: str) -> bool:

@@ -1,0 +1,57 @@
+"""The list of packages in corpus.toml, whose first lines say what each field means."""
+
+import tomllib
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+HERE = Path(__file__).parent.resolve()
+
+
+@dataclass(frozen=True)
+class Package:
+    """A published extension, and how to run its own tests."""
+
+    name: str
+    version: str
+    kind: str
+    modules: list[str]
+    pytest_args: list[str]
+    wheel: bool = False
+    alongside: list[str] = field(default_factory=list)
+    test_deps: list[str] = field(default_factory=list)
+    copy: list[str] = field(default_factory=list)
+    env: dict[str, str] = field(default_factory=dict)
+    check: str = "True"
+    stress_every: int = 1
+    cpython: dict[str, int] = field(default_factory=dict)
+    pypy: dict[str, int | str] = field(default_factory=dict)
+    expected_failures: dict[str, str] = field(default_factory=dict)
+    notes: str = ""
+
+    @property
+    def label(self) -> str:
+        return f"{self.name}-{self.version}" + ("-wheel" if self.wheel else "")
+
+    @property
+    def requirement(self) -> str:
+        return f"{self.name}=={self.version}"
+
+    def may_fail(self, test: str) -> bool:
+        """Whether `test` is an expected failure. In a pattern only `*` is special."""
+        patterns = (p.replace("[", "[[]").replace("?", "[?]") for p in self.expected_failures)
+        return any(fnmatchcase(test, pattern) for pattern in patterns)
+
+
+def select(listing: Path, names: list[str], *, sources: bool, wheels: bool) -> list[Package]:
+    """The packages called `names`, or else all, of the wanted sorts where there is a choice."""
+    packages = [Package(**entry) for entry in tomllib.loads(listing.read_text())["package"]]
+    wanted = [package for package in packages if (wheels if package.wheel else sources)]
+    chosen = []
+    for name in names:
+        found = [p for p in wanted if p.name == name] or [p for p in packages if p.name == name]
+        if not found:
+            known = ", ".join(sorted({package.name for package in packages}))
+            raise SystemExit(f"{name} is not in the corpus, which has: {known}")
+        chosen += found
+    return chosen or wanted

@@ -1,0 +1,112 @@
+"""Installs a package, its test tools and its tests in a cache that several checkouts may share."""
+
+import fcntl
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import venv
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from packages import HERE, Package
+
+CACHE = Path(os.environ.get("CAGELINK_CORPUS_CACHE") or HERE.parent / "target" / "corpus").resolve()
+_HOST = "python{}.{}".format(*sys.version_info)
+_PIP = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
+_PYTEST = "pytest==8.4.2"
+
+
+class SetupError(Exception):
+    """A package could not be made ready for testing."""
+
+
+@dataclass(frozen=True)
+class Installation:
+    """A package that is ready: the command that stands for `python`, and what it must see."""
+
+    python: list[str]
+    environment: dict[str, str]
+    site: Path
+
+
+def _call(command: list[str], environment: dict[str, str] | None = None) -> None:
+    variables = os.environ | (environment or {})
+    result = subprocess.run(command, env=variables, capture_output=True, text=True)
+    if result.returncode:
+        raise SetupError((result.stdout + result.stderr).strip())
+
+
+def _cached(folder: Path, make: Callable[[Path], None], *, rebuild: bool = False) -> Path:
+    """`folder`, made first if no earlier run finished making it."""
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    done = folder / ".done"
+    with (folder.parent / f"{folder.name}.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if rebuild or not done.exists():
+            shutil.rmtree(folder, ignore_errors=True)
+            make(folder)
+            done.touch()
+    return folder
+
+
+def _test_tools(package: Package) -> Path:
+    needs = [_PYTEST, *package.test_deps]
+    folder = CACHE / _HOST / f"tools-{hashlib.sha256(repr(needs).encode()).hexdigest()[:12]}"
+    return _cached(folder, lambda new: _call([*_PIP, "install", "--target", str(new), *needs]))
+
+
+def bridged(package: Package, run_options: list[str], *, rebuild: bool) -> Installation:
+    """The package as `cagelink install` makes it, to be run by `cagelink run`."""
+    cagelink, tools = [sys.executable, "-m", "cagelink"], _test_tools(package)
+
+    def make(folder: Path) -> None:
+        # Forced, since a build that lacks a symbol today stays good once the symbol exists.
+        options = ["--force", "--target", str(folder), *(["--wheel"] if package.wheel else [])]
+        _call(
+            [*cagelink, "install", *options, *package.alongside, package.requirement], package.env
+        )
+
+    site = _cached(CACHE / _HOST / package.label / "cagelink", make, rebuild=rebuild)
+    # Tests that start `python -I` do not see PYTHONPATH, so the same folders are given this way too.
+    (site / "test-tools.pth").write_text(f"{tools}\n")
+    paths = {"CAGELINK_PACKAGES": str(site), "PYTHONPATH": f"{site}{os.pathsep}{tools}"}
+    return Installation([*cagelink, "run", *run_options], paths, site)
+
+
+def plain(package: Package, *, rebuild: bool) -> Installation:
+    """The package as pip makes it, in an environment with no cagelink."""
+    inner = Path("lib", _HOST, "site-packages")
+
+    def make(folder: Path) -> None:
+        venv.create(folder, symlinks=True)
+        needs = [*package.alongside, package.requirement]
+        _call([*_PIP, "install", "--target", str(folder / inner), *needs], package.env)
+
+    folder = _cached(CACHE / _HOST / package.label / "cpython", make, rebuild=rebuild)
+    (folder / inner / "test-tools.pth").write_text(f"{_test_tools(package)}\n")
+    return Installation([str(folder / "bin" / "python")], {"PYTHONPATH": ""}, folder / inner)
+
+
+def sources(package: Package) -> Path:
+    """The package's unpacked sdist."""
+
+    def make(folder: Path) -> None:
+        # Only the files are wanted. pip keeps them even when it lacks the tools to build them.
+        options = ["--no-deps", "--no-clean", "--no-build-isolation", f"--no-binary={package.name}"]
+        with tempfile.TemporaryDirectory() as scratch:
+            command = [*_PIP, "download", *options, "--dest", scratch, package.requirement]
+            failure = SetupError(f"pip left no sources of {package.requirement}")
+            try:
+                _call(command, {"TMPDIR": scratch})
+            except SetupError as error:
+                failure = error
+            unpacked = next(Path(scratch).glob("pip-download-*/*/PKG-INFO"), None)
+            if unpacked is None:
+                raise failure
+            shutil.move(unpacked.parent, folder)
+
+    return _cached(CACHE / "sdists" / f"{package.name}-{package.version}", make)
