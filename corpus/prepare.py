@@ -71,7 +71,7 @@ def bridged(package: Package, run_options: list[str], *, rebuild: bool) -> Insta
         )
 
     site = _cached(CACHE / _HOST / package.label / "cagelink", make, rebuild=rebuild)
-    # Tests that start `python -I` do not see PYTHONPATH, so the same folders are given this way too.
+    # Tests that start `python -I` do not see PYTHONPATH, so the folders are given this way too.
     (site / "test-tools.pth").write_text(f"{tools}\n")
     paths = {"CAGELINK_PACKAGES": str(site), "PYTHONPATH": f"{site}{os.pathsep}{tools}"}
     return Installation([*cagelink, "run", *run_options], paths, site)

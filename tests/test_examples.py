@@ -1,0 +1,33 @@
+"""The examples, which between them use Cython, pybind11, meson-python and scikit-build-core."""
+
+import re
+
+import pytest
+from support import ROOT, run_cagelink
+
+EXAMPLES = ROOT / "examples"
+
+
+def test_the_demo_shows_a_move_and_deferred_deallocation():
+    output = run_cagelink("run", "--collector=semispace", EXAMPLES / "moving" / "demo.py").stdout
+    before, after = re.findall(r"PyObject \* (\w+), managed list at (\w+), 3 items", output)
+    assert before[0] == after[0]
+    assert before[1] != after[1]
+    assert re.findall(r"(\d) freed, (\d) queued", output) == [("0", "0"), ("0", "3"), ("3", "0")]
+
+
+@pytest.mark.network
+@pytest.mark.parametrize(
+    ("folder", "module", "call", "printed"),
+    [
+        ("cython", "tally", "Tally('abracadabra').most_common(2)", "[('a', 5), ('b', 2)]"),
+        ("pybind11", "polynomial", "Polynomial([1, 0, 2])(x=3)", "19.0"),
+    ],
+)
+def test_a_project_installs_and_runs(tmp_path, folder, module, call, printed):
+    env = {"CAGELINK_PACKAGES": tmp_path}
+    run_cagelink("install", EXAMPLES / folder, env=env, timeout=600)
+    code = f"import {module} as m; print(m.__cagelink__, m.{call})"
+    assert run_cagelink("run", "--stress", "-c", code, env=env).stdout == f"True {printed}\n"
+    (library,) = tmp_path.glob("*.so")
+    assert b".debug_line" in library.read_bytes()
