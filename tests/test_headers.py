@@ -13,7 +13,6 @@ import pytest
 from support import ROOT, STRICT, TESTS
 
 import cagelink
-from cagelink import _native
 from cagelink._toolchain import compiler
 
 spec = importlib.util.spec_from_file_location("generate_abi", ROOT / "tools" / "generate_abi.py")
@@ -21,6 +20,7 @@ generate_abi = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(generate_abi)
 
 INCLUDE = Path(cagelink.get_include())
+NATIVE = importlib.util.find_spec("cagelink._native").origin
 EVERYTHING = "".join(f"#include <{name}>\n" for name in generate_abi.ENTRY_HEADERS)
 STANDARDS = ["c99", "c11", "c++11", "c++17"]
 
@@ -70,7 +70,8 @@ def test_macros_expand_without_warnings(standard, mode):
 
 
 def test_each_companion_header_stands_alone():
-    for header in INCLUDE.glob("*.h"):
+    distinct = {header.read_text(): header for header in INCLUDE.glob("*.h")}
+    for header in distinct.values():
         source = f"#include <{header.name}>\nint not_empty;\n"
         compile_source(source, "-fsyntax-only")
 
@@ -142,11 +143,11 @@ def test_every_symbol_of_the_published_wheels_is_declared():
 
 
 def test_every_declaration_is_exported():
-    assert link_names() - symbols(_native.__file__, "--dynamic", "--defined-only") == set()
+    assert link_names() - symbols(NATIVE, "--dynamic", "--defined-only") == set()
 
 
 def test_every_export_is_declared():
-    exported = symbols(_native.__file__, "--dynamic", "--defined-only")
+    exported = symbols(NATIVE, "--dynamic", "--defined-only")
     assert exported - link_names() == {"PyInit__native"}
 
 

@@ -139,6 +139,10 @@ PyAPI_FUNC(PyObject *) PyODict_New(void);
 #define PyODict_SetItem PyObject_SetItem
 #define PyODict_DelItem PyObject_DelItem
 #define PyODict_GetItem PyDict_GetItem
+#define PyODict_GetItemWithError PyDict_GetItemWithError
+#define PyODict_GetItemString PyDict_GetItemString
+#define PyODict_Contains PyDict_Contains
+#define PyODict_Size PyDict_Size
 #define PyODict_SIZE PyDict_GET_SIZE
 
 typedef struct {

@@ -8,8 +8,8 @@ typedef uint32_t Py_UCS4;
 typedef wchar_t Py_UNICODE;
 #define Py_UNICODE_SIZE SIZEOF_WCHAR_T
 #define PY_UNICODE_TYPE wchar_t
-#define Py_UNICODE_WIDE 1
-#define Py_USING_UNICODE 1
+#define Py_UNICODE_WIDE
+#define Py_USING_UNICODE
 
 /* A kind is the size of one character in bytes. */
 enum PyUnicode_Kind {

@@ -52,7 +52,7 @@ PyAPI_FUNC(PyInterpreterState *) PyInterpreterState_Next(PyInterpreterState *);
 PyAPI_FUNC(int64_t) PyInterpreterState_GetID(PyInterpreterState *);
 PyAPI_FUNC(PyObject *) PyInterpreterState_GetDict(PyInterpreterState *);
 
-#define PY_HAVE_THREAD_NATIVE_ID 1
+#define PY_HAVE_THREAD_NATIVE_ID
 #define PYTHREAD_INVALID_THREAD_ID ((unsigned long)-1)
 PyAPI_FUNC(void) PyThread_init_thread(void);
 PyAPI_FUNC(unsigned long) PyThread_start_new_thread(void (*run)(void *), void *argument);

@@ -35,10 +35,14 @@
 #define Py_MATH_E 2.718281828459045
 #define Py_MATH_PI 3.141592653589793
 #define Py_MATH_TAU 6.283185307179586
+#define Py_MATH_El 2.71828182845904523536028747135266250L
+#define Py_MATH_PIl 3.14159265358979323846264338327950288L
 #define Py_HUGE_VAL HUGE_VAL
 #define Py_NAN __builtin_nan("")
 #define Py_IS_NAN(x) __builtin_isnan(x)
 #define Py_IS_INFINITY(x) __builtin_isinf(x)
 #define Py_IS_FINITE(x) __builtin_isfinite(x)
+#define PyFPE_START_PROTECT(message, on_error)
+#define PyFPE_END_PROTECT(result)
 
 #endif
