@@ -5,7 +5,7 @@
 
 pub(crate) use std::sync::atomic::AtomicBool;
 pub(crate) use std::sync::{Condvar, Mutex, MutexGuard};
-pub(crate) use std::thread;
+pub(crate) use std::{thread, thread_local};
 
 /// Marks a place between two plain memory accesses where a thread switch matters.
 #[inline(always)]

@@ -1,4 +1,8 @@
 //! The managed heap: cages, keys, roots, mutators and three collectors.
+//!
+//! There are two interfaces to one [`Heap`]. [`Heap::enter`] gives a [`Context`], through which
+//! nothing is `unsafe`. [`Heap::mutator`] gives a [`Mutator`], which works with the unchecked
+//! references in [`raw`].
 
 mod barrier;
 mod cage;
@@ -20,6 +24,7 @@ mod policy;
 mod pool;
 mod roots;
 mod run;
+mod safe;
 mod shared;
 mod space;
 mod state;
@@ -32,6 +37,7 @@ pub use inspect::{CensusEntry, Corruption};
 pub use key::Key;
 pub use mutator::Mutator;
 pub use roots::{Interior, Root, Weak};
+pub use safe::{Context, Fields, Int, Local, Null, Ref, Rooted, Storable};
 pub use shared::Heap;
 pub use stats::{Collection, Stats};
 
@@ -47,6 +53,6 @@ use crate::sync::{Mutex, MutexGuard};
 const WORD: usize = size_of::<usize>();
 
 /// Locks a mutex, poisoned or not: the heap panics only where its state is consistent.
-fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
 }

@@ -254,7 +254,10 @@ impl Mutator {
         request: Request,
         since: Instant,
     ) {
-        collect(&self.heap.0, stopped, &mut lock(&self.heap.0.state), links, request, since);
+        let (shared, mut state) = (&self.heap.0, lock(&self.heap.0.state));
+        shared
+            .with_links(links, |links| collect(shared, stopped, &mut state, links, request, since));
+        drop(state);
         self.settle();
     }
 
@@ -299,6 +302,18 @@ impl Mutator {
         self.heap.0.world.leave();
         let _parked = Parked(self);
         f()
+    }
+
+    /// Runs `fork`, which must not use the heap, with every other mutator stopped. In the child
+    /// they are gone for good, and this one carries on. A lone mutator can fork without this.
+    /// A safepoint.
+    pub fn forking<T>(&mut self, fork: impl FnOnce() -> T) -> T {
+        self.with_world_stopped(|Self { heap, .. }, stopped| {
+            // Threads that are not mutators take these locks too, and the child needs them free.
+            let attached = || heap.0.attached.get().map(|attached| lock(attached));
+            let _locks = (lock(&heap.0.state), attached(), lock(&heap.0.roots));
+            stopped.locked(fork)
+        })
     }
 
     /// Changes the limit on [`Stats::heap_bytes`].
@@ -356,7 +371,9 @@ impl Mutator {
     /// Checks every object, root and link. A safepoint only if there are other mutators.
     pub fn verify(&mut self, links: &dyn LinkTable) -> Result<(), Corruption> {
         self.with_world_stopped(|Self { heap, .. }, _| {
-            inspect::verify(&heap.0, &mut lock(&heap.0.state), links)
+            let mut state = lock(&heap.0.state);
+            let attached = heap.0.attached.get().map(|attached| lock(attached));
+            inspect::verify(&heap.0, &mut state, attached.as_deref().map_or(links, |links| links))
         })
     }
 }

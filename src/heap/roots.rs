@@ -82,13 +82,27 @@ pub(super) struct Roots {
     strong: Table,
     weak: Table,
     /// The local roots of each thread that is at a safepoint or parked.
-    pub stacks: Vec<Option<Vec<Value>>>,
+    stacks: Vec<Option<Vec<Value>>>,
     pub finalizers: Finalizers,
 }
 
 impl Roots {
     fn table(&mut self, weak: bool) -> &mut Table {
         if weak { &mut self.weak } else { &mut self.strong }
+    }
+
+    /// Holds a thread's local roots, and gives the ticket for [`Self::withdraw`].
+    pub fn deposit(&mut self, locals: Vec<Value>) -> usize {
+        let ticket = self.stacks.iter().position(Option::is_none).unwrap_or_else(|| {
+            self.stacks.push(None);
+            self.stacks.len() - 1
+        });
+        self.stacks[ticket] = Some(locals);
+        ticket
+    }
+
+    pub fn withdraw(&mut self, ticket: usize) -> Vec<Value> {
+        self.stacks[ticket].take().unwrap_or_default()
     }
 
     /// Replaces each strong root that may point into `scope` by what `f` gives.

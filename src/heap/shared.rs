@@ -1,6 +1,6 @@
 //! The heap as a whole: what its mutators, roots and collector thread share.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::cage::MAX_SMALL_BYTES;
 use super::marker::Marker;
@@ -8,11 +8,12 @@ use super::object::Object;
 use super::roots::Roots;
 use super::run::Run;
 use super::state::State;
+use super::tables::LinkTable;
 use super::world::World;
 use super::{Collection, Collector, Config, Mutator, Stats, WORD, lock};
 use crate::sync::{AtomicBool, Mutex};
 
-/// Locks are taken in the order `state`, `marker`, `roots`.
+/// Locks are taken in the order `state`, `attached`, `marker`, `roots`, `world`.
 pub(super) struct Shared {
     pub collector: Collector,
     /// The bounds of the nursery.
@@ -25,6 +26,21 @@ pub(super) struct Shared {
     pub state: Mutex<State>,
     pub marker: Arc<Marker>,
     pub roots: Mutex<Roots>,
+    /// Links that every mutator shares.
+    pub attached: OnceLock<Arc<Mutex<dyn LinkTable + Send>>>,
+}
+
+impl Shared {
+    /// Calls `f` with the heap's links: the attached ones if there are any, and otherwise `given`.
+    pub fn with_links<T>(
+        &self,
+        given: &mut dyn LinkTable,
+        f: impl FnOnce(&mut dyn LinkTable) -> T,
+    ) -> T {
+        let Some(attached) = self.attached.get() else { return f(given) };
+        assert_eq!(given.count(), 0, "a heap with shared links cannot have others");
+        f(&mut *lock(attached))
+    }
 }
 
 impl Drop for Shared {
@@ -60,12 +76,18 @@ impl Heap {
             state: Mutex::new(state),
             marker: Arc::new(Marker::new(young)),
             roots: Mutex::default(),
+            attached: OnceLock::new(),
         }))
     }
 
     /// Adds a mutator with the unchecked interface, after waiting for any pause to end.
     pub fn mutator(&self) -> Mutator {
         Mutator::new(self.clone())
+    }
+
+    /// Has every collection use `links`, and says whether the heap had none attached before.
+    pub(crate) fn attach(&self, links: Arc<Mutex<dyn LinkTable + Send>>) -> bool {
+        self.0.attached.set(links).is_ok()
     }
 
     /// The collector that manages this heap.

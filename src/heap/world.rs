@@ -80,6 +80,14 @@ impl World {
     }
 }
 
+impl Stopped<'_> {
+    /// Runs `f` while no other thread is inside the safepoint protocol.
+    pub fn locked<T>(&self, f: impl FnOnce() -> T) -> T {
+        let _roll = lock(&self.0.roll);
+        f()
+    }
+}
+
 impl Drop for Stopped<'_> {
     fn drop(&mut self) {
         let mut roll = lock(&self.0.roll);

@@ -8,11 +8,15 @@
 //! 3. Each link whose managed object moved gets the new address.
 //! 4. Each link whose managed object died is undone and loses the constant. At zero the C object
 //!    is queued, to be deallocated outside the collector.
+//!
+//! [`SharedLinks`] goes with the safe interface, and [`Links`] with the raw one.
 
 mod client;
 mod header;
 mod lists;
+mod shared;
 
 pub use client::{Client, DefaultClient, Side};
 pub use header::{Header, REFCNT_FROM_PYPY_OBJECT, from_obj, partner, to_obj};
 pub use lists::Links;
+pub use shared::SharedLinks;

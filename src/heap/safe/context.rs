@@ -1,0 +1,240 @@
+//! A thread's safe access to a heap.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::super::object::{Object, Value};
+use super::super::{CensusEntry, Corruption, Heap, Key, Mutator, OutOfMemory, Scope};
+use super::local::Locals;
+use super::{Fields, Local, Ref, Storable};
+use crate::sync::thread_local;
+
+thread_local! {
+    /// The heaps in which this thread has a running context.
+    static ENTERED: RefCell<Vec<usize>> = const { RefCell::new(Vec::new()) };
+}
+
+/// Records that this thread starts or stops running in `heap`.
+fn set_entered(heap: &Heap, entered: bool) {
+    let id = Arc::as_ptr(&heap.0).addr();
+    // A thread that is exiting may have lost the list already.
+    let _ = ENTERED.try_with(|list| {
+        let mut list = list.borrow_mut();
+        if entered {
+            assert!(!list.contains(&id), "this thread already has a context in this heap");
+            list.push(id);
+        } else {
+            list.retain(|&other| other != id);
+        }
+    });
+}
+
+impl Heap {
+    /// Gives this thread a context, after waiting for any pause to end.
+    ///
+    /// # Panics
+    /// If the thread already has one that is not parked, since each would wait for the other.
+    pub fn enter(&self) -> Context {
+        set_entered(self, true);
+        Context { mutator: self.mutator(), locals: Rc::default() }
+    }
+}
+
+/// One thread's access to a [`Heap`]: it allocates, and lends out [`Ref`]s.
+///
+/// Every method that takes `&mut self` may collect. A collection waits for every other thread's
+/// context to do the same, so threads that share a heap must keep allocating, call
+/// [`Self::safepoint`] in long loops, and [`Self::park`] around anything that blocks.
+///
+#[doc = include_str!("misuse.md")]
+pub struct Context {
+    pub(super) mutator: Mutator,
+    pub(super) locals: Rc<Locals>,
+}
+
+impl Context {
+    /// The heap.
+    #[inline]
+    pub fn heap(&self) -> &Heap {
+        self.mutator.heap()
+    }
+
+    /// Allocates a record whose fields are null and whose words are zero.
+    ///
+    /// # Panics
+    /// If `key` is a vector's.
+    #[inline(always)]
+    pub fn alloc(&mut self, key: &'static Key) -> Result<Ref<'_>, OutOfMemory> {
+        let object = self.alloc_by(key.bytes(0), |mutator| mutator.try_alloc(key))?;
+        Ok(Ref::new(self, object.into()))
+    }
+
+    /// Allocates a record from a tuple or array of its fields, which is faster than setting them.
+    ///
+    /// # Panics
+    /// If `key` is not a record's with that many fields.
+    #[inline(always)]
+    pub fn alloc_with<F: Fields>(
+        &mut self,
+        key: &'static Key,
+        fields: F,
+    ) -> Result<Ref<'_>, OutOfMemory> {
+        assert!(key.ref_fields() == F::COUNT, "the key has another number of fields");
+        let object = self.alloc_by(key.bytes(0), |mutator| mutator.try_alloc(key))?;
+        // SAFETY: these are the object's fields. A new record is young, so it needs no barrier.
+        fields.for_each(self, |i, value| unsafe {
+            object.raw_items().add(key.raw_words() + i).write(value.to_bits());
+        });
+        Ok(Ref::new(self, object.into()))
+    }
+
+    /// Allocates a vector of `len` null items, or of `len` zero words.
+    ///
+    /// # Panics
+    /// If `key` is a record's.
+    #[inline]
+    pub fn alloc_vector(&mut self, key: &'static Key, len: usize) -> Result<Ref<'_>, OutOfMemory> {
+        let object = self.alloc_by(key.bytes(len), |mutator| mutator.try_alloc_vector(key, len))?;
+        Ok(Ref::new(self, object.into()))
+    }
+
+    #[inline(always)]
+    fn alloc_by(
+        &mut self,
+        bytes: usize,
+        attempt: impl Fn(&mut Mutator) -> Option<Object>,
+    ) -> Result<Object, OutOfMemory> {
+        loop {
+            if let Some(object) = attempt(&mut self.mutator) {
+                return Ok(object);
+            }
+            self.make_room(bytes)?;
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn make_room(&mut self, bytes: usize) -> Result<(), OutOfMemory> {
+        self.at_safepoint(|mutator| mutator.make_room(bytes, &mut ()))
+    }
+
+    /// Runs `f` with the local roots where a collection on any thread can find them.
+    fn at_safepoint<T>(&mut self, f: impl FnOnce(&mut Mutator) -> T) -> T {
+        let _deposit = self.locals.deposit(self.heap().clone());
+        f(&mut self.mutator)
+    }
+
+    /// A reference to anything that can be stored.
+    #[inline]
+    pub fn get(&self, value: impl Storable) -> Ref<'_> {
+        Ref::new(self, value.value_in(self))
+    }
+
+    /// A local root for anything that can be stored.
+    #[inline]
+    pub fn local(&self, value: impl Storable) -> Local {
+        self.get(value).local()
+    }
+
+    /// Takes the next object whose finalizer is due. See [`Ref::register_finalizer`].
+    pub fn next_finalizable(&self) -> Option<Ref<'_>> {
+        self.mutator.next_finalizable().map(|object| Ref::new(self, object.into()))
+    }
+
+    /// Collects now. [`Scope::Full`] finds all that is dead, under every collector.
+    pub fn collect(&mut self, scope: Scope) {
+        self.at_safepoint(|mutator| mutator.collect(scope, &mut ()));
+    }
+
+    /// Starts a full collection, and under `concurrent` returns before it ends.
+    pub fn start_collection(&mut self) {
+        self.at_safepoint(|mutator| mutator.start_collection(&mut ()));
+    }
+
+    /// Counts memory allocated outside the heap that a collection might free.
+    #[inline]
+    pub fn add_pressure(&mut self, bytes: usize) {
+        self.mutator.add_pressure(bytes);
+    }
+
+    /// Collects if another thread or outside memory calls for it. Otherwise it is a few tests.
+    #[inline]
+    pub fn safepoint(&mut self) {
+        if self.mutator.wants_collection() {
+            self.make_room(0).expect("there is always room for nothing");
+        }
+    }
+
+    /// Runs `f`, which may block, while other threads collect freely.
+    pub fn park<T>(&mut self, f: impl FnOnce() -> T) -> T {
+        struct Away(Heap);
+        impl Drop for Away {
+            fn drop(&mut self) {
+                set_entered(&self.0, true);
+            }
+        }
+        set_entered(self.heap(), false);
+        let away = Away(self.heap().clone());
+        self.at_safepoint(|mutator| {
+            mutator.park(|| {
+                let _away = away;
+                f()
+            })
+        })
+    }
+
+    /// Runs `fork`, which must not use the heap, with every other thread's context stopped. In the
+    /// child they are gone for good, and this one carries on. A lone context can fork without this.
+    pub fn forking<T>(&mut self, fork: impl FnOnce() -> T) -> T {
+        self.at_safepoint(|mutator| mutator.forking(fork))
+    }
+
+    /// Changes the limit on [`Stats::heap_bytes`](super::super::Stats::heap_bytes).
+    pub fn set_limit(&mut self, limit: Option<usize>) {
+        self.mutator.set_limit(limit);
+    }
+
+    /// Changes [`Config::stress`](super::super::Config::stress).
+    pub fn set_stress(&mut self, stress: u32) {
+        self.mutator.set_stress(stress);
+    }
+
+    /// Counts objects not yet found dead by key, biggest total first.
+    pub fn census(&mut self) -> Vec<CensusEntry> {
+        self.at_safepoint(Mutator::census)
+    }
+
+    /// Checks every object, root and link.
+    pub fn verify(&mut self) -> Result<(), Corruption> {
+        self.at_safepoint(|mutator| mutator.verify(&()))
+    }
+
+    /// The raw interface, for reading and storing. It cannot reach a safepoint.
+    #[inline]
+    pub fn mutator(&self) -> &Mutator {
+        &self.mutator
+    }
+
+    /// Makes a raw value safe to use.
+    ///
+    /// # Safety
+    /// An object must be current in this heap.
+    #[inline]
+    pub unsafe fn adopt(&self, value: Value) -> Ref<'_> {
+        Ref::new(self, value)
+    }
+
+    /// Panics unless `heap` is this context's.
+    #[inline]
+    #[track_caller]
+    pub(crate) fn check_heap(&self, heap: &Heap) {
+        assert!(self.heap() == heap, "the value belongs to another heap");
+    }
+}
+
+impl Drop for Context {
+    fn drop(&mut self) {
+        set_entered(self.heap(), false);
+    }
+}

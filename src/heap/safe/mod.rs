@@ -1,0 +1,16 @@
+//! The safe interface, a thin layer over the raw one.
+//!
+//! Its argument: objects move or die only at safepoints, every safepoint needs `&mut Context`, and
+//! every [`Ref`] borrows its context. What must outlast a safepoint sits in a table that the
+//! collector updates. The only stores go through the barrier, and check shape, bounds and heap.
+
+mod context;
+mod handles;
+mod local;
+mod reference;
+mod storable;
+
+pub use context::Context;
+pub use local::Local;
+pub use reference::Ref;
+pub use storable::{Fields, Int, Null, Rooted, Storable};

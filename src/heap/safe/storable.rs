@@ -1,0 +1,124 @@
+//! What can go into a field.
+
+use super::super::Root;
+use super::super::object::Value;
+use super::{Context, Local, Ref};
+
+mod sealed {
+    pub trait Sealed {}
+}
+use sealed::Sealed;
+
+/// The null value, which new fields hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Null;
+
+/// An immediate integer. Storing one that needs the word's top bit panics.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Int(pub isize);
+
+/// Anything that can be stored: a [`Ref`], or something [`Rooted`].
+pub trait Storable: Sealed {
+    /// The raw value, which is current in the heap of `cx`.
+    ///
+    /// # Panics
+    /// If the value belongs to another heap.
+    fn value_in(&self, cx: &Context) -> Value;
+}
+
+/// A value that stays valid across a collection: [`Null`], [`Int`], [`Local`] or [`Root`], or a
+/// reference to one or an `Option` of one.
+pub trait Rooted: Storable {}
+
+macro_rules! storable {
+    ($($type:ty => |$this:pat_param, $cx:pat_param| $value:expr,)*) => {$(
+        impl Sealed for $type {}
+        impl Storable for $type {
+            #[inline(always)]
+            fn value_in(&self, $cx: &Context) -> Value {
+                let $this = self;
+                $value
+            }
+        }
+    )*};
+}
+
+storable! {
+    Null => |_, _| Value::NULL,
+    Int => |int, _| Value::try_int(int.0).expect("the integer does not fit in a tagged word"),
+    Local => |local, cx| local.get(cx).raw(),
+    Root => |root, cx| root.get(cx).raw(),
+    Ref<'_> => |reference, cx| {
+        if !std::ptr::eq(reference.context(), cx) {
+            cx.check_heap(reference.context().heap());
+        }
+        reference.raw()
+    },
+}
+
+impl Rooted for Null {}
+impl Rooted for Int {}
+impl Rooted for Local {}
+impl Rooted for Root {}
+
+impl<T: Sealed> Sealed for &T {}
+impl<T: Rooted> Rooted for &T {}
+impl<T: Storable> Storable for &T {
+    #[inline(always)]
+    fn value_in(&self, cx: &Context) -> Value {
+        T::value_in(self, cx)
+    }
+}
+
+impl<T: Sealed> Sealed for Option<T> {}
+impl<T: Rooted> Rooted for Option<T> {}
+impl<T: Storable> Storable for Option<T> {
+    #[inline(always)]
+    fn value_in(&self, cx: &Context) -> Value {
+        self.as_ref().map_or(Value::NULL, |value| value.value_in(cx))
+    }
+}
+
+/// The fields of a new record: an array, or a tuple of up to eight, of [`Rooted`] values.
+pub trait Fields: Sealed {
+    /// How many there are.
+    const COUNT: usize;
+
+    /// Calls `f` with the index and raw value of each.
+    fn for_each(&self, cx: &Context, f: impl FnMut(usize, Value));
+}
+
+impl<T: Sealed, const N: usize> Sealed for [T; N] {}
+impl<T: Rooted, const N: usize> Fields for [T; N] {
+    const COUNT: usize = N;
+
+    #[inline(always)]
+    fn for_each(&self, cx: &Context, mut f: impl FnMut(usize, Value)) {
+        self.iter().enumerate().for_each(|(i, field)| f(i, field.value_in(cx)));
+    }
+}
+
+macro_rules! tuples {
+    ($(($($name:ident $index:tt)*))*) => {$(
+        impl<$($name: Sealed),*> Sealed for ($($name,)*) {}
+        impl<$($name: Rooted),*> Fields for ($($name,)*) {
+            const COUNT: usize = [$($index),*].len();
+
+            #[inline(always)]
+            fn for_each(&self, cx: &Context, mut f: impl FnMut(usize, Value)) {
+                $(f($index, self.$index.value_in(cx));)*
+            }
+        }
+    )*};
+}
+
+tuples! {
+    (A 0)
+    (A 0 B 1)
+    (A 0 B 1 C 2)
+    (A 0 B 1 C 2 D 3)
+    (A 0 B 1 C 2 D 3 E 4)
+    (A 0 B 1 C 2 D 3 E 4 F 5)
+    (A 0 B 1 C 2 D 3 E 4 F 5 G 6)
+    (A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7)
+}

@@ -1,0 +1,13 @@
+//! Tests of the heap and the links. Each runs on all three collectors unless it says otherwise.
+
+// Nearly every line here uses the raw interface, on objects fetched since the last safepoint.
+#![allow(clippy::undocumented_unsafe_blocks, unsafe_op_in_unsafe_fn)]
+
+mod finalizers;
+mod graph;
+mod links;
+mod memory;
+mod model;
+mod rig;
+mod safe;
+mod threads;
