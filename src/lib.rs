@@ -39,5 +39,13 @@ pub mod heap;
 pub mod link;
 
 #[cfg(feature = "python")]
+mod capi;
+#[cfg(feature = "python")]
+mod host;
+#[cfg(feature = "python")]
 mod loader;
+#[cfg(feature = "python")]
+mod native;
+#[cfg(feature = "python")]
+mod object;
 mod sync;

@@ -1,0 +1,195 @@
+//! Lists, whether their items are in the managed heap or in the host.
+
+use super::prelude::*;
+use super::tuples::clamp;
+use crate::host::containers;
+use crate::object::cell;
+use crate::object::list::{self, ManagedList};
+use crate::object::tuple::{self, Tuple};
+
+/// A list, by where its items are. That can change whenever host code runs.
+#[derive(Clone, Copy)]
+pub(super) enum List {
+    Managed(ManagedList),
+    Host(HostRef),
+}
+
+impl List {
+    #[inline(always)]
+    pub(super) fn of(object: Obj, function: &str) -> Res<Self> {
+        if !object.is_list() {
+            return bad_call(function);
+        }
+        if let Some(twin) = cell::twin_of(object) {
+            return Ok(Self::Host(twin.into()));
+        }
+        // An instance of a C subclass gets its proxy when it first needs somewhere for its items.
+        ManagedList::of(object)
+            .map_or_else(|| Ok(Self::Host(*to_host(object)?)), |list| Ok(Self::Managed(list)))
+    }
+
+    #[inline(always)]
+    pub(super) fn len(self) -> usize {
+        match self {
+            Self::Managed(list) => list.len(),
+            Self::Host(list) => list.list_items().map_or(0, <[_]>::len),
+        }
+    }
+
+    /// The item, or `None` if there is none or it is not filled in yet.
+    #[inline(always)]
+    pub(super) fn get(self, index: usize) -> Res<Option<Obj>> {
+        match self {
+            Self::Managed(list) => list
+                .get(index)
+                .map_or_else(|| Ok(list.unfilled_item(index)?), |item| Ok(Some(item))),
+            Self::Host(list) => {
+                list.list_items().and_then(|items| *items.get(index)?).map(from_host).transpose()
+            }
+        }
+    }
+
+    /// The items in `range`, borrowed from the list.
+    pub(super) fn items(self, range: std::ops::Range<usize>) -> Res<Vec<Obj>> {
+        range.map(|index| Ok(self.get(index)?.unwrap_or(statics::NONE))).collect()
+    }
+}
+
+/// Makes a list of borrowed items.
+pub(super) fn from_items(items: &[Obj]) -> Res<Own> {
+    let (object, list) = list::new(items.len())?;
+    items.iter().enumerate().try_for_each(|(index, item)| list.set(index, Some(*item)))?;
+    Ok(object)
+}
+
+#[export]
+fn PyList_New(len: isize) -> Res<Own> {
+    let len = usize::try_from(len).or_else(|_| bad_call("PyList_New"))?;
+    safe_point();
+    Ok(list::new(len)?.0)
+}
+
+#[export]
+fn PyList_Size(list: Obj) -> Res<isize> {
+    Ok(List::of(list, "PyList_Size")?.len() as isize)
+}
+
+#[export]
+fn PyList_GET_SIZE(list: Obj) -> Res<isize> {
+    PyList_Size(list)
+}
+
+#[export]
+fn PyList_GetItem(list: Obj, index: isize) -> Res<Option<Obj>> {
+    let list = List::of(list, "PyList_GetItem")?;
+    if index as usize >= list.len() {
+        return fail!(PyExc_IndexError, "list index out of range");
+    }
+    list.get(index as usize)
+}
+
+#[export]
+fn PyList_GET_ITEM(list: Obj, index: isize) -> Res<Option<Obj>> {
+    PyList_GetItem(list, index)
+}
+
+#[export]
+fn PyList_SetItem(object: Obj, index: isize, item: Option<Own>) -> Res<()> {
+    let (list, index, item) =
+        (List::of(object, "PyList_SetItem")?, index as usize, item.as_deref().copied());
+    if index >= list.len() {
+        return fail!(PyExc_IndexError, "list assignment index out of range");
+    }
+    list::update_view(object, index, item);
+    match list {
+        List::Managed(list) => Ok(list.set(index, item)?),
+        List::Host(list) => containers::swap_list_item(list, index, item).map(drop),
+    }
+}
+
+/// As on CPython, the list's reference to the old item is not released: it becomes the caller's.
+#[export]
+fn PyList_SET_ITEM(list: Obj, index: isize, item: Option<Own>) -> Void {
+    let store = || {
+        let old = match List::of(list, "PyList_SET_ITEM")? {
+            List::Managed(list) => list.get(index as usize),
+            in_host => in_host.get(index as usize)?,
+        };
+        old.inspect(|old| old.adjust_count(1));
+        PyList_SetItem(list, index, item)
+    };
+    store().into()
+}
+
+#[export]
+fn PyList_Insert(object: Obj, index: isize, item: Obj) -> Res<()> {
+    match List::of(object, "PyList_Insert")? {
+        List::Managed(list) => {
+            let index = if index < 0 { index.saturating_add(list.len() as isize) } else { index };
+            Ok(list.insert(index.clamp(0, list.len() as isize) as usize, item)?)
+        }
+        List::Host(list) => host!(PyList_Insert(list, index, item)).map(drop),
+    }
+}
+
+#[export]
+fn PyList_Append(list: Obj, item: Obj) -> Res<()> {
+    match List::of(list, "PyList_Append")? {
+        List::Managed(list) => Ok(list.push(item)?),
+        List::Host(list) => host!(PyList_Append(list, item)).map(drop),
+    }
+}
+
+/// The items of an exact tuple or a managed list, borrowed from it.
+pub(super) fn local_items(sequence: Obj) -> Res<Option<Vec<Obj>>> {
+    if let Some(tuple) = Tuple::of(sequence).filter(|_| sequence.is(statics::TUPLE)) {
+        return Ok(Some(tuple.items().iter().map(|item| item.unwrap_or(statics::NONE)).collect()));
+    }
+    ManagedList::of(sequence).map(|list| List::Managed(list).items(0..list.len())).transpose()
+}
+
+#[export]
+fn _PyList_Extend(list: Obj, items: Obj) -> Res<Own> {
+    PyList_SetSlice(list, isize::MAX, isize::MAX, Some(items))?;
+    Ok(statics::NONE.own())
+}
+
+#[export]
+fn PyList_GetSlice(list: Obj, start: isize, stop: isize) -> Res<Own> {
+    match List::of(list, "PyList_GetSlice")? {
+        List::Host(list) => adopt(host!(PyList_GetSlice(list, start, stop))?),
+        managed => from_items(&managed.items(clamp(start, stop, managed.len()))?),
+    }
+}
+
+#[export]
+fn PyList_SetSlice(object: Obj, start: isize, stop: isize, items: Option<Obj>) -> Res<()> {
+    let list = List::of(object, "PyList_SetSlice")?;
+    let range = clamp(start, stop, list.len());
+    let (List::Managed(list), Some(new)) = (list, items.map_or(Ok(Some(Vec::new())), local_items)?)
+    else {
+        return host!(PyList_SetSlice(object, start, stop, items)).map(drop);
+    };
+    Ok(list.splice(range, &new)?)
+}
+
+#[export]
+fn PyList_Sort(list: Obj) -> Res<()> {
+    List::of(list, "PyList_Sort")?;
+    host!(PyList_Sort(list)).map(drop)
+}
+
+#[export]
+fn PyList_Reverse(list: Obj) -> Res<()> {
+    match List::of(list, "PyList_Reverse")? {
+        List::Managed(list) => list.reverse(0..list.len()),
+        List::Host(list) => drop(host!(PyList_Reverse(list))?),
+    }
+    Ok(())
+}
+
+#[export]
+fn PyList_AsTuple(list: Obj) -> Res<Own> {
+    let list = List::of(list, "PyList_AsTuple")?;
+    Ok(tuple::new(list.items(0..list.len())?.into_iter())?)
+}

@@ -1,0 +1,188 @@
+//! Raw memory, the allocation of objects, and the collector's controls.
+
+use std::ptr::NonNull;
+
+use super::prelude::*;
+use crate::abi::PyVarObject;
+use crate::host::types::{self, lifetime};
+use crate::object::{Alloc, OutOfMemory, cell, dealloc, instance, memory};
+
+/// Allocation failure is a null pointer with no exception. No block may exceed `PY_SSIZE_T_MAX`.
+#[inline(always)]
+fn block(size: Option<usize>, allocate: impl FnOnce(usize) -> Alloc<NonNull<u8>>) -> *mut c_void {
+    let size = size.filter(|size| isize::try_from(*size).is_ok()).ok_or(OutOfMemory);
+    size.and_then(allocate).map_or(null_mut(), |block| block.as_ptr().cast())
+}
+
+macro_rules! allocators {
+    ($($malloc:ident $calloc:ident $realloc:ident $free:ident => $alloc:ident $zeroed:ident $resize:ident $release:ident;)*) => {$(
+        #[export]
+        fn $malloc(size: usize) -> *mut c_void {
+            block(Some(size), memory::$alloc)
+        }
+
+        #[export]
+        fn $calloc(count: usize, size: usize) -> *mut c_void {
+            block(count.checked_mul(size), memory::$zeroed)
+        }
+
+        #[export]
+        fn $realloc(old: *mut c_void, size: usize) -> *mut c_void {
+            // SAFETY: C passes null or a block from the same family.
+            block(Some(size), |size| unsafe { memory::$resize(old.cast(), size) })
+        }
+
+        #[export]
+        fn $free(block: *mut c_void) {
+            // SAFETY: C passes null or a block from the same family.
+            unsafe { memory::$release(block.cast()) }
+        }
+    )*};
+}
+
+// On PyPy, `PyMem_Malloc` is `malloc`, and wheels built for it call it without the GIL.
+allocators! {
+    PyMem_RawMalloc PyMem_RawCalloc PyMem_RawRealloc PyMem_RawFree => raw_alloc raw_alloc_zeroed raw_realloc raw_free;
+    PyMem_Malloc PyMem_Calloc PyMem_Realloc PyMem_Free => raw_alloc raw_alloc_zeroed realloc free;
+    PyObject_Malloc PyObject_Calloc PyObject_Realloc PyObject_Free => alloc alloc_zeroed realloc free;
+}
+
+#[export]
+fn PyObject_Init(memory: *mut PyObject, ty: Ty) -> Res<Own> {
+    // SAFETY: C passes memory for an instance of the type.
+    Ok(unsafe { instance::init(NonNull::new(memory).ok_or(OutOfMemory)?, ty) })
+}
+
+fn with_size(object: Own, items: isize) -> As<PyVarObject, Own> {
+    // SAFETY: C asked for an object of variable size.
+    unsafe { (*object.cast::<PyVarObject>()).ob_size = items };
+    object.into()
+}
+
+#[export]
+fn PyObject_InitVar(memory: *mut PyVarObject, ty: Ty, items: isize) -> Res<As<PyVarObject, Own>> {
+    Ok(with_size(PyObject_Init(memory.cast(), ty)?, items))
+}
+
+/// Makes a zeroed instance, so that a traversal finds nothing in one that is half built.
+#[inline]
+pub(super) fn new_instance(ty: Ty, items: isize, function: &str) -> Res<Own> {
+    types::ready(ty)?;
+    // As on CPython, making a container is a moment at which garbage may be finalized.
+    if ty.has(abi::Py_TPFLAGS_HAVE_GC) {
+        safe_point();
+    }
+    let items = usize::try_from(items).or_else(|_| bad_call(function))?;
+    Ok(instance::zeroed(ty, items)?)
+}
+
+#[export]
+fn _PyObject_New(ty: Ty) -> Res<Own> {
+    new_instance(ty, 0, "PyObject_New")
+}
+
+#[export]
+fn _PyObject_GC_New(ty: Ty) -> Res<Own> {
+    new_instance(ty, 0, "PyObject_GC_New")
+}
+
+#[export]
+fn _PyObject_NewVar(ty: Ty, items: isize) -> Res<As<PyVarObject, Own>> {
+    Ok(with_size(new_instance(ty, items, "PyObject_NewVar")?, items))
+}
+
+#[export]
+fn _PyObject_GC_NewVar(ty: Ty, items: isize) -> Res<As<PyVarObject, Own>> {
+    _PyObject_NewVar(ty, items)
+}
+
+#[export]
+fn _PyObject_GC_Resize(object: As<PyVarObject, Obj>, items: isize) -> Res<As<PyVarObject, Own>> {
+    let (object, Ok(count)) = (object.0, usize::try_from(items)) else {
+        return bad_call("PyObject_GC_Resize");
+    };
+    if cell::Cell::of(object).is_some() {
+        return fail!(
+            PyExc_SystemError,
+            "PyObject_GC_Resize: the object is already shared, and cannot move"
+        );
+    }
+    // SAFETY: only C knows the object, and it takes the new address for the old.
+    let moved = unsafe {
+        let block = memory::realloc(
+            object.cast(),
+            instance::size_for(object.ty(), count.saturating_add(1))?,
+        )?;
+        Obj::new_unchecked(block.as_ptr()).assume_owned()
+    };
+    Ok(with_size(moved, items))
+}
+
+#[export]
+fn PyObject_GC_Del(object: *mut c_void) {
+    // SAFETY: C passes a dead object. The distinct function matters: C compares `tp_free` with it.
+    unsafe { memory::free(std::hint::black_box(object).cast()) }
+}
+
+/// The cycle finder reaches objects through references, so tracking has nothing to record.
+#[export]
+fn PyObject_GC_Track(_object: *mut c_void) {}
+
+#[export]
+fn PyObject_GC_UnTrack(_object: *mut c_void) {}
+
+#[export]
+fn PyObject_GC_IsTracked(object: Obj) -> bool {
+    PyObject_IS_GC(object) && object.count() > 0
+}
+
+#[export]
+fn PyObject_GC_IsFinalized(object: Obj) -> Res<bool> {
+    match cell::twin_of(object).filter(|_| object.ty().is_host_only()) {
+        Some(twin) => Ok(host!(PyObject_GC_IsFinalized(HostRef::from(twin)))? != 0),
+        None => Ok(dealloc::is_finalized(object)),
+    }
+}
+
+#[export]
+fn PyObject_IS_GC(object: Obj) -> bool {
+    let ty = object.ty();
+    // SAFETY: the function is of the object's own type.
+    let by_instance = ty.tp_is_gc.map(|is_gc| unsafe { is_gc(object.ptr()) } != 0);
+    ty.has(abi::Py_TPFLAGS_HAVE_GC)
+        && by_instance.or(object.as_type().map(Ty::is_heap_type)).unwrap_or(true)
+}
+
+#[export]
+fn PyObject_CallFinalizer(object: Obj) {
+    lifetime::finalize(object);
+}
+
+#[export]
+fn PyObject_CallFinalizerFromDealloc(object: Obj) -> c_int {
+    if lifetime::finalize_from_dealloc(object) { 0 } else { -1 }
+}
+
+forwarded! {
+    PyGC_Collect() -> isize;
+    PyGC_Enable() -> c_int;
+    PyGC_Disable() -> c_int;
+    PyGC_IsEnabled() -> c_int;
+}
+
+#[export]
+fn _PyPyGC_AddMemoryPressure(bytes: isize) {
+    memory::add_pressure(bytes.max(0) as usize);
+}
+
+/// Memory that an extension reports to `tracemalloc` is memory that it owns, so it is pressure too.
+#[export]
+fn PyTraceMalloc_Track(domain: u32, address: usize, bytes: usize) -> Res<c_int> {
+    memory::add_pressure(bytes);
+    host_raw!(PyTraceMalloc_Track(domain, address, bytes))
+}
+
+#[export]
+fn PyTraceMalloc_Untrack(domain: u32, address: usize) -> Res<c_int> {
+    host_raw!(PyTraceMalloc_Untrack(domain, address))
+}

@@ -1,0 +1,98 @@
+//! The exported C API: a file for each family of functions.
+//!
+//! Every function has one shape. `#[export]` takes its name and checks its type against the
+//! prototype in `include/`; [`glue`] lists the argument and result types and what each means for
+//! ownership. The body works on mirrors where the data is ours, and otherwise asks the host with
+//! `host!`. That is always correct, but makes a managed container escape and links a temporary.
+//!
+//! An exported function is also a plain Rust function of the same name.
+
+pub(crate) mod glue;
+
+mod arithmetic;
+mod calls;
+mod dicts;
+mod iteration;
+mod lists;
+mod memory;
+mod modules;
+mod objects;
+mod references;
+mod sequences;
+mod tuples;
+mod types;
+
+/// What nearly every family uses.
+#[allow(unused_imports)]
+mod prelude {
+    pub(super) use std::ffi::{
+        CStr, c_char, c_int, c_long, c_longlong, c_ulong, c_ulonglong, c_void,
+    };
+    pub(super) use std::ptr::{null, null_mut};
+
+    pub(super) use cagelink_macros::export;
+
+    pub(super) use super::forwarded;
+    pub(super) use super::glue::{As, Out, Void};
+    pub(super) use crate::abi::{self, PyObject};
+    pub(super) use crate::host::error::{self, bad_call, exception};
+    pub(super) use crate::host::{
+        Host, HostRef, Raised, Res, adopt, builtins, fail, from_host, host, host_raw, safe_point,
+        sys, to_host,
+    };
+    pub(super) use crate::object::{Obj, Own, Ty, statics};
+}
+
+/// Exports functions that only pass their arguments to the host's function of the same name.
+///
+/// `-> Own` adopts the new reference, `-> ()` is a status, and any other result passes as it is.
+macro_rules! forwarded {
+    ($($name:ident($($argument:ident: $ty:ty),*) -> $result:tt;)*) => {$(
+        forwarded!(@one $name($($argument: $ty),*) $result);
+    )*};
+    (@one $name:ident($($argument:ident: $ty:ty),*) Own) => {
+        #[export]
+        fn $name($($argument: $ty),*) -> Res<Own> {
+            adopt(host!($name($($argument),*))?)
+        }
+    };
+    (@one $name:ident($($argument:ident: $ty:ty),*) ()) => {
+        #[export]
+        fn $name($($argument: $ty),*) -> Res<()> {
+            host!($name($($argument),*)).map(drop)
+        }
+    };
+    (@one $name:ident($($argument:ident: $ty:ty),*) $result:ty) => {
+        #[export]
+        fn $name($($argument: $ty),*) -> Res<$result> {
+            host!($name($($argument),*))
+        }
+    };
+}
+use forwarded;
+
+/// The mirror of a borrowed result from the host, which is null if there is none or on error.
+#[inline]
+fn borrowed(
+    result: *mut crate::host::sys::PyObject,
+) -> crate::host::Res<Option<crate::object::Obj>> {
+    // SAFETY: callers pass what a host function has just lent them.
+    match unsafe { crate::host::HostRef::new(result) } {
+        Some(object) => crate::host::from_host(object).map(Some),
+        None => crate::host::error::check().map(|()| None),
+    }
+}
+
+/// The functions that the host layer puts in slots.
+pub(crate) fn exports() -> crate::host::types::Exports {
+    crate::host::types::Exports {
+        alloc: Some(types::PyType_GenericAlloc::raw),
+        free: Some(memory::PyObject_Free::raw),
+        gc_free: Some(memory::PyObject_GC_Del::raw),
+        get_attribute: Some(objects::PyObject_GenericGetAttr::raw),
+        set_attribute: Some(objects::PyObject_GenericSetAttr::raw),
+        unhashable: Some(objects::PyObject_HashNotImplemented::raw),
+        self_iter: Some(iteration::PyObject_SelfIter::raw),
+        not_an_iterator: Some(iteration::_PyObject_NextNotImplemented::raw),
+    }
+}

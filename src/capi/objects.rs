@@ -1,0 +1,277 @@
+//! The object protocol: text forms, truth, attributes, comparison and hashing.
+
+use super::prelude::*;
+use crate::host::{instance_dict, names, stack};
+use crate::object::bytes::Bytes;
+use crate::object::dict::ManagedDict;
+use crate::object::list::ManagedList;
+use crate::object::text::{self, Text};
+use crate::object::tuple::Tuple;
+use crate::object::{cell, number};
+
+#[export]
+fn PyObject_Repr(object: Option<Obj>) -> Res<Own> {
+    match object.map(|object| (object, number::int_value(object))) {
+        None => Ok(text::from_str("<NULL>")?),
+        Some((_, Some(value))) => Ok(text::from_str(&value.to_string())?),
+        Some((object, None)) => adopt(host!(PyObject_Repr(object))?),
+    }
+}
+
+#[export]
+fn PyObject_Str(object: Option<Obj>) -> Res<Own> {
+    match object {
+        Some(text) if text.is(statics::STR) => Ok(text.own()),
+        Some(object) if !object.is(statics::INT) => adopt(host!(PyObject_Str(object))?),
+        _ => PyObject_Repr(object),
+    }
+}
+
+forwarded! {
+    PyObject_ASCII(object: Option<Obj>) -> Own;
+    PyObject_Bytes(object: Option<Obj>) -> Own;
+    PyObject_Dir(object: Option<Obj>) -> Own;
+    PyObject_Format(object: Obj, spec: Option<Obj>) -> Own;
+    PyObject_Print(object: Option<Obj>, file: *mut libc::FILE, flags: c_int) -> ();
+    Py_ReprEnter(object: Obj) -> c_int;
+    PyObject_IsSubclass(class: Obj, classes: Obj) -> c_int;
+    PyObject_GenericGetAttr(object: Obj, name: Obj) -> Own;
+    PyObject_HashNotImplemented(object: Obj) -> isize;
+}
+
+#[export]
+fn Py_ReprLeave(object: Obj) -> Void {
+    host!(Py_ReprLeave(object)).into()
+}
+
+#[export]
+fn PyObject_Type(object: Obj) -> Own {
+    object.ty().obj().own()
+}
+
+/// The length of an exact string, bytes object or tuple, or of a managed container.
+#[inline]
+pub(super) fn known_len(object: Obj) -> Option<usize> {
+    match object.ty() {
+        ty if ty == statics::STR => Text::of(object).map(Text::len),
+        ty if ty == statics::BYTES => Bytes::of(object).map(Bytes::len),
+        ty if ty == statics::TUPLE => Tuple::of(object).map(Tuple::len),
+        _ => ManagedList::of(object)
+            .map(ManagedList::len)
+            .or_else(|| ManagedDict::of(object).map(ManagedDict::len)),
+    }
+}
+
+#[export]
+fn PyObject_IsTrue(object: Obj) -> Res<bool> {
+    if object.is(statics::BOOL) || object.is_none() {
+        return Ok(object == statics::TRUE);
+    }
+    let known =
+        number::int_value(object).map(|value| value != 0).or_else(|| Some(known_len(object)? != 0));
+    known.map_or_else(|| Ok(host!(PyObject_IsTrue(object))? != 0), Ok)
+}
+
+#[export]
+fn PyObject_Not(object: Obj) -> Res<bool> {
+    Ok(!PyObject_IsTrue(object)?)
+}
+
+#[export]
+fn PyObject_IsInstance(object: Obj, classes: Obj) -> Res<bool> {
+    // For a plain class and one of our own values, no `__instancecheck__` or `__class__` has a say.
+    let is_plain = cell::is_atom(object) || known_len(object).is_some();
+    match classes.as_type().filter(|_| classes.is(statics::TYPE)) {
+        Some(class) if is_plain || object.is(class) => Ok(object.is_a(class)),
+        _ => Ok(host!(PyObject_IsInstance(object, classes))? != 0),
+    }
+}
+
+/// Before an operation that may run any Python code.
+#[inline(always)]
+pub(super) fn leave_c() -> Res<()> {
+    safe_point();
+    stack::check()
+}
+
+#[export]
+fn PyObject_GetAttr(object: Obj, name: Obj) -> Res<Own> {
+    leave_c()?;
+    adopt(host!(PyObject_GetAttr(object, name))?)
+}
+
+#[export]
+fn PyObject_GetAttrString(object: Obj, name: &CStr) -> Res<Own> {
+    leave_c()?;
+    adopt(host!(PyObject_GetAttr(object, names::interned(name)?))?)
+}
+
+/// Runs a host operation that may give the object's proxy a dict, and then shows C that dict.
+fn with_dict_shared<T>(object: Obj, operation: Res<T>) -> Res<T> {
+    let result = operation?;
+    to_host(object).map(|_| result)
+}
+
+#[export]
+fn PyObject_SetAttr(object: Obj, name: Obj, value: Option<Obj>) -> Res<()> {
+    with_dict_shared(object, host!(PyObject_SetAttr(object, name, value)).map(drop))
+}
+
+#[export]
+fn PyObject_SetAttrString(object: Obj, name: &CStr, value: Option<Obj>) -> Res<()> {
+    with_dict_shared(
+        object,
+        host!(PyObject_SetAttr(object, names::interned(name)?, value)).map(drop),
+    )
+}
+
+#[export]
+fn PyObject_GenericSetAttr(object: Obj, name: Obj, value: Option<Obj>) -> Res<()> {
+    with_dict_shared(object, host!(PyObject_GenericSetAttr(object, name, value)).map(drop))
+}
+
+/// Whether a lookup succeeded. Any exception counts as absence, and is cleared.
+pub(super) fn succeeded<T>(lookup: Res<T>) -> bool {
+    lookup.inspect_err(|_| error::clear()).is_ok()
+}
+
+#[export]
+fn PyObject_HasAttr(object: Obj, name: Obj) -> bool {
+    succeeded(host!(PyObject_GetAttr(object, name)))
+}
+
+#[export]
+fn PyObject_HasAttrString(object: Obj, name: &CStr) -> bool {
+    succeeded(names::interned(name).and_then(|name| host!(PyObject_GetAttr(object, name))))
+}
+
+#[export]
+fn _PyObject_LookupAttr(object: Obj, name: Obj, result: Out<*mut PyObject>) -> Res<bool> {
+    result.set(None::<Own>);
+    match PyObject_GetAttr(object, name) {
+        Ok(value) => {
+            result.set(value);
+            Ok(true)
+        }
+        Err(_) if error::clear_if(exception!(PyExc_AttributeError)) => Ok(false),
+        Err(raised) => Err(raised),
+    }
+}
+
+#[export]
+fn PyObject_GenericGetDict(object: Obj, _closure: *mut c_void) -> Res<Own> {
+    // SAFETY: the field is null or owns a dict.
+    match instance_dict::field(object).and_then(|field| unsafe { Obj::new(*field) }) {
+        Some(dict) => Ok(dict.own()),
+        None => with_dict_shared(
+            object,
+            adopt(host!(PyObject_GenericGetDict(object, null_mut::<c_void>()))?),
+        ),
+    }
+}
+
+#[export]
+fn PyObject_GenericSetDict(object: Obj, value: Option<Obj>, _closure: *mut c_void) -> Res<()> {
+    match (instance_dict::field(object), value.filter(|value| value.is_dict())) {
+        (Some(field), Some(dict)) => {
+            // The two sides agree first, so that the old dict counts as replaced and not as unseen.
+            to_host(object)?;
+            // SAFETY: the field is null or owns a dict.
+            drop(unsafe { Own::swap(field, Some(dict.own())) });
+            with_dict_shared(object, Ok(()))
+        }
+        _ => host!(PyObject_GenericSetDict(object, value, null_mut::<c_void>())).map(drop),
+    }
+}
+
+#[export]
+fn _PyObject_GetDictPtr(object: Obj) -> Res<*mut *mut PyObject> {
+    if cell::twin_of(object).is_some() {
+        to_host(object)?;
+    }
+    Ok(instance_dict::field(object).unwrap_or(null_mut()))
+}
+
+/// The outcome of comparing two machine ints, two floats or two strings.
+#[inline]
+fn known_comparison(left: Obj, right: Obj, operator: c_int) -> Option<bool> {
+    let order = match left.ty() {
+        ty if ty != right.ty() => return None,
+        ty if ty == statics::INT => number::int_value(left)?.cmp(&number::int_value(right)?),
+        ty if ty == statics::FLOAT => {
+            number::float_value(left)?.partial_cmp(&number::float_value(right)?)?
+        }
+        ty if ty == statics::STR && [abi::Py_EQ, abi::Py_NE].contains(&operator) => {
+            return Some(Text::of(left)?.equals(Text::of(right)?) == (operator == abi::Py_EQ));
+        }
+        _ => return None,
+    };
+    match operator {
+        abi::Py_LT => Some(order.is_lt()),
+        abi::Py_LE => Some(order.is_le()),
+        abi::Py_EQ => Some(order.is_eq()),
+        abi::Py_NE => Some(order.is_ne()),
+        abi::Py_GT => Some(order.is_gt()),
+        abi::Py_GE => Some(order.is_ge()),
+        _ => None,
+    }
+}
+
+#[export]
+fn PyObject_RichCompare(left: Obj, right: Obj, operator: c_int) -> Res<Own> {
+    match known_comparison(left, right, operator) {
+        Some(outcome) => Ok(statics::boolean(outcome).own()),
+        None if (abi::Py_LT..=abi::Py_GE).contains(&operator) => {
+            adopt(host!(PyObject_RichCompare(left, right, operator))?)
+        }
+        None => bad_call("PyObject_RichCompare"),
+    }
+}
+
+#[export]
+fn PyObject_RichCompareBool(left: Obj, right: Obj, operator: c_int) -> Res<bool> {
+    if left == right && [abi::Py_EQ, abi::Py_NE].contains(&operator) {
+        return Ok(operator == abi::Py_EQ);
+    }
+    known_comparison(left, right, operator)
+        .map_or_else(|| PyObject_IsTrue(*PyObject_RichCompare(left, right, operator)?), Ok)
+}
+
+#[export]
+fn PyObject_Hash(object: Obj) -> Res<isize> {
+    let known = match object.ty() {
+        ty if ty == statics::STR => Text::of(object).map(Text::hash),
+        ty if ty == statics::BYTES => Bytes::of(object).map(Bytes::hash),
+        _ => number::int_value(object).map(number::hash_int),
+    };
+    known.map_or_else(|| leave_c().and_then(|()| host!(PyObject_Hash(object))), Ok)
+}
+
+/// A NaN hashes by the identity of the object that holds it.
+#[export]
+fn _Py_HashDouble(owner: Option<Obj>, value: f64) -> Res<isize> {
+    match owner.filter(|_| value.is_nan()) {
+        Some(owner) => Ok(_Py_HashPointer(to_host(owner)?.cast::<c_void>())),
+        None if value.is_nan() => Ok(0),
+        None => host!(PyObject_Hash(host!(PyFloat_FromDouble(value))?)),
+    }
+}
+
+#[export]
+fn _Py_HashPointer(pointer: *const c_void) -> isize {
+    match (pointer as usize).rotate_right(4) as isize {
+        -1 => -2,
+        hash => hash,
+    }
+}
+
+#[export]
+fn _Py_HashBytes(data: *const c_void, size: isize) -> isize {
+    // SAFETY: C passes `size` bytes.
+    let data = if size > 0 {
+        unsafe { std::slice::from_raw_parts(data.cast(), size as usize) }
+    } else {
+        &[]
+    };
+    crate::object::twins::hash_bytes(data)
+}

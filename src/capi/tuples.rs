@@ -1,0 +1,93 @@
+//! Tuples.
+
+use super::prelude::*;
+use crate::object::cell::{self, Cell};
+use crate::object::tuple::{self, Tuple};
+
+#[inline]
+fn as_tuple(object: Obj, function: &str) -> Res<Tuple> {
+    Tuple::of(object).map_or_else(|| bad_call(function), Ok)
+}
+
+#[export]
+fn PyTuple_New(len: isize) -> Res<Own> {
+    let len = usize::try_from(len).or_else(|_| bad_call("PyTuple_New"))?;
+    Ok(tuple::unfilled(len)?.0)
+}
+
+#[export]
+fn PyTuple_Size(tuple: Obj) -> Res<isize> {
+    Ok(as_tuple(tuple, "PyTuple_Size")?.len() as isize)
+}
+
+#[export]
+fn PyTuple_GetItem(tuple: Obj, index: isize) -> Res<Option<Obj>> {
+    let item = as_tuple(tuple, "PyTuple_GetItem")?.items().get(index as usize);
+    item.map_or_else(|| fail!(PyExc_IndexError, "tuple index out of range"), |item| Ok(*item))
+}
+
+#[export]
+fn PyTuple_SetItem(object: Obj, index: isize, item: Option<Own>) -> Res<()> {
+    let tuple = as_tuple(object, "PyTuple_SetItem")?;
+    let shared_with_host = cell::twin_of(object).is_some_and(|twin| twin.is_shared());
+    if object.owners() + isize::from(shared_with_host) > 1 {
+        return bad_call("PyTuple_SetItem");
+    }
+    if index as usize >= tuple.len() {
+        return fail!(PyExc_IndexError, "tuple assignment index out of range");
+    }
+    let old = tuple.replace(index as usize, item);
+    // A gap in the twin is filled at the next safe point. Any other change must reach it now.
+    match cell::twin_of(object).filter(|_| old.is_some()) {
+        Some(twin) => crate::host::containers::set_tuple_item(
+            twin.into(),
+            index as usize,
+            tuple.items()[index as usize],
+        ),
+        None => Ok(()),
+    }
+}
+
+/// The part of a sequence of `len` items that C's slice bounds mean.
+#[inline]
+pub(super) fn clamp(start: isize, stop: isize, len: usize) -> std::ops::Range<usize> {
+    let start = start.clamp(0, len as isize);
+    start as usize..stop.clamp(start, len as isize) as usize
+}
+
+fn copy(items: &[Option<Obj>], len: usize) -> Res<Own> {
+    let (object, copy) = tuple::unfilled(len)?;
+    for (index, item) in items.iter().take(len).enumerate() {
+        copy.replace(index, item.map(Obj::own));
+    }
+    Ok(object)
+}
+
+#[export]
+fn PyTuple_GetSlice(tuple: Obj, start: isize, stop: isize) -> Res<Own> {
+    let items = as_tuple(tuple, "PyTuple_GetSlice")?.items();
+    match &items[clamp(start, stop, items.len())] {
+        all if all.len() == items.len() && tuple.is(statics::TUPLE) => Ok(tuple.own()),
+        part => copy(part, part.len()),
+    }
+}
+
+#[export]
+fn _PyTuple_Resize(place: &mut *mut PyObject, len: isize) -> Res<()> {
+    // SAFETY: C gives up the reference in `place`, and gets another or null.
+    let old = unsafe { Own::swap(place, None) };
+    let is_sole = |tuple: &Tuple| {
+        tuple.len() == 0
+            || tuple.obj().owners() + Cell::of(tuple.obj()).map_or(0, Cell::stores) as isize == 1
+    };
+    let tuple = old
+        .as_ref()
+        .filter(|old| old.is(statics::TUPLE))
+        .and_then(|old| Tuple::of(**old))
+        .filter(is_sole);
+    let (Some(tuple), Ok(len)) = (tuple, usize::try_from(len)) else {
+        return bad_call("_PyTuple_Resize");
+    };
+    *place = copy(tuple.items(), len)?.into_ptr();
+    Ok(())
+}

@@ -1,0 +1,174 @@
+//! Type objects and their descriptors.
+
+use super::prelude::*;
+use crate::abi::{PyGetSetDef, PyMemberDef, PyMethodDef, PyModuleDef, PyType_Spec};
+use crate::host::types::{self, slots, spec};
+use crate::host::{descriptor, function, member, module, persist};
+
+/// The twin of a type, as the host's functions take it.
+fn twin(ty: Ty) -> Res<*mut sys::PyTypeObject> {
+    Ok(to_host(ty.obj())?.cast())
+}
+
+#[export]
+fn PyType_Ready(ty: Ty) -> Res<()> {
+    types::ready(ty)
+}
+
+#[export]
+fn PyType_FromSpec(spec: &mut PyType_Spec) -> Res<Own> {
+    PyType_FromModuleAndSpec(None, spec, None)
+}
+
+#[export]
+fn PyType_FromSpecWithBases(spec: &mut PyType_Spec, bases: Option<Obj>) -> Res<Own> {
+    PyType_FromModuleAndSpec(None, spec, bases)
+}
+
+#[export]
+fn PyType_FromModuleAndSpec(
+    module: Option<Obj>,
+    spec: &mut PyType_Spec,
+    bases: Option<Obj>,
+) -> Res<Own> {
+    // SAFETY: C passes a valid spec.
+    unsafe { spec::new_type(spec, module, bases) }
+}
+
+#[export]
+fn PyType_GenericAlloc(ty: Ty, items: isize) -> Res<Own> {
+    super::memory::new_instance(ty, items, "PyType_GenericAlloc")
+}
+
+#[export]
+fn PyType_GenericNew(ty: Ty, _args: Option<Obj>, _keywords: Option<Obj>) -> Res<Own> {
+    let alloc = ty.tp_alloc.unwrap_or(PyType_GenericAlloc::raw);
+    // SAFETY: a type's allocator returns a new reference, or null with an exception.
+    unsafe { Own::new(alloc(ty.ptr(), 0)) }.ok_or(Raised)
+}
+
+#[export]
+fn PyType_Modified(ty: Ty) -> Void {
+    types::twin(ty).map_or(Ok(()), |twin| host!(PyType_Modified(twin))).into()
+}
+
+forwarded! {
+    PyType_ClearCache() -> u32;
+    PyWrapper_New(descriptor: Obj, receiver: Obj) -> Own;
+    Py_GenericAlias(origin: Obj, args: Obj) -> Own;
+}
+
+#[export]
+fn PyType_IsSubtype(ty: Ty, base: Option<Ty>) -> bool {
+    base.is_some_and(|base| ty == base || ty.is_subtype(base))
+}
+
+#[export]
+fn PyType_GetFlags(ty: Ty) -> c_ulong {
+    ty.tp_flags
+}
+
+#[export]
+fn PyType_GetSlot(ty: Ty, id: c_int) -> Res<*mut c_void> {
+    types::keep_current(ty)?;
+    slots::by_id(id)
+        .map_or_else(|| bad_call("PyType_GetSlot"), |slot| Ok(slot.get(ty) as *mut c_void))
+}
+
+#[export]
+fn PyType_GetName(ty: Ty) -> Res<Own> {
+    adopt(host!(PyType_GetName(twin(ty)?))?)
+}
+
+#[export]
+fn PyType_GetQualName(ty: Ty) -> Res<Own> {
+    adopt(host!(PyType_GetQualName(twin(ty)?))?)
+}
+
+#[inline]
+fn module_of(ty: Ty) -> Option<Obj> {
+    // SAFETY: a heap type has the larger struct, and owns its module.
+    ty.is_heap_type()
+        .then(|| unsafe { Obj::new((*ty.obj().cast::<abi::PyHeapTypeObject>()).ht_module) })?
+}
+
+#[export]
+fn PyType_GetModule(ty: Ty) -> Res<Obj> {
+    let lack = if ty.is_heap_type() { "has no associated module" } else { "is not a heap type" };
+    module_of(ty)
+        .map_or_else(|| fail!(PyExc_TypeError, "PyType_GetModule: Type '{}' {lack}", ty.name()), Ok)
+}
+
+#[export]
+fn PyType_GetModuleByDef(ty: Ty, def: *mut PyModuleDef) -> Res<Obj> {
+    let has_def = |module: &Obj| module::fields(*module).is_some_and(|fields| fields.md_def == def);
+    match std::iter::once(&ty).chain(ty.mro()).filter_map(|base| module_of(*base)).find(has_def) {
+        Some(module) => Ok(module),
+        None => fail!(
+            PyExc_TypeError,
+            "PyType_GetModuleByDef: No superclass of '{}' has the given module",
+            ty.name()
+        ),
+    }
+}
+
+#[export]
+fn PyType_GetModuleState(ty: Ty) -> Res<*mut c_void> {
+    Ok(module::fields(PyType_GetModule(ty)?).map_or(null_mut(), |fields| fields.md_state))
+}
+
+#[export]
+fn _PyType_Lookup(ty: Ty, name: Obj) -> Res<Option<Obj>> {
+    super::borrowed(host_raw!(_PyType_Lookup(twin(ty)?, name))?)
+}
+
+#[export]
+fn _PyType_Name(ty: Ty) -> *const c_char {
+    // SAFETY: a type's name is a C string.
+    let name = unsafe { CStr::from_ptr(ty.tp_name) }.to_bytes();
+    ty.tp_name.wrapping_add(name.iter().rposition(|byte| *byte == b'.').map_or(0, |dot| dot + 1))
+}
+
+#[export]
+fn PyMember_GetOne(object: *const c_char, def: &mut PyMemberDef) -> Res<Own> {
+    // SAFETY: C passes a struct that has the member.
+    unsafe { member::get(object.cast_mut(), def) }
+}
+
+#[export]
+fn PyMember_SetOne(object: *mut c_char, def: &mut PyMemberDef, value: Option<Obj>) -> Res<()> {
+    // SAFETY: C passes a struct that has the member.
+    unsafe { member::set(object, def, value) }
+}
+
+#[export]
+fn PyDescr_NewMethod(ty: Ty, def: &mut PyMethodDef) -> Res<Own> {
+    adopt(host!(PyDescr_NewMethod(twin(ty)?, function::host_def(def)?))?)
+}
+
+#[export]
+fn PyDescr_NewClassMethod(ty: Ty, def: &mut PyMethodDef) -> Res<Own> {
+    adopt(host!(PyDescr_NewClassMethod(twin(ty)?, function::host_def(def)?))?)
+}
+
+fn new_getset(ty: Ty, row: [usize; 5]) -> Res<Own> {
+    adopt(host!(PyDescr_NewGetSet(
+        twin(ty)?,
+        persist::table::<sys::PyGetSetDef, 5>(std::iter::once(row))
+    ))?)
+}
+
+#[export]
+fn PyDescr_NewMember(ty: Ty, def: &mut PyMemberDef) -> Res<Own> {
+    new_getset(ty, descriptor::member_row(def))
+}
+
+#[export]
+fn PyDescr_NewGetSet(ty: Ty, def: &mut PyGetSetDef) -> Res<Own> {
+    new_getset(ty, descriptor::getset_row(def))
+}
+
+#[export]
+fn PyMethodDescr_Check(object: Obj) -> bool {
+    object.is_a(builtins::METHOD_DESCRIPTOR)
+}

@@ -1,0 +1,153 @@
+//! Rebuilding containers made in C as host objects, with shared and cyclic structure intact.
+//!
+//! Each container first gets an empty host shell and is filled later from a work list, so depth
+//! costs no stack. Managed items are dropped only once all is done: a failure loses nothing.
+
+use super::inbound::{pair, unpair};
+use super::{Host, HostRef, Res, containers, host, outbound, proxy, sys};
+use crate::object::dict::ManagedDict;
+use crate::object::list::ManagedList;
+use crate::object::statics::{DICT, LIST, TUPLE};
+use crate::object::tuple::Tuple;
+use crate::object::{GilCell, Obj, Own, cell, world};
+
+/// Tuples that escaped before C had filled them. Their twins hold `None` in the gaps for now.
+static UNFINISHED: GilCell<Vec<Own>> = GilCell::new(Vec::new());
+
+struct Job {
+    mirror: Obj,
+    shell: Host,
+    /// Whether the container dies as soon as it is copied.
+    doomed: bool,
+}
+
+#[derive(Default)]
+struct Escape {
+    jobs: Vec<Job>,
+    paired: Vec<Obj>,
+}
+
+#[inline]
+pub(super) fn is_container(mirror: Obj) -> bool {
+    mirror.is(TUPLE) || ManagedList::of(mirror).is_some() || ManagedDict::of(mirror).is_some()
+}
+
+pub(super) fn run(mirror: Obj, doomed: bool) -> Res<Host> {
+    // Python 3.11 may collect in any allocation, and a finalizer must not meet an empty shell.
+    #[cfg(not(Py_3_12))]
+    let was_enabled = host!(PyGC_Disable())? != 0;
+    let mut escape = Escape::default();
+    let result = escape.all(mirror, doomed);
+    for mirror in escape.paired {
+        match result {
+            Err(_) => drop(unpair(mirror)),
+            Ok(_) if mirror.is(LIST) => ManagedList::while_escaping(mirror).clear(),
+            Ok(_) if mirror.is(DICT) => ManagedDict::while_escaping(mirror).clear(),
+            Ok(_) => {}
+        }
+    }
+    #[cfg(not(Py_3_12))]
+    if was_enabled {
+        host!(PyGC_Enable())?;
+    }
+    result
+}
+
+impl Escape {
+    #[inline]
+    fn all(&mut self, mirror: Obj, doomed: bool) -> Res<Host> {
+        let root = self.shell(mirror, doomed)?;
+        self.fill(&root)?;
+        while let Some(job) = self.jobs.pop() {
+            self.fill(&job)?;
+        }
+        Ok(root.shell)
+    }
+
+    #[inline]
+    fn shell(&mut self, mirror: Obj, doomed: bool) -> Res<Job> {
+        let shell = match (Tuple::of(mirror), ManagedList::of(mirror)) {
+            (Some(tuple), _) => host!(PyTuple_New(tuple.len() as isize))?,
+            (_, Some(list)) => host!(PyList_New(list.len() as isize))?,
+            _ => host!(PyDict_New())?,
+        };
+        // Only the empty tuple is not new. If C has made a second one, that stays unpaired.
+        if !doomed && (shell.count() == 1 || crate::object::twins::find(shell.twin()).is_none()) {
+            pair(mirror, *shell)?;
+            self.paired.push(mirror);
+        }
+        Ok(Job { mirror, shell, doomed })
+    }
+
+    #[inline(always)]
+    fn item(&mut self, mirror: Obj, parent: &Job) -> Res<Host> {
+        if let Some(twin) = outbound::known(mirror)? {
+            return Ok(twin);
+        }
+        let doomed = parent.doomed && outbound::has_one_holder(mirror);
+        if let Some(twin) = outbound::atom(mirror, doomed)? {
+            return Ok(twin);
+        }
+        if !is_container(mirror) {
+            return proxy::make(mirror);
+        }
+        let job = self.shell(mirror, doomed)?;
+        let shell = job.shell.clone();
+        self.jobs.push(job);
+        Ok(shell)
+    }
+
+    fn fill(&mut self, job: &Job) -> Res<()> {
+        if let Some(tuple) = Tuple::of(job.mirror) {
+            for (index, item) in tuple.items().iter().enumerate() {
+                let item =
+                    item.map_or_else(|| Ok(HostRef::none().own()), |item| self.item(item, job))?;
+                // SAFETY: the shell is a new tuple of the same length.
+                unsafe { sys::PyTuple_SET_ITEM(job.shell.ptr(), index as isize, item.into_ptr()) };
+            }
+            if !job.doomed && tuple.items().contains(&None) {
+                let unfinished = job.mirror.own();
+                UNFINISHED.with(|tuples| tuples.push(unfinished));
+                world::request_attention();
+            }
+        } else if job.mirror.is(LIST) {
+            let list = ManagedList::while_escaping(job.mirror);
+            for index in 0..list.len() {
+                let item = list
+                    .get(index)
+                    .map_or_else(|| list.unfilled_item(index), |item| Ok(Some(item)))?;
+                let item =
+                    item.map_or_else(|| Ok(HostRef::none().own()), |item| self.item(item, job))?;
+                // SAFETY: the shell is a new list of the same length.
+                unsafe { sys::PyList_SET_ITEM(job.shell.ptr(), index as isize, item.into_ptr()) };
+            }
+        } else {
+            for (key, value) in ManagedDict::while_escaping(job.mirror).items() {
+                host!(PyDict_SetItem(&job.shell, self.item(key, job)?, self.item(value, job)?))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Copies to their twins the items that C has since put in unfinished tuples.
+pub(super) fn finish_tuples() -> Res<()> {
+    for mirror in UNFINISHED.replace(Vec::new()) {
+        let (Some(tuple), Some(twin)) = (Tuple::of(*mirror), cell::twin_of(*mirror)) else {
+            continue;
+        };
+        let shell = HostRef::from(twin);
+        for (index, item) in tuple.items().iter().enumerate() {
+            let is_gap =
+                shell.tuple_items().is_some_and(|items| items[index] == Some(HostRef::none()));
+            if is_gap && item.is_some() {
+                containers::set_tuple_item(shell, index, *item)?;
+            }
+        }
+        if tuple.items().contains(&None) && (twin.is_shared() || mirror.owners() > 1) {
+            UNFINISHED.with(|tuples| tuples.push(mirror));
+            world::request_attention();
+        }
+    }
+    Ok(())
+}

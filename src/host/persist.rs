@@ -1,0 +1,46 @@
+//! Names and definition tables that the host needs to outlive whatever uses them.
+//!
+//! Each distinct content is kept once, so making the same type again and again costs no memory.
+
+use std::ffi::{CStr, CString, c_char};
+
+use hashbrown::{HashMap, HashSet};
+
+use crate::object::GilCell;
+
+static TEXTS: GilCell<Option<HashSet<CString>>> = GilCell::new(None);
+static TABLES: GilCell<Option<HashMap<Vec<usize>, *mut usize>>> = GilCell::new(None);
+
+/// # Safety
+/// `text` is null or a C string.
+pub(crate) unsafe fn text(text: *const c_char) -> *const c_char {
+    if text.is_null() {
+        return text;
+    }
+    // SAFETY: promised by the caller.
+    let text = unsafe { CStr::from_ptr(text) };
+    TEXTS.with(|texts| {
+        texts.get_or_insert_default().get_or_insert_with(text, CStr::to_owned).as_ptr()
+    })
+}
+
+/// A table of C structs, each given as its words, followed by a zeroed one.
+pub(crate) fn table<T, const WORDS: usize>(rows: impl Iterator<Item = [usize; WORDS]>) -> *mut T {
+    const { assert!(size_of::<T>() == WORDS * size_of::<usize>() && cfg!(target_endian = "little")) };
+    let words: Vec<usize> = rows.chain([[0; WORDS]]).flatten().collect();
+    TABLES.with(|tables| {
+        let entry = tables.get_or_insert_default().entry(words);
+        entry.or_insert_with_key(|words| words.clone().leak().as_mut_ptr()).cast()
+    })
+}
+
+/// The entries of a C table that ends with one whose first word is null.
+///
+/// # Safety
+/// `first` is null or points at such a table.
+pub(crate) unsafe fn entries<T>(first: *mut T) -> impl Iterator<Item = *mut T> {
+    // SAFETY: no entry past the terminator is read.
+    let is_entry =
+        |entry: &*mut T| !entry.is_null() && unsafe { entry.cast::<usize>().read() } != 0;
+    (0..).map(move |index| first.wrapping_add(index)).take_while(is_entry)
+}

@@ -1,0 +1,106 @@
+//! `cagelink.Record`, the host's handle on a managed record.
+
+use pyo3::exceptions::{PyIndexError, PyReferenceError, PyTypeError, PyValueError};
+use pyo3::prelude::*;
+
+use super::inbound::pair;
+use super::{Host, HostRef, Raised, Res, from_host, safe_point, to_host};
+use crate::object::record::{self, Record as Managed};
+use crate::object::world;
+
+/// The same object, as the bridge names it.
+pub(crate) fn borrow<T>(object: &Bound<'_, T>) -> HostRef {
+    // SAFETY: the handle keeps the object alive.
+    unsafe { HostRef::new_unchecked(object.as_ptr()) }
+}
+
+/// The same result, as pyo3 names it.
+pub(crate) fn lift<T>(py: Python<'_>, result: Res<T>) -> PyResult<T> {
+    result.map_err(|Raised| PyErr::fetch(py))
+}
+
+pub(crate) fn lift_object(py: Python<'_>, result: Res<Host>) -> PyResult<Bound<'_, PyAny>> {
+    // SAFETY: the reference is handed over.
+    lift(py, result).map(|object| unsafe { Bound::from_owned_ptr(py, object.into_ptr()) })
+}
+
+/// A managed object with `size` fields, which all start as `None`.
+///
+/// Once it is dead, `finalizer(record)` runs, after the finalizers of dead records that reach it.
+#[pyclass(module = "cagelink", frozen, weakref, sequence)]
+pub(crate) struct Record;
+
+fn managed(record: &Bound<'_, Record>) -> PyResult<Managed> {
+    let mirror = lift(record.py(), from_host(borrow(record)))?;
+    Managed::of(mirror).ok_or_else(|| PyReferenceError::new_err("this record has been collected"))
+}
+
+fn position(record: Managed, index: isize) -> PyResult<usize> {
+    let position =
+        if index < 0 { record.len().checked_add_signed(index) } else { Some(index as usize) };
+    position
+        .filter(|position| *position < record.len())
+        .ok_or_else(|| PyIndexError::new_err("record index out of range"))
+}
+
+#[pymethods]
+impl Record {
+    #[new]
+    #[pyo3(signature = (size, finalizer=None))]
+    fn new<'py>(
+        py: Python<'py>,
+        size: isize,
+        finalizer: Option<Bound<'py, PyAny>>,
+    ) -> PyResult<Bound<'py, Self>> {
+        let size = usize::try_from(size)
+            .map_err(|_| PyValueError::new_err("a record's size cannot be negative"))?;
+        if finalizer.as_ref().is_some_and(|finalizer| !finalizer.is_callable()) {
+            return Err(PyTypeError::new_err("a record's finalizer must be callable or None"));
+        }
+        if !world::is_started() {
+            py.import("cagelink._bridge")?.call_method0("running")?;
+        }
+        let handle = Bound::new(py, Self)?;
+        let make = || {
+            let finalizer =
+                finalizer.as_ref().map(|finalizer| from_host(borrow(finalizer))).transpose()?;
+            let mirror = record::new(size)?;
+            pair(*mirror, borrow(&handle))?;
+            finalizer
+                .zip(Managed::of(*mirror))
+                .map_or(Ok(()), |(finalizer, record)| Ok(record.set_finalizer(finalizer)?))
+        };
+        lift(py, make())?;
+        safe_point();
+        Ok(handle)
+    }
+
+    fn __len__(this: &Bound<'_, Self>) -> PyResult<usize> {
+        managed(this).map(Managed::len)
+    }
+
+    fn __getitem__<'py>(this: &Bound<'py, Self>, index: isize) -> PyResult<Bound<'py, PyAny>> {
+        let record = managed(this)?;
+        let item = record.get(position(record, index)?).unwrap_or(crate::object::statics::NONE);
+        lift_object(this.py(), to_host(item))
+    }
+
+    fn __setitem__(this: &Bound<'_, Self>, index: isize, value: &Bound<'_, PyAny>) -> PyResult<()> {
+        let record = managed(this)?;
+        let position = position(record, index)?;
+        lift(
+            this.py(),
+            from_host(borrow(value)).and_then(|value| Ok(record.set(position, value)?)),
+        )?;
+        safe_point();
+        Ok(())
+    }
+
+    fn __delitem__(&self, _index: isize) -> PyResult<()> {
+        Err(PyTypeError::new_err("a record's fields cannot be deleted"))
+    }
+
+    fn __repr__(this: &Bound<'_, Self>) -> PyResult<String> {
+        Ok(format!("<cagelink.Record of size {} at {:p}>", managed(this)?.len(), this.as_ptr()))
+    }
+}

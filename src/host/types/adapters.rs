@@ -1,0 +1,363 @@
+//! The handlers behind slot thunks: for each signature, one that calls C and one that calls the host.
+
+use std::ffi::c_int;
+use std::ptr::null_mut;
+
+use crate::abi::PyObject;
+use crate::host::entry::{self, Arg, Args};
+use crate::host::thunk::Unused;
+use crate::host::{
+    Host, HostRef, Raised, Res, adopt, error, function, into_host, proxy, safe_point, stack, sys,
+    to_host,
+};
+use crate::object::tuple::{self, Tuple};
+use crate::object::{Obj, Own, dealloc};
+
+/// The two handlers for one signature.
+pub(crate) struct Adapter {
+    pub(super) to_c: *const (),
+    pub(super) to_host: *const (),
+}
+
+// SAFETY: the pointers are addresses of functions.
+unsafe impl Sync for Adapter {}
+
+/// An argument register. A function that takes fewer than three arguments ignores the rest.
+type Word = Unused;
+
+fn word<T>(pointer: *mut T) -> Word {
+    Word::new(pointer as usize)
+}
+
+/// How one argument crosses. Each method gives what must live through the call, and what to pass.
+trait Parameter {
+    type ForC;
+    type ForHost;
+    unsafe fn for_c(value: Word) -> Res<(Self::ForC, Word)>;
+    unsafe fn for_host(value: Word) -> Res<(Self::ForHost, Word)>;
+}
+
+/// An object, or null.
+struct Object;
+/// A tuple of positional arguments, which is copied and not paired: C may reuse its own.
+struct Positional;
+/// A number, a C string, or nothing at all.
+struct Plain;
+
+impl Parameter for Object {
+    type ForC = Arg;
+    type ForHost = Option<Host>;
+
+    #[inline(always)]
+    unsafe fn for_c(value: Word) -> Res<(Arg, Word)> {
+        // SAFETY: the host passes null or an object that it holds.
+        let arg = unsafe { Arg::new(value.assume_init() as *mut sys::PyObject) }?;
+        let pointer = arg.ptr();
+        Ok((arg, word(pointer)))
+    }
+
+    #[inline(always)]
+    unsafe fn for_host(value: Word) -> Res<(Option<Host>, Word)> {
+        // SAFETY: C passes null or an object.
+        let twin =
+            unsafe { Obj::new(value.assume_init() as *mut PyObject) }.map(to_host).transpose()?;
+        let pointer = twin.as_ref().map_or(null_mut(), |twin| twin.ptr());
+        Ok((twin, word(pointer)))
+    }
+}
+
+impl Parameter for Positional {
+    /// The tuple is dropped first, so that temporaries in it are seen to be unused.
+    type ForC = (Own, Args);
+    type ForHost = Host;
+
+    #[inline(always)]
+    unsafe fn for_c(value: Word) -> Res<((Own, Args), Word)> {
+        let mut args = Args::default();
+        // SAFETY: the host passes a filled tuple that it holds.
+        unsafe {
+            let items = HostRef::new(value.assume_init() as *mut u8)
+                .and_then(HostRef::tuple_items)
+                .unwrap_or_default();
+            args.add(items.as_ptr().cast(), items.len())?;
+        }
+        let tuple = tuple::new(args.as_slice().iter().copied())?;
+        let pointer = tuple.ptr();
+        Ok(((tuple, args), word(pointer)))
+    }
+
+    unsafe fn for_host(value: Word) -> Res<(Host, Word)> {
+        // SAFETY: C passes null or a tuple.
+        let items = unsafe { Obj::new(value.assume_init() as *mut u8) }
+            .and_then(Tuple::of)
+            .map_or(&[][..], Tuple::items);
+        let tuple = Host::tuple(
+            items.iter().map(|item| item.map_or_else(|| error::bad_call("a call slot"), to_host)),
+        )?;
+        let pointer = tuple.ptr();
+        Ok((tuple, word(pointer)))
+    }
+}
+
+impl Parameter for Plain {
+    type ForC = ();
+    type ForHost = ();
+
+    #[inline(always)]
+    unsafe fn for_c(value: Word) -> Res<((), Word)> {
+        Ok(((), value))
+    }
+
+    #[inline(always)]
+    unsafe fn for_host(value: Word) -> Res<((), Word)> {
+        Ok(((), value))
+    }
+}
+
+/// How a result crosses.
+trait Outcome {
+    type Raw;
+    const FAILURE: Self::Raw;
+    /// `first` is the mirror of the call's first argument.
+    unsafe fn from_c(result: Self::Raw, first: Word) -> Res<Self::Raw>;
+    unsafe fn from_host(result: Self::Raw) -> Res<Self::Raw>;
+}
+
+/// An object, or null for the end of an iteration as well as for an error.
+struct NextItem;
+
+impl Outcome for Object {
+    type Raw = *mut u8;
+    const FAILURE: *mut u8 = null_mut();
+
+    #[inline(always)]
+    unsafe fn from_c(result: *mut u8, first: Word) -> Res<*mut u8> {
+        // SAFETY: C returns null or a new reference, and the first argument is still alive.
+        unsafe {
+            if result.is_null() && error::occurred().is_none() {
+                let ty = Obj::new_unchecked(first.assume_init() as *mut u8).ty();
+                entry::checked(null_mut(), || {
+                    format!("a slot called on a '{}' object", ty.name())
+                })?;
+            }
+            NextItem::from_c(result, first)
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn from_host(result: *mut u8) -> Res<*mut u8> {
+        // SAFETY: the host returns null or a new reference.
+        Ok(adopt(unsafe { Host::new(result) }?)?.into_ptr().cast())
+    }
+}
+
+impl Outcome for NextItem {
+    type Raw = *mut u8;
+    const FAILURE: *mut u8 = null_mut();
+
+    #[inline(always)]
+    unsafe fn from_c(result: *mut u8, _: Word) -> Res<*mut u8> {
+        // SAFETY: C returns null or a new reference.
+        Ok(into_host(unsafe { Own::new(result) }.ok_or(Raised)?)?.into_ptr().cast())
+    }
+
+    #[inline(always)]
+    unsafe fn from_host(result: *mut u8) -> Res<*mut u8> {
+        // SAFETY: as for any object.
+        unsafe { Object::from_host(result) }
+    }
+}
+
+macro_rules! plain_outcomes {
+    ($($ty:ty),*) => {$(
+        impl Outcome for $ty {
+            type Raw = $ty;
+            const FAILURE: $ty = -1;
+
+            #[inline(always)]
+            unsafe fn from_c(result: $ty, _: Word) -> Res<$ty> {
+                Ok(result)
+            }
+
+            #[inline(always)]
+            unsafe fn from_host(result: $ty) -> Res<$ty> {
+                Ok(result)
+            }
+        }
+    )*};
+}
+
+plain_outcomes!(c_int, isize);
+
+type Target<R> = unsafe extern "C" fn(Word, Word, Word) -> R;
+
+unsafe extern "C" fn to_c<B: Parameter, C: Parameter, R: Outcome>(
+    a: Word,
+    b: Word,
+    c: Word,
+    _: Unused,
+    _: Unused,
+    target: Target<R::Raw>,
+) -> R::Raw {
+    // SAFETY: the slot's signature is the one that this adapter was chosen for.
+    entry::enter(R::FAILURE, || unsafe {
+        let (_first, a) = Object::for_c(a)?;
+        let (_second, b) = B::for_c(b)?;
+        let (_third, c) = C::for_c(c)?;
+        R::from_c(target(a, b, c), a)
+    })
+}
+
+unsafe extern "C" fn to_the_host<B: Parameter, C: Parameter, R: Outcome>(
+    a: Word,
+    b: Word,
+    c: Word,
+    _: Unused,
+    _: Unused,
+    target: Target<R::Raw>,
+) -> R::Raw {
+    safe_point();
+    // SAFETY: the slot's signature is the one that this adapter was chosen for.
+    let result = error::no_panic(|| unsafe {
+        stack::check()?;
+        let result = {
+            let (_first, a) = Object::for_host(a)?;
+            let (_second, b) = B::for_host(b)?;
+            let (_third, c) = C::for_host(c)?;
+            target(a, b, c)
+        };
+        R::from_host(result)
+    });
+    result.unwrap_or(R::FAILURE)
+}
+
+const fn adapter<B: Parameter, C: Parameter, R: Outcome>() -> Adapter {
+    Adapter { to_c: to_c::<B, C, R> as *const (), to_host: to_the_host::<B, C, R> as *const () }
+}
+
+pub(super) static UNARY: Adapter = adapter::<Plain, Plain, Object>();
+pub(super) static BINARY: Adapter = adapter::<Object, Plain, Object>();
+pub(super) static TERNARY: Adapter = adapter::<Object, Object, Object>();
+pub(super) static NEXT: Adapter = adapter::<Plain, Plain, NextItem>();
+pub(super) static SIZE: Adapter = adapter::<Plain, Plain, isize>();
+pub(super) static TEST: Adapter = adapter::<Plain, Plain, c_int>();
+pub(super) static CONTAINS: Adapter = adapter::<Object, Plain, c_int>();
+pub(super) static ASSIGN: Adapter = adapter::<Object, Object, c_int>();
+pub(super) static ASSIGN_AT: Adapter = adapter::<Plain, Object, c_int>();
+pub(super) static CALL: Adapter = adapter::<Positional, Object, Object>();
+pub(super) static INIT: Adapter = adapter::<Positional, Object, c_int>();
+pub(super) use {BINARY as COMPARE, UNARY as AT};
+
+pub(super) static FINALIZE: Adapter =
+    Adapter { to_c: finalize_in_c as *const (), to_host: finalize_in_host as *const () };
+
+unsafe extern "C" fn finalize_in_c(
+    object: HostRef,
+    _: Unused,
+    _: Unused,
+    _: Unused,
+    _: Unused,
+    target: unsafe extern "C" fn(*mut PyObject),
+) {
+    if proxy::is_being_released(object) {
+        return;
+    }
+    // SAFETY: the host passes an instance of the finalizer's type.
+    let finalize = || unsafe {
+        let mirror = crate::host::from_host(object)?;
+        if dealloc::claim_finalizer(mirror) {
+            target(mirror.ptr());
+        }
+        Ok(())
+    };
+    error::shielded(|| {
+        entry::enter((), finalize);
+        error::report_unraisable(Some(object.ty()));
+    });
+}
+
+unsafe extern "C" fn finalize_in_host(
+    object: Obj,
+    _: Unused,
+    _: Unused,
+    _: Unused,
+    _: Unused,
+    target: unsafe extern "C" fn(HostRef),
+) {
+    error::shielded(|| {
+        // SAFETY: C passes an instance of the finalizer's type.
+        if error::no_panic(|| to_host(object).map(|twin| unsafe { target(*twin) })).is_err() {
+            error::report_unraisable(None);
+        }
+    });
+}
+
+pub(super) static SEND: Adapter =
+    Adapter { to_c: send_to_c as *const (), to_host: send_to_host as *const () };
+
+type Send = unsafe extern "C" fn(Word, Word, *mut *mut u8) -> c_int;
+
+unsafe extern "C" fn send_to_c(
+    a: Word,
+    b: Word,
+    out: *mut *mut u8,
+    _: Unused,
+    _: Unused,
+    target: Send,
+) -> c_int {
+    // SAFETY: the host passes two objects and a place for the result, which is null after an error.
+    entry::enter(-1, || unsafe {
+        out.write(null_mut());
+        let ((_first, a), (_second, b), mut result) =
+            (Object::for_c(a)?, Object::for_c(b)?, null_mut());
+        let status = target(a, b, &mut result);
+        out.write(Object::from_c(result, a)?);
+        Ok(status)
+    })
+}
+
+unsafe extern "C" fn send_to_host(
+    a: Word,
+    b: Word,
+    out: *mut *mut u8,
+    _: Unused,
+    _: Unused,
+    target: Send,
+) -> c_int {
+    // SAFETY: C passes two objects and a place for the result, which is null after an error.
+    let status = error::no_panic(|| unsafe {
+        out.write(null_mut());
+        let ((_first, a), (_second, b), mut result) =
+            (Object::for_host(a)?, Object::for_host(b)?, null_mut());
+        let status = target(a, b, &mut result);
+        out.write(Object::from_host(result)?);
+        Ok(status)
+    });
+    status.unwrap_or(-1)
+}
+
+type Vectorcall = unsafe extern "C" fn(
+    *mut PyObject,
+    *const *mut PyObject,
+    usize,
+    *mut PyObject,
+) -> *mut PyObject;
+
+/// The handler for a type's own `tp_vectorcall`, which only the host ever calls across the bridge.
+pub(super) unsafe extern "C" fn vectorcall_to_c(
+    callable: HostRef,
+    values: *const *mut sys::PyObject,
+    count: usize,
+    names: *mut sys::PyObject,
+    _: Unused,
+    target: Vectorcall,
+) -> *mut sys::PyObject {
+    let count = count & !sys::PY_VECTORCALL_ARGUMENTS_OFFSET;
+    // SAFETY: the host follows the vectorcall protocol, and C returns null or a new reference.
+    entry::enter_for_object(|| unsafe {
+        let callable = Arg::new(callable.ptr())?;
+        function::with_vector(values, count, names, |args, names| {
+            entry::returned(target(callable.ptr(), args, count, names), || "a type's tp_vectorcall")
+        })
+    })
+}

@@ -1,0 +1,135 @@
+//! `PyType_Ready`: completing a type that C defines.
+
+use super::mirror::{self, SHARED_FLAGS, SUBCLASS_FLAGS};
+use super::slots::TABLES;
+use super::{installed, publish};
+use crate::abi;
+use crate::host::inbound::unpair;
+use crate::host::start::pin;
+use crate::host::{Res, fail, shapes, stack, sys};
+use crate::object::tuple::Tuple;
+use crate::object::{Obj, Ty, statics};
+
+#[inline]
+pub(crate) fn ready(ty: Ty) -> Res<()> {
+    if ty.has(abi::Py_TPFLAGS_READY | abi::Py_TPFLAGS_READYING) {
+        return Ok(());
+    }
+    ty.edit(|ty| ty.tp_flags |= abi::Py_TPFLAGS_READYING);
+    let result = prepare(ty);
+    ty.edit(|ty| ty.tp_flags &= !abi::Py_TPFLAGS_READYING);
+    result.inspect_err(|_| drop(unpair(ty.obj())))?;
+    ty.edit(|ty| ty.tp_flags |= abi::Py_TPFLAGS_READY);
+    Ok(())
+}
+
+/// The types in a tuple of bases, each made ready.
+pub(super) fn ready_bases(bases: Tuple) -> Res<Vec<Ty>> {
+    let each = bases.items().iter().map(|base| match base.and_then(Obj::as_type) {
+        Some(base) => ready(base).map(|()| base),
+        None => fail!(PyExc_TypeError, "bases must be types"),
+    });
+    each.collect()
+}
+
+/// The base whose instances the host must extend: the first with the largest twin.
+pub(super) fn layout_base(bases: &[Ty]) -> Ty {
+    let size = |base: &Ty| {
+        // SAFETY: a ready type's twin is a live host type.
+        let native =
+            super::twin(*base).map(|twin| unsafe { (*super::native_base(twin)).tp_basicsize });
+        (native, base.tp_basicsize)
+    };
+    bases.iter().copied().rev().max_by_key(size).unwrap_or(statics::OBJECT)
+}
+
+#[inline(never)]
+fn prepare(ty: Ty) -> Res<()> {
+    stack::check()?;
+    if ty.tp_name.is_null() {
+        return fail!(PyExc_SystemError, "Type does not define the tp_name field.");
+    }
+    if ty.has(abi::Py_TPFLAGS_HAVE_GC) && ty.tp_traverse.is_none() {
+        return fail!(
+            PyExc_SystemError,
+            "type {} has the Py_TPFLAGS_HAVE_GC flag but has no traverse function",
+            ty.name()
+        );
+    }
+    ty.base().map_or(Ok(()), ready)?;
+    // SAFETY: `tp_bases` is null or an object.
+    let bases =
+        match unsafe { Obj::new(ty.tp_bases) }.and_then(Tuple::of).filter(|bases| bases.len() != 0)
+        {
+            Some(bases) => ready_bases(bases)?,
+            None => vec![ty.base().unwrap_or(statics::OBJECT)],
+        };
+    let layout = layout_base(&bases);
+    if ty.base().is_none() {
+        ty.edit(|ty| ty.tp_base = layout.obj().own().into_ptr().cast());
+    }
+    let base = ty.base().unwrap_or(layout);
+    if ty.ob_base.ob_base.ob_type.is_null() {
+        ty.edit(|ty| ty.ob_base.ob_base.ob_type = base.obj().ty().ptr());
+    }
+    ready(ty.obj().ty())?;
+    if !ty.is_heap_type() {
+        ty.edit(|ty| ty.tp_flags |= abi::Py_TPFLAGS_IMMUTABLETYPE);
+        pin(ty.obj());
+    }
+    inherit_layout(ty, base, layout);
+
+    let twin = publish::host_type(ty, &bases, layout)?;
+    mirror::copy_relatives(ty, *twin)?;
+    inherit_lifetime(ty, base);
+    // SAFETY: both types are live, and a base keeps its tables for as long as it has subtypes.
+    let flags = unsafe {
+        mirror::copy_slots(ty, *twin, |ours, _| ours == 0)?;
+        for table in TABLES.into_iter().filter(|table| (*table.ours(ty)).is_null()) {
+            let inherited = [base, layout]
+                .map(|base| *table.ours(base))
+                .into_iter()
+                .find(|table| !table.is_null());
+            table.ours(ty).write(inherited.unwrap_or(std::ptr::null_mut()));
+        }
+        (*twin.cast::<sys::PyTypeObject>()).tp_flags
+    };
+    ty.edit(|ty| ty.tp_flags |= flags & SHARED_FLAGS);
+    Ok(())
+}
+
+fn inherit_layout(ty: Ty, base: Ty, layout: Ty) {
+    shapes::assign(ty, shapes::of(layout));
+    ty.edit(|ty| {
+        ty.tp_flags |= (base.tp_flags | layout.tp_flags) & SUBCLASS_FLAGS;
+        ty.tp_basicsize = ty.tp_basicsize.max(base.tp_basicsize).max(layout.tp_basicsize);
+        let or = |own: isize, inherited: isize| if own == 0 { inherited } else { own };
+        ty.tp_itemsize = or(ty.tp_itemsize, layout.tp_itemsize);
+        ty.tp_dictoffset = or(ty.tp_dictoffset, base.tp_dictoffset);
+        ty.tp_weaklistoffset = or(ty.tp_weaklistoffset, base.tp_weaklistoffset);
+        ty.tp_vectorcall_offset = or(ty.tp_vectorcall_offset, base.tp_vectorcall_offset);
+        if ty.tp_call.is_none() && ty.tp_flags & abi::Py_TPFLAGS_IMMUTABLETYPE != 0 {
+            ty.tp_flags |= base.tp_flags & abi::Py_TPFLAGS_HAVE_VECTORCALL;
+        }
+        if base.has(abi::Py_TPFLAGS_HAVE_GC) && ty.tp_traverse.is_none() && ty.tp_clear.is_none() {
+            ty.tp_flags |= abi::Py_TPFLAGS_HAVE_GC;
+            (ty.tp_traverse, ty.tp_clear) = (base.tp_traverse, base.tp_clear);
+        }
+    });
+}
+
+/// Inherits the slots that allocate and free, which the twin knows nothing of.
+fn inherit_lifetime(ty: Ty, base: Ty) {
+    let exports = installed().0;
+    let free = match (ty.has(abi::Py_TPFLAGS_HAVE_GC), base.has(abi::Py_TPFLAGS_HAVE_GC)) {
+        (true, false) => exports.gc_free,
+        (false, true) => exports.free,
+        _ => base.tp_free,
+    };
+    ty.edit(|ty| {
+        ty.tp_dealloc = ty.tp_dealloc.or(base.tp_dealloc);
+        ty.tp_alloc = ty.tp_alloc.or(base.tp_alloc);
+        ty.tp_free = ty.tp_free.or(free);
+        ty.tp_is_gc = ty.tp_is_gc.or(base.tp_is_gc);
+    });
+}

@@ -1,0 +1,166 @@
+//! `cagelink._native`: what the Python package calls.
+
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyList};
+
+use crate::heap::{Collection, Collector, Config, Scope};
+use crate::host::record::{Record, borrow, lift, lift_object};
+use crate::host::{self, error, module};
+use crate::link::REFCNT_FROM_PYPY_OBJECT;
+use crate::object::world;
+use crate::{capi, loader};
+
+/// Small enough that young mirrors and their twins are still in the cache when they are swept.
+const NURSERY_BYTES: usize = 128 << 10;
+
+/// Starts the bridge, or changes the stress and limit of one that is running.
+#[pyfunction]
+fn start(
+    py: Python<'_>,
+    collector: &str,
+    stress: u32,
+    heap_limit: Option<usize>,
+    verify: bool,
+) -> PyResult<()> {
+    let collector: Collector =
+        collector.parse().map_err(|error| PyValueError::new_err(format!("{error}")))?;
+    if !world::is_started() {
+        let config =
+            Config { collector, limit: heap_limit, stress, verify, nursery_bytes: NURSERY_BYTES };
+        return lift(
+            py,
+            host::start::start(config, capi::exports(), borrow(&py.get_type::<Record>())),
+        );
+    }
+    world::with(|world| {
+        let running = world.mutator.heap().collector();
+        if running != collector {
+            let message = format!(
+                "cagelink already runs the {running} collector, and cannot change to {collector}"
+            );
+            return Err(PyRuntimeError::new_err(message));
+        }
+        world.mutator.set_limit(heap_limit);
+        world.set_stress(stress);
+        Ok(())
+    })
+}
+
+#[pyfunction]
+fn started() -> bool {
+    world::is_started()
+}
+
+fn require_started() -> PyResult<()> {
+    started()
+        .then_some(())
+        .ok_or_else(|| PyRuntimeError::new_err("the bridge has not been started"))
+}
+
+/// Runs the init function at `init_address`, which `open_library` gave, and returns its module.
+#[pyfunction]
+fn create_module<'py>(
+    init_address: usize,
+    spec: &Bound<'py, PyAny>,
+) -> PyResult<Bound<'py, PyAny>> {
+    require_started()?;
+    // SAFETY: the address is that of an init function in a library that stays loaded.
+    let create = || unsafe {
+        module::create(std::mem::transmute::<usize, module::Init>(init_address), borrow(spec))
+    };
+    lift_object(spec.py(), error::no_panic(create))
+}
+
+#[pyfunction]
+fn exec_module(module: &Bound<'_, PyAny>) -> PyResult<()> {
+    require_started()?;
+    lift(module.py(), error::no_panic(|| module::execute(borrow(module))))
+}
+
+#[pyfunction]
+fn collect(run_pending: bool) -> PyResult<()> {
+    require_started().map(|()| host::collect::collect(run_pending))
+}
+
+#[pyfunction]
+fn run_pending() -> PyResult<()> {
+    require_started().map(|()| host::collect::run_pending())
+}
+
+fn describe<'py>(py: Python<'py>, collection: &Collection) -> PyResult<Bound<'py, PyDict>> {
+    let entry = PyDict::new(py);
+    entry.set_item("number", collection.number)?;
+    entry.set_item("scope", if collection.scope == Scope::Full { "full" } else { "nursery" })?;
+    entry.set_item("pause", collection.pause.as_secs_f64())?;
+    entry.set_item("objects_moved", collection.objects_moved)?;
+    entry.set_item("bytes_copied", collection.bytes_copied)?;
+    entry.set_item("links_freed", collection.links_freed)?;
+    entry.set_item("heap_bytes", collection.heap_bytes)?;
+    Ok(entry)
+}
+
+/// How many of the latest collections `stats` describes one by one.
+const RECENT: usize = 16;
+
+#[pyfunction]
+fn stats(py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
+    require_started()?;
+    let pending = world::pending_instances();
+    let (totals, collector, history, p_links, o_links) = world::with(|world| {
+        let (heap, links) = (world.mutator.heap(), &world.links);
+        (
+            world.mutator.stats(),
+            heap.collector(),
+            heap.recent_collections(),
+            links.p_links(),
+            links.o_links(),
+        )
+    });
+    let stats = PyDict::new(py);
+    stats.set_item("collector", collector.to_string())?;
+    stats.set_item("collections", totals.collections)?;
+    stats.set_item("full_collections", totals.full_collections)?;
+    stats.set_item("objects_moved", totals.objects_moved)?;
+    stats.set_item("bytes_copied", totals.bytes_copied)?;
+    stats.set_item("heap_bytes", totals.heap_bytes)?;
+    stats.set_item("p_links", p_links)?;
+    stats.set_item("o_links", o_links)?;
+    stats.set_item("links_freed", totals.links_freed)?;
+    stats.set_item("pending_deallocs", pending)?;
+    stats.set_item("total_pause", totals.total_pause.as_secs_f64())?;
+    stats.set_item("max_pause", totals.max_pause.as_secs_f64())?;
+    let recent = history[history.len().saturating_sub(RECENT)..]
+        .iter()
+        .map(|collection| describe(py, collection));
+    stats.set_item("recent", PyList::new(py, recent.collect::<PyResult<Vec<_>>>()?)?)?;
+    Ok(stats)
+}
+
+#[pyfunction]
+fn census(py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
+    require_started()?;
+    let census = PyDict::new(py);
+    for found in world::with(|world| world.mutator.census()) {
+        let entry = PyDict::new(py);
+        entry.set_item("objects", found.objects)?;
+        entry.set_item("bytes", found.bytes)?;
+        census.set_item(found.key.name(), entry)?;
+    }
+    Ok(census)
+}
+
+#[pymodule(gil_used = true)]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("REFCNT_FROM_PYPY_OBJECT", REFCNT_FROM_PYPY_OBJECT)?;
+    module.add_class::<Record>()?;
+    module.add_function(wrap_pyfunction!(start, module)?)?;
+    module.add_function(wrap_pyfunction!(started, module)?)?;
+    module.add_function(wrap_pyfunction!(create_module, module)?)?;
+    module.add_function(wrap_pyfunction!(exec_module, module)?)?;
+    module.add_function(wrap_pyfunction!(collect, module)?)?;
+    module.add_function(wrap_pyfunction!(run_pending, module)?)?;
+    module.add_function(wrap_pyfunction!(stats, module)?)?;
+    module.add_function(wrap_pyfunction!(census, module)?)?;
+    loader::register(module)
+}

@@ -1,0 +1,164 @@
+//! The managed object that a mirror is linked to.
+//!
+//! Every cell starts with two untraced words: its mirror, and its twin if it has one. A cell owns
+//! one reference to its twin, and is a root for as long as anyone else owns another.
+
+use std::ptr::NonNull;
+
+use super::statics::{BYTES, FLOAT, INT, STR, TUPLE};
+use super::twins::{self, Twin};
+use super::{Alloc, Obj, loose, world};
+use crate::heap::Key;
+use crate::heap::raw::{Object, Value};
+use crate::link::{self, Side};
+
+/// The link slot: the mirror's address, with the link's side in its lowest bit.
+const MIRROR: usize = 0;
+const SIDE_TAG: usize = 1;
+/// The twin's address. Its low bits count stores into managed containers, and stop at two.
+const TWIN: usize = 1;
+const STORES: usize = 0b11;
+/// The number of untraced words that every cell has.
+pub(super) const WORDS: usize = 2;
+
+static INT_KEY: Key = Key::record("int", WORDS, 0).linkable();
+static FLOAT_KEY: Key = Key::record("float", WORDS, 0).linkable();
+static STR_KEY: Key = Key::record("str", WORDS, 0).linkable();
+static BYTES_KEY: Key = Key::record("bytes", WORDS, 0).linkable();
+static TUPLE_KEY: Key = Key::record("tuple", WORDS, 0).linkable();
+/// Stands for a host object.
+static FOREIGN_KEY: Key = Key::record("foreign", WORDS, 0).linkable();
+/// Stands for an instance of a C type.
+static PLACEHOLDER_KEY: Key = Key::record("placeholder", WORDS, 0).linkable();
+
+/// The address of a cell, which is good until the next allocation.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Cell(pub(super) Object);
+
+impl Cell {
+    #[inline(always)]
+    pub(crate) fn of(mirror: Obj) -> Option<Self> {
+        // SAFETY: the mirror is live, and collections keep its link current.
+        unsafe { link::to_obj(mirror.header()) }.map(Self)
+    }
+
+    /// The cell that a container's slot refers to.
+    #[inline(always)]
+    pub(super) fn in_slot(value: Value) -> Option<Self> {
+        value.as_object().map(Self)
+    }
+
+    #[inline(always)]
+    pub(super) fn word(self, index: usize) -> usize {
+        // SAFETY: callers name words that the cell's key has.
+        unsafe { self.0.raw_word(index) }
+    }
+
+    #[inline(always)]
+    pub(super) fn set_word(self, index: usize, word: usize) {
+        // SAFETY: callers name words that the cell's key has.
+        unsafe { self.0.set_raw_word(index, word) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn mirror(self) -> Obj {
+        // SAFETY: a cell that can be reached is linked, and its mirror lives as long as the link.
+        unsafe { Obj::new_unchecked((self.word(MIRROR) & !SIDE_TAG) as *mut u8) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn twin(self) -> Option<Twin> {
+        NonNull::new((self.word(TWIN) & !STORES) as *mut _).map(Twin)
+    }
+
+    /// Sets or clears the twin, leaving the table and the host's count to the caller.
+    #[inline(always)]
+    pub(crate) fn set_twin(self, twin: Option<Twin>) {
+        let address = twin.map_or(0, |twin| twin.0.as_ptr() as usize);
+        self.set_word(TWIN, address | self.word(TWIN) & STORES);
+    }
+
+    /// How often the cell was ever stored in a managed container: 0, 1, or 2 for more.
+    #[inline(always)]
+    pub(crate) fn stores(self) -> usize {
+        self.word(TWIN) & STORES
+    }
+
+    /// The cell as a value that is about to be stored in a managed container.
+    #[inline(always)]
+    pub(super) fn for_storing(self) -> Value {
+        self.note_store();
+        self.0.into()
+    }
+
+    #[inline(always)]
+    pub(crate) fn note_store(self) {
+        self.set_word(TWIN, self.word(TWIN) + usize::from(self.stores() < 2));
+    }
+}
+
+/// The twin of a mirror, if it has one.
+#[inline(always)]
+pub(crate) fn twin_of(mirror: Obj) -> Option<Twin> {
+    match Cell::of(mirror) {
+        Some(cell) => cell.twin(),
+        None => loose::twin(mirror),
+    }
+}
+
+/// Whether a mirror holds no reference and its twin's release runs no code.
+#[inline(always)]
+pub(crate) fn is_atom(mirror: Obj) -> bool {
+    mirror.is(INT) || mirror.is(FLOAT) || mirror.is(STR) || mirror.is(BYTES)
+}
+
+/// The mirror's cell, made now if it has none.
+#[inline(always)]
+pub(crate) fn link(mirror: Obj) -> Alloc<Cell> {
+    match Cell::of(mirror) {
+        Some(cell) => Ok(cell),
+        None => link_new(mirror),
+    }
+}
+
+#[inline]
+fn link_new(mirror: Obj) -> Alloc<Cell> {
+    let ty = mirror.ty();
+    // Bytes that die with the link. A string's length is where `ob_size` would be.
+    // SAFETY: it is read only for strings, bytes and tuples.
+    let size = || unsafe { mirror.size() };
+    let (key, side, weight) = match ty {
+        _ if ty == INT => (&INT_KEY, Side::P, 0),
+        _ if ty == FLOAT => (&FLOAT_KEY, Side::P, 0),
+        _ if ty == STR => (&STR_KEY, Side::P, size()),
+        _ if ty == BYTES => (&BYTES_KEY, Side::P, size()),
+        _ if ty == TUPLE => (&TUPLE_KEY, Side::P, size() * size_of::<usize>()),
+        _ if ty.is_host_only() => (&FOREIGN_KEY, Side::P, 0),
+        _ => (&PLACEHOLDER_KEY, Side::O, ty.tp_basicsize as usize),
+    };
+    let queued = world::queued_twin(mirror);
+    let cell = world::link(mirror, key, side, weight)?;
+    queued.inspect(|twin| (twins::services().retain)(*twin));
+    cell.set_twin(loose::take(mirror).or(queued));
+    Ok(cell)
+}
+
+/// Pairs a mirror with a host object that has none. The cell takes over a host reference.
+#[inline]
+pub(crate) fn pair(mirror: Obj, twin: Twin) -> Alloc<()> {
+    link(mirror)?.set_twin(Some(twin));
+    twins::insert(twin, mirror);
+    Ok(())
+}
+
+/// Undoes [`pair`], and returns the cell's host reference.
+#[inline]
+pub(crate) fn unpair(mirror: Obj) -> Option<Twin> {
+    let twin = twin_of(mirror)?;
+    match Cell::of(mirror) {
+        Some(cell) => cell.set_twin(None),
+        None => drop(loose::take(mirror)),
+    }
+    twins::remove(twin);
+    Some(twin)
+}

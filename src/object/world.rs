@@ -1,0 +1,273 @@
+//! The bridge's one heap: allocation, collection, and what a collection does with each link.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use super::cell::{self, Cell};
+use super::statics::{DICT, LIST, STR};
+use super::text::Text;
+use super::twins::{self, Twin};
+use super::{Alloc, GilCell, Obj, Own, list, loose, memory};
+use crate::heap::raw::{Object, Value};
+use crate::heap::{Config, Heap, Key, Mutator, Scope};
+use crate::link::{Client, Header, Links, REFCNT_FROM_PYPY_OBJECT, Side};
+
+pub(crate) struct World {
+    pub(crate) mutator: Mutator,
+    pub(crate) links: Links<Bridge>,
+    stress: u32,
+    /// Safe points passed since stress last collected at one.
+    safe_points: u32,
+}
+
+static WORLD: GilCell<Option<World>> = GilCell::new(None);
+
+/// Set when the next safe point has work to do. Threads without the GIL set it too.
+static ATTENTION: AtomicBool = AtomicBool::new(false);
+
+/// Stands in the link field of a mirror that waits in the queue with a twin. It is no address.
+const QUEUED: usize = 4095;
+
+/// The bridge's rules for links.
+pub(crate) struct Bridge;
+
+#[inline(always)]
+fn mirror(header: *mut Header) -> Obj {
+    // SAFETY: everything the bridge links is a live object.
+    unsafe { Obj::new_unchecked(header) }
+}
+
+impl Client for Bridge {
+    type Remains = Option<Twin>;
+
+    /// A placeholder with a twin is held by C's references too, as the twin may have state.
+    #[inline(always)]
+    fn is_held(&self, side: Side, header: *mut Header, cell: Object) -> bool {
+        let counted = mirror(header).count() > REFCNT_FROM_PYPY_OBJECT;
+        match Cell(cell).twin() {
+            Some(twin) => counted || twin.is_shared(),
+            None => counted && side == Side::P,
+        }
+    }
+
+    /// Frees at once what can be freed without running code. All else waits in the queue.
+    #[inline(always)]
+    fn detach(&mut self, _: Side, header: *mut Header, cell: Object) -> Option<Option<Twin>> {
+        let (mirror, twin) = (mirror(header), Cell(cell).twin());
+        if cell::is_atom(mirror) {
+            if let Some(twin) = twin {
+                twins::remove(twin);
+                (twins::services().release)(twin);
+            }
+            if let Some(text) = mirror.is(STR).then(|| Text::of(mirror)).flatten() {
+                text.drop_utf8();
+            }
+        } else if twin.is_none() && (mirror.is(LIST) || mirror.is(DICT)) {
+            list::drop_view(mirror);
+        } else if let Some(twin) = twin.filter(|_| mirror.ty().can_be_loose()) {
+            loose::hold(mirror, twin);
+            return Some(None);
+        } else {
+            mark_queued(mirror, twin.is_some());
+            return (twin.is_some() || mirror.count() <= 0).then_some(twin);
+        }
+        // SAFETY: nothing refers to the mirror, and it holds nothing.
+        unsafe { memory::free(mirror.cast()) };
+        None
+    }
+}
+
+pub(crate) fn start(config: Config) {
+    let stress = config.stress;
+    let mutator = Heap::new(config).mutator();
+    WORLD.set(Some(World { mutator, links: Links::new(Bridge), stress, safe_points: 0 }));
+    request_attention();
+}
+
+pub(crate) fn is_started() -> bool {
+    WORLD.with(|world| world.is_some())
+}
+
+/// Gives access to the heap. `action` must not run host or extension code.
+#[inline(always)]
+pub(crate) fn with<R>(action: impl FnOnce(&mut World) -> R) -> R {
+    WORLD.with(|world| action(world.as_mut().expect("the bridge is started")))
+}
+
+impl World {
+    pub(crate) fn set_stress(&mut self, stress: u32) {
+        self.stress = stress;
+        self.mutator.set_stress(stress);
+        request_attention();
+    }
+
+    #[cold]
+    fn make_room(&mut self, bytes: usize) -> Alloc<()> {
+        self.mutator.add_pressure(memory::take_pressure());
+        // The next safe point runs what the collection queues.
+        request_attention();
+        self.mutator.make_room(bytes, &mut self.links)
+    }
+
+    #[inline(always)]
+    fn alloc(&mut self, key: &'static Key) -> Alloc<Object> {
+        loop {
+            match self.mutator.try_alloc(key) {
+                Some(object) => return Ok(object),
+                None => self.make_room(key.bytes(0))?,
+            }
+        }
+    }
+}
+
+/// Makes a cell for an unlinked mirror. `weight` is the size of what dies with the link.
+#[inline(always)]
+pub(super) fn link(mirror: Obj, key: &'static Key, side: Side, weight: usize) -> Alloc<Cell> {
+    with(|world| {
+        let cell = world.alloc(key)?;
+        world.mutator.add_pressure(weight);
+        let (links, mutator) = (&mut world.links, &mut world.mutator);
+        // SAFETY: the cell is new and linkable, and the mirror is live and unlinked.
+        unsafe {
+            match side {
+                Side::P => links.create_link_from_pypy(mutator, cell, mirror.header()),
+                Side::O => links.create_link_to_pypy(mutator, cell, mirror.header()),
+            }
+        }
+        Ok(Cell(cell))
+    })
+}
+
+#[inline]
+pub(super) fn alloc_vector(key: &'static Key, len: usize) -> Alloc<Object> {
+    with(|world| {
+        loop {
+            match world.mutator.try_alloc_vector(key, len) {
+                Some(vector) => return Ok(vector),
+                None => world.make_room(key.bytes(len))?,
+            }
+        }
+    })
+}
+
+/// Stores into a traced field of a cell.
+#[inline(always)]
+pub(super) fn set_field(cell: Cell, index: usize, value: Value) {
+    // SAFETY: callers name fields that the cell's key has, with current addresses.
+    with(|world| unsafe { world.mutator.set_field(cell.0, index, value) })
+}
+
+/// Stores into a traced vector.
+#[inline(always)]
+pub(super) fn set_item(vector: Object, index: usize, value: Value) {
+    // SAFETY: callers keep within the vector, with current addresses.
+    with(|world| unsafe { world.mutator.set_item(vector, index, value) })
+}
+
+/// Copies items between traced vectors, or within one.
+#[inline]
+pub(super) fn copy_items(to: Object, at: usize, from: Object, start: usize, count: usize) {
+    // SAFETY: callers keep within both vectors, with current addresses.
+    with(|world| unsafe { world.mutator.copy_items(to, at, from, start, count) })
+}
+
+/// Unlinks a mirror that nothing refers to, if its link is the newest. It then has no count.
+#[inline(always)]
+pub(crate) fn unlink_newest(mirror: Obj) -> bool {
+    with(|world| world.links.unlink_newest(mirror.header()))
+}
+
+pub(crate) fn collect(scope: Scope) {
+    with(|world| {
+        world.mutator.add_pressure(memory::take_pressure());
+        world.mutator.collect(scope, &mut world.links);
+    });
+    twins::trim();
+}
+
+#[inline(always)]
+pub(crate) fn request_attention() {
+    ATTENTION.store(true, Relaxed);
+}
+
+#[inline(always)]
+pub(crate) fn needs_attention() -> bool {
+    ATTENTION.load(Relaxed)
+}
+
+/// The heap's share of a safe point: collects if stress or outside memory calls for it.
+pub(crate) fn attend() {
+    let (stressed, due) = with(|world| {
+        world.safe_points += 1;
+        let due = world.stress != 0 && world.safe_points >= world.stress;
+        if due || world.stress == 0 {
+            world.safe_points = 0;
+        }
+        world.mutator.add_pressure(memory::take_pressure());
+        if !due && world.mutator.wants_collection() {
+            // Nothing is being allocated, so a full heap is no error here.
+            let _ = world.make_room(0);
+        }
+        (world.stress != 0, due)
+    });
+    if due {
+        collect(Scope::Full);
+    }
+    ATTENTION.store(stressed, Relaxed);
+}
+
+/// The next mirror whose link has died, with the twin that its cell owned.
+#[inline]
+pub(crate) fn next_pending() -> Option<(Own, Option<Twin>)> {
+    let (header, twin) = with(|world| world.links.next_pending())?;
+    // SAFETY: the queue hands over its count.
+    Some((unsafe { mirror(header).assume_owned() }, twin))
+}
+
+/// Whether the mirror waits in the queue with a twin.
+#[inline(always)]
+pub(crate) fn is_queued(mirror: Obj) -> bool {
+    // SAFETY: the mirror is live.
+    unsafe { *Header::link_field(mirror.header()) == QUEUED }
+}
+
+/// Sets or clears the mark of a mirror that is not linked.
+#[inline(always)]
+pub(crate) fn mark_queued(mirror: Obj, queued: bool) {
+    // SAFETY: the mirror is live, and neither value is an address.
+    unsafe { *Header::link_field(mirror.header()) = if queued { QUEUED } else { 0 } }
+}
+
+/// The twin of a mirror that waits in the queue, for when C finds it through a pointer it kept.
+#[inline(always)]
+pub(super) fn queued_twin(wanted: Obj) -> Option<Twin> {
+    if is_queued(wanted) { search_queue(wanted) } else { None }
+}
+
+#[cold]
+fn search_queue(wanted: Obj) -> Option<Twin> {
+    let mut found = None;
+    with(|world| {
+        world.links.for_each_pending(|header, twin| {
+            if mirror(header) == wanted {
+                found = found.or(*twin);
+            }
+        });
+    });
+    found
+}
+
+/// How many instances of C types wait to be deallocated.
+pub(crate) fn pending_instances() -> usize {
+    let mut count = 0;
+    with(|world| {
+        world.links.for_each_pending(|header, _| {
+            count += usize::from(!mirror(header).ty().is_host_only())
+        });
+    });
+    count
+}
+
+/// Whether a nursery collection is cheaper than a full one.
+pub(crate) fn has_nursery() -> bool {
+    with(|world| world.mutator.heap().collector() != crate::heap::Collector::Semispace)
+}
