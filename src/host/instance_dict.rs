@@ -54,7 +54,7 @@ fn compare(mirror: Obj, proxy: HostRef) -> Res<()> {
                 let ours = to_host(ours)?;
                 // Attributes set by Python before C made its own dict must not be lost.
                 if let Some(theirs) = theirs.filter(|theirs| !was_shared(*theirs)) {
-                    host!(PyDict_Merge(&ours, theirs, 0))?;
+                    host!(PyDict_Merge(&ours, theirs, 0_i32))?;
                 }
                 drop(host_field.replace(Some(ours)));
             }

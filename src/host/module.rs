@@ -161,7 +161,7 @@ pub(crate) fn create_from_spec(def: &mut PyModuleDef, spec: Obj) -> Res<Own> {
         _ => return fail!(PyExc_SystemError, "module {label} has multiple create slots"),
     };
     if let Some(fields) = fields(*module) {
-        (fields.md_def, fields.md_state) = (def, null_mut());
+        (fields.md_def, fields.md_state) = (&raw mut *def, null_mut());
     } else if def.m_size > 0
         || def.m_traverse.is_some()
         || def.m_clear.is_some()

@@ -14,7 +14,8 @@ fn spells(known: &Host, name: &CStr) -> bool {
     // SAFETY: only ASCII strings are cached, and their data is their bytes.
     unsafe {
         let len = sys::PyUnicode_GET_LENGTH(known.ptr()) as usize;
-        std::slice::from_raw_parts(sys::PyUnicode_DATA(known.ptr()).cast(), len) == name.to_bytes()
+        std::slice::from_raw_parts(sys::PyUnicode_DATA(known.ptr()).cast::<u8>(), len)
+            == name.to_bytes()
     }
 }
 

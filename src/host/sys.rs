@@ -4,6 +4,8 @@ use std::ffi::c_int;
 
 pub(crate) use pyo3::ffi::*;
 
+// `abi::prototypes` declares the same names with our own structs, but is never linked.
+#[allow(clashing_extern_declarations)]
 unsafe extern "C" {
     pub(crate) fn _PyObject_GetDictPtr(object: *mut PyObject) -> *mut *mut PyObject;
     pub(crate) fn _PyType_Lookup(ty: *mut PyTypeObject, name: *mut PyObject) -> *mut PyObject;

@@ -122,7 +122,9 @@ impl ManagedList {
         items.iter().try_for_each(|item| self.push(*item)).inspect_err(|_| self.truncate(len))?;
         // Three reversals bring the new items in front of the tail.
         if !items.is_empty() && range.end < len {
-            [range.end..len, len..self.len(), range.end..self.len()].map(|part| self.reverse(part));
+            for part in [range.end..len, len..self.len(), range.end..self.len()] {
+                self.reverse(part);
+            }
         }
         if let Some(vector) = self.vector().filter(|_| !range.is_empty()) {
             world::copy_items(vector, range.start, vector, range.end, self.len() - range.end);

@@ -76,6 +76,7 @@ fn new_tables() -> *mut PyHeapTypeObject {
 pub(crate) fn bind_builtins(all: &[(Ty, *mut sys::PyTypeObject)]) -> Res<()> {
     // SAFETY: the host's built-in types live for ever.
     let all = || all.iter().map(|(ty, twin)| (*ty, unsafe { HostRef::new_unchecked(*twin) }));
+    statics::TYPE.edit(|ty| ty.tp_flags = abi::Py_TPFLAGS_TYPE_SUBCLASS);
     for (ty, _) in all() {
         make_static(ty);
         ty.set_origin(Origin::Host);
