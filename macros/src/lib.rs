@@ -37,6 +37,19 @@ pub fn export(_options: TokenStream, item: TokenStream) -> TokenStream {
         ReturnType::Type(_, output) => quote!(#output),
     };
     let glue = quote!(crate::capi::glue);
+    // A function that never returns has no result to convert, and takes its arguments as they are.
+    let (result, body) = if output.to_string() == "!" {
+        (quote!(!), quote!(super::#name(#(#args),*)))
+    } else {
+        let body = quote! {
+            // SAFETY: C passes what the documentation of this function asks for.
+            #glue::enter::<#output>(#label, move || unsafe {
+                #(let #args = <#types as #glue::FromC>::from_c(#args, #label);)*
+                Ok(super::#name(#(#args?),*))
+            })
+        };
+        (quote!(<#output as #glue::IntoC>::Raw), body)
+    };
     quote! {
         #[allow(non_snake_case, clippy::too_many_arguments)]
         #[inline]
@@ -50,12 +63,8 @@ pub fn export(_options: TokenStream, item: TokenStream) -> TokenStream {
             #[unsafe(export_name = #link)]
             pub(crate) unsafe extern "C" fn raw(
                 #(#args: <#types as #glue::FromC>::Raw),*
-            ) -> <#output as #glue::IntoC>::Raw {
-                // SAFETY: C passes what the documentation of this function asks for.
-                #glue::enter::<#output>(#label, move || unsafe {
-                    #(let #args = <#types as #glue::FromC>::from_c(#args, #label);)*
-                    Ok(super::#name(#(#args?),*))
-                })
+            ) -> #result {
+                #body
             }
 
             const _: () = {

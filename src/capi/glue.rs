@@ -133,6 +133,12 @@ impl<T> Out<T> {
     }
 }
 
+impl<T> From<&mut T> for Out<T> {
+    fn from(place: &mut T) -> Self {
+        Self(place)
+    }
+}
+
 impl<T> FromC for Out<T> {
     type Raw = *mut T;
 

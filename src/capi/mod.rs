@@ -10,8 +10,13 @@
 pub(crate) mod glue;
 
 mod arithmetic;
+mod bytes;
 mod calls;
 mod dicts;
+mod errors;
+mod exceptions;
+mod floats;
+mod ints;
 mod iteration;
 mod lists;
 mod memory;
@@ -19,6 +24,8 @@ mod modules;
 mod objects;
 mod references;
 mod sequences;
+mod string_methods;
+mod strings;
 mod tuples;
 mod types;
 

@@ -117,6 +117,15 @@ pub(crate) fn fetch() -> Fetched {
     parts
 }
 
+/// The exception that is being handled, as `sys.exc_info` gives it.
+pub(crate) fn handled() -> Fetched {
+    let mut parts: Fetched = [None, None, None];
+    let [class, value, traceback] = parts.each_mut().map(|part| std::ptr::from_mut(part).cast());
+    // SAFETY: `Option<Host>` is a nullable owned pointer.
+    unsafe { sys::PyErr_GetExcInfo(class, value, traceback) };
+    parts
+}
+
 pub(crate) fn put_back(parts: Fetched) {
     let [class, value, traceback] = parts.map(|part| part.map_or(null_mut(), Host::into_ptr));
     #[allow(deprecated)]

@@ -1,14 +1,61 @@
 //! The host's C API: pyo3's declarations, and the few that it lacks.
 
-use std::ffi::c_int;
+use std::ffi::{c_char, c_int};
 
 pub(crate) use pyo3::ffi::*;
+
+use crate::abi::Py_complex as Complex;
 
 // `abi::prototypes` declares the same names with our own structs, but is never linked.
 #[allow(clashing_extern_declarations)]
 unsafe extern "C" {
     pub(crate) fn _PyObject_GetDictPtr(object: *mut PyObject) -> *mut *mut PyObject;
     pub(crate) fn _PyType_Lookup(ty: *mut PyTypeObject, name: *mut PyObject) -> *mut PyObject;
+    pub(crate) fn _Py_FatalErrorFunc(function: *const c_char, message: *const c_char) -> !;
+    #[cfg(not(Py_3_13))]
+    pub(crate) fn _PyErr_WriteUnraisableMsg(message: *const c_char, source: *mut PyObject);
+    #[cfg(Py_3_13)]
+    pub(crate) fn PyErr_FormatUnraisable(format: *const c_char, ...);
+    pub(crate) fn PyErr_GetHandledException() -> *mut PyObject;
+    pub(crate) fn PyErr_SetHandledException(exception: *mut PyObject);
+    pub(crate) fn PyErr_WarnExplicitObject(
+        category: *mut PyObject,
+        message: *mut PyObject,
+        path: *mut PyObject,
+        line: c_int,
+        module: *mut PyObject,
+        registry: *mut PyObject,
+    ) -> c_int;
+    pub(crate) fn PyLong_FromUnicodeObject(digits: *mut PyObject, base: c_int) -> *mut PyObject;
+    pub(crate) fn _PyLong_FromByteArray(
+        bytes: *const u8,
+        size: usize,
+        little_endian: c_int,
+        signed: c_int,
+    ) -> *mut PyObject;
+    pub(crate) fn _PyLong_AsByteArray(
+        int: *mut PyObject,
+        bytes: *mut u8,
+        size: usize,
+        little_endian: c_int,
+        signed: c_int,
+        raise: c_int,
+    ) -> c_int;
+    pub(crate) fn _PyLong_Sign(int: *mut PyObject) -> c_int;
+    pub(crate) fn _PyLong_NumBits(int: *mut PyObject) -> usize;
+    pub(crate) fn PyFloat_Pack2(value: f64, bytes: *mut c_char, little_endian: c_int) -> c_int;
+    pub(crate) fn PyFloat_Pack4(value: f64, bytes: *mut c_char, little_endian: c_int) -> c_int;
+    pub(crate) fn PyFloat_Pack8(value: f64, bytes: *mut c_char, little_endian: c_int) -> c_int;
+    pub(crate) fn PyFloat_Unpack2(bytes: *const c_char, little_endian: c_int) -> f64;
+    pub(crate) fn PyFloat_Unpack4(bytes: *const c_char, little_endian: c_int) -> f64;
+    pub(crate) fn PyFloat_Unpack8(bytes: *const c_char, little_endian: c_int) -> f64;
+    pub(crate) fn _Py_c_sum(left: Complex, right: Complex) -> Complex;
+    pub(crate) fn _Py_c_diff(left: Complex, right: Complex) -> Complex;
+    pub(crate) fn _Py_c_prod(left: Complex, right: Complex) -> Complex;
+    pub(crate) fn _Py_c_quot(left: Complex, right: Complex) -> Complex;
+    pub(crate) fn _Py_c_pow(base: Complex, exponent: Complex) -> Complex;
+    pub(crate) fn _Py_c_neg(operand: Complex) -> Complex;
+    pub(crate) fn _Py_c_abs(operand: Complex) -> f64;
     pub(crate) fn PyODict_New() -> *mut PyObject;
     pub(crate) fn PyTraceMalloc_Track(domain: u32, address: usize, size: usize) -> c_int;
     pub(crate) fn PyTraceMalloc_Untrack(domain: u32, address: usize) -> c_int;

@@ -281,9 +281,19 @@ impl Text {
         unsafe { (*self.0.cast::<PyUnicodeObject>()).data = data.cast() };
     }
 
-    /// Frees the UTF-8 form, as must be done when the string changes or dies.
+    /// The field that owns the string's `wchar_t` form, once C has asked for that.
+    #[inline(always)]
+    pub(crate) fn wide<'a>(self) -> &'a mut *mut libc::wchar_t {
+        &mut self.fields().wstr
+    }
+
+    /// Frees the UTF-8 and wide forms, as must be done when the string changes or dies.
     #[inline]
-    pub(crate) fn drop_utf8(self) {
+    pub(crate) fn drop_encodings(self) {
+        if !self.wide().is_null() {
+            // SAFETY: the field owns its block.
+            unsafe { memory::free(std::mem::replace(self.wide(), null_mut()).cast()) };
+        }
         if !(self.is_ascii() && self.is_compact()) {
             // SAFETY: only compact ASCII strings lack the field, which owns its block.
             unsafe {
@@ -314,11 +324,37 @@ fn header_size(ascii: bool) -> usize {
 /// Makes a string for the caller to fill.
 #[inline]
 pub(crate) fn unfilled(len: usize, max_char: u32) -> Alloc<(Own, Text)> {
-    let kind = kind_for(max_char);
-    let size = (len.checked_add(1))
-        .and_then(|chars| chars.checked_mul(kind)?.checked_add(header_size(max_char < 0x80)));
-    let object = instance::uninitialised(STR, size.ok_or(OutOfMemory)?)?;
-    let text = Text(*object);
+    let object = instance::uninitialised(STR, compact_size(len, max_char)?)?;
+    // SAFETY: the object was just allocated at this size.
+    Ok(unsafe { make_compact(object, len, max_char) })
+}
+
+#[inline(always)]
+fn compact_size(len: usize, max_char: u32) -> Alloc<usize> {
+    let data = len.checked_add(1).and_then(|chars| chars.checked_mul(kind_for(max_char)));
+    data.and_then(|data| data.checked_add(header_size(max_char < 0x80))).ok_or(OutOfMemory)
+}
+
+/// Changes the length of a compact string, which may move it.
+///
+/// # Safety
+/// Nothing else knows the string's address.
+pub(crate) unsafe fn resize(object: Own, len: usize) -> Alloc<Own> {
+    let max_char = Text(*object).max_char();
+    Text(*object).drop_encodings();
+    // SAFETY: promised by the caller, and the new block has the size that the length needs.
+    unsafe {
+        let block = memory::realloc(object.cast(), compact_size(len, max_char)?)?;
+        object.leak();
+        Ok(make_compact(Obj::new_unchecked(block.as_ptr()).assume_owned(), len, max_char).0)
+    }
+}
+
+/// # Safety
+/// The object has the [`compact_size`] for these arguments.
+#[inline(always)]
+unsafe fn make_compact(object: Own, len: usize, max_char: u32) -> (Own, Text) {
+    let (text, kind) = (Text(*object), kind_for(max_char));
     text.describe(len, max_char, true);
     // SAFETY: the allocation has room for a terminator after the data.
     unsafe {
@@ -329,7 +365,7 @@ pub(crate) fn unfilled(len: usize, max_char: u32) -> Alloc<(Own, Text)> {
             _ => end.cast::<u32>().write(0),
         }
     }
-    Ok((object, text))
+    (object, text)
 }
 
 /// Makes a string that reads its twin's data in place.
@@ -377,9 +413,18 @@ pub(crate) fn new(chars: Chars) -> Alloc<Own> {
 }
 
 #[inline]
+pub(crate) fn from_ascii(source: &[u8]) -> Alloc<Own> {
+    if source.len() < 2 {
+        new(Chars::Ucs1(source))
+    } else {
+        Ok(fresh(Chars::Ucs1(source), 0x7F)?.0)
+    }
+}
+
+#[inline]
 pub(crate) fn from_str(source: &str) -> Alloc<Own> {
     if source.is_ascii() {
-        return new(Chars::Ucs1(source.as_bytes()));
+        return from_ascii(source.as_bytes());
     }
     let measure = |(len, max): (usize, u32), c: char| (len + 1, max.max(c.into()));
     let (len, max_char) = source.chars().fold((0, 0), measure);
@@ -396,7 +441,7 @@ pub(crate) unsafe extern "C" fn dealloc(object: *mut PyObject) {
     // SAFETY: a deallocator is given a dead instance of its type.
     unsafe {
         let object = Obj::new_unchecked(object);
-        Text(object).drop_utf8();
+        Text(object).drop_encodings();
         // An instance of a C subclass owns its data, since its deallocator outlives its twin.
         if !Text(object).is_compact() && !object.ty().is_host_only() {
             memory::free(Text(object).data());

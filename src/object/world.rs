@@ -59,7 +59,7 @@ impl Client for Bridge {
                 (twins::services().release)(twin);
             }
             if let Some(text) = mirror.is(STR).then(|| Text::of(mirror)).flatten() {
-                text.drop_utf8();
+                text.drop_encodings();
             }
         } else if twin.is_none() && (mirror.is(LIST) || mirror.is(DICT)) {
             list::drop_view(mirror);

@@ -1,0 +1,399 @@
+//! Making strings, filling them, and reading their data.
+
+use libc::wchar_t;
+
+use super::bytes::{is_private, replace, size, slice};
+use super::prelude::*;
+use crate::host::names;
+use crate::object::text::{self, Chars, MAX_CHAR, Text};
+use crate::object::{OutOfMemory, cell, memory};
+
+#[inline]
+pub(super) fn as_text(object: Obj) -> Res<Text> {
+    Text::of(object)
+        .map_or_else(|| fail!(PyExc_TypeError, "bad argument type for built-in operation"), Ok)
+}
+
+/// Decodes strict UTF-8.
+#[inline]
+pub(super) fn from_utf8(data: &[u8]) -> Res<Own> {
+    if data.is_ascii() {
+        return Ok(text::from_ascii(data)?);
+    }
+    match std::str::from_utf8(data) {
+        Ok(valid) => Ok(text::from_str(valid)?),
+        // The host raises the error, with its position and reason.
+        Err(_) => adopt(host!(PyUnicode_FromStringAndSize(
+            data.as_ptr().cast::<c_char>(),
+            data.len() as isize
+        ))?),
+    }
+}
+
+/// The UTF-8 form of a string, followed by a NUL, and valid for as long as the string.
+#[inline]
+pub(super) fn utf8<'a>(object: Obj) -> Res<&'a [u8]> {
+    match as_text(object)?.utf8()? {
+        Some(encoded) => Ok(encoded),
+        // The host raises the error, with the surrogate's position.
+        None => host!(PyUnicode_AsUTF8String(object)).and(Err(Raised)),
+    }
+}
+
+#[export]
+fn PyUnicode_Check(object: Obj) -> bool {
+    object.is_str()
+}
+
+#[export]
+fn PyUnicode_CheckExact(object: Obj) -> bool {
+    object.is(statics::STR)
+}
+
+#[export]
+fn PyUnicode_New(len: isize, max_char: u32) -> Res<Own> {
+    match size(len, "PyUnicode_New")? {
+        0 => Ok(text::from_ascii(&[])?),
+        _ if max_char > MAX_CHAR => {
+            fail!(PyExc_SystemError, "invalid maximum character passed to PyUnicode_New")
+        }
+        len => Ok(text::unfilled(len, max_char)?.0),
+    }
+}
+
+#[export]
+fn PyUnicode_FromString(data: &CStr) -> Res<Own> {
+    from_utf8(data.to_bytes())
+}
+
+#[export]
+fn PyUnicode_FromStringAndSize(data: *const c_char, len: isize) -> Res<Own> {
+    let len = size(len, "PyUnicode_FromStringAndSize")?;
+    if data.is_null() && len != 0 {
+        return fail!(
+            PyExc_SystemError,
+            "NULL string with positive size passed to PyUnicode_FromStringAndSize"
+        );
+    }
+    // SAFETY: C passes `len` bytes.
+    from_utf8(unsafe { slice(data.cast(), len) })
+}
+
+fn from_code_points(chars: Chars) -> Res<Own> {
+    match chars {
+        Chars::Ucs4(_) if chars.max_char() > MAX_CHAR => {
+            fail!(
+                PyExc_ValueError,
+                "character U+{:x} is not in range [U+0000; U+10ffff]",
+                chars.max_char()
+            )
+        }
+        _ => Ok(text::new(chars)?),
+    }
+}
+
+#[export]
+fn PyUnicode_FromKindAndData(kind: c_int, data: *const c_void, len: isize) -> Res<Own> {
+    match (kind, usize::try_from(len)) {
+        (_, Err(_)) => fail!(PyExc_ValueError, "size must be positive"),
+        // SAFETY: C passes `len` characters of this width.
+        (1 | 2 | 4, Ok(len)) => {
+            from_code_points(unsafe { Chars::new(kind as usize, data.cast(), len) })
+        }
+        _ => fail!(PyExc_SystemError, "invalid kind"),
+    }
+}
+
+#[export]
+fn PyUnicode_FromWideChar(data: *const wchar_t, len: isize) -> Res<Own> {
+    if data.is_null() && len != 0 || len < -1 {
+        return bad_call("PyUnicode_FromWideChar");
+    }
+    // SAFETY: C passes `len` characters, or -1 for ones that end in a NUL.
+    from_code_points(Chars::Ucs4(unsafe {
+        slice(data.cast(), usize::try_from(len).unwrap_or_else(|_| libc::wcslen(data)))
+    }))
+}
+
+/// A string that C fills through its `Py_UNICODE` array is not offered: Python 3.12 removed it.
+#[export]
+fn PyUnicode_FromUnicode(data: *const wchar_t, len: isize) -> Res<Own> {
+    if data.is_null() && len != 0 {
+        return fail!(
+            PyExc_SystemError,
+            "PyUnicode_FromUnicode(NULL, size) is not supported; use PyUnicode_New"
+        );
+    }
+    PyUnicode_FromWideChar(data, len)
+}
+
+#[export]
+fn PyUnicode_FromOrdinal(ordinal: c_int) -> Res<Own> {
+    match u32::try_from(ordinal) {
+        Ok(character @ ..=MAX_CHAR) => Ok(text::new(Chars::Ucs4(&[character]))?),
+        _ => fail!(PyExc_ValueError, "chr() arg not in range(0x110000)"),
+    }
+}
+
+#[export]
+fn PyUnicode_FromObject(object: Obj) -> Res<Own> {
+    match Text::of(object) {
+        Some(_) if object.is(statics::STR) => Ok(object.own()),
+        Some(text) => Ok(text::new(text.chars())?),
+        None => fail!(
+            PyExc_TypeError,
+            "Can't convert '{}' object to str implicitly",
+            object.ty().name()
+        ),
+    }
+}
+
+fn interned(text: Host) -> Res<Own> {
+    let mirror = from_host(*names::intern(text))?.own();
+    as_text(*mirror)?.mark_interned();
+    Ok(mirror)
+}
+
+#[export]
+fn PyUnicode_InternFromString(data: &CStr) -> Res<Own> {
+    interned(host!(PyUnicode_FromString(data))?)
+}
+
+/// As on CPython, a string that cannot be interned is left as it is, with no exception.
+#[export]
+fn PyUnicode_InternInPlace(place: &mut *mut PyObject) {
+    // SAFETY: C passes a reference that it owns.
+    let text =
+        unsafe { Obj::new(*place) }.filter(|object| object.is(statics::STR)).and_then(Text::of);
+    if let Some(text) = text.filter(|text| !text.is_interned())
+        && let Ok(interned) = error::shielded(|| interned(to_host(text.obj())?))
+    {
+        // SAFETY: as above.
+        drop(unsafe { Own::swap(place, Some(interned)) });
+    }
+}
+
+#[export]
+fn PyUnicode_InternImmortal(place: &mut *mut PyObject) {
+    PyUnicode_InternInPlace(place);
+    // SAFETY: C passes a reference that it owns.
+    unsafe { Obj::new(*place) }.map(crate::host::start::pin);
+}
+
+/// A string of another length and the same width, with as many of its characters as fit.
+pub(super) fn resized(object: Own, len: usize) -> Res<Own> {
+    let old = as_text(*object)?;
+    if len == old.len() {
+        return Ok(object);
+    }
+    if len != 0 && is_private(*object) && old.is_compact() {
+        // SAFETY: nothing else knows the string.
+        return Ok(unsafe { text::resize(object, len) }?);
+    }
+    let new = PyUnicode_New(len as isize, old.max_char())?;
+    as_text(*new)?.write_all(0, old.chars().slice(0..len.min(old.len())));
+    Ok(new)
+}
+
+#[export]
+fn PyUnicode_Resize(place: &mut *mut PyObject, len: isize) -> Res<()> {
+    // SAFETY: C passes a reference that it owns.
+    let text = unsafe { Obj::new(*place) }.and_then(Text::of);
+    let (Some(text), Ok(len)) = (text, usize::try_from(len)) else {
+        return bad_call("PyUnicode_Resize");
+    };
+    // On failure C keeps its string, so one that grows is copied.
+    if len > text.len() {
+        let larger = resized(text.obj().own(), len)?;
+        return replace(place, |_| Ok(larger));
+    }
+    replace(place, |object| resized(object.ok_or(Raised)?, len))
+}
+
+/// A string that C may still write to.
+fn writable(object: Obj) -> Res<Text> {
+    let text =
+        Text::of(object).map_or_else(|| bad_call("a function that writes to a string"), Ok)?;
+    if object.owners() > 1
+        || cell::twin_of(object).is_some()
+        || text.cached_hash() != -1
+        || !object.is(statics::STR)
+    {
+        return fail!(PyExc_SystemError, "Cannot modify a string currently used");
+    }
+    text.drop_encodings();
+    Ok(text)
+}
+
+fn out_of_range<T>() -> Res<T> {
+    fail!(PyExc_IndexError, "string index out of range")
+}
+
+#[export]
+fn PyUnicode_WriteChar(object: Obj, index: isize, character: u32) -> Res<()> {
+    if index as usize >= as_text(object)?.len() {
+        return out_of_range();
+    }
+    let text = writable(object)?;
+    if character > text.max_char() {
+        return fail!(PyExc_ValueError, "character out of range");
+    }
+    text.write(index as usize, character);
+    Ok(())
+}
+
+#[export]
+fn PyUnicode_Fill(object: Obj, start: isize, count: isize, character: u32) -> Res<isize> {
+    let text = writable(object)?;
+    let start = usize::try_from(start).or_else(|_| out_of_range())?;
+    if character > text.max_char() {
+        return fail!(
+            PyExc_ValueError,
+            "fill character is bigger than the string maximum character"
+        );
+    }
+    let count = text.len().saturating_sub(start).min(count.max(0) as usize);
+    (start..start + count).for_each(|index| text.write(index, character));
+    Ok(count as isize)
+}
+
+#[export]
+fn PyUnicode_CopyCharacters(
+    target: Obj,
+    at: isize,
+    source: Obj,
+    start: isize,
+    count: isize,
+) -> Res<isize> {
+    let Some((to, from)) = Text::of(target).zip(Text::of(source)) else {
+        return bad_call("PyUnicode_CopyCharacters");
+    };
+    let (at, start) = (at as usize, start as usize);
+    if at > to.len() || start > from.len() {
+        return out_of_range();
+    }
+    let Ok(count) = usize::try_from(count).map(|count| count.min(from.len() - start)) else {
+        return fail!(PyExc_SystemError, "how_many cannot be negative");
+    };
+    if at + count > to.len() {
+        return fail!(
+            PyExc_SystemError,
+            "Cannot write {count} characters at {at} in a string of {} characters",
+            to.len()
+        );
+    }
+    let chars = from.chars().slice(start..start + count);
+    if count != 0 {
+        writable(target)?;
+        if from.max_char() > to.max_char() && chars.max_char() > to.max_char() {
+            return fail!(
+                PyExc_SystemError,
+                "Cannot copy characters into a string too narrow for them"
+            );
+        }
+        to.write_all(at, chars);
+    }
+    Ok(count as isize)
+}
+
+#[export]
+fn PyUnicode_GetLength(object: Obj) -> Res<isize> {
+    Ok(as_text(object)?.len() as isize)
+}
+
+#[export]
+fn PyUnicode_GetSize(object: Obj) -> Res<isize> {
+    PyUnicode_GetLength(object)
+}
+
+#[export]
+fn PyUnicode_ReadChar(object: Obj, index: isize) -> Res<u32> {
+    let chars = as_text(object)?.chars();
+    if (index as usize) < chars.len() { Ok(chars.get(index as usize)) } else { out_of_range() }
+}
+
+#[export]
+fn PyUnicode_AsUTF8(object: Obj) -> Res<*const c_char> {
+    Ok(utf8(object)?.as_ptr().cast())
+}
+
+#[export]
+fn PyUnicode_AsUTF8AndSize(object: Obj, len: Out<isize>) -> Res<*const c_char> {
+    let encoded = utf8(object)?;
+    len.set(encoded.len() as isize);
+    Ok(encoded.as_ptr().cast())
+}
+
+/// Writes the characters, then a NUL, until `capacity` are written.
+///
+/// # Safety
+/// `target` has room for `capacity` characters.
+unsafe fn widen(text: Text, target: *mut u32, capacity: usize) {
+    for (index, character) in text.chars().iter().chain([0]).take(capacity).enumerate() {
+        // SAFETY: promised by the caller.
+        unsafe { target.add(index).write(character) };
+    }
+}
+
+#[export]
+fn PyUnicode_AsUCS4(
+    object: Obj,
+    target: *mut u32,
+    capacity: isize,
+    terminate: bool,
+) -> Res<*mut u32> {
+    let text = as_text(object)?;
+    if target.is_null() || capacity < 0 {
+        return bad_call("PyUnicode_AsUCS4");
+    }
+    let needed = text.len() + usize::from(terminate);
+    if needed > capacity as usize {
+        return fail!(PyExc_SystemError, "string is longer than the buffer");
+    }
+    // SAFETY: C passes room for `capacity` characters.
+    unsafe { widen(text, target, needed) };
+    Ok(target)
+}
+
+#[export]
+fn PyUnicode_AsUCS4Copy(object: Obj) -> Res<*mut u32> {
+    let needed = as_text(object)?.len() + 1;
+    let block = memory::raw_alloc(needed.checked_mul(size_of::<u32>()).ok_or(OutOfMemory)?)?;
+    PyUnicode_AsUCS4(object, block.as_ptr().cast(), needed as isize, true)
+}
+
+#[export]
+fn PyUnicode_AsWideChar(object: Obj, target: *mut wchar_t, capacity: isize) -> Res<isize> {
+    let text = as_text(object)?;
+    if target.is_null() {
+        return Ok(text.len() as isize + 1);
+    }
+    // SAFETY: C passes room for `capacity` characters.
+    unsafe { widen(text, target.cast(), capacity.max(0) as usize) };
+    Ok(capacity.min(text.len() as isize))
+}
+
+#[export]
+fn PyUnicode_AsWideCharString(object: Obj, len: Out<isize>) -> Res<*mut wchar_t> {
+    let text = as_text(object)?;
+    if !len.is_wanted() && text.chars().iter().any(|character| character == 0) {
+        return fail!(PyExc_ValueError, "embedded null character");
+    }
+    len.set(text.len() as isize);
+    Ok(PyUnicode_AsUCS4Copy(object)?.cast())
+}
+
+#[export]
+fn PyUnicode_AsUnicodeAndSize(object: Obj, len: Out<isize>) -> Res<*mut wchar_t> {
+    let text = as_text(object)?;
+    if text.wide().is_null() {
+        *text.wide() = PyUnicode_AsUCS4Copy(object)?.cast();
+    }
+    len.set(text.len() as isize);
+    Ok(*text.wide())
+}
+
+#[export]
+fn PyUnicode_AsUnicode(object: Obj) -> Res<*mut wchar_t> {
+    PyUnicode_AsUnicodeAndSize(object, Out::from(&mut 0))
+}
