@@ -10,5 +10,12 @@ fn main() {
 fn build_bridge() {
     pyo3_build_config::use_pyo3_cfgs();
     println!("cargo::rerun-if-changed=csrc");
-    cc::Build::new().file("csrc/va_list.c").std("c11").compile("cagelink_c");
+    println!("cargo::rerun-if-changed=include");
+    cc::Build::new()
+        .files(["csrc/va_list.c", "csrc/varargs.c"])
+        .include("include")
+        .std("c11")
+        .flag("-fvisibility=hidden")
+        .flag("-fno-plt")
+        .compile("cagelink_c");
 }

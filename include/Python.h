@@ -65,6 +65,7 @@ extern "C" {
 #include "cagelink/system.h"
 #include "cagelink/clocks.h"
 #include "cagelink/formats.h"
+#include "cagelink/va_twins.h"
 #include "cagelink/identifiers.h"
 #include "cagelink/replaceable.h"
 

@@ -1734,6 +1734,91 @@ unsafe extern "C" {
         format: *const c_char,
         arg2: VaList,
     ) -> c_int;
+    pub fn _PyArg_VaParseOne(
+        value: *mut PyObject,
+        format: *const c_char,
+        clean: c_int,
+        arg1: VaList,
+    ) -> c_int;
+    pub fn _PyArg_VaParseStack(
+        args: *const *mut PyObject,
+        nargs: Py_ssize_t,
+        format: *const c_char,
+        arg1: VaList,
+    ) -> c_int;
+    pub fn _PyArg_VaParseStackAndKeywords(
+        args: *const *mut PyObject,
+        nargs: Py_ssize_t,
+        kwnames: *mut PyObject,
+        parser: *mut _PyArg_Parser,
+        arg1: VaList,
+    ) -> c_int;
+    pub fn _PyArg_VaParseTupleAndKeywordsFast(
+        args: *mut PyObject,
+        kwargs: *mut PyObject,
+        parser: *mut _PyArg_Parser,
+        arg1: VaList,
+    ) -> c_int;
+    pub fn _PyArg_VaUnpackTuple(
+        args: *mut PyObject,
+        name: *const c_char,
+        min: Py_ssize_t,
+        max: Py_ssize_t,
+        arg1: VaList,
+    ) -> c_int;
+    pub fn _PyArg_VaUnpackStack(
+        args: *const *mut PyObject,
+        nargs: Py_ssize_t,
+        name: *const c_char,
+        min: Py_ssize_t,
+        max: Py_ssize_t,
+        arg1: VaList,
+    ) -> c_int;
+    pub fn _PyTuple_VaPack(size: Py_ssize_t, arg1: VaList) -> *mut PyObject;
+    pub fn _PyObject_VaCallFunction(
+        callable: *mut PyObject,
+        format: *const c_char,
+        clean: c_int,
+        arg1: VaList,
+    ) -> *mut PyObject;
+    pub fn _PyObject_VaCallMethod(
+        object: *mut PyObject,
+        name: *const c_char,
+        format: *const c_char,
+        clean: c_int,
+        arg1: VaList,
+    ) -> *mut PyObject;
+    pub fn _PyObject_VaCallFunctionObjArgs(callable: *mut PyObject, arg1: VaList) -> *mut PyObject;
+    pub fn _PyObject_VaCallMethodObjArgs(
+        object: *mut PyObject,
+        name: *mut PyObject,
+        arg1: VaList,
+    ) -> *mut PyObject;
+    pub fn _PySys_VaAudit(event: *const c_char, format: *const c_char, arg1: VaList) -> c_int;
+    pub fn _PyUnicodeWriter_FormatV(
+        writer: *mut PyUnicodeWriter,
+        format: *const c_char,
+        arg1: VaList,
+    ) -> c_int;
+    pub fn _PyErr_FormatFromCauseV(
+        type_: *mut PyObject,
+        format: *const c_char,
+        arg1: VaList,
+    ) -> *mut PyObject;
+    pub fn _PyErr_WarnFormatV(
+        category: *mut PyObject,
+        level: Py_ssize_t,
+        format: *const c_char,
+        arg1: VaList,
+    ) -> c_int;
+    pub fn _PyErr_ResourceWarningV(
+        source: *mut PyObject,
+        level: Py_ssize_t,
+        format: *const c_char,
+        arg1: VaList,
+    ) -> c_int;
+    pub fn _PySys_FormatV(descriptor: c_int, format: *const c_char, arg1: VaList);
+    pub fn _PySys_WriteV(descriptor: c_int, format: *const c_char, arg1: VaList);
     pub fn _PyDateTime_Import() -> *mut PyDateTime_CAPI;
     pub fn PyDate_Check(arg1: *mut PyObject) -> c_int;
     pub fn PyDate_CheckExact(arg1: *mut PyObject) -> c_int;

@@ -153,7 +153,7 @@ fn PyDict_Clear(dict: Obj) -> Void {
 
 /// The next key and value, of which only the wanted ones need a mirror.
 #[inline(always)]
-fn next(
+pub(super) fn next(
     dict: Obj,
     position: &mut isize,
     wants_key: bool,

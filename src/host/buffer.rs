@@ -75,6 +75,17 @@ pub(crate) fn procs(ty: Ty) -> PyBufferProcs {
     unsafe { ty.tp_as_buffer.as_ref() }.copied().unwrap_or_default()
 }
 
+/// Whether the data of an instance may move or go once its buffer is released.
+pub(crate) fn needs_release(ty: Ty) -> bool {
+    // The mirror of a host type always has a release function, to free the host's view.
+    match super::types::twin(ty).filter(|_| ty.is_host_only()) {
+        // SAFETY: the twin is live, and its table is null or valid.
+        Some(twin) => unsafe { (*twin).tp_as_buffer.as_ref() }
+            .is_some_and(|procs| procs.bf_releasebuffer.is_some()),
+        None => procs(ty).bf_releasebuffer.is_some(),
+    }
+}
+
 /// As `PyBuffer_FillInfo`.
 ///
 /// # Safety

@@ -54,8 +54,14 @@ pub(crate) fn raise(class: HostRef, message: Arguments) -> Raised {
 /// Raises an exception whose cause is the one that is set now, if any.
 #[cold]
 pub(crate) fn raise_from_current(class: HostRef, message: Arguments) -> Raised {
+    caused_by_current(|| _ = raise(class, message))
+}
+
+/// As [`raise_from_current`], for the exception that `raise` sets.
+#[cold]
+pub(crate) fn caused_by_current(raise: impl FnOnce()) -> Raised {
     let cause = take();
-    raise(class, message);
+    raise();
     if let Some(cause) = cause
         && let Some(effect) = take()
     {

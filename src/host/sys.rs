@@ -57,6 +57,7 @@ unsafe extern "C" {
     pub(crate) fn _Py_c_neg(operand: Complex) -> Complex;
     pub(crate) fn _Py_c_abs(operand: Complex) -> f64;
     pub(crate) fn PyODict_New() -> *mut PyObject;
+    pub(crate) fn PySys_Audit(event: *const c_char, format: *const c_char, ...) -> c_int;
     pub(crate) fn PyTraceMalloc_Track(domain: u32, address: usize, size: usize) -> c_int;
     pub(crate) fn PyTraceMalloc_Untrack(domain: u32, address: usize) -> c_int;
 }

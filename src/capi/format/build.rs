@@ -1,0 +1,236 @@
+//! `Py_BuildValue` and `PyTuple_Pack`.
+
+use smallvec::SmallVec;
+
+use super::{Lengths, null_object};
+use crate::abi::{Py_complex, VaList};
+use crate::capi::dicts::{PyDict_New, PyDict_SetItem};
+use crate::capi::lists;
+use crate::capi::prelude::*;
+use crate::host::number::{from_i64, from_u64};
+use crate::host::stack;
+use crate::object::{bytes, number, text, tuple};
+
+/// Built values, kept on the stack unless there are unusually many.
+pub(super) type Values = SmallVec<[Own; 16]>;
+
+/// The function of an `O&` unit.
+type Maker = unsafe extern "C" fn(*mut c_void) -> *mut PyObject;
+
+struct Builder<'a> {
+    rest: &'a [u8],
+    inputs: VaList,
+    lengths: Lengths,
+}
+
+/// Adds the values that `format` describes at its top level to `values`.
+///
+/// # Safety
+/// `inputs` holds what `format` documents.
+#[inline]
+pub(super) unsafe fn build_into(
+    values: &mut Values,
+    format: &CStr,
+    inputs: VaList,
+    lengths: Lengths,
+) -> Res<()> {
+    let build = |inputs| {
+        let mut builder = Builder { rest: format.to_bytes(), inputs, lengths };
+        builder.items(values, 0).inspect_err(|_| builder.discard_rest())
+    };
+    // SAFETY: the list is live, and the builder dies before its copy.
+    unsafe { inputs.with_copy(build) }
+}
+
+impl Builder<'_> {
+    /// The next byte that is not a separator, or zero at the end.
+    #[inline(always)]
+    fn next(&mut self) -> u8 {
+        loop {
+            match self.rest.split_off_first() {
+                Some(b' ' | b'\t' | b',' | b':') => {}
+                byte => return byte.copied().unwrap_or(0),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn eat(&mut self, byte: u8) -> bool {
+        self.rest.strip_prefix(&[byte]).map(|rest| self.rest = rest).is_some()
+    }
+
+    fn items(&mut self, values: &mut Values, closer: u8) -> Res<()> {
+        loop {
+            let value = match self.next() {
+                code if code == closer => return Ok(()),
+                0 => return fail!(PyExc_SystemError, "unmatched paren in format"),
+                b')' | b']' | b'}' => return fail!(PyExc_SystemError, "Unmatched paren in format"),
+                b'(' => self.group(values, b')', tuple_of)?,
+                b'[' => self.group(values, b']', lists::from_items)?,
+                b'{' => self.group(values, b'}', dict_of)?,
+                code => self.unit(code)?,
+            };
+            values.push(value);
+        }
+    }
+
+    /// Builds a container, whose items wait on top of `values` meanwhile.
+    #[inline]
+    fn group(
+        &mut self,
+        values: &mut Values,
+        closer: u8,
+        make: impl Fn(&[Obj]) -> Res<Own>,
+    ) -> Res<Own> {
+        stack::check()?;
+        let start = values.len();
+        self.items(values, closer)?;
+        let container = make(borrowed(&values[start..]));
+        values.truncate(start);
+        container
+    }
+
+    /// After a failure, takes the remaining inputs, so that those given with `N` are released.
+    #[cold]
+    fn discard_rest(&mut self) {
+        error::shielded(|| {
+            while let code @ 1.. = self.next() {
+                if !b"()[]{}".contains(&code) && self.unit(code).is_err() {
+                    error::clear();
+                }
+            }
+        });
+    }
+
+    fn unit(&mut self, code: u8) -> Res<Own> {
+        let inputs = self.inputs;
+        // SAFETY: `build_into` was promised an input of the type that each unit documents.
+        unsafe {
+            match code {
+                b'b' | b'B' | b'h' | b'i' => from_i64(inputs.int().into()),
+                b'H' | b'I' => from_i64((inputs.int() as u32).into()),
+                b'l' | b'n' => from_i64(inputs.long()),
+                b'k' => from_u64(inputs.long() as _),
+                b'L' => from_i64(inputs.long_long()),
+                b'K' => from_u64(inputs.long_long() as _),
+                b'f' | b'd' => Ok(number::float(inputs.double())?),
+                b'D' => match inputs.pointer().cast::<Py_complex>().as_ref() {
+                    Some(complex) => {
+                        adopt(host!(PyComplex_FromDoubles(complex.real, complex.imag))?)
+                    }
+                    None => null_input(),
+                },
+                b'c' => Ok(bytes::new(&[inputs.int() as u8])?),
+                b'C' => adopt(host!(PyUnicode_FromOrdinal(inputs.int()))?),
+                b's' | b'z' | b'U' | b'y' | b'u' => self.string(code),
+                b'O' | b'S' | b'N' if self.eat(b'&') => {
+                    let make: Option<Maker> = std::mem::transmute(inputs.pointer());
+                    let input = inputs.pointer();
+                    make.and_then(|make| Own::new(make(input))).map_or_else(null_input, Ok)
+                }
+                b'O' | b'S' => Obj::new(inputs.pointer()).map(Obj::own).map_or_else(null_input, Ok),
+                b'N' => Own::new(inputs.pointer()).map_or_else(null_input, Ok),
+                _ => {
+                    // The types of the remaining inputs are unknown from here on.
+                    self.rest = &[];
+                    fail!(PyExc_SystemError, "bad format char passed to Py_BuildValue")
+                }
+            }
+        }
+    }
+
+    /// # Safety
+    /// The next inputs are a string of the unit's kind, or null, and for a `#` unit its length.
+    unsafe fn string(&mut self, code: u8) -> Res<Own> {
+        // SAFETY: promised by the caller. A negative length means that the string is terminated.
+        unsafe {
+            let data = self.inputs.pointer().cast::<c_char>();
+            let mut len = -1;
+            if self.eat(b'#') {
+                len = self.inputs.long() as isize;
+                self.lengths.require()?;
+            }
+            if data.is_null() {
+                return Ok(statics::NONE.own());
+            }
+            if len < 0 {
+                len = if code == b'u' { libc::wcslen(data.cast()) } else { libc::strlen(data) }
+                    as isize;
+            }
+            if code == b'u' {
+                return adopt(host!(PyUnicode_FromWideChar(data.cast::<libc::wchar_t>(), len))?);
+            }
+            let content = std::slice::from_raw_parts(data.cast(), len as usize);
+            if code == b'y' {
+                return Ok(bytes::new(content)?);
+            }
+            match str::from_utf8(content) {
+                Ok(content) => Ok(text::from_str(content)?),
+                Err(_) => adopt(host!(PyUnicode_FromStringAndSize(data, len))?),
+            }
+        }
+    }
+}
+
+fn null_input() -> Res<Own> {
+    null_object("NULL object passed to Py_BuildValue")
+}
+
+#[inline(always)]
+pub(super) fn borrowed(values: &[Own]) -> &[Obj] {
+    // SAFETY: `Own` is a transparent wrapper of `Obj`.
+    unsafe { std::slice::from_raw_parts(values.as_ptr().cast(), values.len()) }
+}
+
+#[inline]
+pub(super) fn tuple_of(items: &[Obj]) -> Res<Own> {
+    Ok(tuple::new(items.iter().copied())?)
+}
+
+fn dict_of(items: &[Obj]) -> Res<Own> {
+    let (pairs, []) = items.as_chunks() else { return fail!(PyExc_SystemError, "Bad dict format") };
+    let dict = PyDict_New()?;
+    for [key, value] in pairs {
+        PyDict_SetItem(*dict, *key, *value)?;
+    }
+    Ok(dict)
+}
+
+/// # Safety
+/// As for [`build_into`].
+#[inline]
+unsafe fn build(format: &CStr, inputs: VaList, lengths: Lengths) -> Res<Own> {
+    let mut values = Values::new();
+    // SAFETY: promised by the caller.
+    unsafe { build_into(&mut values, format, inputs, lengths)? };
+    match values.len() {
+        0 | 1 => Ok(values.pop().unwrap_or_else(|| statics::NONE.own())),
+        _ => tuple_of(borrowed(&values)),
+    }
+}
+
+#[export]
+unsafe fn Py_VaBuildValue(format: &CStr, inputs: VaList) -> Res<Own> {
+    // SAFETY: C passes what the format documents.
+    unsafe { build(format, inputs, Lengths::Refused) }
+}
+
+#[export]
+unsafe fn _Py_VaBuildValue_SizeT(format: &CStr, inputs: VaList) -> Res<Own> {
+    // SAFETY: C passes what the format documents.
+    unsafe { build(format, inputs, Lengths::Allowed) }
+}
+
+#[export]
+unsafe fn _PyTuple_VaPack(size: isize, items: VaList) -> Res<Own> {
+    let Ok(size) = usize::try_from(size) else { return error::bad_call("PyTuple_Pack") };
+    let (object, tuple) = tuple::unfilled(size)?;
+    for index in 0..size {
+        // SAFETY: C passes `size` objects.
+        let Some(item) = (unsafe { Obj::new(items.pointer()) }) else {
+            return null_object("NULL object passed to PyTuple_Pack");
+        };
+        tuple.replace(index, Some(item.own()));
+    }
+    Ok(object)
+}

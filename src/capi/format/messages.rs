@@ -1,0 +1,115 @@
+//! Formatted text that goes somewhere: an exception, a warning, a stream or a buffer.
+
+use std::io::Write;
+
+use super::printf::PyUnicode_FromFormatV;
+use crate::abi::VaList;
+use crate::capi::prelude::*;
+use crate::object::text::{self, Text};
+
+unsafe extern "C" {
+    fn vsnprintf(buffer: *mut c_char, size: usize, format: *const c_char, inputs: VaList) -> c_int;
+}
+
+#[export]
+unsafe fn PyErr_FormatV(class: Obj, format: &CStr, inputs: VaList) -> Res<Own> {
+    // `%R` and its like run Python code, which must not start with an exception set.
+    let class = class.own();
+    error::clear();
+    // SAFETY: C passes what the format documents.
+    let message = unsafe { PyUnicode_FromFormatV(format, inputs)? };
+    host!(PyErr_SetObject(&class, &message))?;
+    Err(Raised)
+}
+
+#[export]
+unsafe fn _PyErr_FormatFromCauseV(class: Obj, format: &CStr, inputs: VaList) -> Res<Own> {
+    // SAFETY: C passes what the format documents.
+    Err(error::caused_by_current(|| _ = unsafe { PyErr_FormatV(class, format, inputs) }))
+}
+
+#[export]
+unsafe fn _PyErr_WarnFormatV(
+    category: Option<Obj>,
+    level: isize,
+    format: &CStr,
+    inputs: VaList,
+) -> Res<()> {
+    // SAFETY: C passes what the format documents.
+    let message = unsafe { PyUnicode_FromFormatV(format, inputs)? };
+    host!(PyErr_WarnFormat(category, level, c"%U", &message)).map(drop)
+}
+
+#[export]
+unsafe fn _PyErr_ResourceWarningV(
+    source: Option<Obj>,
+    level: isize,
+    format: &CStr,
+    inputs: VaList,
+) -> Res<()> {
+    // SAFETY: C passes what the format documents.
+    let message = unsafe { PyUnicode_FromFormatV(format, inputs)? };
+    host!(PyErr_ResourceWarning(source, level, c"%U", &message)).map(drop)
+}
+
+/// Needs no GIL.
+#[export]
+unsafe fn PyOS_vsnprintf(
+    buffer: *mut c_char,
+    size: usize,
+    format: *const c_char,
+    inputs: VaList,
+) -> c_int {
+    // SAFETY: C passes `size` bytes of room, and what the format documents.
+    unsafe {
+        let len = vsnprintf(buffer, size, format, inputs);
+        if size > 0 {
+            buffer.add(size - 1).write(0);
+        }
+        len
+    }
+}
+
+/// Writes to `sys.stdout` or `sys.stderr`, or failing that to the process's own stream.
+fn write_to(descriptor: c_int, message: Obj) {
+    let is_stdout = descriptor == libc::STDOUT_FILENO;
+    let through_sys = || {
+        let stream = host_raw!(PySys_GetObject(if is_stdout { c"stdout" } else { c"stderr" }))?;
+        // SAFETY: the result is null or borrowed.
+        let stream: Host = unsafe { HostRef::new(stream) }.ok_or(Raised)?.own();
+        host!(PyFile_WriteObject(message, &stream, crate::abi::Py_PRINT_RAW))
+    };
+    if through_sys().is_err()
+        && let Some(Ok(Some(bytes))) = Text::of(message).map(Text::utf8)
+    {
+        _ = match is_stdout {
+            true => std::io::stdout().write_all(bytes).and_then(|()| std::io::stdout().flush()),
+            false => std::io::stderr().write_all(bytes),
+        };
+    }
+}
+
+/// Leaves the exception that is set as it is, whatever happens.
+#[export]
+unsafe fn _PySys_FormatV(descriptor: c_int, format: &CStr, inputs: VaList) {
+    error::shielded(|| {
+        // SAFETY: C passes what the format documents.
+        let message = unsafe { PyUnicode_FromFormatV(format, inputs) };
+        _ = message.map(|text| write_to(descriptor, *text));
+    });
+}
+
+/// As above, but with C's own printf, and cut to the documented 1000 bytes.
+#[export]
+unsafe fn _PySys_WriteV(descriptor: c_int, format: &CStr, inputs: VaList) {
+    let mut buffer = [0u8; 1001];
+    // SAFETY: the size is the buffer's, and C passes what the format documents.
+    let len = unsafe {
+        PyOS_vsnprintf(buffer.as_mut_ptr().cast(), buffer.len(), format.as_ptr(), inputs)
+    };
+    let mut message = CStr::from_bytes_until_nul(&buffer).unwrap_or_default().to_string_lossy();
+    if len as usize >= buffer.len() {
+        message += "... truncated";
+    }
+    error::shielded(|| _ = text::from_str(&message).map(|text| write_to(descriptor, *text)));
+}

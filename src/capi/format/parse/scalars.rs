@@ -1,0 +1,91 @@
+//! The units that give a number, a character or an object.
+
+use super::parser::{Acquired, Converter, Fault, Parsed, Parser};
+use super::syntax::Unit;
+use crate::capi::arithmetic::PyNumber_Index;
+use crate::capi::objects::PyObject_IsTrue;
+use crate::capi::prelude::*;
+use crate::host::number::{to_double, to_integer, to_long};
+use crate::object::text::Text;
+
+impl Parser<'_> {
+    #[inline]
+    pub(super) fn convert(&mut self, unit: Unit, value: Obj) -> Parsed {
+        match unit.code {
+            b'O' if unit.suffix == 0 => self.store(value),
+            b'O' if unit.suffix == b'&' => self.custom(value),
+            b'O' => {
+                // SAFETY: the first pointer of `O!` is a type.
+                let ty = unsafe { Ty::new(self.pointer()) };
+                self.instance(value, ty.ok_or_else(|| Fault::new("(the type is NULL)"))?)
+            }
+            b'S' => self.instance(value, statics::BYTES),
+            b'U' => self.instance(value, statics::STR),
+            b'Y' => self.instance(value, builtins::BYTE_ARRAY),
+            b'b' => self.store(ranged::<u8>(value, "unsigned byte")?),
+            b'h' => self.store(ranged::<i16>(value, "signed short")?),
+            b'i' => self.store(ranged::<c_int>(value, "signed")?),
+            b'l' => self.store(to_long(value)?),
+            b'L' => self.store(to_integer(value, || host!(PyLong_AsLongLong(value)))?),
+            b'n' => {
+                self.store(to_integer(value, || host!(PyLong_AsSsize_t(&PyNumber_Index(value)?)))?)
+            }
+            b'B' => self.store(low_bits(value)? as u8),
+            b'H' => self.store(low_bits(value)? as u16),
+            b'I' => self.store(low_bits(value)? as u32),
+            b'k' | b'K' if !value.is_int() => Err(Fault::expected("int", value)),
+            b'k' | b'K' => self.store(low_bits(value)?),
+            b'f' => self.store(to_double(value)? as f32),
+            b'd' => self.store(to_double(value)?),
+            b'D' => self.store(complex(value)?),
+            b'p' => self.store(c_int::from(PyObject_IsTrue(value)?)),
+            b'c' => match super::strings::byte_string(value)? {
+                Some(&[byte]) => self.store(byte),
+                _ => Err(Fault::expected("a byte string of length 1", value)),
+            },
+            b'C' => match Text::of(value).filter(|text| text.len() == 1) {
+                Some(text) => self.store(text.chars().get(0)),
+                None => Err(Fault::expected("a unicode character", value)),
+            },
+            _ => self.string(unit, value),
+        }
+    }
+
+    #[inline]
+    fn instance(&mut self, value: Obj, ty: Ty) -> Parsed {
+        if value.is_a(ty) { self.store(value) } else { Err(Fault::expected(&ty.name(), value)) }
+    }
+
+    fn custom(&mut self, value: Obj) -> Parsed {
+        // SAFETY: the first pointer of `O&` is a converter, or null.
+        let convert: Option<Converter> = unsafe { std::mem::transmute(self.pointer::<c_void>()) };
+        let convert = convert.ok_or_else(|| Fault::new("(the converter is NULL)"))?;
+        let place = self.pointer();
+        // SAFETY: the converter gets a live object, and the pointer that came with it.
+        match unsafe { convert(value.ptr(), place) } {
+            0 => return Err(Fault::new("(unspecified)")),
+            abi::Py_CLEANUP_SUPPORTED => self.acquired.push(Acquired::Converted(convert, place)),
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn low_bits(value: Obj) -> Res<i64> {
+    to_integer(value, || Ok(host!(PyLong_AsUnsignedLongLongMask(value))? as i64))
+}
+
+fn complex(value: Obj) -> Res<abi::Py_complex> {
+    let sys::Py_complex { real, imag } = host_raw!(PyComplex_AsCComplex(value))?;
+    error::check().and(Ok(abi::Py_complex { real, imag }))
+}
+
+#[inline(always)]
+fn ranged<T: TryFrom<c_long>>(value: Obj, kind: &str) -> Res<T> {
+    let number = to_long(value)?;
+    T::try_from(number).or_else(|_| {
+        let side = if number < 0 { "less than minimum" } else { "greater than maximum" };
+        fail!(PyExc_OverflowError, "{kind} integer is {side}")
+    })
+}

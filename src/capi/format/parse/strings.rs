@@ -1,0 +1,184 @@
+//! The units that give text, bytes or a buffer.
+
+use std::mem::MaybeUninit;
+use std::slice::from_raw_parts;
+
+use super::parser::{Acquired, Fault, Parsed, Parser};
+use super::syntax::Unit;
+use crate::abi::{Py_buffer, PyBUF_SIMPLE, PyBUF_WRITABLE};
+use crate::capi::prelude::*;
+use crate::host::buffer;
+use crate::object::bytes::Bytes;
+use crate::object::memory;
+use crate::object::text::Text;
+
+impl Parser<'_> {
+    pub(super) fn string(&mut self, unit: Unit, value: Obj) -> Parsed {
+        if unit.suffix == b'#' {
+            self.lengths.require()?;
+        }
+        let takes_none = matches!(unit.code, b'z' | b'Z');
+        match (unit.code, unit.suffix) {
+            (b's' | b'z' | b'y' | b'w', b'*') => self.buffer(unit.code, value),
+            (b'e', _) => self.encoded(unit, value),
+            (b'z', _) if value.is_none() => self.sized(unit, null::<u8>(), 0),
+            (b's' | b'z', _) if value.is_str() => self.borrowed(unit, utf8(value)?, "character"),
+            (b's' | b'z', b'#') | (b'y', _) => self.borrowed(unit, lasting_bytes(value)?, "byte"),
+            (b's' | b'z', _) => Err(not_text(value, takes_none)),
+            (b'w', _) => Err(Fault::new("(invalid use of 'w' format character)")),
+            _ => Err(Fault::new("(impossible<bad format char>)")),
+        }
+    }
+
+    /// Stores a pointer and, for a `#` unit, a length.
+    #[inline]
+    fn sized<T>(&mut self, unit: Unit, data: *const T, len: usize) -> Parsed {
+        self.store(data)?;
+        if unit.suffix == b'#' { self.store(len) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn borrowed<T: Default + PartialEq>(
+        &mut self,
+        unit: Unit,
+        data: &[T],
+        element: &str,
+    ) -> Parsed {
+        if unit.suffix != b'#' && data.contains(&T::default()) {
+            fail!(PyExc_ValueError, "embedded null {element}")?;
+        }
+        self.sized(unit, data.as_ptr(), data.len())
+    }
+
+    fn buffer(&mut self, code: u8, value: Obj) -> Parsed {
+        let view = self.pointer::<Py_buffer>();
+        // SAFETY: the target is a `Py_buffer`, and a string keeps its UTF-8 form.
+        unsafe {
+            match code {
+                b'z' if value.is_none() => {
+                    buffer::fill_info(view, None, null_mut(), 0, true, PyBUF_SIMPLE)?
+                }
+                b's' | b'z' if value.is_str() => {
+                    let text = utf8(value)?;
+                    buffer::fill_info(
+                        view,
+                        Some(value),
+                        text.as_ptr() as _,
+                        text.len() as _,
+                        true,
+                        PyBUF_SIMPLE,
+                    )?;
+                }
+                b'w' => buffer::get(value, view, PyBUF_WRITABLE).map_err(|_| {
+                    error::clear();
+                    Fault::expected("read-write bytes-like object", value)
+                })?,
+                _ => buffer::get(value, view, PyBUF_SIMPLE)?,
+            }
+        }
+        self.acquired.push(Acquired::Buffer(view));
+        Ok(())
+    }
+
+    fn encoded(&mut self, unit: Unit, value: Obj) -> Parsed {
+        let encoding = self.pointer::<c_char>().cast_const();
+        let takes_bytes = match unit.variant {
+            b's' => false,
+            b't' => true,
+            _ => return Err(Fault::new("(unknown parser marker combination)")),
+        };
+        let recoded;
+        let source = if value.is_str() {
+            recoded = adopt(host!(PyUnicode_AsEncodedString(value, encoding, null::<c_char>()))?)?;
+            Some(*recoded)
+        } else {
+            takes_bytes.then_some(value)
+        };
+        let Some(data) = source.map(byte_string).transpose()?.flatten() else {
+            return Err(Fault::expected(
+                if takes_bytes { "str, bytes or bytearray" } else { "str" },
+                value,
+            ));
+        };
+        if unit.suffix != b'#' && data.contains(&0) {
+            return Err(Fault::expected("encoded string without null bytes", value));
+        }
+        self.copy_out(data, unit.suffix == b'#')
+    }
+
+    /// Copies `data` and a NUL to a new block or, if a `#` unit brings one, to the caller's own.
+    fn copy_out(&mut self, data: &[u8], sized: bool) -> Parsed {
+        let place = self.pointer::<*mut c_char>();
+        // SAFETY: the targets are a `char **` and, for a `#` unit, a `Py_ssize_t *`. The block that
+        // is written was allocated for the data, or its size was checked.
+        unsafe {
+            let block = place.as_mut().ok_or_else(|| Fault::new("(buffer is NULL)"))?;
+            let size = sized.then(|| self.pointer::<isize>().as_mut());
+            let size = size
+                .map(|size| size.ok_or_else(|| Fault::new("(buffer_len is NULL)")))
+                .transpose()?;
+            let len = data.len() as isize;
+            match size.as_deref().filter(|_| !block.is_null()).map(|size| size.saturating_sub(1)) {
+                Some(most) if len > most => fail!(
+                    PyExc_ValueError,
+                    "encoded string too long ({len}, maximum length {most})"
+                )?,
+                Some(_) => {}
+                None => {
+                    *block =
+                        memory::raw_alloc(data.len() + 1).map_err(Raised::from)?.as_ptr().cast();
+                    self.acquired.push(Acquired::Memory(place));
+                }
+            }
+            block.cast::<u8>().copy_from(data.as_ptr(), data.len());
+            block.add(data.len()).write(0);
+            if let Some(size) = size {
+                *size = len;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn not_text(value: Obj, takes_none: bool) -> Fault {
+    Fault::expected(if takes_none { "str or None" } else { "str" }, value)
+}
+
+#[inline]
+fn utf8<'a>(text: Obj) -> Res<&'a [u8]> {
+    match Text::of(text).map(Text::utf8).transpose()?.flatten() {
+        Some(bytes) => Ok(bytes),
+        // It has surrogates, and the host's encoder says where.
+        None => host!(PyUnicode_AsUTF8String(text)).and_then(|_| bad_call("PyArg_Parse")),
+    }
+}
+
+/// The data of a `bytes` or a `bytearray`, valid until the object changes.
+pub(super) fn byte_string<'a>(value: Obj) -> Res<Option<&'a [u8]>> {
+    if !value.is_a(builtins::BYTE_ARRAY) {
+        return Ok(Bytes::of(value).map(Bytes::as_slice));
+    }
+    let (data, len) = (host_raw!(PyByteArray_AsString(value))?, host!(PyByteArray_Size(value))?);
+    // SAFETY: a bytearray's data is never null, and is this long.
+    Ok(Some(unsafe { from_raw_parts(data.cast(), len as usize) }))
+}
+
+/// The data of an object that needs no buffer held for it to stay in place.
+#[inline]
+fn lasting_bytes<'a>(value: Obj) -> Parsed<&'a [u8]> {
+    if let Some(bytes) = Bytes::of(value) {
+        return Ok(bytes.as_slice());
+    }
+    if buffer::needs_release(value.ty()) {
+        return Err(Fault::expected("read-only bytes-like object", value));
+    }
+    let mut view = MaybeUninit::<Py_buffer>::uninit();
+    let view = view.as_mut_ptr();
+    // SAFETY: the view is filled before it is read, and its exporter keeps the data after release.
+    unsafe {
+        buffer::get(value, view, PyBUF_SIMPLE)?;
+        let (data, len) = ((*view).buf, (*view).len as usize);
+        buffer::release(view);
+        Ok(from_raw_parts(if data.is_null() { c"".as_ptr().cast() } else { data.cast() }, len))
+    }
+}

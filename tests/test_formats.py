@@ -1,0 +1,118 @@
+"""Building values, calling and printing from a format, compared with CPython."""
+
+import io
+import re
+import sys
+from contextlib import redirect_stderr, redirect_stdout
+
+import pytest
+from support import run_script, source_of
+
+EXTENSION = "formats"
+ON_311 = sys.version_info[:2] == (3, 11)
+
+
+def cases(table):
+    """The source text of each case in one of the extension's tables."""
+    text = source_of(EXTENSION).read_text().split(f"#define {table}(CASE)")[1].split("\n\n")[0]
+    return re.findall(r"CASE\((.*)\)", text)
+
+
+class Unprintable:
+    def __repr__(self):
+        raise ZeroDivisionError
+
+
+class Echo:
+    def __call__(self, *args):
+        return args
+
+    def method(self, *args):
+        return "method", args
+
+
+@pytest.mark.parametrize("case", cases("CASES"))
+def test_value(twins, case):
+    for x in ["é€😀\ud800", 12, [1], (1, 2)]:
+        twins.check(lambda module, x=x: module.run(case, x), messages=ON_311)
+
+
+@pytest.mark.parametrize("case", [case for case in cases("CASES") if re.search("%[SR].*x", case)])
+def test_an_error_from_repr_is_passed_on(ext, case):
+    with pytest.raises(ZeroDivisionError):
+        ext.run(case, Unprintable())
+
+
+@pytest.mark.parametrize("case", cases("CALLS"))
+def test_call(twins, case):
+    for x in [Echo(), 5]:
+        twins.check(lambda module, x=x: module.run(case, x), messages=ON_311)
+
+
+@pytest.mark.parametrize(
+    ("case", "expected"),
+    [
+        ('U("%d %q %d", 1, 2, 3)', "1 %q %d"),
+        ('U("%d %", 1)', "1 %"),
+        ('U("%05d %.3d %p", -1, -2, NULL)', "-0001 -002 0x0"),
+        ('B("(i, ) ", 1)', (1,)),
+    ],
+)
+def test_where_versions_of_cpython_differ(ext, case, expected):
+    assert ext.run(case, None) == expected
+
+
+def test_a_huge_width_is_a_memory_error(ext):
+    with pytest.raises(MemoryError):
+        ext.run('U("%9000000000000000000d", 1)', None)
+
+
+@pytest.mark.parametrize("format", ["NOdNs#N", "(N[O]d){Ns#}N", "[N(Od[N])s#N]", "{NOdNs#N}"])
+def test_a_failed_build_releases_what_it_was_given(twins, format):
+    assert twins.call("kept_on_failure", format, object()) == 0
+
+
+@pytest.mark.parametrize("format", ["N{Od}Ns#N", "{NOd}Ns#N"])
+def test_a_bad_dict_releases_what_it_was_given(twins, format):
+    assert twins.call("kept_on_failure", format, object(), []) == 0
+
+
+@pytest.mark.parametrize("text", ["é", "x" * 2000])
+def test_writing_to_the_standard_streams(twins, text):
+    def action(module):
+        out, err = io.StringIO(), io.StringIO()
+        with redirect_stdout(out), redirect_stderr(err), pytest.raises(LookupError):
+            module.write_all(text)
+        return out.getvalue(), err.getvalue()
+
+    assert twins.check(action)[1] == "ff|7|"
+
+
+def test_writing_falls_back_to_the_c_streams():
+    script = """
+        write_all = load_ext("formats").write_all
+        sys.stdout = sys.stderr = None
+        try:
+            write_all("a")
+        except LookupError:
+            pass
+    """
+    result = run_script(script)
+    assert (result.stdout, result.stderr) == ("a 0.5|a|", "ff|7|")
+
+
+def test_audit_hooks_get_the_arguments():
+    script = """
+        audit = load_ext("formats").audit
+        sys.addaudithook(lambda event, args: event.startswith("formats.") and print(event, args))
+        audit([1])
+    """
+    expected = ["formats.none ()", "formats.one ([1],)", "formats.two (1, 'ab')"]
+    assert run_script(script).stdout.splitlines() == expected
+
+
+def test_format_from_cause_chains(ext):
+    with pytest.raises(OSError, match="because of 5") as caught:
+        ext.from_cause(5)
+    assert isinstance(caught.value.__cause__, LookupError)
+    assert caught.value.__context__ is caught.value.__cause__
