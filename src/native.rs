@@ -28,10 +28,8 @@ fn start(
     if !world::is_started() {
         let config =
             Config { collector, limit: heap_limit, stress, verify, nursery_bytes: NURSERY_BYTES };
-        return lift(
-            py,
-            host::start::start(config, capi::exports(), borrow(&py.get_type::<Record>())),
-        );
+        lift(py, host::start::start(config, capi::exports(), borrow(&py.get_type::<Record>())))?;
+        return lift(py, capi::copy_settings());
     }
     world::with(|world| {
         let running = world.mutator.heap().collector();

@@ -179,14 +179,8 @@ forwarded! {
     PyByteArray_Concat(left: Obj, right: Obj) -> Own;
 }
 
-#[export]
-fn PyByteArray_Check(object: Obj) -> bool {
-    object.is_a(builtins::BYTE_ARRAY)
-}
-
-#[export]
-fn PyByteArray_CheckExact(object: Obj) -> bool {
-    object.is(builtins::BYTE_ARRAY)
+type_checks! {
+    PyByteArray_Check PyByteArray_CheckExact: builtins::BYTE_ARRAY;
 }
 
 /// The host reads a bytearray's fields unchecked.

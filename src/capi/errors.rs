@@ -104,13 +104,8 @@ fn PyErr_SetFromErrnoWithFilenameObjects(
 #[export]
 fn PyErr_Occurred() -> Option<Obj> {
     let class = error::occurred()?;
-    // Mirroring a new class runs host code, which must not see the exception.
-    let known = crate::object::twins::find(class.twin());
-    known.or_else(|| {
-        error::shielded(|| {
-            from_host(class).or_else(|_| from_host(exception!(PyExc_MemoryError))).ok()
-        })
-    })
+    // If the heap is too full to mirror a new class, that failure is now the exception.
+    from_host(class).or_else(|_| from_host(exception!(PyExc_MemoryError))).ok()
 }
 
 #[export]

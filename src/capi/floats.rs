@@ -5,14 +5,8 @@ use crate::abi::{Py_complex, PyComplexObject};
 use crate::host::number::to_double;
 use crate::object::{instance, memory, number};
 
-#[export]
-fn PyFloat_Check(object: Obj) -> bool {
-    object.is_a(statics::FLOAT)
-}
-
-#[export]
-fn PyFloat_CheckExact(object: Obj) -> bool {
-    object.is(statics::FLOAT)
+type_checks! {
+    PyFloat_Check PyFloat_CheckExact: statics::FLOAT;
 }
 
 #[export]
@@ -81,14 +75,8 @@ fn PyOS_double_to_string(
     rehome(host_raw!(PyOS_double_to_string(value, code, precision, flags, kind))?)
 }
 
-#[export]
-fn PyComplex_Check(object: Obj) -> bool {
-    object.is_a(builtins::COMPLEX)
-}
-
-#[export]
-fn PyComplex_CheckExact(object: Obj) -> bool {
-    object.is(builtins::COMPLEX)
+type_checks! {
+    PyComplex_Check PyComplex_CheckExact: builtins::COMPLEX;
 }
 
 #[export]
@@ -131,23 +119,12 @@ fn PyComplex_ImagAsDouble(object: Obj) -> f64 {
     complex_value(object).map_or(0.0, |value| value.imag)
 }
 
-/// Arithmetic on the C struct, which is the same on both sides, and needs no GIL.
-macro_rules! complex_arithmetic {
-    ($($name:ident($($operand:ident),*) -> $result:ty;)*) => {$(
-        #[export]
-        fn $name($($operand: Py_complex),*) -> $result {
-            // SAFETY: the function only computes.
-            unsafe { sys::$name($($operand),*) }
-        }
-    )*};
-}
-
-complex_arithmetic! {
-    _Py_c_sum(left, right) -> Py_complex;
-    _Py_c_diff(left, right) -> Py_complex;
-    _Py_c_prod(left, right) -> Py_complex;
-    _Py_c_quot(left, right) -> Py_complex;
-    _Py_c_pow(base, exponent) -> Py_complex;
-    _Py_c_neg(operand) -> Py_complex;
-    _Py_c_abs(operand) -> f64;
+passed_through! {
+    _Py_c_sum(left: Py_complex, right: Py_complex) -> Py_complex;
+    _Py_c_diff(left: Py_complex, right: Py_complex) -> Py_complex;
+    _Py_c_prod(left: Py_complex, right: Py_complex) -> Py_complex;
+    _Py_c_quot(left: Py_complex, right: Py_complex) -> Py_complex;
+    _Py_c_pow(base: Py_complex, exponent: Py_complex) -> Py_complex;
+    _Py_c_neg(operand: Py_complex) -> Py_complex;
+    _Py_c_abs(operand: Py_complex) -> f64;
 }

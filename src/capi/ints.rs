@@ -150,12 +150,7 @@ fn _PyLong_NumBits(object: Obj) -> Res<usize> {
     int_value(object).map_or_else(|| host!(_PyLong_NumBits(twin(object)?)), |value| Ok(bits(value)))
 }
 
-#[export]
-fn PyOS_strtol(digits: &CStr, end: *mut *mut c_char, base: c_int) -> c_long {
-    host_raw!(PyOS_strtol(digits, end, base)).unwrap_or(0)
-}
-
-#[export]
-fn PyOS_strtoul(digits: &CStr, end: *mut *mut c_char, base: c_int) -> c_ulong {
-    host_raw!(PyOS_strtoul(digits, end, base)).unwrap_or(0)
+passed_through! {
+    PyOS_strtol(digits: *const c_char, end: *mut *mut c_char, base: c_int) -> c_long;
+    PyOS_strtoul(digits: *const c_char, end: *mut *mut c_char, base: c_int) -> c_ulong;
 }

@@ -10,14 +10,23 @@
 pub(crate) mod glue;
 
 mod arithmetic;
+mod buffers;
 mod bytes;
 mod calls;
+mod capsules;
+mod characters;
 mod clocks;
+mod contexts;
+mod datetimes;
 mod dicts;
+mod encodings;
 mod errors;
 mod exceptions;
 mod floats;
 mod format;
+mod frames;
+mod functions;
+mod imports;
 mod ints;
 mod iteration;
 mod lists;
@@ -26,10 +35,22 @@ mod modules;
 mod objects;
 mod references;
 mod sequences;
+mod sets;
+mod slices;
+mod source;
 mod string_methods;
+mod string_writer;
 mod strings;
+mod struct_sequences;
+mod system;
+mod thread_tools;
+mod threads;
 mod tuples;
 mod types;
+mod unicode_errors;
+mod weak_references;
+
+pub(crate) use system::copy_settings;
 
 /// What nearly every family uses.
 #[allow(unused_imports)]
@@ -41,8 +62,8 @@ mod prelude {
 
     pub(super) use cagelink_macros::export;
 
-    pub(super) use super::forwarded;
     pub(super) use super::glue::{As, Out, Void};
+    pub(super) use super::{forwarded, passed_through, type_checks};
     pub(super) use crate::abi::{self, PyObject};
     pub(super) use crate::host::error::{self, bad_call, exception};
     pub(super) use crate::host::{
@@ -54,7 +75,8 @@ mod prelude {
 
 /// Exports functions that only pass their arguments to the host's function of the same name.
 ///
-/// `-> Own` adopts the new reference, `-> ()` is a status, and any other result passes as it is.
+/// `-> Own` is a new reference, `-> Obj` a borrowed one, `-> ()` a status, and any other result
+/// passes as it is.
 macro_rules! forwarded {
     ($($name:ident($($argument:ident: $ty:ty),*) -> $result:tt;)*) => {$(
         forwarded!(@one $name($($argument: $ty),*) $result);
@@ -63,6 +85,12 @@ macro_rules! forwarded {
         #[export]
         fn $name($($argument: $ty),*) -> Res<Own> {
             adopt(host!($name($($argument),*))?)
+        }
+    };
+    (@one $name:ident($($argument:ident: $ty:ty),*) Obj) => {
+        #[export]
+        fn $name($($argument: $ty),*) -> Res<Option<Obj>> {
+            crate::capi::borrowed(host_raw!($name($($argument),*))?)
         }
     };
     (@one $name:ident($($argument:ident: $ty:ty),*) ()) => {
@@ -79,6 +107,33 @@ macro_rules! forwarded {
     };
 }
 use forwarded;
+
+/// Exports functions that involve no object, and so are the host's own under another name.
+macro_rules! passed_through {
+    ($($name:ident($($argument:ident: $ty:ty),*) $(-> $result:ty)?;)*) => {$(
+        #[export]
+        fn $name($($argument: $ty),*) $(-> $result)? {
+            crate::host::forward::same_function!($name($($argument: $ty),*) $(-> $result)?)
+        }
+    )*};
+}
+use passed_through;
+
+/// Exports the checks for a type with its subtypes, and for exactly that type.
+macro_rules! type_checks {
+    ($($check:ident $exact:ident: $ty:expr;)*) => {$(
+        #[export]
+        fn $check(object: Obj) -> bool {
+            object.is_a($ty)
+        }
+
+        #[export]
+        fn $exact(object: Obj) -> bool {
+            object.is($ty)
+        }
+    )*};
+}
+use type_checks;
 
 /// The mirror of a borrowed result from the host, which is null if there is none or on error.
 #[inline]

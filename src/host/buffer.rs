@@ -33,7 +33,6 @@ macro_rules! copy_description {
         (*to).suboffsets = (*from).suboffsets;
     }};
 }
-#[allow(unused_imports)]
 pub(crate) use copy_description;
 
 /// As `PyObject_GetBuffer`.

@@ -1,7 +1,10 @@
 //! The host's built-in types and exceptions that C reaches by name.
 
 use super::shapes::{self, Shape};
-use super::{HostRef, Res, buffer, descriptor, from_host, function, module, sys, types};
+use super::{
+    HostRef, Res, buffer, capsule, datetime, descriptor, frame, from_host, function, module, sys,
+    types,
+};
 use crate::abi;
 use crate::object::{Ty, statics};
 
@@ -138,6 +141,11 @@ pub(super) fn own_shape(ty: Ty, twin: HostRef) -> Option<&'static Shape> {
         (C_FUNCTION, &function::SHAPE),
         (C_METHOD, &function::METHOD_SHAPE),
         (CLASS_METHOD_DESCRIPTOR, &descriptor::METHOD_SHAPE),
+        (CAPSULE, &capsule::SHAPE),
+        (CODE, &frame::CODE),
+        (FRAME, &frame::FRAME),
+        (GENERATOR, &frame::GENERATOR),
+        (TRACEBACK, &frame::TRACEBACK),
         (COMPLEX, &shapes::COMPLEX),
         (FROZEN_SET, &shapes::SET),
         (FUNCTION, &shapes::FUNCTION),
@@ -153,7 +161,7 @@ pub(super) fn own_shape(ty: Ty, twin: HostRef) -> Option<&'static Shape> {
     if twin == super::error::exception!(PyExc_StopIteration) {
         return Some(&shapes::STOP_ITERATION);
     }
-    shapes.iter().find(|entry| entry.0 == ty).map(|entry| entry.1)
+    shapes.iter().find(|entry| entry.0 == ty).map(|entry| entry.1).or_else(|| datetime::shape(twin))
 }
 
 /// Whether C may hold instances of this host type that the bridge did not allocate.

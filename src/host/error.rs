@@ -178,6 +178,13 @@ pub(crate) fn shielded<R>(action: impl FnOnce() -> R) -> R {
     result
 }
 
+/// Runs `action` with no exception set. The earlier one is set again unless `action` raises.
+#[inline]
+pub(crate) fn aside<T>(action: impl FnOnce() -> Res<T>) -> Res<T> {
+    let saved = occurred().map(|_| fetch());
+    action().inspect(|_| saved.map_or((), put_back))
+}
+
 /// Reports the exception that is set, if any, to `sys.unraisablehook`.
 pub(crate) fn report_unraisable(context: Option<HostRef>) {
     if occurred().is_some() {

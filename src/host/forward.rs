@@ -33,6 +33,19 @@ macro_rules! host {
 }
 pub(crate) use host;
 
+/// Calls a host function that takes and gives no object, declaring it with the types given.
+macro_rules! same_function {
+    ($name:ident($($argument:ident: $ty:ty),*) $(-> $result:ty)?) => {{
+        #[allow(clashing_extern_declarations)]
+        unsafe extern "C" {
+            fn $name($($argument: $ty),*) $(-> $result)?;
+        }
+        // SAFETY: the host's function has this signature, and C passes what it documents.
+        unsafe { $name($($argument),*) }
+    }};
+}
+pub(crate) use same_function;
+
 #[inline(always)]
 pub(crate) fn run<T>(call: impl FnOnce() -> Res<T>) -> Res<T> {
     call()

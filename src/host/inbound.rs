@@ -251,7 +251,7 @@ impl Importer {
 
     fn start(&mut self, object: HostRef, sole: bool) -> Res<Own> {
         if object.type_has(sys::Py_TPFLAGS_TYPE_SUBCLASS) {
-            return types::mirror::import(object);
+            return error::aside(|| types::mirror::import(object));
         }
         let ty = type_from_host(object.ty())?;
         types::keep_current(ty)?;
@@ -281,7 +281,7 @@ impl Importer {
         if self.started.is_empty() {
             return result;
         }
-        let result = result.and_then(|mirror| self.fill_all().map(|()| mirror));
+        let result = result.and_then(|mirror| error::aside(|| self.fill_all()).map(|()| mirror));
         if result.is_err() {
             self.started.iter().for_each(|mirror| drop(unpair(**mirror)));
         }

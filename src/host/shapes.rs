@@ -260,7 +260,6 @@ macro_rules! attributes {
         }
     };
 }
-#[allow(unused_imports)]
 pub(crate) use attributes;
 
 pub(crate) static SLICE: Shape =

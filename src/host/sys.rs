@@ -4,8 +4,6 @@ use std::ffi::{c_char, c_int};
 
 pub(crate) use pyo3::ffi::*;
 
-use crate::abi::Py_complex as Complex;
-
 // `abi::prototypes` declares the same names with our own structs, but is never linked.
 #[allow(clashing_extern_declarations)]
 unsafe extern "C" {
@@ -49,13 +47,27 @@ unsafe extern "C" {
     pub(crate) fn PyFloat_Unpack2(bytes: *const c_char, little_endian: c_int) -> f64;
     pub(crate) fn PyFloat_Unpack4(bytes: *const c_char, little_endian: c_int) -> f64;
     pub(crate) fn PyFloat_Unpack8(bytes: *const c_char, little_endian: c_int) -> f64;
-    pub(crate) fn _Py_c_sum(left: Complex, right: Complex) -> Complex;
-    pub(crate) fn _Py_c_diff(left: Complex, right: Complex) -> Complex;
-    pub(crate) fn _Py_c_prod(left: Complex, right: Complex) -> Complex;
-    pub(crate) fn _Py_c_quot(left: Complex, right: Complex) -> Complex;
-    pub(crate) fn _Py_c_pow(base: Complex, exponent: Complex) -> Complex;
-    pub(crate) fn _Py_c_neg(operand: Complex) -> Complex;
-    pub(crate) fn _Py_c_abs(operand: Complex) -> f64;
+    #[cfg_attr(Py_3_13, link_name = "Py_IsFinalizing")]
+    #[cfg_attr(not(Py_3_13), link_name = "_Py_IsFinalizing")]
+    pub(crate) fn is_finalizing() -> c_int;
+    #[cfg_attr(Py_3_13, link_name = "PyThreadState_GetUnchecked")]
+    #[cfg_attr(not(Py_3_13), link_name = "_PyThreadState_UncheckedGet")]
+    pub(crate) fn current_thread() -> *mut PyThreadState;
+    pub(crate) fn PyCodec_NameReplaceErrors(error: *mut PyObject) -> *mut PyObject;
+    pub(crate) fn _PyGen_SetStopIterationValue(value: *mut PyObject) -> c_int;
+    pub(crate) fn _PyGen_FetchStopIterationValue(value: *mut *mut PyObject) -> c_int;
+    pub(crate) fn PyMethod_New(function: *mut PyObject, receiver: *mut PyObject) -> *mut PyObject;
+    pub(crate) fn PyMethod_Function(method: *mut PyObject) -> *mut PyObject;
+    pub(crate) fn PyMethod_Self(method: *mut PyObject) -> *mut PyObject;
+    pub(crate) fn PyInstanceMethod_New(function: *mut PyObject) -> *mut PyObject;
+    pub(crate) fn PyInstanceMethod_Function(method: *mut PyObject) -> *mut PyObject;
+    pub(crate) fn _PySet_NextEntry(
+        set: *mut PyObject,
+        position: *mut isize,
+        key: *mut *mut PyObject,
+        hash: *mut isize,
+    ) -> c_int;
+    pub(crate) fn PyThread_GetInfo() -> *mut PyObject;
     pub(crate) fn PyODict_New() -> *mut PyObject;
     pub(crate) fn PySys_Audit(event: *const c_char, format: *const c_char, ...) -> c_int;
     pub(crate) fn PyTraceMalloc_Track(domain: u32, address: usize, size: usize) -> c_int;

@@ -257,7 +257,9 @@ pub(crate) fn keep_current(ty: Ty) -> Res<()> {
         .filter(|twin| ty.is_heap_type() && unsafe { (**twin).tp_version_tag } != ty.tp_version_tag)
     {
         // SAFETY: as above.
-        Some(twin) => catch_up(ty, unsafe { HostRef::new_unchecked(twin) }),
+        Some(twin) => {
+            crate::host::error::aside(|| catch_up(ty, unsafe { HostRef::new_unchecked(twin) }))
+        }
         None => Ok(()),
     }
 }

@@ -1,0 +1,124 @@
+//! Capsules.
+
+use super::prelude::*;
+use crate::abi::PyCapsule_Destructor;
+use crate::host::capsule::Capsule;
+
+fn capsule<'a>(object: Option<Obj>, function: &str) -> Res<&'a mut Capsule> {
+    let Some(capsule) = object.and_then(Capsule::of) else {
+        return fail!(PyExc_ValueError, "{function} called with invalid PyCapsule object");
+    };
+    capsule.refresh();
+    Ok(capsule)
+}
+
+#[export]
+fn PyCapsule_New(
+    pointer: *mut c_void,
+    name: Option<&CStr>,
+    destructor: PyCapsule_Destructor,
+) -> Res<Own> {
+    // SAFETY: the host keeps the pointers, and calls nothing.
+    let object = adopt(unsafe {
+        Host::new(sys::PyCapsule_New(pointer, name.map_or(null(), CStr::as_ptr), None))
+    }?)?;
+    let capsule = capsule(Some(*object), "PyCapsule_New")?;
+    (capsule.fields.destructor, capsule.is_ours) = (destructor, true);
+    Ok(object)
+}
+
+#[export]
+fn PyCapsule_IsValid(object: Option<Obj>, name: Option<&CStr>) -> Res<c_int> {
+    host_raw!(PyCapsule_IsValid(
+        object.and_then(Capsule::of).and_then(|capsule| capsule.twin),
+        name
+    ))
+}
+
+/// The library that a static address lies in.
+fn library_of(pointer: *mut c_void) -> Option<String> {
+    let mut info = std::mem::MaybeUninit::<libc::Dl_info>::uninit();
+    // SAFETY: `dladdr` accepts any address, and fills `info` when it succeeds.
+    unsafe {
+        (libc::dladdr(pointer, info.as_mut_ptr()) != 0)
+            .then(|| CStr::from_ptr(info.assume_init().dli_fname).to_string_lossy().into_owned())
+    }
+}
+
+#[export]
+fn PyCapsule_GetPointer(object: Option<Obj>, name: Option<&CStr>) -> Res<*mut c_void> {
+    let capsule = capsule(object, "PyCapsule_GetPointer")?;
+    let pointer = host_raw!(PyCapsule_GetPointer(capsule.twin, name))?;
+    if capsule.is_ours || pointer.is_null() {
+        return Ok(pointer);
+    }
+    if name == Some(c"datetime.datetime_CAPI") {
+        return Ok(super::datetimes::_PyDateTime_Import()?.cast());
+    }
+    // Static data in an ordinary extension is its C API, which would read our objects as the host's.
+    match library_of(pointer) {
+        Some(library) => fail!(
+            PyExc_ImportError,
+            "this capsule holds the C API of {library}, which is built for CPython; install that package with `cagelink install` too"
+        ),
+        None => Ok(pointer),
+    }
+}
+
+#[export]
+fn PyCapsule_GetName(object: Option<Obj>) -> Res<*const c_char> {
+    Ok(capsule(object, "PyCapsule_GetName")?.fields.name)
+}
+
+#[export]
+fn PyCapsule_GetContext(object: Option<Obj>) -> Res<*mut c_void> {
+    Ok(capsule(object, "PyCapsule_GetContext")?.fields.context)
+}
+
+#[export]
+fn PyCapsule_GetDestructor(object: Option<Obj>) -> Res<PyCapsule_Destructor> {
+    Ok(capsule(object, "PyCapsule_GetDestructor")?.fields.destructor)
+}
+
+macro_rules! setters {
+    ($($name:ident($ty:ty);)*) => {$(
+        #[export]
+        fn $name(object: Option<Obj>, value: $ty) -> Res<()> {
+            let capsule = capsule(object, stringify!($name))?;
+            host!($name(capsule.twin, value)).map(|_| capsule.refresh())
+        }
+    )*};
+}
+
+setters! {
+    PyCapsule_SetPointer(*mut c_void);
+    PyCapsule_SetContext(*mut c_void);
+    PyCapsule_SetName(*const c_char);
+}
+
+#[export]
+fn PyCapsule_SetDestructor(object: Option<Obj>, destructor: PyCapsule_Destructor) -> Res<()> {
+    let capsule = capsule(object, "PyCapsule_SetDestructor")?;
+    capsule.fields.destructor = destructor;
+    // SAFETY: the twin is a valid capsule. A destructor that the host gave it is replaced.
+    unsafe { sys::PyCapsule_SetDestructor(capsule.twin.map_or(null_mut(), HostRef::ptr), None) };
+    Ok(())
+}
+
+#[export]
+fn PyCapsule_Import(name: &CStr, _no_block: c_int) -> Res<*mut c_void> {
+    let path = name.to_string_lossy();
+    let mut parts = path.split('.');
+    let module = parts.next().unwrap_or_default();
+    let module = host!(PyImport_Import(Host::text(module)?)).or_else(|_| {
+        fail!(PyExc_ImportError, "PyCapsule_Import could not import module \"{module}\"")
+    })?;
+    let object =
+        adopt(parts.try_fold(module, |object, part| {
+            host!(PyObject_GetAttr(object, Host::text(part)?))
+        })?)?;
+    if PyCapsule_IsValid(Some(*object), Some(name))? == 0 {
+        return fail!(PyExc_AttributeError, "PyCapsule_Import \"{path}\" is not valid");
+    }
+    PyCapsule_GetPointer(Some(*object), Some(name))
+}

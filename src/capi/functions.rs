@@ -1,0 +1,97 @@
+//! Built-in and Python functions, methods and cells.
+
+use super::prelude::*;
+use crate::abi::{PyCFunctionObject, PyMethodDef};
+use crate::host::function;
+
+#[export]
+fn PyCFunction_Check(object: Obj) -> bool {
+    object.is_a(builtins::C_FUNCTION)
+}
+
+#[export]
+fn PyCFunction_New(def: &mut PyMethodDef, receiver: Option<Obj>) -> Res<Own> {
+    PyCMethod_New(def, receiver, None, None)
+}
+
+#[export]
+fn PyCFunction_NewEx(
+    def: &mut PyMethodDef,
+    receiver: Option<Obj>,
+    module: Option<Obj>,
+) -> Res<Own> {
+    PyCMethod_New(def, receiver, module, None)
+}
+
+#[export]
+fn PyCMethod_New(
+    def: &mut PyMethodDef,
+    receiver: Option<Obj>,
+    module: Option<Obj>,
+    class: Option<Ty>,
+) -> Res<Own> {
+    adopt(function::new(def, receiver, module, class.map(Ty::obj))?)
+}
+
+fn fields<'a>(object: Obj, name: &str) -> Res<(&'a PyCFunctionObject, &'a PyMethodDef)> {
+    if !PyCFunction_Check(object) {
+        return bad_call(name);
+    }
+    // SAFETY: the object is a built-in function, whose definition outlives it.
+    unsafe {
+        let function = &*object.cast::<PyCFunctionObject>();
+        Ok((function, &*function.m_ml))
+    }
+}
+
+#[export]
+fn PyCFunction_GetFunction(object: Obj) -> Res<abi::PyCFunction> {
+    Ok(fields(object, "PyCFunction_GetFunction")?.1.ml_meth)
+}
+
+#[export]
+fn PyCFunction_GetSelf(object: Obj) -> Res<*mut PyObject> {
+    let (function, def) = fields(object, "PyCFunction_GetSelf")?;
+    Ok(if def.ml_flags & abi::METH_STATIC == 0 { function.m_self } else { null_mut() })
+}
+
+#[export]
+fn PyCFunction_GetFlags(object: Obj) -> Res<c_int> {
+    Ok(fields(object, "PyCFunction_GetFlags")?.1.ml_flags)
+}
+
+#[export]
+fn PyMethod_Check(object: Obj) -> bool {
+    object.is(builtins::METHOD)
+}
+
+#[export]
+fn PyInstanceMethod_Check(object: Obj) -> bool {
+    object.is(builtins::INSTANCE_METHOD)
+}
+
+forwarded! {
+    PyFunction_New(code: Obj, globals: Obj) -> Own;
+    PyFunction_GetCode(function: Obj) -> Obj;
+    PyFunction_GetGlobals(function: Obj) -> Obj;
+    PyFunction_GetModule(function: Obj) -> Obj;
+    PyFunction_GetDefaults(function: Obj) -> Obj;
+    PyFunction_GetKwDefaults(function: Obj) -> Obj;
+    PyFunction_GetClosure(function: Obj) -> Obj;
+    PyFunction_GetAnnotations(function: Obj) -> Obj;
+    PyMethod_New(function: Obj, receiver: Option<Obj>) -> Own;
+    PyMethod_Function(method: Obj) -> Obj;
+    PyMethod_Self(method: Obj) -> Obj;
+    PyInstanceMethod_New(function: Obj) -> Own;
+    PyInstanceMethod_Function(method: Obj) -> Obj;
+    PyClassMethod_New(function: Obj) -> Own;
+    PyStaticMethod_New(function: Obj) -> Own;
+    PyCell_New(value: Option<Obj>) -> Own;
+    PyCell_Get(cell: Obj) -> Own;
+    PyCell_Set(cell: Obj, value: Option<Obj>) -> ();
+}
+
+#[export]
+fn PyInstanceMethod_GET_FUNCTION(method: Obj) -> Res<Option<Obj>> {
+    PyInstanceMethod_Function(method)
+}

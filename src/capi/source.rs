@@ -1,0 +1,65 @@
+//! Compiling and running Python source.
+
+use super::prelude::*;
+use crate::abi::PyCompilerFlags;
+
+/// The host's flags are the same two ints.
+fn theirs(flags: *mut PyCompilerFlags) -> *mut sys::PyCompilerFlags {
+    flags.cast()
+}
+
+#[export]
+fn Py_CompileString(source: &CStr, path: &CStr, start: c_int) -> Res<Own> {
+    Py_CompileStringExFlags(source, path, start, null_mut(), -1)
+}
+
+#[export]
+fn Py_CompileStringExFlags(
+    source: &CStr,
+    path: &CStr,
+    start: c_int,
+    flags: *mut PyCompilerFlags,
+    optimize: c_int,
+) -> Res<Own> {
+    adopt(host!(Py_CompileStringExFlags(source, path, start, theirs(flags), optimize))?)
+}
+
+#[export]
+fn PyEval_EvalCode(code: Obj, globals: Obj, locals: Option<Obj>) -> Res<Own> {
+    if !code.is(builtins::CODE) || !globals.is_dict() {
+        return bad_call("PyEval_EvalCode");
+    }
+    adopt(host!(PyEval_EvalCode(code, globals, locals))?)
+}
+
+#[export]
+fn PyRun_String(source: &CStr, start: c_int, globals: Obj, locals: Option<Obj>) -> Res<Own> {
+    PyRun_StringFlags(source, start, globals, locals, null_mut())
+}
+
+#[export]
+fn PyRun_StringFlags(
+    source: &CStr,
+    start: c_int,
+    globals: Obj,
+    locals: Option<Obj>,
+    flags: *mut PyCompilerFlags,
+) -> Res<Own> {
+    adopt(host!(PyRun_StringFlags(source, start, globals, locals, theirs(flags)))?)
+}
+
+#[export]
+fn PyRun_File(
+    file: *mut libc::FILE,
+    path: &CStr,
+    start: c_int,
+    globals: Obj,
+    locals: Option<Obj>,
+) -> Res<Own> {
+    adopt(host!(PyRun_FileExFlags(file, path, start, globals, locals, 0_i32, theirs(null_mut())))?)
+}
+
+#[export]
+fn PyRun_SimpleString(source: &CStr) -> Res<c_int> {
+    host_raw!(PyRun_SimpleStringFlags(source, theirs(null_mut())))
+}

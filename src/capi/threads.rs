@@ -1,0 +1,212 @@
+//! The GIL, thread states and the interpreter state. Most of these run without the GIL.
+
+use std::cell::{Cell, UnsafeCell};
+
+use super::prelude::*;
+use crate::abi::{PyFrameObject, PyGILState_STATE, PyInterpreterState, PyThreadState};
+use crate::host::frame;
+
+/// What C sees of a thread state, and the host's behind it.
+#[repr(C)]
+struct Thread {
+    fields: PyThreadState,
+    twin: *mut sys::PyThreadState,
+}
+
+/// The bridge runs in the main interpreter only.
+static mut INTERPRETER: PyInterpreterState =
+    PyInterpreterState { next: null_mut(), modules_by_index: null_mut() };
+
+const BLANK: Thread = Thread {
+    fields: PyThreadState { interp: &raw mut INTERPRETER, dict: null_mut(), id: 0 },
+    twin: null_mut(),
+};
+
+thread_local! {
+    /// Stands for whichever state the host made for this thread.
+    static OWN: UnsafeCell<Thread> = const { UnsafeCell::new(BLANK) };
+    /// The state from `PyThreadState_New` that this thread last made current.
+    static ADOPTED: Cell<*mut Thread> = const { Cell::new(null_mut()) };
+}
+
+/// Our state for one of the host's that belongs to this thread.
+fn mirror(twin: *mut sys::PyThreadState) -> *mut PyThreadState {
+    // SAFETY: an adopted state is forgotten when it is deleted, and the other is this thread's own.
+    unsafe {
+        match ADOPTED.get().as_mut() {
+            _ if twin.is_null() => null_mut(),
+            Some(adopted) if adopted.twin == twin => &raw mut adopted.fields,
+            _ => OWN.with(|own| {
+                ((*own.get()).twin, (*own.get()).fields.id) =
+                    (twin, sys::PyThreadState_GetID(twin) as u64);
+                own.get().cast()
+            }),
+        }
+    }
+}
+
+fn twin(thread: *mut PyThreadState) -> *mut sys::PyThreadState {
+    // SAFETY: C passes null or a state from this module.
+    unsafe { thread.cast::<Thread>().as_ref() }.map_or(null_mut(), |thread| thread.twin)
+}
+
+/// The host's state for one that is about to become current.
+fn entering(thread: *mut PyThreadState) -> *mut sys::PyThreadState {
+    if thread != OWN.with(UnsafeCell::get).cast() {
+        ADOPTED.set(thread.cast());
+    }
+    twin(thread)
+}
+
+passed_through! {
+    PyGILState_Ensure() -> PyGILState_STATE;
+    PyGILState_Release(previous: PyGILState_STATE);
+    PyGILState_Check() -> c_int;
+}
+
+#[export]
+fn PyGILState_GetThisThreadState() -> Res<*mut PyThreadState> {
+    host_raw!(PyGILState_GetThisThreadState()).map(mirror)
+}
+
+#[export]
+fn PyEval_SaveThread() -> Res<*mut PyThreadState> {
+    host_raw!(PyEval_SaveThread()).map(mirror)
+}
+
+#[export]
+fn PyEval_RestoreThread(thread: *mut PyThreadState) -> Void {
+    host_raw!(PyEval_RestoreThread(entering(thread))).into()
+}
+
+#[export]
+fn PyEval_AcquireThread(thread: *mut PyThreadState) -> Void {
+    PyEval_RestoreThread(thread)
+}
+
+#[export]
+fn PyEval_ReleaseThread(thread: *mut PyThreadState) -> Void {
+    host_raw!(PyEval_ReleaseThread(twin(thread))).into()
+}
+
+/// Since Python 3.7 the GIL always exists.
+#[export]
+fn PyEval_InitThreads() {}
+
+#[export]
+fn PyEval_ThreadsInitialized() -> c_int {
+    super::system::Py_IsInitialized()
+}
+
+#[export]
+fn PyThreadState_Get() -> Res<*mut PyThreadState> {
+    host_raw!(PyThreadState_Get()).map(mirror)
+}
+
+#[export]
+fn _PyThreadState_UncheckedGet() -> Res<*mut PyThreadState> {
+    host_raw!(current_thread()).map(mirror)
+}
+
+#[export]
+fn PyThreadState_New(_interpreter: *mut PyInterpreterState) -> Res<*mut PyThreadState> {
+    let twin = host_raw!(PyThreadState_New(host_raw!(PyInterpreterState_Main())?))?;
+    if twin.is_null() {
+        return Err(Raised);
+    }
+    let fields = PyThreadState { id: host_raw!(PyThreadState_GetID(twin))? as u64, ..BLANK.fields };
+    Ok(Box::into_raw(Box::new(Thread { fields, twin })).cast())
+}
+
+#[export]
+fn PyThreadState_Swap(thread: *mut PyThreadState) -> Res<*mut PyThreadState> {
+    let previous = _PyThreadState_UncheckedGet()?;
+    host_raw!(PyThreadState_Swap(entering(thread))).map(|_| previous)
+}
+
+#[export]
+fn PyThreadState_Clear(thread: *mut PyThreadState) -> Void {
+    host_raw!(PyThreadState_Clear(twin(thread))).into()
+}
+
+/// Frees a state if it came from `PyThreadState_New`.
+fn forget(thread: *mut PyThreadState) {
+    if ADOPTED.get() == thread.cast() {
+        ADOPTED.set(null_mut());
+    }
+    if thread != OWN.with(UnsafeCell::get).cast() {
+        // SAFETY: C deletes only states that it made, or its current one.
+        drop(unsafe { Box::from_raw(thread.cast::<Thread>()) });
+    }
+}
+
+#[export]
+fn PyThreadState_Delete(thread: *mut PyThreadState) -> Void {
+    host_raw!(PyThreadState_Delete(twin(thread))).map(|()| forget(thread)).into()
+}
+
+#[export]
+fn PyThreadState_DeleteCurrent() -> Void {
+    PyThreadState_Get().map(forget).and_then(|()| host_raw!(PyThreadState_DeleteCurrent())).into()
+}
+
+forwarded! {
+    PyThreadState_GetDict() -> Obj;
+}
+
+#[export]
+fn PyThreadState_GetID(thread: &mut PyThreadState) -> u64 {
+    thread.id
+}
+
+#[export]
+fn PyThreadState_GetInterpreter(thread: &mut PyThreadState) -> *mut PyInterpreterState {
+    thread.interp
+}
+
+#[export]
+fn PyThreadState_GetFrame(thread: *mut PyThreadState) -> Res<As<PyFrameObject, Own>> {
+    // SAFETY: the host gives a new reference, or null if no frame is running.
+    let running = unsafe { Host::new(sys::PyThreadState_GetFrame(twin(thread))) }?;
+    Ok(frame::running(*running)?.own().into())
+}
+
+#[export]
+fn PyThreadState_SetAsyncExc(thread: c_ulong, exception: Option<Obj>) -> Res<c_int> {
+    host!(PyThreadState_SetAsyncExc(thread as c_long, exception))
+}
+
+#[export]
+fn PyInterpreterState_Main() -> *mut PyInterpreterState {
+    &raw mut INTERPRETER
+}
+
+#[export]
+fn PyInterpreterState_Get() -> *mut PyInterpreterState {
+    PyInterpreterState_Main()
+}
+
+#[export]
+fn PyInterpreterState_Head() -> *mut PyInterpreterState {
+    PyInterpreterState_Main()
+}
+
+#[export]
+fn PyInterpreterState_Next(interpreter: &mut PyInterpreterState) -> *mut PyInterpreterState {
+    interpreter.next
+}
+
+#[export]
+fn PyInterpreterState_GetID(_interpreter: *mut PyInterpreterState) -> Res<i64> {
+    host_raw!(PyInterpreterState_GetID(host_raw!(PyInterpreterState_Main())?))
+}
+
+/// The host's own dict is not given out, since ordinary extensions keep their C pointers in it.
+#[export]
+fn PyInterpreterState_GetDict(_interpreter: *mut PyInterpreterState) -> Res<Obj> {
+    static DICT: crate::object::GilCell<Option<Obj>> = crate::object::GilCell::new(None);
+    if DICT.get().is_none() {
+        DICT.set(Some(crate::object::dict::new()?.0.leak()));
+    }
+    DICT.get().ok_or(Raised)
+}

@@ -1,0 +1,18 @@
+//! Weak references, which are the host's and refer to an object's twin.
+
+use super::prelude::*;
+
+forwarded! {
+    PyWeakref_NewRef(object: Obj, callback: Option<Obj>) -> Own;
+    PyWeakref_NewProxy(object: Obj, callback: Option<Obj>) -> Own;
+    PyWeakref_GetObject(reference: Obj) -> Obj;
+}
+
+/// A proxy is released before its object's deallocator runs, and its weak references with it.
+#[export]
+fn PyObject_ClearWeakRefs(object: Obj) -> Void {
+    if object.ty().tp_weaklistoffset == 0 && !object.ty().is_host_only() {
+        return bad_call::<()>("PyObject_ClearWeakRefs").into();
+    }
+    Void
+}
