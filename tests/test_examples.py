@@ -9,7 +9,7 @@ EXAMPLES = ROOT / "examples"
 
 
 def test_the_demo_shows_a_move_and_deferred_deallocation():
-    output = run_cagelink("run", "--collector=semispace", EXAMPLES / "moving" / "demo.py").stdout
+    output = run_cagelink("run", EXAMPLES / "moving" / "demo.py").stdout
     before, after = re.findall(r"PyObject \* (\w+), managed list at (\w+), 3 items", output)
     assert before[0] == after[0]
     assert before[1] != after[1]

@@ -67,8 +67,8 @@ def test_every_missing_symbol_is_listed_before_any_code_runs(tmp_path):
     flags = [f"-L{tmp_path}/libs", "-lpart", ORIGIN]
     message = refusal(compile_module(tmp_path / "sample.so", value, prelude, *flags))
     assert message.endswith(
-        "4 missing symbols: PyNot_There (linked as PyPyNot_There), "
-        "Py_RunMain (only the host has it), deep, no_data"
+        "4 missing symbols: PyPyNot_There, Py_RunMain (only the host has it), deep, no_data "
+        "(PyNot_There links as PyPyNot_There)"
     )
     assert not witness.exists()
 

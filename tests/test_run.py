@@ -1,9 +1,10 @@
 """`import cagelink`, `enable`, `cagelink run` and the pytest plugin."""
 
+import shutil
 import signal
 
 import pytest
-from samples import compile_module, write
+from samples import compile_module, write, write_module
 from support import ROOT, build_for_cpython, run_cagelink, run_python, run_script, source_of
 
 from cagelink import _paths, _settings
@@ -54,6 +55,16 @@ def test_plain_python_ignores_our_builds(installed):
     assert (
         run_cagelink("run", "-c", "import sample; print(sample.answer())", env=env).stdout == "42\n"
     )
+
+
+@pytest.mark.parametrize("built_in_place", [False, True])
+def test_a_source_tree_gets_the_installed_compiled_modules(installed, tmp_path, built_in_place):
+    write(tmp_path / "pack" / "__init__.py", "print('from source')")
+    if built_in_place:
+        shutil.copy(build_for_cpython(write_module(tmp_path / "inner.c", 3)), tmp_path / "pack")
+    code = "from pack import inner; print(inner.answer(), inner.__cagelink__)"
+    result = run_cagelink("run", "-c", code, cwd=tmp_path, env=installed)
+    assert result.stdout == "from source\n2 True\n"
 
 
 def test_our_folder_comes_before_site_packages(tmp_path):

@@ -10,6 +10,7 @@ from . import _bridge, _paths
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from types import ModuleType
 
 
@@ -40,6 +41,14 @@ class BridgeLoader(machinery.ExtensionFileLoader):
         return os.path.basename(self.path).startswith("__init__.")
 
 
+def _spec(name: str, path: str) -> machinery.ModuleSpec:
+    from importlib import util
+
+    spec = util.spec_from_file_location(name, path, loader=BridgeLoader(name, path))
+    assert spec is not None
+    return spec
+
+
 def load_library(name: str, path: str) -> ModuleType:
     """Loads the module `name` from the library at `path`.
 
@@ -47,15 +56,14 @@ def load_library(name: str, path: str) -> ModuleType:
     """
     from importlib import util
 
-    spec = util.spec_from_file_location(name, path, loader=(loader := BridgeLoader(name, path)))
-    assert spec is not None
+    spec = _spec(name, path)
     previous = sys.modules.get(name)
     keep_previous = previous is not None and not hasattr(previous, "__cagelink__")
     try:
         module = util.module_from_spec(spec)
         if not keep_previous:
             sys.modules[name] = module
-        loader.exec_module(module)
+        spec.loader.exec_module(module)  # type: ignore[union-attr]
     except BaseException:
         keep_previous = True
         raise
@@ -75,12 +83,34 @@ _path_hook = machinery.FileFinder.path_hook(
 )
 
 
+class InstalledBuilds:
+    """Supplies a package's compiled modules from our folder, even when its sources are imported.
+
+    In a project's own folder, `import` finds the source tree first. Its compiled modules are
+    absent, or built in place for CPython, and tests would then pass without touching the bridge.
+    """
+
+    @staticmethod
+    def find_spec(
+        name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
+    ) -> machinery.ModuleSpec | None:
+        stem = os.path.join(_paths.packages(), *name.split("."))
+        file = next(filter(os.path.isfile, (stem + suffix for suffix in _paths.SUFFIXES)), None)
+        if file is None:
+            return None
+        found = machinery.PathFinder.find_spec(name, path, target)
+        if found and type(found.loader) is not machinery.ExtensionFileLoader:
+            return found
+        return _spec(name, file)
+
+
 def enable() -> None:
     """Teaches `import` our suffixes, and puts our package folder ahead of site-packages."""
     _add_folder(_paths.packages())
     if _path_hook in sys.path_hooks:
         return
     sys.path_hooks.insert(0, _path_hook)
+    sys.meta_path.insert(sys.meta_path.index(machinery.PathFinder), InstalledBuilds)
     for entry, finder in list(sys.path_importer_cache.items()):
         if isinstance(finder, machinery.FileFinder):
             del sys.path_importer_cache[entry]

@@ -141,16 +141,21 @@ impl Survey {
     }
 
     fn sum_up_missing(&mut self) {
-        let show = |name: &String| match without_prefix(name) {
-            Some(source_name) => format!("{source_name} (linked as {name})"),
-            None if global_symbol(name, None).is_some() => format!("{name} (only the host has it)"),
+        if self.missing.is_empty() {
+            return;
+        }
+        let show = |name: &String| match global_symbol(name, None) {
+            Some(_) => format!("{name} (only the host has it)"),
             None => name.clone(),
         };
         let names: Vec<_> = self.missing.iter().map(show).collect();
-        if !names.is_empty() {
-            let noun = if names.len() == 1 { "symbol" } else { "symbols" };
-            let list = names.join(", ");
-            self.problems.push(format!("it needs {} missing {noun}: {list}", names.len()));
+        let noun = if names.len() == 1 { "symbol" } else { "symbols" };
+        let mut problem = format!("it needs {} missing {noun}: {}", names.len(), names.join(", "));
+        if let Some((link, source)) =
+            self.missing.iter().find_map(|n| Some((n, without_prefix(n)?)))
+        {
+            problem += &format!(" ({source} links as {link})");
         }
+        self.problems.push(problem);
     }
 }
