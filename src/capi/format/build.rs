@@ -7,9 +7,12 @@ use crate::abi::{Py_complex, VaList};
 use crate::capi::dicts::{PyDict_New, PyDict_SetItem};
 use crate::capi::lists;
 use crate::capi::prelude::*;
+use crate::capi::bytes::PyBytes_FromStringAndSize;
+use crate::capi::floats::PyComplex_FromDoubles;
+use crate::capi::strings::{PyUnicode_FromOrdinal, PyUnicode_FromStringAndSize, PyUnicode_FromWideChar};
 use crate::host::number::{from_i64, from_u64};
 use crate::host::stack;
-use crate::object::{bytes, number, text, tuple};
+use crate::object::{bytes, number, tuple};
 
 /// Built values, kept on the stack unless there are unusually many.
 pub(super) type Values = SmallVec<[Own; 16]>;
@@ -116,12 +119,12 @@ impl Builder<'_> {
                 b'f' | b'd' => Ok(number::float(inputs.double())?),
                 b'D' => match inputs.pointer().cast::<Py_complex>().as_ref() {
                     Some(complex) => {
-                        adopt(host!(PyComplex_FromDoubles(complex.real, complex.imag))?)
+                        PyComplex_FromDoubles(complex.real, complex.imag)
                     }
                     None => null_input(),
                 },
                 b'c' => Ok(bytes::new(&[inputs.int() as u8])?),
-                b'C' => adopt(host!(PyUnicode_FromOrdinal(inputs.int()))?),
+                b'C' => PyUnicode_FromOrdinal(inputs.int()),
                 b's' | b'z' | b'U' | b'y' | b'u' => self.string(code),
                 b'O' | b'S' | b'N' if self.eat(b'&') => {
                     let make: Option<Maker> = std::mem::transmute(inputs.pointer());
@@ -157,16 +160,10 @@ impl Builder<'_> {
                 len = if code == b'u' { libc::wcslen(data.cast()) } else { libc::strlen(data) }
                     as isize;
             }
-            if code == b'u' {
-                return adopt(host!(PyUnicode_FromWideChar(data.cast::<libc::wchar_t>(), len))?);
-            }
-            let content = std::slice::from_raw_parts(data.cast(), len as usize);
-            if code == b'y' {
-                return Ok(bytes::new(content)?);
-            }
-            match str::from_utf8(content) {
-                Ok(content) => Ok(text::from_str(content)?),
-                Err(_) => adopt(host!(PyUnicode_FromStringAndSize(data, len))?),
+            match code {
+                b'u' => PyUnicode_FromWideChar(data.cast(), len),
+                b'y' => PyBytes_FromStringAndSize(data, len),
+                _ => PyUnicode_FromStringAndSize(data, len),
             }
         }
     }

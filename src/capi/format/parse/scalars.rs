@@ -5,7 +5,9 @@ use super::syntax::Unit;
 use crate::capi::arithmetic::PyNumber_Index;
 use crate::capi::objects::PyObject_IsTrue;
 use crate::capi::prelude::*;
-use crate::host::number::{to_double, to_integer, to_long};
+use crate::capi::floats::PyComplex_AsCComplex;
+use crate::capi::ints::{PyLong_AsLongLong, PyLong_AsSsize_t, PyLong_AsUnsignedLongMask};
+use crate::host::number::{to_double, to_long};
 use crate::object::text::Text;
 
 impl Parser<'_> {
@@ -26,18 +28,17 @@ impl Parser<'_> {
             b'h' => self.store(ranged::<i16>(value, "signed short")?),
             b'i' => self.store(ranged::<c_int>(value, "signed")?),
             b'l' => self.store(to_long(value)?),
-            b'L' => self.store(to_integer(value, || host!(PyLong_AsLongLong(value)))?),
-            b'n' => {
-                self.store(to_integer(value, || host!(PyLong_AsSsize_t(&PyNumber_Index(value)?)))?)
-            }
-            b'B' => self.store(low_bits(value)? as u8),
-            b'H' => self.store(low_bits(value)? as u16),
-            b'I' => self.store(low_bits(value)? as u32),
+            b'L' => self.store(PyLong_AsLongLong(value)?),
+            b'n' if value.is_int() => self.store(PyLong_AsSsize_t(value)?),
+            b'n' => self.store(PyLong_AsSsize_t(*PyNumber_Index(value)?)?),
+            b'B' => self.store(PyLong_AsUnsignedLongMask(value)? as u8),
+            b'H' => self.store(PyLong_AsUnsignedLongMask(value)? as u16),
+            b'I' => self.store(PyLong_AsUnsignedLongMask(value)? as u32),
             b'k' | b'K' if !value.is_int() => Err(Fault::expected("int", value)),
-            b'k' | b'K' => self.store(low_bits(value)?),
+            b'k' | b'K' => self.store(PyLong_AsUnsignedLongMask(value)?),
             b'f' => self.store(to_double(value)? as f32),
             b'd' => self.store(to_double(value)?),
-            b'D' => self.store(complex(value)?),
+            b'D' => self.store(PyComplex_AsCComplex(value)?),
             b'p' => self.store(c_int::from(PyObject_IsTrue(value)?)),
             b'c' => match super::strings::byte_string(value)? {
                 Some(&[byte]) => self.store(byte),
@@ -69,16 +70,6 @@ impl Parser<'_> {
         }
         Ok(())
     }
-}
-
-#[inline(always)]
-fn low_bits(value: Obj) -> Res<i64> {
-    to_integer(value, || Ok(host!(PyLong_AsUnsignedLongLongMask(value))? as i64))
-}
-
-fn complex(value: Obj) -> Res<abi::Py_complex> {
-    let sys::Py_complex { real, imag } = host_raw!(PyComplex_AsCComplex(value))?;
-    error::check().and(Ok(abi::Py_complex { real, imag }))
 }
 
 #[inline(always)]

@@ -1,30 +1,30 @@
 //! The units that give text, bytes or a buffer.
 
 use std::mem::MaybeUninit;
-use std::slice::from_raw_parts;
 
 use super::parser::{Acquired, Fault, Parsed, Parser};
 use super::syntax::Unit;
 use crate::abi::{Py_buffer, PyBUF_SIMPLE, PyBUF_WRITABLE};
 use crate::capi::prelude::*;
+use crate::capi::bytes::{PyByteArray_AsString, PyByteArray_Size, slice};
+use crate::capi::strings::{PyUnicode_AsUnicodeAndSize, utf8};
 use crate::host::buffer;
 use crate::object::bytes::Bytes;
 use crate::object::memory;
-use crate::object::text::Text;
 
 impl Parser<'_> {
     pub(super) fn string(&mut self, unit: Unit, value: Obj) -> Parsed {
         if unit.suffix == b'#' {
             self.lengths.require()?;
         }
-        let takes_none = matches!(unit.code, b'z' | b'Z');
         match (unit.code, unit.suffix) {
             (b's' | b'z' | b'y' | b'w', b'*') => self.buffer(unit.code, value),
+            (b'u' | b'Z', _) => self.wide(unit, value),
             (b'e', _) => self.encoded(unit, value),
             (b'z', _) if value.is_none() => self.sized(unit, null::<u8>(), 0),
             (b's' | b'z', _) if value.is_str() => self.borrowed(unit, utf8(value)?, "character"),
             (b's' | b'z', b'#') | (b'y', _) => self.borrowed(unit, lasting_bytes(value)?, "byte"),
-            (b's' | b'z', _) => Err(not_text(value, takes_none)),
+            (b's' | b'z', _) => Err(not_text(value, unit.code == b'z')),
             (b'w', _) => Err(Fault::new("(invalid use of 'w' format character)")),
             _ => Err(Fault::new("(impossible<bad format char>)")),
         }
@@ -48,6 +48,24 @@ impl Parser<'_> {
             fail!(PyExc_ValueError, "embedded null {element}")?;
         }
         self.sized(unit, data.as_ptr(), data.len())
+    }
+
+    fn wide(&mut self, unit: Unit, value: Obj) -> Parsed {
+        let warning = match unit.code {
+            b'u' => c"getargs: The 'u' format is deprecated. Use 'U' instead.",
+            _ => c"getargs: The 'Z' format is deprecated. Use 'U' instead.",
+        };
+        host!(PyErr_WarnEx(exception!(PyExc_DeprecationWarning), warning, 1isize))?;
+        if unit.code == b'Z' && value.is_none() {
+            return self.sized(unit, null::<u8>(), 0);
+        }
+        if !value.is_str() {
+            return Err(not_text(value, unit.code == b'Z'));
+        }
+        let mut len = 0;
+        let data = PyUnicode_AsUnicodeAndSize(value, Out::from(&mut len))?;
+        // SAFETY: the string keeps this many characters.
+        self.borrowed(unit, unsafe { slice(data, len as usize) }, "character")
     }
 
     fn buffer(&mut self, code: u8, value: Obj) -> Parsed {
@@ -144,23 +162,14 @@ fn not_text(value: Obj, takes_none: bool) -> Fault {
     Fault::expected(if takes_none { "str or None" } else { "str" }, value)
 }
 
-#[inline]
-fn utf8<'a>(text: Obj) -> Res<&'a [u8]> {
-    match Text::of(text).map(Text::utf8).transpose()?.flatten() {
-        Some(bytes) => Ok(bytes),
-        // It has surrogates, and the host's encoder says where.
-        None => host!(PyUnicode_AsUTF8String(text)).and_then(|_| bad_call("PyArg_Parse")),
-    }
-}
-
 /// The data of a `bytes` or a `bytearray`, valid until the object changes.
 pub(super) fn byte_string<'a>(value: Obj) -> Res<Option<&'a [u8]>> {
     if !value.is_a(builtins::BYTE_ARRAY) {
         return Ok(Bytes::of(value).map(Bytes::as_slice));
     }
-    let (data, len) = (host_raw!(PyByteArray_AsString(value))?, host!(PyByteArray_Size(value))?);
+    let (data, len) = (PyByteArray_AsString(value)?, PyByteArray_Size(value)?);
     // SAFETY: a bytearray's data is never null, and is this long.
-    Ok(Some(unsafe { from_raw_parts(data.cast(), len as usize) }))
+    Ok(Some(unsafe { slice(data.cast(), len as usize) }))
 }
 
 /// The data of an object that needs no buffer held for it to stay in place.
@@ -179,6 +188,6 @@ fn lasting_bytes<'a>(value: Obj) -> Parsed<&'a [u8]> {
         buffer::get(value, view, PyBUF_SIMPLE)?;
         let (data, len) = ((*view).buf, (*view).len as usize);
         buffer::release(view);
-        Ok(from_raw_parts(if data.is_null() { c"".as_ptr().cast() } else { data.cast() }, len))
+        Ok(slice(if data.is_null() { c"".as_ptr().cast() } else { data.cast() }, len))
     }
 }
