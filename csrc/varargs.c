@@ -147,6 +147,11 @@ ENTRY(PyBytes_FromFormat, PyObject *, const char *format) {
     return PyBytes_FromFormatV(format, rest);
 }
 
+ENTRY(PyUnicodeWriter_Format, int, PyUnicodeWriter *writer, const char *format) {
+    REST_AFTER(format);
+    return _PyUnicodeWriter_FormatV(writer, format, rest);
+}
+
 ENTRY(PyErr_Format, PyObject *, PyObject *type, const char *format) {
     REST_AFTER(format);
     return PyErr_FormatV(type, format, rest);

@@ -3,6 +3,7 @@
 import io
 import re
 import sys
+import time
 from contextlib import redirect_stderr, redirect_stdout
 
 import pytest
@@ -116,3 +117,18 @@ def test_format_from_cause_chains(ext):
         ext.from_cause(5)
     assert isinstance(caught.value.__cause__, LookupError)
     assert caught.value.__context__ is caught.value.__cause__
+
+
+def test_format_into_a_writer(ext):
+    assert ext.write_twice("€") == "1 '€'"
+    with pytest.raises(ZeroDivisionError):
+        ext.write_twice(Unprintable())
+
+
+def test_clocks_are_those_of_the_time_module(ext):
+    before = time.time_ns(), time.monotonic_ns()
+    wall, steady, info = ext.clocks()
+    assert before[0] <= wall[0] <= wall[1] <= time.time_ns()
+    assert before[1] <= steady[0] <= steady[1] <= time.monotonic_ns()
+    expected = time.get_clock_info("monotonic")
+    assert info == (expected.implementation, 1, 0, pytest.approx(expected.resolution))

@@ -161,20 +161,42 @@ static PyObject *audit(PyObject *Py_UNUSED(module), PyObject *x) {
     return status(PySys_Audit("formats.two", "is#", 1, "abc", SIZE(2)));
 }
 
+/* Not every version of CPython offers these. */
+#ifdef CAGELINK_VERSION
 static PyObject *from_cause(PyObject *Py_UNUSED(module), PyObject *x) {
     refuse(x);
-#ifdef CAGELINK_VERSION
-    _PyErr_FormatFromCause(PyExc_OSError, "because of %R", x);
-#endif
+    return _PyErr_FormatFromCause(PyExc_OSError, "because of %R", x);
+}
+
+static PyObject *write_twice(PyObject *Py_UNUSED(module), PyObject *x) {
+    PyUnicodeWriter *writer = PyUnicodeWriter_Create(0);
+    if (writer && !PyUnicodeWriter_Format(writer, "%d ", 1) && !PyUnicodeWriter_Format(writer, "%R", x))
+        return PyUnicodeWriter_Finish(writer);
+    PyUnicodeWriter_Discard(writer);
     return NULL;
 }
+
+static PyObject *clocks(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(ignored)) {
+    _PyTime_t wall, steady;
+    _Py_clock_info_t info;
+    if (_PyTime_GetSystemClockWithInfo(&wall, NULL) || _PyTime_GetMonotonicClockWithInfo(&steady, &info))
+        return NULL;
+    return B("(LL)(LL)(siid)", (long long)wall, (long long)_PyTime_GetSystemClock(), (long long)steady,
+             (long long)_PyTime_GetMonotonicClock(), info.implementation, info.monotonic,
+             info.adjustable, info.resolution);
+}
+#endif
 
 static PyMethodDef methods[] = {
     {"run", run, METH_VARARGS, NULL},
     {"kept_on_failure", kept_on_failure, METH_VARARGS, NULL},
     {"write_all", write_all, METH_O, NULL},
     {"audit", audit, METH_O, NULL},
+#ifdef CAGELINK_VERSION
     {"from_cause", from_cause, METH_O, NULL},
+    {"write_twice", write_twice, METH_O, NULL},
+    {"clocks", clocks, METH_NOARGS, NULL},
+#endif
     {NULL, NULL, 0, NULL},
 };
 

@@ -4,12 +4,14 @@ use smallvec::SmallVec;
 
 use super::{Lengths, null_object};
 use crate::abi::{Py_complex, VaList};
+use crate::capi::bytes::PyBytes_FromStringAndSize;
 use crate::capi::dicts::{PyDict_New, PyDict_SetItem};
+use crate::capi::floats::PyComplex_FromDoubles;
 use crate::capi::lists;
 use crate::capi::prelude::*;
-use crate::capi::bytes::PyBytes_FromStringAndSize;
-use crate::capi::floats::PyComplex_FromDoubles;
-use crate::capi::strings::{PyUnicode_FromOrdinal, PyUnicode_FromStringAndSize, PyUnicode_FromWideChar};
+use crate::capi::strings::{
+    PyUnicode_FromOrdinal, PyUnicode_FromStringAndSize, PyUnicode_FromWideChar,
+};
 use crate::host::number::{from_i64, from_u64};
 use crate::host::stack;
 use crate::object::{bytes, number, tuple};
@@ -118,9 +120,7 @@ impl Builder<'_> {
                 b'K' => from_u64(inputs.long_long() as _),
                 b'f' | b'd' => Ok(number::float(inputs.double())?),
                 b'D' => match inputs.pointer().cast::<Py_complex>().as_ref() {
-                    Some(complex) => {
-                        PyComplex_FromDoubles(complex.real, complex.imag)
-                    }
+                    Some(complex) => PyComplex_FromDoubles(complex.real, complex.imag),
                     None => null_input(),
                 },
                 b'c' => Ok(bytes::new(&[inputs.int() as u8])?),

@@ -60,6 +60,7 @@ entries! {
     PyPySys_Audit
     PyPyUnicode_FromFormat
     PyPyBytes_FromFormat
+    PyPyUnicodeWriter_Format
     PyPyErr_Format
     _PyPyErr_FormatFromCause
     PyPyErr_WarnFormat

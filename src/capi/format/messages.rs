@@ -3,8 +3,9 @@
 use std::io::Write;
 
 use super::printf::PyUnicode_FromFormatV;
-use crate::abi::VaList;
+use crate::abi::{PyUnicodeWriter, VaList};
 use crate::capi::prelude::*;
+use crate::capi::string_writer::PyUnicodeWriter_WriteStr;
 use crate::object::text::{self, Text};
 
 unsafe extern "C" {
@@ -50,6 +51,17 @@ unsafe fn _PyErr_ResourceWarningV(
     // SAFETY: C passes what the format documents.
     let message = unsafe { PyUnicode_FromFormatV(format, inputs)? };
     host!(PyErr_ResourceWarning(source, level, c"%U", &message)).map(drop)
+}
+
+#[export]
+unsafe fn _PyUnicodeWriter_FormatV(
+    writer: &mut PyUnicodeWriter,
+    format: &CStr,
+    inputs: VaList,
+) -> Res<()> {
+    // SAFETY: C passes what the format documents.
+    let text = unsafe { PyUnicode_FromFormatV(format, inputs)? };
+    PyUnicodeWriter_WriteStr(writer, Some(*text))
 }
 
 /// Needs no GIL.

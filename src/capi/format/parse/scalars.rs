@@ -3,10 +3,10 @@
 use super::parser::{Acquired, Converter, Fault, Parsed, Parser};
 use super::syntax::Unit;
 use crate::capi::arithmetic::PyNumber_Index;
-use crate::capi::objects::PyObject_IsTrue;
-use crate::capi::prelude::*;
 use crate::capi::floats::PyComplex_AsCComplex;
 use crate::capi::ints::{PyLong_AsLongLong, PyLong_AsSsize_t, PyLong_AsUnsignedLongMask};
+use crate::capi::objects::PyObject_IsTrue;
+use crate::capi::prelude::*;
 use crate::host::number::{to_double, to_long};
 use crate::object::text::Text;
 
