@@ -135,7 +135,7 @@ def calls(names):
         "$OOO",
         "|$OOO:f",
         "OO|i;custom",
-        "O||OO",
+        "O|O|O",
         "O$O|O",
         "O$O$O",
     ],

@@ -63,6 +63,11 @@ def test_where_versions_of_cpython_differ(ext, case, expected):
     assert ext.run(case, None) == expected
 
 
+def test_a_negative_size_is_refused(ext):
+    with pytest.raises(SystemError, match="PyTuple_Pack"):
+        ext.run("PyTuple_Pack(-1)", None)
+
+
 def test_a_huge_width_is_a_memory_error(ext):
     with pytest.raises(MemoryError):
         ext.run('U("%9000000000000000000d", 1)', None)

@@ -52,7 +52,6 @@ static Py_complex complex_number = {1.5, -2};
     CASE(B("iN", 1, refuse(x)))                                                                \
     CASE(PyTuple_Pack(0))                                                                      \
     CASE(PyTuple_Pack(8, x, x, x, x, x, x, x, Py_None))                                        \
-    CASE(PyTuple_Pack(-1))                                                                     \
     CASE(U("plain, 100%%"))                                                                    \
     CASE(U("%d %i %u %x", INT_MIN, -1, UINT_MAX, -1))                                          \
     CASE(U("%ld %li %lu %lld %llu", LONG_MIN, -1L, ULONG_MAX, LLONG_MIN, ULLONG_MAX))          \
@@ -117,6 +116,7 @@ static Py_complex complex_number = {1.5, -2};
     CASE(U("%d %", 1))                                                                         \
     CASE(U("%05d %.3d %p", -1, -2, NULL))                                                      \
     CASE(U("%9000000000000000000d", 1))                                                        \
+    CASE(PyTuple_Pack(-1))                                                                     \
     CASE(B("(i, ) ", 1))
 
 static PyObject *name;

@@ -68,8 +68,9 @@ impl Builder<'_> {
         loop {
             let value = match self.next() {
                 code if code == closer => return Ok(()),
-                0 => return fail!(PyExc_SystemError, "unmatched paren in format"),
-                b')' | b']' | b'}' => return fail!(PyExc_SystemError, "Unmatched paren in format"),
+                0 | b')' | b']' | b'}' => {
+                    return fail!(PyExc_SystemError, "unmatched paren in format");
+                }
                 b'(' => self.group(values, b')', tuple_of)?,
                 b'[' => self.group(values, b']', lists::from_items)?,
                 b'{' => self.group(values, b'}', dict_of)?,

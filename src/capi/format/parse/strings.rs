@@ -1,11 +1,12 @@
 //! The units that give text, bytes or a buffer.
 
 use std::mem::MaybeUninit;
+use std::slice::from_raw_parts;
 
 use super::parser::{Acquired, Fault, Parsed, Parser};
 use super::syntax::Unit;
 use crate::abi::{Py_buffer, PyBUF_SIMPLE, PyBUF_WRITABLE};
-use crate::capi::bytes::{PyByteArray_AsString, PyByteArray_Size, slice};
+use crate::capi::bytes::{PyByteArray_AsString, PyByteArray_Size};
 use crate::capi::prelude::*;
 use crate::capi::strings::{PyUnicode_AsUnicodeAndSize, utf8};
 use crate::host::buffer;
@@ -65,7 +66,7 @@ impl Parser<'_> {
         let mut len = 0;
         let data = PyUnicode_AsUnicodeAndSize(value, Out::from(&mut len))?;
         // SAFETY: the string keeps this many characters.
-        self.borrowed(unit, unsafe { slice(data, len as usize) }, "character")
+        self.borrowed(unit, unsafe { from_raw_parts(data, len as usize) }, "character")
     }
 
     fn buffer(&mut self, code: u8, value: Obj) -> Parsed {
@@ -169,7 +170,7 @@ pub(super) fn byte_string<'a>(value: Obj) -> Res<Option<&'a [u8]>> {
     }
     let (data, len) = (PyByteArray_AsString(value)?, PyByteArray_Size(value)?);
     // SAFETY: a bytearray's data is never null, and is this long.
-    Ok(Some(unsafe { slice(data.cast(), len as usize) }))
+    Ok(Some(unsafe { from_raw_parts(data.cast(), len as usize) }))
 }
 
 /// The data of an object that needs no buffer held for it to stay in place.
@@ -188,6 +189,6 @@ fn lasting_bytes<'a>(value: Obj) -> Parsed<&'a [u8]> {
         buffer::get(value, view, PyBUF_SIMPLE)?;
         let (data, len) = ((*view).buf, (*view).len as usize);
         buffer::release(view);
-        Ok(slice(if data.is_null() { c"".as_ptr().cast() } else { data.cast() }, len))
+        Ok(from_raw_parts(if data.is_null() { c"".as_ptr().cast() } else { data.cast() }, len))
     }
 }
