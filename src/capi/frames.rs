@@ -242,3 +242,19 @@ fn PyEval_GetFuncName(function: Obj) -> Res<*const c_char> {
 fn PyEval_GetFuncDesc(function: Obj) -> Res<*const c_char> {
     host_raw!(PyEval_GetFuncDesc(function))
 }
+
+/// One of `sys.get_asyncgen_hooks()`, borrowed from the thread's state. `None` if it is not set.
+fn async_generator_hook(name: &CStr) -> Res<Option<Obj>> {
+    let hooks = host!(PyObject_CallNoArgs(Host::import(c"sys", c"get_asyncgen_hooks")?))?;
+    Ok(Some(from_host(*hooks.attr(name)?)?).filter(|hook| !hook.is_none()))
+}
+
+#[export]
+fn _PyEval_GetAsyncGenFirstiter() -> Res<Option<Obj>> {
+    async_generator_hook(c"firstiter")
+}
+
+#[export]
+fn _PyEval_GetAsyncGenFinalizer() -> Res<Option<Obj>> {
+    async_generator_hook(c"finalizer")
+}

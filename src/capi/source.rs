@@ -63,3 +63,9 @@ fn PyRun_File(
 fn PyRun_SimpleString(source: &CStr) -> Res<c_int> {
     host_raw!(PyRun_SimpleStringFlags(source, theirs(null_mut())))
 }
+
+/// Adds the `__future__` features of the running code.
+#[export]
+fn PyEval_MergeCompilerFlags(flags: &mut PyCompilerFlags) -> Res<c_int> {
+    host_raw!(PyEval_MergeCompilerFlags(theirs(flags)))
+}
