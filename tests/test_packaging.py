@@ -1,6 +1,6 @@
 """cagelink itself, installed away from the checkout.
 
-By default this takes the longest route, checkout to sdist to wheel, on the running Python.
+By default this installs a wheel of the checkout, and the sdist, on the running Python.
 `CAGELINK_TEST_MATRIX=1` takes every route on every supported Python that can be found.
 """
 
@@ -42,7 +42,7 @@ def sdist(tmp_path_factory):
     return next(folder.glob("*.tar.gz"))
 
 
-@pytest.mark.parametrize("route", ["wheel", "sdist", "git"] if MATRIX else ["wheel"])
+@pytest.mark.parametrize("route", ["wheel", "sdist", "git"] if MATRIX else ["wheel", "sdist"])
 @pytest.mark.parametrize("version", ["3.11", "3.12", "3.13"] if MATRIX else [RUNNING])
 def test_it_works_once_installed(tmp_path, sdist, version, route):
     run_python("-m", "venv", tmp_path / "env", python=find_python(version))
@@ -58,7 +58,7 @@ def test_it_works_once_installed(tmp_path, sdist, version, route):
     there = {"python": python, "cwd": tmp_path, "env": env, "timeout": 1200}
     source = f"git+{ROOT.as_uri()}" if route == "git" else sdist
     if route == "wheel":
-        run_python("-m", "pip", "wheel", "--no-deps", "--no-cache-dir", source, **there)
+        run_python("-m", "pip", "wheel", "--no-deps", "--no-cache-dir", ROOT, **there)
         (source,) = tmp_path.glob("cagelink-*.whl")
     run_python("-m", "pip", "install", "--no-cache-dir", source, "pytest", **there)
 
