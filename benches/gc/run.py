@@ -1,0 +1,153 @@
+#!/usr/bin/env python3
+"""Build and run the collector benchmarks, and print their tables as Markdown.
+
+Needs cargo, a C compiler and Boehm's collector (libgc-dev on Debian). The pause benchmark
+needs about 4 GiB of memory.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+HERE = Path(__file__).resolve().parent
+TARGET = HERE / "target"
+RUST = TARGET / "release" / "gc-benches"
+EXAMPLE = TARGET / "release" / "examples" / "binary_trees"
+COLLECTORS = ["generational", "concurrent", "semispace"]
+
+Command = Sequence[str | Path]
+
+
+@dataclass
+class Run:
+    output: Any
+    seconds: float
+    cpu_seconds: float
+    peak_mib: float
+
+
+def build() -> None:
+    cargo: Command = ["cargo", "build", "--quiet", "--release", "--target-dir", TARGET]
+    cc: Command = [os.environ.get("CC", "cc"), "-O2", "-Wall", "-Wextra", "-Werror", "trees.c"]
+    example: Command = ["--no-default-features", "--example", "binary_trees"]
+    commands: list[Command] = [
+        cargo,
+        [*cargo, "--manifest-path", HERE.parent.parent / "Cargo.toml", *example],
+        [*cc, "-o", TARGET / "malloc"],
+        [*cc, "-DBOEHM", "-o", TARGET / "boehm", "-lgc"],
+    ]
+    for command in commands:
+        if subprocess.run(command, cwd=HERE, check=False).returncode != 0:
+            sys.exit(f"could not build the benchmarks.\n\n{__doc__}")
+
+
+def run(command: Command) -> Run:
+    start = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        assert process.stdout is not None
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - start
+    if status != 0:
+        sys.exit(f"{' '.join(map(str, command))} failed")
+    return Run(json.loads(output), seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+
+
+def best(commands: dict[str, Command], repeat: int) -> dict[str, Run]:
+    """Run the commands in turn, `repeat` times over, and keep each one's least figures."""
+    rounds = [[run(command) for command in commands.values()] for _ in range(repeat)]
+    return {
+        name: Run(
+            runs[0].output,
+            min(one.seconds for one in runs),
+            min(one.cpu_seconds for one in runs),
+            max(one.peak_mib for one in runs),
+        )
+        for name, runs in zip(commands, zip(*rounds, strict=True), strict=True)
+    }
+
+
+def row(*cells: object) -> None:
+    texts = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells)
+    print("|", " | ".join(texts), "|", flush=True)
+
+
+def heading(*cells: str) -> None:
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def race(title: str, workload: str, ours: Command, repeat: int) -> None:
+    commands: dict[str, Command] = {f"cagelink {name}": [*ours, name] for name in COLLECTORS}
+    commands["Boehm"] = [TARGET / "boehm", workload]
+    commands["malloc and free"] = [TARGET / "malloc", workload]
+    commands["gc-arena"] = [RUST, f"arena-{workload}"]
+    runs = best(commands, repeat)
+    boehm = runs["Boehm"]
+    heading(title, "seconds", "of Boehm's", "CPU time, of Boehm's", "peak MiB")
+    for name, one in runs.items():
+        if one.output != boehm.output:
+            sys.exit(f"{name} counted {one.output} nodes, and Boehm {boehm.output}")
+        ratios = one.seconds / boehm.seconds, one.cpu_seconds / boehm.cpu_seconds
+        row(name, one.seconds, *ratios, round(one.peak_mib))
+
+
+def trees(repeat: int) -> None:
+    race("binary trees, depth 18", "trees", [EXAMPLE, "18"], repeat)
+
+
+def gcbench(repeat: int) -> None:
+    race("GCBench", "gcbench", [RUST, "gcbench"], repeat)
+
+
+def pauses(_repeat: int) -> None:
+    columns = "pauses", "median ms", "p99 ms", "longest ms", "stop-the-world ms", "over p99"
+    heading("1 GiB live", *columns, "peak MiB")
+    for name in COLLECTORS[:2]:
+        one = run([RUST, "pauses", "1024", name])
+        figures = [one.output[key] for key in ("pauses", "median", "p99", "max", "full")]
+        row(name, *figures, round(one.output["full"] / one.output["p99"]), round(one.peak_mib))
+
+
+def links(repeat: int) -> None:
+    counts = [10_000, 100_000, 1_000_000]
+    heading("median nursery pause, µs", *(f"{count:,} old links" for count in counts))
+    for name in COLLECTORS[:2]:
+        commands: list[Command] = [[RUST, "links", str(count), name] for count in counts]
+        row(name, *(1e3 * min(run(each).output for _ in range(repeat)) for each in commands))
+
+
+def scaling(repeat: int) -> None:
+    sizes = {"2M": 2_000_000, "20M": 20_000_000}
+    heading("per live object", *(f"{unit}{s}" for unit in ("ns, ", "bytes, ") for s in sizes))
+    for name in COLLECTORS:
+        commands: dict[str, Command] = {s: [RUST, "scaling", str(n), name] for s, n in sizes.items()}
+        runs = best(commands, min(repeat, 3)).values()
+        times = (one.seconds * 1e9 / one.output for one in runs)
+        row(name, *times, *(one.peak_mib * 2**20 / one.output for one in runs))
+
+
+def main() -> None:
+    tables: list[Callable[[int], None]] = [trees, gcbench, pauses, links, scaling]
+    by_name = {table.__name__: table for table in tables}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", action="append", choices=by_name, help="print just this table")
+    parser.add_argument("--repeat", type=int, default=5, help="runs of each program (default 5)")
+    options = parser.parse_args()
+    if options.repeat < 1:
+        parser.error("--repeat must be at least 1")
+    build()
+    for name in options.only or by_name:
+        by_name[name](options.repeat)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,32 @@
+//! The Rust workloads that `run.py` times. Each prints one line of JSON.
+
+mod arena;
+mod gcbench;
+mod pauses;
+mod scaling;
+
+use std::error::Error;
+
+use cagelink::heap::{Config, Heap};
+
+const USAGE: &str = "usage: gc-benches (arena-trees | arena-gcbench | gcbench COLLECTOR \
+                     | (pauses MIB | links COUNT | scaling OBJECTS) COLLECTOR)";
+
+fn heap(collector: &str) -> Result<Heap, Box<dyn Error>> {
+    Ok(Heap::new(Config { collector: collector.parse()?, ..Config::default() }))
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let args: Vec<String> = std::env::args().skip(1).collect();
+    let line = match args.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["arena-trees"] => arena::binary_trees(18).to_string(),
+        ["arena-gcbench"] => arena::gcbench().to_string(),
+        ["gcbench", collector] => gcbench::run(&mut heap(collector)?.enter())?.to_string(),
+        ["pauses", mib, collector] => pauses::changing_heap(&heap(collector)?, mib.parse()?)?,
+        ["links", count, collector] => pauses::old_links(&heap(collector)?, count.parse()?)?,
+        ["scaling", objects, collector] => scaling::run(&heap(collector)?, objects.parse()?)?,
+        _ => return Err(USAGE.into()),
+    };
+    println!("{line}");
+    Ok(())
+}
