@@ -8,18 +8,21 @@ use cagelink::heap::{Config, Context, Heap, Key, OutOfMemory, Ref};
 
 static NODE: Key = Key::record("node", 0, 2);
 
+#[inline(always)]
 fn build(cx: &mut Context, depth: u32) -> Result<Ref<'_>, OutOfMemory> {
-    if depth == 0 {
-        return cx.alloc(&NODE);
-    }
+    if depth == 0 { cx.alloc(&NODE) } else { branch(cx, depth) }
+}
+
+fn branch(cx: &mut Context, depth: u32) -> Result<Ref<'_>, OutOfMemory> {
     let left = build(cx, depth - 1)?.local();
     let right = build(cx, depth - 1)?.local();
     cx.alloc_with(&NODE, [left, right])
 }
 
 fn count(tree: Ref<'_>) -> u64 {
-    let left = tree.get(0);
-    if left.is_null() { 1 } else { 1 + count(left) + count(tree.get(1)) }
+    let node = tree.as_record(&NODE).expect("trees are made of nodes");
+    let left = node.get(0);
+    if left.is_null() { 1 } else { 1 + count(left) + count(node.get(1)) }
 }
 
 fn main() -> Result<(), Box<dyn Error>> {

@@ -93,7 +93,7 @@ impl Pause<'_> {
         policy.young_pressure = 0;
         let (to_copy, most) = match collector {
             Collector::Semispace => (space.used + policy.allowance(), usize::MAX),
-            _ => (nursery.bounds.len(), if thorough { usize::MAX } else { CHORES }),
+            _ => (nursery.size, if thorough { usize::MAX } else { CHORES }),
         };
         space.pool.trim(policy.allowance() + to_copy, most);
     }
@@ -151,7 +151,9 @@ impl Pause<'_> {
         let survivors = Survivors { only: Some(self.shared.young) };
         lock(&self.shared.roots).sweep_weak(Scope::Nursery, &survivors);
         self.sweep_links(Scope::Nursery, &survivors);
-        self.state.nursery.reset(self.state.space.poison);
+        let State { policy, nursery, space, .. } = self.state;
+        policy.resize_nursery(nursery.used.len(), moved.bytes);
+        nursery.reset(policy.nursery_bytes, space.poison);
     }
 
     /// Starts, advances or finishes a marking, as the request and the policy say.

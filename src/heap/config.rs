@@ -67,7 +67,8 @@ pub struct Config {
     pub stress: u32,
     /// Verify the whole heap around every collection, and panic on a fault.
     pub verify: bool,
-    /// The size of the nursery, which is clamped to between 64 KiB and 1 GiB.
+    /// The most the nursery may grow to, clamped to between 64 KiB and 1 GiB. Up to 512 KiB its
+    /// size is fixed. Above that it follows how much survives.
     pub nursery_bytes: usize,
 }
 
@@ -78,7 +79,7 @@ impl Default for Config {
             limit: None,
             stress: 0,
             verify: false,
-            nursery_bytes: 4 << 20,
+            nursery_bytes: 32 << 20,
         }
     }
 }

@@ -9,8 +9,11 @@ use super::cage::Header;
 use super::finalize::Tracer;
 use super::mark::Gray;
 use super::object::{Object, Value, WATCHED};
-use super::run::Run;
+use super::run::{Run, prefetch};
 use super::space::Space;
+
+/// How far the scan looks ahead for objects to prefetch. Many object sizes divide it.
+const LOOKAHEAD: usize = 60 * WORD;
 
 /// Which objects a copying collection moves, and what it does about the rest.
 ///
@@ -140,10 +143,13 @@ impl<'a, P: Plan> Copier<'a, P> {
 
     #[inline(always)]
     pub unsafe fn forward_slots(&mut self, slots: &[AtomicUsize]) {
-        for slot in slots {
-            if let Some(object) = Value::from_bits(slot.load(Relaxed)).as_object() {
-                slot.store(self.forward(object).address(), Relaxed);
-            }
+        slots.iter().for_each(|slot| self.forward_slot(slot));
+    }
+
+    #[inline(always)]
+    unsafe fn forward_slot(&mut self, slot: &AtomicUsize) {
+        if let Some(object) = Value::from_bits(slot.load(Relaxed)).as_object() {
+            slot.store(self.forward(object).address(), Relaxed);
         }
     }
 
@@ -191,16 +197,27 @@ impl<'a, P: Plan> Copier<'a, P> {
     /// Copies all that the copies so far can reach.
     pub unsafe fn drain(&mut self) {
         loop {
-            if let Some(mut run) = self.unscanned.pop_front().or_else(|| self.claim()) {
-                while run.start < run.end {
-                    let object = Object::starting_at(run.start);
-                    run.start = object.extent().end;
-                    self.forward_slots(object.slots());
-                }
+            if let Some(run) = self.unscanned.pop_front().or_else(|| self.claim()) {
+                self.scan(run);
             } else if let Some(object) = self.plan.next_unscanned() {
                 self.forward_slots(object.slots());
             } else {
                 return;
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn scan(&mut self, mut run: Run) {
+        while run.start < run.end {
+            let (extent, slots) = Object::starting_at(run.start).layout();
+            run.start = extent.end;
+            for slot in slots {
+                let ahead = slot.as_ptr() as usize + LOOKAHEAD;
+                if ahead < run.end && *(ahead as *const usize) != 0 {
+                    prefetch(*(ahead as *const usize));
+                }
+                self.forward_slot(slot);
             }
         }
     }

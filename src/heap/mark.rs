@@ -10,11 +10,13 @@ use super::WORD;
 use super::cage::Header;
 use super::finalize::Tracer;
 use super::object::{Object, Value};
-use super::run::Run;
+use super::run::{Run, prefetch};
 use crate::sync::switch_point;
 
 /// A longer vector is scanned in pieces, which bounds both the stack and a slice of work.
 const PIECE: usize = 512;
+/// How many cache misses a scan keeps in flight.
+const QUEUE: usize = 8;
 
 /// The gray objects. Whoever holds this may write marks.
 ///
@@ -49,37 +51,54 @@ impl Gray {
     #[inline(always)]
     pub unsafe fn shade(&mut self, object: Object) {
         if !self.young.contains(object.address()) && Header::of(object.address()).mark(object) {
-            prefetch(object);
             self.stack.push(object);
         }
     }
 
     /// Scans about `budget` bytes of gray objects, and says whether none is left.
     pub unsafe fn drain(&mut self, mut budget: usize) -> bool {
+        // Objects wait here between their prefetch and their scan.
+        let mut queue = [None; QUEUE];
+        let (mut head, mut tail) = (0, 0);
         while budget > 0 {
-            let mut slots = if let Some(object) = self.stack.pop() {
-                let extent = object.extent();
+            while tail - head < QUEUE
+                && let Some(object) = self.stack.pop()
+            {
+                prefetch(object.address());
+                queue[tail % QUEUE] = Some(object);
+                tail += 1;
+            }
+            let slots = if let Some(object) = queue[head % QUEUE].take() {
+                head += 1;
+                let (extent, slots) = object.layout();
                 Header::of(object.address()).mark_run(extent);
                 self.marked_bytes += extent.len();
-                object.slots()
+                slots
             } else if let Some(rest) = self.pieces.pop() {
                 rest
             } else {
                 break;
             };
-            if slots.len() > PIECE {
-                self.pieces.push(&slots[PIECE..]);
-                slots = &slots[..PIECE];
-            }
-            for slot in slots {
-                switch_point();
-                if let Some(child) = Value::from_bits(slot.load(Acquire)).as_object() {
-                    self.shade(child);
-                }
-            }
-            budget = budget.saturating_sub((1 + slots.len()) * WORD);
+            budget = budget.saturating_sub(self.scan(slots));
         }
+        self.stack.extend(queue.into_iter().flatten());
         self.is_empty()
+    }
+
+    /// Shades what the first piece of `slots` refers to, and returns the work done in bytes.
+    #[inline(always)]
+    unsafe fn scan(&mut self, mut slots: &'static [AtomicUsize]) -> usize {
+        if slots.len() > PIECE {
+            self.pieces.push(&slots[PIECE..]);
+            slots = &slots[..PIECE];
+        }
+        for slot in slots {
+            switch_point();
+            if let Some(child) = Value::from_bits(slot.load(Acquire)).as_object() {
+                self.shade(child);
+            }
+        }
+        (1 + slots.len()) * WORD
     }
 }
 
@@ -93,15 +112,5 @@ impl Tracer for Gray {
     unsafe fn keep_all_from(&mut self, object: Object) {
         self.shade(object);
         self.drain(usize::MAX);
-    }
-}
-
-#[inline(always)]
-fn prefetch(_object: Object) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch is only a hint, and SSE is part of x86-64.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(_object.address() as *const i8);
     }
 }

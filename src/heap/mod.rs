@@ -37,7 +37,7 @@ pub use inspect::{CensusEntry, Corruption};
 pub use key::Key;
 pub use mutator::Mutator;
 pub use roots::{Interior, Root, Weak};
-pub use safe::{Context, Fields, Int, Local, Null, Ref, Rooted, Storable};
+pub use safe::{Context, Fields, Int, Local, Null, Record, Ref, Rooted, Storable};
 pub use shared::Heap;
 pub use stats::{Collection, Stats};
 

@@ -7,7 +7,7 @@ use super::barrier::Logged;
 use super::cage::Cage;
 use super::collect::{Request, collect};
 use super::object::{Object, Value, WATCHED};
-use super::run::Run;
+use super::run::{Run, prefetch};
 use super::state::{State, Urgency};
 use super::tables::LinkTable;
 use super::world::Stopped;
@@ -18,6 +18,8 @@ use super::{
 
 /// No request this big can be met, and sums of smaller ones cannot overflow.
 const ABSURD_BYTES: usize = usize::MAX >> 8;
+/// How far ahead of the allocation pointer memory is pulled into the cache.
+const PREFETCH_BYTES: usize = 1024;
 
 /// The unchecked interface to a heap, used by one thread at a time.
 ///
@@ -80,10 +82,28 @@ impl Mutator {
         }
     }
 
+    /// Like [`Self::try_alloc`], with these fields. A new record is young, so no barrier is run.
+    ///
+    /// # Safety
+    /// The objects among `fields` must be current in this heap.
+    #[inline(always)]
+    pub unsafe fn try_alloc_with(&mut self, key: &'static Key, fields: &[Value]) -> Option<Object> {
+        assert!(key.ref_fields() == fields.len(), "the key has another number of fields");
+        // SAFETY: every word is written at once.
+        unsafe {
+            let object = self.try_alloc_uninit(key)?;
+            object.raw_items().write_bytes(0, key.raw_words());
+            for (i, field) in fields.iter().enumerate() {
+                object.raw_items().add(key.raw_words() + i).write(field.to_bits());
+            }
+            Some(object)
+        }
+    }
+
     /// # Safety
     /// The caller must write every word before the next safepoint.
     #[inline(always)]
-    pub(super) unsafe fn try_alloc_uninit(&mut self, key: &'static Key) -> Option<Object> {
+    unsafe fn try_alloc_uninit(&mut self, key: &'static Key) -> Option<Object> {
         assert!(key.is_record(), "a vector key needs a length");
         let start = self.bump(key.bytes(0))?;
         // SAFETY: the bytes at `start` are ours, and as many as the key asks for.
@@ -115,6 +135,7 @@ impl Mutator {
         }
         let start = self.buffer.start;
         self.buffer.start = start + bytes;
+        prefetch(start + PREFETCH_BYTES);
         Some(start)
     }
 

@@ -11,11 +11,15 @@ pub(super) struct Nursery {
     pub bounds: Run,
     /// What has been lent since the last collection.
     pub used: Run,
+    /// How much of it is in service.
+    pub size: usize,
+    /// The most that ever was, which is what the system has had to supply.
+    pub peak_size: usize,
 }
 
 impl Nursery {
     /// If the system refuses the memory the nursery is empty, and allocation reports that.
-    pub fn new(bytes: usize) -> Self {
+    pub fn new(bytes: usize, size: usize) -> Self {
         let huge = bytes >= HUGE_PAGE;
         let Some(memory) = Mapping::new(bytes, if huge { HUGE_PAGE } else { CAGE_BYTES }) else {
             return Self::default();
@@ -24,12 +28,19 @@ impl Nursery {
             memory.prefer_huge_pages();
         }
         let bounds = memory.run().take(bytes);
-        Self { _memory: Some(memory), bounds, used: Run { end: bounds.start, ..bounds } }
+        Self {
+            _memory: Some(memory),
+            bounds,
+            used: Run { end: bounds.start, ..bounds },
+            size,
+            peak_size: size,
+        }
     }
 
     /// Lends a run of at least `least` bytes, and at most `most` if that is more.
     pub fn lend(&mut self, least: usize, most: usize) -> Option<Run> {
-        let run = Run { start: self.used.end, end: self.bounds.end }.take(most.max(least));
+        let end = self.used.end.max(self.bounds.start + self.size);
+        let run = Run { start: self.used.end, end }.take(most.max(least));
         (run.len() >= least).then(|| {
             self.used.end = run.end;
             run
@@ -49,17 +60,19 @@ impl Nursery {
         }
     }
 
-    /// Empties the nursery. With `poison`, allocation moves on instead of starting over while
+    /// Empties the nursery and gives it a new size. With `poison`, allocation moves on instead of starting over while
     /// half is left, so that a stale reference finds poison and not a newer object.
     ///
     /// # Safety
     /// Every live object must have been copied out.
-    pub unsafe fn reset(&mut self, poison: bool) {
+    pub unsafe fn reset(&mut self, size: usize, poison: bool) {
+        self.size = size.min(self.bounds.len());
+        self.peak_size = self.peak_size.max(self.size);
         if poison {
             // SAFETY: the caller's promise.
             unsafe { self.used.poison() };
         }
-        let move_on = poison && self.used.end - self.bounds.start <= self.bounds.len() / 2;
+        let move_on = poison && self.used.end - self.bounds.start <= self.size / 2;
         let start = if move_on { self.used.end } else { self.bounds.start };
         self.used = Run { start, end: start };
     }

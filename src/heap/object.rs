@@ -187,23 +187,28 @@ impl Object {
         AtomicUsize::from_ptr(self.raw_items().add(i))
     }
 
-    /// The traced words.
-    #[inline]
-    pub(super) unsafe fn slots<'a>(self) -> &'a [AtomicUsize] {
-        let key = self.key();
-        let len = if key.is_vector() { self.len() } else { key.ref_fields() };
-        std::slice::from_raw_parts(self.raw_items().add(key.raw_words()).cast(), len)
+    /// The memory the object occupies, a vector's length word included, and its traced words.
+    #[inline(always)]
+    pub(super) unsafe fn layout<'a>(self) -> (Run, &'a [AtomicUsize]) {
+        let (key, at) = (self.key(), self.address());
+        let (start, words, first, slots) = if key.is_record() {
+            (at, key.words(), key.raw_words(), key.ref_fields())
+        } else {
+            let len = self.len();
+            (at - WORD, len, 0, if key.is_vector() { len } else { 0 })
+        };
+        let slots = std::slice::from_raw_parts(self.raw_items().add(first).cast(), slots);
+        (Run { start, end: at + (1 + words) * WORD }, slots)
     }
 
-    /// The memory the object occupies, a vector's length word included.
-    #[inline]
+    #[inline(always)]
+    pub(super) unsafe fn slots<'a>(self) -> &'a [AtomicUsize] {
+        self.layout().1
+    }
+
+    #[inline(always)]
     pub(super) unsafe fn extent(self) -> Run {
-        let (key, at) = (self.key(), self.address());
-        if key.is_record() {
-            Run { start: at, end: at + (1 + key.words()) * WORD }
-        } else {
-            Run { start: at - WORD, end: at + (1 + self.len()) * WORD }
-        }
+        self.layout().0
     }
 
     /// The object that starts at `start`.

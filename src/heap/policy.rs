@@ -6,12 +6,17 @@
 
 use std::time::{Duration, Instant};
 
-use super::{Collector, Config};
+use super::{Collector, Config, WORD};
 
 /// What an old link weighs, for the C object that it keeps.
 const LINK_BYTES: usize = 128;
 const MIN_ALLOWANCE: usize = 4 << 20;
 const MIN_PRESSURE_ALLOWANCE: usize = 32 << 20;
+/// The nursery's size at first, and the least that it shrinks to.
+const FIRST_NURSERY: usize = 2 << 20;
+const MIN_NURSERY: usize = 512 << 10;
+/// How much `concurrent` aims to copy in a pause at most.
+const PAUSE_BYTES: usize = 512 << 10;
 /// The least outside memory that calls for a nursery collection, and the most.
 const NURSERY_PRESSURE: (usize, usize) = (2 << 20, 8 << 20);
 /// The heap grows faster above the second share of time in full collections, slower below the first.
@@ -24,7 +29,9 @@ const HEAD_START: f64 = 0.25;
 
 pub(super) struct Policy {
     collector: Collector,
-    nursery_bytes: usize,
+    /// The size that the nursery should have now, and the most it may have.
+    pub nursery_bytes: usize,
+    max_nursery_bytes: usize,
     pub limit: usize,
     /// The allowance, as a multiple of the live weight.
     growth: f64,
@@ -52,7 +59,8 @@ impl Policy {
     pub fn new(config: &Config) -> Self {
         Self {
             collector: config.collector,
-            nursery_bytes: config.nursery_bytes,
+            nursery_bytes: config.nursery_bytes.min(FIRST_NURSERY),
+            max_nursery_bytes: config.nursery_bytes,
             limit: config.limit.unwrap_or(usize::MAX),
             growth: 1.0,
             live_bytes: 0,
@@ -67,6 +75,27 @@ impl Policy {
     pub fn add_pressure(&mut self, bytes: usize) {
         self.pressure = self.pressure.saturating_add(bytes);
         self.young_pressure = self.young_pressure.saturating_add(bytes);
+    }
+
+    /// Resizes the nursery after `survived` of its `used` bytes were copied. A small one stays in
+    /// the cache, and a big one gives objects time to die.
+    pub fn resize_nursery(&mut self, used: usize, survived: usize) {
+        let size = self.nursery_bytes;
+        if used < size / 2 {
+            return;
+        }
+        let most_copied =
+            if self.collector == Collector::Concurrent { PAUSE_BYTES } else { usize::MAX };
+        let wanted = if survived > most_copied || survived < used / 256 {
+            size / 2
+        } else if survived > used / 4 && survived < most_copied / 4 {
+            size * 4
+        } else if survived > used / 32 && survived < most_copied / 2 {
+            size * 2
+        } else {
+            size
+        };
+        self.nursery_bytes = (wanted / WORD * WORD).max(MIN_NURSERY).min(self.max_nursery_bytes);
     }
 
     /// How much more outside memory calls for a collection.
@@ -86,7 +115,7 @@ impl Policy {
     pub fn allowance(&self) -> usize {
         let least = match self.collector {
             Collector::Semispace => MIN_ALLOWANCE,
-            _ => 2 * self.nursery_bytes.max(MIN_ALLOWANCE),
+            _ => self.nursery_bytes.max(2 * MIN_ALLOWANCE),
         };
         let wanted = least.max((self.live_weight() as f64 * self.growth) as usize);
         let room = self.limit.saturating_sub(self.live_bytes) / 4 * 3;

@@ -85,3 +85,14 @@ impl Run {
         })
     }
 }
+
+/// Starts loading `address`, which need not be valid, into the cache.
+#[inline(always)]
+pub(super) fn prefetch(_address: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is only a hint, and SSE is part of x86-64.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(_address as *const i8);
+    }
+}

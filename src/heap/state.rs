@@ -36,9 +36,10 @@ pub(super) enum Urgency {
 
 impl State {
     pub fn new(config: &Config) -> Self {
+        let policy = Policy::new(config);
         let nursery = match config.collector {
             Collector::Semispace => Nursery::default(),
-            _ => Nursery::new(config.nursery_bytes),
+            _ => Nursery::new(config.nursery_bytes, policy.nursery_bytes),
         };
         let mut state = Self {
             collector: config.collector,
@@ -46,7 +47,7 @@ impl State {
             verify: config.verify,
             nursery,
             space: Space::default(),
-            policy: Policy::new(config),
+            policy,
             log: Vec::new(),
             marking: None,
             history: History::default(),
@@ -126,7 +127,7 @@ impl State {
     pub fn stats(&self) -> Stats {
         Stats {
             heap_bytes: self.heap_bytes(),
-            cage_bytes: self.space.cage_bytes() + self.nursery.bounds.len(),
+            cage_bytes: self.space.cage_bytes() + self.nursery.peak_size,
             marking: self.marking.is_some(),
             ..self.history.totals
         }

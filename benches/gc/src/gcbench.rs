@@ -31,8 +31,9 @@ fn populate(cx: &mut Context, node: &Local, depth: u32) -> Result<(), OutOfMemor
         return Ok(());
     }
     let (left, right) = (cx.alloc(&NODE)?.local(), cx.alloc(&NODE)?.local());
-    node.get(cx).set(0, &left);
-    node.get(cx).set(1, &right);
+    let parent = node.get(cx).as_record(&NODE).expect("trees are made of nodes");
+    parent.set(0, &left);
+    parent.set(1, &right);
     populate(cx, &left, depth - 1)?;
     populate(cx, &right, depth - 1)
 }
@@ -44,8 +45,9 @@ fn top_down(cx: &mut Context, depth: u32) -> Result<Local, OutOfMemory> {
 }
 
 pub fn count(tree: Ref<'_>) -> usize {
-    let left = tree.get(0);
-    if left.is_null() { 1 } else { 1 + count(left) + count(tree.get(1)) }
+    let node = tree.as_record(&NODE).expect("trees are made of nodes");
+    let left = node.get(0);
+    if left.is_null() { 1 } else { 1 + count(left) + count(node.get(1)) }
 }
 
 pub fn run(cx: &mut Context) -> Result<usize, OutOfMemory> {

@@ -1,7 +1,7 @@
 //! A thread's safe access to a heap.
 
 use std::cell::RefCell;
-use std::rc::Rc;
+
 use std::sync::Arc;
 
 use super::super::object::{Object, Value};
@@ -37,7 +37,7 @@ impl Heap {
     /// If the thread already has one that is not parked, since each would wait for the other.
     pub fn enter(&self) -> Context {
         set_entered(self, true);
-        Context { mutator: self.mutator(), locals: Rc::default() }
+        Context { mutator: self.mutator(), locals: Locals::new() }
     }
 }
 
@@ -50,7 +50,7 @@ impl Heap {
 #[doc = include_str!("misuse.md")]
 pub struct Context {
     pub(super) mutator: Mutator,
-    pub(super) locals: Rc<Locals>,
+    pub(super) locals: Locals,
 }
 
 impl Context {
@@ -66,7 +66,7 @@ impl Context {
     /// If `key` is a vector's.
     #[inline(always)]
     pub fn alloc(&mut self, key: &'static Key) -> Result<Ref<'_>, OutOfMemory> {
-        let object = self.alloc_by(key.bytes(0), |mutator| mutator.try_alloc(key))?;
+        let object = self.alloc_by(key.bytes(0), |cx| cx.mutator.try_alloc(key))?;
         Ok(Ref::new(self, object.into()))
     }
 
@@ -75,17 +75,20 @@ impl Context {
     /// # Panics
     /// If `key` is not a record's with that many fields.
     #[inline(always)]
-    pub fn alloc_with<F: Fields>(
+    pub fn alloc_with(
         &mut self,
         key: &'static Key,
-        fields: F,
+        fields: impl Fields,
     ) -> Result<Ref<'_>, OutOfMemory> {
-        assert!(key.ref_fields() == F::COUNT, "the key has another number of fields");
-        let object = self.alloc_by(key.bytes(0), |mutator| mutator.try_alloc(key))?;
-        // SAFETY: these are the object's fields. A new record is young, so it needs no barrier.
-        fields.for_each(self, |i, value| unsafe {
-            object.raw_items().add(key.raw_words() + i).write(value.to_bits());
-        });
+        let object = self.alloc_by(
+            key.bytes(0),
+            #[inline(always)]
+            |cx| {
+                let values = fields.values_in(cx);
+                // SAFETY: storable values are current in this heap.
+                unsafe { cx.mutator.try_alloc_with(key, values.as_ref()) }
+            },
+        )?;
         Ok(Ref::new(self, object.into()))
     }
 
@@ -95,7 +98,7 @@ impl Context {
     /// If `key` is a record's.
     #[inline]
     pub fn alloc_vector(&mut self, key: &'static Key, len: usize) -> Result<Ref<'_>, OutOfMemory> {
-        let object = self.alloc_by(key.bytes(len), |mutator| mutator.try_alloc_vector(key, len))?;
+        let object = self.alloc_by(key.bytes(len), |cx| cx.mutator.try_alloc_vector(key, len))?;
         Ok(Ref::new(self, object.into()))
     }
 
@@ -103,14 +106,13 @@ impl Context {
     fn alloc_by(
         &mut self,
         bytes: usize,
-        attempt: impl Fn(&mut Mutator) -> Option<Object>,
+        attempt: impl Fn(&mut Self) -> Option<Object>,
     ) -> Result<Object, OutOfMemory> {
-        loop {
-            if let Some(object) = attempt(&mut self.mutator) {
-                return Ok(object);
-            }
-            self.make_room(bytes)?;
+        if let Some(object) = attempt(self) {
+            return Ok(object);
         }
+        self.make_room(bytes)?;
+        attempt(self).ok_or(OutOfMemory)
     }
 
     #[cold]
@@ -121,8 +123,7 @@ impl Context {
 
     /// Runs `f` with the local roots where a collection on any thread can find them.
     fn at_safepoint<T>(&mut self, f: impl FnOnce(&mut Mutator) -> T) -> T {
-        let _deposit = self.locals.deposit(self.heap().clone());
-        f(&mut self.mutator)
+        self.locals.deposited(&self.mutator.heap().clone(), || f(&mut self.mutator))
     }
 
     /// A reference to anything that can be stored.

@@ -7,10 +7,12 @@
 mod context;
 mod handles;
 mod local;
+mod record;
 mod reference;
 mod storable;
 
 pub use context::Context;
 pub use local::Local;
+pub use record::Record;
 pub use reference::Ref;
 pub use storable::{Fields, Int, Null, Rooted, Storable};

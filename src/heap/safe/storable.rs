@@ -81,20 +81,17 @@ impl<T: Storable> Storable for Option<T> {
 
 /// The fields of a new record: an array, or a tuple of up to eight, of [`Rooted`] values.
 pub trait Fields: Sealed {
-    /// How many there are.
-    const COUNT: usize;
-
-    /// Calls `f` with the index and raw value of each.
-    fn for_each(&self, cx: &Context, f: impl FnMut(usize, Value));
+    /// The raw values, as by [`Storable::value_in`].
+    fn values_in(&self, cx: &Context) -> impl AsRef<[Value]> + use<Self>;
 }
 
 impl<T: Sealed, const N: usize> Sealed for [T; N] {}
 impl<T: Rooted, const N: usize> Fields for [T; N] {
-    const COUNT: usize = N;
-
     #[inline(always)]
-    fn for_each(&self, cx: &Context, mut f: impl FnMut(usize, Value)) {
-        self.iter().enumerate().for_each(|(i, field)| f(i, field.value_in(cx)));
+    fn values_in(&self, cx: &Context) -> impl AsRef<[Value]> + use<T, N> {
+        let mut values = [Value::NULL; N];
+        values.iter_mut().zip(self).for_each(|(value, field)| *value = field.value_in(cx));
+        values
     }
 }
 
@@ -102,11 +99,9 @@ macro_rules! tuples {
     ($(($($name:ident $index:tt)*))*) => {$(
         impl<$($name: Sealed),*> Sealed for ($($name,)*) {}
         impl<$($name: Rooted),*> Fields for ($($name,)*) {
-            const COUNT: usize = [$($index),*].len();
-
             #[inline(always)]
-            fn for_each(&self, cx: &Context, mut f: impl FnMut(usize, Value)) {
-                $(f($index, self.$index.value_in(cx));)*
+            fn values_in(&self, cx: &Context) -> impl AsRef<[Value]> + use<$($name),*> {
+                [$(self.$index.value_in(cx)),*]
             }
         }
     )*};
