@@ -107,6 +107,28 @@ fn holes_in_the_old_space_are_reused() {
 }
 
 #[test]
+fn the_nursery_grows_while_much_survives_and_shrinks_when_little_does() {
+    let mut rig = Rig::new(Config::default());
+    let head = rig.root(Value::NULL);
+    (0..1_000_000).for_each(|id| _ = rig.push(&head, id).unwrap());
+    assert_eq!(rig.m.stats().collections, 2, "2 MiB, then 8 MiB, then 32 MiB");
+    while rig.m.stats().collections < 12 {
+        rig.try_new(&WORDS, 100).unwrap();
+    }
+    (0..10 * MIB / 1024).for_each(|_| _ = rig.try_new(&WORDS, 126).unwrap());
+    assert_eq!(rig.m.stats().collections, 12 + 20, "one for each 512 KiB");
+}
+
+#[test]
+fn concurrent_keeps_its_pauses_small_when_everything_survives() {
+    let mut rig = Rig::new(Config { collector: Collector::Concurrent, ..Config::default() });
+    let head = rig.root(Value::NULL);
+    (0..1_000_000).for_each(|id| _ = rig.push(&head, id).unwrap());
+    let copied = rig.m.heap().recent_collections().into_iter().map(|one| one.bytes_copied);
+    assert_eq!(copied.skip(2).max().map(|most| most.div_ceil(1024)), Some(512));
+}
+
+#[test]
 fn stress_collects_at_every_nth_chance_and_poisons_what_it_leaves() {
     for mut rig in Rig::each() {
         rig.m.set_stress(5);

@@ -38,6 +38,10 @@ fn values_of_every_kind_survive_stress() {
         assert_eq!((last.get(0).as_int(), last.get(1).word(1)), (Some(99), usize::MAX));
         assert_eq!((last.slots(), last.words(), last.get(1).slots()), (2, 2, 0));
 
+        let record = last.as_record(&NODE).unwrap();
+        record.set(0, Int(7));
+        assert_eq!((record.get(1), last.get(0).as_int()), (text.get(&cx), Some(7)));
+
         text.set(&cx, last);
         vector.set(&cx, Null);
         cx.collect(Scope::Full);
@@ -63,6 +67,12 @@ fn misuse_panics_and_leaves_the_heap_whole() {
     assert_panics("out of bounds", || vector.set_word(0, 8));
     assert_panics("out of bounds", || vector.copy_from(1, vector, 0, usize::MAX));
     assert_panics("of one kind", || vector.copy_from(0, words, 0, 1));
+    assert_panics("out of bounds", || node.as_record(&NODE).unwrap().get(2));
+    assert_panics("out of bounds", || node.as_record(&NODE).unwrap().set(2, Null));
+    assert_eq!(
+        [vector.as_record(&NODE), vector.as_record(&VECTOR), node.get(0).as_record(&NODE)],
+        [None; 3]
+    );
     assert_panics("link slot", || node.set_word(0, 8));
     assert_panics("used as an object", || node.get(0).get(0));
     assert_eq!(cx.alloc_vector(&WORDS, usize::MAX), Err(OutOfMemory));
@@ -97,6 +107,22 @@ fn a_parked_thread_may_drop_locals_enter_again_and_panic() {
         assert_eq!((cx.census()[0].objects, kept.get(&cx).get(0).as_int()), (1, Some(1)));
         drop(cx);
         drop(kept);
+    }
+}
+
+#[test]
+fn many_locals_are_dropped_in_any_order() {
+    for mut cx in each() {
+        let (mut rng, mut locals) = (fastrand::Rng::with_seed(1), Vec::new());
+        for n in 0..600 {
+            locals.push((n, cx.alloc_with(&NODE, (Int(n), Null)).unwrap().local()));
+            if n % 3 == 0 {
+                locals.swap_remove(rng.usize(..locals.len()));
+            }
+        }
+        cx.collect(Scope::Full);
+        assert!(locals.iter().all(|(n, local)| local.get(&cx).get(0).as_int() == Some(*n)));
+        assert_eq!(cx.census()[0].objects, 400);
     }
 }
 
