@@ -91,6 +91,11 @@ impl Pause<'_> {
         }
         let State { policy, space, nursery, collector, .. } = &mut *self.state;
         policy.young_pressure = 0;
+        if thorough {
+            policy.shrink_nursery();
+            nursery.reset(policy.nursery_bytes, space.poison);
+            nursery.trim();
+        }
         let (to_copy, most) = match collector {
             Collector::Semispace => (space.used + policy.allowance(), usize::MAX),
             _ => (nursery.size, if thorough { usize::MAX } else { CHORES }),

@@ -36,6 +36,17 @@ impl Mapping {
         Self(self.0.take(bytes))
     }
 
+    /// Gives the pages from `offset` on back to the system, and keeps the addresses.
+    ///
+    /// # Safety
+    /// `offset` must be a whole number of pages, and nothing beyond it may be in use.
+    pub unsafe fn discard_from(&self, offset: usize) {
+        let mut rest = self.0;
+        rest.take(offset);
+        // SAFETY: the caller's promise.
+        unsafe { libc::madvise(rest.start as *mut _, rest.len(), libc::MADV_DONTNEED) };
+    }
+
     /// Asks for huge pages, which save most page faults and TLB misses. The system may decline.
     pub fn prefer_huge_pages(&self) {
         #[cfg(target_os = "linux")]

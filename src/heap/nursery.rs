@@ -4,17 +4,22 @@ use super::cage::CAGE_BYTES;
 use super::mapping::{HUGE_PAGE, Mapping};
 use super::run::Run;
 
+/// How many collections a nursery that has shrunk keeps its pages for.
+const PATIENCE: usize = 4096;
+
 #[derive(Default)]
 pub(super) struct Nursery {
-    _memory: Option<Mapping>,
+    memory: Option<Mapping>,
     /// The whole nursery, which is empty under `semispace`.
     pub bounds: Run,
     /// What has been lent since the last collection.
     pub used: Run,
     /// How much of it is in service.
     pub size: usize,
-    /// The most that ever was, which is what the system has had to supply.
+    /// How much of it may be resident.
     pub peak_size: usize,
+    /// Collections since it last had that size.
+    since_peak: usize,
 }
 
 impl Nursery {
@@ -29,11 +34,12 @@ impl Nursery {
         }
         let bounds = memory.run().take(bytes);
         Self {
-            _memory: Some(memory),
+            memory: Some(memory),
             bounds,
             used: Run { end: bounds.start, ..bounds },
             size,
             peak_size: size,
+            since_peak: 0,
         }
     }
 
@@ -67,6 +73,7 @@ impl Nursery {
     /// Every live object must have been copied out.
     pub unsafe fn reset(&mut self, size: usize, poison: bool) {
         self.size = size.min(self.bounds.len());
+        self.since_peak = if self.size < self.peak_size { self.since_peak + 1 } else { 0 };
         self.peak_size = self.peak_size.max(self.size);
         if poison {
             // SAFETY: the caller's promise.
@@ -75,5 +82,20 @@ impl Nursery {
         let move_on = poison && self.used.end - self.bounds.start <= self.size / 2;
         let start = if move_on { self.used.end } else { self.bounds.start };
         self.used = Run { start, end: start };
+        if self.since_peak == PATIENCE {
+            self.trim();
+        }
+    }
+
+    /// Returns the pages that are out of service to the system.
+    pub fn trim(&mut self) {
+        let keep = self.size.max(self.used.end - self.bounds.start);
+        if let Some(memory) = &self.memory
+            && keep < self.peak_size
+        {
+            // SAFETY: nothing is allocated beyond `keep`.
+            unsafe { memory.discard_from(keep.next_multiple_of(CAGE_BYTES)) };
+            self.peak_size = keep;
+        }
     }
 }

@@ -98,6 +98,11 @@ impl Policy {
         self.nursery_bytes = (wanted / WORD * WORD).max(MIN_NURSERY).min(self.max_nursery_bytes);
     }
 
+    /// Takes back growth of the nursery that the live heap no longer justifies.
+    pub fn shrink_nursery(&mut self) {
+        self.nursery_bytes = self.nursery_bytes.min(self.live_bytes.max(FIRST_NURSERY));
+    }
+
     /// How much more outside memory calls for a collection.
     pub fn pressure_left(&self) -> usize {
         let allowed = match self.collector {
