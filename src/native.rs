@@ -119,6 +119,7 @@ fn stats(py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
     stats.set_item("collector", collector.to_string())?;
     stats.set_item("collections", totals.collections)?;
     stats.set_item("full_collections", totals.full_collections)?;
+    stats.set_item("cycle_passes", host::cycles::passes())?;
     stats.set_item("objects_moved", totals.objects_moved)?;
     stats.set_item("bytes_copied", totals.bytes_copied)?;
     stats.set_item("heap_bytes", totals.heap_bytes)?;

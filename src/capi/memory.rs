@@ -4,8 +4,9 @@ use std::ptr::NonNull;
 
 use super::prelude::*;
 use crate::abi::PyVarObject;
+use crate::host::stack;
 use crate::host::types::{self, lifetime};
-use crate::object::{Alloc, OutOfMemory, cell, dealloc, instance, memory};
+use crate::object::{Alloc, OutOfMemory, cell, dealloc, instance, memory, tracking};
 
 /// Allocation failure is a null pointer with no exception. No block may exceed `PY_SSIZE_T_MAX`.
 #[inline(always)]
@@ -43,7 +44,7 @@ macro_rules! allocators {
 // On PyPy, `PyMem_Malloc` is `malloc`, and wheels built for it call it without the GIL.
 allocators! {
     PyMem_RawMalloc PyMem_RawCalloc PyMem_RawRealloc PyMem_RawFree => raw_alloc raw_alloc_zeroed raw_realloc raw_free;
-    PyMem_Malloc PyMem_Calloc PyMem_Realloc PyMem_Free => raw_alloc raw_alloc_zeroed realloc free;
+    PyMem_Malloc PyMem_Calloc PyMem_Realloc PyMem_Free => raw_alloc raw_alloc_zeroed realloc free_data;
     PyObject_Malloc PyObject_Calloc PyObject_Realloc PyObject_Free => alloc alloc_zeroed realloc free;
 }
 
@@ -84,6 +85,7 @@ fn _PyObject_New(ty: Ty) -> Res<Own> {
 #[export]
 fn _PyObject_GC_New(ty: Ty) -> Res<Own> {
     new_instance(ty, 0, "PyObject_GC_New")
+        .inspect(|object| tracking::note_birth(**object, stack::here()))
 }
 
 #[export]
@@ -93,7 +95,7 @@ fn _PyObject_NewVar(ty: Ty, items: isize) -> Res<As<PyVarObject, Own>> {
 
 #[export]
 fn _PyObject_GC_NewVar(ty: Ty, items: isize) -> Res<As<PyVarObject, Own>> {
-    _PyObject_NewVar(ty, items)
+    _PyObject_NewVar(ty, items).inspect(|object| tracking::note_birth(*object.0, stack::here()))
 }
 
 #[export]
@@ -107,33 +109,46 @@ fn _PyObject_GC_Resize(object: As<PyVarObject, Obj>, items: isize) -> Res<As<PyV
             "PyObject_GC_Resize: the object is already shared, and cannot move"
         );
     }
+    let is_unbuilt = !tracking::is_tracked(object);
+    tracking::track(object);
     // SAFETY: only C knows the object, and it takes the new address for the old.
     let moved = unsafe {
-        let block = memory::realloc(
-            object.cast(),
-            instance::size_for(object.ty(), count.saturating_add(1))?,
-        )?;
+        let size = instance::size_for(object.ty(), count.saturating_add(1))?;
+        let block = memory::relocate(
+            NonNull::new_unchecked(object.cast()),
+            instance::block_for(object.ty(), size)?,
+            size,
+        );
         Obj::new_unchecked(block.as_ptr()).assume_owned()
     };
+    if is_unbuilt {
+        tracking::note_birth(*moved, stack::here());
+    }
     Ok(with_size(moved, items))
 }
 
 #[export]
-fn PyObject_GC_Del(object: *mut c_void) {
-    // SAFETY: C passes a dead object. The distinct function matters: C compares `tp_free` with it.
-    unsafe { memory::free(std::hint::black_box(object).cast()) }
+fn PyObject_GC_Del(object: As<c_void, Obj>) {
+    tracking::track(object.0);
+    // SAFETY: C passes a dead object.
+    unsafe { memory::free(object.0.cast()) }
 }
 
-/// The cycle finder reaches objects through references, so tracking has nothing to record.
 #[export]
-fn PyObject_GC_Track(_object: *mut c_void) {}
+fn PyObject_GC_Track(object: As<c_void, Obj>) {
+    tracking::track(object.0);
+}
 
 #[export]
-fn PyObject_GC_UnTrack(_object: *mut c_void) {}
+fn PyObject_GC_UnTrack(object: As<c_void, Obj>) {
+    if !object.0.ty().is_host_only() {
+        tracking::untrack(object.0);
+    }
+}
 
 #[export]
 fn PyObject_GC_IsTracked(object: Obj) -> bool {
-    PyObject_IS_GC(object) && object.count() > 0
+    PyObject_IS_GC(object) && tracking::is_tracked(object)
 }
 
 #[export]

@@ -2,7 +2,7 @@
 
 use std::cell::Cell as Counter;
 
-use super::{Host, HostRef, Res, error, escape, host, inbound, proxy, sys, to_host};
+use super::{Host, HostRef, Res, cycles, error, escape, host, inbound, proxy, to_host};
 use crate::heap::Scope;
 use crate::object::cell::Cell;
 use crate::object::record::{self, Record};
@@ -18,6 +18,9 @@ thread_local!(static NESTING: Counter<u32> = const { Counter::new(0) });
 /// Set while the user has asked for the queues to be left as they are.
 static HELD_BACK: GilCell<bool> = GilCell::new(false);
 
+/// While the host collects, its dead objects are in no state to be surveyed.
+pub(super) static HOST_IS_COLLECTING: GilCell<bool> = GilCell::new(false);
+
 /// A place where any code may run. Does whatever has fallen due since the last one.
 #[inline(always)]
 pub(crate) fn safe_point() {
@@ -32,7 +35,10 @@ fn attend() {
         world::attend();
         escape::finish_tuples()?;
         if NESTING.get() == 0 {
-            drain();
+            drain(drop);
+            if !HOST_IS_COLLECTING.get() {
+                cycles::collect_if_due()?;
+            }
         }
         Ok(())
     });
@@ -47,27 +53,56 @@ fn quietly(action: impl FnOnce() -> Res<()>) {
     });
 }
 
-/// One full collection, and then its finalizers and deallocators unless those are held back.
+/// One full collection. Unless they are held back, its finalizers and deallocators follow, and
+/// dead cycles are torn down.
 pub(crate) fn collect(run_pending: bool) {
+    if run_pending {
+        return finish_collection(begin_collection());
+    }
     quietly(|| {
         world::collect(Scope::Full);
-        if run_pending {
-            drain()
-        } else {
-            HELD_BACK.set(true)
-        }
+        HELD_BACK.set(true);
         Ok(())
     });
+}
+
+/// Collects the heap and drains the queues. Returns the records whose finalizers ran.
+pub(super) fn begin_collection() -> Vec<Own> {
+    let mut finalized = Vec::new();
+    quietly(|| {
+        world::collect(Scope::Full);
+        drain(|record| finalized.push(record));
+        Ok(())
+    });
+    finalized
+}
+
+/// Tears down dead cycles. What a record reaches outlives the collection that `finalized` it.
+pub(super) fn finish_collection(finalized: Vec<Own>) {
+    quietly(|| cycles::collect().map(|()| drain(drop)));
+    drop(finalized);
+}
+
+/// Releases what has died young, unless the queues are held back.
+pub(super) fn collect_nursery() {
+    if !HELD_BACK.get() && world::has_nursery() {
+        quietly(|| {
+            world::collect(Scope::Nursery);
+            drain(drop);
+            Ok(())
+        });
+    }
 }
 
 pub(crate) fn run_pending() {
     quietly(|| {
-        drain();
+        drain(drop);
         Ok(())
     });
 }
 
-fn drain() {
+/// Runs all that is queued, and gives `finalized` each record whose finalizer has run.
+fn drain(mut finalized: impl FnMut(Own)) {
     let nesting = NESTING.get();
     if nesting == MAX_NESTING {
         return;
@@ -77,6 +112,7 @@ fn drain() {
     loop {
         while let Some(record) = record::next_due() {
             finalize_record(&record);
+            finalized(record);
         }
         let Some(first) = world::next_pending() else { break };
         for (mirror, twin) in std::iter::once(first).chain(std::iter::from_fn(world::next_pending))
@@ -125,47 +161,16 @@ fn release(mirror: Own, twin: Option<Twin>) {
     }
     world::mark_queued(*mirror, false);
     twins::remove(twin.twin());
+    destroy(mirror, Some(twin));
+}
+
+/// Drops an unlinked mirror, and the twin that it is no longer paired with.
+#[inline]
+pub(super) fn destroy(mirror: Own, twin: Option<Host>) {
     // A proxy's weak references must be dead before C's deallocator runs. A mirror may borrow
     // from its twin, so it goes first.
-    if is_instance { proxy::without_finalizer(twin) } else { drop(mirror) }
-}
-
-/// Has the host's collector call [`after_host_collection`].
-pub(super) fn follow_host_collections() -> Res<()> {
-    let row = [
-        c"cagelink_collect".as_ptr() as usize,
-        after_host_collection as *const () as usize,
-        sys::METH_FASTCALL as usize,
-        0,
-    ];
-    let def = super::persist::table::<sys::PyMethodDef, 4>(std::iter::once(row));
-    let callback = host!(PyCFunction_NewEx(def, None::<Host>, None::<Host>))?;
-    host!(PyList_Append(Host::import(c"gc", c"callbacks")?, callback)).map(drop)
-}
-
-/// Follows the host's full collections with ours. Following its middle ones with a nursery
-/// collection releases host objects even when the program has stopped calling C.
-unsafe extern "C" fn after_host_collection(
-    _: *mut sys::PyObject,
-    args: *const HostRef,
-    count: isize,
-) -> *mut sys::PyObject {
-    // SAFETY: the host passes `count` objects.
-    let args = unsafe { std::slice::from_raw_parts(args, count as usize) };
-    let result = error::no_panic(|| {
-        if let [phase, info] = *args
-            && phase.utf8()? == c"stop"
-        {
-            match host!(PyLong_AsLong(host!(PyMapping_GetItemString(info, c"generation"))?))? {
-                2 => collect(true),
-                1 if !HELD_BACK.get() && world::has_nursery() => {
-                    world::collect(Scope::Nursery);
-                    run_pending();
-                }
-                _ => {}
-            }
-        }
-        Ok(HostRef::none().own())
-    });
-    result.map_or(std::ptr::null_mut(), Host::into_ptr)
+    match twin {
+        Some(proxy) if !mirror.ty().is_host_only() => proxy::without_finalizer(proxy),
+        _ => drop(mirror),
+    }
 }

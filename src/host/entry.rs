@@ -12,7 +12,7 @@ use crate::abi::PyObject;
 use crate::link::REFCNT_FROM_PYPY_OBJECT;
 use crate::object::cell::Cell;
 use crate::object::tuple::Tuple;
-use crate::object::{Obj, Own, dealloc, world};
+use crate::object::{Obj, Own, dealloc, tracking, world};
 
 /// Runs a call into C. If it raises or panics, the result is `failure`.
 #[inline(always)]
@@ -21,8 +21,16 @@ pub(crate) fn enter<R>(failure: R, call: impl FnOnce() -> Res<R>) -> R {
         stack::check()?;
         call()
     });
+    if tracking::has_newborns() {
+        come_of_age(stack::here());
+    }
     safe_point();
     result.unwrap_or(failure)
+}
+
+#[cold]
+fn come_of_age(here: usize) {
+    tracking::come_of_age(stack::returned(here));
 }
 
 /// [`enter`], for a call that gives the host an object.

@@ -13,19 +13,34 @@ struct Room(usize, usize);
 /// The room of the last thread to ask. Comparing with it needs no thread-local lookup.
 static LAST: GilCell<Room> = GilCell::new(Room(0, 0));
 
+/// An address in the caller's stack frame.
+#[inline(always)]
+pub(crate) fn here() -> usize {
+    let marker = MaybeUninit::<u8>::uninit();
+    (&raw const marker) as usize
+}
+
+/// The part of this thread's stack below `here`, where every frame has returned.
+pub(super) fn returned(here: usize) -> std::ops::Range<usize> {
+    own_stack().0..here
+}
+
+fn own_stack() -> (usize, usize) {
+    thread_local!(static STACK: OnceCell<(usize, usize)> = const { OnceCell::new() });
+    STACK.with(|stack| *stack.get_or_init(bounds))
+}
+
 /// Raises `RecursionError` if the stack is nearly full.
 #[inline(always)]
 pub(crate) fn check() -> Res<()> {
-    let marker = MaybeUninit::<u8>::uninit();
-    let here = marker.as_ptr() as usize;
+    let here = here();
     let Room(low, size) = LAST.get();
     if here.wrapping_sub(low) < size { Ok(()) } else { check_this_thread(here) }
 }
 
 #[cold]
 fn check_this_thread(here: usize) -> Res<()> {
-    thread_local!(static STACK: OnceCell<(usize, usize)> = const { OnceCell::new() });
-    let (bottom, size) = STACK.with(|stack| *stack.get_or_init(bounds));
+    let (bottom, size) = own_stack();
     let margin = (size / 4).min(256 << 10);
     LAST.set(Room(bottom + margin, size - margin));
     // Outside the bounds altogether is a coroutine's own stack, whose size is unknown.

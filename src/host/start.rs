@@ -2,7 +2,7 @@
 
 use super::inbound::{pair, type_from_host};
 use super::types::{self, Exports};
-use super::{HostRef, Res, builtins, collect, fail, sys};
+use super::{HostRef, Res, builtins, fail, host_collector, sys};
 use crate::heap::Config;
 use crate::object::statics::{self, STATIC_COUNT};
 use crate::object::twins::{self, HostServices};
@@ -48,7 +48,7 @@ pub(crate) fn start(config: Config, exports: Exports, record: HostRef) -> Res<()
         world.mutator.set_limit(config.limit);
         world.set_stress(config.stress);
     });
-    collect::follow_host_collections()
+    host_collector::follow()
 }
 
 fn mirror_singletons() -> Res<()> {

@@ -69,6 +69,7 @@ unsafe extern "C" {
     ) -> c_int;
     pub(crate) fn PyThread_GetInfo() -> *mut PyObject;
     pub(crate) fn PyEval_MergeCompilerFlags(flags: *mut PyCompilerFlags) -> c_int;
+    pub(crate) fn _PyWeakref_ClearRef(reference: *mut PyObject);
     pub(crate) fn PyODict_New() -> *mut PyObject;
     pub(crate) fn PySys_Audit(event: *const c_char, format: *const c_char, ...) -> c_int;
     pub(crate) fn PyTraceMalloc_Track(domain: u32, address: usize, size: usize) -> c_int;

@@ -1,8 +1,8 @@
 //! The P and O lists and the queue of C objects that wait to be deallocated.
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 
-use super::header::{join, managed, part, release};
+use super::header::{from_obj, join, managed, part, release};
 use super::{Client, DefaultClient, Header, Side};
 use crate::heap::raw::{LinkTable, Object, Survivors};
 use crate::heap::{Mutator, Scope};
@@ -13,11 +13,38 @@ struct List {
     links: Vec<*mut Header>,
     /// Where the links made since the last collection begin. A nursery collection starts here.
     young: usize,
+    /// Entries whose links were undone, to be dropped before the next collection.
+    undone: Vec<*mut Header>,
 }
 
 impl List {
     fn first_in(&self, scope: Scope) -> usize {
         if scope == Scope::Nursery { self.young } else { 0 }
+    }
+
+    fn len(&self) -> usize {
+        self.links.len() - self.undone.len()
+    }
+
+    /// A test, to be put to every entry in order, of whether it still stands. An address that
+    /// has been linked again is listed again, after the entry that was undone.
+    fn standing(&self) -> impl FnMut(*mut Header) -> bool + use<> {
+        let mut undone = HashMap::<_, usize>::with_capacity(self.undone.len());
+        self.undone.iter().for_each(|ob| *undone.entry(*ob).or_default() += 1);
+        move |ob| undone.get_mut(&ob).filter(|left| **left > 0).map(|left| *left -= 1).is_none()
+    }
+
+    fn drop_undone(&mut self) {
+        if self.undone.is_empty() {
+            return;
+        }
+        let (mut stands, mut old) = (self.standing(), 0..self.young);
+        self.links.retain(|ob| {
+            let (stands, is_old) = (stands(*ob), old.next().is_some());
+            self.young -= usize::from(is_old && !stands);
+            stands
+        });
+        self.undone = Vec::new();
     }
 }
 
@@ -94,14 +121,28 @@ impl<C: Client> Links<C> {
         newest
     }
 
+    /// Undoes any link: both ends are then unlinked, the constant is off, and the client is not
+    /// told. The next collection takes time in proportion to all links, so this suits batches.
+    ///
+    /// # Safety
+    /// `ob` must be linked by these links, to an object that is current.
+    pub unsafe fn unlink(&mut self, ob: *mut Header) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let is_p = !from_obj(managed(ob)).is_null();
+            if is_p { &mut self.p } else { &mut self.o }.undone.push(ob);
+            part(ob);
+        }
+    }
+
     /// How many P links there are.
     pub fn p_links(&self) -> usize {
-        self.p.links.len()
+        self.p.len()
     }
 
     /// How many O links there are.
     pub fn o_links(&self) -> usize {
-        self.o.links.len()
+        self.o.len()
     }
 
     /// How many C objects are queued.
@@ -111,15 +152,11 @@ impl<C: Client> Links<C> {
     }
 
     /// Calls `f` with the side and both ends of every link.
-    pub fn for_each_link(&self, f: impl FnMut(Side, *mut Header, Object)) {
-        self.for_each_in(Scope::Full, f);
-    }
-
-    #[inline]
-    fn for_each_in(&self, scope: Scope, mut f: impl FnMut(Side, *mut Header, Object)) {
+    pub fn for_each_link(&self, mut f: impl FnMut(Side, *mut Header, Object)) {
         for (side, list) in [(Side::P, &self.p), (Side::O, &self.o)] {
-            for &ob in &list.links[list.first_in(scope)..] {
-                // SAFETY: what is listed is linked.
+            let mut stands = list.standing();
+            for &ob in list.links.iter().filter(|ob| list.undone.is_empty() || stands(**ob)) {
+                // SAFETY: what stands is linked.
                 f(side, ob, unsafe { managed(ob) });
             }
         }
@@ -159,6 +196,7 @@ impl<C: Client> Links<C> {
     #[inline(always)]
     unsafe fn sweep_side(&mut self, side: Side, scope: Scope, survivors: &Survivors) -> usize {
         let list = if side == Side::P { &mut self.p } else { &mut self.o };
+        list.drop_undone();
         let first = list.first_in(scope);
         let links = &mut list.links[first..];
         let mut kept = 0;
@@ -202,11 +240,16 @@ pub(super) unsafe fn drop_count(ob: *mut Header) -> bool {
 // SAFETY: every collection updates the link fields, so they are current.
 unsafe impl<C: Client> LinkTable for Links<C> {
     fn held(&mut self, scope: Scope, held: &mut Vec<Object>) {
-        self.for_each_in(scope, |side, ob, p| {
-            if self.client.is_held(side, ob, p) {
-                held.push(p);
+        for (side, list) in [(Side::P, &mut self.p), (Side::O, &mut self.o)] {
+            list.drop_undone();
+            for &ob in &list.links[list.first_in(scope)..] {
+                // SAFETY: what is listed is linked.
+                let p = unsafe { managed(ob) };
+                if self.client.is_held(side, ob, p) {
+                    held.push(p);
+                }
             }
-        });
+        }
     }
 
     unsafe fn sweep(&mut self, scope: Scope, survivors: &Survivors) -> usize {

@@ -12,6 +12,7 @@
 //! [`SharedLinks`] goes with the safe interface, and [`Links`] with the raw one.
 
 mod client;
+pub mod cycles;
 mod header;
 mod lists;
 mod shared;

@@ -18,6 +18,9 @@ const SIDE_TAG: usize = 1;
 /// The twin's address. Its low bits count stores into managed containers, and stop at two.
 const TWIN: usize = 1;
 const STORES: usize = 0b11;
+/// Set by every store, and cleared by whoever wants to see the next.
+const STORED_AGAIN: usize = 0b100;
+const FLAGS: usize = STORES | STORED_AGAIN;
 /// The number of untraced words that every cell has.
 pub(super) const WORDS: usize = 2;
 
@@ -68,14 +71,14 @@ impl Cell {
 
     #[inline(always)]
     pub(crate) fn twin(self) -> Option<Twin> {
-        NonNull::new((self.word(TWIN) & !STORES) as *mut _).map(Twin)
+        NonNull::new((self.word(TWIN) & !FLAGS) as *mut _).map(Twin)
     }
 
     /// Sets or clears the twin, leaving the table and the host's count to the caller.
     #[inline(always)]
     pub(crate) fn set_twin(self, twin: Option<Twin>) {
         let address = twin.map_or(0, |twin| twin.0.as_ptr() as usize);
-        self.set_word(TWIN, address | self.word(TWIN) & STORES);
+        self.set_word(TWIN, address | self.word(TWIN) & FLAGS);
     }
 
     /// How often the cell was ever stored in a managed container: 0, 1, or 2 for more.
@@ -93,7 +96,36 @@ impl Cell {
 
     #[inline(always)]
     pub(crate) fn note_store(self) {
-        self.set_word(TWIN, self.word(TWIN) + usize::from(self.stores() < 2));
+        self.set_word(TWIN, (self.word(TWIN) + usize::from(self.stores() < 2)) | STORED_AGAIN);
+    }
+
+    pub(crate) fn watch_stores(self) {
+        self.set_word(TWIN, self.word(TWIN) & !STORED_AGAIN);
+    }
+
+    /// Whether the cell has been stored since [`watch_stores`](Self::watch_stores).
+    pub(crate) fn was_stored_again(self) -> bool {
+        self.word(TWIN) & STORED_AGAIN != 0
+    }
+
+    /// The mirror, unless the link has been undone while the cell waited to die.
+    pub(super) fn surviving_mirror(self) -> Option<Obj> {
+        (self.word(MIRROR) != 0).then(|| self.mirror())
+    }
+
+    /// Calls `action` with the mirror of each cell that this one holds, directly or in a vector.
+    pub(crate) fn for_each_item(self, mut action: impl FnMut(Obj)) {
+        let mut visit = |item: Object| Self(item).surviving_mirror().map_or((), &mut action);
+        // SAFETY: the cell is current, and `action` does not allocate in the heap.
+        unsafe {
+            self.0.for_each_child(|child| {
+                if child.key().is_linkable() {
+                    visit(child)
+                } else {
+                    child.for_each_child(&mut visit)
+                }
+            });
+        }
     }
 }
 

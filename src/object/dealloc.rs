@@ -136,3 +136,8 @@ pub(crate) fn while_revivable(object: Obj, action: impl FnOnce()) {
     action();
     set_replaced(object.count() > 1);
 }
+
+/// The objects whose deallocators are running.
+pub(super) fn dying() -> Vec<Obj> {
+    DYING.with(|dying| dying.iter().map(|entry| entry.object).collect())
+}

@@ -55,10 +55,17 @@ pub(crate) fn size_for(ty: Ty, items: usize) -> Alloc<usize> {
         .ok_or(OutOfMemory)
 }
 
+/// Zeroed memory for an instance of `ty`.
+#[inline]
+pub(crate) fn block_for(ty: Ty, size: usize) -> Alloc<NonNull<u8>> {
+    let is_container = ty.has(crate::abi::Py_TPFLAGS_HAVE_GC) && !ty.is_host_only();
+    if is_container { memory::alloc_container(size) } else { memory::alloc_zeroed(size) }
+}
+
 /// Makes a zeroed instance. One of variable size gets a spare item, for a sentinel.
 #[inline]
 pub(crate) fn zeroed(ty: Ty, items: usize) -> Alloc<Own> {
-    let block = memory::alloc_zeroed(size_for(ty, items.saturating_add(1))?)?;
+    let block = block_for(ty, size_for(ty, items.saturating_add(1))?)?;
     // SAFETY: the block is new and as large as the type says.
     unsafe {
         let object = init(block.cast(), ty);

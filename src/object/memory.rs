@@ -2,9 +2,13 @@
 //!
 //! Small blocks come from one free list per size class, carved from a reserved address range so
 //! that [`free`] needs no size. Large ones come from `malloc` and count as pressure on the heap.
+//! Instances of C's container types have classes of their own, so the cycle finder can list them.
 
 use std::ptr::{NonNull, null_mut};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
+
+use hashbrown::HashSet;
 
 use super::{Alloc, GilCell, OutOfMemory, world};
 
@@ -19,8 +23,33 @@ const COMMIT_STEP: usize = 1 << 20;
 /// Growth of outside memory that is worth telling the heap about.
 const REPORT_STEP: isize = 256 << 10;
 
+struct Containers {
+    pages: Vec<usize>,
+    /// Those that came from `malloc`.
+    large: Option<HashSet<NonNull<u8>>>,
+    in_use: usize,
+    /// When more than this are in use, the next safe point hears of it.
+    quota: usize,
+}
+
+/// The offset of `ob_type`, which is null in a container's block when that is free.
+const TYPE_OFFSET: usize = std::mem::offset_of!(crate::abi::PyObject, ob_type);
+
+#[inline(always)]
+fn block_size(class: usize) -> usize {
+    class % CLASSES * GRAIN
+}
+
+fn blocks(page: usize, class: usize) -> impl DoubleEndedIterator<Item = *mut u8> {
+    const HEADER: usize = 4 * GRAIN;
+    (0..(PAGE - HEADER) / block_size(class))
+        .map(move |index| (page + HEADER + index * block_size(class)) as *mut u8)
+}
+
 struct Pools {
-    free: [*mut u8; CLASSES],
+    /// The classes for plain blocks, and then the same again for containers.
+    free: [*mut u8; 2 * CLASSES],
+    containers: Containers,
     start: usize,
     used: usize,
     committed: usize,
@@ -28,12 +57,16 @@ struct Pools {
 }
 
 static POOLS: GilCell<Pools> = GilCell::new(Pools {
-    free: [null_mut(); CLASSES],
+    free: [null_mut(); 2 * CLASSES],
+    containers: Containers { pages: Vec::new(), large: None, in_use: 0, quota: 0 },
     start: 0,
     used: 0,
     committed: 0,
     reserved: 0,
 });
+
+/// The start and size of the reserved range.
+static RANGE: OnceLock<(usize, usize)> = OnceLock::new();
 
 /// Net growth of `malloc`ed memory that the heap has not heard of. Threads without the GIL add to it.
 static UNREPORTED: AtomicIsize = AtomicIsize::new(0);
@@ -46,6 +79,7 @@ pub(crate) fn reserve() {
         let start = unsafe { libc::mmap(null_mut(), size + PAGE, libc::PROT_NONE, flags, -1, 0) };
         if start != libc::MAP_FAILED {
             let start = (start as usize).next_multiple_of(PAGE);
+            RANGE.get_or_init(|| (start, size));
             return POOLS.with(|pools| (pools.start, pools.reserved) = (start, size));
         }
     }
@@ -94,10 +128,10 @@ impl Pools {
         self.used += PAGE;
         // SAFETY: the page is committed and unused.
         unsafe { (page as *mut usize).write(class) };
-        let size = class * GRAIN;
-        for index in (0..(PAGE - 4 * GRAIN) / size).rev() {
-            self.push(class, (page + 4 * GRAIN + index * size) as *mut u8);
+        if class >= CLASSES {
+            self.containers.pages.push(page);
         }
+        blocks(page, class).rev().for_each(|block| self.push(class, block));
         self.pop(class)
     }
 }
@@ -132,36 +166,150 @@ pub(crate) fn alloc_zeroed(size: usize) -> Alloc<NonNull<u8>> {
     Ok(block)
 }
 
+/// Allocates zeroed memory for an instance of one of C's container types.
+#[inline]
+pub(crate) fn alloc_container(size: usize) -> Alloc<NonNull<u8>> {
+    let class = (size <= SMALL_LIMIT).then(|| CLASSES + size.div_ceil(GRAIN));
+    let block = match class
+        .and_then(|class| POOLS.with(|pools| pools.pop(class).or_else(|| pools.refill(class))))
+    {
+        Some(block) => {
+            // SAFETY: the block is new and has `size` bytes.
+            unsafe { block.write_bytes(0, size) };
+            block
+        }
+        None => {
+            let block = raw_alloc_zeroed(size)?;
+            POOLS.with(|pools| pools.containers.large.get_or_insert_default().insert(block));
+            block
+        }
+    };
+    POOLS.with(|pools| pools.containers.in_use += 1);
+    if containers_over_quota() {
+        world::request_attention();
+    }
+    Ok(block)
+}
+
+pub(crate) fn containers_in_use() -> usize {
+    POOLS.with(|pools| pools.containers.in_use)
+}
+
+#[inline]
+pub(crate) fn containers_over_quota() -> bool {
+    POOLS.with(|pools| pools.containers.in_use > pools.containers.quota)
+}
+
+/// Lets the containers in use grow by this many before a safe point is asked for.
+pub(crate) fn set_container_quota(growth: usize) {
+    POOLS.with(|pools| pools.containers.quota = pools.containers.in_use + growth);
+}
+
+/// The blocks from [`alloc_container`] that have not been freed.
+pub(crate) fn containers() -> Vec<NonNull<u8>> {
+    POOLS.with(|pools| {
+        let mut all: Vec<_> = pools.containers.large.iter().flatten().copied().collect();
+        for page in &pools.containers.pages {
+            // SAFETY: a page starts with its class, and each of its blocks has room for a header.
+            unsafe {
+                let in_use = blocks(*page, *(*page as *const usize))
+                    .filter(|block| block.add(TYPE_OFFSET).cast::<usize>().read() != 0);
+                all.extend(in_use.filter_map(NonNull::new));
+            }
+        }
+        all
+    })
+}
+
+/// Puts a block on its free list. False if it belongs to none.
+#[inline(always)]
+unsafe fn recycle(block: *mut u8) -> bool {
+    POOLS.with(|pools| {
+        let Some(class) = pools.class_of(block) else { return false };
+        if class >= CLASSES {
+            pools.containers.in_use -= 1;
+            // SAFETY: a container's block has room for a header.
+            unsafe { block.add(TYPE_OFFSET).cast::<usize>().write(0) };
+        }
+        pools.push(class, block);
+        true
+    })
+}
+
 /// # Safety
 /// `block` is null or came from this module or `malloc`, and is not used again.
 #[inline(always)]
 pub(crate) unsafe fn free(block: *mut u8) {
-    if POOLS.with(|pools| pools.class_of(block).map(|class| pools.push(class, block))).is_none() {
-        // SAFETY: what is not in a pool came from `malloc`.
-        unsafe { raw_free(block) }
+    // SAFETY: promised by the caller.
+    unsafe {
+        if !recycle(block) {
+            free_large(block);
+        }
     }
+}
+
+#[inline(never)]
+unsafe fn free_large(block: *mut u8) {
+    POOLS.with(|pools| {
+        let large = pools.containers.large.as_mut().filter(|large| !large.is_empty());
+        pools.containers.in_use -= usize::from(
+            large.zip(NonNull::new(block)).is_some_and(|(large, block)| large.remove(&block)),
+        );
+    });
+    // SAFETY: what is not in a pool came from `malloc`.
+    unsafe { raw_free(block) }
+}
+
+/// Whether a block is in a pool. It reads only what never changes, so it needs no GIL.
+fn is_pooled(block: *mut u8) -> bool {
+    let (start, size) = RANGE.get().copied().unwrap_or_default();
+    (block as usize).wrapping_sub(start) < size
+}
+
+/// Like [`free`], but needs no GIL for a block that came from `malloc`.
+///
+/// # Safety
+/// As for [`free`], and the block is not a container's.
+#[inline]
+pub(crate) unsafe fn free_data(block: *mut u8) {
+    // SAFETY: promised by the caller.
+    unsafe { if is_pooled(block) { free(block) } else { raw_free(block) } }
 }
 
 /// Resizes a block, keeping its contents. On failure the old block stays.
 ///
 /// # Safety
-/// As for [`free`].
+/// As for [`free_data`].
 pub(crate) unsafe fn realloc(block: *mut u8, size: usize) -> Alloc<NonNull<u8>> {
-    let Some(old) = NonNull::new(block) else { return alloc(size) };
-    let Some(class) = POOLS.with(|pools| pools.class_of(block)) else {
-        // SAFETY: what is not in a pool came from `malloc`.
+    let Some(old) = NonNull::new(block).filter(|_| is_pooled(block)) else {
+        // SAFETY: what is not in a pool is null or came from `malloc`.
         return unsafe { raw_realloc(block, size) };
     };
-    if size.max(1).div_ceil(GRAIN) == class {
+    if size.max(1).next_multiple_of(GRAIN) == usable_size(old) {
         return Ok(old);
     }
-    let new = alloc(size)?;
+    // SAFETY: promised by the caller.
+    Ok(unsafe { relocate(old, alloc(size)?, size) })
+}
+
+fn usable_size(block: NonNull<u8>) -> usize {
+    // SAFETY: what is not in a pool came from `malloc`.
+    POOLS
+        .with(|pools| pools.class_of(block.as_ptr()))
+        .map_or_else(|| unsafe { libc::malloc_usable_size(block.as_ptr().cast()) }, block_size)
+}
+
+/// Copies a block into a new one of `size` bytes, and frees it.
+///
+/// # Safety
+/// As for [`free`].
+pub(crate) unsafe fn relocate(old: NonNull<u8>, new: NonNull<u8>, size: usize) -> NonNull<u8> {
     // SAFETY: both blocks hold the bytes copied, and the caller gives up the old one.
     unsafe {
-        new.copy_from_nonoverlapping(old, size.min(class * GRAIN));
-        free(block);
+        new.copy_from_nonoverlapping(old, size.min(usable_size(old)));
+        free(old.as_ptr());
     }
-    Ok(new)
+    new
 }
 
 /// `malloc`, counted as pressure. Like the other `raw_` functions it needs no GIL.

@@ -20,6 +20,7 @@ pub(crate) mod number;
 pub(crate) mod record;
 pub(crate) mod statics;
 pub(crate) mod text;
+pub(crate) mod tracking;
 pub(crate) mod tuple;
 pub(crate) mod twins;
 pub(crate) mod world;

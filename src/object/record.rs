@@ -30,7 +30,8 @@ pub(crate) fn new(len: usize) -> Alloc<Own> {
 
 /// The next record whose finalizer the last collections found due.
 pub(crate) fn next_due() -> Option<Own> {
-    world::with(|world| world.mutator.next_finalizable()).map(|cell| Cell(cell).mirror().own())
+    let due = std::iter::from_fn(|| world::with(|world| world.mutator.next_finalizable()));
+    due.filter_map(|cell| Cell(cell).surviving_mirror()).next().map(Obj::own)
 }
 
 impl Record {
@@ -78,6 +79,13 @@ impl Record {
         // SAFETY: the address was just read.
         world::with(|world| unsafe { world.mutator.register_finalizer(self.cell().0) });
         Ok(())
+    }
+
+    /// Empties every field.
+    pub(crate) fn clear(self) {
+        if let Some(fields) = self.fields() {
+            (0..self.len()).for_each(|index| world::set_item(fields, index, Value::NULL));
+        }
     }
 
     pub(crate) fn has_finalizer(self) -> bool {

@@ -271,3 +271,28 @@ pub(crate) fn pending_instances() -> usize {
 pub(crate) fn has_nursery() -> bool {
     with(|world| world.mutator.heap().collector() != crate::heap::Collector::Semispace)
 }
+
+pub(crate) fn full_collections() -> u64 {
+    with(|world| world.mutator.stats().full_collections)
+}
+
+/// Calls `action`, which must not use the heap, with every linked mirror.
+pub(crate) fn for_each_link(mut action: impl FnMut(Obj)) {
+    with(|world| world.links.for_each_link(|_, header, _| action(mirror(header))));
+}
+
+/// The mirrors of the cells that the heap holds for itself: records whose finalizers are due.
+pub(crate) fn managed_roots() -> Vec<Obj> {
+    let mut roots = Vec::new();
+    with(|world| {
+        world.mutator.heap().for_each_root(|cell| roots.extend(Cell(cell).surviving_mirror()))
+    });
+    roots
+}
+
+/// Unlinks a mirror whose cell nothing alive refers to.
+pub(crate) fn unlink(mirror: Obj) {
+    assert!(Cell::of(mirror).is_some());
+    // SAFETY: the mirror is linked.
+    with(|world| unsafe { world.links.unlink(mirror.header()) });
+}

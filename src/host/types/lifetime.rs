@@ -89,6 +89,18 @@ fn c_finalizer(ty: Ty) -> abi::destructor {
         .filter(|finalize| crate::host::thunk::target(*finalize as usize).is_none())
 }
 
+/// Whether [`finalize`] would run anything.
+pub(crate) fn awaits_finalizer(object: Obj) -> bool {
+    match cell::twin_of(object) {
+        Some(twin) => proxy::awaits_finalizer(twin.into()),
+        None => {
+            object.ty().tp_finalize.is_some()
+                && c_finalizer(object.ty()).is_some()
+                && !dealloc::is_finalized(object)
+        }
+    }
+}
+
 /// As `PyObject_CallFinalizer`.
 pub(crate) fn finalize(object: Obj) {
     if let Some(twin) = cell::twin_of(object) {

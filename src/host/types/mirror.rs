@@ -145,6 +145,9 @@ fn lay_out(ty: Ty, host_type: HostRef, shape: Option<&'static Shape>) -> Res<()>
                 (base.tp_dictoffset, base.tp_weaklistoffset);
             (ours.tp_traverse, ours.tp_clear, ours.tp_is_gc) =
                 (base.tp_traverse, base.tp_clear, base.tp_is_gc);
+            if !base.has(abi::Py_TPFLAGS_HAVE_GC) {
+                (ours.tp_traverse, ours.tp_clear) = (Some(shape.traverse), Some(shape.clear));
+            }
             ours.tp_vectorcall_offset = base.tp_vectorcall_offset;
         }
     });

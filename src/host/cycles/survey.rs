@@ -1,0 +1,304 @@
+//! One graph of the three worlds.
+//!
+//! A mirror, its cell and its twin are a single node, whose count is the mirror's and the twin's
+//! together, less what they hold of each other. Its edges come from C's `tp_traverse`, from the
+//! cell's fields, and from the twin's `tp_traverse`.
+
+use std::ffi::{c_int, c_void};
+
+use hashbrown::{HashMap, HashSet};
+
+use crate::abi::{self, PyObject};
+use crate::host::start::is_pinned;
+use crate::host::{HostRef, Res, containers, host_raw, sys};
+use crate::link::cycles::{Component, Garbage, Graph, Node};
+use crate::object::cell::{self, Cell};
+use crate::object::record::Record;
+use crate::object::{Obj, memory, tracking, twins, world};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Entity {
+    Mirror(Obj),
+    /// A host container that has no mirror.
+    Host(HostRef),
+}
+
+impl Entity {
+    pub(crate) fn of_host(object: HostRef) -> Self {
+        twins::find(object.twin()).map_or(Self::Host(object), Self::Mirror)
+    }
+
+    fn address(self) -> usize {
+        match self {
+            Self::Mirror(mirror) => mirror.ptr() as usize,
+            Self::Host(object) => object.ptr() as usize,
+        }
+    }
+
+    pub(crate) fn mirror(self) -> Option<Obj> {
+        if let Self::Mirror(mirror) = self { Some(mirror) } else { None }
+    }
+
+    pub(crate) fn twin(self) -> Option<HostRef> {
+        match self {
+            Self::Mirror(mirror) => cell::twin_of(mirror).map(HostRef::from),
+            Self::Host(object) => Some(object),
+        }
+    }
+
+    fn count(self) -> isize {
+        match self {
+            Self::Mirror(mirror) => {
+                mirror.owners() + self.twin().map_or(0, |twin| twin.count() - 1)
+            }
+            Self::Host(object) => object.count(),
+        }
+    }
+}
+
+/// The graph at one moment. It holds no references, so it is good only until other code runs.
+pub(crate) struct Survey {
+    pub(crate) graph: Graph,
+    pub(crate) entities: Vec<Entity>,
+    /// How many of each node's edges, from the first, are its cell's and so not counted.
+    pub(crate) managed_edges: Vec<u32>,
+    pub(crate) garbage: Garbage,
+    nodes: HashMap<usize, Node>,
+}
+
+struct Surveyor {
+    survey: Survey,
+    /// If set, objects at any other address are left out.
+    within: Option<HashSet<usize>>,
+    off_limits: HashSet<Obj>,
+    /// Nodes before this one are known to be alive, and are not looked into.
+    known_alive: Node,
+    /// The type of the object being traversed, until its traversal has visited that.
+    unvisited_type: Option<Obj>,
+}
+
+impl Survey {
+    pub(crate) fn of_everything() -> Res<Self> {
+        Surveyor::new(None).run()
+    }
+
+    /// Surveys afresh what was dead.
+    pub(super) fn again(self) -> Res<Self> {
+        let dead = self.garbage.nodes().iter().map(|node| self.entities[*node as usize]);
+        let mut within: HashSet<usize> = dead.map(Entity::address).collect();
+        // A host object may have got a mirror since, which is then its node's address.
+        world::for_each_link(|mirror| {
+            if cell::twin_of(mirror)
+                .is_some_and(|twin| within.contains(&(twin.0.as_ptr() as usize)))
+            {
+                within.insert(mirror.ptr() as usize);
+            }
+        });
+        drop(self);
+        Surveyor::new(Some(within)).run()
+    }
+
+    pub(crate) fn node(&self, entity: Entity) -> Option<Node> {
+        self.nodes.get(&entity.address()).copied()
+    }
+
+    /// Whether counting alone would not free a dead component, or must wait for a record's finalizer.
+    pub(super) fn is_tangled(&self, component: Component) -> bool {
+        component.is_cycle || is_finalizable_record(self.entities[component.nodes[0] as usize])
+    }
+}
+
+impl Surveyor {
+    fn new(within: Option<HashSet<usize>>) -> Self {
+        let survey = Survey {
+            graph: Graph::default(),
+            entities: Vec::new(),
+            managed_edges: Vec::new(),
+            garbage: Garbage::default(),
+            nodes: HashMap::with_capacity(
+                within.as_ref().map_or_else(super::population, HashSet::len),
+            ),
+        };
+        Self {
+            survey,
+            within,
+            off_limits: tracking::off_limits(),
+            known_alive: 0,
+            unvisited_type: None,
+        }
+    }
+
+    fn run(mut self) -> Res<Survey> {
+        self.add_known_roots()?;
+        self.known_alive = self.survey.graph.node_count() as Node;
+        for record in world::managed_roots() {
+            self.keep(Entity::Mirror(record));
+        }
+        let mut stored_outside = Vec::new();
+        world::for_each_link(|mirror| {
+            if self.node(Entity::Mirror(mirror)).is_none() {
+                Cell::of(mirror)
+                    .inspect(|cell| cell.for_each_item(|item| stored_outside.push(item)));
+            }
+        });
+        for item in stored_outside {
+            self.keep(Entity::Mirror(item));
+        }
+        for container in memory::containers() {
+            // SAFETY: a container's block is an object, which has no count if it is on C's free list.
+            let container = unsafe { Obj::new_unchecked(container.as_ptr()) };
+            if container.count() > 0 {
+                self.node(Entity::Mirror(container));
+            }
+        }
+        while let Some(node) = self.survey.graph.current() {
+            self.add_edges(node);
+            self.survey.graph.finish_node();
+        }
+        self.survey.garbage = self.survey.graph.garbage();
+        Ok(self.survey)
+    }
+
+    /// Stopping at imported modules spares a walk over most of the host's heap.
+    fn add_known_roots(&mut self) -> Res<()> {
+        let mut roots = Vec::new();
+        // SAFETY: the host lends its dict of modules.
+        if let Some(modules) = unsafe { HostRef::new(sys::PyImport_GetModuleDict()) } {
+            let mut position = 0;
+            while let Some((_, module)) = containers::dict_next(modules, &mut position)? {
+                roots.push(Entity::of_host(module));
+                // SAFETY: the object is live, and a module lends its dict.
+                if unsafe { sys::PyModule_Check(module.ptr()) } != 0 {
+                    // SAFETY: as above.
+                    roots.extend(
+                        unsafe { HostRef::new(host_raw!(PyModule_GetDict(module))?) }
+                            .map(Entity::of_host),
+                    );
+                }
+            }
+        }
+        for root in roots {
+            self.keep(root);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn node(&mut self, entity: Entity) -> Option<Node> {
+        let Survey { graph, entities, nodes, .. } = &mut self.survey;
+        if self.within.as_ref().is_some_and(|within| !within.contains(&entity.address())) {
+            return None;
+        }
+        Some(*nodes.entry(entity.address()).or_insert_with(|| {
+            entities.push(entity);
+            let is_off_limits = entity.mirror().is_some_and(|mirror| {
+                !self.off_limits.is_empty() && self.off_limits.contains(&mirror)
+            });
+            let node = graph.add_node(entity.count());
+            if is_off_limits {
+                graph.keep(node);
+            }
+            node
+        }))
+    }
+
+    fn keep(&mut self, entity: Entity) {
+        self.node(entity).inspect(|node| self.survey.graph.keep(*node));
+    }
+
+    #[inline]
+    fn edge(&mut self, target: Entity, counted: bool) -> bool {
+        self.node(target).map(|target| self.survey.graph.add_edge(target, counted)).is_some()
+    }
+
+    fn add_edges(&mut self, node: Node) {
+        let entity = self.survey.entities[node as usize];
+        let is_closed = |mirror: Obj| {
+            is_pinned(mirror) || !self.off_limits.is_empty() && self.off_limits.contains(&mirror)
+        };
+        let mut managed = 0;
+        let is_open = node >= self.known_alive && !entity.mirror().is_some_and(is_closed);
+        // No count shows a cell's references, so those are never left out.
+        if let Some(cell) = entity.mirror().and_then(Cell::of) {
+            cell.for_each_item(|item| managed += u32::from(self.edge(Entity::Mirror(item), false)));
+        }
+        if is_open {
+            entity.mirror().inspect(|mirror| self.traverse_mirror(*mirror));
+            entity.twin().inspect(|twin| self.traverse_host(*twin));
+        }
+        self.survey.managed_edges.push(managed);
+    }
+
+    fn traverse_mirror(&mut self, mirror: Obj) {
+        let ty = mirror.ty();
+        self.unvisited_type = ty.is_heap_type().then(|| ty.obj());
+        if let Some(traverse) = ty.tp_traverse.filter(|_| is_container(mirror)) {
+            // SAFETY: the function is of the object's own type, and the visitor gets this surveyor.
+            unsafe { traverse(mirror.ptr(), Some(visit_mirror), std::ptr::from_mut(self).cast()) };
+        }
+        // An instance owns its heap type whether or not its traversal says so.
+        self.unvisited_type.take().map(|ty| self.edge(Entity::Mirror(ty), true));
+    }
+
+    fn traverse_host(&mut self, object: HostRef) {
+        // SAFETY: the object is live, and its type's function gets a visitor and this surveyor.
+        unsafe {
+            let ty = object.type_ptr();
+            if sys::PyObject_IS_GC(object.ptr()) == 0 {
+                if object.type_has(sys::Py_TPFLAGS_HEAPTYPE) {
+                    self.edge(Entity::of_host(object.ty()), true);
+                }
+                return;
+            }
+            // The host stops tracking a tuple or dict of plain values, and takes proxies for such.
+            let is_whole = ty == &raw mut sys::PyTuple_Type
+                || ty == &raw mut sys::PyDict_Type
+                || sys::PyObject_GC_IsTracked(object.ptr()) != 0;
+            if let Some(traverse) = (*ty).tp_traverse.filter(|_| is_whole) {
+                traverse(object.ptr(), visit_host, std::ptr::from_mut(self).cast());
+            }
+        }
+    }
+}
+
+/// Whether the mirror's `tp_traverse` and `tp_clear` may be called.
+pub(super) fn is_container(mirror: Obj) -> bool {
+    let ty = mirror.ty();
+    // SAFETY: the function is of the object's own type.
+    ty.is_host_only()
+        || ty.has(abi::Py_TPFLAGS_HAVE_GC)
+            && ty.tp_is_gc.is_none_or(|is_gc| unsafe { is_gc(mirror.ptr()) } != 0)
+}
+
+/// Whether the entity is a record whose finalizer has yet to run.
+pub(super) fn is_finalizable_record(entity: Entity) -> bool {
+    entity.mirror().and_then(Record::of).is_some_and(Record::has_finalizer)
+}
+
+unsafe extern "C" fn visit_mirror(target: *mut PyObject, surveyor: *mut c_void) -> c_int {
+    // SAFETY: a traversal passes null or an object, and the state that it was given.
+    let (Some(target), surveyor) =
+        (unsafe { (Obj::new(target), &mut *surveyor.cast::<Surveyor>()) })
+    else {
+        return 0;
+    };
+    surveyor.unvisited_type.take_if(|ty| *ty == target);
+    if !cell::is_atom(target) || Cell::of(target).is_some() {
+        surveyor.edge(Entity::Mirror(target), true);
+    }
+    0
+}
+
+unsafe extern "C" fn visit_host(target: *mut sys::PyObject, surveyor: *mut c_void) -> c_int {
+    // SAFETY: a traversal passes null or an object, and the state that it was given.
+    let (Some(target), surveyor) =
+        (unsafe { (HostRef::new(target), &mut *surveyor.cast::<Surveyor>()) })
+    else {
+        return 0;
+    };
+    match Entity::of_host(target) {
+        Entity::Host(plain) if !plain.type_has(sys::Py_TPFLAGS_HAVE_GC) => {}
+        entity => _ = surveyor.edge(entity, true),
+    }
+    0
+}

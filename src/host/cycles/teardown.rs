@@ -1,0 +1,238 @@
+//! Finalizing, clearing and releasing what a survey found dead.
+
+use super::survey::{Entity, Survey, is_container, is_finalizable_record};
+use super::weak;
+use crate::host::types::lifetime;
+use crate::host::{Host, Res, collect, error, inbound, proxy};
+use crate::link::cycles::{Component, Node};
+use crate::object::cell::Cell;
+use crate::object::dict::ManagedDict;
+use crate::object::list::ManagedList;
+use crate::object::record::Record;
+use crate::object::{Obj, Own, world};
+
+/// A cleared cycle is swept at most this often. What is left waits for the next collection.
+const MAX_SWEEPS: usize = 8;
+
+/// A reference that keeps a dead object from being freed before its turn.
+enum Hold {
+    Mirror(Own),
+    Host(Host),
+}
+
+impl Hold {
+    fn new(entity: Entity) -> Self {
+        match entity {
+            Entity::Mirror(mirror) => Self::Mirror(mirror.own()),
+            Entity::Host(object) => Self::Host(object.own()),
+        }
+    }
+
+    fn entity(&self) -> Entity {
+        match self {
+            Self::Mirror(mirror) => Entity::Mirror(**mirror),
+            Self::Host(object) => Entity::Host(**object),
+        }
+    }
+}
+
+/// Marks the dead nodes that `chosen` components reach, themselves included.
+fn reached_from(survey: &Survey, chosen: impl Fn(Component) -> bool) -> Vec<bool> {
+    let mut marks = vec![false; survey.graph.node_count()];
+    for component in survey.garbage.components() {
+        if chosen(component) || component.nodes.iter().any(|node| marks[*node as usize]) {
+            for node in component.nodes {
+                marks[*node as usize] = true;
+                survey.graph.edges(*node).iter().for_each(|target| marks[*target as usize] = true);
+            }
+        }
+    }
+    marks
+}
+
+fn entities<'a>(
+    survey: &'a Survey,
+    component: Component<'a>,
+) -> impl Iterator<Item = Entity> + Clone {
+    component.nodes.iter().map(|node| survey.entities[*node as usize])
+}
+
+/// Whether the entity has yet to run a finalizer that keeps to the ordered-finalizer rule.
+fn awaits_ordered(entity: Entity) -> bool {
+    is_finalizable_record(entity)
+        || entity
+            .mirror()
+            .is_some_and(|mirror| !mirror.ty().is_host_only() && lifetime::awaits_finalizer(mirror))
+}
+
+fn awaits_any(entity: Entity) -> bool {
+    awaits_ordered(entity) || entity.twin().is_some_and(proxy::awaits_finalizer)
+}
+
+/// Releases the dead objects that no cycle and no record's finalizer reaches. True if any was.
+pub(super) fn release_acyclic(survey: &Survey) -> Res<bool> {
+    let spared = reached_from(survey, |component| survey.is_tangled(component));
+    Ok(Demolition::new(survey, &spared).run())
+}
+
+/// Clears weak references to the dead, and runs the finalizers that are due. True if any code ran.
+///
+/// Of a component that no other finalizer reaches, one record's or C object's finalizer runs. Once
+/// it has none of those, the host's own all run, as they would on CPython.
+pub(super) fn finalize(survey: &Survey) -> Res<bool> {
+    let mut waiting = vec![false; survey.graph.node_count()];
+    let mut due = Vec::new();
+    for component in survey.garbage.components() {
+        let is_waiting = component.nodes.iter().any(|node| waiting[*node as usize]);
+        let ordered = entities(survey, component).find(|entity| awaits_ordered(*entity));
+        match ordered {
+            _ if is_waiting => {}
+            Some(first) => due.push(Hold::new(first)),
+            None => due.extend(
+                entities(survey, component).filter(|entity| awaits_any(*entity)).map(Hold::new),
+            ),
+        }
+        if is_waiting || ordered.is_some() {
+            component
+                .nodes
+                .iter()
+                .flat_map(|node| survey.graph.edges(*node))
+                .for_each(|target| waiting[*target as usize] = true);
+        }
+    }
+    let called_back = weak::clear_references(survey)?;
+    for hold in &due {
+        match hold {
+            Hold::Mirror(record) if Record::of(**record).is_some() => {
+                collect::finalize_record(record)
+            }
+            Hold::Mirror(mirror) => lifetime::finalize(**mirror),
+            Hold::Host(object) => proxy::finalize(**object),
+        }
+        error::report_unraisable(None);
+    }
+    Ok(called_back || !due.is_empty())
+}
+
+/// Clears and releases all that is dead and that no finalizer may still need.
+pub(super) fn clear_cycles(survey: &Survey) -> Res<()> {
+    let spared = reached_from(survey, |component| entities(survey, component).any(awaits_any));
+    Demolition::new(survey, &spared).run();
+    Ok(())
+}
+
+/// Takes dead objects apart in order. Counts free most of them; those with links are freed here.
+struct Demolition<'a> {
+    survey: &'a Survey,
+    /// Only linked objects and members of cycles are held.
+    holds: Vec<Option<Hold>>,
+    /// How many managed containers that are still whole refer to each node.
+    stored_in: Vec<u32>,
+    emptied: Vec<bool>,
+}
+
+impl<'a> Demolition<'a> {
+    fn new(survey: &'a Survey, spared: &[bool]) -> Self {
+        let size = if survey.garbage.nodes().is_empty() { 0 } else { survey.graph.node_count() };
+        let mut this = Self {
+            survey,
+            holds: (0..size).map(|_| None).collect(),
+            stored_in: vec![0; size],
+            emptied: vec![false; size],
+        };
+        for component in survey.garbage.components() {
+            for (node, entity) in component.nodes.iter().zip(entities(survey, component)) {
+                this.items(*node).iter().for_each(|item| this.stored_in[*item as usize] += 1);
+                let cell = entity.mirror().and_then(Cell::of);
+                if !spared[*node as usize] && (component.is_cycle || cell.is_some()) {
+                    cell.map(Cell::watch_stores);
+                    this.holds[*node as usize] = Some(Hold::new(entity));
+                }
+            }
+        }
+        this
+    }
+
+    /// What a node's cell refers to.
+    fn items(&self, node: Node) -> &'a [Node] {
+        &self.survey.graph.edges(node)[..self.survey.managed_edges[node as usize] as usize]
+    }
+
+    /// Notes that a node's cell no longer refers to anything.
+    fn note_emptied(&mut self, node: Node) {
+        if !std::mem::replace(&mut self.emptied[node as usize], true) {
+            self.items(node).iter().for_each(|item| self.stored_in[*item as usize] -= 1);
+        }
+    }
+
+    /// True if it did anything.
+    fn run(mut self) -> bool {
+        let is_needed = self.holds.iter().any(Option::is_some);
+        for component in self.survey.garbage.components().filter(|_| is_needed) {
+            if component.is_cycle {
+                component.nodes.iter().for_each(|node| self.clear(*node));
+            }
+            for _ in 0..if component.is_cycle { MAX_SWEEPS } else { 1 } {
+                if component.nodes.iter().filter(|node| self.release(**node)).count() == 0 {
+                    break;
+                }
+            }
+            error::report_unraisable(None);
+        }
+        is_needed
+    }
+
+    fn clear(&mut self, node: Node) {
+        let Some(entity) = self.holds[node as usize].as_ref().map(Hold::entity) else { return };
+        if let Some(mirror) = entity.mirror() {
+            ManagedList::of(mirror).map(ManagedList::clear);
+            ManagedDict::of(mirror).map(ManagedDict::clear);
+            Record::of(mirror).map(Record::clear);
+            self.note_emptied(node);
+            // SAFETY: the function is of the object's own type.
+            mirror
+                .ty()
+                .tp_clear
+                .filter(|_| is_container(mirror))
+                .map(|clear| unsafe { clear(mirror.ptr()) });
+        }
+        // SAFETY: the twin is live, and the function is of its own type.
+        entity
+            .twin()
+            .and_then(|twin| unsafe { (*twin.type_ptr()).tp_clear.map(|clear| clear(twin.ptr())) });
+        error::report_unraisable(None);
+    }
+
+    /// Whether nothing but our hold and its link keeps a linked mirror.
+    fn is_free(&self, node: Node, mirror: Obj) -> bool {
+        let is_unused = |cell: Cell| {
+            !cell.was_stored_again() && !cell.twin().is_some_and(|twin| twin.is_shared())
+        };
+        mirror.owners() == 1
+            && self.stored_in[node as usize] == 0
+            && Cell::of(mirror).is_some_and(is_unused)
+    }
+
+    /// Lets go of a node, unless it is linked and still has a holder. True if it did.
+    fn release(&mut self, node: Node) -> bool {
+        let Some(entity) = self.holds[node as usize].as_ref().map(Hold::entity) else {
+            return false;
+        };
+        let Some(mirror) = entity.mirror().filter(|mirror| Cell::of(*mirror).is_some()) else {
+            return self.holds[node as usize].take().is_some();
+        };
+        if self.is_free(node, mirror) && awaits_ordered(entity) {
+            lifetime::finalize(mirror);
+        }
+        if !self.is_free(node, mirror) {
+            return false;
+        }
+        self.note_emptied(node);
+        let twin = inbound::unpair(mirror);
+        world::unlink(mirror);
+        if let Some(Hold::Mirror(mirror)) = self.holds[node as usize].take() {
+            collect::destroy(mirror, twin);
+        }
+        true
+    }
+}
