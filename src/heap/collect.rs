@@ -49,19 +49,20 @@ pub(super) fn collect(
             panic!("heap verification failed {when} a collection: {fault}");
         }
     };
-    check(state, links, "before");
     let slice = if state.stress == 0 { SLICE } else { STRESS_SLICE };
+    // Verification is slow. If the thread ran beside it, it would never run beside a mutator.
     let mut work = shared.marker.suspend();
+    check(state, links, "before");
     let record = state.history.blank();
     let mut pause = Pause { shared, state, links, gray: &mut work.gray, record, request, slice };
     // SAFETY: the other mutators are stopped, and so is the collector thread.
     unsafe { pause.run() };
     let record = pause.record;
     shared.marking.store(state.marking.is_some(), Relaxed);
+    check(state, links, "after");
     shared.marker.resume(work, slice);
     let (pause, heap_bytes) = (since.elapsed(), state.heap_bytes());
     state.history.record(Collection { pause, heap_bytes, ..record });
-    check(state, links, "after");
 }
 
 /// # Safety
@@ -176,9 +177,10 @@ impl Pause<'_> {
         if let Some(outset) = state.marking {
             let due = state.policy.marking_due(&outset, state.space.used + incoming);
             let budget = due.saturating_sub(self.gray.marked_bytes).max(self.slice);
-            // Roots and counts change without a barrier, so only a scan of them that leaves no
-            // gray object, all within one pause, proves that the marking is complete.
-            if self.gray.drain(budget) && self.mark_from_roots(budget) {
+            // Emptying the nursery shaded the log and every root that may have changed. Counts
+            // change unseen, so only a scan of all links that leaves no gray object, within this
+            // same pause, proves that the marking is complete.
+            if self.gray.drain(budget) && self.mark_from_links(budget) {
                 self.finish_marking(&outset);
             }
         } else if start {
@@ -187,7 +189,11 @@ impl Pause<'_> {
             state.marking = Some(outset);
             let concurrent = state.collector == Collector::Concurrent
                 && self.request != Request::Exactly(Scope::Full);
-            if self.mark_from_roots(if concurrent { self.slice } else { usize::MAX }) {
+            lock(&self.shared.roots).update(Scope::Full, |object| {
+                self.gray.shade(object);
+                object
+            });
+            if self.mark_from_links(if concurrent { self.slice } else { usize::MAX }) {
                 self.finish_marking(&outset);
             }
         } else {
@@ -195,13 +201,9 @@ impl Pause<'_> {
         }
     }
 
-    /// Shades the roots and held links, marks `budget` bytes, and says whether that was all.
-    unsafe fn mark_from_roots(&mut self, budget: usize) -> bool {
+    /// Shades the held links, marks `budget` bytes, and says whether that was all.
+    unsafe fn mark_from_links(&mut self, budget: usize) -> bool {
         self.held(Scope::Full).into_iter().for_each(|object| self.gray.shade(object));
-        lock(&self.shared.roots).update(Scope::Full, |object| {
-            self.gray.shade(object);
-            object
-        });
         self.gray.drain(budget)
     }
 

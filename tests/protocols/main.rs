@@ -8,6 +8,9 @@
 #[allow(dead_code, unused_imports)]
 #[path = "../../src/heap/mod.rs"]
 mod heap;
+#[allow(dead_code, unused_imports)]
+#[path = "../../src/link/mod.rs"]
+mod link;
 
 mod sync {
     pub(crate) use shuttle::sync::atomic::AtomicBool;
@@ -22,11 +25,12 @@ mod sync {
 use std::sync::Arc;
 
 use heap::{Collector, Config, Context, Heap, Int, Key, Local, Null, Ref, Root, Scope};
+use link::{DefaultClient, Header, SharedLinks};
 use shuttle::scheduler::{PctScheduler, RandomScheduler};
 use shuttle::{Runner, thread};
 
 /// A payload and the next cell.
-static CELL: Key = Key::record("cell", 0, 2);
+static CELL: Key = Key::record("cell", 1, 2).linkable();
 const LENGTH: usize = 8;
 
 type Store = fn(Ref<'_>, usize, Ref<'_>);
@@ -38,7 +42,7 @@ fn with_barrier(object: Ref<'_>, i: usize, value: Ref<'_>) {
 fn without_barrier(object: Ref<'_>, i: usize, value: Ref<'_>) {
     // SAFETY: the slot exists. What follows from skipping the barrier is the point of the test,
     // and the weak references report it before anything freed is read.
-    unsafe { object.object().set_raw_word(i, value.raw().to_bits()) };
+    unsafe { object.object().set_raw_word(CELL.raw_words() + i, value.raw().to_bits()) };
 }
 
 fn check(scenario: impl Fn() + Send + Sync + Copy + 'static) {
@@ -77,26 +81,41 @@ fn finish_marking(cx: &mut Context) {
     }
 }
 
-/// While one mutator drives a marking, another moves a white object behind the marker's back:
-/// into a black cell, or only into its own roots.
-fn hide_from_the_marker(store: Store, in_a_root: bool) {
+#[derive(Clone, Copy)]
+enum Hideout {
+    BlackCell,
+    Local,
+    Root,
+    CountInC,
+}
+
+/// While one mutator drives a marking, another moves a white object behind the marker's back.
+fn hide_from_the_marker(store: Store, hideout: Hideout) {
     let heap = new_heap(Collector::Concurrent);
     let mut cx = heap.enter();
     let list = Arc::new(old_list(&mut cx));
     let hidden = nth(list.get(&cx), LENGTH - 1).weak();
+    let mut c_object = Header::new(0);
+    let (links, mirror) = (SharedLinks::new(&heap, DefaultClient), &raw mut c_object);
+    // SAFETY: the C object outlives every collection.
+    unsafe { links.create_link_from_pypy(hidden.get(&cx).unwrap(), mirror) };
+    let mirror = mirror as usize;
     let (their_heap, their_list) = (heap.clone(), Arc::clone(&list));
     cx.start_collection();
     let mover = thread::spawn(move || {
         let mut cx = their_heap.enter();
         let (head, parent) = (their_list.get(&cx), nth(their_list.get(&cx), LENGTH - 2));
-        let root = in_a_root.then(|| parent.get(1).local());
-        if !in_a_root {
-            store(head, 0, parent.get(1));
+        let (local, root) = (cx.local(Null), cx.get(Null).root());
+        match hideout {
+            Hideout::BlackCell => store(head, 0, parent.get(1)),
+            Hideout::Local => local.set(&cx, parent.get(1)),
+            Hideout::Root => root.set(&cx, parent.get(1)),
+            // SAFETY: the C object is valid, and this mutator is running.
+            Hideout::CountInC => unsafe { (*(mirror as *mut Header)).refcnt += 1 },
         }
         store(parent, 1, cx.get(Null));
         finish_marking(&mut cx);
         assert!(hidden.get(&cx).is_some(), "a reachable object was lost");
-        drop(root);
     });
     finish_marking(&mut cx);
     cx.park(|| mover.join().unwrap());
@@ -132,18 +151,24 @@ fn publish_new_objects(collector: Collector, store: Store) {
 
 #[test]
 fn a_store_during_marking_is_seen() {
-    check(|| hide_from_the_marker(with_barrier, false));
+    check(|| hide_from_the_marker(with_barrier, Hideout::BlackCell));
 }
 
 #[test]
 #[should_panic(expected = "a reachable object was lost")]
 fn without_the_barrier_a_store_during_marking_is_missed() {
-    check(|| hide_from_the_marker(without_barrier, false));
+    check(|| hide_from_the_marker(without_barrier, Hideout::BlackCell));
 }
 
 #[test]
 fn marking_does_not_end_while_a_root_holds_a_white_object() {
-    check(|| hide_from_the_marker(with_barrier, true));
+    check(|| hide_from_the_marker(with_barrier, Hideout::Local));
+    check(|| hide_from_the_marker(with_barrier, Hideout::Root));
+}
+
+#[test]
+fn marking_does_not_end_while_c_holds_a_white_object() {
+    check(|| hide_from_the_marker(with_barrier, Hideout::CountInC));
 }
 
 #[test]
