@@ -129,7 +129,9 @@ def scaling(repeat: int) -> None:
     sizes = {"2M": 2_000_000, "20M": 20_000_000}
     heading("per live object", *(f"{unit}{s}" for unit in ("ns, ", "bytes, ") for s in sizes))
     for name in COLLECTORS:
-        commands: dict[str, Command] = {s: [RUST, "scaling", str(n), name] for s, n in sizes.items()}
+        commands: dict[str, Command] = {
+            s: [RUST, "scaling", str(n), name] for s, n in sizes.items()
+        }
         runs = best(commands, min(repeat, 3)).values()
         times = (one.seconds * 1e9 / one.output for one in runs)
         row(name, *times, *(one.peak_mib * 2**20 / one.output for one in runs))
