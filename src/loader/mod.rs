@@ -4,7 +4,8 @@
 //! reported at once and before any of their code runs. Then the dynamic linker opens them
 //! ([`linker`]), and the imports that it gave to the host are pointed at us ([`rebind`]).
 
-pub(crate) mod elf;
+pub(crate) mod allocators;
+mod elf;
 pub(crate) mod linker;
 mod needed;
 pub(crate) mod rebind;
@@ -44,10 +45,11 @@ fn open(path: &Path, init_function: &str, flags: c_int) -> Result<usize, String>
         if opened().contains(&library) {
             continue;
         }
-        let target = |name: &str| match survey.redirects.get(name)? {
-            Target::Ours(address) => Some(*address),
-            Target::Own => root.symbol(name),
-            Target::Nothing => Some(0),
+        let target = |name: &str| match survey.redirects.get(name) {
+            Some(Target::Ours(address)) => Some(*address),
+            Some(Target::Own) => root.symbol(name),
+            Some(Target::Nothing) => Some(0),
+            None => allocators::stand_in(library, name),
         };
         // SAFETY: `file` was read from the library's path just before it was opened, and each
         // target is what the import's name stands for in our headers.
