@@ -8,7 +8,7 @@
 #[allow(dead_code, unused_imports)]
 #[path = "../../src/heap/mod.rs"]
 mod heap;
-#[allow(dead_code, unused_imports)]
+#[allow(dead_code, unused_imports, clippy::wrong_self_convention)]
 #[path = "../../src/link/mod.rs"]
 mod link;
 
