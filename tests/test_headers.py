@@ -93,7 +93,7 @@ def test_structs_have_the_layout_of_pypy(tmp_path):
 @pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="needs the headers of CPython 3.11")
 def test_constants_have_the_values_of_cpython(tmp_path):
     names = re.findall(r"pub const (\w+)", (ROOT / "src/abi/constants.rs").read_text())
-    names = [name for name in names if not re.search("(PYPY|CAGELINK|MICRO)_VERSION|_HEX", name)]
+    names = [name for name in names if not re.search("(PYPY|MICRO)_VERSION|CAGELINK|_HEX", name)]
     names += ["PY_VECTORCALL_ARGUMENTS_OFFSET", "PY_SSIZE_T_MIN", "PY_TIMEOUT_MAX", "SIZEOF_LONG"]
     names += ["PYGEN_ERROR", "PyGILState_UNLOCKED", "PY_LOCK_INTR", "PyUnicode_4BYTE_KIND"]
     assert len(names) > 200
@@ -133,7 +133,7 @@ def test_a_source_may_bring_its_own_backport(tmp_path, standard, own_definition)
     use = "void *current(void) { return PyInterpreterState_Get(); }"
     source = EVERYTHING + backport * own_definition + use
     expected = "PyPyThreadState_Get" if own_definition else "PyPyInterpreterState_Get"
-    assert imports_of(source, tmp_path, standard=standard) == {expected}
+    assert imports_of(source, tmp_path, standard=standard) - {"_PyPy_Checker"} == {expected}
 
 
 def test_every_symbol_of_the_published_wheels_is_declared():

@@ -15,11 +15,11 @@ PyAPI_DATA(PyTypeObject) PyTupleIter_Type;
 #define PyTuple_GET_SIZE(op) (_PyVarObject_CAST(op)->ob_size)
 #define PyTuple_GET_ITEM(op, index) (_PyTuple_CAST(op)->ob_item[index])
 #define PyTuple_SET_ITEM(op, index, item) \
-    _PyTuple_Fill(_PyTuple_CAST(op), index, _PyObject_CAST(item))
+    _PyTuple_Fill(_PyTuple_CAST(op), index, _PyObject_CAST(item), __LINE__)
 
-_Py_INLINE void _PyTuple_Fill(PyTupleObject *tuple, Py_ssize_t index, PyObject *item) {
+_Py_INLINE void _PyTuple_Fill(PyTupleObject *tuple, Py_ssize_t index, PyObject *item, int line) {
     PyObject **items = tuple->ob_item;
-    items[index] = item;
+    if (!_Py_Checked(item, line, CAGELINK_FILL, items + index)) items[index] = item;
 }
 
 PyAPI_FUNC(PyObject *) PyTuple_New(Py_ssize_t size);

@@ -1075,6 +1075,7 @@
 #define _PyWeakref_ProxyType _PyPyWeakref_ProxyType
 #define _PyWeakref_RefType _PyPyWeakref_RefType
 #define _Py_BuildValue_SizeT _PyPy_BuildValue_SizeT
+#define _Py_Checker _PyPy_Checker
 #define _Py_Dealloc _PyPy_Dealloc
 #define _Py_DecRef _PyPy_DecRef
 #define _Py_EllipsisObject _PyPy_EllipsisObject

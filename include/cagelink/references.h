@@ -11,31 +11,57 @@ PyAPI_FUNC(PyObject *) Py_NewRef(PyObject *);
 PyAPI_FUNC(PyObject *) Py_XNewRef(PyObject *);
 PyAPI_FUNC(void) _Py_NewReference(PyObject *);
 
+/* Null unless the reference checker runs. It is then told of each event, and does the work. */
+#define CAGELINK_INCREF 0
+#define CAGELINK_DECREF 1
+#define CAGELINK_FILL 2
+typedef void (*_PyCheckFunction)(PyObject *op, int line, int event, PyObject **slot);
+PyAPI_DATA(_PyCheckFunction) _Py_Checker __attribute__((weak));
+
+/* Shows the checker that this code reports its events, even if it has none. */
+static _PyCheckFunction *const _Py_reports_events __attribute__((used)) = &_Py_Checker;
+
+/* The empty statement rules out a tail call, which would hide the caller. */
+_Py_INLINE int _Py_Checked(PyObject *op, int line, int event, PyObject **slot) {
+    if (__builtin_expect(!_Py_Checker, 1)) return 0;
+    _Py_Checker(op, line, event, slot);
+    __asm__ __volatile__("");
+    return 1;
+}
+
 /* Every change that an extension makes to a count goes through these two. */
-_Py_INLINE void _Py_INCREF(PyObject *op) { op->ob_refcnt++; }
-
-_Py_INLINE void _Py_DECREF(PyObject *op) {
-    if (--op->ob_refcnt == 0) _Py_Dealloc(op);
+_Py_INLINE void _Py_IncRefAt(PyObject *op, int line) {
+    if (!_Py_Checked(op, line, CAGELINK_INCREF, _Py_NULL)) op->ob_refcnt++;
 }
 
-_Py_INLINE void _Py_XINCREF(PyObject *op) {
-    if (op) _Py_INCREF(op);
+_Py_INLINE void _Py_DecRefAt(PyObject *op, int line) {
+    if (!_Py_Checked(op, line, CAGELINK_DECREF, _Py_NULL) && --op->ob_refcnt == 0) _Py_Dealloc(op);
 }
 
-_Py_INLINE void _Py_XDECREF(PyObject *op) {
-    if (op) _Py_DECREF(op);
+_Py_INLINE void _Py_XIncRefAt(PyObject *op, int line) {
+    if (op) _Py_IncRefAt(op, line);
 }
 
-_Py_INLINE PyObject *_Py_NewRef(PyObject *op) {
-    _Py_INCREF(op);
+_Py_INLINE void _Py_XDecRefAt(PyObject *op, int line) {
+    if (op) _Py_DecRefAt(op, line);
+}
+
+_Py_INLINE PyObject *_Py_NewRefAt(PyObject *op, int line) {
+    _Py_IncRefAt(op, line);
     return op;
 }
 
-_Py_INLINE PyObject *_Py_XNewRef(PyObject *op) {
-    _Py_XINCREF(op);
+_Py_INLINE PyObject *_Py_XNewRefAt(PyObject *op, int line) {
+    _Py_XIncRefAt(op, line);
     return op;
 }
 
+#define _Py_INCREF(op) _Py_IncRefAt(op, __LINE__)
+#define _Py_DECREF(op) _Py_DecRefAt(op, __LINE__)
+#define _Py_XINCREF(op) _Py_XIncRefAt(op, __LINE__)
+#define _Py_XDECREF(op) _Py_XDecRefAt(op, __LINE__)
+#define _Py_NewRef(op) _Py_NewRefAt(op, __LINE__)
+#define _Py_XNewRef(op) _Py_XNewRefAt(op, __LINE__)
 #define Py_INCREF(op) _Py_INCREF(_PyObject_CAST(op))
 #define Py_DECREF(op) _Py_DECREF(_PyObject_CAST(op))
 #define Py_XINCREF(op) _Py_XINCREF(_PyObject_CAST(op))

@@ -264,6 +264,9 @@ pub struct PyHeapTypeObject {
     pub ht_qualname: *mut PyObject,
     pub ht_module: *mut PyObject,
 }
+pub type _PyCheckFunction = Option<
+    unsafe extern "C" fn(op: *mut PyObject, line: c_int, event: c_int, slot: *mut *mut PyObject),
+>;
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PyType_Slot {

@@ -3,6 +3,10 @@
 use super::prelude::*;
 use crate::object::{dealloc, instance};
 
+/// What the headers call in place of changing a count, while the checker runs.
+#[unsafe(export_name = "_PyPy_Checker")]
+pub(crate) static mut CHECKER: abi::_PyCheckFunction = None;
+
 #[export]
 fn _Py_Dealloc(object: Obj) {
     // SAFETY: `Py_DECREF` calls this when the count reaches zero.
