@@ -71,6 +71,12 @@ PyAPI_FUNC(double) PyFloat_AS_DOUBLE(_PyAnyObject *);
 PyAPI_FUNC(PyObject *) PyFloat_FromDouble(double);
 PyAPI_FUNC(PyObject *) PyFloat_FromString(PyObject *);
 PyAPI_FUNC(double) PyFloat_AsDouble(PyObject *);
+
+_Py_INLINE double _PyFloat_AsDoubleInline(PyObject *op) {
+    return op && Py_IS_TYPE(op, &PyFloat_Type) ? PyFloat_AS_DOUBLE(op) : PyFloat_AsDouble(op);
+}
+#define PyPyFloat_AsDouble(op) _PyFloat_AsDoubleInline(op)
+
 PyAPI_FUNC(double) PyFloat_GetMax(void);
 PyAPI_FUNC(double) PyFloat_GetMin(void);
 PyAPI_FUNC(PyObject *) PyFloat_GetInfo(void);

@@ -6,7 +6,12 @@
 #define Py_EXPORTED_SYMBOL _Py_VISIBLE
 #define Py_IMPORTED_SYMBOL _Py_VISIBLE
 #define Py_LOCAL_SYMBOL __attribute__((visibility("hidden")))
+/* Much that is a macro on CPython is a call here, so calls skip the procedure linkage table. */
+#if defined(__GNUC__) && __GNUC__ >= 6 && !defined(__clang__)
+#define PyAPI_FUNC(type) _Py_VISIBLE __attribute__((noplt)) type
+#else
 #define PyAPI_FUNC(type) _Py_VISIBLE type
+#endif
 #define PyAPI_DATA(type) extern _Py_VISIBLE type
 #ifdef __cplusplus
 #define PyMODINIT_FUNC extern "C" _Py_VISIBLE PyObject *

@@ -17,22 +17,27 @@ pub(super) enum List {
 impl List {
     #[inline(always)]
     pub(super) fn of(object: Obj, function: &str) -> Res<Self> {
+        match cell::Cell::of(object).filter(|_| object.is(statics::LIST)).map(cell::Cell::twin) {
+            Some(Some(twin)) => Ok(Self::Host(twin.into())),
+            Some(None) => Ok(Self::Managed(ManagedList::unchecked(object))),
+            None => Self::of_other(object, function),
+        }
+    }
+
+    #[cold]
+    fn of_other(object: Obj, function: &str) -> Res<Self> {
         if !object.is_list() {
             return bad_call(function);
         }
-        if let Some(twin) = cell::twin_of(object) {
-            return Ok(Self::Host(twin.into()));
-        }
         // An instance of a C subclass gets its proxy when it first needs somewhere for its items.
-        ManagedList::of(object)
-            .map_or_else(|| Ok(Self::Host(*to_host(object)?)), |list| Ok(Self::Managed(list)))
+        Ok(Self::Host(*to_host(object)?))
     }
 
     #[inline(always)]
     pub(super) fn len(self) -> usize {
         match self {
             Self::Managed(list) => list.len(),
-            Self::Host(list) => list.list_items().map_or(0, <[_]>::len),
+            Self::Host(list) => containers::list_items(list).len(),
         }
     }
 
@@ -43,9 +48,12 @@ impl List {
             Self::Managed(list) => list
                 .get(index)
                 .map_or_else(|| Ok(list.unfilled_item(index)?), |item| Ok(Some(item))),
-            Self::Host(list) => {
-                list.list_items().and_then(|items| *items.get(index)?).map(from_host).transpose()
-            }
+            Self::Host(list) => containers::list_items(list)
+                .get(index)
+                .copied()
+                .flatten()
+                .map(from_host)
+                .transpose(),
         }
     }
 

@@ -117,7 +117,7 @@ impl Key {
 
     /// How many words follow a record's header.
     #[inline]
-    pub(super) const fn words(&self) -> usize {
+    pub(crate) const fn words(&self) -> usize {
         self.words as usize
     }
 

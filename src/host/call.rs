@@ -1,33 +1,46 @@
 //! Calls from C to host callables.
 
+use std::ptr::null_mut;
+
 use smallvec::SmallVec;
 
+use super::loan::Loan;
 use super::{Host, HostRef, Res, adopt, host, safe_point, stack, sys, to_host};
 use crate::object::tuple::Tuple;
 use crate::object::{Obj, Own};
 
-/// Host arguments behind one spare slot, which the callee may use for `self`.
-struct Vector(SmallVec<[Option<Host>; 8]>);
-
-impl Vector {
-    #[inline(always)]
-    fn fill(&mut self, args: impl IntoIterator<Item = Obj>) -> Res<()> {
-        safe_point();
-        stack::check()?;
-        self.0.push(None);
-        args.into_iter().try_for_each(|arg| to_host(arg).map(|arg| self.0.push(Some(arg))))
-    }
-
-    #[inline(always)]
-    fn ptr(&mut self) -> *const *mut sys::PyObject {
-        self.0.as_mut_ptr().wrapping_add(1).cast_const().cast()
-    }
-
-    /// The count of positional arguments with its flag, given the names of the others.
-    #[inline(always)]
-    fn count(&self, names: Option<Obj>) -> usize {
-        (self.0.len() - 1 - keyword_count(names)) | sys::PY_VECTORCALL_ARGUMENTS_OFFSET
-    }
+/// Lends the arguments to `call`, as an array behind one spare slot that the callee may use.
+#[inline(always)]
+fn with_array(
+    first: Option<Obj>,
+    rest: &[Obj],
+    call: impl FnOnce(*const *mut sys::PyObject, usize) -> Res<Host>,
+) -> Res<Own> {
+    safe_point();
+    stack::check()?;
+    let flagged = (usize::from(first.is_some()) + rest.len()) | sys::PY_VECTORCALL_ARGUMENTS_OFFSET;
+    let call = |array: &mut [*mut sys::PyObject]| call(array.as_mut_ptr().wrapping_add(1), flagged);
+    adopt(match (first, rest) {
+        (Some(only), []) | (None, &[only]) => {
+            let loan = Loan::new(only)?;
+            call(&mut [null_mut(), loan.twin().ptr()])?
+        }
+        _ => {
+            let (mut loans, mut array) = (SmallVec::<[Loan; 8]>::new(), SmallVec::<[_; 9]>::new());
+            array.push(null_mut());
+            for (index, argument) in first.iter().chain(rest).enumerate() {
+                // An object that is passed twice must arrive as one.
+                if rest.len() > 8
+                    || first.iter().chain(rest).skip(index + 1).any(|later| later == argument)
+                {
+                    to_host(*argument)?;
+                }
+                loans.push(Loan::new(*argument)?);
+                array.push(loans[index].twin().ptr());
+            }
+            call(&mut array)?
+        }
+    })
 }
 
 #[inline(always)]
@@ -36,35 +49,25 @@ pub(crate) fn keyword_count(names: Option<Obj>) -> usize {
 }
 
 /// Calls with positional arguments, then one more for each of `names`.
-#[inline]
 pub(crate) fn vector(callable: Obj, args: &[Obj], names: Option<Obj>) -> Res<Own> {
-    let mut vector = Vector(SmallVec::new());
-    vector.fill(args.iter().copied())?;
-    let result = host!(PyObject_Vectorcall(callable, vector.ptr(), vector.count(names), names));
-    drop(vector);
-    adopt(result?)
+    with_array(None, args, |array, count| {
+        host!(PyObject_Vectorcall(callable, array, count - keyword_count(names), names))
+    })
 }
 
 /// Calls with positional arguments and a dict of the others.
-#[inline]
 pub(crate) fn with_dict(callable: Obj, args: &[Obj], keywords: Option<Obj>) -> Res<Own> {
     if keywords.is_none() {
         return vector(callable, args, None);
     }
-    let mut vector = Vector(SmallVec::new());
-    vector.fill(args.iter().copied())?;
-    let result =
-        host!(PyObject_VectorcallDict(callable, vector.ptr(), vector.count(None), keywords));
-    drop(vector);
-    adopt(result?)
+    with_array(None, args, |array, count| {
+        host!(PyObject_VectorcallDict(callable, array, count, keywords))
+    })
 }
 
 /// Calls a method without binding it first. The arguments are as for [`vector`].
-#[inline]
 pub(crate) fn method(receiver: Obj, name: HostRef, args: &[Obj], names: Option<Obj>) -> Res<Own> {
-    let mut vector = Vector(SmallVec::new());
-    vector.fill(std::iter::once(receiver).chain(args.iter().copied()))?;
-    let result = host!(PyObject_VectorcallMethod(name, vector.ptr(), vector.count(names), names));
-    drop(vector);
-    adopt(result?)
+    with_array(Some(receiver), args, |array, count| {
+        host!(PyObject_VectorcallMethod(name, array, count - keyword_count(names), names))
+    })
 }

@@ -27,10 +27,24 @@ pub(crate) fn set_tuple_item(tuple: HostRef, index: usize, item: Option<Obj>) ->
     Ok(())
 }
 
+/// The items of the twin of a list. They are valid until it next changes.
+#[inline(always)]
+pub(crate) fn list_items<'a>(list: HostRef) -> &'a [Option<HostRef>] {
+    // SAFETY: a list's array holds `ob_size` nullable pointers.
+    unsafe {
+        match (*list.cast::<sys::PyVarObject>()).ob_size as usize {
+            0 => &[],
+            len => {
+                std::slice::from_raw_parts((*list.cast::<sys::PyListObject>()).ob_item.cast(), len)
+            }
+        }
+    }
+}
+
 /// Replaces an item of a host list, and returns the old one. The index must be in range.
 pub(crate) fn swap_list_item(list: HostRef, index: usize, item: Option<Obj>) -> Res<Option<Host>> {
     let item = or_none(item)?;
-    let Some(old) = list.list_items().and_then(|items| items.get(index).copied()) else {
+    let Some(old) = list_items(list).get(index).copied() else {
         return Ok(None);
     };
     // SAFETY: the slot is in range, and its old reference passes to us.
@@ -42,7 +56,7 @@ pub(crate) fn swap_list_item(list: HostRef, index: usize, item: Option<Obj>) -> 
 
 /// The items of a host list as an array of borrowed mirrors.
 pub(crate) fn list_view(mirror: Obj, twin: HostRef) -> Res<*mut *mut crate::abi::PyObject> {
-    let items = || twin.list_items().unwrap_or_default();
+    let items = || list_items(twin);
     let is_current = |view: &mut [Option<Obj>]| {
         let same = |(ours, theirs): (&Option<Obj>, &Option<HostRef>)| {
             ours.is_some() && *ours == theirs.and_then(|item| twins::find(item.twin()))

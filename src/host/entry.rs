@@ -159,13 +159,8 @@ impl Drop for Args {
 fn lend(object: HostRef) -> Res<(Obj, bool)> {
     match inbound::known(object)? {
         Some(mirror) => Ok((mirror, false)),
-        None => Ok((import(object)?, object.count() <= 2)),
+        None => Ok((inbound::import(object)?, object.count() <= 2)),
     }
-}
-
-#[inline(never)]
-fn import(object: HostRef) -> Res<Obj> {
-    inbound::import(object)
 }
 
 #[inline(always)]

@@ -25,6 +25,8 @@ struct Job {
 struct Escape {
     jobs: Vec<Job>,
     paired: Vec<Obj>,
+    /// Once the host's collector has been paused, whether it was running.
+    paused_collector: Option<bool>,
 }
 
 #[inline]
@@ -33,21 +35,17 @@ pub(super) fn is_container(mirror: Obj) -> bool {
 }
 
 pub(super) fn run(mirror: Obj, doomed: bool) -> Res<Host> {
-    // Python 3.11 may collect in any allocation, and a finalizer must not meet an empty shell.
-    #[cfg(not(Py_3_12))]
-    let was_enabled = host!(PyGC_Disable())? != 0;
     let mut escape = Escape::default();
     let result = escape.all(mirror, doomed);
     for mirror in escape.paired {
         match result {
             Err(_) => drop(unpair(mirror)),
-            Ok(_) if mirror.is(LIST) => ManagedList::while_escaping(mirror).clear(),
+            Ok(_) if mirror.is(LIST) => ManagedList::unchecked(mirror).clear(),
             Ok(_) if mirror.is(DICT) => ManagedDict::while_escaping(mirror).clear(),
             Ok(_) => {}
         }
     }
-    #[cfg(not(Py_3_12))]
-    if was_enabled {
+    if escape.paused_collector == Some(true) {
         host!(PyGC_Enable())?;
     }
     result
@@ -56,7 +54,7 @@ pub(super) fn run(mirror: Obj, doomed: bool) -> Res<Host> {
 impl Escape {
     #[inline]
     fn all(&mut self, mirror: Obj, doomed: bool) -> Res<Host> {
-        let root = self.shell(mirror, doomed)?;
+        let root = self.shell(mirror, doomed, true)?;
         self.fill(&root)?;
         while let Some(job) = self.jobs.pop() {
             self.fill(&job)?;
@@ -65,7 +63,11 @@ impl Escape {
     }
 
     #[inline]
-    fn shell(&mut self, mirror: Obj, doomed: bool) -> Res<Job> {
+    fn shell(&mut self, mirror: Obj, doomed: bool, is_root: bool) -> Res<Job> {
+        // Python 3.11 may collect in any allocation, and a finalizer must not meet an empty shell.
+        if !(doomed && is_root) && self.paused_collector.is_none() {
+            self.paused_collector = Some(cfg!(not(Py_3_12)) && host!(PyGC_Disable())? != 0);
+        }
         let shell = match (Tuple::of(mirror), ManagedList::of(mirror)) {
             (Some(tuple), _) => host!(PyTuple_New(tuple.len() as isize))?,
             (_, Some(list)) => host!(PyList_New(list.len() as isize))?,
@@ -81,6 +83,15 @@ impl Escape {
 
     #[inline(always)]
     fn item(&mut self, mirror: Obj, parent: &Job) -> Res<Host> {
+        if parent.doomed
+            && let Some(twin) = outbound::doomed_number(mirror)
+        {
+            return twin;
+        }
+        self.other_item(mirror, parent)
+    }
+
+    fn other_item(&mut self, mirror: Obj, parent: &Job) -> Res<Host> {
         if let Some(twin) = outbound::known(mirror)? {
             return Ok(twin);
         }
@@ -91,7 +102,7 @@ impl Escape {
         if !is_container(mirror) {
             return proxy::make(mirror);
         }
-        let job = self.shell(mirror, doomed)?;
+        let job = self.shell(mirror, doomed, false)?;
         let shell = job.shell.clone();
         self.jobs.push(job);
         Ok(shell)
@@ -111,7 +122,7 @@ impl Escape {
                 world::request_attention();
             }
         } else if job.mirror.is(LIST) {
-            let list = ManagedList::while_escaping(job.mirror);
+            let list = ManagedList::unchecked(job.mirror);
             for index in 0..list.len() {
                 let item = list
                     .get(index)

@@ -3,6 +3,7 @@
 use std::ffi::{CStr, c_char};
 use std::ptr::{null, null_mut};
 
+use super::loan::Loan;
 use super::{Host, HostRef, Res, error, sys, to_host};
 use crate::object::{Obj, Own, Ty};
 
@@ -78,8 +79,8 @@ macro_rules! lend_as {
 }
 
 lend_as! {
-    [] Obj => Host: |object| to_host(object);
-    [] &Own => Host: |object| to_host(**object);
+    [] Obj => Loan: |object| Loan::new(object);
+    [] &Own => Loan: |object| Loan::new(**object);
     [] Ty => Host: |ty| to_host(ty.obj());
     [] Option<Obj> => Option<Host>: |object| object.map(to_host).transpose();
     [] Host => Host: |object| Ok(object);
@@ -98,6 +99,15 @@ impl Pass for Host {
     #[inline(always)]
     fn pass(&self) -> Self::Raw {
         self.ptr()
+    }
+}
+
+impl Pass for Loan {
+    type Raw = *mut sys::PyObject;
+
+    #[inline(always)]
+    fn pass(&self) -> Self::Raw {
+        self.twin().ptr()
     }
 }
 

@@ -148,6 +148,27 @@ fn keyword_dict(names: &[Option<HostRef>], values: &[Obj]) -> Res<Own> {
     Ok(keywords)
 }
 
+/// Converts the arguments of a vectorcall and hands them to `call` as a tuple, and a dict or null.
+///
+/// # Safety
+/// The arguments follow the vectorcall protocol, with `count` free of flags.
+#[inline(always)]
+pub(super) unsafe fn with_tuple_and_dict(
+    values: *const Theirs,
+    count: usize,
+    names: Theirs,
+    call: impl FnOnce(Ours, Ours) -> Res<Host>,
+) -> Res<Host> {
+    // SAFETY: promised by the caller.
+    let (mut args, names) = (Args::default(), unsafe { keyword_names(names) });
+    // SAFETY: as above.
+    unsafe { args.add(values, count + names.len()) }?;
+    let (positional, named) = args.as_slice().split_at(count);
+    let positional = tuple::new(positional.iter().copied())?;
+    let keywords = (!names.is_empty()).then(|| keyword_dict(names, named)).transpose()?;
+    call(positional.ptr(), keywords.as_ref().map_or(null_mut(), |keywords| keywords.ptr()))
+}
+
 unsafe extern "C" fn varargs_keywords(
     receiver: Theirs,
     values: *const Theirs,
@@ -158,14 +179,13 @@ unsafe extern "C" fn varargs_keywords(
 ) -> Theirs {
     // SAFETY: the host calls by the convention that `conventions` pairs with this handler.
     entry::enter_for_object(|| unsafe {
-        let (receiver, mut args, names) =
-            (Arg::new(receiver)?, Args::default(), keyword_names(names));
-        args.add(values, count as usize + names.len())?;
-        let (positional, named) = args.as_slice().split_at(count as usize);
-        let positional = tuple::new(positional.iter().copied())?;
-        let keywords = (!names.is_empty()).then(|| keyword_dict(names, named)).transpose()?;
-        let keywords_ptr = keywords.as_ref().map_or(null_mut(), |keywords| keywords.ptr());
-        invoke!(def(receiver.ptr() => Ours, positional.ptr() => Ours, keywords_ptr => Ours))
+        let receiver = Arg::new(receiver)?;
+        with_tuple_and_dict(
+            values,
+            count as usize,
+            names,
+            |args, keywords| invoke!(def(receiver.ptr() => Ours, args => Ours, keywords => Ours)),
+        )
     })
 }
 

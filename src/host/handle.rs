@@ -106,21 +106,6 @@ impl HostRef {
         })
     }
 
-    /// The items, if this is a list. They are valid until it next changes.
-    #[inline(always)]
-    pub(crate) fn list_items<'a>(self) -> Option<&'a [Option<HostRef>]> {
-        // SAFETY: a list's array holds `ob_size` nullable pointers.
-        self.type_has(sys::Py_TPFLAGS_LIST_SUBCLASS).then(|| unsafe {
-            match sys::Py_SIZE(self.ptr()) as usize {
-                0 => &[][..],
-                len => std::slice::from_raw_parts(
-                    (*self.cast::<sys::PyListObject>()).ob_item.cast(),
-                    len,
-                ),
-            }
-        })
-    }
-
     /// The text, if this is a string that has a UTF-8 form. Valid for as long as the string.
     pub(crate) fn utf8<'a>(self) -> Res<&'a CStr> {
         // SAFETY: the function checks the type, and the string keeps the result.

@@ -27,19 +27,27 @@ pub(crate) fn type_from_host(ty: HostRef) -> Res<Ty> {
 /// If nobody else has the object, it needs no link: it is a temporary like any made in C.
 #[inline]
 pub(crate) fn adopt(object: Host) -> Res<Own> {
-    if object.count() == 1 { adopt_sole(*object, true) } else { Ok(from_host(*object)?.own()) }
+    if object.count() != 1 {
+        return Ok(from_host(*object)?.own());
+    }
+    number_atom(*object, true)?.map_or_else(|| adopt_sole(*object, true), Ok)
 }
 
 /// The mirror that a host object already has.
 #[inline(always)]
 pub(super) fn known(object: HostRef) -> Res<Option<Obj>> {
-    let Some(mirror) = twins::find(object.twin()) else { return Ok(None) };
-    let ty = mirror.ty();
+    twins::find_ready(object.twin()).or_else(|mirror| take_care(mirror, object))
+}
+
+#[inline(never)]
+fn take_care(mirror: Obj, object: HostRef) -> Res<Option<Obj>> {
     if world::is_queued(mirror) {
         revive(mirror, object)?;
     }
-    if ty.is_heap_type() || ty.tp_dictoffset != 0 {
+    if cell::can_go_stale(mirror) {
         refresh(mirror, object)?;
+    } else if cell::is_atom(mirror) {
+        return super::loan::make_permanent(mirror, object);
     }
     Ok(Some(mirror))
 }
@@ -77,8 +85,17 @@ pub(super) fn revive(mirror: Obj, object: HostRef) -> Res<()> {
 }
 
 /// Makes the mirror of a host object that has none.
-#[inline]
+#[inline(never)]
 pub(super) fn import(object: HostRef) -> Res<Obj> {
+    // Numbers get a path of their own, on which the compiler knows the type throughout.
+    match number_atom(object, false)? {
+        Some(mirror) => pair_atom(mirror, object),
+        None => import_other(object),
+    }
+}
+
+#[inline(never)]
+fn import_other(object: HostRef) -> Res<Obj> {
     match atom(object, false)? {
         Some(mirror) => pair_atom(mirror, object),
         None => import_compound(object),
@@ -97,7 +114,9 @@ fn pair_atom(mirror: Own, object: HostRef) -> Res<Obj> {
     if number::int_value(*mirror).and_then(number::small_int).is_none() {
         pair(*mirror, object)?;
     }
-    Ok(*mirror)
+    // The link, or being a small int, keeps it from here on.
+    mirror.adjust_count(-1);
+    Ok(mirror.leak())
 }
 
 /// Links a mirror and gives its cell a reference to the twin.
@@ -121,25 +140,31 @@ pub(super) fn unpair(mirror: Obj) -> Option<Host> {
 #[inline(always)]
 fn atom(object: HostRef, standalone: bool) -> Res<Option<Own>> {
     let ty = object.type_ptr();
-    let mirror = if ty == &raw mut sys::PyLong_Type {
-        match super::number::machine_int(object).filter(|value| number::fits(*value)) {
-            Some(value) => number::int(value)?,
-            None if standalone => return Ok(None),
-            None => number::big_int()?,
-        }
-    } else if ty == &raw mut sys::PyFloat_Type {
-        // SAFETY: the object is a float.
-        number::float(unsafe { sys::PyFloat_AS_DOUBLE(object.ptr()) })?
-    } else if ty == &raw mut sys::PyUnicode_Type {
+    if ty == &raw mut sys::PyUnicode_Type {
         return string(object, standalone);
-    } else if ty == &raw mut sys::PyBytes_Type {
-        let data = shapes::host_bytes(object);
-        let shared = data.len() < 2 && *super::outbound::host_bytes(data, true)? == object;
-        if shared { bytes::new(data)? } else { bytes::fresh(data)? }
-    } else {
+    }
+    if ty != &raw mut sys::PyBytes_Type {
+        return number_atom(object, standalone);
+    }
+    let data = shapes::host_bytes(object);
+    let shared = data.len() < 2 && *super::outbound::host_bytes(data, true)? == object;
+    Ok(Some(if shared { bytes::new(data)? } else { bytes::fresh(data)? }))
+}
+
+#[inline(always)]
+fn number_atom(object: HostRef, standalone: bool) -> Res<Option<Own>> {
+    if object.type_ptr() == &raw mut sys::PyFloat_Type {
+        // SAFETY: the object is a float.
+        return Ok(Some(number::float(unsafe { sys::PyFloat_AS_DOUBLE(object.ptr()) })?));
+    }
+    if object.type_ptr() != &raw mut sys::PyLong_Type {
         return Ok(None);
-    };
-    Ok(Some(mirror))
+    }
+    Ok(match super::number::machine_int(object).filter(|value| number::fits(*value)) {
+        Some(value) => Some(number::int(value)?),
+        None if standalone => None,
+        None => Some(number::big_int()?),
+    })
 }
 
 /// A host string's data, its length in characters and the largest that its form allows.
@@ -264,8 +289,8 @@ impl Importer {
             None => instance::zeroed(ty, items)?,
         };
         if sole && ty.can_be_loose() {
+            twins::insert(object.twin(), *mirror, cell::can_go_stale(*mirror))?;
             loose::hold(*mirror, object.own().leak().twin());
-            twins::insert(object.twin(), *mirror);
         } else {
             pair(*mirror, object)?;
         }

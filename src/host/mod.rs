@@ -22,6 +22,7 @@ mod handle;
 mod host_collector;
 pub(crate) mod inbound;
 pub(crate) mod instance_dict;
+mod loan;
 pub(crate) mod member;
 pub(crate) mod module;
 pub(crate) mod names;

@@ -22,6 +22,9 @@ pub(crate) fn to_host(mirror: Obj) -> Res<Host> {
 /// If that was the only reference, the mirror is about to die and is not paired with its copy.
 #[inline(always)]
 pub(crate) fn into_host(mirror: Own) -> Res<Host> {
+    if let Some(twin) = doomed_number(*mirror) {
+        return twin;
+    }
     match known(*mirror)? {
         Some(twin) => Ok(twin),
         None => export(*mirror, has_one_holder(*mirror)),
@@ -34,6 +37,22 @@ pub(super) fn known(mirror: Obj) -> Res<Option<Host>> {
     let twin = HostRef::from(twin).own();
     instance_dict::sync(mirror, *twin)?;
     Ok(Some(twin))
+}
+
+/// The commonest case of all: a copy of a number that has no twin, and whose one holder is letting go.
+#[inline(always)]
+pub(super) fn doomed_number(mirror: Obj) -> Option<Res<Host>> {
+    let is_doomed = || match Cell::of(mirror) {
+        None => mirror.count() == 1,
+        Some(cell) => cell.twin().is_none() && has_one_holder(mirror),
+    };
+    match number::int_value(mirror) {
+        Some(value) => is_doomed().then(|| host!(PyLong_FromLong(value))),
+        None if mirror.is(FLOAT) && is_doomed() => {
+            number::float_value(mirror).map(|value| host!(PyFloat_FromDouble(value)))
+        }
+        None => None,
+    }
 }
 
 /// Whether counts and managed containers, taken together, hold the mirror exactly once.
@@ -56,7 +75,7 @@ fn export(mirror: Obj, doomed: bool) -> Res<Host> {
 #[inline(always)]
 pub(super) fn atom(mirror: Obj, doomed: bool) -> Res<Option<Host>> {
     let twin = if let Some(value) = number::int_value(mirror) {
-        let twin = host!(PyLong_FromLongLong(value))?;
+        let twin = host!(PyLong_FromLong(value))?;
         if number::small_int(value).is_some() {
             return Ok(Some(twin));
         }

@@ -42,7 +42,7 @@ pub(super) fn make(mirror: Obj) -> Res<Host> {
     // SAFETY: the mirror has this shape, and the type is its type's twin.
     let proxy = unsafe { (shapes::of(mirror.ty()).make_twin)(mirror, host_type.cast()) }?;
     if dealloc::is_dying(mirror) {
-        lend_posthumously(mirror, proxy.clone());
+        lend_posthumously(mirror, proxy.clone())?;
     } else {
         pair(mirror, *proxy)?;
     }
@@ -50,9 +50,9 @@ pub(super) fn make(mirror: Obj) -> Res<Host> {
     Ok(proxy)
 }
 
-fn lend_posthumously(mirror: Obj, proxy: Host) {
+fn lend_posthumously(mirror: Obj, proxy: Host) -> Res<()> {
     let twin = proxy.twin();
-    twins::insert(twin, mirror);
+    twins::insert(twin, mirror, true)?;
     POSTHUMOUS.with(|all| all.push((mirror, proxy)));
     // The host's borrowing and releasing must not bring the count back to zero.
     if mirror.count() == 0 {
@@ -68,6 +68,7 @@ fn lend_posthumously(mirror: Obj, proxy: Host) {
             retire(proxy);
         }
     });
+    Ok(())
 }
 
 /// Drops a proxy whose object is gone. If Python code kept it, it becomes a harmless husk.

@@ -70,6 +70,9 @@ pub(super) fn stand_in(library: Loaded, name: &str) -> Option<usize> {
     };
     // A library that brings an allocator of its own keeps it.
     let real = library.symbol(name)?;
-    let usual = which.map_or_else(|| Loaded::ourselves().symbol(name), |which| Some(*NEW[which].get_or_init(|| real)));
+    let usual = which.map_or_else(
+        || Loaded::ourselves().symbol(name),
+        |which| Some(*NEW[which].get_or_init(|| real)),
+    );
     (usual == Some(real)).then_some(function as usize)
 }

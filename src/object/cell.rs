@@ -153,33 +153,59 @@ pub(crate) fn link(mirror: Obj) -> Alloc<Cell> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn link_new(mirror: Obj) -> Alloc<Cell> {
+    if mirror.is(INT) || mirror.is(FLOAT) {
+        return world::link(
+            mirror,
+            if mirror.is(INT) { &INT_KEY } else { &FLOAT_KEY },
+            WORDS,
+            Side::P,
+            0,
+        );
+    }
+    link_other(mirror)
+}
+
+#[inline(never)]
+fn link_other(mirror: Obj) -> Alloc<Cell> {
     let ty = mirror.ty();
-    // Bytes that die with the link. A string's length is where `ob_size` would be.
+    // A string's length is where `ob_size` would be.
     // SAFETY: it is read only for strings, bytes and tuples.
     let size = || unsafe { mirror.size() };
+    if ty == STR || ty == BYTES {
+        return world::link(
+            mirror,
+            if ty == STR { &STR_KEY } else { &BYTES_KEY },
+            WORDS,
+            Side::P,
+            size(),
+        );
+    }
     let (key, side, weight) = match ty {
-        _ if ty == INT => (&INT_KEY, Side::P, 0),
-        _ if ty == FLOAT => (&FLOAT_KEY, Side::P, 0),
-        _ if ty == STR => (&STR_KEY, Side::P, size()),
-        _ if ty == BYTES => (&BYTES_KEY, Side::P, size()),
         _ if ty == TUPLE => (&TUPLE_KEY, Side::P, size() * size_of::<usize>()),
         _ if ty.is_host_only() => (&FOREIGN_KEY, Side::P, 0),
         _ => (&PLACEHOLDER_KEY, Side::O, ty.tp_basicsize as usize),
     };
     let queued = world::queued_twin(mirror);
-    let cell = world::link(mirror, key, side, weight)?;
+    let cell = world::link(mirror, key, WORDS, side, weight)?;
     queued.inspect(|twin| (twins::services().retain)(*twin));
     cell.set_twin(loose::take(mirror).or(queued));
     Ok(cell)
 }
 
+/// Whether Python code can change what the mirror should show.
+#[inline(always)]
+pub(crate) fn can_go_stale(mirror: Obj) -> bool {
+    mirror.ty().is_heap_type() || mirror.ty().tp_dictoffset != 0
+}
+
 /// Pairs a mirror with a host object that has none. The cell takes over a host reference.
-#[inline]
+#[inline(always)]
 pub(crate) fn pair(mirror: Obj, twin: Twin) -> Alloc<()> {
-    link(mirror)?.set_twin(Some(twin));
-    twins::insert(twin, mirror);
+    let cell = link(mirror)?;
+    twins::insert(twin, mirror, can_go_stale(mirror))?;
+    cell.set_twin(Some(twin));
     Ok(())
 }
 

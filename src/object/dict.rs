@@ -71,7 +71,7 @@ pub(crate) struct ManagedDict(Obj);
 #[inline]
 pub(crate) fn new() -> Alloc<(Own, ManagedDict)> {
     let object = instance::bare(DICT, size_of::<PyDictObject>())?;
-    world::link(*object, &KEY, Side::P, 0)?;
+    world::link(*object, &KEY, INDEX + 1, Side::P, 0)?;
     let dict = ManagedDict(*object);
     Ok((object, dict))
 }

@@ -30,7 +30,7 @@ pub(crate) struct ManagedList(Obj);
 #[inline]
 pub(crate) fn new(len: usize) -> Alloc<(Own, ManagedList)> {
     let object = instance::bare(LIST, size_of::<PyObject>())?;
-    world::link(*object, &KEY, Side::P, 0)?;
+    world::link(*object, &KEY, ITEMS + 1, Side::P, 0)?;
     let list = ManagedList(*object);
     if len != 0 {
         list.set_capacity(len)?;
@@ -45,9 +45,9 @@ impl ManagedList {
         (object.is(LIST) && Cell::of(object)?.twin().is_none()).then_some(Self(object))
     }
 
-    /// The managed items of a list that was given a twin, but has not been [`clear`](Self::clear)ed.
+    /// For a list that is known to be managed, or is escaping and has not been [`clear`](Self::clear)ed.
     #[inline]
-    pub(crate) fn while_escaping(object: Obj) -> Self {
+    pub(crate) fn unchecked(object: Obj) -> Self {
         Self(object)
     }
 

@@ -18,6 +18,7 @@ pub(crate) mod loose;
 pub(crate) mod memory;
 pub(crate) mod number;
 pub(crate) mod record;
+mod shadow;
 pub(crate) mod statics;
 pub(crate) mod text;
 pub(crate) mod tracking;

@@ -21,7 +21,7 @@ pub(crate) struct Record(Obj);
 /// Makes a record whose fields all hold `None`.
 pub(crate) fn new(len: usize) -> Alloc<Own> {
     let object = instance::uninitialised(RECORD, size_of::<PyObject>())?;
-    world::link(*object, &KEY, Side::P, 0)?;
+    world::link(*object, &KEY, FINALIZER + 1, Side::P, 0)?;
     let record = Record(*object);
     let fields = world::alloc_vector(&FIELDS_KEY, len)?;
     world::set_field(record.cell(), FIELDS, fields.into());

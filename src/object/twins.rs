@@ -3,9 +3,8 @@
 use std::ffi::c_void;
 use std::ptr::NonNull;
 
-use hashbrown::HashTable;
-
-use super::{GilCell, Obj};
+use super::shadow::Shadow;
+use super::{Alloc, GilCell, Obj};
 
 /// The address of a host object.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -20,10 +19,8 @@ impl Twin {
     }
 
     #[inline(always)]
-    fn hash(self) -> u64 {
-        // The table indexes by the low bits and tags by the top ones, so both must vary.
-        let product = (self.0.as_ptr() as u64 >> 4).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        product ^ (product >> 32)
+    fn address(self) -> usize {
+        self.0.as_ptr() as usize
     }
 }
 
@@ -39,7 +36,7 @@ pub(crate) struct HostServices {
 }
 
 static SERVICES: GilCell<Option<HostServices>> = GilCell::new(None);
-static MIRRORS: GilCell<HashTable<(Twin, Obj)>> = GilCell::new(HashTable::new());
+static MIRRORS: GilCell<Shadow> = GilCell::new(Shadow::new());
 
 pub(crate) fn install(services: HostServices) {
     SERVICES.set(Some(services));
@@ -61,34 +58,49 @@ pub(crate) fn hash_bytes(data: &[u8]) -> isize {
     if hash == -1 { -2 } else { hash }
 }
 
+/// Set in an entry whose mirror cannot just be handed to C: see [`find_ready`].
+const NEEDS_CARE: usize = 1;
+
+#[inline(always)]
+fn entry(twin: Twin) -> usize {
+    MIRRORS.with(|table| table.word(twin.address()).map_or(0, |word| *word))
+}
+
 #[inline(always)]
 pub(crate) fn find(twin: Twin) -> Option<Obj> {
-    MIRRORS.with(|table| table.find(twin.hash(), |entry| entry.0 == twin).map(|entry| entry.1))
+    // SAFETY: an entry is zero or a live mirror.
+    unsafe { Obj::new((entry(twin) & !NEEDS_CARE) as *mut u8) }
+}
+
+/// Like [`find`], but `Err` for a mirror that may have to catch up with its twin first: its type
+/// can change, it has a dict, it is on loan, or its link has died at some time.
+#[inline(always)]
+pub(crate) fn find_ready(twin: Twin) -> Result<Option<Obj>, Obj> {
+    // SAFETY: an entry is zero or a live mirror.
+    unsafe {
+        match entry(twin) {
+            entry if entry & NEEDS_CARE == 0 => Ok(Obj::new(entry as *mut u8)),
+            entry => Err(Obj::new_unchecked((entry & !NEEDS_CARE) as *mut u8)),
+        }
+    }
 }
 
 /// Enters a host object that is not in the table.
-#[inline]
-pub(crate) fn insert(twin: Twin, mirror: Obj) {
-    MIRRORS.with(|table| {
-        table.insert_unique(twin.hash(), (twin, mirror), |entry| entry.0.hash());
-    });
+#[inline(always)]
+pub(crate) fn insert(twin: Twin, mirror: Obj, needs_care: bool) -> Alloc<()> {
+    let entry = mirror.ptr() as usize | usize::from(needs_care);
+    MIRRORS.with(|table| match table.word(twin.address()).map(|word| *word = entry) {
+        Some(()) => Ok(()),
+        None => table.make_word(twin.address()).map(|word| *word = entry),
+    })
 }
 
-#[inline]
+#[inline(always)]
+pub(super) fn ask_for_care(twin: Twin) {
+    MIRRORS.with(|table| table.word(twin.address()).map(|word| *word |= NEEDS_CARE));
+}
+
+#[inline(always)]
 pub(crate) fn remove(twin: Twin) {
-    MIRRORS.with(|table| {
-        if let Ok(entry) = table.find_entry(twin.hash(), |entry| entry.0 == twin) {
-            entry.remove();
-        }
-    });
-}
-
-/// Gives memory back after the number of twins has fallen far.
-pub(super) fn trim() {
-    MIRRORS.with(|table| {
-        let wanted = table.len().max(4096) * 2;
-        if table.capacity() > wanted * 8 {
-            table.shrink_to(wanted, |entry| entry.0.hash());
-        }
-    });
+    MIRRORS.with(|table| table.word(twin.address()).map(|word| *word = 0));
 }

@@ -68,6 +68,7 @@ impl Client for Bridge {
             return Some(None);
         } else {
             mark_queued(mirror, twin.is_some());
+            twin.map(twins::ask_for_care);
             return (twin.is_some() || mirror.count() <= 0).then_some(twin);
         }
         // SAFETY: nothing refers to the mirror, and it holds nothing.
@@ -90,7 +91,10 @@ pub(crate) fn is_started() -> bool {
 /// Gives access to the heap. `action` must not run host or extension code.
 #[inline(always)]
 pub(crate) fn with<R>(action: impl FnOnce(&mut World) -> R) -> R {
-    WORLD.with(|world| action(world.as_mut().expect("the bridge is started")))
+    WORLD.with(
+        #[inline(always)]
+        |world| action(world.as_mut().expect("the bridge is started")),
+    )
 }
 
 impl World {
@@ -109,32 +113,51 @@ impl World {
     }
 
     #[inline(always)]
-    fn alloc(&mut self, key: &'static Key) -> Alloc<Object> {
+    fn alloc(&mut self, key: &'static Key, words: usize) -> Alloc<Object> {
+        debug_assert!(key.is_record() && key.words() == words);
+        // SAFETY: each caller gives the size of its key, which as a constant spares a call to `memset`.
+        unsafe { std::hint::assert_unchecked(key.is_record() && key.words() == words) };
+        self.mutator.try_alloc(key).map_or_else(|| self.alloc_slowly(key), Ok)
+    }
+
+    #[cold]
+    fn alloc_slowly(&mut self, key: &'static Key) -> Alloc<Object> {
         loop {
-            match self.mutator.try_alloc(key) {
-                Some(object) => return Ok(object),
-                None => self.make_room(key.bytes(0))?,
+            self.make_room(key.bytes(0))?;
+            if let Some(object) = self.mutator.try_alloc(key) {
+                return Ok(object);
             }
         }
     }
 }
 
-/// Makes a cell for an unlinked mirror. `weight` is the size of what dies with the link.
+/// Makes a cell of `words` words for an unlinked mirror. `weight` is the size of what dies with the link.
 #[inline(always)]
-pub(super) fn link(mirror: Obj, key: &'static Key, side: Side, weight: usize) -> Alloc<Cell> {
-    with(|world| {
-        let cell = world.alloc(key)?;
-        world.mutator.add_pressure(weight);
-        let (links, mutator) = (&mut world.links, &mut world.mutator);
-        // SAFETY: the cell is new and linkable, and the mirror is live and unlinked.
-        unsafe {
-            match side {
-                Side::P => links.create_link_from_pypy(mutator, cell, mirror.header()),
-                Side::O => links.create_link_to_pypy(mutator, cell, mirror.header()),
+pub(super) fn link(
+    mirror: Obj,
+    key: &'static Key,
+    words: usize,
+    side: Side,
+    weight: usize,
+) -> Alloc<Cell> {
+    with(
+        #[inline(always)]
+        |world| {
+            let cell = world.alloc(key, words)?;
+            if weight != 0 {
+                world.mutator.add_pressure(weight);
             }
-        }
-        Ok(Cell(cell))
-    })
+            let (links, mutator) = (&mut world.links, &mut world.mutator);
+            // SAFETY: the cell is new and linkable, and the mirror is live and unlinked.
+            unsafe {
+                match side {
+                    Side::P => links.create_link_from_pypy(mutator, cell, mirror.header()),
+                    Side::O => links.create_link_to_pypy(mutator, cell, mirror.header()),
+                }
+            }
+            Ok(Cell(cell))
+        },
+    )
 }
 
 #[inline]
@@ -181,7 +204,6 @@ pub(crate) fn collect(scope: Scope) {
         world.mutator.add_pressure(memory::take_pressure());
         world.mutator.collect(scope, &mut world.links);
     });
-    twins::trim();
 }
 
 #[inline(always)]

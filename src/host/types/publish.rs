@@ -8,7 +8,7 @@ use std::ptr::null_mut;
 
 use super::mirror::SHARED_FLAGS;
 use super::slots::{self, BUFFER, TABLES};
-use super::{adapters, installed};
+use super::{adapters, installed, instantiate};
 use crate::abi::{self, PyHeapTypeObject};
 use crate::host::inbound::pair;
 use crate::host::{
@@ -200,9 +200,12 @@ unsafe fn add_slots(ty: Ty, theirs: *mut sys::PyTypeObject, on_heap: bool) -> Re
         let vectorcall = ty.tp_vectorcall.map(|call| {
             thunk::make(adapters::vectorcall_to_c as *const () as usize, call as usize)
         });
-        (&raw mut (*theirs).tp_vectorcall)
-            .cast::<*mut u8>()
-            .write(vectorcall.transpose()?.map_or(null_mut(), |f| f as *mut u8));
+        (&raw mut (*theirs).tp_vectorcall).cast::<*mut u8>().write(
+            vectorcall
+                .or_else(|| instantiate::function_for(ty))
+                .transpose()?
+                .map_or(null_mut(), |f| f as *mut u8),
+        );
     }
     Ok(())
 }

@@ -1,0 +1,39 @@
+//! Calling a C type by vectorcall, so that its arguments cross once for `tp_new` and `tp_init` both.
+
+use std::ptr::null_mut;
+
+use crate::abi;
+use crate::host::{HostRef, Raised, entry, function, into_host, sys};
+use crate::object::{Alloc, Ty, statics};
+
+/// The twin's `tp_vectorcall`, if nothing but C's own slots can have a say in calling the type.
+pub(super) fn function_for(ty: Ty) -> Option<Alloc<usize>> {
+    let is_plain = ty.obj().is(statics::TYPE)
+        && ty.has(abi::Py_TPFLAGS_IMMUTABLETYPE)
+        && !ty.has(abi::Py_TPFLAGS_DISALLOW_INSTANTIATION);
+    (is_plain && ty.tp_new.is_some()).then(|| Ok(instantiate as *const () as usize))
+}
+
+unsafe extern "C" fn instantiate(
+    class: HostRef,
+    values: *const *mut sys::PyObject,
+    count: usize,
+    names: *mut sys::PyObject,
+) -> *mut sys::PyObject {
+    let count = count & !sys::PY_VECTORCALL_ARGUMENTS_OFFSET;
+    // SAFETY: the host follows the vectorcall protocol, and the slots get what they document.
+    entry::enter_for_object(|| unsafe {
+        let ty = crate::host::inbound::type_from_host(class)?;
+        function::with_tuple_and_dict(values, count, names, |args, keywords| {
+            let made = ty.tp_new.map_or(null_mut(), |new| new(ty.ptr(), args, keywords));
+            let made = entry::checked(made, || format!("<class '{}'>", ty.name()))?;
+            // `object.__init__` does nothing, and takes any arguments when `__new__` is overridden.
+            let is_needed =
+                |init: &_| Some(*init as usize) != statics::OBJECT.tp_init.map(|f| f as usize);
+            match made.ty().tp_init.filter(is_needed).filter(|_| made.is_a(ty)) {
+                Some(init) if init(made.ptr(), args, keywords) < 0 => Err(Raised),
+                _ => into_host(made),
+            }
+        })
+    })
+}
