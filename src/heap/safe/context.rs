@@ -4,10 +4,10 @@ use std::cell::RefCell;
 
 use std::sync::Arc;
 
-use super::super::object::{Object, Value};
-use super::super::{CensusEntry, Corruption, Heap, Key, Mutator, OutOfMemory, Scope};
 use super::local::Locals;
 use super::{Fields, Local, Ref, Storable};
+use crate::heap::object::{Object, Value};
+use crate::heap::{CensusEntry, Corruption, Heap, Key, Mutator, OutOfMemory, Scope};
 use crate::sync::thread_local;
 
 thread_local! {
@@ -191,12 +191,12 @@ impl Context {
         self.at_safepoint(|mutator| mutator.forking(fork))
     }
 
-    /// Changes the limit on [`Stats::heap_bytes`](super::super::Stats::heap_bytes).
+    /// Changes the limit on [`Stats::heap_bytes`](crate::heap::Stats::heap_bytes).
     pub fn set_limit(&mut self, limit: Option<usize>) {
         self.mutator.set_limit(limit);
     }
 
-    /// Changes [`Config::stress`](super::super::Config::stress).
+    /// Changes [`Config::stress`](crate::heap::Config::stress).
     pub fn set_stress(&mut self, stress: u32) {
         self.mutator.set_stress(stress);
     }

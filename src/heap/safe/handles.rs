@@ -1,7 +1,7 @@
 //! Safe access to the roots that any thread can hold.
 
-use super::super::{Root, Weak};
 use super::{Context, Ref, Storable};
+use crate::heap::{Root, Weak};
 
 impl Root {
     /// The value, at its present address.

@@ -3,9 +3,9 @@
 use std::cell::{Cell, RefCell};
 use std::ptr::NonNull;
 
-use super::super::object::Value;
-use super::super::{Heap, lock};
 use super::{Context, Ref, Storable};
+use crate::heap::object::Value;
+use crate::heap::{Heap, lock};
 use crate::sync::thread_local;
 
 const CHUNK_SLOTS: usize = 64;
@@ -139,7 +139,7 @@ impl Drop for Deposit<'_> {
 
 /// A root that belongs to one [`Context`], and takes a few instructions to make or drop.
 ///
-/// Every collection scans them all, so prefer a [`Root`](super::super::Root) for the many or the
+/// Every collection scans them all, so prefer a [`Root`](crate::heap::Root) for the many or the
 /// long-lived. Using one with another context panics.
 #[derive(Debug)]
 pub struct Local {

@@ -2,8 +2,8 @@
 
 use std::ops::Deref;
 
-use super::super::Key;
 use super::{Ref, Storable};
+use crate::heap::Key;
 
 /// A [`Ref`] to a record of a known key, from [`Ref::as_record`]. When the key is a `static`, the
 /// compiler knows the layout, and reading a field is one load.

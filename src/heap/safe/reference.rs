@@ -3,9 +3,9 @@
 use std::fmt;
 use std::sync::atomic::Ordering::Acquire;
 
-use super::super::object::{Object, Value};
-use super::super::{Key, Root, Weak};
 use super::{Context, Local, Storable};
+use crate::heap::object::{Object, Value};
+use crate::heap::{Key, Root, Weak};
 
 /// Null, an integer, or an object, for as long as its [`Context`] is borrowed.
 ///

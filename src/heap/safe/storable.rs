@@ -1,8 +1,8 @@
 //! What can go into a field.
 
-use super::super::Root;
-use super::super::object::Value;
 use super::{Context, Local, Ref};
+use crate::heap::Root;
+use crate::heap::object::Value;
 
 mod sealed {
     pub trait Sealed {}
