@@ -93,7 +93,6 @@ impl Header {
     #[inline]
     pub fn mark_run(&self, run: Run) {
         let (first, words) = (bit_of(run.start), run.len() / WORD);
-        self.has_marks.store(true, Relaxed);
         if first % 64 + words <= 64 {
             self.set_bits(first / 64, u64::MAX >> (64 - words) << (first % 64));
         } else {
@@ -112,7 +111,12 @@ impl Header {
     #[inline]
     fn set_bits(&self, index: usize, bits: u64) {
         let word = &self.marks[index];
-        word.store(word.load(Relaxed) | bits, Relaxed);
+        let before = word.load(Relaxed);
+        word.store(before | bits, Relaxed);
+        // Every cage's flag competes for one cache set, so touch it rarely.
+        if before == 0 {
+            self.has_marks.store(true, Relaxed);
+        }
     }
 
     pub fn clear_marks(&self) {

@@ -90,7 +90,6 @@ impl Plan for Flip {
     unsafe fn meet(&mut self, object: Object) {
         let cage = Header::of(object.address());
         if cage.is_large() && cage.mark(object) {
-            cage.mark_run(object.extent());
             self.unscanned.push(object);
         }
     }
