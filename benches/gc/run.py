@@ -75,7 +75,9 @@ def best(commands: dict[str, Command], repeat: int) -> dict[str, Run]:
 
 
 def row(*cells: object) -> None:
-    texts = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells)
+    texts = (
+        f"{float(f'{cell:.3g}'):g}" if isinstance(cell, float) else str(cell) for cell in cells
+    )
     print("|", " | ".join(texts), "|", flush=True)
 
 
