@@ -42,8 +42,10 @@ fn PyUnicode_Append(place: &mut *mut PyObject, tail: Option<Obj>) -> Void {
         let (Some(head), Some((first, second))) = (head, parts) else {
             return error::check().and_then(|()| bad_call("PyUnicode_Append"));
         };
-        if first.len() == 0
-            || second.len() == 0
+        if first.len() == 0 {
+            return Ok(second.obj().own());
+        }
+        if second.len() == 0
             || second.max_char() > first.max_char()
             || *head == second.obj()
         {

@@ -1,0 +1,130 @@
+"""Each family of the C API, compared with plain CPython over edge values."""
+
+import array
+import collections
+import datetime
+import itertools
+import math
+import random
+import sys
+import types
+
+import pytest
+import support
+
+EXTENSION = "api"
+
+pytestmark = pytest.mark.skipif(
+    sys.version_info >= (3, 12), reason="the API is that of Python 3.11, so that is the reference"
+)
+
+
+def subclass(base):
+    return type(f"Sub{base.__name__}", (base,), {})
+
+
+Int, Float, Str, Bytes, Tuple, List, Dict = map(subclass, [int, float, str, bytes, tuple, list, dict])
+
+
+class Named:
+    def __repr__(self):
+        return type(self).__name__
+
+
+class Items(Named, map):
+    pass
+
+
+class Index(Named):
+    def __index__(self):
+        return 7
+
+
+class Broken(Named):
+    def fail(self, *_):
+        raise ZeroDivisionError
+
+    __bool__ = __len__ = __hash__ = __eq__ = __iter__ = __index__ = __float__ = __getitem__ = fail
+
+
+def function(first=1, *rest):
+    return first, rest
+
+
+# Values are source text, so that each call gets new ones.
+INTS = "0; 1; -1; -7; 257; 2**31; 2**63 - 1; -2**63; 2**63; 2**64; -2**100; 10**400; True; Int(5)"
+TEXTS = r"""''; 'a'; 'real'; 'a\0b'; '12'; 'é'; 'a€ %s'; '😀a'; '\ud800a'; 'ab ' * 50; Str('sub')"""
+BYTES = r"b''; b'a'; b'a\0b'; b'\xff\xfe'; b'12'; b' -0x1f'; 'é€'.encode(); b'9' * 30; b'1 + 1'"
+LISTS = "[]; [1]; [3, 1000, 2]; ['b', 'a', 'é', '']; [1, 'a', None, [2.5]]; List([2, 1])"
+TUPLES = "(); (1,); ('a', 'b', 1000); ([],); Tuple((1, 2))"
+DICTS = """{}; {'a': 1}; {'a': [], 1: 2, b'a': 3, 257: 4}; {(1,): 2, 1.0: 3}; Dict(a=1);
+    {str(n): n for n in range(20)}; collections.OrderedDict(a=1)"""
+NUMBERS = f"{INTS}; 0.5; -0.0; 1e300; math.inf; math.nan; Float(2); 1j; Index(); Broken(); '1'; None"
+KEYS = """0; 1; -1; 257; 2**70; 1.0; 0.5; True; 'a'; ''; 'é'; b'a'; (1,); []; None; Str('a');
+    Broken(); slice(1)"""
+SEQUENCES = f"{LISTS}; {TUPLES}; 'aé'; b'ab'; range(3); {{'a': 1}}; None; Broken()"
+POOLS = {
+    "o": f"""{SEQUENCES}; {DICTS}; 0; 1000; 0.5; 1j; True; ''; bytearray(b'a'); {{1}}; slice(1); len;
+        int; Index(); Items(abs, [1]); types.ModuleType('m'); ValueError(1); types.SimpleNamespace(real=1)""",
+    "a": NUMBERS,
+    "b": rf"""{BYTES}; Bytes(b'sub'); bytearray(b'ab'); memoryview(b'abcd')[::2]; array.array('h', [1]);
+        'a'; None""",
+    "c": "int; str; list; Int; function; len; Index().__index__; (int, str); None; collections.abc.Sized",
+    "d": f"{DICTS}; []; None",
+    "e": "KeyError; OverflowError; UserWarning; StopIteration; UnicodeDecodeError",
+    "g": "KeyError(1); UserWarning(); OSError(2, 'no')",
+    "k": KEYS,
+    "K": KEYS,
+    "O": "None; 1000; 'a'",
+    "l": f"{LISTS}; (1,); None",
+    "m": "'real'; 'copy'; 'count'; 'pop'; 'missing'; 'é'; Str('real'); 1",
+    "p": f"{TUPLES}; [1]",
+    "q": SEQUENCES,
+    "t": f"{TUPLES}; [1]; None",
+    "u": f"{TEXTS}; b'a'; None",
+    "U": TEXTS,
+    "w": """datetime.datetime(1, 2, 3, 4, 5, 6, 7, fold=1); datetime.datetime.max.replace(tzinfo=datetime.UTC);
+        datetime.date.min; datetime.timedelta(1); None""",
+    "y": "set(); {1}; {'a'}; frozenset([1]); []",
+    "z": """slice(None); slice(1, -1); slice(None, None, -2); slice(2**70, -2**70, -2**70); slice(0, 1, 0);
+        slice('a'); slice(Index())""",
+    "I": INTS,
+    "n": "0; 1; 2; -1; -2; 100; -100; sys.maxsize; -sys.maxsize - 1",
+    "i": "0; 1; 2; 4; -1; 8" ,
+    "r": "0; 1; 2; 3; 4; 5",
+    "f": "0.0; -0.0; 0.1; -1e22; 2.0**63; math.inf; math.nan",
+    "s": BYTES,
+    "S": BYTES,
+    "E": "b'utf-8'; b'UTF8'; b'ascii'; b'utf-16'; b'missing'",
+    "H": "b'strict'; b'replace'; b'surrogateescape'; b'surrogatepass'",
+    "M": "b'real'; b'value'; b'math'; b'a'; b''",
+}
+SCOPE = {module.__name__: module for module in (array, collections, datetime, math, sys, types)}
+CODE = {
+    letter: [(text.strip(), compile(text.strip(), "<value>", "eval")) for text in pool.split(";")]
+    for letter, pool in POOLS.items()
+}
+MOST_CASES = 250
+
+
+def signatures():
+    module = support.load_reference(EXTENSION) if sys.version_info < (3, 12) else None
+    functions = [item for item in vars(module).items() if callable(item[1])] if module else []
+    return [pytest.param(name, item.__doc__, id=name) for name, item in functions]
+
+
+@pytest.mark.parametrize("rebuild", [False, True], ids=["from_python", "made_in_c"])
+@pytest.mark.parametrize(("name", "letters"), signatures())
+def test_function_agrees_with_cpython(twins, name, letters, rebuild):
+    cases = list(itertools.product(*(CODE[letter] for letter in letters)))
+    scope = SCOPE | globals()
+    for case in random.Random(name).sample(cases, min(len(cases), MOST_CASES)):
+        try:
+            twins.check(
+                lambda module, case=case: getattr(module, name)(
+                    rebuild, *(eval(code, scope) for _, code in case)
+                )
+            )
+        except AssertionError as error:
+            error.add_note(f"{name}({', '.join(text for text, _ in case)})")
+            raise
