@@ -1,7 +1,7 @@
 """Runs one real job on the running interpreter: `jobs.py NAME SCALE`. Prints JSON.
 
-The time is the best of three rounds, each of which ends with a full collection, so deferred frees
-are paid for. Every job first checks that its package's compiled code is in use.
+The time is the best of three rounds on new data. A round ends with a full collection, so deferred
+frees are paid for; an idle collection's cost is taken off. Every job first checks that its package's compiled code is in use.
 """
 
 from __future__ import annotations
@@ -125,17 +125,20 @@ JOBS: dict[str, tuple[str, Callable[[str, int], Job]]] = {
 
 
 def seconds(job: Job) -> float:
-    start = time.perf_counter()
-    job()
-    gc.collect()
-    return time.perf_counter() - start
+    def timed(action: Job) -> float:
+        start = time.perf_counter()
+        action()
+        gc.collect()
+        return time.perf_counter() - start
+
+    idle = min(timed(int) for _ in range(3))
+    return timed(job) - idle
 
 
 def measure(name: str, scale: int) -> dict[str, object]:
     package, prepare = JOBS[name]
-    job = prepare(package, scale)
-    best, memory = min(seconds(job) for _ in range(3)), peak_memory()
-    output = hashlib.sha256(json.dumps(job()).encode()).hexdigest()
+    best, memory = min(seconds(prepare(package, scale)) for _ in range(3)), peak_memory()
+    output = hashlib.sha256(json.dumps(prepare(package, scale)()).encode()).hexdigest()
     return {"seconds": best, "memory": memory, "output": output}
 
 

@@ -5,7 +5,7 @@ use std::ptr::null_mut;
 use smallvec::SmallVec;
 
 use super::loan::Loan;
-use super::{Host, HostRef, Res, adopt, host, safe_point, stack, sys, to_host};
+use super::{Host, HostRef, Res, adopt, direct, host, safe_point, stack, sys, to_host};
 use crate::object::tuple::Tuple;
 use crate::object::{Obj, Own};
 
@@ -50,6 +50,9 @@ pub(crate) fn keyword_count(names: Option<Obj>) -> usize {
 
 /// Calls with positional arguments, then one more for each of `names`.
 pub(crate) fn vector(callable: Obj, args: &[Obj], names: Option<Obj>) -> Res<Own> {
+    if let Some(result) = direct::vector(callable, args, args.len() - keyword_count(names), names) {
+        return result;
+    }
     with_array(None, args, |array, count| {
         host!(PyObject_Vectorcall(callable, array, count - keyword_count(names), names))
     })

@@ -79,7 +79,7 @@ pub(super) fn begin_collection() -> Vec<Own> {
 
 /// Tears down dead cycles. What a record reaches outlives the collection that `finalized` it.
 pub(super) fn finish_collection(finalized: Vec<Own>) {
-    quietly(|| cycles::collect().map(|()| drain(drop)));
+    quietly(|| cycles::collect().map(|_| drain(drop)));
     drop(finalized);
 }
 

@@ -26,7 +26,7 @@ const CONVENTION: c_int = abi::METH_VARARGS
     | abi::METH_FASTCALL
     | abi::METH_METHOD;
 const VARARGS_KEYWORDS: c_int = abi::METH_VARARGS | abi::METH_KEYWORDS;
-const FAST_KEYWORDS: c_int = abi::METH_FASTCALL | abi::METH_KEYWORDS;
+pub(super) const FAST_KEYWORDS: c_int = abi::METH_FASTCALL | abi::METH_KEYWORDS;
 const FAST_METHOD: c_int = FAST_KEYWORDS | abi::METH_METHOD;
 
 /// Each of C's conventions, with the host convention and the handler that serve it.

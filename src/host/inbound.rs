@@ -134,6 +134,18 @@ pub(super) fn unpair(mirror: Obj) -> Option<Host> {
     cell::unpair(mirror).map(|twin| unsafe { HostRef::from(twin).assume_owned() })
 }
 
+/// Whether the object is an exact number, string or bytes object.
+#[inline(always)]
+pub(super) fn is_atom(object: HostRef) -> bool {
+    let types = [
+        &raw mut sys::PyUnicode_Type,
+        &raw mut sys::PyLong_Type,
+        &raw mut sys::PyFloat_Type,
+        &raw mut sys::PyBytes_Type,
+    ];
+    types.contains(&object.type_ptr())
+}
+
 /// An unlinked mirror of an exact number, string or bytes object.
 ///
 /// With `standalone` it must not depend on the host object, and is `None` where it would.

@@ -12,6 +12,7 @@ pub(crate) mod containers;
 pub(crate) mod cycles;
 mod datetime;
 pub(crate) mod descriptor;
+mod direct;
 pub(crate) mod entry;
 pub(crate) mod error;
 mod escape;

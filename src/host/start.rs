@@ -16,6 +16,7 @@ pub(crate) fn pin(object: Obj) -> Obj {
     object
 }
 
+#[inline(always)]
 pub(crate) fn is_pinned(object: Obj) -> bool {
     object.owners() > STATIC_COUNT / 2
 }

@@ -1,6 +1,8 @@
 //! The P and O lists and the queue of C objects that wait to be deallocated.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
+
+use hashbrown::HashMap;
 
 use super::header::{from_obj, join, managed, part, release};
 use super::{Client, DefaultClient, Header, Side};

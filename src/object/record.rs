@@ -37,8 +37,9 @@ pub(crate) fn next_due() -> Option<Own> {
 impl Record {
     /// `None` for any other object, and for what remains of a record whose cell has died.
     pub(crate) fn of(object: Obj) -> Option<Self> {
+        let cell = Cell::of(object).filter(|_| object.is(RECORD))?;
         // SAFETY: the address was just read.
-        std::ptr::eq(unsafe { Cell::of(object)?.0.key() }, &KEY).then_some(Self(object))
+        std::ptr::eq(unsafe { cell.0.key() }, &KEY).then_some(Self(object))
     }
 
     fn cell(self) -> Cell {

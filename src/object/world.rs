@@ -8,7 +8,7 @@ use super::text::Text;
 use super::twins::{self, Twin};
 use super::{Alloc, GilCell, Obj, Own, list, loose, memory};
 use crate::heap::raw::{Object, Value};
-use crate::heap::{Config, Heap, Key, Mutator, Scope};
+use crate::heap::{Collector, Config, Heap, Key, Mutator, Scope};
 use crate::link::{Client, Header, Links, REFCNT_FROM_PYPY_OBJECT, Side};
 
 pub(crate) struct World {
@@ -17,6 +17,10 @@ pub(crate) struct World {
     stress: u32,
     /// Safe points passed since stress last collected at one.
     safe_points: u32,
+    /// O links made since the last collection.
+    young_instances: u32,
+    /// The full collections so far, and the number of links that the last of them left.
+    last_full: (u64, usize),
 }
 
 static WORLD: GilCell<Option<World>> = GilCell::new(None);
@@ -26,6 +30,13 @@ static ATTENTION: AtomicBool = AtomicBool::new(false);
 
 /// Stands in the link field of a mirror that waits in the queue with a twin. It is no address.
 const QUEUED: usize = 4095;
+
+/// This many new instances of C types call for a nursery collection, whose deallocators then find
+/// their memory still in the cache.
+const INSTANCE_BATCH: u32 = 512;
+/// An old link keeps a mirror and a twin that the heap knows nothing of. So while fewer than this
+/// are alive, and a full collection is cheap, one comes when they have tripled and grown by this many.
+const MIN_LINK_GROWTH: usize = 8192;
 
 /// The bridge's rules for links.
 pub(crate) struct Bridge;
@@ -80,7 +91,14 @@ impl Client for Bridge {
 pub(crate) fn start(config: Config) {
     let stress = config.stress;
     let mutator = Heap::new(config).mutator();
-    WORLD.set(Some(World { mutator, links: Links::new(Bridge), stress, safe_points: 0 }));
+    WORLD.set(Some(World {
+        mutator,
+        links: Links::new(Bridge),
+        stress,
+        safe_points: 0,
+        young_instances: 0,
+        last_full: (0, 0),
+    }));
     request_attention();
 }
 
@@ -109,7 +127,27 @@ impl World {
         self.mutator.add_pressure(memory::take_pressure());
         // The next safe point runs what the collection queues.
         request_attention();
+        self.young_instances = 0;
         self.mutator.make_room(bytes, &mut self.links)
+    }
+
+    /// The collection that the links call for, if any. `concurrent` paces its own full ones.
+    fn collection_for_links(&mut self) -> Option<Scope> {
+        let (links, full_collections) =
+            (self.links.p_links() + self.links.o_links(), self.mutator.stats().full_collections);
+        if self.last_full.0 != full_collections {
+            self.last_full = (full_collections, links);
+        }
+        match self.mutator.heap().collector() {
+            Collector::Generational
+                if links > self.last_full.1 * 3 + MIN_LINK_GROWTH
+                    && self.last_full.1 < MIN_LINK_GROWTH =>
+            {
+                Some(Scope::Full)
+            }
+            Collector::Semispace => None,
+            _ => (self.young_instances >= INSTANCE_BATCH).then_some(Scope::Nursery),
+        }
     }
 
     #[inline(always)]
@@ -146,6 +184,12 @@ pub(super) fn link(
             let cell = world.alloc(key, words)?;
             if weight != 0 {
                 world.mutator.add_pressure(weight);
+            }
+            if side == Side::O {
+                world.young_instances += 1;
+                if world.young_instances == INSTANCE_BATCH {
+                    request_attention();
+                }
             }
             let (links, mutator) = (&mut world.links, &mut world.mutator);
             // SAFETY: the cell is new and linkable, and the mirror is live and unlinked.
@@ -202,6 +246,7 @@ pub(crate) fn unlink_newest(mirror: Obj) -> bool {
 pub(crate) fn collect(scope: Scope) {
     with(|world| {
         world.mutator.add_pressure(memory::take_pressure());
+        world.young_instances = 0;
         world.mutator.collect(scope, &mut world.links);
     });
 }
@@ -218,7 +263,7 @@ pub(crate) fn needs_attention() -> bool {
 
 /// The heap's share of a safe point: collects if stress or outside memory calls for it.
 pub(crate) fn attend() {
-    let (stressed, due) = with(|world| {
+    let (stressed, scope) = with(|world| {
         world.safe_points += 1;
         let due = world.stress != 0 && world.safe_points >= world.stress;
         if due || world.stress == 0 {
@@ -229,10 +274,10 @@ pub(crate) fn attend() {
             // Nothing is being allocated, so a full heap is no error here.
             let _ = world.make_room(0);
         }
-        (world.stress != 0, due)
+        (world.stress != 0, if due { Some(Scope::Full) } else { world.collection_for_links() })
     });
-    if due {
-        collect(Scope::Full);
+    if let Some(scope) = scope {
+        collect(scope);
     }
     ATTENTION.store(stressed, Relaxed);
 }
@@ -291,7 +336,7 @@ pub(crate) fn pending_instances() -> usize {
 
 /// Whether a nursery collection is cheaper than a full one.
 pub(crate) fn has_nursery() -> bool {
-    with(|world| world.mutator.heap().collector() != crate::heap::Collector::Semispace)
+    with(|world| world.mutator.heap().collector() != Collector::Semispace)
 }
 
 pub(crate) fn full_collections() -> u64 {

@@ -17,16 +17,20 @@ use crate::object::{GilCell, memory, world};
 
 /// The least growth, in links and C containers, that calls for a pass.
 const MIN_GROWTH: usize = 20_000;
+/// Each pass that growth calls for in vain doubles the growth for the next, up to this factor.
+const MAX_PATIENCE: usize = 8;
 /// Slower growth gets a pass when that adds at most one part in this many to the time spent.
 const TIME_RATIO: u32 = 50;
 
 struct Schedule {
     running: bool,
-    /// The population after the last pass, and the growth from there that calls for the next.
+    /// The lowest population since the last pass.
     baseline: usize,
-    allowance: usize,
-    /// When slow growth next deserves a pass.
-    affordable: Option<Instant>,
+    /// How many live objects the last pass had to look at.
+    survivors: usize,
+    patience: usize,
+    /// When the last pass ended, and what it took for each member of the population.
+    last: Option<(Instant, Duration)>,
     full_collections: u64,
     passes: u64,
 }
@@ -34,11 +38,27 @@ struct Schedule {
 static SCHEDULE: GilCell<Schedule> = GilCell::new(Schedule {
     running: false,
     baseline: 0,
-    allowance: MIN_GROWTH,
-    affordable: None,
+    survivors: 0,
+    patience: 1,
+    last: None,
     full_collections: 0,
     passes: 0,
 });
+
+impl Schedule {
+    fn allowance(&self) -> usize {
+        self.patience * MIN_GROWTH.max(self.survivors.max(self.baseline) / 2)
+    }
+
+    fn is_due(&mut self, population: usize) -> bool {
+        self.baseline = self.baseline.min(population);
+        let is_affordable = |(ended, each): (Instant, Duration)| {
+            ended.elapsed() >= each.mul_f64(population as f64) * TIME_RATIO
+        };
+        let growth = population - self.baseline;
+        growth >= self.allowance() || growth > 8 && self.last.is_none_or(is_affordable)
+    }
+}
 
 fn population() -> usize {
     memory::containers_in_use() + world::with(|world| world.links.p_links() + world.links.o_links())
@@ -51,60 +71,66 @@ pub(crate) fn passes() -> u64 {
 /// Runs a pass if a full collection or C's own containers have left the population grown.
 pub(super) fn collect_if_due() -> Res<()> {
     let full_collections = world::full_collections();
-    let collected = SCHEDULE
-        .with(|schedule| std::mem::replace(&mut schedule.full_collections, full_collections))
-        != full_collections;
-    if !collected && !memory::containers_over_quota() {
+    let seen = SCHEDULE
+        .with(|schedule| std::mem::replace(&mut schedule.full_collections, full_collections));
+    if seen == full_collections && !memory::containers_over_quota() {
         return Ok(());
     }
     let population = population();
-    let due = SCHEDULE.with(|schedule| {
-        let growth = population.saturating_sub(schedule.baseline);
-        growth >= schedule.allowance
-            || growth > 8 && schedule.affordable.is_none_or(|time| Instant::now() >= time)
-    });
-    memory::set_container_quota(SCHEDULE.with(|schedule| schedule.allowance));
-    if due && host!(PyGC_IsEnabled())? != 0 { collect() } else { Ok(()) }
+    if SCHEDULE.with(|schedule| schedule.is_due(population)) && host!(PyGC_IsEnabled())? != 0 {
+        let in_cycles = collect()?;
+        SCHEDULE.with(|schedule| {
+            schedule.patience =
+                if in_cycles > 0 { 1 } else { MAX_PATIENCE.min(schedule.patience * 2) };
+        });
+    }
+    memory::set_container_quota(MIN_GROWTH);
+    Ok(())
 }
 
-/// One pass. It does nothing if another is under way.
-pub(super) fn collect() -> Res<()> {
+/// One pass, unless another is under way. Returns how many dead objects it found in cycles.
+pub(super) fn collect() -> Res<usize> {
     if SCHEDULE.with(|schedule| std::mem::replace(&mut schedule.running, true)) {
-        return Ok(());
+        return Ok(0);
     }
-    let began = Instant::now();
-    let survivors = super::error::no_panic(pass);
-    let (baseline, cost) = (population(), began.elapsed().min(Duration::from_secs(60)));
-    let allowance = survivors.as_ref().map_or(0, |survivors| survivors / 2).max(MIN_GROWTH);
-    let (affordable, full_collections) =
-        (Some(Instant::now() + cost * TIME_RATIO), world::full_collections());
+    let (began, before) = (Instant::now(), population());
+    let outcome = super::error::no_panic(pass);
+    let (baseline, full_collections) = (population(), world::full_collections());
     SCHEDULE.with(|schedule| {
         *schedule = Schedule {
             running: false,
             baseline,
-            allowance,
-            affordable,
+            survivors: outcome.as_ref().map_or(0, |outcome| outcome.survivors),
+            patience: schedule.patience,
+            last: Some((Instant::now(), began.elapsed().div_f64(before.max(1) as f64))),
             full_collections,
             passes: schedule.passes + 1,
         };
     });
-    memory::set_container_quota(allowance);
-    survivors.map(drop)
+    memory::set_container_quota(MIN_GROWTH);
+    outcome.map(|outcome| outcome.in_cycles)
 }
 
-/// Returns how many live objects it had to look at.
-fn pass() -> Res<usize> {
-    let mut survey = Survey::of_everything()?;
-    let survivors = survey.graph.node_count() - survey.garbage.nodes().len();
+struct Outcome {
+    survivors: usize,
+    in_cycles: usize,
+}
+
+fn pass() -> Res<Outcome> {
+    let mut survey = Survey::of_containers()?;
+    let cycles = survey.garbage.components().filter(|component| component.is_cycle);
+    let outcome = Outcome {
+        survivors: survey.graph.node_count() - survey.garbage.nodes().len(),
+        in_cycles: cycles.map(|component| component.nodes.len()).sum(),
+    };
     // What no cycle holds dies as it would have by counting, with nothing cleared.
     for step in [teardown::release_acyclic, teardown::finalize] {
         if !survey.garbage.components().any(|component| survey.is_tangled(component)) {
-            teardown::release_acyclic(&survey)?;
-            return Ok(survivors);
+            return teardown::release_acyclic(&survey).map(|_| outcome);
         }
         if step(&survey)? {
             survey = survey.again()?;
         }
     }
-    teardown::clear_cycles(&survey).map(|()| survivors)
+    teardown::clear_cycles(&survey).map(|()| outcome)
 }

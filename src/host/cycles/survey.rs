@@ -70,6 +70,7 @@ struct Surveyor {
     survey: Survey,
     /// If set, objects at any other address are left out.
     within: Option<HashSet<usize>>,
+    with_atoms: bool,
     off_limits: HashSet<Obj>,
     /// Nodes before this one are known to be alive, and are not looked into.
     known_alive: Node,
@@ -78,7 +79,13 @@ struct Surveyor {
 }
 
 impl Survey {
+    #[allow(dead_code)]
     pub(crate) fn of_everything() -> Res<Self> {
+        Surveyor { with_atoms: true, ..Surveyor::new(None) }.run()
+    }
+
+    /// Leaves out numbers, strings and bytes, which are in no cycle.
+    pub(super) fn of_containers() -> Res<Self> {
         Surveyor::new(None).run()
     }
 
@@ -115,13 +122,12 @@ impl Surveyor {
             entities: Vec::new(),
             managed_edges: Vec::new(),
             garbage: Garbage::default(),
-            nodes: HashMap::with_capacity(
-                within.as_ref().map_or_else(super::population, HashSet::len),
-            ),
+            nodes: HashMap::with_capacity(within.as_ref().map_or(0, HashSet::len)),
         };
         Self {
             survey,
             within,
+            with_atoms: false,
             off_limits: tracking::off_limits(),
             known_alive: 0,
             unvisited_type: None,
@@ -136,7 +142,7 @@ impl Surveyor {
         }
         let mut stored_outside = Vec::new();
         world::for_each_link(|mirror| {
-            if self.node(Entity::Mirror(mirror)).is_none() {
+            if self.wants(mirror) && self.node(Entity::Mirror(mirror)).is_none() {
                 Cell::of(mirror)
                     .inspect(|cell| cell.for_each_item(|item| stored_outside.push(item)));
             }
@@ -202,6 +208,11 @@ impl Surveyor {
         }))
     }
 
+    #[inline]
+    fn wants(&self, mirror: Obj) -> bool {
+        self.with_atoms || !cell::is_atom(mirror)
+    }
+
     fn keep(&mut self, entity: Entity) {
         self.node(entity).inspect(|node| self.survey.graph.keep(*node));
     }
@@ -220,7 +231,9 @@ impl Surveyor {
         let is_open = node >= self.known_alive && !entity.mirror().is_some_and(is_closed);
         // No count shows a cell's references, so those are never left out.
         if let Some(cell) = entity.mirror().and_then(Cell::of) {
-            cell.for_each_item(|item| managed += u32::from(self.edge(Entity::Mirror(item), false)));
+            cell.for_each_item(|item| {
+                managed += u32::from(self.wants(item) && self.edge(Entity::Mirror(item), false))
+            });
         }
         if is_open {
             entity.mirror().inspect(|mirror| self.traverse_mirror(*mirror));
@@ -283,7 +296,7 @@ unsafe extern "C" fn visit_mirror(target: *mut PyObject, surveyor: *mut c_void) 
         return 0;
     };
     surveyor.unvisited_type.take_if(|ty| *ty == target);
-    if !cell::is_atom(target) || Cell::of(target).is_some() {
+    if !cell::is_atom(target) || surveyor.with_atoms && Cell::of(target).is_some() {
         surveyor.edge(Entity::Mirror(target), true);
     }
     0
@@ -296,6 +309,9 @@ unsafe extern "C" fn visit_host(target: *mut sys::PyObject, surveyor: *mut c_voi
     else {
         return 0;
     };
+    if !surveyor.with_atoms && crate::host::inbound::is_atom(target) {
+        return 0;
+    }
     match Entity::of_host(target) {
         Entity::Host(plain) if !plain.type_has(sys::Py_TPFLAGS_HAVE_GC) => {}
         entity => _ = surveyor.edge(entity, true),
