@@ -6,7 +6,8 @@ use pyo3::types::{PyDict, PyList};
 
 use crate::heap::{Collection, Collector, Config, Scope};
 use crate::host::record::{Record, borrow, lift, lift_object};
-use crate::host::{self, error, module};
+use crate::host::types::amend;
+use crate::host::{self, error, introspect, module};
 use crate::link::REFCNT_FROM_PYPY_OBJECT;
 use crate::object::world;
 use crate::{capi, loader};
@@ -67,13 +68,13 @@ fn create_module<'py>(
     let create = || unsafe {
         module::create(std::mem::transmute::<usize, module::Init>(init_address), borrow(spec))
     };
-    lift_object(spec.py(), error::no_panic(create))
+    lift_object(spec.py(), error::no_panic(|| amend::after(create)))
 }
 
 #[pyfunction]
 fn exec_module(module: &Bound<'_, PyAny>) -> PyResult<()> {
     require_started()?;
-    lift(module.py(), error::no_panic(|| module::execute(borrow(module))))
+    lift(module.py(), error::no_panic(|| amend::after(|| module::execute(borrow(module)))))
 }
 
 #[pyfunction]
@@ -84,6 +85,27 @@ fn collect(run_pending: bool) -> PyResult<()> {
 #[pyfunction]
 fn run_pending() -> PyResult<()> {
     require_started().map(|()| host::collect::run_pending())
+}
+
+#[pyfunction]
+fn count_correction(object: &Bound<'_, PyAny>) -> isize {
+    introspect::count_correction(borrow(object))
+}
+
+#[pyfunction]
+fn referents_in_c<'py>(object: &Bound<'py, PyAny>) -> PyResult<Vec<Bound<'py, PyAny>>> {
+    let found = lift(object.py(), error::no_panic(|| introspect::referents_in_c(borrow(object))))?;
+    found.into_iter().map(|referent| lift_object(object.py(), Ok(referent))).collect()
+}
+
+#[pyfunction]
+fn has_c_exit_handlers() -> bool {
+    host::exit::has_c_handlers()
+}
+
+#[pyfunction]
+fn stop_freeing() -> PyResult<()> {
+    require_started().map(|()| host::exit::stop_freeing())
 }
 
 fn describe<'py>(py: Python<'py>, collection: &Collection) -> PyResult<Bound<'py, PyDict>> {
@@ -161,5 +183,9 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(run_pending, module)?)?;
     module.add_function(wrap_pyfunction!(stats, module)?)?;
     module.add_function(wrap_pyfunction!(census, module)?)?;
+    module.add_function(wrap_pyfunction!(count_correction, module)?)?;
+    module.add_function(wrap_pyfunction!(referents_in_c, module)?)?;
+    module.add_function(wrap_pyfunction!(has_c_exit_handlers, module)?)?;
+    module.add_function(wrap_pyfunction!(stop_freeing, module)?)?;
     loader::register(module)
 }

@@ -6,7 +6,7 @@ import os
 import sys
 from importlib import machinery
 
-from . import _bridge, _paths
+from . import _bridge, _introspection, _paths
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -31,7 +31,14 @@ class BridgeLoader(machinery.ExtensionFileLoader):
         return module
 
     def exec_module(self, module: ModuleType) -> None:
-        _bridge.running().exec_module(module)
+        native = _bridge.running()
+        native.exec_module(module)
+        if native.has_c_exit_handlers():
+            import atexit
+
+            # The last to be registered runs first.
+            atexit.unregister(native.stop_freeing)
+            atexit.register(native.stop_freeing)
         try:  # noqa: SIM105 - importing contextlib would slow every start
             module.__cagelink__ = True  # type: ignore[attr-defined]
         except (AttributeError, TypeError):
@@ -109,6 +116,7 @@ def enable() -> None:
     _add_folder(_paths.packages())
     if _path_hook in sys.path_hooks:
         return
+    _introspection.install()
     sys.path_hooks.insert(0, _path_hook)
     sys.meta_path.insert(sys.meta_path.index(machinery.PathFinder), InstalledBuilds)
     for entry, finder in list(sys.path_importer_cache.items()):

@@ -49,7 +49,7 @@ fn PyType_GenericNew(ty: Ty, _args: Option<Obj>, _keywords: Option<Obj>) -> Res<
 
 #[export]
 fn PyType_Modified(ty: Ty) -> Void {
-    types::twin(ty).map_or(Ok(()), |twin| host!(PyType_Modified(twin))).into()
+    types::amend::amend(ty).into()
 }
 
 forwarded! {

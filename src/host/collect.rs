@@ -77,6 +77,16 @@ pub(super) fn begin_collection() -> Vec<Own> {
     finalized
 }
 
+/// Collects until nothing more dies, leaving cycles alone.
+pub(super) fn settle() {
+    let links = || world::with(|world| world.links.p_links() + world.links.o_links());
+    let mut before = usize::MAX;
+    while links() < before {
+        before = links();
+        drop(begin_collection());
+    }
+}
+
 /// Tears down dead cycles. What a record reaches outlives the collection that `finalized` it.
 pub(super) fn finish_collection(finalized: Vec<Own>) {
     quietly(|| cycles::collect().map(|_| drain(drop)));
@@ -104,7 +114,7 @@ pub(crate) fn run_pending() {
 /// Runs all that is queued, and gives `finalized` each record whose finalizer has run.
 fn drain(mut finalized: impl FnMut(Own)) {
     let nesting = NESTING.get();
-    if nesting == MAX_NESTING {
+    if nesting == MAX_NESTING || super::exit::has_stopped() {
         return;
     }
     NESTING.set(nesting + 1);

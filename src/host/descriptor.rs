@@ -84,6 +84,13 @@ unsafe extern "C" fn set_on_host(
     result.unwrap_or(-1)
 }
 
+/// Whether the host's definition stands for a getter, setter or member of C's.
+pub(super) fn is_published(def: &sys::PyGetSetDef) -> bool {
+    let ours = [get as *const () as usize, get_member as *const () as usize];
+    def.get.is_some_and(|getter| ours.contains(&(getter as usize)))
+        || def.set.map(|setter| setter as usize) == Some(set as *const () as usize)
+}
+
 /// C's definition for one of the host's: the original, or one that calls back.
 fn c_getset(def: &sys::PyGetSetDef) -> *mut PyGetSetDef {
     let (getter, setter) = (def.get.map(|f| f as usize), def.set.map(|f| f as usize));

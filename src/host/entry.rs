@@ -166,8 +166,12 @@ fn lend(object: HostRef) -> Res<(Obj, bool)> {
 #[inline(always)]
 fn take_back(mirror: Obj, fresh: bool) {
     if mirror.ty().tp_dictoffset != 0 {
-        share_dict(mirror);
-    } else if fresh {
+        return share_dict(mirror);
+    }
+    if super::docs::has_doc(mirror) {
+        super::docs::share(mirror);
+    }
+    if fresh {
         release_temporary(mirror);
     }
 }

@@ -323,5 +323,14 @@ unsafe extern "C" fn clear(module: *mut PyObject) -> c_int {
     unsafe { live_def(module).and_then(|def| def.m_clear).map_or(0, |clear| clear(module)) }
 }
 
-pub(super) static SHAPE: Shape =
-    Shape { size: size_of::<PyModuleObject>(), dealloc, traverse, clear, ..OPAQUE };
+pub(super) static SHAPE: Shape = Shape {
+    size: size_of::<PyModuleObject>(),
+    fill: Some(|_, twin, _| {
+        super::exit::note_module(twin);
+        Ok(())
+    }),
+    dealloc,
+    traverse,
+    clear,
+    ..OPAQUE
+};

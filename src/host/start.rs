@@ -43,6 +43,7 @@ pub(crate) fn start(config: Config, exports: Exports, record: HostRef) -> Res<()
     let mut all = builtins::types();
     all.push((statics::RECORD, record.cast()));
     types::mirror::bind_builtins(&all)?;
+    super::docs::mark_types();
     builtins::mirror_exceptions()?;
     mirror_singletons()?;
     world::with(|world| {

@@ -21,6 +21,7 @@ pub(crate) fn count(ty: HostRef, name: &std::ffi::CStr) -> Res<usize> {
 pub(crate) fn widen(ty: Ty, twin: HostRef) -> Res<()> {
     let hidden = count(twin, c"n_fields")? - count(twin, c"n_sequence_fields")?;
     shapes::assign(ty, &SHAPE);
+    super::types::amend::note_ready(ty);
     ty.edit(|ty| {
         (ty.tp_basicsize, ty.tp_traverse) =
             ((ITEMS_OFFSET + hidden * WORD) as isize, Some(SHAPE.traverse))

@@ -90,7 +90,9 @@ pub(super) fn collect_if_due() -> Res<()> {
 
 /// One pass, unless another is under way. Returns how many dead objects it found in cycles.
 pub(super) fn collect() -> Res<usize> {
-    if SCHEDULE.with(|schedule| std::mem::replace(&mut schedule.running, true)) {
+    if super::exit::has_stopped()
+        || SCHEDULE.with(|schedule| std::mem::replace(&mut schedule.running, true))
+    {
         return Ok(0);
     }
     let (began, before) = (Instant::now(), population());

@@ -275,7 +275,7 @@ impl Surveyor {
 }
 
 /// Whether the mirror's `tp_traverse` and `tp_clear` may be called.
-pub(super) fn is_container(mirror: Obj) -> bool {
+pub(crate) fn is_container(mirror: Obj) -> bool {
     let ty = mirror.ty();
     // SAFETY: the function is of the object's own type.
     ty.is_host_only()

@@ -4,6 +4,7 @@
 //! and comes back as the C function if it was a C type's in the first place.
 
 mod adapters;
+pub(crate) mod amend;
 mod instantiate;
 pub(crate) mod lifetime;
 pub(crate) mod mirror;

@@ -4,7 +4,6 @@
 //! their base's wherever C's are, so that the host sees the same layout conflicts as CPython would.
 
 use std::ffi::CStr;
-use std::ptr::null_mut;
 
 use super::mirror::SHARED_FLAGS;
 use super::slots::{self, BUFFER, TABLES};
@@ -34,6 +33,7 @@ pub(super) fn host_type(ty: Ty, bases: &[Ty], layout: Ty) -> Res<Host> {
         ((*theirs).tp_base, (*theirs).tp_bases) = (base.into_ptr().cast(), bases.into_ptr());
         (*theirs).tp_dict = first_dict(ty, on_heap)?.into_ptr();
         (*theirs).tp_doc = if on_heap { owned_doc(ty)? } else { ty.tp_doc };
+        super::amend::note_doc(ty);
         lay_out(ty, layout, &mut *theirs);
         add_attributes(ty, &mut *theirs)?;
         add_slots(ty, theirs, on_heap)?;
@@ -194,18 +194,28 @@ unsafe fn add_slots(ty: Ty, theirs: *mut sys::PyTypeObject, on_heap: bool) -> Re
                 *place = adapter.for_host(slot.get(ty))?;
             }
         }
-        if let Some(get) = buffer::procs(ty).bf_getbuffer {
-            (*BUFFER.theirs(theirs)).cast::<sys::PyBufferProcs>().write(buffer::host_procs(get)?);
-        }
-        let vectorcall = ty.tp_vectorcall.map(|call| {
-            thunk::make(adapters::vectorcall_to_c as *const () as usize, call as usize)
-        });
-        (&raw mut (*theirs).tp_vectorcall).cast::<*mut u8>().write(
-            vectorcall
-                .or_else(|| instantiate::function_for(ty))
-                .transpose()?
-                .map_or(null_mut(), |f| f as *mut u8),
-        );
+        add_buffer(ty, theirs)?;
+        add_vectorcall(ty, theirs)
     }
+}
+
+pub(super) unsafe fn add_buffer(ty: Ty, theirs: *mut sys::PyTypeObject) -> Res<()> {
+    if let Some(get) = buffer::procs(ty).bf_getbuffer {
+        let procs = buffer::host_procs(get)?;
+        // SAFETY: the twin has its own table wherever the C type has one.
+        unsafe { (*BUFFER.theirs(theirs)).cast::<sys::PyBufferProcs>().write(procs) };
+    }
+    Ok(())
+}
+
+pub(super) unsafe fn add_vectorcall(ty: Ty, theirs: *mut sys::PyTypeObject) -> Res<()> {
+    let handler = adapters::vectorcall_to_c as *const () as usize;
+    let vectorcall = ty
+        .tp_vectorcall
+        .map(|call| thunk::make(handler, call as usize))
+        .or_else(|| instantiate::function_for(ty))
+        .transpose()?;
+    // SAFETY: the thunk takes the arguments of this slot.
+    unsafe { (&raw mut (*theirs).tp_vectorcall).cast::<usize>().write(vectorcall.unwrap_or(0)) };
     Ok(())
 }

@@ -20,6 +20,7 @@ pub(crate) fn ready(ty: Ty) -> Res<()> {
     ty.edit(|ty| ty.tp_flags &= !abi::Py_TPFLAGS_READYING);
     result.inspect_err(|_| drop(unpair(ty.obj())))?;
     ty.edit(|ty| ty.tp_flags |= abi::Py_TPFLAGS_READY);
+    super::amend::note_ready(ty);
     Ok(())
 }
 

@@ -18,25 +18,27 @@ pub(crate) struct Table {
     pointer: (usize, usize),
     /// Where a heap type embeds the table, on our side and on the host's.
     embedded: (usize, usize),
+    pub(super) words: usize,
 }
 
 macro_rules! table {
-    ($pointer:ident, $embedded:ident) => {
+    ($pointer:ident, $embedded:ident, $layout:ty) => {
         Table {
             pointer: (offset_of!(PyTypeObject, $pointer), offset_of!(sys::PyTypeObject, $pointer)),
             embedded: (
                 offset_of!(abi::PyHeapTypeObject, $embedded),
                 offset_of!(sys::PyHeapTypeObject, $embedded),
             ),
+            words: size_of::<$layout>() / size_of::<usize>(),
         }
     };
 }
 
-const ASYNC: Table = table!(tp_as_async, as_async);
-const NUMBER: Table = table!(tp_as_number, as_number);
-const MAPPING: Table = table!(tp_as_mapping, as_mapping);
-const SEQUENCE: Table = table!(tp_as_sequence, as_sequence);
-pub(super) const BUFFER: Table = table!(tp_as_buffer, as_buffer);
+const ASYNC: Table = table!(tp_as_async, as_async, PyAsyncMethods);
+const NUMBER: Table = table!(tp_as_number, as_number, PyNumberMethods);
+const MAPPING: Table = table!(tp_as_mapping, as_mapping, PyMappingMethods);
+const SEQUENCE: Table = table!(tp_as_sequence, as_sequence, PySequenceMethods);
+pub(super) const BUFFER: Table = table!(tp_as_buffer, as_buffer, PyBufferProcs);
 pub(super) const TABLES: [Table; 5] = [ASYNC, NUMBER, MAPPING, SEQUENCE, BUFFER];
 
 impl Table {
@@ -61,7 +63,7 @@ impl Table {
 pub(crate) struct Slot {
     /// Its number in a `PyType_Spec`.
     pub(crate) id: c_int,
-    table: Option<Table>,
+    pub(super) table: Option<Table>,
     /// The offset in our struct, and in the host's.
     offset: (usize, usize),
     /// `None` for a slot that does not cross as a function.

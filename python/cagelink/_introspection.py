@@ -1,0 +1,32 @@
+"""Makes `sys.getrefcount` and `gc.get_referents` see the references that C holds.
+
+Left alone they would show the bridge's one reference to an object, however many C has, so a test
+that compares counts could neither pass nor find a leak.
+"""
+
+import gc
+import sys
+
+_NATIVE = f"{__package__}._native"
+_host_count, _host_referents = sys.getrefcount, gc.get_referents
+
+
+def getrefcount(object: object, /) -> int:
+    """Return the reference count of object, with the references that C extensions own."""
+    correction: int = sys.modules[_NATIVE].count_correction(object) if _NATIVE in sys.modules else 0
+    return _host_count(object) - 1 + correction  # This frame holds one.
+
+
+def get_referents(*objects: object) -> list[object]:
+    """Return the list of objects that are directly referred to by any of the arguments."""
+    found = []
+    for holder in objects:
+        in_host = _host_referents(holder)
+        in_c = sys.modules[_NATIVE].referents_in_c(holder) if _NATIVE in sys.modules else []
+        seen = set(map(id, in_host)) if in_c else set()
+        found += in_host + [referent for referent in in_c if id(referent) not in seen]
+    return found
+
+
+def install() -> None:
+    sys.getrefcount, gc.get_referents = getrefcount, get_referents

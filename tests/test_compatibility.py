@@ -1,0 +1,95 @@
+"""Habits of published extensions, each met in the package corpus."""
+
+import ctypes
+import struct
+
+import pytest
+from support import load_reference, run_script
+
+EXTENSION = "compatibility"
+
+
+def test_slots_set_after_a_type_is_ready(twins):
+    assert twins.check(lambda m: (repr(m.Box()), -m.Box())) == ("late", "late")
+
+
+def test_slot_set_in_a_struct_sequence(twins):
+    assert twins.check(lambda m: m.Pair(1, 2).first) == (1, 2)
+
+
+def test_constructor_removed_after_a_type_is_made(twins):
+    assert isinstance(twins.check(lambda m: m.Sealed(), messages=True), TypeError)
+
+
+def test_slot_set_after_the_import(twins):
+    def patch(m):
+        m.patch_str(m.Pair)
+        return str(m.Pair())
+
+    assert twins.check(patch) == "late"
+
+
+@pytest.mark.parametrize("path", ["Box", "document", "Box.address", "Box.size", "Box.held"])
+def test_docstring_written_later(twins, path):
+    def document(m):
+        target = eval(path, vars(m).copy())
+        m.document(target)
+        return target.__doc__, getattr(target, "__text_signature__", None)
+
+    assert twins.check(document)[0].startswith("A")
+
+
+def test_c_buffer_reaches_the_host_and_cpython_extensions_uncopied(ext):
+    box = ext.Box()
+    assert ctypes.addressof(ctypes.c_char.from_buffer(box)) == box.address()
+    assert load_reference(EXTENSION).buffer_address(box) == box.address()
+    struct.pack_into("4s", box, 2, b"data")
+    assert ctypes.string_at(box.address() + 2, 4) == b"data"
+
+
+def test_host_buffers_reach_c_uncopied(ext):
+    reference = load_reference(EXTENSION)
+    for exporter in (reference.Box(), bytearray(8), memoryview(bytearray(8))[3:], bytes(10_000)):
+        assert ext.buffer_address(exporter) == reference.buffer_address(exporter)
+
+
+def test_getrefcount_counts_the_references_of_c():
+    run_script("""
+        plain = sys.getrefcount
+        cagelink.enable()
+        value = []
+        before = plain(value)
+        assert sys.getrefcount(value) == before
+        ext = load_ext("compatibility")
+        boxes = [ext.Box(), ext.Box()]
+        boxes[0].held = boxes[1].held = value
+        assert sys.getrefcount(value) == before + 2
+        del boxes
+        assert sys.getrefcount(value) == before
+        ext.leak(value)
+        assert sys.getrefcount(value) == before + 1
+    """)
+
+
+def test_get_referents_follows_tp_traverse():
+    run_script("""
+        import gc
+        cagelink.enable()
+        box = load_ext("compatibility").Box()
+        box.held = value = object()
+        assert gc.get_referents(box, [1]) == [value, 1]
+    """)
+
+
+def test_no_deallocator_runs_after_an_extensions_exit_handler():
+    result = run_script("""
+        class Noisy:
+            def __del__(self):
+                print("freed")
+
+        ext = load_ext("compatibility", "-DCLEAN_UP_AT_EXIT")
+        alive, dead = ext.Box(), ext.Box()
+        dead.held = Noisy()
+        del dead
+    """)
+    assert result.stdout == "freed\n"
