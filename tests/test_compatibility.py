@@ -53,6 +53,12 @@ def test_host_buffers_reach_c_uncopied(ext):
         assert ext.buffer_address(exporter) == reference.buffer_address(exporter)
 
 
+def test_instance_of_a_cpython_type_that_was_never_made_ready(ext):
+    box, stranger = ext.Box(), load_reference(EXTENSION).unready()
+    box.held = stranger
+    assert box.held is stranger
+
+
 def test_getrefcount_counts_the_references_of_c():
     run_script("""
         plain = sys.getrefcount

@@ -78,12 +78,16 @@ pub(super) fn begin_collection() -> Vec<Own> {
 }
 
 /// Collects until nothing more dies, leaving cycles alone.
-pub(super) fn settle() {
+pub(super) fn settle(scope: Scope) {
     let links = || world::with(|world| world.links.p_links() + world.links.o_links());
     let mut before = usize::MAX;
     while links() < before {
         before = links();
-        drop(begin_collection());
+        quietly(|| {
+            world::collect(scope);
+            drain(drop);
+            Ok(())
+        });
     }
 }
 

@@ -1,21 +1,42 @@
 //! What the host's own introspection cannot see of an object: C's share in it.
 
 use std::ffi::{c_int, c_void};
+use std::time::{Duration, Instant};
 
 use super::cycles::survey::is_container;
 use super::start::is_pinned;
 use super::{Host, HostRef, Res, collect, to_host};
 use crate::abi::PyObject;
+use crate::heap::Scope;
 use crate::object::statics::STATIC_COUNT;
-use crate::object::{Obj, Own, cell, tracking, twins};
+use crate::object::{GilCell, Obj, Own, cell, tracking, twins, world};
+
+/// Full collections for the sake of counts may take this long at a stretch.
+const ALLOWANCE: Duration = Duration::from_secs(2);
+/// Beyond that, they take at most one part in this many of the time.
+const TIME_RATIO: u32 = 4;
+
+/// When the collections so far will have been paid for.
+static PAID_UNTIL: GilCell<Option<Instant>> = GilCell::new(None);
+
+/// Makes dead objects let go of what they hold. In a long run of calls, only the young do.
+fn release_the_dead() {
+    let began = Instant::now();
+    let paid_until = PAID_UNTIL.get().map_or(began, |time| time.max(began));
+    if paid_until - began < ALLOWANCE * TIME_RATIO {
+        collect::settle(Scope::Full);
+        PAID_UNTIL.set(Some(paid_until + began.elapsed() * TIME_RATIO));
+    } else if world::has_nursery() {
+        collect::settle(Scope::Nursery);
+    }
+}
 
 /// What to add to the host's count of `object` to count C's references and not the bridge's.
 pub(crate) fn count_correction(object: HostRef) -> isize {
     if twins::find(object.twin()).is_none() {
         return 0;
     }
-    // Dead objects must let go first.
-    collect::settle();
+    release_the_dead();
     twins::find(object.twin())
         .map_or(0, |mirror| mirror.owners() - 1 - if is_pinned(mirror) { STATIC_COUNT } else { 0 })
 }

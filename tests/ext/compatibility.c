@@ -106,6 +106,17 @@ static PyObject *buffer_address(PyObject *Py_UNUSED(module), PyObject *object) {
     return address;
 }
 
+static PyTypeObject UnreadyType = {
+    PyVarObject_HEAD_INIT(&PyType_Type, 0)
+    .tp_name = "compatibility.Unready",
+    .tp_basicsize = sizeof(PyObject),
+};
+
+static PyObject *unready(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(ignored)) {
+    static PyObject instance = {.ob_refcnt = 1, .ob_type = &UnreadyType};
+    return Py_NewRef(&instance);
+}
+
 static PyObject *leak(PyObject *Py_UNUSED(module), PyObject *object) {
     Py_INCREF(object);
     Py_RETURN_NONE;
@@ -131,6 +142,7 @@ static PyMethodDef functions[] = {
     {"patch_str", patch_str, METH_O, NULL},
     {"document", document, METH_O, NULL},
     {"buffer_address", buffer_address, METH_O, NULL},
+    {"unready", unready, METH_NOARGS, NULL},
     {"leak", leak, METH_O, NULL},
     {0},
 };

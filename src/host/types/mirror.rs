@@ -51,6 +51,10 @@ fn types_in(tuple: *mut sys::PyObject) -> impl DoubleEndedIterator<Item = HostRe
 /// Makes the mirror of a host type that has none.
 pub(crate) fn import(host_type: HostRef) -> Res<Own> {
     stack::check()?;
+    // A CPython extension may leave a static type for its first attribute lookup to make ready.
+    if fields(host_type).tp_flags & (sys::Py_TPFLAGS_READY | sys::Py_TPFLAGS_READYING) == 0 {
+        crate::host::host!(PyType_Ready(host_type.cast::<sys::PyTypeObject>()))?;
+    }
     // Taking the ancestors from the root down keeps the recursion shallow.
     for ancestor in
         types_in(fields(host_type).tp_mro).rev().filter(|ancestor| *ancestor != host_type)
