@@ -1,7 +1,8 @@
 """Runs one real job on the running interpreter: `jobs.py NAME SCALE`. Prints JSON.
 
-The time is the best of three rounds on new data. A round ends with a full collection, so deferred
-frees are paid for; an idle collection's cost is taken off. Every job first checks that its package's compiled code is in use.
+Each time is the best of three rounds: `seconds` on data that C has read before, and `first` on new
+data. A round ends with a full collection, so deferred frees are paid for; the cost of an idle one
+before it is taken off. Every job first checks that its package's compiled code is in use.
 """
 
 from __future__ import annotations
@@ -131,15 +132,20 @@ def seconds(job: Job) -> float:
         gc.collect()
         return time.perf_counter() - start
 
-    idle = min(timed(int) for _ in range(3))
+    idle = min(timed(int) for _ in range(2))
     return timed(job) - idle
 
 
 def measure(name: str, scale: int) -> dict[str, object]:
     package, prepare = JOBS[name]
-    best, memory = min(seconds(prepare(package, scale)) for _ in range(3)), peak_memory()
+
+    def rounds(job: Job) -> tuple[float, float]:
+        return seconds(job), seconds(job)
+
+    firsts, repeats = zip(*(rounds(prepare(package, scale)) for _ in range(3)))  # noqa: B905 - PyPy 3.9
+    memory = peak_memory()
     output = hashlib.sha256(json.dumps(prepare(package, scale)()).encode()).hexdigest()
-    return {"seconds": best, "memory": memory, "output": output}
+    return {"seconds": min(repeats), "first": min(firsts), "memory": memory, "output": output}
 
 
 if __name__ == "__main__":

@@ -61,6 +61,7 @@ def job_row(name: str) -> list[object]:
         name,
         f"{plain['seconds'] * 1000:.0f}",
         f"{bridged['seconds'] / plain['seconds']:.2f}",
+        f"{bridged['first'] / plain['first']:.2f}",
         f"{bridged['memory'] / plain['memory']:.2f}",
         f"{bridged['seconds'] / pypy['seconds']:.2f}" if pypy else "does not run",
         f"{larger['seconds'] / 10 / bridged['seconds']:.2f}",
@@ -68,7 +69,7 @@ def job_row(name: str) -> list[object]:
 
 
 def jobs() -> None:
-    head = ["job", "CPython, ms", "time to CPython", "memory to CPython", "time to PyPy"]
+    head = ["job", "CPython, ms", "time to CPython", "on new data", "memory to CPython", "time to PyPy"]
     table([*head, "time per item at 10 times the input"], *map(job_row, JOBS))
 
 

@@ -128,11 +128,15 @@ fn drain(mut finalized: impl FnMut(Own)) {
             finalize_record(&record);
             finalized(record);
         }
-        let Some(first) = world::next_pending() else { break };
-        for (mirror, twin) in std::iter::once(first).chain(std::iter::from_fn(world::next_pending))
-        {
+        let mut released = 0;
+        while let Some((mirror, twin)) = world::next_pending() {
             release(mirror, twin);
+            released += 1;
         }
+        if released == 0 {
+            break;
+        }
+        world::sweep_again(released);
         // A deallocator must not leave an exception set, but some do.
         error::report_unraisable(None);
     }

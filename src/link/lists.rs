@@ -15,6 +15,8 @@ struct List {
     links: Vec<*mut Header>,
     /// Where the links made since the last collection begin. A nursery collection starts here.
     young: usize,
+    /// Where the links that the last collection looked at, and kept, begin.
+    recent: usize,
     /// Entries whose links were undone, to be dropped before the next collection.
     undone: Vec<*mut Header>,
 }
@@ -47,6 +49,7 @@ impl List {
             stands
         });
         self.undone = Vec::new();
+        self.recent = self.young;
     }
 }
 
@@ -137,6 +140,41 @@ impl<C: Client> Links<C> {
         }
     }
 
+    /// How many links the last collection looked at and kept.
+    pub fn recent_survivors(&self) -> usize {
+        self.p.young - self.p.recent + self.o.young - self.o.recent
+    }
+
+    /// Treats as dead those [recent survivors](Self::recent_survivors) that `is_dead` picks.
+    ///
+    /// A deallocator often releases the last count on an object that survived only for its sake.
+    /// This frees such a chain now, where collections would take one level each.
+    ///
+    /// # Safety
+    /// Nothing may hold a link that `is_dead` picks, or refer to its managed object.
+    pub unsafe fn sweep_again(&mut self, is_dead: impl Fn(&C, Side, *mut Header, Object) -> bool) {
+        for (side, list) in [(Side::P, &mut self.p), (Side::O, &mut self.o)] {
+            list.drop_undone();
+            let mut kept = list.recent;
+            for index in list.recent..list.young {
+                let ob = list.links[index];
+                // SAFETY: what is listed is linked, and the caller's promise covers the rest.
+                unsafe {
+                    let p = managed(ob);
+                    if is_dead(&self.client, side, ob, p) {
+                        part(ob);
+                        dispose(&mut self.client, &mut self.pending, side, ob, p);
+                    } else {
+                        list.links[kept] = ob;
+                        kept += 1;
+                    }
+                }
+            }
+            list.links.drain(kept..list.young);
+            list.young = kept;
+        }
+    }
+
     /// How many P links there are.
     pub fn p_links(&self) -> usize {
         self.p.len()
@@ -214,16 +252,32 @@ impl<C: Client> Links<C> {
                     continue;
                 }
                 release(ob);
-                if let Some(remains) = self.client.detach(side, ob, p) {
-                    (*ob).refcnt += 1;
-                    self.pending.push_back((ob, remains));
-                }
+                dispose(&mut self.client, &mut self.pending, side, ob, p);
             }
         }
         let freed = links.len() - kept;
-        list.young = first + kept;
+        (list.recent, list.young) = (first, first + kept);
         list.links.truncate(list.young);
         freed
+    }
+}
+
+/// Gives the client a link that has been undone, and queues its C object if it asks.
+///
+/// # Safety
+/// `ob` must point to a C object.
+#[inline(always)]
+unsafe fn dispose<C: Client>(
+    client: &mut C,
+    pending: &mut VecDeque<(*mut Header, C::Remains)>,
+    side: Side,
+    ob: *mut Header,
+    p: Object,
+) {
+    if let Some(remains) = client.detach(side, ob, p) {
+        // SAFETY: the caller's promise.
+        unsafe { (*ob).refcnt += 1 };
+        pending.push_back((ob, remains));
     }
 }
 

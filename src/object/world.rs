@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::cell::{self, Cell};
-use super::statics::{DICT, LIST, STR};
+use super::statics::{DICT, LIST, RECORD, STR};
 use super::text::Text;
 use super::twins::{self, Twin};
 use super::{Alloc, GilCell, Obj, Own, list, loose, memory};
@@ -362,4 +362,23 @@ pub(crate) fn unlink(mirror: Obj) {
     assert!(Cell::of(mirror).is_some());
     // SAFETY: the mirror is linked.
     with(|world| unsafe { world.links.unlink(mirror.header()) });
+}
+
+/// After `released` objects have been deallocated, frees or queues the links that only they held,
+/// if that is likely to be worth a look at all that the last collection kept.
+pub(crate) fn sweep_again(released: usize) {
+    // Only a store can give a cell a referrer in the heap, and only a record has a finalizer there.
+    let is_dead = |bridge: &Bridge, side, header, cell| {
+        let mirror = mirror(header);
+        mirror.owners() == 0
+            && Cell(cell).stores() == 0
+            && !mirror.is(RECORD)
+            && !bridge.is_held(side, header, cell)
+    };
+    with(|world| {
+        if released * 16 >= world.links.recent_survivors() {
+            // SAFETY: as above.
+            unsafe { world.links.sweep_again(is_dead) }
+        }
+    });
 }

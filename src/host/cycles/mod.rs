@@ -78,22 +78,22 @@ pub(super) fn collect_if_due() -> Res<()> {
     }
     let population = population();
     if SCHEDULE.with(|schedule| schedule.is_due(population)) && host!(PyGC_IsEnabled())? != 0 {
-        let in_cycles = collect()?;
+        let was_fruitful = collect()?;
         SCHEDULE.with(|schedule| {
             schedule.patience =
-                if in_cycles > 0 { 1 } else { MAX_PATIENCE.min(schedule.patience * 2) };
+                if was_fruitful { 1 } else { MAX_PATIENCE.min(schedule.patience * 2) };
         });
     }
     memory::set_container_quota(MIN_GROWTH);
     Ok(())
 }
 
-/// One pass, unless another is under way. Returns how many dead objects it found in cycles.
-pub(super) fn collect() -> Res<usize> {
+/// One pass, unless another is under way. True if it found a dead cycle, or more dead than alive.
+pub(super) fn collect() -> Res<bool> {
     if super::exit::has_stopped()
         || SCHEDULE.with(|schedule| std::mem::replace(&mut schedule.running, true))
     {
-        return Ok(0);
+        return Ok(false);
     }
     let (began, before) = (Instant::now(), population());
     let outcome = super::error::no_panic(pass);
@@ -110,21 +110,21 @@ pub(super) fn collect() -> Res<usize> {
         };
     });
     memory::set_container_quota(MIN_GROWTH);
-    outcome.map(|outcome| outcome.in_cycles)
+    outcome.map(|outcome| outcome.was_fruitful)
 }
 
 struct Outcome {
     survivors: usize,
-    in_cycles: usize,
+    was_fruitful: bool,
 }
 
 fn pass() -> Res<Outcome> {
     let mut survey = Survey::of_containers()?;
-    let cycles = survey.garbage.components().filter(|component| component.is_cycle);
-    let outcome = Outcome {
-        survivors: survey.graph.node_count() - survey.garbage.nodes().len(),
-        in_cycles: cycles.map(|component| component.nodes.len()).sum(),
-    };
+    let dead = survey.garbage.nodes().len();
+    let survivors = survey.graph.node_count() - dead;
+    let was_fruitful =
+        dead > survivors || survey.garbage.components().any(|component| component.is_cycle);
+    let outcome = Outcome { survivors, was_fruitful };
     // What no cycle holds dies as it would have by counting, with nothing cleared.
     for step in [teardown::release_acyclic, teardown::finalize] {
         if !survey.garbage.components().any(|component| survey.is_tangled(component)) {
