@@ -12,7 +12,7 @@ fn build_bridge() {
     println!("cargo::rerun-if-changed=csrc");
     println!("cargo::rerun-if-changed=include");
     cc::Build::new()
-        .files(["csrc/va_list.c", "csrc/varargs.c"])
+        .files(["csrc/check.c", "csrc/va_list.c", "csrc/varargs.c"])
         .include("include")
         .std("c11")
         .flag("-fvisibility=hidden")

@@ -25,6 +25,7 @@ def _options() -> argparse.Namespace:
     add("--all", action="store_true", help="both sorts")
     add("--stress", action="store_true", help="under stress, sampled as each package's entry says")
     add("--stress-every", metavar="N", type=int, help="under stress, at every Nth chance")
+    add("--check", action="store_true", help="under the reference checker; a fault fails its test")
     add("--collector", metavar="NAME")
     add("--cpython", action="store_true", help="on plain CPython, for the baseline")
     add("--rebuild", action="store_true", help="install again, as after a change to the headers")
@@ -45,6 +46,7 @@ def _install(package: Package, options: argparse.Namespace) -> prepare.Installat
     period = options.stress_every or (package.stress_every if options.stress else None)
     given = {"--stress-every": period, "--collector": options.collector}
     run_options = [f"{name}={value}" for name, value in given.items() if value]
+    run_options += ["--check"] * options.check
     return prepare.bridged(package, run_options, rebuild=options.rebuild)
 
 

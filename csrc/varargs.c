@@ -16,183 +16,191 @@ static inline void end(va_list *list) { va_end(*list); }
     va_list rest __attribute__((cleanup(end))); \
     va_start(rest, last)
 
+/* Set by the checker. It notes the caller, and gives the checked entry of the function named. */
+Py_LOCAL_SYMBOL void *(*cagelink_on_variadic)(const char *name, void *caller);
+
+#define TWIN(name)                                                                      \
+    (__builtin_expect(!cagelink_on_variadic, 1)                                         \
+         ? name                                                                         \
+         : (__typeof__(&name))cagelink_on_variadic(#name, __builtin_return_address(0)))
+
 ENTRY(PyArg_Parse, int, PyObject *value, const char *format) {
     REST_AFTER(format);
-    return _PyArg_VaParseOne(value, format, 0, rest);
+    return TWIN(_PyArg_VaParseOne)(value, format, 0, rest);
 }
 
 ENTRY(_PyArg_Parse_SizeT, int, PyObject *value, const char *format) {
     REST_AFTER(format);
-    return _PyArg_VaParseOne(value, format, 1, rest);
+    return TWIN(_PyArg_VaParseOne)(value, format, 1, rest);
 }
 
 ENTRY(PyArg_ParseTuple, int, PyObject *args, const char *format) {
     REST_AFTER(format);
-    return PyArg_VaParse(args, format, rest);
+    return TWIN(PyArg_VaParse)(args, format, rest);
 }
 
 ENTRY(_PyArg_ParseTuple_SizeT, int, PyObject *args, const char *format) {
     REST_AFTER(format);
-    return _PyArg_VaParse_SizeT(args, format, rest);
+    return TWIN(_PyArg_VaParse_SizeT)(args, format, rest);
 }
 
 ENTRY(PyArg_ParseTupleAndKeywords, int,
       PyObject *args, PyObject *kwargs, const char *format, char **names) {
     REST_AFTER(names);
-    return PyArg_VaParseTupleAndKeywords(args, kwargs, format, names, rest);
+    return TWIN(PyArg_VaParseTupleAndKeywords)(args, kwargs, format, names, rest);
 }
 
 ENTRY(_PyArg_ParseTupleAndKeywords_SizeT, int,
       PyObject *args, PyObject *kwargs, const char *format, char **names) {
     REST_AFTER(names);
-    return _PyArg_VaParseTupleAndKeywords_SizeT(args, kwargs, format, names, rest);
+    return TWIN(_PyArg_VaParseTupleAndKeywords_SizeT)(args, kwargs, format, names, rest);
 }
 
 ENTRY(_PyArg_ParseStack, int, PyObject *const *args, Py_ssize_t nargs, const char *format) {
     REST_AFTER(format);
-    return _PyArg_VaParseStack(args, nargs, format, rest);
+    return TWIN(_PyArg_VaParseStack)(args, nargs, format, rest);
 }
 
 ENTRY(_PyArg_ParseStackAndKeywords, int,
       PyObject *const *args, Py_ssize_t nargs, PyObject *kwnames, _PyArg_Parser *parser) {
     REST_AFTER(parser);
-    return _PyArg_VaParseStackAndKeywords(args, nargs, kwnames, parser, rest);
+    return TWIN(_PyArg_VaParseStackAndKeywords)(args, nargs, kwnames, parser, rest);
 }
 
 ENTRY(_PyArg_ParseTupleAndKeywordsFast, int,
       PyObject *args, PyObject *kwargs, _PyArg_Parser *parser) {
     REST_AFTER(parser);
-    return _PyArg_VaParseTupleAndKeywordsFast(args, kwargs, parser, rest);
+    return TWIN(_PyArg_VaParseTupleAndKeywordsFast)(args, kwargs, parser, rest);
 }
 
 ENTRY(PyArg_UnpackTuple, int, PyObject *args, const char *name, Py_ssize_t min, Py_ssize_t max) {
     REST_AFTER(max);
-    return _PyArg_VaUnpackTuple(args, name, min, max, rest);
+    return TWIN(_PyArg_VaUnpackTuple)(args, name, min, max, rest);
 }
 
 ENTRY(_PyArg_UnpackStack, int,
       PyObject *const *args, Py_ssize_t nargs, const char *name, Py_ssize_t min, Py_ssize_t max) {
     REST_AFTER(max);
-    return _PyArg_VaUnpackStack(args, nargs, name, min, max, rest);
+    return TWIN(_PyArg_VaUnpackStack)(args, nargs, name, min, max, rest);
 }
 
 ENTRY(Py_BuildValue, PyObject *, const char *format) {
     REST_AFTER(format);
-    return Py_VaBuildValue(format, rest);
+    return TWIN(Py_VaBuildValue)(format, rest);
 }
 
 ENTRY(_Py_BuildValue_SizeT, PyObject *, const char *format) {
     REST_AFTER(format);
-    return _Py_VaBuildValue_SizeT(format, rest);
+    return TWIN(_Py_VaBuildValue_SizeT)(format, rest);
 }
 
 ENTRY(PyTuple_Pack, PyObject *, Py_ssize_t size) {
     REST_AFTER(size);
-    return _PyTuple_VaPack(size, rest);
+    return TWIN(_PyTuple_VaPack)(size, rest);
 }
 
 ENTRY(PyObject_CallFunction, PyObject *, PyObject *callable, const char *format) {
     REST_AFTER(format);
-    return _PyObject_VaCallFunction(callable, format, 0, rest);
+    return TWIN(_PyObject_VaCallFunction)(callable, format, 0, rest);
 }
 
 ENTRY(_PyObject_CallFunction_SizeT, PyObject *, PyObject *callable, const char *format) {
     REST_AFTER(format);
-    return _PyObject_VaCallFunction(callable, format, 1, rest);
+    return TWIN(_PyObject_VaCallFunction)(callable, format, 1, rest);
 }
 
 ENTRY(PyEval_CallFunction, PyObject *, PyObject *callable, const char *format) {
     REST_AFTER(format);
-    return _PyObject_VaCallFunction(callable, format, 0, rest);
+    return TWIN(_PyObject_VaCallFunction)(callable, format, 0, rest);
 }
 
 ENTRY(PyObject_CallMethod, PyObject *, PyObject *object, const char *name, const char *format) {
     REST_AFTER(format);
-    return _PyObject_VaCallMethod(object, name, format, 0, rest);
+    return TWIN(_PyObject_VaCallMethod)(object, name, format, 0, rest);
 }
 
 ENTRY(_PyObject_CallMethod_SizeT, PyObject *,
       PyObject *object, const char *name, const char *format) {
     REST_AFTER(format);
-    return _PyObject_VaCallMethod(object, name, format, 1, rest);
+    return TWIN(_PyObject_VaCallMethod)(object, name, format, 1, rest);
 }
 
 ENTRY(PyEval_CallMethod, PyObject *, PyObject *object, const char *name, const char *format) {
     REST_AFTER(format);
-    return _PyObject_VaCallMethod(object, name, format, 0, rest);
+    return TWIN(_PyObject_VaCallMethod)(object, name, format, 0, rest);
 }
 
 ENTRY(PyObject_CallFunctionObjArgs, PyObject *, PyObject *callable) {
     REST_AFTER(callable);
-    return _PyObject_VaCallFunctionObjArgs(callable, rest);
+    return TWIN(_PyObject_VaCallFunctionObjArgs)(callable, rest);
 }
 
 ENTRY(PyObject_CallMethodObjArgs, PyObject *, PyObject *object, PyObject *name) {
     REST_AFTER(name);
-    return _PyObject_VaCallMethodObjArgs(object, name, rest);
+    return TWIN(_PyObject_VaCallMethodObjArgs)(object, name, rest);
 }
 
 ENTRY(PySys_Audit, int, const char *event, const char *format) {
     REST_AFTER(format);
-    return _PySys_VaAudit(event, format, rest);
+    return TWIN(_PySys_VaAudit)(event, format, rest);
 }
 
 ENTRY(PyUnicode_FromFormat, PyObject *, const char *format) {
     REST_AFTER(format);
-    return PyUnicode_FromFormatV(format, rest);
+    return TWIN(PyUnicode_FromFormatV)(format, rest);
 }
 
 ENTRY(PyBytes_FromFormat, PyObject *, const char *format) {
     REST_AFTER(format);
-    return PyBytes_FromFormatV(format, rest);
+    return TWIN(PyBytes_FromFormatV)(format, rest);
 }
 
 ENTRY(PyUnicodeWriter_Format, int, PyUnicodeWriter *writer, const char *format) {
     REST_AFTER(format);
-    return _PyUnicodeWriter_FormatV(writer, format, rest);
+    return TWIN(_PyUnicodeWriter_FormatV)(writer, format, rest);
 }
 
 ENTRY(PyErr_Format, PyObject *, PyObject *type, const char *format) {
     REST_AFTER(format);
-    return PyErr_FormatV(type, format, rest);
+    return TWIN(PyErr_FormatV)(type, format, rest);
 }
 
 ENTRY(_PyErr_FormatFromCause, PyObject *, PyObject *type, const char *format) {
     REST_AFTER(format);
-    return _PyErr_FormatFromCauseV(type, format, rest);
+    return TWIN(_PyErr_FormatFromCauseV)(type, format, rest);
 }
 
 ENTRY(PyErr_WarnFormat, int, PyObject *category, Py_ssize_t level, const char *format) {
     REST_AFTER(format);
-    return _PyErr_WarnFormatV(category, level, format, rest);
+    return TWIN(_PyErr_WarnFormatV)(category, level, format, rest);
 }
 
 ENTRY(PyErr_ResourceWarning, int, PyObject *source, Py_ssize_t level, const char *format) {
     REST_AFTER(format);
-    return _PyErr_ResourceWarningV(source, level, format, rest);
+    return TWIN(_PyErr_ResourceWarningV)(source, level, format, rest);
 }
 
 ENTRY(PyOS_snprintf, int, char *buffer, size_t size, const char *format) {
     REST_AFTER(format);
-    return PyOS_vsnprintf(buffer, size, format, rest);
+    return TWIN(PyOS_vsnprintf)(buffer, size, format, rest);
 }
 
 ENTRY(PySys_FormatStdout, void, const char *format) {
     REST_AFTER(format);
-    _PySys_FormatV(STDOUT_FILENO, format, rest);
+    TWIN(_PySys_FormatV)(STDOUT_FILENO, format, rest);
 }
 
 ENTRY(PySys_FormatStderr, void, const char *format) {
     REST_AFTER(format);
-    _PySys_FormatV(STDERR_FILENO, format, rest);
+    TWIN(_PySys_FormatV)(STDERR_FILENO, format, rest);
 }
 
 ENTRY(PySys_WriteStdout, void, const char *format) {
     REST_AFTER(format);
-    _PySys_WriteV(STDOUT_FILENO, format, rest);
+    TWIN(_PySys_WriteV)(STDOUT_FILENO, format, rest);
 }
 
 ENTRY(PySys_WriteStderr, void, const char *format) {
     REST_AFTER(format);
-    _PySys_WriteV(STDERR_FILENO, format, rest);
+    TWIN(_PySys_WriteV)(STDERR_FILENO, format, rest);
 }

@@ -41,6 +41,8 @@ pub mod link;
 #[cfg(feature = "python")]
 mod capi;
 #[cfg(feature = "python")]
+mod check;
+#[cfg(feature = "python")]
 mod host;
 #[cfg(feature = "python")]
 mod loader;

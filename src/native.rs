@@ -10,7 +10,7 @@ use crate::host::types::amend;
 use crate::host::{self, error, introspect, module};
 use crate::link::REFCNT_FROM_PYPY_OBJECT;
 use crate::object::world;
-use crate::{capi, loader};
+use crate::{capi, check, loader};
 
 /// Small enough that young mirrors and their twins are still in the cache when they are swept.
 const NURSERY_BYTES: usize = 128 << 10;
@@ -187,5 +187,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(referents_in_c, module)?)?;
     module.add_function(wrap_pyfunction!(has_c_exit_handlers, module)?)?;
     module.add_function(wrap_pyfunction!(stop_freeing, module)?)?;
+    check::register(module)?;
     loader::register(module)
 }

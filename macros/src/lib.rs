@@ -17,7 +17,7 @@ fn link_name(name: &str) -> String {
 /// The function stays callable from Rust. Beside it stands a module of the same name whose `raw`
 /// is the C entry point: it converts arguments with `FromC` and the result with `IntoC`, and turns
 /// a panic into a `SystemError`. Compilation fails unless `raw` has the type of the prototype in
-/// `include/`.
+/// `include/`. The module's `observed` is the entry that the reference checker uses.
 #[proc_macro_attribute]
 pub fn export(_options: TokenStream, item: TokenStream) -> TokenStream {
     let mut function = parse_macro_input!(item as ItemFn);
@@ -50,6 +50,26 @@ pub fn export(_options: TokenStream, item: TokenStream) -> TokenStream {
         };
         (quote!(<#output as #glue::IntoC>::Raw), body)
     };
+    let observed = (output.to_string() != "!").then(|| {
+        quote! {
+            #[used]
+            #[unsafe(link_section = "cagelink_exports")]
+            static EXPORT: crate::capi::observed::Export = crate::capi::observed::Export {
+                name: #label,
+                raw: raw as *const (),
+                observed: observed as *const (),
+                arguments: &[#(<#types as #glue::FromC>::ROLE),*],
+                result: <#output as #glue::IntoC>::ROLE,
+            };
+
+            #[unsafe(naked)]
+            pub(crate) unsafe extern "C" fn observed(
+                #(#args: <#types as #glue::FromC>::Raw),*
+            ) -> #result {
+                crate::capi::observed::stub!(EXPORT, #result)
+            }
+        }
+    });
     quote! {
         #[allow(non_snake_case, clippy::too_many_arguments)]
         #[inline]
@@ -66,6 +86,8 @@ pub fn export(_options: TokenStream, item: TokenStream) -> TokenStream {
             ) -> #result {
                 #body
             }
+
+            #observed
 
             const _: () = {
                 let _ = [raw, crate::abi::prototypes::#name];

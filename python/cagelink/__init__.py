@@ -7,12 +7,14 @@ from __future__ import annotations
 
 TYPE_CHECKING = False  # Importing `typing` would cost more than all the rest.
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Callable, Iterable
     from os import PathLike
     from types import ModuleType
     from typing import Any
 
+    from ._check.faults import Fault
     from ._native import REFCNT_FROM_PYPY_OBJECT, Record
+    from ._why import Path
 
 __all__ = [
     "REFCNT_FROM_PYPY_OBJECT",
@@ -21,10 +23,13 @@ __all__ = [
     "census",
     "collect",
     "enable",
+    "fail_allocations",
+    "faults",
     "get_include",
     "load",
     "run_pending",
     "stats",
+    "why_alive",
 ]
 
 
@@ -96,6 +101,48 @@ def census() -> dict[str, Any]:
 
     figures: dict[str, Any] = _bridge.running().census()
     return figures
+
+
+def faults() -> list[Fault]:
+    """Under the checker: collects, and returns the faults since the last call.
+
+    They are then the caller's to deal with, and fail neither a test nor the process.
+    """
+    from . import _bridge, _check
+
+    _bridge.running()
+    return _check.find()
+
+
+def fail_allocations(function: Callable[..., object], /, *args: Any, **kwargs: Any) -> list[Fault]:
+    """Under the checker: returns the faults of a call as each allocating API call fails in turn.
+
+    Every call is made in a forked process, so this one stays as it was.
+    """
+    from . import _bridge
+    from ._check import failing
+
+    _bridge.running()
+    usual, further = failing.in_forks(lambda: function(*args, **kwargs))
+    return usual + further
+
+
+def why_alive(obj: object, picture: str | PathLike[str] | None = None) -> Path | None:
+    """Returns the path from a root to `obj`, or None if only this call holds it.
+
+    The caller's own variable is given only if nothing else leads there. `picture` names a file to
+    write the path to: `.dot`, or any format that Graphviz draws.
+    """
+    import sys
+
+    from . import _why
+
+    boxed = [obj]
+    del obj
+    path = _why.path_to(boxed, sys._getframe(1))
+    if path and picture is not None:
+        path.write(picture)
+    return path
 
 
 def __dir__() -> list[str]:

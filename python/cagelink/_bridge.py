@@ -44,5 +44,15 @@ def running() -> ModuleType:
     """The native module, with the bridge started as the environment says."""
     module = native()
     if not module.started():
-        module.start(*_settings.from_environment())
+        start()
     return module
+
+
+def start() -> None:
+    """Starts the bridge, or brings a running one into line with the environment."""
+    settings = _settings.from_environment()
+    if _settings.is_on("CAGELINK_CHECK"):
+        from . import _check
+
+        _check.start()
+    native().start(*settings)

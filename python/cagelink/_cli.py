@@ -7,7 +7,7 @@ from collections.abc import Callable
 from . import _settings
 from ._errors import CommandError
 
-_RUN_VALUE_OPTIONS = ("--stress-every", "--collector", "--heap-limit")
+_RUN_VALUE_OPTIONS = ("--stress-every", "--collector", "--heap-limit", "--json")
 
 
 def _checked(parse: Callable[[str], object]) -> Callable[[str], object]:
@@ -43,6 +43,9 @@ def _parser() -> argparse.ArgumentParser:
     usage = "cagelink run [options] (FILE | -m MODULE | -c CODE) [ARGS...]"
     add = command("run", "run Python with the bridge on, child Pythons included", usage)
     count, size = _checked(_settings.parse_count), _checked(_settings.parse_size)
+    add("--check", action="store_true", help="report reference faults with their C lines; exit 1")
+    add("--fail-allocations", action="store_true", help="--check, failing each allocation in turn")
+    add("--json", metavar="FILE", help="--check, and also write the faults here")
     add("--stress", action="store_true", help="collect and move everything at every chance")
     add("--stress-every", metavar="N", type=count, help="like --stress, at every Nth chance")
     add("--stats", action="store_true", help="print the heap's counters at exit")

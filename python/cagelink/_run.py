@@ -24,6 +24,29 @@ def turn_on_for_children() -> None:
         os.environ["PYTHONPATH"] = os.pathsep.join([fallback, path] if path else [fallback])
 
 
+def _prepare_check(options: argparse.Namespace, python_args: list[str]) -> None:
+    """Sets the checker's variables. With `--fail-allocations` it runs a script itself, and exits."""
+    from pathlib import Path
+
+    from ._check import config, failing, faults
+
+    settings = config.load(Path.cwd())
+    os.environ.update(settings.environment | os.environ | {"CAGELINK_CHECK": "1"})
+    json = os.path.abspath(options.json) if options.json else settings.json
+    fails_allocations = options.fail_allocations or settings.fail_allocations
+    if json:  # A program that never loads an extension writes nothing.
+        faults.write_json(json, [])
+    if python_args[:2] == ["-m", "pytest"] or python_args[:1] == ["-mpytest"]:
+        extra = [f"--cagelink-json={json}"] if json else []
+        extra += ["--cagelink-fail-allocations"] * fails_allocations
+        position = 1 + (python_args[0] == "-m")
+        python_args[position:position] = extra
+    elif fails_allocations:
+        sys.exit(failing.run_program([sys.executable, *python_args], settings.suppresses, json))
+    elif json:
+        os.environ["CAGELINK_CHECK_JSON"] = json
+
+
 def run(options: argparse.Namespace, python_args: list[str]) -> NoReturn:
     """Replaces this process with `python PYTHON_ARGS`, so signals and exit codes are Python's."""
     _bridge.check_host()
@@ -36,9 +59,11 @@ def run(options: argparse.Namespace, python_args: list[str]) -> NoReturn:
         "CAGELINK_STATS_PID": os.getpid() if options.stats else None,
     }
     os.environ.update({name: str(value) for name, value in settings.items() if value is not None})
+    turn_on_for_children()
     try:
+        if options.check or options.fail_allocations or options.json:
+            _prepare_check(options, python_args)
         _settings.from_environment()
     except ValueError as error:
         raise CommandError(error) from None
-    turn_on_for_children()
     os.execv(sys.executable, [sys.executable, *python_args])

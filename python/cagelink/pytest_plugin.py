@@ -10,6 +10,10 @@ import pytest
 
 import cagelink
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ._fixture import Fixture
+
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("cagelink", "running C extensions through cagelink")
@@ -23,6 +27,27 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         action="store_true",
         help="like --cagelink, and move every managed object at every chance",
     )
+    group.addoption(
+        "--cagelink-check",
+        action="store_true",
+        help="like --cagelink, and fail each test in which C misuses a reference",
+    )
+    group.addoption(
+        "--cagelink-fail-allocations",
+        action="store_true",
+        help="like --cagelink-check, and rerun each test with each allocation failing in turn",
+    )
+    group.addoption(
+        "--cagelink-json", metavar="FILE", help="like --cagelink-check, and write the faults here"
+    )
+
+
+@pytest.fixture(name="cagelink")
+def cagelink_fixture() -> Fixture:
+    """Has `collect()`, `track(obj)` and `assert_freed(handle)`."""
+    from ._fixture import Fixture
+
+    return Fixture()
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -38,27 +63,41 @@ def pytest_configure(config: pytest.Config) -> None:
 
 def _turn_on(config: pytest.Config, options: object) -> None:
     stress = getattr(options, "cagelink_stress", False)
+    json = getattr(options, "cagelink_json", None)
+    fail_allocations = getattr(options, "cagelink_fail_allocations", False)
+    check = json or fail_allocations or getattr(options, "cagelink_check", False)
+    if "CAGELINK_CHECK" in os.environ:  # As under `cagelink run --check`.
+        from ._settings import is_on
+
+        check = check or is_on("CAGELINK_CHECK")
     if config.pluginmanager.has_plugin(Bridge.NAME) or not (
-        stress or getattr(options, "cagelink", False)
+        stress or check or getattr(options, "cagelink", False)
     ):
         return
     from . import _bridge, _run, _settings
+    from ._check import config as project
+    from ._check.plugin import Checker
 
     saved = dict(os.environ)
     native = _bridge.native()
     try:
+        settings = project.load(config.rootpath)
+        os.environ.update(settings.environment | saved | ({"CAGELINK_CHECK": "1"} if check else {}))
         collector, period, *_ = _settings.from_environment()
         if stress and not period:
             os.environ["CAGELINK_STRESS"] = "1"
             if native.started():  # The collector can no longer change.
                 os.environ["CAGELINK_COLLECTOR"] = collector
-        native.start(*_settings.from_environment())
+        _bridge.start()
     except (ValueError, RuntimeError) as error:
         raise pytest.UsageError(f"cagelink: {error}") from None
     cagelink.enable()
     _run.turn_on_for_children()
     changed = {name: saved.get(name) for name, _ in os.environ.items() - saved.items()}
     config.pluginmanager.register(Bridge(changed), Bridge.NAME)
+    if check:
+        json = json and os.path.abspath(json)
+        config.pluginmanager.register(Checker(settings, json, fail_allocations), Checker.NAME)
 
 
 class Bridge:
@@ -79,7 +118,8 @@ class Bridge:
     def pytest_runtest_teardown(self) -> Iterator[None]:
         """Runs a test's deallocators while it is still the current test."""
         yield
-        cagelink.collect()
+        if "CAGELINK_CHECK" not in os.environ:  # The checker collects for itself.
+            cagelink.collect()
 
     def pytest_terminal_summary(self, terminalreporter: pytest.TerminalReporter) -> None:
         for name in _imported_too_early():

@@ -24,9 +24,9 @@ macro_rules! entry {
     ($name:ident($($argument:ident: $ty:ty => $passed:expr),*)) => {{
         unsafe extern "C" fn entry($($argument: <$ty as FromC>::Raw),*) -> *mut PyObject {
             // SAFETY: C passes what the entry documents, and the host's returns a new reference or null.
-            enter::<Res<Own>>(stringify!($name), || unsafe {
+            enter::<Res<*mut PyObject>>(stringify!($name), || unsafe {
                 $(let $argument = <$ty>::from_c($argument, stringify!($name))?;)*
-                Ok(adopt(Host::new((tables()?.1.$name)($($passed),*))?))
+                Ok(adopt(Host::new((tables()?.1.$name)($($passed),*))?).map(Own::into_ptr))
             })
         }
         Some(entry as _)

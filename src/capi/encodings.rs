@@ -159,7 +159,7 @@ macro_rules! path_converters {
             // SAFETY: C passes a place for an object, which holds ours when it asks for the release.
             unsafe {
                 match path.map(convert) {
-                    Some(Ok(converted)) => result.cast::<Own>().write(converted),
+                    Some(Ok(converted)) => result.cast::<*mut PyObject>().write(converted.into_ptr()),
                     Some(Err(_)) => return 0,
                     None => drop(Own::swap(result.cast(), None)),
                 }

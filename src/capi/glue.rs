@@ -17,9 +17,10 @@ use std::ffi::{CStr, c_char, c_int};
 use std::marker::PhantomData;
 use std::ptr::null_mut;
 
+use super::observed::Role;
 use crate::abi::{self, PyObject, PyTypeObject};
 use crate::host::{Res, error, fail};
-use crate::object::{Obj, Own, Ty};
+use crate::object::{Obj, Own, Ty, observer};
 
 /// Runs an exported function.
 #[inline(always)]
@@ -29,6 +30,7 @@ pub(crate) fn enter<R: IntoC>(_name: &'static str, call: impl FnOnce() -> Res<R>
 
 pub(crate) trait FromC: Sized {
     type Raw;
+    const ROLE: Role = Role::Plain;
 
     /// # Safety
     /// `raw` is what the documentation of `function` asks for.
@@ -37,6 +39,7 @@ pub(crate) trait FromC: Sized {
 
 pub(crate) trait IntoC {
     type Raw;
+    const ROLE: Role;
     fn failure() -> Self::Raw;
     fn into_c(self) -> Self::Raw;
 }
@@ -50,9 +53,10 @@ fn null_argument<T>(function: &str) -> Res<T> {
 
 /// Implements `FromC` for a type that is made from a pointer, and for an `Option` of it.
 macro_rules! from_pointer {
-    ($([$($generics:tt)*] $ty:ty: $raw:ty, |$pointer:ident| $convert:expr;)*) => {$(
+    ($([$($generics:tt)*] $ty:ty: $role:ident $raw:ty, |$pointer:ident| $convert:expr;)*) => {$(
         impl<$($generics)*> FromC for Option<$ty> {
             type Raw = $raw;
+            const ROLE: Role = Role::$role;
 
             #[inline(always)]
             unsafe fn from_c($pointer: $raw, _: &'static str) -> Res<Self> {
@@ -63,6 +67,7 @@ macro_rules! from_pointer {
 
         impl<$($generics)*> FromC for $ty {
             type Raw = $raw;
+            const ROLE: Role = Role::$role;
 
             #[inline(always)]
             unsafe fn from_c(raw: $raw, function: &'static str) -> Res<Self> {
@@ -74,12 +79,12 @@ macro_rules! from_pointer {
 }
 
 from_pointer! {
-    [] Obj: *mut PyObject, |pointer| Obj::new(pointer);
-    [] Own: *mut PyObject, |pointer| Own::new(pointer);
-    [] Ty: *mut PyTypeObject, |pointer| Ty::new(pointer);
-    [] &CStr: *const c_char, |pointer| (!pointer.is_null()).then(|| CStr::from_ptr(pointer));
-    [T] &T: *const T, |pointer| pointer.as_ref();
-    [T] &mut T: *mut T, |pointer| pointer.as_mut();
+    [] Obj: Borrowed *mut PyObject, |pointer| Obj::new(pointer);
+    [] Own: Owned *mut PyObject, |pointer| Obj::new(pointer).map(|object| object.assume_owned());
+    [] Ty: Borrowed *mut PyTypeObject, |pointer| Ty::new(pointer);
+    [] &CStr: Plain *const c_char, |pointer| (!pointer.is_null()).then(|| CStr::from_ptr(pointer));
+    [T] &T: Plain *const T, |pointer| pointer.as_ref();
+    [T] &mut T: Plain *mut T, |pointer| pointer.as_mut();
 }
 
 /// An object that C declares with a more specific pointer type.
@@ -93,6 +98,7 @@ impl<T, O> From<O> for As<T, O> {
 
 impl<T, O: FromC<Raw = *mut PyObject>> FromC for As<T, O> {
     type Raw = *mut T;
+    const ROLE: Role = O::ROLE;
 
     #[inline(always)]
     unsafe fn from_c(raw: *mut T, function: &'static str) -> Res<Self> {
@@ -103,6 +109,7 @@ impl<T, O: FromC<Raw = *mut PyObject>> FromC for As<T, O> {
 
 impl<T, O: IntoC<Raw = *mut PyObject>> IntoC for As<T, O> {
     type Raw = *mut T;
+    const ROLE: Role = O::ROLE;
 
     fn failure() -> *mut T {
         null_mut()
@@ -125,10 +132,15 @@ impl<T> Out<T> {
 
     /// Stores the value, or drops it if C does not want it.
     #[inline(always)]
-    pub(crate) fn set(&self, value: impl IntoC<Raw = T>) {
+    pub(crate) fn set<V: IntoC<Raw = T>>(&self, value: V) {
         if self.is_wanted() {
             // SAFETY: C gave a place for a `T`.
-            unsafe { self.0.write(value.into_c()) }
+            unsafe { self.0.write(value.into_c()) };
+            if V::ROLE == Role::Owned {
+                // SAFETY: by its role, what was just written is null or an object.
+                let object = || unsafe { self.0.cast::<Option<Obj>>().read() };
+                observer::tell(|observer| object().map(|object| observer.taken(object)));
+            }
         }
     }
 }
@@ -149,9 +161,10 @@ impl<T> FromC for Out<T> {
 }
 
 macro_rules! unchanged_arguments {
-    ($([$($generics:tt)*] $ty:ty),* $(,)?) => {$(
+    ($role:ident: $([$($generics:tt)*] $ty:ty),* $(,)?) => {$(
         impl<$($generics)*> FromC for $ty {
             type Raw = $ty;
+            const ROLE: Role = Role::$role;
 
             #[inline(always)]
             unsafe fn from_c(raw: $ty, _: &'static str) -> Res<$ty> {
@@ -161,9 +174,11 @@ macro_rules! unchanged_arguments {
     )*};
 }
 
+unchanged_arguments!(Float: [] f64, [] abi::Py_complex);
 unchanged_arguments!(
-    [] i8, [] u8, [] i32, [] u32, [] i64, [] u64, [] isize, [] usize, [] f64,
-    [] abi::Py_complex, [] abi::VaList, [T] *mut T, [T] *const T,
+    Plain:
+    [] i8, [] u8, [] i32, [] u32, [] i64, [] u64, [] isize, [] usize,
+    [] abi::VaList, [T] *mut T, [T] *const T,
     [R] Option<unsafe extern "C" fn() -> R>, [A, R] Option<unsafe extern "C" fn(A) -> R>,
 );
 
@@ -186,9 +201,10 @@ impl<T> From<Res<T>> for Void {
 }
 
 macro_rules! results {
-    ($([$($generics:tt)*] $ty:ty => $raw:ty: |$value:pat_param| $convert:expr, else $failure:expr;)*) => {$(
+    ($role:expr; $([$($generics:tt)*] $ty:ty => $raw:ty: |$value:pat_param| $convert:expr, else $failure:expr;)*) => {$(
         impl<$($generics)*> IntoC for $ty {
             type Raw = $raw;
+            const ROLE: Role = $role;
 
             #[inline(always)]
             fn failure() -> $raw {
@@ -206,8 +222,8 @@ macro_rules! results {
 
 /// Implements `IntoC` for types that can also stand inside a `Res`.
 macro_rules! fallible_results {
-    ($([$($generics:tt)*] $ty:ty => $raw:ty: |$value:ident| $convert:expr, else $failure:expr;)*) => {
-        results! {$(
+    ($role:expr; $([$($generics:tt)*] $ty:ty => $raw:ty: |$value:ident| $convert:expr, else $failure:expr;)*) => {
+        results! {$role; $(
             [$($generics)*] $ty => $raw: |$value| $convert, else $failure;
             [$($generics)*] Res<$ty> => $raw: |result| result.map_or($failure, IntoC::into_c), else $failure;
         )*}
@@ -215,17 +231,32 @@ macro_rules! fallible_results {
 }
 
 results! {
+    Role::Plain;
     [] () => (): |()| (), else ();
     [] Void => (): |_| (), else ();
     [] Res<()> => c_int: |result| result.map_or(-1, |()| 0), else -1;
+}
+
+results! {
+    O::ROLE;
     [T, O: IntoC<Raw = *mut PyObject>] Res<As<T, O>> => *mut T: |result| result.map_or(null_mut(), IntoC::into_c), else null_mut();
 }
 
+// The checker's entries tell it of these references, so that the usual ones need no test.
 fallible_results! {
-    [] Own => *mut PyObject: |object| object.into_ptr(), else null_mut();
+    Role::Owned;
+    [] Own => *mut PyObject: |object| object.leak().ptr(), else null_mut();
+    [] Option<Own> => *mut PyObject: |object| object.map_or(null_mut(), IntoC::into_c), else null_mut();
+}
+
+fallible_results! {
+    Role::Borrowed;
     [] Obj => *mut PyObject: |object| object.ptr(), else null_mut();
-    [] Option<Own> => *mut PyObject: |object| object.map_or(null_mut(), Own::into_ptr), else null_mut();
     [] Option<Obj> => *mut PyObject: |object| object.map_or(null_mut(), Obj::ptr), else null_mut();
+}
+
+fallible_results! {
+    Role::Plain;
     [] &CStr => *const c_char: |text| text.as_ptr(), else std::ptr::null();
     [] bool => c_int: |value| value.into(), else -1;
     [] i32 => i32: |value| value, else -1;

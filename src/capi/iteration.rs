@@ -44,7 +44,7 @@ fn PyObject_SelfIter(object: Obj) -> Own {
 #[export]
 fn PyIter_Check(object: Obj) -> bool {
     object.ty().tp_iternext.is_some_and(|next| {
-        next as usize != _PyObject_NextNotImplemented::raw as *const () as usize
+        next as usize != entry_of!(_PyObject_NextNotImplemented) as *const () as usize
     })
 }
 
@@ -57,7 +57,7 @@ fn PyAIter_Check(object: Obj) -> bool {
 #[export]
 fn PyIter_Next(iterator: Obj) -> Res<Option<Own>> {
     leave_c()?;
-    let next = iterator.ty().tp_iternext.unwrap_or(_PyObject_NextNotImplemented::raw);
+    let next = iterator.ty().tp_iternext.unwrap_or(entry_of!(_PyObject_NextNotImplemented));
     // SAFETY: the slot is of the object's own type, and returns a new reference or null.
     let item = unsafe { Own::new(next(iterator.ptr())) };
     if item.is_none() && !error::clear_if(exception!(PyExc_StopIteration)) {

@@ -123,7 +123,7 @@ fn PyList_SET_ITEM(list: Obj, index: isize, item: Option<Own>) -> Void {
             List::Managed(list) => list.get(index as usize),
             in_host => in_host.get(index as usize)?,
         };
-        old.inspect(|old| old.adjust_count(1));
+        old.map(|old| old.own().into_ptr());
         PyList_SetItem(list, index, item)
     };
     store().into()

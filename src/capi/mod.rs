@@ -8,6 +8,7 @@
 //! An exported function is also a plain Rust function of the same name.
 
 pub(crate) mod glue;
+pub(crate) mod observed;
 
 mod arithmetic;
 mod buffers;
@@ -50,6 +51,7 @@ mod types;
 mod unicode_errors;
 mod weak_references;
 
+pub(crate) use references::CHECKER;
 pub(crate) use system::copy_settings;
 
 /// What nearly every family uses.
@@ -63,6 +65,7 @@ mod prelude {
     pub(super) use cagelink_macros::export;
 
     pub(super) use super::glue::{As, Out, Void};
+    pub(super) use super::observed::entry_of;
     pub(super) use super::{forwarded, passed_through, type_checks};
     pub(super) use crate::abi::{self, PyObject};
     pub(super) use crate::host::error::{self, bad_call, exception};
@@ -70,7 +73,7 @@ mod prelude {
         Host, HostRef, Raised, Res, adopt, builtins, fail, from_host, host, host_raw, safe_point,
         sys, to_host,
     };
-    pub(super) use crate::object::{Obj, Own, Ty, statics};
+    pub(super) use crate::object::{Obj, Own, Ty, observer, statics};
 }
 
 /// Exports functions that only pass their arguments to the host's function of the same name.
@@ -150,13 +153,13 @@ fn borrowed(
 /// The functions that the host layer puts in slots.
 pub(crate) fn exports() -> crate::host::types::Exports {
     crate::host::types::Exports {
-        alloc: Some(types::PyType_GenericAlloc::raw),
-        free: Some(memory::PyObject_Free::raw),
-        gc_free: Some(memory::PyObject_GC_Del::raw),
-        get_attribute: Some(objects::PyObject_GenericGetAttr::raw),
-        set_attribute: Some(objects::PyObject_GenericSetAttr::raw),
-        unhashable: Some(objects::PyObject_HashNotImplemented::raw),
-        self_iter: Some(iteration::PyObject_SelfIter::raw),
-        not_an_iterator: Some(iteration::_PyObject_NextNotImplemented::raw),
+        alloc: Some(observed::entry_of!(types::PyType_GenericAlloc)),
+        free: Some(observed::entry_of!(memory::PyObject_Free)),
+        gc_free: Some(observed::entry_of!(memory::PyObject_GC_Del)),
+        get_attribute: Some(observed::entry_of!(objects::PyObject_GenericGetAttr)),
+        set_attribute: Some(observed::entry_of!(objects::PyObject_GenericSetAttr)),
+        unhashable: Some(observed::entry_of!(objects::PyObject_HashNotImplemented)),
+        self_iter: Some(observed::entry_of!(iteration::PyObject_SelfIter)),
+        not_an_iterator: Some(observed::entry_of!(iteration::_PyObject_NextNotImplemented)),
     }
 }

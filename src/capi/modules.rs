@@ -78,7 +78,7 @@ fn PyModule_AddObjectRef(module: Obj, name: &CStr, value: Option<Obj>) -> Res<()
 fn PyModule_AddObject(module: Obj, name: &CStr, value: Option<Obj>) -> Res<()> {
     PyModule_AddObjectRef(module, name, value)?;
     // SAFETY: C gives up its reference.
-    drop(value.map(|value| unsafe { value.assume_owned() }));
+    drop(value.and_then(|value| unsafe { Own::new(value.ptr()) }));
     Ok(())
 }
 

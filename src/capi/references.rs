@@ -15,7 +15,7 @@ fn _Py_Dealloc(object: Obj) {
 
 #[export]
 fn Py_IncRef(object: Option<Obj>) {
-    object.inspect(|object| object.adjust_count(1));
+    object.map(_Py_IncRef);
 }
 
 #[export]
@@ -23,7 +23,7 @@ fn Py_DecRef(_released: Option<Own>) {}
 
 #[export]
 fn _Py_IncRef(object: Obj) {
-    object.adjust_count(1);
+    object.own().into_ptr();
 }
 
 #[export]
@@ -44,7 +44,7 @@ fn Py_XNewRef(object: Option<Obj>) -> Option<Own> {
 fn _Py_NewReference(object: Obj) {
     let ty = object.ty();
     // SAFETY: C passes a dead object that still has its type.
-    unsafe { instance::init(std::ptr::NonNull::new_unchecked(object.ptr()), ty) }.leak();
+    unsafe { instance::init(std::ptr::NonNull::new_unchecked(object.ptr()), ty) }.into_ptr();
     if ty.is_heap_type() {
         ty.obj().adjust_count(-1);
     }

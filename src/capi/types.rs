@@ -42,7 +42,7 @@ fn PyType_GenericAlloc(ty: Ty, items: isize) -> Res<Own> {
 
 #[export]
 fn PyType_GenericNew(ty: Ty, _args: Option<Obj>, _keywords: Option<Obj>) -> Res<Own> {
-    let alloc = ty.tp_alloc.unwrap_or(PyType_GenericAlloc::raw);
+    let alloc = ty.tp_alloc.unwrap_or(entry_of!(PyType_GenericAlloc));
     // SAFETY: a type's allocator returns a new reference, or null with an exception.
     unsafe { Own::new(alloc(ty.ptr(), 0)) }.ok_or(Raised)
 }

@@ -13,6 +13,7 @@ use super::thunk::{self, Unused};
 use super::{HostRef, Raised, Res, error, fail, sys, to_host};
 use crate::abi::{self, Py_buffer, PyBufferProcs, PyMemoryViewObject, PyObject};
 use crate::object::bytes::Bytes;
+use crate::object::observer;
 use crate::object::{Obj, Own, Ty, memory};
 
 type GetOurs = unsafe extern "C" fn(*mut PyObject, *mut Py_buffer, c_int) -> c_int;
@@ -43,7 +44,12 @@ pub(crate) use copy_description;
 pub(crate) unsafe fn get(object: Obj, view: *mut Py_buffer, flags: c_int) -> Res<()> {
     // SAFETY: a type's table is null or valid, and its function accepts its instances.
     match unsafe { procs(object.ty()).bf_getbuffer.map(|get| get(object.ptr(), view, flags)) } {
-        Some(0..) => Ok(()),
+        Some(0..) => {
+            // SAFETY: the exporter has filled the view.
+            let exporter = || unsafe { Obj::new((*view).obj) };
+            observer::tell(|observer| exporter().map(|exporter| observer.buffer(exporter, true)));
+            Ok(())
+        }
         Some(_) => Err(Raised),
         None => {
             fail!(PyExc_TypeError, "a bytes-like object is required, not '{}'", object.ty().name())
@@ -60,6 +66,7 @@ pub(crate) unsafe fn release(view: *mut Py_buffer) {
     // SAFETY: the view owns a reference to its exporter, whose function accepts it.
     unsafe {
         let Some(object) = Obj::new((*view).obj) else { return };
+        observer::tell(|observer| observer.buffer(object, false));
         if let Some(release) = procs(object.ty()).bf_releasebuffer {
             release(object.ptr(), view);
         }
@@ -188,9 +195,13 @@ unsafe extern "C" fn get_from_c(
 ) -> c_int {
     // SAFETY: the host passes an instance of the exporting type, and a view to fill.
     entry::enter(-1, || unsafe {
-        let (mirror, inner) = (Arg::new(object)?, Box::into_raw(Box::<Py_buffer>::default()));
+        let (mirror, inner) = (
+            Arg::new(object)?,
+            memory::alloc_zeroed(size_of::<Py_buffer>())?.cast::<Py_buffer>().as_ptr(),
+        );
+        let _call = observer::Call::of(get as usize);
         if get(mirror.ptr(), inner, flags) < 0 {
-            drop(Box::from_raw(inner));
+            memory::free(inner.cast());
             return Err(Raised);
         }
         copy_description!(inner => view);
@@ -206,7 +217,7 @@ unsafe extern "C" fn release_to_c(_: *mut sys::PyObject, view: *mut sys::Py_buff
         let inner = std::mem::replace(&mut (*view).internal, null_mut()).cast::<Py_buffer>();
         if !inner.is_null() {
             release(inner);
-            drop(Box::from_raw(inner));
+            memory::free(inner.cast());
         }
     }
 }

@@ -11,6 +11,7 @@ use super::{
     HostRef, Raised, Res, adopt, error, function, into_host, member, persist, sys, to_host,
 };
 use crate::abi::{self, PyDescrObject, PyGetSetDef, PyMemberDef, PyObject};
+use crate::object::observer;
 use crate::object::{Obj, Own};
 
 type Theirs = *mut sys::PyObject;
@@ -32,6 +33,7 @@ unsafe extern "C" fn get(object: Theirs, def: &PyGetSetDef) -> Theirs {
     // SAFETY: the host has checked the object's type, and C's getter returns a new reference.
     entry::enter_for_object(|| unsafe {
         let object = Arg::new(object)?;
+        let _call = observer::Call::named(def.get.map_or(0, |f| f as usize), def.name);
         let result = def.get.map_or(null_mut(), |get| get(object.ptr(), def.closure));
         entry::returned(result, || format!("the getter of {:?}", CStr::from_ptr(def.name)))
     })
@@ -41,6 +43,7 @@ unsafe extern "C" fn set(object: Theirs, value: Theirs, def: &PyGetSetDef) -> c_
     // SAFETY: the host has checked the object's type.
     entry::enter(-1, || unsafe {
         let (object, value) = (Arg::new(object)?, Arg::new(value)?);
+        let _call = observer::Call::named(def.set.map_or(0, |f| f as usize), def.name);
         Ok(def.set.map_or(-1, |set| set(object.ptr(), value.ptr(), def.closure)))
     })
 }
@@ -56,6 +59,7 @@ unsafe extern "C" fn set_member(object: Theirs, value: Theirs, def: &PyMemberDef
     // SAFETY: the host has checked the object's type, so it has the member.
     entry::enter(-1, || unsafe {
         let (object, value) = (Arg::new(object)?, Arg::new(value)?);
+        let _call = observer::Call::of(0);
         member::set(object.ptr().cast(), def, Obj::new(value.ptr())).map(|()| 0)
     })
 }

@@ -12,7 +12,7 @@ use crate::abi::PyObject;
 use crate::link::REFCNT_FROM_PYPY_OBJECT;
 use crate::object::cell::Cell;
 use crate::object::tuple::Tuple;
-use crate::object::{Obj, Own, dealloc, tracking, world};
+use crate::object::{Obj, Own, dealloc, observer, tracking, world};
 
 /// Runs a call into C. If it raises or panics, the result is `failure`.
 #[inline(always)]
@@ -59,6 +59,7 @@ pub(crate) unsafe fn checked<D: Display>(
 #[cold]
 fn broken_rule(result: Option<Own>, callee: &dyn Display) -> Res<Own> {
     if result.is_none() {
+        observer::tell(|observer| observer.failed_silently());
         return fail!(PyExc_SystemError, "{callee} returned NULL without setting an exception");
     }
     let message = format_args!("{callee} returned a result with an exception set");

@@ -7,6 +7,7 @@ use super::inbound::{pair, unpair};
 use super::{Host, HostRef, Res, containers, host, outbound, proxy, sys};
 use crate::object::dict::ManagedDict;
 use crate::object::list::ManagedList;
+use crate::object::observer;
 use crate::object::statics::{DICT, LIST, TUPLE};
 use crate::object::tuple::Tuple;
 use crate::object::{GilCell, Obj, Own, cell, world};
@@ -111,8 +112,7 @@ impl Escape {
     fn fill(&mut self, job: &Job) -> Res<()> {
         if let Some(tuple) = Tuple::of(job.mirror) {
             for (index, item) in tuple.items().iter().enumerate() {
-                let item =
-                    item.map_or_else(|| Ok(HostRef::none().own()), |item| self.item(item, job))?;
+                let item = item.map_or_else(|| Ok(gap(job, index)), |item| self.item(item, job))?;
                 // SAFETY: the shell is a new tuple of the same length.
                 unsafe { sys::PyTuple_SET_ITEM(job.shell.ptr(), index as isize, item.into_ptr()) };
             }
@@ -127,8 +127,7 @@ impl Escape {
                 let item = list
                     .get(index)
                     .map_or_else(|| list.unfilled_item(index), |item| Ok(Some(item)))?;
-                let item =
-                    item.map_or_else(|| Ok(HostRef::none().own()), |item| self.item(item, job))?;
+                let item = item.map_or_else(|| Ok(gap(job, index)), |item| self.item(item, job))?;
                 // SAFETY: the shell is a new list of the same length.
                 unsafe { sys::PyList_SET_ITEM(job.shell.ptr(), index as isize, item.into_ptr()) };
             }
@@ -139,6 +138,13 @@ impl Escape {
         }
         Ok(())
     }
+}
+
+/// What Python sees where C has put nothing yet.
+#[cold]
+fn gap(job: &Job, index: usize) -> Host {
+    observer::tell(|observer| observer.escaped_unfilled(job.mirror, index, job.doomed));
+    HostRef::none().own()
 }
 
 /// Copies to their twins the items that C has since put in unfinished tuples.

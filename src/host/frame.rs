@@ -74,7 +74,7 @@ pub(crate) fn running(frame: HostRef) -> Res<Obj> {
             let (ours, caller) = (mirror.cast::<PyFrameObject>(), Host::new(caller).ok());
             (*ours).f_lineno = sys::PyFrame_GetLineNumber(twin.cast());
             let next = caller.as_ref().map(|caller| from_host(**caller)).transpose()?;
-            Own::swap((&raw mut (*ours).f_back).cast(), next.map(Obj::own));
+            Own::swap_ours((&raw mut (*ours).f_back).cast(), next.map(Obj::own));
             let Some(both) = next.zip(caller) else { return Ok(innermost) };
             (mirror, twin) = both;
         }

@@ -14,6 +14,7 @@ use super::thunk::{self, Unused};
 use super::{Host, HostRef, Res, adopt, error, fail, host, persist, sys};
 use crate::abi::{self, PyCFunctionObject, PyCMethodObject, PyMethodDef, PyObject, PyTypeObject};
 use crate::object::dict::{self, PlainKey};
+use crate::object::observer;
 use crate::object::{Obj, Own, tuple};
 
 type Theirs = *mut sys::PyObject;
@@ -92,6 +93,7 @@ fn name(def: &PyMethodDef) -> String {
 macro_rules! invoke {
     ($def:ident($($argument:expr => $ty:ty),*)) => {{
         let function = transmute::<abi::PyCFunction, Option<unsafe extern "C" fn($($ty),*) -> Ours>>($def.ml_meth);
+        let _call = observer::Call::named(function.map_or(0, |f| f as usize), $def.ml_name);
         let result = function.map_or(null_mut(), |function| function($($argument),*));
         entry::returned(result, || format!("<built-in function {}>", name($def)))
     }};

@@ -69,7 +69,7 @@ fn change_class(mirror: Obj, object: HostRef) -> Res<()> {
     if layout(old) == layout(new) && new.is_heap_type() {
         // SAFETY: the layouts agree, and an instance owns a reference to its heap type.
         drop(unsafe {
-            Own::swap((&raw mut (*mirror.ptr()).ob_type).cast(), Some(new.obj().own()))
+            Own::swap_ours((&raw mut (*mirror.ptr()).ob_type).cast(), Some(new.obj().own()))
         });
     }
     Ok(())
@@ -281,7 +281,7 @@ impl Importer {
         // SAFETY: promised by the caller.
         unsafe {
             let mirror = HostRef::new(value).map(|value| self.get(value)).transpose()?;
-            drop(Own::swap(field.cast(), mirror));
+            drop(Own::swap_ours(field.cast(), mirror));
         }
         Ok(())
     }

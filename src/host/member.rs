@@ -6,6 +6,7 @@ use super::error::{self, exception};
 use super::number::{from_i64, from_u64, to_double, to_integer, to_long};
 use super::{Res, adopt, fail, host};
 use crate::abi::{self, PyMemberDef, PyObject};
+use crate::object::observer;
 use crate::object::statics::{self, BOOL, NONE, TRUE};
 use crate::object::text::Text;
 use crate::object::{Obj, Own, number};
@@ -37,14 +38,18 @@ pub(crate) unsafe fn get(object: *mut c_char, def: &PyMemberDef) -> Res<Own> {
             abi::T_STRING => adopt(host!(PyUnicode_FromString(read!(*const c_char)))?),
             abi::T_STRING_INPLACE => adopt(host!(PyUnicode_FromString(field.cast_const()))?),
             abi::T_CHAR => adopt(host!(PyUnicode_FromStringAndSize(field.cast_const(), 1_isize))?),
-            abi::T_OBJECT => Ok(Obj::new(read!(*mut PyObject)).unwrap_or(NONE).own()),
-            abi::T_OBJECT_EX => Obj::new(read!(*mut PyObject)).map(Obj::own).map_or_else(
-                || {
-                    let (ty, name) = (Obj::new_unchecked(object).ty().name(), name(def));
-                    fail!(PyExc_AttributeError, "'{ty}' object has no attribute '{name}'")
-                },
-                Ok,
-            ),
+            abi::T_OBJECT => {
+                Ok(Obj::new(read!(*mut PyObject)).map(observer::used).unwrap_or(NONE).own())
+            }
+            abi::T_OBJECT_EX => {
+                Obj::new(read!(*mut PyObject)).map(observer::used).map(Obj::own).map_or_else(
+                    || {
+                        let (ty, name) = (Obj::new_unchecked(object).ty().name(), name(def));
+                        fail!(PyExc_AttributeError, "'{ty}' object has no attribute '{name}'")
+                    },
+                    Ok,
+                )
+            }
             abi::T_NONE => Ok(NONE.own()),
             _ => fail!(PyExc_SystemError, "bad memberdescr type"),
         }

@@ -10,6 +10,7 @@ use super::{
     Host, HostRef, Raised, Res, entry, fail, from_host, function, host, host_raw, persist, to_host,
 };
 use crate::abi::{self, PyMethodDef, PyModuleDef, PyModuleObject, PyObject, visitproc};
+use crate::object::observer;
 use crate::object::{GilCell, Obj, Own, instance, memory};
 
 pub(crate) type Init = unsafe extern "C" fn() -> *mut PyObject;
@@ -156,6 +157,7 @@ pub(crate) fn create_from_spec(def: &mut PyModuleDef, spec: Obj) -> Res<Own> {
         [creator] => unsafe {
             type Create = unsafe extern "C" fn(*mut PyObject, *mut PyModuleDef) -> *mut PyObject;
             let create = std::mem::transmute::<*mut c_void, Create>(creator.value);
+            let _call = observer::Call::importing(create as usize);
             entry::checked(create(spec.ptr(), def), || format!("creation of module {label}"))?
         },
         _ => return fail!(PyExc_SystemError, "module {label} has multiple create slots"),
@@ -196,6 +198,7 @@ pub(crate) fn execute_def(module: Obj, def: &PyModuleDef) -> Res<()> {
                 slot.slot
             );
         }
+        let _call = observer::Call::importing(slot.value as usize);
         // SAFETY: the slot's number gives its type.
         let status = unsafe {
             std::mem::transmute::<*mut c_void, unsafe extern "C" fn(*mut PyObject) -> c_int>(
@@ -232,6 +235,7 @@ pub(crate) unsafe fn create(init: Init, spec: HostRef) -> Res<Host> {
     }
     let label = name.utf8()?;
     let outer = IMPORTING.replace(Some(label.to_owned()));
+    let _call = observer::Call::importing(init as usize);
     // SAFETY: promised by the caller.
     let result = unsafe { init() };
     IMPORTING.set(outer);

@@ -60,7 +60,7 @@ pub(crate) unsafe extern "C" fn release_fields(object: *mut PyObject) {
     // SAFETY: a deallocator is given a dead object, whose shape names the fields that it owns.
     unsafe {
         let object = Obj::new_unchecked(object);
-        fields(object).for_each(|field| drop(Own::swap(field, None)));
+        fields(object).for_each(|field| drop(Own::swap_ours(field, None)));
         instance::free(object);
     }
 }

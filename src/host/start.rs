@@ -34,7 +34,8 @@ pub(crate) fn start(config: Config, exports: Exports, record: HostRef) -> Res<()
         release: |twin| drop(unsafe { HostRef::from(twin).assume_owned() }),
     });
     // Memory checkers see more when each block is `malloc`'s, as `PYTHONMALLOC` tells the host.
-    if !std::env::var("PYTHONMALLOC").is_ok_and(|name| name.starts_with("malloc")) {
+    let wants_malloc = std::env::var("PYTHONMALLOC").is_ok_and(|name| name.starts_with("malloc"));
+    if !wants_malloc && !crate::object::observer::is_on() {
         memory::reserve();
     }
     world::start(Config { limit: None, stress: 0, ..config });

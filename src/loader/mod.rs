@@ -13,7 +13,7 @@ mod survey;
 
 use std::ffi::c_int;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use pyo3::exceptions::PyImportError;
 use pyo3::prelude::*;
@@ -28,6 +28,16 @@ static OPENED: Mutex<Vec<Loaded>> = Mutex::new(Vec::new());
 pub(crate) fn opened() -> Vec<Loaded> {
     OPENED.lock().unwrap_or_else(PoisonError::into_inner).clone()
 }
+
+/// How the reference checker takes part in loading.
+pub(crate) struct Watcher {
+    /// Is told of a library, and the names that it imports.
+    pub(crate) opened: fn(Loaded, &[&str]),
+    /// Has the last word on what an import is bound to.
+    pub(crate) redirect: fn(Loaded, &str, Option<usize>) -> Option<usize>,
+}
+
+pub(crate) static WATCHER: OnceLock<Watcher> = OnceLock::new();
 
 /// Opens the library at `path`, and returns the address of `init_function`.
 fn open(path: &Path, init_function: &str, flags: c_int) -> Result<usize, String> {
@@ -51,6 +61,16 @@ fn open(path: &Path, init_function: &str, flags: c_int) -> Result<usize, String>
             Some(Target::Nothing) => Some(0),
             None => allocators::stand_in(library, name),
         };
+        let target = |name: &str| match WATCHER.get() {
+            Some(watcher) => (watcher.redirect)(library, name, target(name)),
+            None => target(name),
+        };
+        if let Some(watcher) = WATCHER.get() {
+            (watcher.opened)(
+                library,
+                &Vec::from_iter(file.elf.imports.iter().map(|import| &*import.name)),
+            );
+        }
         // SAFETY: `file` was read from the library's path just before it was opened, and each
         // target is what the import's name stands for in our headers.
         unsafe { rebind::rebind(library, &file.elf, target) }?;

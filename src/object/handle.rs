@@ -5,7 +5,7 @@ use std::ffi::{CStr, c_ulong};
 use std::ops::Deref;
 use std::ptr::NonNull;
 
-use super::{dealloc, statics};
+use super::{dealloc, observer, statics};
 use crate::abi::{self, PyObject, PyTypeObject, PyVarObject};
 use crate::link::{Header, REFCNT_FROM_PYPY_OBJECT};
 
@@ -173,12 +173,17 @@ subclass_checks!(
 );
 
 impl Own {
+    /// Takes over a reference from C. Like [`into_ptr`](Self::into_ptr) and [`swap`](Self::swap),
+    /// it tells the checker, so references must cross to and from C by these three.
+    ///
     /// # Safety
     /// `pointer` is null, or a reference that the caller owns and gives up.
     #[inline(always)]
     pub(crate) unsafe fn new<T>(pointer: *mut T) -> Option<Self> {
         // SAFETY: promised by the caller.
-        unsafe { Obj::new(pointer) }.map(Self)
+        unsafe { Obj::new(pointer) }.map(|object| {
+            Self(observer::tell(move |observer| observer.given(object)).unwrap_or(object))
+        })
     }
 
     /// Gives the count to whoever gets the result.
@@ -187,9 +192,12 @@ impl Own {
         std::mem::ManuallyDrop::new(self).0
     }
 
+    /// Gives the reference to C.
     #[inline(always)]
     pub(crate) fn into_ptr(self) -> *mut PyObject {
-        self.leak().ptr()
+        let object = self.leak();
+        observer::tell(move |observer| observer.taken(object));
+        object.ptr()
     }
 
     /// Stores `value` in a field of C memory that owns its reference, and returns what was there.
@@ -198,6 +206,16 @@ impl Own {
     /// `field` holds null or an owned reference.
     #[inline]
     pub(crate) unsafe fn swap(field: *mut *mut PyObject, value: Option<Own>) -> Option<Own> {
+        // SAFETY: promised by the caller.
+        unsafe { Self::new(field.replace(value.map_or(std::ptr::null_mut(), Self::into_ptr))) }
+    }
+
+    /// [`swap`](Self::swap), for a field of a mirror: its reference is not C's.
+    ///
+    /// # Safety
+    /// `field` holds null or an owned reference.
+    #[inline]
+    pub(crate) unsafe fn swap_ours(field: *mut *mut PyObject, value: Option<Own>) -> Option<Own> {
         // SAFETY: `Option<Own>` is a nullable pointer.
         unsafe { field.cast::<Option<Own>>().replace(value) }
     }

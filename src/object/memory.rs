@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 
 use hashbrown::HashSet;
 
-use super::{Alloc, GilCell, OutOfMemory, world};
+use super::{Alloc, GilCell, OutOfMemory, observer, world};
 
 const GRAIN: usize = 16;
 const SMALL_LIMIT: usize = 512;
@@ -256,8 +256,10 @@ unsafe fn free_large(block: *mut u8) {
             large.zip(NonNull::new(block)).is_some_and(|(large, block)| large.remove(&block)),
         );
     });
-    // SAFETY: what is not in a pool came from `malloc`.
-    unsafe { raw_free(block) }
+    if observer::tell(|observer| observer.quarantine(block)).is_none() {
+        // SAFETY: what is not in a pool came from `malloc`.
+        unsafe { raw_free(block) }
+    }
 }
 
 /// Whether a block is in a pool. It reads only what never changes, so it needs no GIL.
@@ -314,13 +316,19 @@ pub(crate) unsafe fn relocate(old: NonNull<u8>, new: NonNull<u8>, size: usize) -
 
 /// `malloc`, counted as pressure. Like the other `raw_` functions it needs no GIL.
 pub(crate) fn raw_alloc(size: usize) -> Alloc<NonNull<u8>> {
+    // A stale pointer would hide a leak from the checker.
+    if observer::is_on() {
+        return raw_alloc_zeroed(size);
+    }
     // SAFETY: `malloc` accepts any size.
     counted(unsafe { libc::malloc(size.max(1)) }, size)
 }
 
 pub(crate) fn raw_alloc_zeroed(size: usize) -> Alloc<NonNull<u8>> {
     // SAFETY: `calloc` accepts any size.
-    counted(unsafe { libc::calloc(size.max(1), 1) }, size)
+    let block = unsafe { libc::calloc(size.max(1), 1) };
+    observer::tell(|observer| observer.allocated(block, size));
+    counted(block, size)
 }
 
 /// # Safety
@@ -329,7 +337,9 @@ pub(crate) unsafe fn raw_realloc(block: *mut u8, size: usize) -> Alloc<NonNull<u
     // SAFETY: promised by the caller.
     unsafe {
         let old = libc::malloc_usable_size(block.cast());
-        counted(libc::realloc(block.cast(), size.max(1)), size.saturating_sub(old))
+        let resize = || libc::realloc(block.cast(), size.max(1));
+        let observed = observer::tell(|observer| observer.resize(block.cast(), size, &resize));
+        counted(observed.unwrap_or_else(resize), size.saturating_sub(old))
     }
 }
 
@@ -337,6 +347,7 @@ pub(crate) unsafe fn raw_realloc(block: *mut u8, size: usize) -> Alloc<NonNull<u
 /// `block` is null or came from `malloc`, and is not used again.
 #[inline(never)]
 pub(crate) unsafe fn raw_free(block: *mut u8) {
+    observer::tell(|observer| observer.freeing(block.cast()));
     // SAFETY: promised by the caller.
     let size = unsafe { libc::malloc_usable_size(block.cast()) } as isize;
     // A lost update only makes a collection come a little early or late.

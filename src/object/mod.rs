@@ -17,6 +17,7 @@ pub(crate) mod list;
 pub(crate) mod loose;
 pub(crate) mod memory;
 pub(crate) mod number;
+pub(crate) mod observer;
 pub(crate) mod record;
 mod shadow;
 pub(crate) mod statics;

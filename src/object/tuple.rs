@@ -50,7 +50,7 @@ impl Tuple {
     pub(crate) fn replace(self, index: usize, item: Option<Own>) -> Option<Own> {
         assert!(index < self.len());
         // SAFETY: the slot is in range and owns its reference.
-        unsafe { Own::swap(self.slots().add(index), item) }
+        unsafe { Own::swap_ours(self.slots().add(index), item) }
     }
 }
 

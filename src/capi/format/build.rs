@@ -132,7 +132,10 @@ impl Builder<'_> {
                     let input = inputs.pointer();
                     make.and_then(|make| Own::new(make(input))).map_or_else(null_input, Ok)
                 }
-                b'O' | b'S' => Obj::new(inputs.pointer()).map(Obj::own).map_or_else(null_input, Ok),
+                b'O' | b'S' => Obj::new(inputs.pointer())
+                    .map(observer::used)
+                    .map(Obj::own)
+                    .map_or_else(null_input, Ok),
                 b'N' => Own::new(inputs.pointer()).map_or_else(null_input, Ok),
                 _ => {
                     // The types of the remaining inputs are unknown from here on.
@@ -228,7 +231,7 @@ unsafe fn _PyTuple_VaPack(size: isize, items: VaList) -> Res<Own> {
         let Some(item) = (unsafe { Obj::new(items.pointer()) }) else {
             return null_object("NULL object passed to PyTuple_Pack");
         };
-        tuple.replace(index, Some(item.own()));
+        tuple.replace(index, Some(observer::used(item).own()));
     }
     Ok(object)
 }

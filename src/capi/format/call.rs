@@ -65,7 +65,7 @@ unsafe fn _PyObject_VaCallMethod(
 unsafe fn gather(args: &mut SmallVec<[Obj; 16]>, inputs: VaList) {
     // SAFETY: promised by the caller.
     while let Some(arg) = unsafe { Obj::new(inputs.pointer()) } {
-        args.push(arg);
+        args.push(observer::used(arg));
     }
 }
 

@@ -165,16 +165,16 @@ impl TextBuilder {
                     self.push_number(spec, spec.number(inputs, &mut [0; 24]))?
                 }
                 b's' => self.push_str(&utf8(inputs.pointer()))?,
-                b'U' => self.push_text(spec, Obj::new(inputs.pointer()))?,
-                b'V' => match (Obj::new(inputs.pointer()), inputs.pointer()) {
+                b'U' => self.push_text(spec, Obj::new(inputs.pointer()).map(observer::used))?,
+                b'V' => match (Obj::new(inputs.pointer()).map(observer::used), inputs.pointer()) {
                     (None, fallback) => self.push_str(&utf8(fallback))?,
                     (object, _) => self.push_text(spec, object)?,
                 },
                 b'S' | b'R' | b'A' => {
                     let show = match spec.code {
-                        b'S' => PyObject_Str::raw,
-                        b'R' => PyObject_Repr::raw,
-                        _ => PyObject_ASCII::raw,
+                        b'S' => entry_of!(PyObject_Str),
+                        b'R' => entry_of!(PyObject_Repr),
+                        _ => entry_of!(PyObject_ASCII),
                     };
                     let shown = Own::new(show(inputs.pointer().cast())).ok_or(Raised)?;
                     self.push_text(spec, Some(*shown))?;

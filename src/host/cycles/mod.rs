@@ -119,6 +119,7 @@ struct Outcome {
 }
 
 fn pass() -> Res<Outcome> {
+    crate::object::observer::tell(|observer| observer.surveying());
     let mut survey = Survey::of_containers()?;
     let dead = survey.garbage.nodes().len();
     let survivors = survey.graph.node_count() - dead;

@@ -14,7 +14,7 @@ use crate::host::{HostRef, Res, containers, host_raw, sys};
 use crate::link::cycles::{Component, Garbage, Graph, Node};
 use crate::object::cell::{self, Cell};
 use crate::object::record::Record;
-use crate::object::{Obj, memory, tracking, twins, world};
+use crate::object::{Obj, memory, observer, tracking, twins, world};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Entity {
@@ -74,6 +74,7 @@ struct Surveyor {
     off_limits: HashSet<Obj>,
     /// Nodes before this one are known to be alive, and are not looked into.
     known_alive: Node,
+    is_full: bool,
     /// The type of the object being traversed, until its traversal has visited that.
     unvisited_type: Option<Obj>,
 }
@@ -87,6 +88,13 @@ impl Survey {
     /// Leaves out numbers, strings and bytes, which are in no cycle.
     pub(super) fn of_containers() -> Res<Self> {
         Surveyor::new(None).run()
+    }
+
+    /// Also looks into imported modules, and into `seeds`, so as to find who holds what is alive.
+    pub(crate) fn in_full(seeds: impl Iterator<Item = Entity>) -> Res<Self> {
+        let mut surveyor = Surveyor { is_full: true, ..Surveyor::new(None) };
+        seeds.for_each(|seed| _ = surveyor.node(seed));
+        surveyor.run()
     }
 
     /// Surveys afresh what was dead.
@@ -130,13 +138,16 @@ impl Surveyor {
             with_atoms: false,
             off_limits: tracking::off_limits(),
             known_alive: 0,
+            is_full: false,
             unvisited_type: None,
         }
     }
 
     fn run(mut self) -> Res<Survey> {
-        self.add_known_roots()?;
-        self.known_alive = self.survey.graph.node_count() as Node;
+        if !self.is_full {
+            self.add_known_roots()?;
+            self.known_alive = self.survey.graph.node_count() as Node;
+        }
         for record in world::managed_roots() {
             self.keep(Entity::Mirror(record));
         }
@@ -295,6 +306,9 @@ unsafe extern "C" fn visit_mirror(target: *mut PyObject, surveyor: *mut c_void) 
     else {
         return 0;
     };
+    if observer::tell(|observer| observer.is_freed(target)) == Some(true) {
+        return 0;
+    }
     surveyor.unvisited_type.take_if(|ty| *ty == target);
     if !cell::is_atom(target) || surveyor.with_atoms && Cell::of(target).is_some() {
         surveyor.edge(Entity::Mirror(target), true);
@@ -313,7 +327,9 @@ unsafe extern "C" fn visit_host(target: *mut sys::PyObject, surveyor: *mut c_voi
         return 0;
     }
     match Entity::of_host(target) {
-        Entity::Host(plain) if !plain.type_has(sys::Py_TPFLAGS_HAVE_GC) => {}
+        entity @ Entity::Host(plain)
+            if !(plain.type_has(sys::Py_TPFLAGS_HAVE_GC)
+                || surveyor.is_full && surveyor.survey.node(entity).is_some()) => {}
         entity => _ = surveyor.edge(entity, true),
     }
     0

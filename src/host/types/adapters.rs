@@ -10,6 +10,7 @@ use crate::host::{
     Host, HostRef, Raised, Res, adopt, error, function, into_host, proxy, safe_point, stack, sys,
     to_host,
 };
+use crate::object::observer;
 use crate::object::tuple::{self, Tuple};
 use crate::object::{Obj, Own, dealloc};
 
@@ -59,8 +60,10 @@ impl Parameter for Object {
     #[inline(always)]
     unsafe fn for_host(value: Word) -> Res<(Option<Host>, Word)> {
         // SAFETY: C passes null or an object.
-        let twin =
-            unsafe { Obj::new(value.assume_init() as *mut PyObject) }.map(to_host).transpose()?;
+        let twin = unsafe { Obj::new(value.assume_init() as *mut PyObject) }
+            .map(observer::used)
+            .map(to_host)
+            .transpose()?;
         let pointer = twin.as_ref().map_or(null_mut(), |twin| twin.ptr());
         Ok((twin, word(pointer)))
     }
@@ -204,6 +207,7 @@ unsafe extern "C" fn to_c<B: Parameter, C: Parameter, R: Outcome>(
         let (_first, a) = Object::for_c(a)?;
         let (_second, b) = B::for_c(b)?;
         let (_third, c) = C::for_c(c)?;
+        let _call = observer::Call::of(target as usize);
         R::from_c(target(a, b, c), a)
     })
 }
@@ -266,6 +270,7 @@ unsafe extern "C" fn finalize_in_c(
     let finalize = || unsafe {
         let mirror = crate::host::from_host(object)?;
         if dealloc::claim_finalizer(mirror) {
+            let _call = observer::Call::of(target as usize);
             target(mirror.ptr());
         }
         Ok(())
@@ -310,6 +315,7 @@ unsafe extern "C" fn send_to_c(
         out.write(null_mut());
         let ((_first, a), (_second, b), mut result) =
             (Object::for_c(a)?, Object::for_c(b)?, null_mut());
+        let _call = observer::Call::of(target as usize);
         let status = target(a, b, &mut result);
         out.write(Object::from_c(result, a)?);
         Ok(status)
@@ -357,6 +363,7 @@ pub(super) unsafe extern "C" fn vectorcall_to_c(
     entry::enter_for_object(|| unsafe {
         let callable = Arg::new(callable.ptr())?;
         function::with_vector(values, count, names, |args, names| {
+            let _call = observer::Call::of(target as usize);
             entry::returned(target(callable.ptr(), args, count, names), || "a type's tp_vectorcall")
         })
     })

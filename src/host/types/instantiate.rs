@@ -4,6 +4,7 @@ use std::ptr::null_mut;
 
 use crate::abi;
 use crate::host::{HostRef, Raised, entry, function, into_host, sys};
+use crate::object::observer;
 use crate::object::{Alloc, Ty, statics};
 
 /// The twin's `tp_vectorcall`, if nothing but C's own slots can have a say in calling the type.
@@ -25,8 +26,11 @@ unsafe extern "C" fn instantiate(
     entry::enter_for_object(|| unsafe {
         let ty = crate::host::inbound::type_from_host(class)?;
         function::with_tuple_and_dict(values, count, names, |args, keywords| {
+            let call = observer::Call::of(ty.tp_new.map_or(0, |new| new as usize));
             let made = ty.tp_new.map_or(null_mut(), |new| new(ty.ptr(), args, keywords));
             let made = entry::checked(made, || format!("<class '{}'>", ty.name()))?;
+            drop(call);
+            let _call = observer::Call::of(made.ty().tp_init.map_or(0, |init| init as usize));
             // `object.__init__` does nothing, and takes any arguments when `__new__` is overridden.
             let is_needed =
                 |init: &_| Some(*init as usize) != statics::OBJECT.tp_init.map(|f| f as usize);

@@ -129,9 +129,9 @@ pub(super) unsafe extern "C" fn clear_type(object: *mut PyObject) -> c_int {
     // SAFETY: `tp_clear` is given a live type, and only a heap type is ever cleared.
     unsafe {
         let fields = object.cast::<PyHeapTypeObject>();
-        Own::swap(&raw mut (*fields).ht_module, None);
-        Own::swap(&raw mut (*fields).ht_type.tp_mro, None);
-        Own::swap(&raw mut (*fields).ht_type.tp_dict, None);
+        Own::swap_ours(&raw mut (*fields).ht_module, None);
+        Own::swap_ours(&raw mut (*fields).ht_type.tp_mro, None);
+        Own::swap_ours(&raw mut (*fields).ht_type.tp_dict, None);
     }
     0
 }

@@ -130,7 +130,8 @@ fn lay_out(ty: Ty, host_type: HostRef, shape: Option<&'static Shape>) -> Res<()>
         // SAFETY: a type's name is a C string.
         ours.tp_name = unsafe { persist::text(theirs.tp_name) };
         ours.tp_doc = theirs.tp_doc;
-        ours.tp_base = base.map_or(std::ptr::null_mut(), |base| base.obj().own().into_ptr().cast());
+        ours.tp_base =
+            base.map_or(std::ptr::null_mut(), |base| base.obj().own().leak().ptr().cast());
         ours.tp_flags = flags
             & (SHARED_FLAGS | SUBCLASS_FLAGS | abi::Py_TPFLAGS_HEAPTYPE | abi::Py_TPFLAGS_HAVE_GC);
         ours.tp_basicsize = c_layout.map_or(shape.size as isize, |base| base.tp_basicsize);
@@ -179,7 +180,7 @@ fn complete(ty: Ty, host_type: HostRef, tables: *mut PyHeapTypeObject) -> Res<()
                 (&raw mut (*tables).ht_name, (*theirs).ht_name),
                 (&raw mut (*tables).ht_qualname, (*theirs).ht_qualname),
             ] {
-                Own::swap(
+                Own::swap_ours(
                     field,
                     HostRef::new(name).map(from_host).transpose()?.map(|name| name.own()),
                 );
@@ -213,11 +214,11 @@ pub(super) fn copy_relatives(ty: Ty, host_type: HostRef) -> Res<()> {
     let (bases, mro) = (mirrors(fields(host_type).tp_bases)?, mirrors(fields(host_type).tp_mro)?);
     // SAFETY: each field is null or owns its reference.
     unsafe {
-        Own::swap(&raw mut (*ty.ptr()).tp_dict, Some(dict));
-        Own::swap(&raw mut (*ty.ptr()).tp_mro, Some(mro));
+        Own::swap_ours(&raw mut (*ty.ptr()).tp_dict, Some(dict));
+        Own::swap_ours(&raw mut (*ty.ptr()).tp_mro, Some(mro));
         // An extension's own tuple stays, as it may not have given up a reference to it.
         if ty.tp_bases.is_null() || ty.origin() != Origin::C {
-            Own::swap(&raw mut (*ty.ptr()).tp_bases, Some(bases));
+            Own::swap_ours(&raw mut (*ty.ptr()).tp_bases, Some(bases));
         }
     }
     Ok(())

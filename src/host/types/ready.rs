@@ -67,7 +67,7 @@ fn prepare(ty: Ty) -> Res<()> {
         };
     let layout = layout_base(&bases);
     if ty.base().is_none() {
-        ty.edit(|ty| ty.tp_base = layout.obj().own().into_ptr().cast());
+        ty.edit(|ty| ty.tp_base = layout.obj().own().leak().ptr().cast());
     }
     let base = ty.base().unwrap_or(layout);
     if ty.ob_base.ob_base.ob_type.is_null() {

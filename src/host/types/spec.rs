@@ -70,14 +70,14 @@ pub(crate) unsafe fn new_type(
     unsafe {
         let fields = &mut *object.cast::<PyHeapTypeObject>();
         (fields.ht_qualname, fields.ht_name) =
-            (short_name.clone().into_ptr(), short_name.into_ptr());
-        fields.ht_module = module.map_or(std::ptr::null_mut(), |module| module.own().into_ptr());
+            (short_name.clone().leak().ptr(), short_name.leak().ptr());
+        fields.ht_module = module.map_or(std::ptr::null_mut(), |module| module.own().leak().ptr());
         let head = &mut fields.ht_type;
         (head.tp_name, head.tp_flags) =
             (persist::text(spec.name), u64::from(spec.flags) | abi::Py_TPFLAGS_HEAPTYPE);
         (head.tp_basicsize, head.tp_itemsize) = (spec.basicsize as isize, spec.itemsize as isize);
         (head.tp_base, head.tp_bases) =
-            (layout_base(&each).obj().own().into_ptr().cast(), bases.into_ptr());
+            (layout_base(&each).obj().own().leak().ptr().cast(), bases.leak().ptr());
         head.tp_dealloc = Some(lifetime::subtype_dealloc);
         TABLES
             .into_iter()

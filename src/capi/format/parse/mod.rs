@@ -14,6 +14,7 @@ use super::Lengths;
 use crate::abi::{_PyArg_Parser, VaList};
 use crate::capi::dicts::PyDict_Size;
 use crate::capi::glue::IntoC;
+use crate::capi::observed::Role;
 use crate::capi::prelude::*;
 use crate::capi::tuples::PyTuple_Size;
 use crate::object::tuple::Tuple;
@@ -32,6 +33,7 @@ impl Truth {
 
 impl IntoC for Truth {
     type Raw = c_int;
+    const ROLE: Role = Role::Plain;
 
     fn failure() -> c_int {
         0

@@ -1,0 +1,174 @@
+//! For each object, how many references C holds, and where it took them.
+
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+
+use super::State;
+use super::calls::{Call, CallId};
+use super::sites::{Place, Site};
+use crate::object::Obj;
+
+/// An object keeps this many takes apart. Beyond that, the oldest are merged.
+const MOST_TAKES: usize = 16;
+const MOST_RECENT: usize = 256;
+
+/// References that were taken at one site in one call, and that the call did not give up again.
+#[derive(Clone, Copy)]
+pub(super) struct Take {
+    pub(super) site: Option<Site>,
+    pub(super) call: CallId,
+    pub(super) count: u32,
+    pub(super) at_import: bool,
+    /// Whether a search for leaks has found nothing wrong since.
+    pub(super) is_old: bool,
+}
+
+/// An item that a container lent to C.
+#[derive(Clone, Copy)]
+pub(super) struct Loan {
+    pub(super) container: Obj,
+    pub(super) site: Option<Site>,
+    pub(super) call: CallId,
+}
+
+#[derive(Default, Clone)]
+pub(super) struct Account {
+    /// Takes less releases.
+    pub(super) balance: isize,
+    /// Which take a later call releases cannot be known, so these may add up to more.
+    pub(super) takes: SmallVec<[Take; 1]>,
+    pub(super) last_taken: Option<Site>,
+    pub(super) last_released: Option<Site>,
+    /// A function that returned the object without having taken a reference in that call.
+    pub(super) returned_untaken: Option<Site>,
+    /// The deallocator of the last dead instance that pointed at the object.
+    pub(super) holder_freed: Option<Site>,
+    /// How far the pointers in C's memory outnumbered the balance when last searched.
+    pub(super) uncounted_pointers: isize,
+    /// How far the balance outnumbered them when a call that took the object was last examined.
+    pub(super) unstored: isize,
+    pub(super) loan: Option<Loan>,
+    /// Buffers that C has not released, and where it got the last.
+    pub(super) buffers: isize,
+    pub(super) buffer_taken: Option<Site>,
+    /// Pointers that C keeps where no search reaches, as in a capsule.
+    pub(super) entrusted: isize,
+    /// Whether the API lent the object when nothing held it any more, as a weak reference can.
+    pub(super) is_spared: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Reputation {
+    Lost,
+    Unknown,
+    Stored,
+}
+
+#[derive(Default)]
+pub(super) struct Ledger {
+    pub(super) accounts: HashMap<Obj, Account>,
+    /// What became of references that outlived the call which took them, by the place that did.
+    pub(super) reputations: HashMap<Place, Reputation>,
+    /// Objects that running calls have taken, and may still hold.
+    pub(super) recent: Vec<(CallId, Obj)>,
+}
+
+pub(super) static LEDGER: State<Ledger> = State::new();
+
+pub(super) fn edit<R>(object: Obj, change: impl FnOnce(&mut Account) -> R) -> R {
+    LEDGER.with(|ledger| change(ledger.accounts.entry(object).or_default()))
+}
+
+pub(super) fn read<R>(object: Obj, look: impl FnOnce(&Account) -> R) -> Option<R> {
+    LEDGER.with(|ledger| ledger.accounts.get(&object).map(look))
+}
+
+pub(super) fn balance(object: Obj) -> isize {
+    read(object, |account| account.balance).unwrap_or(0)
+}
+
+pub(super) fn take(object: Obj, site: Option<Site>, call: &Call) {
+    LEDGER.with(|Ledger { accounts, recent, .. }| {
+        if recent.len() < MOST_RECENT && call.function.address != 0 && !call.is_import {
+            recent.push((call.id, object));
+        }
+        let account = accounts.entry(object).or_default();
+        account.balance += 1;
+        account.last_taken = site;
+        let takes = &mut account.takes;
+        let mut same_call = takes.iter_mut().rev().take_while(|take| take.call == call.id);
+        if let Some(take) = same_call.find(|take| take.site == site) {
+            return take.count = take.count.saturating_add(1);
+        }
+        if takes.len() == MOST_TAKES {
+            merge_one(takes);
+        }
+        takes.push(Take {
+            site,
+            call: call.id,
+            count: 1,
+            at_import: call.is_import,
+            is_old: false,
+        });
+    });
+}
+
+/// Adds a take to a later one from the same place, or else forgets the oldest.
+fn merge_one(takes: &mut SmallVec<[Take; 1]>) {
+    let places: SmallVec<[_; MOST_TAKES]> =
+        takes.iter().map(|take| (take.site.map(Site::place), take.is_old)).collect();
+    let alike = |first: usize| (first + 1..places.len()).find(|i| places[*i] == places[first]);
+    let pair = (0..places.len()).find_map(|first| Some((first, alike(first)?)));
+    if let Some((first, second)) = pair {
+        takes[second].count = takes[second].count.saturating_add(takes[first].count);
+    }
+    takes.remove(pair.map_or(0, |pair| pair.0));
+}
+
+/// Whose reference a release gave up.
+#[derive(PartialEq, Eq)]
+pub(super) enum Source {
+    ThisCall,
+    EarlierCall,
+    Nobody,
+}
+
+pub(super) fn release(object: Obj, site: Option<Site>, call: CallId) -> Source {
+    LEDGER.with(|Ledger { accounts, reputations, recent }| {
+        recent.pop_if(|last| *last == (call, object));
+        let Some(account) = accounts.get_mut(&object).filter(|account| account.balance > 0) else {
+            return Source::Nobody;
+        };
+        account.balance -= 1;
+        account.last_released = site;
+        let takes = &mut account.takes;
+        let own = takes.iter().rposition(|take| take.call == call);
+        if let Some(index) = own {
+            takes[index].count -= 1;
+            if takes[index].count == 0 {
+                takes.remove(index);
+            }
+        }
+        if account.balance == 0 && !takes.is_empty() {
+            let places = takes.drain(..).filter_map(|take| take.site).map(Site::place);
+            reputations.extend(places.map(|place| (place, Reputation::Stored)));
+        }
+        if own.is_some() { Source::ThisCall } else { Source::EarlierCall }
+    })
+}
+
+pub(super) fn buffer(exporter: Obj, site: Option<Site>, is_held: bool) {
+    edit(exporter, |account| {
+        if is_held {
+            account.buffers += 1;
+            account.buffer_taken = site;
+        } else {
+            account.buffers = (account.buffers - 1).max(0);
+        }
+    });
+}
+
+/// Ends the account of an object that is being freed.
+pub(super) fn close(object: Obj) -> Option<Account> {
+    LEDGER.with(|ledger| ledger.accounts.remove(&object))
+}

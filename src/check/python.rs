@@ -1,0 +1,198 @@
+//! The checker's functions in `cagelink._native`.
+
+use std::ffi::{c_int, c_void};
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
+
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyList};
+
+use super::describe::Description;
+use super::paths::{self, Root};
+use super::sites::Site;
+use super::{failing, faults, leaks, ledger, libraries, quarantine, symbols, traverse};
+use crate::host::cycles::survey::Entity;
+use crate::host::record::{borrow, lift, lift_object};
+use crate::host::{Host, collect, error};
+use crate::object::cell::Cell;
+use crate::object::{observer, world};
+
+/// Turns the checker on, for the rest of the process.
+#[pyfunction]
+fn start_checker() -> PyResult<()> {
+    if observer::is_on() {
+        return Ok(());
+    }
+    if world::is_started() {
+        return Err(PyRuntimeError::new_err(
+            "the checker must be on before the bridge starts; use `cagelink run --check`",
+        ));
+    }
+    super::start();
+    Ok(())
+}
+
+#[pyfunction]
+fn checking() -> bool {
+    observer::is_on()
+}
+
+fn object(py: Python<'_>, host: Option<Host>) -> PyResult<Option<Bound<'_, PyAny>>> {
+    host.map(|host| lift_object(py, Ok(host))).transpose()
+}
+
+fn site<'py>(py: Python<'py>, what: &str, site: Site) -> PyResult<Bound<'py, PyDict>> {
+    let (place, entry) = (site.place(), PyDict::new(py));
+    // A return address is that of the instruction after the call.
+    let found = libraries::locate(place.address.saturating_sub(usize::from(!place.is_function)));
+    let (code, python_line) = site.python().unzip();
+    entry.set_item("what", what)?;
+    entry.set_item("action", place.action)?;
+    entry.set_item("binary", found.map(|(path, offset)| (path.into_os_string(), offset)))?;
+    entry.set_item("line", place.line)?;
+    entry.set_item("is_function", place.is_function)?;
+    entry.set_item("code", object(py, code)?)?;
+    entry.set_item("python_line", python_line)?;
+    Ok(entry)
+}
+
+/// Collects, searches for leaks, and returns the faults since the last call.
+#[pyfunction]
+fn find_faults(py: Python<'_>) -> PyResult<Vec<Bound<'_, PyDict>>> {
+    if checking() && world::is_started() {
+        let search = || {
+            traverse::check();
+            collect::collect(true);
+            leaks::search();
+            Ok(())
+        };
+        lift(py, error::no_panic(search))?;
+    }
+    let convert = |fault: faults::Fault| {
+        let entry = PyDict::new(py);
+        let steps = fault.steps.iter().map(|(what, at)| site(py, what, *at));
+        entry.set_item("kind", fault.kind.name())?;
+        entry.set_item("count", fault.count)?;
+        entry.set_item("steps", steps.collect::<PyResult<Vec<_>>>()?)?;
+        entry.set_item(
+            "subject",
+            fault.subject.map(|subject| described(py, subject)).transpose()?,
+        )?;
+        Ok(entry)
+    };
+    faults::drain().into_iter().map(convert).collect()
+}
+
+/// The name of the type, a short text, and a list that holds the host object if there is one.
+type Described<'py> = (String, String, Vec<Bound<'py, PyAny>>);
+
+fn described(py: Python<'_>, subject: Description) -> PyResult<Described<'_>> {
+    Ok((subject.type_name, subject.text, Vec::from_iter(object(py, subject.twin)?)))
+}
+
+/// The inlined frames at an offset in a library, and the nearest symbol with its distance.
+#[pyfunction]
+fn locate(library: PathBuf, offset: usize) -> (Vec<symbols::Frame>, Option<(String, usize)>) {
+    (symbols::frames(&library, offset), symbols::nearest(&library, offset))
+}
+
+#[pyfunction]
+fn quarantined_bytes() -> usize {
+    quarantine::bytes()
+}
+
+/// Lets `successes` allocating calls succeed and fails the next, which it describes in `note`.
+#[pyfunction]
+fn fail_allocation(successes: usize, note: PathBuf) {
+    failing::arm(successes, note);
+}
+
+#[pyfunction]
+fn stop_failing() {
+    failing::disarm();
+}
+
+/// Makes the process exit with `status` where it would have with 0, once Python has shut down.
+#[pyfunction]
+fn override_success(status: c_int) {
+    static STATUS: AtomicI32 = AtomicI32::new(0);
+    unsafe extern "C" {
+        fn on_exit(run: extern "C" fn(c_int, *mut c_void), state: *mut c_void) -> c_int;
+    }
+    extern "C" fn finish(status: c_int, process: *mut c_void) {
+        if status == 0 && process as usize == std::process::id() as usize {
+            // SAFETY: all streams are flushed, and the process ends.
+            unsafe {
+                libc::fflush(std::ptr::null_mut());
+                libc::_exit(STATUS.load(Relaxed));
+            }
+        }
+    }
+    STATUS.store(status, Relaxed);
+    // SAFETY: this library is never closed.
+    unsafe { on_exit(finish, std::ptr::without_provenance_mut(std::process::id() as usize)) };
+}
+
+/// The root (a position in `roots`, or a kind with a detail), and each object's world and description.
+type Explained<'py> = (Bound<'py, PyAny>, Vec<(&'static str, Described<'py>)>);
+
+/// The path to the one item of `boxed`. `seeds` is every container of the host.
+#[pyfunction]
+fn path_to<'py>(
+    boxed: &Bound<'py, PyList>,
+    seeds: &Bound<'py, PyList>,
+    roots: &Bound<'py, PyList>,
+    caller: &Bound<'py, PyDict>,
+) -> PyResult<Option<Explained<'py>>> {
+    let py = boxed.py();
+    let lists = [boxed, seeds, roots].map(borrow);
+    let [target, seeds, roots] = lists.map(|list| -> Vec<_> {
+        crate::host::containers::list_items(list).iter().flatten().copied().collect()
+    });
+    let Some(target) = target.first() else { return Ok(None) };
+    let find = || paths::find(*target, &seeds, &roots, &lists, borrow(caller));
+    let Some(path) = lift(py, error::no_panic(find))? else { return Ok(None) };
+    // The path holds no references, so all is read before any code can run.
+    let steps: Vec<_> = path.entities.iter().map(|entity| step(*entity)).collect();
+    let taken = |mirror| ledger::read(mirror, |account| account.takes.last()?.site)?;
+    let root = match path.root {
+        Root::Named(position) => position.into_pyobject(py)?.into_any(),
+        Root::Static(name) => ("static", name).into_pyobject(py)?.into_any(),
+        Root::Host => ("host", py.None()).into_pyobject(py)?.into_any(),
+        Root::C => {
+            let taken = path.entities[0].mirror().and_then(taken);
+            ("c", taken.map(|at| site(py, "taken", at)).transpose()?).into_pyobject(py)?.into_any()
+        }
+    };
+    let steps = steps.into_iter().map(|(world, subject)| Ok((world, described(py, subject)?)));
+    Ok(Some((root, steps.collect::<PyResult<_>>()?)))
+}
+
+fn step(entity: Entity) -> (&'static str, Description) {
+    let twin = entity.twin().map(|twin| twin.own());
+    let Some(mirror) = entity.mirror() else {
+        return ("host", Description { type_name: String::new(), text: String::new(), twin });
+    };
+    let is_managed =
+        mirror.is(crate::object::statics::RECORD) || twin.is_none() && Cell::of(mirror).is_some();
+    let world = match () {
+        _ if !mirror.ty().is_host_only() => "C",
+        _ if is_managed => "managed",
+        _ if twin.is_some() => "host",
+        _ => "C",
+    };
+    (world, Description { twin, ..Description::of(mirror) })
+}
+
+pub(crate) fn register(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(start_checker, module)?)?;
+    module.add_function(wrap_pyfunction!(checking, module)?)?;
+    module.add_function(wrap_pyfunction!(find_faults, module)?)?;
+    module.add_function(wrap_pyfunction!(locate, module)?)?;
+    module.add_function(wrap_pyfunction!(quarantined_bytes, module)?)?;
+    module.add_function(wrap_pyfunction!(fail_allocation, module)?)?;
+    module.add_function(wrap_pyfunction!(stop_failing, module)?)?;
+    module.add_function(wrap_pyfunction!(override_success, module)?)?;
+    module.add_function(wrap_pyfunction!(path_to, module)?)
+}

@@ -1,0 +1,341 @@
+"""The reference checker: each kind of fault is named by its line, and its correct twin is silent."""
+
+import json
+import os
+import subprocess
+import textwrap
+
+import pytest
+import support
+
+from cagelink import _build
+
+CASES = {
+    "leak": """leak_new leak_existing leak_none leak_built leak_on_error leak_fetched
+        overwrite_static forget_field forget_member""",
+    "over-release": """release_argument release_borrowed release_stolen release_stolen_by_tuple
+        release_twice steal_borrowed steal_by_format bare_none""",
+    "use-after-release": "use_released use_released_list use_in_format",
+    "dangling-borrow": "borrow_from_list borrow_from_dict borrow_from_tuple borrow_from_host",
+    "unfilled-item": "unfilled_tuple unfilled_list",
+    "buffer-leak": "keep_buffer",
+    "no-gil": "call_without_gil count_without_gil",
+    "result-with-exception": "result_with_exception",
+    "null-without-exception": "silent_null",
+    "null-object": "release_null",
+    "bad-traverse": "visit_borrowed",
+}
+KIND_OF = {name: kind for kind, names in CASES.items() for name in names.split()}
+SOURCE = support.source_of("faults")
+
+PRELUDE = """
+import contextlib, json
+ext = load_ext("faults")
+class Thing:
+    def fresh_list(self):
+        return [Thing()]
+def found():
+    return [fault.as_json() for fault in cagelink.faults()]
+"""
+
+EVERY_CASE = f"""
+def run(name, faulty):
+    thing = Thing()
+    with contextlib.suppress(ValueError, TypeError, AttributeError, SystemError):
+        if name == "forget_member":
+            ext.forgetful_box(faulty).item = thing
+        elif name in ("bare_none", "silent_null"):
+            getattr(ext, name)(faulty)
+        else:
+            result = getattr(ext, name)(faulty, thing)
+            return found()
+    return found()
+print(json.dumps({{name: [run(name, False) + run(name, False) + found(), run(name, True) + found()]
+                  for name in {list(KIND_OF)}}}))
+"""
+
+
+def line_of(name):
+    lines = SOURCE.read_text().splitlines()
+    (number,) = (n for n, line in enumerate(lines, 1) if name in line.partition(" /* ")[2].split())
+    return number
+
+
+def checked(code, **options):
+    script = PRELUDE + textwrap.dedent(code)
+    return support.run_script(script, env={"CAGELINK_CHECK": 1}, **options)
+
+
+def printed(code, **options):
+    return json.loads(checked(code, **options).stdout)
+
+
+@pytest.fixture(scope="module", params=[None, 1], ids=["plain", "stress"])
+def outcomes(request):
+    return printed(EVERY_CASE, stress=request.param)
+
+
+@pytest.mark.parametrize("name", KIND_OF)
+def test_fault_is_named_by_its_line_and_its_twin_is_silent(outcomes, name):
+    correct, faulty = outcomes[name]
+    assert correct == []
+    places = [(f["kind"], f["steps"][0]["file"], f["steps"][0]["line"]) for f in faulty]
+    if name == "forget_member":  # No line is at fault, so the report names the deallocator.
+        assert [(f["kind"], f["steps"][0]["function"]) for f in faulty] == [("leak", "box_dealloc")]
+    else:
+        assert places == [(KIND_OF[name], str(SOURCE), line_of(name))]
+
+
+def test_report_describes_the_object_and_its_history(outcomes):
+    (leak,), (use,) = outcomes["leak_built"][1], outcomes["use_released"][1]
+    assert (leak["type"], leak["repr"]) == ("tuple", "(<Thing object>, 2.5)")
+    assert (leak["steps"][0]["function"], leak["steps"][0]["api"]) == ("leak_built", "Py_BuildValue")
+    assert leak["steps"][0]["python"].endswith(" in run")
+    assert use["repr"] == "'short-lived'"
+    line = line_of("use_released")
+    history = [(step["what"], step["line"]) for step in use["steps"]]
+    assert history == [("used", line), ("taken", line - 2), ("released", line - 1)]
+
+
+def test_references_that_c_still_holds_are_no_leaks(collector):
+    code = """
+        import threading
+        kept = []
+        for value in [Thing(), None, 7, "text", [1], ext.Box]:
+            kept += [ext.keep_everywhere(value), ext.forget_field(False, value)]
+            ext.push(value), ext.push(value), ext.pop(), ext.replace_item(value)
+            kept[-1].item = value
+            assert found() == [], value
+        assert ext.hold_during(found) == []
+        inside, done = threading.Event(), threading.Event()
+        thread = threading.Thread(target=ext.hold_during, args=[lambda: (inside.set(), done.wait())])
+        thread.start(), inside.wait()
+        meanwhile = found()
+        done.set(), thread.join(), kept.clear()
+        print(json.dumps(meanwhile + found()))
+    """
+    assert printed(code, collector=collector) == []
+
+
+def test_a_leak_is_told_from_references_held_elsewhere():
+    code = """
+        thing = Thing()
+        box = ext.forget_field(False, thing)
+        ext.leak_existing(True, thing)
+        ext.push(thing), ext.pop(), ext.keep_everywhere(None)
+        ext.push(None), ext.push(None)
+        first = found()
+        ext.bare_none(True)
+        print(json.dumps(first + found()))
+    """
+    lines = [fault["steps"][0]["line"] for fault in printed(code)]
+    assert lines == [line_of("leak_existing"), line_of("bare_none")]
+
+
+def test_quarantine_is_bounded():
+    code = """
+        ext.churn(1 << 20)
+        print(cagelink._native.quarantined_bytes())
+    """
+    assert 16 << 20 < printed(code) <= 32 << 20
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [
+        ("leak_if_second_fails", "leak"),
+        ("ignore_failure", "crash"),
+        ("forget_no_memory", "null-without-exception"),
+    ],
+)
+def test_failing_allocations_finds_faults_on_error_paths(name, kind):
+    code = f"""
+        ext.{name}(True, 1)
+        runs = [cagelink.faults(), *(cagelink.fail_allocations(ext.{name}, f, 1) for f in (0, 1))]
+        print(json.dumps([[fault.as_json() for fault in faults] for faults in runs]))
+    """
+    without_failures, correct, (fault,) = printed(code)
+    assert (without_failures, correct, fault["kind"]) == ([], [], kind)
+    if kind != "null-without-exception":
+        assert fault["steps"][0]["line"] == line_of(name)
+
+
+@pytest.fixture
+def project(tmp_path):
+    """A folder from which `import faults` works."""
+    library = _build.library_for(_build.Recipe.of(SOURCE, flags=support.STRICT))
+    (tmp_path / "faults.pypy311-pp73-{}-linux-gnu.so".format(os.uname().machine)).symlink_to(library)
+    return tmp_path
+
+
+def run_check(project, code, *options, status=1):
+    (project / "script.py").write_text(f"import faults\n{code}\n")
+    return support.run_cagelink("run", *options, "script.py", cwd=project, status=status)
+
+
+def test_run_merges_repeats_and_exits_with_1(project):
+    code = "for _ in range(1000): faults.leak_new(True), faults.bare_none(True)\nprint('done')"
+    result = run_check(project, code, "--json", "out.json")
+    assert result.stdout == "done\n"
+    assert "leak: a reference is never released (1000 times)\n  object: str 'a new string'" in result.stderr
+    assert f"faults.c:{line_of('leak_new')})" in result.stderr
+    assert "Python: script.py:2 in <module>" in result.stderr
+    report = json.loads((project / "out.json").read_text())["faults"]
+    assert sorted((f["kind"], f["count"]) for f in report) == [("leak", 1000), ("over-release", 1000)]
+
+
+def test_run_keeps_the_status_of_a_correct_or_failed_program(project):
+    assert run_check(project, "faults.leak_new(False)", "--check", status=0).stderr == ""
+    run_check(project, "faults.leak_new(True)\nraise SystemExit(3)", "--check", status=3)
+    assert run_check(project, "faults.leak_new(True)", status=0).stderr == ""
+
+
+def test_run_fails_allocations(project):
+    result = run_check(project, "faults.leak_if_second_fails(True)", "--fail-allocations")
+    assert f"after a failure by PyDict_New in leak_if_second_fails ({SOURCE}:{line_of('second')})" in result.stderr
+    run_check(project, "faults.leak_if_second_fails(False)", "--fail-allocations", status=0)
+
+
+def test_stripped_binary_gets_a_symbol_and_an_offset(project):
+    (link,) = project.glob("*.so")
+    library = link.resolve()
+    link.unlink()
+    subprocess.run(["strip", "-o", link, library], check=True)
+    result = run_check(project, "faults.leak_new(True)", "--check")
+    assert "taken by PyUnicode_FromString in leak_new+0x" in result.stderr
+    assert f"({link.name}+0x" in result.stderr
+
+
+SUITE = """
+import faults, pytest
+
+def test_clean():
+    faults.leak_new(False)
+
+def test_leaks():
+    faults.leak_new(True)
+
+def test_known():
+    faults.release_twice(True)
+
+def test_error_path():
+    faults.leak_if_second_fails(True)
+
+def test_freed(cagelink):
+    box = faults.Box()
+    box.item = [box]
+    handle = cagelink.track(box)
+    del box
+    cagelink.assert_freed(handle)
+
+def test_not_freed(cagelink):
+    box = faults.Box()
+    faults.keep_in_list(box)
+    handle = cagelink.track(box)
+    del box
+    with pytest.raises(AssertionError, match="C variable remembered"):
+        cagelink.assert_freed(handle)
+"""
+SETTINGS = """
+[tool.cagelink]
+json = "out/faults.json"
+suppressions = [{ kind = "over-release", function = "release_*", file = "ext/faults.c", reason = "known" }]
+"""
+
+
+def run_pytest(project, *options, settings=SETTINGS, status=1):
+    (project / "test_it.py").write_text(SUITE)
+    (project / "pyproject.toml").write_text(settings)
+    args = ["-m", "pytest", "-pcagelink.pytest_plugin", "-rf", *options]
+    env = {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": 1}
+    return support.run_python(*args, cwd=project, env=env, status=status)
+
+
+@pytest.mark.parametrize(
+    ("options", "failing"),
+    [
+        (["--cagelink-check"], ["test_leaks"]),
+        (["--cagelink-check", "-pxdist.plugin", "-n2"], ["test_leaks"]),
+        (["--cagelink-fail-allocations", "-k", "clean or error"], ["test_error_path"]),
+    ],
+    ids=["plain", "xdist", "allocations"],
+)
+def test_plugin_fails_the_test_at_fault(project, options, failing):
+    output = run_pytest(project, *options).stdout
+    tests = [f"test_it.py::{name}" for name in failing]
+    assert [line.split()[1] for line in output.splitlines() if line.startswith("FAILED")] == tests
+    report = json.loads((project / "out" / "faults.json").read_text())["faults"]
+    assert [(fault["kind"], fault["tests"]) for fault in report] == [("leak", tests)]
+
+
+def test_plugin_names_a_bad_setting(project):
+    settings = '[tool.cagelink]\nsuppressions = [{ kind = "leek" }]'
+    result = run_pytest(project, "--cagelink-check", settings=settings, status=4)
+    assert "'leek' is no kind of fault" in result.stderr
+
+
+def test_why_alive_crosses_the_three_worlds(tmp_path):
+    code = f"""
+        thing, box = Thing(), ext.Box()
+        box.item = {{"key": thing}}
+        ext.keep_in_list(box)
+        del box
+        path = cagelink.why_alive(thing, {str(tmp_path / "why.dot")!r})
+        ext.keep_in_list(None), cagelink.collect()
+        lone = Thing()
+        print(json.dumps([path.root, [[hop.world, hop.type, hop.edge] for hop in path.hops],
+                          str(cagelink.why_alive(lone)), cagelink.why_alive(Thing())]))
+    """
+    root, hops, lone, nothing = json.loads(support.run_script(PRELUDE + textwrap.dedent(code)).stdout)
+    assert root.startswith("C variable remembered in ")
+    worlds = [["managed", "list", ""], ["C", "faults.Box", ""], ["host", "dict", ""]]
+    assert hops == [*worlds, ["host", "Thing", "['key']"]]
+    assert lone.startswith("module __main__") and "['lone']" in lone
+    assert nothing is None
+    assert "3 -> 4 [label=\"['key']\"]" in (tmp_path / "why.dot").read_text()
+
+
+def test_why_alive_names_the_line_that_leaked():
+    code = """
+        thing = Thing()
+        ext.leak_existing(True, thing)
+        print(cagelink.why_alive(thing).root)
+    """
+    assert f"faults.c:{line_of('leak_existing')})" in checked(code, status=1).stdout
+
+
+RELEASED = [
+    ("ciso8601", "1.0.1", "1.0.2", "over-release", 'ciso8601.parse_datetime("junk")'),
+    ("ujson", "5.2.0", "5.3.0", "leak", "ujson.dumps({12345.5: 1})"),
+    (
+        "simplejson",
+        "3.20.2",
+        "4.0.0",
+        "leak",
+        "simplejson.dumps({(1,): object()}, skipkeys=True, sort_keys=True)",
+    ),
+    ("mmh3", "4.1.0", "5.0.0", "buffer-leak", 'mmh3.hash_from_buffer(bytearray(b"abc"))'),
+    (
+        "bitarray",
+        "3.8.0",
+        "3.8.1",
+        "use-after-release",
+        'bitarray.bitarray().encode({"a": bitarray.bitarray("0")}, (object() for _ in range(1)))',
+    ),
+]
+
+
+@pytest.mark.network
+@pytest.mark.parametrize(("name", "faulty", "fixed", "kind", "trigger"), RELEASED, ids=[r[0] for r in RELEASED])
+def test_released_bug_is_found_and_its_fix_is_silent(tmp_path, name, faulty, fixed, kind, trigger):
+    def faults_of(version):
+        site, report = tmp_path / version, tmp_path / f"{version}.json"
+        support.run_cagelink("install", "--target", site, f"{name}=={version}", timeout=600)
+        code = f"import contextlib, {name}\nwith contextlib.suppress(ValueError): {trigger}"
+        status = int(version == faulty)
+        support.run_cagelink("run", "--json", report, "-c", code, env={"PYTHONPATH": site}, cwd=tmp_path, status=status)
+        return json.loads(report.read_text())["faults"]
+
+    (step,) = (fault["steps"][0] for fault in faults_of(faulty) if fault["kind"] == kind)
+    assert step["file"].endswith(".c") and step["line"] > 0
+    assert faults_of(fixed) == []
