@@ -56,7 +56,6 @@ fn start() {
     libraries::start();
     api::start();
     events::start();
-    traverse::start();
     observer::install(&Checker);
 }
 

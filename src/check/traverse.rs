@@ -18,11 +18,6 @@ unsafe extern "C" {
     fn cagelink_visit(object: *mut PyObject, state: *mut c_void) -> c_int;
 }
 
-pub(super) fn start() {
-    // SAFETY: nothing reads it before the first check.
-    unsafe { cagelink_on_visit = Some(on_visit) };
-}
-
 /// An object, and the address that visited it.
 type Visit = (Obj, usize);
 
@@ -38,7 +33,10 @@ pub(super) fn visits_of(holder: Obj) -> Vec<Visit> {
     let mut visits = Vec::new();
     if let Some(traverse) = holder.ty().tp_traverse.filter(|_| is_container(holder)) {
         // SAFETY: the function is of the object's own type, and the visitor gets its list.
-        unsafe { traverse(holder.ptr(), Some(cagelink_visit), (&raw mut visits).cast()) };
+        unsafe {
+            cagelink_on_visit = Some(on_visit);
+            traverse(holder.ptr(), Some(cagelink_visit), (&raw mut visits).cast());
+        }
     }
     visits
 }

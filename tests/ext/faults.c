@@ -8,7 +8,8 @@
 
 CASE(leak_new) {
     PyObject *text = PyUnicode_FromString("a new string"); /* leak_new */
-    if (text && !faulty) Py_DECREF(text);
+    if (!text) return NULL;
+    if (!faulty) Py_DECREF(text);
     Py_RETURN_NONE;
 }
 

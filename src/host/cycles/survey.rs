@@ -70,21 +70,16 @@ struct Surveyor {
     survey: Survey,
     /// If set, objects at any other address are left out.
     within: Option<HashSet<usize>>,
-    with_atoms: bool,
     off_limits: HashSet<Obj>,
     /// Nodes before this one are known to be alive, and are not looked into.
     known_alive: Node,
+    /// Whether nothing is left out: neither what modules hold, nor numbers and strings.
     is_full: bool,
     /// The type of the object being traversed, until its traversal has visited that.
     unvisited_type: Option<Obj>,
 }
 
 impl Survey {
-    #[allow(dead_code)]
-    pub(crate) fn of_everything() -> Res<Self> {
-        Surveyor { with_atoms: true, ..Surveyor::new(None) }.run()
-    }
-
     /// Leaves out numbers, strings and bytes, which are in no cycle.
     pub(super) fn of_containers() -> Res<Self> {
         Surveyor::new(None).run()
@@ -135,7 +130,6 @@ impl Surveyor {
         Self {
             survey,
             within,
-            with_atoms: false,
             off_limits: tracking::off_limits(),
             known_alive: 0,
             is_full: false,
@@ -221,7 +215,7 @@ impl Surveyor {
 
     #[inline]
     fn wants(&self, mirror: Obj) -> bool {
-        self.with_atoms || !cell::is_atom(mirror)
+        self.is_full || !cell::is_atom(mirror)
     }
 
     fn keep(&mut self, entity: Entity) {
