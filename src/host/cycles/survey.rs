@@ -304,7 +304,7 @@ unsafe extern "C" fn visit_mirror(target: *mut PyObject, surveyor: *mut c_void) 
         return 0;
     }
     surveyor.unvisited_type.take_if(|ty| *ty == target);
-    if !cell::is_atom(target) || surveyor.with_atoms && Cell::of(target).is_some() {
+    if !cell::is_atom(target) || surveyor.is_full && Cell::of(target).is_some() {
         surveyor.edge(Entity::Mirror(target), true);
     }
     0
@@ -317,7 +317,7 @@ unsafe extern "C" fn visit_host(target: *mut sys::PyObject, surveyor: *mut c_voi
     else {
         return 0;
     };
-    if !surveyor.with_atoms && crate::host::inbound::is_atom(target) {
+    if !surveyor.is_full && crate::host::inbound::is_atom(target) {
         return 0;
     }
     match Entity::of_host(target) {
