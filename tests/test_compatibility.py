@@ -59,14 +59,15 @@ def test_instance_of_a_cpython_type_that_was_never_made_ready(ext):
     assert box.held is stranger
 
 
-def test_getrefcount_counts_the_references_of_c():
-    run_script("""
+@pytest.mark.parametrize("value", ["[]", "201"])
+def test_getrefcount_counts_the_references_of_c(value):
+    run_script(f"""
         plain = sys.getrefcount
         cagelink.enable()
-        value = []
-        before = plain(value)
-        assert sys.getrefcount(value) == before
+        value = {value}
+        assert sys.getrefcount(value) == plain(value)
         ext = load_ext("compatibility")
+        before = sys.getrefcount(value)
         boxes = [ext.Box(), ext.Box()]
         boxes[0].held = boxes[1].held = value
         assert sys.getrefcount(value) == before + 2

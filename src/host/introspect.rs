@@ -4,12 +4,13 @@ use std::ffi::{c_int, c_void};
 use std::time::{Duration, Instant};
 
 use super::cycles::survey::is_container;
+use super::number::machine_int;
 use super::start::is_pinned;
-use super::{Host, HostRef, Res, collect, to_host};
+use super::{Host, HostRef, Res, collect, sys, to_host};
 use crate::abi::PyObject;
 use crate::heap::Scope;
 use crate::object::statics::STATIC_COUNT;
-use crate::object::{GilCell, Obj, Own, cell, tracking, twins, world};
+use crate::object::{GilCell, Obj, Own, cell, number, tracking, twins, world};
 
 /// Full collections for the sake of counts may take this long at a stretch.
 const ALLOWANCE: Duration = Duration::from_secs(2);
@@ -33,12 +34,17 @@ fn release_the_dead() {
 
 /// What to add to the host's count of `object` to count C's references and not the bridge's.
 pub(crate) fn count_correction(object: HostRef) -> isize {
-    if twins::find(object.twin()).is_none() {
+    if !world::is_started() {
         return 0;
     }
     release_the_dead();
-    twins::find(object.twin())
-        .map_or(0, |mirror| mirror.owners() - 1 - if is_pinned(mirror) { STATIC_COUNT } else { 0 })
+    let in_c = |mirror: Obj| mirror.owners() - if is_pinned(mirror) { STATIC_COUNT } else { 0 };
+    // A small int's mirror is static, and has no twin.
+    let is_int = object.type_ptr() == &raw mut sys::PyLong_Type;
+    match is_int.then(|| number::small_int(machine_int(object)?)).flatten() {
+        Some(small) => in_c(small),
+        None => twins::find(object.twin()).map_or(0, |mirror| in_c(mirror) - 1),
+    }
 }
 
 /// The objects that C's `tp_traverse` visits for `object`.
