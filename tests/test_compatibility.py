@@ -59,7 +59,7 @@ def test_instance_of_a_cpython_type_that_was_never_made_ready(ext):
     assert box.held is stranger
 
 
-@pytest.mark.parametrize("value", ["[]", "201"])
+@pytest.mark.parametrize("value", ["[]", "201", "type('Class', (), {})"])
 def test_getrefcount_counts_the_references_of_c(value):
     run_script(f"""
         plain = sys.getrefcount

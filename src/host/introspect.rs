@@ -43,8 +43,15 @@ pub(crate) fn count_correction(object: HostRef) -> isize {
     let is_int = object.type_ptr() == &raw mut sys::PyLong_Type;
     match is_int.then(|| number::small_int(machine_int(object)?)).flatten() {
         Some(small) => in_c(small),
-        None => twins::find(object.twin()).map_or(0, |mirror| in_c(mirror) - 1),
+        None => {
+            twins::find(object.twin()).map_or(0, |mirror| in_c(mirror) - held_by_bridge(mirror))
+        }
     }
+}
+
+/// The link holds the twin, and a type's mirror also holds itself in its copy of `tp_mro`.
+fn held_by_bridge(mirror: Obj) -> isize {
+    1 + isize::from(mirror.as_type().is_some_and(|ty| !ty.mro().is_empty()))
 }
 
 /// The objects that C's `tp_traverse` visits for `object`.
