@@ -10,7 +10,7 @@ import sysconfig
 from pathlib import Path
 
 import pytest
-from support import ROOT, STRICT, TESTS
+from support import ROOT, STRICT, TESTS, run_python
 
 import cagelink
 from cagelink._toolchain import compiler
@@ -165,3 +165,8 @@ def test_link_names_are_fresh():
 def test_rust_view_is_fresh():
     stale = [path for path, text in generate_abi.generate().items() if path.read_text() != text]
     assert not stale, "run tools/generate_abi.py"
+
+
+def test_coverage_page_is_fresh():
+    pytest.importorskip("abi3info")
+    run_python(ROOT / "tools" / "api_coverage.py", "--check")

@@ -132,6 +132,11 @@ PyAPI_FUNC(PyObject *) Py_CompileString(const char *source, const char *path, in
 PyAPI_FUNC(PyObject *) Py_CompileStringExFlags(
     const char *source, const char *path, int start, PyCompilerFlags *, int optimize);
 PyAPI_FUNC(PyObject *) PyEval_EvalCode(PyObject *code, PyObject *globals, PyObject *locals);
+PyAPI_FUNC(PyObject *) PyEval_EvalCodeEx(PyObject *code, PyObject *globals, PyObject *locals,
+                                         PyObject *const *args, int arg_count,
+                                         PyObject *const *keywords, int keyword_count,
+                                         PyObject *const *defaults, int default_count,
+                                         PyObject *keyword_defaults, PyObject *closure);
 PyAPI_FUNC(PyObject *) PyRun_String(
     const char *source, int start, PyObject *globals, PyObject *locals);
 PyAPI_FUNC(PyObject *) PyRun_StringFlags(

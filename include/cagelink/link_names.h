@@ -246,6 +246,7 @@
 #define PyEval_CallMethod PyPyEval_CallMethod
 #define PyEval_CallObjectWithKeywords PyPyEval_CallObjectWithKeywords
 #define PyEval_EvalCode PyPyEval_EvalCode
+#define PyEval_EvalCodeEx PyPyEval_EvalCodeEx
 #define PyEval_GetBuiltins PyPyEval_GetBuiltins
 #define PyEval_GetFrame PyPyEval_GetFrame
 #define PyEval_GetFuncDesc PyPyEval_GetFuncDesc
@@ -402,6 +403,8 @@
 #define PyImport_GetModule PyPyImport_GetModule
 #define PyImport_GetModuleDict PyPyImport_GetModuleDict
 #define PyImport_Import PyPyImport_Import
+#define PyImport_ImportFrozenModule PyPyImport_ImportFrozenModule
+#define PyImport_ImportFrozenModuleObject PyPyImport_ImportFrozenModuleObject
 #define PyImport_ImportModule PyPyImport_ImportModule
 #define PyImport_ImportModuleLevel PyPyImport_ImportModuleLevel
 #define PyImport_ImportModuleLevelObject PyPyImport_ImportModuleLevelObject
@@ -945,14 +948,17 @@
 #define Py_FatalError PyPy_FatalError
 #define Py_GenericAlias PyPy_GenericAlias
 #define Py_GenericAliasType PyPy_GenericAliasType
+#define Py_GetArgcArgv PyPy_GetArgcArgv
 #define Py_GetBuildInfo PyPy_GetBuildInfo
 #define Py_GetCompiler PyPy_GetCompiler
 #define Py_GetCopyright PyPy_GetCopyright
 #define Py_GetExecPrefix PyPy_GetExecPrefix
+#define Py_GetPath PyPy_GetPath
 #define Py_GetPlatform PyPy_GetPlatform
 #define Py_GetPrefix PyPy_GetPrefix
 #define Py_GetProgramFullPath PyPy_GetProgramFullPath
 #define Py_GetProgramName PyPy_GetProgramName
+#define Py_GetPythonHome PyPy_GetPythonHome
 #define Py_GetRecursionLimit PyPy_GetRecursionLimit
 #define Py_GetVersion PyPy_GetVersion
 #define Py_IncRef PyPy_IncRef
@@ -968,6 +974,7 @@
 #define Py_ReprEnter PyPy_ReprEnter
 #define Py_ReprLeave PyPy_ReprLeave
 #define Py_SetRecursionLimit PyPy_SetRecursionLimit
+#define Py_UTF8Mode PyPy_UTF8Mode
 #define Py_VaBuildValue PyPy_VaBuildValue
 #define Py_VerboseFlag PyPy_VerboseFlag
 #define Py_Version PyPy_Version

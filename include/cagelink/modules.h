@@ -84,6 +84,8 @@ PyAPI_FUNC(PyObject *) PyImport_GetModule(PyObject *name);
 PyAPI_FUNC(PyObject *) PyImport_AddModuleObject(PyObject *name);
 PyAPI_FUNC(PyObject *) PyImport_ImportModule(const char *name);
 PyAPI_FUNC(PyObject *) PyImport_ImportModuleNoBlock(const char *name);
+PyAPI_FUNC(int) PyImport_ImportFrozenModule(const char *name);
+PyAPI_FUNC(int) PyImport_ImportFrozenModuleObject(PyObject *name);
 PyAPI_FUNC(PyObject *) PyImport_AddModule(const char *name);
 PyAPI_FUNC(PyObject *) PyImport_ImportModuleLevel(
     const char *name, PyObject *globals, PyObject *locals, PyObject *from_list, int level);

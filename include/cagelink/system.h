@@ -4,6 +4,7 @@
 
 PyAPI_DATA(const unsigned long) Py_Version;
 PyAPI_DATA(int) Py_OptimizeFlag;
+PyAPI_DATA(int) Py_UTF8Mode;
 PyAPI_DATA(int) Py_VerboseFlag;
 PyAPI_DATA(int) Py_DebugFlag;
 PyAPI_DATA(int) Py_BytesWarningFlag;
@@ -15,6 +16,9 @@ PyAPI_FUNC(const char *) Py_GetBuildInfo(void);
 PyAPI_FUNC(wchar_t *) Py_GetProgramName(void);
 PyAPI_FUNC(wchar_t *) Py_GetProgramFullPath(void);
 PyAPI_FUNC(wchar_t *) Py_GetPrefix(void);
+PyAPI_FUNC(wchar_t *) Py_GetPath(void);
+PyAPI_FUNC(wchar_t *) Py_GetPythonHome(void);
+PyAPI_FUNC(void) Py_GetArgcArgv(int *count, wchar_t ***values);
 PyAPI_FUNC(wchar_t *) Py_GetExecPrefix(void);
 PyAPI_FUNC(int) Py_IsInitialized(void);
 PyAPI_FUNC(int) _Py_IsFinalizing(void);

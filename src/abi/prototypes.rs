@@ -1147,6 +1147,8 @@ unsafe extern "C" {
     pub fn PyImport_AddModuleObject(name: *mut PyObject) -> *mut PyObject;
     pub fn PyImport_ImportModule(name: *const c_char) -> *mut PyObject;
     pub fn PyImport_ImportModuleNoBlock(name: *const c_char) -> *mut PyObject;
+    pub fn PyImport_ImportFrozenModule(name: *const c_char) -> c_int;
+    pub fn PyImport_ImportFrozenModuleObject(name: *mut PyObject) -> c_int;
     pub fn PyImport_AddModule(name: *const c_char) -> *mut PyObject;
     pub fn PyImport_ImportModuleLevel(
         name: *const c_char,
@@ -1487,6 +1489,19 @@ unsafe extern "C" {
         globals: *mut PyObject,
         locals: *mut PyObject,
     ) -> *mut PyObject;
+    pub fn PyEval_EvalCodeEx(
+        code: *mut PyObject,
+        globals: *mut PyObject,
+        locals: *mut PyObject,
+        args: *const *mut PyObject,
+        arg_count: c_int,
+        keywords: *const *mut PyObject,
+        keyword_count: c_int,
+        defaults: *const *mut PyObject,
+        default_count: c_int,
+        keyword_defaults: *mut PyObject,
+        closure: *mut PyObject,
+    ) -> *mut PyObject;
     pub fn PyRun_String(
         source: *const c_char,
         start: c_int,
@@ -1516,6 +1531,9 @@ unsafe extern "C" {
     pub fn Py_GetProgramName() -> *mut wchar_t;
     pub fn Py_GetProgramFullPath() -> *mut wchar_t;
     pub fn Py_GetPrefix() -> *mut wchar_t;
+    pub fn Py_GetPath() -> *mut wchar_t;
+    pub fn Py_GetPythonHome() -> *mut wchar_t;
+    pub fn Py_GetArgcArgv(count: *mut c_int, values: *mut *mut *mut wchar_t);
     pub fn Py_GetExecPrefix() -> *mut wchar_t;
     pub fn Py_IsInitialized() -> c_int;
     pub fn _Py_IsFinalizing() -> c_int;

@@ -10,6 +10,8 @@ forwarded! {
     PyImport_ImportModule(name: &CStr) -> Own;
     PyImport_ImportModuleLevel(name: &CStr, globals: Option<Obj>, locals: Option<Obj>, names: Option<Obj>, level: c_int) -> Own;
     PyImport_ImportModuleLevelObject(name: Option<Obj>, globals: Option<Obj>, locals: Option<Obj>, names: Option<Obj>, level: c_int) -> Own;
+    PyImport_ImportFrozenModule(name: &CStr) -> c_int;
+    PyImport_ImportFrozenModuleObject(name: Obj) -> c_int;
     PyImport_ReloadModule(module: Obj) -> Own;
     PyImport_GetModuleDict() -> Obj;
     PyImport_GetImporter(path: Obj) -> Own;

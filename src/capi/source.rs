@@ -32,6 +32,49 @@ fn PyEval_EvalCode(code: Obj, globals: Obj, locals: Option<Obj>) -> Res<Own> {
     adopt(host!(PyEval_EvalCode(code, globals, locals))?)
 }
 
+/// The twins of an array of objects.
+fn twins(objects: *const *mut PyObject, count: c_int) -> Res<Vec<Host>> {
+    // SAFETY: C passes this many objects.
+    let each = (0..count).map(|index| unsafe { Obj::new(*objects.add(index as usize)) });
+    each.map(|object| object.map_or_else(|| bad_call("PyEval_EvalCodeEx"), to_host)).collect()
+}
+
+/// `keywords` holds names and values in turn.
+#[export]
+fn PyEval_EvalCodeEx(
+    code: Obj,
+    globals: Obj,
+    locals: Option<Obj>,
+    args: *const *mut PyObject,
+    arg_count: c_int,
+    keywords: *const *mut PyObject,
+    keyword_count: c_int,
+    defaults: *const *mut PyObject,
+    default_count: c_int,
+    keyword_defaults: Option<Obj>,
+    closure: Option<Obj>,
+) -> Res<Own> {
+    if !code.is(builtins::CODE) || !globals.is_dict() {
+        return bad_call("PyEval_EvalCodeEx");
+    }
+    let (args, defaults) = (twins(args, arg_count)?, twins(defaults, default_count)?);
+    let keywords = twins(keywords, keyword_count * 2)?;
+    let array = |twins: &[Host]| twins.as_ptr().cast::<*mut sys::PyObject>();
+    adopt(host!(PyEval_EvalCodeEx(
+        code,
+        globals,
+        locals,
+        array(&args),
+        arg_count,
+        array(&keywords),
+        keyword_count,
+        array(&defaults),
+        default_count,
+        keyword_defaults,
+        closure
+    ))?)
+}
+
 #[export]
 fn PyRun_String(source: &CStr, start: c_int, globals: Obj, locals: Option<Obj>) -> Res<Own> {
     PyRun_StringFlags(source, start, globals, locals, null_mut())

@@ -14,6 +14,8 @@ use crate::host::persist;
 static VERSION: c_ulong = abi::PY_VERSION_HEX as c_ulong;
 #[unsafe(export_name = "PyPy_OptimizeFlag")]
 static OPTIMIZE: AtomicI32 = AtomicI32::new(0);
+#[unsafe(export_name = "PyPy_UTF8Mode")]
+static UTF8_MODE: AtomicI32 = AtomicI32::new(0);
 #[unsafe(export_name = "PyPy_VerboseFlag")]
 static VERBOSE: AtomicI32 = AtomicI32::new(0);
 #[unsafe(export_name = "PyPy_DebugFlag")]
@@ -28,6 +30,7 @@ pub(crate) fn copy_settings() -> Res<()> {
     let flags = Host::import(c"sys", c"flags")?;
     for (flag, name) in [
         (&OPTIMIZE, c"optimize"),
+        (&UTF8_MODE, c"utf8_mode"),
         (&VERBOSE, c"verbose"),
         (&DEBUG, c"debug"),
         (&BYTES_WARNING, c"bytes_warning"),
@@ -60,6 +63,9 @@ passed_through! {
     Py_GetProgramName() -> *mut wchar_t;
     Py_GetProgramFullPath() -> *mut wchar_t;
     Py_GetPrefix() -> *mut wchar_t;
+    Py_GetPath() -> *mut wchar_t;
+    Py_GetPythonHome() -> *mut wchar_t;
+    Py_GetArgcArgv(count: *mut c_int, values: *mut *mut *mut wchar_t);
     Py_GetExecPrefix() -> *mut wchar_t;
     Py_IsInitialized() -> c_int;
     Py_AtExit(run: Option<unsafe extern "C" fn()>) -> c_int;
