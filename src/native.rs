@@ -30,6 +30,7 @@ fn start(
         let config =
             Config { collector, limit: heap_limit, stress, verify, nursery_bytes: NURSERY_BYTES };
         lift(py, host::start::start(config, capi::exports(), borrow(&py.get_type::<Record>())))?;
+        py.import("atexit")?.call_method1("register", (wrap_pyfunction!(at_exit, py)?,))?;
         return lift(py, capi::copy_settings());
     }
     world::with(|world| {
@@ -43,6 +44,14 @@ fn start(
         world.mutator.set_limit(heap_limit);
         world.set_stress(stress);
         Ok(())
+    })
+}
+
+#[pyfunction]
+fn at_exit(py: Python<'_>) -> PyResult<()> {
+    lift(py, error::no_panic(host::exit::prepare))?;
+    loader::thread_exit::make_safe().map_err(|cause| {
+        PyRuntimeError::new_err(format!("cagelink cannot prepare threads for the exit: {cause}"))
     })
 }
 

@@ -1,5 +1,6 @@
 """Fixtures over tests/support.py. A test module names its extension with `EXTENSION = "name"`."""
 
+import gc
 import os
 
 import pytest
@@ -11,6 +12,11 @@ import support  # noqa: E402
 from cagelink import _settings  # noqa: E402
 
 os.environ.setdefault("CAGELINK_CACHE", str(support.ROOT / "target" / "test-extensions"))
+
+
+def pytest_collection_finish():
+    """Keeps pytest's own objects out of the many collections that the tests ask for."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,9 @@
 """Helpers for tests: C extensions from tests/ext, their CPython twins, and child Pythons."""
 
 import functools
+import gc
 import importlib.util
+import itertools
 import os
 import re
 import subprocess
@@ -58,7 +60,7 @@ def _without_addresses(text):
 
 
 def _type_name(cls):
-    return f"{cls.__module__}.{cls.__qualname__}"
+    return f"{getattr(cls, '__module__', '')}.{cls.__qualname__}"
 
 
 def describe(value, within=()):
@@ -84,6 +86,21 @@ def describe(value, within=()):
     return (_type_name(type(value)), content)
 
 
+def _differences(ours, theirs, before=None):
+    """The smallest parts in which two descriptions differ, each with a part that came before it."""
+    if ours == theirs:
+        return
+    if not (isinstance(ours, list | tuple) and type(ours) is type(theirs)) or len(ours) != len(
+        theirs
+    ):
+        yield f"after {before!s:.80}\n  cagelink: {ours!s:.400}\n  CPython:  {theirs!s:.400}"
+        return
+    for our_part, their_part in zip(ours, theirs, strict=True):
+        yield from _differences(our_part, their_part, before)
+        if isinstance(our_part, tuple) and isinstance(our_part[-1], str):
+            before = our_part[-1]
+
+
 class Twins:
     """One test extension built twice: `bridged` for cagelink and `reference` for CPython."""
 
@@ -101,7 +118,9 @@ class Twins:
         __tracebackhide__ = True
         _, expected = self._outcome(action, self.reference, messages)
         value, actual = self._outcome(action, self.bridged, messages)
-        assert actual == expected, f"cagelink gave {value!r}"
+        if actual != expected:
+            differences = "\n".join(itertools.islice(_differences(actual, expected), 8))
+            raise AssertionError(f"{differences}\ncagelink gave {value!r:.200}")
         return value
 
     def call(self, function, /, *args, **kwargs):
@@ -165,3 +184,18 @@ def run_script(code, *, collector=None, stress=None, heap_limit=None, env=None, 
     )
     script = prelude + textwrap.dedent(code).removeprefix("\n")
     return run_python("-Xfaulthandler", "-c", script, env=settings | (env or {}), **options)
+
+
+def outcome(action, *args, **kwargs):
+    """What `action` returns, or the type and text of what it raises."""
+    try:
+        result = action(*args, **kwargs)
+    except Exception as error:
+        return type(error), _without_addresses(str(error))
+    return _without_addresses(result) if type(result) is str else result
+
+
+def settle():
+    """Collects until whatever is dead has been finalized and deallocated."""
+    for _ in range(3):
+        gc.collect()

@@ -11,6 +11,7 @@ fn PyObject_CheckBuffer(object: Obj) -> bool {
 
 #[export]
 fn PyObject_GetBuffer(object: Obj, view: *mut Py_buffer, flags: c_int) -> Res<()> {
+    crate::host::stack::check()?;
     // SAFETY: C passes a view to fill.
     unsafe { buffer::get(object, view, flags) }
 }

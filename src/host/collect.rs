@@ -45,7 +45,7 @@ fn attend() {
 }
 
 /// Runs `action` without disturbing the exception that is set, and reports what it raises.
-fn quietly(action: impl FnOnce() -> Res<()>) {
+pub(super) fn quietly(action: impl FnOnce() -> Res<()>) {
     error::shielded(|| {
         if error::no_panic(action).is_err() {
             error::report_unraisable(None);

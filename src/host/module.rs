@@ -57,6 +57,12 @@ pub(crate) fn register(def: &mut PyModuleDef, module: Option<Obj>) {
     );
 }
 
+/// Lets go of every single-phase module, as the interpreter does when it exits.
+pub(super) fn forget_all() {
+    drop(INITIALISED.replace(Vec::new()));
+    drop(BY_INDEX.with(|modules| modules.iter_mut().map(Option::take).collect::<Vec<_>>()));
+}
+
 /// Adds C functions to a module, or to whatever object stands for one.
 ///
 /// # Safety

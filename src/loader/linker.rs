@@ -41,15 +41,19 @@ impl Loaded {
     pub(crate) fn ourselves() -> Self {
         static OURSELVES: OnceLock<Loaded> = OnceLock::new();
         *OURSELVES.get_or_init(|| {
-            // SAFETY: all zeros is a valid `Dl_info`. The address is inside a loaded library, so
-            // `dladdr` succeeds and points at that library's name.
-            let path = unsafe {
-                let mut info: libc::Dl_info = std::mem::zeroed();
-                libc::dladdr((&raw const OURSELVES).cast(), &mut info);
-                path_from(info.dli_fname)
-            };
-            Self::find(&path).expect("the running library is loaded")
+            Self::containing((&raw const OURSELVES) as usize)
+                .expect("the running library is loaded")
         })
+    }
+
+    /// The library or program that an address lies in.
+    pub(crate) fn containing(address: usize) -> Option<Self> {
+        const RTLD_DL_LINKMAP: c_int = 2;
+        let (mut info, mut map) = (std::mem::MaybeUninit::uninit(), std::ptr::null_mut());
+        // SAFETY: both places have room for their results. In glibc a link map is a handle.
+        let found =
+            unsafe { libc::dladdr1(address as _, info.as_mut_ptr(), &mut map, RTLD_DL_LINKMAP) };
+        (found != 0).then_some(Self(map as usize))
     }
 
     /// Lets libraries opened from now on link to this one's exports.

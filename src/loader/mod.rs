@@ -10,6 +10,7 @@ pub(crate) mod linker;
 mod needed;
 pub(crate) mod rebind;
 mod survey;
+pub(crate) mod thread_exit;
 
 use std::ffi::c_int;
 use std::path::{Path, PathBuf};

@@ -7,7 +7,7 @@ use super::twins::{self, Twin};
 use super::{GilCell, Obj, Ty, cell, loose, memory};
 
 /// Deallocators nest at most this deep. Deeper objects wait until the stack has unwound a level.
-const MAX_DEPTH: usize = 100;
+const MAX_DEPTH: usize = 50;
 
 struct Dying {
     object: Obj,

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use survey::Survey;
 
-use super::{Res, host};
+use super::{Res, exit, host};
 use crate::object::{GilCell, memory, world};
 
 /// The least growth, in links and C containers, that calls for a pass.
@@ -23,7 +23,8 @@ const MAX_PATIENCE: usize = 8;
 const TIME_RATIO: u32 = 50;
 
 struct Schedule {
-    running: bool,
+    /// The process and thread of the pass that is under way.
+    running: Option<(u32, libc::pthread_t)>,
     /// The lowest population since the last pass.
     baseline: usize,
     /// How many live objects the last pass had to look at.
@@ -36,7 +37,7 @@ struct Schedule {
 }
 
 static SCHEDULE: GilCell<Schedule> = GilCell::new(Schedule {
-    running: false,
+    running: None,
     baseline: 0,
     survivors: 0,
     patience: 1,
@@ -90,17 +91,20 @@ pub(super) fn collect_if_due() -> Res<()> {
 
 /// One pass, unless another is under way. True if it found a dead cycle, or more dead than alive.
 pub(super) fn collect() -> Res<bool> {
-    if super::exit::has_stopped()
-        || SCHEDULE.with(|schedule| std::mem::replace(&mut schedule.running, true))
-    {
+    // SAFETY: `pthread_self` has no preconditions.
+    let (process, thread) = (std::process::id(), unsafe { libc::pthread_self() });
+    // Another thread's pass never ends in the child of a fork, or once the interpreter exits.
+    let will_end = |other: (u32, _)| other.1 == thread || other.0 == process && !exit::has_begun();
+    if exit::has_stopped() || SCHEDULE.with(|schedule| schedule.running).is_some_and(will_end) {
         return Ok(false);
     }
+    SCHEDULE.with(|schedule| schedule.running = Some((process, thread)));
     let (began, before) = (Instant::now(), population());
     let outcome = super::error::no_panic(pass);
     let (baseline, full_collections) = (population(), world::full_collections());
     SCHEDULE.with(|schedule| {
         *schedule = Schedule {
-            running: false,
+            running: None,
             baseline,
             survivors: outcome.as_ref().map_or(0, |outcome| outcome.survivors),
             patience: schedule.patience,

@@ -172,6 +172,10 @@ impl Surveyor {
 
     /// Stopping at imported modules spares a walk over most of the host's heap.
     fn add_known_roots(&mut self) -> Res<()> {
+        // The host drops its modules as it exits, and asking for them is then fatal.
+        if crate::host::exit::has_begun() {
+            return Ok(());
+        }
         let mut roots = Vec::new();
         // SAFETY: the host lends its dict of modules.
         if let Some(modules) = unsafe { HostRef::new(sys::PyImport_GetModuleDict()) } {

@@ -3,7 +3,7 @@
 use super::survey::{Entity, Survey, is_container, is_finalizable_record};
 use super::weak;
 use crate::host::types::lifetime;
-use crate::host::{Host, Res, collect, error, inbound, proxy};
+use crate::host::{Host, Res, collect, error, exit, inbound, proxy};
 use crate::link::cycles::{Component, Node};
 use crate::object::cell::Cell;
 use crate::object::dict::ManagedDict;
@@ -78,13 +78,15 @@ pub(super) fn release_acyclic(survey: &Survey) -> Res<bool> {
 /// Clears weak references to the dead, and runs the finalizers that are due. True if any code ran.
 ///
 /// Of a component that no other finalizer reaches, one record's or C object's finalizer runs. Once
-/// it has none of those, the host's own all run, as they would on CPython.
+/// it has none of those, the host's own all run, as they would on CPython. At exit there is no
+/// later pass to wait for, so every finalizer runs, referrers first.
 pub(super) fn finalize(survey: &Survey) -> Res<bool> {
     let mut waiting = vec![false; survey.graph.node_count()];
-    let mut due = Vec::new();
+    let (mut due, is_last_chance) = (Vec::new(), exit::has_begun());
     for component in survey.garbage.components() {
         let is_waiting = component.nodes.iter().any(|node| waiting[*node as usize]);
-        let ordered = entities(survey, component).find(|entity| awaits_ordered(*entity));
+        let ordered =
+            entities(survey, component).find(|entity| !is_last_chance && awaits_ordered(*entity));
         match ordered {
             _ if is_waiting => {}
             Some(first) => due.push(Hold::new(first)),

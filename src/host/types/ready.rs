@@ -33,13 +33,39 @@ pub(super) fn ready_bases(bases: Tuple) -> Res<Vec<Ty>> {
     each.collect()
 }
 
+/// The nearest ancestor of a twin, itself included, that adds more than a dict and a weak list.
+fn solid_twin<'a>(ty: Ty) -> Option<&'a sys::PyTypeObject> {
+    let size = |ty: &sys::PyTypeObject| {
+        let optional = isize::from(ty.tp_dictoffset > 0) + isize::from(ty.tp_weaklistoffset > 0);
+        (ty.tp_basicsize - optional * size_of::<usize>() as isize, ty.tp_itemsize)
+    };
+    // SAFETY: a ready type's twin is a live host type, and so are its bases.
+    unsafe {
+        std::iter::successors(super::twin(ty)?.as_ref(), |ty| ty.tp_base.as_ref())
+            .find(|ty| ty.tp_base.as_ref().is_none_or(|base| size(base) != size(ty)))
+    }
+}
+
+/// Refuses bases of which no one's instances can serve for all.
+pub(super) fn check_layouts(bases: &[Ty]) -> Res<()> {
+    let pointer = |ty| solid_twin(ty).map(|solid| std::ptr::from_ref(solid).cast_mut());
+    let solids: Vec<_> = bases.iter().copied().filter_map(pointer).collect();
+    // SAFETY: both are live host types.
+    let serves =
+        |one| solids.iter().all(|other| unsafe { sys::PyType_IsSubtype(one, *other) } != 0);
+    if solids.is_empty() || solids.iter().copied().any(serves) {
+        return Ok(());
+    }
+    fail!(PyExc_TypeError, "multiple bases have instance lay-out conflict")
+}
+
 /// The base whose instances the host must extend: the first with the largest twin.
 pub(super) fn layout_base(bases: &[Ty]) -> Ty {
     let size = |base: &Ty| {
         // SAFETY: a ready type's twin is a live host type.
         let native =
             super::twin(*base).map(|twin| unsafe { (*super::native_base(twin)).tp_basicsize });
-        (native, base.tp_basicsize)
+        (native, base.tp_basicsize, solid_twin(*base).map(|solid| solid.tp_basicsize))
     };
     bases.iter().copied().rev().max_by_key(size).unwrap_or(statics::OBJECT)
 }

@@ -2,7 +2,7 @@
 
 use std::ffi::CStr;
 
-use super::ready::{layout_base, ready, ready_bases};
+use super::ready::{check_layouts, layout_base, ready, ready_bases};
 use super::slots::{self, TABLES};
 use super::{lifetime, mirror};
 use crate::abi::{self, PyHeapTypeObject, PyMemberDef, PyType_Slot, PyType_Spec};
@@ -63,6 +63,7 @@ pub(crate) unsafe fn new_type(
     if let Some(base) = each.iter().find(|base| !base.has(abi::Py_TPFLAGS_BASETYPE)) {
         return fail!(PyExc_TypeError, "type '{}' is not an acceptable base type", base.name());
     }
+    check_layouts(&each)?;
     let short_name = text::from_str(short_name)?;
     let object = instance::zeroed(statics::TYPE, 0)?;
     let ty = object.as_type().ok_or(Raised)?;

@@ -1,0 +1,60 @@
+//! Lets the host end a thread that is inside the bridge.
+//!
+//! A thread that wants the GIL while the interpreter shuts down is ended with `pthread_exit`. That
+//! unwinds its stack, which Rust frames do not allow. Such a thread leaves without unwinding
+//! instead, and can still be joined. Other threads end as they always do.
+
+use std::ffi::{c_int, c_void};
+
+use super::elf::Elf;
+use super::linker::Loaded;
+use super::rebind::rebind;
+
+/// A deeper stack is taken to have our frames in it.
+const MAX_FRAMES: usize = 512;
+
+#[allow(clashing_extern_declarations)]
+unsafe extern "C-unwind" {
+    fn pthread_exit(result: *mut c_void) -> !;
+}
+
+fn is_inside_the_bridge() -> bool {
+    let mut frames = [std::ptr::null_mut(); MAX_FRAMES];
+    // SAFETY: the array has room for this many addresses.
+    let depth = unsafe { libc::backtrace(frames.as_mut_ptr(), MAX_FRAMES as c_int) } as usize;
+    let are_ours = frames[..depth]
+        .iter()
+        .map(|frame| Loaded::containing(*frame as usize) == Some(Loaded::ourselves()));
+    // The innermost frames are this module's own.
+    depth == MAX_FRAMES || are_ours.skip_while(|is_ours| *is_ours).any(|is_ours| is_ours)
+}
+
+unsafe extern "C-unwind" fn exit_thread(result: *mut c_void) -> ! {
+    // SAFETY: the thread is to end. The kernel wakes whoever joins it, and its stack stays mapped.
+    unsafe {
+        if is_inside_the_bridge() {
+            libc::syscall(libc::SYS_exit, 0);
+        }
+        pthread_exit(result)
+    }
+}
+
+/// Rebinds the host's `pthread_exit`, unless this is the only thread.
+pub(crate) fn make_safe() -> Result<(), String> {
+    if std::fs::read_dir("/proc/self/task").is_ok_and(|threads| threads.count() == 1) {
+        return Ok(());
+    }
+    let host = Loaded::containing(pyo3::ffi::Py_FinalizeEx as *const () as usize)
+        .ok_or("the interpreter's code is in no library")?;
+    // The main program has no name.
+    let path = Some(host.path()).filter(|path| !path.as_os_str().is_empty());
+    let path = path.unwrap_or_else(|| "/proc/self/exe".into());
+    let elf = Elf::read(&path).map_err(|cause| format!("{} {cause}", path.display()))?;
+    let target = |name: &str| (name == "pthread_exit").then_some(exit_thread as *const () as usize);
+    // A library that was replaced on disk has its imports elsewhere than the file says.
+    let maps = std::fs::read_to_string("/proc/self/maps").unwrap_or_default();
+    let real_path = path.canonicalize().unwrap_or(path);
+    let is_same_file = !maps.contains(&format!("{} (deleted)", real_path.display()));
+    // SAFETY: the file is the one that was loaded, and the stand-in has the same signature.
+    if is_same_file { unsafe { rebind(host, &elf, target) } } else { Ok(()) }
+}

@@ -1,0 +1,69 @@
+"""Module initialisation and state, beside CPython's."""
+
+import importlib.util
+import re
+import sys
+
+import pytest
+import support
+
+EXTENSION = "modules"
+SOURCE = support.source_of(EXTENSION).read_text()
+ODD = re.findall(r"^(?:PHASED\(|PyMODINIT_FUNC PyInit_(?=init))(\w+)", SOURCE, re.MULTILINE)
+
+
+def load(sibling, name):
+    """Imports another module from the library that `sibling` came from."""
+    loader = type(sibling.__loader__)(name, sibling.__file__)
+    spec = importlib.util.spec_from_file_location(name, sibling.__file__, loader=loader)
+    try:
+        module = importlib.util.module_from_spec(spec)
+        loader.exec_module(module)
+    finally:
+        sys.modules.pop(name, None)
+    return module
+
+
+@pytest.mark.parametrize("name", ODD)
+def test_unusual_and_faulty_initialisation(twins, name):
+    twins.check(lambda m: getattr(load(m, name), "__name__", "no module"))
+
+
+@pytest.mark.parametrize("name", ["global_state", "own_state", "package.own_state"])
+def test_single_phase_module_imported_twice(twins, name):
+    def action(m):
+        first = load(m, name)
+        first.added = True
+        second = load(m, name)
+        return (
+            [first.__name__, first.counts.__module__, first is second, hasattr(second, "added")],
+            [second.number - first.number, first.counts is second.counts, m.is_found(second)],
+        )
+
+    twins.check(action)
+
+
+def test_each_import_of_a_multi_phase_module_has_its_own_state(twins):
+    def action(m):
+        first, second = load(m, "phased"), load(m, "package.phased")
+        first.__loader__.exec_module(first)
+        first.bump(), first.bump(), second.bump()
+        things = [first.Thing(), type("Sub", (second.Thing,), {})()]
+        support.settle()
+        found = [thing.via_class() for thing in things]
+        return [(calls, it.__name__, it.__doc__, m.is_found(it)) for calls, it in found]
+
+    assert [entry[0] for entry in twins.check(action)] == [2, 1]
+
+
+def test_module_lives_as_long_as_an_instance_of_its_type(twins):
+    def action(m):
+        support.settle()
+        before, thing = m.counts()[1], load(m, "phased").Thing()
+        support.settle()
+        while_held = m.counts()[1] - before
+        del thing
+        support.settle()
+        return while_held, m.counts()[1] - before
+
+    assert twins.check(action) == (0, 1)
