@@ -23,7 +23,9 @@ def subclass(base):
     return type(f"Sub{base.__name__}", (base,), {})
 
 
-Int, Float, Str, Bytes, Tuple, List, Dict = map(subclass, [int, float, str, bytes, tuple, list, dict])
+Int, Float, Str, Bytes, Tuple, List, Dict = map(
+    subclass, [int, float, str, bytes, tuple, list, dict]
+)
 
 
 class Named:
@@ -59,7 +61,9 @@ LISTS = "[]; [1]; [3, 1000, 2]; ['b', 'a', 'é', '']; [1, 'a', None, [2.5]]; Lis
 TUPLES = "(); (1,); ('a', 'b', 1000); ([],); Tuple((1, 2))"
 DICTS = """{}; {'a': 1}; {'a': [], 1: 2, b'a': 3, 257: 4}; {(1,): 2, 1.0: 3}; Dict(a=1);
     {str(n): n for n in range(20)}; collections.OrderedDict(a=1)"""
-NUMBERS = f"{INTS}; 0.5; -0.0; 1e300; math.inf; math.nan; Float(2); 1j; Index(); Broken(); '1'; None"
+NUMBERS = (
+    f"{INTS}; 0.5; -0.0; 1e300; math.inf; math.nan; Float(2); 1j; Index(); Broken(); '1'; None"
+)
 KEYS = """0; 1; -1; 257; 2**70; 1.0; 0.5; True; 'a'; ''; 'é'; b'a'; (1,); []; None; Str('a');
     Broken(); slice(1)"""
 SEQUENCES = f"{LISTS}; {TUPLES}; 'aé'; b'ab'; range(3); {{'a': 1}}; None; Broken()"
@@ -90,7 +94,7 @@ POOLS = {
         slice('a'); slice(Index())""",
     "I": INTS,
     "n": "0; 1; 2; -1; -2; 100; -100; sys.maxsize; -sys.maxsize - 1",
-    "i": "0; 1; 2; 4; -1; 8" ,
+    "i": "0; 1; 2; 4; -1; 8",
     "r": "0; 1; 2; 3; 4; 5",
     "f": "0.0; -0.0; 0.1; -1e22; 2.0**63; math.inf; math.nan",
     "s": BYTES,

@@ -89,7 +89,10 @@ def test_fault_is_named_by_its_line_and_its_twin_is_silent(outcomes, name):
 def test_report_describes_the_object_and_its_history(outcomes):
     (leak,), (use,) = outcomes["leak_built"][1], outcomes["use_released"][1]
     assert (leak["type"], leak["repr"]) == ("tuple", "(<Thing object>, 2.5)")
-    assert (leak["steps"][0]["function"], leak["steps"][0]["api"]) == ("leak_built", "Py_BuildValue")
+    assert (leak["steps"][0]["function"], leak["steps"][0]["api"]) == (
+        "leak_built",
+        "Py_BuildValue",
+    )
     assert leak["steps"][0]["python"].endswith(" in run")
     assert use["repr"] == "'short-lived'"
     line = line_of("use_released")
@@ -164,7 +167,9 @@ def test_failing_allocations_finds_faults_on_error_paths(name, kind):
 def project(tmp_path):
     """A folder from which `import faults` works."""
     library = _build.library_for(_build.Recipe.of(SOURCE, flags=support.STRICT))
-    (tmp_path / "faults.pypy311-pp73-{}-linux-gnu.so".format(os.uname().machine)).symlink_to(library)
+    (tmp_path / "faults.pypy311-pp73-{}-linux-gnu.so".format(os.uname().machine)).symlink_to(
+        library
+    )
     return tmp_path
 
 
@@ -177,11 +182,17 @@ def test_run_merges_repeats_and_exits_with_1(project):
     code = "for _ in range(1000): faults.leak_new(True), faults.bare_none(True)\nprint('done')"
     result = run_check(project, code, "--json", "out.json")
     assert result.stdout == "done\n"
-    assert "leak: a reference is never released (1000 times)\n  object: str 'a new string'" in result.stderr
+    assert (
+        "leak: a reference is never released (1000 times)\n  object: str 'a new string'"
+        in result.stderr
+    )
     assert f"faults.c:{line_of('leak_new')})" in result.stderr
     assert "Python: script.py:2 in <module>" in result.stderr
     report = json.loads((project / "out.json").read_text())["faults"]
-    assert sorted((f["kind"], f["count"]) for f in report) == [("leak", 1000), ("over-release", 1000)]
+    assert sorted((f["kind"], f["count"]) for f in report) == [
+        ("leak", 1000),
+        ("over-release", 1000),
+    ]
 
 
 def test_run_keeps_the_status_of_a_correct_or_failed_program(project):
@@ -192,7 +203,10 @@ def test_run_keeps_the_status_of_a_correct_or_failed_program(project):
 
 def test_run_fails_allocations(project):
     result = run_check(project, "faults.leak_if_second_fails(True)", "--fail-allocations")
-    assert f"after a failure by PyDict_New in leak_if_second_fails ({SOURCE}:{line_of('second')})" in result.stderr
+    assert (
+        f"after a failure by PyDict_New in leak_if_second_fails ({SOURCE}:{line_of('second')})"
+        in result.stderr
+    )
     run_check(project, "faults.leak_if_second_fails(False)", "--fail-allocations", status=0)
 
 
@@ -286,7 +300,9 @@ def test_why_alive_crosses_the_three_worlds(tmp_path):
         print(json.dumps([path.root, [[hop.world, hop.type, hop.edge] for hop in path.hops],
                           str(cagelink.why_alive(lone)), cagelink.why_alive(Thing())]))
     """
-    root, hops, lone, nothing = json.loads(support.run_script(PRELUDE + textwrap.dedent(code)).stdout)
+    root, hops, lone, nothing = json.loads(
+        support.run_script(PRELUDE + textwrap.dedent(code)).stdout
+    )
     assert root.startswith("C variable remembered in ")
     worlds = [["managed", "list", ""], ["C", "faults.Box", ""], ["host", "dict", ""]]
     assert hops == [*worlds, ["host", "Thing", "['key']"]]
@@ -326,14 +342,25 @@ RELEASED = [
 
 
 @pytest.mark.network
-@pytest.mark.parametrize(("name", "faulty", "fixed", "kind", "trigger"), RELEASED, ids=[r[0] for r in RELEASED])
+@pytest.mark.parametrize(
+    ("name", "faulty", "fixed", "kind", "trigger"), RELEASED, ids=[r[0] for r in RELEASED]
+)
 def test_released_bug_is_found_and_its_fix_is_silent(tmp_path, name, faulty, fixed, kind, trigger):
     def faults_of(version):
         site, report = tmp_path / version, tmp_path / f"{version}.json"
         support.run_cagelink("install", "--target", site, f"{name}=={version}", timeout=600)
         code = f"import contextlib, {name}\nwith contextlib.suppress(ValueError): {trigger}"
         status = int(version == faulty)
-        support.run_cagelink("run", "--json", report, "-c", code, env={"PYTHONPATH": site}, cwd=tmp_path, status=status)
+        support.run_cagelink(
+            "run",
+            "--json",
+            report,
+            "-c",
+            code,
+            env={"PYTHONPATH": site},
+            cwd=tmp_path,
+            status=status,
+        )
         return json.loads(report.read_text())["faults"]
 
     (step,) = (fault["steps"][0] for fault in faults_of(faulty) if fault["kind"] == kind)

@@ -19,4 +19,6 @@ LARGE = "not long_chain and not without_being_asked and not pressure"
 def test_bridge(collector, stress, selection):
     settings = {"CAGELINK_COLLECTOR": collector, "CAGELINK_STRESS": stress}
     arguments = [*BRIDGE, "test_cycles.py", "--deselect=tests/test_links.py::test_heap_limit"]
-    support.run_python("-m", "pytest", "-qx", *arguments, *selection, env=settings, cwd=support.TESTS, timeout=600)
+    support.run_python(
+        "-m", "pytest", "-qx", *arguments, *selection, env=settings, cwd=support.TESTS, timeout=600
+    )

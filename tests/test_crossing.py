@@ -43,7 +43,9 @@ def test_different_objects_have_different_pointers(ext):
     assert len({ext.address(value) for value in values}) == len(values)
 
 
-@pytest.mark.parametrize("value", [-1, 2**61 - 1, -(2**62), 2**70, "", "ascii", "é€", "😀", b"\0b", 0.5, (1, "a")])
+@pytest.mark.parametrize(
+    "value", [-1, 2**61 - 1, -(2**62), 2**70, "", "ascii", "é€", "😀", b"\0b", 0.5, (1, "a")]
+)
 def test_hashes_equal_the_hosts(ext, value):
     assert ext.hash(value) == hash(value)
 
@@ -126,7 +128,9 @@ def test_temporary_argument_dies_when_the_call_returns(ext):
 
 
 def test_breaking_the_rule_for_results_is_a_system_error(ext):
-    with pytest.raises(SystemError, match="forget_error> returned NULL without setting an exception"):
+    with pytest.raises(
+        SystemError, match="forget_error> returned NULL without setting an exception"
+    ):
         ext.forget_error()
     with pytest.raises(SystemError, match="returned a result with an exception set") as caught:
         ext.result_and_error()

@@ -139,7 +139,10 @@ def test_stats_describe_each_collection_and_the_census_counts_by_key(ext):
     records = [cagelink.Record(2) for _ in range(5)]
     cagelink.collect()
     stats = cagelink.stats()
-    assert (stats["recent"][-1]["number"], stats["recent"][-1]["scope"]) == (stats["collections"], "full")
+    assert (stats["recent"][-1]["number"], stats["recent"][-1]["scope"]) == (
+        stats["collections"],
+        "full",
+    )
     assert 0 < stats["recent"][-1]["pause"] <= stats["max_pause"]
     assert cagelink.census()["record"]["objects"] == len(records)
 

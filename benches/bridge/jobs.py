@@ -63,7 +63,9 @@ def msgpack_round_trip(name: str, scale: int) -> Job:
 def escape(name: str, scale: int) -> Job:
     module = import_module(name)
     assert module._escape_inner is import_module("markupsafe._speedups")._escape_inner
-    lines = [f'<a href="/{n}">R&D {n}</a>' if n % 2 else f"line {n}" for n in range(100_000 * scale)]
+    lines = [
+        f'<a href="/{n}">R&D {n}</a>' if n % 2 else f"line {n}" for n in range(100_000 * scale)
+    ]
     return lambda: sum(len(module.escape(line)) for line in lines)
 
 

@@ -37,7 +37,11 @@ def calls() -> None:
     table(
         ["ns per call", *names, *(f"to {name}" for name in others)],
         *(
-            [p, *(f"{best[name][p]:,.0f}" for name in names), *(f"{ratios[name][p]:.2f}" for name in others)]
+            [
+                p,
+                *(f"{best[name][p]:,.0f}" for name in names),
+                *(f"{ratios[name][p]:.2f}" for name in others),
+            ]
             for p in patterns
         ),
         ["**geometric mean**", *[""] * len(names), *means],
@@ -69,7 +73,14 @@ def job_row(name: str) -> list[object]:
 
 
 def jobs() -> None:
-    head = ["job", "CPython, ms", "time to CPython", "on new data", "memory to CPython", "time to PyPy"]
+    head = [
+        "job",
+        "CPython, ms",
+        "time to CPython",
+        "on new data",
+        "memory to CPython",
+        "time to PyPy",
+    ]
     table([*head, "time per item at 10 times the input"], *map(job_row, JOBS))
 
 
@@ -85,7 +96,10 @@ def links() -> None:
     (figures,) = runtimes.run("cagelink", "growth.py", "links")
     table(
         ["links", "alive, ns per link", "dead, ns per link"],
-        *([f"{int(n):,}", *(f"{t / int(n) * 1e9:.0f}" for t in times)] for n, times in figures.items()),
+        *(
+            [f"{int(n):,}", *(f"{t / int(n) * 1e9:.0f}" for t in times)]
+            for n, times in figures.items()
+        ),
     )
 
 
@@ -96,10 +110,15 @@ def start_up() -> None:
         return time.perf_counter() - start
 
     programs = ["pass", "import cagelink", "import cagelink; cagelink.collect()"]
-    times = [min(column) for column in zip(*([*map(seconds, programs)] for _ in range(40)), strict=True)]
+    times = [
+        min(column) for column in zip(*([*map(seconds, programs)] for _ in range(40)), strict=True)
+    ]
     table(
         ["`python -c`", "ms", "ratio"],
-        *([f"`{code}`", f"{t * 1000:.1f}", f"{t / times[0]:.2f}"] for code, t in zip(programs, times, strict=True)),
+        *(
+            [f"`{code}`", f"{t * 1000:.1f}", f"{t / times[0]:.2f}"]
+            for code, t in zip(programs, times, strict=True)
+        ),
     )
 
 

@@ -39,10 +39,10 @@ fn PyBytes_FromStringAndSize(data: *const c_char, len: isize) -> Res<Own> {
     if bytes::mirror_size(len).is_ok_and(|size| size > isize::MAX as usize) {
         return fail!(PyExc_OverflowError, "byte string is too large");
     }
-    // SAFETY: C passes `len` bytes, or null for an object that it will fill.
     Ok(if data.is_null() && len != 0 {
         bytes::unfilled(len)?.0
     } else {
+        // SAFETY: C passes `len` bytes, or null for an object that it will fill.
         bytes::new(unsafe { slice(data.cast(), len) })?
     })
 }

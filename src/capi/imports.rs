@@ -1,13 +1,12 @@
 //! Importing modules, and `marshal`.
 
 use super::prelude::*;
+use crate::host::names;
 
 forwarded! {
-    PyImport_Import(name: Obj) -> Own;
     PyImport_GetModule(name: Obj) -> Own;
     PyImport_AddModuleObject(name: Obj) -> Obj;
     PyImport_AddModule(name: &CStr) -> Obj;
-    PyImport_ImportModule(name: &CStr) -> Own;
     PyImport_ImportModuleLevel(name: &CStr, globals: Option<Obj>, locals: Option<Obj>, names: Option<Obj>, level: c_int) -> Own;
     PyImport_ImportModuleLevelObject(name: Option<Obj>, globals: Option<Obj>, locals: Option<Obj>, names: Option<Obj>, level: c_int) -> Own;
     PyImport_ImportFrozenModule(name: &CStr) -> c_int;
@@ -26,6 +25,31 @@ forwarded! {
 
 passed_through! {
     PyImport_GetMagicTag() -> *const c_char;
+}
+
+/// Code written for PyPy often imports a module each time it needs it. One that is already imported
+/// is returned at once, unless someone has replaced `__import__` and must see the call.
+fn import(name: Host) -> Res<Own> {
+    let hook = host_raw!(PyDict_GetItem(
+        host_raw!(PyEval_GetBuiltins())?,
+        names::interned(c"__import__")?
+    ))?;
+    // SAFETY: the host lent the hook, if there is one.
+    let is_built_in = !hook.is_null() && unsafe { sys::PyCFunction_CheckExact(hook) } != 0;
+    match is_built_in.then(|| host!(PyImport_GetModule(&name))) {
+        Some(Ok(module)) if *module != HostRef::none() => adopt(module),
+        _ => error::check().and_then(|()| adopt(host!(PyImport_Import(name))?)),
+    }
+}
+
+#[export]
+fn PyImport_Import(name: Obj) -> Res<Own> {
+    import(to_host(name)?)
+}
+
+#[export]
+fn PyImport_ImportModule(name: &CStr) -> Res<Own> {
+    import(names::interned(name)?)
 }
 
 #[export]

@@ -79,8 +79,10 @@ fn PyObject_Not(object: Obj) -> Res<bool> {
 
 #[export]
 fn PyObject_IsInstance(object: Obj, classes: Obj) -> Res<bool> {
-    // For a plain class and one of our own values, no `__instancecheck__` or `__class__` has a say.
-    let is_plain = cell::is_atom(object) || known_len(object).is_some();
+    // For a plain class and a plain built-in value, no `__instancecheck__` or `__class__` has a say.
+    let is_plain = cell::is_atom(object)
+        || [statics::TUPLE, statics::LIST, statics::DICT, statics::BOOL].contains(&object.ty())
+        || object.is_none();
     match classes.as_type().filter(|_| classes.is(statics::TYPE)) {
         Some(class) if is_plain || object.is(class) => Ok(object.is_a(class)),
         _ => Ok(host!(PyObject_IsInstance(object, classes))? != 0),
@@ -267,8 +269,8 @@ fn _Py_HashPointer(pointer: *const c_void) -> isize {
 
 #[export]
 fn _Py_HashBytes(data: *const c_void, size: isize) -> isize {
-    // SAFETY: C passes `size` bytes.
     let data = if size > 0 {
+        // SAFETY: C passes `size` bytes.
         unsafe { std::slice::from_raw_parts(data.cast(), size as usize) }
     } else {
         &[]

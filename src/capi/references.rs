@@ -15,7 +15,7 @@ fn _Py_Dealloc(object: Obj) {
 
 #[export]
 fn Py_IncRef(object: Option<Obj>) {
-    object.map(_Py_IncRef);
+    object.into_iter().for_each(_Py_IncRef);
 }
 
 #[export]

@@ -96,8 +96,8 @@ fn from_code_points(chars: Chars) -> Res<Own> {
 fn PyUnicode_FromKindAndData(kind: c_int, data: *const c_void, len: isize) -> Res<Own> {
     match (kind, usize::try_from(len)) {
         (_, Err(_)) => fail!(PyExc_ValueError, "size must be positive"),
-        // SAFETY: C passes `len` characters of this width.
         (1 | 2 | 4, Ok(len)) => {
+            // SAFETY: C passes `len` characters of this width.
             from_code_points(unsafe { Chars::new(kind as usize, data.cast(), len) })
         }
         _ => fail!(PyExc_SystemError, "invalid kind"),
@@ -159,6 +159,13 @@ fn PyUnicode_InternFromString(data: &CStr) -> Res<Own> {
     interned(host!(PyUnicode_FromString(data))?)
 }
 
+/// Most strings that C interns have an equal already, so a temporary is copied and not paired.
+fn intern_text(text: Text) -> Res<Own> {
+    let is_temporary = is_private(text.obj()) && text.len() > 1;
+    let twin = || if is_temporary { crate::host::copy_text(text) } else { to_host(text.obj()) };
+    error::shielded(|| interned(twin()?))
+}
+
 /// As on CPython, a string that cannot be interned is left as it is, with no exception.
 #[export]
 fn PyUnicode_InternInPlace(place: &mut *mut PyObject) {
@@ -166,7 +173,7 @@ fn PyUnicode_InternInPlace(place: &mut *mut PyObject) {
     let text =
         unsafe { Obj::new(*place) }.filter(|object| object.is(statics::STR)).and_then(Text::of);
     if let Some(text) = text.filter(|text| !text.is_interned())
-        && let Ok(interned) = error::shielded(|| interned(to_host(text.obj())?))
+        && let Ok(interned) = intern_text(text)
     {
         // SAFETY: as above.
         drop(unsafe { Own::swap(place, Some(interned)) });

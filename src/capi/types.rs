@@ -87,8 +87,8 @@ fn PyType_GetQualName(ty: Ty) -> Res<Own> {
 
 #[inline]
 fn module_of(ty: Ty) -> Option<Obj> {
-    // SAFETY: a heap type has the larger struct, and owns its module.
     ty.is_heap_type()
+        // SAFETY: a heap type has the larger struct, and owns its module.
         .then(|| unsafe { Obj::new((*ty.obj().cast::<abi::PyHeapTypeObject>()).ht_module) })?
 }
 

@@ -37,10 +37,15 @@ pub(crate) use exception;
 /// Raises an exception and evaluates to `Err`: `fail!(PyExc_TypeError, "not {what}")`.
 macro_rules! fail {
     ($class:ident, $($message:tt)*) => {
-        Err($crate::host::error::raise($crate::host::error::exception!($class), format_args!($($message)*)))
+        $crate::host::error::failure($crate::host::error::exception!($class), format_args!($($message)*))
     };
 }
 pub(crate) use fail;
+
+#[inline(always)]
+pub(crate) fn failure<T>(class: HostRef, message: Arguments) -> Res<T> {
+    Err(raise(class, message))
+}
 
 #[cold]
 pub(crate) fn raise(class: HostRef, message: Arguments) -> Raised {
@@ -172,9 +177,11 @@ pub(crate) fn restore(exception: Host) {
 
 /// Runs `action` with no exception set, and then sets the earlier one again.
 pub(crate) fn shielded<R>(action: impl FnOnce() -> R) -> R {
-    let saved = fetch();
+    let saved = occurred().map(|_| fetch());
     let result = action();
-    put_back(saved);
+    if saved.is_some() || occurred().is_some() {
+        put_back(saved.unwrap_or_default());
+    }
     result
 }
 

@@ -92,6 +92,7 @@ fn name(def: &PyMethodDef) -> String {
 /// Calls the definition's function as the type that its flags declare, and converts the result.
 macro_rules! invoke {
     ($def:ident($($argument:expr => $ty:ty),*)) => {{
+        #[allow(clippy::useless_transmute)]
         let function = transmute::<abi::PyCFunction, Option<unsafe extern "C" fn($($ty),*) -> Ours>>($def.ml_meth);
         let _call = observer::Call::named(function.map_or(0, |f| f as usize), $def.ml_name);
         let result = function.map_or(null_mut(), |function| function($($argument),*));

@@ -14,10 +14,10 @@ pub(crate) fn field(object: Obj) -> Option<*mut *mut PyObject> {
         0 => None,
         offset @ 1.. => Some(object.at(offset)),
         from_end => {
-            // SAFETY: only objects of variable size have an item size.
             let items = if ty.tp_itemsize == 0 {
                 0
             } else {
+                // SAFETY: only objects of variable size have an item size.
                 (unsafe { object.size() } as isize).unsigned_abs()
             };
             Some(object.at(instance::size_for(ty, items).ok()? as isize + from_end))

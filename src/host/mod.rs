@@ -48,4 +48,4 @@ pub(crate) use error::{Raised, Res, fail};
 pub(crate) use forward::{host, host_raw};
 pub(crate) use handle::{Host, HostRef};
 pub(crate) use inbound::{adopt, from_host};
-pub(crate) use outbound::{into_host, to_host};
+pub(crate) use outbound::{host_text as copy_text, into_host, to_host};

@@ -106,7 +106,7 @@ pub(super) fn shared_text(chars: Chars) -> Res<Host> {
 
 /// A new host string with the same characters.
 #[inline]
-pub(super) fn host_text(text: Text) -> Res<Host> {
+pub(crate) fn host_text(text: Text) -> Res<Host> {
     let twin = host!(PyUnicode_New(text.len() as isize, text.max_char()))?;
     let data = text.raw();
     if !data.is_empty() {

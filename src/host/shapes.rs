@@ -11,6 +11,8 @@ use crate::object::text::{self, Text};
 use crate::object::tuple::{self, Tuple};
 use crate::object::{Obj, Own, Ty, instance, list, memory};
 
+type Fill = unsafe fn(Obj, HostRef, &mut Importer) -> Res<()>;
+
 /// The layout that a built-in type gives its mirrors. Subtypes, in C or Python, inherit it.
 pub(crate) struct Shape {
     pub(crate) size: usize,
@@ -18,7 +20,7 @@ pub(crate) struct Shape {
     /// The number of items that a host object's mirror needs room for.
     pub(crate) items: fn(HostRef) -> usize,
     /// Sets the fields of a new, zeroed mirror from its twin.
-    pub(crate) fill: Option<unsafe fn(Obj, HostRef, &mut Importer) -> Res<()>>,
+    pub(crate) fill: Option<Fill>,
     /// Makes the twin, of the given host type, for an object that C allocated.
     pub(crate) make_twin: unsafe fn(Obj, *mut sys::PyTypeObject) -> Res<Host>,
     /// The offsets of fields that own a reference.
@@ -106,7 +108,13 @@ pub(crate) unsafe fn construct(ty: *mut sys::PyTypeObject, arguments: &[HostRef]
     }
 }
 
-unsafe fn blank_twin(_: Obj, ty: *mut sys::PyTypeObject) -> Res<Host> {
+unsafe fn blank_twin(mirror: Obj, ty: *mut sys::PyTypeObject) -> Res<Host> {
+    // The commonest case needs no search: nothing stands between a C type and `object`.
+    // SAFETY: the caller passes a ready host type.
+    if !mirror.ty().is_host_only() && unsafe { (*ty).tp_base } == &raw mut sys::PyBaseObject_Type {
+        // SAFETY: as above.
+        return unsafe { Host::new(sys::PyType_GenericAlloc(ty, 0)) };
+    }
     // SAFETY: the caller passes a ready host type.
     unsafe { construct(ty, &[]) }
 }

@@ -2,7 +2,8 @@
 
 use hashbrown::HashSet;
 
-use super::statics::{FLOAT, INT};
+use super::statics::STR;
+use super::text::Text;
 use super::twins::{self, Twin};
 use super::{GilCell, Obj, Ty, cell, loose, memory};
 
@@ -28,14 +29,19 @@ static FINALIZED: GilCell<Option<HashSet<Obj>>> = GilCell::new(None);
 /// The object's count has just reached zero.
 #[inline(always)]
 pub(crate) unsafe fn dealloc(object: Obj) {
-    // SAFETY: numbers hold nothing, and the caller's promise covers the rest.
-    unsafe {
-        if object.is(INT) || object.is(FLOAT) {
-            memory::free(object.cast())
-        } else {
-            nested(object)
-        }
+    // SAFETY: promised by the caller.
+    unsafe { if cell::is_atom(object) { free_atom(object) } else { nested(object) } }
+}
+
+/// # Safety
+/// The object is a dead [atom](cell::is_atom).
+#[inline(always)]
+pub(super) unsafe fn free_atom(object: Obj) {
+    if object.is(STR) {
+        Text::of(object).inspect(|text| text.drop_encodings());
     }
+    // SAFETY: an atom holds no references.
+    unsafe { memory::free(object.cast()) }
 }
 
 #[inline(never)]

@@ -117,9 +117,8 @@ impl Pools {
             let next = (self.start + self.committed) as *mut libc::c_void;
             let access = libc::PROT_READ | libc::PROT_WRITE;
             // SAFETY: the step lies inside our reservation.
-            if self.committed == self.reserved
-                || unsafe { libc::mprotect(next, COMMIT_STEP, access) } != 0
-            {
+            let commit = || unsafe { libc::mprotect(next, COMMIT_STEP, access) } == 0;
+            if self.committed == self.reserved || !commit() {
                 return None;
             }
             self.committed += COMMIT_STEP;

@@ -16,11 +16,10 @@ macro_rules! static_types {
         #[allow(non_upper_case_globals)]
         #[unsafe(export_name = concat!("Py", stringify!($symbol)))]
         // SAFETY: all of a type's fields are integers or nullable pointers.
-        static mut $symbol: $crate::abi::PyTypeObject = unsafe { std::mem::zeroed() };
+        static mut $symbol: PyTypeObject = unsafe { zeroed() };
 
         // SAFETY: the static lives for ever.
-        pub(crate) const $constant: $crate::object::Ty =
-            unsafe { $crate::object::Ty::new_unchecked(&raw mut $symbol) };
+        pub(crate) const $constant: Ty = unsafe { Ty::new_unchecked(&raw mut $symbol) };
     )*};
 }
 

@@ -3,10 +3,9 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::cell::{self, Cell};
-use super::statics::{DICT, LIST, RECORD, STR};
-use super::text::Text;
+use super::statics::{DICT, LIST, RECORD};
 use super::twins::{self, Twin};
-use super::{Alloc, GilCell, Obj, Own, list, loose, memory};
+use super::{Alloc, GilCell, Obj, Own, dealloc, list, loose, memory};
 use crate::heap::raw::{Object, Value};
 use crate::heap::{Collector, Config, Heap, Key, Mutator, Scope};
 use crate::link::{Client, Header, Links, REFCNT_FROM_PYPY_OBJECT, Side};
@@ -69,9 +68,9 @@ impl Client for Bridge {
                 twins::remove(twin);
                 (twins::services().release)(twin);
             }
-            if let Some(text) = mirror.is(STR).then(|| Text::of(mirror)).flatten() {
-                text.drop_encodings();
-            }
+            // SAFETY: nothing refers to the mirror, and freeing an atom runs no code.
+            unsafe { dealloc::free_atom(mirror) };
+            return None;
         } else if twin.is_none() && (mirror.is(LIST) || mirror.is(DICT)) {
             list::drop_view(mirror);
         } else if let Some(twin) = twin.filter(|_| mirror.ty().can_be_loose()) {
@@ -79,7 +78,7 @@ impl Client for Bridge {
             return Some(None);
         } else {
             mark_queued(mirror, twin.is_some());
-            twin.map(twins::ask_for_care);
+            twin.into_iter().for_each(twins::ask_for_care);
             return (twin.is_some() || mirror.count() <= 0).then_some(twin);
         }
         // SAFETY: nothing refers to the mirror, and it holds nothing.

@@ -147,7 +147,7 @@ impl<'a> Demolition<'a> {
                 this.items(*node).iter().for_each(|item| this.stored_in[*item as usize] += 1);
                 let cell = entity.mirror().and_then(Cell::of);
                 if !spared[*node as usize] && (component.is_cycle || cell.is_some()) {
-                    cell.map(Cell::watch_stores);
+                    cell.inspect(|cell| cell.watch_stores());
                     this.holds[*node as usize] = Some(Hold::new(entity));
                 }
             }
@@ -187,9 +187,9 @@ impl<'a> Demolition<'a> {
     fn clear(&mut self, node: Node) {
         let Some(entity) = self.holds[node as usize].as_ref().map(Hold::entity) else { return };
         if let Some(mirror) = entity.mirror() {
-            ManagedList::of(mirror).map(ManagedList::clear);
-            ManagedDict::of(mirror).map(ManagedDict::clear);
-            Record::of(mirror).map(Record::clear);
+            ManagedList::of(mirror).inspect(|list| list.clear());
+            ManagedDict::of(mirror).inspect(|dict| dict.clear());
+            Record::of(mirror).inspect(|record| record.clear());
             self.note_emptied(node);
             // SAFETY: the function is of the object's own type.
             mirror

@@ -12,7 +12,7 @@ pub(super) fn function_for(ty: Ty) -> Option<Alloc<usize>> {
     let is_plain = ty.obj().is(statics::TYPE)
         && ty.has(abi::Py_TPFLAGS_IMMUTABLETYPE)
         && !ty.has(abi::Py_TPFLAGS_DISALLOW_INSTANTIATION);
-    (is_plain && ty.tp_new.is_some()).then(|| Ok(instantiate as *const () as usize))
+    (is_plain && ty.tp_new.is_some()).then_some(Ok(instantiate as *const () as usize))
 }
 
 unsafe extern "C" fn instantiate(

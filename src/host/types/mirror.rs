@@ -260,14 +260,13 @@ pub(super) fn copy_slots(
 /// Brings a type's slots up to date, if Python code has changed the class.
 #[inline(always)]
 pub(crate) fn keep_current(ty: Ty) -> Res<()> {
-    // SAFETY: a type's twin is a live host type.
-    match twin(ty)
-        .filter(|twin| ty.is_heap_type() && unsafe { (**twin).tp_version_tag } != ty.tp_version_tag)
-    {
-        // SAFETY: as above.
-        Some(twin) => {
-            crate::host::error::aside(|| catch_up(ty, unsafe { HostRef::new_unchecked(twin) }))
-        }
+    let twin = ty
+        .is_heap_type()
+        .then(|| crate::object::cell::twin_of(ty.obj()))
+        .flatten()
+        .map(HostRef::from);
+    match twin.filter(|twin| fields(*twin).tp_version_tag != ty.tp_version_tag) {
+        Some(twin) => crate::host::error::aside(|| catch_up(ty, twin)),
         None => Ok(()),
     }
 }

@@ -30,11 +30,11 @@ fn slots_of(spec: &PyType_Spec) -> impl Iterator<Item = PyType_Slot> {
 }
 
 fn bases_tuple(spec: &PyType_Spec, given: Option<Obj>) -> Res<Own> {
-    // SAFETY: these two slots hold objects.
     let in_slot = |id| {
         slots_of(spec)
             .filter(|slot| slot.slot == id)
             .last()
+            // SAFETY: these two slots hold objects.
             .and_then(|slot| unsafe { Obj::new(slot.pfunc) })
     };
     let bases = given.or_else(|| in_slot(abi::Py_tp_bases)).or_else(|| in_slot(abi::Py_tp_base));
