@@ -68,12 +68,14 @@ KEYS = """0; 1; -1; 257; 2**70; 1.0; 0.5; True; 'a'; ''; 'é'; b'a'; (1,); []; N
     Broken(); slice(1)"""
 SEQUENCES = f"{LISTS}; {TUPLES}; 'aé'; b'ab'; range(3); {{'a': 1}}; None; Broken()"
 POOLS = {
-    "o": f"""{SEQUENCES}; {DICTS}; 0; 1000; 0.5; 1j; True; ''; bytearray(b'a'); {{1}}; slice(1); len;
-        int; Index(); Items(abs, [1]); types.ModuleType('m'); ValueError(1); types.SimpleNamespace(real=1)""",
+    "o": f"""{SEQUENCES}; {DICTS}; 0; 1000; 0.5; 1j; True; ''; bytearray(b'a'); {{1}}; slice(1);
+        len; int; Index(); Items(abs, [1]); types.ModuleType('m'); ValueError(1);
+        types.SimpleNamespace(real=1)""",
     "a": NUMBERS,
-    "b": rf"""{BYTES}; Bytes(b'sub'); bytearray(b'ab'); memoryview(b'abcd')[::2]; array.array('h', [1]);
-        'a'; None""",
-    "c": "int; str; list; Int; function; len; Index().__index__; (int, str); None; collections.abc.Sized",
+    "b": rf"""{BYTES}; Bytes(b'sub'); bytearray(b'ab'); memoryview(b'abcd')[::2];
+        array.array('h', [1]); 'a'; None""",
+    "c": """int; str; list; Int; function; len; Index().__index__; (int, str); None;
+        collections.abc.Sized""",
     "d": f"{DICTS}; []; None",
     "e": "KeyError; OverflowError; UserWarning; StopIteration; UnicodeDecodeError",
     "g": "KeyError(1); UserWarning(); OSError(2, 'no')",
@@ -87,11 +89,11 @@ POOLS = {
     "t": f"{TUPLES}; [1]; None",
     "u": f"{TEXTS}; b'a'; None",
     "U": TEXTS,
-    "w": """datetime.datetime(1, 2, 3, 4, 5, 6, 7, fold=1); datetime.datetime.max.replace(tzinfo=datetime.UTC);
-        datetime.date.min; datetime.timedelta(1); None""",
+    "w": """datetime.datetime(1, 2, 3, 4, 5, 6, 7, fold=1); datetime.date.min; None;
+        datetime.datetime.max.replace(tzinfo=datetime.UTC); datetime.timedelta(1)""",
     "y": "set(); {1}; {'a'}; frozenset([1]); []",
-    "z": """slice(None); slice(1, -1); slice(None, None, -2); slice(2**70, -2**70, -2**70); slice(0, 1, 0);
-        slice('a'); slice(Index())""",
+    "z": """slice(None); slice(1, -1); slice(None, None, -2); slice(2**70, -2**70, -2**70);
+        slice(0, 1, 0); slice('a'); slice(Index())""",
     "I": INTS,
     "n": "0; 1; 2; -1; -2; 100; -100; sys.maxsize; -sys.maxsize - 1",
     "i": "0; 1; 2; 4; -1; 8",

@@ -133,11 +133,8 @@ pub(crate) fn create_single_phase(def: &mut PyModuleDef) -> Res<Own> {
 }
 
 fn slots(def: &PyModuleDef) -> impl Iterator<Item = abi::PyModuleDef_Slot> {
-    let first = def.m_slots;
-    // SAFETY: the table is null or ends with a zero slot number, and nothing past that is read.
-    (0..)
-        .map_while(move |index| (!first.is_null()).then(|| unsafe { *first.add(index) }))
-        .take_while(|slot| slot.slot != 0)
+    // SAFETY: a definition's table is null or ends with a zero slot number.
+    unsafe { persist::numbered(def.m_slots) }
 }
 
 /// As `PyModule_FromDefAndSpec`.

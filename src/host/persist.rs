@@ -44,3 +44,15 @@ pub(crate) unsafe fn entries<T>(first: *mut T) -> impl Iterator<Item = *mut T> {
         |entry: &*mut T| !entry.is_null() && unsafe { entry.cast::<usize>().read() } != 0;
     (0..).map(move |index| first.wrapping_add(index)).take_while(is_entry)
 }
+
+/// The entries of a C table that ends with one whose first field, an `int`, is zero.
+///
+/// # Safety
+/// `first` is null or points at such a table.
+pub(crate) unsafe fn numbered<T: Copy>(first: *mut T) -> impl Iterator<Item = T> {
+    let entries = (0..).map(move |index| first.wrapping_add(index));
+    // SAFETY: no entry past the terminator is read.
+    entries.map_while(|entry| unsafe {
+        (!entry.is_null() && entry.cast::<std::ffi::c_int>().read() != 0).then(|| *entry)
+    })
+}

@@ -72,11 +72,13 @@ pub(crate) unsafe extern "C" fn visit_fields(
     visit: visitproc,
     state: *mut c_void,
 ) -> c_int {
-    let Some(visit) = visit else { return 0 };
     // SAFETY: a traversal is given a live object, whose shape names the fields that it owns.
     unsafe {
-        let held = fields(Obj::new_unchecked(object)).filter_map(|field| Obj::new(*field));
-        held.map(|item| visit(item.ptr(), state)).find(|stop| *stop != 0).unwrap_or(0)
+        instance::visit_each(
+            fields(Obj::new_unchecked(object)).filter_map(|field| Obj::new(*field)),
+            visit,
+            state,
+        )
     }
 }
 

@@ -56,15 +56,8 @@ unsafe extern "C" fn traverse(
 ) -> c_int {
     // SAFETY: a traversal is given a live instance of its type, and a visitor for its fields.
     unsafe {
-        let Some((tuple, visit)) = Tuple::of(Obj::new_unchecked(object)).zip(visit) else {
-            return 0;
-        };
-        fields(tuple)
-            .iter()
-            .flatten()
-            .map(|field| visit(field.ptr(), state))
-            .find(|stop| *stop != 0)
-            .unwrap_or(0)
+        let all = Tuple::of(Obj::new_unchecked(object)).map(fields).unwrap_or_default();
+        crate::object::instance::visit_each(all.iter().flatten().map(|field| **field), visit, state)
     }
 }
 

@@ -96,3 +96,17 @@ pub(crate) unsafe extern "C" fn plain_dealloc(object: *mut PyObject) {
     // SAFETY: a deallocator is given a dead object.
     unsafe { free(Obj::new_unchecked(object)) }
 }
+
+/// Shows each item to a `tp_traverse` visitor, until it asks to stop.
+///
+/// # Safety
+/// `state` is what the visitor expects.
+pub(crate) unsafe fn visit_each(
+    items: impl Iterator<Item = Obj>,
+    visit: crate::abi::visitproc,
+    state: *mut std::ffi::c_void,
+) -> std::ffi::c_int {
+    let Some(visit) = visit else { return 0 };
+    // SAFETY: promised by the caller.
+    items.map(|item| unsafe { visit(item.ptr(), state) }).find(|stop| *stop != 0).unwrap_or(0)
+}

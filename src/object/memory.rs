@@ -6,11 +6,13 @@
 
 use std::ptr::{NonNull, null_mut};
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 
 use hashbrown::HashSet;
 
-use super::{Alloc, GilCell, OutOfMemory, observer, world};
+pub(crate) use super::pressure::{
+    add_pressure, raw_alloc, raw_alloc_zeroed, raw_free, raw_realloc,
+};
+use super::{Alloc, GilCell, observer, world};
 
 const GRAIN: usize = 16;
 const SMALL_LIMIT: usize = 512;
@@ -20,9 +22,6 @@ const PAGE: usize = 1 << 15;
 const RESERVATION: usize = 1 << 36;
 /// Pages are made writable this many bytes at a time.
 const COMMIT_STEP: usize = 1 << 20;
-/// Growth of outside memory that is worth telling the heap about.
-const REPORT_STEP: isize = 256 << 10;
-
 struct Containers {
     pages: Vec<usize>,
     /// Those that came from `malloc`.
@@ -67,9 +66,6 @@ static POOLS: GilCell<Pools> = GilCell::new(Pools {
 
 /// The start and size of the reserved range.
 static RANGE: OnceLock<(usize, usize)> = OnceLock::new();
-
-/// Net growth of `malloc`ed memory that the heap has not heard of. Threads without the GIL add to it.
-static UNREPORTED: AtomicIsize = AtomicIsize::new(0);
 
 /// Reserves the range for small blocks. Without it, every block comes from `malloc`.
 pub(crate) fn reserve() {
@@ -311,67 +307,4 @@ pub(crate) unsafe fn relocate(old: NonNull<u8>, new: NonNull<u8>, size: usize) -
         free(old.as_ptr());
     }
     new
-}
-
-/// `malloc`, counted as pressure. Like the other `raw_` functions it needs no GIL.
-pub(crate) fn raw_alloc(size: usize) -> Alloc<NonNull<u8>> {
-    // A stale pointer would hide a leak from the checker.
-    if observer::is_on() {
-        return raw_alloc_zeroed(size);
-    }
-    // SAFETY: `malloc` accepts any size.
-    counted(unsafe { libc::malloc(size.max(1)) }, size)
-}
-
-pub(crate) fn raw_alloc_zeroed(size: usize) -> Alloc<NonNull<u8>> {
-    // SAFETY: `calloc` accepts any size.
-    let block = unsafe { libc::calloc(size.max(1), 1) };
-    observer::tell(|observer| observer.allocated(block, size));
-    counted(block, size)
-}
-
-/// # Safety
-/// `block` is null or came from `malloc`, and is not used again if this succeeds.
-pub(crate) unsafe fn raw_realloc(block: *mut u8, size: usize) -> Alloc<NonNull<u8>> {
-    // SAFETY: promised by the caller.
-    unsafe {
-        let old = libc::malloc_usable_size(block.cast());
-        let resize = || libc::realloc(block.cast(), size.max(1));
-        let observed = observer::tell(|observer| observer.resize(block.cast(), size, &resize));
-        counted(observed.unwrap_or_else(resize), size.saturating_sub(old))
-    }
-}
-
-/// # Safety
-/// `block` is null or came from `malloc`, and is not used again.
-#[inline(never)]
-pub(crate) unsafe fn raw_free(block: *mut u8) {
-    observer::tell(|observer| observer.freeing(block.cast()));
-    // SAFETY: promised by the caller.
-    let size = unsafe { libc::malloc_usable_size(block.cast()) } as isize;
-    // A lost update only makes a collection come a little early or late.
-    UNREPORTED.store((UNREPORTED.load(Relaxed) - size).max(0), Relaxed);
-    // SAFETY: promised by the caller.
-    unsafe { libc::free(block.cast()) }
-}
-
-fn counted(block: *mut libc::c_void, size: usize) -> Alloc<NonNull<u8>> {
-    let block = NonNull::new(block.cast()).ok_or(OutOfMemory)?;
-    add_pressure(size);
-    Ok(block)
-}
-
-/// Counts memory that was allocated elsewhere and that a collection might release. Needs no GIL.
-#[inline]
-pub(crate) fn add_pressure(size: usize) {
-    let total = UNREPORTED.load(Relaxed).saturating_add_unsigned(size);
-    UNREPORTED.store(total, Relaxed);
-    if total > REPORT_STEP {
-        world::request_attention();
-    }
-}
-
-/// The growth since the last call.
-pub(super) fn take_pressure() -> usize {
-    UNREPORTED.swap(0, Relaxed) as usize
 }

@@ -8,16 +8,19 @@
 
 pub(crate) mod bytes;
 pub(crate) mod cell;
+mod chars;
 pub(crate) mod dealloc;
 pub(crate) mod dict;
 mod gil_cell;
 mod handle;
 pub(crate) mod instance;
+mod link_rules;
 pub(crate) mod list;
 pub(crate) mod loose;
 pub(crate) mod memory;
 pub(crate) mod number;
 pub(crate) mod observer;
+mod pressure;
 pub(crate) mod record;
 mod shadow;
 pub(crate) mod statics;

@@ -2,6 +2,7 @@
 
 use std::ptr::null_mut;
 
+pub(crate) use super::chars::Chars;
 use super::statics::STR;
 use super::{Alloc, GilCell, Obj, OutOfMemory, Own, instance, memory, twins};
 use crate::abi::{PyASCIIObject, PyCompactUnicodeObject, PyObject, PyUnicodeObject};
@@ -14,75 +15,6 @@ static SHARED: GilCell<[Option<Obj>; 257]> = GilCell::new([None; 257]);
 /// A `str`, or an instance of a subclass.
 #[derive(Clone, Copy)]
 pub(crate) struct Text(Obj);
-
-/// The characters of a string, at the width it stores them in.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Chars<'a> {
-    Ucs1(&'a [u8]),
-    Ucs2(&'a [u16]),
-    Ucs4(&'a [u32]),
-}
-
-impl<'a> Chars<'a> {
-    /// # Safety
-    /// `data` holds `len` characters of `kind` bytes each, for `'a`.
-    #[inline(always)]
-    pub(crate) unsafe fn new(kind: usize, data: *const u8, len: usize) -> Self {
-        use std::slice::from_raw_parts;
-        // SAFETY: promised by the caller.
-        unsafe {
-            match kind {
-                _ if len == 0 => Self::Ucs1(&[]),
-                1 => Self::Ucs1(from_raw_parts(data, len)),
-                2 => Self::Ucs2(from_raw_parts(data.cast(), len)),
-                _ => Self::Ucs4(from_raw_parts(data.cast(), len)),
-            }
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn len(self) -> usize {
-        match self {
-            Self::Ucs1(chars) => chars.len(),
-            Self::Ucs2(chars) => chars.len(),
-            Self::Ucs4(chars) => chars.len(),
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn get(self, index: usize) -> u32 {
-        match self {
-            Self::Ucs1(chars) => chars[index].into(),
-            Self::Ucs2(chars) => chars[index].into(),
-            Self::Ucs4(chars) => chars[index],
-        }
-    }
-
-    #[inline]
-    pub(crate) fn iter(self) -> impl DoubleEndedIterator<Item = u32> + ExactSizeIterator + Clone {
-        (0..self.len()).map(move |index| self.get(index))
-    }
-
-    #[inline]
-    pub(crate) fn slice(self, range: std::ops::Range<usize>) -> Self {
-        match self {
-            Self::Ucs1(chars) => Self::Ucs1(&chars[range]),
-            Self::Ucs2(chars) => Self::Ucs2(&chars[range]),
-            Self::Ucs4(chars) => Self::Ucs4(&chars[range]),
-        }
-    }
-
-    /// A bound on the characters that needs the same width as the largest of them.
-    #[inline]
-    pub(crate) fn max_char(self) -> u32 {
-        match self {
-            Self::Ucs1(chars) if chars.is_ascii() => 0x7F,
-            Self::Ucs1(_) => 0xFF,
-            Self::Ucs2(chars) => chars.iter().fold(0, |all, one| all | one).into(),
-            Self::Ucs4(chars) => chars.iter().copied().max().unwrap_or(0),
-        }
-    }
-}
 
 impl Text {
     #[inline(always)]

@@ -108,10 +108,12 @@ pub(crate) unsafe extern "C" fn traverse(
     visit: visitproc,
     state: *mut c_void,
 ) -> c_int {
-    let Some(visit) = visit else { return 0 };
     // SAFETY: a traversal is given a live instance of its type, and a visitor for its items.
     unsafe {
-        let items = Tuple(Obj::new_unchecked(object)).items().iter().flatten();
-        items.map(|item| visit(item.ptr(), state)).find(|stop| *stop != 0).unwrap_or(0)
+        instance::visit_each(
+            Tuple(Obj::new_unchecked(object)).items().iter().flatten().copied(),
+            visit,
+            state,
+        )
     }
 }

@@ -1,14 +1,16 @@
-//! The bridge's one heap: allocation, collection, and what a collection does with each link.
+//! The bridge's one heap: allocating in it, and deciding when to collect.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::cell::{self, Cell};
-use super::statics::{DICT, LIST, RECORD};
-use super::twins::{self, Twin};
-use super::{Alloc, GilCell, Obj, Own, dealloc, list, loose, memory};
+use super::cell::Cell;
+use super::link_rules::{Bridge, mirror};
+pub(crate) use super::link_rules::{is_queued, mark_queued};
+use super::statics::RECORD;
+use super::twins::Twin;
+use super::{Alloc, GilCell, Obj, Own, pressure};
 use crate::heap::raw::{Object, Value};
 use crate::heap::{Collector, Config, Heap, Key, Mutator, Scope};
-use crate::link::{Client, Header, Links, REFCNT_FROM_PYPY_OBJECT, Side};
+use crate::link::{Client, Links, Side};
 
 pub(crate) struct World {
     pub(crate) mutator: Mutator,
@@ -27,65 +29,12 @@ static WORLD: GilCell<Option<World>> = GilCell::new(None);
 /// Set when the next safe point has work to do. Threads without the GIL set it too.
 static ATTENTION: AtomicBool = AtomicBool::new(false);
 
-/// Stands in the link field of a mirror that waits in the queue with a twin. It is no address.
-const QUEUED: usize = 4095;
-
 /// This many new instances of C types call for a nursery collection, whose deallocators then find
 /// their memory still in the cache.
 const INSTANCE_BATCH: u32 = 512;
 /// An old link keeps a mirror and a twin that the heap knows nothing of. So while fewer than this
 /// are alive, and a full collection is cheap, one comes when they have tripled and grown by this many.
 const MIN_LINK_GROWTH: usize = 8192;
-
-/// The bridge's rules for links.
-pub(crate) struct Bridge;
-
-#[inline(always)]
-fn mirror(header: *mut Header) -> Obj {
-    // SAFETY: everything the bridge links is a live object.
-    unsafe { Obj::new_unchecked(header) }
-}
-
-impl Client for Bridge {
-    type Remains = Option<Twin>;
-
-    /// A placeholder with a twin is held by C's references too, as the twin may have state.
-    #[inline(always)]
-    fn is_held(&self, side: Side, header: *mut Header, cell: Object) -> bool {
-        let counted = mirror(header).count() > REFCNT_FROM_PYPY_OBJECT;
-        match Cell(cell).twin() {
-            Some(twin) => counted || twin.is_shared(),
-            None => counted && side == Side::P,
-        }
-    }
-
-    /// Frees at once what can be freed without running code. All else waits in the queue.
-    #[inline(always)]
-    fn detach(&mut self, _: Side, header: *mut Header, cell: Object) -> Option<Option<Twin>> {
-        let (mirror, twin) = (mirror(header), Cell(cell).twin());
-        if cell::is_atom(mirror) {
-            if let Some(twin) = twin {
-                twins::remove(twin);
-                (twins::services().release)(twin);
-            }
-            // SAFETY: nothing refers to the mirror, and freeing an atom runs no code.
-            unsafe { dealloc::free_atom(mirror) };
-            return None;
-        } else if twin.is_none() && (mirror.is(LIST) || mirror.is(DICT)) {
-            list::drop_view(mirror);
-        } else if let Some(twin) = twin.filter(|_| mirror.ty().can_be_loose()) {
-            loose::hold(mirror, twin);
-            return Some(None);
-        } else {
-            mark_queued(mirror, twin.is_some());
-            twin.into_iter().for_each(twins::ask_for_care);
-            return (twin.is_some() || mirror.count() <= 0).then_some(twin);
-        }
-        // SAFETY: nothing refers to the mirror, and it holds nothing.
-        unsafe { memory::free(mirror.cast()) };
-        None
-    }
-}
 
 pub(crate) fn start(config: Config) {
     let stress = config.stress;
@@ -123,7 +72,7 @@ impl World {
 
     #[cold]
     fn make_room(&mut self, bytes: usize) -> Alloc<()> {
-        self.mutator.add_pressure(memory::take_pressure());
+        self.mutator.add_pressure(pressure::take_pressure());
         // The next safe point runs what the collection queues.
         request_attention();
         self.young_instances = 0;
@@ -244,7 +193,7 @@ pub(crate) fn unlink_newest(mirror: Obj) -> bool {
 
 pub(crate) fn collect(scope: Scope) {
     with(|world| {
-        world.mutator.add_pressure(memory::take_pressure());
+        world.mutator.add_pressure(pressure::take_pressure());
         world.young_instances = 0;
         world.mutator.collect(scope, &mut world.links);
     });
@@ -268,7 +217,7 @@ pub(crate) fn attend() {
         if due || world.stress == 0 {
             world.safe_points = 0;
         }
-        world.mutator.add_pressure(memory::take_pressure());
+        world.mutator.add_pressure(pressure::take_pressure());
         if !due && world.mutator.wants_collection() {
             // Nothing is being allocated, so a full heap is no error here.
             let _ = world.make_room(0);
@@ -287,20 +236,6 @@ pub(crate) fn next_pending() -> Option<(Own, Option<Twin>)> {
     let (header, twin) = with(|world| world.links.next_pending())?;
     // SAFETY: the queue hands over its count.
     Some((unsafe { mirror(header).assume_owned() }, twin))
-}
-
-/// Whether the mirror waits in the queue with a twin.
-#[inline(always)]
-pub(crate) fn is_queued(mirror: Obj) -> bool {
-    // SAFETY: the mirror is live.
-    unsafe { *Header::link_field(mirror.header()) == QUEUED }
-}
-
-/// Sets or clears the mark of a mirror that is not linked.
-#[inline(always)]
-pub(crate) fn mark_queued(mirror: Obj, queued: bool) {
-    // SAFETY: the mirror is live, and neither value is an address.
-    unsafe { *Header::link_field(mirror.header()) = if queued { QUEUED } else { 0 } }
 }
 
 /// The twin of a mirror that waits in the queue, for when C finds it through a pointer it kept.

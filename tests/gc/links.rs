@@ -196,3 +196,41 @@ fn growing_links_cause_few_full_collections_but_some() {
         assert!((2..=12).contains(&full), "{collector} made {full} full collections");
     }
 }
+
+#[test]
+fn a_link_can_be_undone_and_its_address_linked_again() {
+    for mut rig in Rig::each() {
+        let obs: Vec<_> = (0..4).map(|id| mirrored(&mut rig, id, 1)).collect();
+        rig.collect(Scope::Nursery);
+        unsafe {
+            rig.links.unlink(obs[1]);
+            rig.links.unlink(obs[2]);
+            assert_eq!((to_obj(obs[1]), (*obs[1]).refcnt), (None, 1));
+            let p = rig.node(9);
+            rig.links.create_link_from_pypy(&rig.m, p, obs[2]);
+        }
+        for scope in [Scope::Nursery, Scope::Full] {
+            let mut ids = Vec::new();
+            rig.links.for_each_link(|_, _, p| ids.push(unsafe { p.raw_word(ID) }));
+            assert_eq!((ids, rig.links.p_links()), (vec![0, 3, 9], 3));
+            rig.collect(scope);
+        }
+    }
+}
+
+#[test]
+fn survivors_that_have_lost_their_count_can_be_swept_again() {
+    for mut rig in Rig::each() {
+        let obs: Vec<_> = (0..3).map(|id| mirrored(&mut rig, id, 1)).collect();
+        rig.collect(Scope::Nursery);
+        let young = mirrored(&mut rig, 3, 0);
+        unsafe {
+            (*obs[1]).refcnt -= 1;
+            assert_eq!(rig.links.recent_survivors(), 3);
+            rig.links.sweep_again(|client, side, ob, p| !client.is_held(side, ob, p));
+            assert_eq!(rig.links.next_pending().map(|entry| entry.0), Some(obs[1]));
+            assert!(to_obj(young).is_some());
+        }
+        assert_eq!((rig.links.p_links(), rig.links.recent_survivors()), (3, 2));
+    }
+}

@@ -3,6 +3,7 @@
 // Nearly every line here uses the raw interface, on objects fetched since the last safepoint.
 #![allow(clippy::undocumented_unsafe_blocks, unsafe_op_in_unsafe_fn)]
 
+mod cycles;
 mod finalizers;
 mod graph;
 mod links;

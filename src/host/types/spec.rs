@@ -22,11 +22,8 @@ pub(super) fn is_hidden(def: &PyMemberDef) -> bool {
 }
 
 fn slots_of(spec: &PyType_Spec) -> impl Iterator<Item = PyType_Slot> {
-    let first = spec.slots;
-    // SAFETY: the table is null or ends with a zero slot number, and nothing past that is read.
-    (0..)
-        .map_while(move |index| (!first.is_null()).then(|| unsafe { *first.add(index) }))
-        .take_while(|slot| slot.slot != 0)
+    // SAFETY: a spec's table is null or ends with a zero slot number.
+    unsafe { persist::numbered(spec.slots) }
 }
 
 fn bases_tuple(spec: &PyType_Spec, given: Option<Obj>) -> Res<Own> {
