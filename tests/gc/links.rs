@@ -225,7 +225,8 @@ fn survivors_that_have_lost_their_count_can_be_swept_again() {
         rig.collect(Scope::Nursery);
         let young = mirrored(&mut rig, 3, 0);
         unsafe {
-            (*obs[1]).refcnt -= 1;
+            let dropped = obs[1];
+            (*dropped).refcnt -= 1;
             assert_eq!(rig.links.recent_survivors(), 3);
             rig.links.sweep_again(|client, side, ob, p| !client.is_held(side, ob, p));
             assert_eq!(rig.links.next_pending().map(|entry| entry.0), Some(obs[1]));
