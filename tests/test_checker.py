@@ -1,4 +1,4 @@
-"""The reference checker: each kind of fault is named by its line, and its correct twin is silent."""
+"""The reference checker: each fault is named by its line, and its correct twin is silent."""
 
 import json
 import os
@@ -111,7 +111,8 @@ def test_references_that_c_still_holds_are_no_leaks(collector):
             assert found() == [], value
         assert ext.hold_during(found) == []
         inside, done = threading.Event(), threading.Event()
-        thread = threading.Thread(target=ext.hold_during, args=[lambda: (inside.set(), done.wait())])
+        pause = lambda: (inside.set(), done.wait())
+        thread = threading.Thread(target=ext.hold_during, args=[pause])
         thread.start(), inside.wait()
         meanwhile = found()
         done.set(), thread.join(), kept.clear()
@@ -167,9 +168,7 @@ def test_failing_allocations_finds_faults_on_error_paths(name, kind):
 def project(tmp_path):
     """A folder from which `import faults` works."""
     library = _build.library_for(_build.Recipe.of(SOURCE, flags=support.STRICT))
-    (tmp_path / "faults.pypy311-pp73-{}-linux-gnu.so".format(os.uname().machine)).symlink_to(
-        library
-    )
+    (tmp_path / f"faults.pypy311-pp73-{os.uname().machine}-linux-gnu.so").symlink_to(library)
     return tmp_path
 
 
@@ -253,7 +252,9 @@ def test_not_freed(cagelink):
 SETTINGS = """
 [tool.cagelink]
 json = "out/faults.json"
-suppressions = [{ kind = "over-release", function = "release_*", file = "ext/faults.c", reason = "known" }]
+suppressions = [
+    { kind = "over-release", function = "release_*", file = "ext/faults.c", reason = "known" },
+]
 """
 
 

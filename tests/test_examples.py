@@ -31,3 +31,9 @@ def test_a_project_installs_and_runs(tmp_path, folder, module, call, printed):
     assert run_cagelink("run", "--stress", "-c", code, env=env).stdout == f"True {printed}\n"
     (library,) = tmp_path.glob("*.so")
     assert b".debug_line" in library.read_bytes()
+
+
+def test_the_readme_shows_the_real_report_of_the_leaky_example():
+    result = run_cagelink("run", "--check", "examples/leaky/demo.py", cwd=ROOT, status=1)
+    assert "words.c:6" in result.stderr
+    assert result.stderr in (ROOT / "README.md").read_text()

@@ -45,6 +45,8 @@ class Fixture:
             return
         path = _why.path_to(boxed, sys._getframe(1))
         if path or isinstance(handle, weakref.ref):
-            raise AssertionError(f"the object is still alive:\n{path or 'in a cycle that cannot be collected'}")
+            raise AssertionError(
+                f"the object is still alive:\n{path or 'in a cycle that cannot be collected'}"
+            )
         boxed.clear()
         self.collect()

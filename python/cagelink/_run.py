@@ -25,7 +25,7 @@ def turn_on_for_children() -> None:
 
 
 def _prepare_check(options: argparse.Namespace, python_args: list[str]) -> None:
-    """Sets the checker's variables. With `--fail-allocations` it runs a script itself, and exits."""
+    """Sets the checker's variables. With `--fail-allocations` it runs a script, and exits."""
     from pathlib import Path
 
     from ._check import config, failing, faults

@@ -35,7 +35,9 @@ class Path:
     hops: tuple[Hop, ...]
 
     def __str__(self) -> str:
-        lines = [f"  -> {h.edge}{' ' * bool(h.edge)}[{h.world}] {h.type} {h.repr}" for h in self.hops]
+        lines = [
+            f"  -> {h.edge}{' ' * bool(h.edge)}[{h.world}] {h.type} {h.repr}" for h in self.hops
+        ]
         return "\n".join([self.root, *lines])
 
     def dot(self) -> str:
@@ -81,7 +83,10 @@ def _roots(innermost: FrameType) -> tuple[list[str], list[object]]:
                 objects += variables.values()
                 if type(variables) is dict:  # A copy, which would keep them all alive.
                     variables.clear()
-            elif vars(sys.modules.get(frame.f_globals.get("__name__", ""), sys)) is not frame.f_locals:
+            elif (
+                vars(sys.modules.get(frame.f_globals.get("__name__", ""), sys))
+                is not frame.f_locals
+            ):
                 names.append(f"the variables of {where}")
                 objects.append(frame.f_locals)
             frame = frame.f_back

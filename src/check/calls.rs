@@ -59,8 +59,14 @@ thread_local!(static THREAD: RefCell<Thread> = RefCell::new(Thread {
     life: None,
 }));
 
+static NEXT: AtomicU64 = AtomicU64::new(1);
+
+/// A number that grows with each call.
+pub(super) fn count() -> u64 {
+    NEXT.load(Relaxed)
+}
+
 fn next_id() -> CallId {
-    static NEXT: AtomicU64 = AtomicU64::new(1);
     NEXT.fetch_add(1, Relaxed)
 }
 

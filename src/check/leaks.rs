@@ -104,10 +104,14 @@ pub(super) fn examine(call: CallId) {
     }
 }
 
-/// Reports each leak once.
-pub(super) fn search() {
+/// Reports each leak once. Unless `with_old`, it looks only at what was taken since the last search.
+pub(super) fn search(with_old: bool) {
     settle_debts();
-    let is_held = |account: &Account| account.balance > 0 || account.buffers > 0;
+    let is_held = |account: &Account| {
+        let is_new =
+            || account.returned_untaken.is_some() || account.takes.iter().any(|take| !take.is_old);
+        account.buffers > 0 || account.balance > 0 && (with_old || is_new())
+    };
     for (object, pointers) in survey(is_held) {
         let mut account = ledger::edit(object, std::mem::take);
         judge(object, &mut account, pointers);

@@ -22,6 +22,7 @@ mod libraries;
 mod paths;
 mod python;
 mod quarantine;
+mod schedule;
 mod sites;
 mod symbols;
 mod traverse;

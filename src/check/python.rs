@@ -11,10 +11,10 @@ use pyo3::types::{PyDict, PyList};
 use super::describe::Description;
 use super::paths::{self, Root};
 use super::sites::Site;
-use super::{failing, faults, leaks, ledger, libraries, quarantine, symbols, traverse};
+use super::{failing, faults, ledger, libraries, quarantine, schedule, symbols};
 use crate::host::cycles::survey::Entity;
 use crate::host::record::{borrow, lift, lift_object};
-use crate::host::{Host, collect, error};
+use crate::host::{Host, error};
 use crate::object::cell::Cell;
 use crate::object::{observer, world};
 
@@ -59,12 +59,10 @@ fn site<'py>(py: Python<'py>, what: &str, site: Site) -> PyResult<Bound<'py, PyD
 
 /// Collects, searches for leaks, and returns the faults since the last call.
 #[pyfunction]
-fn find_faults(py: Python<'_>) -> PyResult<Vec<Bound<'_, PyDict>>> {
+fn find_faults(py: Python<'_>, thorough: bool) -> PyResult<Vec<Bound<'_, PyDict>>> {
     if checking() && world::is_started() {
         let search = || {
-            traverse::check();
-            collect::collect(true);
-            leaks::search();
+            schedule::search(thorough);
             Ok(())
         };
         lift(py, error::no_panic(search))?;

@@ -78,7 +78,7 @@ pub(super) fn begin_collection() -> Vec<Own> {
 }
 
 /// Collects until nothing more dies, leaving cycles alone.
-pub(super) fn settle(scope: Scope) {
+pub(crate) fn settle(scope: Scope) {
     /// A long chain can lose one link a round, and must not cost a collection for each.
     const MAX_ROUNDS: usize = 8;
     let links = || world::with(|world| world.links.p_links() + world.links.o_links());

@@ -30,19 +30,22 @@ def start() -> None:
     atexit.register(_report_at_exit, os.getpid(), settings, json)
 
 
-def set_aside() -> None:
+def set_aside(*, thorough: bool = True) -> None:
     """Searches now, and keeps what is found for the next `find`."""
     native = _bridge.native()
     if not native.checking():
         raise RuntimeError(
             "the checker is off; use `cagelink run --check` or `pytest --cagelink-check`"
         )
-    _pending.extend(map(Fault.of_native, native.find_faults()))
+    _pending.extend(map(Fault.of_native, native.find_faults(thorough)))
 
 
-def find() -> list[Fault]:
-    """Collects, searches for leaks, and returns the faults that no earlier call did."""
-    set_aside()
+def find(*, thorough: bool = True) -> list[Fault]:
+    """Collects, searches for leaks, and returns the faults that no earlier call did.
+
+    Unless `thorough`, a large heap is collected only now and then.
+    """
+    set_aside(thorough=thorough)
     found = merge(_pending)
     _pending.clear()
     return found

@@ -49,7 +49,7 @@ class Config:
 
 
 def load(folder: Path) -> Config:
-    """Reads the nearest pyproject.toml, from `folder` up. `ValueError` names what is wrong in it."""
+    """Reads the nearest pyproject.toml, from `folder` up. `ValueError` names its fault."""
     candidates = (parent / "pyproject.toml" for parent in [folder, *folder.parents])
     path = next((path for path in candidates if path.is_file()), None)
     if path is None:

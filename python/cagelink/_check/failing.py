@@ -41,7 +41,9 @@ def _in_turn(attempt: Attempt) -> tuple[list[Fault], list[Fault]]:
             failed = Step.at("after a failure", api, library, int(offset))
             found += [dataclasses.replace(fault, failed_allocation=failed) for fault in faults]
             if status < 0:
-                step = dataclasses.replace(failed, what=f"{signal.Signals(-status).name} after a failure")
+                step = dataclasses.replace(
+                    failed, what=f"{signal.Signals(-status).name} after a failure"
+                )
                 found.append(Fault("crash", [step]))
     usual = {fault.key for fault in faults}
     return faults, merge(fault for fault in found if fault.key not in usual)

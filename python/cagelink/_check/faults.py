@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import json
 import os
+import re
 import reprlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -27,6 +28,9 @@ KINDS = {
     "bad-traverse": "tp_traverse visits a reference that it does not own",
     "crash": "the process dies or hangs",
 }
+
+# Where pip unpacked an sdist. It is gone, so a file is named by its place in the sdist.
+_UNPACKED = re.compile(r".*/pip-[a-z]+-[^/]+/([^/]+)_[0-9a-f]{32}/")
 
 _short = reprlib.Repr()
 _short.maxstring = _short.maxother = 60
@@ -62,10 +66,13 @@ class Step:
     python: str | None = None
 
     @staticmethod
-    def at(what: str, api: str, library: str, offset: int, line: int = 0, *, is_function: bool = False) -> Step:
+    def at(
+        what: str, api: str, library: str, offset: int, line: int = 0, *, is_function: bool = False
+    ) -> Step:
         """The step at an offset in a library. `line` is the one that a macro passed, if any."""
         frames, symbol = _bridge.native().locate(library, offset)
         headers = os.path.realpath(_paths.headers())
+        frames = [(name, path and _UNPACKED.sub(r"\1/", path), n) for name, path, n in frames]
         frames = frames[-1:] if is_function else frames
         # Our headers' inline functions say nothing, wherever the headers were at build time.
         while len(frames) > 1 and (
@@ -86,7 +93,9 @@ class Step:
         step = Step(raw["what"], raw["action"] or None)
         if raw["binary"]:
             (library, offset), is_function = raw["binary"], raw["is_function"]
-            step = Step.at(step.what, raw["action"], library, offset, raw["line"], is_function=is_function)
+            step = Step.at(
+                step.what, raw["action"], library, offset, raw["line"], is_function=is_function
+            )
         if step.file and step.line and step.what.startswith("returned"):
             step = dataclasses.replace(step, line=returns.find_line(step.file, step.line, result))
         if code := raw["code"]:

@@ -52,7 +52,7 @@ class Checker:
         report: pytest.TestReport = (yield).get_result()
         if self._is_rerunning or report.when == "setup":
             return
-        faults = self._reportable(find() + self._of_reruns, item.nodeid)
+        faults = self._reportable(find(thorough=False) + self._of_reruns, item.nodeid)
         self._of_reruns = []
         if not faults:
             return

@@ -25,9 +25,17 @@ def find_line(file: str, start: int, result: str | None) -> int:
         return start
     body = list(itertools.takewhile(lambda line: not line.startswith("}"), lines))
     values = {n: found[1].strip() for n, line in enumerate(body) if (found := _RETURN.search(line))}
-    named = [n for n, value in values.items() if re.fullmatch(_SPELLINGS.get(result or "", ""), value)]
-    others = [n for n, value in values.items() if not re.fullmatch("|".join(_SPELLINGS.values()), value)]
+    named = [
+        n for n, value in values.items() if re.fullmatch(_SPELLINGS.get(result or "", ""), value)
+    ]
+    others = [
+        n for n, value in values.items() if not re.fullmatch("|".join(_SPELLINGS.values()), value)
+    ]
     candidates = named or others
     if len(candidates) > 1:
-        candidates = [n for n in candidates if not _MAKES_IT_RIGHT.search("".join(body[max(n - 1, 0) : n + 1]))]
+        candidates = [
+            n
+            for n in candidates
+            if not _MAKES_IT_RIGHT.search("".join(body[max(n - 1, 0) : n + 1]))
+        ]
     return start + candidates[0] if len(candidates) == 1 else start
