@@ -68,7 +68,7 @@ pub(super) fn incur(object: Obj, site: Option<Site>, call: CallId, is_certain: b
 }
 
 /// Whether so much code uses the object that its history says nothing about one fault.
-pub(super) fn is_shared(object: Obj) -> bool {
+fn is_shared(object: Obj) -> bool {
     crate::host::start::is_pinned(object)
 }
 

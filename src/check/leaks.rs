@@ -173,7 +173,7 @@ fn blame(object: Obj, account: &mut Account, mut lost: isize) {
         let is_rival = |other: &&Take| place(other) != place(&take) && rank(other) == rank(&take);
         // Of two references that one call took, either may be the one that it failed to release.
         let is_same_call = |site: &Site| take.site.is_some_and(|own| own.is_beside(*site));
-        let again = account.last_taken.filter(is_same_call).filter(|_| !debts::is_shared(object));
+        let again = account.last_taken.filter(is_same_call).filter(|_| !object.is_none());
         let has_line = place(&take).is_some_and(|place| place.address != 0);
         let steps: [Step; 4] = [
             ("holder freed", account.holder_freed.filter(|_| !has_line)),
