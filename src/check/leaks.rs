@@ -85,10 +85,15 @@ fn reputation(take: &Take) -> Reputation {
 
 /// The first time that a place's reference outlives its call, looks whether it was stored. That
 /// tells which is to blame when an object that several places hold turns out to leak.
-pub(super) fn examine(call: CallId) {
+pub(super) fn examine(call: CallId, has_failed: bool) {
     let mut unknown: Vec<(Obj, Site)> = Vec::new();
     while let Some((_, object)) = LEDGER.with(|all| all.recent.pop_if(|last| last.0 >= call)) {
-        let last = ledger::read(object, |account| account.takes.last().copied()).flatten();
+        let last = LEDGER.with(|ledger| {
+            let takes = &mut ledger.accounts.get_mut(&object)?.takes;
+            let own = takes.iter_mut().filter(|take| take.call == call);
+            own.for_each(|take| take.has_failed = has_failed);
+            takes.last().copied()
+        });
         let new = last.filter(|take| take.call == call && reputation(take) == Reputation::Unknown);
         unknown.extend(new.and_then(|take| Some((object, take.site?))));
     }
@@ -153,7 +158,7 @@ fn judge(object: Obj, account: &mut Account, pointers: Pointers) {
 /// Lays `lost` references to the takes that are likeliest to have leaked them.
 fn blame(object: Obj, account: &mut Account, mut lost: isize) {
     let place = |take: &Take| take.site.map(Site::place);
-    let rank = |take: &Take| (take.is_old, reputation(take));
+    let rank = |take: &Take| (take.is_old, !take.has_failed, reputation(take));
     account.takes.reverse();
     account.takes.sort_by_key(rank);
     account.balance -= lost;

@@ -19,6 +19,8 @@ pub(super) struct Take {
     pub(super) call: CallId,
     pub(super) count: u32,
     pub(super) at_import: bool,
+    /// Whether the call raised. Error paths are where references get lost.
+    pub(super) has_failed: bool,
     /// Whether a search for leaks has found nothing wrong since.
     pub(super) is_old: bool,
 }
@@ -108,6 +110,7 @@ pub(super) fn take(object: Obj, site: Option<Site>, call: &Call) {
             call: call.id,
             count: 1,
             at_import: call.is_import,
+            has_failed: false,
             is_old: false,
         });
     });

@@ -94,7 +94,7 @@ impl Observer for Checker {
         let call = calls::current();
         gaps::settle(call.id);
         debts::close(call.id);
-        leaks::examine(call.id);
+        leaks::examine(call.id, error::occurred().is_some());
         calls::leave();
         if call.is_import {
             leaks::forgive_import();

@@ -94,7 +94,9 @@ fn note_dead_holder(instance: Obj, size: usize) {
     let fields = unsafe { std::slice::from_raw_parts(instance.cast::<Option<Obj>>(), words) };
     ledger::LEDGER.with(|ledger| {
         for field in fields.iter().skip(size_of::<PyObject>() / size_of::<usize>()).flatten() {
-            ledger.accounts.get_mut(field).map(|account| account.holder_freed = site);
+            if let Some(account) = ledger.accounts.get_mut(field) {
+                account.holder_freed = site;
+            }
         }
     });
 }
