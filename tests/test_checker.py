@@ -200,6 +200,13 @@ def test_run_keeps_the_status_of_a_correct_or_failed_program(project):
     assert run_check(project, "faults.leak_new(True)", status=0).stderr == ""
 
 
+def test_a_leaked_import_is_reported_on_request(project):
+    run_check(project, "faults.leak_import(True)", "--check", status=0)
+    (project / "pyproject.toml").write_text("[tool.cagelink]\nleaked-imports = true")
+    result = run_check(project, "faults.leak_import(True)", "--check")
+    assert f"faults.c:{line_of('leak_import')})" in result.stderr
+
+
 def test_run_fails_allocations(project):
     result = run_check(project, "faults.leak_if_second_fails(True)", "--fail-allocations")
     assert (
@@ -327,11 +334,12 @@ RELEASED = [
     (
         "simplejson",
         "3.20.2",
-        "4.0.0",
+        "4.0.1",  # 4.0.0 has the fix, but no sdist.
         "leak",
         "simplejson.dumps({(1,): object()}, skipkeys=True, sort_keys=True)",
     ),
-    ("mmh3", "4.1.0", "5.0.0", "buffer-leak", 'mmh3.hash_from_buffer(bytearray(b"abc"))'),
+    # The sdist of 5.0.0, which has the fix, lacks a header.
+    ("mmh3", "4.1.0", "5.0.1", "buffer-leak", 'mmh3.hash_from_buffer(bytearray(b"abc"))'),
     (
         "bitarray",
         "3.8.0",

@@ -50,6 +50,12 @@ CASE(leak_fetched) {
     Py_RETURN_NONE;
 }
 
+CASE(leak_import) {
+    PyObject *module = PyImport_ImportModule("json"); /* leak_import */
+    if (module && !faulty) Py_DECREF(module);
+    return module ? Py_NewRef(Py_None) : NULL;
+}
+
 static PyObject *remembered;
 
 CASE(overwrite_static) {
@@ -368,7 +374,7 @@ static PyObject *churn(PyObject *Py_UNUSED(module), PyObject *size) {
     X(borrow_from_tuple) X(borrow_from_host) X(unfilled_tuple) X(unfilled_list) X(keep_buffer)     \
     X(call_without_gil) X(count_without_gil) X(result_with_exception) X(release_null)              \
     X(visit_borrowed) X(forget_field) X(forgetful_box) X(leak_if_second_fails) X(ignore_failure)   \
-    X(forget_no_memory)
+    X(forget_no_memory) X(leak_import)
 
 #define ENTRY(name)                                                                \
     static PyObject *name##_entry(PyObject *Py_UNUSED(module), PyObject *args) {   \

@@ -15,6 +15,7 @@ _TYPES = {
     "stress-every": int,
     "fail-allocations": bool,
     "json": str,
+    "leaked-imports": bool,
     "suppressions": list,
 }
 _PATTERNS = ("kind", "function", "file", "library", "type", "test")
@@ -28,8 +29,11 @@ class Config:
     fail_allocations: bool = False
     json: str | None = None
     suppressions: list[dict[str, str]] = field(default_factory=list)
+    reports_leaked_imports: bool = False
 
     def suppresses(self, fault: Fault) -> bool:
+        if fault.is_of_import and not self.reports_leaked_imports:
+            return True
         steps = fault.steps
         facts: dict[str, list[str | None]] = {
             "kind": [fault.kind],
@@ -73,6 +77,7 @@ def _parse(table: dict[str, Any], folder: Path) -> Config:
         table.get("fail-allocations", False),
         str(folder / table["json"]) if "json" in table else None,
         [_suppression(rule) for rule in table.get("suppressions", [])],
+        table.get("leaked-imports", False),
     )
 
 

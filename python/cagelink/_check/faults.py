@@ -7,8 +7,10 @@ import json
 import os
 import re
 import reprlib
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from types import ModuleType
 from typing import Any
 
 from .. import _bridge, _paths
@@ -42,6 +44,16 @@ def short_repr(value: object) -> str:
         return " ".join(_short.repr(value).split())
     except Exception:
         return f"<{type(value).__name__} object>"
+
+
+def _is_import(value: object, api: str) -> bool:
+    """Whether `api` got `value` as `import a` or `from a import B` would. Such things never die."""
+    if type(value) is ModuleType:
+        return api.startswith("PyImport_") and sys.modules.get(value.__name__) is value
+    if not issubclass(type(value), type) or not api.startswith("PyObject_GetAttr"):
+        return False
+    module = sys.modules.get(getattr(value, "__module__", ""))
+    return getattr(module, "__dict__", {}).get(getattr(value, "__name__", "")) is value
 
 
 def _relative(path: str) -> str:
@@ -132,13 +144,17 @@ class Fault:
     count: int = 1
     tests: list[str] = field(default_factory=list)
     failed_allocation: Step | None = None
+    is_of_import: bool = False
 
     @staticmethod
     def of_native(raw: dict[str, Any]) -> Fault:
         type_name, text, twin = raw["subject"] or (None, None, [])
         text = short_repr(twin[0]) if twin else text
         steps = [Step.of_native(step, text or "NULL") for step in raw["steps"]]
-        return Fault(raw["kind"], steps, type_name, text, raw["count"])
+        fault = Fault(raw["kind"], steps, type_name, text, raw["count"])
+        if fault.kind == "leak" and twin and steps:
+            fault.is_of_import = _is_import(twin[0], steps[0].api or "")
+        return fault
 
     @staticmethod
     def of_json(data: dict[str, Any]) -> Fault:
