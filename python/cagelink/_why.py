@@ -127,7 +127,8 @@ def path_to(boxed: list[object], caller: FrameType) -> Path | None:
     found = native.path_to(boxed, gc.get_objects(), roots, caller.f_globals)
     if found is None:
         return None
-    hops, holder = [], []
+    hops: list[Hop] = []
+    holder: list[object] = []
     for world, (type_name, text, twin) in found[1]:
         edge = _edge(holder[0], twin[0]) if holder and twin else ""
         if twin and world == "host":

@@ -159,11 +159,11 @@ class Fault:
     @staticmethod
     def of_json(data: dict[str, Any]) -> Fault:
         def step(fields: dict[str, Any]) -> Step:
-            return Step(**fields | {"inlined_in": tuple(fields["inlined_in"])})
+            return dataclasses.replace(Step(**fields), inlined_in=tuple(fields["inlined_in"]))
 
         failed = data["failed_allocation"] and step(data["failed_allocation"])
         steps = [step(fields) for fields in data["steps"]]
-        return Fault(**data | {"steps": steps, "failed_allocation": failed})
+        return dataclasses.replace(Fault(**data), steps=steps, failed_allocation=failed)
 
     def as_json(self) -> dict[str, Any]:
         data: dict[str, Any] = json.loads(json.dumps(dataclasses.asdict(self)))
