@@ -375,3 +375,20 @@ def test_released_bug_is_found_and_its_fix_is_silent(tmp_path, name, faulty, fix
     (step,) = (fault["steps"][0] for fault in faults_of(faulty) if fault["kind"] == kind)
     assert step["file"].endswith(".c") and step["line"] > 0
     assert faults_of(fixed) == []
+
+
+def test_code_that_changes_counts_unseen_gets_no_false_alarms(project):
+    """With the hook's name defined away, the library is as silent as a PyPy wheel."""
+    (link,) = project.glob("*.so")
+    (project / "hook.c").write_text('void *unhooked __attribute__((visibility("hidden")));')
+    flags = ["-D_PyPy_Checker=unhooked"]
+    recipe = _build.Recipe.of(SOURCE, sources=[project / "hook.c"], flags=flags)
+    link.unlink()
+    link.symlink_to(_build.library_for(recipe))
+    code = (
+        "faults.leak_new(False), faults.bare_none(False), faults.replace_item([])\n"
+        "faults.steal_borrowed(False, []), faults.keep_buffer(True), faults.use_released(True)"
+    )
+    run_check(project, code, "--json", "out.json")
+    report = json.loads((project / "out.json").read_text())["faults"]
+    assert sorted(fault["kind"] for fault in report) == ["buffer-leak", "use-after-release"]

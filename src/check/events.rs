@@ -88,9 +88,10 @@ pub(super) fn take(object: Obj, place: Place) {
 /// C has a new reference from the API.
 pub(super) fn record(object: Obj, place: Place) {
     let call = calls::current();
-    // Code that changes counts unseen can only be followed with an object that is new.
-    if libraries::is_silent(place.address) && (object.owners() != 1 || object.as_type().is_some()) {
-        return;
+    // Code that changes counts unseen can have no balance, and so no leak is laid to it.
+    if libraries::is_silent(place.address) {
+        let site = calls::site(place);
+        return ledger::edit(object, |account| account.last_taken = site);
     }
     if call.function.address == 0 {
         calls::note_thread();
