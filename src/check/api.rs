@@ -207,6 +207,11 @@ fn run(call: &mut Invocation, traits: &Traits, place: Place) {
     }
     check_arguments(call, traits, place);
     let container = first_object(call);
+    // This is the only release that is seen of a library which changes counts itself.
+    if let Some(dead) = container.filter(|_| traits.buries && call.export.name == "_Py_Dealloc") {
+        let site = calls::site(place);
+        ledger::edit(dead, |account| account.last_released = site);
+    }
     (call.run)(&call.words);
     // SAFETY: such a function's second argument is an index.
     let is_gap = |list| gaps::filled(list, unsafe { call.words[1].assume_init() });

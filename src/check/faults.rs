@@ -63,7 +63,7 @@ static FAULTS: State<Faults> = State::new();
 pub(super) fn giving(site: Option<Site>) -> &'static str {
     match site.map_or("", |site| site.place().action) {
         "" => "returned",
-        "Py_DECREF" | "Py_DecRef" | "_Py_DecRef" => "released",
+        "Py_DECREF" | "Py_DecRef" | "_Py_DecRef" | "_Py_Dealloc" => "released",
         _ => "stolen",
     }
 }
