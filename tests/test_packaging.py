@@ -1,6 +1,6 @@
 """cagelink itself, installed away from the checkout.
 
-By default this installs a wheel of the checkout, and the sdist, on the running Python.
+By default this installs the sdist on the running Python.
 `CAGELINK_TEST_MATRIX=1` takes every route on every supported Python that can be found.
 """
 
@@ -42,7 +42,7 @@ def sdist(tmp_path_factory):
     return next(folder.glob("*.tar.gz"))
 
 
-@pytest.mark.parametrize("route", ["wheel", "sdist", "git"] if MATRIX else ["wheel", "sdist"])
+@pytest.mark.parametrize("route", ["wheel", "sdist", "git"] if MATRIX else ["sdist"])
 @pytest.mark.parametrize("version", ["3.11", "3.12", "3.13"] if MATRIX else [RUNNING])
 def test_it_works_once_installed(tmp_path, sdist, version, route):
     run_python("-m", "venv", tmp_path / "env", python=find_python(version))
