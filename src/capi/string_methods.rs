@@ -45,7 +45,10 @@ fn PyUnicode_Append(place: &mut *mut PyObject, tail: Option<Obj>) -> Void {
         if first.len() == 0 {
             return Ok(second.obj().own());
         }
-        if second.len() == 0 || second.max_char() > first.max_char() || *head == second.obj() {
+        if second.len() == 0 {
+            return Ok(head);
+        }
+        if second.max_char() > first.max_char() || *head == second.obj() {
             return concatenate([first, second].into_iter());
         }
         let start = first.len();
