@@ -12,14 +12,14 @@ from cagelink import _build
 
 CASES = {
     "leak": """leak_new leak_existing leak_none leak_built leak_on_error leak_fetched
-        overwrite_static forget_field forget_member""",
+        leak_resized leak_written overwrite_static forget_field forget_member""",
     "over-release": """release_argument release_borrowed release_stolen release_stolen_by_tuple
         release_twice steal_borrowed steal_by_format bare_none""",
     "use-after-release": "use_released use_released_list use_in_format",
     "dangling-borrow": "borrow_from_list borrow_from_dict borrow_from_tuple borrow_from_host",
     "unfilled-item": "unfilled_tuple unfilled_list",
     "buffer-leak": "keep_buffer",
-    "no-gil": "call_without_gil count_without_gil",
+    "no-gil": "call_without_gil intern_without_gil count_without_gil",
     "result-with-exception": "result_with_exception",
     "null-without-exception": "silent_null",
     "null-object": "release_null",
@@ -205,6 +205,13 @@ def test_a_leaked_import_is_reported_on_request(project):
     (project / "pyproject.toml").write_text("[tool.cagelink]\nleaked-imports = true")
     result = run_check(project, "faults.leak_import(True)", "--check")
     assert f"faults.c:{line_of('leak_import')})" in result.stderr
+
+
+def test_a_leak_in_set_up_is_reported_on_request(project):
+    (project / "pyproject.toml").write_text("[tool.cagelink]\nset-up-leaks = true")
+    run_check(project, "", "--json", "out.json")
+    (fault,) = json.loads((project / "out.json").read_text())["faults"]
+    assert (fault["repr"], fault["steps"][0]["line"]) == ("'1.0'", line_of("leak_in_set_up"))
 
 
 def test_run_fails_allocations(project):

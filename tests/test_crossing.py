@@ -4,6 +4,7 @@ import collections
 import enum
 import gc
 import random
+import sys
 import weakref
 
 import pytest
@@ -114,6 +115,22 @@ def test_managed_dict_behaves_as_the_hosts(ext, seed):
     report, result = ext.replay(operations)
     assert report == [(key, value, value) for key, value in model.items()]
     assert list(result.items()) == list(model.items())
+
+
+@pytest.mark.parametrize("count", [0, 1, 8, 9, 62, 63, 64, 65, 200])
+def test_any_number_of_arguments_is_lent_and_taken_back(ext, count):
+    arguments = [Plain() for _ in range(count)]
+    references = [*map(weakref.ref, arguments)]
+    assert ext.count_arguments(*arguments) == count
+    del arguments
+    cagelink.collect()
+    assert not any(reference() for reference in references)
+
+
+def test_interning_gives_the_hosts_string_however_many_came_before(ext):
+    keys = [sys.intern(f"{letter}{n}") for letter in "ké€" for n in range(1000)]
+    for _ in range(2):
+        assert all(ext.intern_decoded(key.encode()) is key for key in keys)
 
 
 def test_temporary_argument_dies_when_the_call_returns(ext):

@@ -67,3 +67,24 @@ def test_module_lives_as_long_as_an_instance_of_its_type(twins):
         return while_held, m.counts()[1] - before
 
     assert twins.check(action) == (0, 1)
+
+
+def test_type_that_holds_an_untraversed_instance_of_itself_is_never_freed(twins):
+    """pybind11's enums are such types, and crash if their methods are destroyed."""
+
+    def action(m):
+        support.settle()
+        before, cls = m.counts()[1], load(m, "phased").Thing
+        cls.member = cls()
+        del cls
+        support.settle()
+        return m.counts()[1] - before
+
+    assert twins.check(action) == 0
+
+
+@pytest.mark.parametrize(
+    "call", [lambda f: f(1), lambda f: f(*range(20)), lambda f: f(name=1), lambda f: f(1, name=1)]
+)
+def test_function_without_arguments_refuses_them(twins, call):
+    assert isinstance(twins.check(lambda m: call(m.counts), messages=True), TypeError)

@@ -2,7 +2,7 @@
 
 use proc_macro::TokenStream;
 use quote::{format_ident, quote};
-use syn::{FnArg, ItemFn, ReturnType, parse_macro_input};
+use syn::{Expr, FnArg, ItemFn, ReturnType, parse_macro_input};
 
 /// `PyFoo` links as `PyPyFoo` and `_PyFoo` as `_PyPyFoo`, so neither collides with the host's.
 fn link_name(name: &str) -> String {
@@ -18,8 +18,17 @@ fn link_name(name: &str) -> String {
 /// is the C entry point: it converts arguments with `FromC` and the result with `IntoC`, and turns
 /// a panic into a `SystemError`. Compilation fails unless `raw` has the type of the prototype in
 /// `include/`. The module's `observed` is the entry that the reference checker uses.
+///
+/// `#[export(shortcut = f)]` tries `f` on the same arguments first. It gives the result of the
+/// commonest case without calling anything, or `None`, so that case needs no stack frame.
 #[proc_macro_attribute]
-pub fn export(_options: TokenStream, item: TokenStream) -> TokenStream {
+pub fn export(options: TokenStream, item: TokenStream) -> TokenStream {
+    let mut shortcut: Option<Expr> = None;
+    let parser = syn::meta::parser(|option| match option.path.is_ident("shortcut") {
+        true => option.value()?.parse().map(|function| shortcut = Some(function)),
+        false => Err(option.error("the only option is `shortcut`")),
+    });
+    parse_macro_input!(options with parser);
     let mut function = parse_macro_input!(item as ItemFn);
     function.vis = syn::parse_quote!(pub(crate));
     let name = &function.sig.ident;
@@ -49,6 +58,20 @@ pub fn export(_options: TokenStream, item: TokenStream) -> TokenStream {
             })
         };
         (quote!(<#output as #glue::IntoC>::Raw), body)
+    };
+    let body = match shortcut {
+        None => body,
+        Some(shortcut) => quote! {
+            #[inline(never)]
+            unsafe extern "C" fn in_full(#(#args: <#types as #glue::FromC>::Raw),*) -> #result {
+                #body
+            }
+            // SAFETY: C passes what the documentation of this function asks for.
+            unsafe {
+                #glue::try_shortcut(|| (#shortcut)(#(#glue::peek::<#types>(#args)?),*))
+                    .unwrap_or_else(|| in_full(#(#args),*))
+            }
+        },
     };
     let observed = (output.to_string() != "!").then(|| {
         quote! {

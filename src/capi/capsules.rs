@@ -4,12 +4,17 @@ use super::prelude::*;
 use crate::abi::PyCapsule_Destructor;
 use crate::host::capsule::Capsule;
 
+#[inline]
 fn capsule<'a>(object: Option<Obj>, function: &str) -> Res<&'a mut Capsule> {
-    let Some(capsule) = object.and_then(Capsule::of) else {
-        return fail!(PyExc_ValueError, "{function} called with invalid PyCapsule object");
-    };
+    let invalid = || fail!(PyExc_ValueError, "{function} called with invalid PyCapsule object");
+    object.and_then(Capsule::of).map_or_else(invalid, Ok)
+}
+
+/// The fields, as the host may have changed them.
+fn fields<'a>(object: Option<Obj>, function: &str) -> Res<&'a abi::PyCapsule> {
+    let capsule = capsule(object, function)?;
     capsule.refresh();
-    Ok(capsule)
+    Ok(&capsule.fields)
 }
 
 #[export]
@@ -49,9 +54,12 @@ fn library_of(pointer: *mut c_void) -> Option<String> {
 fn PyCapsule_GetPointer(object: Option<Obj>, name: Option<&CStr>) -> Res<*mut c_void> {
     let capsule = capsule(object, "PyCapsule_GetPointer")?;
     let pointer = host_raw!(PyCapsule_GetPointer(capsule.twin, name))?;
-    if capsule.is_ours || pointer.is_null() {
-        return Ok(pointer);
-    }
+    if capsule.is_ours || pointer.is_null() { Ok(pointer) } else { foreign_pointer(pointer, name) }
+}
+
+/// What C gets from a capsule that the host or an ordinary extension made.
+#[cold]
+fn foreign_pointer(pointer: *mut c_void, name: Option<&CStr>) -> Res<*mut c_void> {
     if name == Some(c"datetime.datetime_CAPI") {
         return Ok(super::datetimes::_PyDateTime_Import()?.cast());
     }
@@ -67,12 +75,12 @@ fn PyCapsule_GetPointer(object: Option<Obj>, name: Option<&CStr>) -> Res<*mut c_
 
 #[export]
 fn PyCapsule_GetName(object: Option<Obj>) -> Res<*const c_char> {
-    Ok(capsule(object, "PyCapsule_GetName")?.fields.name)
+    Ok(fields(object, "PyCapsule_GetName")?.name)
 }
 
 #[export]
 fn PyCapsule_GetContext(object: Option<Obj>) -> Res<*mut c_void> {
-    Ok(capsule(object, "PyCapsule_GetContext")?.fields.context)
+    Ok(fields(object, "PyCapsule_GetContext")?.context)
 }
 
 #[export]

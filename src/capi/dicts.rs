@@ -6,7 +6,7 @@ use super::lists;
 use super::prelude::*;
 use crate::host::{containers, names};
 use crate::object::dict::{self, ManagedDict, PlainKey};
-use crate::object::{text, tuple};
+use crate::object::{cell, text, tuple};
 
 /// The managed dict and the key, if the operation can be done here.
 #[inline(always)]
@@ -151,6 +151,12 @@ fn PyDict_Clear(dict: Obj) -> Void {
         .into()
 }
 
+/// The proxy of an instance of a C subclass, which its mirror holds from now on.
+#[cold]
+fn twin_made_now(dict: Obj) -> Res<HostRef> {
+    Ok(*to_host(dict)?)
+}
+
 /// The next key and value, of which only the wanted ones need a mirror.
 #[inline(always)]
 pub(super) fn next(
@@ -166,9 +172,8 @@ pub(super) fn next(
         let item = dict.next(*position as usize).inspect(|item| *position = item.2 as isize);
         return Ok(item.map(|(key, value, _)| (Some(key), Some(value))));
     }
-    let Some((key, value)) = containers::dict_next(*to_host(dict)?, position)? else {
-        return Ok(None);
-    };
+    let twin = cell::twin_of(dict).map_or_else(|| twin_made_now(dict), |twin| Ok(twin.into()))?;
+    let Some((key, value)) = containers::dict_next(twin, position)? else { return Ok(None) };
     Ok(Some((
         wants_key.then(|| from_host(key)).transpose()?,
         wants_value.then(|| from_host(value)).transpose()?,

@@ -14,7 +14,12 @@ fn PyFloat_FromDouble(value: f64) -> Res<Own> {
     Ok(number::float(value)?)
 }
 
-#[export]
+#[inline(always)]
+fn exact_value(object: impl Into<Option<Obj>>) -> Option<f64> {
+    number::float_value(object.into().filter(|object| object.is(statics::FLOAT))?)
+}
+
+#[export(shortcut = exact_value)]
 fn PyFloat_AsDouble(object: Option<Obj>) -> Res<f64> {
     object.map_or_else(
         || fail!(PyExc_TypeError, "bad argument type for built-in operation"),
@@ -22,7 +27,7 @@ fn PyFloat_AsDouble(object: Option<Obj>) -> Res<f64> {
     )
 }
 
-#[export]
+#[export(shortcut = exact_value)]
 fn PyFloat_AS_DOUBLE(object: Obj) -> Res<f64> {
     to_double(object)
 }

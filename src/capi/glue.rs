@@ -15,6 +15,7 @@
 
 use std::ffi::{CStr, c_char, c_int};
 use std::marker::PhantomData;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::null_mut;
 
 use super::observed::Role;
@@ -28,9 +29,32 @@ pub(crate) fn enter<R: IntoC>(_name: &'static str, call: impl FnOnce() -> Res<R>
     error::no_panic(call).map_or_else(|_| R::failure(), R::into_c)
 }
 
+/// Runs an exported function's shortcut. If it panics, the function itself runs and reports that.
+#[inline(always)]
+pub(crate) fn try_shortcut<R: IntoC>(shortcut: impl FnOnce() -> Option<R>) -> Option<R::Raw> {
+    catch_unwind(AssertUnwindSafe(shortcut)).ok()?.map(R::into_c)
+}
+
+/// An argument for a shortcut, unless converting it would raise.
+///
+/// # Safety
+/// As for [`FromC::from_c`].
+#[inline(always)]
+pub(crate) unsafe fn peek<T: FromC>(raw: T::Raw) -> Option<T> {
+    const { assert!(!matches!(T::ROLE, Role::Owned), "a shortcut cannot steal an argument") };
+    // SAFETY: promised by the caller.
+    T::accepts(&raw).then(|| unsafe { T::from_c(raw, "") }.ok())?
+}
+
 pub(crate) trait FromC: Sized {
     type Raw;
     const ROLE: Role = Role::Plain;
+
+    /// Whether [`from_c`](Self::from_c) would succeed.
+    #[inline(always)]
+    fn accepts(_: &Self::Raw) -> bool {
+        true
+    }
 
     /// # Safety
     /// `raw` is what the documentation of `function` asks for.
@@ -70,6 +94,11 @@ macro_rules! from_pointer {
             const ROLE: Role = Role::$role;
 
             #[inline(always)]
+            fn accepts(raw: &$raw) -> bool {
+                !raw.is_null()
+            }
+
+            #[inline(always)]
             unsafe fn from_c(raw: $raw, function: &'static str) -> Res<Self> {
                 // SAFETY: as above.
                 unsafe { Option::from_c(raw, function) }?.map_or_else(|| null_argument(function), Ok)
@@ -99,6 +128,11 @@ impl<T, O> From<O> for As<T, O> {
 impl<T, O: FromC<Raw = *mut PyObject>> FromC for As<T, O> {
     type Raw = *mut T;
     const ROLE: Role = O::ROLE;
+
+    #[inline(always)]
+    fn accepts(raw: &*mut T) -> bool {
+        O::accepts(&raw.cast())
+    }
 
     #[inline(always)]
     unsafe fn from_c(raw: *mut T, function: &'static str) -> Res<Self> {

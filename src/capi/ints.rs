@@ -1,7 +1,7 @@
 //! Ints and bools. One that fits in 64 bits is handled here, and any other by the host.
 
 use super::prelude::*;
-use crate::host::number::{from_i64, from_u64, to_integer, to_long};
+use crate::host::number::{fitting, from_i64, from_u64, to_integer, to_long};
 use crate::object::number::int_value;
 
 #[export]
@@ -59,7 +59,7 @@ fn PyLong_FromUnicodeObject(digits: Obj, base: c_int) -> Res<Own> {
 
 macro_rules! conversions {
     ($($name:ident -> $ty:ty;)*) => {$(
-        #[export]
+        #[export(shortcut = fitting::<$ty>)]
         fn $name(object: Obj) -> Res<$ty> {
             to_integer(object, || host!($name(object)))
         }
@@ -84,13 +84,19 @@ fn _PyLong_AsInt(object: Obj) -> Res<c_int> {
     }
 }
 
-#[export]
+#[inline(always)]
+fn without_overflow(object: Obj, overflow: &mut c_int) -> Option<c_long> {
+    *overflow = 0;
+    int_value(object)
+}
+
+#[export(shortcut = without_overflow)]
 fn PyLong_AsLongAndOverflow(object: Obj, overflow: &mut c_int) -> Res<c_long> {
     *overflow = 0;
     to_integer(object, || host!(PyLong_AsLongAndOverflow(object, &mut *overflow)))
 }
 
-#[export]
+#[export(shortcut = without_overflow)]
 fn PyLong_AsLongLongAndOverflow(object: Obj, overflow: &mut c_int) -> Res<c_longlong> {
     PyLong_AsLongAndOverflow(object, overflow)
 }

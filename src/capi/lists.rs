@@ -3,6 +3,7 @@
 use super::prelude::*;
 use super::tuples::clamp;
 use crate::host::containers;
+use crate::host::inbound::ready_mirror;
 use crate::object::cell;
 use crate::object::list::{self, ManagedList};
 use crate::object::tuple::{self, Tuple};
@@ -17,11 +18,16 @@ pub(super) enum List {
 impl List {
     #[inline(always)]
     pub(super) fn of(object: Obj, function: &str) -> Res<Self> {
-        match cell::Cell::of(object).filter(|_| object.is(statics::LIST)).map(cell::Cell::twin) {
-            Some(Some(twin)) => Ok(Self::Host(twin.into())),
-            Some(None) => Ok(Self::Managed(ManagedList::unchecked(object))),
-            None => Self::of_other(object, function),
-        }
+        Self::exact(object).map_or_else(|| Self::of_other(object, function), Ok)
+    }
+
+    /// An exact list that is linked.
+    #[inline(always)]
+    fn exact(object: Obj) -> Option<Self> {
+        Some(match cell::Cell::of(object).filter(|_| object.is(statics::LIST))?.twin() {
+            Some(twin) => Self::Host(twin.into()),
+            None => Self::Managed(ManagedList::unchecked(object)),
+        })
     }
 
     #[cold]
@@ -77,17 +83,31 @@ fn PyList_New(len: isize) -> Res<Own> {
     Ok(list::new(len)?.0)
 }
 
-#[export]
+#[inline(always)]
+pub(super) fn known_size(list: Obj) -> Option<isize> {
+    Some(List::exact(list)?.len() as isize)
+}
+
+/// An item that has its mirror already.
+#[inline(always)]
+pub(super) fn known_item(list: Obj, index: isize) -> Option<Obj> {
+    match List::exact(list)? {
+        List::Managed(list) => list.get(index as usize),
+        List::Host(list) => ready_mirror((*containers::list_items(list).get(index as usize)?)?),
+    }
+}
+
+#[export(shortcut = known_size)]
 fn PyList_Size(list: Obj) -> Res<isize> {
     Ok(List::of(list, "PyList_Size")?.len() as isize)
 }
 
-#[export]
+#[export(shortcut = known_size)]
 fn PyList_GET_SIZE(list: Obj) -> Res<isize> {
     PyList_Size(list)
 }
 
-#[export]
+#[export(shortcut = known_item)]
 fn PyList_GetItem(list: Obj, index: isize) -> Res<Option<Obj>> {
     let list = List::of(list, "PyList_GetItem")?;
     if index as usize >= list.len() {
@@ -96,7 +116,7 @@ fn PyList_GetItem(list: Obj, index: isize) -> Res<Option<Obj>> {
     list.get(index as usize)
 }
 
-#[export]
+#[export(shortcut = known_item)]
 fn PyList_GET_ITEM(list: Obj, index: isize) -> Res<Option<Obj>> {
     PyList_GetItem(list, index)
 }

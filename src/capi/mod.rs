@@ -28,6 +28,7 @@ mod format;
 mod frames;
 mod functions;
 mod imports;
+mod interning;
 mod ints;
 mod iteration;
 mod lists;
@@ -50,6 +51,7 @@ mod tuples;
 mod types;
 mod unicode_errors;
 mod weak_references;
+mod wide_strings;
 
 pub(crate) use references::CHECKER;
 pub(crate) use system::copy_settings;

@@ -7,7 +7,13 @@ use crate::object::{dealloc, instance};
 #[unsafe(export_name = "_PyPy_Checker")]
 pub(crate) static mut CHECKER: abi::_PyCheckFunction = None;
 
-#[export]
+#[inline(always)]
+fn free_number(object: Obj) -> Option<()> {
+    // SAFETY: `Py_DECREF` calls `_Py_Dealloc` when the count reaches zero.
+    unsafe { dealloc::recycle_number(object) }.then_some(())
+}
+
+#[export(shortcut = free_number)]
 fn _Py_Dealloc(object: Obj) {
     // SAFETY: `Py_DECREF` calls this when the count reaches zero.
     unsafe { dealloc::dealloc(object) }

@@ -5,6 +5,7 @@ use super::iteration::c_type;
 use super::lists::{self, List};
 use super::objects::{known_len, leave_c, succeeded};
 use super::prelude::*;
+use super::tuples;
 use crate::host::{containers, names};
 use crate::object::list::{self, ManagedList};
 use crate::object::number;
@@ -22,12 +23,36 @@ fn mapping_table<'a>(ty: Ty) -> Option<&'a abi::PyMappingMethods> {
     unsafe { ty.tp_as_mapping.as_ref() }
 }
 
-#[export]
+/// The size of an exact tuple or list.
+#[inline(always)]
+fn known_size(sequence: Obj) -> Option<isize> {
+    if sequence.is(statics::TUPLE) {
+        tuples::known_size(sequence)
+    } else {
+        lists::known_size(sequence)
+    }
+}
+
+/// An item of an exact tuple or list, if it has its mirror already.
+#[inline(always)]
+fn known_item(sequence: Obj, index: isize) -> Option<Obj> {
+    match sequence.is(statics::TUPLE) {
+        true => tuples::known_item(sequence, index),
+        false => lists::known_item(sequence, index),
+    }
+}
+
+#[inline(always)]
+fn owned_item(sequence: Obj, index: isize) -> Option<Own> {
+    known_item(sequence, index).map(Obj::own)
+}
+
+#[export(shortcut = known_size)]
 fn PyObject_Size(object: Obj) -> Res<isize> {
     known_len(object).map_or_else(|| host!(PyObject_Size(object)), |len| Ok(len as isize))
 }
 
-#[export]
+#[export(shortcut = known_size)]
 fn PySequence_Size(object: Obj) -> Res<isize> {
     let known = known_len(object).filter(|_| !object.is_dict());
     known.map_or_else(|| host!(PySequence_Size(object)), |len| Ok(len as isize))
@@ -141,7 +166,7 @@ forwarded! {
     PySequence_Index(sequence: Obj, value: Obj) -> isize;
 }
 
-#[export]
+#[export(shortcut = owned_item)]
 fn PySequence_GetItem(sequence: Obj, index: isize) -> Res<Own> {
     if let Some(item) = local_item(sequence, index) {
         return Ok(item.own());
@@ -157,7 +182,7 @@ fn PySequence_GetItem(sequence: Obj, index: isize) -> Res<Own> {
 }
 
 /// Calls `sq_item` with the index as it is, even a negative one.
-#[export]
+#[export(shortcut = owned_item)]
 fn PySequence_ITEM(sequence: Obj, index: isize) -> Res<Own> {
     if let Some(item) = local_item(sequence, index).filter(|_| index >= 0) {
         return Ok(item.own());
@@ -219,16 +244,16 @@ fn PySequence_Fast(iterable: Obj, message: Option<&CStr>) -> Res<Own> {
     adopt(host!(PySequence_Fast(iterable, message.unwrap_or(c"object is not iterable")))?)
 }
 
-#[export]
+#[export(shortcut = known_size)]
 fn PySequence_Fast_GET_SIZE(sequence: Obj) -> Res<isize> {
     Tuple::of(sequence)
         .map_or_else(|| lists::PyList_Size(sequence), |tuple| Ok(tuple.len() as isize))
 }
 
-#[export]
+#[export(shortcut = known_item)]
 fn PySequence_Fast_GET_ITEM(sequence: Obj, index: isize) -> Res<Option<Obj>> {
     if sequence.is_tuple() {
-        super::tuples::PyTuple_GetItem(sequence, index)
+        tuples::PyTuple_GetItem(sequence, index)
     } else {
         lists::PyList_GetItem(sequence, index)
     }

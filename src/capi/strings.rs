@@ -4,9 +4,8 @@ use libc::wchar_t;
 
 use super::bytes::{is_private, replace, size, slice};
 use super::prelude::*;
-use crate::host::names;
+use crate::object::cell;
 use crate::object::text::{self, Chars, MAX_CHAR, Text};
-use crate::object::{OutOfMemory, cell, memory};
 
 #[inline]
 pub(super) fn as_text(object: Obj) -> Res<Text> {
@@ -148,45 +147,6 @@ fn PyUnicode_FromObject(object: Obj) -> Res<Own> {
     }
 }
 
-fn interned(text: Host) -> Res<Own> {
-    let mirror = from_host(*names::intern(text))?.own();
-    as_text(*mirror)?.mark_interned();
-    Ok(mirror)
-}
-
-#[export]
-fn PyUnicode_InternFromString(data: &CStr) -> Res<Own> {
-    interned(host!(PyUnicode_FromString(data))?)
-}
-
-/// Most strings that C interns have an equal already, so a temporary is copied and not paired.
-fn intern_text(text: Text) -> Res<Own> {
-    let is_temporary = is_private(text.obj()) && text.len() > 1;
-    let twin = || if is_temporary { crate::host::copy_text(text) } else { to_host(text.obj()) };
-    error::shielded(|| interned(twin()?))
-}
-
-/// As on CPython, a string that cannot be interned is left as it is, with no exception.
-#[export]
-fn PyUnicode_InternInPlace(place: &mut *mut PyObject) {
-    // SAFETY: C passes a reference that it owns.
-    let text =
-        unsafe { Obj::new(*place) }.filter(|object| object.is(statics::STR)).and_then(Text::of);
-    if let Some(text) = text.filter(|text| !text.is_interned())
-        && let Ok(interned) = intern_text(text)
-    {
-        // SAFETY: as above.
-        drop(unsafe { Own::swap(place, Some(interned)) });
-    }
-}
-
-#[export]
-fn PyUnicode_InternImmortal(place: &mut *mut PyObject) {
-    PyUnicode_InternInPlace(place);
-    // SAFETY: C passes a reference that it owns.
-    unsafe { Obj::new(*place) }.map(crate::host::start::pin);
-}
-
 /// A string of another length and the same width, with as many of its characters as fit.
 pub(super) fn resized(object: Own, len: usize) -> Res<Own> {
     let old = as_text(*object)?;
@@ -303,7 +263,7 @@ fn PyUnicode_CopyCharacters(
     Ok(count as isize)
 }
 
-#[export]
+#[export(shortcut = |object| Some(Text::of(object)?.len() as isize))]
 fn PyUnicode_GetLength(object: Obj) -> Res<isize> {
     Ok(as_text(object)?.len() as isize)
 }
@@ -324,83 +284,16 @@ fn PyUnicode_AsUTF8(object: Obj) -> Res<*const c_char> {
     Ok(utf8(object)?.as_ptr().cast())
 }
 
-#[export]
+#[inline(always)]
+fn ascii_data(object: Obj, len: Out<isize>) -> Option<*const c_char> {
+    let text = Text::of(object).filter(|text| text.is_ascii())?;
+    len.set(text.len() as isize);
+    Some(text.data().cast_const().cast())
+}
+
+#[export(shortcut = ascii_data)]
 fn PyUnicode_AsUTF8AndSize(object: Obj, len: Out<isize>) -> Res<*const c_char> {
     let encoded = utf8(object)?;
     len.set(encoded.len() as isize);
     Ok(encoded.as_ptr().cast())
-}
-
-/// Writes the characters, then a NUL, until `capacity` are written.
-///
-/// # Safety
-/// `target` has room for `capacity` characters.
-unsafe fn widen(text: Text, target: *mut u32, capacity: usize) {
-    for (index, character) in text.chars().iter().chain([0]).take(capacity).enumerate() {
-        // SAFETY: promised by the caller.
-        unsafe { target.add(index).write(character) };
-    }
-}
-
-#[export]
-fn PyUnicode_AsUCS4(
-    object: Obj,
-    target: *mut u32,
-    capacity: isize,
-    terminate: bool,
-) -> Res<*mut u32> {
-    let text = as_text(object)?;
-    if target.is_null() || capacity < 0 {
-        return bad_call("PyUnicode_AsUCS4");
-    }
-    let needed = text.len() + usize::from(terminate);
-    if needed > capacity as usize {
-        return fail!(PyExc_SystemError, "string is longer than the buffer");
-    }
-    // SAFETY: C passes room for `capacity` characters.
-    unsafe { widen(text, target, needed) };
-    Ok(target)
-}
-
-#[export]
-fn PyUnicode_AsUCS4Copy(object: Obj) -> Res<*mut u32> {
-    let needed = as_text(object)?.len() + 1;
-    let block = memory::raw_alloc(needed.checked_mul(size_of::<u32>()).ok_or(OutOfMemory)?)?;
-    PyUnicode_AsUCS4(object, block.as_ptr().cast(), needed as isize, true)
-}
-
-#[export]
-fn PyUnicode_AsWideChar(object: Obj, target: *mut wchar_t, capacity: isize) -> Res<isize> {
-    let text = as_text(object)?;
-    if target.is_null() {
-        return Ok(text.len() as isize + 1);
-    }
-    // SAFETY: C passes room for `capacity` characters.
-    unsafe { widen(text, target.cast(), capacity.max(0) as usize) };
-    Ok(capacity.min(text.len() as isize))
-}
-
-#[export]
-fn PyUnicode_AsWideCharString(object: Obj, len: Out<isize>) -> Res<*mut wchar_t> {
-    let text = as_text(object)?;
-    if !len.is_wanted() && text.chars().iter().any(|character| character == 0) {
-        return fail!(PyExc_ValueError, "embedded null character");
-    }
-    len.set(text.len() as isize);
-    Ok(PyUnicode_AsUCS4Copy(object)?.cast())
-}
-
-#[export]
-fn PyUnicode_AsUnicodeAndSize(object: Obj, len: Out<isize>) -> Res<*mut wchar_t> {
-    let text = as_text(object)?;
-    if text.wide().is_null() {
-        *text.wide() = PyUnicode_AsUCS4Copy(object)?.cast();
-    }
-    len.set(text.len() as isize);
-    Ok(*text.wide())
-}
-
-#[export]
-fn PyUnicode_AsUnicode(object: Obj) -> Res<*mut wchar_t> {
-    PyUnicode_AsUnicodeAndSize(object, Out::from(&mut 0))
 }

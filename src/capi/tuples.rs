@@ -15,12 +15,22 @@ fn PyTuple_New(len: isize) -> Res<Own> {
     Ok(tuple::unfilled(len)?.0)
 }
 
-#[export]
+#[inline(always)]
+pub(super) fn known_size(tuple: Obj) -> Option<isize> {
+    Some(Tuple::of(tuple)?.len() as isize)
+}
+
+#[inline(always)]
+pub(super) fn known_item(tuple: Obj, index: isize) -> Option<Obj> {
+    *Tuple::of(tuple)?.items().get(index as usize)?
+}
+
+#[export(shortcut = known_size)]
 fn PyTuple_Size(tuple: Obj) -> Res<isize> {
     Ok(as_tuple(tuple, "PyTuple_Size")?.len() as isize)
 }
 
-#[export]
+#[export(shortcut = known_item)]
 fn PyTuple_GetItem(tuple: Obj, index: isize) -> Res<Option<Obj>> {
     let item = as_tuple(tuple, "PyTuple_GetItem")?.items().get(index as usize);
     item.map_or_else(|| fail!(PyExc_IndexError, "tuple index out of range"), |item| Ok(*item))

@@ -38,6 +38,33 @@ enum Gil {
     Needed,
 }
 
+/// The families in which a function that takes and gives no object needs no GIL.
+const GIL_FREE: &[&str] = &[
+    "PyBuffer_",
+    "PyEval_",
+    "PyFloat_",
+    "PyGILState_",
+    "PyInterpreterState_",
+    "PyOS_",
+    "PySlice_",
+    "PyThread",
+    "PyTraceMalloc_",
+    "Py_",
+    "_PyPyGC_",
+    "_PyThreadState_",
+    "_PyTime_",
+    "_PyUnicode_Is",
+    "_PyUnicode_To",
+    "_Py_",
+];
+const NOT_GIL_FREE: &[&str] = &[
+    "PyBuffer_Release",
+    "PyOS_double_to_string",
+    "Py_EnterRecursiveCall",
+    "Py_LeaveRecursiveCall",
+    "Py_MakePendingCalls",
+];
+
 struct Functions {
     traits: Vec<Traits>,
     by_name: HashMap<&'static str, &'static Export>,
@@ -89,9 +116,7 @@ impl Traits {
             || starts(&["PyType_IsSubtype", "PyType_GetFlags", "Py_Is", "PySequence_Fast_"]);
         let gil = if is_macro || starts(&["PyMem_", "PyThread_tss_set", "Py_AddPendingCall"]) {
             Gil::Optional
-        } else if has_objects
-            || starts(&["PyErr_", "PyObject_", "PyArg_", "_PyArg_", "PyBuffer_Release"])
-        {
+        } else if has_objects || !starts(GIL_FREE) || starts(NOT_GIL_FREE) {
             Gil::Needed
         } else {
             Gil::Unneeded

@@ -10,10 +10,13 @@ use super::sites::{Place, Site};
 use super::{State, debts, quarantine};
 use crate::host::start::is_pinned;
 use crate::object::statics::STATIC_COUNT;
-use crate::object::{Obj, dealloc};
+use crate::object::{GilCell, Obj, dealloc};
 
 /// Functions that have returned an ordinary object which an earlier call took, as a `pop` does.
 static MOVERS: State<HashSet<Place>> = State::new();
+
+/// Whether the user wants to hear of what a module's set-up leaks.
+pub(super) static REPORTS_SET_UP: GilCell<bool> = GilCell::new(false);
 
 /// A function returns a reference that an earlier call took. It either moves that out of C's
 /// memory, or leaves the pointer there without one.
@@ -64,10 +67,12 @@ fn unexplained(object: Obj, account: &mut Account, pointers: Pointers) -> isize 
 /// Writes off what a module's set-up keeps for good. That happens once, so it cannot pile up.
 pub(super) fn forgive_import() {
     for (object, pointers) in survey(|account| account.takes.iter().any(|take| take.at_import)) {
+        let mut written_off = Vec::new();
         ledger::edit(object, |account| {
             let mut lost = unexplained(object, account, pointers).max(0);
             for take in account.takes.iter_mut().filter(|take| take.at_import) {
                 let forgiven = lost.min(take.count as isize);
+                written_off.extend((forgiven > 0).then_some((take.site, forgiven)));
                 (take.count, take.at_import) = (take.count - forgiven as u32, false);
                 take.is_old = true;
                 lost -= forgiven;
@@ -75,6 +80,12 @@ pub(super) fn forgive_import() {
             }
             account.takes.retain(|take| take.count > 0);
         });
+        // A static object cannot be freed, so a spare reference to it is no leak.
+        if REPORTS_SET_UP.get() && !is_pinned(object) {
+            for (site, count) in written_off {
+                faults::report(Kind::Leak, Some(object), &[("taken", site)], count);
+            }
+        }
     }
 }
 

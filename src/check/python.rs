@@ -11,7 +11,7 @@ use pyo3::types::{PyDict, PyList};
 use super::describe::Description;
 use super::paths::{self, Root};
 use super::sites::Site;
-use super::{failing, faults, ledger, libraries, quarantine, schedule, symbols};
+use super::{failing, faults, leaks, ledger, libraries, quarantine, schedule, symbols};
 use crate::host::cycles::survey::Entity;
 use crate::host::record::{borrow, lift, lift_object};
 use crate::host::{Host, error};
@@ -20,7 +20,8 @@ use crate::object::{observer, world};
 
 /// Turns the checker on, for the rest of the process.
 #[pyfunction]
-fn start_checker() -> PyResult<()> {
+#[pyo3(signature = (reports_set_up = false))]
+fn start_checker(reports_set_up: bool) -> PyResult<()> {
     if observer::is_on() {
         return Ok(());
     }
@@ -29,6 +30,7 @@ fn start_checker() -> PyResult<()> {
             "the checker must be on before the bridge starts; use `cagelink run --check`",
         ));
     }
+    leaks::REPORTS_SET_UP.set(reports_set_up);
     super::start();
     Ok(())
 }

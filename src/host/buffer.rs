@@ -7,7 +7,8 @@ use std::ffi::{c_int, c_void};
 use std::mem::offset_of;
 use std::ptr::null_mut;
 
-use super::entry::{self, Arg};
+use super::arguments::Arg;
+use super::entry;
 use super::shapes::{OPAQUE, Shape};
 use super::thunk::{self, Unused};
 use super::{HostRef, Raised, Res, error, fail, sys, to_host};

@@ -5,28 +5,22 @@ use super::{
     HostRef, Res, buffer, capsule, datetime, descriptor, frame, from_host, function, module, sys,
     types,
 };
-use crate::abi;
-use crate::object::{Ty, statics};
+use crate::abi::{self, PyTypeObject};
+use crate::object::Ty;
+use crate::object::statics::{self, static_types};
 
 /// Defines each type's mirror under its link name, and lists it with its twin.
 macro_rules! builtin_types {
     (
         defined elsewhere { $($known:ident = $known_symbol:ident,)* }
-        $($prefix:literal { $($constant:ident = $symbol:ident $(as $tail:literal)?,)* })*
+        $($constant:ident = $symbol:ident $(as $link:literal)?,)*
     ) => {
-        $($(
-            #[allow(non_upper_case_globals)]
-            #[unsafe(export_name = builtin_types!(@link $prefix $symbol $($tail)?))]
-            // SAFETY: all of a type's fields are integers or nullable pointers.
-            static mut $symbol: abi::PyTypeObject = unsafe { std::mem::zeroed() };
-            // SAFETY: the static lives for ever.
-            pub(crate) const $constant: Ty = unsafe { Ty::new_unchecked(&raw mut $symbol) };
-        )*)*
+        static_types! { $($constant = $symbol $(as $link)?,)* }
 
         mod twin {
             unsafe extern "C" {
                 $(pub(super) static mut $known_symbol: super::sys::PyTypeObject;)*
-                $($(pub(super) static mut $symbol: super::sys::PyTypeObject;)*)*
+                $(pub(super) static mut $symbol: super::sys::PyTypeObject;)*
             }
         }
 
@@ -34,12 +28,10 @@ macro_rules! builtin_types {
         pub(super) fn types() -> Vec<(Ty, *mut sys::PyTypeObject)> {
             vec![
                 $((statics::$known, &raw mut twin::$known_symbol),)*
-                $($(($constant, &raw mut twin::$symbol),)*)*
+                $(($constant, &raw mut twin::$symbol),)*
             ]
         }
     };
-    (@link $prefix:literal $symbol:ident) => { concat!($prefix, stringify!($symbol)) };
-    (@link $prefix:literal $symbol:ident $tail:literal) => { concat!($prefix, $tail) };
 }
 
 builtin_types! {
@@ -55,76 +47,72 @@ builtin_types! {
         LIST = PyList_Type,
         DICT = PyDict_Type,
     }
-    "Py" {
-        ASYNC_GENERATOR = PyAsyncGen_Type,
-        BYTE_ARRAY = PyByteArray_Type,
-        BYTE_ARRAY_ITERATOR = PyByteArrayIter_Type,
-        BYTES_ITERATOR = PyBytesIter_Type,
-        C_FUNCTION = PyCFunction_Type,
-        C_METHOD = PyCMethod_Type,
-        CALL_ITERATOR = PyCallIter_Type,
-        CAPSULE = PyCapsule_Type,
-        CELL = PyCell_Type,
-        CLASS_METHOD = PyClassMethod_Type,
-        CLASS_METHOD_DESCRIPTOR = PyClassMethodDescr_Type,
-        CODE = PyCode_Type,
-        COMPLEX = PyComplex_Type,
-        CONTEXT = PyContext_Type,
-        CONTEXT_TOKEN = PyContextToken_Type,
-        CONTEXT_VARIABLE = PyContextVar_Type,
-        COROUTINE = PyCoro_Type,
-        DICT_ITEM_ITERATOR = PyDictIterItem_Type,
-        DICT_ITEM_REVERSE_ITERATOR = PyDictRevIterItem_Type,
-        DICT_ITEMS = PyDictItems_Type,
-        DICT_KEY_ITERATOR = PyDictIterKey_Type,
-        DICT_KEY_REVERSE_ITERATOR = PyDictRevIterKey_Type,
-        DICT_KEYS = PyDictKeys_Type,
-        DICT_PROXY = PyDictProxy_Type,
-        DICT_VALUE_ITERATOR = PyDictIterValue_Type,
-        DICT_VALUE_REVERSE_ITERATOR = PyDictRevIterValue_Type,
-        DICT_VALUES = PyDictValues_Type,
-        ELLIPSIS = PyEllipsis_Type,
-        ENUMERATE = PyEnum_Type,
-        FILTER = PyFilter_Type,
-        FRAME = PyFrame_Type,
-        FROZEN_SET = PyFrozenSet_Type,
-        FUNCTION = PyFunction_Type,
-        GENERATOR = PyGen_Type,
-        GENERIC_ALIAS = Py_GenericAliasType,
-        GETSET_DESCRIPTOR = PyGetSetDescr_Type,
-        INSTANCE_METHOD = PyInstanceMethod_Type,
-        LIST_ITERATOR = PyListIter_Type,
-        LIST_REVERSE_ITERATOR = PyListRevIter_Type,
-        LONG_RANGE_ITERATOR = PyLongRangeIter_Type,
-        MAP = PyMap_Type,
-        MEMBER_DESCRIPTOR = PyMemberDescr_Type,
-        MEMORY_VIEW = PyMemoryView_Type,
-        METHOD = PyMethod_Type,
-        METHOD_DESCRIPTOR = PyMethodDescr_Type,
-        MODULE = PyModule_Type,
-        MODULE_DEF = PyModuleDef_Type,
-        ORDERED_DICT = PyODict_Type,
-        PROPERTY = PyProperty_Type,
-        RANGE = PyRange_Type,
-        RANGE_ITERATOR = PyRangeIter_Type,
-        REVERSED = PyReversed_Type,
-        SEQUENCE_ITERATOR = PySeqIter_Type,
-        SET = PySet_Type,
-        SET_ITERATOR = PySetIter_Type,
-        SLICE = PySlice_Type,
-        STATIC_METHOD = PyStaticMethod_Type,
-        STR_ITERATOR = PyUnicodeIter_Type,
-        SUPER = PySuper_Type,
-        TRACEBACK = PyTraceBack_Type,
-        TUPLE_ITERATOR = PyTupleIter_Type,
-        WRAPPER_DESCRIPTOR = PyWrapperDescr_Type,
-        ZIP = PyZip_Type,
-    }
-    "_Py" {
-        WEAK_CALLABLE_PROXY = _PyWeakref_CallableProxyType as "PyWeakref_CallableProxyType",
-        WEAK_PROXY = _PyWeakref_ProxyType as "PyWeakref_ProxyType",
-        WEAK_REFERENCE = _PyWeakref_RefType as "PyWeakref_RefType",
-    }
+    ASYNC_GENERATOR = PyAsyncGen_Type,
+    BYTE_ARRAY = PyByteArray_Type,
+    BYTE_ARRAY_ITERATOR = PyByteArrayIter_Type,
+    BYTES_ITERATOR = PyBytesIter_Type,
+    C_FUNCTION = PyCFunction_Type,
+    C_METHOD = PyCMethod_Type,
+    CALL_ITERATOR = PyCallIter_Type,
+    CAPSULE = PyCapsule_Type,
+    CELL = PyCell_Type,
+    CLASS_METHOD = PyClassMethod_Type,
+    CLASS_METHOD_DESCRIPTOR = PyClassMethodDescr_Type,
+    CODE = PyCode_Type,
+    COMPLEX = PyComplex_Type,
+    CONTEXT = PyContext_Type,
+    CONTEXT_TOKEN = PyContextToken_Type,
+    CONTEXT_VARIABLE = PyContextVar_Type,
+    COROUTINE = PyCoro_Type,
+    DICT_ITEM_ITERATOR = PyDictIterItem_Type,
+    DICT_ITEM_REVERSE_ITERATOR = PyDictRevIterItem_Type,
+    DICT_ITEMS = PyDictItems_Type,
+    DICT_KEY_ITERATOR = PyDictIterKey_Type,
+    DICT_KEY_REVERSE_ITERATOR = PyDictRevIterKey_Type,
+    DICT_KEYS = PyDictKeys_Type,
+    DICT_PROXY = PyDictProxy_Type,
+    DICT_VALUE_ITERATOR = PyDictIterValue_Type,
+    DICT_VALUE_REVERSE_ITERATOR = PyDictRevIterValue_Type,
+    DICT_VALUES = PyDictValues_Type,
+    ELLIPSIS = PyEllipsis_Type,
+    ENUMERATE = PyEnum_Type,
+    FILTER = PyFilter_Type,
+    FRAME = PyFrame_Type,
+    FROZEN_SET = PyFrozenSet_Type,
+    FUNCTION = PyFunction_Type,
+    GENERATOR = PyGen_Type,
+    GENERIC_ALIAS = Py_GenericAliasType,
+    GETSET_DESCRIPTOR = PyGetSetDescr_Type,
+    INSTANCE_METHOD = PyInstanceMethod_Type,
+    LIST_ITERATOR = PyListIter_Type,
+    LIST_REVERSE_ITERATOR = PyListRevIter_Type,
+    LONG_RANGE_ITERATOR = PyLongRangeIter_Type,
+    MAP = PyMap_Type,
+    MEMBER_DESCRIPTOR = PyMemberDescr_Type,
+    MEMORY_VIEW = PyMemoryView_Type,
+    METHOD = PyMethod_Type,
+    METHOD_DESCRIPTOR = PyMethodDescr_Type,
+    MODULE = PyModule_Type,
+    MODULE_DEF = PyModuleDef_Type,
+    ORDERED_DICT = PyODict_Type,
+    PROPERTY = PyProperty_Type,
+    RANGE = PyRange_Type,
+    RANGE_ITERATOR = PyRangeIter_Type,
+    REVERSED = PyReversed_Type,
+    SEQUENCE_ITERATOR = PySeqIter_Type,
+    SET = PySet_Type,
+    SET_ITERATOR = PySetIter_Type,
+    SLICE = PySlice_Type,
+    STATIC_METHOD = PyStaticMethod_Type,
+    STR_ITERATOR = PyUnicodeIter_Type,
+    SUPER = PySuper_Type,
+    TRACEBACK = PyTraceBack_Type,
+    TUPLE_ITERATOR = PyTupleIter_Type,
+    WRAPPER_DESCRIPTOR = PyWrapperDescr_Type,
+    ZIP = PyZip_Type,
+    WEAK_CALLABLE_PROXY = _PyWeakref_CallableProxyType as "_PyPyWeakref_CallableProxyType",
+    WEAK_PROXY = _PyWeakref_ProxyType as "_PyPyWeakref_ProxyType",
+    WEAK_REFERENCE = _PyWeakref_RefType as "_PyPyWeakref_RefType",
 }
 
 /// The shape that a host type gives its mirrors, where it is not that of its base.

@@ -5,7 +5,8 @@ use std::ptr::null_mut;
 use super::{Host, HostRef, Res, from_host, host_raw, sys, to_host};
 use crate::object::{Obj, list, twins};
 
-fn or_none(item: Option<Obj>) -> Res<Host> {
+/// The twin of an item, with `None` for one that is not filled in.
+pub(super) fn or_none(item: Option<Obj>) -> Res<Host> {
     item.map_or_else(|| Ok(HostRef::none().own()), to_host)
 }
 

@@ -4,7 +4,8 @@ use std::ffi::{CStr, c_int, c_void};
 use std::mem::offset_of;
 use std::ptr::null_mut;
 
-use super::entry::{self, Arg};
+use super::arguments::Arg;
+use super::entry;
 use super::inbound::Importer;
 use super::shapes::{OPAQUE, Shape};
 use super::{

@@ -1,7 +1,5 @@
 //! Docstrings that C writes into a type, function or descriptor that it was given as an argument.
 
-use std::ffi::c_ulong;
-
 use super::builtins::{
     C_FUNCTION, C_METHOD, CLASS_METHOD_DESCRIPTOR, GETSET_DESCRIPTOR, METHOD_DESCRIPTOR,
 };
@@ -9,19 +7,11 @@ use super::{HostRef, descriptor, error, sys, thunk, types};
 use crate::abi;
 use crate::object::{Obj, cell};
 
-/// Marks the types of functions and descriptors. CPython does not use this bit of `tp_flags`.
-const HAS_DEFINITION: c_ulong = 1 << 15;
-
 pub(super) fn mark_types() {
     for ty in [C_FUNCTION, C_METHOD, METHOD_DESCRIPTOR, CLASS_METHOD_DESCRIPTOR, GETSET_DESCRIPTOR]
     {
-        ty.edit(|ty| ty.tp_flags |= HAS_DEFINITION);
+        ty.edit(|ty| ty.tp_flags |= cell::HAS_DEFINITION);
     }
-}
-
-#[inline(always)]
-pub(super) fn has_doc(mirror: Obj) -> bool {
-    mirror.ty().has(HAS_DEFINITION | abi::Py_TPFLAGS_TYPE_SUBCLASS)
 }
 
 /// Gives the twin the mirror's doc, if an extension defines the object.

@@ -4,7 +4,7 @@
 //! costs no stack. Managed items are dropped only once all is done: a failure loses nothing.
 
 use super::inbound::{pair, unpair};
-use super::{Host, HostRef, Res, containers, host, outbound, proxy, sys};
+use super::{Host, HostRef, Raised, Res, containers, host, outbound, proxy, sys};
 use crate::object::dict::ManagedDict;
 use crate::object::list::ManagedList;
 use crate::object::observer;
@@ -36,6 +36,31 @@ pub(super) fn is_container(mirror: Obj) -> bool {
 }
 
 pub(super) fn run(mirror: Obj, doomed: bool) -> Res<Host> {
+    match Tuple::of(mirror).filter(|tuple| doomed && is_flat(*tuple)) {
+        Some(tuple) => copy_flat(tuple),
+        None => run_in_full(mirror, doomed),
+    }
+}
+
+/// Whether a tuple is filled, and with nothing that has yet to escape or be given a proxy.
+#[inline(always)]
+fn is_flat(tuple: Tuple) -> bool {
+    let is_leaf = |item: Obj| cell::is_atom(item) || cell::twin_of(item).is_some();
+    tuple.items().iter().all(|item| item.is_some_and(is_leaf))
+}
+
+/// The commonest escape, a function's several results, needs no work list.
+#[inline(always)]
+fn copy_flat(tuple: Tuple) -> Res<Host> {
+    let copy = |item: &Option<Obj>| {
+        let item = item.ok_or(Raised)?;
+        outbound::doomed_number(item).unwrap_or_else(|| outbound::parting_twin(item))
+    };
+    Host::tuple(tuple.items().iter().map(copy))
+}
+
+#[inline(never)]
+fn run_in_full(mirror: Obj, doomed: bool) -> Res<Host> {
     let mut escape = Escape::default();
     let result = escape.all(mirror, doomed);
     for mirror in escape.paired {

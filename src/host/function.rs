@@ -7,7 +7,8 @@ use std::ffi::{CStr, c_int};
 use std::mem::{offset_of, transmute};
 use std::ptr::null_mut;
 
-use super::entry::{self, Arg, Args};
+use super::arguments::{Arg, Args};
+use super::entry;
 use super::inbound::Importer;
 use super::shapes::{OPAQUE, Shape};
 use super::thunk::{self, Unused};
@@ -31,10 +32,11 @@ pub(super) const FAST_KEYWORDS: c_int = abi::METH_FASTCALL | abi::METH_KEYWORDS;
 const FAST_METHOD: c_int = FAST_KEYWORDS | abi::METH_METHOD;
 
 /// Each of C's conventions, with the host convention and the handler that serve it.
-fn conventions() -> [(c_int, c_int, usize); 7] {
+fn conventions() -> [(c_int, c_int, usize); 8] {
     [
-        (abi::METH_NOARGS, abi::METH_NOARGS, at_most_one as *const () as usize),
-        (abi::METH_O, abi::METH_O, at_most_one as *const () as usize),
+        (abi::METH_NOARGS, abi::METH_NOARGS, no_arguments as *const () as usize),
+        (abi::METH_NOARGS, abi::METH_FASTCALL, fast_no_arguments as *const () as usize),
+        (abi::METH_O, abi::METH_O, one_argument as *const () as usize),
         (abi::METH_VARARGS, abi::METH_FASTCALL, varargs as *const () as usize),
         (VARARGS_KEYWORDS, FAST_KEYWORDS, varargs_keywords as *const () as usize),
         (abi::METH_FASTCALL, abi::METH_FASTCALL, fast as *const () as usize),
@@ -45,7 +47,13 @@ fn conventions() -> [(c_int, c_int, usize); 7] {
 
 /// The words of the host's definition for one of C's.
 pub(crate) fn host_row(def: &PyMethodDef) -> Res<[usize; 4]> {
-    let served = conventions().into_iter().find(|entry| entry.0 == def.ml_flags & CONVENTION);
+    row(def, None)
+}
+
+/// As [`host_row`], with the `preferred` host convention if that can serve.
+fn row(def: &PyMethodDef, preferred: Option<c_int>) -> Res<[usize; 4]> {
+    let serving = conventions().into_iter().filter(|entry| entry.0 == def.ml_flags & CONVENTION);
+    let served = serving.min_by_key(|entry| Some(entry.1) != preferred);
     let Some((_, convention, handler)) = served else {
         return fail!(PyExc_SystemError, "{}() method: bad call flags", name(def));
     };
@@ -84,6 +92,17 @@ pub(crate) fn new(
     host!(PyCMethod_New(host_def(def)?, receiver, module, class))
 }
 
+/// Makes a function of a module.
+///
+/// The interpreter has no specialised call for a function without arguments, so that is declared
+/// as one that takes any. From Python 3.13 on, this would cost it its signature.
+pub(super) fn new_in_module(def: &PyMethodDef, module: Obj, name: Obj) -> Res<Host> {
+    let is_plain = cfg!(not(Py_3_13)) && module.is(super::builtins::MODULE);
+    let row = row(def, is_plain.then_some(abi::METH_FASTCALL))?;
+    let def = persist::table::<sys::PyMethodDef, 4>(std::iter::once(row));
+    host!(PyCFunction_NewEx(def, module, name))
+}
+
 fn name(def: &PyMethodDef) -> String {
     // SAFETY: a definition's name is a C string.
     unsafe { CStr::from_ptr(def.ml_name) }.to_string_lossy().into_owned()
@@ -100,7 +119,52 @@ macro_rules! invoke {
     }};
 }
 
-unsafe extern "C" fn at_most_one(
+unsafe extern "C" fn no_arguments(
+    receiver: Theirs,
+    _: Unused,
+    _: Unused,
+    _: Unused,
+    _: Unused,
+    def: &PyMethodDef,
+) -> Theirs {
+    // SAFETY: the host calls by the convention that `conventions` pairs with this handler.
+    entry::enter_for_object(|| unsafe {
+        let receiver = Arg::new(receiver)?;
+        invoke!(def(receiver.ptr() => Ours, null_mut() => Ours))
+    })
+}
+
+unsafe extern "C" fn fast_no_arguments(
+    module: HostRef,
+    values: *const Theirs,
+    count: usize,
+    a: Unused,
+    b: Unused,
+    def: &PyMethodDef,
+) -> Theirs {
+    if count != 0 {
+        return refuse_arguments(module, values, count, def);
+    }
+    // SAFETY: the other handler reads only the receiver and the definition.
+    unsafe { no_arguments(module.ptr(), a, b, a, b, def) }
+}
+
+/// Has the host raise its own error for arguments to a function that takes none.
+#[cold]
+extern "C" fn refuse_arguments(
+    module: HostRef,
+    values: *const Theirs,
+    count: usize,
+    def: &PyMethodDef,
+) -> Theirs {
+    entry::enter_for_object(|| {
+        let name = host!(PyModule_GetNameObject(module)).inspect_err(|_| error::clear()).ok();
+        let strict = host!(PyCFunction_NewEx(host_def(def)?, module, name))?;
+        host!(PyObject_Vectorcall(strict, values, count, None::<Host>))
+    })
+}
+
+unsafe extern "C" fn one_argument(
     receiver: Theirs,
     argument: Theirs,
     _: Unused,
@@ -125,10 +189,9 @@ unsafe extern "C" fn varargs(
 ) -> Theirs {
     // SAFETY: the host calls by the convention that `conventions` pairs with this handler.
     entry::enter_for_object(|| unsafe {
-        let (receiver, mut args) = (Arg::new(receiver)?, Args::default());
-        args.add(values, count as usize)?;
-        let positional = tuple::new(args.as_slice().iter().copied())?;
-        invoke!(def(receiver.ptr() => Ours, positional.ptr() => Ours))
+        let receiver = Arg::new(receiver)?;
+        let call = |args, _| invoke!(def(receiver.ptr() => Ours, args => Ours));
+        with_tuple_and_dict(values, count as usize, null_mut(), call)
     })
 }
 
@@ -165,7 +228,7 @@ pub(super) unsafe fn with_tuple_and_dict(
     // SAFETY: promised by the caller.
     let (mut args, names) = (Args::default(), unsafe { keyword_names(names) });
     // SAFETY: as above.
-    unsafe { args.add(values, count + names.len()) }?;
+    unsafe { args.fill(values, count + names.len()) }?;
     let (positional, named) = args.as_slice().split_at(count);
     let positional = tuple::new(positional.iter().copied())?;
     let keywords = (!names.is_empty()).then(|| keyword_dict(names, named)).transpose()?;
@@ -203,7 +266,7 @@ unsafe extern "C" fn fast(
     // SAFETY: the host calls by the convention that `conventions` pairs with this handler.
     entry::enter_for_object(|| unsafe {
         let (receiver, mut args) = (Arg::new(receiver)?, Args::default());
-        args.add(values, count as usize)?;
+        args.fill(values, count as usize)?;
         invoke!(def(receiver.ptr() => Ours, args.ptr() => *const Ours, count => isize))
     })
 }
@@ -222,7 +285,7 @@ pub(super) unsafe fn with_vector(
     // SAFETY: promised by the caller.
     unsafe {
         let mut args = Args::default();
-        args.add(values, count + keyword_names(names).len())?;
+        args.fill(values, count + keyword_names(names).len())?;
         let names = Arg::new(names)?;
         call(args.ptr(), names.ptr())
     }

@@ -2,10 +2,13 @@
 
 use super::{Host, HostRef, Raised, Res, error, instance_dict, shapes, sys, types};
 use crate::object::text::{self, Chars, Text};
-use crate::object::{Obj, Own, Ty, bytes, cell, instance, loose, number, tuple, twins, world};
+use crate::object::{
+    Obj, Own, Ty, bytes, cell, instance, loose, number, statics, tuple, twins, world,
+};
 
 /// A longer string is read in place instead of being copied.
 const COPY_LIMIT: usize = 96;
+const HEADER: isize = size_of::<crate::abi::PyObject>() as isize;
 
 /// The mirror of a host object, valid for as long as anything else holds that object.
 #[inline(always)]
@@ -19,7 +22,9 @@ pub(crate) fn from_host(object: HostRef) -> Res<Obj> {
 /// The mirror of a host type.
 #[inline]
 pub(crate) fn type_from_host(ty: HostRef) -> Res<Ty> {
-    from_host(ty)?.as_type().map_or_else(|| error::bad_call("a type slot"), Ok)
+    let is_settled = |mirror: &Obj| mirror.is(statics::TYPE) && !world::is_queued(*mirror);
+    let mirror = twins::find(ty.twin()).filter(is_settled).map_or_else(|| from_host(ty), Ok)?;
+    mirror.as_type().map_or_else(|| error::bad_call("a type slot"), Ok)
 }
 
 /// Takes a new reference from the host and gives one to C.
@@ -31,6 +36,12 @@ pub(crate) fn adopt(object: Host) -> Res<Own> {
         return Ok(from_host(*object)?.own());
     }
     number_atom(*object, true)?.map_or_else(|| adopt_sole(*object, true), Ok)
+}
+
+/// The mirror that a host object already has, if C can have it as it is.
+#[inline(always)]
+pub(crate) fn ready_mirror(object: HostRef) -> Option<Obj> {
+    twins::find_ready(object.twin()).ok()?
 }
 
 /// The mirror that a host object already has.
@@ -104,9 +115,39 @@ fn import_other(object: HostRef) -> Res<Obj> {
 
 #[inline(never)]
 fn import_compound(object: HostRef) -> Res<Obj> {
-    let mut importer = Importer::default();
-    let mirror = importer.start(object, false);
-    importer.finish(mirror).map(|mirror| *mirror)
+    import_whole(object, false).map(|mirror| *mirror)
+}
+
+/// Makes the mirror of an object that is no atom. One that is `sole` has no other owner.
+#[inline(always)]
+fn import_whole(object: HostRef, sole: bool) -> Res<Own> {
+    let (mirror, is_blank) = blank_mirror(object, sole)?;
+    if is_blank { Importer::complete(mirror) } else { Ok(mirror) }
+}
+
+/// Makes and pairs a mirror, and says whether it has fields that are still to be filled.
+fn blank_mirror(object: HostRef, sole: bool) -> Res<(Own, bool)> {
+    if object.type_has(sys::Py_TPFLAGS_TYPE_SUBCLASS) {
+        return Ok((error::aside(|| types::mirror::import(object))?, false));
+    }
+    let ty = type_from_host(object.ty())?;
+    types::keep_current(ty)?;
+    let shape = shapes::of(ty);
+    let items = || (shape.items)(object);
+    let mirror = match ty.tp_alloc.filter(|_| !ty.is_host_only()) {
+        // SAFETY: a type's allocator returns a new reference, or null with an exception.
+        Some(alloc) => unsafe { Own::new(alloc(ty.ptr(), items() as isize)) }.ok_or(Raised)?,
+        None if ty.can_be_loose() && ty.tp_basicsize == HEADER => instance::opaque(ty)?,
+        None if ty == statics::TUPLE => tuple::unfilled(items())?.0,
+        None => instance::zeroed(ty, items())?,
+    };
+    if sole && ty.can_be_loose() {
+        twins::insert(object.twin(), *mirror, cell::needs_care(*mirror))?;
+        loose::hold(*mirror, object.own().leak().twin());
+    } else {
+        pair(*mirror, object)?;
+    }
+    Ok((mirror, shape.fill.is_some() || ty.tp_dictoffset != 0))
 }
 
 #[inline(always)]
@@ -249,13 +290,10 @@ fn adopt_sole(object: HostRef, outermost: bool) -> Res<Own> {
     if let Some(mirror) = atom(object, false)? {
         return Ok(pair_atom(mirror, object)?.own());
     }
-    let mut importer = Importer::default();
-    let mirror = importer.start(object, true);
-    importer.finish(mirror)
+    import_whole(object, true)
 }
 
 /// Makes mirrors whose fields refer to other mirrors, to any depth, without recursion.
-#[derive(Default)]
 pub(crate) struct Importer {
     /// Mirrors that are paired, in the order that their fields are filled.
     started: smallvec::SmallVec<[Own; 2]>,
@@ -269,7 +307,7 @@ impl Importer {
         }
         match atom(object, false)? {
             Some(mirror) => Ok(pair_atom(mirror, object)?.own()),
-            None => self.start(object, false),
+            None => self.start(object),
         }
     }
 
@@ -286,43 +324,23 @@ impl Importer {
         Ok(())
     }
 
-    fn start(&mut self, object: HostRef, sole: bool) -> Res<Own> {
-        if object.type_has(sys::Py_TPFLAGS_TYPE_SUBCLASS) {
-            return error::aside(|| types::mirror::import(object));
-        }
-        let ty = type_from_host(object.ty())?;
-        types::keep_current(ty)?;
-        let shape = shapes::of(ty);
-        let items = (shape.items)(object);
-        let mirror = match ty.tp_alloc.filter(|_| !ty.is_host_only()) {
-            // SAFETY: a type's allocator returns a new reference, or null with an exception.
-            Some(alloc) => unsafe { Own::new(alloc(ty.ptr(), items as isize)) }.ok_or(Raised)?,
-            None if items == 0 && ty == crate::object::statics::TUPLE => tuple::unfilled(0)?.0,
-            None => instance::zeroed(ty, items)?,
-        };
-        if sole && ty.can_be_loose() {
-            twins::insert(object.twin(), *mirror, cell::can_go_stale(*mirror))?;
-            loose::hold(*mirror, object.own().leak().twin());
-        } else {
-            pair(*mirror, object)?;
-        }
-        if shape.fill.is_some() || ty.tp_dictoffset != 0 {
+    fn start(&mut self, object: HostRef) -> Res<Own> {
+        let (mirror, is_blank) = blank_mirror(object, false)?;
+        if is_blank {
             self.started.push(mirror.clone());
         }
         Ok(mirror)
     }
 
-    /// Fills every mirror that was started. If that fails, none of them is left paired.
-    #[inline]
-    fn finish(mut self, result: Res<Own>) -> Res<Own> {
-        if self.started.is_empty() {
-            return result;
-        }
-        let result = result.and_then(|mirror| error::aside(|| self.fill_all()).map(|()| mirror));
+    /// Fills a blank mirror and all that it leads to. If that fails, none of them is left paired.
+    #[inline(never)]
+    fn complete(mirror: Own) -> Res<Own> {
+        let mut importer = Self { started: smallvec::smallvec![mirror.clone()] };
+        let result = error::aside(|| importer.fill_all());
         if result.is_err() {
-            self.started.iter().for_each(|mirror| drop(unpair(**mirror)));
+            importer.started.iter().for_each(|mirror| drop(unpair(**mirror)));
         }
-        result
+        result.map(|()| mirror)
     }
 
     fn fill_all(&mut self) -> Res<()> {

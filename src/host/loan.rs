@@ -6,8 +6,7 @@
 use super::inbound::pair;
 use super::{Host, HostRef, Res, error, outbound, to_host};
 use crate::object::cell::{self, Cell};
-use crate::object::statics::{FLOAT, INT};
-use crate::object::{Obj, twins};
+use crate::object::{Obj, number, twins};
 
 /// The twin of an argument. The caller holds the mirror until this is dropped.
 pub(crate) struct Loan {
@@ -19,7 +18,7 @@ pub(crate) struct Loan {
 impl Loan {
     #[inline(always)]
     pub(crate) fn new(mirror: Obj) -> Res<Self> {
-        if (mirror.is(INT) || mirror.is(FLOAT)) && Cell::of(mirror).is_none() {
+        if number::is_exact(mirror) && Cell::of(mirror).is_none() {
             return Self::of_number(mirror);
         }
         Ok(Self { twin: to_host(mirror)?, lender: None })

@@ -3,6 +3,7 @@
 //! [`from_host`] and [`adopt`] give C its view of a host object. [`to_host`] and [`into_host`] go
 //! the other way. Errors live in the host's per-thread indicator; [`Raised`] says that one is set.
 
+mod arguments;
 pub(crate) mod buffer;
 pub(crate) mod builtins;
 pub(crate) mod call;

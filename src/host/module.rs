@@ -79,7 +79,7 @@ pub(crate) unsafe fn add_functions(module: Obj, name: Obj, functions: *mut PyMet
         host!(PyObject_SetAttrString(
             module,
             def.ml_name,
-            function::new(def, Some(module), Some(name), None)?
+            function::new_in_module(def, module, name)?
         ))?;
     }
     Ok(())

@@ -48,7 +48,13 @@ fn from_host_int(int: Res<Host>) -> Res<Own> {
 /// The value of an int if it fits in `T`, and otherwise whatever `convert` makes of the object.
 #[inline(always)]
 pub(crate) fn to_integer<T: TryFrom<i64>>(object: Obj, convert: impl FnOnce() -> Res<T>) -> Res<T> {
-    number::int_value(object).and_then(|value| T::try_from(value).ok()).map_or_else(convert, Ok)
+    fitting(object).map_or_else(convert, Ok)
+}
+
+/// The value of an exact int that fits in its mirror and in `T`.
+#[inline(always)]
+pub(crate) fn fitting<T: TryFrom<i64>>(object: Obj) -> Option<T> {
+    T::try_from(number::int_value(object)?).ok()
 }
 
 /// As `PyLong_AsLong`.

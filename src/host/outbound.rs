@@ -22,12 +22,22 @@ pub(crate) fn to_host(mirror: Obj) -> Res<Host> {
 /// If that was the only reference, the mirror is about to die and is not paired with its copy.
 #[inline(always)]
 pub(crate) fn into_host(mirror: Own) -> Res<Host> {
-    if let Some(twin) = doomed_number(*mirror) {
-        return twin;
+    match Cell::of(*mirror).map(Cell::twin) {
+        Some(Some(twin)) if mirror.ty().tp_dictoffset == 0 => {
+            // The link keeps the count above zero.
+            mirror.leak().adjust_count(-1);
+            Ok(HostRef::from(twin).own())
+        }
+        _ => doomed_number(*mirror).unwrap_or_else(|| parting_twin(*mirror)),
     }
-    match known(*mirror)? {
+}
+
+/// The twin of a mirror that one of its holders is about to let go of.
+#[inline(never)]
+pub(super) fn parting_twin(mirror: Obj) -> Res<Host> {
+    match known(mirror)? {
         Some(twin) => Ok(twin),
-        None => export(*mirror, has_one_holder(*mirror)),
+        None => export(mirror, has_one_holder(mirror)),
     }
 }
 

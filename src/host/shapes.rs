@@ -4,7 +4,7 @@ use std::ffi::{c_int, c_void};
 use std::mem::offset_of;
 
 use super::inbound::{Importer, host_text};
-use super::{Host, HostRef, Raised, Res, fail, host, outbound, sys, to_host};
+use super::{Host, HostRef, Raised, Res, containers, fail, host, outbound, sys};
 use crate::abi::{self, PyObject, visitproc};
 use crate::object::bytes::{self, Bytes};
 use crate::object::text::{self, Text};
@@ -240,8 +240,7 @@ pub(crate) const TUPLE: Shape = Shape {
     }),
     make_twin: |mirror, ty| {
         let items = Tuple::of(mirror).ok_or(Raised)?.items().iter();
-        let value =
-            Host::tuple(items.map(|item| item.map_or_else(|| Ok(HostRef::none().own()), to_host)))?;
+        let value = Host::tuple(items.copied().map(containers::or_none))?;
         // SAFETY: the type derives from the host's `tuple`.
         unsafe { construct(ty, &[*value]) }
     },

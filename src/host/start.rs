@@ -2,11 +2,11 @@
 
 use super::inbound::{pair, type_from_host};
 use super::types::{self, Exports};
-use super::{HostRef, Res, builtins, fail, host_collector, sys};
+use super::{HostRef, Res, builtins, fail, host, host_collector, sys};
 use crate::heap::Config;
 use crate::object::statics::{self, STATIC_COUNT};
 use crate::object::twins::{self, HostServices};
-use crate::object::{Obj, memory, world};
+use crate::object::{Obj, memory, number, world};
 
 /// Makes an object outlive any number of over-releases.
 pub(crate) fn pin(object: Obj) -> Obj {
@@ -47,11 +47,20 @@ pub(crate) fn start(config: Config, exports: Exports, record: HostRef) -> Res<()
     super::docs::mark_types();
     builtins::mirror_exceptions()?;
     mirror_singletons()?;
+    enter_small_ints()?;
     world::with(|world| {
         world.mutator.set_limit(config.limit);
         world.set_stress(config.stress);
     });
     host_collector::follow()
+}
+
+/// Each small int exists once on both sides, so the table finds its mirror though it has no link.
+fn enter_small_ints() -> Res<()> {
+    number::SMALL_INTS.into_iter().try_for_each(|value| {
+        let twin = host!(PyLong_FromLong(value))?.leak();
+        Ok(twins::insert(twin.twin(), *number::int(value)?, false)?)
+    })
 }
 
 fn mirror_singletons() -> Res<()> {

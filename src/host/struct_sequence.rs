@@ -5,7 +5,7 @@
 use std::ffi::{c_int, c_void};
 
 use super::shapes::{self, Shape};
-use super::{Host, HostRef, Raised, Res, host, host_raw, sys, to_host};
+use super::{HostRef, Raised, Res, host, host_raw, sys};
 use crate::abi::{PyObject, visitproc};
 use crate::object::tuple::{self, ITEMS_OFFSET, Tuple};
 use crate::object::{Obj, Own, Ty};
@@ -73,9 +73,7 @@ pub(crate) static SHAPE: Shape = Shape {
     make_twin: |mirror, ty| {
         let twin = host!(PyStructSequence_New(ty))?;
         for (index, field) in fields(Tuple::of(mirror).ok_or(Raised)?).iter().enumerate() {
-            let value: Host = field
-                .as_ref()
-                .map_or_else(|| Ok(HostRef::none().own()), |field| to_host(**field))?;
+            let value = super::containers::or_none(field.as_deref().copied())?;
             host!(PyStructSequence_SetItem(&twin, index as isize, value.into_ptr()))?;
         }
         // SAFETY: the twin is complete. The host leaves the tracking of a new one to its maker.

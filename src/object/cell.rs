@@ -5,9 +5,10 @@
 
 use std::ptr::NonNull;
 
-use super::statics::{BYTES, FLOAT, INT, STR, TUPLE};
+use super::statics::{BYTES, INT, STR, TUPLE};
 use super::twins::{self, Twin};
-use super::{Alloc, Obj, loose, world};
+use super::{Alloc, Obj, loose, number, world};
+use crate::abi;
 use crate::heap::Key;
 use crate::heap::raw::{Object, Value};
 use crate::link::{self, Side};
@@ -141,7 +142,7 @@ pub(crate) fn twin_of(mirror: Obj) -> Option<Twin> {
 /// Whether a mirror holds no reference and its twin's release runs no code.
 #[inline(always)]
 pub(crate) fn is_atom(mirror: Obj) -> bool {
-    mirror.is(INT) || mirror.is(FLOAT) || mirror.is(STR) || mirror.is(BYTES)
+    number::is_exact(mirror) || mirror.is(STR) || mirror.is(BYTES)
 }
 
 /// The mirror's cell, made now if it has none.
@@ -155,7 +156,7 @@ pub(crate) fn link(mirror: Obj) -> Alloc<Cell> {
 
 #[inline(always)]
 fn link_new(mirror: Obj) -> Alloc<Cell> {
-    if mirror.is(INT) || mirror.is(FLOAT) {
+    if number::is_exact(mirror) {
         return world::link(
             mirror,
             if mirror.is(INT) { &INT_KEY } else { &FLOAT_KEY },
@@ -197,14 +198,30 @@ fn link_other(mirror: Obj) -> Alloc<Cell> {
 /// Whether Python code can change what the mirror should show.
 #[inline(always)]
 pub(crate) fn can_go_stale(mirror: Obj) -> bool {
-    mirror.ty().is_heap_type() || mirror.ty().tp_dictoffset != 0
+    let ty = mirror.ty();
+    ty.is_heap_type() && !ty.has(abi::Py_TPFLAGS_IMMUTABLETYPE) || ty.tp_dictoffset != 0
+}
+
+/// Marks the types of functions and descriptors. CPython does not use this bit of `tp_flags`.
+pub(crate) const HAS_DEFINITION: std::ffi::c_ulong = 1 << 15;
+
+/// Whether C can give the object a docstring.
+#[inline(always)]
+pub(crate) fn has_doc(mirror: Obj) -> bool {
+    mirror.ty().has(HAS_DEFINITION | abi::Py_TPFLAGS_TYPE_SUBCLASS)
+}
+
+/// Whether a mirror and its twin must be compared each time that the object crosses.
+#[inline(always)]
+pub(crate) fn needs_care(mirror: Obj) -> bool {
+    !is_atom(mirror) && (can_go_stale(mirror) || has_doc(mirror))
 }
 
 /// Pairs a mirror with a host object that has none. The cell takes over a host reference.
 #[inline(always)]
 pub(crate) fn pair(mirror: Obj, twin: Twin) -> Alloc<()> {
     let cell = link(mirror)?;
-    twins::insert(twin, mirror, can_go_stale(mirror))?;
+    twins::insert(twin, mirror, needs_care(mirror))?;
     cell.set_twin(Some(twin));
     Ok(())
 }

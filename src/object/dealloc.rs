@@ -2,10 +2,11 @@
 
 use hashbrown::HashSet;
 
-use super::statics::STR;
+use super::statics::{STR, TUPLE};
 use super::text::Text;
+use super::tuple::Tuple;
 use super::twins::{self, Twin};
-use super::{GilCell, Obj, Ty, cell, loose, memory};
+use super::{GilCell, Obj, Ty, cell, loose, memory, number};
 
 /// Deallocators nest at most this deep. Deeper objects wait until the stack has unwound a level.
 const MAX_DEPTH: usize = 50;
@@ -14,12 +15,16 @@ struct Dying {
     object: Obj,
     /// Whether the deallocator has freed the object and a new one has its address.
     replaced: bool,
-    /// Runs when the deallocator returns. Set for an object that was shown to the host meanwhile.
-    afterwards: Option<Box<dyn FnOnce()>>,
+    /// Whether it has an entry in [`AFTERWARDS`].
+    has_sequel: bool,
 }
+
+type Sequel = Box<dyn FnOnce()>;
 
 /// Deallocators that are running, on any thread.
 static DYING: GilCell<Vec<Dying>> = GilCell::new(Vec::new());
+/// What runs when a deallocator returns, for an object that was shown to the host meanwhile.
+static AFTERWARDS: GilCell<Vec<(Obj, Sequel)>> = GilCell::new(Vec::new());
 /// Dead objects that were too deep to deallocate at once. Each has been given one count.
 static POSTPONED: GilCell<Vec<Obj>> = GilCell::new(Vec::new());
 /// Objects whose `tp_finalize` has run.
@@ -27,21 +32,70 @@ static FINALIZED: GilCell<Option<HashSet<Obj>>> = GilCell::new(None);
 
 /// # Safety
 /// The object's count has just reached zero.
-#[inline(always)]
+#[inline(never)]
 pub(crate) unsafe fn dealloc(object: Obj) {
     // SAFETY: promised by the caller.
-    unsafe { if cell::is_atom(object) { free_atom(object) } else { nested(object) } }
+    unsafe {
+        if cell::is_atom(object) {
+            free_atom(object);
+        } else if object.is(TUPLE) {
+            dealloc_tuple(object);
+        } else {
+            nested(object);
+        }
+    }
+}
+
+/// Frees an exact number whose block is from a pool. False for any other object.
+///
+/// # Safety
+/// The object is dead.
+#[inline(always)]
+pub(crate) unsafe fn recycle_number(object: Obj) -> bool {
+    // SAFETY: a number holds no references.
+    number::is_exact(object) && unsafe { memory::recycle_sized::<{ number::SIZE }>(object.cast()) }
 }
 
 /// # Safety
 /// The object is a dead [atom](cell::is_atom).
 #[inline(always)]
 pub(super) unsafe fn free_atom(object: Obj) {
+    // SAFETY: promised by the caller.
+    unsafe {
+        if !recycle_number(object) {
+            free_other_atom(object);
+        }
+    }
+}
+
+#[inline(never)]
+unsafe fn free_other_atom(object: Obj) {
     if object.is(STR) {
         Text::of(object).inspect(|text| text.drop_encodings());
     }
     // SAFETY: an atom holds no references.
     unsafe { memory::free(object.cast()) }
+}
+
+/// Most tuples hold only atoms and what others hold too, and then no deallocator has to run.
+#[inline(never)]
+unsafe fn dealloc_tuple(object: Obj) {
+    // SAFETY: the object is a dead tuple, which owns a reference in each slot that is not null.
+    unsafe {
+        let tuple = Tuple::of(object).unwrap_unchecked();
+        for slot in (0..tuple.len()).rev().map(|index| tuple.slots().add(index)) {
+            let Some(item) = Obj::new(*slot) else { continue };
+            if item.count() == 1 && !cell::is_atom(item) {
+                return nested(object);
+            }
+            slot.write(std::ptr::null_mut());
+            item.adjust_count(-1);
+            if item.count() == 0 {
+                free_atom(item);
+            }
+        }
+        memory::free(object.cast());
+    }
 }
 
 #[inline(never)]
@@ -52,6 +106,13 @@ unsafe fn nested(object: Obj) {
     }
     // SAFETY: the object is dead.
     unsafe { run_deallocator(object) };
+    if POSTPONED.with(|postponed| !postponed.is_empty()) {
+        run_postponed();
+    }
+}
+
+#[cold]
+fn run_postponed() {
     while let Some(object) = POSTPONED.with(Vec::pop) {
         object.adjust_count(-1);
         if object.count() == 0 {
@@ -72,22 +133,29 @@ unsafe fn run_deallocator(object: Obj) {
     if twin.is_some() {
         cell::unpair(object);
     }
-    DYING.with(|dying| dying.push(Dying { object, replaced: false, afterwards: None }));
+    DYING.with(|dying| dying.push(Dying { object, replaced: false, has_sequel: false }));
     // SAFETY: the type's own deallocator is given its dead instance.
     unsafe { deallocator(object.ptr()) };
     if let Some(twin) = twin {
         (twins::services().release)(twin);
     }
-    let afterwards = DYING.with(|dying| {
-        // Ours is the last entry, unless a deallocator let another thread run.
-        if dying.last().is_some_and(|entry| entry.object == object) {
-            return dying.pop()?.afterwards;
-        }
-        let index = dying.iter().rposition(|entry| entry.object == object)?;
-        dying.remove(index).afterwards
+    // Ours is the last entry, unless a deallocator let another thread run.
+    let is_plain = |entry: &mut Dying| entry.object == object && !entry.has_sequel;
+    if DYING.with(|dying| dying.pop_if(is_plain)).is_none() {
+        finish_slowly(object);
+    }
+}
+
+#[cold]
+fn finish_slowly(object: Obj) {
+    let entry = DYING.with(|dying| {
+        dying.iter().rposition(|entry| entry.object == object).map(|index| dying.remove(index))
     });
-    if let Some(afterwards) = afterwards {
-        afterwards();
+    if entry.is_some_and(|entry| entry.has_sequel) {
+        let sequel = AFTERWARDS.with(|all| {
+            all.iter().rposition(|entry| entry.0 == object).map(|index| all.remove(index).1)
+        });
+        sequel.into_iter().for_each(|sequel| sequel());
     }
 }
 
@@ -101,7 +169,8 @@ pub(crate) fn is_dying(object: Obj) -> bool {
 pub(crate) fn after_death(object: Obj, action: impl FnOnce() + 'static) {
     DYING.with(|dying| {
         if let Some(entry) = dying.iter_mut().rfind(|entry| entry.object == object) {
-            entry.afterwards = Some(Box::new(action));
+            entry.has_sequel = true;
+            AFTERWARDS.with(|all| all.push((object, Box::new(action))));
         }
     });
 }

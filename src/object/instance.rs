@@ -21,6 +21,15 @@ pub(super) fn bare(ty: Ty, size: usize) -> Alloc<Own> {
     Ok(object)
 }
 
+/// The mirror of a host object, where that is a header and a [`loose`] word.
+#[inline(always)]
+pub(crate) fn opaque(ty: Ty) -> Alloc<Own> {
+    let object = bare(ty, size_of::<PyObject>())?;
+    ty.obj().adjust_count(ty.is_heap_type().into());
+    dealloc::forget_past_life(*object, ty);
+    Ok(object)
+}
+
 #[inline(always)]
 unsafe fn write_header(memory: NonNull<PyObject>, ty: Ty) -> Own {
     // SAFETY: the caller gives room for a header, whose one count the result owns.

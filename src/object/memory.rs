@@ -83,10 +83,14 @@ pub(crate) fn reserve() {
 
 impl Pools {
     #[inline(always)]
+    fn holds(&self, block: *mut u8) -> bool {
+        (block as usize).wrapping_sub(self.start) < self.used
+    }
+
+    #[inline(always)]
     fn class_of(&self, block: *mut u8) -> Option<usize> {
         // SAFETY: a block in the used range lies in a page whose first word is its class.
-        ((block as usize).wrapping_sub(self.start) < self.used)
-            .then(|| unsafe { *((block as usize & !(PAGE - 1)) as *const usize) })
+        self.holds(block).then(|| unsafe { *((block as usize & !(PAGE - 1)) as *const usize) })
     }
 
     #[inline(always)]
@@ -229,6 +233,16 @@ unsafe fn recycle(block: *mut u8) -> bool {
         pools.push(class, block);
         true
     })
+}
+
+/// Puts a block that [`alloc`] gave for `SIZE` on its free list. False if it belongs to none.
+///
+/// # Safety
+/// The block is not used again if this succeeds.
+#[inline(always)]
+pub(super) unsafe fn recycle_sized<const SIZE: usize>(block: *mut u8) -> bool {
+    POOLS
+        .with(|pools| pools.holds(block).then(|| pools.push(SIZE.div_ceil(GRAIN), block)).is_some())
 }
 
 /// # Safety

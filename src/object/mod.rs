@@ -21,6 +21,7 @@ pub(crate) mod memory;
 pub(crate) mod number;
 pub(crate) mod observer;
 mod pressure;
+pub(crate) mod recent;
 pub(crate) mod record;
 mod shadow;
 pub(crate) mod statics;

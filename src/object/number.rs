@@ -14,6 +14,10 @@ struct IntMirror {
     value: i64,
 }
 
+/// The size of an exact int or float.
+pub(super) const SIZE: usize = size_of::<IntMirror>();
+const _: () = assert!(size_of::<PyFloatObject>() == SIZE);
+
 /// Stands in `value` for an int that does not fit there, and lives in its twin.
 const BIG: i64 = i64::MIN;
 
@@ -32,6 +36,15 @@ static mut SMALL: [IntMirror; SMALL_COUNT] = {
     // SAFETY: the loop wrote every element.
     unsafe { std::mem::transmute(ints) }
 };
+
+/// The values that have one mirror each.
+pub(crate) const SMALL_INTS: std::ops::Range<i64> = SMALLEST..SMALLEST + SMALL_COUNT as i64;
+
+/// Whether the object is exactly an int or a float.
+#[inline(always)]
+pub(crate) fn is_exact(object: Obj) -> bool {
+    object.is(INT) || object.is(FLOAT)
+}
 
 /// The one mirror of a small int.
 #[inline(always)]

@@ -2,8 +2,6 @@
 //!
 //! They are blank until the bridge starts, when the host layer fills them in.
 
-use std::mem::zeroed;
-
 use super::{Obj, Ty};
 use crate::abi::{PyObject, PyTypeObject};
 
@@ -12,16 +10,19 @@ pub(crate) const STATIC_COUNT: isize = 1 << 40;
 
 /// Defines each type under its link name, and a [`Ty`] constant for it.
 macro_rules! static_types {
-    ($($constant:ident = $symbol:ident,)*) => {$(
+    (@link $symbol:ident) => { concat!("Py", stringify!($symbol)) };
+    (@link $symbol:ident $link:literal) => { $link };
+    ($($constant:ident = $symbol:ident $(as $link:literal)?,)*) => {$(
         #[allow(non_upper_case_globals)]
-        #[unsafe(export_name = concat!("Py", stringify!($symbol)))]
+        #[unsafe(export_name = static_types!(@link $symbol $($link)?))]
         // SAFETY: all of a type's fields are integers or nullable pointers.
-        static mut $symbol: PyTypeObject = unsafe { zeroed() };
+        static mut $symbol: PyTypeObject = unsafe { std::mem::zeroed() };
 
         // SAFETY: the static lives for ever.
         pub(crate) const $constant: Ty = unsafe { Ty::new_unchecked(&raw mut $symbol) };
     )*};
 }
+pub(crate) use static_types;
 
 static_types! {
     OBJECT = PyBaseObject_Type,
@@ -37,7 +38,7 @@ static_types! {
 }
 
 // SAFETY: all of a type's fields are integers or nullable pointers.
-static mut RECORD_TYPE: PyTypeObject = unsafe { zeroed() };
+static mut RECORD_TYPE: PyTypeObject = unsafe { std::mem::zeroed() };
 /// The type of `cagelink.Record` objects.
 // SAFETY: the static lives for ever.
 pub(crate) const RECORD: Ty = unsafe { Ty::new_unchecked(&raw mut RECORD_TYPE) };

@@ -85,9 +85,19 @@ pub(crate) fn unfilled(len: usize) -> Alloc<(Own, Tuple)> {
 /// Makes a tuple that takes a reference to each item.
 #[inline]
 pub(crate) fn new(items: impl ExactSizeIterator<Item = Obj>) -> Alloc<Own> {
-    let (object, tuple) = unfilled(items.len())?;
-    for (index, item) in items.enumerate() {
-        std::mem::forget(tuple.replace(index, Some(item.own())));
+    let len = items.len();
+    if len == 0 {
+        return Ok(unfilled(0)?.0);
+    }
+    let object = instance::uninitialised(TUPLE, mirror_size(len)?)?;
+    let (tuple, mut filled) = (Tuple(*object), 0);
+    // SAFETY: the mirror was just allocated for `len` items, and its size is what was written.
+    unsafe {
+        for item in items.take(len) {
+            tuple.slots().add(filled).write(item.own().leak().ptr());
+            filled += 1;
+        }
+        (*object.cast::<PyTupleObject>()).ob_base.ob_size = filled as isize;
     }
     Ok(object)
 }

@@ -73,7 +73,7 @@ pub(crate) fn find(twin: Twin) -> Option<Obj> {
 }
 
 /// Like [`find`], but `Err` for a mirror that may have to catch up with its twin first: its type
-/// can change, it has a dict, it is on loan, or its link has died at some time.
+/// can change, it has a dict or a docstring, it is on loan, or its link has died at some time.
 #[inline(always)]
 pub(crate) fn find_ready(twin: Twin) -> Result<Option<Obj>, Obj> {
     // SAFETY: an entry is zero or a live mirror.

@@ -7,7 +7,7 @@ use super::link_rules::{Bridge, mirror};
 pub(crate) use super::link_rules::{is_queued, mark_queued};
 use super::statics::RECORD;
 use super::twins::Twin;
-use super::{Alloc, GilCell, Obj, Own, pressure};
+use super::{Alloc, GilCell, Obj, Own, pressure, recent};
 use crate::heap::raw::{Object, Value};
 use crate::heap::{Collector, Config, Heap, Key, Mutator, Scope};
 use crate::link::{Client, Links, Side};
@@ -192,6 +192,9 @@ pub(crate) fn unlink_newest(mirror: Obj) -> bool {
 }
 
 pub(crate) fn collect(scope: Scope) {
+    if scope == Scope::Full {
+        recent::forget();
+    }
     with(|world| {
         world.mutator.add_pressure(pressure::take_pressure());
         world.young_instances = 0;

@@ -50,6 +50,23 @@ CASE(leak_fetched) {
     Py_RETURN_NONE;
 }
 
+/* These two take and release references through pointers. */
+CASE(leak_resized) {
+    PyObject *data = PyBytes_FromStringAndSize(NULL, 8);
+    _PyBytes_Resize(&data, 4096); /* leak_resized */
+    if (!faulty) Py_XDECREF(data);
+    Py_RETURN_NONE;
+}
+
+CASE(leak_written) {
+    _PyUnicodeWriter writer;
+    _PyUnicodeWriter_Init(&writer);
+    _PyUnicodeWriter_WriteASCIIString(&writer, "half a text", -1); /* leak_written */
+    PyErr_SetNone(PyExc_ValueError);
+    if (!faulty) _PyUnicodeWriter_Dealloc(&writer);
+    return NULL;
+}
+
 CASE(leak_import) {
     PyObject *module = PyImport_ImportModule("json"); /* leak_import */
     if (module && !faulty) Py_DECREF(module);
@@ -198,6 +215,15 @@ CASE(call_without_gil) {
     number = PyLong_FromLong(100000); /* call_without_gil */
     if (faulty) PyEval_RestoreThread(state);
     return number;
+}
+
+CASE(intern_without_gil) {
+    PyObject *text = PyUnicode_FromString("to be interned");
+    PyThreadState *state = PyEval_SaveThread();
+    if (!faulty) PyEval_RestoreThread(state);
+    PyUnicode_InternInPlace(&text); /* intern_without_gil */
+    if (faulty) PyEval_RestoreThread(state);
+    return text;
 }
 
 CASE(count_without_gil) {
@@ -374,7 +400,7 @@ static PyObject *churn(PyObject *Py_UNUSED(module), PyObject *size) {
     X(borrow_from_tuple) X(borrow_from_host) X(unfilled_tuple) X(unfilled_list) X(keep_buffer)     \
     X(call_without_gil) X(count_without_gil) X(result_with_exception) X(release_null)              \
     X(visit_borrowed) X(forget_field) X(forgetful_box) X(leak_if_second_fails) X(ignore_failure)   \
-    X(forget_no_memory) X(leak_import)
+    X(forget_no_memory) X(leak_import) X(leak_resized) X(leak_written) X(intern_without_gil)
 
 #define ENTRY(name)                                                                \
     static PyObject *name##_entry(PyObject *Py_UNUSED(module), PyObject *args) {   \
@@ -399,7 +425,9 @@ static PyModuleDef definition = {
 
 PyMODINIT_FUNC PyInit_faults(void) {
     PyObject *module = PyModule_Create(&definition);
-    /* Kept for good, which is no leak while it happens once. */
+    /* These are kept for good, which does little harm while it happens once. */
+    PyObject *version = PyUnicode_FromString("1.0"); /* leak_in_set_up */
     if (!module || !PyImport_ImportModule("sys") || PyModule_AddType(module, &BoxType) < 0) return NULL;
+    if (PyModule_AddObjectRef(module, "version", version) < 0) return NULL;
     return module;
 }

@@ -15,6 +15,13 @@ FUNCTION(hold, object) {
 FUNCTION(fetch, Py_UNUSED(unused)) { return Py_NewRef(held); }
 FUNCTION(address, object) { return PyLong_FromVoidPtr(object); }
 FUNCTION(identity, object) { return Py_NewRef(object); }
+FUNCTION(count_arguments, args) { return PyLong_FromSsize_t(PyTuple_GET_SIZE(args)); }
+
+FUNCTION(intern_decoded, data) {
+    PyObject *text = PyUnicode_FromString(PyBytes_AsString(data));
+    PyUnicode_InternInPlace(&text);
+    return text;
+}
 FUNCTION(hash, object) { return PyLong_FromSsize_t(PyObject_Hash(object)); }
 
 static PyObject *state_of(PyObject *object) {
@@ -221,6 +228,7 @@ FUNCTION(unlinked_probe, Py_UNUSED(unused)) {
 #define NONE(name) {#name, name, METH_NOARGS, NULL}
 
 static PyMethodDef functions[] = {
+    {"count_arguments", count_arguments, METH_VARARGS, NULL}, ONE(intern_decoded),
     ONE(hold), NONE(fetch), ONE(address), ONE(identity), ONE(hash), ONE(watch_list),
     NONE(linked_when), NONE(hold_tangle), NONE(repeated), ONE(append_to_held), NONE(held_length),
     ONE(nest), ONE(tuple_depth), {"borrow_across", borrow_across, METH_VARARGS, NULL},

@@ -21,7 +21,7 @@ def start() -> None:
     if native.checking():
         return
     settings = config.load(Path.cwd())
-    native.start_checker()
+    native.start_checker(settings.reports_set_up_leaks)
     # These are meant for one process, and not for its children.
     json = os.environ.pop("CAGELINK_CHECK_JSON", None)
     if plan := os.environ.pop("CAGELINK_FAIL_AT", None):

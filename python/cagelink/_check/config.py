@@ -16,6 +16,7 @@ _TYPES = {
     "fail-allocations": bool,
     "json": str,
     "leaked-imports": bool,
+    "set-up-leaks": bool,
     "suppressions": list,
 }
 _PATTERNS = ("kind", "function", "file", "library", "type", "test")
@@ -30,6 +31,7 @@ class Config:
     json: str | None = None
     suppressions: list[dict[str, str]] = field(default_factory=list)
     reports_leaked_imports: bool = False
+    reports_set_up_leaks: bool = False
 
     def suppresses(self, fault: Fault) -> bool:
         if fault.is_of_import and not self.reports_leaked_imports:
@@ -78,6 +80,7 @@ def _parse(table: dict[str, Any], folder: Path) -> Config:
         str(folder / table["json"]) if "json" in table else None,
         [_suppression(rule) for rule in table.get("suppressions", [])],
         table.get("leaked-imports", False),
+        table.get("set-up-leaks", False),
     )
 
 

@@ -95,7 +95,9 @@ class Step:
         function, file, found_line = frames[0] if frames else (None, None, None)
         if symbol and not function:
             function = f"{symbol[0]}+{symbol[1]:#x}"
-        outer = tuple(f"{name} ({_relative(path or '?')}:{n})" for name, path, n in frames[1:])
+        # A compiler may split a function, and inline its first part into the other.
+        callers = [frame for frame in frames[1:] if frame[0] != function]
+        outer = tuple(f"{name} ({_relative(path or '?')}:{n})" for name, path, n in callers)
         file = file and os.path.normpath(file)
         return Step(what, api or None, function, file, line or found_line, library, offset, outer)
 

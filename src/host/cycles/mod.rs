@@ -4,6 +4,7 @@
 //! three worlds, and [`teardown`] frees what is dead in it, referrers first. Whenever other code
 //! has run, the dead part is surveyed again, so that what it resurrected is left whole.
 
+mod addresses;
 pub(crate) mod survey;
 mod teardown;
 mod weak;
@@ -124,7 +125,7 @@ struct Outcome {
 
 fn pass() -> Res<Outcome> {
     crate::object::observer::tell(|observer| observer.surveying());
-    let mut survey = Survey::of_containers()?;
+    let mut survey = Survey::of_containers(SCHEDULE.with(|schedule| schedule.survivors))?;
     let dead = survey.garbage.nodes().len();
     let survivors = survey.graph.node_count() - dead;
     let was_fruitful =

@@ -8,13 +8,14 @@ use std::ffi::{c_int, c_void};
 
 use hashbrown::{HashMap, HashSet};
 
+use super::addresses::ByAddress;
 use crate::abi::{self, PyObject};
 use crate::host::start::is_pinned;
 use crate::host::{HostRef, Res, containers, host_raw, sys};
 use crate::link::cycles::{Component, Garbage, Graph, Node};
 use crate::object::cell::{self, Cell};
 use crate::object::record::Record;
-use crate::object::{Obj, memory, observer, tracking, twins, world};
+use crate::object::{Obj, Origin, memory, observer, tracking, twins, world};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Entity {
@@ -63,7 +64,7 @@ pub(crate) struct Survey {
     /// How many of each node's edges, from the first, are its cell's and so not counted.
     pub(crate) managed_edges: Vec<u32>,
     pub(crate) garbage: Garbage,
-    nodes: HashMap<usize, Node>,
+    nodes: HashMap<usize, Node, ByAddress>,
 }
 
 struct Surveyor {
@@ -80,14 +81,14 @@ struct Surveyor {
 }
 
 impl Survey {
-    /// Leaves out numbers, strings and bytes, which are in no cycle.
-    pub(super) fn of_containers() -> Res<Self> {
-        Surveyor::new(None).run()
+    /// Leaves out numbers, strings and bytes, which are in no cycle. About `expected` nodes remain.
+    pub(super) fn of_containers(expected: usize) -> Res<Self> {
+        Surveyor::new(None, expected).run()
     }
 
     /// Also looks into imported modules, and into `seeds`, so as to find who holds what is alive.
     pub(crate) fn in_full(seeds: impl Iterator<Item = Entity>) -> Res<Self> {
-        let mut surveyor = Surveyor { is_full: true, ..Surveyor::new(None) };
+        let mut surveyor = Surveyor { is_full: true, ..Surveyor::new(None, 0) };
         seeds.for_each(|seed| _ = surveyor.node(seed));
         surveyor.run()
     }
@@ -105,7 +106,8 @@ impl Survey {
             }
         });
         drop(self);
-        Surveyor::new(Some(within)).run()
+        let expected = within.len();
+        Surveyor::new(Some(within), expected).run()
     }
 
     pub(crate) fn node(&self, entity: Entity) -> Option<Node> {
@@ -119,13 +121,13 @@ impl Survey {
 }
 
 impl Surveyor {
-    fn new(within: Option<HashSet<usize>>) -> Self {
+    fn new(within: Option<HashSet<usize>>, expected: usize) -> Self {
         let survey = Survey {
             graph: Graph::default(),
             entities: Vec::new(),
             managed_edges: Vec::new(),
             garbage: Garbage::default(),
-            nodes: HashMap::with_capacity(within.as_ref().map_or(0, HashSet::len)),
+            nodes: HashMap::with_capacity_and_hasher(expected, ByAddress::default()),
         };
         Self {
             survey,
@@ -253,12 +255,14 @@ impl Surveyor {
 
     fn traverse_mirror(&mut self, mirror: Obj) {
         let ty = mirror.ty();
-        self.unvisited_type = ty.is_heap_type().then(|| ty.obj());
+        // An instance owns its heap type whether or not its traversal says so. But on CPython a
+        // silent one keeps a C type for good, and extensions are not ready for such a type to die.
+        let counts_anyway = self.is_full || ty.origin() != Origin::C;
+        self.unvisited_type = (ty.is_heap_type() && counts_anyway).then(|| ty.obj());
         if let Some(traverse) = ty.tp_traverse.filter(|_| is_container(mirror)) {
             // SAFETY: the function is of the object's own type, and the visitor gets this surveyor.
             unsafe { traverse(mirror.ptr(), Some(visit_mirror), std::ptr::from_mut(self).cast()) };
         }
-        // An instance owns its heap type whether or not its traversal says so.
         self.unvisited_type.take().map(|ty| self.edge(Entity::Mirror(ty), true));
     }
 

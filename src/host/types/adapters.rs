@@ -4,7 +4,8 @@ use std::ffi::c_int;
 use std::ptr::null_mut;
 
 use crate::abi::PyObject;
-use crate::host::entry::{self, Arg, Args};
+use crate::host::arguments::{Arg, Args};
+use crate::host::entry;
 use crate::host::thunk::Unused;
 use crate::host::{
     Host, HostRef, Raised, Res, adopt, error, function, into_host, proxy, safe_point, stack, sys,
@@ -82,7 +83,7 @@ impl Parameter for Positional {
             let items = HostRef::new(value.assume_init() as *mut u8)
                 .and_then(HostRef::tuple_items)
                 .unwrap_or_default();
-            args.add(items.as_ptr().cast(), items.len())?;
+            args.fill(items.as_ptr().cast(), items.len())?;
         }
         let tuple = tuple::new(args.as_slice().iter().copied())?;
         let pointer = tuple.ptr();

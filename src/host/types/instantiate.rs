@@ -5,14 +5,14 @@ use std::ptr::null_mut;
 use crate::abi;
 use crate::host::{HostRef, Raised, entry, function, into_host, sys};
 use crate::object::observer;
-use crate::object::{Alloc, Ty, statics};
+use crate::object::{Ty, statics};
 
 /// The twin's `tp_vectorcall`, if nothing but C's own slots can have a say in calling the type.
-pub(super) fn function_for(ty: Ty) -> Option<Alloc<usize>> {
+pub(super) fn function_for(ty: Ty) -> Option<usize> {
     let is_plain = ty.obj().is(statics::TYPE)
         && ty.has(abi::Py_TPFLAGS_IMMUTABLETYPE)
         && !ty.has(abi::Py_TPFLAGS_DISALLOW_INSTANTIATION);
-    (is_plain && ty.tp_new.is_some()).then_some(Ok(instantiate as *const () as usize))
+    (is_plain && ty.tp_new.is_some()).then_some(instantiate as *const () as usize)
 }
 
 unsafe extern "C" fn instantiate(

@@ -210,11 +210,8 @@ pub(super) unsafe fn add_buffer(ty: Ty, theirs: *mut sys::PyTypeObject) -> Res<(
 
 pub(super) unsafe fn add_vectorcall(ty: Ty, theirs: *mut sys::PyTypeObject) -> Res<()> {
     let handler = adapters::vectorcall_to_c as *const () as usize;
-    let vectorcall = ty
-        .tp_vectorcall
-        .map(|call| thunk::make(handler, call as usize))
-        .or_else(|| instantiate::function_for(ty))
-        .transpose()?;
+    let own = ty.tp_vectorcall.map(|call| thunk::make(handler, call as usize)).transpose()?;
+    let vectorcall = own.or_else(|| instantiate::function_for(ty));
     // SAFETY: the thunk takes the arguments of this slot.
     unsafe { (&raw mut (*theirs).tp_vectorcall).cast::<usize>().write(vectorcall.unwrap_or(0)) };
     Ok(())

@@ -1,0 +1,39 @@
+//! The short strings that C interned last. A parser interns the same few keys again and again.
+
+use super::text::Text;
+use super::{GilCell, Own, observer};
+
+const SLOT_BITS: u32 = 9;
+const LONGEST: usize = 64;
+
+static INTERNED: GilCell<[Option<Own>; 1 << SLOT_BITS]> =
+    GilCell::new([const { None }; 1 << SLOT_BITS]);
+
+/// The slot for a string's content. Only speed depends on how well this spreads them.
+#[inline]
+fn slot(text: Text) -> Option<usize> {
+    let mix = |hash: u64, byte: &u8| hash.rotate_left(7) ^ u64::from(*byte);
+    let data = Some(text.raw()).filter(|data| data.len() <= LONGEST)?;
+    let hash = data.iter().fold(0, mix).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    Some((hash >> (u64::BITS - SLOT_BITS)) as usize)
+}
+
+/// The interned string that equals `text`, if it is among them.
+#[inline]
+pub(crate) fn find(text: Text) -> Option<Own> {
+    let slot = slot(text)?;
+    let is_equal = |known: &&Own| Text::of(***known).is_some_and(|known| known.equals(text));
+    INTERNED.with(|all| all[slot].as_ref().filter(is_equal).cloned())
+}
+
+pub(crate) fn remember(interned: Text) {
+    // To the checker, a count that nobody owns would excuse an over-release.
+    if let Some(slot) = slot(interned).filter(|_| !observer::is_on()) {
+        drop(INTERNED.with(|all| all[slot].replace(interned.obj().own())));
+    }
+}
+
+/// Lets go of them all, so that a collection can free those that nobody else has.
+pub(super) fn forget() {
+    INTERNED.with(|all| all.fill(None));
+}
