@@ -1,13 +1,12 @@
-"""Long runs under cagelink that should not grow: `growth.py NAME`. Prints JSON."""
+"""Long runs under cagelink that should not grow. Each request names one."""
 
 from __future__ import annotations
 
 import gc
-import json
-import sys
 import time
 
-from extension import HERE, load, peak_memory
+from extension import HERE, load
+from worker import peak_memory, serve
 
 import cagelink
 
@@ -66,4 +65,4 @@ def links() -> dict[int, list[float]]:
 
 
 if __name__ == "__main__":
-    print(json.dumps({"calls": calls, "cycles": cycles, "links": links}[sys.argv[1]]()))
+    serve(lambda name: {"calls": calls, "cycles": cycles, "links": links}[name]())

@@ -1,22 +1,19 @@
-"""Runs one real job on the running interpreter: `jobs.py NAME SCALE`. Prints JSON.
+"""Runs one real job on the running interpreter: `jobs.py NAME SCALE`.
 
-Each time is the best of three rounds: `seconds` on data that C has read before, and `first` on new
-data. A round ends with a full collection, so deferred frees are paid for; the cost of an idle one
-before it is taken off. Every job first checks that its package's compiled code is in use.
+The request `times` gives the seconds on new data, and then on the same data again. `outcome` gives
+the peak memory and a digest of the output. Every job checks that its compiled code is in use.
 """
 
 from __future__ import annotations
 
-import gc
 import hashlib
 import json
 import sys
-import time
 from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
-from extension import peak_memory
+from worker import peak_memory, seconds, serve
 
 Job = Callable[[], object]
 
@@ -127,28 +124,15 @@ JOBS: dict[str, tuple[str, Callable[[str, int], Job]]] = {
 }
 
 
-def seconds(job: Job) -> float:
-    def timed(action: Job) -> float:
-        start = time.perf_counter()
-        action()
-        gc.collect()
-        return time.perf_counter() - start
-
-    idle = min(timed(int) for _ in range(2))
-    return timed(job) - idle
-
-
-def measure(name: str, scale: int) -> dict[str, object]:
-    package, prepare = JOBS[name]
-
-    def rounds(job: Job) -> tuple[float, float]:
-        return seconds(job), seconds(job)
-
-    firsts, repeats = zip(*(rounds(prepare(package, scale)) for _ in range(3)))  # noqa: B905 - PyPy 3.9
+def answer(request: str) -> list[object]:
+    package, prepare = JOBS[sys.argv[1]]
+    if request == "times":
+        job = prepare(package, int(sys.argv[2]))
+        return [seconds(job), seconds(job)]
     memory = peak_memory()
-    output = hashlib.sha256(json.dumps(prepare(package, scale)()).encode()).hexdigest()
-    return {"seconds": min(repeats), "first": min(firsts), "memory": memory, "output": output}
+    output = json.dumps(prepare(package, int(sys.argv[2]))())
+    return [memory, hashlib.sha256(output.encode()).hexdigest()]
 
 
 if __name__ == "__main__":
-    print(json.dumps(measure(sys.argv[1], int(sys.argv[2]))))
+    serve(answer)

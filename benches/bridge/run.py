@@ -12,13 +12,17 @@ import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any
 
 import runtimes
+from calls import WORKLOADS
 from jobs import JOBS
-from runtimes import prepare
+from runtimes import Worker, prepare
 
 MIB = 1 << 20
+ROUNDS = 5
 
 
 def table(*rows: list[object]) -> None:
@@ -27,78 +31,103 @@ def table(*rows: list[object]) -> None:
     print(flush=True)
 
 
+def in_turn(workers: Iterable[Worker], request: str, rounds: int = ROUNDS) -> dict[Worker, Any]:
+    """Each worker's answers. They take turns, so that a slow spell slows them all."""
+    answers: dict[Worker, list[Any]] = {worker: [] for worker in workers}
+    for _ in range(rounds):
+        for worker, found in answers.items():
+            found.append(worker.ask(request))
+    return answers
+
+
+def ratio(ours: Sequence[float], theirs: Sequence[float]) -> float:
+    """The median of the ratios of the rounds."""
+    return statistics.median(a / b for a, b in zip(ours, theirs, strict=True))
+
+
 def calls() -> None:
-    names = runtimes.available()
-    runs = {name: runtimes.run(name, "calls.py", name) for name in names}
-    patterns, others = list(runs["cpython"][0]), names[:-1]
-    best = {name: {p: min(run[p] for run in runs[name]) for p in patterns} for name in names}
-    ratios = {name: {p: best["cagelink"][p] / best[name][p] for p in patterns} for name in others}
-    means = [f"**{statistics.geometric_mean(ratios[name].values()):.2f}**" for name in others]
-    table(
-        ["ns per call", *names, *(f"to {name}" for name in others)],
-        *(
-            [
-                p,
-                *(f"{best[name][p]:,.0f}" for name in names),
-                *(f"{ratios[name][p]:.2f}" for name in others),
-            ]
-            for p in patterns
-        ),
-        ["**geometric mean**", *[""] * len(names), *means],
-    )
+    workers = {name: runtimes.start(name, "calls.py", name) for name in runtimes.available()}
+    others = [name for name in workers if name != "cagelink"]
+    rows, ratios = [], {name: [] for name in others}
+    for pattern in WORKLOADS:
+        times = in_turn(chain(*workers.values()), pattern)
+        best = {
+            name: min((times[worker] for worker in settings), key=statistics.median)
+            for name, settings in workers.items()
+        }
+        for name in others:
+            ratios[name].append(ratio(best["cagelink"], best[name]))
+        medians = [f"{statistics.median(rounds):,.0f}" for rounds in best.values()]
+        rows.append([pattern, *medians, *(f"{ratios[name][-1]:.2f}" for name in others)])
+    means = [f"**{statistics.geometric_mean(ratios[name]):.2f}**" for name in others]
+    head = ["ns per call", *workers, *(f"to {name}" for name in others)]
+    table(head, *rows, ["**geometric mean**", *[""] * len(workers), *means])
 
 
-def job(runtime: str, name: str, scale: int = 1) -> dict[str, Any]:
-    runs = runtimes.run(runtime, "jobs.py", name, scale, package=JOBS[name][0])
-    return min(runs, key=lambda run: run["seconds"])
+def job_workers(runtime: str, name: str, scale: int = 1) -> list[Worker]:
+    return runtimes.start(runtime, "jobs.py", name, scale, package=JOBS[name][0])
+
+
+def working_on_pypy(name: str) -> list[Worker]:
+    """PyPy's workers for a job, warmed up, or none if the package's C does not work there."""
+    try:
+        workers = job_workers("pypy", name) if "pypy" in runtimes.available() else []
+        return list(in_turn(workers, "times", rounds=1))
+    except prepare.SetupError:
+        return []
 
 
 def job_row(name: str) -> list[object]:
-    plain, bridged, larger = job("cpython", name), job("cagelink", name), job("cagelink", name, 10)
-    try:
-        pypy = job("pypy", name) if "pypy" in runtimes.available() else None
-    except prepare.SetupError:
-        pypy = None
-    if len({run["output"] for run in (plain, bridged, pypy or plain)}) != 1:
+    (plain,), (bridged,) = job_workers("cpython", name), job_workers("cagelink", name)
+    pypy = working_on_pypy(name)
+    times = in_turn([plain, bridged, *pypy], "times")
+    new, again = ({worker: [t[part] for t in times[worker]] for worker in times} for part in (0, 1))
+    outcomes = {worker: worker.ask("outcome") for worker in times}
+    if len({output for _, output in outcomes.values()}) != 1:
         sys.exit(f"{name}: the runtimes' outputs differ")
+    to_pypy = [ratio(again[bridged], again[worker]) for worker in pypy]
+    (larger,) = job_workers("cagelink", name, 10)
+    scaled = in_turn([larger, bridged], "times", rounds=3)
+    for worker in [*times, larger]:
+        worker.close()
     return [
         name,
-        f"{plain['seconds'] * 1000:.0f}",
-        f"{bridged['seconds'] / plain['seconds']:.2f}",
-        f"{bridged['first'] / plain['first']:.2f}",
-        f"{bridged['memory'] / plain['memory']:.2f}",
-        f"{bridged['seconds'] / pypy['seconds']:.2f}" if pypy else "does not run",
-        f"{larger['seconds'] / 10 / bridged['seconds']:.2f}",
+        f"{statistics.median(again[plain]) * 1000:.0f}",
+        f"{ratio(again[bridged], again[plain]):.2f}",
+        f"{ratio(new[bridged], new[plain]):.2f}",
+        f"{outcomes[bridged][0] / outcomes[plain][0]:.2f}",
+        f"{max(to_pypy):.2f}" if pypy else "does not run",
+        f"{ratio(*([t[1] for t in rounds] for rounds in scaled.values())) / 10:.2f}",
     ]
 
 
 def jobs() -> None:
-    head = [
-        "job",
-        "CPython, ms",
-        "time to CPython",
-        "on new data",
-        "memory to CPython",
-        "time to PyPy",
-    ]
-    table([*head, "time per item at 10 times the input"], *map(job_row, JOBS))
+    head = ["job", "CPython, ms", "time to CPython", "on new data", "memory to CPython"]
+    head += ["time to PyPy", "time per item at 10 times the input"]
+    table(head, *map(job_row, JOBS))
+
+
+def long_run(name: str) -> Any:
+    (worker,) = runtimes.start("cagelink", "growth.py")
+    figures = worker.ask(name)
+    worker.close()
+    return figures
 
 
 def growth() -> None:
     rows = []
     for name, label in [("calls", "100 million calls"), ("cycles", "10 million mixed cycles")]:
-        (peaks,) = runtimes.run("cagelink", "growth.py", name)
+        peaks = long_run(name)
         rows.append([label, *(f"{peaks[index] / MIB:.1f}" for index in (0, 4, 9))])
     table(["peak MiB after", "a tenth", "half", "all"], *rows)
 
 
 def links() -> None:
-    (figures,) = runtimes.run("cagelink", "growth.py", "links")
     table(
         ["links", "alive, ns per link", "dead, ns per link"],
         *(
             [f"{int(n):,}", *(f"{t / int(n) * 1e9:.0f}" for t in times)]
-            for n, times in figures.items()
+            for n, times in long_run("links").items()
         ),
     )
 

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ._check.faults import Fault
+    from ._errors import BuildError
     from ._native import REFCNT_FROM_PYPY_OBJECT, Record
     from ._why import Path
 
@@ -31,10 +32,6 @@ __all__ = [
     "stats",
     "why_alive",
 ]
-
-
-class BuildError(ImportError):
-    """An extension could not be compiled. The message holds what the compiler said."""
 
 
 def load(
@@ -60,9 +57,9 @@ def load(
 
 def enable() -> None:
     """Lets `import` find cagelink builds and PyPy wheels. Other extensions load as always."""
-    from . import _bridge, _importer
+    from . import _host, _importer
 
-    _bridge.check_host()
+    _host.check_host()
     _importer.enable()
 
 
@@ -150,6 +147,10 @@ def __dir__() -> list[str]:
 
 
 def __getattr__(name: str) -> object:
+    if name == "BuildError":
+        from ._errors import BuildError
+
+        return BuildError
     if name not in ("Record", "REFCNT_FROM_PYPY_OBJECT"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from . import _bridge

@@ -14,7 +14,8 @@ from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
-from . import BuildError, _cache, _paths, _toolchain
+from . import _cache, _paths, _toolchain
+from ._errors import BuildError
 
 _COMPILERS = {".c": "CC"} | dict.fromkeys((".cpp", ".cc", ".cxx", ".c++", ".C"), "CXX")
 _DEFAULT_FLAGS = ["-O2", "-fPIC", "-fwrapv", "-pthread"]

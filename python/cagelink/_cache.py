@@ -15,7 +15,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from . import BuildError, _paths
+from . import _paths
+from ._errors import BuildError
 
 # A process may be about to open an older build, so a few outlive their successors.
 _BUILDS_KEPT = 4

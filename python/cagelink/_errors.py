@@ -1,4 +1,10 @@
-"""Errors of the `cagelink` command."""
+"""The package's own errors."""
+
+
+class BuildError(ImportError):
+    """An extension could not be compiled. The message holds what the compiler said."""
+
+    __module__ = __package__
 
 
 class CommandError(Exception):

@@ -6,7 +6,7 @@ import site
 import sys
 from typing import NoReturn
 
-from . import _bridge, _paths, _settings
+from . import _host, _paths, _settings
 from ._errors import CommandError
 
 _HOOK_FILE = "cagelink_run.pth"
@@ -49,7 +49,7 @@ def _prepare_check(options: argparse.Namespace, python_args: list[str]) -> None:
 
 def run(options: argparse.Namespace, python_args: list[str]) -> NoReturn:
     """Replaces this process with `python PYTHON_ARGS`, so signals and exit codes are Python's."""
-    _bridge.check_host()
+    _host.check_host()
     stress = 1 if options.stress and options.stress_every is None else options.stress_every
     settings = {
         "CAGELINK_STRESS": stress,

@@ -5,7 +5,7 @@ import shlex
 import shutil
 import sysconfig
 
-from . import BuildError
+from ._errors import BuildError
 
 # Last on every command line, so that a report can always name a file and a line.
 DEBUG_FLAGS = ["-g"]

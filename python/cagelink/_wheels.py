@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from packaging import tags, utils
 
-from . import _bridge, _paths
+from . import _host, _paths
 from ._errors import CommandError
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def _listed(names: Iterable[str]) -> str:
 def report_on(library: Path) -> "Report":
     """What the loader makes of a library, taken as the module that its name says."""
     init = _paths.init_function(_paths.module_name(str(library)))
-    report: Report = _bridge.native().inspect_library(os.path.abspath(library), init)
+    report: Report = _host.native().inspect_library(os.path.abspath(library), init)
     return report
 
 

@@ -74,12 +74,12 @@ def _turn_on(config: pytest.Config, options: object) -> None:
         stress or check or getattr(options, "cagelink", False)
     ):
         return
-    from . import _bridge, _run, _settings
+    from . import _bridge, _host, _run, _settings
     from ._check import config as project
     from ._check.plugin import Checker
 
     saved = dict(os.environ)
-    native = _bridge.native()
+    native = _host.native()
     try:
         settings = project.load(config.rootpath)
         os.environ.update(settings.environment | saved | ({"CAGELINK_CHECK": "1"} if check else {}))

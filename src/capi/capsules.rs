@@ -51,7 +51,7 @@ fn library_of(pointer: *mut c_void) -> Option<String> {
 }
 
 #[export]
-fn PyCapsule_GetPointer(object: Option<Obj>, name: Option<&CStr>) -> Res<*mut c_void> {
+fn PyCapsule_GetPointer(object: Option<Obj>, name: *const c_char) -> Res<*mut c_void> {
     let capsule = capsule(object, "PyCapsule_GetPointer")?;
     let pointer = host_raw!(PyCapsule_GetPointer(capsule.twin, name))?;
     if capsule.is_ours || pointer.is_null() { Ok(pointer) } else { foreign_pointer(pointer, name) }
@@ -59,8 +59,9 @@ fn PyCapsule_GetPointer(object: Option<Obj>, name: Option<&CStr>) -> Res<*mut c_
 
 /// What C gets from a capsule that the host or an ordinary extension made.
 #[cold]
-fn foreign_pointer(pointer: *mut c_void, name: Option<&CStr>) -> Res<*mut c_void> {
-    if name == Some(c"datetime.datetime_CAPI") {
+fn foreign_pointer(pointer: *mut c_void, name: *const c_char) -> Res<*mut c_void> {
+    // SAFETY: C passes null or a C string.
+    if !name.is_null() && unsafe { CStr::from_ptr(name) } == c"datetime.datetime_CAPI" {
         return Ok(super::datetimes::_PyDateTime_Import()?.cast());
     }
     // Static data in an ordinary extension is its C API, which would read our objects as the host's.
@@ -128,5 +129,5 @@ fn PyCapsule_Import(name: &CStr, _no_block: c_int) -> Res<*mut c_void> {
     if PyCapsule_IsValid(Some(*object), Some(name))? == 0 {
         return fail!(PyExc_AttributeError, "PyCapsule_Import \"{path}\" is not valid");
     }
-    PyCapsule_GetPointer(Some(*object), Some(name))
+    PyCapsule_GetPointer(Some(*object), name.as_ptr())
 }

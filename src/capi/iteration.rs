@@ -2,7 +2,7 @@
 
 use super::objects::leave_c;
 use super::prelude::*;
-use crate::host::types;
+use crate::host::{iteration, types};
 
 /// The type of an object, if an extension defines it. Its slots can then be called directly, with
 /// no proxy made for the object.
@@ -57,9 +57,12 @@ fn PyAIter_Check(object: Obj) -> bool {
 #[export]
 fn PyIter_Next(iterator: Obj) -> Res<Option<Own>> {
     leave_c()?;
-    let next = iterator.ty().tp_iternext.unwrap_or(entry_of!(_PyObject_NextNotImplemented));
-    // SAFETY: the slot is of the object's own type, and returns a new reference or null.
-    let item = unsafe { Own::new(next(iterator.ptr())) };
+    let by_slot = || {
+        let next = iterator.ty().tp_iternext.unwrap_or(entry_of!(_PyObject_NextNotImplemented));
+        // SAFETY: the slot is of the object's own type, and returns a new reference or null.
+        unsafe { Own::new(next(iterator.ptr())) }
+    };
+    let item = iteration::step(iterator).map_or_else(by_slot, Result::ok);
     if item.is_none() && !error::clear_if(exception!(PyExc_StopIteration)) {
         error::check()?;
     }

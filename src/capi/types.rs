@@ -3,7 +3,7 @@
 use super::prelude::*;
 use crate::abi::{PyGetSetDef, PyMemberDef, PyMethodDef, PyModuleDef, PyType_Spec};
 use crate::host::types::{self, slots, spec};
-use crate::host::{descriptor, function, member, module, persist};
+use crate::host::{conventions, descriptor, member, module, persist};
 
 /// The twin of a type, as the host's functions take it.
 fn twin(ty: Ty) -> Res<*mut sys::PyTypeObject> {
@@ -143,12 +143,12 @@ fn PyMember_SetOne(object: *mut c_char, def: &mut PyMemberDef, value: Option<Obj
 
 #[export]
 fn PyDescr_NewMethod(ty: Ty, def: &mut PyMethodDef) -> Res<Own> {
-    adopt(host!(PyDescr_NewMethod(twin(ty)?, function::host_def(def)?))?)
+    adopt(host!(PyDescr_NewMethod(twin(ty)?, conventions::host_def(def)?))?)
 }
 
 #[export]
 fn PyDescr_NewClassMethod(ty: Ty, def: &mut PyMethodDef) -> Res<Own> {
-    adopt(host!(PyDescr_NewClassMethod(twin(ty)?, function::host_def(def)?))?)
+    adopt(host!(PyDescr_NewClassMethod(twin(ty)?, conventions::host_def(def)?))?)
 }
 
 fn new_getset(ty: Ty, row: [usize; 5]) -> Res<Own> {

@@ -11,8 +11,8 @@ use hashbrown::HashMap;
 
 use super::libraries;
 use crate::abi::PyObject;
-use crate::object::Obj;
 use crate::object::statics::{BYTES, FLOAT, INT, STR, TUPLE};
+use crate::object::{ByAddress, Obj};
 
 const WORD: usize = size_of::<usize>();
 /// More new memory than this comes straight from the system, with no stale pointers in it.
@@ -27,7 +27,7 @@ pub(super) enum Source {
     Mapping,
 }
 
-type Table = HashMap<usize, (usize, Source)>;
+type Table = HashMap<usize, (usize, Source), ByAddress>;
 
 /// Threads without the GIL allocate too.
 static BLOCKS: LazyLock<Mutex<Table>> = LazyLock::new(Mutex::default);

@@ -26,7 +26,22 @@ pub(super) struct Call {
     python: PythonLine,
 }
 
+/// What each event needs to know of its call.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Brief {
+    pub(super) id: CallId,
+    pub(super) site: Option<Site>,
+    /// False for what a thread does outside any call from the bridge.
+    pub(super) is_call: bool,
+    pub(super) is_import: bool,
+    pub(super) is_returning: bool,
+}
+
 impl Call {
+    fn site(&self, place: Place) -> Option<Site> {
+        (place.address != 0 || self.python != 0).then(|| Site::new(place, self.python))
+    }
+
     /// Whether a reference that the bridge gets now is the function's result.
     pub(super) fn is_returning(&self) -> bool {
         self.inside.is_none() && self.function.address != 0
@@ -71,6 +86,7 @@ fn next_id() -> CallId {
 }
 
 /// Lends the innermost call to `action`, which must run no other code.
+#[inline]
 pub(super) fn with<R: Default>(action: impl FnOnce(&mut Call) -> R) -> R {
     // A thread's destructors may run C after its storage is gone.
     let with_thread = |thread: &RefCell<Thread>| {
@@ -90,8 +106,19 @@ pub(super) fn place() -> Place {
 
 /// The site of a place in the current call.
 pub(super) fn site(place: Place) -> Option<Site> {
-    let python = with(|call| call.python);
-    (place.address != 0 || python != 0).then(|| Site::new(place, python))
+    with(|call| call.site(place))
+}
+
+/// The current call, and the site of a place in it.
+#[inline]
+pub(super) fn brief(place: Place) -> Brief {
+    with(|call| Brief {
+        id: call.id,
+        site: call.site(place),
+        is_call: call.function.address != 0,
+        is_import: call.is_import,
+        is_returning: call.is_returning(),
+    })
 }
 
 pub(super) fn enter(function: usize, is_import: bool) {

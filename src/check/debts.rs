@@ -77,7 +77,7 @@ pub(super) fn repay(object: Obj) -> bool {
     if DEBTS.with(|debts| debts.open.is_empty()) {
         return false;
     }
-    let call = super::calls::current().id;
+    let call = super::calls::with(|call| call.id);
     let counts = DEBTS.with(|Debts { by_object, .. }| {
         let debts = by_object.get_mut(&object)?;
         let last = debts.last_mut().filter(|last| last.call == call)?;

@@ -87,16 +87,15 @@ pub(super) fn take(object: Obj, place: Place) {
 
 /// C has a new reference from the API.
 pub(super) fn record(object: Obj, place: Place) {
-    let call = calls::current();
+    let call = calls::brief(place);
     // Code that changes counts unseen can have no balance, and so no leak is laid to it.
     if libraries::is_silent(place.address) {
-        let site = calls::site(place);
-        return ledger::edit(object, |account| account.last_taken = site);
+        return ledger::edit(object, |account| account.last_taken = call.site);
     }
-    if call.function.address == 0 {
+    if !call.is_call {
         calls::note_thread();
     }
-    ledger::take(object, calls::site(place), &call);
+    ledger::take(object, call);
 }
 
 /// C hands a reference to the bridge. The result has a count to go with it.
@@ -110,9 +109,10 @@ pub(super) fn hand_over(object: Obj, place: Place) -> Obj {
 
 /// C gives up a reference. If it has none, one is made up, so that no count goes wrong.
 fn give(object: Obj, place: Place) {
-    let (call, site) = (calls::current(), calls::site(place));
+    let call = calls::brief(place);
+    let site = call.site;
     let source = ledger::release(object, site, call.id);
-    if source == Source::EarlierCall && call.is_returning() {
+    if source == Source::EarlierCall && call.is_returning {
         leaks::note_untaken_result(object, site);
     }
     let has_count = object.owners() > 0;
@@ -126,7 +126,7 @@ fn give(object: Obj, place: Place) {
         || is_pinned(object) && libraries::any_is_silent();
     let is_excused = if libraries::is_silent(place.address) {
         // It may yet add the count, unseen, unless it has returned.
-        has_count || !call.is_returning()
+        has_count || !call.is_returning
     } else {
         has_count && is_unrecorded
     };

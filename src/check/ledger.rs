@@ -4,9 +4,9 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::State;
-use super::calls::{Call, CallId};
+use super::calls::{Brief, CallId};
 use super::sites::{Place, Site};
-use crate::object::Obj;
+use crate::object::{ByAddress, Obj};
 
 /// An object keeps this many takes apart. Beyond that, the oldest are merged.
 const MOST_TAKES: usize = 16;
@@ -68,7 +68,7 @@ pub(super) enum Reputation {
 
 #[derive(Default)]
 pub(super) struct Ledger {
-    pub(super) accounts: HashMap<Obj, Account>,
+    pub(super) accounts: HashMap<Obj, Account, ByAddress>,
     /// What became of references that outlived the call which took them, by the place that did.
     pub(super) reputations: HashMap<Place, Reputation>,
     /// Objects that running calls have taken, and may still hold.
@@ -89,9 +89,10 @@ pub(super) fn balance(object: Obj) -> isize {
     read(object, |account| account.balance).unwrap_or(0)
 }
 
-pub(super) fn take(object: Obj, site: Option<Site>, call: &Call) {
+pub(super) fn take(object: Obj, call: Brief) {
+    let site = call.site;
     LEDGER.with(|Ledger { accounts, recent, .. }| {
-        if recent.len() < MOST_RECENT && call.function.address != 0 && !call.is_import {
+        if recent.len() < MOST_RECENT && call.is_call && !call.is_import {
             recent.push((call.id, object));
         }
         let account = accounts.entry(object).or_default();

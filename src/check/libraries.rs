@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use super::{State, allocators, api};
 use crate::loader::linker::Loaded;
 use crate::loader::{self, Watcher};
+use crate::object::GilCell;
 
 struct Library {
     loaded: Loaded,
@@ -16,6 +17,7 @@ struct Library {
 }
 
 static LIBRARIES: State<Vec<Library>> = State::new();
+static ANY_IS_SILENT: GilCell<bool> = GilCell::new(false);
 static OURSELVES: std::sync::OnceLock<Range<usize>> = std::sync::OnceLock::new();
 
 pub(super) fn start() {
@@ -26,6 +28,7 @@ pub(super) fn start() {
 fn opened(loaded: Loaded, imports: &[&str]) {
     let is_silent = !imports.contains(&"_PyPy_Checker")
         && imports.iter().any(|name| api::observed_entry(name).is_some());
+    ANY_IS_SILENT.set(any_is_silent() || is_silent);
     LIBRARIES.with(|all| all.push(Library { loaded, span: span(loaded), is_silent }));
 }
 
@@ -120,7 +123,7 @@ pub(super) fn is_silent(address: usize) -> bool {
 }
 
 pub(super) fn any_is_silent() -> bool {
-    LIBRARIES.with(|all| all.iter().any(|library| library.is_silent))
+    ANY_IS_SILENT.get()
 }
 
 /// The library that holds `address`, and the offset in it.

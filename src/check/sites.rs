@@ -1,5 +1,6 @@
 //! Places in C and lines of Python, each kept once and named by a number.
 
+use std::hash::{Hash, Hasher};
 use std::num::NonZeroU32;
 
 use hashbrown::HashMap;
@@ -8,7 +9,7 @@ use super::State;
 use crate::host::{Host, HostRef, sys};
 
 /// Somewhere in an extension's code.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Default)]
+#[derive(Clone, Copy, Eq, Default)]
 pub(super) struct Place {
     /// A return address, or the start of a function. Zero if unknown.
     pub(super) address: usize,
@@ -17,6 +18,23 @@ pub(super) struct Place {
     pub(super) line: u32,
     /// The API function or macro that is used there.
     pub(super) action: &'static str,
+}
+
+/// Places are compared at every event, and their actions are nearly always the same text in memory.
+impl PartialEq for Place {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        (self.address, self.line, self.is_function)
+            == (other.address, other.line, other.is_function)
+            && (std::ptr::eq(self.action, other.action) || self.action == other.action)
+    }
+}
+
+impl Hash for Place {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_usize(self.address ^ (self.line as usize) << 48);
+    }
 }
 
 impl Place {

@@ -23,7 +23,7 @@ mod object;
 mod policy;
 mod pool;
 mod roots;
-mod run;
+pub(crate) mod run;
 mod safe;
 mod shared;
 mod space;

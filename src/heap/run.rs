@@ -88,7 +88,7 @@ impl Run {
 
 /// Starts loading `address`, which need not be valid, into the cache.
 #[inline(always)]
-pub(super) fn prefetch(_address: usize) {
+pub(crate) fn prefetch(_address: usize) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch is only a hint, and SSE is part of x86-64.
     unsafe {

@@ -5,12 +5,13 @@ use std::ptr::null_mut;
 use smallvec::SmallVec;
 
 use super::inbound::{self, ready_mirror, unpair};
-use super::{HostRef, Raised, Res, docs, error, instance_dict, sys};
+use super::{Host, HostRef, Raised, Res, docs, error, host, instance_dict, sys};
 use crate::abi::PyObject;
 use crate::link::REFCNT_FROM_PYPY_OBJECT;
 use crate::object::cell::{self, Cell};
-use crate::object::tuple::Tuple;
-use crate::object::{Obj, dealloc, world};
+use crate::object::dict::{self, PlainKey};
+use crate::object::tuple::{self, Tuple};
+use crate::object::{Obj, Own, dealloc, world};
 
 /// What is to be done about an argument when the call returns.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -198,5 +199,65 @@ fn release_temporary(mirror: Obj) {
         unsafe { dealloc::dealloc(mirror) };
     } else if let Some(tuple) = Tuple::of(mirror) {
         (0..tuple.len()).for_each(|index| drop(tuple.replace(index, None)));
+    }
+}
+
+/// The names of a call's keyword arguments.
+#[inline(always)]
+unsafe fn keyword_names<'a>(names: *mut sys::PyObject) -> &'a [Option<HostRef>] {
+    // SAFETY: the host passes null or a tuple.
+    unsafe { HostRef::new(names) }.and_then(HostRef::tuple_items).unwrap_or_default()
+}
+
+fn keyword_dict(names: &[Option<HostRef>], values: &[Obj]) -> Res<Own> {
+    let (keywords, managed) = dict::new()?;
+    for (name, value) in names.iter().flatten().zip(values) {
+        let name = super::from_host(*name)?;
+        match PlainKey::of(name).filter(|_| dict::ManagedDict::of(*keywords).is_some()) {
+            Some(key) => managed.set(key, *value)?,
+            None => drop(host!(PyDict_SetItem(&keywords, name, *value))?),
+        }
+    }
+    Ok(keywords)
+}
+
+/// Converts the arguments of a vectorcall and hands them to `call` as a tuple, and a dict or null.
+///
+/// # Safety
+/// The arguments follow the vectorcall protocol, with `count` free of flags.
+#[inline(always)]
+pub(super) unsafe fn with_tuple_and_dict(
+    values: *const *mut sys::PyObject,
+    count: usize,
+    names: *mut sys::PyObject,
+    call: impl FnOnce(*mut PyObject, *mut PyObject) -> Res<Host>,
+) -> Res<Host> {
+    // SAFETY: promised by the caller.
+    let (mut args, names) = (Args::default(), unsafe { keyword_names(names) });
+    // SAFETY: as above.
+    unsafe { args.fill(values, count + names.len()) }?;
+    let (positional, named) = args.as_slice().split_at(count);
+    let positional = tuple::new(positional.iter().copied())?;
+    let keywords = (!names.is_empty()).then(|| keyword_dict(names, named)).transpose()?;
+    call(positional.ptr(), keywords.as_ref().map_or(null_mut(), |keywords| keywords.ptr()))
+}
+
+/// Converts the arguments of a vectorcall and hands them to `call`, with their names.
+///
+/// # Safety
+/// The arguments follow the vectorcall protocol, with `count` free of flags.
+#[inline(always)]
+pub(super) unsafe fn with_vector(
+    values: *const *mut sys::PyObject,
+    count: usize,
+    names: *mut sys::PyObject,
+    call: impl FnOnce(*const *mut PyObject, *mut PyObject) -> Res<Host>,
+) -> Res<Host> {
+    // SAFETY: promised by the caller.
+    unsafe {
+        let mut args = Args::default();
+        args.fill(values, count + keyword_names(names).len())?;
+        let names = Arg::new(names)?;
+        call(args.ptr(), names.ptr())
     }
 }

@@ -6,7 +6,7 @@ use std::mem::transmute;
 use std::ptr::null_mut;
 
 use super::builtins::C_FUNCTION;
-use super::{Res, entry, function, safe_point, stack, thunk};
+use super::{Res, conventions, entry, safe_point, stack, thunk};
 use crate::abi::{self, PyCFunctionObject, PyObject};
 use crate::object::{Obj, Origin, Own, tuple};
 
@@ -62,7 +62,7 @@ fn c_function(callable: Obj, args: &[Obj], count: usize, names: Option<Obj>) -> 
                 let fast = transmute::<abi::PyCFunction, abi::_PyCFunctionFast>(def.ml_meth)?;
                 call(callable, || fast(receiver, array, count as isize))
             }
-            (function::FAST_KEYWORDS, _, _) => {
+            (conventions::FAST_KEYWORDS, _, _) => {
                 let fast =
                     transmute::<abi::PyCFunction, abi::_PyCFunctionFastWithKeywords>(def.ml_meth)?;
                 call(callable, || fast(receiver, array, count as isize, or_null(names)))

@@ -35,6 +35,7 @@ pub(super) fn is_container(mirror: Obj) -> bool {
     mirror.is(TUPLE) || ManagedList::of(mirror).is_some() || ManagedDict::of(mirror).is_some()
 }
 
+#[inline(never)]
 pub(super) fn run(mirror: Obj, doomed: bool) -> Res<Host> {
     match Tuple::of(mirror).filter(|tuple| doomed && is_flat(*tuple)) {
         Some(tuple) => copy_flat(tuple),

@@ -1,13 +1,9 @@
 //! From the host to C: finding or making the mirror of a host object.
 
+use super::atoms::{atom, number_atom};
 use super::{Host, HostRef, Raised, Res, error, instance_dict, shapes, sys, types};
-use crate::object::text::{self, Chars, Text};
-use crate::object::{
-    Obj, Own, Ty, bytes, cell, instance, loose, number, statics, tuple, twins, world,
-};
+use crate::object::{Obj, Own, Ty, cell, instance, loose, number, statics, tuple, twins, world};
 
-/// A longer string is read in place instead of being copied.
-const COPY_LIMIT: usize = 96;
 const HEADER: isize = size_of::<crate::abi::PyObject>() as isize;
 
 /// The mirror of a host object, valid for as long as anything else holds that object.
@@ -35,7 +31,10 @@ pub(crate) fn adopt(object: Host) -> Res<Own> {
     if object.count() != 1 {
         return Ok(from_host(*object)?.own());
     }
-    number_atom(*object, true)?.map_or_else(|| adopt_sole(*object, true), Ok)
+    if object.type_ptr() == &raw mut sys::PyTuple_Type {
+        return copy_tuple(*object);
+    }
+    number_atom(*object, true)?.map_or_else(|| adopt_sole(*object), Ok)
 }
 
 /// The mirror that a host object already has, if C can have it as it is.
@@ -175,116 +174,26 @@ pub(super) fn unpair(mirror: Obj) -> Option<Host> {
     cell::unpair(mirror).map(|twin| unsafe { HostRef::from(twin).assume_owned() })
 }
 
-/// Whether the object is an exact number, string or bytes object.
-#[inline(always)]
-pub(super) fn is_atom(object: HostRef) -> bool {
-    let types = [
-        &raw mut sys::PyUnicode_Type,
-        &raw mut sys::PyLong_Type,
-        &raw mut sys::PyFloat_Type,
-        &raw mut sys::PyBytes_Type,
-    ];
-    types.contains(&object.type_ptr())
+/// An unlinked copy of an exact tuple whose identity nobody can observe.
+#[inline(never)]
+pub(super) fn copy_tuple(object: HostRef) -> Res<Own> {
+    let items = object.tuple_items().unwrap_or_default();
+    let (mirror, slots) = tuple::unfilled(items.len())?;
+    for (index, item) in items.iter().enumerate() {
+        let item = item.map(|item| match item.count() {
+            1 => adopt_sole(item),
+            _ => Ok(from_host(item)?.own()),
+        });
+        // The slot was empty.
+        std::mem::forget(slots.replace(index, item.transpose()?));
+    }
+    Ok(mirror)
 }
 
-/// An unlinked mirror of an exact number, string or bytes object.
-///
-/// With `standalone` it must not depend on the host object, and is `None` where it would.
-#[inline(always)]
-fn atom(object: HostRef, standalone: bool) -> Res<Option<Own>> {
-    let ty = object.type_ptr();
-    if ty == &raw mut sys::PyUnicode_Type {
-        return string(object, standalone);
-    }
-    if ty != &raw mut sys::PyBytes_Type {
-        return number_atom(object, standalone);
-    }
-    let data = shapes::host_bytes(object);
-    let shared = data.len() < 2 && *super::outbound::host_bytes(data, true)? == object;
-    Ok(Some(if shared { bytes::new(data)? } else { bytes::fresh(data)? }))
-}
-
-#[inline(always)]
-fn number_atom(object: HostRef, standalone: bool) -> Res<Option<Own>> {
-    if object.type_ptr() == &raw mut sys::PyFloat_Type {
-        // SAFETY: the object is a float.
-        return Ok(Some(number::float(unsafe { sys::PyFloat_AS_DOUBLE(object.ptr()) })?));
-    }
-    if object.type_ptr() != &raw mut sys::PyLong_Type {
-        return Ok(None);
-    }
-    Ok(match super::number::machine_int(object).filter(|value| number::fits(*value)) {
-        Some(value) => Some(number::int(value)?),
-        None if standalone => None,
-        None => Some(number::big_int()?),
-    })
-}
-
-/// A host string's data, its length in characters and the largest that its form allows.
-#[inline(always)]
-pub(super) fn host_text(object: HostRef) -> Res<(*mut u8, usize, u32)> {
-    // SAFETY: callers pass a string, which has its data once it is ready.
-    unsafe {
-        #[cfg(not(Py_3_12))]
-        if sys::PyUnicode_READY(object.ptr()) < 0 {
-            return Err(Raised);
-        }
-        let max_char = match sys::PyUnicode_KIND(object.ptr()) {
-            1 if sys::PyUnicode_IS_ASCII(object.ptr()) != 0 => 0x7F,
-            1 => 0xFF,
-            2 => 0xFFFF,
-            _ => text::MAX_CHAR,
-        };
-        let len = sys::PyUnicode_GET_LENGTH(object.ptr()) as usize;
-        Ok((sys::PyUnicode_DATA(object.ptr()).cast(), len, max_char))
-    }
-}
-
-#[inline]
-fn string(object: HostRef, standalone: bool) -> Res<Option<Own>> {
-    let (data, len, max_char) = host_text(object)?;
-    // SAFETY: the object is a ready string, and a mirror that borrows its data is paired with it.
-    unsafe {
-        let fields = &*object.cast::<sys::PyASCIIObject>();
-        let (hash, interned) = (fields.hash, fields.interned() != 0);
-        if standalone && (interned || len > COPY_LIMIT) {
-            return Ok(None);
-        }
-        let chars = Chars::new(sys::PyUnicode_KIND(object.ptr()) as usize, data, len);
-        let mirror = match len {
-            ..2 if max_char <= 0xFF && *super::outbound::shared_text(chars)? == object => {
-                text::new(chars)?
-            }
-            ..=COPY_LIMIT => text::fresh(chars, max_char)?.0,
-            _ => text::borrowing(data, len, max_char)?.0,
-        };
-        let text = Text::of(*mirror).ok_or(Raised)?;
-        text.set_hash(hash);
-        if interned {
-            text.mark_interned();
-        }
-        Ok(Some(mirror))
-    }
-}
-
-/// The mirror of an object that has one owner, who is about to drop it.
-fn adopt_sole(object: HostRef, outermost: bool) -> Res<Own> {
+/// The mirror of an object that has one owner, who is about to drop it. So it has none yet.
+#[inline(never)]
+fn adopt_sole(object: HostRef) -> Res<Own> {
     if let Some(mirror) = atom(object, true)? {
-        return Ok(mirror);
-    }
-    if let Some(mirror) = known(object)? {
-        return Ok(mirror.own());
-    }
-    if object.type_ptr() == &raw mut sys::PyTuple_Type && outermost {
-        let items = object.tuple_items().unwrap_or_default();
-        let (mirror, slots) = tuple::unfilled(items.len())?;
-        for (index, item) in items.iter().enumerate() {
-            let item = item.map(|item| match item.count() {
-                1 => adopt_sole(item, false),
-                _ => Ok(from_host(item)?.own()),
-            });
-            slots.replace(index, item.transpose()?);
-        }
         return Ok(mirror);
     }
     if let Some(mirror) = atom(object, false)? {

@@ -4,12 +4,14 @@
 //! the other way. Errors live in the host's per-thread indicator; [`Raised`] says that one is set.
 
 mod arguments;
+pub(crate) mod atoms;
 pub(crate) mod buffer;
 pub(crate) mod builtins;
 pub(crate) mod call;
 pub(crate) mod capsule;
 pub(crate) mod collect;
 pub(crate) mod containers;
+pub(crate) mod conventions;
 pub(crate) mod cycles;
 mod datetime;
 pub(crate) mod descriptor;
@@ -27,6 +29,7 @@ mod host_collector;
 pub(crate) mod inbound;
 pub(crate) mod instance_dict;
 pub(crate) mod introspect;
+pub(crate) mod iteration;
 mod loan;
 pub(crate) mod member;
 pub(crate) mod module;

@@ -72,7 +72,7 @@ pub(super) fn has_one_holder(mirror: Obj) -> bool {
 }
 
 /// Makes the twin of a mirror that has none. A `doomed` mirror is not paired, if it can be copied.
-#[inline]
+#[inline(never)]
 fn export(mirror: Obj, doomed: bool) -> Res<Host> {
     match atom(mirror, doomed)? {
         Some(twin) => Ok(twin),

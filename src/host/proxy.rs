@@ -8,11 +8,12 @@ use crate::object::{GilCell, Obj, dealloc, twins, world};
 /// since the deallocator will free the object whatever its count.
 static POSTHUMOUS: GilCell<Vec<(Obj, Host)>> = GilCell::new(Vec::new());
 
+#[cold]
 fn posthumous(mirror: Obj) -> Option<Host> {
     let found = |all: &mut Vec<(Obj, Host)>| {
         all.iter().rfind(|entry| entry.0 == mirror).map(|entry| entry.1.clone())
     };
-    POSTHUMOUS.with(found).filter(|_| dealloc::is_dying(mirror))
+    POSTHUMOUS.with(found)
 }
 
 /// Makes the twin of a mirror that is neither a plain value nor a container.
@@ -29,7 +30,8 @@ pub(super) fn make(mirror: Obj) -> Res<Host> {
             ),
         };
     }
-    if let Some(proxy) = posthumous(mirror) {
+    let is_dying = dealloc::is_dying(mirror);
+    if let Some(proxy) = is_dying.then(|| posthumous(mirror)).flatten() {
         return Ok(proxy);
     }
     // C has found, through a pointer it kept, an object that a collection had given up on.
@@ -41,7 +43,7 @@ pub(super) fn make(mirror: Obj) -> Res<Host> {
     let host_type = to_host(mirror.ty().obj())?;
     // SAFETY: the mirror has this shape, and the type is its type's twin.
     let proxy = unsafe { (shapes::of(mirror.ty()).make_twin)(mirror, host_type.cast()) }?;
-    if dealloc::is_dying(mirror) {
+    if is_dying {
         lend_posthumously(mirror, proxy.clone())?;
     } else {
         pair(mirror, *proxy)?;
@@ -50,6 +52,7 @@ pub(super) fn make(mirror: Obj) -> Res<Host> {
     Ok(proxy)
 }
 
+#[cold]
 fn lend_posthumously(mirror: Obj, proxy: Host) -> Res<()> {
     let twin = proxy.twin();
     twins::insert(twin, mirror, true)?;

@@ -3,7 +3,8 @@
 use std::ffi::{c_int, c_void};
 use std::mem::offset_of;
 
-use super::inbound::{Importer, host_text};
+use super::atoms::host_text;
+use super::inbound::Importer;
 use super::{Host, HostRef, Raised, Res, containers, fail, host, outbound, sys};
 use crate::abi::{self, PyObject, visitproc};
 use crate::object::bytes::{self, Bytes};

@@ -17,6 +17,10 @@ struct List {
     young: usize,
     /// Where the links that the last collection looked at, and kept, begin.
     recent: usize,
+    /// The same, without any that were recalled.
+    newest: usize,
+    /// Where those that the collection before it kept begin.
+    earlier: usize,
     /// Entries whose links were undone, to be dropped before the next collection.
     undone: Vec<*mut Header>,
 }
@@ -49,7 +53,7 @@ impl List {
             stands
         });
         self.undone = Vec::new();
-        self.recent = self.young;
+        (self.recent, self.newest, self.earlier) = (self.young, self.young, self.young);
     }
 }
 
@@ -145,6 +149,16 @@ impl<C: Client> Links<C> {
         self.p.young - self.p.recent + self.o.young - self.o.recent
     }
 
+    /// Adds to the [recent survivors](Self::recent_survivors) those of the collection before, on
+    /// each side where they are at most `limit`. A temporary that was in use then is dead by now.
+    pub fn recall_earlier(&mut self, limit: usize) {
+        for list in [&mut self.p, &mut self.o] {
+            if list.recent - list.earlier <= limit {
+                list.recent = list.earlier;
+            }
+        }
+    }
+
     /// Treats as dead those [recent survivors](Self::recent_survivors) that `is_dead` picks.
     ///
     /// A deallocator often releases the last count on an object that survived only for its sake.
@@ -156,6 +170,7 @@ impl<C: Client> Links<C> {
         for (side, list) in [(Side::P, &mut self.p), (Side::O, &mut self.o)] {
             list.drop_undone();
             let mut kept = list.recent;
+            let newest = list.newest;
             for index in list.recent..list.young {
                 let ob = list.links[index];
                 // SAFETY: what is listed is linked, and the caller's promise covers the rest.
@@ -164,6 +179,7 @@ impl<C: Client> Links<C> {
                     if is_dead(&self.client, side, ob, p) {
                         part(ob);
                         dispose(&mut self.client, &mut self.pending, side, ob, p);
+                        list.newest -= usize::from(index < newest);
                     } else {
                         list.links[kept] = ob;
                         kept += 1;
@@ -256,7 +272,8 @@ impl<C: Client> Links<C> {
             }
         }
         let freed = links.len() - kept;
-        (list.recent, list.young) = (first, first + kept);
+        list.earlier = list.newest.min(first);
+        (list.recent, list.newest, list.young) = (first, first, first + kept);
         list.links.truncate(list.young);
         freed
     }

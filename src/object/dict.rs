@@ -50,6 +50,11 @@ impl PlainKey {
         Some(Self { object, hash: hash & (isize::MAX >> 2) })
     }
 
+    #[inline(never)]
+    fn is_in(self, slot: Value) -> bool {
+        Cell::in_slot(slot).is_some_and(|other| self.equals(other.mirror()))
+    }
+
     #[inline]
     fn equals(self, other: Obj) -> bool {
         let key = self.object;
@@ -139,10 +144,9 @@ impl ManagedDict {
     #[inline]
     fn find(self, key: PlainKey) -> Option<usize> {
         let entries = self.vector(ENTRIES)?;
-        let matches = |entry: &usize| {
-            slot(entries, *entry, 0).as_int() == Some(key.hash)
-                && Cell::in_slot(slot(entries, *entry, 1)).is_some_and(|k| key.equals(k.mirror()))
-        };
+        let hash = Value::int(key.hash);
+        let matches =
+            |entry: &usize| slot(entries, *entry, 0) == hash && key.is_in(slot(entries, *entry, 1));
         let Some(index) = self.vector(INDEX) else { return (0..self.filled()).find(matches) };
         let slots = index_slots(index);
         probes(key.hash, slots.len()).map_while(|at| slots[at].checked_sub(1)).find(matches)

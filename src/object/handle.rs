@@ -355,7 +355,9 @@ impl Ty {
     pub(crate) fn is_subtype(self, other: Ty) -> bool {
         match self.mro() {
             [] => other == statics::OBJECT || self.lineage().any(|ty| ty == other),
-            mro => mro.contains(&other),
+            // `contains` is tuned for long slices.
+            #[allow(clippy::manual_contains)]
+            mro => mro.iter().any(|ty| *ty == other),
         }
     }
 }

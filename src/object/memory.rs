@@ -13,6 +13,7 @@ pub(crate) use super::pressure::{
     add_pressure, raw_alloc, raw_alloc_zeroed, raw_free, raw_realloc,
 };
 use super::{Alloc, GilCell, observer, world};
+use crate::heap::run::prefetch;
 
 const GRAIN: usize = 16;
 const SMALL_LIMIT: usize = 512;
@@ -108,6 +109,8 @@ impl Pools {
         let block = NonNull::new(self.free[class])?;
         // SAFETY: a free block's first word is the next one.
         self.free[class] = unsafe { block.cast::<*mut u8>().read() };
+        // Blocks are freed in batches, so the next has often left the cache.
+        prefetch(self.free[class] as usize);
         Some(block)
     }
 

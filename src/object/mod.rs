@@ -6,6 +6,7 @@
 //! All of it is guarded by the GIL. Any function that can return [`OutOfMemory`] can also collect,
 //! so a raw managed address is never kept across one: it is read again from the mirror's link.
 
+mod addresses;
 pub(crate) mod bytes;
 pub(crate) mod cell;
 mod chars;
@@ -32,6 +33,7 @@ pub(crate) mod twins;
 pub(crate) mod world;
 
 pub(crate) use crate::heap::OutOfMemory;
+pub(crate) use addresses::ByAddress;
 pub(crate) use gil_cell::GilCell;
 pub(crate) use handle::{Obj, Origin, Own, Ty};
 

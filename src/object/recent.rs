@@ -12,9 +12,14 @@ static INTERNED: GilCell<[Option<Own>; 1 << SLOT_BITS]> =
 /// The slot for a string's content. Only speed depends on how well this spreads them.
 #[inline]
 fn slot(text: Text) -> Option<usize> {
-    let mix = |hash: u64, byte: &u8| hash.rotate_left(7) ^ u64::from(*byte);
     let data = Some(text.raw()).filter(|data| data.len() <= LONGEST)?;
-    let hash = data.iter().fold(0, mix).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let ends = match data.first_chunk().zip(data.last_chunk()) {
+        Some((first, last)) => {
+            u64::from(u32::from_ne_bytes(*first)) << 32 | u64::from(u32::from_ne_bytes(*last))
+        }
+        None => data.iter().fold(0, |all, byte| all << 8 | u64::from(*byte)),
+    };
+    let hash = (ends ^ (data.len() as u64) << 24).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     Some((hash >> (u64::BITS - SLOT_BITS)) as usize)
 }
 

@@ -2,6 +2,7 @@
 
 use std::ffi::{c_int, c_void};
 use std::mem::offset_of;
+use std::ptr::null_mut;
 
 use super::statics::TUPLE;
 use super::{Alloc, GilCell, Obj, OutOfMemory, Own, instance, memory};
@@ -74,7 +75,14 @@ pub(crate) fn unfilled(len: usize) -> Alloc<(Own, Tuple)> {
     // SAFETY: the mirror was just allocated for this length.
     unsafe {
         (*object.cast::<PyTupleObject>()).ob_base.ob_size = len as isize;
-        tuple.slots().write_bytes(0, len);
+        // Most tuples are so short that a call to `memset` would cost more than the rest.
+        match len {
+            0 => {}
+            1 | 2 => {
+                [0, len - 1].into_iter().for_each(|at| tuple.slots().add(at).write(null_mut()))
+            }
+            _ => tuple.slots().write_bytes(0, len),
+        }
     }
     if len == 0 {
         EMPTY.set(Some(object.clone().leak()));

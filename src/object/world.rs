@@ -18,8 +18,9 @@ pub(crate) struct World {
     stress: u32,
     /// Safe points passed since stress last collected at one.
     safe_points: u32,
-    /// O links made since the last collection.
+    /// O links made since the last collection, and how many call for the next.
     young_instances: u32,
+    instance_batch: u32,
     /// The full collections so far, and the number of links that the last of them left.
     last_full: (u64, usize),
 }
@@ -30,8 +31,9 @@ static WORLD: GilCell<Option<World>> = GilCell::new(None);
 static ATTENTION: AtomicBool = AtomicBool::new(false);
 
 /// This many new instances of C types call for a nursery collection, whose deallocators then find
-/// their memory still in the cache.
-const INSTANCE_BATCH: u32 = 512;
+/// their memory still in the cache. The first batch after a full collection is larger.
+const BATCH: u32 = 128;
+const FIRST_BATCH: u32 = 512;
 /// An old link keeps a mirror and a twin that the heap knows nothing of. So while fewer than this
 /// are alive, and a full collection is cheap, one comes when they have tripled and grown by this many.
 const MIN_LINK_GROWTH: usize = 8192;
@@ -45,6 +47,7 @@ pub(crate) fn start(config: Config) {
         stress,
         safe_points: 0,
         young_instances: 0,
+        instance_batch: FIRST_BATCH,
         last_full: (0, 0),
     }));
     request_attention();
@@ -94,7 +97,7 @@ impl World {
                 Some(Scope::Full)
             }
             Collector::Semispace => None,
-            _ => (self.young_instances >= INSTANCE_BATCH).then_some(Scope::Nursery),
+            _ => (self.young_instances >= self.instance_batch).then_some(Scope::Nursery),
         }
     }
 
@@ -135,7 +138,7 @@ pub(super) fn link(
             }
             if side == Side::O {
                 world.young_instances += 1;
-                if world.young_instances == INSTANCE_BATCH {
+                if world.young_instances == world.instance_batch {
                     request_attention();
                 }
             }
@@ -198,6 +201,7 @@ pub(crate) fn collect(scope: Scope) {
     with(|world| {
         world.mutator.add_pressure(pressure::take_pressure());
         world.young_instances = 0;
+        world.instance_batch = if scope == Scope::Full { FIRST_BATCH } else { BATCH };
         world.mutator.collect(scope, &mut world.links);
     });
 }
@@ -313,6 +317,7 @@ pub(crate) fn sweep_again(released: usize) {
             && !bridge.is_held(side, header, cell)
     };
     with(|world| {
+        world.links.recall_earlier(released);
         if released * 16 >= world.links.recent_survivors() {
             // SAFETY: as above.
             unsafe { world.links.sweep_again(is_dead) }

@@ -235,3 +235,27 @@ fn survivors_that_have_lost_their_count_can_be_swept_again() {
         assert_eq!((rig.links.p_links(), rig.links.recent_survivors()), (3, 2));
     }
 }
+
+#[test]
+fn survivors_of_the_collection_before_can_be_recalled() {
+    for mut rig in Rig::each() {
+        let dropped = mirrored(&mut rig, 0, 1);
+        mirrored(&mut rig, 1, 1);
+        rig.collect(Scope::Nursery);
+        mirrored(&mut rig, 2, 1);
+        rig.collect(Scope::Nursery);
+        let before = rig.links.recent_survivors();
+        rig.links.recall_earlier(1);
+        assert_eq!(rig.links.recent_survivors(), before);
+        rig.links.recall_earlier(2);
+        assert_eq!(rig.links.recent_survivors(), 3);
+        // SAFETY: the object is live and has a count to drop, and only what is unheld is picked.
+        unsafe {
+            (*dropped).refcnt -= 1;
+            rig.links.sweep_again(|client, side, ob, p| !client.is_held(side, ob, p));
+        }
+        assert_eq!(rig.links.next_pending().map(|entry| entry.0), Some(dropped));
+        rig.collect(Scope::Nursery);
+        assert_eq!(rig.links.p_links(), 2);
+    }
+}

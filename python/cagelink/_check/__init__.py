@@ -7,7 +7,7 @@ import os
 import sys
 from pathlib import Path
 
-from .. import _bridge
+from .. import _host
 from . import config
 from .faults import Fault, merge, render, write_json
 
@@ -17,7 +17,7 @@ _pending: list[Fault] = []
 
 def start() -> None:
     """Turns the checker on. `RuntimeError` if the bridge already runs without it."""
-    native = _bridge.native()
+    native = _host.native()
     if native.checking():
         return
     settings = config.load(Path.cwd())
@@ -32,7 +32,7 @@ def start() -> None:
 
 def set_aside(*, thorough: bool = True) -> None:
     """Searches now, and keeps what is found for the next `find`."""
-    native = _bridge.native()
+    native = _host.native()
     if not native.checking():
         raise RuntimeError(
             "the checker is off; use `cagelink run --check` or `pytest --cagelink-check`"
@@ -56,12 +56,12 @@ def _report_at_exit(process: int, settings: config.Config, json: str | None) -> 
         return
     import gc
 
-    _bridge.native().stop_failing()
+    _host.native().stop_failing()
     set_aside()
     gc.collect()
     faults = [fault for fault in find() if not settings.suppresses(fault)]
     if faults:
-        _bridge.native().override_success(1)
+        _host.native().override_success(1)
         if sys.stdout and not sys.stdout.closed:
             sys.stdout.flush()
         os.write(2, f"{render(faults)}\n".encode(errors="backslashreplace"))

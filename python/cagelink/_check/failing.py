@@ -16,7 +16,7 @@ import tempfile
 import warnings
 from collections.abc import Callable
 
-from .. import _bridge
+from .. import _host
 from . import find, set_aside
 from .faults import Fault, Step, merge, read_json, render, write_json
 
@@ -78,10 +78,10 @@ def _run_child(action: Callable[[], object], successes: int, note: str, report: 
     for stream in (1, 2):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
     find()  # These are the parent's to report.
-    _bridge.native().fail_allocation(successes, note)
+    _host.native().fail_allocation(successes, note)
     with contextlib.suppress(BaseException):
         action()
-    _bridge.native().stop_failing()
+    _host.native().stop_failing()
     write_json(report, find())
 
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from types import ModuleType
 from typing import Any
 
-from .. import _bridge, _paths
+from .. import _host, _paths
 from . import returns
 
 KINDS = {
@@ -82,7 +82,7 @@ class Step:
         what: str, api: str, library: str, offset: int, line: int = 0, *, is_function: bool = False
     ) -> Step:
         """The step at an offset in a library. `line` is the one that a macro passed, if any."""
-        frames, symbol = _bridge.native().locate(library, offset)
+        frames, symbol = _host.native().locate(library, offset)
         headers = os.path.realpath(_paths.headers())
         frames = [(name, path and _UNPACKED.sub(r"\1/", path), n) for name, path, n in frames]
         frames = frames[-1:] if is_function else frames

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from packaging.requirements import Requirement
 
-from .. import _bridge, _paths, _wheels
+from .. import _host, _paths, _wheels
 from .._errors import CommandError
 from . import fetch
 from .folder import Distribution, Folder, normal_name
@@ -16,7 +16,7 @@ from .pip import Pip, say
 
 def install(options: argparse.Namespace) -> None:
     """Installs all of `options.specs`, or none of them."""
-    _bridge.check_host()
+    _host.check_host()
     specs = [fetch.Spec.parse(text) for text in options.specs]
     target = Folder(Path(options.target or _paths.packages()).absolute())
     if target.path.exists() and not target.path.is_dir():

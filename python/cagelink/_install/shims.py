@@ -8,7 +8,8 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from .. import BuildError, _paths, _toolchain
+from .. import _paths, _toolchain
+from .._errors import BuildError
 from .pip import say
 
 

@@ -231,7 +231,8 @@ unsafe fn _PyTuple_VaPack(size: isize, items: VaList) -> Res<Own> {
         let Some(item) = (unsafe { Obj::new(items.pointer()) }) else {
             return null_object("NULL object passed to PyTuple_Pack");
         };
-        tuple.replace(index, Some(observer::used(item).own()));
+        // The slot was empty.
+        std::mem::forget(tuple.replace(index, Some(observer::used(item).own())));
     }
     Ok(object)
 }

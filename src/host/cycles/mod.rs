@@ -4,7 +4,6 @@
 //! three worlds, and [`teardown`] frees what is dead in it, referrers first. Whenever other code
 //! has run, the dead part is surveyed again, so that what it resurrected is left whole.
 
-mod addresses;
 pub(crate) mod survey;
 mod teardown;
 mod weak;

@@ -8,14 +8,13 @@ use std::ffi::{c_int, c_void};
 
 use hashbrown::{HashMap, HashSet};
 
-use super::addresses::ByAddress;
 use crate::abi::{self, PyObject};
 use crate::host::start::is_pinned;
 use crate::host::{HostRef, Res, containers, host_raw, sys};
 use crate::link::cycles::{Component, Garbage, Graph, Node};
 use crate::object::cell::{self, Cell};
 use crate::object::record::Record;
-use crate::object::{Obj, Origin, memory, observer, tracking, twins, world};
+use crate::object::{ByAddress, Obj, Origin, memory, observer, tracking, twins, world};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Entity {
@@ -325,7 +324,7 @@ unsafe extern "C" fn visit_host(target: *mut sys::PyObject, surveyor: *mut c_voi
     else {
         return 0;
     };
-    if !surveyor.is_full && crate::host::inbound::is_atom(target) {
+    if !surveyor.is_full && crate::host::atoms::is_atom(target) {
         return 0;
     }
     match Entity::of_host(target) {

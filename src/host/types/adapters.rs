@@ -4,12 +4,11 @@ use std::ffi::c_int;
 use std::ptr::null_mut;
 
 use crate::abi::PyObject;
-use crate::host::arguments::{Arg, Args};
+use crate::host::arguments::{self, Arg, Args};
 use crate::host::entry;
 use crate::host::thunk::Unused;
 use crate::host::{
-    Host, HostRef, Raised, Res, adopt, error, function, into_host, proxy, safe_point, stack, sys,
-    to_host,
+    Host, HostRef, Raised, Res, adopt, error, into_host, proxy, safe_point, stack, sys, to_host,
 };
 use crate::object::observer;
 use crate::object::tuple::{self, Tuple};
@@ -363,7 +362,7 @@ pub(super) unsafe extern "C" fn vectorcall_to_c(
     // SAFETY: the host follows the vectorcall protocol, and C returns null or a new reference.
     entry::enter_for_object(|| unsafe {
         let callable = Arg::new(callable.ptr())?;
-        function::with_vector(values, count, names, |args, names| {
+        arguments::with_vector(values, count, names, |args, names| {
             let _call = observer::Call::of(target as usize);
             entry::returned(target(callable.ptr(), args, count, names), || "a type's tp_vectorcall")
         })

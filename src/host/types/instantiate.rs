@@ -3,7 +3,7 @@
 use std::ptr::null_mut;
 
 use crate::abi;
-use crate::host::{HostRef, Raised, entry, function, into_host, sys};
+use crate::host::{HostRef, Raised, arguments, entry, into_host, sys};
 use crate::object::observer;
 use crate::object::{Ty, statics};
 
@@ -25,7 +25,7 @@ unsafe extern "C" fn instantiate(
     // SAFETY: the host follows the vectorcall protocol, and the slots get what they document.
     entry::enter_for_object(|| unsafe {
         let ty = crate::host::inbound::type_from_host(class)?;
-        function::with_tuple_and_dict(values, count, names, |args, keywords| {
+        arguments::with_tuple_and_dict(values, count, names, |args, keywords| {
             let call = observer::Call::of(ty.tp_new.map_or(0, |new| new as usize));
             let made = ty.tp_new.map_or(null_mut(), |new| new(ty.ptr(), args, keywords));
             let made = entry::checked(made, || format!("<class '{}'>", ty.name()))?;

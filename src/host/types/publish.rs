@@ -11,7 +11,7 @@ use super::{adapters, installed, instantiate};
 use crate::abi::{self, PyHeapTypeObject};
 use crate::host::inbound::pair;
 use crate::host::{
-    Host, HostRef, Raised, Res, buffer, descriptor, function, host, persist, sys, thunk, to_host,
+    Host, HostRef, Raised, Res, buffer, conventions, descriptor, host, persist, sys, thunk, to_host,
 };
 use crate::object::{Obj, OutOfMemory, Ty};
 
@@ -170,7 +170,7 @@ unsafe fn add_attributes(ty: Ty, theirs: &mut sys::PyTypeObject) -> Res<()> {
     // SAFETY: each table is null or ends with a null name, and outlives the type.
     unsafe {
         let methods: Vec<_> = persist::entries(ty.tp_methods)
-            .map(|def| function::host_row(&*def))
+            .map(|def| conventions::host_row(&*def))
             .collect::<Res<_>>()?;
         theirs.tp_methods = persist::table(methods.into_iter());
         let members = persist::entries(ty.tp_members).map(|def| &*def);

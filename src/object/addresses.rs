@@ -1,14 +1,14 @@
 //! A hash of object addresses that keeps neighbours together.
 //!
-//! A survey meets objects roughly in the order of their addresses. With a hash that scatters them,
-//! every lookup in a large table would miss the cache.
+//! Objects are made, walked and freed roughly in the order of their addresses. With a hash that
+//! scatters them, every lookup in a large table would miss the cache.
 
 use std::hash::{BuildHasherDefault, Hasher};
 
-pub(super) type ByAddress = BuildHasherDefault<AddressHasher>;
+pub(crate) type ByAddress = BuildHasherDefault<AddressHasher>;
 
 #[derive(Default)]
-pub(super) struct AddressHasher(u64);
+pub(crate) struct AddressHasher(u64);
 
 impl Hasher for AddressHasher {
     fn write(&mut self, bytes: &[u8]) {
