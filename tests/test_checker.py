@@ -136,6 +136,33 @@ def test_a_leak_is_told_from_references_held_elsewhere():
     assert lines == [line_of("leak_existing"), line_of("bare_none")]
 
 
+@pytest.mark.parametrize("calls", ["ext.fill_with_none(0), ext.clear_nones(0)", "ext.clear_nones(True)"])
+def test_lines_that_cannot_be_told_apart_share_one_report(calls):
+    code = f"""
+        for _ in range(5):
+            {calls}
+        print(json.dumps(found()))
+    """
+    (fault,) = printed(code)
+    lines = [line_of(f"{which}_none") for which in ("first", "second", "third")]
+    assert [step["line"] for step in fault["steps"]] == lines
+    assert (fault["count"], fault["steps"][1]["what"]) == (5, "or taken")
+
+
+def test_a_line_that_has_leaked_before_is_suspected_first():
+    code = """
+        ext.leak_none(True), found()
+        ext.hold_none_around_leak(0)
+        print(json.dumps(found()))
+    """
+    assert [fault["steps"][0]["line"] for fault in printed(code)] == [line_of("leak_none")]
+
+
+def test_macros_that_read_a_field_need_no_gil():
+    code = "print(json.dumps([ext.read_without_gil((b'abc', bytearray([100, 0]))), found()]))"
+    assert printed(code) == [105, []]
+
+
 def test_quarantine_is_bounded():
     code = """
         ext.churn(1 << 20)

@@ -1,6 +1,7 @@
 //! Bytes objects and bytearrays.
 
 use super::prelude::*;
+use crate::host::gil;
 use crate::object::bytes::{self, Bytes};
 use crate::object::cell::Cell;
 use crate::object::memory;
@@ -191,14 +192,15 @@ fn byte_array(object: Obj) -> Res<Host> {
     fail!(PyExc_TypeError, "expected bytearray, {} found", object.ty().name())
 }
 
+/// This and the next stand for macros that only read a field, so C uses them without the GIL.
 #[export]
 fn PyByteArray_Size(object: Obj) -> Res<isize> {
-    host!(PyByteArray_Size(byte_array(object)?))
+    gil::with(|| host!(PyByteArray_Size(byte_array(object)?)))
 }
 
 #[export]
 fn PyByteArray_AsString(object: Obj) -> Res<*mut c_char> {
-    host_raw!(PyByteArray_AsString(byte_array(object)?))
+    gil::with(|| host_raw!(PyByteArray_AsString(byte_array(object)?)))
 }
 
 #[export]

@@ -12,7 +12,7 @@ use super::sites::Place;
 use super::{calls, events, gaps, ledger, libraries, uses};
 use crate::capi::observed::{self, Export, Invocation, Role};
 use crate::host::thunk::Unused;
-use crate::host::{error, sys};
+use crate::host::{error, gil};
 use crate::object::Obj;
 
 /// What a function's name and type say about it.
@@ -65,6 +65,9 @@ const NOT_GIL_FREE: &[&str] = &[
     "Py_MakePendingCalls",
 ];
 
+/// Functions that our headers or PyPy's put behind a macro that only reads a buffer's place or size.
+const BEHIND_MACROS: &[&str] = &["PyByteArray_AsString", "PyByteArray_Size", "PyBytes_Size"];
+
 struct Functions {
     traits: Vec<Traits>,
     by_name: HashMap<&'static str, &'static Export>,
@@ -111,6 +114,7 @@ impl Traits {
         let is_macro = name
             .split_once('_')
             .is_some_and(|(_, rest)| rest.contains("GET_") || rest.contains("AS_"))
+            || BEHIND_MACROS.contains(&name)
             || name.ends_with("_Check")
             || name.ends_with("_CheckExact")
             || starts(&["PyType_IsSubtype", "PyType_GetFlags", "Py_Is", "PySequence_Fast_"]);
@@ -154,22 +158,15 @@ fn variadic_name(name: &'static str) -> &'static str {
     String::leak(variadic)
 }
 
-fn has_gil() -> bool {
-    // SAFETY: any thread may ask.
-    unsafe { sys::PyGILState_Check() != 0 }
-}
-
 /// Runs `action` with the GIL, and reports that C did not hold it.
 pub(super) fn with_gil(place: Place, object: Option<Obj>, action: impl FnOnce()) {
-    if has_gil() {
+    if gil::is_held() {
         return action();
     }
-    // SAFETY: the GIL is taken and given back in a pair.
-    let state = unsafe { sys::PyGILState_Ensure() };
-    faults::report(Kind::NoGil, object, &[("called", calls::site(place))], 1);
-    action();
-    // SAFETY: as above.
-    unsafe { sys::PyGILState_Release(state) };
+    gil::with(|| {
+        faults::report(Kind::NoGil, object, &[("called", calls::site(place))], 1);
+        action();
+    });
 }
 
 /// The arguments that are passed in words, by position.
@@ -197,7 +194,7 @@ fn wrap(call: &mut Invocation) {
     if libraries::is_ours(call.caller) {
         call.caller = VARIADIC_CALLER.take();
     }
-    if traits.gil == Gil::Unneeded || traits.gil == Gil::Optional && !has_gil() {
+    if traits.gil == Gil::Unneeded || traits.gil == Gil::Optional && !gil::is_held() {
         return (call.run)(&call.words);
     }
     // After a tail call, or one by the bridge itself, only the function around it is known.

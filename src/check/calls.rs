@@ -19,8 +19,9 @@ pub(super) struct Call {
     pub(super) began_with_exception: bool,
     /// Where C called the API function or macro that is running.
     pub(super) inside: Option<Place>,
-    /// Where C last called one.
+    /// Where C last called one, and the one before.
     pub(super) latest: Option<Place>,
+    pub(super) previous: Option<Place>,
     /// Where C called the one that set the current exception.
     pub(super) raised: Option<Place>,
     python: PythonLine,
@@ -145,6 +146,7 @@ pub(super) fn leave() {
 /// Runs `action` as the work of an API function or macro that C used at `place`.
 pub(super) fn within<R>(place: Place, action: impl FnOnce() -> R) -> R {
     let outer = with(|call| {
+        call.previous = call.latest;
         call.latest = Some(place).filter(|place| !place.is_function).or(call.latest);
         call.inside.replace(place)
     });

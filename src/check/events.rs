@@ -5,7 +5,7 @@ use std::ffi::{c_int, c_void};
 use super::faults::{self, Kind};
 use super::ledger::{self, Source};
 use super::sites::Place;
-use super::{api, calls, debts, leaks, libraries, quarantine, uses};
+use super::{api, blame, calls, debts, leaks, libraries, quarantine, uses};
 use crate::abi::{self, PyObject};
 use crate::host::builtins::MODULE_DEF;
 use crate::host::start::is_pinned;
@@ -56,6 +56,9 @@ fn increment(object: Obj, place: Place) {
     object.adjust_count(1);
     if is_usable {
         take(object, place);
+    }
+    if let Some(site) = is_pinned(object).then(|| calls::site(place)).flatten() {
+        blame::note_shared(object, site, calls::with(|call| call.previous));
     }
 }
 

@@ -4,10 +4,10 @@ use hashbrown::HashSet;
 
 use super::blocks::{self, Pointers};
 use super::calls::{self, CallId};
-use super::faults::{self, Kind, Step};
-use super::ledger::{self, Account, LEDGER, Reputation, Take};
+use super::faults::{self, Kind};
+use super::ledger::{self, Account, LEDGER, Ledger, Reputation};
 use super::sites::{Place, Site};
-use super::{State, debts, quarantine};
+use super::{State, blame, debts, quarantine};
 use crate::host::start::is_pinned;
 use crate::object::statics::STATIC_COUNT;
 use crate::object::{GilCell, Obj, dealloc};
@@ -89,34 +89,33 @@ pub(super) fn forgive_import() {
     }
 }
 
-fn reputation(take: &Take) -> Reputation {
-    let known = |site: Site| LEDGER.with(|ledger| ledger.reputations.get(&site.place()).copied());
-    take.site.and_then(known).unwrap_or(Reputation::Unknown)
-}
-
 /// The first time that a place's reference outlives its call, looks whether it was stored. That
 /// tells which is to blame when an object that several places hold turns out to leak.
 pub(super) fn examine(call: CallId, has_failed: bool) {
-    let mut unknown: Vec<(Obj, Site)> = Vec::new();
+    let mut unknown: Vec<(Obj, Vec<Place>)> = Vec::new();
     while let Some((_, object)) = LEDGER.with(|all| all.recent.pop_if(|last| last.0 >= call)) {
-        let last = LEDGER.with(|ledger| {
-            let takes = &mut ledger.accounts.get_mut(&object)?.takes;
-            let own = takes.iter_mut().filter(|take| take.call == call);
-            own.for_each(|take| take.has_failed = has_failed);
-            takes.last().copied()
+        let places = LEDGER.with(|Ledger { accounts, reputations, .. }| {
+            let takes =
+                accounts.get_mut(&object).into_iter().flat_map(|account| &mut account.takes);
+            let own = takes.filter(|take| take.call == call).filter_map(|take| {
+                take.has_failed = has_failed;
+                take.place()
+            });
+            own.filter(|place| !reputations.contains_key(place)).collect::<Vec<_>>()
         });
-        let new = last.filter(|take| take.call == call && reputation(take) == Reputation::Unknown);
-        unknown.extend(new.and_then(|take| Some((object, take.site?))));
+        if !places.is_empty() && unknown.iter().all(|entry| entry.0 != object) {
+            unknown.push((object, places));
+        }
     }
-    unknown.dedup();
     let objects: Vec<_> = unknown.iter().map(|entry| entry.0).collect();
-    for ((object, site), pointers) in unknown.into_iter().zip(blocks::search(&objects)) {
+    for ((object, places), pointers) in unknown.into_iter().zip(blocks::search(&objects)) {
         let has_grown = ledger::edit(object, |account| {
             let unstored = (account.balance - pointers.elsewhere).max(0);
             unstored > std::mem::replace(&mut account.unstored, unstored)
         });
         let reputation = if has_grown { Reputation::Lost } else { Reputation::Stored };
-        LEDGER.with(|ledger| ledger.reputations.insert(site.place(), reputation));
+        let verdicts = places.into_iter().map(|place| (place, reputation));
+        LEDGER.with(|ledger| ledger.reputations.extend(verdicts));
     }
 }
 
@@ -157,47 +156,13 @@ fn judge(object: Obj, account: &mut Account, pointers: Pointers) {
         account.uncounted_pointers -= shortfall;
     }
     if lost > 0 {
-        blame(object, account, lost);
+        blame::lay(object, account, lost);
+    } else {
+        blame::clear(account);
     }
     account.unstored = 0;
     if account.balance == 0 {
         account.takes.clear();
     }
     account.takes.iter_mut().for_each(|take| take.is_old = true);
-}
-
-/// Lays `lost` references to the takes that are likeliest to have leaked them.
-fn blame(object: Obj, account: &mut Account, mut lost: isize) {
-    let place = |take: &Take| take.site.map(Site::place);
-    let rank = |take: &Take| (take.is_old, !take.has_failed, reputation(take));
-    account.takes.reverse();
-    account.takes.sort_by_key(rank);
-    account.balance -= lost;
-    let mut blamed = Vec::new();
-    for take in &mut account.takes {
-        let share = lost.min(take.count as isize);
-        blamed.extend((share > 0).then_some((*take, share)));
-        take.count -= share as u32;
-        lost -= share;
-    }
-    match blamed.first_mut() {
-        Some(first) => first.1 += lost,
-        None => faults::report(Kind::Leak, Some(object), &[("taken", account.last_taken)], lost),
-    }
-    account.takes.retain(|take| take.count > 0);
-    for (take, count) in blamed {
-        let is_rival = |other: &&Take| place(other) != place(&take) && rank(other) == rank(&take);
-        // Of two references that one call took, either may be the one that it failed to release.
-        let is_same_call = |site: &Site| take.site.is_some_and(|own| own.is_beside(*site));
-        let again = account.last_taken.filter(is_same_call).filter(|_| !object.is_none());
-        let has_line = place(&take).is_some_and(|place| place.address != 0);
-        let steps: [Step; 4] = [
-            ("holder freed", account.holder_freed.filter(|_| !has_line)),
-            ("taken", take.site),
-            ("or taken", account.takes.iter().find(is_rival).and_then(|other| other.site)),
-            ("taken again", again),
-        ];
-        faults::report(Kind::Leak, Some(object), &steps, count);
-    }
-    account.takes.reverse();
 }

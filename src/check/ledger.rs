@@ -1,6 +1,6 @@
 //! For each object, how many references C holds, and where it took them.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 use super::State;
@@ -23,6 +23,17 @@ pub(super) struct Take {
     pub(super) has_failed: bool,
     /// Whether a search for leaks has found nothing wrong since.
     pub(super) is_old: bool,
+}
+
+impl Take {
+    pub(super) fn place(&self) -> Option<Place> {
+        self.site.map(Site::place)
+    }
+
+    pub(super) fn reputation(&self) -> Reputation {
+        let known = |place| LEDGER.with(|ledger| ledger.reputations.get(&place).copied());
+        self.place().and_then(known).unwrap_or(Reputation::Unknown)
+    }
 }
 
 /// An item that a container lent to C.
@@ -71,6 +82,8 @@ pub(super) struct Ledger {
     pub(super) accounts: HashMap<Obj, Account, ByAddress>,
     /// What became of references that outlived the call which took them, by the place that did.
     pub(super) reputations: HashMap<Place, Reputation>,
+    /// The places that reports of leaks have named.
+    pub(super) accused: HashSet<Place>,
     /// Objects that running calls have taken, and may still hold.
     pub(super) recent: Vec<(CallId, Obj)>,
 }
@@ -120,7 +133,7 @@ pub(super) fn take(object: Obj, call: Brief) {
 /// Adds a take to a later one from the same place, or else forgets the oldest.
 fn merge_one(takes: &mut SmallVec<[Take; 1]>) {
     let places: SmallVec<[_; MOST_TAKES]> =
-        takes.iter().map(|take| (take.site.map(Site::place), take.is_old)).collect();
+        takes.iter().map(|take| (take.place(), take.is_old)).collect();
     let alike = |first: usize| (first + 1..places.len()).find(|i| places[*i] == places[first]);
     let pair = (0..places.len()).find_map(|first| Some((first, alike(first)?)));
     if let Some((first, second)) = pair {
@@ -138,7 +151,7 @@ pub(super) enum Source {
 }
 
 pub(super) fn release(object: Obj, site: Option<Site>, call: CallId) -> Source {
-    LEDGER.with(|Ledger { accounts, reputations, recent }| {
+    LEDGER.with(|Ledger { accounts, reputations, accused, recent }| {
         recent.pop_if(|last| *last == (call, object));
         let Some(account) = accounts.get_mut(&object).filter(|account| account.balance > 0) else {
             return Source::Nobody;
@@ -146,7 +159,12 @@ pub(super) fn release(object: Obj, site: Option<Site>, call: CallId) -> Source {
         account.balance -= 1;
         account.last_released = site;
         let takes = &mut account.takes;
-        let own = takes.iter().rposition(|take| take.call == call);
+        // Of the call's own takes it cancels the last, sparing any that is known to leak.
+        let is_accused = |take: &Take| {
+            !accused.is_empty() && take.place().is_some_and(|place| accused.contains(&place))
+        };
+        let own = (takes.iter().rposition(|take| take.call == call && !is_accused(take)))
+            .or_else(|| takes.iter().rposition(|take| take.call == call));
         if let Some(index) = own {
             takes[index].count -= 1;
             if takes[index].count == 0 {

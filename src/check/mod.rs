@@ -8,6 +8,7 @@
 
 mod allocators;
 mod api;
+mod blame;
 mod blocks;
 mod calls;
 mod debts;

@@ -13,7 +13,7 @@ use crate::host::collect;
 /// Work that took no longer than this is repeated whenever C has run.
 const NEGLIGIBLE: Duration = Duration::from_millis(2);
 /// Other work waits until this many times its cost has passed.
-const PATIENCE: u32 = 5;
+const PATIENCE: u32 = 10;
 
 /// When some work last ended, and the processor time that it took.
 #[derive(Default)]

@@ -79,6 +79,11 @@ impl Site {
         self.parts().0
     }
 
+    /// Another place, with the same line of Python.
+    pub(super) fn at(self, place: Place) -> Self {
+        Self::new(place, self.parts().1)
+    }
+
     /// Whether these are different places that the same line of Python led to.
     pub(super) fn is_beside(self, other: Self) -> bool {
         self != other && self.parts().1 == other.parts().1

@@ -24,6 +24,7 @@ pub(crate) mod exit;
 pub(crate) mod forward;
 pub(crate) mod frame;
 pub(crate) mod function;
+pub(crate) mod gil;
 mod handle;
 mod host_collector;
 pub(crate) mod inbound;

@@ -19,7 +19,8 @@ CASE(leak_existing) {
     Py_RETURN_NONE;
 }
 
-CASE(leak_none) {
+/* One copy of its code serves both callers. */
+__attribute__((noipa)) CASE(leak_none) {
     Py_INCREF(Py_None); /* leak_none */
     if (!faulty) Py_DECREF(Py_None);
     return PyLong_FromLong(1);
@@ -387,6 +388,41 @@ static PyObject *hold_during(PyObject *Py_UNUSED(module), PyObject *callback) {
     return result;
 }
 
+/* Reads a bytes object and a bytearray as CPython's macros allow. */
+static PyObject *read_without_gil(PyObject *Py_UNUSED(module), PyObject *pair) {
+    PyObject *data = PyTuple_GET_ITEM(pair, 0), *array = PyTuple_GET_ITEM(pair, 1);
+    Py_ssize_t sum;
+    Py_BEGIN_ALLOW_THREADS
+    sum = PyBytes_Size(data) + PyByteArray_GET_SIZE(array) + PyByteArray_AS_STRING(array)[0];
+    Py_END_ALLOW_THREADS
+    return PyLong_FromSsize_t(sum);
+}
+
+/* Fills three variables with None, and then overwrites the second without releasing it. */
+static PyObject *first_none, *second_none, *third_none;
+
+static __attribute__((noinline)) PyObject *fill_with_none(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(arg)) {
+    first_none = Py_NewRef(Py_None); /* first_none */
+    second_none = Py_NewRef(Py_None); /* second_none */
+    third_none = Py_NewRef(Py_None); /* third_none */
+    return PyLong_FromLong(3);
+}
+
+static PyObject *clear_nones(PyObject *module, PyObject *fills_first) {
+    if (fills_first == Py_True) Py_XDECREF(fill_with_none(module, NULL));
+    int had_second = second_none != NULL;
+    Py_CLEAR(first_none);
+    second_none = NULL;
+    Py_CLEAR(third_none);
+    return PyBool_FromLong(had_second);
+}
+
+static PyObject *hold_none_around_leak(PyObject *Py_UNUSED(module), PyObject *arg) {
+    PyObject *held = Py_BuildValue(""), *result = leak_none(1, arg);
+    Py_DECREF(held);
+    return result;
+}
+
 static PyObject *churn(PyObject *Py_UNUSED(module), PyObject *size) {
     for (int i = 0; i < 200; i++) Py_XDECREF(PyBytes_FromStringAndSize(NULL, PyLong_AsLong(size)));
     Py_RETURN_NONE;
@@ -415,7 +451,8 @@ CASES(ENTRY)
 
 static PyMethodDef methods[] = {
     CASES(ROW) UNARY(bare_none), UNARY(silent_null), UNARY(keep_everywhere), UNARY(keep_in_list),
-    UNARY(push), UNARY(replace_item), UNARY(hold_during), UNARY(churn),
+    UNARY(push), UNARY(replace_item), UNARY(hold_during), UNARY(churn), UNARY(read_without_gil),
+    UNARY(fill_with_none), UNARY(clear_nones), UNARY(hold_none_around_leak),
     {"pop", pop, METH_NOARGS, NULL},
     {0},
 };
