@@ -27,6 +27,10 @@ struct Traits {
     /// Whether it keeps its pointer arguments where no search reaches.
     keeps_pointers: bool,
     sets_list_item: bool,
+    is_dealloc: bool,
+    /// A bit for each word that is a borrowed object, and for each that is a stolen one.
+    borrowed: u32,
+    stolen: u32,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -142,6 +146,9 @@ impl Traits {
                 "Py_AddPendingCall",
             ]),
             sets_list_item: matches!(name, "PyList_SetItem" | "PyList_SET_ITEM"),
+            is_dealloc: name == "_Py_Dealloc",
+            borrowed: words(export, Role::Borrowed),
+            stolen: words(export, Role::Owned),
         }
     }
 }
@@ -169,9 +176,16 @@ pub(super) fn with_gil(place: Place, object: Option<Obj>, action: impl FnOnce())
     });
 }
 
-/// The arguments that are passed in words, by position.
-fn roles(export: &Export) -> impl Iterator<Item = (usize, Role)> {
-    export.arguments.iter().copied().filter(|role| *role != Role::Float).enumerate()
+/// A bit for each argument that has the role, counting only those that are passed in words.
+fn words(export: &Export, role: Role) -> u32 {
+    let in_words = export.arguments.iter().filter(|role| **role != Role::Float).enumerate();
+    in_words.map(|(index, own)| u32::from(*own == role) << index).sum()
+}
+
+/// The positions of the bits that are set.
+fn positions(bits: u32) -> impl Iterator<Item = usize> {
+    let rest = std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)));
+    rest.take_while(|bits| *bits != 0).map(|bits| bits.trailing_zeros() as usize)
 }
 
 /// # Safety
@@ -181,8 +195,8 @@ unsafe fn object_at(call: &Invocation, index: usize) -> Option<Obj> {
     unsafe { Obj::new(call.words[index].assume_init() as *mut u8) }
 }
 
-fn first_object(call: &Invocation) -> Option<Obj> {
-    let (index, _) = roles(call.export).find(|(_, role)| *role != Role::Plain)?;
+fn first_object(call: &Invocation, traits: &Traits) -> Option<Obj> {
+    let index = positions(traits.borrowed | traits.stolen).next()?;
     // SAFETY: the role says so.
     unsafe { object_at(call, index) }
 }
@@ -206,7 +220,7 @@ fn wrap(call: &mut Invocation) {
             calls::with(|now| now.inside.unwrap_or(Place { action: traits.action, ..now.function }))
         }
     };
-    with_gil(place, first_object(call), || {
+    with_gil(place, first_object(call, traits), || {
         calls::within(place, || run(call, traits, place));
         let is_raised = error::occurred().is_some();
         calls::with(|now| now.raised = now.raised.or(Some(place)).filter(|_| is_raised));
@@ -228,9 +242,9 @@ fn run(call: &mut Invocation, traits: &Traits, place: Place) {
         return;
     }
     check_arguments(call, traits, place);
-    let container = first_object(call);
+    let container = first_object(call, traits);
     // This is the only release that is seen of a library which changes counts itself.
-    if let Some(dead) = container.filter(|_| traits.buries && call.export.name == "_Py_Dealloc") {
+    if let Some(dead) = container.filter(|_| traits.is_dealloc) {
         let site = calls::site(place);
         ledger::edit(dead, |account| account.last_released = site);
     }
@@ -267,19 +281,20 @@ fn run(call: &mut Invocation, traits: &Traits, place: Place) {
 }
 
 fn check_arguments(call: &mut Invocation, traits: &Traits, place: Place) {
-    for (index, role) in roles(call.export) {
-        if role == Role::Plain && !traits.keeps_pointers || traits.buries {
-            continue;
-        }
+    if traits.buries {
+        return;
+    }
+    let entrusted = if traits.keeps_pointers { words(call.export, Role::Plain) } else { 0 };
+    for index in positions(traits.borrowed | traits.stolen | entrusted) {
         // SAFETY: a plain argument is only compared with the addresses of objects.
         let Some(object) = (unsafe { object_at(call, index) }) else { continue };
-        let usable = match role {
-            Role::Owned => events::hand_over(object, place),
-            Role::Borrowed => uses::check(object, place),
-            _ => {
-                ledger::LEDGER.with(|all| all.accounts.get_mut(&object).map(|a| a.entrusted += 1));
-                object
-            }
+        let usable = if traits.borrowed >> index & 1 != 0 {
+            uses::check(object, place)
+        } else if traits.stolen >> index & 1 != 0 {
+            events::hand_over(object, place)
+        } else {
+            ledger::LEDGER.with(|all| all.accounts.get_mut(&object).map(|a| a.entrusted += 1));
+            object
         };
         call.words[index] = Unused::new(usable.ptr() as usize);
     }

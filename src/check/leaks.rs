@@ -28,6 +28,7 @@ pub(super) fn note_untaken_result(object: Obj, site: Option<Site>) {
         return;
     }
     ledger::edit(object, |account| account.returned_untaken = site);
+    LEDGER.with(|ledger| ledger.has_news = true);
 }
 
 pub(super) fn settle_debts() {
@@ -122,6 +123,11 @@ pub(super) fn examine(call: CallId, has_failed: bool) {
 /// Reports each leak once. Unless `with_old`, it looks only at what was taken since the last search.
 pub(super) fn search(with_old: bool) {
     settle_debts();
+    // What running calls hold is passed over now, and is still news next time.
+    let stays = !calls::running().is_empty();
+    if !LEDGER.with(|ledger| std::mem::replace(&mut ledger.has_news, stays)) && !with_old {
+        return;
+    }
     let is_held = |account: &Account| {
         let is_new =
             || account.returned_untaken.is_some() || account.takes.iter().any(|take| !take.is_old);

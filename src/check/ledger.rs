@@ -84,6 +84,8 @@ pub(super) struct Ledger {
     pub(super) reputations: HashMap<Place, Reputation>,
     /// The places that reports of leaks have named.
     pub(super) accused: HashSet<Place>,
+    /// Whether C has taken a reference or a buffer, or returned one, since the last search for leaks.
+    pub(super) has_news: bool,
     /// Objects that running calls have taken, and may still hold.
     pub(super) recent: Vec<(CallId, Obj)>,
 }
@@ -104,7 +106,8 @@ pub(super) fn balance(object: Obj) -> isize {
 
 pub(super) fn take(object: Obj, call: Brief) {
     let site = call.site;
-    LEDGER.with(|Ledger { accounts, recent, .. }| {
+    LEDGER.with(|Ledger { accounts, recent, has_news, .. }| {
+        *has_news = true;
         if recent.len() < MOST_RECENT && call.is_call && !call.is_import {
             recent.push((call.id, object));
         }
@@ -151,7 +154,7 @@ pub(super) enum Source {
 }
 
 pub(super) fn release(object: Obj, site: Option<Site>, call: CallId) -> Source {
-    LEDGER.with(|Ledger { accounts, reputations, accused, recent }| {
+    LEDGER.with(|Ledger { accounts, reputations, accused, recent, .. }| {
         recent.pop_if(|last| *last == (call, object));
         let Some(account) = accounts.get_mut(&object).filter(|account| account.balance > 0) else {
             return Source::Nobody;
@@ -180,6 +183,7 @@ pub(super) fn release(object: Obj, site: Option<Site>, call: CallId) -> Source {
 }
 
 pub(super) fn buffer(exporter: Obj, site: Option<Site>, is_held: bool) {
+    LEDGER.with(|ledger| ledger.has_news = true);
     edit(exporter, |account| {
         if is_held {
             account.buffers += 1;

@@ -12,7 +12,7 @@ use crate::object::text::Text;
 use crate::object::{Obj, cell, dealloc, memory, number, statics};
 
 const MOST_BYTES: usize = 32 << 20;
-const MOST_BLOCKS: usize = 100_000;
+const MOST_BLOCKS: usize = 20_000;
 
 /// The count of a freed object. No run of changes brings it near zero.
 const FREED: isize = -(1 << 50);
@@ -78,8 +78,9 @@ pub(super) fn admit(block: *mut u8) {
             && let Some(oldest) = graves.pop_front()
         {
             *bytes -= oldest.size;
+            memory::remove_pressure(oldest.size);
             // SAFETY: the block has been ours since it was freed.
-            unsafe { memory::raw_free(oldest.object.cast()) };
+            unsafe { libc::free(oldest.object.cast()) };
         }
     });
 }

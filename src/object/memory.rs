@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 use hashbrown::HashSet;
 
 pub(crate) use super::pressure::{
-    add_pressure, raw_alloc, raw_alloc_zeroed, raw_free, raw_realloc,
+    add_pressure, raw_alloc, raw_alloc_zeroed, raw_free, raw_realloc, remove_pressure,
 };
 use super::{Alloc, GilCell, observer, world};
 use crate::heap::run::prefetch;

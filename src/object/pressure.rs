@@ -46,9 +46,7 @@ pub(crate) unsafe fn raw_realloc(block: *mut u8, size: usize) -> Alloc<NonNull<u
 pub(crate) unsafe fn raw_free(block: *mut u8) {
     observer::tell(|observer| observer.freeing(block.cast()));
     // SAFETY: promised by the caller.
-    let size = unsafe { libc::malloc_usable_size(block.cast()) } as isize;
-    // A lost update only makes a collection come a little early or late.
-    UNREPORTED.store((UNREPORTED.load(Relaxed) - size).max(0), Relaxed);
+    remove_pressure(unsafe { libc::malloc_usable_size(block.cast()) });
     // SAFETY: promised by the caller.
     unsafe { libc::free(block.cast()) }
 }
@@ -67,6 +65,13 @@ pub(crate) fn add_pressure(size: usize) {
     if total > REPORT_STEP {
         world::request_attention();
     }
+}
+
+/// Counts memory that was given back. Needs no GIL.
+#[inline]
+pub(crate) fn remove_pressure(size: usize) {
+    // A lost update only makes a collection come a little early or late.
+    UNREPORTED.store(UNREPORTED.load(Relaxed).saturating_sub_unsigned(size).max(0), Relaxed);
 }
 
 /// The growth since the last call.
