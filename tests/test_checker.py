@@ -136,7 +136,9 @@ def test_a_leak_is_told_from_references_held_elsewhere():
     assert lines == [line_of("leak_existing"), line_of("bare_none")]
 
 
-@pytest.mark.parametrize("calls", ["ext.fill_with_none(0), ext.clear_nones(0)", "ext.clear_nones(True)"])
+@pytest.mark.parametrize(
+    "calls", ["ext.fill_with_none(0), ext.clear_nones(0)", "ext.clear_nones(True)"]
+)
 def test_lines_that_cannot_be_told_apart_share_one_report(calls):
     code = f"""
         for _ in range(5):

@@ -77,3 +77,7 @@ def test_it_works_once_installed(tmp_path, sdist, version, route):
     assert run_cagelink("run", "-I", "-c", code, **there).stdout == "42\n"
     (tmp_path / "test_it.py").write_text(f"def test_it():\n    {code}\n")
     assert "1 passed" in run_python("-m", "pytest", "--cagelink", "test_it.py", **there).stdout
+    # pytest warns of a plugin's package that was imported first, and many projects forbid warnings.
+    assert (
+        "1 passed" in run_cagelink("run", "-m", "pytest", "-Werror", "test_it.py", **there).stdout
+    )

@@ -1,6 +1,8 @@
 """Runs unmodified C extensions against a moving, garbage-collected heap.
 
 Importing this package loads nothing else: the bridge starts on first use.
+
+PYTEST_DONT_REWRITE: `cagelink run` imports it before pytest starts, which pytest would warn of.
 """
 
 from __future__ import annotations

@@ -8,13 +8,15 @@ import gc
 import sys
 
 _NATIVE = f"{__package__}._native"
+_IMMORTAL = 1 << 31
 _host_count, _host_referents = sys.getrefcount, gc.get_referents
 
 
 def getrefcount(object: object, /) -> int:
     """Return the reference count of object, with the references that C extensions own."""
     correction: int = sys.modules[_NATIVE].count_correction(object) if _NATIVE in sys.modules else 0
-    return _host_count(object) - 1 + correction  # This frame holds one.
+    count = _host_count(object)
+    return count - (count < _IMMORTAL) + correction  # This frame holds one, unless it is immortal.
 
 
 def get_referents(*objects: object) -> list[object]:
