@@ -210,3 +210,15 @@ class TestRecord:
         cagelink.Record(0, lambda _: 1 / 0)
         cagelink.collect()
         assert reports == [ZeroDivisionError]
+
+
+def test_cells_of_promoted_temporaries_do_not_pile_up():
+    code = """
+        from collections import deque
+        ext, peak, newest = load_ext("nodes"), 0, deque(maxlen=60)
+        for _ in range(30):
+            newest.extend(ext.Node() for _ in range(10_000))
+            peak = max(peak, cagelink.stats()["heap_bytes"])
+        print(peak)
+    """
+    assert int(support.run_script(code, collector="generational", stress=0).stdout) < 2 << 20

@@ -21,8 +21,15 @@ pub(crate) struct World {
     /// O links made since the last collection, and how many call for the next.
     young_instances: u32,
     instance_batch: u32,
-    /// The full collections so far, and the number of links that the last of them left.
-    last_full: (u64, usize),
+    last_full: Aftermath,
+}
+
+/// How many full collections there have been, and what the last of them left.
+#[derive(Default)]
+struct Aftermath {
+    collections: u64,
+    links: usize,
+    bytes: usize,
 }
 
 static WORLD: GilCell<Option<World>> = GilCell::new(None);
@@ -37,6 +44,8 @@ const FIRST_BATCH: u32 = 512;
 /// An old link keeps a mirror and a twin that the heap knows nothing of. So while fewer than this
 /// are alive, and a full collection is cheap, one comes when they have tripled and grown by this many.
 const MIN_LINK_GROWTH: usize = 8192;
+/// Likewise for a heap below this size, which the cells of promoted temporaries slowly fill.
+const MIN_BYTE_GROWTH: usize = 512 << 10;
 
 pub(crate) fn start(config: Config) {
     let stress = config.stress;
@@ -48,7 +57,7 @@ pub(crate) fn start(config: Config) {
         safe_points: 0,
         young_instances: 0,
         instance_batch: FIRST_BATCH,
-        last_full: (0, 0),
+        last_full: Aftermath::default(),
     }));
     request_attention();
 }
@@ -84,18 +93,17 @@ impl World {
 
     /// The collection that the links call for, if any. `concurrent` paces its own full ones.
     fn collection_for_links(&mut self) -> Option<Scope> {
-        let (links, full_collections) =
-            (self.links.p_links() + self.links.o_links(), self.mutator.stats().full_collections);
-        if self.last_full.0 != full_collections {
-            self.last_full = (full_collections, links);
+        let (links, stats) = (self.links.p_links() + self.links.o_links(), self.mutator.stats());
+        let (collections, bytes) = (stats.full_collections, stats.heap_bytes);
+        if self.last_full.collections != collections {
+            self.last_full = Aftermath { collections, links, bytes };
         }
+        let last = &self.last_full;
+        let has_outgrown = |now, then, least| then < least && now > then * 3 + least;
+        let is_due = has_outgrown(links, last.links, MIN_LINK_GROWTH)
+            || last.links < MIN_LINK_GROWTH && has_outgrown(bytes, last.bytes, MIN_BYTE_GROWTH);
         match self.mutator.heap().collector() {
-            Collector::Generational
-                if links > self.last_full.1 * 3 + MIN_LINK_GROWTH
-                    && self.last_full.1 < MIN_LINK_GROWTH =>
-            {
-                Some(Scope::Full)
-            }
+            Collector::Generational if is_due => Some(Scope::Full),
             Collector::Semispace => None,
             _ => (self.young_instances >= self.instance_batch).then_some(Scope::Nursery),
         }
