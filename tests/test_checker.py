@@ -151,6 +151,15 @@ def test_lines_that_cannot_be_told_apart_share_one_report(calls):
     assert (fault["count"], fault["steps"][1]["what"]) == (5, "or taken")
 
 
+def test_lines_that_once_took_none_in_a_row_are_told_apart_for_other_objects():
+    code = """
+        ext.leak_second_item((None, None)), ext.leak_second_item((None, Thing()))
+        print(json.dumps(found()))
+    """
+    (fault,) = printed(code)
+    assert [step["line"] for step in fault["steps"]] == [line_of("leak_second_item")]
+
+
 def test_a_line_that_has_leaked_before_is_suspected_first():
     code = """
         ext.leak_none(True), found()

@@ -21,9 +21,9 @@ const ROW_BYTES: usize = 4096;
 #[derive(Default)]
 struct Rows {
     last: Option<(Obj, Site)>,
-    /// Each member of a row, with its first.
-    firsts: HashMap<Place, Place>,
-    members: HashMap<Place, Vec<Site>>,
+    /// Each member of a row, with its first. Lines that are a row for one object are not for others.
+    firsts: HashMap<(Obj, Place), Place>,
+    members: HashMap<(Obj, Place), Vec<Site>>,
 }
 
 static ROWS: State<Rows> = State::new();
@@ -37,18 +37,20 @@ pub(super) fn note_shared(object: Obj, site: Site, previous: Option<Place>) {
         };
         let (place, earlier) = (site.place(), before.place());
         if (1..ROW_BYTES).contains(&place.address.abs_diff(earlier.address))
-            && !firsts.contains_key(&place)
+            && !firsts.contains_key(&(object, place))
         {
-            let first = *firsts.entry(earlier).or_insert(earlier);
-            firsts.insert(place, first);
-            members.entry(first).or_insert_with(|| vec![before]).push(site);
+            let first = *firsts.entry((object, earlier)).or_insert(earlier);
+            firsts.insert((object, place), first);
+            members.entry((object, first)).or_insert_with(|| vec![before]).push(site);
         }
     });
 }
 
 /// The sites of the row that `site` is in, with its line of Python, or else itself.
-fn row_of(site: Site) -> Vec<Site> {
-    let row = ROWS.with(|rows| rows.members.get(rows.firsts.get(&site.place())?).cloned());
+fn row_of(object: Obj, site: Site) -> Vec<Site> {
+    let row = ROWS.with(|Rows { firsts, members, .. }| {
+        members.get(&(object, *firsts.get(&(object, site.place()))?)).cloned()
+    });
     row.map_or(vec![site], |row| row.iter().map(|member| site.at(member.place())).collect())
 }
 
@@ -135,9 +137,8 @@ fn report(object: Obj, account: &Account, take: &Take, rivals: &[Take], count: i
     let has_line = take.place().is_some_and(|place| place.address != 0);
     let mut steps: Vec<Step> = vec![("holder freed", account.holder_freed.filter(|_| !has_line))];
     let mut sites: Vec<Site> = Vec::new();
-    for site in
-        take.site.into_iter().chain(rivals.iter().filter_map(|rival| rival.site)).flat_map(row_of)
-    {
+    let suspects = take.site.into_iter().chain(rivals.iter().filter_map(|rival| rival.site));
+    for site in suspects.flat_map(|site| row_of(object, site)) {
         if sites.len() <= MOST_RIVALS && sites.iter().all(|known| known.place() != site.place()) {
             steps.push((if sites.is_empty() { "taken" } else { "or taken" }, Some(site)));
             sites.push(site);

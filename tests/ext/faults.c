@@ -417,6 +417,14 @@ static PyObject *clear_nones(PyObject *module, PyObject *fills_first) {
     return PyBool_FromLong(had_second);
 }
 
+static PyObject *leak_second_item(PyObject *Py_UNUSED(module), PyObject *pair) {
+    PyObject *key = PyTuple_GET_ITEM(pair, 0), *value = PyTuple_GET_ITEM(pair, 1);
+    Py_INCREF(key);
+    Py_INCREF(value); /* leak_second_item */
+    if (value == key) Py_DECREF(value);
+    return key;
+}
+
 static PyObject *hold_none_around_leak(PyObject *Py_UNUSED(module), PyObject *arg) {
     PyObject *held = Py_BuildValue(""), *result = leak_none(1, arg);
     Py_DECREF(held);
@@ -453,6 +461,7 @@ static PyMethodDef methods[] = {
     CASES(ROW) UNARY(bare_none), UNARY(silent_null), UNARY(keep_everywhere), UNARY(keep_in_list),
     UNARY(push), UNARY(replace_item), UNARY(hold_during), UNARY(churn), UNARY(read_without_gil),
     UNARY(fill_with_none), UNARY(clear_nones), UNARY(hold_none_around_leak),
+    UNARY(leak_second_item),
     {"pop", pop, METH_NOARGS, NULL},
     {0},
 };
