@@ -6,29 +6,34 @@
 //! them: a [leak](leaks) is a count that no pointer in C's [memory](blocks) explains, and a
 //! [release that C does not own](debts) is withheld, and reported once the counts confirm it.
 
-mod allocators;
-mod api;
-mod blame;
-mod blocks;
-mod calls;
-mod debts;
-mod describe;
-mod events;
-mod failing;
-mod faults;
-mod gaps;
-mod leaks;
-mod ledger;
-mod libraries;
+pub(crate) mod books;
+pub(crate) mod hooks;
 mod paths;
+pub(crate) mod place;
 mod python;
-mod quarantine;
+pub(crate) mod report;
+pub(crate) mod rules;
 mod schedule;
-mod sites;
-mod symbols;
-mod traverse;
-mod uses;
 
+pub(crate) use books::blocks;
+pub(crate) use books::ledger;
+pub(crate) use books::quarantine;
+pub(crate) use hooks::allocators;
+pub(crate) use hooks::api;
+pub(crate) use hooks::events;
+pub(crate) use place::calls;
+pub(crate) use place::libraries;
+pub(crate) use place::sites;
+pub(crate) use place::symbols;
+pub(crate) use report::describe;
+pub(crate) use report::faults;
+pub(crate) use rules::blame;
+pub(crate) use rules::failing;
+pub(crate) use rules::leaks;
+pub(crate) use rules::overdrafts as debts;
+pub(crate) use rules::traverse;
+pub(crate) use rules::unfilled as gaps;
+pub(crate) use rules::uses;
 use std::ffi::{c_char, c_void};
 
 pub(crate) use python::register;
@@ -39,7 +44,7 @@ use crate::object::{GilCell, Obj};
 use faults::Kind;
 
 /// A [`GilCell`] whose value is made on first use.
-struct State<T>(GilCell<Option<T>>);
+pub(crate) struct State<T>(GilCell<Option<T>>);
 
 impl<T: Default> State<T> {
     const fn new() -> Self {

@@ -6,36 +6,39 @@
 //! All of it is guarded by the GIL. Any function that can return [`OutOfMemory`] can also collect,
 //! so a raw managed address is never kept across one: it is read again from the mirror's link.
 
-mod addresses;
-pub(crate) mod bytes;
-pub(crate) mod cell;
-mod chars;
 pub(crate) mod dealloc;
-pub(crate) mod dict;
-mod gil_cell;
-mod handle;
-pub(crate) mod instance;
-mod link_rules;
-pub(crate) mod list;
-pub(crate) mod loose;
+pub(crate) mod handle;
+pub(crate) mod instances;
+pub(crate) mod links;
 pub(crate) mod memory;
-pub(crate) mod number;
-pub(crate) mod observer;
-mod pressure;
-pub(crate) mod recent;
-pub(crate) mod record;
-mod shadow;
-pub(crate) mod statics;
-pub(crate) mod text;
-pub(crate) mod tracking;
-pub(crate) mod tuple;
-pub(crate) mod twins;
-pub(crate) mod world;
+pub(crate) mod values;
 
 pub(crate) use crate::heap::OutOfMemory;
 pub(crate) use addresses::ByAddress;
 pub(crate) use gil_cell::GilCell;
+pub(crate) use handle::addresses;
+pub(crate) use handle::gil as gil_cell;
+pub(crate) use handle::observer;
+pub(crate) use handle::statics;
 pub(crate) use handle::{Obj, Origin, Own, Ty};
+pub(crate) use instances::instance;
+pub(crate) use instances::tracking;
+pub(crate) use links::address_table as shadow;
+pub(crate) use links::cell;
+pub(crate) use links::link_rules;
+pub(crate) use links::loose;
+pub(crate) use links::twins;
+pub(crate) use links::world;
+pub(crate) use memory::pressure;
+pub(crate) use values::bytes;
+pub(crate) use values::chars;
+pub(crate) use values::dict;
+pub(crate) use values::list;
+pub(crate) use values::number;
+pub(crate) use values::recent;
+pub(crate) use values::record;
+pub(crate) use values::text;
+pub(crate) use values::tuple;
 
 /// The result of an operation that can only fail for lack of memory.
 pub(crate) type Alloc<T> = Result<T, OutOfMemory>;

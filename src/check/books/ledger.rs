@@ -1,0 +1,200 @@
+//! For each object, how many references C holds, and where it took them.
+
+use hashbrown::{HashMap, HashSet};
+use smallvec::SmallVec;
+
+use crate::check::State;
+use crate::check::calls::{Brief, CallId};
+use crate::check::sites::{Place, Site};
+use crate::object::{ByAddress, Obj};
+
+/// An object keeps this many takes apart. Beyond that, the oldest are merged.
+const MOST_TAKES: usize = 16;
+const MOST_RECENT: usize = 256;
+
+/// References that were taken at one site in one call, and that the call did not give up again.
+#[derive(Clone, Copy)]
+pub(crate) struct Take {
+    pub(crate) site: Option<Site>,
+    pub(crate) call: CallId,
+    pub(crate) count: u32,
+    pub(crate) at_import: bool,
+    /// Whether the call raised. Error paths are where references get lost.
+    pub(crate) has_failed: bool,
+    /// Whether a search for leaks has found nothing wrong since.
+    pub(crate) is_old: bool,
+}
+
+impl Take {
+    pub(crate) fn place(&self) -> Option<Place> {
+        self.site.map(Site::place)
+    }
+
+    pub(crate) fn reputation(&self) -> Reputation {
+        let known = |place| LEDGER.with(|ledger| ledger.reputations.get(&place).copied());
+        self.place().and_then(known).unwrap_or(Reputation::Unknown)
+    }
+}
+
+/// An item that a container lent to C.
+#[derive(Clone, Copy)]
+pub(crate) struct Loan {
+    pub(crate) container: Obj,
+    pub(crate) site: Option<Site>,
+    pub(crate) call: CallId,
+}
+
+#[derive(Default, Clone)]
+pub(crate) struct Account {
+    /// Takes less releases.
+    pub(crate) balance: isize,
+    /// Which take a later call releases cannot be known, so these may add up to more.
+    pub(crate) takes: SmallVec<[Take; 1]>,
+    pub(crate) last_taken: Option<Site>,
+    pub(crate) last_released: Option<Site>,
+    /// A function that returned the object without having taken a reference in that call.
+    pub(crate) returned_untaken: Option<Site>,
+    /// The deallocator of the last dead instance that pointed at the object.
+    pub(crate) holder_freed: Option<Site>,
+    /// How far the pointers in C's memory outnumbered the balance when last searched.
+    pub(crate) uncounted_pointers: isize,
+    /// How far the balance outnumbered them when a call that took the object was last examined.
+    pub(crate) unstored: isize,
+    pub(crate) loan: Option<Loan>,
+    /// Buffers that C has not released, and where it got the last.
+    pub(crate) buffers: isize,
+    pub(crate) buffer_taken: Option<Site>,
+    /// Pointers that C keeps where no search reaches, as in a capsule.
+    pub(crate) entrusted: isize,
+    /// Whether the API lent the object when nothing held it any more, as a weak reference can.
+    pub(crate) is_spared: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Reputation {
+    Lost,
+    Unknown,
+    Stored,
+}
+
+#[derive(Default)]
+pub(crate) struct Ledger {
+    pub(crate) accounts: HashMap<Obj, Account, ByAddress>,
+    /// What became of references that outlived the call which took them, by the place that did.
+    pub(crate) reputations: HashMap<Place, Reputation>,
+    /// The places that reports of leaks have named.
+    pub(crate) accused: HashSet<Place>,
+    /// Whether C has taken a reference or a buffer, or returned one, since the last search for leaks.
+    pub(crate) has_news: bool,
+    /// Objects that running calls have taken, and may still hold.
+    pub(crate) recent: Vec<(CallId, Obj)>,
+}
+
+pub(crate) static LEDGER: State<Ledger> = State::new();
+
+pub(crate) fn edit<R>(object: Obj, change: impl FnOnce(&mut Account) -> R) -> R {
+    LEDGER.with(|ledger| change(ledger.accounts.entry(object).or_default()))
+}
+
+pub(crate) fn read<R>(object: Obj, look: impl FnOnce(&Account) -> R) -> Option<R> {
+    LEDGER.with(|ledger| ledger.accounts.get(&object).map(look))
+}
+
+pub(crate) fn balance(object: Obj) -> isize {
+    read(object, |account| account.balance).unwrap_or(0)
+}
+
+pub(crate) fn take(object: Obj, call: Brief) {
+    let site = call.site;
+    LEDGER.with(|Ledger { accounts, recent, has_news, .. }| {
+        *has_news = true;
+        if recent.len() < MOST_RECENT && call.is_call && !call.is_import {
+            recent.push((call.id, object));
+        }
+        let account = accounts.entry(object).or_default();
+        account.balance += 1;
+        account.last_taken = site;
+        let takes = &mut account.takes;
+        let mut same_call = takes.iter_mut().rev().take_while(|take| take.call == call.id);
+        if let Some(take) = same_call.find(|take| take.site == site) {
+            return take.count = take.count.saturating_add(1);
+        }
+        if takes.len() == MOST_TAKES {
+            merge_one(takes);
+        }
+        takes.push(Take {
+            site,
+            call: call.id,
+            count: 1,
+            at_import: call.is_import,
+            has_failed: false,
+            is_old: false,
+        });
+    });
+}
+
+/// Adds a take to a later one from the same place, or else forgets the oldest.
+fn merge_one(takes: &mut SmallVec<[Take; 1]>) {
+    let places: SmallVec<[_; MOST_TAKES]> =
+        takes.iter().map(|take| (take.place(), take.is_old)).collect();
+    let alike = |first: usize| (first + 1..places.len()).find(|i| places[*i] == places[first]);
+    let pair = (0..places.len()).find_map(|first| Some((first, alike(first)?)));
+    if let Some((first, second)) = pair {
+        takes[second].count = takes[second].count.saturating_add(takes[first].count);
+    }
+    takes.remove(pair.map_or(0, |pair| pair.0));
+}
+
+/// Whose reference a release gave up.
+#[derive(PartialEq, Eq)]
+pub(crate) enum Source {
+    ThisCall,
+    EarlierCall,
+    Nobody,
+}
+
+pub(crate) fn release(object: Obj, site: Option<Site>, call: CallId) -> Source {
+    LEDGER.with(|Ledger { accounts, reputations, accused, recent, .. }| {
+        recent.pop_if(|last| *last == (call, object));
+        let Some(account) = accounts.get_mut(&object).filter(|account| account.balance > 0) else {
+            return Source::Nobody;
+        };
+        account.balance -= 1;
+        account.last_released = site;
+        let takes = &mut account.takes;
+        // Of the call's own takes it cancels the last, sparing any that is known to leak.
+        let is_accused = |take: &Take| {
+            !accused.is_empty() && take.place().is_some_and(|place| accused.contains(&place))
+        };
+        let own = (takes.iter().rposition(|take| take.call == call && !is_accused(take)))
+            .or_else(|| takes.iter().rposition(|take| take.call == call));
+        if let Some(index) = own {
+            takes[index].count -= 1;
+            if takes[index].count == 0 {
+                takes.remove(index);
+            }
+        }
+        if account.balance == 0 && !takes.is_empty() {
+            let places = takes.drain(..).filter_map(|take| take.site).map(Site::place);
+            reputations.extend(places.map(|place| (place, Reputation::Stored)));
+        }
+        if own.is_some() { Source::ThisCall } else { Source::EarlierCall }
+    })
+}
+
+pub(crate) fn buffer(exporter: Obj, site: Option<Site>, is_held: bool) {
+    LEDGER.with(|ledger| ledger.has_news = true);
+    edit(exporter, |account| {
+        if is_held {
+            account.buffers += 1;
+            account.buffer_taken = site;
+        } else {
+            account.buffers = (account.buffers - 1).max(0);
+        }
+    });
+}
+
+/// Ends the account of an object that is being freed.
+pub(crate) fn close(object: Obj) -> Option<Account> {
+    LEDGER.with(|ledger| ledger.accounts.remove(&object))
+}

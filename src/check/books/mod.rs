@@ -1,0 +1,3 @@
+pub(crate) mod blocks;
+pub(crate) mod ledger;
+pub(crate) mod quarantine;

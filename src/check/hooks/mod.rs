@@ -1,0 +1,3 @@
+pub(crate) mod allocators;
+pub(crate) mod api;
+pub(crate) mod events;

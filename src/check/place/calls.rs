@@ -1,0 +1,178 @@
+//! The calls into C that are under way on each thread.
+
+use std::cell::RefCell;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Weak};
+
+use crate::check::State;
+use crate::check::sites::{self, Place, PythonLine, Site};
+use crate::host::error;
+
+pub(crate) type CallId = u64;
+
+/// A call from the bridge into C. What a thread does outside any counts as one long call.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Call {
+    pub(crate) id: CallId,
+    pub(crate) function: Place,
+    pub(crate) is_import: bool,
+    pub(crate) began_with_exception: bool,
+    /// Where C called the API function or macro that is running.
+    pub(crate) inside: Option<Place>,
+    /// Where C last called one, and the one before.
+    pub(crate) latest: Option<Place>,
+    pub(crate) previous: Option<Place>,
+    /// Where C called the one that set the current exception.
+    pub(crate) raised: Option<Place>,
+    python: PythonLine,
+}
+
+/// What each event needs to know of its call.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Brief {
+    pub(crate) id: CallId,
+    pub(crate) site: Option<Site>,
+    /// False for what a thread does outside any call from the bridge.
+    pub(crate) is_call: bool,
+    pub(crate) is_import: bool,
+    pub(crate) is_returning: bool,
+}
+
+impl Call {
+    fn site(&self, place: Place) -> Option<Site> {
+        (place.address != 0 || self.python != 0).then(|| Site::new(place, self.python))
+    }
+
+    /// Whether a reference that the bridge gets now is the function's result.
+    pub(crate) fn is_returning(&self) -> bool {
+        self.inside.is_none() && self.function.address != 0
+    }
+
+    /// The place that answers for what the bridge is doing.
+    pub(crate) fn place(&self) -> Place {
+        self.inside.unwrap_or(self.function)
+    }
+}
+
+struct Thread {
+    outside: Call,
+    calls: Vec<Call>,
+    /// Dies with the thread. It is made when the thread first takes a reference outside a call.
+    life: Option<Arc<()>>,
+}
+
+#[derive(Default)]
+struct Running {
+    calls: Vec<CallId>,
+    threads: Vec<(CallId, Weak<()>)>,
+}
+
+static RUNNING: State<Running> = State::new();
+
+thread_local!(static THREAD: RefCell<Thread> = RefCell::new(Thread {
+    outside: Call { id: next_id(), ..Call::default() },
+    calls: Vec::new(),
+    life: None,
+}));
+
+static NEXT: AtomicU64 = AtomicU64::new(1);
+
+/// A number that grows with each call.
+pub(crate) fn count() -> u64 {
+    NEXT.load(Relaxed)
+}
+
+fn next_id() -> CallId {
+    NEXT.fetch_add(1, Relaxed)
+}
+
+/// Lends the innermost call to `action`, which must run no other code.
+#[inline]
+pub(crate) fn with<R: Default>(action: impl FnOnce(&mut Call) -> R) -> R {
+    // A thread's destructors may run C after its storage is gone.
+    let with_thread = |thread: &RefCell<Thread>| {
+        let Thread { outside, calls, .. } = &mut *thread.borrow_mut();
+        action(calls.last_mut().unwrap_or(outside))
+    };
+    THREAD.try_with(with_thread).unwrap_or_default()
+}
+
+pub(crate) fn current() -> Call {
+    with(|call| *call)
+}
+
+pub(crate) fn place() -> Place {
+    with(|call| call.place())
+}
+
+/// The site of a place in the current call.
+pub(crate) fn site(place: Place) -> Option<Site> {
+    with(|call| call.site(place))
+}
+
+/// The current call, and the site of a place in it.
+#[inline]
+pub(crate) fn brief(place: Place) -> Brief {
+    with(|call| Brief {
+        id: call.id,
+        site: call.site(place),
+        is_call: call.function.address != 0,
+        is_import: call.is_import,
+        is_returning: call.is_returning(),
+    })
+}
+
+pub(crate) fn enter(function: usize, is_import: bool) {
+    let call = Call {
+        id: next_id(),
+        function: Place::of_function(function),
+        is_import,
+        began_with_exception: error::occurred().is_some(),
+        python: sites::python_line(),
+        ..Call::default()
+    };
+    if THREAD.try_with(|thread| thread.borrow_mut().calls.push(call)).is_ok() {
+        RUNNING.with(|running| running.calls.push(call.id));
+    }
+}
+
+pub(crate) fn leave() {
+    let Ok(Some(call)) = THREAD.try_with(|thread| thread.borrow_mut().calls.pop()) else { return };
+    RUNNING.with(|running| {
+        running.calls.iter().rposition(|id| *id == call.id).map(|at| running.calls.remove(at))
+    });
+}
+
+/// Runs `action` as the work of an API function or macro that C used at `place`.
+pub(crate) fn within<R>(place: Place, action: impl FnOnce() -> R) -> R {
+    let outer = with(|call| {
+        call.previous = call.latest;
+        call.latest = Some(place).filter(|place| !place.is_function).or(call.latest);
+        call.inside.replace(place)
+    });
+    let result = action();
+    with(|call| call.inside = outer);
+    result
+}
+
+/// Notes that this thread may keep references on its stack for as long as it lives.
+pub(crate) fn note_thread() {
+    let _ = THREAD.try_with(|thread| {
+        let Thread { outside, life, .. } = &mut *thread.borrow_mut();
+        life.get_or_insert_with(|| {
+            let life = Arc::new(());
+            RUNNING.with(|running| running.threads.push((outside.id, Arc::downgrade(&life))));
+            life
+        });
+    });
+}
+
+/// The calls that may hold references in their local variables.
+pub(crate) fn running() -> Vec<CallId> {
+    let own = THREAD.try_with(|thread| thread.borrow().outside.id).ok();
+    RUNNING.with(|running| {
+        running.threads.retain(|(_, life)| life.strong_count() > 0);
+        let others = running.threads.iter().map(|(id, _)| *id).filter(|id| Some(*id) != own);
+        others.chain(running.calls.iter().copied()).collect()
+    })
+}

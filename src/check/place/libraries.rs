@@ -1,0 +1,132 @@
+//! The libraries that came in through the bridge: their code, their variables, and their imports.
+
+use std::ffi::{c_int, c_void};
+use std::ops::Range;
+use std::path::PathBuf;
+
+use crate::check::{State, allocators, api};
+use crate::loader::linker::Loaded;
+use crate::loader::{self, Watcher};
+use crate::object::GilCell;
+
+struct Library {
+    loaded: Loaded,
+    span: Range<usize>,
+    /// Whether it uses the API but was built with other headers, so that counts change unseen.
+    is_silent: bool,
+}
+
+static LIBRARIES: State<Vec<Library>> = State::new();
+static ANY_IS_SILENT: GilCell<bool> = GilCell::new(false);
+static OURSELVES: std::sync::OnceLock<Range<usize>> = std::sync::OnceLock::new();
+
+pub(crate) fn start() {
+    OURSELVES.get_or_init(|| span(Loaded::ourselves()));
+    loader::WATCHER.get_or_init(|| Watcher { opened, redirect });
+}
+
+fn opened(loaded: Loaded, imports: &[&str]) {
+    let is_silent = !imports.contains(&"_PyPy_Checker")
+        && imports.iter().any(|name| api::observed_entry(name).is_some());
+    ANY_IS_SILENT.set(any_is_silent() || is_silent);
+    LIBRARIES.with(|all| all.push(Library { loaded, span: span(loaded), is_silent }));
+}
+
+fn redirect(library: Loaded, name: &str, chosen: Option<usize>) -> Option<usize> {
+    // The C library allocates on the checker's own behalf, and holds no objects.
+    if find(libc::pthread_self as *const () as usize, |found| found.loaded) == Some(library) {
+        return chosen;
+    }
+    let ours =
+        chosen.or_else(|| name.contains("PyPy").then(|| Loaded::ourselves().symbol(name))?);
+    (api::observed_entry(name).filter(|_| ours.is_some_and(is_ours)))
+        .or_else(|| allocators::wrap(name, || chosen.or_else(|| library.symbol(name))))
+        .or(chosen)
+}
+
+/// A part of a loaded library.
+struct Segment {
+    base: usize,
+    range: Range<usize>,
+    is_variable: bool,
+    is_threads: bool,
+}
+
+/// The segments of every loaded library, with this thread's own variables among them.
+fn segments() -> Vec<Segment> {
+    unsafe extern "C" fn add(info: *mut libc::dl_phdr_info, _: usize, all: *mut c_void) -> c_int {
+        // SAFETY: the dynamic linker describes one library, and passes on the list.
+        let (info, all) = unsafe { (&*info, &mut *all.cast::<Vec<Segment>>()) };
+        let base = info.dlpi_addr as usize;
+        // SAFETY: as above.
+        let headers = unsafe { std::slice::from_raw_parts(info.dlpi_phdr, info.dlpi_phnum.into()) };
+        let constant = headers.iter().find(|header| header.p_type == libc::PT_GNU_RELRO);
+        let constant = constant.map(|header| base + (header.p_vaddr + header.p_memsz) as usize);
+        for header in headers {
+            let (start, is_variable) = match header.p_type {
+                libc::PT_LOAD => (base + header.p_vaddr as usize, header.p_flags & libc::PF_W != 0),
+                libc::PT_TLS if !info.dlpi_tls_data.is_null() => {
+                    (info.dlpi_tls_data as usize, true)
+                }
+                _ => continue,
+            };
+            // What relocation made read-only comes first, and holds addresses but no references.
+            let end = start + header.p_memsz as usize;
+            let range = constant.filter(|at| (start..=end).contains(at)).unwrap_or(start)..end;
+            all.push(Segment {
+                base,
+                range,
+                is_variable,
+                is_threads: header.p_type == libc::PT_TLS,
+            });
+        }
+        0
+    }
+    let mut all = Vec::new();
+    // SAFETY: the callback gets the list that it expects.
+    unsafe { libc::dl_iterate_phdr(Some(add), (&raw mut all).cast()) };
+    all
+}
+
+fn span(library: Loaded) -> Range<usize> {
+    let base = library.base();
+    let own = segments().into_iter().filter(|segment| segment.base == base && !segment.is_threads);
+    base..own.map(|segment| segment.range.end).max().unwrap_or(base)
+}
+
+/// The static and thread-local variables of these libraries, each with its library.
+pub(crate) fn variables_of(libraries: &[Loaded]) -> Vec<(Loaded, Range<usize>)> {
+    let bases: Vec<_> = libraries.iter().map(|library| library.base()).collect();
+    let variable = segments().into_iter().filter(|segment| segment.is_variable);
+    let owned = |segment: Segment| {
+        Some((libraries[bases.iter().position(|base| *base == segment.base)?], segment.range))
+    };
+    variable.filter_map(owned).collect()
+}
+
+fn find<R>(address: usize, look: impl FnOnce(&Library) -> R) -> Option<R> {
+    LIBRARIES.with(|all| all.iter().find(|library| library.span.contains(&address)).map(look))
+}
+
+/// Whether an address is in the bridge itself. Needs no GIL.
+pub(crate) fn is_ours(address: usize) -> bool {
+    OURSELVES.wait().contains(&address)
+}
+
+pub(crate) fn is_static(address: usize) -> bool {
+    is_ours(address) || find(address, |_| ()).is_some()
+}
+
+/// Whether the code at `address` changes counts without telling.
+pub(crate) fn is_silent(address: usize) -> bool {
+    any_is_silent() && find(address, |library| library.is_silent) != Some(false)
+}
+
+pub(crate) fn any_is_silent() -> bool {
+    ANY_IS_SILENT.get()
+}
+
+/// The library that holds `address`, and the offset in it.
+pub(crate) fn locate(address: usize) -> Option<(PathBuf, usize)> {
+    find(address, |library| (library.loaded.path(), address - library.span.start))
+}

@@ -1,0 +1,87 @@
+//! The faults that were found, with repeats merged.
+
+use hashbrown::HashMap;
+
+use crate::check::State;
+use crate::check::describe::Description;
+use crate::check::sites::{Place, Site};
+use crate::object::Obj;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Kind {
+    Leak,
+    OverRelease,
+    UseAfterRelease,
+    DanglingBorrow,
+    UnfilledItem,
+    BufferLeak,
+    NoGil,
+    ResultWithException,
+    NullWithoutException,
+    NullObject,
+    BadTraverse,
+}
+
+impl Kind {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Leak => "leak",
+            Self::OverRelease => "over-release",
+            Self::UseAfterRelease => "use-after-release",
+            Self::DanglingBorrow => "dangling-borrow",
+            Self::UnfilledItem => "unfilled-item",
+            Self::BufferLeak => "buffer-leak",
+            Self::NoGil => "no-gil",
+            Self::ResultWithException => "result-with-exception",
+            Self::NullWithoutException => "null-without-exception",
+            Self::NullObject => "null-object",
+            Self::BadTraverse => "bad-traverse",
+        }
+    }
+}
+
+/// Something that happened to the object, and where, if it did.
+pub(crate) type Step = (&'static str, Option<Site>);
+
+pub(crate) struct Fault {
+    pub(crate) kind: Kind,
+    pub(crate) subject: Option<Description>,
+    /// The first is the one at fault.
+    pub(crate) steps: Vec<(&'static str, Site)>,
+    pub(crate) count: isize,
+}
+
+#[derive(Default)]
+struct Faults {
+    found: Vec<Fault>,
+    positions: HashMap<(Kind, Option<Place>), usize>,
+}
+
+static FAULTS: State<Faults> = State::new();
+
+/// The word for giving up a reference at `site`.
+pub(crate) fn giving(site: Option<Site>) -> &'static str {
+    match site.map_or("", |site| site.place().action) {
+        "" => "returned",
+        "Py_DECREF" | "Py_DecRef" | "_Py_DecRef" | "_Py_Dealloc" => "released",
+        _ => "stolen",
+    }
+}
+
+/// Runs no code and allocates no object, so it can be called from anywhere.
+pub(crate) fn report(kind: Kind, object: Option<Obj>, steps: &[Step], count: isize) {
+    let steps: Vec<_> = steps.iter().filter_map(|(what, site)| Some((*what, (*site)?))).collect();
+    let key = (kind, steps.first().map(|step| step.1.place()));
+    FAULTS.with(|Faults { found, positions }| {
+        let position = *positions.entry(key).or_insert_with(|| {
+            found.push(Fault { kind, subject: object.map(Description::of), steps, count: 0 });
+            found.len() - 1
+        });
+        found[position].count += count;
+    });
+}
+
+/// The faults since the last call.
+pub(crate) fn drain() -> Vec<Fault> {
+    FAULTS.with(std::mem::take).found
+}

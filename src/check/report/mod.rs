@@ -1,0 +1,2 @@
+pub(crate) mod describe;
+pub(crate) mod faults;

@@ -1,0 +1,174 @@
+//! The search for references that C owns and has no pointer to.
+
+use hashbrown::HashSet;
+
+use crate::check::blocks::{self, Pointers};
+use crate::check::calls::{self, CallId};
+use crate::check::faults::{self, Kind};
+use crate::check::ledger::{self, Account, LEDGER, Ledger, Reputation};
+use crate::check::sites::{Place, Site};
+use crate::check::{State, blame, debts, quarantine};
+use crate::host::start::is_pinned;
+use crate::object::statics::STATIC_COUNT;
+use crate::object::{GilCell, Obj, dealloc};
+
+/// Functions that have returned an ordinary object which an earlier call took, as a `pop` does.
+static MOVERS: State<HashSet<Place>> = State::new();
+
+/// Whether the user wants to hear of what a module's set-up leaks.
+pub(crate) static REPORTS_SET_UP: GilCell<bool> = GilCell::new(false);
+
+/// A function returns a reference that an earlier call took. It either moves that out of C's
+/// memory, or leaves the pointer there without one.
+pub(crate) fn note_untaken_result(object: Obj, site: Option<Site>) {
+    let Some(place) = site.map(Site::place) else { return };
+    if !is_pinned(object) {
+        MOVERS.with(|movers| movers.insert(place));
+    } else if MOVERS.with(|movers| movers.contains(&place)) {
+        return;
+    }
+    ledger::edit(object, |account| account.returned_untaken = site);
+    LEDGER.with(|ledger| ledger.has_news = true);
+}
+
+pub(crate) fn settle_debts() {
+    let due = debts::due(&calls::running());
+    let found = blocks::search(&due);
+    debts::settle_all(due.into_iter().zip(found).map(|(object, found)| (object, found.in_tuples)));
+}
+
+/// The objects that C holds, and no running call has taken, with the pointers to each.
+fn survey(is_wanted: impl Fn(&Account) -> bool) -> Vec<(Obj, Pointers)> {
+    let running: Vec<CallId> = calls::running();
+    let is_quiet =
+        |account: &Account| !account.takes.iter().any(|take| running.contains(&take.call));
+    let mut held: Vec<Obj> = LEDGER.with(|ledger| {
+        let accounts = ledger.accounts.iter();
+        let held = accounts.filter(|(_, account)| is_wanted(account) && is_quiet(account));
+        held.map(|(object, _)| *object).collect()
+    });
+    held.retain(|object| {
+        let is_there = blocks::holds(*object) && !quarantine::is_freed(*object);
+        if !is_there {
+            ledger::close(*object);
+        }
+        is_there && !dealloc::is_dying(*object)
+    });
+    let found = blocks::search(&held);
+    held.into_iter().zip(found).collect()
+}
+
+/// Lowers the balance to what the count allows, and returns the references without a pointer.
+fn unexplained(object: Obj, account: &mut Account, pointers: Pointers) -> isize {
+    let counted = object.owners() - if is_pinned(object) { STATIC_COUNT } else { 0 };
+    account.balance = account.balance.min(counted - pointers.in_tuples).max(0);
+    account.balance - pointers.elsewhere - account.entrusted
+}
+
+/// Writes off what a module's set-up keeps for good. That happens once, so it cannot pile up.
+pub(crate) fn forgive_import() {
+    for (object, pointers) in survey(|account| account.takes.iter().any(|take| take.at_import)) {
+        let mut written_off = Vec::new();
+        ledger::edit(object, |account| {
+            let mut lost = unexplained(object, account, pointers).max(0);
+            for take in account.takes.iter_mut().filter(|take| take.at_import) {
+                let forgiven = lost.min(take.count as isize);
+                written_off.extend((forgiven > 0).then_some((take.site, forgiven)));
+                (take.count, take.at_import) = (take.count - forgiven as u32, false);
+                take.is_old = true;
+                lost -= forgiven;
+                account.balance -= forgiven;
+            }
+            account.takes.retain(|take| take.count > 0);
+        });
+        // A static object cannot be freed, so a spare reference to it is no leak.
+        if REPORTS_SET_UP.get() && !is_pinned(object) {
+            for (site, count) in written_off {
+                faults::report(Kind::Leak, Some(object), &[("taken", site)], count);
+            }
+        }
+    }
+}
+
+/// The first time that a place's reference outlives its call, looks whether it was stored. That
+/// tells which is to blame when an object that several places hold turns out to leak.
+pub(crate) fn examine(call: CallId, has_failed: bool) {
+    let mut unknown: Vec<(Obj, Vec<Place>)> = Vec::new();
+    while let Some((_, object)) = LEDGER.with(|all| all.recent.pop_if(|last| last.0 >= call)) {
+        let places = LEDGER.with(|Ledger { accounts, reputations, .. }| {
+            let takes =
+                accounts.get_mut(&object).into_iter().flat_map(|account| &mut account.takes);
+            let own = takes.filter(|take| take.call == call).filter_map(|take| {
+                take.has_failed = has_failed;
+                take.place()
+            });
+            own.filter(|place| !reputations.contains_key(place)).collect::<Vec<_>>()
+        });
+        if !places.is_empty() && unknown.iter().all(|entry| entry.0 != object) {
+            unknown.push((object, places));
+        }
+    }
+    let objects: Vec<_> = unknown.iter().map(|entry| entry.0).collect();
+    for ((object, places), pointers) in unknown.into_iter().zip(blocks::search(&objects)) {
+        let has_grown = ledger::edit(object, |account| {
+            let unstored = (account.balance - pointers.elsewhere).max(0);
+            unstored > std::mem::replace(&mut account.unstored, unstored)
+        });
+        let reputation = if has_grown { Reputation::Lost } else { Reputation::Stored };
+        let verdicts = places.into_iter().map(|place| (place, reputation));
+        LEDGER.with(|ledger| ledger.reputations.extend(verdicts));
+    }
+}
+
+/// Reports each leak once. Unless `with_old`, it looks only at what was taken since the last search.
+pub(crate) fn search(with_old: bool) {
+    settle_debts();
+    // What running calls hold is passed over now, and is still news next time.
+    let stays = !calls::running().is_empty();
+    if !LEDGER.with(|ledger| std::mem::replace(&mut ledger.has_news, stays)) && !with_old {
+        return;
+    }
+    let is_held = |account: &Account| {
+        let is_new =
+            || account.returned_untaken.is_some() || account.takes.iter().any(|take| !take.is_old);
+        account.buffers > 0 || account.balance > 0 && (with_old || is_new())
+    };
+    for (object, pointers) in survey(is_held) {
+        let mut account = ledger::edit(object, std::mem::take);
+        judge(object, &mut account, pointers);
+        ledger::edit(object, |place| *place = account);
+    }
+}
+
+fn judge(object: Obj, account: &mut Account, pointers: Pointers) {
+    let mut lost = unexplained(object, account, pointers);
+    // A view on the stack of a running call has no take to show for it, if its exporter is silent.
+    let buffers = account.buffers - pointers.elsewhere;
+    if buffers > 0 && (!account.takes.is_empty() || calls::running().is_empty()) {
+        let steps = [("requested", account.buffer_taken)];
+        faults::report(Kind::BufferLeak, Some(object), &steps, buffers);
+        account.buffers -= buffers;
+        account.balance -= buffers.min(lost.max(0));
+        lost -= buffers.min(lost.max(0));
+    }
+    // Many hold `None`, so its balance hides a missing reference that the pointers give away.
+    let uncounted = (pointers.elsewhere - account.balance).max(0);
+    let shortfall = uncounted - std::mem::replace(&mut account.uncounted_pointers, uncounted);
+    let suspect = account.returned_untaken.take_if(|_| is_pinned(object) || uncounted == 0);
+    if suspect.is_some() && shortfall > 0 {
+        faults::report(Kind::OverRelease, Some(object), &[("returned", suspect)], shortfall);
+        object.adjust_count(shortfall);
+        account.balance += shortfall;
+        account.uncounted_pointers -= shortfall;
+    }
+    if lost > 0 {
+        blame::lay(object, account, lost);
+    } else {
+        blame::clear(account);
+    }
+    account.unstored = 0;
+    if account.balance == 0 {
+        account.takes.clear();
+    }
+    account.takes.iter_mut().for_each(|take| take.is_old = true);
+}

@@ -1,0 +1,7 @@
+pub(crate) mod blame;
+pub(crate) mod failing;
+pub(crate) mod leaks;
+pub(crate) mod overdrafts;
+pub(crate) mod traverse;
+pub(crate) mod unfilled;
+pub(crate) mod uses;

@@ -1,0 +1,97 @@
+//! `tp_traverse` functions that visit more references than an object has.
+
+use std::ffi::{c_int, c_void};
+
+use hashbrown::HashMap;
+
+use crate::abi::PyObject;
+use crate::check::faults::{self, Kind};
+use crate::check::sites::{Place, Site};
+use crate::check::{blocks, libraries, quarantine};
+use crate::host::cycles::survey::is_container;
+use crate::host::start::is_pinned;
+use crate::object::{Obj, memory, tracking};
+
+unsafe extern "C" {
+    static mut cagelink_on_visit:
+        Option<unsafe extern "C" fn(*mut PyObject, *mut c_void, *mut c_void)>;
+    fn cagelink_visit(object: *mut PyObject, state: *mut c_void) -> c_int;
+}
+
+/// An object, and the address that visited it.
+type Visit = (Obj, usize);
+
+unsafe extern "C" fn on_visit(object: *mut PyObject, visits: *mut c_void, caller: *mut c_void) {
+    // SAFETY: a traversal passes null or an object, and the state that it was given.
+    unsafe {
+        let visit = Obj::new(object).map(|object| (object, caller as usize));
+        (*visits.cast::<Vec<Visit>>()).extend(visit);
+    }
+}
+
+pub(crate) fn visits_of(holder: Obj) -> Vec<Visit> {
+    let mut visits = Vec::new();
+    if let Some(traverse) = holder.ty().tp_traverse.filter(|_| is_container(holder)) {
+        // SAFETY: the function is of the object's own type, and the visitor gets its list.
+        unsafe {
+            cagelink_on_visit = Some(on_visit);
+            traverse(holder.ptr(), Some(cagelink_visit), (&raw mut visits).cast());
+        }
+    }
+    visits
+}
+
+/// Reports the instances at fault, and keeps the cycle finder from believing them.
+pub(crate) fn check() {
+    let off_limits = tracking::off_limits();
+    // SAFETY: a container's block is an object, which has no count if it is on C's free list.
+    let holders =
+        memory::containers().into_iter().map(|block| unsafe { Obj::new_unchecked(block.as_ptr()) });
+    let mut visitors: HashMap<Obj, Vec<(Obj, usize)>> = HashMap::new();
+    for holder in holders.filter(|holder| holder.count() > 0 && !off_limits.contains(holder)) {
+        for (target, caller) in visits_of(holder) {
+            if !is_pinned(target) {
+                visitors.entry(target).or_default().push((holder, caller));
+            }
+        }
+    }
+    // A tuple's count can hide a missing one, but only where the ledger is short too.
+    let is_suspect = |target: &Obj| {
+        visitors[target].len() as isize
+            > target.owners().min(crate::check::ledger::balance(*target))
+    };
+    let is_followed = |target: &Obj| target.as_type().is_none() && !libraries::any_is_silent();
+    let suspects: Vec<_> =
+        visitors.keys().copied().filter(is_followed).filter(is_suspect).collect();
+    let in_tuples: HashMap<_, _> = suspects.iter().zip(blocks::search(&suspects)).collect();
+    for (target, visits) in &visitors {
+        let in_tuples = in_tuples.get(target).map_or(0, |found| found.in_tuples);
+        let owners = if quarantine::is_freed(*target) { 0 } else { target.owners() - in_tuples };
+        if visits.len() as isize > owners {
+            report(*target, visits);
+        }
+    }
+}
+
+fn report(target: Obj, visits: &[(Obj, usize)]) {
+    let site = |(holder, caller): &(Obj, usize)| {
+        let function = holder.ty().tp_traverse.map_or(0, |traverse| traverse as usize);
+        let place = if libraries::is_ours(*caller) {
+            Place::of_function(function)
+        } else {
+            Place { address: *caller, action: "Py_VISIT", ..Place::default() }
+        };
+        Site::new(place, 0)
+    };
+    // The second visit by one instance is the likeliest to be wrong.
+    let repeated = visits.windows(2).find(|pair| pair[0].0 == pair[1].0).map(|pair| &pair[1]);
+    let blamed = repeated.or(visits.last()).map(site);
+    let other = visits.iter().map(site).find(|other| Some(*other) != blamed);
+    faults::report(
+        Kind::BadTraverse,
+        Some(target),
+        &[("visited", blamed), ("also visited", other)],
+        1,
+    );
+    visits.iter().for_each(|(holder, _)| tracking::untrack(*holder));
+}

@@ -1,0 +1,126 @@
+//! Uses of objects that are gone, or that only the collector's lateness keeps.
+
+use crate::check::faults::{self, Kind};
+use crate::check::ledger::{self, Loan};
+use crate::check::sites::{Place, Site};
+use crate::check::{calls, quarantine};
+use crate::host::HostRef;
+use crate::object::Obj;
+use crate::object::cell::Cell;
+use crate::object::dict::ManagedDict;
+use crate::object::list::ManagedList;
+
+/// A live container is searched for an item that it lent only if it is this small.
+const SEARCHED_ITEMS: usize = 16;
+/// How far a chain of loans is followed.
+const MOST_LOANS: usize = 8;
+
+/// Checks an object that C uses at `place`, and returns what to go on with.
+#[inline]
+pub(crate) fn check(object: Obj, place: Place) -> Obj {
+    if object.owners() > 0 {
+        return object;
+    }
+    if quarantine::is_freed(object) {
+        report_freed(object, place);
+        return quarantine::stand_in(object);
+    }
+    if is_abandoned(object, MOST_LOANS) {
+        report_abandoned(object, place);
+    }
+    object
+}
+
+/// Notes that the API gave C a borrowed reference, which may be an item of `container`.
+pub(crate) fn lend(object: Obj, container: Option<Obj>, place: Place) {
+    if crate::host::start::is_pinned(object) {
+        return;
+    }
+    let call = calls::with(|call| call.id);
+    let loan = container.map(|container| Loan { container, site: calls::site(place), call });
+    let is_spared = unshared_cell(object).is_some_and(|cell| cell.stores() == 0);
+    ledger::edit(object, |account| {
+        account.loan = loan;
+        account.is_spared |= is_spared;
+    });
+}
+
+/// The cell of an object that no count holds, in C or in the host.
+fn unshared_cell(object: Obj) -> Option<Cell> {
+    let is_unshared = |cell: &Cell| cell.twin().is_none_or(|twin| HostRef::from(twin).count() == 1);
+    Cell::of(object).filter(|cell| object.owners() == 0 && is_unshared(cell))
+}
+
+fn current_loan(object: Obj) -> Option<Loan> {
+    let call = calls::with(|call| call.id);
+    ledger::read(object, |account| account.loan).flatten().filter(|loan| loan.call == call)
+}
+
+/// Whether CPython would have freed this linked object by now.
+fn is_abandoned(object: Obj, loans: usize) -> bool {
+    let Some(cell) = unshared_cell(object) else { return false };
+    if object.as_type().is_some() || ledger::read(object, |account| account.is_spared) == Some(true)
+    {
+        return false;
+    }
+    match (cell.stores(), current_loan(object)) {
+        // C may rightly find its own instance through a pointer that the deallocator would clear.
+        (0, loan) => loan.is_some() || object.ty().is_host_only(),
+        (1, Some(Loan { container, .. })) if loans > 0 => has_let_go(container, object, loans - 1),
+        _ => false,
+    }
+}
+
+/// Whether a managed container, which is the only one that ever held `item`, no longer does.
+fn has_let_go(container: Obj, item: Obj, loans: usize) -> bool {
+    // An account shows that the container has not been freed, and its address used again.
+    if ledger::read(container, |_| ()).is_none() {
+        return false;
+    }
+    let len = (ManagedList::of(container).map(ManagedList::len))
+        .or_else(|| ManagedDict::of(container).map(ManagedDict::len));
+    let is_missing = || {
+        let mut found = false;
+        Cell::of(container).inspect(|cell| cell.for_each_item(|held| found |= held == item));
+        !found
+    };
+    len.is_some_and(|len| is_abandoned(container, loans) || len <= SEARCHED_ITEMS && is_missing())
+}
+
+fn report_abandoned(object: Obj, place: Place) {
+    let account = ledger::read(object, Clone::clone).unwrap_or_default();
+    match current_loan(object) {
+        Some(loan) => report_dangling(object, place, Some(loan), None),
+        None => report_released(object, place, account.last_taken, account.last_released),
+    }
+}
+
+fn report_freed(object: Obj, place: Place) {
+    let Some(grave) = quarantine::grave(object) else {
+        return report_released(object, place, None, None);
+    };
+    if grave.died.is_some() && grave.died != grave.released {
+        report_dangling(object, place, grave.loan, grave.died);
+    } else {
+        report_released(object, place, grave.taken, grave.released);
+    }
+}
+
+fn report_released(object: Obj, place: Place, taken: Option<Site>, released: Option<Site>) {
+    let steps =
+        [("used", calls::site(place)), ("taken", taken), (faults::giving(released), released)];
+    faults::report(Kind::UseAfterRelease, Some(object), &steps, 1);
+}
+
+fn report_dangling(object: Obj, place: Place, loan: Option<Loan>, died: Option<Site>) {
+    let container_died = |loan: Loan| match ledger::read(loan.container, Clone::clone) {
+        Some(account) => account.last_released.filter(|_| account.balance == 0),
+        None => quarantine::grave(loan.container)?.released,
+    };
+    let steps = [
+        ("used", calls::site(place)),
+        ("borrowed", loan.and_then(|loan| loan.site)),
+        ("container released", died.or_else(|| container_died(loan?))),
+    ];
+    faults::report(Kind::DanglingBorrow, Some(object), &steps, 1);
+}

@@ -1,0 +1,10 @@
+pub(crate) mod basic;
+pub(crate) mod buffer;
+pub(crate) mod capsule;
+pub(crate) mod datetime;
+pub(crate) mod descriptor;
+pub(crate) mod frame;
+pub(crate) mod function;
+pub(crate) mod module;
+pub(crate) mod struct_sequence;
+pub(crate) use super::cross::named::*;

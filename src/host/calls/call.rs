@@ -1,0 +1,76 @@
+//! Calls from C to host callables.
+
+use std::ptr::null_mut;
+
+use smallvec::SmallVec;
+
+use crate::host::loan::Loan;
+use crate::host::{Host, HostRef, Res, adopt, direct, host, safe_point, stack, sys, to_host};
+use crate::object::tuple::Tuple;
+use crate::object::{Obj, Own};
+
+/// Lends the arguments to `call`, as an array behind one spare slot that the callee may use.
+#[inline(always)]
+fn with_array(
+    first: Option<Obj>,
+    rest: &[Obj],
+    call: impl FnOnce(*const *mut sys::PyObject, usize) -> Res<Host>,
+) -> Res<Own> {
+    safe_point();
+    stack::check()?;
+    let flagged = (usize::from(first.is_some()) + rest.len()) | sys::PY_VECTORCALL_ARGUMENTS_OFFSET;
+    let call = |array: &mut [*mut sys::PyObject]| call(array.as_mut_ptr().wrapping_add(1), flagged);
+    adopt(match (first, rest) {
+        (Some(only), []) | (None, &[only]) => {
+            let loan = Loan::new(only)?;
+            call(&mut [null_mut(), loan.twin().ptr()])?
+        }
+        _ => {
+            let (mut loans, mut array) = (SmallVec::<[Loan; 8]>::new(), SmallVec::<[_; 9]>::new());
+            array.push(null_mut());
+            for (index, argument) in first.iter().chain(rest).enumerate() {
+                // An object that is passed twice must arrive as one.
+                if rest.len() > 8
+                    || first.iter().chain(rest).skip(index + 1).any(|later| later == argument)
+                {
+                    to_host(*argument)?;
+                }
+                loans.push(Loan::new(*argument)?);
+                array.push(loans[index].twin().ptr());
+            }
+            call(&mut array)?
+        }
+    })
+}
+
+#[inline(always)]
+pub(crate) fn keyword_count(names: Option<Obj>) -> usize {
+    names.and_then(Tuple::of).map_or(0, Tuple::len)
+}
+
+/// Calls with positional arguments, then one more for each of `names`.
+pub(crate) fn vector(callable: Obj, args: &[Obj], names: Option<Obj>) -> Res<Own> {
+    if let Some(result) = direct::vector(callable, args, args.len() - keyword_count(names), names) {
+        return result;
+    }
+    with_array(None, args, |array, count| {
+        host!(PyObject_Vectorcall(callable, array, count - keyword_count(names), names))
+    })
+}
+
+/// Calls with positional arguments and a dict of the others.
+pub(crate) fn with_dict(callable: Obj, args: &[Obj], keywords: Option<Obj>) -> Res<Own> {
+    if keywords.is_none() {
+        return vector(callable, args, None);
+    }
+    with_array(None, args, |array, count| {
+        host!(PyObject_VectorcallDict(callable, array, count, keywords))
+    })
+}
+
+/// Calls a method without binding it first. The arguments are as for [`vector`].
+pub(crate) fn method(receiver: Obj, name: HostRef, args: &[Obj], names: Option<Obj>) -> Res<Own> {
+    with_array(Some(receiver), args, |array, count| {
+        host!(PyObject_VectorcallMethod(name, array, count - keyword_count(names), names))
+    })
+}

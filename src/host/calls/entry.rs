@@ -1,0 +1,81 @@
+//! What every call from the host into C has in common: guards, results and the safe point.
+
+use std::fmt::Display;
+use std::ptr::null_mut;
+
+use crate::abi::PyObject;
+use crate::host::error::{self, exception};
+use crate::host::{Host, Raised, Res, fail, into_host, safe_point, stack, sys};
+use crate::object::{Own, observer, tracking};
+
+/// Runs a call into C. If it raises or panics, the result is `failure`.
+#[inline(always)]
+pub(crate) fn enter<R>(failure: R, call: impl FnOnce() -> Res<R>) -> R {
+    let result = error::no_panic(|| {
+        stack::check()?;
+        call()
+    });
+    if tracking::has_newborns() {
+        come_of_age(stack::here());
+    }
+    safe_point();
+    result.unwrap_or(failure)
+}
+
+#[cold]
+fn come_of_age(here: usize) {
+    tracking::come_of_age(stack::returned(here));
+}
+
+/// [`enter`], for a call that gives the host an object.
+#[inline(always)]
+pub(crate) fn enter_for_object(call: impl FnOnce() -> Res<Host>) -> *mut sys::PyObject {
+    enter(null_mut(), || call().map(Host::into_ptr))
+}
+
+/// Takes over what C returned, and holds it to the rule: a result or an exception, but not both.
+///
+/// # Safety
+/// `result` is null or a new reference.
+#[inline(always)]
+pub(crate) unsafe fn checked<D: Display>(
+    result: *mut PyObject,
+    callee: impl FnOnce() -> D,
+) -> Res<Own> {
+    // SAFETY: promised by the caller.
+    match (unsafe { Own::new(result) }, error::occurred()) {
+        (Some(result), None) => Ok(result),
+        (result, _) => unsuccessful(result, callee),
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn unsuccessful<D: Display>(result: Option<Own>, callee: impl FnOnce() -> D) -> Res<Own> {
+    match (result, error::occurred()) {
+        (None, Some(_)) => Err(Raised),
+        (result, _) => broken_rule(result, &callee()),
+    }
+}
+
+fn broken_rule(result: Option<Own>, callee: &dyn Display) -> Res<Own> {
+    if result.is_none() {
+        observer::tell(|observer| observer.failed_silently());
+        return fail!(PyExc_SystemError, "{callee} returned NULL without setting an exception");
+    }
+    let message = format_args!("{callee} returned a result with an exception set");
+    Err(error::raise_from_current(exception!(PyExc_SystemError), message))
+}
+
+/// [`checked`], and then converted for the host.
+///
+/// # Safety
+/// `result` is null or a new reference.
+#[inline(always)]
+pub(crate) unsafe fn returned<D: Display>(
+    result: *mut PyObject,
+    callee: impl FnOnce() -> D,
+) -> Res<Host> {
+    // SAFETY: promised by the caller.
+    into_host(unsafe { checked(result, callee) }?)
+}

@@ -1,0 +1,48 @@
+//! Interned host strings for the names that C passes as `char *`.
+
+use std::ffi::CStr;
+
+use crate::host::{Host, Res, host, sys};
+use crate::object::GilCell;
+
+const SLOTS: usize = 512;
+
+/// The last name seen at each address, which is a literal more often than not.
+static RECENT: GilCell<[Option<Host>; SLOTS]> = GilCell::new([const { None }; SLOTS]);
+
+fn spells(known: &Host, name: &CStr) -> bool {
+    // SAFETY: only ASCII strings are cached, and their data is their bytes.
+    unsafe {
+        let len = sys::PyUnicode_GET_LENGTH(known.ptr()) as usize;
+        std::slice::from_raw_parts(sys::PyUnicode_DATA(known.ptr()).cast::<u8>(), len)
+            == name.to_bytes()
+    }
+}
+
+/// The host string for `name`. The same object each time lets the host's type cache work.
+#[inline]
+pub(crate) fn interned(name: &CStr) -> Res<Host> {
+    let slot = ((name.as_ptr() as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 55) as usize % SLOTS;
+    let known =
+        RECENT.with(|recent| recent[slot].as_ref().filter(|known| spells(known, name)).cloned());
+    known.map_or_else(|| remember(name, slot), Ok)
+}
+
+fn remember(name: &CStr, slot: usize) -> Res<Host> {
+    let text = host!(PyUnicode_FromString(name))?;
+    if !name.to_bytes().is_ascii() {
+        return Ok(text);
+    }
+    // Python 3.12 never frees an interned string, and C may make up any number of names.
+    #[cfg(any(not(Py_3_12), Py_3_13))]
+    let text = intern(text);
+    drop(RECENT.with(|recent| recent[slot].replace(text.clone())));
+    Ok(text)
+}
+
+/// The interned string equal to `text`.
+pub(crate) fn intern(mut text: Host) -> Host {
+    // SAFETY: `Host` is an owned pointer, which the call replaces with another.
+    unsafe { sys::PyUnicode_InternInPlace((&raw mut text).cast()) };
+    text
+}

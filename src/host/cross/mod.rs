@@ -1,0 +1,10 @@
+pub(crate) mod atoms;
+pub(crate) mod brief;
+pub(crate) mod docs;
+pub(crate) mod escape;
+pub(crate) mod inbound;
+pub(crate) mod instance_dict;
+pub(crate) mod named;
+pub(crate) mod numbers;
+pub(crate) mod outbound;
+pub(crate) mod proxy;

@@ -1,0 +1,207 @@
+//! The host's built-in types and exceptions that C reaches by name.
+
+use crate::abi::{self, PyTypeObject};
+use crate::host::shapes::{self, Shape};
+use crate::host::{
+    HostRef, Res, buffer, capsule, datetime, descriptor, frame, from_host, function, module, sys,
+    types,
+};
+use crate::object::Ty;
+use crate::object::statics::{self, static_types};
+
+/// Defines each type's mirror under its link name, and lists it with its twin.
+macro_rules! builtin_types {
+    (
+        defined elsewhere { $($known:ident = $known_symbol:ident,)* }
+        $($constant:ident = $symbol:ident $(as $link:literal)?,)*
+    ) => {
+        static_types! { $($constant = $symbol $(as $link)?,)* }
+
+        mod twin {
+            unsafe extern "C" {
+                $(pub(crate) static mut $known_symbol: crate::host::sys::PyTypeObject;)*
+                $(pub(crate) static mut $symbol: crate::host::sys::PyTypeObject;)*
+            }
+        }
+
+        /// Every static mirror type with its twin. A base stands before what derives from it.
+        pub(crate) fn types() -> Vec<(Ty, *mut sys::PyTypeObject)> {
+            vec![
+                $((statics::$known, &raw mut twin::$known_symbol),)*
+                $(($constant, &raw mut twin::$symbol),)*
+            ]
+        }
+    };
+}
+
+builtin_types! {
+    defined elsewhere {
+        OBJECT = PyBaseObject_Type,
+        TYPE = PyType_Type,
+        INT = PyLong_Type,
+        BOOL = PyBool_Type,
+        FLOAT = PyFloat_Type,
+        STR = PyUnicode_Type,
+        BYTES = PyBytes_Type,
+        TUPLE = PyTuple_Type,
+        LIST = PyList_Type,
+        DICT = PyDict_Type,
+    }
+    ASYNC_GENERATOR = PyAsyncGen_Type,
+    BYTE_ARRAY = PyByteArray_Type,
+    BYTE_ARRAY_ITERATOR = PyByteArrayIter_Type,
+    BYTES_ITERATOR = PyBytesIter_Type,
+    C_FUNCTION = PyCFunction_Type,
+    C_METHOD = PyCMethod_Type,
+    CALL_ITERATOR = PyCallIter_Type,
+    CAPSULE = PyCapsule_Type,
+    CELL = PyCell_Type,
+    CLASS_METHOD = PyClassMethod_Type,
+    CLASS_METHOD_DESCRIPTOR = PyClassMethodDescr_Type,
+    CODE = PyCode_Type,
+    COMPLEX = PyComplex_Type,
+    CONTEXT = PyContext_Type,
+    CONTEXT_TOKEN = PyContextToken_Type,
+    CONTEXT_VARIABLE = PyContextVar_Type,
+    COROUTINE = PyCoro_Type,
+    DICT_ITEM_ITERATOR = PyDictIterItem_Type,
+    DICT_ITEM_REVERSE_ITERATOR = PyDictRevIterItem_Type,
+    DICT_ITEMS = PyDictItems_Type,
+    DICT_KEY_ITERATOR = PyDictIterKey_Type,
+    DICT_KEY_REVERSE_ITERATOR = PyDictRevIterKey_Type,
+    DICT_KEYS = PyDictKeys_Type,
+    DICT_PROXY = PyDictProxy_Type,
+    DICT_VALUE_ITERATOR = PyDictIterValue_Type,
+    DICT_VALUE_REVERSE_ITERATOR = PyDictRevIterValue_Type,
+    DICT_VALUES = PyDictValues_Type,
+    ELLIPSIS = PyEllipsis_Type,
+    ENUMERATE = PyEnum_Type,
+    FILTER = PyFilter_Type,
+    FRAME = PyFrame_Type,
+    FROZEN_SET = PyFrozenSet_Type,
+    FUNCTION = PyFunction_Type,
+    GENERATOR = PyGen_Type,
+    GENERIC_ALIAS = Py_GenericAliasType,
+    GETSET_DESCRIPTOR = PyGetSetDescr_Type,
+    INSTANCE_METHOD = PyInstanceMethod_Type,
+    LIST_ITERATOR = PyListIter_Type,
+    LIST_REVERSE_ITERATOR = PyListRevIter_Type,
+    LONG_RANGE_ITERATOR = PyLongRangeIter_Type,
+    MAP = PyMap_Type,
+    MEMBER_DESCRIPTOR = PyMemberDescr_Type,
+    MEMORY_VIEW = PyMemoryView_Type,
+    METHOD = PyMethod_Type,
+    METHOD_DESCRIPTOR = PyMethodDescr_Type,
+    MODULE = PyModule_Type,
+    MODULE_DEF = PyModuleDef_Type,
+    ORDERED_DICT = PyODict_Type,
+    PROPERTY = PyProperty_Type,
+    RANGE = PyRange_Type,
+    RANGE_ITERATOR = PyRangeIter_Type,
+    REVERSED = PyReversed_Type,
+    SEQUENCE_ITERATOR = PySeqIter_Type,
+    SET = PySet_Type,
+    SET_ITERATOR = PySetIter_Type,
+    SLICE = PySlice_Type,
+    STATIC_METHOD = PyStaticMethod_Type,
+    STR_ITERATOR = PyUnicodeIter_Type,
+    SUPER = PySuper_Type,
+    TRACEBACK = PyTraceBack_Type,
+    TUPLE_ITERATOR = PyTupleIter_Type,
+    WRAPPER_DESCRIPTOR = PyWrapperDescr_Type,
+    ZIP = PyZip_Type,
+    WEAK_CALLABLE_PROXY = _PyWeakref_CallableProxyType as "_PyPyWeakref_CallableProxyType",
+    WEAK_PROXY = _PyWeakref_ProxyType as "_PyPyWeakref_ProxyType",
+    WEAK_REFERENCE = _PyWeakref_RefType as "_PyPyWeakref_RefType",
+}
+
+/// The shape that a host type gives its mirrors, where it is not that of its base.
+pub(crate) fn own_shape(ty: Ty, twin: HostRef) -> Option<&'static Shape> {
+    let shapes: &[(Ty, &'static Shape)] = &[
+        (statics::TYPE, &types::SHAPE),
+        (statics::FLOAT, &shapes::FLOAT),
+        (statics::STR, &shapes::STR),
+        (statics::BYTES, &shapes::BYTES),
+        (statics::TUPLE, &shapes::TUPLE),
+        (statics::LIST, &shapes::LIST),
+        (statics::DICT, &shapes::DICT),
+        (BYTE_ARRAY, &shapes::BYTE_ARRAY),
+        (C_FUNCTION, &function::SHAPE),
+        (C_METHOD, &function::METHOD_SHAPE),
+        (CLASS_METHOD_DESCRIPTOR, &descriptor::METHOD_SHAPE),
+        (CAPSULE, &capsule::SHAPE),
+        (CODE, &frame::CODE),
+        (FRAME, &frame::FRAME),
+        (GENERATOR, &frame::GENERATOR),
+        (TRACEBACK, &frame::TRACEBACK),
+        (COMPLEX, &shapes::COMPLEX),
+        (FROZEN_SET, &shapes::SET),
+        (FUNCTION, &shapes::FUNCTION),
+        (GETSET_DESCRIPTOR, &descriptor::GETSET_SHAPE),
+        (MEMBER_DESCRIPTOR, &descriptor::MEMBER_SHAPE),
+        (MEMORY_VIEW, &buffer::MEMORY_VIEW_SHAPE),
+        (METHOD_DESCRIPTOR, &descriptor::METHOD_SHAPE),
+        (MODULE, &module::SHAPE),
+        (SET, &shapes::SET),
+        (SLICE, &shapes::SLICE),
+        (WRAPPER_DESCRIPTOR, &descriptor::WRAPPER_SHAPE),
+    ];
+    if twin == crate::host::error::exception!(PyExc_StopIteration) {
+        return Some(&shapes::STOP_ITERATION);
+    }
+    shapes.iter().find(|entry| entry.0 == ty).map(|entry| entry.1).or_else(|| datetime::shape(twin))
+}
+
+/// Whether C may hold instances of this host type that the bridge did not allocate.
+pub(crate) fn has_static_instances(ty: Ty, twin: HostRef) -> bool {
+    use statics::{BOOL, FLOAT, INT, OBJECT, RECORD, STR};
+    // SAFETY: `NotImplemented` lives for ever.
+    let not_implemented = unsafe { HostRef::new_unchecked(sys::Py_NotImplemented()) };
+    [OBJECT, INT, BOOL, FLOAT, STR, RECORD, ELLIPSIS, MODULE_DEF].contains(&ty)
+        || [HostRef::none().ty(), not_implemented.ty()].contains(&twin)
+}
+
+macro_rules! exceptions {
+    ($($symbol:ident)*) => {
+        $(
+            #[allow(non_upper_case_globals)]
+            #[unsafe(export_name = concat!("Py", stringify!($symbol)))]
+            static mut $symbol: *mut abi::PyObject = std::ptr::null_mut();
+        )*
+
+        pub(crate) fn mirror_exceptions() -> Res<()> {
+            mod twin {
+                unsafe extern "C" {
+                    $(pub(crate) static mut $symbol: *mut crate::host::sys::PyObject;)*
+                }
+            }
+            // SAFETY: the classes live for ever, and no extension runs before the bridge starts.
+            unsafe {
+                for (place, class) in [$((&raw mut $symbol, twin::$symbol)),*] {
+                    *place = crate::host::start::pin(from_host(HostRef::new_unchecked(class))?).ptr();
+                }
+            }
+            Ok(())
+        }
+    };
+}
+
+exceptions! {
+    PyExc_ArithmeticError PyExc_AssertionError PyExc_AttributeError PyExc_BaseException
+    PyExc_BaseExceptionGroup PyExc_BlockingIOError PyExc_BrokenPipeError PyExc_BufferError
+    PyExc_BytesWarning PyExc_ChildProcessError PyExc_ConnectionAbortedError PyExc_ConnectionError
+    PyExc_ConnectionRefusedError PyExc_ConnectionResetError PyExc_DeprecationWarning PyExc_EOFError
+    PyExc_EncodingWarning PyExc_EnvironmentError PyExc_Exception PyExc_FileExistsError
+    PyExc_FileNotFoundError PyExc_FloatingPointError PyExc_FutureWarning PyExc_GeneratorExit
+    PyExc_IOError PyExc_ImportError PyExc_ImportWarning PyExc_IndentationError PyExc_IndexError
+    PyExc_InterruptedError PyExc_IsADirectoryError PyExc_KeyError PyExc_KeyboardInterrupt
+    PyExc_LookupError PyExc_MemoryError PyExc_ModuleNotFoundError PyExc_NameError
+    PyExc_NotADirectoryError PyExc_NotImplementedError PyExc_OSError PyExc_OverflowError
+    PyExc_PendingDeprecationWarning PyExc_PermissionError PyExc_ProcessLookupError
+    PyExc_RecursionError PyExc_ReferenceError PyExc_ResourceWarning PyExc_RuntimeError
+    PyExc_RuntimeWarning PyExc_StopAsyncIteration PyExc_StopIteration PyExc_SyntaxError
+    PyExc_SyntaxWarning PyExc_SystemError PyExc_SystemExit PyExc_TabError PyExc_TimeoutError
+    PyExc_TypeError PyExc_UnboundLocalError PyExc_UnicodeDecodeError PyExc_UnicodeEncodeError
+    PyExc_UnicodeError PyExc_UnicodeTranslateError PyExc_UnicodeWarning PyExc_UserWarning
+    PyExc_ValueError PyExc_Warning PyExc_ZeroDivisionError
+}

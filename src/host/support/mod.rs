@@ -1,0 +1,3 @@
+pub(crate) mod persist;
+pub(crate) mod stack;
+pub(crate) mod thunk;

@@ -1,0 +1,103 @@
+//! Where the bridge tells the reference checker what happens. With none installed, each call here
+//! is one predictable branch.
+
+use std::ffi::{c_char, c_void};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use crate::object::Obj;
+
+/// The GIL is held, except where a method says otherwise.
+pub(crate) trait Observer: Sync {
+    /// C gets a reference.
+    fn taken(&self, object: Obj);
+    /// C gives up a reference. The bridge goes on with the result, which is live and counted.
+    fn given(&self, object: Obj) -> Obj;
+    /// C shows an object to the bridge, which goes on with the result.
+    fn used(&self, object: Obj) -> Obj;
+    fn is_freed(&self, object: Obj) -> bool;
+    /// The bridge calls a C function. `name` is null, or the name that Python knows it by.
+    fn enter(&self, function: usize, name: *const c_char, is_import: bool);
+    fn leave(&self);
+    /// The function returned null, and no exception is set.
+    fn failed_silently(&self);
+    /// A tuple or list is copied to the host with a gap. One that is `doomed` dies right after.
+    fn escaped_unfilled(&self, container: Obj, index: usize, doomed: bool);
+    /// C gets or releases a buffer of the object.
+    fn buffer(&self, exporter: Obj, is_held: bool);
+    /// The cycle finder is about to trust each `tp_traverse`.
+    fn surveying(&self);
+    /// Needs no GIL.
+    fn allocated(&self, block: *mut c_void, size: usize);
+    /// Runs `resize`, which is a `realloc` of the block. Needs no GIL.
+    fn resize(
+        &self,
+        block: *mut c_void,
+        size: usize,
+        resize: &dyn Fn() -> *mut c_void,
+    ) -> *mut c_void;
+    /// Needs no GIL.
+    fn freeing(&self, block: *mut c_void);
+    /// Takes over the freeing of a block from `malloc`, which may be an object.
+    fn quarantine(&self, block: *mut u8);
+}
+
+static IS_ON: AtomicBool = AtomicBool::new(false);
+static OBSERVER: OnceLock<&'static dyn Observer> = OnceLock::new();
+
+/// Must come before the bridge starts.
+pub(crate) fn install(observer: &'static dyn Observer) {
+    OBSERVER.get_or_init(|| observer);
+    IS_ON.store(true, Relaxed);
+}
+
+#[inline(always)]
+pub(crate) fn is_on() -> bool {
+    IS_ON.load(Relaxed)
+}
+
+/// Runs `action` out of line, if there is an observer.
+#[inline(always)]
+pub(crate) fn tell<R>(action: impl FnOnce(&'static dyn Observer) -> R) -> Option<R> {
+    #[cold]
+    #[inline(never)]
+    fn slowly<R>(action: impl FnOnce(&'static dyn Observer) -> R) -> R {
+        action(*OBSERVER.wait())
+    }
+    is_on().then(|| slowly(action))
+}
+
+/// For an object that C passes by another way than a typed argument of an exported function.
+#[inline(always)]
+pub(crate) fn used(object: Obj) -> Obj {
+    tell(move |observer| observer.used(object)).unwrap_or(object)
+}
+
+/// Lasts while the bridge calls a C function and takes over its result.
+pub(crate) struct Call;
+
+impl Call {
+    #[inline(always)]
+    pub(crate) fn of(function: usize) -> Self {
+        Self::named(function, std::ptr::null())
+    }
+
+    #[inline(always)]
+    pub(crate) fn named(function: usize, name: *const c_char) -> Self {
+        tell(move |observer| observer.enter(function, name, false));
+        Self
+    }
+
+    /// For a function that sets up a module.
+    pub(crate) fn importing(function: usize) -> Self {
+        tell(|observer| observer.enter(function, std::ptr::null(), true));
+        Self
+    }
+}
+
+impl Drop for Call {
+    #[inline(always)]
+    fn drop(&mut self) {
+        tell(|observer| observer.leave());
+    }
+}

@@ -1,0 +1,2 @@
+pub(crate) mod instance;
+pub(crate) mod tracking;

@@ -1,0 +1,75 @@
+//! What a collection does with each link: which are roots, and what becomes of the dead.
+
+use crate::heap::raw::Object;
+use crate::link::{Client, Header, REFCNT_FROM_PYPY_OBJECT, Side};
+use crate::object::cell::{self, Cell};
+use crate::object::statics::{DICT, LIST};
+use crate::object::twins::{self, Twin};
+use crate::object::{Obj, dealloc, list, loose, memory};
+
+/// Stands in the link field of a mirror that waits in the queue with a twin. It is no address.
+const QUEUED: usize = 4095;
+
+/// The bridge's rules for links.
+pub(crate) struct Bridge;
+
+#[inline(always)]
+pub(crate) fn mirror(header: *mut Header) -> Obj {
+    // SAFETY: everything the bridge links is a live object.
+    unsafe { Obj::new_unchecked(header) }
+}
+
+impl Client for Bridge {
+    type Remains = Option<Twin>;
+
+    /// A placeholder with a twin is held by C's references too, as the twin may have state.
+    #[inline(always)]
+    fn is_held(&self, side: Side, header: *mut Header, cell: Object) -> bool {
+        let counted = mirror(header).count() > REFCNT_FROM_PYPY_OBJECT;
+        match Cell(cell).twin() {
+            Some(twin) => counted || twin.is_shared(),
+            None => counted && side == Side::P,
+        }
+    }
+
+    /// Frees at once what can be freed without running code. All else waits in the queue.
+    #[inline(always)]
+    fn detach(&mut self, _: Side, header: *mut Header, cell: Object) -> Option<Option<Twin>> {
+        let (mirror, twin) = (mirror(header), Cell(cell).twin());
+        if cell::is_atom(mirror) {
+            if let Some(twin) = twin {
+                twins::remove(twin);
+                (twins::services().release)(twin);
+            }
+            // SAFETY: nothing refers to the mirror, and freeing an atom runs no code.
+            unsafe { dealloc::free_atom(mirror) };
+            return None;
+        } else if twin.is_none() && (mirror.is(LIST) || mirror.is(DICT)) {
+            list::drop_view(mirror);
+        } else if let Some(twin) = twin.filter(|_| mirror.ty().can_be_loose()) {
+            loose::hold(mirror, twin);
+            return Some(None);
+        } else {
+            mark_queued(mirror, twin.is_some());
+            twin.into_iter().for_each(twins::ask_for_care);
+            return (twin.is_some() || mirror.count() <= 0).then_some(twin);
+        }
+        // SAFETY: nothing refers to the mirror, and it holds nothing.
+        unsafe { memory::free(mirror.cast()) };
+        None
+    }
+}
+
+/// Whether the mirror waits in the queue with a twin.
+#[inline(always)]
+pub(crate) fn is_queued(mirror: Obj) -> bool {
+    // SAFETY: the mirror is live.
+    unsafe { *Header::link_field(mirror.header()) == QUEUED }
+}
+
+/// Sets or clears the mark of a mirror that is not linked.
+#[inline(always)]
+pub(crate) fn mark_queued(mirror: Obj, queued: bool) {
+    // SAFETY: the mirror is live, and neither value is an address.
+    unsafe { *Header::link_field(mirror.header()) = if queued { QUEUED } else { 0 } }
+}

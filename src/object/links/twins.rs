@@ -1,0 +1,106 @@
+//! The table from host objects to their mirrors, and the little that this layer asks of the host.
+
+use std::ffi::c_void;
+use std::ptr::NonNull;
+
+use crate::object::shadow::Shadow;
+use crate::object::{Alloc, GilCell, Obj};
+
+/// The address of a host object.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) struct Twin(pub(crate) NonNull<c_void>);
+
+impl Twin {
+    /// Whether the host object has an owner besides the one that asks.
+    #[inline(always)]
+    pub(crate) fn is_shared(self) -> bool {
+        // SAFETY: whoever asks owns a reference, and a host object starts with its count.
+        unsafe { self.0.cast::<isize>().read() != 1 }
+    }
+
+    #[inline(always)]
+    fn address(self) -> usize {
+        self.0.as_ptr() as usize
+    }
+}
+
+/// The host functions that this layer needs.
+#[derive(Clone, Copy)]
+pub(crate) struct HostServices {
+    /// The function behind the host's `hash` of strings and bytes.
+    pub(crate) hash_bytes: unsafe extern "C" fn(*const c_void, isize) -> isize,
+    /// Takes a reference.
+    pub(crate) retain: fn(Twin),
+    /// Releases a reference. That runs no code if the object is a number, string or bytes object.
+    pub(crate) release: fn(Twin),
+}
+
+static SERVICES: GilCell<Option<HostServices>> = GilCell::new(None);
+static MIRRORS: GilCell<Shadow> = GilCell::new(Shadow::new());
+
+pub(crate) fn install(services: HostServices) {
+    SERVICES.set(Some(services));
+}
+
+#[inline]
+pub(crate) fn services() -> HostServices {
+    SERVICES.get().expect("the bridge is started")
+}
+
+/// The host's hash of a string or bytes object with this content.
+#[inline]
+pub(crate) fn hash_bytes(data: &[u8]) -> isize {
+    if data.is_empty() {
+        return 0;
+    }
+    // SAFETY: the function reads `data` and nothing else.
+    let hash = unsafe { (services().hash_bytes)(data.as_ptr().cast(), data.len() as isize) };
+    if hash == -1 { -2 } else { hash }
+}
+
+/// Set in an entry whose mirror cannot just be handed to C: see [`find_ready`].
+const NEEDS_CARE: usize = 1;
+
+#[inline(always)]
+fn entry(twin: Twin) -> usize {
+    MIRRORS.with(|table| table.word(twin.address()).map_or(0, |word| *word))
+}
+
+#[inline(always)]
+pub(crate) fn find(twin: Twin) -> Option<Obj> {
+    // SAFETY: an entry is zero or a live mirror.
+    unsafe { Obj::new((entry(twin) & !NEEDS_CARE) as *mut u8) }
+}
+
+/// Like [`find`], but `Err` for a mirror that may have to catch up with its twin first: its type
+/// can change, it has a dict or a docstring, it is on loan, or its link has died at some time.
+#[inline(always)]
+pub(crate) fn find_ready(twin: Twin) -> Result<Option<Obj>, Obj> {
+    // SAFETY: an entry is zero or a live mirror.
+    unsafe {
+        match entry(twin) {
+            entry if entry & NEEDS_CARE == 0 => Ok(Obj::new(entry as *mut u8)),
+            entry => Err(Obj::new_unchecked((entry & !NEEDS_CARE) as *mut u8)),
+        }
+    }
+}
+
+/// Enters a host object that is not in the table.
+#[inline(always)]
+pub(crate) fn insert(twin: Twin, mirror: Obj, needs_care: bool) -> Alloc<()> {
+    let entry = mirror.ptr() as usize | usize::from(needs_care);
+    MIRRORS.with(|table| match table.word(twin.address()).map(|word| *word = entry) {
+        Some(()) => Ok(()),
+        None => table.make_word(twin.address()).map(|word| *word = entry),
+    })
+}
+
+#[inline(always)]
+pub(crate) fn ask_for_care(twin: Twin) {
+    MIRRORS.with(|table| table.word(twin.address()).map(|word| *word |= NEEDS_CARE));
+}
+
+#[inline(always)]
+pub(crate) fn remove(twin: Twin) {
+    MIRRORS.with(|table| table.word(twin.address()).map(|word| *word = 0));
+}

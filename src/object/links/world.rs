@@ -1,0 +1,334 @@
+//! The bridge's one heap: allocating in it, and deciding when to collect.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use crate::heap::raw::{Object, Value};
+use crate::heap::{Collector, Config, Heap, Key, Mutator, Scope};
+use crate::link::{Client, Links, Side};
+use crate::object::cell::Cell;
+use crate::object::link_rules::{Bridge, mirror};
+pub(crate) use crate::object::link_rules::{is_queued, mark_queued};
+use crate::object::statics::RECORD;
+use crate::object::twins::Twin;
+use crate::object::{Alloc, GilCell, Obj, Own, pressure, recent};
+
+pub(crate) struct World {
+    pub(crate) mutator: Mutator,
+    pub(crate) links: Links<Bridge>,
+    stress: u32,
+    /// Safe points passed since stress last collected at one.
+    safe_points: u32,
+    /// O links made since the last collection, and how many call for the next.
+    young_instances: u32,
+    instance_batch: u32,
+    last_full: Aftermath,
+}
+
+/// How many full collections there have been, and what the last of them left.
+#[derive(Default)]
+struct Aftermath {
+    collections: u64,
+    links: usize,
+    bytes: usize,
+}
+
+static WORLD: GilCell<Option<World>> = GilCell::new(None);
+
+/// Set when the next safe point has work to do. Threads without the GIL set it too.
+static ATTENTION: AtomicBool = AtomicBool::new(false);
+
+/// This many new instances of C types call for a nursery collection, whose deallocators then find
+/// their memory still in the cache. The first batch after a full collection is larger.
+const BATCH: u32 = 128;
+const FIRST_BATCH: u32 = 512;
+/// An old link keeps a mirror and a twin that the heap knows nothing of. So while fewer than this
+/// are alive, and a full collection is cheap, one comes when they have tripled and grown by this many.
+const MIN_LINK_GROWTH: usize = 8192;
+/// Likewise for a heap below this size, which the cells of promoted temporaries slowly fill.
+const MIN_BYTE_GROWTH: usize = 512 << 10;
+
+pub(crate) fn start(config: Config) {
+    let stress = config.stress;
+    let mutator = Heap::new(config).mutator();
+    WORLD.set(Some(World {
+        mutator,
+        links: Links::new(Bridge),
+        stress,
+        safe_points: 0,
+        young_instances: 0,
+        instance_batch: FIRST_BATCH,
+        last_full: Aftermath::default(),
+    }));
+    request_attention();
+}
+
+pub(crate) fn is_started() -> bool {
+    WORLD.with(|world| world.is_some())
+}
+
+/// Gives access to the heap. `action` must not run host or extension code.
+#[inline(always)]
+pub(crate) fn with<R>(action: impl FnOnce(&mut World) -> R) -> R {
+    WORLD.with(
+        #[inline(always)]
+        |world| action(world.as_mut().expect("the bridge is started")),
+    )
+}
+
+impl World {
+    pub(crate) fn set_stress(&mut self, stress: u32) {
+        self.stress = stress;
+        self.mutator.set_stress(stress);
+        request_attention();
+    }
+
+    #[cold]
+    fn make_room(&mut self, bytes: usize) -> Alloc<()> {
+        self.mutator.add_pressure(pressure::take_pressure());
+        // The next safe point runs what the collection queues.
+        request_attention();
+        self.young_instances = 0;
+        self.mutator.make_room(bytes, &mut self.links)
+    }
+
+    /// The collection that the links call for, if any. `concurrent` paces its own full ones.
+    fn collection_for_links(&mut self) -> Option<Scope> {
+        let (links, stats) = (self.links.p_links() + self.links.o_links(), self.mutator.stats());
+        let (collections, bytes) = (stats.full_collections, stats.heap_bytes);
+        if self.last_full.collections != collections {
+            self.last_full = Aftermath { collections, links, bytes };
+        }
+        let last = &self.last_full;
+        let has_outgrown = |now, then, least| then < least && now > then * 3 + least;
+        let is_due = has_outgrown(links, last.links, MIN_LINK_GROWTH)
+            || last.links < MIN_LINK_GROWTH && has_outgrown(bytes, last.bytes, MIN_BYTE_GROWTH);
+        match self.mutator.heap().collector() {
+            Collector::Generational if is_due => Some(Scope::Full),
+            Collector::Semispace => None,
+            _ => (self.young_instances >= self.instance_batch).then_some(Scope::Nursery),
+        }
+    }
+
+    #[inline(always)]
+    fn alloc(&mut self, key: &'static Key, words: usize) -> Alloc<Object> {
+        debug_assert!(key.is_record() && key.words() == words);
+        // SAFETY: each caller gives the size of its key, which as a constant spares a call to `memset`.
+        unsafe { std::hint::assert_unchecked(key.is_record() && key.words() == words) };
+        self.mutator.try_alloc(key).map_or_else(|| self.alloc_slowly(key), Ok)
+    }
+
+    #[cold]
+    fn alloc_slowly(&mut self, key: &'static Key) -> Alloc<Object> {
+        loop {
+            self.make_room(key.bytes(0))?;
+            if let Some(object) = self.mutator.try_alloc(key) {
+                return Ok(object);
+            }
+        }
+    }
+}
+
+/// Makes a cell of `words` words for an unlinked mirror. `weight` is the size of what dies with the link.
+#[inline(always)]
+pub(crate) fn link(
+    mirror: Obj,
+    key: &'static Key,
+    words: usize,
+    side: Side,
+    weight: usize,
+) -> Alloc<Cell> {
+    with(
+        #[inline(always)]
+        |world| {
+            let cell = world.alloc(key, words)?;
+            if weight != 0 {
+                world.mutator.add_pressure(weight);
+            }
+            if side == Side::O {
+                world.young_instances += 1;
+                if world.young_instances == world.instance_batch {
+                    request_attention();
+                }
+            }
+            let (links, mutator) = (&mut world.links, &mut world.mutator);
+            // SAFETY: the cell is new and linkable, and the mirror is live and unlinked.
+            unsafe {
+                match side {
+                    Side::P => links.create_link_from_pypy(mutator, cell, mirror.header()),
+                    Side::O => links.create_link_to_pypy(mutator, cell, mirror.header()),
+                }
+            }
+            Ok(Cell(cell))
+        },
+    )
+}
+
+#[inline]
+pub(crate) fn alloc_vector(key: &'static Key, len: usize) -> Alloc<Object> {
+    with(|world| {
+        loop {
+            match world.mutator.try_alloc_vector(key, len) {
+                Some(vector) => return Ok(vector),
+                None => world.make_room(key.bytes(len))?,
+            }
+        }
+    })
+}
+
+/// Stores into a traced field of a cell.
+#[inline(always)]
+pub(crate) fn set_field(cell: Cell, index: usize, value: Value) {
+    // SAFETY: callers name fields that the cell's key has, with current addresses.
+    with(|world| unsafe { world.mutator.set_field(cell.0, index, value) })
+}
+
+/// Stores into a traced vector.
+#[inline(always)]
+pub(crate) fn set_item(vector: Object, index: usize, value: Value) {
+    // SAFETY: callers keep within the vector, with current addresses.
+    with(|world| unsafe { world.mutator.set_item(vector, index, value) })
+}
+
+/// Copies items between traced vectors, or within one.
+#[inline]
+pub(crate) fn copy_items(to: Object, at: usize, from: Object, start: usize, count: usize) {
+    // SAFETY: callers keep within both vectors, with current addresses.
+    with(|world| unsafe { world.mutator.copy_items(to, at, from, start, count) })
+}
+
+/// Unlinks a mirror that nothing refers to, if its link is the newest. It then has no count.
+#[inline(always)]
+pub(crate) fn unlink_newest(mirror: Obj) -> bool {
+    with(|world| world.links.unlink_newest(mirror.header()))
+}
+
+pub(crate) fn collect(scope: Scope) {
+    if scope == Scope::Full {
+        recent::forget();
+    }
+    with(|world| {
+        world.mutator.add_pressure(pressure::take_pressure());
+        world.young_instances = 0;
+        world.instance_batch = if scope == Scope::Full { FIRST_BATCH } else { BATCH };
+        world.mutator.collect(scope, &mut world.links);
+    });
+}
+
+#[inline(always)]
+pub(crate) fn request_attention() {
+    ATTENTION.store(true, Relaxed);
+}
+
+#[inline(always)]
+pub(crate) fn needs_attention() -> bool {
+    ATTENTION.load(Relaxed)
+}
+
+/// The heap's share of a safe point: collects if stress or outside memory calls for it.
+pub(crate) fn attend() {
+    let (stressed, scope) = with(|world| {
+        world.safe_points += 1;
+        let due = world.stress != 0 && world.safe_points >= world.stress;
+        if due || world.stress == 0 {
+            world.safe_points = 0;
+        }
+        world.mutator.add_pressure(pressure::take_pressure());
+        if !due && world.mutator.wants_collection() {
+            // Nothing is being allocated, so a full heap is no error here.
+            let _ = world.make_room(0);
+        }
+        (world.stress != 0, if due { Some(Scope::Full) } else { world.collection_for_links() })
+    });
+    if let Some(scope) = scope {
+        collect(scope);
+    }
+    ATTENTION.store(stressed, Relaxed);
+}
+
+/// The next mirror whose link has died, with the twin that its cell owned.
+#[inline]
+pub(crate) fn next_pending() -> Option<(Own, Option<Twin>)> {
+    let (header, twin) = with(|world| world.links.next_pending())?;
+    // SAFETY: the queue hands over its count.
+    Some((unsafe { mirror(header).assume_owned() }, twin))
+}
+
+/// The twin of a mirror that waits in the queue, for when C finds it through a pointer it kept.
+#[inline(always)]
+pub(crate) fn queued_twin(wanted: Obj) -> Option<Twin> {
+    if is_queued(wanted) { search_queue(wanted) } else { None }
+}
+
+#[cold]
+fn search_queue(wanted: Obj) -> Option<Twin> {
+    let mut found = None;
+    with(|world| {
+        world.links.for_each_pending(|header, twin| {
+            if mirror(header) == wanted {
+                found = found.or(*twin);
+            }
+        });
+    });
+    found
+}
+
+/// How many instances of C types wait to be deallocated.
+pub(crate) fn pending_instances() -> usize {
+    let mut count = 0;
+    with(|world| {
+        world.links.for_each_pending(|header, _| {
+            count += usize::from(!mirror(header).ty().is_host_only())
+        });
+    });
+    count
+}
+
+/// Whether a nursery collection is cheaper than a full one.
+pub(crate) fn has_nursery() -> bool {
+    with(|world| world.mutator.heap().collector() != Collector::Semispace)
+}
+
+pub(crate) fn full_collections() -> u64 {
+    with(|world| world.mutator.stats().full_collections)
+}
+
+/// Calls `action`, which must not use the heap, with every linked mirror.
+pub(crate) fn for_each_link(mut action: impl FnMut(Obj)) {
+    with(|world| world.links.for_each_link(|_, header, _| action(mirror(header))));
+}
+
+/// The mirrors of the cells that the heap holds for itself: records whose finalizers are due.
+pub(crate) fn managed_roots() -> Vec<Obj> {
+    let mut roots = Vec::new();
+    with(|world| {
+        world.mutator.heap().for_each_root(|cell| roots.extend(Cell(cell).surviving_mirror()))
+    });
+    roots
+}
+
+/// Unlinks a mirror whose cell nothing alive refers to.
+pub(crate) fn unlink(mirror: Obj) {
+    assert!(Cell::of(mirror).is_some());
+    // SAFETY: the mirror is linked.
+    with(|world| unsafe { world.links.unlink(mirror.header()) });
+}
+
+/// After `released` objects have been deallocated, frees or queues the links that only they held,
+/// if that is likely to be worth a look at all that the last collection kept.
+pub(crate) fn sweep_again(released: usize) {
+    // Only a store can give a cell a referrer in the heap, and only a record has a finalizer there.
+    let is_dead = |bridge: &Bridge, side, header, cell| {
+        let mirror = mirror(header);
+        mirror.owners() == 0
+            && Cell(cell).stores() == 0
+            && !mirror.is(RECORD)
+            && !bridge.is_held(side, header, cell)
+    };
+    with(|world| {
+        world.links.recall_earlier(released);
+        if released * 16 >= world.links.recent_survivors() {
+            // SAFETY: as above.
+            unsafe { world.links.sweep_again(is_dead) }
+        }
+    });
+}

@@ -1,0 +1,3 @@
+pub(crate) mod pools;
+pub(crate) mod pressure;
+pub(crate) use pools::*;

@@ -1,0 +1,80 @@
+//! Memory outside the heap that a collection might release, and `malloc` with that counted.
+
+use std::ptr::NonNull;
+use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
+
+use crate::object::{Alloc, OutOfMemory, observer, world};
+
+/// Growth of outside memory that is worth telling the heap about.
+const REPORT_STEP: isize = 256 << 10;
+
+/// Net growth of `malloc`ed memory that the heap has not heard of. Threads without the GIL add to it.
+static UNREPORTED: AtomicIsize = AtomicIsize::new(0);
+
+/// `malloc`, counted as pressure. Like the other `raw_` functions it needs no GIL.
+pub(crate) fn raw_alloc(size: usize) -> Alloc<NonNull<u8>> {
+    // A stale pointer would hide a leak from the checker.
+    if observer::is_on() {
+        return raw_alloc_zeroed(size);
+    }
+    // SAFETY: `malloc` accepts any size.
+    counted(unsafe { libc::malloc(size.max(1)) }, size)
+}
+
+pub(crate) fn raw_alloc_zeroed(size: usize) -> Alloc<NonNull<u8>> {
+    // SAFETY: `calloc` accepts any size.
+    let block = unsafe { libc::calloc(size.max(1), 1) };
+    observer::tell(|observer| observer.allocated(block, size));
+    counted(block, size)
+}
+
+/// # Safety
+/// `block` is null or came from `malloc`, and is not used again if this succeeds.
+pub(crate) unsafe fn raw_realloc(block: *mut u8, size: usize) -> Alloc<NonNull<u8>> {
+    // SAFETY: promised by the caller.
+    unsafe {
+        let old = libc::malloc_usable_size(block.cast());
+        let resize = || libc::realloc(block.cast(), size.max(1));
+        let observed = observer::tell(|observer| observer.resize(block.cast(), size, &resize));
+        counted(observed.unwrap_or_else(resize), size.saturating_sub(old))
+    }
+}
+
+/// # Safety
+/// `block` is null or came from `malloc`, and is not used again.
+#[inline(never)]
+pub(crate) unsafe fn raw_free(block: *mut u8) {
+    observer::tell(|observer| observer.freeing(block.cast()));
+    // SAFETY: promised by the caller.
+    remove_pressure(unsafe { libc::malloc_usable_size(block.cast()) });
+    // SAFETY: promised by the caller.
+    unsafe { libc::free(block.cast()) }
+}
+
+fn counted(block: *mut libc::c_void, size: usize) -> Alloc<NonNull<u8>> {
+    let block = NonNull::new(block.cast()).ok_or(OutOfMemory)?;
+    add_pressure(size);
+    Ok(block)
+}
+
+/// Counts memory that was allocated elsewhere and that a collection might release. Needs no GIL.
+#[inline]
+pub(crate) fn add_pressure(size: usize) {
+    let total = UNREPORTED.load(Relaxed).saturating_add_unsigned(size);
+    UNREPORTED.store(total, Relaxed);
+    if total > REPORT_STEP {
+        world::request_attention();
+    }
+}
+
+/// Counts memory that was given back. Needs no GIL.
+#[inline]
+pub(crate) fn remove_pressure(size: usize) {
+    // A lost update only makes a collection come a little early or late.
+    UNREPORTED.store(UNREPORTED.load(Relaxed).saturating_sub_unsigned(size).max(0), Relaxed);
+}
+
+/// The growth since the last call.
+pub(crate) fn take_pressure() -> usize {
+    UNREPORTED.swap(0, Relaxed) as usize
+}

@@ -1,0 +1,253 @@
+//! Dicts made in C. They live in the managed heap until they escape to the host, or meet a key
+//! that only the host can hash or compare.
+//!
+//! Entries stand in insertion order in a traced vector. A dict of more than a few also has an
+//! open-addressed index of entry numbers. No index is always valid: it means a linear search.
+
+use crate::abi::PyDictObject;
+use crate::heap::Key;
+use crate::heap::raw::{Object, Value};
+use crate::link::Side;
+use crate::object::bytes::Bytes;
+use crate::object::cell::{self, Cell};
+use crate::object::statics::{BYTES, DICT, STR};
+use crate::object::text::Text;
+use crate::object::{Alloc, Obj, Own, instance, number, world};
+
+/// The number of items.
+const LEN: usize = cell::WORDS;
+/// The number of entries used, deleted ones included.
+const FILLED: usize = LEN + 1;
+const ENTRIES: usize = FILLED + 1;
+const INDEX: usize = ENTRIES + 1;
+
+/// An entry is three slots: hash, key and value. A deleted one has all three null.
+const STRIDE: usize = 3;
+const LINEAR_LIMIT: usize = 8;
+
+static KEY: Key = Key::record("dict", ENTRIES, 2).linkable();
+static ENTRIES_KEY: Key = Key::vector("dict entries");
+static INDEX_KEY: Key = Key::raw_vector("dict index");
+
+/// A key that is hashed and compared here: an exact string, bytes object or machine-sized int.
+#[derive(Clone, Copy)]
+pub(crate) struct PlainKey {
+    object: Obj,
+    /// The host's hash, cut to fit an immediate.
+    hash: isize,
+}
+
+impl PlainKey {
+    #[inline]
+    pub(crate) fn of(object: Obj) -> Option<Self> {
+        let hash = if object.is(STR) {
+            Text::of(object)?.hash()
+        } else if object.is(BYTES) {
+            Bytes::of(object)?.hash()
+        } else {
+            number::hash_int(number::int_value(object)?)
+        };
+        Some(Self { object, hash: hash & (isize::MAX >> 2) })
+    }
+
+    #[inline(never)]
+    fn is_in(self, slot: Value) -> bool {
+        Cell::in_slot(slot).is_some_and(|other| self.equals(other.mirror()))
+    }
+
+    #[inline]
+    fn equals(self, other: Obj) -> bool {
+        let key = self.object;
+        if key == other || key.ty() != other.ty() {
+            return key == other;
+        }
+        match (Text::of(key).zip(Text::of(other)), Bytes::of(key).zip(Bytes::of(other))) {
+            (Some((left, right)), _) => left.equals(right),
+            (_, Some((left, right))) => left.as_slice() == right.as_slice(),
+            _ => number::int_value(key) == number::int_value(other),
+        }
+    }
+}
+
+/// A dict whose items are in the managed heap. It stops being one when host code sees it.
+#[derive(Clone, Copy)]
+pub(crate) struct ManagedDict(Obj);
+
+#[inline]
+pub(crate) fn new() -> Alloc<(Own, ManagedDict)> {
+    let object = instance::bare(DICT, size_of::<PyDictObject>())?;
+    world::link(*object, &KEY, INDEX + 1, Side::P, 0)?;
+    let dict = ManagedDict(*object);
+    Ok((object, dict))
+}
+
+#[inline(always)]
+fn slot(entries: Object, entry: usize, part: usize) -> Value {
+    // SAFETY: callers pass a current address, and an entry below the filled count.
+    unsafe { entries.item(entry * STRIDE + part) }
+}
+
+/// The index's slots: zero when empty, or an entry's number plus one.
+#[inline(always)]
+fn index_slots<'a>(index: Object) -> &'a mut [usize] {
+    // SAFETY: callers pass a current address, and do not allocate while they use the slots.
+    unsafe { std::slice::from_raw_parts_mut(index.raw_items(), index.len()) }
+}
+
+/// The index positions to try for a hash, in order.
+#[inline(always)]
+fn probes(hash: isize, size: usize) -> impl Iterator<Item = usize> {
+    let start = (hash as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - size.trailing_zeros());
+    (start as usize..).map(move |position| position & (size - 1))
+}
+
+fn enter(index: Object, hash: isize, entry: usize) {
+    let slots = index_slots(index);
+    let free = probes(hash, slots.len()).find(|position| slots[*position] == 0);
+    slots[free.expect("the index is at most half full")] = entry + 1;
+}
+
+impl ManagedDict {
+    #[inline(always)]
+    pub(crate) fn of(object: Obj) -> Option<Self> {
+        (object.is(DICT) && Cell::of(object)?.twin().is_none()).then_some(Self(object))
+    }
+
+    /// The managed items of a dict that was given a twin, but has not been [`clear`](Self::clear)ed.
+    #[inline]
+    pub(crate) fn while_escaping(object: Obj) -> Self {
+        Self(object)
+    }
+
+    #[inline(always)]
+    fn cell(self) -> Cell {
+        // SAFETY: a managed dict is linked from birth, for as long as anything refers to it.
+        unsafe { Cell::of(self.0).unwrap_unchecked() }
+    }
+
+    #[inline(always)]
+    fn vector(self, field: usize) -> Option<Object> {
+        // SAFETY: the cell has the dict key.
+        unsafe { self.cell().0.field(field) }.as_object()
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(self) -> usize {
+        self.cell().word(LEN)
+    }
+
+    #[inline(always)]
+    fn filled(self) -> usize {
+        self.cell().word(FILLED)
+    }
+
+    #[inline]
+    fn find(self, key: PlainKey) -> Option<usize> {
+        let entries = self.vector(ENTRIES)?;
+        let hash = Value::int(key.hash);
+        let matches =
+            |entry: &usize| slot(entries, *entry, 0) == hash && key.is_in(slot(entries, *entry, 1));
+        let Some(index) = self.vector(INDEX) else { return (0..self.filled()).find(matches) };
+        let slots = index_slots(index);
+        probes(key.hash, slots.len()).map_while(|at| slots[at].checked_sub(1)).find(matches)
+    }
+
+    #[inline]
+    pub(crate) fn get(self, key: PlainKey) -> Option<Obj> {
+        let entry = self.find(key)?;
+        Cell::in_slot(slot(self.vector(ENTRIES)?, entry, 2)).map(Cell::mirror)
+    }
+
+    /// Stores an item, leaving the counts as they are: the heap keeps both alive.
+    pub(crate) fn set(self, key: PlainKey, value: Obj) -> Alloc<()> {
+        let found = self.find(key);
+        if found.is_none() {
+            // SAFETY: the address was just read.
+            let slots = self.vector(ENTRIES).map_or(0, |entries| unsafe { entries.len() });
+            if self.filled() * STRIDE == slots {
+                self.rebuild((self.len() * 2).max(LINEAR_LIMIT / 2))?;
+            }
+            cell::link(key.object)?;
+        }
+        let stored = cell::link(value)?.for_storing();
+        let entries = self.vector(ENTRIES).expect("there is room for an entry");
+        let entry = found.unwrap_or(self.filled());
+        world::set_item(entries, entry * STRIDE + 2, stored);
+        if found.is_none() {
+            let key_cell = Cell::of(key.object).expect("the caller holds the key");
+            world::set_item(entries, entry * STRIDE, Value::int(key.hash));
+            world::set_item(entries, entry * STRIDE + 1, key_cell.for_storing());
+            self.vector(INDEX).inspect(|index| enter(*index, key.hash, entry));
+            self.cell().set_word(FILLED, entry + 1);
+            self.cell().set_word(LEN, self.len() + 1);
+        }
+        Ok(())
+    }
+
+    /// Removes an item. False if there is none.
+    pub(crate) fn remove(self, key: PlainKey) -> bool {
+        let (Some(entry), Some(entries)) = (self.find(key), self.vector(ENTRIES)) else {
+            return false;
+        };
+        (0..STRIDE).for_each(|part| world::set_item(entries, entry * STRIDE + part, Value::NULL));
+        self.cell().set_word(LEN, self.len() - 1);
+        true
+    }
+
+    /// The first item at or after `position`, and the position after it.
+    #[inline]
+    pub(crate) fn next(self, position: usize) -> Option<(Obj, Obj, usize)> {
+        let entries = self.vector(ENTRIES)?;
+        (position..self.filled()).find_map(|entry| {
+            let key = Cell::in_slot(slot(entries, entry, 1))?;
+            let value = Cell::in_slot(slot(entries, entry, 2))?;
+            Some((key.mirror(), value.mirror(), entry + 1))
+        })
+    }
+
+    /// The items in order. Allocating between them is fine.
+    #[inline]
+    pub(crate) fn items(self) -> impl Iterator<Item = (Obj, Obj)> {
+        std::iter::successors(self.next(0), move |item| self.next(item.2)).map(|i| (i.0, i.1))
+    }
+
+    /// Closes the gaps left by deletions, so that positions stay valid if the dict escapes.
+    pub(crate) fn compact(self) -> Alloc<()> {
+        if self.filled() == self.len() { Ok(()) } else { self.rebuild(self.len() * 2) }
+    }
+
+    #[inline]
+    pub(crate) fn clear(self) {
+        let cell = self.cell();
+        [LEN, FILLED].into_iter().for_each(|word| cell.set_word(word, 0));
+        [ENTRIES, INDEX].into_iter().for_each(|field| world::set_field(cell, field, Value::NULL));
+    }
+
+    fn rebuild(self, capacity: usize) -> Alloc<()> {
+        let new = world::alloc_vector(&ENTRIES_KEY, capacity * STRIDE)?;
+        match self.vector(ENTRIES) {
+            Some(old) if self.filled() == self.len() => {
+                world::copy_items(new, 0, old, 0, self.len() * STRIDE);
+            }
+            Some(old) => {
+                let kept = (0..self.filled()).filter(|entry| slot(old, *entry, 1) != Value::NULL);
+                for (to, from) in kept.enumerate() {
+                    world::copy_items(new, to * STRIDE, old, from * STRIDE, STRIDE);
+                }
+            }
+            None => {}
+        }
+        self.cell().set_word(FILLED, self.len());
+        world::set_field(self.cell(), ENTRIES, new.into());
+        world::set_field(self.cell(), INDEX, Value::NULL);
+        if capacity > LINEAR_LIMIT {
+            let index = world::alloc_vector(&INDEX_KEY, (capacity * 2).next_power_of_two())?;
+            let entries = self.vector(ENTRIES).expect("the entries were just stored");
+            for entry in 0..self.len() {
+                enter(index, slot(entries, entry, 0).as_int().unwrap_or(0), entry);
+            }
+            world::set_field(self.cell(), INDEX, index.into());
+        }
+        Ok(())
+    }
+}

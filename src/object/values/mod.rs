@@ -1,0 +1,9 @@
+pub(crate) mod bytes;
+pub(crate) mod chars;
+pub(crate) mod dict;
+pub(crate) mod list;
+pub(crate) mod number;
+pub(crate) mod recent;
+pub(crate) mod record;
+pub(crate) mod text;
+pub(crate) mod tuple;

@@ -1,0 +1,383 @@
+//! Strings, in PEP 393 form. The data is in the mirror, because C holds raw pointers into it.
+
+use std::ptr::null_mut;
+
+use crate::abi::{PyASCIIObject, PyCompactUnicodeObject, PyObject, PyUnicodeObject};
+pub(crate) use crate::object::chars::Chars;
+use crate::object::statics::STR;
+use crate::object::{Alloc, GilCell, Obj, OutOfMemory, Own, instance, memory, twins};
+
+pub(crate) const MAX_CHAR: u32 = 0x10_FFFF;
+
+/// As on CPython, there is one string for each Latin-1 character, and a last one that is empty.
+static SHARED: GilCell<[Option<Obj>; 257]> = GilCell::new([None; 257]);
+
+/// A `str`, or an instance of a subclass.
+#[derive(Clone, Copy)]
+pub(crate) struct Text(Obj);
+
+impl Text {
+    #[inline(always)]
+    pub(crate) fn of(object: Obj) -> Option<Self> {
+        object.is_str().then_some(Self(object))
+    }
+
+    #[inline(always)]
+    pub(crate) fn obj(self) -> Obj {
+        self.0
+    }
+
+    #[inline(always)]
+    fn fields<'a>(self) -> &'a mut PyASCIIObject {
+        // SAFETY: every string starts with these fields, and no caller keeps the borrow.
+        unsafe { &mut *self.0.cast() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(self) -> usize {
+        self.fields().length as usize
+    }
+
+    /// Bytes per character.
+    #[inline(always)]
+    pub(crate) fn kind(self) -> usize {
+        self.fields().state.kind as usize
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_ascii(self) -> bool {
+        self.fields().state.ascii != 0
+    }
+
+    /// Whether the data follows the struct. Otherwise it is the twin's.
+    #[inline(always)]
+    pub(crate) fn is_compact(self) -> bool {
+        self.fields().state.compact != 0
+    }
+
+    /// The largest character that the string's representation allows.
+    #[inline(always)]
+    pub(crate) fn max_char(self) -> u32 {
+        match self.kind() {
+            1 if self.is_ascii() => 0x7F,
+            1 => 0xFF,
+            2 => 0xFFFF,
+            _ => MAX_CHAR,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn data(self) -> *mut u8 {
+        if self.is_compact() {
+            return self.0.at(header_size(self.is_ascii()) as isize);
+        }
+        // SAFETY: a string that is not compact is a whole `PyUnicodeObject`.
+        unsafe { (*self.0.cast::<PyUnicodeObject>()).data.cast() }
+    }
+
+    /// The data as bytes, valid for as long as the string.
+    #[inline(always)]
+    pub(crate) fn raw<'a>(self) -> &'a [u8] {
+        // SAFETY: the string holds this much data.
+        unsafe { std::slice::from_raw_parts(self.data(), self.len() * self.kind()) }
+    }
+
+    /// The characters, valid for as long as the string.
+    #[inline(always)]
+    pub(crate) fn chars<'a>(self) -> Chars<'a> {
+        // SAFETY: the string holds this much data.
+        unsafe { Chars::new(self.kind(), self.data(), self.len()) }
+    }
+
+    /// Writes a character, cut to the string's width.
+    #[inline(always)]
+    pub(crate) fn write(self, index: usize, character: u32) {
+        assert!(index < self.len());
+        // SAFETY: the index is in range.
+        unsafe {
+            match self.kind() {
+                1 => self.data().add(index).write(character as u8),
+                2 => self.data().cast::<u16>().add(index).write(character as u16),
+                _ => self.data().cast::<u32>().add(index).write(character),
+            }
+        }
+    }
+
+    /// Writes characters from index `at` on. They must fit the string's width.
+    #[inline]
+    pub(crate) fn write_all(self, at: usize, chars: Chars) {
+        assert!(at + chars.len() <= self.len());
+        let source: *const u8 = match (chars, self.kind()) {
+            (Chars::Ucs1(chars), 1) => chars.as_ptr(),
+            (Chars::Ucs2(chars), 2) => chars.as_ptr().cast(),
+            (Chars::Ucs4(chars), 4) => chars.as_ptr().cast(),
+            _ => return chars.iter().enumerate().for_each(|(i, c)| self.write(at + i, c)),
+        };
+        // SAFETY: the range was checked, and the widths are equal.
+        unsafe { self.data().add(at * self.kind()).copy_from(source, chars.len() * self.kind()) }
+    }
+
+    /// The hash, or -1 if it has not been computed.
+    #[inline(always)]
+    pub(crate) fn cached_hash(self) -> isize {
+        self.fields().hash
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_hash(self, hash: isize) {
+        self.fields().hash = hash;
+    }
+
+    #[inline]
+    pub(crate) fn hash(self) -> isize {
+        if self.cached_hash() == -1 {
+            self.set_hash(twins::hash_bytes(self.raw()));
+        }
+        self.cached_hash()
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_interned(self) -> bool {
+        self.fields().state.interned != 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn mark_interned(self) {
+        self.fields().state.interned = 1;
+    }
+
+    #[inline]
+    pub(crate) fn equals(self, other: Text) -> bool {
+        self.kind() == other.kind() && self.raw() == other.raw()
+    }
+
+    /// Whether this is the one string with its content.
+    #[inline]
+    pub(crate) fn is_shared(self) -> bool {
+        shared_index(self.chars()).is_some_and(|i| SHARED.with(|all| all[i]) == Some(self.0))
+    }
+
+    /// The UTF-8 form, followed by a NUL and kept with the string. `None` if it has surrogates.
+    #[inline]
+    pub(crate) fn utf8<'a>(self) -> Alloc<Option<&'a [u8]>> {
+        if self.is_ascii() { Ok(Some(self.raw())) } else { self.encoded() }
+    }
+
+    fn encoded<'a>(self) -> Alloc<Option<&'a [u8]>> {
+        // SAFETY: a string that is not ASCII has the fields for its UTF-8 form.
+        let fields = unsafe { &mut *self.0.cast::<PyCompactUnicodeObject>() };
+        if fields.utf8.is_null() {
+            let decoded = self.chars().iter().map(char::from_u32);
+            let size: Option<usize> = decoded.clone().map(|c| c.map(char::len_utf8)).sum();
+            let Some(size) = size else { return Ok(None) };
+            let block = memory::alloc_zeroed(size + 1)?.as_ptr();
+            // SAFETY: the block is new and holds `size` bytes.
+            let mut rest = unsafe { std::slice::from_raw_parts_mut(block, size) };
+            for character in decoded.flatten() {
+                let written = character.encode_utf8(rest).len();
+                rest = &mut rest[written..];
+            }
+            (fields.utf8, fields.utf8_length) = (block.cast(), size as isize);
+        }
+        // SAFETY: the cache holds `utf8_length` bytes for as long as the string lives.
+        Ok(Some(unsafe {
+            std::slice::from_raw_parts(fields.utf8.cast(), fields.utf8_length as usize)
+        }))
+    }
+
+    #[inline(always)]
+    fn describe(self, len: usize, max_char: u32, compact: bool) {
+        let fields = self.fields();
+        fields.length = len as isize;
+        fields.hash = -1;
+        fields.state.interned = 0;
+        fields.state.kind = kind_for(max_char) as _;
+        fields.state.compact = compact as _;
+        fields.state.ascii = (max_char < 0x80) as _;
+        fields.state.ready = 1;
+        fields.wstr = null_mut();
+        if !compact || max_char >= 0x80 {
+            // SAFETY: only compact ASCII strings lack these fields.
+            let more = unsafe { &mut *self.0.cast::<PyCompactUnicodeObject>() };
+            (more.utf8, more.utf8_length, more.wstr_length) = (null_mut(), 0, 0);
+        }
+    }
+
+    /// Makes a new object a string whose data lies elsewhere.
+    ///
+    /// # Safety
+    /// The object has room for a `PyUnicodeObject`, and `data` outlives its use.
+    pub(crate) unsafe fn borrow_data(self, data: *mut u8, len: usize, max_char: u32) {
+        self.describe(len, max_char, false);
+        // SAFETY: promised by the caller.
+        unsafe { (*self.0.cast::<PyUnicodeObject>()).data = data.cast() };
+    }
+
+    /// The field that owns the string's `wchar_t` form, once C has asked for that.
+    #[inline(always)]
+    pub(crate) fn wide<'a>(self) -> &'a mut *mut libc::wchar_t {
+        &mut self.fields().wstr
+    }
+
+    /// Frees the UTF-8 and wide forms, as must be done when the string changes or dies.
+    #[inline]
+    pub(crate) fn drop_encodings(self) {
+        if !self.wide().is_null() {
+            // SAFETY: the field owns its block.
+            unsafe { memory::free(std::mem::replace(self.wide(), null_mut()).cast()) };
+        }
+        if !(self.is_ascii() && self.is_compact()) {
+            // SAFETY: only compact ASCII strings lack the field, which owns its block.
+            unsafe {
+                let fields = self.0.cast::<PyCompactUnicodeObject>();
+                let block = std::mem::replace(&mut (*fields).utf8, null_mut());
+                if !block.is_null() && block.cast() != self.data() {
+                    memory::free(block.cast());
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn kind_for(max_char: u32) -> usize {
+    match max_char {
+        ..0x100 => 1,
+        0x100..0x1_0000 => 2,
+        _ => 4,
+    }
+}
+
+#[inline(always)]
+fn header_size(ascii: bool) -> usize {
+    if ascii { size_of::<PyASCIIObject>() } else { size_of::<PyCompactUnicodeObject>() }
+}
+
+/// Makes a string for the caller to fill.
+#[inline]
+pub(crate) fn unfilled(len: usize, max_char: u32) -> Alloc<(Own, Text)> {
+    let object = instance::uninitialised(STR, compact_size(len, max_char)?)?;
+    // SAFETY: the object was just allocated at this size.
+    Ok(unsafe { make_compact(object, len, max_char) })
+}
+
+#[inline(always)]
+fn compact_size(len: usize, max_char: u32) -> Alloc<usize> {
+    let data = len.checked_add(1).and_then(|chars| chars.checked_mul(kind_for(max_char)));
+    data.and_then(|data| data.checked_add(header_size(max_char < 0x80))).ok_or(OutOfMemory)
+}
+
+/// Changes the length of a compact string, which may move it.
+///
+/// # Safety
+/// Nothing else knows the string's address.
+pub(crate) unsafe fn resize(object: Own, len: usize) -> Alloc<Own> {
+    let max_char = Text(*object).max_char();
+    Text(*object).drop_encodings();
+    // SAFETY: promised by the caller, and the new block has the size that the length needs.
+    unsafe {
+        let block = memory::realloc(object.cast(), compact_size(len, max_char)?)?;
+        object.leak();
+        Ok(make_compact(Obj::new_unchecked(block.as_ptr()).assume_owned(), len, max_char).0)
+    }
+}
+
+/// # Safety
+/// The object has the [`compact_size`] for these arguments.
+#[inline(always)]
+unsafe fn make_compact(object: Own, len: usize, max_char: u32) -> (Own, Text) {
+    let (text, kind) = (Text(*object), kind_for(max_char));
+    text.describe(len, max_char, true);
+    // SAFETY: the allocation has room for a terminator after the data.
+    unsafe {
+        let end = text.data().add(len * kind);
+        match kind {
+            1 => end.write(0),
+            2 => end.cast::<u16>().write(0),
+            _ => end.cast::<u32>().write(0),
+        }
+    }
+    (object, text)
+}
+
+/// Makes a string that reads its twin's data in place.
+///
+/// # Safety
+/// As for [`Text::borrow_data`].
+pub(crate) unsafe fn borrowing(data: *mut u8, len: usize, max_char: u32) -> Alloc<(Own, Text)> {
+    let object = instance::uninitialised(STR, size_of::<PyUnicodeObject>())?;
+    let text = Text(*object);
+    // SAFETY: the object has the size asked for.
+    unsafe { text.borrow_data(data, len, max_char) };
+    Ok((object, text))
+}
+
+#[inline(always)]
+fn shared_index(chars: Chars) -> Option<usize> {
+    match chars.len() {
+        0 => Some(256),
+        1 => Some(chars.get(0) as usize).filter(|index| *index < 256),
+        _ => None,
+    }
+}
+
+/// Makes a new string even where a shared one exists.
+#[inline]
+pub(crate) fn fresh(chars: Chars, max_char: u32) -> Alloc<(Own, Text)> {
+    let (object, text) = unfilled(chars.len(), max_char)?;
+    text.write_all(0, chars);
+    Ok((object, text))
+}
+
+/// Makes a string, at the narrowest width that holds it.
+#[inline]
+pub(crate) fn new(chars: Chars) -> Alloc<Own> {
+    let index = shared_index(chars);
+    if let Some(shared) = index.and_then(|index| SHARED.with(|all| all[index])) {
+        return Ok(shared.own());
+    }
+    let (object, _) = fresh(chars, chars.max_char())?;
+    if let Some(index) = index {
+        let kept = object.clone().leak();
+        SHARED.with(|all| all[index] = Some(kept));
+    }
+    Ok(object)
+}
+
+#[inline]
+pub(crate) fn from_ascii(source: &[u8]) -> Alloc<Own> {
+    if source.len() < 2 {
+        new(Chars::Ucs1(source))
+    } else {
+        Ok(fresh(Chars::Ucs1(source), 0x7F)?.0)
+    }
+}
+
+#[inline]
+pub(crate) fn from_str(source: &str) -> Alloc<Own> {
+    if source.is_ascii() {
+        return from_ascii(source.as_bytes());
+    }
+    let measure = |(len, max): (usize, u32), c: char| (len + 1, max.max(c.into()));
+    let (len, max_char) = source.chars().fold((0, 0), measure);
+    if len == 1 {
+        return new(Chars::Ucs4(&[max_char]));
+    }
+    let (object, text) = unfilled(len, max_char)?;
+    source.chars().enumerate().for_each(|(index, c)| text.write(index, c.into()));
+    Ok(object)
+}
+
+/// The `tp_dealloc` of `str`.
+pub(crate) unsafe extern "C" fn dealloc(object: *mut PyObject) {
+    // SAFETY: a deallocator is given a dead instance of its type.
+    unsafe {
+        let object = Obj::new_unchecked(object);
+        Text(object).drop_encodings();
+        // An instance of a C subclass owns its data, since its deallocator outlives its twin.
+        if !Text(object).is_compact() && !object.ty().is_host_only() {
+            memory::free(Text(object).data());
+        }
+        instance::free(object);
+    }
+}
