@@ -5,10 +5,15 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 
 use crate::heap::{Collection, Collector, Config, Scope};
-use crate::host::record::{Record, borrow, lift, lift_object};
+use crate::host::builtins::module;
+use crate::host::builtins::module_registry;
+use crate::host::interop::{borrow, lift, lift_object};
+use crate::host::reclaim::introspect;
+use crate::host::record::Record;
 use crate::host::types::amend;
-use crate::host::{self, error, introspect, module};
+use crate::host::{self, error};
 use crate::link::REFCNT_FROM_PYPY_OBJECT;
+use crate::object::Gil;
 use crate::object::world;
 use crate::{capi, check, loader};
 
@@ -24,16 +29,17 @@ fn start(
     heap_limit: Option<usize>,
     verify: bool,
 ) -> PyResult<()> {
+    let gil = Gil::from(py);
     let collector: Collector =
         collector.parse().map_err(|error| PyValueError::new_err(format!("{error}")))?;
-    if !world::is_started() {
+    if !world::is_started(gil) {
         let config =
             Config { collector, limit: heap_limit, stress, verify, nursery_bytes: NURSERY_BYTES };
-        lift(py, host::start::start(config, capi::exports(), borrow(&py.get_type::<Record>())))?;
+        host::start::start(py, config, capi::exports())?;
         py.import("atexit")?.call_method1("register", (wrap_pyfunction!(at_exit, py)?,))?;
-        return lift(py, capi::copy_settings());
+        return lift(py, capi::copy_settings(gil));
     }
-    world::with(|world| {
+    world::with(gil, |world| {
         let running = world.mutator.heap().collector();
         if running != collector {
             let message = format!(
@@ -49,19 +55,21 @@ fn start(
 
 #[pyfunction]
 fn at_exit(py: Python<'_>) -> PyResult<()> {
-    lift(py, error::no_panic(host::exit::prepare))?;
+    let gil = Gil::from(py);
+    lift(py, error::no_panic(|| host::exit::prepare(gil)))?;
     loader::thread_exit::make_safe().map_err(|cause| {
         PyRuntimeError::new_err(format!("cagelink cannot prepare threads for the exit: {cause}"))
     })
 }
 
 #[pyfunction]
-fn started() -> bool {
-    world::is_started()
+fn started(py: Python<'_>) -> bool {
+    let gil = Gil::from(py);
+    world::is_started(gil)
 }
 
-fn require_started() -> PyResult<()> {
-    started()
+fn require_started(gil: Gil) -> PyResult<()> {
+    world::is_started(gil)
         .then_some(())
         .ok_or_else(|| PyRuntimeError::new_err("the bridge has not been started"))
 }
@@ -72,28 +80,32 @@ fn create_module<'py>(
     init_address: usize,
     spec: &Bound<'py, PyAny>,
 ) -> PyResult<Bound<'py, PyAny>> {
-    require_started()?;
+    let gil = Gil::from(spec.py());
+    require_started(gil)?;
     // SAFETY: the address is that of an init function in a library that stays loaded.
     let create = || unsafe {
         module::create(std::mem::transmute::<usize, module::Init>(init_address), borrow(spec))
     };
-    lift_object(spec.py(), error::no_panic(|| amend::after(create)))
+    lift_object(spec.py(), error::no_panic(|| amend::after(gil, create)))
 }
 
 #[pyfunction]
 fn exec_module(module: &Bound<'_, PyAny>) -> PyResult<()> {
-    require_started()?;
-    lift(module.py(), error::no_panic(|| amend::after(|| module::execute(borrow(module)))))
+    let gil = Gil::from(module.py());
+    require_started(gil)?;
+    lift(module.py(), error::no_panic(|| amend::after(gil, || module::execute(borrow(module)))))
 }
 
 #[pyfunction]
-fn collect(run_pending: bool) -> PyResult<()> {
-    require_started().map(|()| host::collect::collect(run_pending))
+fn collect(py: Python<'_>, run_pending: bool) -> PyResult<()> {
+    let gil = Gil::from(py);
+    require_started(gil).map(|()| host::reclaim::collect::collect(gil, run_pending))
 }
 
 #[pyfunction]
-fn run_pending() -> PyResult<()> {
-    require_started().map(|()| host::collect::run_pending())
+fn run_pending(py: Python<'_>) -> PyResult<()> {
+    let gil = Gil::from(py);
+    require_started(gil).map(|()| host::reclaim::collect::run_pending(gil))
 }
 
 #[pyfunction]
@@ -108,13 +120,15 @@ fn referents_in_c<'py>(object: &Bound<'py, PyAny>) -> PyResult<Vec<Bound<'py, Py
 }
 
 #[pyfunction]
-fn has_c_exit_handlers() -> bool {
-    host::exit::has_c_handlers()
+fn has_c_exit_handlers(py: Python<'_>) -> bool {
+    let gil = Gil::from(py);
+    module_registry::has_exit_handlers(gil)
 }
 
 #[pyfunction]
-fn stop_freeing() -> PyResult<()> {
-    require_started().map(|()| host::exit::stop_freeing())
+fn stop_freeing(py: Python<'_>) -> PyResult<()> {
+    let gil = Gil::from(py);
+    require_started(gil).map(|()| host::exit::stop_freeing(gil))
 }
 
 fn describe<'py>(py: Python<'py>, collection: &Collection) -> PyResult<Bound<'py, PyDict>> {
@@ -134,9 +148,10 @@ const RECENT: usize = 16;
 
 #[pyfunction]
 fn stats(py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
-    require_started()?;
-    let pending = world::pending_instances();
-    let (totals, collector, history, p_links, o_links) = world::with(|world| {
+    let gil = Gil::from(py);
+    require_started(gil)?;
+    let pending = world::pending_instances(gil);
+    let (totals, collector, history, p_links, o_links) = world::with(gil, |world| {
         let (heap, links) = (world.mutator.heap(), &world.links);
         (
             world.mutator.stats(),
@@ -150,7 +165,7 @@ fn stats(py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
     stats.set_item("collector", collector.to_string())?;
     stats.set_item("collections", totals.collections)?;
     stats.set_item("full_collections", totals.full_collections)?;
-    stats.set_item("cycle_passes", host::cycles::passes())?;
+    stats.set_item("cycle_passes", host::reclaim::cycles::passes(gil))?;
     stats.set_item("objects_moved", totals.objects_moved)?;
     stats.set_item("bytes_copied", totals.bytes_copied)?;
     stats.set_item("heap_bytes", totals.heap_bytes)?;
@@ -169,9 +184,10 @@ fn stats(py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
 
 #[pyfunction]
 fn census(py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
-    require_started()?;
+    let gil = Gil::from(py);
+    require_started(gil)?;
     let census = PyDict::new(py);
-    for found in world::with(|world| world.mutator.census()) {
+    for found in world::with(gil, |world| world.mutator.census()) {
         let entry = PyDict::new(py);
         entry.set_item("objects", found.objects)?;
         entry.set_item("bytes", found.bytes)?;

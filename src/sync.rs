@@ -1,7 +1,8 @@
 //! The threading primitives the heap is written against.
 //!
-//! The model checker in `tests/protocols.rs` compiles the heap against its own version of this
-//! module, so every lock, wait and flag of the heap's protocols must come from here.
+//! The model checker in `tests/protocols/main.rs` compiles the heap against its own version of this
+//! module, so the locks, waits and flags of the protocols that it checks come from here. Atomic
+//! words in objects and cages, and the lock around `fork`, are the standard library's.
 
 pub(crate) use std::sync::atomic::AtomicBool;
 pub(crate) use std::sync::{Condvar, Mutex, MutexGuard};

@@ -1,8 +1,8 @@
-//! The `#[export]` attribute, which gives every C API function the same shape.
+//! The `#[export]` attribute, which gives every C API function the same shape, and `Guarded`.
 
 use proc_macro::TokenStream;
 use quote::{format_ident, quote};
-use syn::{Expr, FnArg, ItemFn, ReturnType, parse_macro_input};
+use syn::{Data, DeriveInput, Expr, FnArg, ItemFn, ReturnType, parse_macro_input};
 
 /// `PyFoo` links as `PyPyFoo` and `_PyFoo` as `_PyPyFoo`, so neither collides with the host's.
 fn link_name(name: &str) -> String {
@@ -19,6 +19,8 @@ fn link_name(name: &str) -> String {
 /// a panic into a `SystemError`. Compilation fails unless `raw` has the type of the prototype in
 /// `include/`. The module's `observed` is the entry that the reference checker uses.
 ///
+/// A first parameter `gil: Gil` is not one of C's: it says that C must hold the GIL for the call.
+///
 /// `#[export(shortcut = f)]` tries `f` on the same arguments first. It gives the result of the
 /// commonest case without calling anything, or `None`, so that case needs no stack frame.
 #[proc_macro_attribute]
@@ -34,12 +36,16 @@ pub fn export(options: TokenStream, item: TokenStream) -> TokenStream {
     let name = &function.sig.ident;
     let label = name.to_string();
     let link = link_name(&label);
-    let types: Vec<_> = (function.sig.inputs.iter())
+    let mut types: Vec<_> = (function.sig.inputs.iter())
         .filter_map(|input| match input {
             FnArg::Typed(input) => Some(&input.ty),
             FnArg::Receiver(_) => None,
         })
         .collect();
+    let gil = types.first().is_some_and(|ty| quote!(#ty).to_string() == "Gil").then(|| {
+        types.remove(0);
+        quote!(crate::object::Gil::assume(),)
+    });
     let args: Vec<_> = (0..types.len()).map(|i| format_ident!("arg{i}")).collect();
     let output = match &function.sig.output {
         ReturnType::Default => quote!(()),
@@ -54,7 +60,7 @@ pub fn export(options: TokenStream, item: TokenStream) -> TokenStream {
             // SAFETY: C passes what the documentation of this function asks for.
             #glue::enter::<#output>(#label, move || unsafe {
                 #(let #args = <#types as #glue::FromC>::from_c(#args, #label);)*
-                Ok(super::#name(#(#args?),*))
+                Ok(super::#name(#gil #(#args?),*))
             })
         };
         (quote!(<#output as #glue::IntoC>::Raw), body)
@@ -116,6 +122,28 @@ pub fn export(options: TokenStream, item: TokenStream) -> TokenStream {
                 let _ = [raw, crate::abi::prototypes::#name];
             };
         }
+    }
+    .into()
+}
+
+/// Lets a type stand in a `GilCell`. Compilation fails unless each field is `Send` or `Guarded`.
+#[proc_macro_derive(Guarded)]
+pub fn guarded(item: TokenStream) -> TokenStream {
+    let DeriveInput { ident, data, .. } = parse_macro_input!(item);
+    let fields: Vec<_> = match data {
+        Data::Struct(item) => item.fields.into_iter().collect(),
+        Data::Enum(item) => item.variants.into_iter().flat_map(|variant| variant.fields).collect(),
+        Data::Union(item) => item.fields.named.into_iter().collect(),
+    };
+    let types = fields.iter().map(|field| &field.ty);
+    quote! {
+        // SAFETY: each field is checked below.
+        unsafe impl crate::object::Guarded for #ident {}
+
+        const _: fn() = || {
+            use crate::object::guarded::{IsGuarded, IsSend, Probe};
+            #((&Probe::<#types>(std::marker::PhantomData)).may_change_threads();)*
+        };
     }
     .into()
 }

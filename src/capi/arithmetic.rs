@@ -1,26 +1,21 @@
 //! The number protocol.
 
 use super::prelude::*;
-use crate::host::number::{from_i64, to_integer};
+use crate::host::cross::numbers::{from_i64, to_integer};
 use crate::object::number::{self, int_value};
-
-#[inline]
-fn table<'a>(object: Obj) -> Option<&'a abi::PyNumberMethods> {
-    // SAFETY: a type's table is null or valid.
-    unsafe { object.ty().tp_as_number.as_ref() }
-}
 
 #[export]
 fn PyNumber_Check(object: Option<Obj>) -> bool {
     let converts =
         |table: &abi::PyNumberMethods| table.nb_index.or(table.nb_int).or(table.nb_float).is_some();
-    object
-        .is_some_and(|object| table(object).is_some_and(converts) || object.is_a(builtins::COMPLEX))
+    object.is_some_and(|object| {
+        object.ty().number_slots().is_some_and(converts) || object.is_a(named::COMPLEX)
+    })
 }
 
 #[export]
 fn PyIndex_Check(object: Obj) -> bool {
-    table(object).is_some_and(|table| table.nb_index.is_some())
+    object.ty().number_slots().is_some_and(|table| table.nb_index.is_some())
 }
 
 #[export]
@@ -36,7 +31,7 @@ fn PyNumber_Long(object: Obj) -> Res<Own> {
 #[export]
 fn PyNumber_Float(object: Obj) -> Res<Own> {
     match int_value(object) {
-        Some(value) => Ok(number::float(value as f64)?),
+        Some(value) => Ok(number::float(object.gil(), value as f64)?),
         None if object.is(statics::FLOAT) => Ok(object.own()),
         None => adopt(host!(PyNumber_Float(object))?),
     }
@@ -57,7 +52,7 @@ macro_rules! int_operators {
         fn $name(left: Obj, right: Obj) -> Res<Own> {
             let compute: fn(i64, i64) -> Option<i64> = $compute;
             match int_value(left).zip(int_value(right)).and_then(|(left, right)| compute(left, right)) {
-                Some(result) => from_i64(result),
+                Some(result) => from_i64(left.gil(), result),
                 None => adopt(host!($name(left, right))?),
             }
         }

@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 use crate::abi::Py_buffer;
-use crate::host::buffer::{self, copy_description};
+use crate::host::builtins::buffer::{self, copy_description};
 
 #[export]
 fn PyObject_CheckBuffer(object: Obj) -> bool {
@@ -11,7 +11,7 @@ fn PyObject_CheckBuffer(object: Obj) -> bool {
 
 #[export]
 fn PyObject_GetBuffer(object: Obj, view: *mut Py_buffer, flags: c_int) -> Res<()> {
-    crate::host::stack::check()?;
+    crate::host::support::stack::check(object.gil())?;
     // SAFETY: C passes a view to fill.
     unsafe { buffer::get(object, view, flags) }
 }
@@ -120,7 +120,7 @@ fn PyObject_AsWriteBuffer(object: Obj, data: &mut *mut c_void, len: &mut isize) 
 
 #[export]
 fn PyMemoryView_Check(object: Obj) -> bool {
-    object.is(builtins::MEMORY_VIEW)
+    object.is(named::MEMORY_VIEW)
 }
 
 #[export]

@@ -1,7 +1,7 @@
 //! Bytes objects and bytearrays.
 
 use super::prelude::*;
-use crate::host::gil;
+use crate::host::cpython::locking;
 use crate::object::bytes::{self, Bytes};
 use crate::object::cell::Cell;
 use crate::object::memory;
@@ -30,21 +30,21 @@ fn as_bytes(object: Obj) -> Res<Bytes> {
 }
 
 #[export]
-fn PyBytes_FromString(data: &CStr) -> Res<Own> {
-    Ok(bytes::new(data.to_bytes())?)
+fn PyBytes_FromString(gil: Gil, data: &CStr) -> Res<Own> {
+    Ok(bytes::new(gil, data.to_bytes())?)
 }
 
 #[export]
-fn PyBytes_FromStringAndSize(data: *const c_char, len: isize) -> Res<Own> {
+fn PyBytes_FromStringAndSize(gil: Gil, data: *const c_char, len: isize) -> Res<Own> {
     let len = size(len, "PyBytes_FromStringAndSize")?;
     if bytes::mirror_size(len).is_ok_and(|size| size > isize::MAX as usize) {
         return fail!(PyExc_OverflowError, "byte string is too large");
     }
     Ok(if data.is_null() && len != 0 {
-        bytes::unfilled(len)?.0
+        bytes::unfilled(gil, len)?.0
     } else {
         // SAFETY: C passes `len` bytes, or null for an object that it will fill.
-        bytes::new(unsafe { slice(data.cast(), len) })?
+        bytes::new(gil, unsafe { slice(data.cast(), len) })?
     })
 }
 
@@ -106,9 +106,10 @@ pub(super) fn is_private(object: Obj) -> bool {
 }
 
 fn resized(object: Own, len: usize) -> Res<Own> {
+    let gil = object.gil();
     let old = as_bytes(*object)?;
     if len == 0 || !is_private(*object) || !object.is(statics::BYTES) {
-        let new = PyBytes_FromStringAndSize(null(), len as isize)?;
+        let new = PyBytes_FromStringAndSize(gil, null(), len as isize)?;
         // SAFETY: both objects hold the bytes copied.
         unsafe { as_bytes(*new)?.data().copy_from_nonoverlapping(old.data(), len.min(old.len())) };
         return Ok(new);
@@ -181,7 +182,7 @@ forwarded! {
 }
 
 type_checks! {
-    PyByteArray_Check PyByteArray_CheckExact: builtins::BYTE_ARRAY;
+    PyByteArray_Check PyByteArray_CheckExact: named::BYTE_ARRAY;
 }
 
 /// The host reads a bytearray's fields unchecked.
@@ -195,12 +196,12 @@ fn byte_array(object: Obj) -> Res<Host> {
 /// This and the next stand for macros that only read a field, so C uses them without the GIL.
 #[export]
 fn PyByteArray_Size(object: Obj) -> Res<isize> {
-    gil::with(|| host!(PyByteArray_Size(byte_array(object)?)))
+    locking::with(|_| host!(PyByteArray_Size(byte_array(object)?)))
 }
 
 #[export]
 fn PyByteArray_AsString(object: Obj) -> Res<*mut c_char> {
-    gil::with(|| host_raw!(PyByteArray_AsString(byte_array(object)?)))
+    locking::with(|_| host_raw!(PyByteArray_AsString(byte_array(object)?)))
 }
 
 #[export]

@@ -3,7 +3,9 @@
 use smallvec::SmallVec;
 
 use super::prelude::*;
-use crate::host::{call, entry, stack};
+use crate::host::calls::call;
+use crate::host::calls::entry;
+use crate::host::support::stack;
 use crate::object::tuple::{self, Tuple};
 
 #[export]
@@ -13,8 +15,8 @@ fn PyCallable_Check(object: Option<Obj>) -> bool {
 
 /// The items of a tuple of arguments.
 #[inline]
-fn positional<'a>(args: Option<Obj>) -> Res<&'a [Obj]> {
-    let items = match args.map(Tuple::of) {
+fn positional(args: &Option<Obj>) -> Res<&[Obj]> {
+    let items = match args.as_ref().map(Tuple::view) {
         None => &[],
         Some(Some(tuple)) => tuple.items(),
         Some(None) => return fail!(PyExc_TypeError, "argument list must be a tuple"),
@@ -28,7 +30,7 @@ fn positional<'a>(args: Option<Obj>) -> Res<&'a [Obj]> {
 
 /// The arguments of a vectorcall, with the values of its keywords.
 #[inline]
-fn vector<'a>(args: *const *mut PyObject, flagged_count: usize, names: Option<Obj>) -> &'a [Obj] {
+fn vector(args: &*const *mut PyObject, flagged_count: usize, names: Option<Obj>) -> &[Obj] {
     match (flagged_count & !abi::PY_VECTORCALL_ARGUMENTS_OFFSET) + call::keyword_count(names) {
         0 => &[],
         // SAFETY: C passes this many objects.
@@ -41,7 +43,7 @@ fn PyObject_Call(callable: Obj, args: Option<Obj>, keywords: Option<Obj>) -> Res
     if keywords.is_some_and(|keywords| !keywords.is_dict()) {
         return fail!(PyExc_TypeError, "keyword list must be a dictionary");
     }
-    call::with_dict(callable, positional(args)?, keywords)
+    call::with_dict(callable, positional(&args)?, keywords)
 }
 
 #[export]
@@ -71,13 +73,14 @@ fn PyVectorcall_Call(callable: Obj, args: Option<Obj>, keywords: Option<Obj>) ->
     let Some(function) = function.flatten() else {
         return fail!(PyExc_TypeError, "'{}' object does not support vectorcall", ty.name());
     };
-    let positional = positional(args)?;
+    let positional = positional(&args)?;
     let named = keywords.map(super::dicts::entries).transpose()?.unwrap_or_default();
     if named.iter().any(|(name, _)| !name.is_str()) {
         return fail!(PyExc_TypeError, "keywords must be strings");
     }
-    let names =
-        (!named.is_empty()).then(|| tuple::new(named.iter().map(|item| *item.0))).transpose()?;
+    let names = (!named.is_empty())
+        .then(|| tuple::new(callable.gil(), named.iter().map(|item| *item.0)))
+        .transpose()?;
     let all: SmallVec<[Obj; 8]> =
         positional.iter().copied().chain(named.iter().map(|item| *item.1)).collect();
     // SAFETY: the arguments follow the vectorcall protocol, and the result is new or null.
@@ -92,7 +95,7 @@ fn PyVectorcall_Call(callable: Obj, args: Option<Obj>, keywords: Option<Obj>) ->
 
 #[export]
 fn PyObject_CallObject(callable: Obj, args: Option<Obj>) -> Res<Own> {
-    call::vector(callable, positional(args)?, None)
+    call::vector(callable, positional(&args)?, None)
 }
 
 #[export]
@@ -122,7 +125,7 @@ fn PyObject_Vectorcall(
     count: usize,
     names: Option<Obj>,
 ) -> Res<Own> {
-    call::vector(callable, vector(args, count, names), names)
+    call::vector(callable, vector(&args, count, names), names)
 }
 
 #[export]
@@ -132,7 +135,7 @@ fn PyObject_VectorcallDict(
     count: usize,
     keywords: Option<Obj>,
 ) -> Res<Own> {
-    call::with_dict(callable, vector(args, count, None), keywords)
+    call::with_dict(callable, vector(&args, count, None), keywords)
 }
 
 #[export]
@@ -142,15 +145,15 @@ fn PyObject_VectorcallMethod(
     count: usize,
     names: Option<Obj>,
 ) -> Res<Own> {
-    match vector(args, count, names) {
+    match vector(&args, count, names) {
         [receiver, rest @ ..] => call::method(*receiver, *to_host(name)?, rest, names),
         [] => bad_call("PyObject_VectorcallMethod"),
     }
 }
 
 #[export]
-fn Py_EnterRecursiveCall(place: &CStr) -> Res<c_int> {
-    stack::check()?;
+fn Py_EnterRecursiveCall(gil: Gil, place: &CStr) -> Res<c_int> {
+    stack::check(gil)?;
     host_raw!(Py_EnterRecursiveCall(place))
 }
 

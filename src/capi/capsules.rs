@@ -2,19 +2,21 @@
 
 use super::prelude::*;
 use crate::abi::PyCapsule_Destructor;
-use crate::host::capsule::Capsule;
+use crate::host::builtins::capsule::Capsule;
 
+/// Changes a capsule's mirror. `change` must run no other code.
 #[inline]
-fn capsule<'a>(object: Option<Obj>, function: &str) -> Res<&'a mut Capsule> {
+fn edit<R>(object: Option<Obj>, function: &str, change: impl FnOnce(&mut Capsule) -> R) -> Res<R> {
     let invalid = || fail!(PyExc_ValueError, "{function} called with invalid PyCapsule object");
-    object.and_then(Capsule::of).map_or_else(invalid, Ok)
+    object.and_then(|object| object.edit(change)).map_or_else(invalid, Ok)
 }
 
 /// The fields, as the host may have changed them.
-fn fields<'a>(object: Option<Obj>, function: &str) -> Res<&'a abi::PyCapsule> {
-    let capsule = capsule(object, function)?;
-    capsule.refresh();
-    Ok(&capsule.fields)
+fn fields(object: Option<Obj>, function: &str) -> Res<abi::PyCapsule> {
+    edit(object, function, |capsule| {
+        capsule.refresh();
+        capsule.fields
+    })
 }
 
 #[export]
@@ -27,17 +29,15 @@ fn PyCapsule_New(
     let object = adopt(unsafe {
         Host::new(sys::PyCapsule_New(pointer, name.map_or(null(), CStr::as_ptr), None))
     }?)?;
-    let capsule = capsule(Some(*object), "PyCapsule_New")?;
-    (capsule.fields.destructor, capsule.is_ours) = (destructor, true);
+    edit(Some(*object), "PyCapsule_New", |capsule| {
+        (capsule.fields.destructor, capsule.is_ours) = (destructor, true)
+    })?;
     Ok(object)
 }
 
 #[export]
 fn PyCapsule_IsValid(object: Option<Obj>, name: Option<&CStr>) -> Res<c_int> {
-    host_raw!(PyCapsule_IsValid(
-        object.and_then(Capsule::of).and_then(|capsule| capsule.twin),
-        name
-    ))
+    host_raw!(PyCapsule_IsValid(object.and_then(|object| object.fields::<Capsule>()?.twin), name))
 }
 
 /// The library that a static address lies in.
@@ -51,18 +51,19 @@ fn library_of(pointer: *mut c_void) -> Option<String> {
 }
 
 #[export]
-fn PyCapsule_GetPointer(object: Option<Obj>, name: *const c_char) -> Res<*mut c_void> {
-    let capsule = capsule(object, "PyCapsule_GetPointer")?;
-    let pointer = host_raw!(PyCapsule_GetPointer(capsule.twin, name))?;
-    if capsule.is_ours || pointer.is_null() { Ok(pointer) } else { foreign_pointer(pointer, name) }
+fn PyCapsule_GetPointer(gil: Gil, object: Option<Obj>, name: *const c_char) -> Res<*mut c_void> {
+    let (twin, is_ours) =
+        edit(object, "PyCapsule_GetPointer", |capsule| (capsule.twin, capsule.is_ours))?;
+    let pointer = host_raw!(PyCapsule_GetPointer(twin, name))?;
+    if is_ours || pointer.is_null() { Ok(pointer) } else { foreign_pointer(gil, pointer, name) }
 }
 
 /// What C gets from a capsule that the host or an ordinary extension made.
 #[cold]
-fn foreign_pointer(pointer: *mut c_void, name: *const c_char) -> Res<*mut c_void> {
+fn foreign_pointer(gil: Gil, pointer: *mut c_void, name: *const c_char) -> Res<*mut c_void> {
     // SAFETY: C passes null or a C string.
     if !name.is_null() && unsafe { CStr::from_ptr(name) } == c"datetime.datetime_CAPI" {
-        return Ok(super::datetimes::_PyDateTime_Import()?.cast());
+        return Ok(super::datetimes::_PyDateTime_Import(gil)?.cast());
     }
     // Static data in an ordinary extension is its C API, which would read our objects as the host's.
     match library_of(pointer) {
@@ -86,15 +87,15 @@ fn PyCapsule_GetContext(object: Option<Obj>) -> Res<*mut c_void> {
 
 #[export]
 fn PyCapsule_GetDestructor(object: Option<Obj>) -> Res<PyCapsule_Destructor> {
-    Ok(capsule(object, "PyCapsule_GetDestructor")?.fields.destructor)
+    edit(object, "PyCapsule_GetDestructor", |capsule| capsule.fields.destructor)
 }
 
 macro_rules! setters {
     ($($name:ident($ty:ty);)*) => {$(
         #[export]
         fn $name(object: Option<Obj>, value: $ty) -> Res<()> {
-            let capsule = capsule(object, stringify!($name))?;
-            host!($name(capsule.twin, value)).map(|_| capsule.refresh())
+            host!($name(edit(object, stringify!($name), |capsule| capsule.twin)?, value))?;
+            edit(object, stringify!($name), Capsule::refresh)
         }
     )*};
 }
@@ -107,15 +108,17 @@ setters! {
 
 #[export]
 fn PyCapsule_SetDestructor(object: Option<Obj>, destructor: PyCapsule_Destructor) -> Res<()> {
-    let capsule = capsule(object, "PyCapsule_SetDestructor")?;
-    capsule.fields.destructor = destructor;
+    let twin = edit(object, "PyCapsule_SetDestructor", |capsule| {
+        capsule.fields.destructor = destructor;
+        capsule.twin
+    })?;
     // SAFETY: the twin is a valid capsule. A destructor that the host gave it is replaced.
-    unsafe { sys::PyCapsule_SetDestructor(capsule.twin.map_or(null_mut(), HostRef::ptr), None) };
+    unsafe { sys::PyCapsule_SetDestructor(twin.map_or(null_mut(), HostRef::ptr), None) };
     Ok(())
 }
 
 #[export]
-fn PyCapsule_Import(name: &CStr, _no_block: c_int) -> Res<*mut c_void> {
+fn PyCapsule_Import(gil: Gil, name: &CStr, _no_block: c_int) -> Res<*mut c_void> {
     let path = name.to_string_lossy();
     let mut parts = path.split('.');
     let module = parts.next().unwrap_or_default();
@@ -129,5 +132,5 @@ fn PyCapsule_Import(name: &CStr, _no_block: c_int) -> Res<*mut c_void> {
     if PyCapsule_IsValid(Some(*object), Some(name))? == 0 {
         return fail!(PyExc_AttributeError, "PyCapsule_Import \"{path}\" is not valid");
     }
-    PyCapsule_GetPointer(Some(*object), name.as_ptr())
+    PyCapsule_GetPointer(gil, Some(*object), name.as_ptr())
 }

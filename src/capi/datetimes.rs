@@ -1,22 +1,27 @@
 //! The `datetime` module's C API.
 
+use crate::object::{GilOnce, Guarded};
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 use super::glue::{FromC, enter};
 use super::prelude::*;
 use crate::abi::{PyDateTime_CAPI, PyTypeObject};
-use crate::host::start::pin;
+use crate::object::statics::pin;
 
 /// C assigns to this too, always the same table.
 #[unsafe(export_name = "PyPyDateTimeAPI")]
 static EXPORTED: AtomicPtr<PyDateTime_CAPI> = AtomicPtr::new(null_mut());
-static TABLES: crate::object::GilCell<Option<(&PyDateTime_CAPI, &sys::PyDateTime_CAPI)>> =
-    crate::object::GilCell::new(None);
+/// Our table and the host's, which both last for ever.
+#[derive(Guarded)]
+struct Tables(*mut PyDateTime_CAPI, *mut sys::PyDateTime_CAPI);
 
-/// Our table and the host's.
+static TABLES: GilOnce<Tables> = GilOnce::new();
+
 #[inline]
-fn tables() -> Res<(&'static PyDateTime_CAPI, &'static sys::PyDateTime_CAPI)> {
-    TABLES.get().map_or_else(|| error::aside(import), Ok)
+fn tables(gil: Gil) -> Res<(&'static PyDateTime_CAPI, &'static sys::PyDateTime_CAPI)> {
+    let Tables(ours, theirs) = TABLES.get_or_try_init(gil, || error::aside(import))?;
+    // SAFETY: neither is ever freed.
+    Ok(unsafe { (&**ours, &**theirs) })
 }
 
 /// Defines an entry of the table that calls the host's entry of the same name.
@@ -26,7 +31,7 @@ macro_rules! entry {
             // SAFETY: C passes what the entry documents, and the host's returns a new reference or null.
             enter::<Res<*mut PyObject>>(stringify!($name), || unsafe {
                 $(let $argument = <$ty>::from_c($argument, stringify!($name))?;)*
-                Ok(adopt(Host::new((tables()?.1.$name)($($passed),*))?).map(Own::into_ptr))
+                Ok(adopt(Host::new((tables(Gil::assume())?.1.$name)($($passed),*))?).map(Own::into_ptr))
             })
         }
         Some(entry as _)
@@ -45,7 +50,7 @@ macro_rules! twin {
 }
 
 #[cold]
-fn import() -> Res<(&'static PyDateTime_CAPI, &'static sys::PyDateTime_CAPI)> {
+fn import() -> Res<Tables> {
     let theirs = host_raw!(PyCapsule_Import(c"datetime.datetime_CAPI", 0_i32))?;
     // SAFETY: the capsule holds the host's table, which lives for ever with the objects in it.
     let theirs = unsafe { theirs.cast::<sys::PyDateTime_CAPI>().as_ref() }.ok_or(Raised)?;
@@ -88,20 +93,19 @@ fn import() -> Res<(&'static PyDateTime_CAPI, &'static sys::PyDateTime_CAPI)> {
         )),
     }));
     EXPORTED.store(ours, Relaxed);
-    TABLES.set(Some((ours, theirs)));
-    Ok((ours, theirs))
+    Ok(Tables(ours, std::ptr::from_ref(theirs).cast_mut()))
 }
 
 #[export]
-fn _PyDateTime_Import() -> Res<*mut PyDateTime_CAPI> {
-    Ok(std::ptr::from_ref(tables()?.0).cast_mut())
+fn _PyDateTime_Import(gil: Gil) -> Res<*mut PyDateTime_CAPI> {
+    Ok(std::ptr::from_ref(tables(gil)?.0).cast_mut())
 }
 
 /// One of the module's types.
 macro_rules! class {
-    ($field:ident) => {
+    ($gil:expr, $field:ident) => {
         // SAFETY: the table's types live for ever.
-        tables().map(|tables| unsafe { Ty::new_unchecked(tables.0.$field) })
+        tables($gil).map(|tables| unsafe { Ty::new_unchecked(tables.0.$field) })
     };
 }
 
@@ -109,12 +113,12 @@ macro_rules! checks {
     ($($check:ident $exact:ident: $field:ident;)*) => {$(
         #[export]
         fn $check(object: Obj) -> bool {
-            class!($field).is_ok_and(|class| object.is_a(class))
+            class!(object.gil(), $field).is_ok_and(|class| object.is_a(class))
         }
 
         #[export]
         fn $exact(object: Obj) -> bool {
-            class!($field).is_ok_and(|class| object.is(class))
+            class!(object.gil(), $field).is_ok_and(|class| object.is(class))
         }
     )*};
 }
@@ -160,10 +164,10 @@ fn from_timestamp(class: Ty, args: Obj) -> Res<Own> {
 
 #[export]
 fn PyDate_FromTimestamp(args: Obj) -> Res<Own> {
-    from_timestamp(class!(DateType)?, args)
+    from_timestamp(class!(args.gil(), DateType)?, args)
 }
 
 #[export]
 fn PyDateTime_FromTimestamp(args: Obj) -> Res<Own> {
-    from_timestamp(class!(DateTimeType)?, args)
+    from_timestamp(class!(args.gil(), DateTimeType)?, args)
 }

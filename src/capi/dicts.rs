@@ -4,7 +4,7 @@
 
 use super::lists;
 use super::prelude::*;
-use crate::host::{containers, names};
+use crate::host::cpython::names;
 use crate::object::dict::{self, ManagedDict, PlainKey};
 use crate::object::{cell, text, tuple};
 
@@ -22,9 +22,10 @@ fn require_dict(dict: Obj, function: &str) -> Res<()> {
 /// Runs `operation` with a C string as a key.
 #[inline]
 fn with_name<T>(dict: Obj, name: &CStr, operation: impl FnOnce(Obj) -> Res<T>) -> Res<T> {
+    let gil = dict.gil();
     match name.to_str().ok().filter(|_| ManagedDict::of(dict).is_some()) {
-        Some(name) => operation(*text::from_str(name)?),
-        None => operation(*from_host(*names::interned(name)?)?.own()),
+        Some(name) => operation(*text::from_str(gil, name)?),
+        None => operation(*from_host(*names::interned(gil, name)?)?.own()),
     }
 }
 
@@ -44,9 +45,9 @@ pub(super) fn entries(dict: Obj) -> Res<Vec<(Own, Own)>> {
 }
 
 #[export]
-fn PyDict_New() -> Res<Own> {
-    safe_point();
-    Ok(dict::new()?.0)
+fn PyDict_New(gil: Gil) -> Res<Own> {
+    safe_point(gil);
+    Ok(dict::new(gil)?.0)
 }
 
 #[export]
@@ -82,7 +83,10 @@ fn PyDict_GetItem(dict: Obj, key: Obj) -> Option<Obj> {
 fn _PyDict_GetItemStringWithError(dict: Obj, name: &CStr) -> Res<Option<Obj>> {
     match ManagedDict::of(dict) {
         Some(_) => with_name(dict, name, |key| PyDict_GetItemWithError(dict, key)),
-        None => super::borrowed(host_raw!(PyDict_GetItemWithError(dict, names::interned(name)?))?),
+        None => super::borrowed(host_raw!(PyDict_GetItemWithError(
+            dict,
+            names::interned(dict.gil(), name)?
+        ))?),
     }
 }
 
@@ -173,7 +177,7 @@ pub(super) fn next(
         return Ok(item.map(|(key, value, _)| (Some(key), Some(value))));
     }
     let twin = cell::twin_of(dict).map_or_else(|| twin_made_now(dict), |twin| Ok(twin.into()))?;
-    let Some((key, value)) = containers::dict_next(twin, position)? else { return Ok(None) };
+    let Some((key, value)) = twin.dict_next(position) else { return Ok(None) };
     Ok(Some((
         wants_key.then(|| from_host(key)).transpose()?,
         wants_value.then(|| from_host(value)).transpose()?,
@@ -194,25 +198,29 @@ fn PyDict_Next(
 
 #[export]
 fn PyDict_Keys(dict: Obj) -> Res<Own> {
+    let gil = dict.gil();
     match ManagedDict::of(dict) {
-        Some(dict) => lists::from_items(&dict.items().map(|item| item.0).collect::<Vec<_>>()),
+        Some(dict) => lists::from_items(gil, &dict.items().map(|item| item.0).collect::<Vec<_>>()),
         None => adopt(host!(PyDict_Keys(dict))?),
     }
 }
 
 #[export]
 fn PyDict_Values(dict: Obj) -> Res<Own> {
+    let gil = dict.gil();
     match ManagedDict::of(dict) {
-        Some(dict) => lists::from_items(&dict.items().map(|item| item.1).collect::<Vec<_>>()),
+        Some(dict) => lists::from_items(gil, &dict.items().map(|item| item.1).collect::<Vec<_>>()),
         None => adopt(host!(PyDict_Values(dict))?),
     }
 }
 
 #[export]
 fn PyDict_Items(dict: Obj) -> Res<Own> {
+    let gil = dict.gil();
     let Some(dict) = ManagedDict::of(dict) else { return adopt(host!(PyDict_Items(dict))?) };
-    let (items, list) = crate::object::list::new(0)?;
-    dict.items().try_for_each(|(key, value)| list.push(*tuple::new([key, value].into_iter())?))?;
+    let (items, list) = crate::object::list::new(gil, 0)?;
+    dict.items()
+        .try_for_each(|(key, value)| list.push(*tuple::new(gil, [key, value].into_iter())?))?;
     Ok(items)
 }
 
@@ -221,7 +229,7 @@ fn PyDict_Copy(dict: Obj) -> Res<Own> {
     if ManagedDict::of(dict).is_none() {
         return adopt(host!(PyDict_Copy(dict))?);
     }
-    let copy = dict::new()?.0;
+    let copy = dict::new(dict.gil())?.0;
     PyDict_Merge(*copy, dict, true).map(|()| copy)
 }
 
@@ -254,5 +262,5 @@ forwarded! {
 
 #[export]
 fn PyDictProxy_Check(object: Obj) -> bool {
-    object.is_a(builtins::DICT_PROXY)
+    object.is_a(named::DICT_PROXY)
 }

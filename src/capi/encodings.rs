@@ -4,7 +4,8 @@ use libc::wchar_t;
 
 use super::bytes::slice;
 use super::prelude::*;
-use crate::object::text::{self, Chars, Text};
+use crate::object::Chars;
+use crate::object::text::{self, Text};
 use crate::object::{bytes, memory};
 
 #[export]
@@ -13,42 +14,57 @@ fn PyUnicode_GetDefaultEncoding() -> &'static CStr {
 }
 
 /// The bytes that C passes to a decoder, unless their size is negative.
-fn input<'a>(data: *const c_char, len: isize) -> Option<&'a [u8]> {
+fn input(data: &*const c_char, len: isize) -> Option<&[u8]> {
     // SAFETY: C passes `len` bytes.
     usize::try_from(len).ok().map(|len| unsafe { slice(data.cast(), len) })
 }
 
 #[export]
-fn PyUnicode_DecodeUTF8(data: *const c_char, len: isize, errors: Option<&CStr>) -> Res<Own> {
-    match input(data, len) {
-        Some(ascii) if ascii.is_ascii() => Ok(text::from_ascii(ascii)?),
+fn PyUnicode_DecodeUTF8(
+    gil: Gil,
+    data: *const c_char,
+    len: isize,
+    errors: Option<&CStr>,
+) -> Res<Own> {
+    match input(&data, len) {
+        Some(ascii) if ascii.is_ascii() => Ok(text::from_ascii(gil, ascii)?),
         bytes => match bytes.and_then(|bytes| std::str::from_utf8(bytes).ok()) {
-            Some(valid) => Ok(text::from_str(valid)?),
+            Some(valid) => Ok(text::from_str(gil, valid)?),
             None => adopt(host!(PyUnicode_DecodeUTF8(data, len, errors))?),
         },
     }
 }
 
 #[export]
-fn PyUnicode_DecodeASCII(data: *const c_char, len: isize, errors: Option<&CStr>) -> Res<Own> {
-    match input(data, len).filter(|bytes| bytes.is_ascii()) {
-        Some(ascii) => Ok(text::from_ascii(ascii)?),
+fn PyUnicode_DecodeASCII(
+    gil: Gil,
+    data: *const c_char,
+    len: isize,
+    errors: Option<&CStr>,
+) -> Res<Own> {
+    match input(&data, len).filter(|bytes| bytes.is_ascii()) {
+        Some(ascii) => Ok(text::from_ascii(gil, ascii)?),
         None => adopt(host!(PyUnicode_DecodeASCII(data, len, errors))?),
     }
 }
 
 #[export]
-fn PyUnicode_DecodeLatin1(data: *const c_char, len: isize, _errors: Option<&CStr>) -> Res<Own> {
-    input(data, len).map_or_else(
+fn PyUnicode_DecodeLatin1(
+    gil: Gil,
+    data: *const c_char,
+    len: isize,
+    _errors: Option<&CStr>,
+) -> Res<Own> {
+    input(&data, len).map_or_else(
         || bad_call("PyUnicode_DecodeLatin1"),
-        |bytes| Ok(text::new(Chars::Ucs1(bytes))?),
+        |bytes| Ok(text::new(gil, Chars::Ucs1(bytes))?),
     )
 }
 
 /// The UTF-8 form of a string that has one.
 fn encoded(object: Obj) -> Res<Option<Own>> {
-    let data = Text::of(object).map(Text::utf8).transpose()?.flatten();
-    Ok(data.map(bytes::new).transpose()?)
+    let data = Text::view(&object).map(Text::utf8).transpose()?.flatten();
+    Ok(data.map(|data| bytes::new(object.gil(), data)).transpose()?)
 }
 
 #[export]

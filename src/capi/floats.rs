@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 use crate::abi::{Py_complex, PyComplexObject};
-use crate::host::number::to_double;
+use crate::host::cross::numbers::to_double;
 use crate::object::{instance, memory, number};
 
 type_checks! {
@@ -10,8 +10,8 @@ type_checks! {
 }
 
 #[export]
-fn PyFloat_FromDouble(value: f64) -> Res<Own> {
-    Ok(number::float(value)?)
+fn PyFloat_FromDouble(gil: Gil, value: f64) -> Res<Own> {
+    Ok(number::float(gil, value)?)
 }
 
 #[inline(always)]
@@ -81,7 +81,7 @@ fn PyOS_double_to_string(
 }
 
 type_checks! {
-    PyComplex_Check PyComplex_CheckExact: builtins::COMPLEX;
+    PyComplex_Check PyComplex_CheckExact: named::COMPLEX;
 }
 
 #[export]
@@ -91,7 +91,7 @@ fn PyComplex_FromDoubles(real: f64, imag: f64) -> Res<Own> {
 
 #[export]
 fn PyComplex_FromCComplex(value: Py_complex) -> Res<Own> {
-    let object = instance::zeroed(builtins::COMPLEX, 0)?;
+    let object = instance::zeroed(named::COMPLEX, 0)?;
     // SAFETY: the object is a new complex number.
     unsafe { (*object.cast::<PyComplexObject>()).cval = value };
     Ok(object)

@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 use crate::abi::{PyCodeObject, PyFrameObject, PyThreadState};
-use crate::host::frame;
+use crate::host::builtins::frame;
 
 type Code<O> = As<PyCodeObject, O>;
 type Frame<O> = As<PyFrameObject, O>;
@@ -23,11 +23,11 @@ fn twin<T, U>(object: As<T, Obj>, ty: Ty) -> Res<*mut U> {
 }
 
 fn code_twin(code: Code<Obj>) -> Res<*mut sys::PyCodeObject> {
-    twin(code, builtins::CODE)
+    twin(code, named::CODE)
 }
 
 fn frame_twin(frame: Frame<Obj>) -> Res<*mut sys::PyFrameObject> {
-    twin(frame, builtins::FRAME)
+    twin(frame, named::FRAME)
 }
 
 #[export]
@@ -103,7 +103,7 @@ fn PyCode_NewWithPosOnlyArgs(
     let parts = [code, constants, names, variables, path, name, qualified].map(to_host);
     let rest = [int(first_line), to_host(lines), to_host(handlers), to_host(free), to_host(cells)];
     let all: Vec<_> = counts.into_iter().chain(parts).chain(rest).collect();
-    adopt(host!(PyObject_CallObject(builtins::CODE, Host::tuple(all.into_iter())?))?).map(As::from)
+    adopt(host!(PyObject_CallObject(named::CODE, Host::tuple(all.into_iter())?))?).map(As::from)
 }
 
 macro_rules! attributes {
@@ -186,7 +186,7 @@ fn PyEval_GetFrame() -> Res<Frame<Option<Obj>>> {
 
 #[export]
 fn PyTraceBack_Check(object: Obj) -> bool {
-    object.is(builtins::TRACEBACK)
+    object.is(named::TRACEBACK)
 }
 
 /// The entry gets the line that C has put in `f_lineno`.
@@ -216,12 +216,12 @@ passed_through! {
 }
 
 type_checks! {
-    PyGen_Check PyGen_CheckExact: builtins::GENERATOR;
+    PyGen_Check PyGen_CheckExact: named::GENERATOR;
 }
 
 #[export]
 fn PyCoro_CheckExact(object: Obj) -> bool {
-    object.is(builtins::COROUTINE)
+    object.is(named::COROUTINE)
 }
 
 #[export]

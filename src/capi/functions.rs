@@ -2,46 +2,43 @@
 
 use super::prelude::*;
 use crate::abi::{PyCFunctionObject, PyMethodDef};
-use crate::host::function;
+use crate::host::builtins::function;
 
 #[export]
 fn PyCFunction_Check(object: Obj) -> bool {
-    object.is_a(builtins::C_FUNCTION)
+    object.is_a(named::C_FUNCTION)
 }
 
 #[export]
-fn PyCFunction_New(def: &mut PyMethodDef, receiver: Option<Obj>) -> Res<Own> {
-    PyCMethod_New(def, receiver, None, None)
+fn PyCFunction_New(gil: Gil, def: &mut PyMethodDef, receiver: Option<Obj>) -> Res<Own> {
+    PyCMethod_New(gil, def, receiver, None, None)
 }
 
 #[export]
 fn PyCFunction_NewEx(
+    gil: Gil,
     def: &mut PyMethodDef,
     receiver: Option<Obj>,
     module: Option<Obj>,
 ) -> Res<Own> {
-    PyCMethod_New(def, receiver, module, None)
+    PyCMethod_New(gil, def, receiver, module, None)
 }
 
 #[export]
 fn PyCMethod_New(
+    gil: Gil,
     def: &mut PyMethodDef,
     receiver: Option<Obj>,
     module: Option<Obj>,
     class: Option<Ty>,
 ) -> Res<Own> {
-    adopt(function::new(def, receiver, module, class.map(Ty::obj))?)
+    adopt(function::new(gil, def, receiver, module, class.map(Ty::obj))?)
 }
 
-fn fields<'a>(object: Obj, name: &str) -> Res<(&'a PyCFunctionObject, &'a PyMethodDef)> {
-    if !PyCFunction_Check(object) {
-        return bad_call(name);
-    }
-    // SAFETY: the object is a built-in function, whose definition outlives it.
-    unsafe {
-        let function = &*object.cast::<PyCFunctionObject>();
-        Ok((function, &*function.m_ml))
-    }
+fn fields(object: Obj, name: &str) -> Res<(PyCFunctionObject, PyMethodDef)> {
+    let Some(function) = object.fields::<PyCFunctionObject>() else { return bad_call(name) };
+    // SAFETY: a built-in function's definition outlives it.
+    Ok((*function, unsafe { *function.m_ml }))
 }
 
 #[export]
@@ -62,12 +59,12 @@ fn PyCFunction_GetFlags(object: Obj) -> Res<c_int> {
 
 #[export]
 fn PyMethod_Check(object: Obj) -> bool {
-    object.is(builtins::METHOD)
+    object.is(named::METHOD)
 }
 
 #[export]
 fn PyInstanceMethod_Check(object: Obj) -> bool {
-    object.is(builtins::INSTANCE_METHOD)
+    object.is(named::INSTANCE_METHOD)
 }
 
 forwarded! {

@@ -1,7 +1,7 @@
 //! Importing modules, and `marshal`.
 
 use super::prelude::*;
-use crate::host::names;
+use crate::host::cpython::names;
 
 forwarded! {
     PyImport_GetModule(name: Obj) -> Own;
@@ -30,9 +30,10 @@ passed_through! {
 /// Code written for PyPy often imports a module each time it needs it. One that is already imported
 /// is returned at once, unless someone has replaced `__import__` and must see the call.
 fn import(name: Host) -> Res<Own> {
+    let gil = name.gil();
     let hook = host_raw!(PyDict_GetItem(
         host_raw!(PyEval_GetBuiltins())?,
-        names::interned(c"__import__")?
+        names::interned(gil, c"__import__")?
     ))?;
     // SAFETY: the host lent the hook, if there is one.
     let is_built_in = !hook.is_null() && unsafe { sys::PyCFunction_CheckExact(hook) } != 0;
@@ -48,11 +49,11 @@ fn PyImport_Import(name: Obj) -> Res<Own> {
 }
 
 #[export]
-fn PyImport_ImportModule(name: &CStr) -> Res<Own> {
-    import(names::interned(name)?)
+fn PyImport_ImportModule(gil: Gil, name: &CStr) -> Res<Own> {
+    import(names::interned(gil, name)?)
 }
 
 #[export]
-fn PyImport_ImportModuleNoBlock(name: &CStr) -> Res<Own> {
-    PyImport_ImportModule(name)
+fn PyImport_ImportModuleNoBlock(gil: Gil, name: &CStr) -> Res<Own> {
+    PyImport_ImportModule(gil, name)
 }

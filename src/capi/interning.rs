@@ -3,7 +3,7 @@
 use super::bytes::is_private;
 use super::prelude::*;
 use super::strings::as_text;
-use crate::host::names;
+use crate::host::cpython::names;
 use crate::object::recent;
 use crate::object::text::Text;
 
@@ -22,7 +22,7 @@ fn PyUnicode_InternFromString(data: &CStr) -> Res<Own> {
 #[inline(never)]
 fn intern_text(text: Text) -> Res<Own> {
     let is_temporary = is_private(text.obj()) && text.len() > 1;
-    let twin = || if is_temporary { crate::host::copy_text(text) } else { to_host(text.obj()) };
+    let twin = || if is_temporary { Host::copy_of_text(text) } else { to_host(text.obj()) };
     let interned = error::shielded(|| interned(twin()?))?;
     Text::of(*interned).inspect(|text| recent::remember(*text));
     Ok(interned)
@@ -46,5 +46,5 @@ fn PyUnicode_InternInPlace(place: &mut *mut PyObject) {
 fn PyUnicode_InternImmortal(place: &mut *mut PyObject) {
     PyUnicode_InternInPlace(place);
     // SAFETY: C passes a reference that it owns.
-    unsafe { Obj::new(*place) }.map(crate::host::start::pin);
+    unsafe { Obj::new(*place) }.map(statics::pin);
 }

@@ -1,7 +1,7 @@
 //! Ints and bools. One that fits in 64 bits is handled here, and any other by the host.
 
 use super::prelude::*;
-use crate::host::number::{fitting, from_i64, from_u64, to_integer, to_long};
+use crate::host::cross::numbers::{fitting, from_i64, from_u64, to_integer, to_long};
 use crate::object::number::int_value;
 
 #[export]
@@ -12,8 +12,8 @@ fn PyBool_FromLong(value: c_long) -> Own {
 macro_rules! constructors {
     ($($name:ident($ty:ty) = $make:ident;)*) => {$(
         #[export]
-        fn $name(value: $ty) -> Res<Own> {
-            $make(value as _)
+        fn $name(gil: Gil, value: $ty) -> Res<Own> {
+            $make(gil, value as _)
         }
     )*};
 }
@@ -29,13 +29,13 @@ constructors! {
 }
 
 #[export]
-fn PyLong_FromString(digits: &CStr, end: Out<*mut c_char>, base: c_int) -> Res<Own> {
+fn PyLong_FromString(gil: Gil, digits: &CStr, end: Out<*mut c_char>, base: c_int) -> Res<Own> {
     let bytes = digits.to_bytes();
     let unsigned = bytes.strip_prefix(b"-").unwrap_or(bytes);
     let is_plain = base == 10 && unsigned.iter().all(u8::is_ascii_digit);
     if let Some(value) = is_plain.then(|| digits.to_str().ok()?.parse().ok()).flatten() {
         end.set(bytes.as_ptr_range().end.cast::<c_char>().cast_mut());
-        return from_i64(value);
+        return from_i64(gil, value);
     }
     let mut stop = digits.as_ptr().cast_mut();
     let value = host!(PyLong_FromString(digits, &mut stop, base));

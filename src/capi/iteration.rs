@@ -2,7 +2,7 @@
 
 use super::objects::leave_c;
 use super::prelude::*;
-use crate::host::{iteration, types};
+use crate::host::types;
 
 /// The type of an object, if an extension defines it. Its slots can then be called directly, with
 /// no proxy made for the object.
@@ -12,8 +12,8 @@ pub(super) fn c_type(object: Obj) -> Res<Option<Ty>> {
     if ty.origin() != crate::object::Origin::C {
         return Ok(None);
     }
-    types::keep_current(ty)?;
-    crate::host::stack::check()?;
+    types::mirror::keep_current(ty)?;
+    crate::host::support::stack::check(object.gil())?;
     Ok(Some(ty))
 }
 
@@ -50,19 +50,15 @@ fn PyIter_Check(object: Obj) -> bool {
 
 #[export]
 fn PyAIter_Check(object: Obj) -> bool {
-    // SAFETY: a type's table is null or valid.
-    unsafe { object.ty().tp_as_async.as_ref() }.is_some_and(|table| table.am_anext.is_some())
+    object.ty().async_slots().is_some_and(|table| table.am_anext.is_some())
 }
 
 #[export]
 fn PyIter_Next(iterator: Obj) -> Res<Option<Own>> {
-    leave_c()?;
-    let by_slot = || {
-        let next = iterator.ty().tp_iternext.unwrap_or(entry_of!(_PyObject_NextNotImplemented));
-        // SAFETY: the slot is of the object's own type, and returns a new reference or null.
-        unsafe { Own::new(next(iterator.ptr())) }
-    };
-    let item = iteration::step(iterator).map_or_else(by_slot, Result::ok);
+    leave_c(iterator.gil())?;
+    let next = iterator.ty().tp_iternext.unwrap_or(entry_of!(_PyObject_NextNotImplemented));
+    // SAFETY: the slot is of the object's own type, and returns a new reference or null.
+    let item = unsafe { Own::new(next(iterator.ptr())) };
     if item.is_none() && !error::clear_if(exception!(PyExc_StopIteration)) {
         error::check()?;
     }
@@ -77,7 +73,7 @@ fn _PyObject_NextNotImplemented(object: Obj) -> Res<Own> {
 #[export]
 fn PyIter_Send(iterator: Obj, value: Obj, result: Out<*mut PyObject>) -> Res<c_int> {
     result.set(None::<Own>);
-    leave_c()?;
+    leave_c(iterator.gil())?;
     let mut yielded = null_mut();
     let status = host_raw!(PyIter_Send(iterator, value, &mut yielded))? as c_int;
     // SAFETY: the host left a new reference, or null with an exception.

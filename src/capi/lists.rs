@@ -2,8 +2,9 @@
 
 use super::prelude::*;
 use super::tuples::clamp;
-use crate::host::containers;
-use crate::host::inbound::ready_mirror;
+use crate::host::cpython::containers::HostList;
+use crate::host::cross::inbound::ready_mirror;
+use crate::host::cross::outbound;
 use crate::object::cell;
 use crate::object::list::{self, ManagedList};
 use crate::object::tuple::{self, Tuple};
@@ -12,7 +13,7 @@ use crate::object::tuple::{self, Tuple};
 #[derive(Clone, Copy)]
 pub(super) enum List {
     Managed(ManagedList),
-    Host(HostRef),
+    Host(HostList),
 }
 
 impl List {
@@ -25,7 +26,8 @@ impl List {
     #[inline(always)]
     fn exact(object: Obj) -> Option<Self> {
         Some(match cell::Cell::of(object).filter(|_| object.is(statics::LIST))?.twin() {
-            Some(twin) => Self::Host(twin.into()),
+            // SAFETY: the twin of a list is one.
+            Some(twin) => Self::Host(unsafe { HostList::unchecked(twin.into()) }),
             None => Self::Managed(ManagedList::unchecked(object)),
         })
     }
@@ -36,14 +38,15 @@ impl List {
             return bad_call(function);
         }
         // An instance of a C subclass gets its proxy when it first needs somewhere for its items.
-        Ok(Self::Host(*to_host(object)?))
+        HostList::of(*to_host(object)?)
+            .map_or_else(|| bad_call(function), |list| Ok(Self::Host(list)))
     }
 
     #[inline(always)]
     pub(super) fn len(self) -> usize {
         match self {
             Self::Managed(list) => list.len(),
-            Self::Host(list) => containers::list_items(list).len(),
+            Self::Host(list) => list.len(),
         }
     }
 
@@ -54,12 +57,7 @@ impl List {
             Self::Managed(list) => list
                 .get(index)
                 .map_or_else(|| Ok(list.unfilled_item(index)?), |item| Ok(Some(item))),
-            Self::Host(list) => containers::list_items(list)
-                .get(index)
-                .copied()
-                .flatten()
-                .map(from_host)
-                .transpose(),
+            Self::Host(list) => list.get(index).map(from_host).transpose(),
         }
     }
 
@@ -70,17 +68,17 @@ impl List {
 }
 
 /// Makes a list of borrowed items.
-pub(super) fn from_items(items: &[Obj]) -> Res<Own> {
-    let (object, list) = list::new(items.len())?;
+pub(super) fn from_items(gil: Gil, items: &[Obj]) -> Res<Own> {
+    let (object, list) = list::new(gil, items.len())?;
     items.iter().enumerate().try_for_each(|(index, item)| list.set(index, Some(*item)))?;
     Ok(object)
 }
 
 #[export]
-fn PyList_New(len: isize) -> Res<Own> {
+fn PyList_New(gil: Gil, len: isize) -> Res<Own> {
     let len = usize::try_from(len).or_else(|_| bad_call("PyList_New"))?;
-    safe_point();
-    Ok(list::new(len)?.0)
+    safe_point(gil);
+    Ok(list::new(gil, len)?.0)
 }
 
 #[inline(always)]
@@ -93,7 +91,7 @@ pub(super) fn known_size(list: Obj) -> Option<isize> {
 pub(super) fn known_item(list: Obj, index: isize) -> Option<Obj> {
     match List::exact(list)? {
         List::Managed(list) => list.get(index as usize),
-        List::Host(list) => ready_mirror((*containers::list_items(list).get(index as usize)?)?),
+        List::Host(list) => ready_mirror(list.get(index as usize)?),
     }
 }
 
@@ -131,7 +129,7 @@ fn PyList_SetItem(object: Obj, index: isize, item: Option<Own>) -> Res<()> {
     list::update_view(object, index, item);
     match list {
         List::Managed(list) => Ok(list.set(index, item)?),
-        List::Host(list) => containers::swap_list_item(list, index, item).map(drop),
+        List::Host(list) => outbound::or_none(item).map(|item| drop(list.replace(index, item))),
     }
 }
 
@@ -184,9 +182,10 @@ fn _PyList_Extend(list: Obj, items: Obj) -> Res<Own> {
 
 #[export]
 fn PyList_GetSlice(list: Obj, start: isize, stop: isize) -> Res<Own> {
+    let gil = list.gil();
     match List::of(list, "PyList_GetSlice")? {
         List::Host(list) => adopt(host!(PyList_GetSlice(list, start, stop))?),
-        managed => from_items(&managed.items(clamp(start, stop, managed.len()))?),
+        managed => from_items(gil, &managed.items(clamp(start, stop, managed.len()))?),
     }
 }
 
@@ -218,6 +217,7 @@ fn PyList_Reverse(list: Obj) -> Res<()> {
 
 #[export]
 fn PyList_AsTuple(list: Obj) -> Res<Own> {
+    let gil = list.gil();
     let list = List::of(list, "PyList_AsTuple")?;
-    Ok(tuple::new(list.items(0..list.len())?.into_iter())?)
+    Ok(tuple::new(gil, list.items(0..list.len())?.into_iter())?)
 }

@@ -4,9 +4,10 @@ use std::ptr::NonNull;
 
 use super::prelude::*;
 use crate::abi::PyVarObject;
-use crate::host::stack;
-use crate::host::types::{self, lifetime};
-use crate::object::{Alloc, OutOfMemory, cell, dealloc, instance, memory, tracking};
+use crate::host::reclaim::finalizers;
+use crate::host::support::stack;
+use crate::host::types::ready;
+use crate::object::{Alloc, OutOfMemory, cell, dying, instance, memory, tracking};
 
 /// Allocation failure is a null pointer with no exception. No block may exceed `PY_SSIZE_T_MAX`.
 #[inline(always)]
@@ -45,7 +46,27 @@ macro_rules! allocators {
 allocators! {
     PyMem_RawMalloc PyMem_RawCalloc PyMem_RawRealloc PyMem_RawFree => raw_alloc raw_alloc_zeroed raw_realloc raw_free;
     PyMem_Malloc PyMem_Calloc PyMem_Realloc PyMem_Free => raw_alloc raw_alloc_zeroed realloc free_data;
-    PyObject_Malloc PyObject_Calloc PyObject_Realloc PyObject_Free => alloc alloc_zeroed realloc free;
+}
+
+#[export]
+fn PyObject_Malloc(gil: Gil, size: usize) -> *mut c_void {
+    block(Some(size), |size| memory::alloc(gil, size))
+}
+
+#[export]
+fn PyObject_Calloc(gil: Gil, count: usize, size: usize) -> *mut c_void {
+    block(count.checked_mul(size), |size| memory::alloc_zeroed(gil, size))
+}
+
+#[export]
+fn PyObject_Realloc(old: *mut c_void, size: usize) -> *mut c_void {
+    PyMem_Realloc(old, size)
+}
+
+#[export]
+fn PyObject_Free(gil: Gil, block: *mut c_void) {
+    // SAFETY: C passes null or a block from the same family.
+    unsafe { memory::free(gil, block.cast()) }
 }
 
 #[export]
@@ -68,10 +89,10 @@ fn PyObject_InitVar(memory: *mut PyVarObject, ty: Ty, items: isize) -> Res<As<Py
 /// Makes a zeroed instance, so that a traversal finds nothing in one that is half built.
 #[inline]
 pub(super) fn new_instance(ty: Ty, items: isize, function: &str) -> Res<Own> {
-    types::ready(ty)?;
+    ready::ready(ty)?;
     // As on CPython, making a container is a moment at which garbage may be finalized.
     if ty.has(abi::Py_TPFLAGS_HAVE_GC) {
-        safe_point();
+        safe_point(ty.gil());
     }
     let items = usize::try_from(items).or_else(|_| bad_call(function))?;
     Ok(instance::zeroed(ty, items)?)
@@ -99,7 +120,11 @@ fn _PyObject_GC_NewVar(ty: Ty, items: isize) -> Res<As<PyVarObject, Own>> {
 }
 
 #[export]
-fn _PyObject_GC_Resize(object: As<PyVarObject, Obj>, items: isize) -> Res<As<PyVarObject, Own>> {
+fn _PyObject_GC_Resize(
+    gil: Gil,
+    object: As<PyVarObject, Obj>,
+    items: isize,
+) -> Res<As<PyVarObject, Own>> {
     let (object, Ok(count)) = (object.0, usize::try_from(items)) else {
         return bad_call("PyObject_GC_Resize");
     };
@@ -115,6 +140,7 @@ fn _PyObject_GC_Resize(object: As<PyVarObject, Obj>, items: isize) -> Res<As<PyV
     let moved = unsafe {
         let size = instance::size_for(object.ty(), count.saturating_add(1))?;
         let block = memory::relocate(
+            gil,
             NonNull::new_unchecked(object.cast()),
             instance::block_for(object.ty(), size)?,
             size,
@@ -128,10 +154,10 @@ fn _PyObject_GC_Resize(object: As<PyVarObject, Obj>, items: isize) -> Res<As<PyV
 }
 
 #[export]
-fn PyObject_GC_Del(object: As<c_void, Obj>) {
+fn PyObject_GC_Del(gil: Gil, object: As<c_void, Obj>) {
     tracking::track(object.0);
     // SAFETY: C passes a dead object.
-    unsafe { memory::free(object.0.cast()) }
+    unsafe { memory::free(gil, object.0.cast()) }
 }
 
 #[export]
@@ -155,7 +181,7 @@ fn PyObject_GC_IsTracked(object: Obj) -> bool {
 fn PyObject_GC_IsFinalized(object: Obj) -> Res<bool> {
     match cell::twin_of(object).filter(|_| object.ty().is_host_only()) {
         Some(twin) => Ok(host!(PyObject_GC_IsFinalized(HostRef::from(twin)))? != 0),
-        None => Ok(dealloc::is_finalized(object)),
+        None => Ok(dying::is_finalized(object)),
     }
 }
 
@@ -170,12 +196,12 @@ fn PyObject_IS_GC(object: Obj) -> bool {
 
 #[export]
 fn PyObject_CallFinalizer(object: Obj) {
-    lifetime::finalize(object);
+    finalizers::finalize(object);
 }
 
 #[export]
 fn PyObject_CallFinalizerFromDealloc(object: Obj) -> c_int {
-    if lifetime::finalize_from_dealloc(object) { 0 } else { -1 }
+    if finalizers::finalize_from_dealloc(object) { 0 } else { -1 }
 }
 
 forwarded! {

@@ -70,12 +70,14 @@ mod prelude {
     pub(super) use super::observed::entry_of;
     pub(super) use super::{forwarded, passed_through, type_checks};
     pub(super) use crate::abi::{self, PyObject};
+    pub(super) use crate::host::HostType;
+    pub(super) use crate::host::cross::named;
     pub(super) use crate::host::error::{self, bad_call, exception};
     pub(super) use crate::host::{
-        Host, HostRef, Raised, Res, adopt, builtins, fail, from_host, host, host_raw, safe_point,
-        sys, to_host,
+        Host, HostRef, Raised, Res, adopt, fail, from_host, host, host_raw, safe_point, sys,
+        to_host,
     };
-    pub(super) use crate::object::{Obj, Own, Ty, observer, statics};
+    pub(super) use crate::object::{Gil, Obj, Own, Ty, observer, statics};
 }
 
 /// Exports functions that only pass their arguments to the host's function of the same name.
@@ -118,7 +120,7 @@ macro_rules! passed_through {
     ($($name:ident($($argument:ident: $ty:ty),*) $(-> $result:ty)?;)*) => {$(
         #[export]
         fn $name($($argument: $ty),*) $(-> $result)? {
-            crate::host::forward::same_function!($name($($argument: $ty),*) $(-> $result)?)
+            crate::host::cpython::invoke::same_function!($name($($argument: $ty),*) $(-> $result)?)
         }
     )*};
 }
@@ -153,8 +155,8 @@ fn borrowed(
 }
 
 /// The functions that the host layer puts in slots.
-pub(crate) fn exports() -> crate::host::types::Exports {
-    crate::host::types::Exports {
+pub(crate) fn exports() -> crate::host::types::exports::Exports {
+    crate::host::types::exports::Exports {
         alloc: Some(observed::entry_of!(types::PyType_GenericAlloc)),
         free: Some(observed::entry_of!(memory::PyObject_Free)),
         gc_free: Some(observed::entry_of!(memory::PyObject_GC_Del)),

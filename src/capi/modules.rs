@@ -2,26 +2,29 @@
 
 use super::prelude::*;
 use crate::abi::{PyMethodDef, PyModuleDef, PyModuleObject};
-use crate::host::{module, number, types};
+use crate::host::builtins::module;
+use crate::host::builtins::module_registry;
+use crate::host::cross::numbers;
+use crate::host::types::ready;
 
-fn fields<'a>(object: Obj) -> Res<&'a mut PyModuleObject> {
-    module::fields(object)
-        .map_or_else(|| fail!(PyExc_TypeError, "bad argument type for built-in operation"), Ok)
+fn fields(object: Obj) -> Res<PyModuleObject> {
+    let wrong_type = || fail!(PyExc_TypeError, "bad argument type for built-in operation");
+    object.fields().copied().map_or_else(wrong_type, Ok)
 }
 
 #[export]
 fn PyModule_Check(object: Obj) -> bool {
-    object.is_a(builtins::MODULE)
+    object.is_a(named::MODULE)
 }
 
 #[export]
-fn PyModuleDef_Init(def: &mut PyModuleDef) -> Obj {
-    module::init_def(def)
+fn PyModuleDef_Init(gil: Gil, def: &mut PyModuleDef) -> Obj {
+    module_registry::init_def(gil, def)
 }
 
 #[export]
-fn PyModule_Create2(def: &mut PyModuleDef, _api_version: c_int) -> Res<Own> {
-    module::create_single_phase(def)
+fn PyModule_Create2(gil: Gil, def: &mut PyModuleDef, _api_version: c_int) -> Res<Own> {
+    module::create_single_phase(gil, def)
 }
 
 #[export]
@@ -49,13 +52,13 @@ fn PyModule_GetDict(module: Obj) -> Res<Option<Obj>> {
 }
 
 #[export]
-fn PyModule_GetName(module: Obj) -> Res<&'static CStr> {
-    host!(PyModule_GetNameObject(module))?.utf8()
+fn PyModule_GetName(module: Obj) -> Res<*const c_char> {
+    host!(PyModule_GetNameObject(module))?.utf8().map(CStr::as_ptr)
 }
 
 #[export]
-fn PyModule_GetFilename(module: Obj) -> Res<&'static CStr> {
-    host!(PyModule_GetFilenameObject(module))?.utf8()
+fn PyModule_GetFilename(module: Obj) -> Res<*const c_char> {
+    host!(PyModule_GetFilenameObject(module))?.utf8().map(CStr::as_ptr)
 }
 
 #[export]
@@ -84,12 +87,12 @@ fn PyModule_AddObject(module: Obj, name: &CStr, value: Option<Obj>) -> Res<()> {
 
 #[export]
 fn PyModule_AddIntConstant(module: Obj, name: &CStr, value: c_long) -> Res<()> {
-    PyModule_AddObjectRef(module, name, Some(*number::from_i64(value)?))
+    PyModule_AddObjectRef(module, name, Some(*numbers::from_i64(module.gil(), value)?))
 }
 
 #[export]
 fn PyModule_AddType(module: Obj, ty: Ty) -> Res<()> {
-    types::ready(ty)?;
+    ready::ready(ty)?;
     // SAFETY: the result is the end of the type's name.
     PyModule_AddObjectRef(
         module,
@@ -105,24 +108,24 @@ fn PyModule_AddFunctions(module: Obj, functions: *mut PyMethodDef) -> Res<()> {
 }
 
 #[export]
-fn PyState_FindModule(def: &mut PyModuleDef) -> Option<Obj> {
-    module::find(def)
+fn PyState_FindModule(gil: Gil, def: &mut PyModuleDef) -> Option<Obj> {
+    module_registry::find(gil, def)
 }
 
-fn register(def: &mut PyModuleDef, module: Option<Obj>, function: &str) -> Res<()> {
+fn register(gil: Gil, def: &mut PyModuleDef, module: Option<Obj>, function: &str) -> Res<()> {
     if !def.m_slots.is_null() {
         return fail!(PyExc_SystemError, "{function} called on module with slots");
     }
-    module::register(def, module);
+    module_registry::register(gil, def, module);
     Ok(())
 }
 
 #[export]
 fn PyState_AddModule(module: Obj, def: &mut PyModuleDef) -> Res<()> {
-    register(def, Some(module), "PyState_AddModule")
+    register(module.gil(), def, Some(module), "PyState_AddModule")
 }
 
 #[export]
-fn PyState_RemoveModule(def: &mut PyModuleDef) -> Res<()> {
-    register(def, None, "PyState_RemoveModule")
+fn PyState_RemoveModule(gil: Gil, def: &mut PyModuleDef) -> Res<()> {
+    register(gil, def, None, "PyState_RemoveModule")
 }

@@ -1,29 +1,30 @@
 //! The object protocol: text forms, truth, attributes, comparison and hashing.
 
 use super::prelude::*;
-use crate::host::{instance_dict, names, stack};
+use crate::host::cpython::names;
+use crate::host::support::stack;
 use crate::object::bytes::Bytes;
 use crate::object::dict::ManagedDict;
 use crate::object::list::ManagedList;
 use crate::object::text::{self, Text};
 use crate::object::tuple::Tuple;
-use crate::object::{cell, number};
+use crate::object::{cell, instance, number};
 
 #[export]
-fn PyObject_Repr(object: Option<Obj>) -> Res<Own> {
+fn PyObject_Repr(gil: Gil, object: Option<Obj>) -> Res<Own> {
     match object.map(|object| (object, number::int_value(object))) {
-        None => Ok(text::from_str("<NULL>")?),
-        Some((_, Some(value))) => Ok(text::from_str(&value.to_string())?),
+        None => Ok(text::from_str(gil, "<NULL>")?),
+        Some((_, Some(value))) => Ok(text::from_str(gil, &value.to_string())?),
         Some((object, None)) => adopt(host!(PyObject_Repr(object))?),
     }
 }
 
 #[export]
-fn PyObject_Str(object: Option<Obj>) -> Res<Own> {
+fn PyObject_Str(gil: Gil, object: Option<Obj>) -> Res<Own> {
     match object {
         Some(text) if text.is(statics::STR) => Ok(text.own()),
         Some(object) if !object.is(statics::INT) => adopt(host!(PyObject_Str(object))?),
-        _ => PyObject_Repr(object),
+        _ => PyObject_Repr(gil, object),
     }
 }
 
@@ -80,7 +81,7 @@ fn PyObject_Not(object: Obj) -> Res<bool> {
 #[export]
 fn PyObject_IsInstance(object: Obj, classes: Obj) -> Res<bool> {
     // For a plain class and a plain built-in value, no `__instancecheck__` or `__class__` has a say.
-    let is_plain = cell::is_atom(object)
+    let is_plain = object.is_atom()
         || [statics::TUPLE, statics::LIST, statics::DICT, statics::BOOL].contains(&object.ty())
         || object.is_none();
     match classes.as_type().filter(|_| classes.is(statics::TYPE)) {
@@ -91,21 +92,22 @@ fn PyObject_IsInstance(object: Obj, classes: Obj) -> Res<bool> {
 
 /// Before an operation that may run any Python code.
 #[inline(always)]
-pub(super) fn leave_c() -> Res<()> {
-    safe_point();
-    stack::check()
+pub(super) fn leave_c(gil: Gil) -> Res<()> {
+    safe_point(gil);
+    stack::check(gil)
 }
 
 #[export]
 fn PyObject_GetAttr(object: Obj, name: Obj) -> Res<Own> {
-    leave_c()?;
+    leave_c(object.gil())?;
     adopt(host!(PyObject_GetAttr(object, name))?)
 }
 
 #[export]
 fn PyObject_GetAttrString(object: Obj, name: &CStr) -> Res<Own> {
-    leave_c()?;
-    adopt(host!(PyObject_GetAttr(object, names::interned(name)?))?)
+    let gil = object.gil();
+    leave_c(gil)?;
+    adopt(host!(PyObject_GetAttr(object, names::interned(gil, name)?))?)
 }
 
 /// Runs a host operation that may give the object's proxy a dict, and then shows C that dict.
@@ -123,7 +125,7 @@ fn PyObject_SetAttr(object: Obj, name: Obj, value: Option<Obj>) -> Res<()> {
 fn PyObject_SetAttrString(object: Obj, name: &CStr, value: Option<Obj>) -> Res<()> {
     with_dict_shared(
         object,
-        host!(PyObject_SetAttr(object, names::interned(name)?, value)).map(drop),
+        host!(PyObject_SetAttr(object, names::interned(object.gil(), name)?, value)).map(drop),
     )
 }
 
@@ -144,7 +146,9 @@ fn PyObject_HasAttr(object: Obj, name: Obj) -> bool {
 
 #[export]
 fn PyObject_HasAttrString(object: Obj, name: &CStr) -> bool {
-    succeeded(names::interned(name).and_then(|name| host!(PyObject_GetAttr(object, name))))
+    succeeded(
+        names::interned(object.gil(), name).and_then(|name| host!(PyObject_GetAttr(object, name))),
+    )
 }
 
 #[export]
@@ -162,8 +166,7 @@ fn _PyObject_LookupAttr(object: Obj, name: Obj, result: Out<*mut PyObject>) -> R
 
 #[export]
 fn PyObject_GenericGetDict(object: Obj, _closure: *mut c_void) -> Res<Own> {
-    // SAFETY: the field is null or owns a dict.
-    match instance_dict::field(object).and_then(|field| unsafe { Obj::new(*field) }) {
+    match instance::dict_field(object).and_then(|field| field.get()) {
         Some(dict) => Ok(dict.own()),
         None => with_dict_shared(
             object,
@@ -174,12 +177,11 @@ fn PyObject_GenericGetDict(object: Obj, _closure: *mut c_void) -> Res<Own> {
 
 #[export]
 fn PyObject_GenericSetDict(object: Obj, value: Option<Obj>, _closure: *mut c_void) -> Res<()> {
-    match (instance_dict::field(object), value.filter(|value| value.is_dict())) {
+    match (instance::dict_field(object), value.filter(|value| value.is_dict())) {
         (Some(field), Some(dict)) => {
             // The two sides agree first, so that the old dict counts as replaced and not as unseen.
             to_host(object)?;
-            // SAFETY: the field is null or owns a dict.
-            drop(unsafe { Own::swap(field, Some(dict.own())) });
+            drop(field.swap(Some(dict.own())));
             with_dict_shared(object, Ok(()))
         }
         _ => host!(PyObject_GenericSetDict(object, value, null_mut::<c_void>())).map(drop),
@@ -191,7 +193,7 @@ fn _PyObject_GetDictPtr(object: Obj) -> Res<*mut *mut PyObject> {
     if cell::twin_of(object).is_some() {
         to_host(object)?;
     }
-    Ok(instance_dict::field(object).unwrap_or(null_mut()))
+    Ok(instance::dict_field(object).map_or(null_mut(), |field| field.ptr()))
 }
 
 /// The outcome of comparing two machine ints, two floats or two strings.
@@ -246,7 +248,7 @@ fn PyObject_Hash(object: Obj) -> Res<isize> {
         ty if ty == statics::BYTES => Bytes::of(object).map(Bytes::hash),
         _ => number::int_value(object).map(number::hash_int),
     };
-    known.map_or_else(|| leave_c().and_then(|()| host!(PyObject_Hash(object))), Ok)
+    known.map_or_else(|| leave_c(object.gil()).and_then(|()| host!(PyObject_Hash(object))), Ok)
 }
 
 /// A NaN hashes by the identity of the object that holds it.
@@ -268,12 +270,12 @@ fn _Py_HashPointer(pointer: *const c_void) -> isize {
 }
 
 #[export]
-fn _Py_HashBytes(data: *const c_void, size: isize) -> isize {
+fn _Py_HashBytes(gil: Gil, data: *const c_void, size: isize) -> isize {
     let data = if size > 0 {
         // SAFETY: C passes `size` bytes.
         unsafe { std::slice::from_raw_parts(data.cast(), size as usize) }
     } else {
         &[]
     };
-    crate::object::twins::hash_bytes(data)
+    crate::object::twins::hash_bytes(gil, data)
 }

@@ -7,7 +7,7 @@
 use std::mem::{MaybeUninit, transmute};
 use std::sync::OnceLock;
 
-use crate::host::thunk::Unused;
+use crate::host::support::thunk::Unused;
 
 /// What an argument or a result means for ownership.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -6,22 +6,11 @@ use super::lists::{self, List};
 use super::objects::{known_len, leave_c, succeeded};
 use super::prelude::*;
 use super::tuples;
-use crate::host::{containers, names};
+use crate::host::cpython::names;
+use crate::host::cross::list_view;
 use crate::object::list::{self, ManagedList};
 use crate::object::number;
 use crate::object::tuple::{self, Tuple};
-
-#[inline]
-fn sequence_table<'a>(ty: Ty) -> Option<&'a abi::PySequenceMethods> {
-    // SAFETY: a type's table is null or valid.
-    unsafe { ty.tp_as_sequence.as_ref() }
-}
-
-#[inline]
-fn mapping_table<'a>(ty: Ty) -> Option<&'a abi::PyMappingMethods> {
-    // SAFETY: a type's table is null or valid.
-    unsafe { ty.tp_as_mapping.as_ref() }
-}
 
 /// The size of an exact tuple or list.
 #[inline(always)]
@@ -92,11 +81,10 @@ fn local_position(sequence: Obj, index: isize) -> Option<usize> {
         .filter(|position| *position < len)
 }
 
+/// As [`known_item`], where a negative index counts from the end.
 #[inline]
 fn local_item(sequence: Obj, index: isize) -> Option<Obj> {
-    let position = local_position(sequence, index)?;
-    Tuple::of(sequence)
-        .map_or_else(|| ManagedList::of(sequence)?.get(position), |tuple| tuple.items()[position])
+    known_item(sequence, if index < 0 { index + known_size(sequence)? } else { index })
 }
 
 #[export]
@@ -108,8 +96,8 @@ fn PyObject_GetItem(object: Obj, key: Obj) -> Res<Own> {
     {
         return Ok(item.own());
     }
-    leave_c()?;
-    match c_type(object)?.and_then(mapping_table).and_then(|table| table.mp_subscript) {
+    leave_c(object.gil())?;
+    match c_type(object)?.and_then(|ty| ty.mapping_slots()?.mp_subscript) {
         // SAFETY: the slot is of the object's own type, and returns a new reference or null.
         Some(subscript) => unsafe { Own::new(subscript(object.ptr(), key.ptr())) }.ok_or(Raised),
         None => adopt(host!(PyObject_GetItem(object, key))?),
@@ -138,19 +126,17 @@ fn PyObject_DelItem(object: Obj, key: Obj) -> Res<()> {
 
 #[export]
 fn PyObject_DelItemString(object: Obj, name: &CStr) -> Res<()> {
-    PyObject_DelItem(object, *adopt(names::interned(name)?)?)
+    PyObject_DelItem(object, *adopt(names::interned(object.gil(), name)?)?)
 }
 
 #[export]
 fn PySequence_Check(object: Obj) -> bool {
-    !object.is_dict() && sequence_table(object.ty()).is_some_and(|table| table.sq_item.is_some())
+    !object.is_dict() && object.ty().sequence_slots().is_some_and(|table| table.sq_item.is_some())
 }
 
 #[export]
 fn PyMapping_Check(object: Option<Obj>) -> bool {
-    object
-        .and_then(|object| mapping_table(object.ty()))
-        .is_some_and(|table| table.mp_subscript.is_some())
+    object.and_then(|object| object.ty().mapping_slots()?.mp_subscript).is_some()
 }
 
 forwarded! {
@@ -171,11 +157,8 @@ fn PySequence_GetItem(sequence: Obj, index: isize) -> Res<Own> {
     if let Some(item) = local_item(sequence, index) {
         return Ok(item.own());
     }
-    leave_c()?;
-    match c_type(sequence)?
-        .and_then(sequence_table)
-        .filter(|table| table.sq_item.is_some() && index >= 0)
-    {
+    leave_c(sequence.gil())?;
+    match c_type(sequence)?.and_then(|ty| ty.sequence_slots()?.sq_item).filter(|_| index >= 0) {
         Some(_) => PySequence_ITEM(sequence, index),
         None => adopt(host!(PySequence_GetItem(sequence, index))?),
     }
@@ -184,10 +167,10 @@ fn PySequence_GetItem(sequence: Obj, index: isize) -> Res<Own> {
 /// Calls `sq_item` with the index as it is, even a negative one.
 #[export(shortcut = owned_item)]
 fn PySequence_ITEM(sequence: Obj, index: isize) -> Res<Own> {
-    if let Some(item) = local_item(sequence, index).filter(|_| index >= 0) {
+    if let Some(item) = known_item(sequence, index) {
         return Ok(item.own());
     }
-    match sequence_table(sequence.ty()).and_then(|table| table.sq_item) {
+    match sequence.ty().sequence_slots().and_then(|table| table.sq_item) {
         // SAFETY: the slot is of the object's own type, and returns a new reference or null.
         Some(item) => unsafe { Own::new(item(sequence.ptr(), index)) }.ok_or(Raised),
         None => {
@@ -221,8 +204,10 @@ fn PySequence_In(container: Obj, value: Obj) -> Res<bool> {
 
 #[export]
 fn PySequence_List(iterable: Obj) -> Res<Own> {
-    lists::local_items(iterable)?
-        .map_or_else(|| adopt(host!(PySequence_List(iterable))?), |items| lists::from_items(&items))
+    lists::local_items(iterable)?.map_or_else(
+        || adopt(host!(PySequence_List(iterable))?),
+        |items| lists::from_items(iterable.gil(), &items),
+    )
 }
 
 #[export]
@@ -231,7 +216,7 @@ fn PySequence_Tuple(iterable: Obj) -> Res<Own> {
         return Ok(iterable.own());
     }
     match lists::local_items(iterable)? {
-        Some(items) => Ok(tuple::new(items.into_iter())?),
+        Some(items) => Ok(tuple::new(iterable.gil(), items.into_iter())?),
         None => adopt(host!(PySequence_Tuple(iterable))?),
     }
 }
@@ -266,7 +251,7 @@ fn PySequence_Fast_ITEMS(sequence: Obj) -> Res<*mut *mut PyObject> {
         return Ok(tuple.slots());
     }
     match List::of(sequence, "PySequence_Fast_ITEMS")? {
-        List::Host(twin) => containers::list_view(sequence, twin),
+        List::Host(twin) => list_view::of(sequence, twin),
         List::Managed(managed) => {
             managed.settle()?;
             let items: Vec<_> = (0..managed.len()).map(|index| managed.get(index)).collect();
@@ -314,10 +299,10 @@ fn PyMapping_HasKeyString(mapping: Obj, name: &CStr) -> bool {
 
 #[export]
 fn PyMapping_GetItemString(mapping: Obj, name: &CStr) -> Res<Own> {
-    PyObject_GetItem(mapping, *adopt(names::interned(name)?)?)
+    PyObject_GetItem(mapping, *adopt(names::interned(mapping.gil(), name)?)?)
 }
 
 #[export]
 fn PyMapping_SetItemString(mapping: Obj, name: &CStr, value: Obj) -> Res<()> {
-    PyObject_SetItem(mapping, *adopt(names::interned(name)?)?, value)
+    PyObject_SetItem(mapping, *adopt(names::interned(mapping.gil(), name)?)?, value)
 }

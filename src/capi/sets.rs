@@ -1,7 +1,7 @@
 //! Sets and frozensets, which live in the host.
 
 use super::prelude::*;
-use builtins::{FROZEN_SET, SET};
+use named::{FROZEN_SET, SET};
 
 type_checks! {
     PySet_Check PySet_CheckExact: SET;

@@ -33,7 +33,7 @@ fn _PyEval_SliceIndex(value: Option<Obj>, index: &mut isize) -> bool {
 
 #[export]
 fn PySlice_Unpack(slice: Obj, start: &mut isize, stop: &mut isize, step: &mut isize) -> Res<()> {
-    if !slice.is(builtins::SLICE) {
+    if !slice.is(named::SLICE) {
         return bad_call("PySlice_Unpack");
     }
     // SAFETY: the object is a slice, which owns its three fields.

@@ -26,7 +26,7 @@ fn Py_CompileStringExFlags(
 
 #[export]
 fn PyEval_EvalCode(code: Obj, globals: Obj, locals: Option<Obj>) -> Res<Own> {
-    if !code.is(builtins::CODE) || !globals.is_dict() {
+    if !code.is(named::CODE) || !globals.is_dict() {
         return bad_call("PyEval_EvalCode");
     }
     adopt(host!(PyEval_EvalCode(code, globals, locals))?)
@@ -54,7 +54,7 @@ fn PyEval_EvalCodeEx(
     keyword_defaults: Option<Obj>,
     closure: Option<Obj>,
 ) -> Res<Own> {
-    if !code.is(builtins::CODE) || !globals.is_dict() {
+    if !code.is(named::CODE) || !globals.is_dict() {
         return bad_call("PyEval_EvalCodeEx");
     }
     let (args, defaults) = (twins(args, arg_count)?, twins(defaults, default_count)?);

@@ -2,24 +2,25 @@
 
 use super::bytes::replace;
 use super::prelude::*;
-use super::strings::{PyUnicode_FromObject, as_text, resized};
+use super::strings::{PyUnicode_FromObject, as_text, resized, text_view};
+use crate::object::Chars;
 use crate::object::OutOfMemory;
-use crate::object::text::{self, Chars, Text};
+use crate::object::text::{self, Text};
 
 /// Joins strings that need no check.
-fn concatenate(parts: impl Iterator<Item = Text> + Clone) -> Res<Own> {
+fn concatenate(gil: Gil, parts: impl Iterator<Item = Text> + Clone) -> Res<Own> {
     let mut filled = parts.filter(|part| part.len() != 0);
     let len = filled
         .clone()
         .try_fold(0_usize, |len, part| len.checked_add(part.len()))
         .ok_or(OutOfMemory)?;
     match filled.clone().next() {
-        None => return Ok(text::from_ascii(&[])?),
+        None => return Ok(text::from_ascii(gil, &[])?),
         Some(only) if only.len() == len => return PyUnicode_FromObject(only.obj()),
         Some(_) => {}
     }
     let (object, joined) =
-        text::unfilled(len, filled.clone().map(Text::max_char).max().unwrap_or(0))?;
+        text::unfilled(gil, len, filled.clone().map(Text::max_char).max().unwrap_or(0))?;
     filled.by_ref().fold(0, |at, part| {
         joined.write_all(at, part.chars());
         at + part.len()
@@ -30,13 +31,13 @@ fn concatenate(parts: impl Iterator<Item = Text> + Clone) -> Res<Own> {
 #[export]
 fn PyUnicode_Concat(left: Obj, right: Obj) -> Res<Own> {
     match Text::of(left).zip(Text::of(right)) {
-        Some((left, right)) => concatenate([left, right].into_iter()),
+        Some((left, right)) => concatenate(left.gil(), [left, right].into_iter()),
         None => adopt(host!(PyUnicode_Concat(left, right))?),
     }
 }
 
 #[export]
-fn PyUnicode_Append(place: &mut *mut PyObject, tail: Option<Obj>) -> Void {
+fn PyUnicode_Append(gil: Gil, place: &mut *mut PyObject, tail: Option<Obj>) -> Void {
     let appended = replace(place, |head| {
         let parts = head.as_ref().and_then(|head| Text::of(**head)).zip(tail.and_then(Text::of));
         let (Some(head), Some((first, second))) = (head, parts) else {
@@ -49,7 +50,7 @@ fn PyUnicode_Append(place: &mut *mut PyObject, tail: Option<Obj>) -> Void {
             return Ok(head);
         }
         if second.max_char() > first.max_char() || *head == second.obj() {
-            return concatenate([first, second].into_iter());
+            return concatenate(gil, [first, second].into_iter());
         }
         let start = first.len();
         let joined = resized(head, start + second.len())?;
@@ -60,29 +61,30 @@ fn PyUnicode_Append(place: &mut *mut PyObject, tail: Option<Obj>) -> Void {
 }
 
 #[export]
-fn PyUnicode_AppendAndDel(place: &mut *mut PyObject, tail: Option<Own>) -> Void {
-    PyUnicode_Append(place, tail.as_deref().copied())
+fn PyUnicode_AppendAndDel(gil: Gil, place: &mut *mut PyObject, tail: Option<Own>) -> Void {
+    PyUnicode_Append(gil, place, tail.as_deref().copied())
 }
 
 #[export]
 fn PyUnicode_Substring(object: Obj, start: isize, stop: isize) -> Res<Own> {
-    let chars = as_text(object)?.chars();
+    let chars = text_view(&object)?.chars();
     if start < 0 || stop < 0 {
         return fail!(PyExc_IndexError, "string index out of range");
     }
     match super::tuples::clamp(start, stop, chars.len()) {
         whole if whole.len() == chars.len() => PyUnicode_FromObject(object),
-        part => Ok(text::new(chars.slice(part))?),
+        part => Ok(text::new(object.gil(), chars.slice(part))?),
     }
 }
 
 #[export]
 fn PyUnicode_Join(separator: Option<Obj>, items: Obj) -> Res<Own> {
+    let gil = items.gil();
     let local = super::lists::local_items(items)?
         .and_then(|items| items.into_iter().map(Text::of).collect::<Option<Vec<_>>>());
     match (separator.and_then(Text::of), local) {
         (Some(separator), Some(parts)) => {
-            concatenate(parts.iter().flat_map(|part| [separator, *part]).skip(1))
+            concatenate(gil, parts.iter().flat_map(|part| [separator, *part]).skip(1))
         }
         _ => adopt(host!(PyUnicode_Join(separator, items))?),
     }
@@ -119,7 +121,7 @@ fn PyUnicode_FindChar(
     stop: isize,
     direction: c_int,
 ) -> isize {
-    let Ok(chars) = as_text(object).map(Text::chars) else { return SEARCH_FAILED };
+    let Ok(chars) = text_view(&object).map(Text::chars) else { return SEARCH_FAILED };
     let from_end =
         |index: isize| if index < 0 { index.saturating_add(chars.len() as isize) } else { index };
     let mut range = super::tuples::clamp(from_end(start), from_end(stop), chars.len());

@@ -4,10 +4,11 @@ use libc::wchar_t;
 
 use super::bytes::slice;
 use super::prelude::*;
-use super::strings::{self, as_text, resized};
+use super::strings::{self, as_text, resized, text_view};
 use crate::abi::{_PyUnicodeWriter as Writer, PyUnicodeWriter};
+use crate::object::Chars;
 use crate::object::OutOfMemory;
-use crate::object::text::{self, Chars, MAX_CHAR, Text};
+use crate::object::text::{self, MAX_CHAR, Text};
 
 fn take_buffer(writer: &mut Writer) -> Option<Own> {
     // SAFETY: the writer owns its buffer.
@@ -31,18 +32,23 @@ fn _PyUnicodeWriter_Dealloc(writer: &mut Writer) {
 }
 
 #[export]
-fn _PyUnicodeWriter_Finish(writer: &mut Writer) -> Res<Own> {
+fn _PyUnicodeWriter_Finish(gil: Gil, writer: &mut Writer) -> Res<Own> {
     let len = writer.pos as usize;
     match take_buffer(writer) {
         Some(buffer) if len > 1 => resized(buffer, len),
-        Some(buffer) => Ok(text::new(as_text(*buffer)?.chars().slice(0..len))?),
-        None => Ok(text::from_ascii(&[])?),
+        Some(buffer) => Ok(text::new(gil, as_text(*buffer)?.chars().slice(0..len))?),
+        None => Ok(text::from_ascii(gil, &[])?),
     }
 }
 
 /// Makes room for `count` more characters, up to `largest`.
 #[export]
-fn _PyUnicodeWriter_PrepareInternal(writer: &mut Writer, count: isize, largest: u32) -> Res<()> {
+fn _PyUnicodeWriter_PrepareInternal(
+    gil: Gil,
+    writer: &mut Writer,
+    count: isize,
+    largest: u32,
+) -> Res<()> {
     let needed = writer.pos.checked_add(count.max(0)).ok_or(OutOfMemory)?;
     let spare = if writer.overallocate != 0 { needed / 2 } else { 0 };
     let size = if needed > writer.size {
@@ -51,7 +57,7 @@ fn _PyUnicodeWriter_PrepareInternal(writer: &mut Writer, count: isize, largest: 
         writer.size
     };
     let (object, new) =
-        text::unfilled(size as usize, largest.max(writer.min_char).max(writer.maxchar))?;
+        text::unfilled(gil, size as usize, largest.max(writer.min_char).max(writer.maxchar))?;
     if let Some(old) = buffer(writer) {
         new.write_all(0, old.chars().slice(0..writer.pos as usize));
     }
@@ -61,10 +67,10 @@ fn _PyUnicodeWriter_PrepareInternal(writer: &mut Writer, count: isize, largest: 
     Ok(())
 }
 
-fn write(writer: &mut Writer, chars: Chars, largest: u32) -> Res<()> {
+fn write(gil: Gil, writer: &mut Writer, chars: Chars, largest: u32) -> Res<()> {
     let count = chars.len() as isize;
     if count != 0 && (largest > writer.maxchar || count > writer.size - writer.pos) {
-        _PyUnicodeWriter_PrepareInternal(writer, count, largest)?;
+        _PyUnicodeWriter_PrepareInternal(gil, writer, count, largest)?;
     }
     buffer(writer).inspect(|buffer| buffer.write_all(writer.pos as usize, chars));
     writer.pos += count;
@@ -72,17 +78,18 @@ fn write(writer: &mut Writer, chars: Chars, largest: u32) -> Res<()> {
 }
 
 #[export]
-fn _PyUnicodeWriter_WriteChar(writer: &mut Writer, character: u32) -> Res<()> {
+fn _PyUnicodeWriter_WriteChar(gil: Gil, writer: &mut Writer, character: u32) -> Res<()> {
     if character > MAX_CHAR {
         return fail!(PyExc_ValueError, "character must be in range(0x110000)");
     }
-    write(writer, Chars::Ucs4(&[character]), character)
+    write(gil, writer, Chars::Ucs4(&[character]), character)
 }
 
 #[export]
 fn _PyUnicodeWriter_WriteStr(writer: &mut Writer, text: Obj) -> Res<()> {
+    let gil = text.gil();
     let text = as_text(text)?;
-    write(writer, text.chars(), text.max_char())
+    write(gil, writer, text.chars(), text.max_char())
 }
 
 #[export]
@@ -92,7 +99,7 @@ fn _PyUnicodeWriter_WriteSubstring(
     start: isize,
     stop: isize,
 ) -> Res<()> {
-    let chars = as_text(text)?.chars();
+    let chars = text_view(&text)?.chars();
     if start < 0 || start > stop || stop as usize > chars.len() {
         return fail!(
             PyExc_ValueError,
@@ -101,35 +108,37 @@ fn _PyUnicodeWriter_WriteSubstring(
         );
     }
     let part = chars.slice(start as usize..stop as usize);
-    write(writer, part, part.max_char())
+    write(text.gil(), writer, part, part.max_char())
 }
 
 /// Bytes from C, which end at a NUL if their size is negative.
-fn sized<'a>(data: *const c_char, len: isize) -> &'a [u8] {
+fn sized(data: &*const c_char, len: isize) -> &[u8] {
     // SAFETY: C passes that many bytes, or a C string.
     unsafe {
         usize::try_from(len)
-            .map_or_else(|_| CStr::from_ptr(data).to_bytes(), |len| slice(data.cast(), len))
+            .map_or_else(|_| CStr::from_ptr(*data).to_bytes(), |len| slice(data.cast(), len))
     }
 }
 
 #[export]
 fn _PyUnicodeWriter_WriteLatin1String(
+    gil: Gil,
     writer: &mut Writer,
     data: *const c_char,
     len: isize,
 ) -> Res<()> {
-    let chars = Chars::Ucs1(sized(data, len));
-    write(writer, chars, chars.max_char())
+    let chars = Chars::Ucs1(sized(&data, len));
+    write(gil, writer, chars, chars.max_char())
 }
 
 #[export]
 fn _PyUnicodeWriter_WriteASCIIString(
+    gil: Gil,
     writer: &mut Writer,
     data: *const c_char,
     len: isize,
 ) -> Res<()> {
-    _PyUnicodeWriter_WriteLatin1String(writer, data, len)
+    _PyUnicodeWriter_WriteLatin1String(gil, writer, data, len)
 }
 
 /// The private writer that a public one is.
@@ -156,60 +165,79 @@ fn PyUnicodeWriter_Discard(writer: *mut PyUnicodeWriter) {
 }
 
 #[export]
-fn PyUnicodeWriter_Finish(writer: &mut PyUnicodeWriter) -> Res<Own> {
-    let text = _PyUnicodeWriter_Finish(inner(writer));
+fn PyUnicodeWriter_Finish(gil: Gil, writer: &mut PyUnicodeWriter) -> Res<Own> {
+    let text = _PyUnicodeWriter_Finish(gil, inner(writer));
     PyUnicodeWriter_Discard(writer);
     text
 }
 
 #[export]
-fn PyUnicodeWriter_WriteChar(writer: &mut PyUnicodeWriter, character: u32) -> Res<()> {
-    _PyUnicodeWriter_WriteChar(inner(writer), character)
+fn PyUnicodeWriter_WriteChar(gil: Gil, writer: &mut PyUnicodeWriter, character: u32) -> Res<()> {
+    _PyUnicodeWriter_WriteChar(gil, inner(writer), character)
 }
 
 #[export]
 fn PyUnicodeWriter_WriteUTF8(
+    gil: Gil,
     writer: &mut PyUnicodeWriter,
     data: *const c_char,
     len: isize,
 ) -> Res<()> {
-    _PyUnicodeWriter_WriteStr(inner(writer), *strings::from_utf8(sized(data, len))?)
+    _PyUnicodeWriter_WriteStr(inner(writer), *strings::from_utf8(gil, sized(&data, len))?)
 }
 
 #[export]
 fn PyUnicodeWriter_WriteASCII(
+    gil: Gil,
     writer: &mut PyUnicodeWriter,
     data: *const c_char,
     len: isize,
 ) -> Res<()> {
-    _PyUnicodeWriter_WriteLatin1String(inner(writer), data, len)
+    _PyUnicodeWriter_WriteLatin1String(gil, inner(writer), data, len)
 }
 
 #[export]
 fn PyUnicodeWriter_WriteWideChar(
+    gil: Gil,
     writer: &mut PyUnicodeWriter,
     data: *const wchar_t,
     len: isize,
 ) -> Res<()> {
-    _PyUnicodeWriter_WriteStr(inner(writer), *strings::PyUnicode_FromWideChar(data, len.max(-1))?)
-}
-
-#[export]
-fn PyUnicodeWriter_WriteUCS4(writer: &mut PyUnicodeWriter, data: *mut u32, len: isize) -> Res<()> {
     _PyUnicodeWriter_WriteStr(
         inner(writer),
-        *strings::PyUnicode_FromKindAndData(4, data.cast(), len)?,
+        *strings::PyUnicode_FromWideChar(gil, data, len.max(-1))?,
     )
 }
 
 #[export]
-fn PyUnicodeWriter_WriteStr(writer: &mut PyUnicodeWriter, object: Option<Obj>) -> Res<()> {
-    _PyUnicodeWriter_WriteStr(inner(writer), *super::objects::PyObject_Str(object)?)
+fn PyUnicodeWriter_WriteUCS4(
+    gil: Gil,
+    writer: &mut PyUnicodeWriter,
+    data: *mut u32,
+    len: isize,
+) -> Res<()> {
+    _PyUnicodeWriter_WriteStr(
+        inner(writer),
+        *strings::PyUnicode_FromKindAndData(gil, 4, data.cast(), len)?,
+    )
 }
 
 #[export]
-fn PyUnicodeWriter_WriteRepr(writer: &mut PyUnicodeWriter, object: Option<Obj>) -> Res<()> {
-    _PyUnicodeWriter_WriteStr(inner(writer), *super::objects::PyObject_Repr(object)?)
+fn PyUnicodeWriter_WriteStr(
+    gil: Gil,
+    writer: &mut PyUnicodeWriter,
+    object: Option<Obj>,
+) -> Res<()> {
+    _PyUnicodeWriter_WriteStr(inner(writer), *super::objects::PyObject_Str(gil, object)?)
+}
+
+#[export]
+fn PyUnicodeWriter_WriteRepr(
+    gil: Gil,
+    writer: &mut PyUnicodeWriter,
+    object: Option<Obj>,
+) -> Res<()> {
+    _PyUnicodeWriter_WriteStr(inner(writer), *super::objects::PyObject_Repr(gil, object)?)
 }
 
 #[export]

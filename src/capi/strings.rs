@@ -4,23 +4,29 @@ use libc::wchar_t;
 
 use super::bytes::{is_private, replace, size, slice};
 use super::prelude::*;
+use crate::object::Chars;
 use crate::object::cell;
-use crate::object::text::{self, Chars, MAX_CHAR, Text};
+use crate::object::text::{self, MAX_CHAR, Text};
 
 #[inline]
 pub(super) fn as_text(object: Obj) -> Res<Text> {
-    Text::of(object)
+    text_view(&object).copied()
+}
+
+#[inline]
+pub(super) fn text_view(object: &Obj) -> Res<&Text> {
+    Text::view(object)
         .map_or_else(|| fail!(PyExc_TypeError, "bad argument type for built-in operation"), Ok)
 }
 
 /// Decodes strict UTF-8.
 #[inline]
-pub(super) fn from_utf8(data: &[u8]) -> Res<Own> {
+pub(super) fn from_utf8(gil: Gil, data: &[u8]) -> Res<Own> {
     if data.is_ascii() {
-        return Ok(text::from_ascii(data)?);
+        return Ok(text::from_ascii(gil, data)?);
     }
     match std::str::from_utf8(data) {
-        Ok(valid) => Ok(text::from_str(valid)?),
+        Ok(valid) => Ok(text::from_str(gil, valid)?),
         // The host raises the error, with its position and reason.
         Err(_) => adopt(host!(PyUnicode_FromStringAndSize(
             data.as_ptr().cast::<c_char>(),
@@ -31,11 +37,11 @@ pub(super) fn from_utf8(data: &[u8]) -> Res<Own> {
 
 /// The UTF-8 form of a string, followed by a NUL, and valid for as long as the string.
 #[inline]
-pub(super) fn utf8<'a>(object: Obj) -> Res<&'a [u8]> {
-    match as_text(object)?.utf8()? {
+pub(super) fn utf8(object: &Obj) -> Res<&[u8]> {
+    match text_view(object)?.utf8()? {
         Some(encoded) => Ok(encoded),
         // The host raises the error, with the surrogate's position.
-        None => host!(PyUnicode_AsUTF8String(object)).and(Err(Raised)),
+        None => host!(PyUnicode_AsUTF8String(*object)).and(Err(Raised)),
     }
 }
 
@@ -50,23 +56,23 @@ fn PyUnicode_CheckExact(object: Obj) -> bool {
 }
 
 #[export]
-fn PyUnicode_New(len: isize, max_char: u32) -> Res<Own> {
+fn PyUnicode_New(gil: Gil, len: isize, max_char: u32) -> Res<Own> {
     match size(len, "PyUnicode_New")? {
-        0 => Ok(text::from_ascii(&[])?),
+        0 => Ok(text::from_ascii(gil, &[])?),
         _ if max_char > MAX_CHAR => {
             fail!(PyExc_SystemError, "invalid maximum character passed to PyUnicode_New")
         }
-        len => Ok(text::unfilled(len, max_char)?.0),
+        len => Ok(text::unfilled(gil, len, max_char)?.0),
     }
 }
 
 #[export]
-fn PyUnicode_FromString(data: &CStr) -> Res<Own> {
-    from_utf8(data.to_bytes())
+fn PyUnicode_FromString(gil: Gil, data: &CStr) -> Res<Own> {
+    from_utf8(gil, data.to_bytes())
 }
 
 #[export]
-fn PyUnicode_FromStringAndSize(data: *const c_char, len: isize) -> Res<Own> {
+fn PyUnicode_FromStringAndSize(gil: Gil, data: *const c_char, len: isize) -> Res<Own> {
     let len = size(len, "PyUnicode_FromStringAndSize")?;
     if data.is_null() && len != 0 {
         return fail!(
@@ -75,10 +81,10 @@ fn PyUnicode_FromStringAndSize(data: *const c_char, len: isize) -> Res<Own> {
         );
     }
     // SAFETY: C passes `len` bytes.
-    from_utf8(unsafe { slice(data.cast(), len) })
+    from_utf8(gil, unsafe { slice(data.cast(), len) })
 }
 
-fn from_code_points(chars: Chars) -> Res<Own> {
+fn from_code_points(gil: Gil, chars: Chars) -> Res<Own> {
     match chars {
         Chars::Ucs4(_) if chars.max_char() > MAX_CHAR => {
             fail!(
@@ -87,49 +93,52 @@ fn from_code_points(chars: Chars) -> Res<Own> {
                 chars.max_char()
             )
         }
-        _ => Ok(text::new(chars)?),
+        _ => Ok(text::new(gil, chars)?),
     }
 }
 
 #[export]
-fn PyUnicode_FromKindAndData(kind: c_int, data: *const c_void, len: isize) -> Res<Own> {
+fn PyUnicode_FromKindAndData(gil: Gil, kind: c_int, data: *const c_void, len: isize) -> Res<Own> {
     match (kind, usize::try_from(len)) {
         (_, Err(_)) => fail!(PyExc_ValueError, "size must be positive"),
         (1 | 2 | 4, Ok(len)) => {
             // SAFETY: C passes `len` characters of this width.
-            from_code_points(unsafe { Chars::new(kind as usize, data.cast(), len) })
+            from_code_points(gil, unsafe { Chars::new(kind as usize, data.cast(), len) })
         }
         _ => fail!(PyExc_SystemError, "invalid kind"),
     }
 }
 
 #[export]
-fn PyUnicode_FromWideChar(data: *const wchar_t, len: isize) -> Res<Own> {
+fn PyUnicode_FromWideChar(gil: Gil, data: *const wchar_t, len: isize) -> Res<Own> {
     if data.is_null() && len != 0 || len < -1 {
         return bad_call("PyUnicode_FromWideChar");
     }
     // SAFETY: C passes `len` characters, or -1 for ones that end in a NUL.
-    from_code_points(Chars::Ucs4(unsafe {
-        slice(data.cast(), usize::try_from(len).unwrap_or_else(|_| libc::wcslen(data)))
-    }))
+    from_code_points(
+        gil,
+        Chars::Ucs4(unsafe {
+            slice(data.cast(), usize::try_from(len).unwrap_or_else(|_| libc::wcslen(data)))
+        }),
+    )
 }
 
 /// A string that C fills through its `Py_UNICODE` array is not offered: Python 3.12 removed it.
 #[export]
-fn PyUnicode_FromUnicode(data: *const wchar_t, len: isize) -> Res<Own> {
+fn PyUnicode_FromUnicode(gil: Gil, data: *const wchar_t, len: isize) -> Res<Own> {
     if data.is_null() && len != 0 {
         return fail!(
             PyExc_SystemError,
             "PyUnicode_FromUnicode(NULL, size) is not supported; use PyUnicode_New"
         );
     }
-    PyUnicode_FromWideChar(data, len)
+    PyUnicode_FromWideChar(gil, data, len)
 }
 
 #[export]
-fn PyUnicode_FromOrdinal(ordinal: c_int) -> Res<Own> {
+fn PyUnicode_FromOrdinal(gil: Gil, ordinal: c_int) -> Res<Own> {
     match u32::try_from(ordinal) {
-        Ok(character @ ..=MAX_CHAR) => Ok(text::new(Chars::Ucs4(&[character]))?),
+        Ok(character @ ..=MAX_CHAR) => Ok(text::new(gil, Chars::Ucs4(&[character]))?),
         _ => fail!(PyExc_ValueError, "chr() arg not in range(0x110000)"),
     }
 }
@@ -138,7 +147,7 @@ fn PyUnicode_FromOrdinal(ordinal: c_int) -> Res<Own> {
 fn PyUnicode_FromObject(object: Obj) -> Res<Own> {
     match Text::of(object) {
         Some(_) if object.is(statics::STR) => Ok(object.own()),
-        Some(text) => Ok(text::new(text.chars())?),
+        Some(text) => Ok(text::new(object.gil(), text.chars())?),
         None => fail!(
             PyExc_TypeError,
             "Can't convert '{}' object to str implicitly",
@@ -149,6 +158,7 @@ fn PyUnicode_FromObject(object: Obj) -> Res<Own> {
 
 /// A string of another length and the same width, with as many of its characters as fit.
 pub(super) fn resized(object: Own, len: usize) -> Res<Own> {
+    let gil = object.gil();
     let old = as_text(*object)?;
     if len == old.len() {
         return Ok(object);
@@ -157,7 +167,7 @@ pub(super) fn resized(object: Own, len: usize) -> Res<Own> {
         // SAFETY: nothing else knows the string.
         return Ok(unsafe { text::resize(object, len) }?);
     }
-    let new = PyUnicode_New(len as isize, old.max_char())?;
+    let new = PyUnicode_New(gil, len as isize, old.max_char())?;
     as_text(*new)?.write_all(0, old.chars().slice(0..len.min(old.len())));
     Ok(new)
 }
@@ -275,13 +285,13 @@ fn PyUnicode_GetSize(object: Obj) -> Res<isize> {
 
 #[export]
 fn PyUnicode_ReadChar(object: Obj, index: isize) -> Res<u32> {
-    let chars = as_text(object)?.chars();
+    let chars = text_view(&object)?.chars();
     if (index as usize) < chars.len() { Ok(chars.get(index as usize)) } else { out_of_range() }
 }
 
 #[export]
 fn PyUnicode_AsUTF8(object: Obj) -> Res<*const c_char> {
-    Ok(utf8(object)?.as_ptr().cast())
+    Ok(utf8(&object)?.as_ptr().cast())
 }
 
 #[inline(always)]
@@ -293,7 +303,7 @@ fn ascii_data(object: Obj, len: Out<isize>) -> Option<*const c_char> {
 
 #[export(shortcut = ascii_data)]
 fn PyUnicode_AsUTF8AndSize(object: Obj, len: Out<isize>) -> Res<*const c_char> {
-    let encoded = utf8(object)?;
+    let encoded = utf8(&object)?;
     len.set(encoded.len() as isize);
     Ok(encoded.as_ptr().cast())
 }

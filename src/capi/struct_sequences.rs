@@ -2,9 +2,10 @@
 
 use super::prelude::*;
 use crate::abi::{PyStructSequence_Desc, PyTypeObject};
-use crate::host::inbound::type_from_host;
-use crate::host::struct_sequence::{self, fields};
-use crate::host::{persist, types};
+use crate::host::builtins::struct_sequence::{self, field};
+use crate::host::cross::inbound::type_from_host;
+use crate::host::support::persist;
+use crate::host::types;
 use crate::object::tuple::Tuple;
 use crate::object::{cell, instance};
 
@@ -12,7 +13,7 @@ use crate::object::{cell, instance};
 #[unsafe(export_name = "PyPyStructSequence_UnnamedField")]
 static UNNAMED: &[u8; 14] = b"unnamed field\0";
 
-fn host_type(desc: &PyStructSequence_Desc) -> Res<Host> {
+fn host_type(gil: Gil, desc: &PyStructSequence_Desc) -> Res<Host> {
     // SAFETY: the fields end with a null name, and the host's structs have the same layout.
     unsafe {
         let rows = persist::entries(desc.fields).map(|field| {
@@ -23,8 +24,8 @@ fn host_type(desc: &PyStructSequence_Desc) -> Res<Host> {
             ]
         });
         let mut desc = PyStructSequence_Desc {
-            fields: persist::table(rows),
-            name: persist::text(desc.name),
+            fields: persist::table(gil, rows),
+            name: persist::optional_text(gil, desc.name),
             ..*desc
         };
         Host::new(sys::PyStructSequence_NewType((&raw mut desc).cast()))
@@ -32,10 +33,15 @@ fn host_type(desc: &PyStructSequence_Desc) -> Res<Host> {
 }
 
 #[export]
-fn PyStructSequence_NewType(desc: &mut PyStructSequence_Desc) -> Res<As<PyTypeObject, Own>> {
-    let twin = host_type(desc)?;
-    let ty = type_from_host(*twin)?;
-    struct_sequence::widen(ty, *twin)?;
+fn PyStructSequence_NewType(
+    gil: Gil,
+    desc: &mut PyStructSequence_Desc,
+) -> Res<As<PyTypeObject, Own>> {
+    let twin = host_type(gil, desc)?;
+    let twin = twin.as_type().ok_or(Raised)?;
+    let ty = type_from_host(twin)?;
+    types::amend::note_ready(ty);
+    struct_sequence::widen(ty, twin)?;
     Ok(ty.obj().own().into())
 }
 
@@ -44,11 +50,12 @@ fn PyStructSequence_InitType2(ty: Ty, desc: &mut PyStructSequence_Desc) -> Res<(
     if ty.has(abi::Py_TPFLAGS_READY) {
         return bad_call("PyStructSequence_InitType");
     }
-    let twin = host_type(desc)?;
-    // SAFETY: the type is new, and stands for a static one.
-    unsafe { (*twin.cast::<sys::PyTypeObject>()).tp_flags |= sys::Py_TPFLAGS_IMMUTABLETYPE };
-    types::mirror::bind(ty, *twin, Some(&struct_sequence::SHAPE))?;
-    struct_sequence::widen(ty, *twin)
+    let twin = host_type(ty.gil(), desc)?;
+    let twin = twin.as_type().ok_or(Raised)?;
+    twin.edit(|twin| twin.tp_flags |= sys::Py_TPFLAGS_IMMUTABLETYPE);
+    types::mirror::bind(ty, twin, Some(&struct_sequence::SHAPE))?;
+    types::amend::note_ready(ty);
+    struct_sequence::widen(ty, twin)
 }
 
 #[export]
@@ -58,14 +65,17 @@ fn PyStructSequence_InitType(ty: Ty, desc: &mut PyStructSequence_Desc) -> Void {
 
 #[export]
 fn PyStructSequence_New(ty: Ty) -> Res<Own> {
-    Ok(instance::zeroed(ty, struct_sequence::count(*to_host(ty.obj())?, c"n_sequence_fields")?)?)
+    Ok(instance::zeroed(
+        ty,
+        struct_sequence::count(to_host(ty.obj())?.as_type().ok_or(Raised)?, c"n_sequence_fields")?,
+    )?)
 }
 
 #[export]
 fn PyStructSequence_GetItem(object: Obj, index: isize) -> Res<Option<Obj>> {
     let Some(tuple) = Tuple::of(object) else { return bad_call("PyStructSequence_GetItem") };
-    if let Some(field) = fields(tuple).get(index as usize) {
-        return Ok(field.as_deref().copied());
+    if let Some(field) = field(tuple, index as usize) {
+        return Ok(field.get());
     }
     // The mirror of one of the host's own struct sequences has no room for hidden fields.
     match cell::twin_of(object).map(HostRef::from) {
@@ -79,11 +89,11 @@ fn PyStructSequence_GetItem(object: Obj, index: isize) -> Res<Option<Obj>> {
 /// As on CPython, an item that was there is not released.
 #[export]
 fn PyStructSequence_SetItem(object: Obj, index: isize, item: Option<Own>) -> Void {
-    let field = Tuple::of(object).and_then(|tuple| fields(tuple).get_mut(index as usize));
+    let field = Tuple::of(object).and_then(|tuple| field(tuple, index as usize));
     field
         .map_or_else(
             || bad_call("PyStructSequence_SetItem"),
-            |field| Ok(std::mem::replace(field, item).map(Own::leak)),
+            |field| Ok(field.swap_ours(item).map(Own::leak)),
         )
         .into()
 }

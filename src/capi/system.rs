@@ -7,7 +7,7 @@ use libc::wchar_t;
 
 use super::prelude::*;
 use crate::abi::PyOS_sighandler_t;
-use crate::host::persist;
+use crate::host::support::persist;
 
 /// The version of the C API, which is the same whichever Python is the host.
 #[unsafe(export_name = "PyPy_Version")]
@@ -26,7 +26,7 @@ static BYTES_WARNING: AtomicI32 = AtomicI32::new(0);
 static FILE_SYSTEM_ENCODING: AtomicPtr<c_char> = AtomicPtr::new(null_mut());
 
 /// Copies the host's settings into the variables that C reads.
-pub(crate) fn copy_settings() -> Res<()> {
+pub(crate) fn copy_settings(gil: Gil) -> Res<()> {
     let flags = Host::import(c"sys", c"flags")?;
     for (flag, name) in [
         (&OPTIMIZE, c"optimize"),
@@ -38,9 +38,7 @@ pub(crate) fn copy_settings() -> Res<()> {
         flag.store(host!(PyLong_AsLong(flags.attr(name)?))? as c_int, Relaxed);
     }
     let encoding = host!(PyObject_CallNoArgs(Host::import(c"sys", c"getfilesystemencoding")?))?;
-    // SAFETY: the text is a C string.
-    FILE_SYSTEM_ENCODING
-        .store(unsafe { persist::text(encoding.utf8()?.as_ptr()) }.cast_mut(), Relaxed);
+    FILE_SYSTEM_ENCODING.store(persist::text(gil, encoding.utf8()?).cast_mut(), Relaxed);
     Ok(())
 }
 

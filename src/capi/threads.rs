@@ -1,10 +1,11 @@
 //! The GIL, thread states and the interpreter state. Most of these run without the GIL.
 
+use crate::object::{GilOnce, dict};
 use std::cell::{Cell, UnsafeCell};
 
 use super::prelude::*;
 use crate::abi::{PyFrameObject, PyGILState_STATE, PyInterpreterState, PyThreadState};
-use crate::host::frame;
+use crate::host::builtins::frame;
 
 /// What C sees of a thread state, and the host's behind it.
 #[repr(C)]
@@ -203,10 +204,7 @@ fn PyInterpreterState_GetID(_interpreter: *mut PyInterpreterState) -> Res<i64> {
 
 /// The host's own dict is not given out, since ordinary extensions keep their C pointers in it.
 #[export]
-fn PyInterpreterState_GetDict(_interpreter: *mut PyInterpreterState) -> Res<Obj> {
-    static DICT: crate::object::GilCell<Option<Obj>> = crate::object::GilCell::new(None);
-    if DICT.get().is_none() {
-        DICT.set(Some(crate::object::dict::new()?.0.leak()));
-    }
-    DICT.get().ok_or(Raised)
+fn PyInterpreterState_GetDict(gil: Gil, _interpreter: *mut PyInterpreterState) -> Res<Obj> {
+    static DICT: GilOnce<Own> = GilOnce::new();
+    DICT.get_or_try_init(gil, || Ok(dict::new(gil)?.0)).map(|dict| **dict)
 }

@@ -1,6 +1,7 @@
 //! Tuples.
 
 use super::prelude::*;
+use crate::host::cross::outbound;
 use crate::object::cell::{self, Cell};
 use crate::object::tuple::{self, Tuple};
 
@@ -10,9 +11,9 @@ fn as_tuple(object: Obj, function: &str) -> Res<Tuple> {
 }
 
 #[export]
-fn PyTuple_New(len: isize) -> Res<Own> {
+fn PyTuple_New(gil: Gil, len: isize) -> Res<Own> {
     let len = usize::try_from(len).or_else(|_| bad_call("PyTuple_New"))?;
-    Ok(tuple::unfilled(len)?.0)
+    Ok(tuple::unfilled(gil, len)?.0)
 }
 
 #[inline(always)]
@@ -32,8 +33,8 @@ fn PyTuple_Size(tuple: Obj) -> Res<isize> {
 
 #[export(shortcut = known_item)]
 fn PyTuple_GetItem(tuple: Obj, index: isize) -> Res<Option<Obj>> {
-    let item = as_tuple(tuple, "PyTuple_GetItem")?.items().get(index as usize);
-    item.map_or_else(|| fail!(PyExc_IndexError, "tuple index out of range"), |item| Ok(*item))
+    let item = as_tuple(tuple, "PyTuple_GetItem")?.items().get(index as usize).copied();
+    item.map_or_else(|| fail!(PyExc_IndexError, "tuple index out of range"), Ok)
 }
 
 #[export]
@@ -47,13 +48,10 @@ fn PyTuple_SetItem(object: Obj, index: isize, item: Option<Own>) -> Res<()> {
         return fail!(PyExc_IndexError, "tuple assignment index out of range");
     }
     let old = tuple.replace(index as usize, item);
-    // A gap in the twin is filled at the next safe point. Any other change must reach it now.
+    // An empty slot of the twin is filled at the next safe point. Any other change must reach it now.
     match cell::twin_of(object).filter(|_| old.is_some()) {
-        Some(twin) => crate::host::containers::set_tuple_item(
-            twin.into(),
-            index as usize,
-            tuple.items()[index as usize],
-        ),
+        Some(twin) => outbound::or_none(tuple.items()[index as usize])
+            .map(|item| HostRef::from(twin).set_tuple_item(index as usize, item)),
         None => Ok(()),
     }
 }
@@ -65,25 +63,26 @@ pub(super) fn clamp(start: isize, stop: isize, len: usize) -> std::ops::Range<us
     start as usize..stop.clamp(start, len as isize) as usize
 }
 
-fn copy(items: &[Option<Obj>], len: usize) -> Res<Own> {
-    let (object, copy) = tuple::unfilled(len)?;
+fn copy(gil: Gil, items: &[Option<Obj>], len: usize) -> Res<Own> {
+    let (object, copy) = tuple::unfilled(gil, len)?;
     for (index, item) in items.iter().take(len).enumerate() {
-        copy.replace(index, item.map(Obj::own));
+        copy.fill(index, item.map(Obj::own));
     }
     Ok(object)
 }
 
 #[export]
 fn PyTuple_GetSlice(tuple: Obj, start: isize, stop: isize) -> Res<Own> {
-    let items = as_tuple(tuple, "PyTuple_GetSlice")?.items();
+    let whole = as_tuple(tuple, "PyTuple_GetSlice")?;
+    let items = whole.items();
     match &items[clamp(start, stop, items.len())] {
         all if all.len() == items.len() && tuple.is(statics::TUPLE) => Ok(tuple.own()),
-        part => copy(part, part.len()),
+        part => copy(tuple.gil(), part, part.len()),
     }
 }
 
 #[export]
-fn _PyTuple_Resize(place: &mut *mut PyObject, len: isize) -> Res<()> {
+fn _PyTuple_Resize(gil: Gil, place: &mut *mut PyObject, len: isize) -> Res<()> {
     // SAFETY: C gives up the reference in `place`, and gets another or null.
     let old = unsafe { Own::swap(place, None) };
     let is_sole = |tuple: &Tuple| {
@@ -98,6 +97,6 @@ fn _PyTuple_Resize(place: &mut *mut PyObject, len: isize) -> Res<()> {
     let (Some(tuple), Ok(len)) = (tuple, usize::try_from(len)) else {
         return bad_call("_PyTuple_Resize");
     };
-    *place = copy(tuple.items(), len)?.into_ptr();
+    *place = copy(gil, tuple.items(), len)?.into_ptr();
     Ok(())
 }

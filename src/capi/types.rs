@@ -2,8 +2,12 @@
 
 use super::prelude::*;
 use crate::abi::{PyGetSetDef, PyMemberDef, PyMethodDef, PyModuleDef, PyType_Spec};
-use crate::host::types::{self, slots, spec};
-use crate::host::{conventions, descriptor, member, module, persist};
+use crate::host::builtins::module_state;
+use crate::host::calls::accessors;
+use crate::host::calls::conventions;
+use crate::host::calls::member;
+use crate::host::support::persist;
+use crate::host::types::{self, ready, slots, spec};
 
 /// The twin of a type, as the host's functions take it.
 fn twin(ty: Ty) -> Res<*mut sys::PyTypeObject> {
@@ -12,27 +16,28 @@ fn twin(ty: Ty) -> Res<*mut sys::PyTypeObject> {
 
 #[export]
 fn PyType_Ready(ty: Ty) -> Res<()> {
-    types::ready(ty)
+    ready::ready(ty)
 }
 
 #[export]
-fn PyType_FromSpec(spec: &mut PyType_Spec) -> Res<Own> {
-    PyType_FromModuleAndSpec(None, spec, None)
+fn PyType_FromSpec(gil: Gil, spec: &mut PyType_Spec) -> Res<Own> {
+    PyType_FromModuleAndSpec(gil, None, spec, None)
 }
 
 #[export]
-fn PyType_FromSpecWithBases(spec: &mut PyType_Spec, bases: Option<Obj>) -> Res<Own> {
-    PyType_FromModuleAndSpec(None, spec, bases)
+fn PyType_FromSpecWithBases(gil: Gil, spec: &mut PyType_Spec, bases: Option<Obj>) -> Res<Own> {
+    PyType_FromModuleAndSpec(gil, None, spec, bases)
 }
 
 #[export]
 fn PyType_FromModuleAndSpec(
+    gil: Gil,
     module: Option<Obj>,
     spec: &mut PyType_Spec,
     bases: Option<Obj>,
 ) -> Res<Own> {
     // SAFETY: C passes a valid spec.
-    unsafe { spec::new_type(spec, module, bases) }
+    unsafe { spec::new_type(gil, spec, module, bases) }
 }
 
 #[export]
@@ -70,7 +75,7 @@ fn PyType_GetFlags(ty: Ty) -> c_ulong {
 
 #[export]
 fn PyType_GetSlot(ty: Ty, id: c_int) -> Res<*mut c_void> {
-    types::keep_current(ty)?;
+    types::mirror::keep_current(ty)?;
     slots::by_id(id)
         .map_or_else(|| bad_call("PyType_GetSlot"), |slot| Ok(slot.get(ty) as *mut c_void))
 }
@@ -87,9 +92,7 @@ fn PyType_GetQualName(ty: Ty) -> Res<Own> {
 
 #[inline]
 fn module_of(ty: Ty) -> Option<Obj> {
-    ty.is_heap_type()
-        // SAFETY: a heap type has the larger struct, and owns its module.
-        .then(|| unsafe { Obj::new((*ty.obj().cast::<abi::PyHeapTypeObject>()).ht_module) })?
+    ty.module_field()?.get()
 }
 
 #[export]
@@ -101,7 +104,7 @@ fn PyType_GetModule(ty: Ty) -> Res<Obj> {
 
 #[export]
 fn PyType_GetModuleByDef(ty: Ty, def: *mut PyModuleDef) -> Res<Obj> {
-    let has_def = |module: &Obj| module::fields(*module).is_some_and(|fields| fields.md_def == def);
+    let has_def = |module: &Obj| module.is_a(named::MODULE) && module_state::def_of(*module) == def;
     match std::iter::once(&ty).chain(ty.mro()).filter_map(|base| module_of(*base)).find(has_def) {
         Some(module) => Ok(module),
         None => fail!(
@@ -114,7 +117,7 @@ fn PyType_GetModuleByDef(ty: Ty, def: *mut PyModuleDef) -> Res<Obj> {
 
 #[export]
 fn PyType_GetModuleState(ty: Ty) -> Res<*mut c_void> {
-    Ok(module::fields(PyType_GetModule(ty)?).map_or(null_mut(), |fields| fields.md_state))
+    Ok(module_state::state_of(PyType_GetModule(ty)?))
 }
 
 #[export]
@@ -130,9 +133,9 @@ fn _PyType_Name(ty: Ty) -> *const c_char {
 }
 
 #[export]
-fn PyMember_GetOne(object: *const c_char, def: &mut PyMemberDef) -> Res<Own> {
+fn PyMember_GetOne(gil: Gil, object: *const c_char, def: &mut PyMemberDef) -> Res<Own> {
     // SAFETY: C passes a struct that has the member.
-    unsafe { member::get(object.cast_mut(), def) }
+    unsafe { member::get(gil, object.cast_mut(), def) }
 }
 
 #[export]
@@ -143,32 +146,32 @@ fn PyMember_SetOne(object: *mut c_char, def: &mut PyMemberDef, value: Option<Obj
 
 #[export]
 fn PyDescr_NewMethod(ty: Ty, def: &mut PyMethodDef) -> Res<Own> {
-    adopt(host!(PyDescr_NewMethod(twin(ty)?, conventions::host_def(def)?))?)
+    adopt(host!(PyDescr_NewMethod(twin(ty)?, conventions::host_def(ty.gil(), def)?))?)
 }
 
 #[export]
 fn PyDescr_NewClassMethod(ty: Ty, def: &mut PyMethodDef) -> Res<Own> {
-    adopt(host!(PyDescr_NewClassMethod(twin(ty)?, conventions::host_def(def)?))?)
+    adopt(host!(PyDescr_NewClassMethod(twin(ty)?, conventions::host_def(ty.gil(), def)?))?)
 }
 
 fn new_getset(ty: Ty, row: [usize; 5]) -> Res<Own> {
     adopt(host!(PyDescr_NewGetSet(
         twin(ty)?,
-        persist::table::<sys::PyGetSetDef, 5>(std::iter::once(row))
+        persist::table::<sys::PyGetSetDef, 5>(ty.gil(), std::iter::once(row))
     ))?)
 }
 
 #[export]
 fn PyDescr_NewMember(ty: Ty, def: &mut PyMemberDef) -> Res<Own> {
-    new_getset(ty, descriptor::member_row(def))
+    new_getset(ty, accessors::member_row(def))
 }
 
 #[export]
 fn PyDescr_NewGetSet(ty: Ty, def: &mut PyGetSetDef) -> Res<Own> {
-    new_getset(ty, descriptor::getset_row(def))
+    new_getset(ty, accessors::getset_row(def))
 }
 
 #[export]
 fn PyMethodDescr_Check(object: Obj) -> bool {
-    object.is_a(builtins::METHOD_DESCRIPTOR)
+    object.is_a(named::METHOD_DESCRIPTOR)
 }

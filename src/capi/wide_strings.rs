@@ -70,10 +70,12 @@ fn PyUnicode_AsWideCharString(object: Obj, len: Out<isize>) -> Res<*mut wchar_t>
 fn PyUnicode_AsUnicodeAndSize(object: Obj, len: Out<isize>) -> Res<*mut wchar_t> {
     let text = as_text(object)?;
     if text.wide().is_null() {
-        *text.wide() = PyUnicode_AsUCS4Copy(object)?.cast();
+        let block = PyUnicode_AsUCS4Copy(object)?;
+        // SAFETY: the block is new.
+        unsafe { text.replace_wide(block.cast()) };
     }
     len.set(text.len() as isize);
-    Ok(*text.wide())
+    Ok(text.wide())
 }
 
 #[export]

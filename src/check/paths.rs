@@ -2,11 +2,13 @@
 
 use std::collections::VecDeque;
 
-use super::{blocks, libraries, symbols};
-use crate::host::cycles::survey::{Entity, Survey};
+use super::books::blocks;
+use super::place::{libraries, symbols};
+use super::rules::traverse;
+use crate::host::reclaim::cycles::survey::{Entity, Survey};
 use crate::host::{HostRef, Res};
 use crate::link::cycles::Node;
-use crate::object::{Obj, tracking};
+use crate::object::{Gil, Obj, statics, tracking};
 
 /// What holds the first object of a path.
 pub(super) enum Root {
@@ -35,11 +37,12 @@ pub(super) fn find(
     ignored: &[HostRef],
     caller: HostRef,
 ) -> Res<Option<Path>> {
+    let gil = target.gil();
     let all = [&[target], seeds, roots, ignored].concat();
-    let survey = Survey::in_full(all.into_iter().map(Entity::of_host))?;
+    let survey = Survey::in_full(gil, all.into_iter().map(Entity::of_host))?;
     let node = |object: &HostRef| survey.node(Entity::of_host(*object));
     let Some(target) = node(&target) else { return Ok(None) };
-    let search = Search::new(&survey, ignored.iter().filter_map(node).collect());
+    let search = Search::new(gil, &survey, ignored.iter().filter_map(node).collect());
     let named: Vec<_> = roots.iter().map(node).collect();
     let position = |node: Node| named.iter().position(|root| *root == Some(node));
     let mut is_named = vec![false; survey.entities.len()];
@@ -73,13 +76,13 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn new(survey: &'a Survey, ignored: Vec<Node>) -> Self {
+    fn new(gil: Gil, survey: &'a Survey, ignored: Vec<Node>) -> Self {
         let mut referrers = vec![Vec::new(); survey.entities.len()];
         let owners = |entity: &Entity| {
-            entity.mirror().filter(|m| !crate::host::start::is_pinned(*m)).map_or(0, Obj::owners)
+            entity.mirror().filter(|m| !statics::is_pinned(*m)).map_or(0, Obj::owners)
         };
         let mut counts_in_c: Vec<_> = survey.entities.iter().map(owners).collect();
-        let off_limits = tracking::off_limits();
+        let off_limits = tracking::off_limits(gil);
         for (node, entity) in
             (0..).zip(&survey.entities).filter(|(node, _)| !ignored.contains(node))
         {
@@ -127,8 +130,7 @@ impl<'a> Search<'a> {
 
 /// What a mirror's traversal visits, or else each word of it that may be a pointer.
 fn pointers_in(mirror: Obj) -> impl Iterator<Item = Obj> {
-    let mut found: Vec<_> =
-        super::traverse::visits_of(mirror).into_iter().map(|visit| visit.0).collect();
+    let mut found: Vec<_> = traverse::visits_of(mirror).into_iter().map(|visit| visit.0).collect();
     if found.is_empty() && !mirror.ty().is_host_only() && mirror.as_type().is_none() {
         let start = mirror.ptr() as usize;
         let fields =
@@ -149,7 +151,7 @@ fn variable_holding(mirror: Obj) -> Option<String> {
             unsafe { blocks::words(range) }.iter().find(|word| **word == mirror.ptr() as usize)?;
         let (path, offset) =
             (library.path(), (std::ptr::from_ref(word) as usize).wrapping_sub(library.base()));
-        let name = symbols::covering(&path, offset)
+        let name = symbols::covering(mirror.gil(), &path, offset)
             .map_or_else(|| format!("at {offset:#x}"), |found| found.0);
         Some(format!("{name} in {}", path.file_name()?.display()))
     })

@@ -2,36 +2,43 @@
 
 use std::ffi::{c_int, c_void};
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
+use std::sync::atomic::AtomicI32;
+use std::sync::atomic::Ordering::Relaxed;
 
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 
-use super::describe::Description;
+use super::books::{ledger, quarantine};
 use super::paths::{self, Root};
-use super::sites::Site;
-use super::{failing, faults, leaks, ledger, libraries, quarantine, schedule, symbols};
-use crate::host::cycles::survey::Entity;
-use crate::host::record::{borrow, lift, lift_object};
+use super::place::sites::Site;
+use super::place::{libraries, symbols};
+use super::report::describe::Description;
+use super::report::faults;
+use super::rules::{failing, leaks};
+use super::{hooks, schedule};
+use crate::host::cpython::containers::HostList;
+use crate::host::interop::{borrow, lift, lift_object};
+use crate::host::reclaim::cycles::survey::Entity;
 use crate::host::{Host, error};
 use crate::object::cell::Cell;
-use crate::object::{observer, world};
+use crate::object::{Gil, observer, statics, world};
 
 /// Turns the checker on, for the rest of the process.
 #[pyfunction]
 #[pyo3(signature = (reports_set_up = false))]
-fn start_checker(reports_set_up: bool) -> PyResult<()> {
+fn start_checker(py: Python<'_>, reports_set_up: bool) -> PyResult<()> {
+    let gil = Gil::from(py);
     if observer::is_on() {
         return Ok(());
     }
-    if world::is_started() {
+    if world::is_started(gil) {
         return Err(PyRuntimeError::new_err(
             "the checker must be on before the bridge starts; use `cagelink run --check`",
         ));
     }
-    leaks::REPORTS_SET_UP.set(reports_set_up);
-    super::start();
+    leaks::report_set_up(gil, reports_set_up);
+    hooks::start();
     Ok(())
 }
 
@@ -45,9 +52,11 @@ fn object(py: Python<'_>, host: Option<Host>) -> PyResult<Option<Bound<'_, PyAny
 }
 
 fn site<'py>(py: Python<'py>, what: &str, site: Site) -> PyResult<Bound<'py, PyDict>> {
+    let gil = Gil::from(py);
     let (place, entry) = (site.place(), PyDict::new(py));
     // A return address is that of the instruction after the call.
-    let found = libraries::locate(place.address.saturating_sub(usize::from(!place.is_function)));
+    let found =
+        libraries::locate(gil, place.address.saturating_sub(usize::from(!place.is_function)));
     let (code, python_line) = site.python().unzip();
     entry.set_item("what", what)?;
     entry.set_item("action", place.action)?;
@@ -62,9 +71,10 @@ fn site<'py>(py: Python<'py>, what: &str, site: Site) -> PyResult<Bound<'py, PyD
 /// Collects, searches for leaks, and returns the faults since the last call.
 #[pyfunction]
 fn find_faults(py: Python<'_>, thorough: bool) -> PyResult<Vec<Bound<'_, PyDict>>> {
-    if checking() && world::is_started() {
+    let gil = Gil::from(py);
+    if checking() && world::is_started(gil) {
         let search = || {
-            schedule::search(thorough);
+            schedule::search(gil, thorough);
             Ok(())
         };
         lift(py, error::no_panic(search))?;
@@ -81,7 +91,7 @@ fn find_faults(py: Python<'_>, thorough: bool) -> PyResult<Vec<Bound<'_, PyDict>
         )?;
         Ok(entry)
     };
-    faults::drain().into_iter().map(convert).collect()
+    faults::drain(gil).into_iter().map(convert).collect()
 }
 
 /// The name of the type, a short text, and a list that holds the host object if there is one.
@@ -93,24 +103,32 @@ fn described(py: Python<'_>, subject: Description) -> PyResult<Described<'_>> {
 
 /// The inlined frames at an offset in a library, and the nearest symbol with its distance.
 #[pyfunction]
-fn locate(library: PathBuf, offset: usize) -> (Vec<symbols::Frame>, Option<(String, usize)>) {
-    (symbols::frames(&library, offset), symbols::nearest(&library, offset))
+fn locate(
+    py: Python<'_>,
+    library: PathBuf,
+    offset: usize,
+) -> (Vec<symbols::Frame>, Option<(String, usize)>) {
+    let gil = Gil::from(py);
+    (symbols::frames(gil, &library, offset), symbols::nearest(gil, &library, offset))
 }
 
 #[pyfunction]
-fn quarantined_bytes() -> usize {
-    quarantine::bytes()
+fn quarantined_bytes(py: Python<'_>) -> usize {
+    let gil = Gil::from(py);
+    quarantine::bytes(gil)
 }
 
 /// Lets `successes` allocating calls succeed and fails the next, which it describes in `note`.
 #[pyfunction]
-fn fail_allocation(successes: usize, note: PathBuf) {
-    failing::arm(successes, note);
+fn fail_allocation(py: Python<'_>, successes: usize, note: PathBuf) {
+    let gil = Gil::from(py);
+    failing::arm(gil, successes, note);
 }
 
 #[pyfunction]
-fn stop_failing() {
-    failing::disarm();
+fn stop_failing(py: Python<'_>) {
+    let gil = Gil::from(py);
+    failing::disarm(gil);
 }
 
 /// Makes the process exit with `status` where it would have with 0, once Python has shut down.
@@ -148,7 +166,7 @@ fn path_to<'py>(
     let py = boxed.py();
     let lists = [boxed, seeds, roots].map(borrow);
     let [target, seeds, roots] = lists.map(|list| -> Vec<_> {
-        crate::host::containers::list_items(list).iter().flatten().copied().collect()
+        HostList::of(list).into_iter().flat_map(HostList::items).flatten().collect()
     });
     let Some(target) = target.first() else { return Ok(None) };
     let find = || paths::find(*target, &seeds, &roots, &lists, borrow(caller));
@@ -174,8 +192,7 @@ fn step(entity: Entity) -> (&'static str, Description) {
     let Some(mirror) = entity.mirror() else {
         return ("host", Description { type_name: String::new(), text: String::new(), twin });
     };
-    let is_managed =
-        mirror.is(crate::object::statics::RECORD) || twin.is_none() && Cell::of(mirror).is_some();
+    let is_managed = mirror.is(statics::RECORD) || twin.is_none() && Cell::of(mirror).is_some();
     let world = match () {
         _ if !mirror.ty().is_host_only() => "C",
         _ if is_managed => "managed",

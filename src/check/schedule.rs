@@ -6,9 +6,11 @@
 
 use std::time::Duration;
 
-use super::{State, calls, leaks, traverse};
+use super::place::calls;
+use super::rules::{leaks, traverse};
 use crate::heap::Scope;
-use crate::host::collect;
+use crate::host::reclaim::collect;
+use crate::object::{Gil, GilCell, Guarded};
 
 /// Work that took no longer than this is repeated whenever C has run.
 const NEGLIGIBLE: Duration = Duration::from_millis(2);
@@ -19,14 +21,14 @@ const PATIENCE: u32 = 10;
 #[derive(Default)]
 struct Budget(Option<(Duration, Duration)>);
 
-#[derive(Default)]
+#[derive(Default, Guarded)]
 struct Schedule {
     cycles: Budget,
     heap: Budget,
     calls: u64,
 }
 
-static SCHEDULE: State<Schedule> = State::new();
+static SCHEDULE: GilCell<Option<Schedule>> = GilCell::new(None);
 
 /// Unlike the clock, this does not depend on how busy the machine is.
 fn thread_time() -> Duration {
@@ -50,23 +52,22 @@ impl Budget {
     }
 }
 
-pub(super) fn search(is_thorough: bool) {
-    let mut schedule = SCHEDULE.with(std::mem::take);
+pub(super) fn search(gil: Gil, is_thorough: bool) {
+    let mut schedule = SCHEDULE.with_default(gil, std::mem::take);
     let has_run = std::mem::replace(&mut schedule.calls, calls::count()) != calls::count();
     let free = if has_run { NEGLIGIBLE } else { Duration::ZERO };
     let collects_cycles = is_thorough || schedule.cycles.allows(Duration::ZERO);
     if collects_cycles {
-        traverse::check();
-        schedule.cycles = Budget::spend(|| collect::collect(true));
+        schedule.cycles = Budget::spend(|| collect::collect(gil, true));
     }
     if collects_cycles || schedule.heap.allows(free) {
         schedule.heap = Budget::spend(|| {
-            traverse::check();
-            collect::settle(Scope::Full);
-            leaks::search(true);
+            traverse::check(gil);
+            collect::settle(gil, Scope::Full);
+            leaks::search(gil, true);
         });
     } else if has_run {
-        leaks::search(false);
+        leaks::search(gil, false);
     }
-    SCHEDULE.with(|place| *place = schedule);
+    SCHEDULE.with_default(gil, |place| *place = schedule);
 }

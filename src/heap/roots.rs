@@ -81,7 +81,7 @@ impl Table {
 pub(super) struct Roots {
     strong: Table,
     weak: Table,
-    /// The local roots of each thread that is at a safepoint or parked.
+    /// The local roots of each thread that is at a collection point or parked.
     stacks: Vec<Option<Vec<Value>>>,
     pub finalizers: Finalizers,
 }

@@ -10,7 +10,7 @@ use super::space::Space;
 use super::stats::History;
 use super::{Collector, Config, Stats};
 
-/// How much a mutator borrows at a time. It polls for safepoints once for each loan.
+/// How much a mutator borrows at a time. It polls for collection points once for each loan.
 const BUFFER_BYTES: usize = 32 << 10;
 
 pub(super) struct State {

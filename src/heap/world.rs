@@ -1,4 +1,4 @@
-//! Safepoints: stopping every mutator but one.
+//! Collection points: stopping every mutator but one.
 
 use std::sync::PoisonError;
 use std::sync::atomic::Ordering::Relaxed;
@@ -81,7 +81,7 @@ impl World {
 }
 
 impl Stopped<'_> {
-    /// Runs `f` while no other thread is inside the safepoint protocol.
+    /// Runs `f` while no other thread is inside the collection point protocol.
     pub fn locked<T>(&self, f: impl FnOnce() -> T) -> T {
         let _roll = lock(&self.0.roll);
         f()

@@ -11,91 +11,65 @@
 
 use std::ffi::CStr;
 
-use super::{Host, HostRef, Res, collect, cycles, error, host, module, sys};
-use crate::object::GilCell;
+use super::builtins::module_registry;
+use super::cpython::{Host, Res, error, host, lifecycle};
+use super::reclaim::queues::{self, Flow};
+use super::reclaim::{collect, cycles};
+use crate::object::{Gil, GilOnce};
 
 /// `gc.collect`, which cannot be imported by the time it is needed.
-static HOST_COLLECT: GilCell<Option<Host>> = GilCell::new(None);
-
-/// Whether the interpreter is shutting down, so that no other thread will run again.
-pub(super) fn has_begun() -> bool {
-    // SAFETY: this only reads a flag.
-    unsafe { sys::is_finalizing() != 0 }
-}
+static HOST_COLLECT: GilOnce<Host> = GilOnce::new();
 
 /// Runs from `atexit`. What is dead already is freed now, while threads and imports still work.
-pub(crate) fn prepare() -> Res<()> {
-    collect::collect(true);
-    HOST_COLLECT.replace(Some(Host::import(c"gc", c"collect")?));
+pub(crate) fn prepare(gil: Gil) -> Res<()> {
+    collect::collect(gil, true);
+    HOST_COLLECT.get_or_try_init(gil, || Host::import(c"gc", c"collect"))?;
     set_alarm(c"builtins", modules_dropped)?;
     set_alarm(c"sys", modules_emptied)
 }
 
-fn set_alarm(module: &CStr, ring: sys::PyCapsule_Destructor) -> Res<()> {
-    // SAFETY: the capsule's pointer is never read.
-    let alarm = unsafe {
-        Host::new(sys::PyCapsule_New(std::ptr::dangling_mut(), std::ptr::null(), Some(ring)))
-    }?;
+fn set_alarm(module: &CStr, ring: fn(Gil)) -> Res<()> {
+    let alarm = lifecycle::alarm(ring)?;
     // In `sys`, names with one leading underscore go first, while `stdout` is still there.
     host!(PyObject_SetAttrString(host!(PyImport_ImportModule(module))?, c"_cagelink_exit", alarm))
         .map(drop)
 }
 
-fn collect_both() -> Res<()> {
-    let passes = cycles::passes();
-    if let Some(host_collect) = HOST_COLLECT.with(|function| function.clone()) {
+fn collect_both(gil: Gil) -> Res<()> {
+    let passes = cycles::passes(gil);
+    if let Some(host_collect) = HOST_COLLECT.get(gil) {
         host!(PyObject_CallNoArgs(host_collect))?;
     }
     // The host does nothing if a thread was stopped inside its collector.
-    if cycles::passes() == passes {
-        collect::collect(true);
+    if cycles::passes(gil) == passes {
+        collect::collect(gil, true);
     }
     Ok(())
 }
 
-unsafe extern "C" fn modules_dropped(_: *mut sys::PyObject) {
-    if has_begun() && !has_stopped() {
-        collect::quietly(collect_both);
+fn is_freeing_at_exit(gil: Gil) -> bool {
+    lifecycle::is_exiting() && queues::flow(gil) != Flow::Stopped
+}
+
+fn modules_dropped(gil: Gil) {
+    if is_freeing_at_exit(gil) {
+        queues::quietly(|| collect_both(gil));
     }
 }
 
-unsafe extern "C" fn modules_emptied(_: *mut sys::PyObject) {
-    if has_begun() && !has_stopped() {
-        collect::quietly(|| {
-            collect_both()?;
-            module::forget_all();
-            collect::collect(true);
+fn modules_emptied(gil: Gil) {
+    if is_freeing_at_exit(gil) {
+        queues::quietly(|| {
+            collect_both(gil)?;
+            module_registry::forget_all(gil);
+            collect::collect(gil, true);
             error::check()
         });
     }
 }
 
-static WANTS_HANDLER: GilCell<bool> = GilCell::new(false);
-static HAS_STOPPED: GilCell<bool> = GilCell::new(false);
-
-/// Notes a module that C is being shown.
-pub(super) fn note_module(module: HostRef) {
-    // SAFETY: the object is a module, whose definition is null or has a name.
-    let is_atexit = unsafe {
-        let def = sys::PyModule_GetDef(module.ptr()).as_ref();
-        def.is_some_and(|def| CStr::from_ptr(def.m_name) == c"atexit")
-    };
-    if is_atexit {
-        WANTS_HANDLER.set(true);
-    }
-}
-
-/// Whether any extension may have registered an exit handler.
-pub(crate) fn has_c_handlers() -> bool {
-    WANTS_HANDLER.get()
-}
-
 /// Frees what is dead now, and nothing that dies later.
-pub(crate) fn stop_freeing() {
-    collect::collect(true);
-    HAS_STOPPED.set(true);
-}
-
-pub(super) fn has_stopped() -> bool {
-    HAS_STOPPED.get()
+pub(crate) fn stop_freeing(gil: Gil) {
+    collect::collect(gil, true);
+    queues::set_flow(gil, Flow::Stopped);
 }

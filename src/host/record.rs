@@ -3,26 +3,12 @@
 use pyo3::exceptions::{PyIndexError, PyReferenceError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
-use super::inbound::pair;
-use super::{Host, HostRef, Raised, Res, from_host, safe_point, to_host};
+use super::cross::pairing::pair;
+use super::cross::{from_host, to_host};
+use super::interop::{borrow, lift, lift_object};
+use super::reclaim::safe_point;
 use crate::object::record::{self, Record as Managed};
-use crate::object::world;
-
-/// The same object, as the bridge names it.
-pub(crate) fn borrow<T>(object: &Bound<'_, T>) -> HostRef {
-    // SAFETY: the handle keeps the object alive.
-    unsafe { HostRef::new_unchecked(object.as_ptr()) }
-}
-
-/// The same result, as pyo3 names it.
-pub(crate) fn lift<T>(py: Python<'_>, result: Res<T>) -> PyResult<T> {
-    result.map_err(|Raised| PyErr::fetch(py))
-}
-
-pub(crate) fn lift_object(py: Python<'_>, result: Res<Host>) -> PyResult<Bound<'_, PyAny>> {
-    // SAFETY: the reference is handed over.
-    lift(py, result).map(|object| unsafe { Bound::from_owned_ptr(py, object.into_ptr()) })
-}
+use crate::object::{Gil, statics, world};
 
 /// A managed object with `size` fields, which all start as `None`.
 ///
@@ -57,21 +43,22 @@ impl Record {
         if finalizer.as_ref().is_some_and(|finalizer| !finalizer.is_callable()) {
             return Err(PyTypeError::new_err("a record's finalizer must be callable or None"));
         }
-        if !world::is_started() {
+        let gil = Gil::from(py);
+        if !world::is_started(gil) {
             py.import("cagelink._bridge")?.call_method0("running")?;
         }
         let handle = Bound::new(py, Self)?;
         let make = || {
             let finalizer =
                 finalizer.as_ref().map(|finalizer| from_host(borrow(finalizer))).transpose()?;
-            let mirror = record::new(size)?;
+            let mirror = record::new(gil, size)?;
             pair(*mirror, borrow(&handle))?;
             finalizer
                 .zip(Managed::of(*mirror))
                 .map_or(Ok(()), |(finalizer, record)| Ok(record.set_finalizer(finalizer)?))
         };
         lift(py, make())?;
-        safe_point();
+        safe_point(gil);
         Ok(handle)
     }
 
@@ -81,7 +68,7 @@ impl Record {
 
     fn __getitem__<'py>(this: &Bound<'py, Self>, index: isize) -> PyResult<Bound<'py, PyAny>> {
         let record = managed(this)?;
-        let item = record.get(position(record, index)?).unwrap_or(crate::object::statics::NONE);
+        let item = record.get(position(record, index)?).unwrap_or(statics::NONE);
         lift_object(this.py(), to_host(item))
     }
 
@@ -92,7 +79,7 @@ impl Record {
             this.py(),
             from_host(borrow(value)).and_then(|value| Ok(record.set(position, value)?)),
         )?;
-        safe_point();
+        safe_point(this.py().into());
         Ok(())
     }
 

@@ -1,82 +1,82 @@
 //! Starting the bridge: the heap, and the mirrors that C reaches by name.
 
-use super::inbound::{pair, type_from_host};
-use super::types::{self, Exports};
-use super::{HostRef, Res, builtins, fail, host, host_collector, sys};
+use pyo3::prelude::*;
+
+use super::calls::late_docs;
+use super::cpython::{Host, HostRef, HostType, Raised, Res, class_slots, fail, host, scalars};
+use super::cross::inbound::type_from_host;
+use super::cross::pairing::pair;
+use super::cross::{from_host, named};
+use super::interop::{borrow, lift};
+use super::reclaim::host_collector;
+use super::types::exports::Exports;
+use super::types::mirror;
 use crate::heap::Config;
-use crate::object::statics::{self, STATIC_COUNT};
 use crate::object::twins::{self, HostServices};
-use crate::object::{Obj, memory, number, world};
+use crate::object::{Gil, memory, number, observer, statics, world};
 
-/// Makes an object outlive any number of over-releases.
-pub(crate) fn pin(object: Obj) -> Obj {
-    if !is_pinned(object) {
-        object.adjust_count(STATIC_COUNT);
-    }
-    object
+pub(crate) fn start(py: Python<'_>, config: Config, exports: Exports) -> PyResult<()> {
+    let record = borrow(&py.get_type::<super::record::Record>()).as_type().ok_or(Raised);
+    lift(py, record.and_then(|record| build(config, exports, record)))?;
+    host_collector::follow(py)
 }
 
-#[inline(always)]
-pub(crate) fn is_pinned(object: Obj) -> bool {
-    object.owners() > STATIC_COUNT / 2
-}
-
-/// Starts the bridge. `record` is the host's type for `cagelink.Record`.
-pub(crate) fn start(config: Config, exports: Exports, record: HostRef) -> Res<()> {
-    // SAFETY: the definition is static.
-    let Some(hash_bytes) = (unsafe { (*sys::PyHash_GetFuncDef()).hash }) else {
+fn services() -> Res<HostServices> {
+    let Some(hash_bytes) = scalars::hash_function() else {
         return fail!(PyExc_RuntimeError, "the host has no string hash function");
     };
-    twins::install(HostServices {
+    Ok(HostServices {
         hash_bytes,
         retain: |twin| std::mem::forget(HostRef::from(twin).own()),
-        // SAFETY: the caller gives up the reference that it owned.
-        release: |twin| drop(unsafe { HostRef::from(twin).assume_owned() }),
-    });
+        release: |twin| drop(Host::from_twin(twin)),
+    })
+}
+
+/// `record` is the host's type for `cagelink.Record`.
+fn build(config: Config, exports: Exports, record: HostType) -> Res<()> {
+    let gil = record.gil();
+    twins::install(gil, services)?;
     // Memory checkers see more when each block is `malloc`'s, as `PYTHONMALLOC` tells the host.
     let wants_malloc = std::env::var("PYTHONMALLOC").is_ok_and(|name| name.starts_with("malloc"));
-    if !wants_malloc && !crate::object::observer::is_on() {
-        memory::reserve();
+    if !wants_malloc && !observer::is_on() {
+        memory::reserve(gil);
     }
-    world::start(Config { limit: None, stress: 0, ..config });
-    types::install(exports)?;
+    world::start(gil, Config { limit: None, stress: 0, ..config });
+    class_slots::find(gil)?;
+    exports.install(gil)?;
 
-    let mut all = builtins::types();
-    all.push((statics::RECORD, record.cast()));
-    types::mirror::bind_builtins(&all)?;
-    super::docs::mark_types();
-    builtins::mirror_exceptions()?;
+    let mut all = named::types();
+    all.push((statics::RECORD, record));
+    mirror::bind_builtins(&all)?;
+    late_docs::mark_types();
+    named::mirror_exceptions(from_host)?;
     mirror_singletons()?;
-    enter_small_ints()?;
-    world::with(|world| {
+    enter_small_ints(gil)?;
+    world::with(gil, |world| {
         world.mutator.set_limit(config.limit);
         world.set_stress(config.stress);
     });
-    host_collector::follow()
+    Ok(())
 }
 
 /// Each small int exists once on both sides, so the table finds its mirror though it has no link.
-fn enter_small_ints() -> Res<()> {
+fn enter_small_ints(gil: Gil) -> Res<()> {
     number::SMALL_INTS.into_iter().try_for_each(|value| {
         let twin = host!(PyLong_FromLong(value))?.leak();
-        Ok(twins::insert(twin.twin(), *number::int(value)?, false)?)
+        Ok(twins::insert(twin.twin(), *number::int(gil, value)?, false)?)
     })
 }
 
 fn mirror_singletons() -> Res<()> {
-    // SAFETY: the host's singletons live for ever, and no extension has seen ours yet.
-    unsafe {
-        for (mirror, twin) in [
-            (statics::NONE, sys::Py_None()),
-            (statics::TRUE, sys::Py_True()),
-            (statics::FALSE, sys::Py_False()),
-            (statics::NOT_IMPLEMENTED, sys::Py_NotImplemented()),
-            (statics::ELLIPSIS, sys::Py_Ellipsis()),
-        ] {
-            let twin = HostRef::new_unchecked(twin);
-            (*mirror.ptr()).ob_type = pin(type_from_host(twin.ty())?.obj()).cast();
-            pair(mirror, twin)?;
-        }
+    for (mirror, twin) in [
+        (statics::NONE, HostRef::none()),
+        (statics::TRUE, HostRef::boolean(true)),
+        (statics::FALSE, HostRef::boolean(false)),
+        (statics::NOT_IMPLEMENTED, HostRef::not_implemented()),
+        (statics::ELLIPSIS, HostRef::ellipsis()),
+    ] {
+        statics::set_singleton_type(mirror, type_from_host(twin.ty())?);
+        pair(mirror, twin)?;
     }
     Ok(())
 }

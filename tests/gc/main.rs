@@ -1,6 +1,6 @@
 //! Tests of the heap and the links. Each runs on all three collectors unless it says otherwise.
 
-// Nearly every line here uses the raw interface, on objects fetched since the last safepoint.
+// Nearly every line here uses the raw interface, on objects fetched since the last collection point.
 #![allow(clippy::undocumented_unsafe_blocks, unsafe_op_in_unsafe_fn)]
 
 mod cycles;

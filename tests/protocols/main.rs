@@ -1,4 +1,4 @@
-//! Model checks of the barrier, safepoint and termination protocols.
+//! Model checks of the barrier, collection point and termination protocols.
 //!
 //! The heap's own source is compiled here against shuttle's threads and locks, which then runs
 //! each scenario under 300 schedules, or twice `CAGELINK_SEEDS`.

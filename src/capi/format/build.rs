@@ -12,8 +12,8 @@ use crate::capi::prelude::*;
 use crate::capi::strings::{
     PyUnicode_FromOrdinal, PyUnicode_FromStringAndSize, PyUnicode_FromWideChar,
 };
-use crate::host::number::{from_i64, from_u64};
-use crate::host::stack;
+use crate::host::cross::numbers::{from_i64, from_u64};
+use crate::host::support::stack;
 use crate::object::{bytes, number, tuple};
 
 /// Built values, kept on the stack unless there are unusually many.
@@ -34,6 +34,7 @@ struct Builder<'a> {
 /// `inputs` holds what `format` documents.
 #[inline]
 pub(super) unsafe fn build_into(
+    gil: Gil,
     values: &mut Values,
     format: &CStr,
     inputs: VaList,
@@ -41,7 +42,7 @@ pub(super) unsafe fn build_into(
 ) -> Res<()> {
     let build = |inputs| {
         let mut builder = Builder { rest: format.to_bytes(), inputs, lengths };
-        builder.items(values, 0).inspect_err(|_| builder.discard_rest())
+        builder.items(gil, values, 0).inspect_err(|_| builder.discard_rest(gil))
     };
     // SAFETY: the list is live, and the builder dies before its copy.
     unsafe { inputs.with_copy(build) }
@@ -64,17 +65,17 @@ impl Builder<'_> {
         self.rest.strip_prefix(&[byte]).map(|rest| self.rest = rest).is_some()
     }
 
-    fn items(&mut self, values: &mut Values, closer: u8) -> Res<()> {
+    fn items(&mut self, gil: Gil, values: &mut Values, closer: u8) -> Res<()> {
         loop {
             let value = match self.next() {
                 code if code == closer => return Ok(()),
                 0 | b')' | b']' | b'}' => {
                     return fail!(PyExc_SystemError, "unmatched paren in format");
                 }
-                b'(' => self.group(values, b')', tuple_of)?,
-                b'[' => self.group(values, b']', lists::from_items)?,
-                b'{' => self.group(values, b'}', dict_of)?,
-                code => self.unit(code)?,
+                b'(' => self.group(gil, values, b')', tuple_of)?,
+                b'[' => self.group(gil, values, b']', lists::from_items)?,
+                b'{' => self.group(gil, values, b'}', dict_of)?,
+                code => self.unit(gil, code)?,
             };
             values.push(value);
         }
@@ -84,49 +85,50 @@ impl Builder<'_> {
     #[inline]
     fn group(
         &mut self,
+        gil: Gil,
         values: &mut Values,
         closer: u8,
-        make: impl Fn(&[Obj]) -> Res<Own>,
+        make: impl Fn(Gil, &[Obj]) -> Res<Own>,
     ) -> Res<Own> {
-        stack::check()?;
+        stack::check(gil)?;
         let start = values.len();
-        self.items(values, closer)?;
-        let container = make(borrowed(&values[start..]));
+        self.items(gil, values, closer)?;
+        let container = make(gil, borrowed(&values[start..]));
         values.truncate(start);
         container
     }
 
     /// After a failure, takes the remaining inputs, so that those given with `N` are released.
     #[cold]
-    fn discard_rest(&mut self) {
+    fn discard_rest(&mut self, gil: Gil) {
         error::shielded(|| {
             while let code @ 1.. = self.next() {
-                if !b"()[]{}".contains(&code) && self.unit(code).is_err() {
+                if !b"()[]{}".contains(&code) && self.unit(gil, code).is_err() {
                     error::clear();
                 }
             }
         });
     }
 
-    fn unit(&mut self, code: u8) -> Res<Own> {
+    fn unit(&mut self, gil: Gil, code: u8) -> Res<Own> {
         let inputs = self.inputs;
         // SAFETY: `build_into` was promised an input of the type that each unit documents.
         unsafe {
             match code {
-                b'b' | b'B' | b'h' | b'i' => from_i64(inputs.int().into()),
-                b'H' | b'I' => from_i64((inputs.int() as u32).into()),
-                b'l' | b'n' => from_i64(inputs.long()),
-                b'k' => from_u64(inputs.long() as _),
-                b'L' => from_i64(inputs.long_long()),
-                b'K' => from_u64(inputs.long_long() as _),
-                b'f' | b'd' => Ok(number::float(inputs.double())?),
+                b'b' | b'B' | b'h' | b'i' => from_i64(gil, inputs.int().into()),
+                b'H' | b'I' => from_i64(gil, (inputs.int() as u32).into()),
+                b'l' | b'n' => from_i64(gil, inputs.long()),
+                b'k' => from_u64(gil, inputs.long() as _),
+                b'L' => from_i64(gil, inputs.long_long()),
+                b'K' => from_u64(gil, inputs.long_long() as _),
+                b'f' | b'd' => Ok(number::float(gil, inputs.double())?),
                 b'D' => match inputs.pointer().cast::<Py_complex>().as_ref() {
                     Some(complex) => PyComplex_FromDoubles(complex.real, complex.imag),
                     None => null_input(),
                 },
-                b'c' => Ok(bytes::new(&[inputs.int() as u8])?),
-                b'C' => PyUnicode_FromOrdinal(inputs.int()),
-                b's' | b'z' | b'U' | b'y' | b'u' => self.string(code),
+                b'c' => Ok(bytes::new(gil, &[inputs.int() as u8])?),
+                b'C' => PyUnicode_FromOrdinal(gil, inputs.int()),
+                b's' | b'z' | b'U' | b'y' | b'u' => self.string(gil, code),
                 b'O' | b'S' | b'N' if self.eat(b'&') => {
                     let make: Option<Maker> = std::mem::transmute(inputs.pointer());
                     let input = inputs.pointer();
@@ -148,7 +150,7 @@ impl Builder<'_> {
 
     /// # Safety
     /// The next inputs are a string of the unit's kind, or null, and for a `#` unit its length.
-    unsafe fn string(&mut self, code: u8) -> Res<Own> {
+    unsafe fn string(&mut self, gil: Gil, code: u8) -> Res<Own> {
         // SAFETY: promised by the caller. A negative length means that the string is terminated.
         unsafe {
             let data = self.inputs.pointer().cast::<c_char>();
@@ -165,9 +167,9 @@ impl Builder<'_> {
                     as isize;
             }
             match code {
-                b'u' => PyUnicode_FromWideChar(data.cast(), len),
-                b'y' => PyBytes_FromStringAndSize(data, len),
-                _ => PyUnicode_FromStringAndSize(data, len),
+                b'u' => PyUnicode_FromWideChar(gil, data.cast(), len),
+                b'y' => PyBytes_FromStringAndSize(gil, data, len),
+                _ => PyUnicode_FromStringAndSize(gil, data, len),
             }
         }
     }
@@ -184,13 +186,13 @@ pub(super) fn borrowed(values: &[Own]) -> &[Obj] {
 }
 
 #[inline]
-pub(super) fn tuple_of(items: &[Obj]) -> Res<Own> {
-    Ok(tuple::new(items.iter().copied())?)
+pub(super) fn tuple_of(gil: Gil, items: &[Obj]) -> Res<Own> {
+    Ok(tuple::new(gil, items.iter().copied())?)
 }
 
-fn dict_of(items: &[Obj]) -> Res<Own> {
+fn dict_of(gil: Gil, items: &[Obj]) -> Res<Own> {
     let (pairs, []) = items.as_chunks() else { return fail!(PyExc_SystemError, "Bad dict format") };
-    let dict = PyDict_New()?;
+    let dict = PyDict_New(gil)?;
     for [key, value] in pairs {
         PyDict_SetItem(*dict, *key, *value)?;
     }
@@ -200,39 +202,38 @@ fn dict_of(items: &[Obj]) -> Res<Own> {
 /// # Safety
 /// As for [`build_into`].
 #[inline]
-unsafe fn build(format: &CStr, inputs: VaList, lengths: Lengths) -> Res<Own> {
+unsafe fn build(gil: Gil, format: &CStr, inputs: VaList, lengths: Lengths) -> Res<Own> {
     let mut values = Values::new();
     // SAFETY: promised by the caller.
-    unsafe { build_into(&mut values, format, inputs, lengths)? };
+    unsafe { build_into(gil, &mut values, format, inputs, lengths)? };
     match values.len() {
         0 | 1 => Ok(values.pop().unwrap_or_else(|| statics::NONE.own())),
-        _ => tuple_of(borrowed(&values)),
+        _ => tuple_of(gil, borrowed(&values)),
     }
 }
 
 #[export]
-unsafe fn Py_VaBuildValue(format: &CStr, inputs: VaList) -> Res<Own> {
+unsafe fn Py_VaBuildValue(gil: Gil, format: &CStr, inputs: VaList) -> Res<Own> {
     // SAFETY: C passes what the format documents.
-    unsafe { build(format, inputs, Lengths::Refused) }
+    unsafe { build(gil, format, inputs, Lengths::Refused) }
 }
 
 #[export]
-unsafe fn _Py_VaBuildValue_SizeT(format: &CStr, inputs: VaList) -> Res<Own> {
+unsafe fn _Py_VaBuildValue_SizeT(gil: Gil, format: &CStr, inputs: VaList) -> Res<Own> {
     // SAFETY: C passes what the format documents.
-    unsafe { build(format, inputs, Lengths::Allowed) }
+    unsafe { build(gil, format, inputs, Lengths::Allowed) }
 }
 
 #[export]
-unsafe fn _PyTuple_VaPack(size: isize, items: VaList) -> Res<Own> {
+unsafe fn _PyTuple_VaPack(gil: Gil, size: isize, items: VaList) -> Res<Own> {
     let Ok(size) = usize::try_from(size) else { return error::bad_call("PyTuple_Pack") };
-    let (object, tuple) = tuple::unfilled(size)?;
+    let (object, tuple) = tuple::unfilled(gil, size)?;
     for index in 0..size {
         // SAFETY: C passes `size` objects.
         let Some(item) = (unsafe { Obj::new(items.pointer()) }) else {
             return null_object("NULL object passed to PyTuple_Pack");
         };
-        // The slot was empty.
-        std::mem::forget(tuple.replace(index, Some(observer::used(item).own())));
+        tuple.fill(index, Some(observer::used(item).own()));
     }
     Ok(object)
 }

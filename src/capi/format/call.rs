@@ -8,7 +8,7 @@ use crate::abi::VaList;
 use crate::capi::calls::{PyCallable_Check, PyObject_CallObject};
 use crate::capi::objects::PyObject_GetAttrString;
 use crate::capi::prelude::*;
-use crate::host::call;
+use crate::host::calls::call;
 use crate::object::tuple::Tuple;
 
 #[inline]
@@ -24,6 +24,7 @@ fn sole_tuple(values: &[Own]) -> Option<Tuple> {
 
 #[export]
 unsafe fn _PyObject_VaCallFunction(
+    gil: Gil,
     callable: Option<Obj>,
     format: Option<&CStr>,
     clean: c_int,
@@ -32,7 +33,9 @@ unsafe fn _PyObject_VaCallFunction(
     let callable = present(callable)?;
     let mut values = Values::new();
     // SAFETY: C passes what the format documents.
-    unsafe { build_into(&mut values, format.unwrap_or_default(), inputs, Lengths::of(clean))? };
+    unsafe {
+        build_into(gil, &mut values, format.unwrap_or_default(), inputs, Lengths::of(clean))?
+    };
     match sole_tuple(&values) {
         Some(args) => PyObject_CallObject(callable, Some(args.obj())),
         None => call::vector(callable, borrowed(&values), None),
@@ -41,6 +44,7 @@ unsafe fn _PyObject_VaCallFunction(
 
 #[export]
 unsafe fn _PyObject_VaCallMethod(
+    gil: Gil,
     object: Option<Obj>,
     name: Option<&CStr>,
     format: Option<&CStr>,
@@ -56,7 +60,7 @@ unsafe fn _PyObject_VaCallMethod(
         );
     }
     // SAFETY: C passes what the format documents.
-    unsafe { _PyObject_VaCallFunction(Some(*method), format, clean, inputs) }
+    unsafe { _PyObject_VaCallFunction(gil, Some(*method), format, clean, inputs) }
 }
 
 /// # Safety
@@ -90,11 +94,11 @@ unsafe fn _PyObject_VaCallMethodObjArgs(
 }
 
 #[export]
-unsafe fn _PySys_VaAudit(event: &CStr, format: Option<&CStr>, inputs: VaList) -> Res<()> {
+unsafe fn _PySys_VaAudit(gil: Gil, event: &CStr, format: Option<&CStr>, inputs: VaList) -> Res<()> {
     let mut values = Values::new();
     // SAFETY: C passes what the format documents.
-    unsafe { build_into(&mut values, format.unwrap_or_default(), inputs, Lengths::Allowed)? };
+    unsafe { build_into(gil, &mut values, format.unwrap_or_default(), inputs, Lengths::Allowed)? };
     let args = sole_tuple(&values)
-        .map_or_else(|| tuple_of(borrowed(&values)), |args| Ok(args.obj().own()))?;
+        .map_or_else(|| tuple_of(gil, borrowed(&values)), |args| Ok(args.obj().own()))?;
     host!(PySys_Audit(event, c"O", to_host(*args)?)).map(drop)
 }

@@ -14,11 +14,12 @@ unsafe extern "C" {
 
 #[export]
 unsafe fn PyErr_FormatV(class: Obj, format: &CStr, inputs: VaList) -> Res<Own> {
+    let gil = class.gil();
     // `%R` and its like run Python code, which must not start with an exception set.
     let class = class.own();
     error::clear();
     // SAFETY: C passes what the format documents.
-    let message = unsafe { PyUnicode_FromFormatV(format, inputs)? };
+    let message = unsafe { PyUnicode_FromFormatV(gil, format, inputs)? };
     host!(PyErr_SetObject(&class, &message))?;
     Err(Raised)
 }
@@ -31,37 +32,40 @@ unsafe fn _PyErr_FormatFromCauseV(class: Obj, format: &CStr, inputs: VaList) -> 
 
 #[export]
 unsafe fn _PyErr_WarnFormatV(
+    gil: Gil,
     category: Option<Obj>,
     level: isize,
     format: &CStr,
     inputs: VaList,
 ) -> Res<()> {
     // SAFETY: C passes what the format documents.
-    let message = unsafe { PyUnicode_FromFormatV(format, inputs)? };
+    let message = unsafe { PyUnicode_FromFormatV(gil, format, inputs)? };
     host!(PyErr_WarnFormat(category, level, c"%U", &message)).map(drop)
 }
 
 #[export]
 unsafe fn _PyErr_ResourceWarningV(
+    gil: Gil,
     source: Option<Obj>,
     level: isize,
     format: &CStr,
     inputs: VaList,
 ) -> Res<()> {
     // SAFETY: C passes what the format documents.
-    let message = unsafe { PyUnicode_FromFormatV(format, inputs)? };
+    let message = unsafe { PyUnicode_FromFormatV(gil, format, inputs)? };
     host!(PyErr_ResourceWarning(source, level, c"%U", &message)).map(drop)
 }
 
 #[export]
 unsafe fn _PyUnicodeWriter_FormatV(
+    gil: Gil,
     writer: &mut PyUnicodeWriter,
     format: &CStr,
     inputs: VaList,
 ) -> Res<()> {
     // SAFETY: C passes what the format documents.
-    let text = unsafe { PyUnicode_FromFormatV(format, inputs)? };
-    PyUnicodeWriter_WriteStr(writer, Some(*text))
+    let text = unsafe { PyUnicode_FromFormatV(gil, format, inputs)? };
+    PyUnicodeWriter_WriteStr(gil, writer, Some(*text))
 }
 
 /// Needs no GIL.
@@ -92,7 +96,7 @@ fn write_to(descriptor: c_int, message: Obj) {
         host!(PyFile_WriteObject(message, &stream, crate::abi::Py_PRINT_RAW))
     };
     if through_sys().is_err()
-        && let Some(Ok(Some(bytes))) = Text::of(message).map(Text::utf8)
+        && let Some(Ok(Some(bytes))) = Text::view(&message).map(Text::utf8)
     {
         _ = match is_stdout {
             true => std::io::stdout().write_all(bytes).and_then(|()| std::io::stdout().flush()),
@@ -103,17 +107,17 @@ fn write_to(descriptor: c_int, message: Obj) {
 
 /// Leaves the exception that is set as it is, whatever happens.
 #[export]
-unsafe fn _PySys_FormatV(descriptor: c_int, format: &CStr, inputs: VaList) {
+unsafe fn _PySys_FormatV(gil: Gil, descriptor: c_int, format: &CStr, inputs: VaList) {
     error::shielded(|| {
         // SAFETY: C passes what the format documents.
-        let message = unsafe { PyUnicode_FromFormatV(format, inputs) };
+        let message = unsafe { PyUnicode_FromFormatV(gil, format, inputs) };
         _ = message.map(|text| write_to(descriptor, *text));
     });
 }
 
 /// As above, but with C's own printf, and cut to the documented 1000 bytes.
 #[export]
-unsafe fn _PySys_WriteV(descriptor: c_int, format: &CStr, inputs: VaList) {
+unsafe fn _PySys_WriteV(gil: Gil, descriptor: c_int, format: &CStr, inputs: VaList) {
     let mut buffer = [0u8; 1001];
     // SAFETY: the size is the buffer's, and C passes what the format documents.
     let len = unsafe {
@@ -123,5 +127,5 @@ unsafe fn _PySys_WriteV(descriptor: c_int, format: &CStr, inputs: VaList) {
     if len as usize >= buffer.len() {
         message += "... truncated";
     }
-    error::shielded(|| _ = text::from_str(&message).map(|text| write_to(descriptor, *text)));
+    error::shielded(|| _ = text::from_str(gil, &message).map(|text| write_to(descriptor, *text)));
 }

@@ -8,7 +8,8 @@ use smallvec::SmallVec;
 use crate::abi::VaList;
 use crate::capi::objects::{PyObject_ASCII, PyObject_Repr, PyObject_Str};
 use crate::capi::prelude::*;
-use crate::object::text::{self, Chars, MAX_CHAR, Text};
+use crate::object::Chars;
+use crate::object::text::{self, MAX_CHAR, Text};
 use crate::object::{OutOfMemory, bytes};
 
 /// One `%` conversion.
@@ -185,19 +186,19 @@ impl TextBuilder {
         self.pad(start, start, spec.width, b' ').and(Ok(true))
     }
 
-    pub(super) fn finish(&self) -> Res<Own> {
-        Ok(text::new(Chars::Ucs4(&self.0))?)
+    pub(super) fn finish(&self, gil: Gil) -> Res<Own> {
+        Ok(text::new(gil, Chars::Ucs4(&self.0))?)
     }
 
     /// Raises an exception with this text as its message.
     pub(super) fn raise<T>(&self, class: HostRef) -> Res<T> {
-        host!(PyErr_SetObject(class, &self.finish()?))?;
+        host!(PyErr_SetObject(class, &self.finish(class.gil())?))?;
         Err(Raised)
     }
 }
 
 #[export]
-unsafe fn PyUnicode_FromFormatV(format: &CStr, inputs: VaList) -> Res<Own> {
+unsafe fn PyUnicode_FromFormatV(gil: Gil, format: &CStr, inputs: VaList) -> Res<Own> {
     let mut out = TextBuilder::default();
     let mut rest = format.to_bytes();
     let write_all = |inputs| {
@@ -223,12 +224,12 @@ unsafe fn PyUnicode_FromFormatV(format: &CStr, inputs: VaList) -> Res<Own> {
     };
     // SAFETY: the list is live.
     unsafe { inputs.with_copy(write_all)? };
-    out.finish()
+    out.finish(gil)
 }
 
 /// Widths are read and ignored, and a precision applies only to `%s`.
 #[export]
-unsafe fn PyBytes_FromFormatV(format: &CStr, inputs: VaList) -> Res<Own> {
+unsafe fn PyBytes_FromFormatV(gil: Gil, format: &CStr, inputs: VaList) -> Res<Own> {
     let mut out = SmallVec::<[u8; 256]>::new();
     let mut rest = format.to_bytes();
     let write_all = |inputs: VaList| {
@@ -262,7 +263,7 @@ unsafe fn PyBytes_FromFormatV(format: &CStr, inputs: VaList) -> Res<Own> {
     };
     // SAFETY: the list is live.
     unsafe { inputs.with_copy(write_all)? };
-    Ok(bytes::new(&out)?)
+    Ok(bytes::new(gil, &out)?)
 }
 
 fn single_byte(value: i32) -> Res<u8> {

@@ -10,7 +10,7 @@ use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 use hashbrown::HashMap;
 
 use crate::abi::PyObject;
-use crate::check::libraries;
+use crate::check::place::libraries;
 use crate::object::statics::{BYTES, FLOAT, INT, STR, TUPLE};
 use crate::object::{ByAddress, Obj};
 
@@ -94,7 +94,7 @@ pub(crate) fn resize(
 pub(crate) fn holds(object: Obj) -> bool {
     let address = object.ptr() as usize;
     table().get(&address).is_some_and(|block| block.0 >= size_of::<PyObject>())
-        || libraries::is_static(address)
+        || libraries::is_static(object.gil(), address)
 }
 
 /// The pointers that were found to an object.

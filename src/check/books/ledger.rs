@@ -3,17 +3,16 @@
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
-use crate::check::State;
-use crate::check::calls::{Brief, CallId};
-use crate::check::sites::{Place, Site};
-use crate::object::{ByAddress, Obj};
+use crate::check::place::calls::{Brief, CallId};
+use crate::check::place::sites::{Place, Site};
+use crate::object::{ByAddress, Gil, GilCell, Guarded, Obj};
 
 /// An object keeps this many takes apart. Beyond that, the oldest are merged.
 const MOST_TAKES: usize = 16;
 const MOST_RECENT: usize = 256;
 
 /// References that were taken at one site in one call, and that the call did not give up again.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Guarded)]
 pub(crate) struct Take {
     pub(crate) site: Option<Site>,
     pub(crate) call: CallId,
@@ -30,21 +29,22 @@ impl Take {
         self.site.map(Site::place)
     }
 
-    pub(crate) fn reputation(&self) -> Reputation {
-        let known = |place| LEDGER.with(|ledger| ledger.reputations.get(&place).copied());
+    pub(crate) fn reputation(&self, gil: Gil) -> Reputation {
+        let known =
+            |place| LEDGER.with_default(gil, |ledger| ledger.reputations.get(&place).copied());
         self.place().and_then(known).unwrap_or(Reputation::Unknown)
     }
 }
 
 /// An item that a container lent to C.
-#[derive(Clone, Copy)]
-pub(crate) struct Loan {
+#[derive(Clone, Copy, Guarded)]
+pub(crate) struct Borrow {
     pub(crate) container: Obj,
     pub(crate) site: Option<Site>,
     pub(crate) call: CallId,
 }
 
-#[derive(Default, Clone)]
+#[derive(Default, Clone, Guarded)]
 pub(crate) struct Account {
     /// Takes less releases.
     pub(crate) balance: isize,
@@ -60,7 +60,7 @@ pub(crate) struct Account {
     pub(crate) uncounted_pointers: isize,
     /// How far the balance outnumbered them when a call that took the object was last examined.
     pub(crate) unstored: isize,
-    pub(crate) loan: Option<Loan>,
+    pub(crate) borrowed: Option<Borrow>,
     /// Buffers that C has not released, and where it got the last.
     pub(crate) buffers: isize,
     pub(crate) buffer_taken: Option<Site>,
@@ -77,7 +77,7 @@ pub(crate) enum Reputation {
     Stored,
 }
 
-#[derive(Default)]
+#[derive(Default, Guarded)]
 pub(crate) struct Ledger {
     pub(crate) accounts: HashMap<Obj, Account, ByAddress>,
     /// What became of references that outlived the call which took them, by the place that did.
@@ -90,14 +90,14 @@ pub(crate) struct Ledger {
     pub(crate) recent: Vec<(CallId, Obj)>,
 }
 
-pub(crate) static LEDGER: State<Ledger> = State::new();
+pub(crate) static LEDGER: GilCell<Option<Ledger>> = GilCell::new(None);
 
 pub(crate) fn edit<R>(object: Obj, change: impl FnOnce(&mut Account) -> R) -> R {
-    LEDGER.with(|ledger| change(ledger.accounts.entry(object).or_default()))
+    LEDGER.with_default(object.gil(), |ledger| change(ledger.accounts.entry(object).or_default()))
 }
 
 pub(crate) fn read<R>(object: Obj, look: impl FnOnce(&Account) -> R) -> Option<R> {
-    LEDGER.with(|ledger| ledger.accounts.get(&object).map(look))
+    LEDGER.with_default(object.gil(), |ledger| ledger.accounts.get(&object).map(look))
 }
 
 pub(crate) fn balance(object: Obj) -> isize {
@@ -106,7 +106,7 @@ pub(crate) fn balance(object: Obj) -> isize {
 
 pub(crate) fn take(object: Obj, call: Brief) {
     let site = call.site;
-    LEDGER.with(|Ledger { accounts, recent, has_news, .. }| {
+    LEDGER.with_default(object.gil(), |Ledger { accounts, recent, has_news, .. }| {
         *has_news = true;
         if recent.len() < MOST_RECENT && call.is_call && !call.is_import {
             recent.push((call.id, object));
@@ -154,36 +154,40 @@ pub(crate) enum Source {
 }
 
 pub(crate) fn release(object: Obj, site: Option<Site>, call: CallId) -> Source {
-    LEDGER.with(|Ledger { accounts, reputations, accused, recent, .. }| {
-        recent.pop_if(|last| *last == (call, object));
-        let Some(account) = accounts.get_mut(&object).filter(|account| account.balance > 0) else {
-            return Source::Nobody;
-        };
-        account.balance -= 1;
-        account.last_released = site;
-        let takes = &mut account.takes;
-        // Of the call's own takes it cancels the last, sparing any that is known to leak.
-        let is_accused = |take: &Take| {
-            !accused.is_empty() && take.place().is_some_and(|place| accused.contains(&place))
-        };
-        let own = (takes.iter().rposition(|take| take.call == call && !is_accused(take)))
-            .or_else(|| takes.iter().rposition(|take| take.call == call));
-        if let Some(index) = own {
-            takes[index].count -= 1;
-            if takes[index].count == 0 {
-                takes.remove(index);
+    LEDGER.with_default(
+        object.gil(),
+        |Ledger { accounts, reputations, accused, recent, .. }| {
+            recent.pop_if(|last| *last == (call, object));
+            let Some(account) = accounts.get_mut(&object).filter(|account| account.balance > 0)
+            else {
+                return Source::Nobody;
+            };
+            account.balance -= 1;
+            account.last_released = site;
+            let takes = &mut account.takes;
+            // Of the call's own takes it cancels the last, sparing any that is known to leak.
+            let is_accused = |take: &Take| {
+                !accused.is_empty() && take.place().is_some_and(|place| accused.contains(&place))
+            };
+            let own = (takes.iter().rposition(|take| take.call == call && !is_accused(take)))
+                .or_else(|| takes.iter().rposition(|take| take.call == call));
+            if let Some(index) = own {
+                takes[index].count -= 1;
+                if takes[index].count == 0 {
+                    takes.remove(index);
+                }
             }
-        }
-        if account.balance == 0 && !takes.is_empty() {
-            let places = takes.drain(..).filter_map(|take| take.site).map(Site::place);
-            reputations.extend(places.map(|place| (place, Reputation::Stored)));
-        }
-        if own.is_some() { Source::ThisCall } else { Source::EarlierCall }
-    })
+            if account.balance == 0 && !takes.is_empty() {
+                let places = takes.drain(..).filter_map(|take| take.site).map(Site::place);
+                reputations.extend(places.map(|place| (place, Reputation::Stored)));
+            }
+            if own.is_some() { Source::ThisCall } else { Source::EarlierCall }
+        },
+    )
 }
 
 pub(crate) fn buffer(exporter: Obj, site: Option<Site>, is_held: bool) {
-    LEDGER.with(|ledger| ledger.has_news = true);
+    LEDGER.with_default(exporter.gil(), |ledger| ledger.has_news = true);
     edit(exporter, |account| {
         if is_held {
             account.buffers += 1;
@@ -196,5 +200,5 @@ pub(crate) fn buffer(exporter: Obj, site: Option<Site>, is_held: bool) {
 
 /// Ends the account of an object that is being freed.
 pub(crate) fn close(object: Obj) -> Option<Account> {
-    LEDGER.with(|ledger| ledger.accounts.remove(&object))
+    LEDGER.with_default(object.gil(), |ledger| ledger.accounts.remove(&object))
 }

@@ -4,7 +4,7 @@ use std::ffi::{c_int, c_void};
 use std::mem::transmute;
 use std::sync::OnceLock;
 
-use crate::check::blocks::{self, Source};
+use crate::check::books::blocks::{self, Source};
 
 type Block = *mut c_void;
 /// Covers every wrapped function, since one that takes fewer arguments ignores the rest.

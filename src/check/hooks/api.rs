@@ -7,20 +7,22 @@ use std::sync::OnceLock;
 use hashbrown::HashMap;
 
 use crate::capi::observed::{self, Export, Invocation, Role};
-use crate::check::failing::{self, Failure};
-use crate::check::faults::{self, Kind};
-use crate::check::sites::Place;
-use crate::check::{calls, events, gaps, ledger, libraries, uses};
-use crate::host::thunk::Unused;
-use crate::host::{error, gil};
-use crate::object::Obj;
+use crate::check::books::ledger;
+use crate::check::place::sites::Place;
+use crate::check::place::{calls, libraries};
+use crate::check::rules::failing::{self, Failure};
+use crate::check::rules::{references, thread_state, unfilled, uses};
+use crate::host::cpython::locking;
+use crate::host::support::thunk::Unused;
+use crate::host::{Raised, error};
+use crate::object::{Gil, Obj, statics};
 
 /// What a function's name and type say about it.
 #[derive(Clone, Copy)]
 struct Traits {
     /// The name that C knows it by.
     action: &'static str,
-    gil: Gil,
+    gil: Locking,
     failure: Option<Failure>,
     /// Whether it is given objects that are dead, or about to be.
     buries: bool,
@@ -34,7 +36,7 @@ struct Traits {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Gil {
+enum Locking {
     /// It involves no object, so there is nothing to check.
     Unneeded,
     /// On CPython it only reads a field or allocates, and code calls it without the GIL.
@@ -123,11 +125,11 @@ impl Traits {
             || name.ends_with("_CheckExact")
             || starts(&["PyType_IsSubtype", "PyType_GetFlags", "Py_Is", "PySequence_Fast_"]);
         let gil = if is_macro || starts(&["PyMem_", "PyThread_tss_set", "Py_AddPendingCall"]) {
-            Gil::Optional
+            Locking::Optional
         } else if has_objects || !starts(GIL_FREE) || starts(NOT_GIL_FREE) {
-            Gil::Needed
+            Locking::Needed
         } else {
-            Gil::Unneeded
+            Locking::Unneeded
         };
         Self {
             action: variadic_name(name),
@@ -165,17 +167,6 @@ fn variadic_name(name: &'static str) -> &'static str {
     String::leak(variadic)
 }
 
-/// Runs `action` with the GIL, and reports that C did not hold it.
-pub(crate) fn with_gil(place: Place, object: Option<Obj>, action: impl FnOnce()) {
-    if gil::is_held() {
-        return action();
-    }
-    gil::with(|| {
-        faults::report(Kind::NoGil, object, &[("called", calls::site(place))], 1);
-        action();
-    });
-}
-
 /// A bit for each argument that has the role, counting only those that are passed in words.
 fn words(export: &Export, role: Role) -> u32 {
     let in_words = export.arguments.iter().filter(|role| **role != Role::Float).enumerate();
@@ -208,7 +199,7 @@ fn wrap(call: &mut Invocation) {
     if libraries::is_ours(call.caller) {
         call.caller = VARIADIC_CALLER.take();
     }
-    if traits.gil == Gil::Unneeded || traits.gil == Gil::Optional && !gil::is_held() {
+    if traits.gil == Locking::Unneeded || traits.gil == Locking::Optional && !locking::is_held() {
         return (call.run)(&call.words);
     }
     // After a tail call, or one by the bridge itself, only the function around it is known.
@@ -220,20 +211,21 @@ fn wrap(call: &mut Invocation) {
             calls::with(|now| now.inside.unwrap_or(Place { action: traits.action, ..now.function }))
         }
     };
-    with_gil(place, first_object(call, traits), || {
-        calls::within(place, || run(call, traits, place));
+    let first = first_object(call, traits);
+    thread_state::with_gil(place, first, |gil| {
+        calls::within(place, || run(gil, call, traits, place, first));
         let is_raised = error::occurred().is_some();
         calls::with(|now| now.raised = now.raised.or(Some(place)).filter(|_| is_raised));
     });
 }
 
-fn run(call: &mut Invocation, traits: &Traits, place: Place) {
+fn run(gil: Gil, call: &mut Invocation, traits: &Traits, place: Place, first: Option<Obj>) {
     if let Some(failure) = traits.failure
         && failure != Failure::NewObject
-        && failing::is_due(place)
+        && failing::is_due(gil, place)
     {
         if failure != Failure::Memory {
-            let _ = error::Raised::from(crate::object::OutOfMemory);
+            let _ = Raised::from(crate::object::OutOfMemory);
         }
         if failure == Failure::Status {
             // SAFETY: such a function returns an `int`.
@@ -241,22 +233,21 @@ fn run(call: &mut Invocation, traits: &Traits, place: Place) {
         }
         return;
     }
-    check_arguments(call, traits, place);
-    let container = first_object(call, traits);
+    let container = check_arguments(gil, call, traits, place, first);
     // This is the only release that is seen of a library which changes counts itself.
     if let Some(dead) = container.filter(|_| traits.is_dealloc) {
-        let site = calls::site(place);
+        let site = calls::site(gil, place);
         ledger::edit(dead, |account| account.last_released = site);
     }
     (call.run)(&call.words);
     // SAFETY: such a function's second argument is an index.
-    let is_gap = |list| gaps::filled(list, unsafe { call.words[1].assume_init() });
-    // The macro leaves the old item to C, but C knows of none in a gap.
+    let is_empty = |list| unfilled::filled(list, unsafe { call.words[1].assume_init() });
+    // The macro leaves the old item to C, but C knows of none in an empty slot.
     if traits.sets_list_item
-        && container.is_some_and(is_gap)
+        && container.is_some_and(is_empty)
         && call.export.name == "PyList_SET_ITEM"
     {
-        ledger::release(crate::object::statics::NONE, None, calls::with(|now| now.id));
+        ledger::release(statics::NONE, None, calls::with(|now| now.id));
     }
     if call.export.result == Role::Plain {
         return;
@@ -268,21 +259,28 @@ fn run(call: &mut Invocation, traits: &Traits, place: Place) {
         uses::lend(object, container, place);
     } else if traits.failure == Some(Failure::NewObject)
         && failing::is_new(object)
-        && failing::is_due(place)
+        && failing::is_due(gil, place)
     {
         // SAFETY: the function gave a new reference, which C does not get.
         drop(unsafe { result.replace(None).map(|object| object.assume_owned()) });
-        let _ = error::Raised::from(crate::object::OutOfMemory);
+        let _ = Raised::from(crate::object::OutOfMemory);
     } else if container == Some(object) {
-        events::take(object, place);
+        references::take(object, place);
     } else {
-        events::record(object, place);
+        references::record(object, place);
     }
 }
 
-fn check_arguments(call: &mut Invocation, traits: &Traits, place: Place) {
+/// Returns the `first` object among them, or what stands in for it from now on.
+fn check_arguments(
+    gil: Gil,
+    call: &mut Invocation,
+    traits: &Traits,
+    place: Place,
+    mut first: Option<Obj>,
+) -> Option<Obj> {
     if traits.buries {
-        return;
+        return first;
     }
     let entrusted = if traits.keeps_pointers { words(call.export, Role::Plain) } else { 0 };
     for index in positions(traits.borrowed | traits.stolen | entrusted) {
@@ -291,11 +289,14 @@ fn check_arguments(call: &mut Invocation, traits: &Traits, place: Place) {
         let usable = if traits.borrowed >> index & 1 != 0 {
             uses::check(object, place)
         } else if traits.stolen >> index & 1 != 0 {
-            events::hand_over(object, place)
+            references::hand_over(object, place)
         } else {
-            ledger::LEDGER.with(|all| all.accounts.get_mut(&object).map(|a| a.entrusted += 1));
+            ledger::LEDGER
+                .with_default(gil, |all| all.accounts.get_mut(&object).map(|a| a.entrusted += 1));
             object
         };
         call.words[index] = Unused::new(usable.ptr() as usize);
+        first = if first == Some(object) { Some(usable) } else { first };
     }
+    first
 }

@@ -1,12 +1,13 @@
 //! The calls into C that are under way on each thread.
 
 use std::cell::RefCell;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Weak};
 
-use crate::check::State;
-use crate::check::sites::{self, Place, PythonLine, Site};
+use super::sites::{self, Place, PythonLine, Site};
 use crate::host::error;
+use crate::object::{Gil, GilCell, Guarded};
 
 pub(crate) type CallId = u64;
 
@@ -39,8 +40,8 @@ pub(crate) struct Brief {
 }
 
 impl Call {
-    fn site(&self, place: Place) -> Option<Site> {
-        (place.address != 0 || self.python != 0).then(|| Site::new(place, self.python))
+    fn site(&self, gil: Gil, place: Place) -> Option<Site> {
+        (place.address != 0 || self.python != 0).then(|| Site::new(gil, place, self.python))
     }
 
     /// Whether a reference that the bridge gets now is the function's result.
@@ -61,13 +62,13 @@ struct Thread {
     life: Option<Arc<()>>,
 }
 
-#[derive(Default)]
+#[derive(Default, Guarded)]
 struct Running {
     calls: Vec<CallId>,
     threads: Vec<(CallId, Weak<()>)>,
 }
 
-static RUNNING: State<Running> = State::new();
+static RUNNING: GilCell<Option<Running>> = GilCell::new(None);
 
 thread_local!(static THREAD: RefCell<Thread> = RefCell::new(Thread {
     outside: Call { id: next_id(), ..Call::default() },
@@ -106,39 +107,39 @@ pub(crate) fn place() -> Place {
 }
 
 /// The site of a place in the current call.
-pub(crate) fn site(place: Place) -> Option<Site> {
-    with(|call| call.site(place))
+pub(crate) fn site(gil: Gil, place: Place) -> Option<Site> {
+    with(|call| call.site(gil, place))
 }
 
 /// The current call, and the site of a place in it.
 #[inline]
-pub(crate) fn brief(place: Place) -> Brief {
+pub(crate) fn brief(gil: Gil, place: Place) -> Brief {
     with(|call| Brief {
         id: call.id,
-        site: call.site(place),
+        site: call.site(gil, place),
         is_call: call.function.address != 0,
         is_import: call.is_import,
         is_returning: call.is_returning(),
     })
 }
 
-pub(crate) fn enter(function: usize, is_import: bool) {
+pub(crate) fn enter(gil: Gil, function: usize, is_import: bool) {
     let call = Call {
         id: next_id(),
         function: Place::of_function(function),
         is_import,
         began_with_exception: error::occurred().is_some(),
-        python: sites::python_line(),
+        python: sites::python_line(gil),
         ..Call::default()
     };
     if THREAD.try_with(|thread| thread.borrow_mut().calls.push(call)).is_ok() {
-        RUNNING.with(|running| running.calls.push(call.id));
+        RUNNING.with_default(gil, |running| running.calls.push(call.id));
     }
 }
 
-pub(crate) fn leave() {
+pub(crate) fn leave(gil: Gil) {
     let Ok(Some(call)) = THREAD.try_with(|thread| thread.borrow_mut().calls.pop()) else { return };
-    RUNNING.with(|running| {
+    RUNNING.with_default(gil, |running| {
         running.calls.iter().rposition(|id| *id == call.id).map(|at| running.calls.remove(at))
     });
 }
@@ -156,21 +157,23 @@ pub(crate) fn within<R>(place: Place, action: impl FnOnce() -> R) -> R {
 }
 
 /// Notes that this thread may keep references on its stack for as long as it lives.
-pub(crate) fn note_thread() {
+pub(crate) fn note_thread(gil: Gil) {
     let _ = THREAD.try_with(|thread| {
         let Thread { outside, life, .. } = &mut *thread.borrow_mut();
         life.get_or_insert_with(|| {
             let life = Arc::new(());
-            RUNNING.with(|running| running.threads.push((outside.id, Arc::downgrade(&life))));
+            RUNNING.with_default(gil, |running| {
+                running.threads.push((outside.id, Arc::downgrade(&life)))
+            });
             life
         });
     });
 }
 
 /// The calls that may hold references in their local variables.
-pub(crate) fn running() -> Vec<CallId> {
+pub(crate) fn running(gil: Gil) -> Vec<CallId> {
     let own = THREAD.try_with(|thread| thread.borrow().outside.id).ok();
-    RUNNING.with(|running| {
+    RUNNING.with_default(gil, |running| {
         running.threads.retain(|(_, life)| life.strong_count() > 0);
         let others = running.threads.iter().map(|(id, _)| *id).filter(|id| Some(*id) != own);
         others.chain(running.calls.iter().copied()).collect()

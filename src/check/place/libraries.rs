@@ -1,14 +1,13 @@
-//! The libraries that came in through the bridge: their code, their variables, and their imports.
+//! The libraries that came in through the bridge: their code and their variables.
 
 use std::ffi::{c_int, c_void};
 use std::ops::Range;
 use std::path::PathBuf;
 
-use crate::check::{State, allocators, api};
 use crate::loader::linker::Loaded;
-use crate::loader::{self, Watcher};
-use crate::object::GilCell;
+use crate::object::{Gil, GilCell, Guarded};
 
+#[derive(Guarded)]
 struct Library {
     loaded: Loaded,
     span: Range<usize>,
@@ -16,32 +15,27 @@ struct Library {
     is_silent: bool,
 }
 
-static LIBRARIES: State<Vec<Library>> = State::new();
-static ANY_IS_SILENT: GilCell<bool> = GilCell::new(false);
-static OURSELVES: std::sync::OnceLock<Range<usize>> = std::sync::OnceLock::new();
-
-pub(crate) fn start() {
-    OURSELVES.get_or_init(|| span(Loaded::ourselves()));
-    loader::WATCHER.get_or_init(|| Watcher { opened, redirect });
+#[derive(Guarded)]
+struct Libraries {
+    all: Vec<Library>,
+    any_is_silent: bool,
 }
 
-fn opened(loaded: Loaded, imports: &[&str]) {
-    let is_silent = !imports.contains(&"_PyPy_Checker")
-        && imports.iter().any(|name| api::observed_entry(name).is_some());
-    ANY_IS_SILENT.set(any_is_silent() || is_silent);
-    LIBRARIES.with(|all| all.push(Library { loaded, span: span(loaded), is_silent }));
+static LIBRARIES: GilCell<Libraries> =
+    GilCell::new(Libraries { all: Vec::new(), any_is_silent: false });
+static OURSELVES: std::sync::LazyLock<Range<usize>> =
+    std::sync::LazyLock::new(|| span(Loaded::ourselves()));
+
+pub(crate) fn add(gil: Gil, loaded: Loaded, is_silent: bool) {
+    LIBRARIES.with(gil, |libraries| {
+        libraries.all.push(Library { loaded, span: span(loaded), is_silent });
+        libraries.any_is_silent |= is_silent;
+    });
 }
 
-fn redirect(library: Loaded, name: &str, chosen: Option<usize>) -> Option<usize> {
-    // The C library allocates on the checker's own behalf, and holds no objects.
-    if find(libc::pthread_self as *const () as usize, |found| found.loaded) == Some(library) {
-        return chosen;
-    }
-    let ours =
-        chosen.or_else(|| name.contains("PyPy").then(|| Loaded::ourselves().symbol(name))?);
-    (api::observed_entry(name).filter(|_| ours.is_some_and(is_ours)))
-        .or_else(|| allocators::wrap(name, || chosen.or_else(|| library.symbol(name))))
-        .or(chosen)
+/// The library that holds `address`.
+pub(crate) fn containing(gil: Gil, address: usize) -> Option<Loaded> {
+    find(gil, address, |library| library.loaded)
 }
 
 /// A part of a loaded library.
@@ -104,29 +98,31 @@ pub(crate) fn variables_of(libraries: &[Loaded]) -> Vec<(Loaded, Range<usize>)> 
     variable.filter_map(owned).collect()
 }
 
-fn find<R>(address: usize, look: impl FnOnce(&Library) -> R) -> Option<R> {
-    LIBRARIES.with(|all| all.iter().find(|library| library.span.contains(&address)).map(look))
+fn find<R>(gil: Gil, address: usize, look: impl FnOnce(&Library) -> R) -> Option<R> {
+    LIBRARIES.with(gil, |Libraries { all, .. }| {
+        all.iter().find(|library| library.span.contains(&address)).map(look)
+    })
 }
 
 /// Whether an address is in the bridge itself. Needs no GIL.
 pub(crate) fn is_ours(address: usize) -> bool {
-    OURSELVES.wait().contains(&address)
+    OURSELVES.contains(&address)
 }
 
-pub(crate) fn is_static(address: usize) -> bool {
-    is_ours(address) || find(address, |_| ()).is_some()
+pub(crate) fn is_static(gil: Gil, address: usize) -> bool {
+    is_ours(address) || find(gil, address, |_| ()).is_some()
 }
 
 /// Whether the code at `address` changes counts without telling.
-pub(crate) fn is_silent(address: usize) -> bool {
-    any_is_silent() && find(address, |library| library.is_silent) != Some(false)
+pub(crate) fn is_silent(gil: Gil, address: usize) -> bool {
+    any_is_silent(gil) && find(gil, address, |library| library.is_silent) != Some(false)
 }
 
-pub(crate) fn any_is_silent() -> bool {
-    ANY_IS_SILENT.get()
+pub(crate) fn any_is_silent(gil: Gil) -> bool {
+    LIBRARIES.with(gil, |libraries| libraries.any_is_silent)
 }
 
 /// The library that holds `address`, and the offset in it.
-pub(crate) fn locate(address: usize) -> Option<(PathBuf, usize)> {
-    find(address, |library| (library.loaded.path(), address - library.span.start))
+pub(crate) fn locate(gil: Gil, address: usize) -> Option<(PathBuf, usize)> {
+    find(gil, address, |library| (library.loaded.path(), address - library.span.start))
 }

@@ -1,3 +1,5 @@
+//! Where things happen: places in C, lines of Python, and the calls that are under way.
+
 pub(crate) mod calls;
 pub(crate) mod libraries;
 pub(crate) mod sites;

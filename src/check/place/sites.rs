@@ -1,15 +1,16 @@
 //! Places in C and lines of Python, each kept once and named by a number.
 
 use std::hash::{Hash, Hasher};
+use std::marker::PhantomData;
 use std::num::NonZeroU32;
 
 use hashbrown::HashMap;
 
-use crate::check::State;
 use crate::host::{Host, HostRef, sys};
+use crate::object::{Gil, GilCell, Guarded};
 
 /// Somewhere in an extension's code.
-#[derive(Clone, Copy, Eq, Default)]
+#[derive(Clone, Copy, Eq, Default, Guarded)]
 pub(crate) struct Place {
     /// A return address, or the start of a function. Zero if unknown.
     pub(crate) address: usize,
@@ -46,11 +47,11 @@ impl Place {
 /// A line of Python, by its position in [`Tables::lines`] from 1. Zero is none.
 pub(crate) type PythonLine = u32;
 
-/// A place, and the line of Python that led there.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Site(NonZeroU32);
+/// A place, and the line of Python that led there. Like an object, it is proof of the GIL.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Guarded)]
+pub(crate) struct Site(NonZeroU32, PhantomData<*mut ()>);
 
-#[derive(Default)]
+#[derive(Default, Guarded)]
 struct Tables {
     sites: Vec<(Place, PythonLine)>,
     site_numbers: HashMap<(Place, PythonLine), Site>,
@@ -59,20 +60,25 @@ struct Tables {
     line_numbers: HashMap<(HostRef, i32), PythonLine>,
 }
 
-static TABLES: State<Tables> = State::new();
+static TABLES: GilCell<Option<Tables>> = GilCell::new(None);
 
 impl Site {
-    pub(crate) fn new(place: Place, python: PythonLine) -> Self {
-        TABLES.with(|Tables { sites, site_numbers, .. }| {
+    pub(crate) fn new(gil: Gil, place: Place, python: PythonLine) -> Self {
+        TABLES.with_default(gil, |Tables { sites, site_numbers, .. }| {
             *site_numbers.entry((place, python)).or_insert_with(|| {
                 sites.push((place, python));
-                Self(NonZeroU32::MIN.saturating_add(sites.len() as u32 - 1))
+                Self(NonZeroU32::MIN.saturating_add(sites.len() as u32 - 1), PhantomData)
             })
         })
     }
 
+    pub(crate) fn gil(self) -> Gil {
+        // SAFETY: a site is made with the GIL, and passes between threads only along with it.
+        unsafe { Gil::assume() }
+    }
+
     fn parts(self) -> (Place, PythonLine) {
-        TABLES.with(|tables| tables.sites[self.0.get() as usize - 1])
+        TABLES.with_default(self.gil(), |tables| tables.sites[self.0.get() as usize - 1])
     }
 
     pub(crate) fn place(self) -> Place {
@@ -81,7 +87,7 @@ impl Site {
 
     /// Another place, with the same line of Python.
     pub(crate) fn at(self, place: Place) -> Self {
-        Self::new(place, self.parts().1)
+        Self::new(self.gil(), place, self.parts().1)
     }
 
     /// Whether these are different places that the same line of Python led to.
@@ -92,12 +98,12 @@ impl Site {
     /// The code object and the line.
     pub(crate) fn python(self) -> Option<(Host, i32)> {
         let index = self.parts().1.checked_sub(1)?;
-        Some(TABLES.with(|tables| tables.lines[index as usize].clone()))
+        Some(TABLES.with_default(self.gil(), |tables| tables.lines[index as usize].clone()))
     }
 }
 
 /// The line that this thread is running. The host may collect, to make a frame object.
-pub(crate) fn python_line() -> PythonLine {
+pub(crate) fn python_line(gil: Gil) -> PythonLine {
     // SAFETY: the GIL is held, the frame is running, and it gives a new reference to its code.
     unsafe {
         let frame = sys::PyEval_GetFrame();
@@ -105,7 +111,7 @@ pub(crate) fn python_line() -> PythonLine {
             return 0;
         }
         let Ok(code) = Host::new(sys::PyFrame_GetCode(frame)) else { return 0 };
-        TABLES.with(|Tables { lines, line_numbers, .. }| {
+        TABLES.with_default(gil, |Tables { lines, line_numbers, .. }| {
             *line_numbers.entry((*code, sys::PyFrame_GetLasti(frame))).or_insert_with(|| {
                 lines.push((code.clone(), sys::PyFrame_GetLineNumber(frame)));
                 lines.len() as PythonLine

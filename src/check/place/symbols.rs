@@ -7,7 +7,8 @@ use addr2line::Loader;
 use goblin::elf::Elf;
 use hashbrown::HashMap;
 
-use crate::check::{State, libraries};
+use super::libraries;
+use crate::object::{Gil, GilCell, Guarded};
 
 /// A function, and the file and line in it.
 pub(crate) type Frame = (Option<String>, Option<String>, Option<u32>);
@@ -18,15 +19,25 @@ struct Tables {
     symbols: Vec<(usize, usize, String)>,
 }
 
-static TABLES: State<HashMap<PathBuf, Tables>> = State::new();
-/// The Python names of the C functions that were called, which stand in for stripped symbols.
-static NAMES: State<HashMap<usize, String>> = State::new();
+#[derive(Default)]
+struct Symbols {
+    tables: HashMap<PathBuf, Tables>,
+    /// The Python names of the C functions that were called, which stand in for stripped symbols.
+    names: HashMap<usize, String>,
+}
 
-pub(crate) fn note_name(function: usize, name: *const c_char) {
+// SAFETY: a loader shares nothing with what is outside it.
+unsafe impl Guarded for Symbols {}
+
+static SYMBOLS: GilCell<Option<Symbols>> = GilCell::new(None);
+
+pub(crate) fn note_name(gil: Gil, function: usize, name: *const c_char) {
     if !name.is_null() {
         // SAFETY: a method's name is a C string.
         let name = || unsafe { CStr::from_ptr(name) }.to_string_lossy().into_owned();
-        NAMES.with(|names| _ = names.entry(function).or_insert_with(name));
+        SYMBOLS.with_default(gil, |Symbols { names, .. }| {
+            _ = names.entry(function).or_insert_with(name)
+        });
     }
 }
 
@@ -60,18 +71,20 @@ impl Tables {
     }
 }
 
-fn with_tables<R>(library: &Path, action: impl FnOnce(&Tables) -> R) -> R {
-    TABLES.with(|all| action(all.entry_ref(library).or_insert_with(|| Tables::read(library))))
+fn with_tables<R>(gil: Gil, library: &Path, action: impl FnOnce(&Tables) -> R) -> R {
+    SYMBOLS.with_default(gil, |all| {
+        action(all.tables.entry_ref(library).or_insert_with(|| Tables::read(library)))
+    })
 }
 
 /// The functions that are inlined at `offset`, innermost first. Empty without line information.
-pub(crate) fn frames(library: &Path, offset: usize) -> Vec<Frame> {
-    with_tables(library, |tables| tables.frames(offset)).unwrap_or_default()
+pub(crate) fn frames(gil: Gil, library: &Path, offset: usize) -> Vec<Frame> {
+    with_tables(gil, library, |tables| tables.frames(offset)).unwrap_or_default()
 }
 
 /// The name of the symbol that covers `offset`, and how far into it that is.
-pub(crate) fn covering(library: &Path, offset: usize) -> Option<(String, usize)> {
-    with_tables(library, |tables| {
+pub(crate) fn covering(gil: Gil, library: &Path, offset: usize) -> Option<(String, usize)> {
+    with_tables(gil, library, |tables| {
         let mut symbols = tables.symbols.iter();
         let (start, _, name) =
             symbols.find(|(start, size, _)| (*start..start + size).contains(&offset))?;
@@ -80,12 +93,15 @@ pub(crate) fn covering(library: &Path, offset: usize) -> Option<(String, usize)>
 }
 
 /// As [`covering`], or else the nearest method before `offset`.
-pub(crate) fn nearest(library: &Path, offset: usize) -> Option<(String, usize)> {
-    covering(library, offset).or_else(|| {
+pub(crate) fn nearest(gil: Gil, library: &Path, offset: usize) -> Option<(String, usize)> {
+    covering(gil, library, offset).or_else(|| {
         let before = |(function, name): (&usize, &String)| {
-            let (_, start) = libraries::locate(*function).filter(|found| found.0 == library)?;
+            let (_, start) =
+                libraries::locate(gil, *function).filter(|found| found.0 == library)?;
             Some((name.clone(), offset.checked_sub(start)?))
         };
-        NAMES.with(|names| names.iter().filter_map(before).min_by_key(|found| found.1))
+        SYMBOLS.with_default(gil, |Symbols { names, .. }| {
+            names.iter().filter_map(before).min_by_key(|found| found.1)
+        })
     })
 }

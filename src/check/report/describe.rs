@@ -1,6 +1,6 @@
 //! What a report says of an object, which may be half built or freed. No code of its type runs.
 
-use crate::check::quarantine;
+use crate::check::books::quarantine;
 use crate::host::{Host, HostRef};
 use crate::object::bytes::Bytes;
 use crate::object::dict::ManagedDict;
@@ -8,11 +8,12 @@ use crate::object::list::ManagedList;
 use crate::object::statics::{BYTES, FLOAT, STR, TUPLE};
 use crate::object::text::Text;
 use crate::object::tuple::Tuple;
-use crate::object::{Obj, cell, number};
+use crate::object::{Guarded, Obj, cell, number};
 
 const MOST_CHARACTERS: usize = 40;
 const MOST_ITEMS: usize = 4;
 
+#[derive(Guarded)]
 pub(crate) struct Description {
     pub(crate) type_name: String,
     pub(crate) text: String,
@@ -25,7 +26,7 @@ impl Description {
         let has_repr = !quarantine::is_freed(object) && object.ty().is_host_only();
         let twin = has_repr.then(|| cell::twin_of(object)).flatten().filter(|_| !object.is(TUPLE));
         Self {
-            type_name: object.ty().name().into_owned(),
+            type_name: object.ty().name(),
             text: show(object, 2),
             twin: twin.map(|twin| HostRef::from(twin).own()),
         }

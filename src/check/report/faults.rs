@@ -2,10 +2,9 @@
 
 use hashbrown::HashMap;
 
-use crate::check::State;
-use crate::check::describe::Description;
-use crate::check::sites::{Place, Site};
-use crate::object::Obj;
+use super::describe::Description;
+use crate::check::place::sites::{Place, Site};
+use crate::object::{Gil, GilCell, Guarded, Obj};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Kind {
@@ -43,6 +42,7 @@ impl Kind {
 /// Something that happened to the object, and where, if it did.
 pub(crate) type Step = (&'static str, Option<Site>);
 
+#[derive(Guarded)]
 pub(crate) struct Fault {
     pub(crate) kind: Kind,
     pub(crate) subject: Option<Description>,
@@ -51,13 +51,13 @@ pub(crate) struct Fault {
     pub(crate) count: isize,
 }
 
-#[derive(Default)]
+#[derive(Default, Guarded)]
 struct Faults {
     found: Vec<Fault>,
     positions: HashMap<(Kind, Option<Place>), usize>,
 }
 
-static FAULTS: State<Faults> = State::new();
+static FAULTS: GilCell<Option<Faults>> = GilCell::new(None);
 
 /// The word for giving up a reference at `site`.
 pub(crate) fn giving(site: Option<Site>) -> &'static str {
@@ -69,10 +69,10 @@ pub(crate) fn giving(site: Option<Site>) -> &'static str {
 }
 
 /// Runs no code and allocates no object, so it can be called from anywhere.
-pub(crate) fn report(kind: Kind, object: Option<Obj>, steps: &[Step], count: isize) {
+pub(crate) fn report(gil: Gil, kind: Kind, object: Option<Obj>, steps: &[Step], count: isize) {
     let steps: Vec<_> = steps.iter().filter_map(|(what, site)| Some((*what, (*site)?))).collect();
     let key = (kind, steps.first().map(|step| step.1.place()));
-    FAULTS.with(|Faults { found, positions }| {
+    FAULTS.with_default(gil, |Faults { found, positions }| {
         let position = *positions.entry(key).or_insert_with(|| {
             found.push(Fault { kind, subject: object.map(Description::of), steps, count: 0 });
             found.len() - 1
@@ -82,6 +82,6 @@ pub(crate) fn report(kind: Kind, object: Option<Obj>, steps: &[Step], count: isi
 }
 
 /// The faults since the last call.
-pub(crate) fn drain() -> Vec<Fault> {
-    FAULTS.with(std::mem::take).found
+pub(crate) fn drain(gil: Gil) -> Vec<Fault> {
+    FAULTS.with_default(gil, std::mem::take).found
 }

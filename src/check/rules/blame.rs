@@ -5,32 +5,34 @@
 
 use hashbrown::HashMap;
 
-use crate::check::State;
-use crate::check::faults::{self, Kind, Step};
-use crate::check::ledger::{Account, LEDGER, Reputation, Take};
-use crate::check::sites::{Place, Site};
-use crate::object::Obj;
+use crate::check::books::ledger::{Account, LEDGER, Reputation, Take};
+use crate::check::place::sites::{Place, Site};
+use crate::check::report::faults::{self, Kind, Step};
+use crate::object::{Gil, GilCell, Guarded, Obj};
 
 /// A report names at most this many places besides its first.
 const MOST_RIVALS: usize = 15;
 /// Takes whose code is further apart than this are not in one row.
 const ROW_BYTES: usize = 4096;
 
-/// Lines that take a shared object one after the other, as when each field starts as `None`.
-/// A release cancels the last of them, whichever it is really for, so they stand or fall together.
-#[derive(Default)]
-struct Rows {
+#[derive(Default, Guarded)]
+struct Suspicions {
+    /// For each place, the searches in which what it took did not leak, less those in which it did.
+    credit: HashMap<Option<Place>, isize>,
+    /// A *row* is lines that take a shared object one after the other, as when each field starts
+    /// as `None`. A release cancels the last of them, whichever it is really for, so they stand or
+    /// fall together. This is the latest take that may belong to one.
     last: Option<(Obj, Site)>,
     /// Each member of a row, with its first. Lines that are a row for one object are not for others.
     firsts: HashMap<(Obj, Place), Place>,
     members: HashMap<(Obj, Place), Vec<Site>>,
 }
 
-static ROWS: State<Rows> = State::new();
+static SUSPICIONS: GilCell<Option<Suspicions>> = GilCell::new(None);
 
 /// Notes that C counts a reference to an object that much code shares, right after `previous`.
 pub(crate) fn note_shared(object: Obj, site: Site, previous: Option<Place>) {
-    ROWS.with(|Rows { last, firsts, members }| {
+    SUSPICIONS.with_default(object.gil(), |Suspicions { last, firsts, members, .. }| {
         let before = last.replace((object, site)).filter(|last| last.0 == object);
         let Some((_, before)) = before.filter(|last| Some(last.1.place()) == previous) else {
             return;
@@ -48,48 +50,53 @@ pub(crate) fn note_shared(object: Obj, site: Site, previous: Option<Place>) {
 
 /// The sites of the row that `site` is in, with its line of Python, or else itself.
 fn row_of(object: Obj, site: Site) -> Vec<Site> {
-    let row = ROWS.with(|Rows { firsts, members, .. }| {
+    let row = SUSPICIONS.with_default(object.gil(), |Suspicions { firsts, members, .. }| {
         members.get(&(object, *firsts.get(&(object, site.place()))?)).cloned()
     });
     row.map_or(vec![site], |row| row.iter().map(|member| site.at(member.place())).collect())
 }
 
-/// For each place, the searches in which what it took did not leak, less those in which it did.
-static CREDIT: State<HashMap<Option<Place>, isize>> = State::new();
-
-fn add_credit(take: &Take, change: isize) -> isize {
-    CREDIT.with(|all| {
-        let credit = all.entry(take.place()).or_default();
+fn add_credit(gil: Gil, take: &Take, change: isize) -> isize {
+    let place = take.place();
+    SUSPICIONS.with_default(gil, |all| {
+        let credit = all.credit.entry(place).or_default();
         *credit += change;
         *credit
     })
 }
 
-fn credit(take: &Take) -> isize {
-    add_credit(take, 0)
+fn credit(gil: Gil, take: &Take) -> isize {
+    add_credit(gil, take, 0)
 }
 
 /// Notes that none of the account's new takes has leaked.
-pub(crate) fn clear(account: &Account) {
+pub(crate) fn clear(gil: Gil, account: &Account) {
     for take in account.takes.iter().filter(|take| !take.is_old) {
-        add_credit(take, 1);
+        add_credit(gil, take, 1);
     }
 }
 
 /// The lowest is the likeliest to have leaked.
-fn rank(take: &Take) -> (bool, bool, Reputation, bool, bool) {
-    let is_accused = |place| LEDGER.with(|ledger| ledger.accused.contains(&place));
+fn rank(gil: Gil, take: &Take) -> (bool, bool, Reputation, bool, bool) {
+    let is_accused = |place| LEDGER.with_default(gil, |ledger| ledger.accused.contains(&place));
     let is_accused = take.place().is_some_and(is_accused);
-    (take.is_old, !take.has_failed, take.reputation(), !is_accused, credit(take) > 0)
+    (take.is_old, !take.has_failed, take.reputation(gil), !is_accused, credit(gil, take) > 0)
 }
 
 /// Reports `lost` references, and takes them off the account.
 pub(crate) fn lay(object: Obj, account: &mut Account, mut lost: isize) {
+    let gil = object.gil();
     account.balance -= lost;
     let mut ranked: Vec<_> =
-        account.takes.drain(..).rev().map(|take| (rank(&take), take)).collect();
+        account.takes.drain(..).rev().map(|take| (rank(gil, &take), take)).collect();
     if ranked.is_empty() {
-        return faults::report(Kind::Leak, Some(object), &[("taken", account.last_taken)], lost);
+        return faults::report(
+            gil,
+            Kind::Leak,
+            Some(object),
+            &[("taken", account.last_taken)],
+            lost,
+        );
     }
     ranked.sort_by_key(|entry| entry.0);
     // What no take accounts for goes to the likeliest.
@@ -125,12 +132,13 @@ fn charge(object: Obj, account: &Account, takes: &mut [Take], lost: isize) -> is
         report(object, account, &suspects[0], &suspects[1..], lost);
     }
     for suspect in &suspects {
-        add_credit(suspect, -1);
+        add_credit(object.gil(), suspect, -1);
     }
     lost - left
 }
 
 fn report(object: Obj, account: &Account, take: &Take, rivals: &[Take], count: isize) {
+    let gil = object.gil();
     // Of two references that one call took, either may be the one that it failed to release.
     let is_same_call = |site: &Site| take.site.is_some_and(|own| own.is_beside(*site));
     let again = account.last_taken.filter(is_same_call).filter(|_| !object.is_none());
@@ -146,6 +154,6 @@ fn report(object: Obj, account: &Account, take: &Take, rivals: &[Take], count: i
     }
     let is_named = |again: &Site| sites.iter().any(|site| site.place() == again.place());
     steps.push(("taken again", again.filter(|again| !is_named(again))));
-    faults::report(Kind::Leak, Some(object), &steps, count);
-    LEDGER.with(|ledger| ledger.accused.extend(sites.iter().map(|site| site.place())));
+    faults::report(gil, Kind::Leak, Some(object), &steps, count);
+    LEDGER.with_default(gil, |ledger| ledger.accused.extend(sites.iter().map(|site| site.place())));
 }

@@ -8,9 +8,9 @@ use std::path::PathBuf;
 use hashbrown::HashMap;
 
 use crate::capi::observed::{Export, Role};
-use crate::check::sites::Place;
-use crate::check::{calls, libraries};
-use crate::object::{GilCell, Obj, cell};
+use crate::check::place::sites::Place;
+use crate::check::place::{calls, libraries};
+use crate::object::{Gil, GilCell, Guarded, Obj, cell};
 
 /// A loop gives each place this many turns. More would only repeat the same error path.
 const TURNS: usize = 4;
@@ -70,6 +70,7 @@ impl Failure {
     }
 }
 
+#[derive(Guarded)]
 struct Plan {
     /// How many more calls succeed.
     remaining: usize,
@@ -81,12 +82,12 @@ struct Plan {
 static PLAN: GilCell<Option<Plan>> = GilCell::new(None);
 
 /// Lets `successes` allocating calls succeed, and fails the next.
-pub(crate) fn arm(successes: usize, note: PathBuf) {
-    PLAN.set(Some(Plan { remaining: successes, turns: HashMap::new(), note }));
+pub(crate) fn arm(gil: Gil, successes: usize, note: PathBuf) {
+    PLAN.set(gil, Some(Plan { remaining: successes, turns: HashMap::new(), note }));
 }
 
-pub(crate) fn disarm() {
-    PLAN.set(None);
+pub(crate) fn disarm(gil: Gil) {
+    PLAN.set(gil, None);
 }
 
 /// Whether a result was made by the call that returns it.
@@ -96,17 +97,17 @@ pub(crate) fn is_new(object: Obj) -> bool {
 }
 
 /// Counts an allocating call, and says whether it is the one to fail.
-pub(crate) fn is_due(place: Place) -> bool {
-    if PLAN.with(|plan| plan.is_none()) || calls::with(|call| call.is_import) {
+pub(crate) fn is_due(gil: Gil, place: Place) -> bool {
+    if PLAN.with(gil, |plan| plan.is_none()) || calls::with(|call| call.is_import) {
         return false;
     }
-    let Some((library, offset)) = libraries::locate(place.address) else { return false };
+    let Some((library, offset)) = libraries::locate(gil, place.address) else { return false };
     let is_last = |plan: &mut Plan| {
         let turns = plan.turns.entry(place).or_default();
         *turns += 1;
         *turns <= TURNS && plan.remaining.checked_sub(1).map(|left| plan.remaining = left).is_none()
     };
-    let Some(plan) = PLAN.with(|plan| plan.take_if(is_last)) else { return false };
+    let Some(plan) = PLAN.with(gil, |plan| plan.take_if(is_last)) else { return false };
     let offset = offset - usize::from(!place.is_function);
     let head = format!("{}\n{offset}\n", place.action);
     let note = [head.as_bytes(), library.as_os_str().as_bytes()].concat();

@@ -2,47 +2,58 @@
 
 use hashbrown::HashSet;
 
-use crate::check::blocks::{self, Pointers};
-use crate::check::calls::{self, CallId};
-use crate::check::faults::{self, Kind};
-use crate::check::ledger::{self, Account, LEDGER, Ledger, Reputation};
-use crate::check::sites::{Place, Site};
-use crate::check::{State, blame, debts, quarantine};
-use crate::host::start::is_pinned;
-use crate::object::statics::STATIC_COUNT;
-use crate::object::{GilCell, Obj, dealloc};
+use super::{blame, overdrafts};
+use crate::check::books::blocks::{self, Pointers};
+use crate::check::books::ledger::{self, Account, LEDGER, Ledger, Reputation};
+use crate::check::books::quarantine;
+use crate::check::place::calls::{self, CallId};
+use crate::check::place::sites::{Place, Site};
+use crate::check::report::faults::{self, Kind};
+use crate::object::statics::{self, is_pinned};
+use crate::object::{Gil, GilCell, Guarded, Obj, dying};
 
-/// Functions that have returned an ordinary object which an earlier call took, as a `pop` does.
-static MOVERS: State<HashSet<Place>> = State::new();
+#[derive(Default, Guarded)]
+struct Leaks {
+    /// Functions that have returned an ordinary object which an earlier call took, as a `pop` does.
+    movers: HashSet<Place>,
+    /// Whether the user wants to hear of what a module's set-up leaks.
+    reports_set_up: bool,
+}
 
-/// Whether the user wants to hear of what a module's set-up leaks.
-pub(crate) static REPORTS_SET_UP: GilCell<bool> = GilCell::new(false);
+static LEAKS: GilCell<Option<Leaks>> = GilCell::new(None);
+
+pub(crate) fn report_set_up(gil: Gil, is_wanted: bool) {
+    LEAKS.with_default(gil, |leaks| leaks.reports_set_up = is_wanted);
+}
 
 /// A function returns a reference that an earlier call took. It either moves that out of C's
 /// memory, or leaves the pointer there without one.
 pub(crate) fn note_untaken_result(object: Obj, site: Option<Site>) {
+    let gil = object.gil();
     let Some(place) = site.map(Site::place) else { return };
     if !is_pinned(object) {
-        MOVERS.with(|movers| movers.insert(place));
-    } else if MOVERS.with(|movers| movers.contains(&place)) {
+        LEAKS.with_default(gil, |leaks| leaks.movers.insert(place));
+    } else if LEAKS.with_default(gil, |leaks| leaks.movers.contains(&place)) {
         return;
     }
     ledger::edit(object, |account| account.returned_untaken = site);
-    LEDGER.with(|ledger| ledger.has_news = true);
+    LEDGER.with_default(gil, |ledger| ledger.has_news = true);
 }
 
-pub(crate) fn settle_debts() {
-    let due = debts::due(&calls::running());
+pub(crate) fn settle_overdrafts(gil: Gil) {
+    let due = overdrafts::due(gil, &calls::running(gil));
     let found = blocks::search(&due);
-    debts::settle_all(due.into_iter().zip(found).map(|(object, found)| (object, found.in_tuples)));
+    overdrafts::settle_all(
+        due.into_iter().zip(found).map(|(object, found)| (object, found.in_tuples)),
+    );
 }
 
 /// The objects that C holds, and no running call has taken, with the pointers to each.
-fn survey(is_wanted: impl Fn(&Account) -> bool) -> Vec<(Obj, Pointers)> {
-    let running: Vec<CallId> = calls::running();
+fn survey(gil: Gil, is_wanted: impl Fn(&Account) -> bool) -> Vec<(Obj, Pointers)> {
+    let running: Vec<CallId> = calls::running(gil);
     let is_quiet =
         |account: &Account| !account.takes.iter().any(|take| running.contains(&take.call));
-    let mut held: Vec<Obj> = LEDGER.with(|ledger| {
+    let mut held: Vec<Obj> = LEDGER.with_default(gil, |ledger| {
         let accounts = ledger.accounts.iter();
         let held = accounts.filter(|(_, account)| is_wanted(account) && is_quiet(account));
         held.map(|(object, _)| *object).collect()
@@ -52,7 +63,7 @@ fn survey(is_wanted: impl Fn(&Account) -> bool) -> Vec<(Obj, Pointers)> {
         if !is_there {
             ledger::close(*object);
         }
-        is_there && !dealloc::is_dying(*object)
+        is_there && !dying::is_dying(*object)
     });
     let found = blocks::search(&held);
     held.into_iter().zip(found).collect()
@@ -60,14 +71,15 @@ fn survey(is_wanted: impl Fn(&Account) -> bool) -> Vec<(Obj, Pointers)> {
 
 /// Lowers the balance to what the count allows, and returns the references without a pointer.
 fn unexplained(object: Obj, account: &mut Account, pointers: Pointers) -> isize {
-    let counted = object.owners() - if is_pinned(object) { STATIC_COUNT } else { 0 };
+    let counted = statics::counted_owners(object);
     account.balance = account.balance.min(counted - pointers.in_tuples).max(0);
     account.balance - pointers.elsewhere - account.entrusted
 }
 
 /// Writes off what a module's set-up keeps for good. That happens once, so it cannot pile up.
-pub(crate) fn forgive_import() {
-    for (object, pointers) in survey(|account| account.takes.iter().any(|take| take.at_import)) {
+pub(crate) fn forgive_import(gil: Gil) {
+    for (object, pointers) in survey(gil, |account| account.takes.iter().any(|take| take.at_import))
+    {
         let mut written_off = Vec::new();
         ledger::edit(object, |account| {
             let mut lost = unexplained(object, account, pointers).max(0);
@@ -82,9 +94,9 @@ pub(crate) fn forgive_import() {
             account.takes.retain(|take| take.count > 0);
         });
         // A static object cannot be freed, so a spare reference to it is no leak.
-        if REPORTS_SET_UP.get() && !is_pinned(object) {
+        if LEAKS.with_default(gil, |leaks| leaks.reports_set_up) && !is_pinned(object) {
             for (site, count) in written_off {
-                faults::report(Kind::Leak, Some(object), &[("taken", site)], count);
+                faults::report(gil, Kind::Leak, Some(object), &[("taken", site)], count);
             }
         }
     }
@@ -92,10 +104,12 @@ pub(crate) fn forgive_import() {
 
 /// The first time that a place's reference outlives its call, looks whether it was stored. That
 /// tells which is to blame when an object that several places hold turns out to leak.
-pub(crate) fn examine(call: CallId, has_failed: bool) {
+pub(crate) fn examine(gil: Gil, call: CallId, has_failed: bool) {
     let mut unknown: Vec<(Obj, Vec<Place>)> = Vec::new();
-    while let Some((_, object)) = LEDGER.with(|all| all.recent.pop_if(|last| last.0 >= call)) {
-        let places = LEDGER.with(|Ledger { accounts, reputations, .. }| {
+    while let Some((_, object)) =
+        LEDGER.with_default(gil, |all| all.recent.pop_if(|last| last.0 >= call))
+    {
+        let places = LEDGER.with_default(gil, |Ledger { accounts, reputations, .. }| {
             let takes =
                 accounts.get_mut(&object).into_iter().flat_map(|account| &mut account.takes);
             let own = takes.filter(|take| take.call == call).filter_map(|take| {
@@ -116,16 +130,18 @@ pub(crate) fn examine(call: CallId, has_failed: bool) {
         });
         let reputation = if has_grown { Reputation::Lost } else { Reputation::Stored };
         let verdicts = places.into_iter().map(|place| (place, reputation));
-        LEDGER.with(|ledger| ledger.reputations.extend(verdicts));
+        LEDGER.with_default(gil, |ledger| ledger.reputations.extend(verdicts));
     }
 }
 
 /// Reports each leak once. Unless `with_old`, it looks only at what was taken since the last search.
-pub(crate) fn search(with_old: bool) {
-    settle_debts();
+pub(crate) fn search(gil: Gil, with_old: bool) {
+    settle_overdrafts(gil);
     // What running calls hold is passed over now, and is still news next time.
-    let stays = !calls::running().is_empty();
-    if !LEDGER.with(|ledger| std::mem::replace(&mut ledger.has_news, stays)) && !with_old {
+    let stays = !calls::running(gil).is_empty();
+    if !LEDGER.with_default(gil, |ledger| std::mem::replace(&mut ledger.has_news, stays))
+        && !with_old
+    {
         return;
     }
     let is_held = |account: &Account| {
@@ -133,7 +149,7 @@ pub(crate) fn search(with_old: bool) {
             || account.returned_untaken.is_some() || account.takes.iter().any(|take| !take.is_old);
         account.buffers > 0 || account.balance > 0 && (with_old || is_new())
     };
-    for (object, pointers) in survey(is_held) {
+    for (object, pointers) in survey(gil, is_held) {
         let mut account = ledger::edit(object, std::mem::take);
         judge(object, &mut account, pointers);
         ledger::edit(object, |place| *place = account);
@@ -141,12 +157,13 @@ pub(crate) fn search(with_old: bool) {
 }
 
 fn judge(object: Obj, account: &mut Account, pointers: Pointers) {
+    let gil = object.gil();
     let mut lost = unexplained(object, account, pointers);
     // A view on the stack of a running call has no take to show for it, if its exporter is silent.
     let buffers = account.buffers - pointers.elsewhere;
-    if buffers > 0 && (!account.takes.is_empty() || calls::running().is_empty()) {
+    if buffers > 0 && (!account.takes.is_empty() || calls::running(gil).is_empty()) {
         let steps = [("requested", account.buffer_taken)];
-        faults::report(Kind::BufferLeak, Some(object), &steps, buffers);
+        faults::report(gil, Kind::BufferLeak, Some(object), &steps, buffers);
         account.buffers -= buffers;
         account.balance -= buffers.min(lost.max(0));
         lost -= buffers.min(lost.max(0));
@@ -156,7 +173,7 @@ fn judge(object: Obj, account: &mut Account, pointers: Pointers) {
     let shortfall = uncounted - std::mem::replace(&mut account.uncounted_pointers, uncounted);
     let suspect = account.returned_untaken.take_if(|_| is_pinned(object) || uncounted == 0);
     if suspect.is_some() && shortfall > 0 {
-        faults::report(Kind::OverRelease, Some(object), &[("returned", suspect)], shortfall);
+        faults::report(gil, Kind::OverRelease, Some(object), &[("returned", suspect)], shortfall);
         object.adjust_count(shortfall);
         account.balance += shortfall;
         account.uncounted_pointers -= shortfall;
@@ -164,7 +181,7 @@ fn judge(object: Obj, account: &mut Account, pointers: Pointers) {
     if lost > 0 {
         blame::lay(object, account, lost);
     } else {
-        blame::clear(account);
+        blame::clear(gil, account);
     }
     account.unstored = 0;
     if account.balance == 0 {

@@ -6,16 +6,17 @@
 
 use hashbrown::HashMap;
 
-use crate::check::calls::CallId;
-use crate::check::faults::{self, Kind, Step};
-use crate::check::sites::Site;
-use crate::check::{State, ledger, quarantine};
-use crate::object::{Obj, dealloc};
+use crate::check::books::{ledger, quarantine};
+use crate::check::place::calls::{self, CallId};
+use crate::check::place::sites::Site;
+use crate::check::report::faults::{self, Kind, Step};
+use crate::object::{Gil, GilCell, Guarded, Obj, dying, statics};
 
 /// More doubts than this are settled without waiting for a search for leaks.
 const MOST_DOUBTS: usize = 20_000;
 
-struct Debt {
+#[derive(Guarded)]
+struct Overdraft {
     call: CallId,
     /// Whether the counts have already shown that the reference was not there.
     is_certain: bool,
@@ -23,25 +24,28 @@ struct Debt {
     steps: [Step; 4],
 }
 
-#[derive(Default)]
-struct Debts {
+#[derive(Default, Guarded)]
+struct Overdrafts {
     /// Each object here has been given one more count, which keeps it alive.
-    by_object: HashMap<Obj, Vec<Debt>>,
-    /// The debts of calls that are still running.
+    by_object: HashMap<Obj, Vec<Overdraft>>,
+    /// The overdrafts of calls that are still running.
     open: Vec<(CallId, Obj)>,
 }
 
-static DEBTS: State<Debts> = State::new();
+static OVERDRAFTS: GilCell<Option<Overdrafts>> = GilCell::new(None);
 
 pub(crate) fn incur(object: Obj, site: Option<Site>, call: CallId, is_certain: bool) {
+    let gil = object.gil();
     let account = ledger::read(object, Clone::clone).unwrap_or_default();
-    let loan = account.loan.filter(|loan| loan.call == call);
-    let earlier = account.last_released.filter(|_| loan.is_none() && !is_shared(object));
+    let borrowed = account.borrowed.filter(|borrowed| borrowed.call == call);
+    let earlier = account.last_released.filter(|_| borrowed.is_none() && !is_shared(object));
     let is_return = site.is_some_and(|site| site.place().action.is_empty());
     let mut steps = [
         (faults::giving(site), site),
         ("returned without a reference", account.returned_untaken.filter(|_| !is_return)),
-        loan.map_or(("taken", earlier.and(account.last_taken)), |loan| ("borrowed", loan.site)),
+        borrowed.map_or(("taken", earlier.and(account.last_taken)), |borrowed| {
+            ("borrowed", borrowed.site)
+        }),
         ("already given up", earlier),
     ];
     // Whoever comes last finds the count short, but the function that took none is to blame.
@@ -49,19 +53,22 @@ pub(crate) fn incur(object: Obj, site: Option<Site>, call: CallId, is_certain: b
         steps.swap(0, 1);
     }
     // An object that is being deallocated cannot be kept.
-    if dealloc::is_dying(object) {
+    if dying::is_dying(object) {
         object.adjust_count(1);
-        return faults::report(Kind::OverRelease, Some(object), &steps, 1);
+        return faults::report(gil, Kind::OverRelease, Some(object), &steps, 1);
     }
-    DEBTS.with(|Debts { by_object, open }| {
-        let debts = by_object.entry(object).or_default();
-        object.adjust_count(if debts.is_empty() { 2 } else { 1 });
-        match debts.last_mut().filter(|last| last.steps == steps && last.is_certain == is_certain) {
+    OVERDRAFTS.with_default(gil, |Overdrafts { by_object, open }| {
+        let overdrafts = by_object.entry(object).or_default();
+        object.adjust_count(if overdrafts.is_empty() { 2 } else { 1 });
+        match overdrafts
+            .last_mut()
+            .filter(|last| last.steps == steps && last.is_certain == is_certain)
+        {
             Some(last) if last.call == call => return last.count += 1,
             Some(last) if !open.contains(&(last.call, object)) => {
                 (last.call, last.count) = (call, last.count + 1);
             }
-            _ => debts.push(Debt { call, is_certain, count: 1, steps }),
+            _ => overdrafts.push(Overdraft { call, is_certain, count: 1, steps }),
         }
         open.push((call, object));
     });
@@ -69,23 +76,24 @@ pub(crate) fn incur(object: Obj, site: Option<Site>, call: CallId, is_certain: b
 
 /// Whether so much code uses the object that its history says nothing about one fault.
 fn is_shared(object: Obj) -> bool {
-    crate::host::start::is_pinned(object)
+    statics::is_pinned(object)
 }
 
-/// Sets a reference that C has just taken against a debt of the same call, if there is one.
+/// Sets a reference that C has just taken against an overdraft of the same call, if there is one.
 pub(crate) fn repay(object: Obj) -> bool {
-    if DEBTS.with(|debts| debts.open.is_empty()) {
+    let gil = object.gil();
+    if OVERDRAFTS.with_default(gil, |overdrafts| overdrafts.open.is_empty()) {
         return false;
     }
-    let call = crate::check::calls::with(|call| call.id);
-    let counts = DEBTS.with(|Debts { by_object, .. }| {
-        let debts = by_object.get_mut(&object)?;
-        let last = debts.last_mut().filter(|last| last.call == call)?;
+    let call = calls::with(|call| call.id);
+    let counts = OVERDRAFTS.with_default(gil, |Overdrafts { by_object, .. }| {
+        let overdrafts = by_object.get_mut(&object)?;
+        let last = overdrafts.last_mut().filter(|last| last.call == call)?;
         last.count -= 1;
         if last.count == 0 {
-            debts.pop();
+            overdrafts.pop();
         }
-        let is_clear = debts.is_empty();
+        let is_clear = overdrafts.is_empty();
         Some(1 + isize::from(is_clear && by_object.remove(&object).is_some()))
     });
     counts.inspect(|counts| release(object, *counts)).is_some()
@@ -96,21 +104,21 @@ fn release(object: Obj, counts: isize) {
     (0..counts).for_each(|_| drop(unsafe { object.assume_owned() }));
 }
 
-/// Settles those debts of a finished call that need no search of memory.
-pub(crate) fn close(call: CallId) {
-    let ending = |debts: &mut Debts| debts.open.pop_if(|entry| entry.0 == call);
-    while let Some((_, object)) = DEBTS.with(ending) {
-        let is_plain = DEBTS.with(|debts| {
-            let debts = debts.by_object.get(&object)?;
-            let all_certain = debts.iter().all(|debt| debt.is_certain);
-            let is_ours = debts.iter().all(|debt| debt.call >= call);
+/// Settles those overdrafts of a finished call that need no search of memory.
+pub(crate) fn close(gil: Gil, call: CallId) {
+    let ending = |overdrafts: &mut Overdrafts| overdrafts.open.pop_if(|entry| entry.0 == call);
+    while let Some((_, object)) = OVERDRAFTS.with_default(gil, ending) {
+        let is_plain = OVERDRAFTS.with_default(gil, |overdrafts| {
+            let overdrafts = overdrafts.by_object.get(&object)?;
+            let all_certain = overdrafts.iter().all(|overdraft| overdraft.is_certain);
+            let is_ours = overdrafts.iter().all(|overdraft| overdraft.call >= call);
             Some(is_ours && (all_certain || spare(object, 0) <= 0))
         });
         if is_plain == Some(true) {
             settle(object, 0);
         }
     }
-    DEBTS.with(|debts| debts.open.retain(|entry| entry.0 != call));
+    OVERDRAFTS.with_default(gil, |overdrafts| overdrafts.open.retain(|entry| entry.0 != call));
 }
 
 /// The counts that neither the ledger, nor tuples, nor this module explain.
@@ -118,29 +126,48 @@ fn spare(object: Obj, in_tuples: isize) -> isize {
     object.owners() - 1 - ledger::balance(object) - in_tuples
 }
 
-pub(crate) fn are_many() -> bool {
-    DEBTS.with(|debts| debts.by_object.len() > MOST_DOUBTS && debts.open.is_empty())
-}
-
-/// The objects with debts that none of the `running` calls can repay.
-pub(crate) fn due(running: &[CallId]) -> Vec<Obj> {
-    DEBTS.with(|Debts { by_object, open }| {
-        open.retain(|entry| running.contains(&entry.0));
-        let is_due = |debts: &[Debt]| !debts.iter().any(|debt| running.contains(&debt.call));
-        by_object.iter().filter(|(_, debts)| is_due(debts)).map(|(object, _)| *object).collect()
+pub(crate) fn are_many(gil: Gil) -> bool {
+    OVERDRAFTS.with_default(gil, |overdrafts| {
+        overdrafts.by_object.len() > MOST_DOUBTS && overdrafts.open.is_empty()
     })
 }
 
-/// Reports the object's debts, apart from those that spare counts show C to have owned after all.
+/// The objects with overdrafts that none of the `running` calls can repay.
+pub(crate) fn due(gil: Gil, running: &[CallId]) -> Vec<Obj> {
+    OVERDRAFTS.with_default(gil, |Overdrafts { by_object, open }| {
+        open.retain(|entry| running.contains(&entry.0));
+        let is_due = |overdrafts: &[Overdraft]| {
+            !overdrafts.iter().any(|overdraft| running.contains(&overdraft.call))
+        };
+        by_object
+            .iter()
+            .filter(|(_, overdrafts)| is_due(overdrafts))
+            .map(|(object, _)| *object)
+            .collect()
+    })
+}
+
+/// Reports the object's overdrafts, apart from those that spare counts show C to have owned after all.
 /// Returns how many counts the caller must then [`release`].
 fn judge(object: Obj, in_tuples: isize) -> isize {
-    let Some(debts) = DEBTS.with(|debts| debts.by_object.remove(&object)) else { return 0 };
+    let gil = object.gil();
+    let Some(overdrafts) =
+        OVERDRAFTS.with_default(gil, |overdrafts| overdrafts.by_object.remove(&object))
+    else {
+        return 0;
+    };
     let (spare, mut owned) = (spare(object, in_tuples).max(0), 0);
-    for debt in debts {
-        let excused = if debt.is_certain { 0 } else { debt.count.min(spare - owned) };
+    for overdraft in overdrafts {
+        let excused = if overdraft.is_certain { 0 } else { overdraft.count.min(spare - owned) };
         owned += excused;
-        if debt.count > excused {
-            faults::report(Kind::OverRelease, Some(object), &debt.steps, debt.count - excused);
+        if overdraft.count > excused {
+            faults::report(
+                gil,
+                Kind::OverRelease,
+                Some(object),
+                &overdraft.steps,
+                overdraft.count - excused,
+            );
         }
     }
     owned + 1
@@ -161,7 +188,9 @@ pub(crate) fn settle_all(objects: impl Iterator<Item = (Obj, isize)>) {
     }
 }
 
-/// Drops the debts of an object that C has freed regardless of its count.
+/// Drops the overdrafts of an object that C has freed regardless of its count.
 pub(crate) fn forget(object: Obj) {
-    DEBTS.with(|debts| (!debts.by_object.is_empty()).then(|| debts.by_object.remove(&object)));
+    OVERDRAFTS.with_default(object.gil(), |overdrafts| {
+        (!overdrafts.by_object.is_empty()).then(|| overdrafts.by_object.remove(&object))
+    });
 }

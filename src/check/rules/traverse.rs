@@ -5,12 +5,12 @@ use std::ffi::{c_int, c_void};
 use hashbrown::HashMap;
 
 use crate::abi::PyObject;
-use crate::check::faults::{self, Kind};
-use crate::check::sites::{Place, Site};
-use crate::check::{blocks, libraries, quarantine};
-use crate::host::cycles::survey::is_container;
-use crate::host::start::is_pinned;
-use crate::object::{Obj, memory, tracking};
+use crate::check::books::{blocks, ledger, quarantine};
+use crate::check::place::libraries;
+use crate::check::place::sites::{Place, Site};
+use crate::check::report::faults::{self, Kind};
+use crate::object::statics::is_pinned;
+use crate::object::{Gil, Obj, memory, tracking};
 
 unsafe extern "C" {
     static mut cagelink_on_visit:
@@ -31,7 +31,7 @@ unsafe extern "C" fn on_visit(object: *mut PyObject, visits: *mut c_void, caller
 
 pub(crate) fn visits_of(holder: Obj) -> Vec<Visit> {
     let mut visits = Vec::new();
-    if let Some(traverse) = holder.ty().tp_traverse.filter(|_| is_container(holder)) {
+    if let Some(traverse) = holder.ty().tp_traverse.filter(|_| holder.is_container()) {
         // SAFETY: the function is of the object's own type, and the visitor gets its list.
         unsafe {
             cagelink_on_visit = Some(on_visit);
@@ -42,13 +42,11 @@ pub(crate) fn visits_of(holder: Obj) -> Vec<Visit> {
 }
 
 /// Reports the instances at fault, and keeps the cycle finder from believing them.
-pub(crate) fn check() {
-    let off_limits = tracking::off_limits();
-    // SAFETY: a container's block is an object, which has no count if it is on C's free list.
-    let holders =
-        memory::containers().into_iter().map(|block| unsafe { Obj::new_unchecked(block.as_ptr()) });
+pub(crate) fn check(gil: Gil) {
+    let off_limits = tracking::off_limits(gil);
     let mut visitors: HashMap<Obj, Vec<(Obj, usize)>> = HashMap::new();
-    for holder in holders.filter(|holder| holder.count() > 0 && !off_limits.contains(holder)) {
+    for holder in memory::containers(gil).into_iter().filter(|holder| !off_limits.contains(holder))
+    {
         for (target, caller) in visits_of(holder) {
             if !is_pinned(target) {
                 visitors.entry(target).or_default().push((holder, caller));
@@ -57,10 +55,9 @@ pub(crate) fn check() {
     }
     // A tuple's count can hide a missing one, but only where the ledger is short too.
     let is_suspect = |target: &Obj| {
-        visitors[target].len() as isize
-            > target.owners().min(crate::check::ledger::balance(*target))
+        visitors[target].len() as isize > target.owners().min(ledger::balance(*target))
     };
-    let is_followed = |target: &Obj| target.as_type().is_none() && !libraries::any_is_silent();
+    let is_followed = |target: &Obj| target.as_type().is_none() && !libraries::any_is_silent(gil);
     let suspects: Vec<_> =
         visitors.keys().copied().filter(is_followed).filter(is_suspect).collect();
     let in_tuples: HashMap<_, _> = suspects.iter().zip(blocks::search(&suspects)).collect();
@@ -74,6 +71,7 @@ pub(crate) fn check() {
 }
 
 fn report(target: Obj, visits: &[(Obj, usize)]) {
+    let gil = target.gil();
     let site = |(holder, caller): &(Obj, usize)| {
         let function = holder.ty().tp_traverse.map_or(0, |traverse| traverse as usize);
         let place = if libraries::is_ours(*caller) {
@@ -81,13 +79,14 @@ fn report(target: Obj, visits: &[(Obj, usize)]) {
         } else {
             Place { address: *caller, action: "Py_VISIT", ..Place::default() }
         };
-        Site::new(place, 0)
+        Site::new(gil, place, 0)
     };
     // The second visit by one instance is the likeliest to be wrong.
     let repeated = visits.windows(2).find(|pair| pair[0].0 == pair[1].0).map(|pair| &pair[1]);
     let blamed = repeated.or(visits.last()).map(site);
     let other = visits.iter().map(site).find(|other| Some(*other) != blamed);
     faults::report(
+        gil,
         Kind::BadTraverse,
         Some(target),
         &[("visited", blamed), ("also visited", other)],

@@ -5,69 +5,76 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use crate::check::calls::{self, CallId};
-use crate::check::faults::{self, Kind, Step};
-use crate::check::{State, ledger};
+use crate::check::books::ledger;
+use crate::check::place::calls::{self, CallId};
+use crate::check::report::faults::{self, Kind, Step};
 use crate::host::HostRef;
-use crate::host::containers::list_items;
+use crate::host::cpython::containers::HostList;
 use crate::object::tuple::Tuple;
-use crate::object::{Obj, cell};
+use crate::object::{Gil, GilCell, Guarded, Obj, cell};
 
+#[derive(Guarded)]
 struct Unfinished {
-    /// The call that may still fill the gaps, until it ends or is reported.
+    /// The call that may still fill the empty slots, until it ends or is reported.
     call: Option<CallId>,
-    gaps: HashSet<usize>,
+    empty: HashSet<usize>,
     steps: [Step; 2],
 }
 
-static UNFINISHED: State<HashMap<Obj, Unfinished>> = State::new();
+static UNFINISHED: GilCell<Option<HashMap<Obj, Unfinished>>> = GilCell::new(None);
 
 pub(crate) fn escaped(container: Obj, index: usize, doomed: bool) {
+    let gil = container.gil();
     let call = calls::current();
     let made = ledger::read(container, |account| {
         account.takes.first().map_or(account.last_taken, |take| take.site)
     });
     let verb = if call.is_returning() { "returned" } else { "passed" };
-    let steps = [("made", made.flatten()), (verb, calls::site(call.place()))];
+    let steps = [("made", made.flatten()), (verb, calls::site(gil, call.place()))];
     let is_seen = doomed || call.is_returning() || call.place().action.contains("Call");
-    let is_due = UNFINISHED.with(|all| {
-        let new = || Unfinished { call: Some(call.id), gaps: HashSet::new(), steps };
+    let is_due = UNFINISHED.with_default(gil, |all| {
+        let new = || Unfinished { call: Some(call.id), empty: HashSet::new(), steps };
         let entry = all.entry(container).or_insert_with(new);
-        entry.gaps.insert(index);
+        entry.empty.insert(index);
         entry.call.take_if(|_| is_seen).is_some()
     });
     if is_due {
-        faults::report(Kind::UnfilledItem, Some(container), &steps, 1);
+        faults::report(gil, Kind::UnfilledItem, Some(container), &steps, 1);
     }
 }
 
-/// C stores an item in a list. True if that replaces the `None` which stood in a gap.
+/// C stores an item in a list. True if that replaces the `None` which stood in an empty slot.
 pub(crate) fn filled(list: Obj, index: usize) -> bool {
-    UNFINISHED.with(|all| all.get_mut(&list).is_some_and(|entry| entry.gaps.remove(&index)))
+    UNFINISHED.with_default(list.gil(), |all| {
+        all.get_mut(&list).is_some_and(|entry| entry.empty.remove(&index))
+    })
 }
 
 pub(crate) fn forget(container: Obj) {
-    UNFINISHED.with(|all| (!all.is_empty()).then(|| all.remove(&container)));
+    UNFINISHED
+        .with_default(container.gil(), |all| (!all.is_empty()).then(|| all.remove(&container)));
 }
 
 /// Reports what a finished call has left unfilled where Python can reach it.
-pub(crate) fn settle(call: CallId) {
-    let ended: Vec<_> = UNFINISHED.with(|all| {
-        all.retain(|_, entry| !entry.gaps.is_empty());
+pub(crate) fn settle(gil: Gil, call: CallId) {
+    let ended: Vec<_> = UNFINISHED.with_default(gil, |all| {
+        all.retain(|_, entry| !entry.empty.is_empty());
         let ending = |(container, entry): (&Obj, &mut Unfinished)| {
             entry.call.take_if(|id| *id == call)?;
-            Some((*container, entry.gaps.clone(), entry.steps))
+            Some((*container, entry.empty.clone(), entry.steps))
         };
         all.iter_mut().filter_map(ending).collect()
     });
-    for (container, gaps, steps) in ended {
+    for (container, empty, steps) in ended {
         let Some(twin) = cell::twin_of(container).filter(|twin| twin.is_shared()) else { continue };
-        let is_gap = |index: &usize| match Tuple::of(container) {
+        let is_empty = |index: &usize| match Tuple::of(container) {
             Some(tuple) => tuple.items().get(*index) == Some(&None),
-            None => list_items(twin.into()).get(*index) == Some(&Some(HostRef::none())),
+            None => {
+                HostList::of(twin.into()).and_then(|list| list.get(*index)) == Some(HostRef::none())
+            }
         };
-        if gaps.iter().any(is_gap) {
-            faults::report(Kind::UnfilledItem, Some(container), &steps, 1);
+        if empty.iter().any(is_empty) {
+            faults::report(gil, Kind::UnfilledItem, Some(container), &steps, 1);
         }
     }
 }

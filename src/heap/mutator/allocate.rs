@@ -41,7 +41,7 @@ impl Mutator {
     }
 
     /// # Safety
-    /// The caller must write every word before the next safepoint.
+    /// The caller must write every word before the next collection point.
     #[inline(always)]
     unsafe fn try_alloc_uninit(&mut self, key: &'static Key) -> Option<Object> {
         assert!(key.is_record(), "a vector key needs a length");
@@ -79,7 +79,7 @@ impl Mutator {
         Some(start)
     }
 
-    /// Makes sure that the buffer has `bytes`, unless it is time for a safepoint.
+    /// Makes sure that the buffer has `bytes`, unless it is time for a collection point.
     #[cold]
     #[inline(never)]
     fn refill(&mut self, bytes: usize) -> bool {

@@ -22,9 +22,10 @@ const ABSURD_BYTES: usize = usize::MAX >> 8;
 
 /// The unchecked interface to a heap, used by one thread at a time.
 ///
-/// Objects move or die only inside the methods that are called *safepoints*. A collection waits
-/// for every other mutator to reach one, so a mutator that shares its heap must keep allocating,
-/// call [`Self::safepoint`], or [`Self::park`]. A lone mutator may stay idle for as long as it likes.
+/// Objects move or die only inside the methods that are called *collection points*. A collection
+/// waits for every other mutator to reach one, so a mutator that shares its heap must keep
+/// allocating, call [`Self::safepoint`], or [`Self::park`]. A lone mutator may stay idle for as
+/// long as it likes.
 pub struct Mutator {
     /// What is left of the allocation buffer.
     buffer: Run,
@@ -90,7 +91,7 @@ impl Mutator {
     }
 
     /// Collects or grows the heap as the policy says, after which one allocation of up to `bytes`
-    /// succeeds. A safepoint.
+    /// succeeds. A collection point.
     pub fn make_room(
         &mut self,
         bytes: usize,
@@ -141,12 +142,13 @@ impl Mutator {
         self.promised
     }
 
-    /// Collects now. [`Scope::Full`] finds all that is dead, under every collector. A safepoint.
+    /// Collects now. [`Scope::Full`] finds all that is dead, under every collector. A collection
+    /// point.
     pub fn collect(&mut self, scope: Scope, links: &mut dyn LinkTable) {
         self.request(Request::Exactly(scope), links);
     }
 
-    /// Starts a full collection, and under `concurrent` returns before it ends. A safepoint.
+    /// Starts a full collection, and under `concurrent` returns before it ends. A collection point.
     pub fn start_collection(&mut self, links: &mut dyn LinkTable) {
         self.request(Request::StartMarking, links);
     }
@@ -190,7 +192,7 @@ impl Mutator {
         (self.stress, self.pressure_limit) = (state.stress, state.policy.pressure_left());
     }
 
-    /// Lets another mutator collect, if one is waiting to. A safepoint.
+    /// Lets another mutator collect, if one is waiting to. A collection point.
     #[inline]
     pub fn safepoint(&mut self) {
         if self.heap.0.world.stop_requested() {
@@ -198,7 +200,8 @@ impl Mutator {
         }
     }
 
-    /// Runs `f`, which may block and must not touch objects, while others collect. A safepoint.
+    /// Runs `f`, which may block and must not touch objects, while others collect. A collection
+    /// point.
     pub fn park<T>(&mut self, f: impl FnOnce() -> T) -> T {
         struct Parked<'a>(&'a mut Mutator);
         impl Drop for Parked<'_> {
@@ -215,7 +218,7 @@ impl Mutator {
 
     /// Runs `fork`, which must not use the heap, with every other mutator stopped. In the child
     /// they are gone for good, and this one carries on. A lone mutator can fork without this.
-    /// A safepoint.
+    /// A collection point.
     pub fn forking<T>(&mut self, fork: impl FnOnce() -> T) -> T {
         self.with_world_stopped(|Self { heap, .. }, stopped| {
             // Threads that are not mutators take these locks too, and the child needs them free.
@@ -271,13 +274,13 @@ impl Mutator {
         Stats { heap_bytes: stats.heap_bytes - self.buffer.len(), ..stats }
     }
 
-    /// Counts objects not yet found dead by key, biggest total first. A safepoint only if there
-    /// are other mutators.
+    /// Counts objects not yet found dead by key, biggest total first. A collection point only if
+    /// there are other mutators.
     pub fn census(&mut self) -> Vec<CensusEntry> {
         self.with_world_stopped(|mutator, _| inspect::census(&mut lock(&mutator.heap.0.state)))
     }
 
-    /// Checks every object, root and link. A safepoint only if there are other mutators.
+    /// Checks every object, root and link. A collection point only if there are other mutators.
     pub fn verify(&mut self, links: &dyn LinkTable) -> Result<(), Corruption> {
         self.with_world_stopped(|Self { heap, .. }, _| {
             let mut state = lock(&heap.0.state);

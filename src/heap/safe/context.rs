@@ -118,11 +118,11 @@ impl Context {
     #[cold]
     #[inline(never)]
     fn make_room(&mut self, bytes: usize) -> Result<(), OutOfMemory> {
-        self.at_safepoint(|mutator| mutator.make_room(bytes, &mut ()))
+        self.at_collection_point(|mutator| mutator.make_room(bytes, &mut ()))
     }
 
     /// Runs `f` with the local roots where a collection on any thread can find them.
-    fn at_safepoint<T>(&mut self, f: impl FnOnce(&mut Mutator) -> T) -> T {
+    fn at_collection_point<T>(&mut self, f: impl FnOnce(&mut Mutator) -> T) -> T {
         self.locals.deposited(&self.mutator.heap().clone(), || f(&mut self.mutator))
     }
 
@@ -145,12 +145,12 @@ impl Context {
 
     /// Collects now. [`Scope::Full`] finds all that is dead, under every collector.
     pub fn collect(&mut self, scope: Scope) {
-        self.at_safepoint(|mutator| mutator.collect(scope, &mut ()));
+        self.at_collection_point(|mutator| mutator.collect(scope, &mut ()));
     }
 
     /// Starts a full collection, and under `concurrent` returns before it ends.
     pub fn start_collection(&mut self) {
-        self.at_safepoint(|mutator| mutator.start_collection(&mut ()));
+        self.at_collection_point(|mutator| mutator.start_collection(&mut ()));
     }
 
     /// Counts memory allocated outside the heap that a collection might free.
@@ -177,7 +177,7 @@ impl Context {
         }
         set_entered(self.heap(), false);
         let away = Away(self.heap().clone());
-        self.at_safepoint(|mutator| {
+        self.at_collection_point(|mutator| {
             mutator.park(|| {
                 let _away = away;
                 f()
@@ -188,7 +188,7 @@ impl Context {
     /// Runs `fork`, which must not use the heap, with every other thread's context stopped. In the
     /// child they are gone for good, and this one carries on. A lone context can fork without this.
     pub fn forking<T>(&mut self, fork: impl FnOnce() -> T) -> T {
-        self.at_safepoint(|mutator| mutator.forking(fork))
+        self.at_collection_point(|mutator| mutator.forking(fork))
     }
 
     /// Changes the limit on [`Stats::heap_bytes`](crate::heap::Stats::heap_bytes).
@@ -203,15 +203,15 @@ impl Context {
 
     /// Counts objects not yet found dead by key, biggest total first.
     pub fn census(&mut self) -> Vec<CensusEntry> {
-        self.at_safepoint(Mutator::census)
+        self.at_collection_point(Mutator::census)
     }
 
     /// Checks every object, root and link.
     pub fn verify(&mut self) -> Result<(), Corruption> {
-        self.at_safepoint(|mutator| mutator.verify(&()))
+        self.at_collection_point(|mutator| mutator.verify(&()))
     }
 
-    /// The raw interface, for reading and storing. It cannot reach a safepoint.
+    /// The raw interface, for reading and storing. It cannot reach a collection point.
     #[inline]
     pub fn mutator(&self) -> &Mutator {
         &self.mutator

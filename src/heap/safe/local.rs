@@ -1,4 +1,4 @@
-//! Local roots: one thread's table of values that must outlast a safepoint.
+//! Local roots: one thread's table of values that must outlast a collection point.
 
 use std::cell::{Cell, RefCell};
 use std::ptr::NonNull;

@@ -1,8 +1,9 @@
 //! The safe interface, a thin layer over the raw one.
 //!
-//! Its argument: objects move or die only at safepoints, every safepoint needs `&mut Context`, and
-//! every [`Ref`] borrows its context. What must outlast a safepoint sits in a table that the
-//! collector updates. The only stores go through the barrier, and check shape, bounds and heap.
+//! Its argument: objects move or die only at collection points, every collection point needs `&mut
+//! Context`, and every [`Ref`] borrows its context. What must outlast a collection point sits in a
+//! table that the collector updates. The only stores go through the barrier, and check shape,
+//! bounds and heap.
 
 mod context;
 mod handles;

@@ -4,18 +4,17 @@
 //! the very struct that it filled.
 
 use std::ffi::{c_int, c_void};
-use std::mem::offset_of;
 use std::ptr::null_mut;
 
 use crate::abi::{self, Py_buffer, PyBufferProcs, PyMemoryViewObject, PyObject};
-use crate::host::arguments::Arg;
-use crate::host::entry;
-use crate::host::shapes::{OPAQUE, Shape};
-use crate::host::thunk::{self, Unused};
-use crate::host::{HostRef, Raised, Res, error, fail, sys, to_host};
+use crate::host::calls::arguments::Arg;
+use crate::host::calls::entry;
+use crate::host::cpython::{HostRef, HostType, Raised, Res, error, fail, fields, sys};
+use crate::host::cross::shape::{OPAQUE, Shape, reference};
+use crate::host::cross::{pairing, to_host};
+use crate::host::support::thunk::{self, Unused};
 use crate::object::bytes::Bytes;
-use crate::object::observer;
-use crate::object::{Obj, Own, Ty, memory};
+use crate::object::{Gil, Obj, Own, Ty, memory, observer};
 
 type GetOurs = unsafe extern "C" fn(*mut PyObject, *mut Py_buffer, c_int) -> c_int;
 type GetTheirs = unsafe extern "C" fn(*mut sys::PyObject, *mut sys::Py_buffer, c_int) -> c_int;
@@ -78,17 +77,14 @@ pub(crate) unsafe fn release(view: *mut Py_buffer) {
 /// A type's buffer functions, which are both null if it has none.
 #[inline]
 pub(crate) fn procs(ty: Ty) -> PyBufferProcs {
-    // SAFETY: a type's table is null or valid.
-    unsafe { ty.tp_as_buffer.as_ref() }.copied().unwrap_or_default()
+    ty.buffer_slots().copied().unwrap_or_default()
 }
 
 /// Whether the data of an instance may move or go once its buffer is released.
 pub(crate) fn needs_release(ty: Ty) -> bool {
     // The mirror of a host type always has a release function, to free the host's view.
-    match crate::host::types::twin(ty).filter(|_| ty.is_host_only()) {
-        // SAFETY: the twin is live, and its table is null or valid.
-        Some(twin) => unsafe { (*twin).tp_as_buffer.as_ref() }
-            .is_some_and(|procs| procs.bf_releasebuffer.is_some()),
+    match HostType::twin_of(ty).filter(|_| ty.is_host_only()) {
+        Some(twin) => twin.buffer_slots().is_some_and(|procs| procs.bf_releasebuffer.is_some()),
         None => procs(ty).bf_releasebuffer.is_some(),
     }
 }
@@ -134,10 +130,12 @@ unsafe extern "C" fn export_bytes(
     // SAFETY: C passes a bytes object and a view to fill. The mirror that the view holds keeps its twin.
     unsafe {
         let object = Obj::new_unchecked(object);
-        let data = match crate::object::cell::twin_of(object) {
-            Some(twin) if object.size() >= 4096 => crate::host::shapes::host_bytes(twin.into()),
-            _ => Bytes::of(object).map_or(&[][..], Bytes::as_slice),
-        };
+        let twin = pairing::twin_of(object).filter(|_| object.size() >= 4096);
+        let data = twin
+            .as_ref()
+            .and_then(HostRef::as_bytes)
+            .or(Bytes::view(&object).map(Bytes::as_slice))
+            .unwrap_or_default();
         let result = fill_info(
             view,
             Some(object),
@@ -161,11 +159,12 @@ unsafe extern "C" fn get_from_host(
     // SAFETY: C passes an instance of the exporting type, and a view to fill.
     let result = error::no_panic(|| unsafe {
         let object = Obj::new_unchecked(object);
-        let twin = to_host(object)?;
-        let inner =
-            memory::alloc_zeroed(size_of::<sys::Py_buffer>())?.cast::<sys::Py_buffer>().as_ptr();
+        let (gil, twin) = (object.gil(), to_host(object)?);
+        let inner = memory::alloc_zeroed(gil, size_of::<sys::Py_buffer>())?
+            .cast::<sys::Py_buffer>()
+            .as_ptr();
         if get(twin.ptr(), inner, flags) < 0 {
-            memory::free(inner.cast());
+            memory::free(gil, inner.cast());
             return Err(Raised);
         }
         copy_description!(inner => view);
@@ -175,13 +174,13 @@ unsafe extern "C" fn get_from_host(
     result.unwrap_or(-1)
 }
 
-unsafe extern "C" fn release_to_host(_: *mut PyObject, view: *mut Py_buffer) {
+unsafe extern "C" fn release_to_host(object: *mut PyObject, view: *mut Py_buffer) {
     // SAFETY: `get_from_host` filled the view, and the inner one is released once.
     unsafe {
         let inner = std::mem::replace(&mut (*view).internal, null_mut());
         if !inner.is_null() {
             sys::PyBuffer_Release(inner.cast());
-            memory::free(inner.cast());
+            memory::free(Obj::new_unchecked(object).gil(), inner.cast());
         }
     }
 }
@@ -195,14 +194,14 @@ unsafe extern "C" fn get_from_c(
     get: GetOurs,
 ) -> c_int {
     // SAFETY: the host passes an instance of the exporting type, and a view to fill.
-    entry::enter(-1, || unsafe {
+    entry::enter(-1, |gil| unsafe {
         let (mirror, inner) = (
-            Arg::new(object)?,
-            memory::alloc_zeroed(size_of::<Py_buffer>())?.cast::<Py_buffer>().as_ptr(),
+            Arg::new(HostRef::new(object))?,
+            memory::alloc_zeroed(gil, size_of::<Py_buffer>())?.cast::<Py_buffer>().as_ptr(),
         );
-        let _call = observer::Call::of(get as usize);
+        let _call = observer::Call::of(gil, get as usize);
         if get(mirror.ptr(), inner, flags) < 0 {
-            memory::free(inner.cast());
+            memory::free(gil, inner.cast());
             return Err(Raised);
         }
         copy_description!(inner => view);
@@ -212,20 +211,20 @@ unsafe extern "C" fn get_from_c(
     })
 }
 
-unsafe extern "C" fn release_to_c(_: *mut sys::PyObject, view: *mut sys::Py_buffer) {
+unsafe extern "C" fn release_to_c(object: *mut sys::PyObject, view: *mut sys::Py_buffer) {
     // SAFETY: `get_from_c` filled the view, and the inner one is released once.
     unsafe {
         let inner = std::mem::replace(&mut (*view).internal, null_mut()).cast::<Py_buffer>();
         if !inner.is_null() {
             release(inner);
-            memory::free(inner.cast());
+            memory::free(HostRef::new_unchecked(object).gil(), inner.cast());
         }
     }
 }
 
 /// The host's functions for a C type that exports buffers through `get`.
-pub(crate) fn host_procs(get: GetOurs) -> Res<sys::PyBufferProcs> {
-    let address = thunk::make(get_from_c as *const () as usize, get as usize)?;
+pub(crate) fn host_procs(gil: Gil, get: GetOurs) -> Res<sys::PyBufferProcs> {
+    let address = thunk::make(gil, get_from_c as *const () as usize, get as usize)?;
     // SAFETY: the thunk takes the arguments of this slot.
     let get = unsafe { std::mem::transmute::<usize, GetTheirs>(address) };
     Ok(sys::PyBufferProcs { bf_getbuffer: Some(get), bf_releasebuffer: Some(release_to_c) })
@@ -233,7 +232,8 @@ pub(crate) fn host_procs(get: GetOurs) -> Res<sys::PyBufferProcs> {
 
 /// C's functions for a type whose twin has `get`.
 pub(crate) fn c_procs(ty: Ty, get: GetTheirs) -> Res<PyBufferProcs> {
-    if let Some(original) = thunk::context(get as usize, get_from_c as *const () as usize) {
+    let gil = ty.gil();
+    if let Some(original) = thunk::context(gil, get as usize, get_from_c as *const () as usize) {
         let mut inherited = ty.mro().iter().skip(1).map(|base| procs(*base));
         return Ok(inherited
             .find(|procs| procs.bf_getbuffer.map(|f| f as usize) == Some(original))
@@ -245,37 +245,22 @@ pub(crate) fn c_procs(ty: Ty, get: GetTheirs) -> Res<PyBufferProcs> {
         {
             return Ok(PyBufferProcs { bf_getbuffer: Some(export_bytes), bf_releasebuffer: None });
         }
-        let address = thunk::make(get_from_host as *const () as usize, get as usize)?;
+        let address = thunk::make(gil, get_from_host as *const () as usize, get as usize)?;
         let get = std::mem::transmute::<usize, GetOurs>(address);
         Ok(PyBufferProcs { bf_getbuffer: Some(get), bf_releasebuffer: Some(release_to_host) })
     }
 }
 
-/// The start of the host's memoryview struct.
-#[repr(C)]
-struct HostMemoryView {
-    header: sys::PyVarObject,
-    managed_buffer: *mut sys::PyObject,
-    hash: isize,
-    flags: c_int,
-    exports: isize,
-    view: sys::Py_buffer,
-}
-
-const RELEASED: c_int = 1;
-
 pub(crate) static MEMORY_VIEW_SHAPE: Shape = Shape {
     size: size_of::<PyMemoryViewObject>(),
-    // SAFETY: both are memoryviews. The arrays that the description points at are the twin's own.
-    fill: Some(|mirror, twin, importer| unsafe {
-        let (ours, theirs) =
-            (&raw mut (*mirror.cast::<PyMemoryViewObject>()).view, twin.cast::<HostMemoryView>());
-        if (*theirs).flags & RELEASED != 0 {
-            return Ok(());
-        }
-        copy_description!(&raw const (*theirs).view => ours);
-        importer.set(&raw mut (*ours).obj, (*theirs).view.obj)
+    references: &[reference!(PyMemoryViewObject: view.obj = lent by fields::memory_view_exporter)],
+    fill: Some(|mirror, twin, _| {
+        let Some(theirs) = fields::memory_view(twin) else { return Ok(()) };
+        // SAFETY: the view is the twin's, and so are the arrays that it points at.
+        let copy = |ours: &mut PyMemoryViewObject| unsafe {
+            copy_description!(theirs.as_ptr() => &raw mut ours.view)
+        };
+        mirror.edit(copy).ok_or(Raised)
     }),
-    references: &[offset_of!(PyMemoryViewObject, view) + offset_of!(Py_buffer, obj)],
     ..OPAQUE
 };

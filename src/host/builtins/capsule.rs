@@ -4,9 +4,10 @@
 use std::ptr::null_mut;
 
 use crate::abi::{PyCapsule, PyObject};
-use crate::host::shapes::{OPAQUE, Shape};
-use crate::host::{HostRef, builtins, sys};
-use crate::object::{Obj, instance};
+use crate::host::cpython::{HostRef, sys};
+use crate::host::cross::named;
+use crate::host::cross::shape::{OPAQUE, Shape};
+use crate::object::{Layout, Obj, instance};
 
 #[repr(C)]
 pub(crate) struct Capsule {
@@ -17,12 +18,15 @@ pub(crate) struct Capsule {
     pub(crate) is_ours: bool,
 }
 
-impl Capsule {
-    pub(crate) fn of<'a>(object: Obj) -> Option<&'a mut Self> {
-        // SAFETY: every capsule's mirror has this shape.
-        object.is(builtins::CAPSULE).then(|| unsafe { &mut *object.cast() })
+// SAFETY: every capsule's mirror has this shape.
+unsafe impl Layout for Capsule {
+    #[inline]
+    fn fits(object: Obj) -> bool {
+        object.is(named::CAPSULE)
     }
+}
 
+impl Capsule {
     /// Copies the twin's fields, which either side may have changed.
     pub(crate) fn refresh(&mut self) {
         let twin = self.twin.map_or(null_mut(), HostRef::ptr);
@@ -48,10 +52,10 @@ unsafe extern "C" fn dealloc(object: *mut PyObject) {
 pub(crate) static SHAPE: Shape = Shape {
     size: size_of::<Capsule>(),
     fill: Some(|mirror, twin, _| {
-        if let Some(capsule) = Capsule::of(mirror) {
+        mirror.edit(|capsule: &mut Capsule| {
             capsule.twin = Some(twin);
             capsule.refresh();
-        }
+        });
         Ok(())
     }),
     dealloc,

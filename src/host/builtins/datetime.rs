@@ -1,20 +1,17 @@
 //! The fields that C reads in the `datetime` module's objects.
 
-use std::ffi::CStr;
-use std::mem::offset_of;
-
 use crate::abi::{PyDateTime_DateTime, PyDateTime_Delta};
-use crate::host::shapes::{OPAQUE, Shape};
-use crate::host::{HostRef, sys};
+use crate::host::cpython::{HostType, fields, sys};
+use crate::host::cross::shape::{OPAQUE, Shape, reference};
+use crate::object::statics;
 
 static DELTA: Shape = Shape {
     size: size_of::<PyDateTime_Delta>(),
-    // SAFETY: both are timedeltas.
-    fill: Some(|mirror, twin, _| unsafe {
-        let (ours, theirs) =
-            (&mut *mirror.cast::<PyDateTime_Delta>(), &*twin.cast::<sys::PyDateTime_Delta>());
-        (ours.days, ours.seconds, ours.microseconds) =
-            (theirs.days, theirs.seconds, theirs.microseconds);
+    fill: Some(|mirror, twin, _| {
+        let parts = fields::delta_parts(twin).unwrap_or_default();
+        mirror.edit(|ours: &mut PyDateTime_Delta| {
+            [ours.days, ours.seconds, ours.microseconds] = parts
+        });
         Ok(())
     }),
     ..OPAQUE
@@ -22,34 +19,28 @@ static DELTA: Shape = Shape {
 
 /// Times and datetimes have the same mirror.
 macro_rules! with_time_zone {
-    ($time_zone:ident) => {
+    ($time_zone:path) => {
         Shape {
             size: size_of::<PyDateTime_DateTime>(),
-            // SAFETY: the twin is of the type that the accessor is for.
-            fill: Some(|mirror, twin, importer| unsafe {
-                let (ours, zone) =
-                    (mirror.cast::<PyDateTime_DateTime>(), sys::$time_zone(twin.ptr()));
-                (*ours).hastzinfo = (zone != sys::Py_None()).into();
-                importer.set(&raw mut (*ours).tzinfo, zone)
+            references: &[reference!(PyDateTime_DateTime: tzinfo = lent by $time_zone)],
+            fill: Some(|mirror, _, _| {
+                mirror.edit(|ours: &mut PyDateTime_DateTime| {
+                    ours.hastzinfo = (ours.tzinfo != statics::NONE.ptr()).into();
+                });
+                Ok(())
             }),
-            references: &[offset_of!(PyDateTime_DateTime, tzinfo)],
             ..OPAQUE
         }
     };
 }
 
-static DATE_TIME: Shape = with_time_zone!(PyDateTime_DATE_GET_TZINFO);
-static TIME: Shape = with_time_zone!(PyDateTime_TIME_GET_TZINFO);
+static DATE_TIME: Shape = with_time_zone!(fields::date_time_zone);
+static TIME: Shape = with_time_zone!(fields::time_zone);
 
 /// The shape of one of the module's types. They go by name, so the module need not be imported.
-pub(crate) fn shape(ty: HostRef) -> Option<&'static Shape> {
-    // SAFETY: callers pass a type, whose name is a C string.
-    let (name, flags) = unsafe {
-        let ty = &*ty.cast::<sys::PyTypeObject>();
-        (CStr::from_ptr(ty.tp_name), ty.tp_flags)
-    };
-    match name.to_bytes() {
-        _ if flags & sys::Py_TPFLAGS_IMMUTABLETYPE == 0 => None,
+pub(crate) fn shape(ty: HostType) -> Option<&'static Shape> {
+    match ty.name().to_bytes() {
+        _ if !ty.has(sys::Py_TPFLAGS_IMMUTABLETYPE) => None,
         b"datetime.timedelta" => Some(&DELTA),
         b"datetime.datetime" => Some(&DATE_TIME),
         b"datetime.time" => Some(&TIME),

@@ -1,82 +1,84 @@
 //! The fields that C reads in code objects, frames, tracebacks and generators.
 
-use std::mem::offset_of;
+use std::ffi::c_int;
 
 use crate::abi::{PyCodeObject, PyFrameObject, PyGenObject, PyTracebackObject};
-use crate::host::shapes::{OPAQUE, Shape, attributes};
-use crate::host::{Host, HostRef, Res, from_host, host, host_raw, sys};
-use crate::object::{Obj, Own};
-
-fn int_attribute(object: HostRef, name: &std::ffi::CStr) -> Res<i32> {
-    let value = object.attr(name)?;
-    if *value == HostRef::none() { Ok(-1) } else { Ok(host!(PyLong_AsLong(value))? as i32) }
-}
+use crate::host::cpython::{HostRef, Raised, Res, fields, host_optional, host_raw, sys};
+use crate::host::cross::from_host;
+use crate::host::cross::shape::{self, OPAQUE, Reference, Shape, reference};
+use crate::object::Obj;
 
 pub(crate) static CODE: Shape = Shape {
     size: size_of::<PyCodeObject>(),
-    // SAFETY: both are code objects, and the mirror's fields are still null.
-    fill: Some(|mirror, twin, importer| unsafe {
-        let ours = mirror.cast::<PyCodeObject>();
-        (*ours).co_argcount = int_attribute(twin, c"co_argcount")?;
-        (*ours).co_flags = int_attribute(twin, c"co_flags")?;
-        importer.set(&raw mut (*ours).co_name, twin.attr(c"co_name")?.ptr())?;
-        importer.set(&raw mut (*ours).co_filename, twin.attr(c"co_filename")?.ptr())
+    references: &[
+        reference!(PyCodeObject: co_name = c"co_name"),
+        reference!(PyCodeObject: co_filename = c"co_filename"),
+    ],
+    fill: Some(|mirror, twin, _| {
+        let values =
+            (twin.int_attr(c"co_argcount")? as c_int, twin.int_attr(c"co_flags")? as c_int);
+        mirror
+            .edit(|ours: &mut PyCodeObject| (ours.co_argcount, ours.co_flags) = values)
+            .ok_or(Raised)
     }),
-    references: &[offset_of!(PyCodeObject, co_name), offset_of!(PyCodeObject, co_filename)],
     ..OPAQUE
 };
+
+const BACK: Reference = reference!(PyFrameObject: f_back);
 
 /// `f_back` is filled only by [`running`], and `f_locals` never: asking for it changes the frame.
 pub(crate) static FRAME: Shape = Shape {
     size: size_of::<PyFrameObject>(),
-    // SAFETY: both are frames, and the mirror's fields are still null.
-    fill: Some(|mirror, twin, importer| unsafe {
-        let ours = mirror.cast::<PyFrameObject>();
-        (*ours).f_lineno = sys::PyFrame_GetLineNumber(twin.cast());
-        importer
-            .set(&raw mut (*ours).f_code, Host::new(sys::PyFrame_GetCode(twin.cast()))?.ptr())?;
-        importer
-            .set(&raw mut (*ours).f_globals, Host::new(sys::PyFrame_GetGlobals(twin.cast()))?.ptr())
-    }),
     references: &[
-        offset_of!(PyFrameObject, f_back),
-        offset_of!(PyFrameObject, f_code),
-        offset_of!(PyFrameObject, f_globals),
+        BACK,
+        reference!(PyFrameObject: f_code = |twin| host_optional!(PyFrame_GetCode(as_frame(twin)))),
+        reference!(PyFrameObject: f_globals = |twin| host_optional!(PyFrame_GetGlobals(as_frame(twin)))),
     ],
+    fill: Some(|mirror, twin, _| copy_line(mirror, twin)),
     ..OPAQUE
 };
 
 pub(crate) static TRACEBACK: Shape = Shape {
     size: size_of::<PyTracebackObject>(),
-    // SAFETY: both are tracebacks, and the mirror's fields are still null.
-    fill: Some(|mirror, twin, importer| unsafe {
-        let (ours, theirs) =
-            (mirror.cast::<PyTracebackObject>(), twin.cast::<sys::PyTracebackObject>());
-        ((*ours).tb_lasti, (*ours).tb_lineno) =
-            ((*theirs).tb_lasti, int_attribute(twin, c"tb_lineno")?);
-        importer.set(&raw mut (*ours).tb_next, (*theirs).tb_next)?;
-        importer.set(&raw mut (*ours).tb_frame, (*theirs).tb_frame)
+    references: &[
+        reference!(PyTracebackObject: tb_next = lent by fields::traceback_next),
+        reference!(PyTracebackObject: tb_frame = lent by fields::traceback_frame),
+    ],
+    fill: Some(|mirror, twin, _| {
+        let instruction = fields::traceback_instruction(twin).ok_or(Raised)?;
+        let values = (instruction, twin.int_attr(c"tb_lineno")? as c_int);
+        mirror
+            .edit(|ours: &mut PyTracebackObject| (ours.tb_lasti, ours.tb_lineno) = values)
+            .ok_or(Raised)
     }),
-    references: &[offset_of!(PyTracebackObject, tb_next), offset_of!(PyTracebackObject, tb_frame)],
     ..OPAQUE
 };
 
-pub(crate) static GENERATOR: Shape = attributes!(PyGenObject { gi_code: c"gi_code" });
+pub(crate) static GENERATOR: Shape = Shape {
+    size: size_of::<PyGenObject>(),
+    references: &[reference!(PyGenObject: gi_code = c"gi_code")],
+    ..OPAQUE
+};
+
+fn as_frame(twin: HostRef) -> *mut sys::PyFrameObject {
+    twin.cast()
+}
+
+fn copy_line(mirror: Obj, twin: HostRef) -> Res<()> {
+    let line = host_raw!(PyFrame_GetLineNumber(as_frame(twin)))?;
+    mirror.edit(|ours: &mut PyFrameObject| ours.f_lineno = line).ok_or(Raised)
+}
 
 /// The mirror of a frame on the stack, with its line and those of its callers brought up to date.
 pub(crate) fn running(frame: HostRef) -> Res<Obj> {
     let innermost = from_host(frame)?;
     let (mut mirror, mut twin) = (innermost, frame.own());
     loop {
-        let caller = host_raw!(PyFrame_GetBack(twin.cast::<sys::PyFrameObject>()))?;
-        // SAFETY: both are frames, the caller is null or a new reference, and `f_back` owns its own.
-        unsafe {
-            let (ours, caller) = (mirror.cast::<PyFrameObject>(), Host::new(caller).ok());
-            (*ours).f_lineno = sys::PyFrame_GetLineNumber(twin.cast());
-            let next = caller.as_ref().map(|caller| from_host(**caller)).transpose()?;
-            Own::swap_ours((&raw mut (*ours).f_back).cast(), next.map(Obj::own));
-            let Some(both) = next.zip(caller) else { return Ok(innermost) };
-            (mirror, twin) = both;
-        }
+        let caller = host_optional!(PyFrame_GetBack(as_frame(*twin)))?;
+        copy_line(mirror, *twin)?;
+        let next = caller.as_ref().map(|caller| from_host(**caller)).transpose()?;
+        shape::field(mirror, &BACK).map(|back| back.swap_ours(next.map(Obj::own)));
+        let Some(both) = next.zip(caller) else { return Ok(innermost) };
+        (mirror, twin) = both;
     }
 }

@@ -1,3 +1,5 @@
+//! The host's built-in types as C sees them: the shape of each, and its calls in both directions.
+
 pub(crate) mod basic;
 pub(crate) mod buffer;
 pub(crate) mod capsule;
@@ -6,5 +8,6 @@ pub(crate) mod descriptor;
 pub(crate) mod frame;
 pub(crate) mod function;
 pub(crate) mod module;
+pub(crate) mod module_registry;
+pub(crate) mod module_state;
 pub(crate) mod struct_sequence;
-pub(crate) use super::cross::named::*;

@@ -1,67 +1,19 @@
-//! Extension modules: single- and multi-phase initialisation, and module state.
+//! Extension modules: single- and multi-phase initialisation.
 
 use std::ffi::{CStr, CString, c_int, c_void};
 use std::ptr::null_mut;
 
-use crate::abi::{self, PyMethodDef, PyModuleDef, PyModuleObject, PyObject, visitproc};
-use crate::host::builtins::{MODULE, MODULE_DEF};
-use crate::host::error::{self, exception};
-use crate::host::shapes::{OPAQUE, Shape};
-use crate::host::{
-    Host, HostRef, Raised, Res, entry, fail, from_host, function, host, host_raw, persist, to_host,
-};
-use crate::object::observer;
-use crate::object::{GilCell, Obj, Own, instance, memory};
+use super::module_registry::{self, Initialised, REGISTRY};
+use super::{function, module_state};
+use crate::abi::{self, PyMethodDef, PyModuleDef, PyModuleObject, PyObject};
+use crate::host::calls::entry;
+use crate::host::cpython::{Host, HostRef, Raised, Res, error, exception, fail, host, host_raw};
+use crate::host::cross::named::{MODULE, MODULE_DEF};
+use crate::host::cross::{from_host, to_host};
+use crate::host::support::persist;
+use crate::object::{Gil, Obj, Own, observer};
 
 pub(crate) type Init = unsafe extern "C" fn() -> *mut PyObject;
-
-/// The full name of the module whose init function is running, which knows only its last part.
-static IMPORTING: GilCell<Option<CString>> = GilCell::new(None);
-/// The modules that `PyState_FindModule` finds, by their definition's `m_index`.
-static BY_INDEX: GilCell<Vec<Option<Own>>> = GilCell::new(Vec::new());
-/// Modules that cannot be initialised twice, each with a copy of its first contents.
-static INITIALISED: GilCell<Vec<(usize, *mut PyModuleDef, Host)>> = GilCell::new(Vec::new());
-
-/// The definition and state of a module.
-pub(crate) fn fields<'a>(module: Obj) -> Option<&'a mut PyModuleObject> {
-    // SAFETY: every module's mirror starts with these fields.
-    module.is_a(MODULE).then(|| unsafe { &mut *module.cast() })
-}
-
-/// Makes a definition an object, and gives it its index.
-pub(crate) fn init_def(def: &mut PyModuleDef) -> Obj {
-    // SAFETY: a definition starts with an object header.
-    let object = unsafe { Obj::new_unchecked(def) };
-    if def.m_base.m_index == 0 {
-        def.m_base.m_index = BY_INDEX.with(|modules| {
-            modules.push(None);
-            modules.len() as isize
-        });
-        def.m_base.ob_base.ob_type = MODULE_DEF.ptr();
-        crate::host::start::pin(object);
-    }
-    object
-}
-
-pub(crate) fn find(def: &PyModuleDef) -> Option<Obj> {
-    let index = (def.m_base.m_index as usize).checked_sub(1)?;
-    BY_INDEX.with(|modules| modules.get(index)?.as_deref().copied())
-}
-
-/// Sets or clears the module that [`find`] gives for a definition.
-pub(crate) fn register(def: &mut PyModuleDef, module: Option<Obj>) {
-    init_def(def);
-    let (index, module) = (def.m_base.m_index as usize - 1, module.map(Obj::own));
-    drop(
-        BY_INDEX.with(|modules| modules.get_mut(index).map(|slot| std::mem::replace(slot, module))),
-    );
-}
-
-/// Lets go of every single-phase module, as the interpreter does when it exits.
-pub(crate) fn forget_all() {
-    drop(INITIALISED.replace(Vec::new()));
-    drop(BY_INDEX.with(|modules| modules.iter_mut().map(Option::take).collect::<Vec<_>>()));
-}
 
 /// Adds C functions to a module, or to whatever object stands for one.
 ///
@@ -94,20 +46,13 @@ fn populate(module: Obj, name: Obj, def: &PyModuleDef) -> Res<()> {
     Ok(())
 }
 
-fn allocate_state(module: &mut PyModuleObject, def: &PyModuleDef) -> Res<()> {
-    if module.md_state.is_null() {
-        module.md_state = memory::alloc_zeroed(def.m_size as usize)?.as_ptr().cast();
-    }
-    Ok(())
-}
-
 fn new_module(name: HostRef) -> Res<Own> {
     Ok(from_host(*host!(PyModule_NewObject(name))?)?.own())
 }
 
 /// As `PyModule_Create`.
-pub(crate) fn create_single_phase(def: &mut PyModuleDef) -> Res<Own> {
-    init_def(def);
+pub(crate) fn create_single_phase(gil: Gil, def: &mut PyModuleDef) -> Res<Own> {
+    module_registry::init_def(gil, def);
     // SAFETY: a definition's name is a C string.
     let short = unsafe { CStr::from_ptr(def.m_name) };
     if !def.m_slots.is_null() {
@@ -120,15 +65,14 @@ pub(crate) fn create_single_phase(def: &mut PyModuleDef) -> Res<Own> {
     let ends_alike = |full: &mut CString| {
         full.to_bytes().rsplit(|byte| *byte == b'.').next() == Some(short.to_bytes())
     };
-    let full = IMPORTING.with(|importing| importing.take_if(ends_alike));
+    let full = REGISTRY.with(gil, |all| all.importing.take_if(ends_alike));
     let name = host!(PyUnicode_FromString(full.as_deref().unwrap_or(short)))?;
     let module = new_module(*name)?;
-    let fields = fields(*module).ok_or(Raised)?;
     if def.m_size > 0 {
-        allocate_state(fields, def)?;
+        module_state::allocate(*module, def)?;
     }
     populate(*module, from_host(*name)?, def)?;
-    fields.md_def = def;
+    module.edit(|fields: &mut PyModuleObject| fields.md_def = def);
     Ok(module)
 }
 
@@ -139,7 +83,8 @@ fn slots(def: &PyModuleDef) -> impl Iterator<Item = abi::PyModuleDef_Slot> {
 
 /// As `PyModule_FromDefAndSpec`.
 pub(crate) fn create_from_spec(def: &mut PyModuleDef, spec: Obj) -> Res<Own> {
-    init_def(def);
+    let gil = spec.gil();
+    module_registry::init_def(gil, def);
     let name = to_host(spec)?.attr(c"name")?;
     let label = name.utf8()?.to_string_lossy();
     if def.m_size < 0 {
@@ -160,13 +105,15 @@ pub(crate) fn create_from_spec(def: &mut PyModuleDef, spec: Obj) -> Res<Own> {
         [creator] => unsafe {
             type Create = unsafe extern "C" fn(*mut PyObject, *mut PyModuleDef) -> *mut PyObject;
             let create = std::mem::transmute::<*mut c_void, Create>(creator.value);
-            let _call = observer::Call::importing(create as usize);
+            let _call = observer::Call::importing(gil, create as usize);
             entry::checked(create(spec.ptr(), def), || format!("creation of module {label}"))?
         },
         _ => return fail!(PyExc_SystemError, "module {label} has multiple create slots"),
     };
-    if let Some(fields) = fields(*module) {
-        (fields.md_def, fields.md_state) = (&raw mut *def, null_mut());
+    if module.is_a(MODULE) {
+        module.edit(|fields: &mut PyModuleObject| {
+            (fields.md_def, fields.md_state) = (&raw mut *def, null_mut())
+        });
     } else if def.m_size > 0
         || def.m_traverse.is_some()
         || def.m_clear.is_some()
@@ -190,8 +137,8 @@ pub(crate) fn create_from_spec(def: &mut PyModuleDef, spec: Obj) -> Res<Own> {
 pub(crate) fn execute_def(module: Obj, def: &PyModuleDef) -> Res<()> {
     let name = host!(PyModule_GetNameObject(module))?;
     let label = name.utf8()?.to_string_lossy();
-    if let Some(fields) = fields(module).filter(|_| def.m_size >= 0) {
-        allocate_state(fields, def)?;
+    if def.m_size >= 0 {
+        module_state::allocate(module, def)?;
     }
     for slot in slots(def).filter(|slot| slot.slot != abi::Py_mod_create) {
         if slot.slot != abi::Py_mod_exec {
@@ -201,7 +148,7 @@ pub(crate) fn execute_def(module: Obj, def: &PyModuleDef) -> Res<()> {
                 slot.slot
             );
         }
-        let _call = observer::Call::importing(slot.value as usize);
+        let _call = observer::Call::importing(module.gil(), slot.value as usize);
         // SAFETY: the slot's number gives its type.
         let status = unsafe {
             std::mem::transmute::<*mut c_void, unsafe extern "C" fn(*mut PyObject) -> c_int>(
@@ -232,16 +179,17 @@ pub(crate) fn execute_def(module: Obj, def: &PyModuleDef) -> Res<()> {
 /// # Safety
 /// `init` is an extension's init function.
 pub(crate) unsafe fn create(init: Init, spec: HostRef) -> Res<Host> {
+    let gil = spec.gil();
     let name = spec.attr(c"name")?;
     if let Some(module) = recreate(init, *name)? {
         return Ok(module);
     }
     let label = name.utf8()?;
-    let outer = IMPORTING.replace(Some(label.to_owned()));
-    let _call = observer::Call::importing(init as usize);
+    let outer = REGISTRY.with(gil, |all| all.importing.replace(label.to_owned()));
+    let _call = observer::Call::importing(gil, init as usize);
     // SAFETY: promised by the caller.
     let result = unsafe { init() };
-    IMPORTING.set(outer);
+    REGISTRY.with(gil, |all| all.importing = outer);
     let label = label.to_string_lossy();
     // SAFETY: an init function returns null, a new reference to a module, or a pinned definition.
     unsafe {
@@ -255,16 +203,18 @@ pub(crate) unsafe fn create(init: Init, spec: HostRef) -> Res<Host> {
         if result.is(MODULE_DEF) {
             return to_host(*create_from_spec(&mut *result.leak().cast(), from_host(spec)?)?);
         }
-        let Some(def) = fields(*result).and_then(|fields| fields.md_def.as_mut()) else {
+        let Some(def) = module_state::def_of(*result).as_mut() else {
             return fail!(
                 PyExc_SystemError,
                 "initialization of {label} did not return an extension module"
             );
         };
-        register(def, Some(*result));
+        module_registry::register(gil, def, Some(*result));
         if def.m_size == -1 {
             let contents = host!(PyDict_Copy(host_raw!(PyModule_GetDict(&result))?))?;
-            INITIALISED.with(|all| all.push((init as usize, def, contents)));
+            REGISTRY.with(gil, |all| {
+                all.initialised.push(Initialised { init: init as usize, def, contents })
+            });
         }
         to_host(*result)
     }
@@ -272,13 +222,14 @@ pub(crate) unsafe fn create(init: Init, spec: HostRef) -> Res<Host> {
 
 /// A module with global state is initialised once. Later imports get a copy of its first contents.
 fn recreate(init: Init, name: HostRef) -> Res<Option<Host>> {
-    let earlier =
-        INITIALISED.with(|all| all.iter().find(|entry| entry.0 == init as usize).cloned());
-    let Some((_, def, contents)) = earlier else { return Ok(None) };
+    let gil = name.gil();
+    let earlier = REGISTRY
+        .with(gil, |all| all.initialised.iter().find(|entry| entry.init == init as usize).cloned());
+    let Some(Initialised { def, contents, .. }) = earlier else { return Ok(None) };
     let module = new_module(name)?;
     host!(PyDict_Update(host_raw!(PyModule_GetDict(&module))?, contents))?;
     // SAFETY: a definition is static.
-    register(unsafe { &mut *def }, Some(*module));
+    module_registry::register(gil, unsafe { &mut *def }, Some(*module));
     to_host(*module).map(Some)
 }
 
@@ -286,58 +237,7 @@ fn recreate(init: Init, name: HostRef) -> Res<Option<Host>> {
 pub(crate) fn execute(module: HostRef) -> Res<()> {
     let module = from_host(module)?;
     // SAFETY: a module's definition is null or static.
-    let def = fields(module)
-        .filter(|fields| fields.md_state.is_null())
-        .and_then(|fields| unsafe { fields.md_def.as_ref() });
+    let def = unsafe { module_state::def_of(module).as_ref() }
+        .filter(|_| module_state::state_of(module).is_null());
     def.map_or(Ok(()), |def| execute_def(module, def))
 }
-
-/// The definition of a module whose callbacks may run: one that has its state, or needs none.
-unsafe fn live_def<'a>(module: *mut PyObject) -> Option<&'a PyModuleDef> {
-    // SAFETY: callers pass a module, whose definition is null or static.
-    unsafe {
-        let fields = &*module.cast::<PyModuleObject>();
-        fields.md_def.as_ref().filter(|def| def.m_size <= 0 || !fields.md_state.is_null())
-    }
-}
-
-unsafe extern "C" fn dealloc(module: *mut PyObject) {
-    // SAFETY: a deallocator is given a dead module, which owns its state.
-    unsafe {
-        if let Some(free) = live_def(module).and_then(|def| def.m_free) {
-            free(module.cast());
-        }
-        memory::free((*module.cast::<PyModuleObject>()).md_state.cast());
-        instance::plain_dealloc(module);
-    }
-}
-
-unsafe extern "C" fn traverse(
-    module: *mut PyObject,
-    visit: visitproc,
-    state: *mut c_void,
-) -> c_int {
-    // SAFETY: a traversal is given a live module.
-    unsafe {
-        live_def(module)
-            .and_then(|def| def.m_traverse)
-            .map_or(0, |traverse| traverse(module, visit, state))
-    }
-}
-
-unsafe extern "C" fn clear(module: *mut PyObject) -> c_int {
-    // SAFETY: `tp_clear` is given a live module.
-    unsafe { live_def(module).and_then(|def| def.m_clear).map_or(0, |clear| clear(module)) }
-}
-
-pub(crate) static SHAPE: Shape = Shape {
-    size: size_of::<PyModuleObject>(),
-    fill: Some(|_, twin, _| {
-        crate::host::exit::note_module(twin);
-        Ok(())
-    }),
-    dealloc,
-    traverse,
-    clear,
-    ..OPAQUE
-};

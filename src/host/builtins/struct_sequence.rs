@@ -2,26 +2,27 @@
 //!
 //! The type is the host's. Its mirror's `tp_basicsize` has a word for each hidden field.
 
-use std::ffi::{c_int, c_void};
+use std::ffi::{CStr, c_int, c_void};
 
+use super::basic;
 use crate::abi::{PyObject, visitproc};
-use crate::host::shapes::{self, Shape};
-use crate::host::{HostRef, Raised, Res, host, host_raw, sys};
+use crate::host::cpython::{HostType, Res, host, host_borrowed};
+use crate::host::cross::outbound;
+use crate::host::cross::shape::{self, Shape};
 use crate::object::tuple::{self, ITEMS_OFFSET, Tuple};
-use crate::object::{Obj, Own, Ty};
+use crate::object::{Field, Obj, Ty, instance};
 
 const WORD: usize = size_of::<usize>();
 
 /// A count that the host keeps on a struct sequence type.
-pub(crate) fn count(ty: HostRef, name: &std::ffi::CStr) -> Res<usize> {
-    Ok(host!(PyLong_AsSsize_t(ty.attr(name)?))? as usize)
+pub(crate) fn count(ty: HostType, name: &CStr) -> Res<usize> {
+    Ok(host!(PyLong_AsSsize_t(ty.object().attr(name)?))? as usize)
 }
 
 /// Gives the mirror of a new struct sequence type room for its hidden fields.
-pub(crate) fn widen(ty: Ty, twin: HostRef) -> Res<()> {
+pub(crate) fn widen(ty: Ty, twin: HostType) -> Res<()> {
     let hidden = count(twin, c"n_fields")? - count(twin, c"n_sequence_fields")?;
-    shapes::assign(ty, &SHAPE);
-    crate::host::types::amend::note_ready(ty);
+    shape::assign(ty, &SHAPE);
     ty.edit(|ty| {
         (ty.tp_basicsize, ty.tp_traverse) =
             ((ITEMS_OFFSET + hidden * WORD) as isize, Some(SHAPE.traverse))
@@ -29,22 +30,23 @@ pub(crate) fn widen(ty: Ty, twin: HostRef) -> Res<()> {
     Ok(())
 }
 
-/// The fields that the mirror has room for.
-pub(crate) fn fields<'a>(tuple: Tuple) -> &'a mut [Option<Own>] {
+/// A field, if the mirror has room for it.
+pub(crate) fn field(tuple: Tuple, index: usize) -> Option<Field> {
     let ty = tuple.obj().ty();
-    let hidden = if std::ptr::eq(shapes::of(ty), &SHAPE) {
-        (ty.tp_basicsize as usize - ITEMS_OFFSET) / WORD
-    } else {
-        0
-    };
+    let is_wide = std::ptr::eq(shape::of(ty), &SHAPE);
+    let hidden = if is_wide { (ty.tp_basicsize as usize - ITEMS_OFFSET) / WORD } else { 0 };
     // SAFETY: the mirror owns this many nullable references.
-    unsafe { std::slice::from_raw_parts_mut(tuple.slots().cast(), tuple.len() + hidden) }
+    (index < tuple.len() + hidden).then(|| unsafe { Field::new(tuple.slots().add(index)) })
+}
+
+fn all_fields(object: Obj) -> impl Iterator<Item = Field> {
+    (0..).map_while(move |index| field(Tuple::of(object)?, index))
 }
 
 unsafe extern "C" fn dealloc(object: *mut PyObject) {
     // SAFETY: a deallocator is given a dead instance of its type.
     unsafe {
-        Tuple::of(Obj::new_unchecked(object)).inspect(|tuple| fields(*tuple).fill_with(|| None));
+        all_fields(Obj::new_unchecked(object)).for_each(|field| drop(field.swap_ours(None)));
         tuple::dealloc(object);
     }
 }
@@ -56,35 +58,33 @@ unsafe extern "C" fn traverse(
 ) -> c_int {
     // SAFETY: a traversal is given a live instance of its type, and a visitor for its fields.
     unsafe {
-        let all = Tuple::of(Obj::new_unchecked(object)).map(fields).unwrap_or_default();
-        crate::object::instance::visit_each(all.iter().flatten().map(|field| **field), visit, state)
+        instance::visit_each(
+            all_fields(Obj::new_unchecked(object)).filter_map(Field::get),
+            visit,
+            state,
+        )
     }
 }
 
 pub(crate) static SHAPE: Shape = Shape {
-    fill: Some(|mirror, twin, importer| {
-        for (index, field) in fields(Tuple::of(mirror).ok_or(Raised)?).iter_mut().enumerate() {
-            let value = host_raw!(PyStructSequence_GetItem(twin, index as isize))?;
-            // SAFETY: the twin has this field, which is null or an object.
-            *field = unsafe { HostRef::new(value) }.map(|value| importer.get(value)).transpose()?;
+    fill: Some(|mirror, twin, import| {
+        for (index, field) in all_fields(mirror).enumerate() {
+            let value = host_borrowed!(PyStructSequence_GetItem(twin, index as isize))?;
+            field.swap_ours(value.map(&mut *import).transpose()?);
         }
         Ok(())
     }),
     make_twin: |mirror, ty| {
         let twin = host!(PyStructSequence_New(ty))?;
-        for (index, field) in fields(Tuple::of(mirror).ok_or(Raised)?).iter().enumerate() {
-            let value = crate::host::containers::or_none(field.as_deref().copied())?;
+        for (index, field) in all_fields(mirror).enumerate() {
+            let value = outbound::or_none(field.get())?;
             host!(PyStructSequence_SetItem(&twin, index as isize, value.into_ptr()))?;
         }
-        // SAFETY: the twin is complete. The host leaves the tracking of a new one to its maker.
-        unsafe {
-            if sys::PyObject_GC_IsTracked(twin.ptr()) == 0 {
-                sys::PyObject_GC_Track(twin.cast());
-            }
-        }
+        // The host leaves the tracking of a new one to its maker.
+        twin.track();
         Ok(twin)
     },
     dealloc,
     traverse,
-    ..shapes::TUPLE
+    ..basic::TUPLE
 };

@@ -4,14 +4,17 @@ use std::ptr::null_mut;
 
 use smallvec::SmallVec;
 
+use super::late_docs;
 use crate::abi::PyObject;
-use crate::host::inbound::{self, ready_mirror, unpair};
-use crate::host::{Host, HostRef, Raised, Res, docs, error, host, instance_dict, sys};
+use crate::host::cpython::{Host, HostRef, Raised, Res, error, host, sys};
+use crate::host::cross::inbound::{self, ready_mirror};
+use crate::host::cross::pairing::unpair;
+use crate::host::cross::{from_host, instance_dict};
 use crate::link::REFCNT_FROM_PYPY_OBJECT;
-use crate::object::cell::{self, Cell};
+use crate::object::cell::Cell;
 use crate::object::dict::{self, PlainKey};
 use crate::object::tuple::{self, Tuple};
-use crate::object::{Obj, Own, dealloc, world};
+use crate::object::{Gil, Obj, Own, dealloc, linking, world};
 
 /// What is to be done about an argument when the call returns.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,28 +28,30 @@ enum Aftercare {
 
 /// The mirror of an argument, or null. The caller's reference to the twin keeps it alive.
 pub(crate) struct Arg {
-    mirror: *mut PyObject,
+    mirror: Option<Obj>,
     aftercare: Aftercare,
 }
 
 impl Arg {
-    /// # Safety
-    /// `object` is null, or a host object that the caller holds for as long as the result lives.
     #[inline(always)]
-    pub(crate) unsafe fn new<T>(object: *mut T) -> Res<Self> {
-        // SAFETY: promised by the caller.
-        let Some(object) = (unsafe { HostRef::new(object) }) else {
-            return Ok(Self { mirror: null_mut(), aftercare: Aftercare::Nothing });
+    pub(crate) fn new(object: Option<HostRef>) -> Res<Self> {
+        let Some(object) = object else {
+            return Ok(Self { mirror: None, aftercare: Aftercare::Nothing });
         };
         let (mirror, aftercare) = match ready_mirror(object) {
             Some(mirror) => (mirror, Aftercare::Nothing),
             None => lend(object)?,
         };
-        Ok(Self { mirror: mirror.ptr(), aftercare })
+        Ok(Self { mirror: Some(mirror), aftercare })
     }
 
     #[inline(always)]
     pub(crate) fn ptr(&self) -> *mut PyObject {
+        self.mirror.map_or(null_mut(), Obj::ptr)
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self) -> Option<Obj> {
         self.mirror
     }
 }
@@ -55,8 +60,7 @@ impl Drop for Arg {
     #[inline(always)]
     fn drop(&mut self) {
         if self.aftercare != Aftercare::Nothing {
-            // SAFETY: only a mirror needs aftercare, and the caller still holds its twin.
-            take_back(unsafe { Obj::new_unchecked(self.mirror) }, self.aftercare);
+            self.mirror.inspect(|mirror| take_back(*mirror, self.aftercare));
         }
     }
 }
@@ -70,23 +74,18 @@ pub(crate) struct Args {
 }
 
 impl Args {
-    /// # Safety
-    /// There are no mirrors yet. `objects` has `len` host objects, which the caller holds for as
-    /// long as `self` lives.
+    /// Gives arguments that have no mirrors yet those of `objects`.
     #[inline(always)]
-    pub(crate) unsafe fn fill(
-        &mut self,
-        objects: *const *mut sys::PyObject,
-        len: usize,
-    ) -> Res<()> {
+    pub(crate) fn fill(&mut self, objects: &[HostRef]) -> Res<()> {
+        let len = objects.len();
         if len > self.mirrors.inline_size() {
             self.make_room(len);
         }
         let (slots, mut filled) = (self.mirrors.as_mut_ptr(), 0);
-        // SAFETY: promised by the caller, and there is room for `len` mirrors.
+        // SAFETY: there is room for `len` mirrors.
         unsafe {
             while filled < len {
-                let object = HostRef::new_unchecked(*objects.add(filled));
+                let object = objects[filled];
                 let lent = || lend_among_others(object, filled, &mut self.aftercare).ok();
                 let Some(mirror) = ready_mirror(object).or_else(lent) else { break };
                 slots.add(filled).write(mirror);
@@ -105,6 +104,12 @@ impl Args {
     #[inline(always)]
     pub(crate) fn as_slice(&self) -> &[Obj] {
         &self.mirrors
+    }
+
+    /// The first `count` of them, as a tuple.
+    #[inline(always)]
+    pub(crate) fn tuple(&self, gil: Gil, count: usize) -> Res<Own> {
+        Ok(tuple::new(gil, self.mirrors[..count].iter().copied())?)
     }
 
     #[inline(always)]
@@ -136,7 +141,7 @@ impl Drop for Args {
 /// Whether C can give the object something that its twin must then be given too.
 #[inline(always)]
 fn has_late_parts(mirror: Obj) -> bool {
-    mirror.ty().tp_dictoffset != 0 || cell::has_doc(mirror)
+    mirror.ty().tp_dictoffset != 0 || linking::has_doc(mirror)
 }
 
 #[inline(never)]
@@ -168,8 +173,8 @@ fn take_back(mirror: Obj, aftercare: Aftercare) {
     if mirror.ty().tp_dictoffset != 0 {
         return share_dict(mirror);
     }
-    if cell::has_doc(mirror) {
-        docs::share(mirror);
+    if linking::has_doc(mirror) {
+        late_docs::share(mirror);
     }
     if aftercare == Aftercare::Release {
         release_temporary(mirror);
@@ -202,17 +207,10 @@ fn release_temporary(mirror: Obj) {
     }
 }
 
-/// The names of a call's keyword arguments.
-#[inline(always)]
-unsafe fn keyword_names<'a>(names: *mut sys::PyObject) -> &'a [Option<HostRef>] {
-    // SAFETY: the host passes null or a tuple.
-    unsafe { HostRef::new(names) }.and_then(HostRef::tuple_items).unwrap_or_default()
-}
-
-fn keyword_dict(names: &[Option<HostRef>], values: &[Obj]) -> Res<Own> {
-    let (keywords, managed) = dict::new()?;
+fn keyword_dict(gil: Gil, names: &[Option<HostRef>], values: &[Obj]) -> Res<Own> {
+    let (keywords, managed) = dict::new(gil)?;
     for (name, value) in names.iter().flatten().zip(values) {
-        let name = crate::host::from_host(*name)?;
+        let name = from_host(*name)?;
         match PlainKey::of(name).filter(|_| dict::ManagedDict::of(*keywords).is_some()) {
             Some(key) => managed.set(key, *value)?,
             None => drop(host!(PyDict_SetItem(&keywords, name, *value))?),
@@ -221,43 +219,62 @@ fn keyword_dict(names: &[Option<HostRef>], values: &[Obj]) -> Res<Own> {
     Ok(keywords)
 }
 
-/// Converts the arguments of a vectorcall and hands them to `call` as a tuple, and a dict or null.
-///
-/// # Safety
-/// The arguments follow the vectorcall protocol, with `count` free of flags.
-#[inline(always)]
-pub(crate) unsafe fn with_tuple_and_dict(
-    values: *const *mut sys::PyObject,
-    count: usize,
-    names: *mut sys::PyObject,
-    call: impl FnOnce(*mut PyObject, *mut PyObject) -> Res<Host>,
-) -> Res<Host> {
-    // SAFETY: promised by the caller.
-    let (mut args, names) = (Args::default(), unsafe { keyword_names(names) });
-    // SAFETY: as above.
-    unsafe { args.fill(values, count + names.len()) }?;
-    let (positional, named) = args.as_slice().split_at(count);
-    let positional = tuple::new(positional.iter().copied())?;
-    let keywords = (!names.is_empty()).then(|| keyword_dict(names, named)).transpose()?;
-    call(positional.ptr(), keywords.as_ref().map_or(null_mut(), |keywords| keywords.ptr()))
+/// The arguments of a vectorcall from the host.
+#[derive(Clone, Copy)]
+pub(crate) struct Vector<'a> {
+    /// The positional ones, then the values of the keywords.
+    values: &'a [HostRef],
+    /// How many are positional.
+    pub(crate) count: usize,
+    names: Option<HostRef>,
 }
 
-/// Converts the arguments of a vectorcall and hands them to `call`, with their names.
-///
-/// # Safety
-/// The arguments follow the vectorcall protocol, with `count` free of flags.
-#[inline(always)]
-pub(crate) unsafe fn with_vector(
-    values: *const *mut sys::PyObject,
-    count: usize,
-    names: *mut sys::PyObject,
-    call: impl FnOnce(*const *mut PyObject, *mut PyObject) -> Res<Host>,
-) -> Res<Host> {
-    // SAFETY: promised by the caller.
-    unsafe {
+impl<'a> Vector<'a> {
+    /// # Safety
+    /// The arguments follow the vectorcall protocol, and last for `'a`.
+    #[inline(always)]
+    pub(crate) unsafe fn new(
+        values: *const HostRef,
+        flagged_count: usize,
+        names: Option<HostRef>,
+    ) -> Self {
+        let count = flagged_count & !sys::PY_VECTORCALL_ARGUMENTS_OFFSET;
+        let values =
+            match count + names.as_ref().and_then(HostRef::tuple_items).map_or(0, <[_]>::len) {
+                0 => &[],
+                // SAFETY: promised by the caller.
+                len => unsafe { std::slice::from_raw_parts(values, len) },
+            };
+        Self { values, count, names }
+    }
+
+    /// Converts them, and hands them to `call` as a tuple, and a dict or null.
+    #[inline(always)]
+    pub(crate) fn with_tuple_and_dict(
+        self,
+        gil: Gil,
+        call: impl FnOnce(*mut PyObject, *mut PyObject) -> Res<Host>,
+    ) -> Res<Host> {
         let mut args = Args::default();
-        args.fill(values, count + keyword_names(names).len())?;
-        let names = Arg::new(names)?;
+        args.fill(self.values)?;
+        let positional = args.tuple(gil, self.count)?;
+        let names =
+            self.names.as_ref().and_then(HostRef::tuple_items).filter(|names| !names.is_empty());
+        let keywords = names
+            .map(|names| keyword_dict(gil, names, &args.as_slice()[self.count..]))
+            .transpose()?;
+        call(positional.ptr(), keywords.as_ref().map_or(null_mut(), |keywords| keywords.ptr()))
+    }
+
+    /// Converts them, and hands them to `call` as an array, with their names.
+    #[inline(always)]
+    pub(crate) fn with_array(
+        self,
+        call: impl FnOnce(*const *mut PyObject, *mut PyObject) -> Res<Host>,
+    ) -> Res<Host> {
+        let mut args = Args::default();
+        args.fill(self.values)?;
+        let names = Arg::new(self.names)?;
         call(args.ptr(), names.ptr())
     }
 }

@@ -4,29 +4,35 @@ use std::ptr::null_mut;
 
 use smallvec::SmallVec;
 
-use crate::host::loan::Loan;
-use crate::host::{Host, HostRef, Res, adopt, direct, host, safe_point, stack, sys, to_host};
+use super::direct;
+use crate::host::cpython::{Host, HostRef, Res, host, sys};
+use crate::host::cross::brief::BriefTwin;
+use crate::host::cross::{adopt, to_host};
+use crate::host::reclaim::safe_point;
+use crate::host::support::stack;
 use crate::object::tuple::Tuple;
-use crate::object::{Obj, Own};
+use crate::object::{Gil, Obj, Own};
 
 /// Lends the arguments to `call`, as an array behind one spare slot that the callee may use.
 #[inline(always)]
 fn with_array(
+    gil: Gil,
     first: Option<Obj>,
     rest: &[Obj],
     call: impl FnOnce(*const *mut sys::PyObject, usize) -> Res<Host>,
 ) -> Res<Own> {
-    safe_point();
-    stack::check()?;
+    safe_point(gil);
+    stack::check(gil)?;
     let flagged = (usize::from(first.is_some()) + rest.len()) | sys::PY_VECTORCALL_ARGUMENTS_OFFSET;
     let call = |array: &mut [*mut sys::PyObject]| call(array.as_mut_ptr().wrapping_add(1), flagged);
     adopt(match (first, rest) {
         (Some(only), []) | (None, &[only]) => {
-            let loan = Loan::new(only)?;
-            call(&mut [null_mut(), loan.twin().ptr()])?
+            let twin = BriefTwin::new(only)?;
+            call(&mut [null_mut(), twin.twin().ptr()])?
         }
         _ => {
-            let (mut loans, mut array) = (SmallVec::<[Loan; 8]>::new(), SmallVec::<[_; 9]>::new());
+            let (mut twins, mut array) =
+                (SmallVec::<[BriefTwin; 8]>::new(), SmallVec::<[_; 9]>::new());
             array.push(null_mut());
             for (index, argument) in first.iter().chain(rest).enumerate() {
                 // An object that is passed twice must arrive as one.
@@ -35,8 +41,8 @@ fn with_array(
                 {
                     to_host(*argument)?;
                 }
-                loans.push(Loan::new(*argument)?);
-                array.push(loans[index].twin().ptr());
+                twins.push(BriefTwin::new(*argument)?);
+                array.push(twins[index].twin().ptr());
             }
             call(&mut array)?
         }
@@ -53,7 +59,7 @@ pub(crate) fn vector(callable: Obj, args: &[Obj], names: Option<Obj>) -> Res<Own
     if let Some(result) = direct::vector(callable, args, args.len() - keyword_count(names), names) {
         return result;
     }
-    with_array(None, args, |array, count| {
+    with_array(callable.gil(), None, args, |array, count| {
         host!(PyObject_Vectorcall(callable, array, count - keyword_count(names), names))
     })
 }
@@ -63,14 +69,14 @@ pub(crate) fn with_dict(callable: Obj, args: &[Obj], keywords: Option<Obj>) -> R
     if keywords.is_none() {
         return vector(callable, args, None);
     }
-    with_array(None, args, |array, count| {
+    with_array(callable.gil(), None, args, |array, count| {
         host!(PyObject_VectorcallDict(callable, array, count, keywords))
     })
 }
 
 /// Calls a method without binding it first. The arguments are as for [`vector`].
 pub(crate) fn method(receiver: Obj, name: HostRef, args: &[Obj], names: Option<Obj>) -> Res<Own> {
-    with_array(Some(receiver), args, |array, count| {
+    with_array(receiver.gil(), Some(receiver), args, |array, count| {
         host!(PyObject_VectorcallMethod(name, array, count - keyword_count(names), names))
     })
 }

@@ -7,13 +7,17 @@ use std::ffi::{CStr, c_int};
 use std::mem::transmute;
 use std::ptr::null_mut;
 
+use super::arguments::{Arg, Vector};
+use super::entry;
 use crate::abi::{self, PyMethodDef, PyObject, PyTypeObject};
-use crate::host::arguments::{Arg, Args, with_tuple_and_dict, with_vector};
-use crate::host::thunk::{self, Unused};
-use crate::host::{Host, HostRef, Res, entry, error, fail, host, persist, sys};
-use crate::object::observer;
+use crate::host::cpython::{Host, HostRef, Res, error, fail, host, sys};
+use crate::host::support::persist;
+use crate::host::support::thunk::{self, Unused};
+use crate::object::{Gil, observer};
 
-type Theirs = *mut sys::PyObject;
+type Theirs = Option<HostRef>;
+type Values = *const HostRef;
+type Returned = *mut sys::PyObject;
 type Ours = *mut PyObject;
 
 pub(crate) const CONVENTION: c_int = abi::METH_VARARGS
@@ -41,31 +45,31 @@ fn conventions() -> [(c_int, c_int, usize); 8] {
 }
 
 /// The words of the host's definition for one of C's.
-pub(crate) fn host_row(def: &PyMethodDef) -> Res<[usize; 4]> {
-    row(def, None)
+pub(crate) fn host_row(gil: Gil, def: &PyMethodDef) -> Res<[usize; 4]> {
+    row(gil, def, None)
 }
 
 /// As [`host_row`], with the `preferred` host convention if that can serve.
-pub(crate) fn row(def: &PyMethodDef, preferred: Option<c_int>) -> Res<[usize; 4]> {
+pub(crate) fn row(gil: Gil, def: &PyMethodDef, preferred: Option<c_int>) -> Res<[usize; 4]> {
     let serving = conventions().into_iter().filter(|entry| entry.0 == def.ml_flags & CONVENTION);
     let served = serving.min_by_key(|entry| Some(entry.1) != preferred);
     let Some((_, convention, handler)) = served else {
         return fail!(PyExc_SystemError, "{}() method: bad call flags", name(def));
     };
-    let function = thunk::make(handler, std::ptr::from_ref(def) as usize)?;
+    let function = thunk::make(gil, handler, std::ptr::from_ref(def) as usize)?;
     let flags = def.ml_flags & !CONVENTION | convention;
     Ok([def.ml_name as usize, function, flags as usize, def.ml_doc as usize])
 }
 
 /// The host's definition for one of C's.
-pub(crate) fn host_def(def: &PyMethodDef) -> Res<*mut sys::PyMethodDef> {
-    Ok(persist::table(std::iter::once(host_row(def)?)))
+pub(crate) fn host_def(gil: Gil, def: &PyMethodDef) -> Res<*mut sys::PyMethodDef> {
+    Ok(persist::table(gil, std::iter::once(host_row(gil, def)?)))
 }
 
 /// The definition of C's that the function at `address` calls, if it is a thunk of these.
-pub(crate) fn served_def(address: usize) -> Option<*mut PyMethodDef> {
+pub(crate) fn served_def(gil: Gil, address: usize) -> Option<*mut PyMethodDef> {
     let ours = |target: &thunk::Target| conventions().iter().any(|entry| entry.2 == target.handler);
-    thunk::target(address).filter(ours).map(|target| target.context as *mut PyMethodDef)
+    thunk::target(gil, address).filter(ours).map(|target| target.context as *mut PyMethodDef)
 }
 
 fn name(def: &PyMethodDef) -> String {
@@ -75,10 +79,10 @@ fn name(def: &PyMethodDef) -> String {
 
 /// Calls the definition's function as the type that its flags declare, and converts the result.
 macro_rules! invoke {
-    ($def:ident($($argument:expr => $ty:ty),*)) => {{
+    ($gil:ident, $def:ident($($argument:expr => $ty:ty),*)) => {{
         #[allow(clippy::useless_transmute)]
         let function = transmute::<abi::PyCFunction, Option<unsafe extern "C" fn($($ty),*) -> Ours>>($def.ml_meth);
-        let _call = observer::Call::named(function.map_or(0, |f| f as usize), $def.ml_name);
+        let _call = observer::Call::named($gil, function.map_or(0, |f| f as usize), $def.ml_name);
         let result = function.map_or(null_mut(), |function| function($($argument),*));
         entry::returned(result, || format!("<built-in function {}>", name($def)))
     }};
@@ -91,41 +95,41 @@ unsafe extern "C" fn no_arguments(
     _: Unused,
     _: Unused,
     def: &PyMethodDef,
-) -> Theirs {
+) -> Returned {
     // SAFETY: the host calls by the convention that `conventions` pairs with this handler.
-    entry::enter_for_object(|| unsafe {
+    entry::enter_for_object(|gil| unsafe {
         let receiver = Arg::new(receiver)?;
-        invoke!(def(receiver.ptr() => Ours, null_mut() => Ours))
+        invoke!(gil, def(receiver.ptr() => Ours, null_mut() => Ours))
     })
 }
 
 unsafe extern "C" fn fast_no_arguments(
     module: HostRef,
-    values: *const Theirs,
+    values: Values,
     count: usize,
     a: Unused,
     b: Unused,
     def: &PyMethodDef,
-) -> Theirs {
+) -> Returned {
     if count != 0 {
         return refuse_arguments(module, values, count, def);
     }
     // SAFETY: the other handler reads only the receiver and the definition.
-    unsafe { no_arguments(module.ptr(), a, b, a, b, def) }
+    unsafe { no_arguments(Some(module), a, b, a, b, def) }
 }
 
 /// Has the host raise its own error for arguments to a function that takes none.
 #[cold]
 extern "C" fn refuse_arguments(
     module: HostRef,
-    values: *const Theirs,
+    values: Values,
     count: usize,
     def: &PyMethodDef,
-) -> Theirs {
-    entry::enter_for_object(|| {
+) -> Returned {
+    entry::enter_for_object(|gil| {
         let name = host!(PyModule_GetNameObject(module)).inspect_err(|_| error::clear()).ok();
-        let strict = host!(PyCFunction_NewEx(host_def(def)?, module, name))?;
-        host!(PyObject_Vectorcall(strict, values, count, None::<Host>))
+        let strict = host!(PyCFunction_NewEx(host_def(gil, def)?, module, name))?;
+        host!(PyObject_Vectorcall(strict, values.cast::<*mut sys::PyObject>(), count, None::<Host>))
     })
 }
 
@@ -136,82 +140,76 @@ unsafe extern "C" fn one_argument(
     _: Unused,
     _: Unused,
     def: &PyMethodDef,
-) -> Theirs {
+) -> Returned {
     // SAFETY: the host calls by the convention that `conventions` pairs with this handler.
-    entry::enter_for_object(|| unsafe {
+    entry::enter_for_object(|gil| unsafe {
         let (receiver, argument) = (Arg::new(receiver)?, Arg::new(argument)?);
-        invoke!(def(receiver.ptr() => Ours, argument.ptr() => Ours))
+        invoke!(gil, def(receiver.ptr() => Ours, argument.ptr() => Ours))
     })
 }
 
 unsafe extern "C" fn varargs(
     receiver: Theirs,
-    values: *const Theirs,
+    values: Values,
     count: isize,
     _: Unused,
     _: Unused,
     def: &PyMethodDef,
-) -> Theirs {
+) -> Returned {
     // SAFETY: the host calls by the convention that `conventions` pairs with this handler.
-    entry::enter_for_object(|| unsafe {
+    entry::enter_for_object(|gil| unsafe {
         let receiver = Arg::new(receiver)?;
-        let call = |args, _| invoke!(def(receiver.ptr() => Ours, args => Ours));
-        with_tuple_and_dict(values, count as usize, null_mut(), call)
+        let call = |args, _| invoke!(gil, def(receiver.ptr() => Ours, args => Ours));
+        Vector::new(values, count as usize, None).with_tuple_and_dict(gil, call)
     })
 }
 
 unsafe extern "C" fn varargs_keywords(
     receiver: Theirs,
-    values: *const Theirs,
+    values: Values,
     count: isize,
     names: Theirs,
     _: Unused,
     def: &PyMethodDef,
-) -> Theirs {
+) -> Returned {
     // SAFETY: the host calls by the convention that `conventions` pairs with this handler.
-    entry::enter_for_object(|| unsafe {
+    entry::enter_for_object(|gil| unsafe {
         let receiver = Arg::new(receiver)?;
-        with_tuple_and_dict(
-            values,
-            count as usize,
-            names,
-            |args, keywords| invoke!(def(receiver.ptr() => Ours, args => Ours, keywords => Ours)),
+        Vector::new(values, count as usize, names).with_tuple_and_dict(gil,
+            |args, keywords| invoke!(gil, def(receiver.ptr() => Ours, args => Ours, keywords => Ours)),
         )
     })
 }
 
 unsafe extern "C" fn fast(
     receiver: Theirs,
-    values: *const Theirs,
+    values: Values,
     count: isize,
     _: Unused,
     _: Unused,
     def: &PyMethodDef,
-) -> Theirs {
+) -> Returned {
     // SAFETY: the host calls by the convention that `conventions` pairs with this handler.
-    entry::enter_for_object(|| unsafe {
-        let (receiver, mut args) = (Arg::new(receiver)?, Args::default());
-        args.fill(values, count as usize)?;
-        invoke!(def(receiver.ptr() => Ours, args.ptr() => *const Ours, count => isize))
+    entry::enter_for_object(|gil| unsafe {
+        let receiver = Arg::new(receiver)?;
+        Vector::new(values, count as usize, None)
+            .with_array(|args, _| invoke!(gil, def(receiver.ptr() => Ours, args => *const Ours, count => isize)))
     })
 }
 
 unsafe extern "C" fn fast_keywords(
     receiver: Theirs,
-    values: *const Theirs,
+    values: Values,
     count: isize,
     names: Theirs,
     _: Unused,
     def: &PyMethodDef,
-) -> Theirs {
+) -> Returned {
     // SAFETY: the host calls by the convention that `conventions` pairs with this handler.
-    entry::enter_for_object(|| unsafe {
+    entry::enter_for_object(|gil| unsafe {
         let receiver = Arg::new(receiver)?;
-        with_vector(
-            values,
-            count as usize,
-            names,
-            |args, names| invoke!(def(receiver.ptr() => Ours, args => *const Ours, count => isize, names => Ours)),
+        Vector::new(values, count as usize, names).with_array(
+            |args, names| invoke!(gil, def(receiver.ptr() => Ours, args => *const Ours, count => isize, names => Ours)),
         )
     })
 }
@@ -219,19 +217,16 @@ unsafe extern "C" fn fast_keywords(
 unsafe extern "C" fn fast_method(
     receiver: Theirs,
     class: Theirs,
-    values: *const Theirs,
+    values: Values,
     count: usize,
     names: Theirs,
     def: &PyMethodDef,
-) -> Theirs {
+) -> Returned {
     // SAFETY: the host calls by the convention that `conventions` pairs with this handler.
-    entry::enter_for_object(|| unsafe {
+    entry::enter_for_object(|gil| unsafe {
         let (receiver, class) = (Arg::new(receiver)?, Arg::new(class)?);
-        with_vector(
-            values,
-            count,
-            names,
-            |args, names| invoke!(def(receiver.ptr() => Ours, class.ptr().cast() => *mut PyTypeObject, args => *const Ours, count => usize, names => Ours)),
+        Vector::new(values, count, names).with_array(
+            |args, names| invoke!(gil, def(receiver.ptr() => Ours, class.ptr().cast() => *mut PyTypeObject, args => *const Ours, count => usize, names => Ours)),
         )
     })
 }

@@ -5,16 +5,20 @@
 use std::mem::transmute;
 use std::ptr::null_mut;
 
+use super::{conventions, entry};
 use crate::abi::{self, PyCFunctionObject, PyObject};
-use crate::host::builtins::C_FUNCTION;
-use crate::host::{Res, conventions, entry, safe_point, stack, thunk};
+use crate::host::cpython::Res;
+use crate::host::cross::named::C_FUNCTION;
+use crate::host::reclaim::safe_point;
+use crate::host::support::{stack, thunk};
 use crate::object::{Obj, Origin, Own, tuple};
 
 type Ours = *mut PyObject;
 
 fn call(callable: Obj, function: impl FnOnce() -> Ours) -> Res<Own> {
-    safe_point();
-    stack::check()?;
+    let gil = callable.gil();
+    safe_point(gil);
+    stack::check(gil)?;
     // SAFETY: every callable returns a new reference or null.
     unsafe { entry::checked(function(), || format!("a '{}' object", callable.ty().name())) }
 }
@@ -49,11 +53,13 @@ pub(crate) fn vector(
 }
 
 fn c_function(callable: Obj, args: &[Obj], count: usize, names: Option<Obj>) -> Option<Res<Own>> {
+    let gil = callable.gil();
     // SAFETY: the object is a built-in function, whose flags give the type of its function.
     unsafe {
         let fields = &*callable.cast::<PyCFunctionObject>();
         let (def, receiver) = (&*fields.m_ml, fields.m_self);
-        let plain = def.ml_meth.filter(|function| thunk::target(*function as usize).is_none())?;
+        let plain =
+            def.ml_meth.filter(|function| thunk::target(gil, *function as usize).is_none())?;
         let array = args.as_ptr().cast::<Ours>();
         Some(match (def.ml_flags & !(abi::METH_CLASS | abi::METH_COEXIST), args, names) {
             (abi::METH_NOARGS, [], None) => call(callable, || plain(receiver, null_mut())),
@@ -67,7 +73,7 @@ fn c_function(callable: Obj, args: &[Obj], count: usize, names: Option<Obj>) -> 
                     transmute::<abi::PyCFunction, abi::_PyCFunctionFastWithKeywords>(def.ml_meth)?;
                 call(callable, || fast(receiver, array, count as isize, or_null(names)))
             }
-            (abi::METH_VARARGS, _, None) => tuple::new(args.iter().copied())
+            (abi::METH_VARARGS, _, None) => tuple::new(gil, args.iter().copied())
                 .map_err(Into::into)
                 .and_then(|args| call(callable, || plain(receiver, args.ptr()))),
             _ => return None,

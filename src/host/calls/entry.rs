@@ -4,33 +4,37 @@ use std::fmt::Display;
 use std::ptr::null_mut;
 
 use crate::abi::PyObject;
-use crate::host::error::{self, exception};
-use crate::host::{Host, Raised, Res, fail, into_host, safe_point, stack, sys};
-use crate::object::{Own, observer, tracking};
+use crate::host::cpython::{Host, Raised, Res, error, exception, fail, sys};
+use crate::host::cross::into_host;
+use crate::host::reclaim::safe_point;
+use crate::host::support::stack;
+use crate::object::{Gil, Own, observer, tracking};
 
-/// Runs a call into C. If it raises or panics, the result is `failure`.
+/// Runs a call from the host into C. If it raises or panics, the result is `failure`.
 #[inline(always)]
-pub(crate) fn enter<R>(failure: R, call: impl FnOnce() -> Res<R>) -> R {
+pub(crate) fn enter<R>(failure: R, call: impl FnOnce(Gil) -> Res<R>) -> R {
+    // SAFETY: the host calls a slot or a function only with the GIL.
+    let gil = unsafe { Gil::assume() };
     let result = error::no_panic(|| {
-        stack::check()?;
-        call()
+        stack::check(gil)?;
+        call(gil)
     });
-    if tracking::has_newborns() {
-        come_of_age(stack::here());
+    if tracking::has_newborns(gil) {
+        come_of_age(gil, stack::here());
     }
-    safe_point();
+    safe_point(gil);
     result.unwrap_or(failure)
 }
 
 #[cold]
-fn come_of_age(here: usize) {
-    tracking::come_of_age(stack::returned(here));
+fn come_of_age(gil: Gil, here: usize) {
+    tracking::come_of_age(gil, stack::returned(here));
 }
 
 /// [`enter`], for a call that gives the host an object.
 #[inline(always)]
-pub(crate) fn enter_for_object(call: impl FnOnce() -> Res<Host>) -> *mut sys::PyObject {
-    enter(null_mut(), || call().map(Host::into_ptr))
+pub(crate) fn enter_for_object(call: impl FnOnce(Gil) -> Res<Host>) -> *mut sys::PyObject {
+    enter(null_mut(), |gil| call(gil).map(Host::into_ptr))
 }
 
 /// Takes over what C returned, and holds it to the rule: a result or an exception, but not both.
@@ -60,7 +64,8 @@ fn unsuccessful<D: Display>(result: Option<Own>, callee: impl FnOnce() -> D) -> 
 
 fn broken_rule(result: Option<Own>, callee: &dyn Display) -> Res<Own> {
     if result.is_none() {
-        observer::tell(|observer| observer.failed_silently());
+        // SAFETY: C returns with the GIL.
+        observer::tell(|observer| observer.failed_silently(unsafe { Gil::assume() }));
         return fail!(PyExc_SystemError, "{callee} returned NULL without setting an exception");
     }
     let message = format_args!("{callee} returned a result with an exception set");

@@ -3,17 +3,16 @@
 use std::ffi::{CStr, c_char};
 
 use crate::abi::{self, PyMemberDef, PyObject};
-use crate::host::error::{self, exception};
-use crate::host::number::{from_i64, from_u64, to_double, to_integer, to_long};
-use crate::host::{Res, adopt, fail, host};
-use crate::object::observer;
+use crate::host::cpython::{Res, error, exception, fail, host};
+use crate::host::cross::adopt;
+use crate::host::cross::numbers::{from_i64, from_u64, to_double, to_integer, to_long};
 use crate::object::statics::{self, BOOL, NONE, TRUE};
 use crate::object::text::Text;
-use crate::object::{Obj, Own, number};
+use crate::object::{Gil, Obj, Own, number, observer};
 
 /// # Safety
 /// `object` has the member that `def` describes.
-pub(crate) unsafe fn get(object: *mut c_char, def: &PyMemberDef) -> Res<Own> {
+pub(crate) unsafe fn get(gil: Gil, object: *mut c_char, def: &PyMemberDef) -> Res<Own> {
     // SAFETY: the field has the type that the definition names.
     unsafe {
         let field = object.offset(def.offset);
@@ -24,16 +23,16 @@ pub(crate) unsafe fn get(object: *mut c_char, def: &PyMemberDef) -> Res<Own> {
         }
         match def.type_ {
             abi::T_BOOL => Ok(statics::boolean(read!(u8) != 0).own()),
-            abi::T_BYTE => from_i64(read!(c_char).into()),
-            abi::T_UBYTE => from_i64(read!(u8).into()),
-            abi::T_SHORT => from_i64(read!(i16).into()),
-            abi::T_USHORT => from_i64(read!(u16).into()),
-            abi::T_INT => from_i64(read!(i32).into()),
-            abi::T_UINT => from_i64(read!(u32).into()),
-            abi::T_LONG | abi::T_LONGLONG | abi::T_PYSSIZET => from_i64(read!(i64)),
-            abi::T_ULONG | abi::T_ULONGLONG => from_u64(read!(u64)),
-            abi::T_FLOAT => Ok(number::float(read!(f32).into())?),
-            abi::T_DOUBLE => Ok(number::float(read!(f64))?),
+            abi::T_BYTE => from_i64(gil, read!(c_char).into()),
+            abi::T_UBYTE => from_i64(gil, read!(u8).into()),
+            abi::T_SHORT => from_i64(gil, read!(i16).into()),
+            abi::T_USHORT => from_i64(gil, read!(u16).into()),
+            abi::T_INT => from_i64(gil, read!(i32).into()),
+            abi::T_UINT => from_i64(gil, read!(u32).into()),
+            abi::T_LONG | abi::T_LONGLONG | abi::T_PYSSIZET => from_i64(gil, read!(i64)),
+            abi::T_ULONG | abi::T_ULONGLONG => from_u64(gil, read!(u64)),
+            abi::T_FLOAT => Ok(number::float(gil, read!(f32).into())?),
+            abi::T_DOUBLE => Ok(number::float(gil, read!(f64))?),
             abi::T_STRING if read!(*const c_char).is_null() => Ok(NONE.own()),
             abi::T_STRING => adopt(host!(PyUnicode_FromString(read!(*const c_char)))?),
             abi::T_STRING_INPLACE => adopt(host!(PyUnicode_FromString(field.cast_const()))?),
@@ -118,7 +117,7 @@ unsafe fn set_plain(field: *mut c_char, def: &PyMemberDef, value: Obj) -> Res<()
         }
         abi::T_FLOAT => write!(f32, to_double(value)? as f32),
         abi::T_DOUBLE => write!(f64, to_double(value)?),
-        abi::T_CHAR => match Text::of(value).filter(|text| text.is_ascii()).map(Text::raw) {
+        abi::T_CHAR => match Text::view(&value).filter(|text| text.is_ascii()).map(Text::raw) {
             Some([character]) => write!(u8, *character),
             _ => return fail!(PyExc_TypeError, "bad argument type for built-in operation"),
         },

@@ -1,7 +1,11 @@
+//! Calls in each direction: from the host into C's functions and accessors, and from C to anything.
+
+pub(crate) mod accessors;
 pub(crate) mod arguments;
 pub(crate) mod call;
 pub(crate) mod conventions;
-pub(crate) mod direct;
+mod direct;
 pub(crate) mod entry;
 pub(crate) mod iteration;
+pub(crate) mod late_docs;
 pub(crate) mod member;

@@ -2,84 +2,129 @@
 
 use std::ptr::null_mut;
 
-use crate::host::{Host, HostRef, Res, from_host, host_raw, sys, to_host};
-use crate::object::{Obj, list, twins};
+use super::handle::{Host, HostRef};
+use super::invoke::{arguments, host};
+use super::raised::Res;
+use super::sys;
 
-/// The twin of an item, with `None` for one that is not filled in.
-pub(crate) fn or_none(item: Option<Obj>) -> Res<Host> {
-    item.map_or_else(|| Ok(HostRef::none().own()), to_host)
-}
-
-/// Replaces an item of a host tuple that nobody else is looking at.
-pub(crate) fn set_tuple_item(tuple: HostRef, index: usize, item: Option<Obj>) -> Res<()> {
-    let item = or_none(item)?;
-    let Some(old) = tuple.tuple_items().and_then(|items| items.get(index).copied()) else {
-        return Ok(());
-    };
-    // SAFETY: the slot is in range, and its old reference passes to us.
-    unsafe {
-        sys::PyTuple_SET_ITEM(tuple.ptr(), index as isize, item.into_ptr());
-        // The host stops tracking a tuple of plain values, and the new item may not be one.
-        if sys::PyObject_GC_IsTracked(tuple.ptr()) == 0 {
-            sys::PyObject_GC_Track(tuple.cast());
-        }
-        drop(old.map(|old| old.assume_owned()));
+impl HostRef {
+    #[inline(always)]
+    pub(crate) fn is_exact_tuple(self) -> bool {
+        self.type_ptr() == &raw mut sys::PyTuple_Type
     }
-    Ok(())
-}
 
-/// The items of the twin of a list. They are valid until it next changes.
-#[inline(always)]
-pub(crate) fn list_items<'a>(list: HostRef) -> &'a [Option<HostRef>] {
-    // SAFETY: a list's array holds `ob_size` nullable pointers.
-    unsafe {
-        match (*list.cast::<sys::PyVarObject>()).ob_size as usize {
-            0 => &[],
-            len => {
-                std::slice::from_raw_parts((*list.cast::<sys::PyListObject>()).ob_item.cast(), len)
+    /// The items, if this is a tuple.
+    #[inline(always)]
+    pub(crate) fn tuple_items(&self) -> Option<&[Option<HostRef>]> {
+        // SAFETY: a tuple holds `ob_size` nullable pointers.
+        self.type_has(sys::Py_TPFLAGS_TUPLE_SUBCLASS).then(|| unsafe {
+            let items = &raw const (*self.cast::<sys::PyTupleObject>()).ob_item;
+            std::slice::from_raw_parts(items.cast(), sys::Py_SIZE(self.ptr()) as usize)
+        })
+    }
+
+    /// Replaces an item of a tuple that nobody else is looking at.
+    pub(crate) fn set_tuple_item(self, index: usize, item: Host) {
+        let Some(old) = self.tuple_items().and_then(|items| items.get(index).copied()) else {
+            return;
+        };
+        // SAFETY: the slot is in range, and its old reference passes to us.
+        unsafe {
+            sys::PyTuple_SET_ITEM(self.ptr(), index as isize, item.into_ptr());
+            if let Some(old) = old {
+                // The host stops tracking a tuple of plain values, and the new item may not be one.
+                self.track();
+                drop(old.assume_owned());
             }
         }
     }
-}
 
-/// Replaces an item of a host list, and returns the old one. The index must be in range.
-pub(crate) fn swap_list_item(list: HostRef, index: usize, item: Option<Obj>) -> Res<Option<Host>> {
-    let item = or_none(item)?;
-    let Some(old) = list_items(list).get(index).copied() else {
-        return Ok(None);
-    };
-    // SAFETY: the slot is in range, and its old reference passes to us.
-    unsafe {
-        sys::PyList_SET_ITEM(list.ptr(), index as isize, item.into_ptr());
-        Ok(old.map(|old| old.assume_owned()))
+    /// Has the host's collector follow a container, unless it does already.
+    pub(crate) fn track(self) {
+        // SAFETY: the object is live, and is tracked only if it can be.
+        unsafe {
+            if sys::PyObject_IS_GC(self.ptr()) != 0 && sys::PyObject_GC_IsTracked(self.ptr()) == 0 {
+                sys::PyObject_GC_Track(self.cast());
+            }
+        }
+    }
+
+    /// The next item of a dict, as `PyDict_Next` finds it.
+    #[inline]
+    pub(crate) fn dict_next(self, position: &mut isize) -> Option<(HostRef, HostRef)> {
+        let (mut key, mut value) = (null_mut(), null_mut());
+        // SAFETY: the function checks the type, and leaves borrowed references, or null at the end.
+        unsafe {
+            sys::PyDict_Next(self.ptr(), position, &mut key, &mut value);
+            HostRef::new(key).zip(HostRef::new(value))
+        }
     }
 }
 
-/// The items of a host list as an array of borrowed mirrors.
-pub(crate) fn list_view(mirror: Obj, twin: HostRef) -> Res<*mut *mut crate::abi::PyObject> {
-    let items = || list_items(twin);
-    let is_current = |view: &mut [Option<Obj>]| {
-        let same = |(ours, theirs): (&Option<Obj>, &Option<HostRef>)| {
-            ours.is_some() && *ours == theirs.and_then(|item| twins::find(item.twin()))
-        };
-        (view.len() == items().len() && view.iter().zip(items()).all(same))
-            .then_some(view.as_mut_ptr().cast())
-    };
-    if let Some(view) = list::with_view(mirror, is_current).flatten() {
-        return Ok(view);
+impl Host {
+    /// Makes a tuple of the items, stopping at the first that fails.
+    #[inline]
+    pub(crate) fn tuple(items: impl ExactSizeIterator<Item = Res<Host>>) -> Res<Self> {
+        let len = items.len();
+        let tuple = host!(PyTuple_New(len as isize))?;
+        for (index, item) in items.take(len).enumerate() {
+            // SAFETY: the tuple is new and the index is in range.
+            unsafe { sys::PyTuple_SET_ITEM(tuple.ptr(), index as isize, item?.into_ptr()) };
+        }
+        Ok(tuple)
     }
-    let mut mirrors = Vec::with_capacity(items().len());
-    while let Some(item) = items().get(mirrors.len()).copied() {
-        mirrors.push(item.map(from_host).transpose()?);
-    }
-    Ok(list::set_view(mirror, &mirrors))
 }
 
-/// The next item of a host dict, as `PyDict_Next` finds it.
-#[inline]
-pub(crate) fn dict_next(dict: HostRef, position: &mut isize) -> Res<Option<(HostRef, HostRef)>> {
-    let (mut key, mut value) = (null_mut(), null_mut());
-    host_raw!(PyDict_Next(dict, position, &mut key, &mut value))?;
-    // SAFETY: the host left borrowed references, or null at the end.
-    Ok(unsafe { HostRef::new(key).zip(HostRef::new(value)) })
+/// A host list, or an instance of a subclass. Any code may resize it, so it lends no slice.
+#[derive(Clone, Copy)]
+pub(crate) struct HostList(HostRef);
+
+impl HostList {
+    #[inline(always)]
+    pub(crate) fn of(object: HostRef) -> Option<Self> {
+        object.type_has(sys::Py_TPFLAGS_LIST_SUBCLASS).then_some(Self(object))
+    }
+
+    /// # Safety
+    /// The object is a list.
+    #[inline(always)]
+    pub(crate) unsafe fn unchecked(object: HostRef) -> Self {
+        Self(object)
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(self) -> usize {
+        // SAFETY: lists are of variable size.
+        unsafe { (*self.0.cast::<sys::PyVarObject>()).ob_size as usize }
+    }
+
+    #[inline(always)]
+    fn slot(self, index: usize) -> Option<*mut *mut sys::PyObject> {
+        // SAFETY: a list's array holds `ob_size` nullable pointers.
+        (index < self.len())
+            .then(|| unsafe { (*self.0.cast::<sys::PyListObject>()).ob_item.add(index) })
+    }
+
+    /// The item, or `None` if there is none or it is not filled in yet.
+    #[inline(always)]
+    pub(crate) fn get(self, index: usize) -> Option<HostRef> {
+        // SAFETY: a slot is null or an object.
+        unsafe { HostRef::new(*self.slot(index)?) }
+    }
+
+    /// The items, for as long as the list has more.
+    pub(crate) fn items(self) -> impl Iterator<Item = Option<HostRef>> {
+        (0..).take_while(move |index| *index < self.len()).map(move |index| self.get(index))
+    }
+
+    /// Stores an item, if the index is in range, and returns the old one.
+    #[inline(always)]
+    pub(crate) fn replace(self, index: usize, item: Host) -> Option<Host> {
+        // SAFETY: a slot is null or owns its reference.
+        unsafe { self.slot(index)?.cast::<Option<Host>>().replace(Some(item)) }
+    }
+}
+
+arguments! {
+    [] HostList => *mut sys::PyObject: |list| Ok(list.0.ptr());
 }

@@ -5,30 +5,20 @@ use std::fmt::Arguments;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::null_mut;
 
-use crate::host::{Host, HostRef, sys};
-use crate::object::OutOfMemory;
+use super::handle::{Host, HostRef};
+use super::raised::{Raised, Res};
+use super::sys;
 
-/// Says that an exception has been set.
-#[derive(Debug)]
-pub(crate) struct Raised;
-
-pub(crate) type Res<T> = Result<T, Raised>;
-
-impl From<OutOfMemory> for Raised {
-    #[cold]
-    fn from(_: OutOfMemory) -> Self {
-        // SAFETY: the GIL is held.
-        unsafe { sys::PyErr_NoMemory() };
-        Raised
-    }
-}
+pub(crate) use super::raised::check;
 
 /// The host's built-in exception class of this name.
 macro_rules! exception {
     ($class:ident) => {{
         #[allow(unused_unsafe)]
         // SAFETY: the built-in exception classes live for ever.
-        let class = unsafe { $crate::host::HostRef::new_unchecked($crate::host::sys::$class) };
+        let class = unsafe {
+            $crate::host::cpython::HostRef::new_unchecked($crate::host::cpython::sys::$class)
+        };
         class
     }};
 }
@@ -37,7 +27,7 @@ pub(crate) use exception;
 /// Raises an exception and evaluates to `Err`: `fail!(PyExc_TypeError, "not {what}")`.
 macro_rules! fail {
     ($class:ident, $($message:tt)*) => {
-        $crate::host::error::failure($crate::host::error::exception!($class), format_args!($($message)*))
+        $crate::host::cpython::error::failure($crate::host::cpython::error::exception!($class), format_args!($($message)*))
     };
 }
 pub(crate) use fail;
@@ -91,12 +81,6 @@ pub(crate) fn bad_call<T>(function: &str) -> Res<T> {
 pub(crate) fn occurred() -> Option<HostRef> {
     // SAFETY: the GIL is held, and the indicator keeps the class.
     unsafe { HostRef::new(sys::PyErr_Occurred()) }
-}
-
-/// `Err` if an exception is set.
-#[inline(always)]
-pub(crate) fn check() -> Res<()> {
-    occurred().map_or(Ok(()), |_| Err(Raised))
 }
 
 pub(crate) fn clear() {
@@ -172,7 +156,7 @@ pub(crate) fn take() -> Option<Host> {
 pub(crate) fn restore(exception: Host) {
     // SAFETY: the object is an exception instance, and the result is a new reference or null.
     let traceback = unsafe { Host::new(sys::PyException_GetTraceback(exception.ptr())) }.ok();
-    put_back([Some(exception.ty().own()), Some(exception), traceback]);
+    put_back([Some(exception.ty().object().own()), Some(exception), traceback]);
 }
 
 /// Runs `action` with no exception set, and then sets the earlier one again.

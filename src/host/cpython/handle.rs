@@ -1,18 +1,21 @@
 //! Pointers to host objects, with their ownership named in the type.
 
-use std::ffi::{CStr, c_ulong};
+use std::ffi::c_ulong;
 use std::ops::Deref;
 use std::ptr::NonNull;
 
-use crate::host::{Raised, Res, host, sys};
+use super::raised::{Raised, Res};
+use super::sys;
 use crate::object::twins::Twin;
+use crate::object::{Gil, Guarded, OwnedTwin};
 
 /// A borrowed reference to a host object.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Guarded)]
 #[repr(transparent)]
 pub(crate) struct HostRef(NonNull<sys::PyObject>);
 
 /// An owned reference to a host object.
+#[derive(Guarded)]
 #[repr(transparent)]
 pub(crate) struct Host(HostRef);
 
@@ -38,6 +41,26 @@ impl HostRef {
         unsafe { Self::new_unchecked(sys::Py_None()) }
     }
 
+    pub(crate) fn not_implemented() -> Self {
+        // SAFETY: `NotImplemented` lives for ever.
+        unsafe { Self::new_unchecked(sys::Py_NotImplemented()) }
+    }
+
+    pub(crate) fn ellipsis() -> Self {
+        // SAFETY: `Ellipsis` lives for ever.
+        unsafe { Self::new_unchecked(sys::Py_Ellipsis()) }
+    }
+
+    pub(crate) fn boolean(value: bool) -> Self {
+        // SAFETY: both live for ever.
+        unsafe { Self::new_unchecked(if value { sys::Py_True() } else { sys::Py_False() }) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn gil(self) -> Gil {
+        self.twin().gil()
+    }
+
     #[inline(always)]
     pub(crate) fn ptr(self) -> *mut sys::PyObject {
         self.0.as_ptr()
@@ -57,12 +80,6 @@ impl HostRef {
     pub(crate) fn type_ptr(self) -> *mut sys::PyTypeObject {
         // SAFETY: the object is live.
         unsafe { (*self.ptr()).ob_type }
-    }
-
-    #[inline(always)]
-    pub(crate) fn ty(self) -> HostRef {
-        // SAFETY: an object keeps its type alive.
-        unsafe { Self::new_unchecked(self.type_ptr()) }
     }
 
     /// Whether the object's type has any of `flags`.
@@ -91,29 +108,6 @@ impl HostRef {
     pub(crate) unsafe fn assume_owned(self) -> Host {
         Host(self)
     }
-
-    pub(crate) fn attr(self, name: &CStr) -> Res<Host> {
-        host!(PyObject_GetAttr(self, crate::host::names::interned(name)?))
-    }
-
-    /// The items, if this is a tuple. They are valid for as long as it is.
-    #[inline(always)]
-    pub(crate) fn tuple_items<'a>(self) -> Option<&'a [Option<HostRef>]> {
-        // SAFETY: a tuple holds `ob_size` nullable pointers.
-        self.type_has(sys::Py_TPFLAGS_TUPLE_SUBCLASS).then(|| unsafe {
-            let items = &raw const (*self.cast::<sys::PyTupleObject>()).ob_item;
-            std::slice::from_raw_parts(items.cast(), sys::Py_SIZE(self.ptr()) as usize)
-        })
-    }
-
-    /// The text, if this is a string that has a UTF-8 form. Valid for as long as the string.
-    pub(crate) fn utf8<'a>(self) -> Res<&'a CStr> {
-        // SAFETY: the function checks the type, and the string keeps the result.
-        unsafe {
-            let text = sys::PyUnicode_AsUTF8AndSize(self.ptr(), std::ptr::null_mut());
-            if text.is_null() { Err(Raised) } else { Ok(CStr::from_ptr(text)) }
-        }
-    }
 }
 
 impl From<Twin> for HostRef {
@@ -132,6 +126,12 @@ impl Host {
         unsafe { HostRef::new(pointer) }.map(Self).ok_or(Raised)
     }
 
+    /// Takes over the reference that a cell or a loose mirror owned.
+    #[inline(always)]
+    pub(crate) fn from_twin(twin: OwnedTwin) -> Self {
+        Self(twin.into_twin().into())
+    }
+
     /// Gives the reference to whoever gets the result.
     #[inline(always)]
     pub(crate) fn leak(self) -> HostRef {
@@ -141,28 +141,6 @@ impl Host {
     #[inline(always)]
     pub(crate) fn into_ptr(self) -> *mut sys::PyObject {
         self.leak().ptr()
-    }
-
-    pub(crate) fn text(text: &str) -> Res<Self> {
-        host!(PyUnicode_FromStringAndSize(
-            text.as_ptr().cast::<std::ffi::c_char>(),
-            text.len() as isize
-        ))
-    }
-
-    /// Makes a tuple of the items, stopping at the first that fails.
-    pub(crate) fn tuple(items: impl ExactSizeIterator<Item = Res<Host>>) -> Res<Self> {
-        let tuple = host!(PyTuple_New(items.len() as isize))?;
-        for (index, item) in items.enumerate() {
-            // SAFETY: the tuple is new and the index is in range.
-            unsafe { sys::PyTuple_SET_ITEM(tuple.ptr(), index as isize, item?.into_ptr()) };
-        }
-        Ok(tuple)
-    }
-
-    /// Imports `module` and gets `name` from it.
-    pub(crate) fn import(module: &CStr, name: &CStr) -> Res<Self> {
-        host!(PyImport_ImportModule(module))?.attr(name)
     }
 }
 

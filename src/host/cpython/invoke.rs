@@ -1,21 +1,21 @@
-//! Calls of the host's C API with mirrors for arguments.
+//! Calls of the host's C API, with arguments and results converted.
 
 use std::ffi::{CStr, c_char};
 use std::ptr::{null, null_mut};
 
-use crate::host::loan::Loan;
-use crate::host::{Host, HostRef, Res, error, sys, to_host};
-use crate::object::{Obj, Own, Ty};
+use super::handle::{Host, HostRef};
+use super::raised::{self, Res};
+use super::sys;
 
 /// Calls a host function as [`host!`] does, and gives its result unchecked.
 macro_rules! host_raw {
     ($function:ident($($argument:expr),* $(,)?)) => {
-        $crate::host::forward::run(|| {
+        $crate::host::cpython::invoke::run(|| {
             #[allow(unused_imports)]
-            use $crate::host::forward::{Lend, Pass};
+            use $crate::host::cpython::invoke::{Argument, Pass};
             #[allow(unused_unsafe, deprecated, clippy::unit_arg, clippy::let_unit_value)]
             // SAFETY: object arguments are live through the call. The rest is as the function documents.
-            let result = unsafe { $crate::host::sys::$function($(Pass::pass(&Lend::lend($argument)?)),*) };
+            let result = unsafe { $crate::host::cpython::sys::$function($(Pass::pass(&Argument::hold($argument)?)),*) };
             Ok(result)
         })
     };
@@ -26,13 +26,33 @@ pub(crate) use host_raw;
 ///
 /// Mirrors become their twins, and other arguments pass as they are, so raw pointers must be what
 /// the function documents. The result is checked in the usual way for its type, and an object is
-/// taken to be a new reference. Use [`host_raw!`] for a borrowed or optional one.
+/// taken to be a new reference. [`host_borrowed!`] and [`host_optional!`] are for other objects.
 macro_rules! host {
     ($($call:tt)*) => {
-        $crate::host::host_raw!($($call)*).and_then($crate::host::forward::Answer::check)
+        $crate::host::cpython::invoke::host_raw!($($call)*).and_then($crate::host::cpython::invoke::Answer::check)
     };
 }
 pub(crate) use host;
+
+/// As [`host!`], for a function that lends an object or gives null, which is not checked.
+macro_rules! host_borrowed {
+    ($($call:tt)*) => {
+        $crate::host::cpython::invoke::host_raw!($($call)*)
+            // SAFETY: this macro is for functions that give null or an object.
+            .map(|result| unsafe { $crate::host::cpython::HostRef::new(result) })
+    };
+}
+pub(crate) use host_borrowed;
+
+/// As [`host!`], for a function that gives a new reference, or null with no exception.
+macro_rules! host_optional {
+    ($($call:tt)*) => {
+        $crate::host::cpython::invoke::host_raw!($($call)*)
+            // SAFETY: this macro is for functions that give null or a new reference.
+            .map(|result| unsafe { $crate::host::cpython::Host::new(result) }.ok())
+    };
+}
+pub(crate) use host_optional;
 
 /// Calls a host function that takes and gives no object, declaring it with the types given.
 macro_rules! same_function {
@@ -53,10 +73,10 @@ pub(crate) fn run<T>(call: impl FnOnce() -> Res<T>) -> Res<T> {
 }
 
 /// An argument for a host function.
-pub(crate) trait Lend {
+pub(crate) trait Argument {
     /// What must stay alive during the call.
-    type Loan: Pass;
-    fn lend(self) -> Res<Self::Loan>;
+    type Held: Pass;
+    fn hold(self) -> Res<Self::Held>;
 }
 
 pub(crate) trait Pass {
@@ -64,25 +84,23 @@ pub(crate) trait Pass {
     fn pass(&self) -> Self::Raw;
 }
 
-macro_rules! lend_as {
-    ($([$($generics:tt)*] $from:ty => $loan:ty: |$value:ident| $lend:expr;)*) => {$(
-        impl<$($generics)*> Lend for $from {
-            type Loan = $loan;
+/// Implements [`Argument`]: `[generics] Type => Held: |value| conversion;`.
+macro_rules! arguments {
+    ($([$($generics:tt)*] $from:ty => $held:ty: |$value:ident| $hold:expr;)*) => {$(
+        impl<$($generics)*> $crate::host::cpython::invoke::Argument for $from {
+            type Held = $held;
 
             #[inline(always)]
-            fn lend(self) -> Res<$loan> {
+            fn hold(self) -> $crate::host::cpython::Res<$held> {
                 let $value = self;
-                $lend
+                $hold
             }
         }
     )*};
 }
+pub(crate) use arguments;
 
-lend_as! {
-    [] Obj => Loan: |object| Loan::new(object);
-    [] &Own => Loan: |object| Loan::new(**object);
-    [] Ty => Host: |ty| to_host(ty.obj());
-    [] Option<Obj> => Option<Host>: |object| object.map(to_host).transpose();
+arguments! {
     [] Host => Host: |object| Ok(object);
     [] Option<Host> => Option<Host>: |object| Ok(object);
     [] &Host => *mut sys::PyObject: |object| Ok(object.ptr());
@@ -102,15 +120,6 @@ impl Pass for Host {
     }
 }
 
-impl Pass for Loan {
-    type Raw = *mut sys::PyObject;
-
-    #[inline(always)]
-    fn pass(&self) -> Self::Raw {
-        self.twin().ptr()
-    }
-}
-
 impl Pass for Option<Host> {
     type Raw = *mut sys::PyObject;
 
@@ -122,7 +131,7 @@ impl Pass for Option<Host> {
 
 macro_rules! pass_unchanged {
     ($([$($generics:tt)*] $ty:ty),*) => {$(
-        lend_as! { [$($generics)*] $ty => $ty: |value| Ok(value); }
+        arguments! { [$($generics)*] $ty => $ty: |value| Ok(value); }
 
         impl<$($generics)*> Pass for $ty {
             type Raw = $ty;
@@ -170,7 +179,7 @@ macro_rules! numeric_answers {
             #[inline(always)]
             fn check(self) -> Res<$ty> {
                 if self == $failure {
-                    error::check()?;
+                    raised::check()?;
                 }
                 Ok(self)
             }

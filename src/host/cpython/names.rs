@@ -2,8 +2,11 @@
 
 use std::ffi::CStr;
 
-use crate::host::{Host, Res, host, sys};
-use crate::object::GilCell;
+use super::handle::Host;
+use super::invoke::host;
+use super::raised::Res;
+use super::sys;
+use crate::object::{Chars, Gil, GilCell};
 
 const SLOTS: usize = 512;
 
@@ -11,24 +14,19 @@ const SLOTS: usize = 512;
 static RECENT: GilCell<[Option<Host>; SLOTS]> = GilCell::new([const { None }; SLOTS]);
 
 fn spells(known: &Host, name: &CStr) -> bool {
-    // SAFETY: only ASCII strings are cached, and their data is their bytes.
-    unsafe {
-        let len = sys::PyUnicode_GET_LENGTH(known.ptr()) as usize;
-        std::slice::from_raw_parts(sys::PyUnicode_DATA(known.ptr()).cast::<u8>(), len)
-            == name.to_bytes()
-    }
+    known.as_text().is_ok_and(|text| text.chars == Chars::Ucs1(name.to_bytes()))
 }
 
 /// The host string for `name`. The same object each time lets the host's type cache work.
 #[inline]
-pub(crate) fn interned(name: &CStr) -> Res<Host> {
+pub(crate) fn interned(gil: Gil, name: &CStr) -> Res<Host> {
     let slot = ((name.as_ptr() as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 55) as usize % SLOTS;
-    let known =
-        RECENT.with(|recent| recent[slot].as_ref().filter(|known| spells(known, name)).cloned());
-    known.map_or_else(|| remember(name, slot), Ok)
+    let known = RECENT
+        .with(gil, |recent| recent[slot].as_ref().filter(|known| spells(known, name)).cloned());
+    known.map_or_else(|| remember(gil, name, slot), Ok)
 }
 
-fn remember(name: &CStr, slot: usize) -> Res<Host> {
+fn remember(gil: Gil, name: &CStr, slot: usize) -> Res<Host> {
     let text = host!(PyUnicode_FromString(name))?;
     if !name.to_bytes().is_ascii() {
         return Ok(text);
@@ -36,7 +34,7 @@ fn remember(name: &CStr, slot: usize) -> Res<Host> {
     // Python 3.12 never frees an interned string, and C may make up any number of names.
     #[cfg(any(not(Py_3_12), Py_3_13))]
     let text = intern(text);
-    drop(RECENT.with(|recent| recent[slot].replace(text.clone())));
+    drop(RECENT.with(gil, |recent| recent[slot].replace(text.clone())));
     Ok(text)
 }
 

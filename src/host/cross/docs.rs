@@ -1,46 +1,20 @@
-//! Docstrings that C writes into a type, function or descriptor that it was given as an argument.
+//! The docstring of a C type, which C may write at any time.
 
-use crate::abi;
-use crate::host::builtins::{
-    C_FUNCTION, C_METHOD, CLASS_METHOD_DESCRIPTOR, GETSET_DESCRIPTOR, METHOD_DESCRIPTOR,
-};
-use crate::host::{HostRef, descriptor, error, sys, thunk, types};
-use crate::object::{Obj, cell};
+use crate::host::cpython::{HostType, Res};
+use crate::object::{Origin, Ty};
 
-pub(crate) fn mark_types() {
-    for ty in [C_FUNCTION, C_METHOD, METHOD_DESCRIPTOR, CLASS_METHOD_DESCRIPTOR, GETSET_DESCRIPTOR]
-    {
-        ty.edit(|ty| ty.tp_flags |= cell::HAS_DEFINITION);
-    }
+/// Remembers the doc that the twin has. It is kept in `tp_weaklist`, which extensions leave null.
+pub(crate) fn note(ty: Ty) {
+    ty.edit(|ty| ty.tp_weaklist = ty.tp_doc.cast_mut().cast());
 }
 
-/// Gives the twin the mirror's doc, if an extension defines the object.
-#[inline(never)]
-pub(crate) fn share(mirror: Obj) {
-    if let Some(ty) = mirror.as_type() {
-        // Without memory for a copy, the doc stays as it was until the next crossing.
-        return types::amend::amend_doc(ty).unwrap_or_else(|_| error::clear());
+/// Gives the twin of a C type the doc that C has written since.
+#[inline]
+pub(crate) fn share_of_type(ty: Ty) -> Res<()> {
+    let is_new = ty.tp_doc != ty.tp_weaklist.cast_const().cast() && ty.origin() == Origin::C;
+    if let Some(theirs) = HostType::twin_of(ty).filter(|_| is_new) {
+        theirs.copy_doc(ty.doc())?;
+        note(ty);
     }
-    let Some(twin) = cell::twin_of(mirror).map(HostRef::from) else { return };
-    // SAFETY: both have the struct of their type, and the bridge's definitions can be written.
-    unsafe {
-        let (ours, theirs) = if mirror.is(GETSET_DESCRIPTOR) {
-            let theirs = (*twin.cast::<sys::PyGetSetDescrObject>()).d_getset;
-            if descriptor::is_published(&*theirs) {
-                (*theirs).doc = (*(*mirror.cast::<abi::PyGetSetDescrObject>()).d_getset).doc;
-            }
-            return;
-        } else if mirror.is(C_FUNCTION) || mirror.is(C_METHOD) {
-            let ours = (*mirror.cast::<abi::PyCFunctionObject>()).m_ml;
-            (ours, (*twin.cast::<sys::PyCFunctionObject>()).m_ml)
-        } else {
-            let ours = (*mirror.cast::<abi::PyMethodDescrObject>()).d_method;
-            (ours, (*twin.cast::<sys::PyMethodDescrObject>()).d_method)
-        };
-        if (*theirs).ml_doc != (*ours).ml_doc
-            && thunk::target((*theirs).ml_meth.as_ptr() as usize).is_some()
-        {
-            (*theirs).ml_doc = (*ours).ml_doc;
-        }
-    }
+    Ok(())
 }

@@ -3,16 +3,17 @@
 //! Each container first gets an empty host shell and is filled later from a work list, so depth
 //! costs no stack. Managed items are dropped only once all is done: a failure loses nothing.
 
-use crate::host::inbound::{pair, unpair};
-use crate::host::{Host, HostRef, Raised, Res, containers, host, outbound, proxy, sys};
+use super::pairing::{pair, unpair};
+use super::{door, proxy, twinning};
+use crate::host::cpython::containers::HostList;
+use crate::host::cpython::{Host, HostRef, Raised, Res, host};
 use crate::object::dict::ManagedDict;
 use crate::object::list::ManagedList;
-use crate::object::observer;
 use crate::object::statics::{DICT, LIST, TUPLE};
 use crate::object::tuple::Tuple;
-use crate::object::{GilCell, Obj, Own, cell, world};
+use crate::object::{Gil, GilCell, Obj, Own, attention, cell, observer, twins};
 
-/// Tuples that escaped before C had filled them. Their twins hold `None` in the gaps for now.
+/// Tuples that escaped before C had filled them. Their twins hold `None` in the empty slots for now.
 static UNFINISHED: GilCell<Vec<Own>> = GilCell::new(Vec::new());
 
 struct Job {
@@ -46,7 +47,7 @@ pub(crate) fn run(mirror: Obj, doomed: bool) -> Res<Host> {
 /// Whether a tuple is filled, and with nothing that has yet to escape or be given a proxy.
 #[inline(always)]
 fn is_flat(tuple: Tuple) -> bool {
-    let is_leaf = |item: Obj| cell::is_atom(item) || cell::twin_of(item).is_some();
+    let is_leaf = |item: Obj| item.is_atom() || cell::twin_of(item).is_some();
     tuple.items().iter().all(|item| item.is_some_and(is_leaf))
 }
 
@@ -55,7 +56,10 @@ fn is_flat(tuple: Tuple) -> bool {
 fn copy_flat(tuple: Tuple) -> Res<Host> {
     let copy = |item: &Option<Obj>| {
         let item = item.ok_or(Raised)?;
-        outbound::doomed_number(item).unwrap_or_else(|| outbound::parting_twin(item))
+        twinning::doomed_number(item).unwrap_or_else(|| match twinning::known(item)? {
+            Some(twin) => Ok(twin),
+            None => twinning::of_atom(item, twinning::has_one_holder(item))?.ok_or(Raised),
+        })
     };
     Host::tuple(tuple.items().iter().map(copy))
 }
@@ -81,10 +85,11 @@ fn run_in_full(mirror: Obj, doomed: bool) -> Res<Host> {
 impl Escape {
     #[inline]
     fn all(&mut self, mirror: Obj, doomed: bool) -> Res<Host> {
+        let gil = mirror.gil();
         let root = self.shell(mirror, doomed, true)?;
-        self.fill(&root)?;
+        self.fill(gil, &root)?;
         while let Some(job) = self.jobs.pop() {
-            self.fill(&job)?;
+            self.fill(gil, &job)?;
         }
         Ok(root.shell)
     }
@@ -101,7 +106,7 @@ impl Escape {
             _ => host!(PyDict_New())?,
         };
         // Only the empty tuple is not new. If C has made a second one, that stays unpaired.
-        if !doomed && (shell.count() == 1 || crate::object::twins::find(shell.twin()).is_none()) {
+        if !doomed && (shell.count() == 1 || twins::find(shell.twin()).is_none()) {
             pair(mirror, *shell)?;
             self.paired.push(mirror);
         }
@@ -111,7 +116,7 @@ impl Escape {
     #[inline(always)]
     fn item(&mut self, mirror: Obj, parent: &Job) -> Res<Host> {
         if parent.doomed
-            && let Some(twin) = outbound::doomed_number(mirror)
+            && let Some(twin) = twinning::doomed_number(mirror)
         {
             return twin;
         }
@@ -119,11 +124,11 @@ impl Escape {
     }
 
     fn other_item(&mut self, mirror: Obj, parent: &Job) -> Res<Host> {
-        if let Some(twin) = outbound::known(mirror)? {
+        if let Some(twin) = twinning::known(mirror)? {
             return Ok(twin);
         }
-        let doomed = parent.doomed && outbound::has_one_holder(mirror);
-        if let Some(twin) = outbound::atom(mirror, doomed)? {
+        let doomed = parent.doomed && twinning::has_one_holder(mirror);
+        if let Some(twin) = twinning::of_atom(mirror, doomed)? {
             return Ok(twin);
         }
         if !is_container(mirror) {
@@ -135,27 +140,27 @@ impl Escape {
         Ok(shell)
     }
 
-    fn fill(&mut self, job: &Job) -> Res<()> {
+    fn fill(&mut self, gil: Gil, job: &Job) -> Res<()> {
         if let Some(tuple) = Tuple::of(job.mirror) {
             for (index, item) in tuple.items().iter().enumerate() {
-                let item = item.map_or_else(|| Ok(gap(job, index)), |item| self.item(item, job))?;
-                // SAFETY: the shell is a new tuple of the same length.
-                unsafe { sys::PyTuple_SET_ITEM(job.shell.ptr(), index as isize, item.into_ptr()) };
+                let item =
+                    item.map_or_else(|| Ok(unfilled(job, index)), |item| self.item(item, job))?;
+                job.shell.set_tuple_item(index, item);
             }
             if !job.doomed && tuple.items().contains(&None) {
                 let unfinished = job.mirror.own();
-                UNFINISHED.with(|tuples| tuples.push(unfinished));
-                world::request_attention();
+                UNFINISHED.with(gil, |tuples| tuples.push(unfinished));
+                attention::request();
             }
-        } else if job.mirror.is(LIST) {
+        } else if let Some(shell) = HostList::of(*job.shell) {
             let list = ManagedList::unchecked(job.mirror);
             for index in 0..list.len() {
                 let item = list
                     .get(index)
                     .map_or_else(|| list.unfilled_item(index), |item| Ok(Some(item)))?;
-                let item = item.map_or_else(|| Ok(gap(job, index)), |item| self.item(item, job))?;
-                // SAFETY: the shell is a new list of the same length.
-                unsafe { sys::PyList_SET_ITEM(job.shell.ptr(), index as isize, item.into_ptr()) };
+                let item =
+                    item.map_or_else(|| Ok(unfilled(job, index)), |item| self.item(item, job))?;
+                shell.replace(index, item);
             }
         } else {
             for (key, value) in ManagedDict::while_escaping(job.mirror).items() {
@@ -168,28 +173,28 @@ impl Escape {
 
 /// What Python sees where C has put nothing yet.
 #[cold]
-fn gap(job: &Job, index: usize) -> Host {
+fn unfilled(job: &Job, index: usize) -> Host {
     observer::tell(|observer| observer.escaped_unfilled(job.mirror, index, job.doomed));
     HostRef::none().own()
 }
 
 /// Copies to their twins the items that C has since put in unfinished tuples.
-pub(crate) fn finish_tuples() -> Res<()> {
-    for mirror in UNFINISHED.replace(Vec::new()) {
+pub(crate) fn finish_tuples(gil: Gil) -> Res<()> {
+    for mirror in UNFINISHED.replace(gil, Vec::new()) {
         let (Some(tuple), Some(twin)) = (Tuple::of(*mirror), cell::twin_of(*mirror)) else {
             continue;
         };
         let shell = HostRef::from(twin);
         for (index, item) in tuple.items().iter().enumerate() {
-            let is_gap =
+            let is_unfilled =
                 shell.tuple_items().is_some_and(|items| items[index] == Some(HostRef::none()));
-            if is_gap && item.is_some() {
-                containers::set_tuple_item(shell, index, *item)?;
+            if let Some(item) = item.filter(|_| is_unfilled) {
+                shell.set_tuple_item(index, door::to_host(item)?);
             }
         }
         if tuple.items().contains(&None) && (twin.is_shared() || mirror.owners() > 1) {
-            UNFINISHED.with(|tuples| tuples.push(mirror));
-            world::request_attention();
+            UNFINISHED.with(gil, |tuples| tuples.push(mirror));
+            attention::request();
         }
     }
     Ok(())

@@ -1,8 +1,12 @@
 //! From the host to C: finding or making the mirror of a host object.
 
-use crate::host::atoms::{atom, number_atom};
-use crate::host::{Host, HostRef, Raised, Res, error, instance_dict, shapes, sys, types};
-use crate::object::{Obj, Own, Ty, cell, instance, loose, number, statics, tuple, twins, world};
+use super::atoms::{atom, number_atom};
+use super::pairing::{self, pair, unpair};
+use super::{brief, door, instance_dict, shape};
+use crate::host::cpython::{Host, HostRef, HostType, Raised, Res, error};
+use crate::object::{
+    Obj, Own, Ty, cell, instance, link_rules, linking, loose, number, statics, tuple, twins,
+};
 
 const HEADER: isize = size_of::<crate::abi::PyObject>() as isize;
 
@@ -17,8 +21,9 @@ pub(crate) fn from_host(object: HostRef) -> Res<Obj> {
 
 /// The mirror of a host type.
 #[inline]
-pub(crate) fn type_from_host(ty: HostRef) -> Res<Ty> {
-    let is_settled = |mirror: &Obj| mirror.is(statics::TYPE) && !world::is_queued(*mirror);
+pub(crate) fn type_from_host(ty: HostType) -> Res<Ty> {
+    let ty = ty.object();
+    let is_settled = |mirror: &Obj| mirror.is(statics::TYPE) && !link_rules::is_queued(*mirror);
     let mirror = twins::find(ty.twin()).filter(is_settled).map_or_else(|| from_host(ty), Ok)?;
     mirror.as_type().map_or_else(|| error::bad_call("a type slot"), Ok)
 }
@@ -31,7 +36,7 @@ pub(crate) fn adopt(object: Host) -> Res<Own> {
     if object.count() != 1 {
         return Ok(from_host(*object)?.own());
     }
-    if object.type_ptr() == &raw mut sys::PyTuple_Type {
+    if object.is_exact_tuple() {
         return copy_tuple(*object);
     }
     number_atom(*object, true)?.map_or_else(|| adopt_sole(*object), Ok)
@@ -51,13 +56,13 @@ pub(crate) fn known(object: HostRef) -> Res<Option<Obj>> {
 
 #[inline(never)]
 fn take_care(mirror: Obj, object: HostRef) -> Res<Option<Obj>> {
-    if world::is_queued(mirror) {
-        revive(mirror, object)?;
+    if link_rules::is_queued(mirror) {
+        pairing::revive(mirror, object)?;
     }
-    if cell::can_go_stale(mirror) {
+    if linking::can_go_stale(mirror) {
         refresh(mirror, object)?;
-    } else if cell::is_atom(mirror) {
-        return crate::host::loan::make_permanent(mirror, object);
+    } else if mirror.is_atom() {
+        return brief::make_permanent(mirror, object);
     }
     Ok(Some(mirror))
 }
@@ -65,33 +70,11 @@ fn take_care(mirror: Obj, object: HostRef) -> Res<Option<Obj>> {
 /// Catches up with what Python code may have changed since the object last crossed.
 #[inline]
 fn refresh(mirror: Obj, object: HostRef) -> Res<()> {
-    if cell::twin_of(mirror.ty().obj()) != Some(object.ty().twin()) {
-        change_class(mirror, object)?;
+    if HostType::twin_of(mirror.ty()) != Some(object.ty()) {
+        mirror.change_type(type_from_host(object.ty())?);
     }
-    types::keep_current(mirror.ty())?;
+    door::keep_current(mirror.ty())?;
     instance_dict::sync(mirror, object)
-}
-
-#[cold]
-fn change_class(mirror: Obj, object: HostRef) -> Res<()> {
-    let (old, new) = (mirror.ty(), type_from_host(object.ty())?);
-    let layout = |ty: Ty| (ty.tp_basicsize, ty.is_heap_type(), ty.can_be_loose());
-    if layout(old) == layout(new) && new.is_heap_type() {
-        // SAFETY: the layouts agree, and an instance owns a reference to its heap type.
-        drop(unsafe {
-            Own::swap_ours((&raw mut (*mirror.ptr()).ob_type).cast(), Some(new.obj().own()))
-        });
-    }
-    Ok(())
-}
-
-/// Links again a mirror that was found dead, but whose twin came back before it was released.
-#[cold]
-pub(crate) fn revive(mirror: Obj, object: HostRef) -> Res<()> {
-    world::mark_queued(mirror, false);
-    let cell = cell::link(mirror).inspect_err(|_| world::mark_queued(mirror, true))?;
-    cell.set_twin(Some(object.own().leak().twin()));
-    Ok(())
 }
 
 /// Makes the mirror of a host object that has none.
@@ -126,27 +109,26 @@ fn import_whole(object: HostRef, sole: bool) -> Res<Own> {
 
 /// Makes and pairs a mirror, and says whether it has fields that are still to be filled.
 fn blank_mirror(object: HostRef, sole: bool) -> Res<(Own, bool)> {
-    if object.type_has(sys::Py_TPFLAGS_TYPE_SUBCLASS) {
-        return Ok((error::aside(|| types::mirror::import(object))?, false));
+    if let Some(ty) = object.as_type() {
+        return Ok((error::aside(|| door::import_type(ty))?, false));
     }
     let ty = type_from_host(object.ty())?;
-    types::keep_current(ty)?;
-    let shape = shapes::of(ty);
+    door::keep_current(ty)?;
+    let shape = shape::of(ty);
     let items = || (shape.items)(object);
     let mirror = match ty.tp_alloc.filter(|_| !ty.is_host_only()) {
-        // SAFETY: a type's allocator returns a new reference, or null with an exception.
-        Some(alloc) => unsafe { Own::new(alloc(ty.ptr(), items() as isize)) }.ok_or(Raised)?,
+        Some(_) => instance::allocated_by(ty, items()).ok_or(Raised)?,
         None if ty.can_be_loose() && ty.tp_basicsize == HEADER => instance::opaque(ty)?,
-        None if ty == statics::TUPLE => tuple::unfilled(items())?.0,
+        None if ty == statics::TUPLE => tuple::unfilled(object.gil(), items())?.0,
         None => instance::zeroed(ty, items())?,
     };
     if sole && ty.can_be_loose() {
-        twins::insert(object.twin(), *mirror, cell::needs_care(*mirror))?;
+        twins::insert(object.twin(), *mirror, linking::needs_care(*mirror))?;
         loose::hold(*mirror, object.own().leak().twin());
     } else {
         pair(*mirror, object)?;
     }
-    Ok((mirror, shape.fill.is_some() || ty.tp_dictoffset != 0))
+    Ok((mirror, shape.needs_filling() || ty.tp_dictoffset != 0))
 }
 
 #[inline(always)]
@@ -159,33 +141,17 @@ fn pair_atom(mirror: Own, object: HostRef) -> Res<Obj> {
     Ok(mirror.leak())
 }
 
-/// Links a mirror and gives its cell a reference to the twin.
-#[inline(always)]
-pub(crate) fn pair(mirror: Obj, twin: HostRef) -> Res<()> {
-    cell::pair(mirror, twin.twin())?;
-    twin.own().leak();
-    Ok(())
-}
-
-/// Undoes [`pair`], and gives the caller the cell's reference.
-#[inline]
-pub(crate) fn unpair(mirror: Obj) -> Option<Host> {
-    // SAFETY: a mirror's twin is a host reference that it owned.
-    cell::unpair(mirror).map(|twin| unsafe { HostRef::from(twin).assume_owned() })
-}
-
 /// An unlinked copy of an exact tuple whose identity nobody can observe.
 #[inline(never)]
 pub(crate) fn copy_tuple(object: HostRef) -> Res<Own> {
     let items = object.tuple_items().unwrap_or_default();
-    let (mirror, slots) = tuple::unfilled(items.len())?;
+    let (mirror, slots) = tuple::unfilled(object.gil(), items.len())?;
     for (index, item) in items.iter().enumerate() {
         let item = item.map(|item| match item.count() {
             1 => adopt_sole(item),
             _ => Ok(from_host(item)?.own()),
         });
-        // The slot was empty.
-        std::mem::forget(slots.replace(index, item.transpose()?));
+        slots.fill(index, item.transpose()?);
     }
     Ok(mirror)
 }
@@ -203,14 +169,14 @@ fn adopt_sole(object: HostRef) -> Res<Own> {
 }
 
 /// Makes mirrors whose fields refer to other mirrors, to any depth, without recursion.
-pub(crate) struct Importer {
+struct Importer {
     /// Mirrors that are paired, in the order that their fields are filled.
     started: smallvec::SmallVec<[Own; 2]>,
 }
 
 impl Importer {
     /// The mirror of a field. Its own fields may not be filled until the import ends.
-    pub(crate) fn get(&mut self, object: HostRef) -> Res<Own> {
+    fn get(&mut self, object: HostRef) -> Res<Own> {
         if let Some(mirror) = known(object)? {
             return Ok(mirror.own());
         }
@@ -218,19 +184,6 @@ impl Importer {
             Some(mirror) => Ok(pair_atom(mirror, object)?.own()),
             None => self.start(object),
         }
-    }
-
-    /// Stores the mirror of `value` in an empty field.
-    ///
-    /// # Safety
-    /// `field` is a null field of a mirror, and `value` is null or a live host object.
-    pub(crate) unsafe fn set<T, U>(&mut self, field: *mut *mut T, value: *mut U) -> Res<()> {
-        // SAFETY: promised by the caller.
-        unsafe {
-            let mirror = HostRef::new(value).map(|value| self.get(value)).transpose()?;
-            drop(Own::swap_ours(field.cast(), mirror));
-        }
-        Ok(())
     }
 
     fn start(&mut self, object: HostRef) -> Res<Own> {
@@ -256,10 +209,7 @@ impl Importer {
         let mut next = 0;
         while let Some(mirror) = self.started.get(next).map(|mirror| **mirror) {
             let twin = HostRef::from(cell::twin_of(mirror).expect("a started mirror is paired"));
-            if let Some(fill) = shapes::of(mirror.ty()).fill {
-                // SAFETY: the mirror has this shape, and the twin is of the matching host type.
-                unsafe { fill(mirror, twin, self)? };
-            }
+            shape::of(mirror.ty()).fill_from(mirror, twin, &mut |field| self.get(field))?;
             instance_dict::sync(mirror, twin)?;
             next += 1;
         }

@@ -3,27 +3,10 @@
 //! C writes its field directly and the host makes a dict on first use, so the two are compared
 //! whenever the object crosses. If both sides have one, C's wins.
 
-use crate::abi::PyObject;
-use crate::host::{Host, HostRef, Res, from_host, host, stack, sys, to_host};
-use crate::object::{Obj, Own, cell, instance, twins};
-
-/// The field that holds the object's dict, if its type has one.
-pub(crate) fn field(object: Obj) -> Option<*mut *mut PyObject> {
-    let ty = object.ty();
-    match ty.tp_dictoffset {
-        0 => None,
-        offset @ 1.. => Some(object.at(offset)),
-        from_end => {
-            let items = if ty.tp_itemsize == 0 {
-                0
-            } else {
-                // SAFETY: only objects of variable size have an item size.
-                (unsafe { object.size() } as isize).unsigned_abs()
-            };
-            Some(object.at(instance::size_for(ty, items).ok()? as isize + from_end))
-        }
-    }
-}
+use super::{door, pairing};
+use crate::host::cpython::{HostRef, Res, host};
+use crate::host::support::stack;
+use crate::object::{Obj, cell, instance, linking, twins};
 
 #[inline(always)]
 pub(crate) fn sync(mirror: Obj, proxy: HostRef) -> Res<()> {
@@ -31,35 +14,28 @@ pub(crate) fn sync(mirror: Obj, proxy: HostRef) -> Res<()> {
 }
 
 fn compare(mirror: Obj, proxy: HostRef) -> Res<()> {
-    if proxy.type_has(sys::Py_TPFLAGS_TYPE_SUBCLASS) {
-        return Ok(());
-    }
-    // SAFETY: the proxy is live, and both fields hold null or an owned reference.
-    unsafe {
-        let host_field = sys::_PyObject_GetDictPtr(proxy.ptr()).cast::<Option<Host>>();
-        let Some(field) = field(mirror).filter(|_| !host_field.is_null()) else { return Ok(()) };
-        let theirs = (*host_field).as_deref().copied();
-        match (Obj::new(*field).filter(|dict| dict.is_dict()), theirs) {
-            (None, Some(theirs)) if (*field).is_null() && !was_shared(theirs) => {
-                let dict = from_host(theirs)?.own();
-                cell::link(*dict)?.note_store();
-                drop(Own::swap(field, Some(dict)));
-            }
-            (None, Some(_)) if (*field).is_null() => drop(host_field.replace(None)),
-            (Some(ours), _)
-                if theirs.is_none() || cell::twin_of(ours) != theirs.map(HostRef::twin) =>
-            {
-                stack::check()?;
-                cell::link(ours)?.note_store();
-                let ours = to_host(ours)?;
-                // Attributes set by Python before C made its own dict must not be lost.
-                if let Some(theirs) = theirs.filter(|theirs| !was_shared(*theirs)) {
-                    host!(PyDict_Merge(&ours, theirs, 0_i32))?;
-                }
-                drop(host_field.replace(Some(ours)));
-            }
-            _ => {}
+    let has_place = || proxy.as_type().is_none() && proxy.has_dict_place();
+    let Some(field) = instance::dict_field(mirror).filter(|_| has_place()) else { return Ok(()) };
+    match (field.get(), proxy.dict()) {
+        (None, Some(theirs)) if !was_shared(theirs) => {
+            let dict = door::from_host(theirs)?.own();
+            linking::link(*dict)?.note_store();
+            drop(field.swap(Some(dict)));
         }
+        (None, Some(_)) => drop(proxy.replace_dict(None)),
+        (Some(ours), theirs)
+            if ours.is_dict() && (theirs.is_none() || pairing::twin_of(ours) != theirs) =>
+        {
+            stack::check(mirror.gil())?;
+            linking::link(ours)?.note_store();
+            let ours = door::to_host(ours)?;
+            // Attributes set by Python before C made its own dict must not be lost.
+            if let Some(theirs) = theirs.filter(|theirs| !was_shared(*theirs)) {
+                host!(PyDict_Merge(&ours, theirs, 0_i32))?;
+            }
+            drop(proxy.replace_dict(Some(ours)));
+        }
+        _ => {}
     }
     Ok(())
 }

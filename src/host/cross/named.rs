@@ -1,13 +1,9 @@
 //! The host's built-in types and exceptions that C reaches by name.
 
 use crate::abi::{self, PyTypeObject};
-use crate::host::shapes::{self, Shape};
-use crate::host::{
-    HostRef, Res, buffer, capsule, datetime, descriptor, frame, from_host, function, module, sys,
-    types,
-};
-use crate::object::Ty;
+use crate::host::cpython::{HostRef, HostType, Res, sys};
 use crate::object::statics::{self, static_types};
+use crate::object::{Layout, Obj, Ty};
 
 /// Defines each type's mirror under its link name, and lists it with its twin.
 macro_rules! builtin_types {
@@ -19,17 +15,19 @@ macro_rules! builtin_types {
 
         mod twin {
             unsafe extern "C" {
-                $(pub(crate) static mut $known_symbol: crate::host::sys::PyTypeObject;)*
-                $(pub(crate) static mut $symbol: crate::host::sys::PyTypeObject;)*
+                $(pub(crate) static mut $known_symbol: super::sys::PyTypeObject;)*
+                $(pub(crate) static mut $symbol: super::sys::PyTypeObject;)*
             }
         }
 
         /// Every static mirror type with its twin. A base stands before what derives from it.
-        pub(crate) fn types() -> Vec<(Ty, *mut sys::PyTypeObject)> {
-            vec![
+        pub(crate) fn types() -> Vec<(Ty, HostType)> {
+            let all = [
                 $((statics::$known, &raw mut twin::$known_symbol),)*
                 $(($constant, &raw mut twin::$symbol),)*
-            ]
+            ];
+            // SAFETY: the host's built-in types live for ever.
+            Vec::from(all.map(|(ty, twin)| (ty, unsafe { HostType::new_unchecked(twin) })))
         }
     };
 }
@@ -115,50 +113,49 @@ builtin_types! {
     WEAK_REFERENCE = _PyWeakref_RefType as "_PyPyWeakref_RefType",
 }
 
-/// The shape that a host type gives its mirrors, where it is not that of its base.
-pub(crate) fn own_shape(ty: Ty, twin: HostRef) -> Option<&'static Shape> {
-    let shapes: &[(Ty, &'static Shape)] = &[
-        (statics::TYPE, &types::SHAPE),
-        (statics::FLOAT, &shapes::FLOAT),
-        (statics::STR, &shapes::STR),
-        (statics::BYTES, &shapes::BYTES),
-        (statics::TUPLE, &shapes::TUPLE),
-        (statics::LIST, &shapes::LIST),
-        (statics::DICT, &shapes::DICT),
-        (BYTE_ARRAY, &shapes::BYTE_ARRAY),
-        (C_FUNCTION, &function::SHAPE),
-        (C_METHOD, &function::METHOD_SHAPE),
-        (CLASS_METHOD_DESCRIPTOR, &descriptor::METHOD_SHAPE),
-        (CAPSULE, &capsule::SHAPE),
-        (CODE, &frame::CODE),
-        (FRAME, &frame::FRAME),
-        (GENERATOR, &frame::GENERATOR),
-        (TRACEBACK, &frame::TRACEBACK),
-        (COMPLEX, &shapes::COMPLEX),
-        (FROZEN_SET, &shapes::SET),
-        (FUNCTION, &shapes::FUNCTION),
-        (GETSET_DESCRIPTOR, &descriptor::GETSET_SHAPE),
-        (MEMBER_DESCRIPTOR, &descriptor::MEMBER_SHAPE),
-        (MEMORY_VIEW, &buffer::MEMORY_VIEW_SHAPE),
-        (METHOD_DESCRIPTOR, &descriptor::METHOD_SHAPE),
-        (MODULE, &module::SHAPE),
-        (SET, &shapes::SET),
-        (SLICE, &shapes::SLICE),
-        (WRAPPER_DESCRIPTOR, &descriptor::WRAPPER_SHAPE),
-    ];
-    if twin == crate::host::error::exception!(PyExc_StopIteration) {
-        return Some(&shapes::STOP_ITERATION);
-    }
-    shapes.iter().find(|entry| entry.0 == ty).map(|entry| entry.1).or_else(|| datetime::shape(twin))
+/// Says which built-in type gives its instances each of these structs.
+macro_rules! layouts {
+    ($($layout:ident: $($ty:ident)|+,)*) => {$(
+        // SAFETY: the shape of each of these types is at least as large as the struct.
+        unsafe impl Layout for abi::$layout {
+            #[inline]
+            fn fits(object: Obj) -> bool {
+                $(object.is_a($ty))||+
+            }
+        }
+    )*};
 }
 
-/// Whether C may hold instances of this host type that the bridge did not allocate.
-pub(crate) fn has_static_instances(ty: Ty, twin: HostRef) -> bool {
-    use statics::{BOOL, FLOAT, INT, OBJECT, RECORD, STR};
-    // SAFETY: `NotImplemented` lives for ever.
-    let not_implemented = unsafe { HostRef::new_unchecked(sys::Py_NotImplemented()) };
-    [OBJECT, INT, BOOL, FLOAT, STR, RECORD, ELLIPSIS, MODULE_DEF].contains(&ty)
-        || [HostRef::none().ty(), not_implemented.ty()].contains(&twin)
+layouts! {
+    PyCFunctionObject: C_FUNCTION,
+    PyCodeObject: CODE,
+    PyComplexObject: COMPLEX,
+    PyFrameObject: FRAME,
+    PyGetSetDescrObject: GETSET_DESCRIPTOR,
+    PyMemberDescrObject: MEMBER_DESCRIPTOR,
+    PyMemoryViewObject: MEMORY_VIEW,
+    PyMethodDescrObject: METHOD_DESCRIPTOR | CLASS_METHOD_DESCRIPTOR,
+    PyModuleObject: MODULE,
+    PyTracebackObject: TRACEBACK,
+    PyWrapperDescrObject: WRAPPER_DESCRIPTOR,
+}
+
+/// The same, for the types of `datetime`, which C reaches only through that module.
+macro_rules! datetime_layouts {
+    ($($layout:ident: $($name:literal)|+,)*) => {$(
+        // SAFETY: the size is checked.
+        unsafe impl Layout for abi::$layout {
+            fn fits(object: Obj) -> bool {
+                object.ty().tp_basicsize as usize >= size_of::<Self>()
+                    && object.ty().lineage().any(|ty| [$(Some($name)),+].contains(&ty.c_name()))
+            }
+        }
+    )*};
+}
+
+datetime_layouts! {
+    PyDateTime_Delta: c"datetime.timedelta",
+    PyDateTime_DateTime: c"datetime.datetime" | c"datetime.time",
 }
 
 macro_rules! exceptions {
@@ -169,16 +166,16 @@ macro_rules! exceptions {
             static mut $symbol: *mut abi::PyObject = std::ptr::null_mut();
         )*
 
-        pub(crate) fn mirror_exceptions() -> Res<()> {
+        pub(crate) fn mirror_exceptions(mirror: impl Fn(HostRef) -> Res<Obj>) -> Res<()> {
             mod twin {
                 unsafe extern "C" {
-                    $(pub(crate) static mut $symbol: *mut crate::host::sys::PyObject;)*
+                    $(pub(crate) static mut $symbol: *mut super::sys::PyObject;)*
                 }
             }
             // SAFETY: the classes live for ever, and no extension runs before the bridge starts.
             unsafe {
                 for (place, class) in [$((&raw mut $symbol, twin::$symbol)),*] {
-                    *place = crate::host::start::pin(from_host(HostRef::new_unchecked(class))?).ptr();
+                    *place = statics::pin(mirror(HostRef::new_unchecked(class))?).ptr();
                 }
             }
             Ok(())

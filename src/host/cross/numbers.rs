@@ -1,43 +1,24 @@
 //! Numbers that may or may not fit in their mirror.
 
-use crate::host::{Host, HostRef, Res, adopt, host, sys};
-use crate::object::{Obj, Own, number};
-
-/// The value of an exact host int, if it fits in 64 bits.
-#[inline(always)]
-pub(crate) fn machine_int(object: HostRef) -> Option<i64> {
-    // SAFETY: after the header, an int has a word for its size and sign, then 30-bit digits.
-    unsafe {
-        let size = object.ptr().add(1).cast::<isize>();
-        #[cfg(Py_3_12)]
-        let signed_digits = (*size >> 3) * (1 - (*size & 3));
-        #[cfg(not(Py_3_12))]
-        let signed_digits = *size;
-        match signed_digits {
-            0 => Some(0),
-            -1 | 1 => Some(signed_digits as i64 * i64::from(size.add(1).cast::<u32>().read())),
-            _ => {
-                let mut overflow = 0;
-                let value = sys::PyLong_AsLongLongAndOverflow(object.ptr(), &mut overflow);
-                (overflow == 0).then_some(value)
-            }
-        }
-    }
-}
+use super::inbound::adopt;
+use crate::host::cpython::{Host, Res, host};
+use crate::object::{Gil, Obj, Own, number};
 
 #[inline(always)]
-pub(crate) fn from_i64(value: i64) -> Res<Own> {
+pub(crate) fn from_i64(gil: Gil, value: i64) -> Res<Own> {
     if number::fits(value) {
-        Ok(number::int(value)?)
+        Ok(number::int(gil, value)?)
     } else {
         from_host_int(host!(PyLong_FromLongLong(value)))
     }
 }
 
 #[inline(always)]
-pub(crate) fn from_u64(value: u64) -> Res<Own> {
-    i64::try_from(value)
-        .map_or_else(|_| from_host_int(host!(PyLong_FromUnsignedLongLong(value))), from_i64)
+pub(crate) fn from_u64(gil: Gil, value: u64) -> Res<Own> {
+    i64::try_from(value).map_or_else(
+        |_| from_host_int(host!(PyLong_FromUnsignedLongLong(value))),
+        |value| from_i64(gil, value),
+    )
 }
 
 #[cold]

@@ -1,27 +1,38 @@
 //! Proxies: the host objects that stand for instances of C types.
 
-use crate::host::inbound::pair;
-use crate::host::{Host, HostRef, Res, fail, instance_dict, shapes, stack, sys, to_host, types};
-use crate::object::{GilCell, Obj, dealloc, twins, world};
+use super::pairing::pair;
+use super::{door, instance_dict, shape};
+use crate::host::cpython::{Host, HostRef, Raised, Res, error, fail};
+use crate::host::support::stack;
+use crate::object::{
+    GilCell, Guarded, Obj, cell, dying, instance, link_rules, linking, statics, twins,
+};
 
-/// The proxies of objects whose deallocator is running. They are in the table but have no link,
-/// since the deallocator will free the object whatever its count.
-static POSTHUMOUS: GilCell<Vec<(Obj, Host)>> = GilCell::new(Vec::new());
+#[derive(Guarded)]
+struct Proxies {
+    /// The proxies of objects whose deallocator is running. They are in the table but have no
+    /// link, since the deallocator will free the object whatever its count.
+    posthumous: Vec<(Obj, Host)>,
+    /// The proxy that is being released after its object's finalizer has had its turn.
+    releasing: Option<HostRef>,
+}
+
+static PROXIES: GilCell<Proxies> =
+    GilCell::new(Proxies { posthumous: Vec::new(), releasing: None });
 
 #[cold]
 fn posthumous(mirror: Obj) -> Option<Host> {
-    let found = |all: &mut Vec<(Obj, Host)>| {
-        all.iter().rfind(|entry| entry.0 == mirror).map(|entry| entry.1.clone())
-    };
-    POSTHUMOUS.with(found)
+    PROXIES.with(mirror.gil(), |all| {
+        Some(all.posthumous.iter().rfind(|entry| entry.0 == mirror)?.1.clone())
+    })
 }
 
 /// Makes the twin of a mirror that is neither a plain value nor a container.
 pub(crate) fn make(mirror: Obj) -> Res<Host> {
-    stack::check()?;
+    stack::check(mirror.gil())?;
     if let Some(ty) = mirror.as_type() {
-        types::ready(ty)?;
-        return match crate::object::cell::twin_of(mirror) {
+        door::ready_type(ty)?;
+        return match cell::twin_of(mirror) {
             Some(twin) => Ok(HostRef::from(twin).own()),
             None => fail!(
                 PyExc_SystemError,
@@ -30,21 +41,20 @@ pub(crate) fn make(mirror: Obj) -> Res<Host> {
             ),
         };
     }
-    let is_dying = dealloc::is_dying(mirror);
+    let is_dying = dying::is_dying(mirror);
     if let Some(proxy) = is_dying.then(|| posthumous(mirror)).flatten() {
         return Ok(proxy);
     }
     // C has found, through a pointer it kept, an object that a collection had given up on.
-    if world::is_queued(mirror)
-        && let Some(twin) = crate::object::cell::link(mirror)?.twin()
+    if link_rules::is_queued(mirror)
+        && let Some(twin) = linking::link(mirror)?.twin()
     {
         return Ok(HostRef::from(twin).own());
     }
-    let host_type = to_host(mirror.ty().obj())?;
-    // SAFETY: the mirror has this shape, and the type is its type's twin.
-    let proxy = unsafe { (shapes::of(mirror.ty()).make_twin)(mirror, host_type.cast()) }?;
+    let class = door::to_host(mirror.ty().obj())?;
+    let proxy = (shape::of(mirror.ty()).make_twin)(mirror, class.as_type().ok_or(Raised)?)?;
     if is_dying {
-        lend_posthumously(mirror, proxy.clone())?;
+        show_posthumously(mirror, proxy.clone())?;
     } else {
         pair(mirror, *proxy)?;
     }
@@ -53,21 +63,19 @@ pub(crate) fn make(mirror: Obj) -> Res<Host> {
 }
 
 #[cold]
-fn lend_posthumously(mirror: Obj, proxy: Host) -> Res<()> {
-    let twin = proxy.twin();
-    twins::insert(twin, mirror, true)?;
-    POSTHUMOUS.with(|all| all.push((mirror, proxy)));
+fn show_posthumously(mirror: Obj, proxy: Host) -> Res<()> {
+    twins::insert(proxy.twin(), mirror, true)?;
+    PROXIES.with(mirror.gil(), |all| all.posthumous.push((mirror, proxy)));
     // The host's borrowing and releasing must not bring the count back to zero.
     if mirror.count() == 0 {
         mirror.adjust_count(1);
     }
-    dealloc::after_death(mirror, move || {
-        twins::remove(twin);
-        let entry = POSTHUMOUS.with(|all| {
-            let index = all.iter().position(|entry| entry.1.twin() == twin)?;
-            Some(all.remove(index))
+    dying::after_death(mirror, |gone| {
+        let entry = PROXIES.with(gone.gil(), |Proxies { posthumous, .. }| {
+            Some(posthumous.remove(posthumous.iter().rposition(|entry| entry.0 == gone)?))
         });
         if let Some((_, proxy)) = entry {
+            twins::remove(proxy.twin());
             retire(proxy);
         }
     });
@@ -77,41 +85,22 @@ fn lend_posthumously(mirror: Obj, proxy: Host) -> Res<()> {
 /// Drops a proxy whose object is gone. If Python code kept it, it becomes a harmless husk.
 fn retire(proxy: Host) {
     if proxy.count() > 1 {
-        let husk = crate::object::instance::zeroed(crate::object::statics::OBJECT, 0);
+        let husk = instance::zeroed(statics::OBJECT, 0);
         if husk.map(|husk| pair(*husk, *proxy)).is_err() {
-            crate::host::error::clear();
+            error::clear();
         }
     }
     without_finalizer(proxy);
 }
 
-/// The proxy that is being released after its object's finalizer has had its turn.
-static RELEASING: GilCell<Option<HostRef>> = GilCell::new(None);
-
 /// Drops a proxy that is no longer in the table, keeping the host from calling into C for it.
 pub(crate) fn without_finalizer(proxy: Host) {
-    let outer = RELEASING.replace(Some(*proxy));
+    let gil = proxy.gil();
+    let outer = PROXIES.with(gil, |all| all.releasing.replace(*proxy));
     drop(proxy);
-    RELEASING.set(outer);
+    PROXIES.with(gil, |all| all.releasing = outer);
 }
 
 pub(crate) fn is_being_released(proxy: HostRef) -> bool {
-    RELEASING.get() == Some(proxy)
-}
-
-/// Runs the `__del__` or `tp_finalize` of a host object, once.
-pub(crate) fn finalize(object: HostRef) {
-    // SAFETY: the object is live.
-    unsafe { sys::PyObject_CallFinalizer(object.ptr()) }
-}
-
-/// Whether [`finalize`] would run anything.
-#[inline]
-pub(crate) fn awaits_finalizer(object: HostRef) -> bool {
-    // SAFETY: the object is live, and keeps its type alive.
-    unsafe {
-        (*object.type_ptr()).tp_finalize.is_some()
-            && sys::PyObject_IS_GC(object.ptr()) != 0
-            && sys::PyObject_GC_IsFinalized(object.ptr()) == 0
-    }
+    PROXIES.with(proxy.gil(), |all| all.releasing) == Some(proxy)
 }

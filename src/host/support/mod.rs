@@ -1,3 +1,5 @@
+//! What calls across the bridge need of the machine: stack room, code and lasting tables.
+
 pub(crate) mod persist;
 pub(crate) mod stack;
 pub(crate) mod thunk;

@@ -6,31 +6,46 @@ use std::ffi::{CStr, CString, c_char};
 
 use hashbrown::{HashMap, HashSet};
 
-use crate::object::GilCell;
+use crate::object::{Gil, GilCell, Guarded};
 
-static TEXTS: GilCell<Option<HashSet<CString>>> = GilCell::new(None);
-static TABLES: GilCell<Option<HashMap<Vec<usize>, *mut usize>>> = GilCell::new(None);
+#[derive(Default, Guarded)]
+struct Kept {
+    texts: HashSet<CString>,
+    tables: HashMap<Vec<usize>, *mut usize>,
+}
+
+static KEPT: GilCell<Option<Kept>> = GilCell::new(None);
+
+/// A lasting copy of a C string.
+pub(crate) fn text(gil: Gil, text: &CStr) -> *const c_char {
+    KEPT.with_default(gil, |kept| kept.texts.get_or_insert_with(text, CStr::to_owned).as_ptr())
+}
 
 /// # Safety
 /// `text` is null or a C string.
-pub(crate) unsafe fn text(text: *const c_char) -> *const c_char {
-    if text.is_null() {
-        return text;
-    }
+pub(crate) unsafe fn optional_text(gil: Gil, text: *const c_char) -> *const c_char {
     // SAFETY: promised by the caller.
-    let text = unsafe { CStr::from_ptr(text) };
-    TEXTS.with(|texts| {
-        texts.get_or_insert_default().get_or_insert_with(text, CStr::to_owned).as_ptr()
-    })
+    if text.is_null() { text } else { self::text(gil, unsafe { CStr::from_ptr(text) }) }
 }
 
 /// A table of C structs, each given as its words, followed by a zeroed one.
-pub(crate) fn table<T, const WORDS: usize>(rows: impl Iterator<Item = [usize; WORDS]>) -> *mut T {
+pub(crate) fn table<T, const WORDS: usize>(
+    gil: Gil,
+    rows: impl Iterator<Item = [usize; WORDS]>,
+) -> *mut T {
     const { assert!(size_of::<T>() == WORDS * size_of::<usize>() && cfg!(target_endian = "little")) };
     let words: Vec<usize> = rows.chain([[0; WORDS]]).flatten().collect();
-    TABLES.with(|tables| {
-        let entry = tables.get_or_insert_default().entry(words);
+    KEPT.with_default(gil, |kept| {
+        let entry = kept.tables.entry(words);
         entry.or_insert_with_key(|words| words.clone().leak().as_mut_ptr()).cast()
+    })
+}
+
+/// Whether an entry is in one of the tables that [`table`] made, and so can be written.
+pub(crate) fn is_in_table<T>(gil: Gil, entry: *mut T) -> bool {
+    KEPT.with_default(gil, |kept| {
+        (kept.tables.iter())
+            .any(|(words, first)| (*first..first.wrapping_add(words.len())).contains(&entry.cast()))
     })
 }
 

@@ -3,11 +3,11 @@
 use std::cell::OnceCell;
 use std::mem::MaybeUninit;
 
-use crate::host::{Res, fail};
-use crate::object::GilCell;
+use crate::host::cpython::{Res, fail};
+use crate::object::{Gil, GilCell, Guarded};
 
 /// The safe part of a stack: its lowest address and its size.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Guarded)]
 struct Room(usize, usize);
 
 /// The room of the last thread to ask. Comparing with it needs no thread-local lookup.
@@ -32,17 +32,17 @@ fn own_stack() -> (usize, usize) {
 
 /// Raises `RecursionError` if the stack is nearly full.
 #[inline(always)]
-pub(crate) fn check() -> Res<()> {
+pub(crate) fn check(gil: Gil) -> Res<()> {
     let here = here();
-    let Room(low, size) = LAST.get();
-    if here.wrapping_sub(low) < size { Ok(()) } else { check_this_thread(here) }
+    let Room(low, size) = LAST.get(gil);
+    if here.wrapping_sub(low) < size { Ok(()) } else { check_this_thread(gil, here) }
 }
 
 #[cold]
-fn check_this_thread(here: usize) -> Res<()> {
+fn check_this_thread(gil: Gil, here: usize) -> Res<()> {
     let (bottom, size) = own_stack();
     let margin = (size / 4).min(256 << 10);
-    LAST.set(Room(bottom + margin, size - margin));
+    LAST.set(gil, Room(bottom + margin, size - margin));
     // Outside the bounds altogether is a coroutine's own stack, whose size is unknown.
     if here.wrapping_sub(bottom) < margin {
         return fail!(
@@ -64,4 +64,10 @@ fn bounds() -> (usize, usize) {
         }
     }
     (bottom as usize, size)
+}
+
+/// What tells this thread from every other, in this process or one that it forks.
+pub(crate) fn thread_identity() -> (u32, libc::pthread_t) {
+    // SAFETY: `pthread_self` has no preconditions.
+    (std::process::id(), unsafe { libc::pthread_self() })
 }

@@ -7,7 +7,7 @@
 
 use hashbrown::HashMap;
 
-use crate::object::{Alloc, GilCell, OutOfMemory};
+use crate::object::{Alloc, Gil, GilCell, Guarded, OutOfMemory};
 
 /// A block is this much code, never written after it is made, and then as much data.
 const HALF: usize = 1 << 16;
@@ -23,7 +23,7 @@ pub(crate) struct Target {
     pub(crate) handler: usize,
 }
 
-#[derive(Default)]
+#[derive(Default, Guarded)]
 struct Thunks {
     made: HashMap<Target, usize>,
     blocks: Vec<usize>,
@@ -67,10 +67,9 @@ fn new_block() -> Alloc<usize> {
 }
 
 /// The address of a function that calls `handler` with its arguments, and `context` as the sixth.
-pub(crate) fn make(handler: usize, context: usize) -> Alloc<usize> {
+pub(crate) fn make(gil: Gil, handler: usize, context: usize) -> Alloc<usize> {
     let target = Target { context, handler };
-    THUNKS.with(|thunks| {
-        let thunks = thunks.get_or_insert_default();
+    THUNKS.with_default(gil, |thunks| {
         if let Some(address) = thunks.made.get(&target) {
             return Ok(*address);
         }
@@ -88,8 +87,8 @@ pub(crate) fn make(handler: usize, context: usize) -> Alloc<usize> {
 }
 
 /// What the function at `address` stands for, if it is a thunk.
-pub(crate) fn target(address: usize) -> Option<Target> {
-    THUNKS.with(|thunks| {
+pub(crate) fn target(gil: Gil, address: usize) -> Option<Target> {
+    THUNKS.with(gil, |thunks| {
         let ours = thunks.as_ref()?.blocks.iter().any(|block| address.wrapping_sub(*block) < HALF);
         // SAFETY: the address is a stub's, so its data follows at this distance.
         ours.then(|| unsafe { ((address + HALF) as *const Target).read() })
@@ -97,6 +96,6 @@ pub(crate) fn target(address: usize) -> Option<Target> {
 }
 
 /// The context of the function at `address`, if it is a thunk of `handler`.
-pub(crate) fn context(address: usize, handler: usize) -> Option<usize> {
-    target(address).filter(|target| target.handler == handler).map(|target| target.context)
+pub(crate) fn context(gil: Gil, address: usize, handler: usize) -> Option<usize> {
+    target(gil, address).filter(|target| target.handler == handler).map(|target| target.context)
 }

@@ -4,15 +4,15 @@ use std::ffi::c_int;
 use std::ptr::null_mut;
 
 use crate::abi::PyObject;
-use crate::host::arguments::{self, Arg, Args};
-use crate::host::entry;
-use crate::host::thunk::Unused;
-use crate::host::{
-    Host, HostRef, Raised, Res, adopt, error, into_host, proxy, safe_point, stack, sys, to_host,
-};
-use crate::object::observer;
-use crate::object::tuple::{self, Tuple};
-use crate::object::{Obj, Own, dealloc};
+use crate::host::calls::arguments::{Arg, Args, Vector};
+use crate::host::calls::{entry, iteration};
+use crate::host::cpython::{Host, HostRef, Raised, Res, error, sys};
+use crate::host::cross::{adopt, from_host, into_host, proxy, to_host};
+use crate::host::reclaim::safe_point;
+use crate::host::support::stack;
+use crate::host::support::thunk::Unused;
+use crate::object::tuple::Tuple;
+use crate::object::{Gil, Obj, Own, dying, observer};
 
 /// The two handlers for one signature.
 pub(crate) struct Adapter {
@@ -52,7 +52,7 @@ impl Parameter for Object {
     #[inline(always)]
     unsafe fn for_c(value: Word) -> Res<(Arg, Word)> {
         // SAFETY: the host passes null or an object that it holds.
-        let arg = unsafe { Arg::new(value.assume_init() as *mut sys::PyObject) }?;
+        let arg = Arg::new(unsafe { HostRef::new(value.assume_init() as *mut u8) })?;
         let pointer = arg.ptr();
         Ok((arg, word(pointer)))
     }
@@ -77,23 +77,22 @@ impl Parameter for Positional {
     #[inline(always)]
     unsafe fn for_c(value: Word) -> Res<((Own, Args), Word)> {
         let mut args = Args::default();
-        // SAFETY: the host passes a filled tuple that it holds.
-        unsafe {
-            let items = HostRef::new(value.assume_init() as *mut u8)
-                .and_then(HostRef::tuple_items)
-                .unwrap_or_default();
-            args.fill(items.as_ptr().cast(), items.len())?;
-        }
-        let tuple = tuple::new(args.as_slice().iter().copied())?;
+        // SAFETY: the host passes a filled tuple that it holds, and has the GIL.
+        let gil = unsafe {
+            let tuple = HostRef::new(value.assume_init() as *mut u8);
+            let items = tuple.as_ref().and_then(HostRef::tuple_items).unwrap_or_default();
+            args.fill(std::slice::from_raw_parts(items.as_ptr().cast(), items.len()))?;
+            Gil::assume()
+        };
+        let tuple = args.tuple(gil, args.as_slice().len())?;
         let pointer = tuple.ptr();
         Ok(((tuple, args), word(pointer)))
     }
 
     unsafe fn for_host(value: Word) -> Res<(Host, Word)> {
         // SAFETY: C passes null or a tuple.
-        let items = unsafe { Obj::new(value.assume_init() as *mut u8) }
-            .and_then(Tuple::of)
-            .map_or(&[][..], Tuple::items);
+        let given = unsafe { Obj::new(value.assume_init() as *mut u8) }.and_then(Tuple::of);
+        let items = given.as_ref().map_or(&[][..], Tuple::items);
         let tuple = Host::tuple(
             items.iter().map(|item| item.map_or_else(|| error::bad_call("a call slot"), to_host)),
         )?;
@@ -121,9 +120,9 @@ impl Parameter for Plain {
 trait Outcome {
     type Raw;
     const FAILURE: Self::Raw;
-    /// `first` is the mirror of the call's first argument.
+    /// In both, `first` is the mirror of the call's first argument.
     unsafe fn from_c(result: Self::Raw, first: Word) -> Res<Self::Raw>;
-    unsafe fn from_host(result: Self::Raw) -> Res<Self::Raw>;
+    unsafe fn from_host(result: Self::Raw, first: Word) -> Res<Self::Raw>;
 }
 
 /// An object, or null for the end of an iteration as well as for an error.
@@ -148,7 +147,7 @@ impl Outcome for Object {
     }
 
     #[inline(always)]
-    unsafe fn from_host(result: *mut u8) -> Res<*mut u8> {
+    unsafe fn from_host(result: *mut u8, _: Word) -> Res<*mut u8> {
         // SAFETY: the host returns null or a new reference.
         Ok(adopt(unsafe { Host::new(result) }?)?.into_ptr().cast())
     }
@@ -165,9 +164,11 @@ impl Outcome for NextItem {
     }
 
     #[inline(always)]
-    unsafe fn from_host(result: *mut u8) -> Res<*mut u8> {
-        // SAFETY: as for any object.
-        unsafe { Object::from_host(result) }
+    unsafe fn from_host(result: *mut u8, first: Word) -> Res<*mut u8> {
+        // SAFETY: the host returns null or a new reference, and C holds the iterator.
+        let (item, iterator) =
+            unsafe { (Host::new(result)?, Obj::new_unchecked(first.assume_init() as *mut u8)) };
+        Ok(iteration::adopt_item(iterator.ty(), item)?.into_ptr().cast())
     }
 }
 
@@ -183,7 +184,7 @@ macro_rules! plain_outcomes {
             }
 
             #[inline(always)]
-            unsafe fn from_host(result: $ty) -> Res<$ty> {
+            unsafe fn from_host(result: $ty, _: Word) -> Res<$ty> {
                 Ok(result)
             }
         }
@@ -203,11 +204,11 @@ unsafe extern "C" fn to_c<B: Parameter, C: Parameter, R: Outcome>(
     target: Target<R::Raw>,
 ) -> R::Raw {
     // SAFETY: the slot's signature is the one that this adapter was chosen for.
-    entry::enter(R::FAILURE, || unsafe {
+    entry::enter(R::FAILURE, |gil| unsafe {
         let (_first, a) = Object::for_c(a)?;
         let (_second, b) = B::for_c(b)?;
         let (_third, c) = C::for_c(c)?;
-        let _call = observer::Call::of(target as usize);
+        let _call = observer::Call::of(gil, target as usize);
         R::from_c(target(a, b, c), a)
     })
 }
@@ -220,17 +221,19 @@ unsafe extern "C" fn to_the_host<B: Parameter, C: Parameter, R: Outcome>(
     _: Unused,
     target: Target<R::Raw>,
 ) -> R::Raw {
-    safe_point();
+    // SAFETY: C calls a slot only with the GIL.
+    let gil = unsafe { Gil::assume() };
+    safe_point(gil);
     // SAFETY: the slot's signature is the one that this adapter was chosen for.
     let result = error::no_panic(|| unsafe {
-        stack::check()?;
+        stack::check(gil)?;
         let result = {
             let (_first, a) = Object::for_host(a)?;
             let (_second, b) = B::for_host(b)?;
             let (_third, c) = C::for_host(c)?;
             target(a, b, c)
         };
-        R::from_host(result)
+        R::from_host(result, a)
     });
     result.unwrap_or(R::FAILURE)
 }
@@ -267,17 +270,17 @@ unsafe extern "C" fn finalize_in_c(
         return;
     }
     // SAFETY: the host passes an instance of the finalizer's type.
-    let finalize = || unsafe {
-        let mirror = crate::host::from_host(object)?;
-        if dealloc::claim_finalizer(mirror) {
-            let _call = observer::Call::of(target as usize);
+    let finalize = |gil| unsafe {
+        let mirror = from_host(object)?;
+        if dying::claim_finalizer(mirror) {
+            let _call = observer::Call::of(gil, target as usize);
             target(mirror.ptr());
         }
         Ok(())
     };
     error::shielded(|| {
         entry::enter((), finalize);
-        error::report_unraisable(Some(object.ty()));
+        error::report_unraisable(Some(object.ty().object()));
     });
 }
 
@@ -311,11 +314,11 @@ unsafe extern "C" fn send_to_c(
     target: Send,
 ) -> c_int {
     // SAFETY: the host passes two objects and a place for the result, which is null after an error.
-    entry::enter(-1, || unsafe {
+    entry::enter(-1, |gil| unsafe {
         out.write(null_mut());
         let ((_first, a), (_second, b), mut result) =
             (Object::for_c(a)?, Object::for_c(b)?, null_mut());
-        let _call = observer::Call::of(target as usize);
+        let _call = observer::Call::of(gil, target as usize);
         let status = target(a, b, &mut result);
         out.write(Object::from_c(result, a)?);
         Ok(status)
@@ -336,7 +339,7 @@ unsafe extern "C" fn send_to_host(
         let ((_first, a), (_second, b), mut result) =
             (Object::for_host(a)?, Object::for_host(b)?, null_mut());
         let status = target(a, b, &mut result);
-        out.write(Object::from_host(result)?);
+        out.write(Object::from_host(result, a)?);
         Ok(status)
     });
     status.unwrap_or(-1)
@@ -352,19 +355,22 @@ type Vectorcall = unsafe extern "C" fn(
 /// The handler for a type's own `tp_vectorcall`, which only the host ever calls across the bridge.
 pub(super) unsafe extern "C" fn vectorcall_to_c(
     callable: HostRef,
-    values: *const *mut sys::PyObject,
+    values: *const HostRef,
     count: usize,
-    names: *mut sys::PyObject,
+    names: Option<HostRef>,
     _: Unused,
     target: Vectorcall,
 ) -> *mut sys::PyObject {
-    let count = count & !sys::PY_VECTORCALL_ARGUMENTS_OFFSET;
     // SAFETY: the host follows the vectorcall protocol, and C returns null or a new reference.
-    entry::enter_for_object(|| unsafe {
-        let callable = Arg::new(callable.ptr())?;
-        arguments::with_vector(values, count, names, |args, names| {
-            let _call = observer::Call::of(target as usize);
-            entry::returned(target(callable.ptr(), args, count, names), || "a type's tp_vectorcall")
+    entry::enter_for_object(|gil| unsafe {
+        let callable = Arg::new(Some(callable))?;
+        let vector = Vector::new(values, count, names);
+        vector.with_array(|args, names| {
+            let _call = observer::Call::of(gil, target as usize);
+            entry::returned(
+                target(callable.ptr(), args, vector.count, names),
+                || "a type's tp_vectorcall",
+            )
         })
     })
 }

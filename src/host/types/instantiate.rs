@@ -3,9 +3,11 @@
 use std::ptr::null_mut;
 
 use crate::abi;
-use crate::host::{HostRef, Raised, arguments, entry, into_host, sys};
-use crate::object::observer;
-use crate::object::{Ty, statics};
+use crate::host::calls::arguments::Vector;
+use crate::host::calls::entry;
+use crate::host::cpython::{HostRef, HostType, Raised, sys};
+use crate::host::cross::{inbound, into_host};
+use crate::object::{Ty, observer, statics};
 
 /// The twin's `tp_vectorcall`, if nothing but C's own slots can have a say in calling the type.
 pub(super) fn function_for(ty: Ty) -> Option<usize> {
@@ -16,21 +18,20 @@ pub(super) fn function_for(ty: Ty) -> Option<usize> {
 }
 
 unsafe extern "C" fn instantiate(
-    class: HostRef,
-    values: *const *mut sys::PyObject,
+    class: HostType,
+    values: *const HostRef,
     count: usize,
-    names: *mut sys::PyObject,
+    names: Option<HostRef>,
 ) -> *mut sys::PyObject {
-    let count = count & !sys::PY_VECTORCALL_ARGUMENTS_OFFSET;
     // SAFETY: the host follows the vectorcall protocol, and the slots get what they document.
-    entry::enter_for_object(|| unsafe {
-        let ty = crate::host::inbound::type_from_host(class)?;
-        arguments::with_tuple_and_dict(values, count, names, |args, keywords| {
-            let call = observer::Call::of(ty.tp_new.map_or(0, |new| new as usize));
+    entry::enter_for_object(|gil| unsafe {
+        let ty = inbound::type_from_host(class)?;
+        Vector::new(values, count, names).with_tuple_and_dict(gil, |args, keywords| {
+            let call = observer::Call::of(gil, ty.tp_new.map_or(0, |new| new as usize));
             let made = ty.tp_new.map_or(null_mut(), |new| new(ty.ptr(), args, keywords));
             let made = entry::checked(made, || format!("<class '{}'>", ty.name()))?;
             drop(call);
-            let _call = observer::Call::of(made.ty().tp_init.map_or(0, |init| init as usize));
+            let _call = observer::Call::of(gil, made.ty().tp_init.map_or(0, |init| init as usize));
             // `object.__init__` does nothing, and takes any arguments when `__new__` is overridden.
             let is_needed =
                 |init: &_| Some(*init as usize) != statics::OBJECT.tp_init.map(|f| f as usize);

@@ -1,10 +1,12 @@
-//! The deallocators that types get when C gives them none, and finalization from a deallocator.
+//! The deallocators that types get when C gives them none.
 
 use std::ffi::c_int;
 
 use crate::abi::{self, PyHeapTypeObject, PyObject};
-use crate::host::{instance_dict, persist, proxy, shapes};
-use crate::object::{Obj, Origin, Own, Ty, cell, dealloc};
+use crate::host::cross::shape;
+use crate::host::reclaim::finalizers;
+use crate::host::support::persist;
+use crate::object::{Obj, Own, Ty, instance};
 
 fn release_type(ty: Ty) {
     if ty.is_heap_type() {
@@ -18,7 +20,7 @@ pub(super) unsafe extern "C" fn host_class_dealloc(object: *mut PyObject) {
     // SAFETY: a deallocator is given a dead object, and its shape's frees it.
     unsafe {
         let ty = Obj::new_unchecked(object).ty();
-        (shapes::of(ty).dealloc)(object);
+        (shape::of(ty).dealloc)(object);
         release_type(ty);
     }
 }
@@ -52,7 +54,7 @@ pub(super) unsafe extern "C" fn subtype_dealloc(object: *mut PyObject) {
         let object = Obj::new_unchecked(object);
         let ty = object.ty();
         let Some(base) = deallocating_base(ty) else { return };
-        if !finalize_from_dealloc(object) {
+        if !finalizers::finalize_from_dealloc(object) {
             return;
         }
         if let Some(del) = ty.tp_del {
@@ -69,8 +71,8 @@ pub(super) unsafe extern "C" fn subtype_dealloc(object: *mut PyObject) {
                 Own::swap(object.at(def.offset), None);
             }
         }
-        if let Some(dict) = instance_dict::field(object).filter(|_| base.tp_dictoffset == 0) {
-            Own::swap(dict, None);
+        if let Some(dict) = instance::dict_field(object).filter(|_| base.tp_dictoffset == 0) {
+            dict.swap(None);
         }
         // The deallocator of a heap type releases the type itself.
         let releases_type = base.is_heap_type();
@@ -79,49 +81,6 @@ pub(super) unsafe extern "C" fn subtype_dealloc(object: *mut PyObject) {
             release_type(ty);
         }
     }
-}
-
-/// The `tp_finalize` that C defines for a type. A class's `__del__` belongs to its proxy.
-fn c_finalizer(ty: Ty) -> abi::destructor {
-    let defined_in_c = ty.mro().iter().find(|base| base.origin() == Origin::C);
-    defined_in_c
-        .and_then(|base| base.tp_finalize)
-        .filter(|finalize| crate::host::thunk::target(*finalize as usize).is_none())
-}
-
-/// Whether [`finalize`] would run anything.
-pub(crate) fn awaits_finalizer(object: Obj) -> bool {
-    match cell::twin_of(object) {
-        Some(twin) => proxy::awaits_finalizer(twin.into()),
-        None => {
-            object.ty().tp_finalize.is_some()
-                && c_finalizer(object.ty()).is_some()
-                && !dealloc::is_finalized(object)
-        }
-    }
-}
-
-/// As `PyObject_CallFinalizer`.
-pub(crate) fn finalize(object: Obj) {
-    if let Some(twin) = cell::twin_of(object) {
-        proxy::finalize(twin.into());
-    } else if let Some(finalize) =
-        c_finalizer(object.ty()).filter(|_| dealloc::claim_finalizer(object))
-    {
-        // SAFETY: the finalizer is of the object's own type.
-        unsafe { finalize(object.ptr()) }
-    }
-}
-
-/// Runs the finalizer of an object whose count is zero. False if that resurrected it.
-pub(crate) fn finalize_from_dealloc(object: Obj) -> bool {
-    if object.ty().tp_finalize.is_none() || dealloc::is_finalized(object) {
-        return true;
-    }
-    object.adjust_count(1);
-    dealloc::while_revivable(object, || finalize(object));
-    object.adjust_count(-1);
-    object.count() == 0
 }
 
 /// The `tp_clear` of type objects: drops what can lead back to the type.

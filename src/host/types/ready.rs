@@ -1,14 +1,16 @@
 //! `PyType_Ready`: completing a type that C defines.
 
-use super::mirror::{self, SHARED_FLAGS, SUBCLASS_FLAGS};
-use super::slots::TABLES;
-use super::{installed, publish};
+use super::exports::Exports;
+use super::flags::{SHARED_FLAGS, SUBCLASS_FLAGS};
+use super::{amend, mirror, publish, slot_copies};
 use crate::abi;
-use crate::host::inbound::unpair;
-use crate::host::start::pin;
-use crate::host::{Res, fail, shapes, stack, sys};
+use crate::host::cpython::{HostType, Raised, Res, fail};
+use crate::host::cross::pairing::unpair;
+use crate::host::cross::{construct, shape};
+use crate::host::support::stack;
+use crate::object::statics::{self, pin};
 use crate::object::tuple::Tuple;
-use crate::object::{Obj, Ty, statics};
+use crate::object::{Obj, Ty};
 
 #[inline]
 pub(crate) fn ready(ty: Ty) -> Res<()> {
@@ -20,7 +22,7 @@ pub(crate) fn ready(ty: Ty) -> Res<()> {
     ty.edit(|ty| ty.tp_flags &= !abi::Py_TPFLAGS_READYING);
     result.inspect_err(|_| drop(unpair(ty.obj())))?;
     ty.edit(|ty| ty.tp_flags |= abi::Py_TPFLAGS_READY);
-    super::amend::note_ready(ty);
+    amend::note_ready(ty);
     Ok(())
 }
 
@@ -34,25 +36,18 @@ pub(super) fn ready_bases(bases: Tuple) -> Res<Vec<Ty>> {
 }
 
 /// The nearest ancestor of a twin, itself included, that adds more than a dict and a weak list.
-fn solid_twin<'a>(ty: Ty) -> Option<&'a sys::PyTypeObject> {
-    let size = |ty: &sys::PyTypeObject| {
+fn solid_twin(ty: Ty) -> Option<HostType> {
+    let size = |ty: HostType| {
         let optional = isize::from(ty.tp_dictoffset > 0) + isize::from(ty.tp_weaklistoffset > 0);
         (ty.tp_basicsize - optional * size_of::<usize>() as isize, ty.tp_itemsize)
     };
-    // SAFETY: a ready type's twin is a live host type, and so are its bases.
-    unsafe {
-        std::iter::successors(super::twin(ty)?.as_ref(), |ty| ty.tp_base.as_ref())
-            .find(|ty| ty.tp_base.as_ref().is_none_or(|base| size(base) != size(ty)))
-    }
+    HostType::twin_of(ty)?.lineage().find(|ty| ty.base().is_none_or(|base| size(base) != size(*ty)))
 }
 
 /// Refuses bases of which no one's instances can serve for all.
 pub(super) fn check_layouts(bases: &[Ty]) -> Res<()> {
-    let pointer = |ty| solid_twin(ty).map(|solid| std::ptr::from_ref(solid).cast_mut());
-    let solids: Vec<_> = bases.iter().copied().filter_map(pointer).collect();
-    // SAFETY: both are live host types.
-    let serves =
-        |one| solids.iter().all(|other| unsafe { sys::PyType_IsSubtype(one, *other) } != 0);
+    let solids: Vec<_> = bases.iter().copied().filter_map(solid_twin).collect();
+    let serves = |one: HostType| solids.iter().all(|other| one.is_subtype(*other));
     if solids.is_empty() || solids.iter().copied().any(serves) {
         return Ok(());
     }
@@ -62,9 +57,7 @@ pub(super) fn check_layouts(bases: &[Ty]) -> Res<()> {
 /// The base whose instances the host must extend: the first with the largest twin.
 pub(super) fn layout_base(bases: &[Ty]) -> Ty {
     let size = |base: &Ty| {
-        // SAFETY: a ready type's twin is a live host type.
-        let native =
-            super::twin(*base).map(|twin| unsafe { (*super::native_base(twin)).tp_basicsize });
+        let native = HostType::twin_of(*base).map(|twin| construct::native_base(twin).tp_basicsize);
         (native, base.tp_basicsize, solid_twin(*base).map(|solid| solid.tp_basicsize))
     };
     bases.iter().copied().rev().max_by_key(size).unwrap_or(statics::OBJECT)
@@ -72,7 +65,7 @@ pub(super) fn layout_base(bases: &[Ty]) -> Ty {
 
 #[inline(never)]
 fn prepare(ty: Ty) -> Res<()> {
-    stack::check()?;
+    stack::check(ty.gil())?;
     if ty.tp_name.is_null() {
         return fail!(PyExc_SystemError, "Type does not define the tp_name field.");
     }
@@ -84,13 +77,10 @@ fn prepare(ty: Ty) -> Res<()> {
         );
     }
     ty.base().map_or(Ok(()), ready)?;
-    // SAFETY: `tp_bases` is null or an object.
-    let bases =
-        match unsafe { Obj::new(ty.tp_bases) }.and_then(Tuple::of).filter(|bases| bases.len() != 0)
-        {
-            Some(bases) => ready_bases(bases)?,
-            None => vec![ty.base().unwrap_or(statics::OBJECT)],
-        };
+    let bases = match ty.bases_field().get().and_then(Tuple::of).filter(|bases| bases.len() != 0) {
+        Some(bases) => ready_bases(bases)?,
+        None => vec![ty.base().unwrap_or(statics::OBJECT)],
+    };
     let layout = layout_base(&bases);
     if ty.base().is_none() {
         ty.edit(|ty| ty.tp_base = layout.obj().own().leak().ptr().cast());
@@ -107,26 +97,17 @@ fn prepare(ty: Ty) -> Res<()> {
     inherit_layout(ty, base, layout);
 
     let twin = publish::host_type(ty, &bases, layout)?;
-    mirror::copy_relatives(ty, *twin)?;
+    let twin = twin.as_type().ok_or(Raised)?;
+    mirror::copy_relatives(ty, twin)?;
     inherit_lifetime(ty, base);
-    // SAFETY: both types are live, and a base keeps its tables for as long as it has subtypes.
-    let flags = unsafe {
-        mirror::copy_slots(ty, *twin, |ours, _| ours == 0)?;
-        for table in TABLES.into_iter().filter(|table| (*table.ours(ty)).is_null()) {
-            let inherited = [base, layout]
-                .map(|base| *table.ours(base))
-                .into_iter()
-                .find(|table| !table.is_null());
-            table.ours(ty).write(inherited.unwrap_or(std::ptr::null_mut()));
-        }
-        (*twin.cast::<sys::PyTypeObject>()).tp_flags
-    };
-    ty.edit(|ty| ty.tp_flags |= flags & SHARED_FLAGS);
+    slot_copies::to_c(ty, twin, |ours, _| ours == 0)?;
+    slot_copies::inherit_tables(ty, [base, layout]);
+    ty.edit(|ty| ty.tp_flags |= twin.tp_flags & SHARED_FLAGS);
     Ok(())
 }
 
 fn inherit_layout(ty: Ty, base: Ty, layout: Ty) {
-    shapes::assign(ty, shapes::of(layout));
+    shape::assign(ty, shape::of(layout));
     ty.edit(|ty| {
         ty.tp_flags |= (base.tp_flags | layout.tp_flags) & SUBCLASS_FLAGS;
         ty.tp_basicsize = ty.tp_basicsize.max(base.tp_basicsize).max(layout.tp_basicsize);
@@ -147,7 +128,7 @@ fn inherit_layout(ty: Ty, base: Ty, layout: Ty) {
 
 /// Inherits the slots that allocate and free, which the twin knows nothing of.
 fn inherit_lifetime(ty: Ty, base: Ty) {
-    let exports = installed().0;
+    let exports = Exports::get(ty.gil());
     let free = match (ty.has(abi::Py_TPFLAGS_HAVE_GC), base.has(abi::Py_TPFLAGS_HAVE_GC)) {
         (true, false) => exports.gc_free,
         (false, true) => exports.free,

@@ -3,13 +3,18 @@
 use std::ffi::c_int;
 use std::mem::offset_of;
 
-use super::adapters::{self, Adapter};
+use super::adapters::{
+    ASSIGN, ASSIGN_AT, AT, Adapter, BINARY, CALL, COMPARE, CONTAINS, FINALIZE, INIT, NEXT, SEND,
+    SIZE, TERNARY, TEST, UNARY,
+};
+use super::exports::Exports;
 use crate::abi::{
     self, PyAsyncMethods, PyBufferProcs, PyMappingMethods, PyNumberMethods, PySequenceMethods,
     PyTypeObject,
 };
-use crate::host::{Res, sys, thunk};
-use crate::object::Ty;
+use crate::host::cpython::{HostType, Res, class_slots, sys};
+use crate::host::support::thunk;
+use crate::object::{Gil, Ty};
 
 /// A struct of slots that a type points at. Both sides lay these out alike.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -82,11 +87,6 @@ macro_rules! slots {
         )+)*)*];
     };
 }
-
-use adapters::{
-    ASSIGN, ASSIGN_AT, AT, BINARY, CALL, COMPARE, CONTAINS, FINALIZE, INIT, NEXT, SEND, SIZE,
-    TERNARY, TEST, UNARY,
-};
 
 slots! {
     PyTypeObject None => {
@@ -164,9 +164,9 @@ impl Slot {
         (!start.is_null()).then(|| start.wrapping_byte_add(self.offset.0))
     }
 
-    /// # Safety
-    /// `ty` is a live host type.
-    pub(super) unsafe fn theirs(&self, ty: *mut sys::PyTypeObject) -> Option<*mut usize> {
+    /// The slot in a host type, unless the type lacks its table.
+    pub(super) fn theirs(&self, ty: HostType) -> Option<*mut usize> {
+        let ty = ty.ptr();
         // SAFETY: the field is one of the type's pointers.
         let start = self.table.map_or(ty.cast(), |table| unsafe { *table.theirs(ty) });
         (!start.is_null()).then(|| start.wrapping_byte_add(self.offset.1))
@@ -180,8 +180,8 @@ impl Slot {
 }
 
 /// Our exported functions that do what one of the host's does, each with the host's.
-fn equivalents() -> [(usize, usize); 5] {
-    let (exports, class) = super::installed();
+fn equivalents(gil: Gil) -> [(usize, usize); 5] {
+    let (exports, class) = (Exports::get(gil), class_slots::get(gil));
     [
         (
             exports.get_attribute.map_or(0, |f| f as usize),
@@ -205,19 +205,19 @@ fn equivalents() -> [(usize, usize); 5] {
 
 impl Adapter {
     /// The function that the host should have in a slot where C has `function`.
-    pub(super) fn for_host(&self, function: usize) -> Res<usize> {
-        let same = equivalents().into_iter().find(|pair| pair.0 == function).map(|pair| pair.1);
-        match same.or_else(|| thunk::context(function, self.to_host as usize)) {
-            None if function != 0 => Ok(thunk::make(self.to_c as usize, function)?),
+    pub(super) fn for_host(&self, gil: Gil, function: usize) -> Res<usize> {
+        let same = equivalents(gil).into_iter().find(|pair| pair.0 == function).map(|pair| pair.1);
+        match same.or_else(|| thunk::context(gil, function, self.to_host as usize)) {
+            None if function != 0 => Ok(thunk::make(gil, self.to_c as usize, function)?),
             found => Ok(found.unwrap_or(0)),
         }
     }
 
     /// The function that C should have in a slot where the host has `function`.
-    pub(super) fn for_c(&self, function: usize) -> Res<usize> {
-        let same = equivalents().into_iter().find(|pair| pair.1 == function).map(|pair| pair.0);
-        match same.or_else(|| thunk::context(function, self.to_c as usize)) {
-            None if function != 0 => Ok(thunk::make(self.to_host as usize, function)?),
+    pub(super) fn for_c(&self, gil: Gil, function: usize) -> Res<usize> {
+        let same = equivalents(gil).into_iter().find(|pair| pair.1 == function).map(|pair| pair.0);
+        match same.or_else(|| thunk::context(gil, function, self.to_c as usize)) {
+            None if function != 0 => Ok(thunk::make(gil, self.to_host as usize, function)?),
             found => Ok(found.unwrap_or(0)),
         }
     }

@@ -1,6 +1,17 @@
+//! Pointers to C-visible objects, with their ownership named in the type, and proof of the GIL.
+
 pub(crate) mod addresses;
-pub(crate) mod gil;
+mod field;
+mod gil;
+pub(crate) mod guarded;
+mod kinds;
 pub(crate) mod observer;
-pub(crate) mod pointer;
+mod own;
+mod pointer;
 pub(crate) mod statics;
-pub(crate) use pointer::*;
+
+pub(crate) use field::{Field, Layout};
+pub(crate) use gil::{Gil, GilCell, GilOnce};
+pub(crate) use guarded::Guarded;
+pub(crate) use own::Own;
+pub(crate) use pointer::{Obj, Origin, Ty};

@@ -3,11 +3,13 @@
 
 use std::ffi::{c_char, c_void};
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
-use crate::object::Obj;
+use super::gil::Gil;
+use super::pointer::Obj;
 
-/// The GIL is held, except where a method says otherwise.
+/// A method that is given neither an object nor the GIL needs no GIL.
 pub(crate) trait Observer: Sync {
     /// C gets a reference.
     fn taken(&self, object: Obj);
@@ -17,29 +19,27 @@ pub(crate) trait Observer: Sync {
     fn used(&self, object: Obj) -> Obj;
     fn is_freed(&self, object: Obj) -> bool;
     /// The bridge calls a C function. `name` is null, or the name that Python knows it by.
-    fn enter(&self, function: usize, name: *const c_char, is_import: bool);
-    fn leave(&self);
+    fn enter(&self, gil: Gil, function: usize, name: *const c_char, is_import: bool);
+    fn leave(&self, gil: Gil);
     /// The function returned null, and no exception is set.
-    fn failed_silently(&self);
-    /// A tuple or list is copied to the host with a gap. One that is `doomed` dies right after.
+    fn failed_silently(&self, gil: Gil);
+    /// A tuple or list is copied to the host with an empty slot. One that is `doomed` dies right after.
     fn escaped_unfilled(&self, container: Obj, index: usize, doomed: bool);
     /// C gets or releases a buffer of the object.
     fn buffer(&self, exporter: Obj, is_held: bool);
     /// The cycle finder is about to trust each `tp_traverse`.
-    fn surveying(&self);
-    /// Needs no GIL.
+    fn surveying(&self, gil: Gil);
     fn allocated(&self, block: *mut c_void, size: usize);
-    /// Runs `resize`, which is a `realloc` of the block. Needs no GIL.
+    /// Runs `resize`, which is a `realloc` of the block.
     fn resize(
         &self,
         block: *mut c_void,
         size: usize,
         resize: &dyn Fn() -> *mut c_void,
     ) -> *mut c_void;
-    /// Needs no GIL.
     fn freeing(&self, block: *mut c_void);
     /// Takes over the freeing of a block from `malloc`, which may be an object.
-    fn quarantine(&self, block: *mut u8);
+    fn quarantine(&self, gil: Gil, block: *mut u8);
 }
 
 static IS_ON: AtomicBool = AtomicBool::new(false);
@@ -74,30 +74,31 @@ pub(crate) fn used(object: Obj) -> Obj {
 }
 
 /// Lasts while the bridge calls a C function and takes over its result.
-pub(crate) struct Call;
+pub(crate) struct Call(Gil);
 
 impl Call {
     #[inline(always)]
-    pub(crate) fn of(function: usize) -> Self {
-        Self::named(function, std::ptr::null())
+    pub(crate) fn of(gil: Gil, function: usize) -> Self {
+        Self::named(gil, function, std::ptr::null())
     }
 
     #[inline(always)]
-    pub(crate) fn named(function: usize, name: *const c_char) -> Self {
-        tell(move |observer| observer.enter(function, name, false));
-        Self
+    pub(crate) fn named(gil: Gil, function: usize, name: *const c_char) -> Self {
+        tell(move |observer| observer.enter(gil, function, name, false));
+        Self(gil)
     }
 
     /// For a function that sets up a module.
-    pub(crate) fn importing(function: usize) -> Self {
-        tell(|observer| observer.enter(function, std::ptr::null(), true));
-        Self
+    pub(crate) fn importing(gil: Gil, function: usize) -> Self {
+        tell(|observer| observer.enter(gil, function, std::ptr::null(), true));
+        Self(gil)
     }
 }
 
 impl Drop for Call {
     #[inline(always)]
     fn drop(&mut self) {
-        tell(|observer| observer.leave());
+        let gil = self.0;
+        tell(move |observer| observer.leave(gil));
     }
 }

@@ -1,27 +1,24 @@
-//! Pointers to C-visible objects, with their ownership named in the type.
+//! Borrowed references to C-visible objects and types.
 
-use std::borrow::Cow;
 use std::ffi::{CStr, c_ulong};
 use std::ops::Deref;
 use std::ptr::NonNull;
 
+use super::gil::Gil;
+use super::guarded::Guarded;
 use crate::abi::{self, PyObject, PyTypeObject, PyVarObject};
 use crate::link::{Header, REFCNT_FROM_PYPY_OBJECT};
-use crate::object::{dealloc, observer, statics};
 
-/// A borrowed reference. As in C, it is valid for as long as some owner keeps the object.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+/// A borrowed reference. As in C, it is valid for as long as some owner keeps the object,
+/// and is used only with the GIL held.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Guarded)]
 #[repr(transparent)]
-pub(crate) struct Obj(NonNull<PyObject>);
-
-/// A reference that owns one count and releases it when dropped.
-#[repr(transparent)]
-pub(crate) struct Own(Obj);
+pub(crate) struct Obj(pub(super) NonNull<PyObject>);
 
 /// A borrowed reference to a type.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Guarded)]
 #[repr(transparent)]
-pub(crate) struct Ty(NonNull<PyTypeObject>);
+pub(crate) struct Ty(pub(super) NonNull<PyTypeObject>);
 
 /// Who defines a type.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,7 +29,7 @@ pub(crate) enum Origin {
     Derived,
     /// The host alone.
     Host,
-    /// The host alone, and instances end in a word for a [`loose`](crate::object::loose) twin.
+    /// The host alone, and instances end in a word for a loose twin.
     HostLoose,
 }
 
@@ -58,6 +55,12 @@ impl Obj {
     }
 
     #[inline(always)]
+    pub(crate) fn gil(self) -> Gil {
+        // SAFETY: an object is only ever handled with the GIL.
+        unsafe { Gil::assume() }
+    }
+
+    #[inline(always)]
     pub(crate) fn cast<T>(self) -> *mut T {
         self.ptr().cast()
     }
@@ -73,35 +76,11 @@ impl Obj {
         self.cast()
     }
 
-    /// The object's type. A static type that was never readied has none yet, and counts as a `type`.
-    #[inline(always)]
-    pub(crate) fn ty(self) -> Ty {
-        // SAFETY: the object is live, and keeps its type alive.
-        unsafe { Ty::new((*self.ptr()).ob_type) }.unwrap_or(statics::TYPE)
-    }
-
     /// Whether the type is exactly `ty`.
     #[inline(always)]
     pub(crate) fn is(self, ty: Ty) -> bool {
         // SAFETY: the object is live.
         unsafe { (*self.ptr()).ob_type == ty.ptr() }
-    }
-
-    /// Whether the type is `ty` or derives from it.
-    #[inline]
-    pub(crate) fn is_a(self, ty: Ty) -> bool {
-        self.is(ty) || self.ty().is_subtype(ty)
-    }
-
-    #[inline(always)]
-    pub(crate) fn is_none(self) -> bool {
-        self == statics::NONE
-    }
-
-    /// This object as a type, if it is one.
-    #[inline]
-    pub(crate) fn as_type(self) -> Option<Ty> {
-        self.ty().has(abi::Py_TPFLAGS_TYPE_SUBCLASS).then_some(Ty(self.0.cast()))
     }
 
     /// `ob_refcnt`, with the link's constant in it.
@@ -125,20 +104,6 @@ impl Obj {
         unsafe { (*self.ptr()).ob_refcnt += change }
     }
 
-    /// Takes a new reference.
-    #[inline(always)]
-    pub(crate) fn own(self) -> Own {
-        self.adjust_count(1);
-        Own(self)
-    }
-
-    /// # Safety
-    /// The caller owns a count, and gives it up.
-    #[inline(always)]
-    pub(crate) unsafe fn assume_owned(self) -> Own {
-        Own(self)
-    }
-
     /// `ob_size`.
     ///
     /// # Safety
@@ -147,104 +112,6 @@ impl Obj {
     pub(crate) unsafe fn size(self) -> usize {
         // SAFETY: promised by the caller.
         unsafe { (*self.cast::<PyVarObject>()).ob_size as usize }
-    }
-}
-
-/// Tests of the subclass bits in `tp_flags`, as the `Py*_Check` macros make them.
-macro_rules! subclass_checks {
-    ($($name:ident: $flag:ident),*) => {
-        impl Obj {$(
-            #[inline(always)]
-            pub(crate) fn $name(self) -> bool {
-                self.ty().has(abi::$flag)
-            }
-        )*}
-    };
-}
-
-subclass_checks!(
-    is_int: Py_TPFLAGS_LONG_SUBCLASS,
-    is_str: Py_TPFLAGS_UNICODE_SUBCLASS,
-    is_bytes: Py_TPFLAGS_BYTES_SUBCLASS,
-    is_tuple: Py_TPFLAGS_TUPLE_SUBCLASS,
-    is_list: Py_TPFLAGS_LIST_SUBCLASS,
-    is_dict: Py_TPFLAGS_DICT_SUBCLASS,
-    is_exception: Py_TPFLAGS_BASE_EXC_SUBCLASS
-);
-
-impl Own {
-    /// Takes over a reference from C. Like [`into_ptr`](Self::into_ptr) and [`swap`](Self::swap),
-    /// it tells the checker, so references must cross to and from C by these three.
-    ///
-    /// # Safety
-    /// `pointer` is null, or a reference that the caller owns and gives up.
-    #[inline(always)]
-    pub(crate) unsafe fn new<T>(pointer: *mut T) -> Option<Self> {
-        // SAFETY: promised by the caller.
-        unsafe { Obj::new(pointer) }.map(|object| {
-            Self(observer::tell(move |observer| observer.given(object)).unwrap_or(object))
-        })
-    }
-
-    /// Gives the count to whoever gets the result.
-    #[inline(always)]
-    pub(crate) fn leak(self) -> Obj {
-        std::mem::ManuallyDrop::new(self).0
-    }
-
-    /// Gives the reference to C.
-    #[inline(always)]
-    pub(crate) fn into_ptr(self) -> *mut PyObject {
-        let object = self.leak();
-        observer::tell(move |observer| observer.taken(object));
-        object.ptr()
-    }
-
-    /// Stores `value` in a field of C memory that owns its reference, and returns what was there.
-    ///
-    /// # Safety
-    /// `field` holds null or an owned reference.
-    #[inline]
-    pub(crate) unsafe fn swap(field: *mut *mut PyObject, value: Option<Own>) -> Option<Own> {
-        // SAFETY: promised by the caller.
-        unsafe { Self::new(field.replace(value.map_or(std::ptr::null_mut(), Self::into_ptr))) }
-    }
-
-    /// [`swap`](Self::swap), for a field of a mirror: its reference is not C's.
-    ///
-    /// # Safety
-    /// `field` holds null or an owned reference.
-    #[inline]
-    pub(crate) unsafe fn swap_ours(field: *mut *mut PyObject, value: Option<Own>) -> Option<Own> {
-        // SAFETY: `Option<Own>` is a nullable pointer.
-        unsafe { field.cast::<Option<Own>>().replace(value) }
-    }
-}
-
-impl Deref for Own {
-    type Target = Obj;
-
-    #[inline(always)]
-    fn deref(&self) -> &Obj {
-        &self.0
-    }
-}
-
-impl Clone for Own {
-    #[inline(always)]
-    fn clone(&self) -> Self {
-        self.0.own()
-    }
-}
-
-impl Drop for Own {
-    #[inline(always)]
-    fn drop(&mut self) {
-        self.adjust_count(-1);
-        if self.count() == 0 {
-            // SAFETY: the last reference is gone.
-            unsafe { dealloc::dealloc(self.0) }
-        }
     }
 }
 
@@ -275,6 +142,11 @@ impl Ty {
     #[inline(always)]
     pub(crate) const fn obj(self) -> Obj {
         Obj(self.0.cast())
+    }
+
+    #[inline(always)]
+    pub(crate) fn gil(self) -> Gil {
+        self.obj().gil()
     }
 
     /// Whether any of `flags` is set.
@@ -321,13 +193,20 @@ impl Ty {
         change(unsafe { &mut *self.ptr() })
     }
 
-    /// `tp_name`.
-    pub(crate) fn name(self) -> Cow<'static, str> {
-        if self.tp_name.is_null() {
-            return Cow::Borrowed("<unnamed type>");
-        }
-        // SAFETY: a type's name is a C string.
-        Cow::Owned(unsafe { CStr::from_ptr(self.tp_name) }.to_string_lossy().into_owned())
+    /// `tp_name`, which is null only in a type that cannot be made ready.
+    pub(crate) fn c_name(&self) -> Option<&CStr> {
+        // SAFETY: a type's name is a C string that lasts as long as the type.
+        (!self.tp_name.is_null()).then(|| unsafe { CStr::from_ptr(self.tp_name) })
+    }
+
+    pub(crate) fn doc(&self) -> Option<&CStr> {
+        // SAFETY: a type's doc is a C string that lasts as long as the type.
+        (!self.tp_doc.is_null()).then(|| unsafe { CStr::from_ptr(self.tp_doc) })
+    }
+
+    /// `tp_name`, for a message.
+    pub(crate) fn name(self) -> String {
+        self.c_name().map_or("<unnamed type>".into(), |name| name.to_string_lossy().into_owned())
     }
 
     #[inline]
@@ -350,16 +229,6 @@ impl Ty {
             std::slice::from_raw_parts(mro.at(size_of::<PyVarObject>() as isize), mro.size())
         }
     }
-
-    #[inline]
-    pub(crate) fn is_subtype(self, other: Ty) -> bool {
-        match self.mro() {
-            [] => other == statics::OBJECT || self.lineage().any(|ty| ty == other),
-            // `contains` is tuned for long slices.
-            #[allow(clippy::manual_contains)]
-            mro => mro.iter().any(|ty| *ty == other),
-        }
-    }
 }
 
 impl Deref for Ty {
@@ -371,3 +240,24 @@ impl Deref for Ty {
         unsafe { self.0.as_ref() }
     }
 }
+
+/// Gives each name a method that reads one of a type's tables of slots.
+macro_rules! tables {
+    ($($name:ident: $field:ident $table:ident),*) => {
+        impl Ty {$(
+            #[inline(always)]
+            pub(crate) fn $name(&self) -> Option<&abi::$table> {
+                // SAFETY: a type's table is null, or lasts as long as the type.
+                unsafe { self.$field.as_ref() }
+            }
+        )*}
+    };
+}
+
+tables!(
+    async_slots: tp_as_async PyAsyncMethods,
+    number_slots: tp_as_number PyNumberMethods,
+    sequence_slots: tp_as_sequence PySequenceMethods,
+    mapping_slots: tp_as_mapping PyMappingMethods,
+    buffer_slots: tp_as_buffer PyBufferProcs
+);

@@ -2,8 +2,8 @@
 //!
 //! They are blank until the bridge starts, when the host layer fills them in.
 
+use super::pointer::{Obj, Ty};
 use crate::abi::{PyObject, PyTypeObject};
-use crate::object::{Obj, Ty};
 
 /// The count that static objects start with: no run of over-releases brings it to zero.
 pub(crate) const STATIC_COUNT: isize = 1 << 40;
@@ -66,4 +66,29 @@ singletons! {
 #[inline(always)]
 pub(crate) fn boolean(value: bool) -> Obj {
     if value { TRUE } else { FALSE }
+}
+
+/// Makes an object outlive any number of over-releases.
+pub(crate) fn pin(object: Obj) -> Obj {
+    if !is_pinned(object) {
+        object.adjust_count(STATIC_COUNT);
+    }
+    object
+}
+
+/// The references to an object that are neither its link's nor its pin's.
+pub(crate) fn counted_owners(object: Obj) -> isize {
+    object.owners() - if is_pinned(object) { STATIC_COUNT } else { 0 }
+}
+
+#[inline(always)]
+pub(crate) fn is_pinned(object: Obj) -> bool {
+    object.owners() > STATIC_COUNT / 2
+}
+
+/// Gives a singleton its type, whose instances have only a header.
+pub(crate) fn set_singleton_type(singleton: Obj, ty: Ty) {
+    assert!(singleton.is(OBJECT) && ty.tp_basicsize as usize == size_of::<PyObject>());
+    // SAFETY: the object is live, and the type is pinned and asks for no field.
+    unsafe { (*singleton.ptr()).ob_type = pin(ty.obj()).cast() };
 }

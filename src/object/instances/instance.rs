@@ -2,20 +2,24 @@
 
 use std::ptr::NonNull;
 
+use super::dying;
 use crate::abi::{PyObject, PyVarObject};
-use crate::object::{Alloc, Obj, OutOfMemory, Own, Ty, dealloc, loose, memory};
+use crate::heap::OutOfMemory;
+use crate::object::handle::{Field, Gil, Obj, Own, Ty};
+use crate::object::links::loose;
+use crate::object::memory::{self, Alloc};
 
 /// Makes an object of a static type, with only its header set.
 #[inline(always)]
-pub(crate) fn uninitialised(ty: Ty, size: usize) -> Alloc<Own> {
+pub(crate) fn uninitialised(gil: Gil, ty: Ty, size: usize) -> Alloc<Own> {
     // SAFETY: the block is new, and callers ask for at least a header.
-    Ok(unsafe { write_header(memory::alloc(size)?.cast(), ty) })
+    Ok(unsafe { write_header(memory::alloc(gil, size)?.cast(), ty) })
 }
 
 /// Like [`uninitialised`], for a type whose mirrors end in a [`loose`] word.
 #[inline(always)]
-pub(crate) fn bare(ty: Ty, size: usize) -> Alloc<Own> {
-    let object = uninitialised(ty, size + size_of::<usize>())?;
+pub(crate) fn bare(gil: Gil, ty: Ty, size: usize) -> Alloc<Own> {
+    let object = uninitialised(gil, ty, size + size_of::<usize>())?;
     // SAFETY: the word is the last of the new block.
     unsafe { object.at::<usize>(size as isize).write(0) };
     Ok(object)
@@ -24,10 +28,13 @@ pub(crate) fn bare(ty: Ty, size: usize) -> Alloc<Own> {
 /// The mirror of a host object, where that is a header and a [`loose`] word.
 #[inline(always)]
 pub(crate) fn opaque(ty: Ty) -> Alloc<Own> {
-    let object = bare(ty, size_of::<PyObject>())?;
+    bare(ty.gil(), ty, size_of::<PyObject>()).inspect(|object| begin_life(**object, ty))
+}
+
+#[inline(always)]
+fn begin_life(object: Obj, ty: Ty) {
     ty.obj().adjust_count(ty.is_heap_type().into());
-    dealloc::forget_past_life(*object, ty);
-    Ok(object)
+    dying::forget_past_life(object, ty);
 }
 
 #[inline(always)]
@@ -45,13 +52,10 @@ unsafe fn write_header(memory: NonNull<PyObject>, ty: Ty) -> Own {
 /// `memory` has room for an instance of `ty`, and is not a live object.
 #[inline]
 pub(crate) unsafe fn init(memory: NonNull<PyObject>, ty: Ty) -> Own {
-    if ty.is_heap_type() {
-        ty.obj().adjust_count(1);
-    }
     // SAFETY: promised by the caller.
     let object = unsafe { write_header(memory, ty) };
     loose::take(*object);
-    dealloc::forget_past_life(*object, ty);
+    begin_life(*object, ty);
     object
 }
 
@@ -67,8 +71,9 @@ pub(crate) fn size_for(ty: Ty, items: usize) -> Alloc<usize> {
 /// Zeroed memory for an instance of `ty`.
 #[inline]
 pub(crate) fn block_for(ty: Ty, size: usize) -> Alloc<NonNull<u8>> {
+    let gil = ty.gil();
     let is_container = ty.has(crate::abi::Py_TPFLAGS_HAVE_GC) && !ty.is_host_only();
-    if is_container { memory::alloc_container(size) } else { memory::alloc_zeroed(size) }
+    if is_container { memory::alloc_container(gil, size) } else { memory::alloc_zeroed(gil, size) }
 }
 
 /// Makes a zeroed instance. One of variable size gets a spare item, for a sentinel.
@@ -85,6 +90,27 @@ pub(crate) fn zeroed(ty: Ty, items: usize) -> Alloc<Own> {
     }
 }
 
+/// Makes a zeroed instance with the type's own allocator, if it has one. `None` if that raised.
+#[inline]
+pub(crate) fn allocated_by(ty: Ty, items: usize) -> Option<Own> {
+    // SAFETY: a type's allocator returns a new reference, or null with an exception.
+    unsafe { Own::new(ty.tp_alloc?(ty.ptr(), items as isize)) }
+}
+
+/// The field that holds the object's dict, if its type has one.
+pub(crate) fn dict_field(object: Obj) -> Option<Field> {
+    let ty = object.ty();
+    // SAFETY: only objects of variable size have an item size.
+    let items = || if ty.tp_itemsize == 0 { 0 } else { unsafe { object.size() as isize } };
+    let offset = match ty.tp_dictoffset {
+        0 => return None,
+        offset @ 1.. => offset,
+        from_end => size_for(ty, items().unsigned_abs()).ok()? as isize + from_end,
+    };
+    // SAFETY: the type says that its instances own a dict there.
+    Some(unsafe { Field::new(object.at::<*mut PyObject>(offset)) })
+}
+
 /// Gives an object's memory back through its type's `tp_free`.
 ///
 /// # Safety
@@ -95,7 +121,7 @@ pub(crate) unsafe fn free(object: Obj) {
     unsafe {
         match object.ty().tp_free {
             Some(free) => free(object.cast()),
-            None => memory::free(object.cast()),
+            None => memory::free(object.gil(), object.cast()),
         }
     }
 }

@@ -5,7 +5,9 @@
 
 use std::ptr::null_mut;
 
-use crate::object::{Alloc, OutOfMemory};
+use crate::heap::OutOfMemory;
+use crate::object::handle::Guarded;
+use crate::object::memory::Alloc;
 
 /// No two objects start within the same 16 bytes.
 const GRAIN_BITS: u32 = 4;
@@ -15,7 +17,8 @@ const TOP_BITS: u32 = 21;
 
 type Leaf = [usize; 1 << LEAF_BITS];
 
-pub(crate) struct Shadow([*mut Leaf; 1 << TOP_BITS]);
+#[derive(Guarded)]
+pub(crate) struct AddressTable([*mut Leaf; 1 << TOP_BITS]);
 
 #[inline(always)]
 fn indexes(address: usize) -> [usize; 2] {
@@ -42,7 +45,7 @@ fn new_leaf() -> Alloc<*mut Leaf> {
     }
 }
 
-impl Shadow {
+impl AddressTable {
     pub(crate) const fn new() -> Self {
         Self([null_mut(); 1 << TOP_BITS])
     }

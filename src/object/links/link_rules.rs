@@ -1,11 +1,13 @@
 //! What a collection does with each link: which are roots, and what becomes of the dead.
 
+use super::cell::Cell;
+use super::loose;
+use super::twins::{self, OwnedTwin, Twin};
 use crate::heap::raw::Object;
 use crate::link::{Client, Header, REFCNT_FROM_PYPY_OBJECT, Side};
-use crate::object::cell::{self, Cell};
-use crate::object::statics::{DICT, LIST};
-use crate::object::twins::{self, Twin};
-use crate::object::{Obj, dealloc, list, loose, memory};
+use crate::object::handle::Obj;
+use crate::object::handle::statics::{DICT, LIST};
+use crate::object::{door, memory};
 
 /// Stands in the link field of a mirror that waits in the queue with a twin. It is no address.
 const QUEUED: usize = 4095;
@@ -36,16 +38,17 @@ impl Client for Bridge {
     #[inline(always)]
     fn detach(&mut self, _: Side, header: *mut Header, cell: Object) -> Option<Option<Twin>> {
         let (mirror, twin) = (mirror(header), Cell(cell).twin());
-        if cell::is_atom(mirror) {
+        let gil = mirror.gil();
+        if mirror.is_atom() {
             if let Some(twin) = twin {
                 twins::remove(twin);
-                (twins::services().release)(twin);
+                (twins::services(gil).release)(OwnedTwin(twin));
             }
             // SAFETY: nothing refers to the mirror, and freeing an atom runs no code.
-            unsafe { dealloc::free_atom(mirror) };
+            unsafe { door::free_atom(mirror) };
             return None;
         } else if twin.is_none() && (mirror.is(LIST) || mirror.is(DICT)) {
-            list::drop_view(mirror);
+            door::drop_view(mirror);
         } else if let Some(twin) = twin.filter(|_| mirror.ty().can_be_loose()) {
             loose::hold(mirror, twin);
             return Some(None);
@@ -55,7 +58,7 @@ impl Client for Bridge {
             return (twin.is_some() || mirror.count() <= 0).then_some(twin);
         }
         // SAFETY: nothing refers to the mirror, and it holds nothing.
-        unsafe { memory::free(mirror.cast()) };
+        unsafe { memory::free(gil, mirror.cast()) };
         None
     }
 }

@@ -5,8 +5,8 @@
 //! promptly as on CPython. It is linked if it is stored, or if the host has taken a share in the
 //! twin by the time the count reaches zero.
 
-use crate::object::twins::Twin;
-use crate::object::{Obj, Ty};
+use super::twins::Twin;
+use crate::object::handle::{Obj, Ty};
 
 /// The bytes that an instance of `ty` needs for the hidden word.
 #[inline(always)]

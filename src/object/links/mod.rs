@@ -1,6 +1,9 @@
-pub(crate) mod address_table;
+//! Links between mirrors, cells and twins, and the heap that the cells are in.
+
+mod address_table;
 pub(crate) mod cell;
 pub(crate) mod link_rules;
+pub(crate) mod linking;
 pub(crate) mod loose;
 pub(crate) mod twins;
 pub(crate) mod world;

@@ -3,14 +3,21 @@
 use std::ffi::c_void;
 use std::ptr::NonNull;
 
-use crate::object::shadow::Shadow;
-use crate::object::{Alloc, GilCell, Obj};
+use super::address_table::AddressTable;
+use crate::object::handle::{Gil, GilCell, GilOnce, Guarded, Obj};
+use crate::object::memory::Alloc;
 
 /// The address of a host object.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Guarded)]
 pub(crate) struct Twin(pub(crate) NonNull<c_void>);
 
 impl Twin {
+    #[inline(always)]
+    pub(crate) fn gil(self) -> Gil {
+        // SAFETY: a host object is only ever handled with the GIL.
+        unsafe { Gil::assume() }
+    }
+
     /// Whether the host object has an owner besides the one that asks.
     #[inline(always)]
     pub(crate) fn is_shared(self) -> bool {
@@ -24,37 +31,51 @@ impl Twin {
     }
 }
 
+/// A reference to a host object that this layer has given up, and that the host layer must take.
+#[must_use]
+pub(crate) struct OwnedTwin(pub(in crate::object) Twin);
+
+impl OwnedTwin {
+    #[inline(always)]
+    pub(crate) fn into_twin(self) -> Twin {
+        self.0
+    }
+}
+
 /// The host functions that this layer needs.
-#[derive(Clone, Copy)]
+#[derive(Guarded)]
 pub(crate) struct HostServices {
     /// The function behind the host's `hash` of strings and bytes.
     pub(crate) hash_bytes: unsafe extern "C" fn(*const c_void, isize) -> isize,
     /// Takes a reference.
     pub(crate) retain: fn(Twin),
     /// Releases a reference. That runs no code if the object is a number, string or bytes object.
-    pub(crate) release: fn(Twin),
+    pub(crate) release: fn(OwnedTwin),
 }
 
-static SERVICES: GilCell<Option<HostServices>> = GilCell::new(None);
-static MIRRORS: GilCell<Shadow> = GilCell::new(Shadow::new());
+static SERVICES: GilOnce<HostServices> = GilOnce::new();
+static MIRRORS: GilCell<AddressTable> = GilCell::new(AddressTable::new());
 
-pub(crate) fn install(services: HostServices) {
-    SERVICES.set(Some(services));
+pub(crate) fn install<E>(
+    gil: Gil,
+    find: impl FnOnce() -> Result<HostServices, E>,
+) -> Result<(), E> {
+    SERVICES.get_or_try_init(gil, find).map(drop)
 }
 
 #[inline]
-pub(crate) fn services() -> HostServices {
-    SERVICES.get().expect("the bridge is started")
+pub(crate) fn services(gil: Gil) -> &'static HostServices {
+    SERVICES.get(gil).expect("the bridge is started")
 }
 
 /// The host's hash of a string or bytes object with this content.
 #[inline]
-pub(crate) fn hash_bytes(data: &[u8]) -> isize {
+pub(crate) fn hash_bytes(gil: Gil, data: &[u8]) -> isize {
     if data.is_empty() {
         return 0;
     }
     // SAFETY: the function reads `data` and nothing else.
-    let hash = unsafe { (services().hash_bytes)(data.as_ptr().cast(), data.len() as isize) };
+    let hash = unsafe { (services(gil).hash_bytes)(data.as_ptr().cast(), data.len() as isize) };
     if hash == -1 { -2 } else { hash }
 }
 
@@ -63,7 +84,7 @@ const NEEDS_CARE: usize = 1;
 
 #[inline(always)]
 fn entry(twin: Twin) -> usize {
-    MIRRORS.with(|table| table.word(twin.address()).map_or(0, |word| *word))
+    MIRRORS.with(twin.gil(), |table| table.word(twin.address()).map_or(0, |word| *word))
 }
 
 #[inline(always)]
@@ -73,7 +94,7 @@ pub(crate) fn find(twin: Twin) -> Option<Obj> {
 }
 
 /// Like [`find`], but `Err` for a mirror that may have to catch up with its twin first: its type
-/// can change, it has a dict or a docstring, it is on loan, or its link has died at some time.
+/// can change, it has a dict or a docstring, its twin is a brief one, or its link has died at some time.
 #[inline(always)]
 pub(crate) fn find_ready(twin: Twin) -> Result<Option<Obj>, Obj> {
     // SAFETY: an entry is zero or a live mirror.
@@ -89,7 +110,7 @@ pub(crate) fn find_ready(twin: Twin) -> Result<Option<Obj>, Obj> {
 #[inline(always)]
 pub(crate) fn insert(twin: Twin, mirror: Obj, needs_care: bool) -> Alloc<()> {
     let entry = mirror.ptr() as usize | usize::from(needs_care);
-    MIRRORS.with(|table| match table.word(twin.address()).map(|word| *word = entry) {
+    MIRRORS.with(twin.gil(), |table| match table.word(twin.address()).map(|word| *word = entry) {
         Some(()) => Ok(()),
         None => table.make_word(twin.address()).map(|word| *word = entry),
     })
@@ -97,10 +118,10 @@ pub(crate) fn insert(twin: Twin, mirror: Obj, needs_care: bool) -> Alloc<()> {
 
 #[inline(always)]
 pub(crate) fn ask_for_care(twin: Twin) {
-    MIRRORS.with(|table| table.word(twin.address()).map(|word| *word |= NEEDS_CARE));
+    MIRRORS.with(twin.gil(), |table| table.word(twin.address()).map(|word| *word |= NEEDS_CARE));
 }
 
 #[inline(always)]
 pub(crate) fn remove(twin: Twin) {
-    MIRRORS.with(|table| table.word(twin.address()).map(|word| *word = 0));
+    MIRRORS.with(twin.gil(), |table| table.word(twin.address()).map(|word| *word = 0));
 }

@@ -1,16 +1,15 @@
 //! The bridge's one heap: allocating in it, and deciding when to collect.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-
+use super::cell::Cell;
+use super::link_rules::{self, Bridge, mirror};
+use super::twins::{OwnedTwin, Twin};
 use crate::heap::raw::{Object, Value};
 use crate::heap::{Collector, Config, Heap, Key, Mutator, Scope};
 use crate::link::{Client, Links, Side};
-use crate::object::cell::Cell;
-use crate::object::link_rules::{Bridge, mirror};
-pub(crate) use crate::object::link_rules::{is_queued, mark_queued};
-use crate::object::statics::RECORD;
-use crate::object::twins::Twin;
-use crate::object::{Alloc, GilCell, Obj, Own, pressure, recent};
+use crate::object::door;
+use crate::object::handle::statics::RECORD;
+use crate::object::handle::{Gil, GilCell, Guarded, Obj, Own};
+use crate::object::memory::{Alloc, attention, pressure};
 
 pub(crate) struct World {
     pub(crate) mutator: Mutator,
@@ -32,10 +31,10 @@ struct Aftermath {
     bytes: usize,
 }
 
-static WORLD: GilCell<Option<World>> = GilCell::new(None);
+// SAFETY: the links hold only mirrors and twins, and a mutator may change threads.
+unsafe impl Guarded for World {}
 
-/// Set when the next safe point has work to do. Threads without the GIL set it too.
-static ATTENTION: AtomicBool = AtomicBool::new(false);
+static WORLD: GilCell<Option<World>> = GilCell::new(None);
 
 /// This many new instances of C types call for a nursery collection, whose deallocators then find
 /// their memory still in the cache. The first batch after a full collection is larger.
@@ -47,53 +46,61 @@ const MIN_LINK_GROWTH: usize = 8192;
 /// Likewise for a heap below this size, which the cells of promoted temporaries slowly fill.
 const MIN_BYTE_GROWTH: usize = 512 << 10;
 
-pub(crate) fn start(config: Config) {
+pub(crate) fn start(gil: Gil, config: Config) {
     let stress = config.stress;
     let mutator = Heap::new(config).mutator();
-    WORLD.set(Some(World {
-        mutator,
-        links: Links::new(Bridge),
-        stress,
-        safe_points: 0,
-        young_instances: 0,
-        instance_batch: FIRST_BATCH,
-        last_full: Aftermath::default(),
-    }));
-    request_attention();
+    WORLD.set(
+        gil,
+        Some(World {
+            mutator,
+            links: Links::new(Bridge),
+            stress,
+            safe_points: 0,
+            young_instances: 0,
+            instance_batch: FIRST_BATCH,
+            last_full: Aftermath::default(),
+        }),
+    );
+    attention::request();
 }
 
-pub(crate) fn is_started() -> bool {
-    WORLD.with(|world| world.is_some())
+pub(crate) fn is_started(gil: Gil) -> bool {
+    WORLD.with(gil, |world| world.is_some())
 }
 
 /// Gives access to the heap. `action` must not run host or extension code.
 #[inline(always)]
-pub(crate) fn with<R>(action: impl FnOnce(&mut World) -> R) -> R {
+pub(crate) fn with<R>(gil: Gil, action: impl FnOnce(&mut World) -> R) -> R {
     WORLD.with(
+        gil,
         #[inline(always)]
         |world| action(world.as_mut().expect("the bridge is started")),
     )
 }
 
 impl World {
+    pub(crate) fn link_count(&self) -> usize {
+        self.links.p_links() + self.links.o_links()
+    }
+
     pub(crate) fn set_stress(&mut self, stress: u32) {
         self.stress = stress;
         self.mutator.set_stress(stress);
-        request_attention();
+        attention::request();
     }
 
     #[cold]
     fn make_room(&mut self, bytes: usize) -> Alloc<()> {
         self.mutator.add_pressure(pressure::take_pressure());
         // The next safe point runs what the collection queues.
-        request_attention();
+        attention::request();
         self.young_instances = 0;
         self.mutator.make_room(bytes, &mut self.links)
     }
 
     /// The collection that the links call for, if any. `concurrent` paces its own full ones.
     fn collection_for_links(&mut self) -> Option<Scope> {
-        let (links, stats) = (self.links.p_links() + self.links.o_links(), self.mutator.stats());
+        let (links, stats) = (self.link_count(), self.mutator.stats());
         let (collections, bytes) = (stats.full_collections, stats.heap_bytes);
         if self.last_full.collections != collections {
             self.last_full = Aftermath { collections, links, bytes };
@@ -138,6 +145,7 @@ pub(crate) fn link(
     weight: usize,
 ) -> Alloc<Cell> {
     with(
+        mirror.gil(),
         #[inline(always)]
         |world| {
             let cell = world.alloc(key, words)?;
@@ -147,7 +155,7 @@ pub(crate) fn link(
             if side == Side::O {
                 world.young_instances += 1;
                 if world.young_instances == world.instance_batch {
-                    request_attention();
+                    attention::request();
                 }
             }
             let (links, mutator) = (&mut world.links, &mut world.mutator);
@@ -164,8 +172,8 @@ pub(crate) fn link(
 }
 
 #[inline]
-pub(crate) fn alloc_vector(key: &'static Key, len: usize) -> Alloc<Object> {
-    with(|world| {
+pub(crate) fn alloc_vector(gil: Gil, key: &'static Key, len: usize) -> Alloc<Object> {
+    with(gil, |world| {
         loop {
             match world.mutator.try_alloc_vector(key, len) {
                 Some(vector) => return Ok(vector),
@@ -179,34 +187,41 @@ pub(crate) fn alloc_vector(key: &'static Key, len: usize) -> Alloc<Object> {
 #[inline(always)]
 pub(crate) fn set_field(cell: Cell, index: usize, value: Value) {
     // SAFETY: callers name fields that the cell's key has, with current addresses.
-    with(|world| unsafe { world.mutator.set_field(cell.0, index, value) })
+    with(cell.gil(), |world| unsafe { world.mutator.set_field(cell.0, index, value) })
 }
 
 /// Stores into a traced vector.
 #[inline(always)]
-pub(crate) fn set_item(vector: Object, index: usize, value: Value) {
+pub(crate) fn set_item(gil: Gil, vector: Object, index: usize, value: Value) {
     // SAFETY: callers keep within the vector, with current addresses.
-    with(|world| unsafe { world.mutator.set_item(vector, index, value) })
+    with(gil, |world| unsafe { world.mutator.set_item(vector, index, value) })
 }
 
 /// Copies items between traced vectors, or within one.
 #[inline]
-pub(crate) fn copy_items(to: Object, at: usize, from: Object, start: usize, count: usize) {
+pub(crate) fn copy_items(
+    gil: Gil,
+    to: Object,
+    at: usize,
+    from: Object,
+    start: usize,
+    count: usize,
+) {
     // SAFETY: callers keep within both vectors, with current addresses.
-    with(|world| unsafe { world.mutator.copy_items(to, at, from, start, count) })
+    with(gil, |world| unsafe { world.mutator.copy_items(to, at, from, start, count) })
 }
 
 /// Unlinks a mirror that nothing refers to, if its link is the newest. It then has no count.
 #[inline(always)]
 pub(crate) fn unlink_newest(mirror: Obj) -> bool {
-    with(|world| world.links.unlink_newest(mirror.header()))
+    with(mirror.gil(), |world| world.links.unlink_newest(mirror.header()))
 }
 
-pub(crate) fn collect(scope: Scope) {
+pub(crate) fn collect(gil: Gil, scope: Scope) {
     if scope == Scope::Full {
-        recent::forget();
+        door::forget_interned(gil);
     }
-    with(|world| {
+    with(gil, |world| {
         world.mutator.add_pressure(pressure::take_pressure());
         world.young_instances = 0;
         world.instance_batch = if scope == Scope::Full { FIRST_BATCH } else { BATCH };
@@ -214,19 +229,9 @@ pub(crate) fn collect(scope: Scope) {
     });
 }
 
-#[inline(always)]
-pub(crate) fn request_attention() {
-    ATTENTION.store(true, Relaxed);
-}
-
-#[inline(always)]
-pub(crate) fn needs_attention() -> bool {
-    ATTENTION.load(Relaxed)
-}
-
 /// The heap's share of a safe point: collects if stress or outside memory calls for it.
-pub(crate) fn attend() {
-    let (stressed, scope) = with(|world| {
+pub(crate) fn attend(gil: Gil) {
+    let (stressed, scope) = with(gil, |world| {
         world.safe_points += 1;
         let due = world.stress != 0 && world.safe_points >= world.stress;
         if due || world.stress == 0 {
@@ -240,29 +245,29 @@ pub(crate) fn attend() {
         (world.stress != 0, if due { Some(Scope::Full) } else { world.collection_for_links() })
     });
     if let Some(scope) = scope {
-        collect(scope);
+        collect(gil, scope);
     }
-    ATTENTION.store(stressed, Relaxed);
+    attention::set(stressed);
 }
 
 /// The next mirror whose link has died, with the twin that its cell owned.
 #[inline]
-pub(crate) fn next_pending() -> Option<(Own, Option<Twin>)> {
-    let (header, twin) = with(|world| world.links.next_pending())?;
+pub(crate) fn next_pending(gil: Gil) -> Option<(Own, Option<OwnedTwin>)> {
+    let (header, twin) = with(gil, |world| world.links.next_pending())?;
     // SAFETY: the queue hands over its count.
-    Some((unsafe { mirror(header).assume_owned() }, twin))
+    Some((unsafe { mirror(header).assume_owned() }, twin.map(OwnedTwin)))
 }
 
 /// The twin of a mirror that waits in the queue, for when C finds it through a pointer it kept.
 #[inline(always)]
 pub(crate) fn queued_twin(wanted: Obj) -> Option<Twin> {
-    if is_queued(wanted) { search_queue(wanted) } else { None }
+    if link_rules::is_queued(wanted) { search_queue(wanted) } else { None }
 }
 
 #[cold]
 fn search_queue(wanted: Obj) -> Option<Twin> {
     let mut found = None;
-    with(|world| {
+    with(wanted.gil(), |world| {
         world.links.for_each_pending(|header, twin| {
             if mirror(header) == wanted {
                 found = found.or(*twin);
@@ -273,9 +278,9 @@ fn search_queue(wanted: Obj) -> Option<Twin> {
 }
 
 /// How many instances of C types wait to be deallocated.
-pub(crate) fn pending_instances() -> usize {
+pub(crate) fn pending_instances(gil: Gil) -> usize {
     let mut count = 0;
-    with(|world| {
+    with(gil, |world| {
         world.links.for_each_pending(|header, _| {
             count += usize::from(!mirror(header).ty().is_host_only())
         });
@@ -284,23 +289,23 @@ pub(crate) fn pending_instances() -> usize {
 }
 
 /// Whether a nursery collection is cheaper than a full one.
-pub(crate) fn has_nursery() -> bool {
-    with(|world| world.mutator.heap().collector() != Collector::Semispace)
+pub(crate) fn has_nursery(gil: Gil) -> bool {
+    with(gil, |world| world.mutator.heap().collector() != Collector::Semispace)
 }
 
-pub(crate) fn full_collections() -> u64 {
-    with(|world| world.mutator.stats().full_collections)
+pub(crate) fn full_collections(gil: Gil) -> u64 {
+    with(gil, |world| world.mutator.stats().full_collections)
 }
 
 /// Calls `action`, which must not use the heap, with every linked mirror.
-pub(crate) fn for_each_link(mut action: impl FnMut(Obj)) {
-    with(|world| world.links.for_each_link(|_, header, _| action(mirror(header))));
+pub(crate) fn for_each_link(gil: Gil, mut action: impl FnMut(Obj)) {
+    with(gil, |world| world.links.for_each_link(|_, header, _| action(mirror(header))));
 }
 
 /// The mirrors of the cells that the heap holds for itself: records whose finalizers are due.
-pub(crate) fn managed_roots() -> Vec<Obj> {
+pub(crate) fn managed_roots(gil: Gil) -> Vec<Obj> {
     let mut roots = Vec::new();
-    with(|world| {
+    with(gil, |world| {
         world.mutator.heap().for_each_root(|cell| roots.extend(Cell(cell).surviving_mirror()))
     });
     roots
@@ -310,12 +315,12 @@ pub(crate) fn managed_roots() -> Vec<Obj> {
 pub(crate) fn unlink(mirror: Obj) {
     assert!(Cell::of(mirror).is_some());
     // SAFETY: the mirror is linked.
-    with(|world| unsafe { world.links.unlink(mirror.header()) });
+    with(mirror.gil(), |world| unsafe { world.links.unlink(mirror.header()) });
 }
 
 /// After `released` objects have been deallocated, frees or queues the links that only they held,
 /// if that is likely to be worth a look at all that the last collection kept.
-pub(crate) fn sweep_again(released: usize) {
+pub(crate) fn sweep_again(gil: Gil, released: usize) {
     // Only a store can give a cell a referrer in the heap, and only a record has a finalizer there.
     let is_dead = |bridge: &Bridge, side, header, cell| {
         let mirror = mirror(header);
@@ -324,7 +329,7 @@ pub(crate) fn sweep_again(released: usize) {
             && !mirror.is(RECORD)
             && !bridge.is_held(side, header, cell)
     };
-    with(|world| {
+    with(gil, |world| {
         world.links.recall_earlier(released);
         if released * 16 >= world.links.recent_survivors() {
             // SAFETY: as above.

@@ -1,4 +1,4 @@
-//! Memory that never moves: mirrors, C instances, and `PyMem_*` and `PyObject_*` blocks.
+//! The allocator behind mirrors, C instances and `PyObject_*` blocks.
 //!
 //! Small blocks come from one free list per size class, carved from a reserved address range so
 //! that [`free`] needs no size. Large ones come from `malloc` and count as pressure on the heap.
@@ -9,11 +9,10 @@ use std::sync::OnceLock;
 
 use hashbrown::HashSet;
 
+use super::attention;
+use super::pressure::{Alloc, raw_alloc, raw_alloc_zeroed, raw_free, raw_realloc};
 use crate::heap::run::prefetch;
-pub(crate) use crate::object::pressure::{
-    add_pressure, raw_alloc, raw_alloc_zeroed, raw_free, raw_realloc, remove_pressure,
-};
-use crate::object::{Alloc, GilCell, observer, world};
+use crate::object::handle::{Gil, GilCell, Guarded, Obj, observer};
 
 const GRAIN: usize = 16;
 const SMALL_LIMIT: usize = 512;
@@ -23,6 +22,8 @@ const PAGE: usize = 1 << 15;
 const RESERVATION: usize = 1 << 36;
 /// Pages are made writable this many bytes at a time.
 const COMMIT_STEP: usize = 1 << 20;
+
+#[derive(Guarded)]
 struct Containers {
     pages: Vec<usize>,
     /// Those that came from `malloc`.
@@ -46,6 +47,7 @@ fn blocks(page: usize, class: usize) -> impl DoubleEndedIterator<Item = *mut u8>
         .map(move |index| (page + HEADER + index * block_size(class)) as *mut u8)
 }
 
+#[derive(Guarded)]
 struct Pools {
     /// The classes for plain blocks, and then the same again for containers.
     free: [*mut u8; 2 * CLASSES],
@@ -69,7 +71,7 @@ static POOLS: GilCell<Pools> = GilCell::new(Pools {
 static RANGE: OnceLock<(usize, usize)> = OnceLock::new();
 
 /// Reserves the range for small blocks. Without it, every block comes from `malloc`.
-pub(crate) fn reserve() {
+pub(crate) fn reserve(gil: Gil) {
     let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
     for size in [RESERVATION, RESERVATION >> 8] {
         // SAFETY: a new anonymous mapping touches nothing else.
@@ -77,7 +79,7 @@ pub(crate) fn reserve() {
         if start != libc::MAP_FAILED {
             let start = (start as usize).next_multiple_of(PAGE);
             RANGE.get_or_init(|| (start, size));
-            return POOLS.with(|pools| (pools.start, pools.reserved) = (start, size));
+            return POOLS.with(gil, |pools| (pools.start, pools.reserved) = (start, size));
         }
     }
 }
@@ -140,29 +142,29 @@ impl Pools {
 
 /// Allocates uninitialised memory, aligned to 16 bytes.
 #[inline(always)]
-pub(crate) fn alloc(size: usize) -> Alloc<NonNull<u8>> {
+pub(crate) fn alloc(gil: Gil, size: usize) -> Alloc<NonNull<u8>> {
     if size <= SMALL_LIMIT
-        && let Some(block) = POOLS.with(|pools| pools.pop(size.max(1).div_ceil(GRAIN)))
+        && let Some(block) = POOLS.with(gil, |pools| pools.pop(size.max(1).div_ceil(GRAIN)))
     {
         return Ok(block);
     }
-    alloc_slowly(size)
+    alloc_slowly(gil, size)
 }
 
 #[inline(never)]
-fn alloc_slowly(size: usize) -> Alloc<NonNull<u8>> {
+fn alloc_slowly(gil: Gil, size: usize) -> Alloc<NonNull<u8>> {
     let small = (size <= SMALL_LIMIT).then(|| size.max(1).div_ceil(GRAIN));
     small
-        .and_then(|class| POOLS.with(|pools| pools.refill(class)))
+        .and_then(|class| POOLS.with(gil, |pools| pools.refill(class)))
         .map_or_else(|| raw_alloc(size), Ok)
 }
 
 #[inline]
-pub(crate) fn alloc_zeroed(size: usize) -> Alloc<NonNull<u8>> {
+pub(crate) fn alloc_zeroed(gil: Gil, size: usize) -> Alloc<NonNull<u8>> {
     if size > SMALL_LIMIT {
         return raw_alloc_zeroed(size);
     }
-    let block = alloc(size)?;
+    let block = alloc(gil, size)?;
     // SAFETY: the block is new and has `size` bytes.
     unsafe { block.write_bytes(0, size) };
     Ok(block)
@@ -170,10 +172,10 @@ pub(crate) fn alloc_zeroed(size: usize) -> Alloc<NonNull<u8>> {
 
 /// Allocates zeroed memory for an instance of one of C's container types.
 #[inline]
-pub(crate) fn alloc_container(size: usize) -> Alloc<NonNull<u8>> {
+pub(crate) fn alloc_container(gil: Gil, size: usize) -> Alloc<NonNull<u8>> {
     let class = (size <= SMALL_LIMIT).then(|| CLASSES + size.div_ceil(GRAIN));
     let block = match class
-        .and_then(|class| POOLS.with(|pools| pools.pop(class).or_else(|| pools.refill(class))))
+        .and_then(|class| POOLS.with(gil, |pools| pools.pop(class).or_else(|| pools.refill(class))))
     {
         Some(block) => {
             // SAFETY: the block is new and has `size` bytes.
@@ -182,51 +184,51 @@ pub(crate) fn alloc_container(size: usize) -> Alloc<NonNull<u8>> {
         }
         None => {
             let block = raw_alloc_zeroed(size)?;
-            POOLS.with(|pools| pools.containers.large.get_or_insert_default().insert(block));
+            POOLS.with(gil, |pools| pools.containers.large.get_or_insert_default().insert(block));
             block
         }
     };
-    POOLS.with(|pools| pools.containers.in_use += 1);
-    if containers_over_quota() {
-        world::request_attention();
+    POOLS.with(gil, |pools| pools.containers.in_use += 1);
+    if containers_over_quota(gil) {
+        attention::request();
     }
     Ok(block)
 }
 
-pub(crate) fn containers_in_use() -> usize {
-    POOLS.with(|pools| pools.containers.in_use)
+pub(crate) fn containers_in_use(gil: Gil) -> usize {
+    POOLS.with(gil, |pools| pools.containers.in_use)
 }
 
 #[inline]
-pub(crate) fn containers_over_quota() -> bool {
-    POOLS.with(|pools| pools.containers.in_use > pools.containers.quota)
+pub(crate) fn containers_over_quota(gil: Gil) -> bool {
+    POOLS.with(gil, |pools| pools.containers.in_use > pools.containers.quota)
 }
 
 /// Lets the containers in use grow by this many before a safe point is asked for.
-pub(crate) fn set_container_quota(growth: usize) {
-    POOLS.with(|pools| pools.containers.quota = pools.containers.in_use + growth);
+pub(crate) fn set_container_quota(gil: Gil, growth: usize) {
+    POOLS.with(gil, |pools| pools.containers.quota = pools.containers.in_use + growth);
 }
 
-/// The blocks from [`alloc_container`] that have not been freed.
-pub(crate) fn containers() -> Vec<NonNull<u8>> {
-    POOLS.with(|pools| {
-        let mut all: Vec<_> = pools.containers.large.iter().flatten().copied().collect();
-        for page in &pools.containers.pages {
-            // SAFETY: a page starts with its class, and each of its blocks has room for a header.
-            unsafe {
-                let in_use = blocks(*page, *(*page as *const usize))
-                    .filter(|block| block.add(TYPE_OFFSET).cast::<usize>().read() != 0);
-                all.extend(in_use.filter_map(NonNull::new));
-            }
+/// The instances of C's container types, apart from those that have no count: they are being
+/// deallocated, or wait on a free list of C's.
+pub(crate) fn containers(gil: Gil) -> Vec<Obj> {
+    POOLS.with(gil, |pools| {
+        let large = pools.containers.large.iter().flatten().map(|block| block.as_ptr());
+        // SAFETY: a page starts with its class, and a block with a type in it is an object.
+        unsafe {
+            let small = (pools.containers.pages.iter())
+                .flat_map(|page| blocks(*page, *(*page as *const usize)))
+                .filter(|block| block.add(TYPE_OFFSET).cast::<usize>().read() != 0);
+            let all = large.chain(small).map(|block| Obj::new_unchecked(block));
+            all.filter(|container| container.count() > 0).collect()
         }
-        all
     })
 }
 
 /// Puts a block on its free list. False if it belongs to none.
 #[inline(always)]
-unsafe fn recycle(block: *mut u8) -> bool {
-    POOLS.with(|pools| {
+unsafe fn recycle(gil: Gil, block: *mut u8) -> bool {
+    POOLS.with(gil, |pools| {
         let Some(class) = pools.class_of(block) else { return false };
         if class >= CLASSES {
             pools.containers.in_use -= 1;
@@ -243,32 +245,33 @@ unsafe fn recycle(block: *mut u8) -> bool {
 /// # Safety
 /// The block is not used again if this succeeds.
 #[inline(always)]
-pub(crate) unsafe fn recycle_sized<const SIZE: usize>(block: *mut u8) -> bool {
-    POOLS
-        .with(|pools| pools.holds(block).then(|| pools.push(SIZE.div_ceil(GRAIN), block)).is_some())
+pub(crate) unsafe fn recycle_sized<const SIZE: usize>(gil: Gil, block: *mut u8) -> bool {
+    POOLS.with(gil, |pools| {
+        pools.holds(block).then(|| pools.push(SIZE.div_ceil(GRAIN), block)).is_some()
+    })
 }
 
 /// # Safety
 /// `block` is null or came from this module or `malloc`, and is not used again.
 #[inline(always)]
-pub(crate) unsafe fn free(block: *mut u8) {
+pub(crate) unsafe fn free(gil: Gil, block: *mut u8) {
     // SAFETY: promised by the caller.
     unsafe {
-        if !recycle(block) {
-            free_large(block);
+        if !recycle(gil, block) {
+            free_large(gil, block);
         }
     }
 }
 
 #[inline(never)]
-unsafe fn free_large(block: *mut u8) {
-    POOLS.with(|pools| {
+unsafe fn free_large(gil: Gil, block: *mut u8) {
+    POOLS.with(gil, |pools| {
         let large = pools.containers.large.as_mut().filter(|large| !large.is_empty());
         pools.containers.in_use -= usize::from(
             large.zip(NonNull::new(block)).is_some_and(|(large, block)| large.remove(&block)),
         );
     });
-    if observer::tell(|observer| observer.quarantine(block)).is_none() {
+    if observer::tell(|observer| observer.quarantine(gil, block)).is_none() {
         // SAFETY: what is not in a pool came from `malloc`.
         unsafe { raw_free(block) }
     }
@@ -283,11 +286,11 @@ fn is_pooled(block: *mut u8) -> bool {
 /// Like [`free`], but needs no GIL for a block that came from `malloc`.
 ///
 /// # Safety
-/// As for [`free`], and the block is not a container's.
+/// As for [`free`]. The block is not a container's, and the GIL is held if it is from a pool.
 #[inline]
 pub(crate) unsafe fn free_data(block: *mut u8) {
     // SAFETY: promised by the caller.
-    unsafe { if is_pooled(block) { free(block) } else { raw_free(block) } }
+    unsafe { if is_pooled(block) { free(Gil::assume(), block) } else { raw_free(block) } }
 }
 
 /// Resizes a block, keeping its contents. On failure the old block stays.
@@ -299,17 +302,19 @@ pub(crate) unsafe fn realloc(block: *mut u8, size: usize) -> Alloc<NonNull<u8>> 
         // SAFETY: what is not in a pool is null or came from `malloc`.
         return unsafe { raw_realloc(block, size) };
     };
-    if size.max(1).next_multiple_of(GRAIN) == usable_size(old) {
+    // SAFETY: promised by the caller, since the block is from a pool.
+    let gil = unsafe { Gil::assume() };
+    if size.max(1).next_multiple_of(GRAIN) == usable_size(gil, old) {
         return Ok(old);
     }
     // SAFETY: promised by the caller.
-    Ok(unsafe { relocate(old, alloc(size)?, size) })
+    Ok(unsafe { relocate(gil, old, alloc(gil, size)?, size) })
 }
 
-fn usable_size(block: NonNull<u8>) -> usize {
+fn usable_size(gil: Gil, block: NonNull<u8>) -> usize {
     // SAFETY: what is not in a pool came from `malloc`.
     POOLS
-        .with(|pools| pools.class_of(block.as_ptr()))
+        .with(gil, |pools| pools.class_of(block.as_ptr()))
         .map_or_else(|| unsafe { libc::malloc_usable_size(block.as_ptr().cast()) }, block_size)
 }
 
@@ -317,11 +322,16 @@ fn usable_size(block: NonNull<u8>) -> usize {
 ///
 /// # Safety
 /// As for [`free`].
-pub(crate) unsafe fn relocate(old: NonNull<u8>, new: NonNull<u8>, size: usize) -> NonNull<u8> {
+pub(crate) unsafe fn relocate(
+    gil: Gil,
+    old: NonNull<u8>,
+    new: NonNull<u8>,
+    size: usize,
+) -> NonNull<u8> {
     // SAFETY: both blocks hold the bytes copied, and the caller gives up the old one.
     unsafe {
-        new.copy_from_nonoverlapping(old, size.min(usable_size(old)));
-        free(old.as_ptr());
+        new.copy_from_nonoverlapping(old, size.min(usable_size(gil, old)));
+        free(gil, old.as_ptr());
     }
     new
 }

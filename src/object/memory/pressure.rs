@@ -1,9 +1,15 @@
 //! Memory outside the heap that a collection might release, and `malloc` with that counted.
 
 use std::ptr::NonNull;
-use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicIsize;
+use std::sync::atomic::Ordering::Relaxed;
 
-use crate::object::{Alloc, OutOfMemory, observer, world};
+use super::attention;
+use crate::heap::OutOfMemory;
+use crate::object::handle::observer;
+
+/// The result of an operation that can only fail for lack of memory.
+pub(crate) type Alloc<T> = Result<T, OutOfMemory>;
 
 /// Growth of outside memory that is worth telling the heap about.
 const REPORT_STEP: isize = 256 << 10;
@@ -63,7 +69,7 @@ pub(crate) fn add_pressure(size: usize) {
     let total = UNREPORTED.load(Relaxed).saturating_add_unsigned(size);
     UNREPORTED.store(total, Relaxed);
     if total > REPORT_STEP {
-        world::request_attention();
+        attention::request();
     }
 }
 

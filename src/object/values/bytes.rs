@@ -2,23 +2,33 @@
 
 use std::mem::offset_of;
 
+use super::singletons::Singleton;
 use crate::abi::PyBytesObject;
-use crate::object::statics::BYTES;
-use crate::object::{Alloc, GilCell, Obj, OutOfMemory, Own, instance, twins};
+use crate::heap::OutOfMemory;
+use crate::object::handle::statics::BYTES;
+use crate::object::handle::{Gil, Obj, Own};
+use crate::object::instances::instance;
+use crate::object::links::twins;
+use crate::object::memory::Alloc;
 
 pub(crate) const DATA_OFFSET: usize = offset_of!(PyBytesObject, ob_sval);
 
-/// As on CPython, there is one object for each single byte, and a last one that is empty.
-static SHARED: GilCell<[Option<Obj>; 257]> = GilCell::new([None; 257]);
-
 /// A `bytes` object, or an instance of a subclass.
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub(crate) struct Bytes(Obj);
 
 impl Bytes {
     #[inline(always)]
     pub(crate) fn of(object: Obj) -> Option<Self> {
         object.is_bytes().then_some(Self(object))
+    }
+
+    /// As [`of`](Self::of), but what is read from the result lasts as long as `object` is borrowed.
+    #[inline(always)]
+    pub(crate) fn view(object: &Obj) -> Option<&Self> {
+        // SAFETY: this type is a transparent wrapper.
+        Self::of(*object).map(|_| unsafe { &*std::ptr::from_ref(object).cast() })
     }
 
     #[inline(always)]
@@ -33,9 +43,8 @@ impl Bytes {
         self.0.at(DATA_OFFSET as isize)
     }
 
-    /// The data, valid for as long as the object.
     #[inline(always)]
-    pub(crate) fn as_slice<'a>(self) -> &'a [u8] {
+    pub(crate) fn as_slice(&self) -> &[u8] {
         // SAFETY: the mirror holds `len` bytes.
         unsafe { std::slice::from_raw_parts(self.data(), self.len()) }
     }
@@ -44,14 +53,24 @@ impl Bytes {
         // SAFETY: the object starts with a `PyBytesObject`.
         let cached = unsafe { &mut (*self.0.cast::<PyBytesObject>()).ob_shash };
         if *cached == -1 || *cached == 0 {
-            *cached = twins::hash_bytes(self.as_slice());
+            *cached = twins::hash_bytes(self.0.gil(), self.as_slice());
         }
         *cached
     }
 
     /// Whether this is the one object with its content.
     pub(crate) fn is_shared(self) -> bool {
-        shared_index(self.as_slice()).is_some_and(|i| SHARED.with(|all| all[i]) == Some(self.0))
+        singleton(self.as_slice()).is_some_and(|one| one.is(self.0))
+    }
+
+    /// Fills a new instance of a subclass, which was allocated for as many items as `data` has.
+    pub(crate) fn fill(self, data: &[u8]) {
+        assert_eq!(self.len(), data.len());
+        // SAFETY: the mirror has room for its length.
+        unsafe {
+            self.data().copy_from_nonoverlapping(data.as_ptr(), data.len());
+            self.set_len(data.len());
+        }
     }
 
     /// Sets the length, and the NUL after the data.
@@ -79,8 +98,8 @@ pub(crate) fn mirror_size(len: usize) -> Alloc<usize> {
 
 /// Makes a bytes object for the caller to fill.
 #[inline]
-pub(crate) fn unfilled(len: usize) -> Alloc<(Own, Bytes)> {
-    let object = instance::uninitialised(BYTES, mirror_size(len)?)?;
+pub(crate) fn unfilled(gil: Gil, len: usize) -> Alloc<(Own, Bytes)> {
+    let object = instance::uninitialised(gil, BYTES, mirror_size(len)?)?;
     let bytes = Bytes(*object);
     // SAFETY: the mirror was just allocated for this length.
     unsafe { bytes.set_len(len) };
@@ -89,30 +108,19 @@ pub(crate) fn unfilled(len: usize) -> Alloc<(Own, Bytes)> {
 
 /// Makes a new object even where a shared one exists.
 #[inline]
-pub(crate) fn fresh(data: &[u8]) -> Alloc<Own> {
-    let (object, bytes) = unfilled(data.len())?;
+pub(crate) fn fresh(gil: Gil, data: &[u8]) -> Alloc<Own> {
+    let (object, bytes) = unfilled(gil, data.len())?;
     // SAFETY: the new mirror has room for the data.
     unsafe { bytes.data().copy_from_nonoverlapping(data.as_ptr(), data.len()) };
     Ok(object)
 }
 
 #[inline]
-fn shared_index(data: &[u8]) -> Option<usize> {
-    match data {
-        [] => Some(256),
-        [byte] => Some(*byte as usize),
-        _ => None,
-    }
+fn singleton(data: &[u8]) -> Option<Singleton> {
+    (data.len() < 2).then(|| Singleton::Bytes(data.first().copied()))
 }
 
 #[inline]
-pub(crate) fn new(data: &[u8]) -> Alloc<Own> {
-    let Some(index) = shared_index(data) else { return fresh(data) };
-    if let Some(shared) = SHARED.with(|all| all[index]) {
-        return Ok(shared.own());
-    }
-    let object = fresh(data)?;
-    let kept = object.clone().leak();
-    SHARED.with(|all| all[index] = Some(kept));
-    Ok(object)
+pub(crate) fn new(gil: Gil, data: &[u8]) -> Alloc<Own> {
+    singleton(data).map_or_else(|| fresh(gil, data), |one| one.get(gil, || fresh(gil, data)))
 }

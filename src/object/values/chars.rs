@@ -17,7 +17,7 @@ impl<'a> Chars<'a> {
         // SAFETY: promised by the caller.
         unsafe {
             match kind {
-                _ if len == 0 => Self::Ucs1(&[]),
+                _ if data.is_null() => Self::Ucs1(&[]),
                 1 => Self::Ucs1(from_raw_parts(data, len)),
                 2 => Self::Ucs2(from_raw_parts(data.cast(), len)),
                 _ => Self::Ucs4(from_raw_parts(data.cast(), len)),
@@ -31,6 +31,15 @@ impl<'a> Chars<'a> {
             Self::Ucs1(chars) => chars.len(),
             Self::Ucs2(chars) => chars.len(),
             Self::Ucs4(chars) => chars.len(),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn as_ptr(self) -> *const u8 {
+        match self {
+            Self::Ucs1(chars) => chars.as_ptr(),
+            Self::Ucs2(chars) => chars.as_ptr().cast(),
+            Self::Ucs4(chars) => chars.as_ptr().cast(),
         }
     }
 

@@ -4,15 +4,19 @@
 //! Entries stand in insertion order in a traced vector. A dict of more than a few also has an
 //! open-addressed index of entry numbers. No index is always valid: it means a linear search.
 
+use super::bytes::Bytes;
+use super::number;
+use super::text::Text;
 use crate::abi::PyDictObject;
 use crate::heap::Key;
 use crate::heap::raw::{Object, Value};
 use crate::link::Side;
-use crate::object::bytes::Bytes;
-use crate::object::cell::{self, Cell};
-use crate::object::statics::{BYTES, DICT, STR};
-use crate::object::text::Text;
-use crate::object::{Alloc, Obj, Own, instance, number, world};
+use crate::object::handle::statics::{BYTES, DICT, STR};
+use crate::object::handle::{Gil, Obj, Own};
+use crate::object::instances::instance;
+use crate::object::links::cell::{self, Cell};
+use crate::object::links::{linking, world};
+use crate::object::memory::Alloc;
 
 /// The number of items.
 const LEN: usize = cell::WORDS;
@@ -74,8 +78,8 @@ impl PlainKey {
 pub(crate) struct ManagedDict(Obj);
 
 #[inline]
-pub(crate) fn new() -> Alloc<(Own, ManagedDict)> {
-    let object = instance::bare(DICT, size_of::<PyDictObject>())?;
+pub(crate) fn new(gil: Gil) -> Alloc<(Own, ManagedDict)> {
+    let object = instance::bare(gil, DICT, size_of::<PyDictObject>())?;
     world::link(*object, &KEY, INDEX + 1, Side::P, 0)?;
     let dict = ManagedDict(*object);
     Ok((object, dict))
@@ -89,7 +93,7 @@ fn slot(entries: Object, entry: usize, part: usize) -> Value {
 
 /// The index's slots: zero when empty, or an entry's number plus one.
 #[inline(always)]
-fn index_slots<'a>(index: Object) -> &'a mut [usize] {
+fn index_slots(index: &mut Object) -> &mut [usize] {
     // SAFETY: callers pass a current address, and do not allocate while they use the slots.
     unsafe { std::slice::from_raw_parts_mut(index.raw_items(), index.len()) }
 }
@@ -101,8 +105,8 @@ fn probes(hash: isize, size: usize) -> impl Iterator<Item = usize> {
     (start as usize..).map(move |position| position & (size - 1))
 }
 
-fn enter(index: Object, hash: isize, entry: usize) {
-    let slots = index_slots(index);
+fn enter(mut index: Object, hash: isize, entry: usize) {
+    let slots = index_slots(&mut index);
     let free = probes(hash, slots.len()).find(|position| slots[*position] == 0);
     slots[free.expect("the index is at most half full")] = entry + 1;
 }
@@ -117,6 +121,11 @@ impl ManagedDict {
     #[inline]
     pub(crate) fn while_escaping(object: Obj) -> Self {
         Self(object)
+    }
+
+    #[inline(always)]
+    fn gil(self) -> Gil {
+        self.0.gil()
     }
 
     #[inline(always)]
@@ -147,8 +156,8 @@ impl ManagedDict {
         let hash = Value::int(key.hash);
         let matches =
             |entry: &usize| slot(entries, *entry, 0) == hash && key.is_in(slot(entries, *entry, 1));
-        let Some(index) = self.vector(INDEX) else { return (0..self.filled()).find(matches) };
-        let slots = index_slots(index);
+        let Some(mut index) = self.vector(INDEX) else { return (0..self.filled()).find(matches) };
+        let slots = index_slots(&mut index);
         probes(key.hash, slots.len()).map_while(|at| slots[at].checked_sub(1)).find(matches)
     }
 
@@ -160,6 +169,7 @@ impl ManagedDict {
 
     /// Stores an item, leaving the counts as they are: the heap keeps both alive.
     pub(crate) fn set(self, key: PlainKey, value: Obj) -> Alloc<()> {
+        let gil = self.gil();
         let found = self.find(key);
         if found.is_none() {
             // SAFETY: the address was just read.
@@ -167,16 +177,16 @@ impl ManagedDict {
             if self.filled() * STRIDE == slots {
                 self.rebuild((self.len() * 2).max(LINEAR_LIMIT / 2))?;
             }
-            cell::link(key.object)?;
+            linking::link(key.object)?;
         }
-        let stored = cell::link(value)?.for_storing();
+        let stored = linking::link(value)?.for_storing();
         let entries = self.vector(ENTRIES).expect("there is room for an entry");
         let entry = found.unwrap_or(self.filled());
-        world::set_item(entries, entry * STRIDE + 2, stored);
+        world::set_item(gil, entries, entry * STRIDE + 2, stored);
         if found.is_none() {
             let key_cell = Cell::of(key.object).expect("the caller holds the key");
-            world::set_item(entries, entry * STRIDE, Value::int(key.hash));
-            world::set_item(entries, entry * STRIDE + 1, key_cell.for_storing());
+            world::set_item(gil, entries, entry * STRIDE, Value::int(key.hash));
+            world::set_item(gil, entries, entry * STRIDE + 1, key_cell.for_storing());
             self.vector(INDEX).inspect(|index| enter(*index, key.hash, entry));
             self.cell().set_word(FILLED, entry + 1);
             self.cell().set_word(LEN, self.len() + 1);
@@ -189,7 +199,9 @@ impl ManagedDict {
         let (Some(entry), Some(entries)) = (self.find(key), self.vector(ENTRIES)) else {
             return false;
         };
-        (0..STRIDE).for_each(|part| world::set_item(entries, entry * STRIDE + part, Value::NULL));
+        (0..STRIDE).for_each(|part| {
+            world::set_item(self.gil(), entries, entry * STRIDE + part, Value::NULL)
+        });
         self.cell().set_word(LEN, self.len() - 1);
         true
     }
@@ -211,7 +223,7 @@ impl ManagedDict {
         std::iter::successors(self.next(0), move |item| self.next(item.2)).map(|i| (i.0, i.1))
     }
 
-    /// Closes the gaps left by deletions, so that positions stay valid if the dict escapes.
+    /// Drops the entries that were deleted, so that positions stay valid if the dict escapes.
     pub(crate) fn compact(self) -> Alloc<()> {
         if self.filled() == self.len() { Ok(()) } else { self.rebuild(self.len() * 2) }
     }
@@ -224,15 +236,16 @@ impl ManagedDict {
     }
 
     fn rebuild(self, capacity: usize) -> Alloc<()> {
-        let new = world::alloc_vector(&ENTRIES_KEY, capacity * STRIDE)?;
+        let gil = self.gil();
+        let new = world::alloc_vector(gil, &ENTRIES_KEY, capacity * STRIDE)?;
         match self.vector(ENTRIES) {
             Some(old) if self.filled() == self.len() => {
-                world::copy_items(new, 0, old, 0, self.len() * STRIDE);
+                world::copy_items(gil, new, 0, old, 0, self.len() * STRIDE);
             }
             Some(old) => {
                 let kept = (0..self.filled()).filter(|entry| slot(old, *entry, 1) != Value::NULL);
                 for (to, from) in kept.enumerate() {
-                    world::copy_items(new, to * STRIDE, old, from * STRIDE, STRIDE);
+                    world::copy_items(gil, new, to * STRIDE, old, from * STRIDE, STRIDE);
                 }
             }
             None => {}
@@ -241,7 +254,7 @@ impl ManagedDict {
         world::set_field(self.cell(), ENTRIES, new.into());
         world::set_field(self.cell(), INDEX, Value::NULL);
         if capacity > LINEAR_LIMIT {
-            let index = world::alloc_vector(&INDEX_KEY, (capacity * 2).next_power_of_two())?;
+            let index = world::alloc_vector(gil, &INDEX_KEY, (capacity * 2).next_power_of_two())?;
             let entries = self.vector(ENTRIES).expect("the entries were just stored");
             for entry in 0..self.len() {
                 enter(index, slot(entries, entry, 0).as_int().unwrap_or(0), entry);

@@ -8,9 +8,12 @@ use crate::abi::PyObject;
 use crate::heap::Key;
 use crate::heap::raw::{Object, Value};
 use crate::link::Side;
-use crate::object::cell::{self, Cell};
-use crate::object::statics::LIST;
-use crate::object::{Alloc, GilCell, Obj, Own, instance, world};
+use crate::object::handle::statics::LIST;
+use crate::object::handle::{Gil, GilCell, Obj, Own};
+use crate::object::instances::instance;
+use crate::object::links::cell::{self, Cell};
+use crate::object::links::{linking, world};
+use crate::object::memory::Alloc;
 
 const LEN: usize = cell::WORDS;
 /// Null while the capacity is zero. Slots past the length are null.
@@ -28,8 +31,8 @@ pub(crate) struct ManagedList(Obj);
 
 /// Makes a list of `len` slots that are not filled in yet.
 #[inline]
-pub(crate) fn new(len: usize) -> Alloc<(Own, ManagedList)> {
-    let object = instance::bare(LIST, size_of::<PyObject>())?;
+pub(crate) fn new(gil: Gil, len: usize) -> Alloc<(Own, ManagedList)> {
+    let object = instance::bare(gil, LIST, size_of::<PyObject>())?;
     world::link(*object, &KEY, ITEMS + 1, Side::P, 0)?;
     let list = ManagedList(*object);
     if len != 0 {
@@ -49,6 +52,11 @@ impl ManagedList {
     #[inline]
     pub(crate) fn unchecked(object: Obj) -> Self {
         Self(object)
+    }
+
+    #[inline(always)]
+    fn gil(self) -> Gil {
+        self.0.gil()
     }
 
     #[inline(always)]
@@ -86,11 +94,11 @@ impl ManagedList {
     #[inline(always)]
     pub(crate) fn set(self, index: usize, item: Option<Obj>) -> Alloc<()> {
         let value = match item {
-            Some(item) => cell::link(item)?.for_storing(),
+            Some(item) => linking::link(item)?.for_storing(),
             None => Value::NULL,
         };
         let vector = self.vector().filter(|_| index < self.len()).expect("the index is in range");
-        world::set_item(vector, index, value);
+        world::set_item(self.gil(), vector, index, value);
         Ok(())
     }
 
@@ -101,16 +109,17 @@ impl ManagedList {
 
     #[inline(always)]
     pub(crate) fn insert(self, index: usize, item: Obj) -> Alloc<()> {
+        let gil = self.gil();
         let len = self.len();
         if len == self.capacity() {
             self.set_capacity((len * 2).max(4))?;
         }
-        let value = cell::link(item)?.for_storing();
+        let value = linking::link(item)?.for_storing();
         let vector = self.vector().filter(|_| index <= len).expect("the index is in range");
         if index < len {
-            world::copy_items(vector, index + 1, vector, index, len - index);
+            world::copy_items(gil, vector, index + 1, vector, index, len - index);
         }
-        world::set_item(vector, index, value);
+        world::set_item(gil, vector, index, value);
         self.cell().set_word(LEN, len + 1);
         Ok(())
     }
@@ -127,7 +136,14 @@ impl ManagedList {
             }
         }
         if let Some(vector) = self.vector().filter(|_| !range.is_empty()) {
-            world::copy_items(vector, range.start, vector, range.end, self.len() - range.end);
+            world::copy_items(
+                self.gil(),
+                vector,
+                range.start,
+                vector,
+                range.end,
+                self.len() - range.end,
+            );
             self.truncate(self.len() - range.len());
         }
         Ok(())
@@ -135,18 +151,20 @@ impl ManagedList {
 
     fn truncate(self, len: usize) {
         if let Some(vector) = self.vector() {
-            (len..self.len()).for_each(|index| world::set_item(vector, index, Value::NULL));
+            (len..self.len())
+                .for_each(|index| world::set_item(self.gil(), vector, index, Value::NULL));
         }
         self.cell().set_word(LEN, len);
     }
 
     pub(crate) fn reverse(self, range: Range<usize>) {
+        let gil = self.gil();
         let Some(vector) = self.vector().filter(|_| range.end <= self.len()) else { return };
         for (low, high) in range.clone().zip(range.clone().rev()).take(range.len() / 2) {
             // SAFETY: both indexes are below the length.
             let (first, second) = unsafe { (vector.item(low), vector.item(high)) };
-            world::set_item(vector, low, second);
-            world::set_item(vector, high, first);
+            world::set_item(gil, vector, low, second);
+            world::set_item(gil, vector, high, first);
         }
     }
 
@@ -157,9 +175,10 @@ impl ManagedList {
     }
 
     fn set_capacity(self, capacity: usize) -> Alloc<()> {
-        let larger = world::alloc_vector(&ITEMS_KEY, capacity)?;
+        let gil = self.gil();
+        let larger = world::alloc_vector(gil, &ITEMS_KEY, capacity)?;
         if let Some(old) = self.vector() {
-            world::copy_items(larger, 0, old, 0, self.len());
+            world::copy_items(gil, larger, 0, old, 0, self.len());
         }
         world::set_field(self.cell(), ITEMS, larger.into());
         Ok(())
@@ -186,7 +205,7 @@ impl ManagedList {
 
 /// Shows any list's items as an array, which stays where it is unless the list has grown.
 pub(crate) fn set_view(list: Obj, items: &[Option<Obj>]) -> *mut *mut PyObject {
-    VIEWS.with(|views| {
+    VIEWS.with(list.gil(), |views| {
         let view = views.get_or_insert_default().entry(list).or_default();
         view.clear();
         view.extend_from_slice(items);
@@ -197,7 +216,7 @@ pub(crate) fn set_view(list: Obj, items: &[Option<Obj>]) -> *mut *mut PyObject {
 /// Lends the array last made by [`set_view`] to `action`, which must not run any other code.
 #[inline]
 pub(crate) fn with_view<R>(list: Obj, action: impl FnOnce(&mut [Option<Obj>]) -> R) -> Option<R> {
-    VIEWS.with(|views| {
+    VIEWS.with(list.gil(), |views| {
         views.as_mut().filter(|views| !views.is_empty())?.get_mut(&list).map(|view| action(view))
     })
 }
@@ -210,7 +229,7 @@ pub(crate) fn update_view(list: Obj, index: usize, item: Option<Obj>) {
 
 #[inline(always)]
 pub(crate) fn drop_view(list: Obj) {
-    VIEWS.with(|views| {
+    VIEWS.with(list.gil(), |views| {
         if let Some(views) = views.as_mut().filter(|views| !views.is_empty()) {
             views.remove(&list);
         }

@@ -3,8 +3,10 @@
 use std::mem::MaybeUninit;
 
 use crate::abi::{PyFloatObject, PyObject};
-use crate::object::statics::{FLOAT, INT, STATIC_COUNT};
-use crate::object::{Alloc, Obj, Own, instance};
+use crate::object::handle::statics::{FLOAT, INT, STATIC_COUNT};
+use crate::object::handle::{Gil, Layout, Obj, Own};
+use crate::object::instances::instance;
+use crate::object::memory::Alloc;
 
 /// The mirror of an exact `int`. C sees only the header, so subclasses put their fields where
 /// `value` is, and keep theirs in their twin.
@@ -40,12 +42,6 @@ static mut SMALL: [IntMirror; SMALL_COUNT] = {
 /// The values that have one mirror each.
 pub(crate) const SMALL_INTS: std::ops::Range<i64> = SMALLEST..SMALLEST + SMALL_COUNT as i64;
 
-/// Whether the object is exactly an int or a float.
-#[inline(always)]
-pub(crate) fn is_exact(object: Obj) -> bool {
-    object.is(INT) || object.is(FLOAT)
-}
-
 /// The one mirror of a small int.
 #[inline(always)]
 pub(crate) fn small_int(value: i64) -> Option<Obj> {
@@ -63,19 +59,19 @@ pub(crate) fn fits(value: i64) -> bool {
 
 /// Makes an int. A value that does not [`fit`](fits) gives a mirror that needs a twin.
 #[inline(always)]
-pub(crate) fn int(value: i64) -> Alloc<Own> {
+pub(crate) fn int(gil: Gil, value: i64) -> Alloc<Own> {
     if let Some(small) = small_int(value) {
         return Ok(small.own());
     }
-    let object = instance::uninitialised(INT, size_of::<IntMirror>())?;
+    let object = instance::uninitialised(gil, INT, size_of::<IntMirror>())?;
     // SAFETY: the object was just allocated at this size.
     unsafe { (*object.cast::<IntMirror>()).value = value };
     Ok(object)
 }
 
 /// Makes the mirror of an int whose value only its twin holds.
-pub(crate) fn big_int() -> Alloc<Own> {
-    int(BIG)
+pub(crate) fn big_int(gil: Gil) -> Alloc<Own> {
+    int(gil, BIG)
 }
 
 /// The value of an exact int that fits in its mirror.
@@ -97,16 +93,23 @@ pub(crate) fn hash_int(value: i64) -> isize {
 }
 
 #[inline(always)]
-pub(crate) fn float(value: f64) -> Alloc<Own> {
-    let object = instance::uninitialised(FLOAT, size_of::<PyFloatObject>())?;
+pub(crate) fn float(gil: Gil, value: f64) -> Alloc<Own> {
+    let object = instance::uninitialised(gil, FLOAT, size_of::<PyFloatObject>())?;
     // SAFETY: the object was just allocated at this size.
     unsafe { (*object.cast::<PyFloatObject>()).ob_fval = value };
     Ok(object)
 }
 
+// SAFETY: every float starts with these fields.
+unsafe impl Layout for PyFloatObject {
+    #[inline(always)]
+    fn fits(object: Obj) -> bool {
+        object.is_a(FLOAT)
+    }
+}
+
 /// The value of a float, or of an instance of a subclass.
 #[inline(always)]
 pub(crate) fn float_value(object: Obj) -> Option<f64> {
-    // SAFETY: every float starts with a `PyFloatObject`.
-    object.is_a(FLOAT).then(|| unsafe { (*object.cast::<PyFloatObject>()).ob_fval })
+    object.fields::<PyFloatObject>().map(|fields| fields.ob_fval)
 }

@@ -1,7 +1,7 @@
 //! The short strings that C interned last. A parser interns the same few keys again and again.
 
-use crate::object::text::Text;
-use crate::object::{GilCell, Own, observer};
+use super::text::Text;
+use crate::object::handle::{Gil, GilCell, Own, observer};
 
 const SLOT_BITS: u32 = 9;
 const LONGEST: usize = 64;
@@ -28,17 +28,17 @@ fn slot(text: Text) -> Option<usize> {
 pub(crate) fn find(text: Text) -> Option<Own> {
     let slot = slot(text)?;
     let is_equal = |known: &&Own| Text::of(***known).is_some_and(|known| known.equals(text));
-    INTERNED.with(|all| all[slot].as_ref().filter(is_equal).cloned())
+    INTERNED.with(text.gil(), |all| all[slot].as_ref().filter(is_equal).cloned())
 }
 
 pub(crate) fn remember(interned: Text) {
     // To the checker, a count that nobody owns would excuse an over-release.
     if let Some(slot) = slot(interned).filter(|_| !observer::is_on()) {
-        drop(INTERNED.with(|all| all[slot].replace(interned.obj().own())));
+        drop(INTERNED.with(interned.gil(), |all| all[slot].replace(interned.obj().own())));
     }
 }
 
 /// Lets go of them all, so that a collection can free those that nobody else has.
-pub(crate) fn forget() {
-    INTERNED.with(|all| all.fill(None));
+pub(crate) fn forget(gil: Gil) {
+    INTERNED.with(gil, |all| all.fill(None));
 }

@@ -4,9 +4,12 @@ use crate::abi::PyObject;
 use crate::heap::Key;
 use crate::heap::raw::{Object, Value};
 use crate::link::Side;
-use crate::object::cell::{self, Cell};
-use crate::object::statics::{NONE, RECORD};
-use crate::object::{Alloc, Obj, Own, instance, world};
+use crate::object::handle::statics::{NONE, RECORD};
+use crate::object::handle::{Gil, Obj, Own};
+use crate::object::instances::instance;
+use crate::object::links::cell::{self, Cell};
+use crate::object::links::{linking, world};
+use crate::object::memory::Alloc;
 
 const FIELDS: usize = cell::WORDS;
 /// The callable to run when the record dies. Null once it has been taken.
@@ -19,18 +22,18 @@ static FIELDS_KEY: Key = Key::vector("record fields");
 pub(crate) struct Record(Obj);
 
 /// Makes a record whose fields all hold `None`.
-pub(crate) fn new(len: usize) -> Alloc<Own> {
-    let object = instance::uninitialised(RECORD, size_of::<PyObject>())?;
+pub(crate) fn new(gil: Gil, len: usize) -> Alloc<Own> {
+    let object = instance::uninitialised(gil, RECORD, size_of::<PyObject>())?;
     world::link(*object, &KEY, FINALIZER + 1, Side::P, 0)?;
     let record = Record(*object);
-    let fields = world::alloc_vector(&FIELDS_KEY, len)?;
+    let fields = world::alloc_vector(gil, &FIELDS_KEY, len)?;
     world::set_field(record.cell(), FIELDS, fields.into());
     Ok(object)
 }
 
 /// The next record whose finalizer the last collections found due.
-pub(crate) fn next_due() -> Option<Own> {
-    let due = std::iter::from_fn(|| world::with(|world| world.mutator.next_finalizable()));
+pub(crate) fn next_due(gil: Gil) -> Option<Own> {
+    let due = std::iter::from_fn(|| world::with(gil, |world| world.mutator.next_finalizable()));
     due.filter_map(|cell| Cell(cell).surviving_mirror()).next().map(Obj::own)
 }
 
@@ -40,6 +43,11 @@ impl Record {
         let cell = Cell::of(object).filter(|_| object.is(RECORD))?;
         // SAFETY: the address was just read.
         std::ptr::eq(unsafe { cell.0.key() }, &KEY).then_some(Self(object))
+    }
+
+    #[inline(always)]
+    fn gil(self) -> Gil {
+        self.0.gil()
     }
 
     fn cell(self) -> Cell {
@@ -67,25 +75,26 @@ impl Record {
     }
 
     pub(crate) fn set(self, index: usize, item: Obj) -> Alloc<()> {
-        let value = if item.is_none() { Value::NULL } else { cell::link(item)?.for_storing() };
+        let value = if item.is_none() { Value::NULL } else { linking::link(item)?.for_storing() };
         let fields = self.fields().filter(|_| index < self.len()).expect("the index is in range");
-        world::set_item(fields, index, value);
+        world::set_item(self.gil(), fields, index, value);
         Ok(())
     }
 
     /// Gives a new record its finalizer.
     pub(crate) fn set_finalizer(self, finalizer: Obj) -> Alloc<()> {
-        let value = cell::link(finalizer)?.for_storing();
+        let value = linking::link(finalizer)?.for_storing();
         world::set_field(self.cell(), FINALIZER, value);
         // SAFETY: the address was just read.
-        world::with(|world| unsafe { world.mutator.register_finalizer(self.cell().0) });
+        world::with(self.gil(), |world| unsafe { world.mutator.register_finalizer(self.cell().0) });
         Ok(())
     }
 
     /// Empties every field.
     pub(crate) fn clear(self) {
         if let Some(fields) = self.fields() {
-            (0..self.len()).for_each(|index| world::set_item(fields, index, Value::NULL));
+            (0..self.len())
+                .for_each(|index| world::set_item(self.gil(), fields, index, Value::NULL));
         }
     }
 

@@ -2,18 +2,21 @@
 
 use std::ptr::null_mut;
 
+use super::chars::Chars;
+use super::singletons::Singleton;
 use crate::abi::{PyASCIIObject, PyCompactUnicodeObject, PyObject, PyUnicodeObject};
-pub(crate) use crate::object::chars::Chars;
-use crate::object::statics::STR;
-use crate::object::{Alloc, GilCell, Obj, OutOfMemory, Own, instance, memory, twins};
+use crate::heap::OutOfMemory;
+use crate::object::handle::statics::STR;
+use crate::object::handle::{Gil, Obj, Own};
+use crate::object::instances::instance;
+use crate::object::links::twins;
+use crate::object::memory::{self, Alloc};
 
 pub(crate) const MAX_CHAR: u32 = 0x10_FFFF;
 
-/// As on CPython, there is one string for each Latin-1 character, and a last one that is empty.
-static SHARED: GilCell<[Option<Obj>; 257]> = GilCell::new([None; 257]);
-
 /// A `str`, or an instance of a subclass.
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub(crate) struct Text(Obj);
 
 impl Text {
@@ -22,15 +25,33 @@ impl Text {
         object.is_str().then_some(Self(object))
     }
 
+    /// As [`of`](Self::of), but what is read from the result lasts as long as `object` is borrowed.
+    #[inline(always)]
+    pub(crate) fn view(object: &Obj) -> Option<&Self> {
+        // SAFETY: this type is a transparent wrapper.
+        Self::of(*object).map(|_| unsafe { &*std::ptr::from_ref(object).cast() })
+    }
+
+    #[inline(always)]
+    pub(crate) fn gil(self) -> Gil {
+        self.0.gil()
+    }
+
     #[inline(always)]
     pub(crate) fn obj(self) -> Obj {
         self.0
     }
 
     #[inline(always)]
-    fn fields<'a>(self) -> &'a mut PyASCIIObject {
-        // SAFETY: every string starts with these fields, and no caller keeps the borrow.
-        unsafe { &mut *self.0.cast() }
+    fn fields(&self) -> &PyASCIIObject {
+        // SAFETY: every string starts with these fields.
+        unsafe { &*self.0.cast() }
+    }
+
+    #[inline(always)]
+    fn edit<R>(self, change: impl FnOnce(&mut PyASCIIObject) -> R) -> R {
+        // SAFETY: as above, and no caller reaches the string in another way meanwhile.
+        change(unsafe { &mut *self.0.cast() })
     }
 
     #[inline(always)]
@@ -75,16 +96,15 @@ impl Text {
         unsafe { (*self.0.cast::<PyUnicodeObject>()).data.cast() }
     }
 
-    /// The data as bytes, valid for as long as the string.
+    /// The data as bytes.
     #[inline(always)]
-    pub(crate) fn raw<'a>(self) -> &'a [u8] {
+    pub(crate) fn raw(&self) -> &[u8] {
         // SAFETY: the string holds this much data.
         unsafe { std::slice::from_raw_parts(self.data(), self.len() * self.kind()) }
     }
 
-    /// The characters, valid for as long as the string.
     #[inline(always)]
-    pub(crate) fn chars<'a>(self) -> Chars<'a> {
+    pub(crate) fn chars(&self) -> Chars<'_> {
         // SAFETY: the string holds this much data.
         unsafe { Chars::new(self.kind(), self.data(), self.len()) }
     }
@@ -125,13 +145,13 @@ impl Text {
 
     #[inline(always)]
     pub(crate) fn set_hash(self, hash: isize) {
-        self.fields().hash = hash;
+        self.edit(|fields| fields.hash = hash);
     }
 
     #[inline]
     pub(crate) fn hash(self) -> isize {
         if self.cached_hash() == -1 {
-            self.set_hash(twins::hash_bytes(self.raw()));
+            self.set_hash(twins::hash_bytes(self.gil(), self.raw()));
         }
         self.cached_hash()
     }
@@ -143,7 +163,7 @@ impl Text {
 
     #[inline(always)]
     pub(crate) fn mark_interned(self) {
-        self.fields().state.interned = 1;
+        self.edit(|fields| fields.state.interned = 1);
     }
 
     #[inline]
@@ -154,23 +174,23 @@ impl Text {
     /// Whether this is the one string with its content.
     #[inline]
     pub(crate) fn is_shared(self) -> bool {
-        shared_index(self.chars()).is_some_and(|i| SHARED.with(|all| all[i]) == Some(self.0))
+        singleton(self.chars()).is_some_and(|one| one.is(self.0))
     }
 
     /// The UTF-8 form, followed by a NUL and kept with the string. `None` if it has surrogates.
     #[inline]
-    pub(crate) fn utf8<'a>(self) -> Alloc<Option<&'a [u8]>> {
+    pub(crate) fn utf8(&self) -> Alloc<Option<&[u8]>> {
         if self.is_ascii() { Ok(Some(self.raw())) } else { self.encoded() }
     }
 
-    fn encoded<'a>(self) -> Alloc<Option<&'a [u8]>> {
+    fn encoded(&self) -> Alloc<Option<&[u8]>> {
         // SAFETY: a string that is not ASCII has the fields for its UTF-8 form.
         let fields = unsafe { &mut *self.0.cast::<PyCompactUnicodeObject>() };
         if fields.utf8.is_null() {
             let decoded = self.chars().iter().map(char::from_u32);
             let size: Option<usize> = decoded.clone().map(|c| c.map(char::len_utf8)).sum();
             let Some(size) = size else { return Ok(None) };
-            let block = memory::alloc_zeroed(size + 1)?.as_ptr();
+            let block = memory::alloc_zeroed(self.gil(), size + 1)?.as_ptr();
             // SAFETY: the block is new and holds `size` bytes.
             let mut rest = unsafe { std::slice::from_raw_parts_mut(block, size) };
             for character in decoded.flatten() {
@@ -187,15 +207,16 @@ impl Text {
 
     #[inline(always)]
     fn describe(self, len: usize, max_char: u32, compact: bool) {
-        let fields = self.fields();
-        fields.length = len as isize;
-        fields.hash = -1;
-        fields.state.interned = 0;
-        fields.state.kind = kind_for(max_char) as _;
-        fields.state.compact = compact as _;
-        fields.state.ascii = (max_char < 0x80) as _;
-        fields.state.ready = 1;
-        fields.wstr = null_mut();
+        self.edit(|fields| {
+            fields.length = len as isize;
+            fields.hash = -1;
+            fields.state.interned = 0;
+            fields.state.kind = kind_for(max_char) as _;
+            fields.state.compact = compact as _;
+            fields.state.ascii = (max_char < 0x80) as _;
+            fields.state.ready = 1;
+            fields.wstr = null_mut();
+        });
         if !compact || max_char >= 0x80 {
             // SAFETY: only compact ASCII strings lack these fields.
             let more = unsafe { &mut *self.0.cast::<PyCompactUnicodeObject>() };
@@ -206,25 +227,45 @@ impl Text {
     /// Makes a new object a string whose data lies elsewhere.
     ///
     /// # Safety
-    /// The object has room for a `PyUnicodeObject`, and `data` outlives its use.
-    pub(crate) unsafe fn borrow_data(self, data: *mut u8, len: usize, max_char: u32) {
-        self.describe(len, max_char, false);
+    /// The object has room for a `PyUnicodeObject`. `chars` ends in a NUL, and outlives its use.
+    pub(crate) unsafe fn borrow_data(self, chars: Chars, max_char: u32) {
+        let data = chars.as_ptr().cast_mut();
+        self.describe(chars.len(), max_char, false);
         // SAFETY: promised by the caller.
         unsafe { (*self.0.cast::<PyUnicodeObject>()).data = data.cast() };
     }
 
-    /// The field that owns the string's `wchar_t` form, once C has asked for that.
+    /// Gives a new instance of a C subclass a copy of the data, which it owns.
+    pub(crate) fn own_data(self, chars: Chars, max_char: u32) -> Alloc<()> {
+        assert!(!self.0.ty().is_host_only());
+        let (len, kind) = (chars.len(), kind_for(max_char));
+        let block = memory::alloc_zeroed(self.gil(), (len + 1) * kind)?.as_ptr();
+        self.describe(len, max_char, false);
+        // SAFETY: an instance of a subclass is a whole `PyUnicodeObject`.
+        unsafe { (*self.0.cast::<PyUnicodeObject>()).data = block.cast() };
+        self.write_all(0, chars);
+        Ok(())
+    }
+
+    /// The string's `wchar_t` form, or null until C has asked for that.
     #[inline(always)]
-    pub(crate) fn wide<'a>(self) -> &'a mut *mut libc::wchar_t {
-        &mut self.fields().wstr
+    pub(crate) fn wide(self) -> *mut libc::wchar_t {
+        self.fields().wstr
+    }
+
+    /// # Safety
+    /// `block` is null, or a block for the string to own.
+    pub(crate) unsafe fn replace_wide(self, block: *mut libc::wchar_t) -> *mut libc::wchar_t {
+        self.edit(|fields| std::mem::replace(&mut fields.wstr, block))
     }
 
     /// Frees the UTF-8 and wide forms, as must be done when the string changes or dies.
     #[inline]
     pub(crate) fn drop_encodings(self) {
+        let gil = self.gil();
         if !self.wide().is_null() {
             // SAFETY: the field owns its block.
-            unsafe { memory::free(std::mem::replace(self.wide(), null_mut()).cast()) };
+            unsafe { memory::free(gil, self.replace_wide(null_mut()).cast()) };
         }
         if !(self.is_ascii() && self.is_compact()) {
             // SAFETY: only compact ASCII strings lack the field, which owns its block.
@@ -232,7 +273,7 @@ impl Text {
                 let fields = self.0.cast::<PyCompactUnicodeObject>();
                 let block = std::mem::replace(&mut (*fields).utf8, null_mut());
                 if !block.is_null() && block.cast() != self.data() {
-                    memory::free(block.cast());
+                    memory::free(gil, block.cast());
                 }
             }
         }
@@ -255,8 +296,8 @@ fn header_size(ascii: bool) -> usize {
 
 /// Makes a string for the caller to fill.
 #[inline]
-pub(crate) fn unfilled(len: usize, max_char: u32) -> Alloc<(Own, Text)> {
-    let object = instance::uninitialised(STR, compact_size(len, max_char)?)?;
+pub(crate) fn unfilled(gil: Gil, len: usize, max_char: u32) -> Alloc<(Own, Text)> {
+    let object = instance::uninitialised(gil, STR, compact_size(len, max_char)?)?;
     // SAFETY: the object was just allocated at this size.
     Ok(unsafe { make_compact(object, len, max_char) })
 }
@@ -304,66 +345,58 @@ unsafe fn make_compact(object: Own, len: usize, max_char: u32) -> (Own, Text) {
 ///
 /// # Safety
 /// As for [`Text::borrow_data`].
-pub(crate) unsafe fn borrowing(data: *mut u8, len: usize, max_char: u32) -> Alloc<(Own, Text)> {
-    let object = instance::uninitialised(STR, size_of::<PyUnicodeObject>())?;
+pub(crate) unsafe fn borrowing(gil: Gil, chars: Chars, max_char: u32) -> Alloc<(Own, Text)> {
+    let object = instance::uninitialised(gil, STR, size_of::<PyUnicodeObject>())?;
     let text = Text(*object);
     // SAFETY: the object has the size asked for.
-    unsafe { text.borrow_data(data, len, max_char) };
+    unsafe { text.borrow_data(chars, max_char) };
     Ok((object, text))
 }
 
 #[inline(always)]
-fn shared_index(chars: Chars) -> Option<usize> {
+fn singleton(chars: Chars) -> Option<Singleton> {
     match chars.len() {
-        0 => Some(256),
-        1 => Some(chars.get(0) as usize).filter(|index| *index < 256),
+        0 => Some(Singleton::Text(None)),
+        1 => Some(Singleton::Text(Some(chars.get(0).try_into().ok()?))),
         _ => None,
     }
 }
 
 /// Makes a new string even where a shared one exists.
 #[inline]
-pub(crate) fn fresh(chars: Chars, max_char: u32) -> Alloc<(Own, Text)> {
-    let (object, text) = unfilled(chars.len(), max_char)?;
+pub(crate) fn fresh(gil: Gil, chars: Chars, max_char: u32) -> Alloc<(Own, Text)> {
+    let (object, text) = unfilled(gil, chars.len(), max_char)?;
     text.write_all(0, chars);
     Ok((object, text))
 }
 
 /// Makes a string, at the narrowest width that holds it.
 #[inline]
-pub(crate) fn new(chars: Chars) -> Alloc<Own> {
-    let index = shared_index(chars);
-    if let Some(shared) = index.and_then(|index| SHARED.with(|all| all[index])) {
-        return Ok(shared.own());
-    }
-    let (object, _) = fresh(chars, chars.max_char())?;
-    if let Some(index) = index {
-        let kept = object.clone().leak();
-        SHARED.with(|all| all[index] = Some(kept));
-    }
-    Ok(object)
+pub(crate) fn new(gil: Gil, chars: Chars) -> Alloc<Own> {
+    let make = || Ok(fresh(gil, chars, chars.max_char())?.0);
+    singleton(chars).map_or_else(make, |one| one.get(gil, make))
 }
 
 #[inline]
-pub(crate) fn from_ascii(source: &[u8]) -> Alloc<Own> {
+pub(crate) fn from_ascii(gil: Gil, source: &[u8]) -> Alloc<Own> {
     if source.len() < 2 {
-        new(Chars::Ucs1(source))
+        new(gil, Chars::Ucs1(source))
     } else {
-        Ok(fresh(Chars::Ucs1(source), 0x7F)?.0)
+        Ok(fresh(gil, Chars::Ucs1(source), 0x7F)?.0)
     }
 }
 
 #[inline]
-pub(crate) fn from_str(source: &str) -> Alloc<Own> {
+pub(crate) fn from_str(gil: Gil, source: &str) -> Alloc<Own> {
     if source.is_ascii() {
-        return from_ascii(source.as_bytes());
+        return from_ascii(gil, source.as_bytes());
     }
     let measure = |(len, max): (usize, u32), c: char| (len + 1, max.max(c.into()));
     let (len, max_char) = source.chars().fold((0, 0), measure);
     if len == 1 {
-        return new(Chars::Ucs4(&[max_char]));
+        return new(gil, Chars::Ucs4(&[max_char]));
     }
-    let (object, text) = unfilled(len, max_char)?;
+    let (object, text) = unfilled(gil, len, max_char)?;
     source.chars().enumerate().for_each(|(index, c)| text.write(index, c.into()));
     Ok(object)
 }
@@ -376,7 +409,7 @@ pub(crate) unsafe extern "C" fn dealloc(object: *mut PyObject) {
         Text(object).drop_encodings();
         // An instance of a C subclass owns its data, since its deallocator outlives its twin.
         if !Text(object).is_compact() && !object.ty().is_host_only() {
-            memory::free(Text(object).data());
+            memory::free(object.gil(), Text(object).data());
         }
         instance::free(object);
     }

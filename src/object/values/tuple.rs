@@ -4,23 +4,32 @@ use std::ffi::{c_int, c_void};
 use std::mem::offset_of;
 use std::ptr::null_mut;
 
+use super::singletons::Singleton;
 use crate::abi::{PyObject, PyTupleObject, visitproc};
-use crate::object::statics::TUPLE;
-use crate::object::{Alloc, GilCell, Obj, OutOfMemory, Own, instance, memory};
+use crate::heap::OutOfMemory;
+use crate::object::handle::statics::TUPLE;
+use crate::object::handle::{Gil, Obj, Own};
+use crate::object::instances::instance;
+use crate::object::memory::{self, Alloc};
 
 pub(crate) const ITEMS_OFFSET: usize = offset_of!(PyTupleObject, ob_item);
 
-/// As on CPython, there is one empty tuple.
-static EMPTY: GilCell<Option<Obj>> = GilCell::new(None);
-
 /// A `tuple`, or an instance of a subclass.
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub(crate) struct Tuple(Obj);
 
 impl Tuple {
     #[inline(always)]
     pub(crate) fn of(object: Obj) -> Option<Self> {
         object.is_tuple().then_some(Self(object))
+    }
+
+    /// As [`of`](Self::of), but what is read from the result lasts as long as `object` is borrowed.
+    #[inline(always)]
+    pub(crate) fn view(object: &Obj) -> Option<&Self> {
+        // SAFETY: this type is a transparent wrapper.
+        Self::of(*object).map(|_| unsafe { &*std::ptr::from_ref(object).cast() })
     }
 
     #[inline(always)]
@@ -39,11 +48,18 @@ impl Tuple {
         self.0.at(ITEMS_OFFSET as isize)
     }
 
-    /// The items, valid for as long as the tuple. One that is not filled in yet is `None`.
+    /// The items. One that is not filled in yet is `None`.
     #[inline(always)]
-    pub(crate) fn items<'a>(self) -> &'a [Option<Obj>] {
+    pub(crate) fn items(&self) -> &[Option<Obj>] {
         // SAFETY: the mirror holds `len` nullable pointers.
         unsafe { std::slice::from_raw_parts(self.slots().cast(), self.len()) }
+    }
+
+    /// Stores an item in a slot that is empty.
+    #[inline(always)]
+    pub(crate) fn fill(self, index: usize, item: Option<Own>) {
+        let old = self.replace(index, item).map(Own::leak);
+        debug_assert!(old.is_none());
     }
 
     /// Stores an item and returns the one that was there.
@@ -64,13 +80,18 @@ pub(crate) fn mirror_size(len: usize) -> Alloc<usize> {
 
 /// Makes a tuple for the caller to fill.
 #[inline]
-pub(crate) fn unfilled(len: usize) -> Alloc<(Own, Tuple)> {
-    if len == 0
-        && let Some(empty) = EMPTY.get()
-    {
-        return Ok((empty.own(), Tuple(empty)));
-    }
-    let object = instance::uninitialised(TUPLE, mirror_size(len)?)?;
+pub(crate) fn unfilled(gil: Gil, len: usize) -> Alloc<(Own, Tuple)> {
+    let object = match len {
+        0 => Singleton::EmptyTuple.get(gil, || allocate(gil, 0))?,
+        _ => allocate(gil, len)?,
+    };
+    let tuple = Tuple(*object);
+    Ok((object, tuple))
+}
+
+#[inline(always)]
+fn allocate(gil: Gil, len: usize) -> Alloc<Own> {
+    let object = instance::uninitialised(gil, TUPLE, mirror_size(len)?)?;
     let tuple = Tuple(*object);
     // SAFETY: the mirror was just allocated for this length.
     unsafe {
@@ -84,20 +105,17 @@ pub(crate) fn unfilled(len: usize) -> Alloc<(Own, Tuple)> {
             _ => tuple.slots().write_bytes(0, len),
         }
     }
-    if len == 0 {
-        EMPTY.set(Some(object.clone().leak()));
-    }
-    Ok((object, tuple))
+    Ok(object)
 }
 
 /// Makes a tuple that takes a reference to each item.
 #[inline]
-pub(crate) fn new(items: impl ExactSizeIterator<Item = Obj>) -> Alloc<Own> {
+pub(crate) fn new(gil: Gil, items: impl ExactSizeIterator<Item = Obj>) -> Alloc<Own> {
     let len = items.len();
     if len == 0 {
-        return Ok(unfilled(0)?.0);
+        return Ok(unfilled(gil, 0)?.0);
     }
-    let object = instance::uninitialised(TUPLE, mirror_size(len)?)?;
+    let object = instance::uninitialised(gil, TUPLE, mirror_size(len)?)?;
     let (tuple, mut filled) = (Tuple(*object), 0);
     // SAFETY: the mirror was just allocated for `len` items, and its size is what was written.
     unsafe {
@@ -116,7 +134,11 @@ pub(crate) unsafe extern "C" fn dealloc(object: *mut PyObject) {
     unsafe {
         let tuple = Tuple(Obj::new_unchecked(object));
         (0..tuple.len()).rev().for_each(|index| drop(tuple.replace(index, None)));
-        if tuple.0.is(TUPLE) { memory::free(object.cast()) } else { instance::free(tuple.0) }
+        if tuple.0.is(TUPLE) {
+            memory::free(tuple.0.gil(), object.cast())
+        } else {
+            instance::free(tuple.0)
+        }
     }
 }
 

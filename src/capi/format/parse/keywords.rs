@@ -71,7 +71,9 @@ impl<'a> Call<'a> {
 
     #[inline]
     pub(super) fn add_keyword(&mut self, key: Obj, value: Obj) -> Res<()> {
-        let spelling = Text::of(key).map(Text::utf8).transpose()?.flatten().unwrap_or_default();
+        let spelling = Text::view(&key).map(Text::utf8).transpose()?.flatten().unwrap_or_default();
+        // SAFETY: the entry owns the key, which keeps its UTF-8 form.
+        let spelling = unsafe { &*std::ptr::from_ref(spelling) };
         self.keywords.push(Keyword { spelling, key: key.own(), value: value.own() });
         Ok(())
     }

@@ -46,8 +46,9 @@ impl IntoC for Truth {
 }
 
 #[inline]
-fn items_of<'a>(args: Obj, message: &str) -> Res<Args<'a>> {
-    Tuple::of(args).map_or_else(|| fail!(PyExc_SystemError, "{message}"), |tuple| Ok(tuple.items()))
+fn items_of<'a>(args: &'a Obj, message: &str) -> Res<Args<'a>> {
+    Tuple::view(args)
+        .map_or_else(|| fail!(PyExc_SystemError, "{message}"), |tuple| Ok(tuple.items()))
 }
 
 /// # Safety
@@ -62,10 +63,11 @@ unsafe fn array<'a>(args: *const *mut PyObject, count: isize) -> Args<'a> {
 /// `targets` holds the pointers that `format` documents.
 #[inline]
 unsafe fn parse_tuple(args: Obj, format: &CStr, targets: VaList, lengths: Lengths) -> Truth {
-    let args = items_of(args, "new style getargs format but argument is not a tuple");
+    let gil = args.gil();
+    let args = items_of(&args, "new style getargs format but argument is not a tuple");
     // SAFETY: promised by the caller.
     Truth(unsafe {
-        Parser::run(format.to_bytes(), targets, lengths, |parser| parser.positional(args?))
+        Parser::run(gil, format.to_bytes(), targets, lengths, |parser| parser.positional(args?))
     })
 }
 
@@ -73,6 +75,7 @@ unsafe fn parse_tuple(args: Obj, format: &CStr, targets: VaList, lengths: Length
 /// `names` is null or a list of names, and `targets` holds the pointers that `format` documents.
 #[inline]
 unsafe fn parse_keywords(
+    gil: Gil,
     (args, kwargs): (Obj, Option<Obj>),
     format: &CStr,
     names: *const *const c_char,
@@ -87,7 +90,7 @@ unsafe fn parse_keywords(
     unsafe {
         let mut call = Call::new(Names::new(names)?, args.items());
         call.add_dict(kwargs)?;
-        Parser::run(format.to_bytes(), targets, lengths, |parser| parser.keywords(&mut call))
+        Parser::run(gil, format.to_bytes(), targets, lengths, |parser| parser.keywords(&mut call))
     }
 }
 
@@ -101,7 +104,7 @@ unsafe fn add_kwnames(
     values: *const *mut PyObject,
 ) -> Res<()> {
     let Some(kwnames) = kwnames else { return Ok(()) };
-    let keys = items_of(kwnames, "the keyword names are not a tuple")?;
+    let keys = items_of(&kwnames, "the keyword names are not a tuple")?;
     // SAFETY: promised by the caller.
     let values = unsafe { array(values, keys.len() as isize) };
     let mut pairs = keys.iter().zip(values).filter_map(|(key, value)| key.zip(*value));
@@ -136,6 +139,7 @@ unsafe fn _PyArg_VaParse_SizeT(args: Obj, format: &CStr, targets: VaList) -> Tru
 
 #[export]
 unsafe fn _PyArg_VaParseOne(
+    gil: Gil,
     value: Option<Obj>,
     format: &CStr,
     clean: c_int,
@@ -143,12 +147,15 @@ unsafe fn _PyArg_VaParseOne(
 ) -> Truth {
     // SAFETY: C passes what the format documents.
     Truth(unsafe {
-        Parser::run(format.to_bytes(), targets, Lengths::of(clean), |parser| parser.single(value))
+        Parser::run(gil, format.to_bytes(), targets, Lengths::of(clean), |parser| {
+            parser.single(value)
+        })
     })
 }
 
 #[export]
 unsafe fn _PyArg_VaParseStack(
+    gil: Gil,
     args: *const *mut PyObject,
     count: isize,
     format: &CStr,
@@ -157,7 +164,9 @@ unsafe fn _PyArg_VaParseStack(
     // SAFETY: C passes that many arguments, and what the format documents.
     Truth(unsafe {
         let args = array(args, count);
-        Parser::run(format.to_bytes(), targets, Lengths::Allowed, |parser| parser.positional(args))
+        Parser::run(gil, format.to_bytes(), targets, Lengths::Allowed, |parser| {
+            parser.positional(args)
+        })
     })
 }
 
@@ -171,7 +180,7 @@ unsafe fn PyArg_VaParseTupleAndKeywords(
 ) -> Truth {
     // SAFETY: C passes a list of names, and what the format documents.
     Truth(unsafe {
-        parse_keywords((args, kwargs), format, names.cast(), targets, Lengths::Refused)
+        parse_keywords(args.gil(), (args, kwargs), format, names.cast(), targets, Lengths::Refused)
     })
 }
 
@@ -185,7 +194,7 @@ unsafe fn _PyArg_VaParseTupleAndKeywords_SizeT(
 ) -> Truth {
     // SAFETY: C passes a list of names, and what the format documents.
     Truth(unsafe {
-        parse_keywords((args, kwargs), format, names.cast(), targets, Lengths::Allowed)
+        parse_keywords(args.gil(), (args, kwargs), format, names.cast(), targets, Lengths::Allowed)
     })
 }
 
@@ -199,12 +208,13 @@ unsafe fn _PyArg_VaParseTupleAndKeywordsFast(
     // SAFETY: C passes a parser, and what its format documents.
     Truth::of(|| unsafe {
         let (format, names) = described(parser)?;
-        parse_keywords((args, kwargs), format, names, targets, Lengths::Allowed)
+        parse_keywords(args.gil(), (args, kwargs), format, names, targets, Lengths::Allowed)
     })
 }
 
 #[export]
 unsafe fn _PyArg_VaParseStackAndKeywords(
+    gil: Gil,
     args: *const *mut PyObject,
     count: isize,
     kwnames: Option<Obj>,
@@ -216,7 +226,7 @@ unsafe fn _PyArg_VaParseStackAndKeywords(
         let (format, names) = described(parser)?;
         let mut call = Call::new(Names::new(names)?, array(args, count));
         add_kwnames(&mut call, kwnames, args.wrapping_offset(count))?;
-        Parser::run(format.to_bytes(), targets, Lengths::Allowed, |parser| {
+        Parser::run(gil, format.to_bytes(), targets, Lengths::Allowed, |parser| {
             parser.keywords(&mut call)
         })
     })
@@ -258,7 +268,7 @@ unsafe fn _PyArg_VaUnpackTuple(
     max: isize,
     targets: VaList,
 ) -> Truth {
-    let args = items_of(args, "PyArg_UnpackTuple() argument list is not a tuple");
+    let args = items_of(&args, "PyArg_UnpackTuple() argument list is not a tuple");
     // SAFETY: C passes `max` targets.
     Truth::of(|| unsafe { positional::unpack(args?, name, (min, max), targets) })
 }

@@ -10,7 +10,7 @@ use crate::capi::format::Lengths;
 use crate::capi::lists::PyList_GetItem;
 use crate::capi::prelude::*;
 use crate::capi::sequences::{PySequence_Check, PySequence_GetItem, PySequence_Size};
-use crate::host::buffer;
+use crate::host::builtins::buffer;
 use crate::object::memory;
 use crate::object::tuple::Tuple;
 
@@ -80,6 +80,7 @@ impl Parser<'_> {
     /// `targets` holds the pointers that `format` documents. Every method counts on that.
     #[inline(always)]
     pub(super) unsafe fn run(
+        gil: Gil,
         format: &[u8],
         targets: VaList,
         lengths: Lengths,
@@ -88,20 +89,20 @@ impl Parser<'_> {
         let with_targets = |targets| {
             let cursor = Cursor::new(format);
             let mut parser = Parser { cursor, lengths, acquired: SmallVec::new(), targets };
-            parse(&mut parser).inspect_err(|_| parser.undo())
+            parse(&mut parser).inspect_err(|_| parser.undo(gil))
         };
         // SAFETY: the list is live, and the parser dies before its copy.
         unsafe { targets.with_copy(with_targets) }
     }
 
     #[cold]
-    fn undo(&mut self) {
+    fn undo(&mut self, gil: Gil) {
         for acquired in self.acquired.drain(..) {
             // SAFETY: each pointer is one of the caller's targets, which a unit has filled.
             unsafe {
                 match acquired {
                     Acquired::Buffer(view) => buffer::release(view),
-                    Acquired::Memory(place) => memory::free(place.replace(null_mut()).cast()),
+                    Acquired::Memory(place) => memory::free(gil, place.replace(null_mut()).cast()),
                     Acquired::Converted(convert, place) => _ = convert(null_mut(), place),
                 }
             }

@@ -7,7 +7,7 @@ use crate::capi::floats::PyComplex_AsCComplex;
 use crate::capi::ints::{PyLong_AsLongLong, PyLong_AsSsize_t, PyLong_AsUnsignedLongMask};
 use crate::capi::objects::PyObject_IsTrue;
 use crate::capi::prelude::*;
-use crate::host::number::{to_double, to_long};
+use crate::host::cross::numbers::{to_double, to_long};
 use crate::object::text::Text;
 
 impl Parser<'_> {
@@ -23,7 +23,7 @@ impl Parser<'_> {
             }
             b'S' => self.instance(value, statics::BYTES),
             b'U' => self.instance(value, statics::STR),
-            b'Y' => self.instance(value, builtins::BYTE_ARRAY),
+            b'Y' => self.instance(value, named::BYTE_ARRAY),
             b'b' => self.store(ranged::<u8>(value, "unsigned byte")?),
             b'h' => self.store(ranged::<i16>(value, "signed short")?),
             b'i' => self.store(ranged::<c_int>(value, "signed")?),
@@ -40,7 +40,7 @@ impl Parser<'_> {
             b'd' => self.store(to_double(value)?),
             b'D' => self.store(PyComplex_AsCComplex(value)?),
             b'p' => self.store(c_int::from(PyObject_IsTrue(value)?)),
-            b'c' => match super::strings::byte_string(value)? {
+            b'c' => match super::strings::byte_string(&value)? {
                 Some(&[byte]) => self.store(byte),
                 _ => Err(Fault::expected("a byte string of length 1", value)),
             },

@@ -10,7 +10,7 @@ use crate::capi::bytes::{PyByteArray_AsString, PyByteArray_Size};
 use crate::capi::prelude::*;
 use crate::capi::strings::utf8;
 use crate::capi::wide_strings::PyUnicode_AsUnicodeAndSize;
-use crate::host::buffer;
+use crate::host::builtins::buffer;
 use crate::object::bytes::Bytes;
 use crate::object::memory;
 
@@ -24,8 +24,8 @@ impl Parser<'_> {
             (b'u' | b'Z', _) => self.wide(unit, value),
             (b'e', _) => self.encoded(unit, value),
             (b'z', _) if value.is_none() => self.sized(unit, null::<u8>(), 0),
-            (b's' | b'z', _) if value.is_str() => self.borrowed(unit, utf8(value)?, "character"),
-            (b's' | b'z', b'#') | (b'y', _) => self.borrowed(unit, lasting_bytes(value)?, "byte"),
+            (b's' | b'z', _) if value.is_str() => self.borrowed(unit, utf8(&value)?, "character"),
+            (b's' | b'z', b'#') | (b'y', _) => self.borrowed(unit, lasting_bytes(&value)?, "byte"),
             (b's' | b'z', _) => Err(not_text(value, unit.code == b'z')),
             (b'w', _) => Err(Fault::new("(invalid use of 'w' format character)")),
             _ => Err(Fault::new("(impossible<bad format char>)")),
@@ -79,7 +79,7 @@ impl Parser<'_> {
                     buffer::fill_info(view, None, null_mut(), 0, true, PyBUF_SIMPLE)?
                 }
                 b's' | b'z' if value.is_str() => {
-                    let text = utf8(value)?;
+                    let text = utf8(&value)?;
                     buffer::fill_info(
                         view,
                         Some(value),
@@ -114,7 +114,7 @@ impl Parser<'_> {
         } else {
             takes_bytes.then_some(value)
         };
-        let Some(data) = source.map(byte_string).transpose()?.flatten() else {
+        let Some(data) = source.as_ref().map(byte_string).transpose()?.flatten() else {
             return Err(Fault::expected(
                 if takes_bytes { "str, bytes or bytearray" } else { "str" },
                 value,
@@ -165,21 +165,22 @@ fn not_text(value: Obj, takes_none: bool) -> Fault {
 }
 
 /// The data of a `bytes` or a `bytearray`, valid until the object changes.
-pub(super) fn byte_string<'a>(value: Obj) -> Res<Option<&'a [u8]>> {
-    if !value.is_a(builtins::BYTE_ARRAY) {
-        return Ok(Bytes::of(value).map(Bytes::as_slice));
+pub(super) fn byte_string(value: &Obj) -> Res<Option<&[u8]>> {
+    if !value.is_a(named::BYTE_ARRAY) {
+        return Ok(Bytes::view(value).map(Bytes::as_slice));
     }
-    let (data, len) = (PyByteArray_AsString(value)?, PyByteArray_Size(value)?);
+    let (data, len) = (PyByteArray_AsString(*value)?, PyByteArray_Size(*value)?);
     // SAFETY: a bytearray's data is never null, and is this long.
     Ok(Some(unsafe { from_raw_parts(data.cast(), len as usize) }))
 }
 
 /// The data of an object that needs no buffer held for it to stay in place.
 #[inline]
-fn lasting_bytes<'a>(value: Obj) -> Parsed<&'a [u8]> {
-    if let Some(bytes) = Bytes::of(value) {
+fn lasting_bytes(value: &Obj) -> Parsed<&[u8]> {
+    if let Some(bytes) = Bytes::view(value) {
         return Ok(bytes.as_slice());
     }
+    let value = *value;
     if buffer::needs_release(value.ty()) {
         return Err(Fault::expected("read-only bytes-like object", value));
     }

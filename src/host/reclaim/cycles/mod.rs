@@ -10,10 +10,11 @@ mod weak;
 
 use std::time::{Duration, Instant};
 
+use super::queues::{self, Flow};
+use crate::host::cpython::{Res, error, host, lifecycle};
+use crate::host::support::stack;
+use crate::object::{Gil, GilCell, Guarded, memory, observer, world};
 use survey::Survey;
-
-use crate::host::{Res, exit, host};
-use crate::object::{GilCell, memory, world};
 
 /// The least growth, in links and C containers, that calls for a pass.
 const MIN_GROWTH: usize = 20_000;
@@ -22,7 +23,10 @@ const MAX_PATIENCE: usize = 8;
 /// Slower growth gets a pass when that adds at most one part in this many to the time spent.
 const TIME_RATIO: u32 = 50;
 
+#[derive(Guarded)]
 struct Schedule {
+    /// While the host collects, its dead objects are in no state to be surveyed.
+    host_is_collecting: bool,
     /// The process and thread of the pass that is under way.
     running: Option<(u32, libc::pthread_t)>,
     /// The lowest population since the last pass.
@@ -37,6 +41,7 @@ struct Schedule {
 }
 
 static SCHEDULE: GilCell<Schedule> = GilCell::new(Schedule {
+    host_is_collecting: false,
     running: None,
     baseline: 0,
     survivors: 0,
@@ -61,59 +66,68 @@ impl Schedule {
     }
 }
 
-fn population() -> usize {
-    memory::containers_in_use() + world::with(|world| world.links.p_links() + world.links.o_links())
+fn population(gil: Gil) -> usize {
+    memory::containers_in_use(gil) + world::with(gil, |world| world.link_count())
 }
 
-pub(crate) fn passes() -> u64 {
-    SCHEDULE.with(|schedule| schedule.passes)
+pub(crate) fn passes(gil: Gil) -> u64 {
+    SCHEDULE.with(gil, |schedule| schedule.passes)
+}
+
+pub(super) fn note_host_collecting(gil: Gil, is_collecting: bool) {
+    SCHEDULE.with(gil, |schedule| schedule.host_is_collecting = is_collecting);
 }
 
 /// Runs a pass if a full collection or C's own containers have left the population grown.
-pub(crate) fn collect_if_due() -> Res<()> {
-    let full_collections = world::full_collections();
-    let seen = SCHEDULE
-        .with(|schedule| std::mem::replace(&mut schedule.full_collections, full_collections));
-    if seen == full_collections && !memory::containers_over_quota() {
+pub(crate) fn collect_if_due(gil: Gil) -> Res<()> {
+    if SCHEDULE.with(gil, |schedule| schedule.host_is_collecting) {
         return Ok(());
     }
-    let population = population();
-    if SCHEDULE.with(|schedule| schedule.is_due(population)) && host!(PyGC_IsEnabled())? != 0 {
-        let was_fruitful = collect()?;
-        SCHEDULE.with(|schedule| {
+    let full_collections = world::full_collections(gil);
+    let seen = SCHEDULE
+        .with(gil, |schedule| std::mem::replace(&mut schedule.full_collections, full_collections));
+    if seen == full_collections && !memory::containers_over_quota(gil) {
+        return Ok(());
+    }
+    let population = population(gil);
+    if SCHEDULE.with(gil, |schedule| schedule.is_due(population)) && host!(PyGC_IsEnabled())? != 0 {
+        let was_fruitful = collect(gil)?;
+        SCHEDULE.with(gil, |schedule| {
             schedule.patience =
                 if was_fruitful { 1 } else { MAX_PATIENCE.min(schedule.patience * 2) };
         });
     }
-    memory::set_container_quota(MIN_GROWTH);
+    memory::set_container_quota(gil, MIN_GROWTH);
     Ok(())
 }
 
 /// One pass, unless another is under way. True if it found a dead cycle, or more dead than alive.
-pub(crate) fn collect() -> Res<bool> {
-    // SAFETY: `pthread_self` has no preconditions.
-    let (process, thread) = (std::process::id(), unsafe { libc::pthread_self() });
+pub(crate) fn collect(gil: Gil) -> Res<bool> {
+    let (process, thread) = stack::thread_identity();
     // Another thread's pass never ends in the child of a fork, or once the interpreter exits.
-    let will_end = |other: (u32, _)| other.1 == thread || other.0 == process && !exit::has_begun();
-    if exit::has_stopped() || SCHEDULE.with(|schedule| schedule.running).is_some_and(will_end) {
+    let will_end =
+        |other: (u32, _)| other.1 == thread || other.0 == process && !lifecycle::is_exiting();
+    if queues::flow(gil) == Flow::Stopped
+        || SCHEDULE.with(gil, |schedule| schedule.running).is_some_and(will_end)
+    {
         return Ok(false);
     }
-    SCHEDULE.with(|schedule| schedule.running = Some((process, thread)));
-    let (began, before) = (Instant::now(), population());
-    let outcome = crate::host::error::no_panic(pass);
-    let (baseline, full_collections) = (population(), world::full_collections());
-    SCHEDULE.with(|schedule| {
+    SCHEDULE.with(gil, |schedule| schedule.running = Some((process, thread)));
+    let (began, before) = (Instant::now(), population(gil));
+    let outcome = error::no_panic(|| pass(gil));
+    let (baseline, full_collections) = (population(gil), world::full_collections(gil));
+    SCHEDULE.with(gil, |schedule| {
         *schedule = Schedule {
             running: None,
             baseline,
             survivors: outcome.as_ref().map_or(0, |outcome| outcome.survivors),
-            patience: schedule.patience,
             last: Some((Instant::now(), began.elapsed().div_f64(before.max(1) as f64))),
             full_collections,
             passes: schedule.passes + 1,
+            ..*schedule
         };
     });
-    memory::set_container_quota(MIN_GROWTH);
+    memory::set_container_quota(gil, MIN_GROWTH);
     outcome.map(|outcome| outcome.was_fruitful)
 }
 
@@ -122,9 +136,9 @@ struct Outcome {
     was_fruitful: bool,
 }
 
-fn pass() -> Res<Outcome> {
-    crate::object::observer::tell(|observer| observer.surveying());
-    let mut survey = Survey::of_containers(SCHEDULE.with(|schedule| schedule.survivors))?;
+fn pass(gil: Gil) -> Res<Outcome> {
+    observer::tell(|observer| observer.surveying(gil));
+    let mut survey = Survey::of_containers(gil, SCHEDULE.with(gil, |schedule| schedule.survivors))?;
     let dead = survey.garbage.nodes().len();
     let survivors = survey.graph.node_count() - dead;
     let was_fruitful =
@@ -136,7 +150,7 @@ fn pass() -> Res<Outcome> {
             return teardown::release_acyclic(&survey).map(|_| outcome);
         }
         if step(&survey)? {
-            survey = survey.again()?;
+            survey = survey.again(gil)?;
         }
     }
     teardown::clear_cycles(&survey).map(|()| outcome)

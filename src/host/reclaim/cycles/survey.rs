@@ -4,17 +4,14 @@
 //! together, less what they hold of each other. Its edges come from C's `tp_traverse`, from the
 //! cell's fields, and from the twin's `tp_traverse`.
 
-use std::ffi::{c_int, c_void};
-
 use hashbrown::{HashMap, HashSet};
 
-use crate::abi::{self, PyObject};
-use crate::host::start::is_pinned;
-use crate::host::{HostRef, Res, containers, host_raw, sys};
+use crate::host::cpython::{HostRef, Res, fields, host_borrowed, lifecycle, sys};
 use crate::link::cycles::{Component, Garbage, Graph, Node};
 use crate::object::cell::{self, Cell};
 use crate::object::record::Record;
-use crate::object::{ByAddress, Obj, Origin, memory, observer, tracking, twins, world};
+use crate::object::statics::is_pinned;
+use crate::object::{ByAddress, Gil, Obj, Origin, memory, observer, tracking, twins, world};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Entity {
@@ -75,29 +72,28 @@ struct Surveyor {
     known_alive: Node,
     /// Whether nothing is left out: neither what modules hold, nor numbers and strings.
     is_full: bool,
-    /// The type of the object being traversed, until its traversal has visited that.
-    unvisited_type: Option<Obj>,
+    gil: Gil,
 }
 
 impl Survey {
     /// Leaves out numbers, strings and bytes, which are in no cycle. About `expected` nodes remain.
-    pub(super) fn of_containers(expected: usize) -> Res<Self> {
-        Surveyor::new(None, expected).run()
+    pub(super) fn of_containers(gil: Gil, expected: usize) -> Res<Self> {
+        Surveyor::new(gil, None, expected).run()
     }
 
     /// Also looks into imported modules, and into `seeds`, so as to find who holds what is alive.
-    pub(crate) fn in_full(seeds: impl Iterator<Item = Entity>) -> Res<Self> {
-        let mut surveyor = Surveyor { is_full: true, ..Surveyor::new(None, 0) };
+    pub(crate) fn in_full(gil: Gil, seeds: impl Iterator<Item = Entity>) -> Res<Self> {
+        let mut surveyor = Surveyor { is_full: true, ..Surveyor::new(gil, None, 0) };
         seeds.for_each(|seed| _ = surveyor.node(seed));
         surveyor.run()
     }
 
     /// Surveys afresh what was dead.
-    pub(super) fn again(self) -> Res<Self> {
+    pub(super) fn again(self, gil: Gil) -> Res<Self> {
         let dead = self.garbage.nodes().iter().map(|node| self.entities[*node as usize]);
         let mut within: HashSet<usize> = dead.map(Entity::address).collect();
         // A host object may have got a mirror since, which is then its node's address.
-        world::for_each_link(|mirror| {
+        world::for_each_link(gil, |mirror| {
             if cell::twin_of(mirror)
                 .is_some_and(|twin| within.contains(&(twin.0.as_ptr() as usize)))
             {
@@ -106,7 +102,7 @@ impl Survey {
         });
         drop(self);
         let expected = within.len();
-        Surveyor::new(Some(within), expected).run()
+        Surveyor::new(gil, Some(within), expected).run()
     }
 
     pub(crate) fn node(&self, entity: Entity) -> Option<Node> {
@@ -120,7 +116,7 @@ impl Survey {
 }
 
 impl Surveyor {
-    fn new(within: Option<HashSet<usize>>, expected: usize) -> Self {
+    fn new(gil: Gil, within: Option<HashSet<usize>>, expected: usize) -> Self {
         let survey = Survey {
             graph: Graph::default(),
             entities: Vec::new(),
@@ -131,23 +127,24 @@ impl Surveyor {
         Self {
             survey,
             within,
-            off_limits: tracking::off_limits(),
+            off_limits: tracking::off_limits(gil),
             known_alive: 0,
             is_full: false,
-            unvisited_type: None,
+            gil,
         }
     }
 
     fn run(mut self) -> Res<Survey> {
+        let gil = self.gil;
         if !self.is_full {
             self.add_known_roots()?;
             self.known_alive = self.survey.graph.node_count() as Node;
         }
-        for record in world::managed_roots() {
+        for record in world::managed_roots(gil) {
             self.keep(Entity::Mirror(record));
         }
         let mut stored_outside = Vec::new();
-        world::for_each_link(|mirror| {
+        world::for_each_link(gil, |mirror| {
             if self.wants(mirror) && self.node(Entity::Mirror(mirror)).is_none() {
                 Cell::of(mirror)
                     .inspect(|cell| cell.for_each_item(|item| stored_outside.push(item)));
@@ -156,12 +153,8 @@ impl Surveyor {
         for item in stored_outside {
             self.keep(Entity::Mirror(item));
         }
-        for container in memory::containers() {
-            // SAFETY: a container's block is an object, which has no count if it is on C's free list.
-            let container = unsafe { Obj::new_unchecked(container.as_ptr()) };
-            if container.count() > 0 {
-                self.node(Entity::Mirror(container));
-            }
+        for container in memory::containers(gil) {
+            self.node(Entity::Mirror(container));
         }
         while let Some(node) = self.survey.graph.current() {
             self.add_edges(node);
@@ -174,27 +167,13 @@ impl Surveyor {
     /// Stopping at imported modules spares a walk over most of the host's heap.
     fn add_known_roots(&mut self) -> Res<()> {
         // The host drops its modules as it exits, and asking for them is then fatal.
-        if crate::host::exit::has_begun() {
+        if lifecycle::is_exiting() {
             return Ok(());
         }
-        let mut roots = Vec::new();
-        // SAFETY: the host lends its dict of modules.
-        if let Some(modules) = unsafe { HostRef::new(sys::PyImport_GetModuleDict()) } {
-            let mut position = 0;
-            while let Some((_, module)) = containers::dict_next(modules, &mut position)? {
-                roots.push(Entity::of_host(module));
-                // SAFETY: the object is live, and a module lends its dict.
-                if unsafe { sys::PyModule_Check(module.ptr()) } != 0 {
-                    // SAFETY: as above.
-                    roots.extend(
-                        unsafe { HostRef::new(host_raw!(PyModule_GetDict(module))?) }
-                            .map(Entity::of_host),
-                    );
-                }
-            }
-        }
-        for root in roots {
-            self.keep(root);
+        let (modules, mut position) = (host_borrowed!(PyImport_GetModuleDict())?, 0);
+        while let Some((_, module)) = modules.and_then(|modules| modules.dict_next(&mut position)) {
+            self.keep(Entity::of_host(module));
+            fields::module_dict(module).inspect(|dict| self.keep(Entity::of_host(*dict)));
         }
         Ok(())
     }
@@ -220,7 +199,7 @@ impl Surveyor {
 
     #[inline]
     fn wants(&self, mirror: Obj) -> bool {
-        self.is_full || !cell::is_atom(mirror)
+        self.is_full || !mirror.is_atom()
     }
 
     fn keep(&mut self, entity: Entity) {
@@ -257,81 +236,43 @@ impl Surveyor {
         // An instance owns its heap type whether or not its traversal says so. But on CPython a
         // silent one keeps a C type for good, and extensions are not ready for such a type to die.
         let counts_anyway = self.is_full || ty.origin() != Origin::C;
-        self.unvisited_type = (ty.is_heap_type() && counts_anyway).then(|| ty.obj());
-        if let Some(traverse) = ty.tp_traverse.filter(|_| is_container(mirror)) {
-            // SAFETY: the function is of the object's own type, and the visitor gets this surveyor.
-            unsafe { traverse(mirror.ptr(), Some(visit_mirror), std::ptr::from_mut(self).cast()) };
-        }
-        self.unvisited_type.take().map(|ty| self.edge(Entity::Mirror(ty), true));
+        let mut unvisited_type = (ty.is_heap_type() && counts_anyway).then(|| ty.obj());
+        mirror.traverse(|target| {
+            if observer::tell(|observer| observer.is_freed(target)) == Some(true) {
+                return;
+            }
+            unvisited_type.take_if(|ty| *ty == target);
+            if !target.is_atom() || self.is_full && Cell::of(target).is_some() {
+                self.edge(Entity::Mirror(target), true);
+            }
+        });
+        unvisited_type.map(|ty| self.edge(Entity::Mirror(ty), true));
     }
 
     fn traverse_host(&mut self, object: HostRef) {
-        // SAFETY: the object is live, and its type's function gets a visitor and this surveyor.
-        unsafe {
-            let ty = object.type_ptr();
-            if sys::PyObject_IS_GC(object.ptr()) == 0 {
-                if object.type_has(sys::Py_TPFLAGS_HEAPTYPE) {
-                    self.edge(Entity::of_host(object.ty()), true);
-                }
-                return;
-            }
-            // The host stops tracking a tuple or dict of plain values, and takes proxies for such.
-            let is_whole = ty == &raw mut sys::PyTuple_Type
-                || ty == &raw mut sys::PyDict_Type
-                || sys::PyObject_GC_IsTracked(object.ptr()) != 0;
-            if let Some(traverse) = (*ty).tp_traverse.filter(|_| is_whole) {
-                traverse(object.ptr(), visit_host, std::ptr::from_mut(self).cast());
-            }
+        if object.is_collectable() {
+            object.traverse(|target| self.host_edge(target));
+        } else if object.type_has(sys::Py_TPFLAGS_HEAPTYPE) {
+            self.edge(Entity::of_host(object.ty().object()), true);
         }
     }
-}
 
-/// Whether the mirror's `tp_traverse` and `tp_clear` may be called.
-pub(crate) fn is_container(mirror: Obj) -> bool {
-    let ty = mirror.ty();
-    // SAFETY: the function is of the object's own type.
-    ty.is_host_only()
-        || ty.has(abi::Py_TPFLAGS_HAVE_GC)
-            && ty.tp_is_gc.is_none_or(|is_gc| unsafe { is_gc(mirror.ptr()) } != 0)
+    #[inline]
+    fn host_edge(&mut self, target: HostRef) {
+        if !self.is_full && target.is_atom() {
+            return;
+        }
+        let entity = Entity::of_host(target);
+        if entity.mirror().is_some()
+            || target.type_has(sys::Py_TPFLAGS_HAVE_GC)
+            || self.is_full && self.survey.node(entity).is_some()
+        {
+            self.edge(entity, true);
+        }
+    }
 }
 
 /// Whether the entity is a record whose finalizer has yet to run.
 pub(super) fn is_finalizable_record(entity: Entity) -> bool {
     entity.mirror().and_then(Record::of).is_some_and(Record::has_finalizer)
-}
-
-unsafe extern "C" fn visit_mirror(target: *mut PyObject, surveyor: *mut c_void) -> c_int {
-    // SAFETY: a traversal passes null or an object, and the state that it was given.
-    let (Some(target), surveyor) =
-        (unsafe { (Obj::new(target), &mut *surveyor.cast::<Surveyor>()) })
-    else {
-        return 0;
-    };
-    if observer::tell(|observer| observer.is_freed(target)) == Some(true) {
-        return 0;
-    }
-    surveyor.unvisited_type.take_if(|ty| *ty == target);
-    if !cell::is_atom(target) || surveyor.is_full && Cell::of(target).is_some() {
-        surveyor.edge(Entity::Mirror(target), true);
-    }
-    0
-}
-
-unsafe extern "C" fn visit_host(target: *mut sys::PyObject, surveyor: *mut c_void) -> c_int {
-    // SAFETY: a traversal passes null or an object, and the state that it was given.
-    let (Some(target), surveyor) =
-        (unsafe { (HostRef::new(target), &mut *surveyor.cast::<Surveyor>()) })
-    else {
-        return 0;
-    };
-    if !surveyor.is_full && crate::host::atoms::is_atom(target) {
-        return 0;
-    }
-    match Entity::of_host(target) {
-        entity @ Entity::Host(plain)
-            if !(plain.type_has(sys::Py_TPFLAGS_HAVE_GC)
-                || surveyor.is_full && surveyor.survey.node(entity).is_some()) => {}
-        entity => _ = surveyor.edge(entity, true),
-    }
-    0
 }

@@ -1,9 +1,10 @@
 //! Finalizing, clearing and releasing what a survey found dead.
 
-use super::survey::{Entity, Survey, is_container, is_finalizable_record};
+use super::survey::{Entity, Survey, is_finalizable_record};
 use super::weak;
-use crate::host::types::lifetime;
-use crate::host::{Host, Res, collect, error, exit, inbound, proxy};
+use crate::host::cpython::{Host, HostRef, Res, error, lifecycle};
+use crate::host::cross::pairing;
+use crate::host::reclaim::{finalizers, queues};
 use crate::link::cycles::{Component, Node};
 use crate::object::cell::Cell;
 use crate::object::dict::ManagedDict;
@@ -60,13 +61,13 @@ fn entities<'a>(
 /// Whether the entity has yet to run a finalizer that keeps to the ordered-finalizer rule.
 fn awaits_ordered(entity: Entity) -> bool {
     is_finalizable_record(entity)
-        || entity
-            .mirror()
-            .is_some_and(|mirror| !mirror.ty().is_host_only() && lifetime::awaits_finalizer(mirror))
+        || entity.mirror().is_some_and(|mirror| {
+            !mirror.ty().is_host_only() && finalizers::awaits_finalizer(mirror)
+        })
 }
 
 fn awaits_any(entity: Entity) -> bool {
-    awaits_ordered(entity) || entity.twin().is_some_and(proxy::awaits_finalizer)
+    awaits_ordered(entity) || entity.twin().is_some_and(HostRef::awaits_finalizer)
 }
 
 /// Releases the dead objects that no cycle and no record's finalizer reaches. True if any was.
@@ -82,7 +83,7 @@ pub(super) fn release_acyclic(survey: &Survey) -> Res<bool> {
 /// later pass to wait for, so every finalizer runs, referrers first.
 pub(super) fn finalize(survey: &Survey) -> Res<bool> {
     let mut waiting = vec![false; survey.graph.node_count()];
-    let (mut due, is_last_chance) = (Vec::new(), exit::has_begun());
+    let (mut due, is_last_chance) = (Vec::new(), lifecycle::is_exiting());
     for component in survey.garbage.components() {
         let is_waiting = component.nodes.iter().any(|node| waiting[*node as usize]);
         let ordered =
@@ -106,10 +107,10 @@ pub(super) fn finalize(survey: &Survey) -> Res<bool> {
     for hold in &due {
         match hold {
             Hold::Mirror(record) if Record::of(**record).is_some() => {
-                collect::finalize_record(record)
+                queues::finalize_record(record)
             }
-            Hold::Mirror(mirror) => lifetime::finalize(**mirror),
-            Hold::Host(object) => proxy::finalize(**object),
+            Hold::Mirror(mirror) => finalizers::finalize(**mirror),
+            Hold::Host(object) => object.finalize(),
         }
         error::report_unraisable(None);
     }
@@ -191,17 +192,9 @@ impl<'a> Demolition<'a> {
             ManagedDict::of(mirror).inspect(|dict| dict.clear());
             Record::of(mirror).inspect(|record| record.clear());
             self.note_emptied(node);
-            // SAFETY: the function is of the object's own type.
-            mirror
-                .ty()
-                .tp_clear
-                .filter(|_| is_container(mirror))
-                .map(|clear| unsafe { clear(mirror.ptr()) });
+            mirror.clear();
         }
-        // SAFETY: the twin is live, and the function is of its own type.
-        entity
-            .twin()
-            .and_then(|twin| unsafe { (*twin.type_ptr()).tp_clear.map(|clear| clear(twin.ptr())) });
+        entity.twin().inspect(|twin| twin.clear());
         error::report_unraisable(None);
     }
 
@@ -224,16 +217,16 @@ impl<'a> Demolition<'a> {
             return self.holds[node as usize].take().is_some();
         };
         if self.is_free(node, mirror) && awaits_ordered(entity) {
-            lifetime::finalize(mirror);
+            finalizers::finalize(mirror);
         }
         if !self.is_free(node, mirror) {
             return false;
         }
         self.note_emptied(node);
-        let twin = inbound::unpair(mirror);
+        let twin = pairing::unpair(mirror);
         world::unlink(mirror);
         if let Some(Hold::Mirror(mirror)) = self.holds[node as usize].take() {
-            collect::destroy(mirror, twin);
+            queues::destroy(mirror, twin);
         }
         true
     }

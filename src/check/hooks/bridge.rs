@@ -1,0 +1,99 @@
+//! What the checker does when the bridge tells it of something.
+
+use std::ffi::{c_char, c_void};
+
+use super::burial;
+use crate::check::books::{blocks, ledger, quarantine};
+use crate::check::place::{calls, symbols};
+use crate::check::report::faults::{self, Kind};
+use crate::check::rules::{leaks, overdrafts, references, traverse, unfilled, uses};
+use crate::host::error;
+use crate::object::observer::Observer;
+use crate::object::{Gil, Obj};
+
+pub(crate) struct Checker;
+
+impl Observer for Checker {
+    fn taken(&self, object: Obj) {
+        references::take(object, calls::place());
+    }
+
+    fn given(&self, object: Obj) -> Obj {
+        let gil = object.gil();
+        let call = calls::current();
+        if call.is_returning() && !call.began_with_exception && error::occurred().is_some() {
+            let steps = [("exception set", call.raised), ("returned", Some(call.function))];
+            let steps =
+                steps.map(|(what, place)| (what, place.and_then(|place| calls::site(gil, place))));
+            faults::report(gil, Kind::ResultWithException, Some(object), &steps, 1);
+        }
+        references::hand_over(object, call.place())
+    }
+
+    fn used(&self, object: Obj) -> Obj {
+        uses::check(object, calls::place())
+    }
+
+    fn is_freed(&self, object: Obj) -> bool {
+        quarantine::is_freed(object)
+    }
+
+    fn enter(&self, gil: Gil, function: usize, name: *const c_char, is_import: bool) {
+        symbols::note_name(gil, function, name);
+        calls::enter(gil, function, is_import);
+    }
+
+    fn leave(&self, gil: Gil) {
+        let call = calls::current();
+        unfilled::settle(gil, call.id);
+        overdrafts::close(gil, call.id);
+        leaks::examine(gil, call.id, error::occurred().is_some());
+        calls::leave(gil);
+        if call.is_import {
+            leaks::forgive_import(gil);
+        } else if overdrafts::are_many(gil) {
+            leaks::settle_overdrafts(gil);
+        }
+    }
+
+    fn failed_silently(&self, gil: Gil) {
+        let call = calls::current();
+        let steps = [("returned", Some(call.function)), ("last call", call.latest)];
+        let steps =
+            steps.map(|(what, place)| (what, place.and_then(|place| calls::site(gil, place))));
+        faults::report(gil, Kind::NullWithoutException, None, &steps, 1);
+    }
+
+    fn escaped_unfilled(&self, container: Obj, index: usize, doomed: bool) {
+        unfilled::escaped(container, index, doomed);
+    }
+
+    fn buffer(&self, exporter: Obj, is_held: bool) {
+        ledger::buffer(exporter, calls::site(exporter.gil(), calls::place()), is_held);
+    }
+
+    fn surveying(&self, gil: Gil) {
+        traverse::check(gil);
+    }
+
+    fn allocated(&self, block: *mut c_void, size: usize) {
+        blocks::add(block, size, blocks::Source::Bridge);
+    }
+
+    fn resize(
+        &self,
+        block: *mut c_void,
+        size: usize,
+        resize: &dyn Fn() -> *mut c_void,
+    ) -> *mut c_void {
+        blocks::resize(block, size, blocks::Source::Bridge, resize)
+    }
+
+    fn freeing(&self, block: *mut c_void) {
+        blocks::remove(block);
+    }
+
+    fn quarantine(&self, gil: Gil, block: *mut u8) {
+        burial::admit(gil, block);
+    }
+}

@@ -1,0 +1,31 @@
+//! Binding the imports of each library that is loaded to the checker's entries.
+
+use super::{allocators, api};
+use crate::check::place::libraries;
+use crate::host::cpython::locking;
+use crate::loader::linker::Loaded;
+use crate::loader::{self, Watcher};
+
+pub(super) fn start() {
+    loader::WATCHER.get_or_init(|| Watcher { opened, redirect });
+}
+
+fn opened(loaded: Loaded, imports: &[&str]) {
+    let is_silent = !imports.contains(&"_PyPy_Checker")
+        && imports.iter().any(|name| api::observed_entry(name).is_some());
+    locking::with(|gil| libraries::add(gil, loaded, is_silent));
+}
+
+fn redirect(library: Loaded, name: &str, chosen: Option<usize>) -> Option<usize> {
+    // The C library allocates on the checker's own behalf, and holds no objects.
+    if locking::with(|gil| libraries::containing(gil, libc::pthread_self as *const () as usize))
+        == Some(library)
+    {
+        return chosen;
+    }
+    let ours =
+        chosen.or_else(|| name.contains("PyPy").then(|| Loaded::ourselves().symbol(name))?);
+    (api::observed_entry(name).filter(|_| ours.is_some_and(libraries::is_ours)))
+        .or_else(|| allocators::wrap(name, || chosen.or_else(|| library.symbol(name))))
+        .or(chosen)
+}

@@ -1,0 +1,42 @@
+//! The functions that the host gives every class written in Python, and does not export.
+
+use super::handle::Host;
+use super::host_type::HostType;
+use super::invoke::host;
+use super::raised::{Raised, Res};
+use super::sys;
+use crate::object::{Gil, GilOnce, Guarded};
+
+#[derive(Guarded)]
+pub(crate) struct ClassSlots {
+    pub(crate) dealloc: Option<sys::destructor>,
+    pub(crate) traverse: Option<sys::traverseproc>,
+    pub(crate) clear: Option<sys::inquiry>,
+    pub(crate) not_an_iterator: Option<sys::iternextfunc>,
+}
+
+static FOUND: GilOnce<ClassSlots> = GilOnce::new();
+
+/// Reads them from a class that is made for the purpose.
+pub(crate) fn find(gil: Gil) -> Res<()> {
+    let probe = || {
+        let parts = [Host::text("probe"), Host::tuple(std::iter::empty()), host!(PyDict_New())];
+        let metatype = HostType::root().object().ty().object();
+        let class = host!(PyObject_CallObject(metatype, Host::tuple(parts.into_iter())?))?;
+        let ty = class.as_type().ok_or(Raised)?;
+        let slots = ClassSlots {
+            dealloc: ty.tp_dealloc,
+            traverse: ty.tp_traverse,
+            clear: ty.tp_clear,
+            not_an_iterator: ty.tp_iternext,
+        };
+        // Breaking the class's cycles frees it now, so that it never shows in `__subclasses__()`.
+        class.clear();
+        Ok(slots)
+    };
+    FOUND.get_or_try_init(gil, probe).map(drop)
+}
+
+pub(crate) fn get(gil: Gil) -> &'static ClassSlots {
+    FOUND.get(gil).expect("the bridge is started")
+}

@@ -1,0 +1,195 @@
+//! Borrowed references to the host's types.
+
+use std::ffi::{CStr, c_ulong};
+use std::ops::Deref;
+use std::ptr::{NonNull, null_mut};
+
+use super::handle::{Host, HostRef};
+use super::invoke::{arguments, host_raw};
+use super::raised::Res;
+use super::sys;
+use crate::object::{Gil, OutOfMemory, Ty, cell};
+
+/// A host type. It is valid for as long as some owner keeps it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(transparent)]
+pub(crate) struct HostType(HostRef);
+
+impl HostRef {
+    #[inline(always)]
+    pub(crate) fn ty(self) -> HostType {
+        // SAFETY: an object keeps its type alive.
+        unsafe { HostType::new_unchecked(self.type_ptr()) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn as_type(self) -> Option<HostType> {
+        self.type_has(sys::Py_TPFLAGS_TYPE_SUBCLASS).then_some(HostType(self))
+    }
+}
+
+impl HostType {
+    /// # Safety
+    /// `pointer` points at a live host type.
+    #[inline(always)]
+    pub(crate) unsafe fn new_unchecked(pointer: *mut sys::PyTypeObject) -> Self {
+        // SAFETY: promised by the caller.
+        Self(unsafe { HostRef::new_unchecked(pointer) })
+    }
+
+    /// The twin of a type that is ready.
+    #[inline(always)]
+    pub(crate) fn twin_of(ty: Ty) -> Option<Self> {
+        cell::twin_of(ty.obj()).map(|twin| Self(twin.into()))
+    }
+
+    /// `object`.
+    #[inline(always)]
+    pub(crate) fn root() -> Self {
+        // SAFETY: it lives for ever.
+        unsafe { Self::new_unchecked(&raw mut sys::PyBaseObject_Type) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn object(self) -> HostRef {
+        self.0
+    }
+
+    #[inline(always)]
+    pub(crate) fn gil(self) -> Gil {
+        self.0.gil()
+    }
+
+    #[inline(always)]
+    pub(crate) fn ptr(self) -> *mut sys::PyTypeObject {
+        self.0.cast()
+    }
+
+    /// Whether any of `flags` is set.
+    #[inline(always)]
+    pub(crate) fn has(self, flags: c_ulong) -> bool {
+        self.tp_flags & flags != 0
+    }
+
+    /// Changes fields. `change` must not reach the type in any other way.
+    pub(crate) fn edit<R>(self, change: impl FnOnce(&mut sys::PyTypeObject) -> R) -> R {
+        // SAFETY: the type is live and the GIL is held.
+        change(unsafe { &mut *self.ptr() })
+    }
+
+    pub(crate) fn name(&self) -> &CStr {
+        // SAFETY: a type's name is a C string.
+        unsafe { CStr::from_ptr(self.tp_name) }
+    }
+
+    #[inline]
+    pub(crate) fn base(self) -> Option<Self> {
+        // SAFETY: a type keeps its base alive.
+        unsafe { HostRef::new(self.tp_base) }.map(Self)
+    }
+
+    /// This type, its base, the base of that, and so on.
+    pub(crate) fn lineage(self) -> impl Iterator<Item = Self> {
+        std::iter::successors(Some(self), |ty| ty.base())
+    }
+
+    fn types_in(tuple: *mut sys::PyObject) -> Vec<Self> {
+        // SAFETY: callers pass a field that is null or a tuple.
+        let tuple = unsafe { HostRef::new(tuple) };
+        let items = tuple.as_ref().and_then(HostRef::tuple_items).unwrap_or_default();
+        items.iter().flatten().map(|item| Self(*item)).collect()
+    }
+
+    pub(crate) fn bases(self) -> Vec<Self> {
+        Self::types_in(self.tp_bases)
+    }
+
+    /// The resolution order, which is empty until the type is ready and once it is cleared.
+    pub(crate) fn mro(self) -> Vec<Self> {
+        Self::types_in(self.tp_mro)
+    }
+
+    pub(crate) fn is_subtype(self, other: Self) -> bool {
+        // SAFETY: both are live types.
+        unsafe { sys::PyType_IsSubtype(self.ptr(), other.ptr()) != 0 }
+    }
+
+    /// The dict that holds the attributes of a type that is ready.
+    pub(crate) fn dict(self) -> Res<Host> {
+        #[cfg(Py_3_12)]
+        return host!(PyType_GetDict(self));
+        #[cfg(not(Py_3_12))]
+        // SAFETY: the field is null or a dict.
+        return unsafe { HostRef::new(self.tp_dict) }
+            .map_or_else(|| super::error::bad_call("tp_dict"), |dict| Ok(dict.own()));
+    }
+
+    /// The name and the qualified name of a heap type.
+    pub(crate) fn heap_names(self) -> [Option<HostRef>; 2] {
+        let fields = self.0.cast::<sys::PyHeapTypeObject>();
+        // SAFETY: a heap type has the larger struct, whose names are null or strings.
+        let names =
+            || unsafe { [(*fields).ht_name, (*fields).ht_qualname].map(|name| HostRef::new(name)) };
+        if self.has(sys::Py_TPFLAGS_HEAPTYPE) { names() } else { [None; 2] }
+    }
+
+    pub(crate) fn buffer_slots(&self) -> Option<&sys::PyBufferProcs> {
+        // SAFETY: a type's table is null, or lasts as long as the type.
+        unsafe { self.tp_as_buffer.as_ref() }
+    }
+
+    /// Follows `Py_SET_TYPE`. The reference to the earlier metatype is not given back.
+    pub(crate) fn set_metatype(self, metatype: HostType) {
+        if self.0.ty() != metatype {
+            // SAFETY: the type is live.
+            unsafe { (*self.0.ptr()).ob_type = metatype.0.own().into_ptr().cast() };
+        }
+    }
+
+    /// Gives the type a copy of a doc, which a heap type frees. The one that it had is left to
+    /// whoever still points at it.
+    pub(crate) fn copy_doc(self, doc: Option<&CStr>) -> Res<()> {
+        let Some(doc) = doc.map(CStr::to_bytes_with_nul) else {
+            self.edit(|ty| ty.tp_doc = std::ptr::null());
+            return Ok(());
+        };
+        #[cfg(Py_3_13)]
+        let copy = host_raw!(PyMem_Malloc(doc.len()))?.cast::<u8>();
+        #[cfg(not(Py_3_13))]
+        let copy = host_raw!(PyObject_Malloc(doc.len()))?.cast::<u8>();
+        // SAFETY: the block has room for the doc.
+        unsafe {
+            NonNull::new(copy).ok_or(OutOfMemory)?.as_ptr().copy_from(doc.as_ptr(), doc.len())
+        };
+        self.edit(|ty| ty.tp_doc = copy.cast());
+        Ok(())
+    }
+
+    /// A blank instance of a type that adds to `object` nothing that must be set.
+    #[inline]
+    pub(crate) fn allocate(self) -> Res<Host> {
+        // SAFETY: a type's allocator returns a new reference, or null with an exception.
+        unsafe { Host::new(self.tp_alloc.unwrap_or(sys::PyType_GenericAlloc)(self.ptr(), 0)) }
+    }
+
+    /// Has the `tp_new` of one of its bases make an instance. `None` if that has no such slot.
+    pub(crate) fn new_through(self, base: Self, arguments: HostRef) -> Option<Res<Host>> {
+        let new = base.tp_new.filter(|_| self.is_subtype(base) && arguments.is_exact_tuple())?;
+        // SAFETY: a base's `tp_new` accepts its subtypes, and a tuple.
+        Some(unsafe { Host::new(new(self.ptr(), arguments.ptr(), null_mut())) })
+    }
+}
+
+impl Deref for HostType {
+    type Target = sys::PyTypeObject;
+
+    #[inline(always)]
+    fn deref(&self) -> &sys::PyTypeObject {
+        // SAFETY: the type is live.
+        unsafe { &*self.ptr() }
+    }
+}
+
+arguments! {
+    [] HostType => *mut sys::PyTypeObject: |ty| Ok(ty.ptr());
+}

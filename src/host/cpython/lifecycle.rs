@@ -1,0 +1,108 @@
+//! The ends of host objects: traversal, finalizers, weak references, and the interpreter's exit.
+
+use std::ffi::{c_int, c_void};
+use std::mem::transmute;
+
+use super::handle::{Host, HostRef};
+use super::raised::Res;
+use super::sys;
+use crate::object::Gil;
+
+/// The start of the host's weak reference struct.
+#[repr(C)]
+struct WeakReference {
+    header: sys::PyObject,
+    referent: *mut sys::PyObject,
+    callback: Option<HostRef>,
+}
+
+impl HostRef {
+    /// Whether the object has a header for the host's collector.
+    #[inline]
+    pub(crate) fn is_collectable(self) -> bool {
+        // SAFETY: the object is live.
+        unsafe { sys::PyObject_IS_GC(self.ptr()) != 0 }
+    }
+
+    /// Calls `action` with each object that `tp_traverse` visits, unless this one is half built.
+    #[inline]
+    pub(crate) fn traverse<F: FnMut(HostRef)>(self, mut action: F) {
+        unsafe extern "C" fn visit<F: FnMut(HostRef)>(
+            target: *mut sys::PyObject,
+            action: *mut c_void,
+        ) -> c_int {
+            // SAFETY: a traversal passes null or an object, and the state that it was given.
+            unsafe { HostRef::new(target).map(&mut *action.cast::<F>()) };
+            0
+        }
+        // SAFETY: the object is live, and its type's function gets a visitor and its closure.
+        unsafe {
+            // The host stops tracking a tuple or dict of plain values, and takes proxies for such.
+            let is_whole = self.is_exact_tuple()
+                || self.type_ptr() == &raw mut sys::PyDict_Type
+                || sys::PyObject_GC_IsTracked(self.ptr()) != 0;
+            if let Some(traverse) = self.ty().tp_traverse.filter(|_| is_whole) {
+                traverse(self.ptr(), visit::<F>, (&raw mut action).cast());
+            }
+        }
+    }
+
+    /// Calls `tp_clear`.
+    pub(crate) fn clear(self) {
+        // SAFETY: the object is live, and the function is of its own type.
+        self.ty().tp_clear.map(|clear| unsafe { clear(self.ptr()) });
+    }
+
+    /// Runs `__del__` or `tp_finalize`, once.
+    pub(crate) fn finalize(self) {
+        // SAFETY: the object is live.
+        unsafe { sys::PyObject_CallFinalizer(self.ptr()) }
+    }
+
+    /// Whether [`finalize`](Self::finalize) would run anything.
+    #[inline]
+    pub(crate) fn awaits_finalizer(self) -> bool {
+        // SAFETY: the object is live.
+        let has_run = || unsafe { sys::PyObject_GC_IsFinalized(self.ptr()) != 0 };
+        self.ty().tp_finalize.is_some() && self.is_collectable() && !has_run()
+    }
+
+    /// The newest weak reference to the object.
+    pub(crate) fn first_weak_reference(self) -> Option<HostRef> {
+        let offset = self.ty().tp_weaklistoffset;
+        // SAFETY: a type's offset is that of its instances' list, which is null or a weak reference.
+        let list = || unsafe { self.cast::<Option<HostRef>>().byte_offset(offset).read() };
+        (offset != 0).then(list)?
+    }
+
+    /// If this is a weak reference, takes it off its referent's list, which runs no code, and
+    /// returns its callback.
+    pub(crate) fn clear_weak_reference(self) -> Option<HostRef> {
+        // SAFETY: the object is live, and is treated as a weak reference only if it is one.
+        unsafe {
+            (sys::PyWeakref_Check(self.ptr()) != 0).then(|| {
+                sys::_PyWeakref_ClearRef(self.ptr());
+                (*self.cast::<WeakReference>()).callback
+            })?
+        }
+    }
+}
+
+/// Whether the interpreter is shutting down, so that no other thread will run again.
+pub(crate) fn is_exiting() -> bool {
+    // SAFETY: this only reads a flag.
+    unsafe { sys::is_finalizing() != 0 }
+}
+
+/// An object that calls `ring` when it is freed.
+pub(crate) fn alarm(ring: fn(Gil)) -> Res<Host> {
+    unsafe extern "C" fn freed(capsule: *mut sys::PyObject) {
+        // SAFETY: the host frees the capsule with the GIL, and its pointer is the function.
+        unsafe {
+            let ring = sys::PyCapsule_GetPointer(capsule, std::ptr::null());
+            transmute::<*mut c_void, fn(Gil)>(ring)(Gil::assume());
+        }
+    }
+    // SAFETY: the capsule has no name, and its destructor expects this pointer.
+    unsafe { Host::new(sys::PyCapsule_New(ring as *mut c_void, std::ptr::null(), Some(freed))) }
+}

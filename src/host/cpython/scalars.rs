@@ -1,0 +1,171 @@
+//! Reading and making the host's numbers, strings and bytes objects.
+
+use std::ffi::{c_char, c_void};
+
+use super::handle::{Host, HostRef};
+use super::invoke::host;
+use super::raised::{Raised, Res};
+use super::sys;
+use crate::object::Chars;
+use crate::object::text::{self, Text};
+
+/// What a host string holds.
+#[derive(Clone, Copy)]
+pub(crate) struct HostText<'a> {
+    /// They are followed by a NUL.
+    pub(crate) chars: Chars<'a>,
+    /// The largest character that the string's form allows.
+    pub(crate) max_char: u32,
+    /// -1 if it has not been computed.
+    pub(crate) hash: isize,
+    pub(crate) is_interned: bool,
+}
+
+impl HostRef {
+    #[inline(always)]
+    pub(crate) fn is_exact_int(self) -> bool {
+        self.type_ptr() == &raw mut sys::PyLong_Type
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_exact_str(self) -> bool {
+        self.type_ptr() == &raw mut sys::PyUnicode_Type
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_exact_bytes(self) -> bool {
+        self.type_ptr() == &raw mut sys::PyBytes_Type
+    }
+
+    /// Whether this is an exact number, string or bytes object.
+    #[inline(always)]
+    pub(crate) fn is_atom(self) -> bool {
+        self.is_exact_str()
+            || self.is_exact_int()
+            || self.exact_float().is_some()
+            || self.is_exact_bytes()
+    }
+
+    #[inline(always)]
+    pub(crate) fn exact_float(self) -> Option<f64> {
+        // SAFETY: the object is a float.
+        (self.type_ptr() == &raw mut sys::PyFloat_Type)
+            .then(|| unsafe { sys::PyFloat_AS_DOUBLE(self.ptr()) })
+    }
+
+    /// The value of an exact int, if it fits in 64 bits.
+    #[inline(always)]
+    pub(crate) fn machine_int(self) -> Option<i64> {
+        if !self.is_exact_int() {
+            return None;
+        }
+        // SAFETY: after the header, an int has a word for its size and sign, then 30-bit digits.
+        unsafe {
+            let size = self.ptr().add(1).cast::<isize>();
+            #[cfg(Py_3_12)]
+            let signed_digits = (*size >> 3) * (1 - (*size & 3));
+            #[cfg(not(Py_3_12))]
+            let signed_digits = *size;
+            match signed_digits {
+                0 => Some(0),
+                -1 | 1 => Some(signed_digits as i64 * i64::from(size.add(1).cast::<u32>().read())),
+                _ => {
+                    let mut overflow = 0;
+                    let value = sys::PyLong_AsLongLongAndOverflow(self.ptr(), &mut overflow);
+                    (overflow == 0).then_some(value)
+                }
+            }
+        }
+    }
+
+    /// Sets the value of a complex number that nobody has seen yet.
+    pub(crate) fn set_complex(self, real: f64, imag: f64) {
+        // SAFETY: the object is live, and has the field if it passes the check.
+        unsafe {
+            if sys::PyComplex_Check(self.ptr()) != 0 {
+                (*self.cast::<sys::PyComplexObject>()).cval = sys::Py_complex { real, imag };
+            }
+        }
+    }
+
+    /// The data, if this is a bytes object.
+    #[inline(always)]
+    pub(crate) fn as_bytes(&self) -> Option<&[u8]> {
+        // SAFETY: a bytes object holds `ob_size` bytes.
+        self.type_has(sys::Py_TPFLAGS_BYTES_SUBCLASS).then(|| unsafe {
+            let len = sys::Py_SIZE(self.ptr()) as usize;
+            std::slice::from_raw_parts(sys::PyBytes_AS_STRING(self.ptr()).cast(), len)
+        })
+    }
+
+    /// The content of a string.
+    #[inline(always)]
+    pub(crate) fn as_text(&self) -> Res<HostText<'_>> {
+        if !self.type_has(sys::Py_TPFLAGS_UNICODE_SUBCLASS) {
+            host!(PyErr_BadArgument())?;
+            return Err(Raised);
+        }
+        // SAFETY: the object is a string, which has its data once it is ready.
+        unsafe {
+            #[cfg(not(Py_3_12))]
+            if sys::PyUnicode_READY(self.ptr()) < 0 {
+                return Err(Raised);
+            }
+            let (fields, kind) =
+                (&*self.cast::<sys::PyASCIIObject>(), sys::PyUnicode_KIND(self.ptr()));
+            let max_char = match kind {
+                1 if sys::PyUnicode_IS_ASCII(self.ptr()) != 0 => 0x7F,
+                1 => 0xFF,
+                2 => 0xFFFF,
+                _ => text::MAX_CHAR,
+            };
+            let data = sys::PyUnicode_DATA(self.ptr()).cast();
+            let chars = Chars::new(kind as usize, data, fields.length as usize);
+            Ok(HostText { chars, max_char, hash: fields.hash, is_interned: fields.interned() != 0 })
+        }
+    }
+}
+
+impl Host {
+    /// The host's one string that is empty, or holds this Latin-1 character.
+    pub(crate) fn shared_text(chars: Chars) -> Res<Self> {
+        match chars.len() {
+            0 => host!(PyUnicode_New(0_isize, 0_u32)),
+            _ => host!(PyUnicode_FromOrdinal(chars.get(0) as i32)),
+        }
+    }
+
+    /// A new string with the same characters.
+    #[inline]
+    pub(crate) fn copy_of_text(text: Text) -> Res<Self> {
+        let twin = host!(PyUnicode_New(text.len() as isize, text.max_char()))?;
+        let data = text.raw();
+        if !data.is_empty() {
+            // SAFETY: the new string has the same length and width.
+            unsafe {
+                let target = sys::PyUnicode_DATA(twin.ptr()).cast::<u8>();
+                target.copy_from_nonoverlapping(data.as_ptr(), data.len());
+                (*twin.cast::<sys::PyASCIIObject>()).hash = text.cached_hash();
+            }
+        }
+        Ok(twin)
+    }
+
+    /// A bytes object. Unless `shared`, it is a new one even for a single byte.
+    pub(crate) fn bytes(data: &[u8], shared: bool) -> Res<Self> {
+        let source = data.as_ptr().cast::<c_char>();
+        if shared || data.len() != 1 {
+            return host!(PyBytes_FromStringAndSize(source, data.len() as isize));
+        }
+        let twin = host!(PyBytes_FromStringAndSize(std::ptr::null::<c_char>(), 1_isize))?;
+        // SAFETY: the new object has room for one byte.
+        unsafe { sys::PyBytes_AsString(twin.ptr()).write(*source) };
+        Ok(twin)
+    }
+}
+
+/// The function behind the host's `hash` of strings and bytes.
+pub(crate) fn hash_function() -> Option<unsafe extern "C" fn(*const c_void, isize) -> isize> {
+    // SAFETY: the definition is static.
+    unsafe { (*sys::PyHash_GetFuncDef()).hash }.map(|hash| hash as _)
+}

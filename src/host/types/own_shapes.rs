@@ -1,0 +1,72 @@
+//! Which shape each of the host's types gives its mirrors.
+
+use super::lifetime;
+use crate::abi::{PyHeapTypeObject, PyMemberDef, PyTypeObject};
+use crate::host::builtins::{
+    basic, buffer, capsule, datetime, descriptor, frame, function, module_state,
+};
+use crate::host::cpython::{HostRef, HostType, exception};
+use crate::host::cross::named;
+use crate::host::cross::shape::{OPAQUE, Shape, reference};
+use crate::object::{Ty, statics};
+
+/// The shape of type objects. Only those on the heap are ever released or traversed.
+static TYPE_SHAPE: Shape = Shape {
+    size: size_of::<PyHeapTypeObject>(),
+    item_size: size_of::<PyMemberDef>(),
+    references: &[
+        reference!(PyTypeObject: tp_dict),
+        reference!(PyTypeObject: tp_mro),
+        reference!(PyTypeObject: tp_bases),
+        reference!(PyTypeObject: tp_base),
+        reference!(PyHeapTypeObject: ht_name),
+        reference!(PyHeapTypeObject: ht_qualname),
+        reference!(PyHeapTypeObject: ht_module),
+    ],
+    clear: lifetime::clear_type,
+    ..OPAQUE
+};
+
+/// The shape that a host type gives its mirrors, where it is not that of its base.
+pub(super) fn own_shape(ty: Ty, twin: HostType) -> Option<&'static Shape> {
+    let shapes: &[(Ty, &'static Shape)] = &[
+        (statics::TYPE, &TYPE_SHAPE),
+        (statics::FLOAT, &basic::FLOAT),
+        (statics::STR, &basic::STR),
+        (statics::BYTES, &basic::BYTES),
+        (statics::TUPLE, &basic::TUPLE),
+        (statics::LIST, &basic::LIST),
+        (statics::DICT, &basic::DICT),
+        (named::BYTE_ARRAY, &basic::BYTE_ARRAY),
+        (named::C_FUNCTION, &function::SHAPE),
+        (named::C_METHOD, &function::METHOD_SHAPE),
+        (named::CLASS_METHOD_DESCRIPTOR, &descriptor::METHOD_SHAPE),
+        (named::CAPSULE, &capsule::SHAPE),
+        (named::CODE, &frame::CODE),
+        (named::FRAME, &frame::FRAME),
+        (named::GENERATOR, &frame::GENERATOR),
+        (named::TRACEBACK, &frame::TRACEBACK),
+        (named::COMPLEX, &basic::COMPLEX),
+        (named::FROZEN_SET, &basic::SET),
+        (named::FUNCTION, &basic::FUNCTION),
+        (named::GETSET_DESCRIPTOR, &descriptor::GETSET_SHAPE),
+        (named::MEMBER_DESCRIPTOR, &descriptor::MEMBER_SHAPE),
+        (named::MEMORY_VIEW, &buffer::MEMORY_VIEW_SHAPE),
+        (named::METHOD_DESCRIPTOR, &descriptor::METHOD_SHAPE),
+        (named::MODULE, &module_state::SHAPE),
+        (named::SET, &basic::SET),
+        (named::SLICE, &basic::SLICE),
+        (named::WRAPPER_DESCRIPTOR, &descriptor::WRAPPER_SHAPE),
+    ];
+    if twin.object() == exception!(PyExc_StopIteration) {
+        return Some(&basic::STOP_ITERATION);
+    }
+    shapes.iter().find(|entry| entry.0 == ty).map(|entry| entry.1).or_else(|| datetime::shape(twin))
+}
+
+/// Whether C may hold instances of this host type that the bridge did not allocate.
+pub(super) fn has_static_instances(ty: Ty, twin: HostType) -> bool {
+    use statics::{BOOL, FLOAT, INT, OBJECT, RECORD, STR};
+    [OBJECT, INT, BOOL, FLOAT, STR, RECORD, named::ELLIPSIS, named::MODULE_DEF].contains(&ty)
+        || [HostRef::none().ty(), HostRef::not_implemented().ty()].contains(&twin)
+}

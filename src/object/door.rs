@@ -1,0 +1,8 @@
+//! The one way by which a lower folder of this layer calls a higher one.
+//!
+//! Freeing is the recursion here. A dropped reference or a dead link frees a value, and values are
+//! made of references and links.
+
+pub(super) use super::dealloc::{dealloc, free_atom};
+pub(super) use super::values::list::drop_view;
+pub(super) use super::values::recent::forget as forget_interned;

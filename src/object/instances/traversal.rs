@@ -1,0 +1,41 @@
+//! Calling the slots by which a type takes part in finding cycles.
+
+use std::ffi::{c_int, c_void};
+
+use crate::abi::{self, PyObject};
+use crate::object::handle::Obj;
+
+impl Obj {
+    /// Whether `tp_traverse` and `tp_clear` may be called.
+    pub(crate) fn is_container(self) -> bool {
+        let ty = self.ty();
+        // SAFETY: the function is of the object's own type.
+        let says_so = || ty.tp_is_gc.is_none_or(|is_gc| unsafe { is_gc(self.ptr()) } != 0);
+        ty.is_host_only() || ty.has(abi::Py_TPFLAGS_HAVE_GC) && says_so()
+    }
+
+    /// Calls `action` with each object that a container's `tp_traverse` visits.
+    #[inline]
+    pub(crate) fn traverse<F: FnMut(Obj)>(self, mut action: F) {
+        unsafe extern "C" fn visit<F: FnMut(Obj)>(
+            target: *mut PyObject,
+            action: *mut c_void,
+        ) -> c_int {
+            // SAFETY: a traversal passes null or an object, and the state that it was given.
+            unsafe { Obj::new(target).map(&mut *action.cast::<F>()) };
+            0
+        }
+        if let Some(traverse) = self.ty().tp_traverse.filter(|_| self.is_container()) {
+            // SAFETY: the function is of the object's own type, and the visitor gets its closure.
+            unsafe { traverse(self.ptr(), Some(visit::<F>), (&raw mut action).cast()) };
+        }
+    }
+
+    /// Calls a container's `tp_clear`.
+    pub(crate) fn clear(self) {
+        if let Some(clear) = self.ty().tp_clear.filter(|_| self.is_container()) {
+            // SAFETY: the function is of the object's own type.
+            unsafe { clear(self.ptr()) };
+        }
+    }
+}
