@@ -71,8 +71,8 @@ mod prelude {
     pub(super) use super::{forwarded, passed_through, type_checks};
     pub(super) use crate::abi::{self, PyObject};
     pub(super) use crate::host::HostType;
-    pub(super) use crate::host::cross::named;
     pub(super) use crate::host::error::{self, bad_call, exception};
+    pub(super) use crate::host::kinds::named;
     pub(super) use crate::host::{
         Host, HostRef, Raised, Res, adopt, fail, from_host, host, host_raw, safe_point, sys,
         to_host,

@@ -1,7 +1,7 @@
 //! The crossing between mirrors and the host CPython.
 //!
 //! Each of these uses only those before it: [`cpython`] (the host, behind safe types), [`support`],
-//! [`cross`] (values), [`reclaim`] (what has died), [`calls`], [`builtins`] and [`types`]. The files
+//! [`kinds`], [`cross`] (values), [`reclaim`], [`calls`], [`builtins`] and [`types`]. The files
 //! beside them start and end the bridge. The one recursion, between values and their types, passes
 //! through the door of [`cross`].
 //!
@@ -14,6 +14,7 @@ pub(crate) mod cpython;
 pub(crate) mod cross;
 pub(crate) mod exit;
 pub(crate) mod interop;
+pub(crate) mod kinds;
 pub(crate) mod reclaim;
 pub(crate) mod record;
 pub(crate) mod start;

@@ -4,10 +4,11 @@ use pyo3::prelude::*;
 
 use super::calls::late_docs;
 use super::cpython::{Host, HostRef, HostType, Raised, Res, class_slots, fail, host, scalars};
+use super::cross::from_host;
 use super::cross::inbound::type_from_host;
 use super::cross::pairing::pair;
-use super::cross::{from_host, named};
 use super::interop::{borrow, lift};
+use super::kinds::named;
 use super::reclaim::host_collector;
 use super::types::exports::Exports;
 use super::types::mirror;

@@ -6,7 +6,7 @@ use crate::check::place::calls::{self, Brief};
 use crate::check::place::libraries;
 use crate::check::place::sites::Place;
 use crate::check::report::faults::{self, Kind};
-use crate::host::cross::named::MODULE_DEF;
+use crate::host::kinds::named::MODULE_DEF;
 use crate::object::statics::is_pinned;
 use crate::object::{Obj, dying};
 

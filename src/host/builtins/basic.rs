@@ -5,8 +5,9 @@ use crate::abi::{
     PySetObject, PySliceObject, PyStopIterationObject, PyUnicodeObject,
 };
 use crate::host::cpython::{Host, HostRef, Raised, fields, host, host_raw, sys};
-use crate::host::cross::shape::{OPAQUE, Shape, reference};
-use crate::host::cross::{atoms, construct, outbound};
+use crate::host::cross::outbound;
+use crate::host::kinds::shape::{OPAQUE, Shape, reference};
+use crate::host::kinds::{atoms, construct};
 use crate::object::bytes::{self, Bytes};
 use crate::object::text::{self, Text};
 use crate::object::tuple::{self, Tuple};

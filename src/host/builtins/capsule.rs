@@ -5,8 +5,8 @@ use std::ptr::null_mut;
 
 use crate::abi::{PyCapsule, PyObject};
 use crate::host::cpython::{HostRef, sys};
-use crate::host::cross::named;
-use crate::host::cross::shape::{OPAQUE, Shape};
+use crate::host::kinds::named;
+use crate::host::kinds::shape::{OPAQUE, Shape};
 use crate::object::{Layout, Obj, instance};
 
 #[repr(C)]

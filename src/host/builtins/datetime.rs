@@ -2,7 +2,7 @@
 
 use crate::abi::{PyDateTime_DateTime, PyDateTime_Delta};
 use crate::host::cpython::{HostType, fields, sys};
-use crate::host::cross::shape::{OPAQUE, Shape, reference};
+use crate::host::kinds::shape::{OPAQUE, Shape, reference};
 use crate::object::statics;
 
 static DELTA: Shape = Shape {

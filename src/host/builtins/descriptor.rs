@@ -7,7 +7,7 @@ use crate::abi::{
 };
 use crate::host::calls::accessors;
 use crate::host::cpython::{HostRef, Raised, Res, fields, sys};
-use crate::host::cross::shape::{OPAQUE, Shape, reference};
+use crate::host::kinds::shape::{OPAQUE, Shape, reference};
 use crate::host::support::persist;
 
 const COMMON: Shape = Shape {

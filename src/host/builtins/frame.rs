@@ -5,7 +5,7 @@ use std::ffi::c_int;
 use crate::abi::{PyCodeObject, PyFrameObject, PyGenObject, PyTracebackObject};
 use crate::host::cpython::{HostRef, Raised, Res, fields, host_optional, host_raw, sys};
 use crate::host::cross::from_host;
-use crate::host::cross::shape::{self, OPAQUE, Reference, Shape, reference};
+use crate::host::kinds::shape::{self, OPAQUE, Reference, Shape, reference};
 use crate::object::Obj;
 
 pub(crate) static CODE: Shape = Shape {

@@ -8,8 +8,8 @@ use super::{function, module_state};
 use crate::abi::{self, PyMethodDef, PyModuleDef, PyModuleObject, PyObject};
 use crate::host::calls::entry;
 use crate::host::cpython::{Host, HostRef, Raised, Res, error, exception, fail, host, host_raw};
-use crate::host::cross::named::{MODULE, MODULE_DEF};
 use crate::host::cross::{from_host, to_host};
+use crate::host::kinds::named::{MODULE, MODULE_DEF};
 use crate::host::support::persist;
 use crate::object::{Gil, Obj, Own, observer};
 

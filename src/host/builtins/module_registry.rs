@@ -4,7 +4,7 @@ use std::ffi::CString;
 
 use crate::abi::PyModuleDef;
 use crate::host::cpython::Host;
-use crate::host::cross::named::MODULE_DEF;
+use crate::host::kinds::named::MODULE_DEF;
 use crate::object::{Gil, GilCell, Guarded, Obj, Own, statics};
 
 /// A module that cannot be initialised twice, with a copy of its first contents.

@@ -6,8 +6,8 @@ use std::ptr::null_mut;
 use super::module_registry::REGISTRY;
 use crate::abi::{PyModuleDef, PyModuleObject, PyObject, visitproc};
 use crate::host::cpython::{Res, fields};
-use crate::host::cross::named::MODULE;
-use crate::host::cross::shape::{OPAQUE, Shape};
+use crate::host::kinds::named::MODULE;
+use crate::host::kinds::shape::{OPAQUE, Shape};
 use crate::object::{Obj, instance, memory};
 
 /// Null for a module that has none, and for any other object.

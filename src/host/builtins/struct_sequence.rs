@@ -8,7 +8,7 @@ use super::basic;
 use crate::abi::{PyObject, visitproc};
 use crate::host::cpython::{HostType, Res, host, host_borrowed};
 use crate::host::cross::outbound;
-use crate::host::cross::shape::{self, Shape};
+use crate::host::kinds::shape::{self, Shape};
 use crate::object::tuple::{self, ITEMS_OFFSET, Tuple};
 use crate::object::{Field, Obj, Ty, instance};
 

@@ -8,7 +8,7 @@ use std::ptr::null_mut;
 use super::{conventions, entry};
 use crate::abi::{self, PyCFunctionObject, PyObject};
 use crate::host::cpython::Res;
-use crate::host::cross::named::C_FUNCTION;
+use crate::host::kinds::named::C_FUNCTION;
 use crate::host::reclaim::safe_point;
 use crate::host::support::{stack, thunk};
 use crate::object::{Obj, Origin, Own, tuple};

@@ -1,8 +1,8 @@
 //! What the host's own iterators give C.
 
 use crate::host::cpython::{Host, Res};
-use crate::host::cross::named::DICT_ITEM_ITERATOR;
 use crate::host::cross::{adopt, inbound};
+use crate::host::kinds::named::DICT_ITEM_ITERATOR;
 use crate::object::{Own, Ty};
 
 /// Takes over an item from a host iterator of type `ty`.

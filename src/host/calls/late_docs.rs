@@ -2,8 +2,8 @@
 
 use crate::abi;
 use crate::host::cpython::{HostRef, error, sys};
-use crate::host::cross::docs;
-use crate::host::cross::named::{
+use crate::host::kinds::docs;
+use crate::host::kinds::named::{
     C_FUNCTION, C_METHOD, CLASS_METHOD_DESCRIPTOR, GETSET_DESCRIPTOR, METHOD_DESCRIPTOR,
 };
 use crate::host::support::{persist, thunk};

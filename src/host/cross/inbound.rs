@@ -1,9 +1,10 @@
 //! From the host to C: finding or making the mirror of a host object.
 
-use super::atoms::{atom, number_atom};
 use super::pairing::{self, pair, unpair};
-use super::{brief, door, instance_dict, shape};
+use super::{brief, door, instance_dict};
 use crate::host::cpython::{Host, HostRef, HostType, Raised, Res, error};
+use crate::host::kinds::atoms::{atom, number_atom};
+use crate::host::kinds::shape;
 use crate::object::{
     Obj, Own, Ty, cell, instance, link_rules, linking, loose, number, statics, tuple, twins,
 };

@@ -3,22 +3,17 @@
 //! The recursion is real. An instance's mirror needs its type's, and a type's holds values; a
 //! proxy needs its type's twin, and shares a dict. All of it passes through [`door`].
 
-pub(crate) mod atoms;
 pub(crate) mod brief;
-pub(crate) mod construct;
-pub(crate) mod docs;
 mod door;
 mod escape;
 mod forward;
 pub(crate) mod inbound;
 pub(crate) mod instance_dict;
 pub(crate) mod list_view;
-pub(crate) mod named;
 pub(crate) mod numbers;
 pub(crate) mod outbound;
 pub(crate) mod pairing;
 pub(crate) mod proxy;
-pub(crate) mod shape;
 mod twinning;
 
 pub(crate) use escape::finish_tuples;

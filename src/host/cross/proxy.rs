@@ -1,8 +1,9 @@
 //! Proxies: the host objects that stand for instances of C types.
 
 use super::pairing::pair;
-use super::{door, instance_dict, shape};
+use super::{door, instance_dict};
 use crate::host::cpython::{Host, HostRef, Raised, Res, error, fail};
+use crate::host::kinds::shape;
 use crate::host::support::stack;
 use crate::object::{
     GilCell, Guarded, Obj, cell, dying, instance, link_rules, linking, statics, twins,

@@ -9,7 +9,8 @@ use super::flags::SHARED_FLAGS;
 use super::slot_copies;
 use crate::abi;
 use crate::host::cpython::{HostType, Raised, Res, host};
-use crate::host::cross::{docs, to_host};
+use crate::host::cross::to_host;
+use crate::host::kinds::docs;
 use crate::object::{Gil, GilCell, Origin, Own, Ty};
 
 /// The types made ready by the module that is being initialised, if there is one.

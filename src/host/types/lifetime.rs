@@ -3,7 +3,7 @@
 use std::ffi::c_int;
 
 use crate::abi::{self, PyHeapTypeObject, PyObject};
-use crate::host::cross::shape;
+use crate::host::kinds::shape;
 use crate::host::reclaim::finalizers;
 use crate::host::support::persist;
 use crate::object::{Obj, Own, Ty, instance};

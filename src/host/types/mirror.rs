@@ -9,7 +9,7 @@ use crate::host::cpython::{HostType, Raised, Res, error, host, sys};
 use crate::host::cross::from_host;
 use crate::host::cross::inbound::type_from_host;
 use crate::host::cross::pairing::{pair, unpair};
-use crate::host::cross::shape::{self, OPAQUE, Shape};
+use crate::host::kinds::shape::{self, OPAQUE, Shape};
 use crate::host::support::{persist, stack, thunk};
 use crate::object::statics::{self, pin};
 use crate::object::{Obj, Origin, Own, Ty, instance, tuple};

@@ -6,8 +6,8 @@ use crate::host::builtins::{
     basic, buffer, capsule, datetime, descriptor, frame, function, module_state,
 };
 use crate::host::cpython::{HostRef, HostType, exception};
-use crate::host::cross::named;
-use crate::host::cross::shape::{OPAQUE, Shape, reference};
+use crate::host::kinds::named;
+use crate::host::kinds::shape::{OPAQUE, Shape, reference};
 use crate::object::{Ty, statics};
 
 /// The shape of type objects. Only those on the heap are ever released or traversed.

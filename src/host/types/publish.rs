@@ -11,7 +11,8 @@ use crate::abi::{self, PyHeapTypeObject};
 use crate::host::calls::{accessors, conventions};
 use crate::host::cpython::{Host, HostRef, HostType, Res, class_slots, host, sys};
 use crate::host::cross::pairing::pair;
-use crate::host::cross::{docs, to_host};
+use crate::host::cross::to_host;
+use crate::host::kinds::docs;
 use crate::host::support::persist;
 use crate::object::{Obj, OutOfMemory, Ty};
 

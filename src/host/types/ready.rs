@@ -6,7 +6,7 @@ use super::{amend, mirror, publish, slot_copies};
 use crate::abi;
 use crate::host::cpython::{HostType, Raised, Res, fail};
 use crate::host::cross::pairing::unpair;
-use crate::host::cross::{construct, shape};
+use crate::host::kinds::{construct, shape};
 use crate::host::support::stack;
 use crate::object::statics::{self, pin};
 use crate::object::tuple::Tuple;

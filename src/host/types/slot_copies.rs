@@ -7,7 +7,7 @@ use super::{adapters, instantiate};
 use crate::abi;
 use crate::host::builtins::{buffer, struct_sequence};
 use crate::host::cpython::{HostType, Res, host_raw, names, sys};
-use crate::host::cross::shape;
+use crate::host::kinds::shape;
 use crate::host::support::thunk;
 use crate::object::{Origin, Ty};
 

@@ -38,7 +38,7 @@ pub(crate) struct Reference {
 /// `reference!(Struct: field)`, with `= |twin| value`, `= lent by getter` or `= c"attribute"`.
 macro_rules! reference {
     (@ $layout:ty: $($field:ident).+, $source:expr) => {
-        $crate::host::cross::shape::Reference {
+        $crate::host::kinds::shape::Reference {
             offset: std::mem::offset_of!($layout, $($field).+),
             source: $source,
         }
@@ -56,12 +56,12 @@ pub(crate) use reference;
 
 impl Shape {
     #[inline(always)]
-    pub(super) fn needs_filling(&self) -> bool {
+    pub(crate) fn needs_filling(&self) -> bool {
         self.fill.is_some() || !self.references.is_empty()
     }
 
     /// Sets the fields of a new, zeroed mirror that has this shape.
-    pub(super) fn fill_from(&self, mirror: Obj, twin: HostRef, import: Import) -> Res<()> {
+    pub(crate) fn fill_from(&self, mirror: Obj, twin: HostRef, import: Import) -> Res<()> {
         for (field, reference) in fields(mirror).zip(self.references) {
             if let Some(value) = reference.source.map(|source| source(twin)).transpose()?.flatten()
             {
