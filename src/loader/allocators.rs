@@ -4,7 +4,6 @@
 use std::ffi::c_void;
 use std::sync::OnceLock;
 
-use super::linker::Loaded;
 use crate::object::memory;
 
 /// Smaller blocks are not counted: the links of the objects that own them bring collections.
@@ -12,7 +11,7 @@ const WORTH_COUNTING: usize = 4096;
 
 type New = unsafe extern "C-unwind" fn(usize) -> *mut c_void;
 
-/// The C++ library's `operator new` and `operator new[]`.
+/// The first `operator new` and `operator new[]` that a library was bound to.
 static NEW: [OnceLock<usize>; 2] = [OnceLock::new(), OnceLock::new()];
 
 fn count(size: usize) {
@@ -57,22 +56,18 @@ unsafe extern "C-unwind" fn new<const WHICH: usize>(size: usize) -> *mut c_void 
     unsafe { std::mem::transmute::<usize, New>(*NEW[WHICH].wait())(size) }
 }
 
-/// The stand-in for a function that `library` imports, if there is one.
-pub(super) fn stand_in(library: Loaded, name: &str) -> Option<usize> {
-    let (function, which) = match name {
-        "malloc" => (malloc as *const (), None),
-        "calloc" => (calloc as *const (), None),
-        "realloc" => (realloc as *const (), None),
-        "free" => (free as *const (), None),
-        "_Znwm" => (new::<0> as *const (), Some(0)),
-        "_Znam" => (new::<1> as *const (), Some(1)),
+/// The stand-in for an imported function, if there is one. `real` gives what it is bound to.
+pub(super) fn stand_in(name: &str, real: impl FnOnce() -> Option<usize>) -> Option<usize> {
+    let first = |which: usize, real| *NEW[which].get_or_init(|| real);
+    let (function, passes_to): (*const (), &dyn Fn(usize) -> usize) = match name {
+        "malloc" => (malloc as _, &|_| libc::malloc as *const () as usize),
+        "calloc" => (calloc as _, &|_| libc::calloc as *const () as usize),
+        "realloc" => (realloc as _, &|_| libc::realloc as *const () as usize),
+        "free" => (free as _, &|_| libc::free as *const () as usize),
+        "_Znwm" => (new::<0> as _, &|real| first(0, real)),
+        "_Znam" => (new::<1> as _, &|real| first(1, real)),
         _ => return None,
     };
-    // A library that brings an allocator of its own keeps it.
-    let real = library.symbol(name)?;
-    let usual = which.map_or_else(
-        || Loaded::ourselves().symbol(name),
-        |which| Some(*NEW[which].get_or_init(|| real)),
-    );
-    (usual == Some(real)).then_some(function as usize)
+    // A library that is bound to another allocator keeps it.
+    real().filter(|real| passes_to(*real) == *real).map(|_| function as usize)
 }

@@ -4,12 +4,14 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::path::Path;
 
+use goblin::elf::dynamic::{DF_1_NOW, DF_BIND_NOW, DT_BIND_NOW};
 use goblin::elf::program_header::{PT_GNU_RELRO, PT_LOAD};
 use goblin::elf::section_header::SHN_UNDEF;
 use goblin::elf::{self, Header, header, reloc, sym};
 
 /// This processor, and its relocations that store a symbol's address plus an addend in a word.
-const PROCESSOR: (u16, &[u32]) = if cfg!(target_arch = "x86_64") {
+/// The last is for calls.
+pub(super) const PROCESSOR: (u16, &[u32]) = if cfg!(target_arch = "x86_64") {
     (header::EM_X86_64, &[reloc::R_X86_64_64, reloc::R_X86_64_GLOB_DAT, reloc::R_X86_64_JUMP_SLOT])
 } else if cfg!(target_arch = "aarch64") {
     (
@@ -19,6 +21,9 @@ const PROCESSOR: (u16, &[u32]) = if cfg!(target_arch = "x86_64") {
 } else {
     panic!("the loader does not know this processor's relocations")
 };
+
+const DT_AUXILIARY: u64 = 0x7fff_fffd;
+const DT_FILTER: u64 = 0x7fff_ffff;
 
 /// A symbol that a library uses and does not define.
 pub(crate) struct Import {
@@ -35,13 +40,15 @@ pub(crate) struct Slot {
     pub addend: isize,
     /// False for a relocation that does anything else with the address.
     pub plain: bool,
+    /// Under `RTLD_LAZY` it is filled only when the function is first called.
+    pub lazy: bool,
 }
 
 /// The dynamic view of a shared library. Offsets count from where it is loaded.
 pub(crate) struct Elf {
     pub needed: Vec<String>,
-    pub rpath: Vec<String>,
-    pub runpath: Vec<String>,
+    /// The libraries that are loaded with this one, and whose definitions replace its own.
+    pub filtees: Vec<String>,
     pub imports: Vec<Import>,
     pub exports: HashSet<String>,
     pub slots: Vec<Slot>,
@@ -64,14 +71,10 @@ impl Elf {
         let ends = elf.program_headers.iter().map(|p| p.p_offset.saturating_add(p.p_filesz));
         check_length(bytes, ends.max().unwrap_or(0))?;
         let of_type = |kind| elf.program_headers.iter().filter(move |p| p.p_type == kind);
-        let folders = |paths: &[&str]| -> Vec<String> {
-            paths.iter().flat_map(|path| path.split(':')).map(String::from).collect()
-        };
         let defined = elf.dynsyms.iter().filter(|symbol| !is_undefined(symbol));
         Ok(Self {
             needed: elf.libraries.iter().map(|name| name.to_string()).collect(),
-            rpath: folders(&elf.rpaths),
-            runpath: folders(&elf.runpaths),
+            filtees: filtees(&elf),
             imports: imports(&elf),
             exports: defined.filter_map(|symbol| name_of(&elf, &symbol)).collect(),
             slots: slots(&elf),
@@ -141,13 +144,30 @@ fn imports(elf: &elf::Elf) -> Vec<Import> {
     undefined.filter_map(import).collect()
 }
 
+fn filtees(elf: &elf::Elf) -> Vec<String> {
+    let tags = elf.dynamic.iter().flat_map(|dynamic| &dynamic.dyns);
+    let filters = tags.filter(|tag| [DT_AUXILIARY, DT_FILTER].contains(&tag.d_tag));
+    filters.filter_map(|tag| elf.dynstrtab.get_at(tag.d_val as usize)).map(String::from).collect()
+}
+
+/// Whether the library asks to have all its calls bound when it is opened.
+fn binds_now(elf: &elf::Elf) -> bool {
+    elf.dynamic.as_ref().is_some_and(|dynamic| {
+        dynamic.info.flags & DF_BIND_NOW != 0
+            || dynamic.info.flags_1 & DF_1_NOW != 0
+            || dynamic.dyns.iter().any(|tag| tag.d_tag == DT_BIND_NOW)
+    })
+}
+
 fn slots(elf: &elf::Elf) -> Vec<Slot> {
+    let lazy_kind = PROCESSOR.1.last().filter(|_| !binds_now(elf));
     let slot = |relocation: reloc::Reloc| {
         Some(Slot {
             symbol: name_of(elf, &elf.dynsyms.get(relocation.r_sym)?)?,
             offset: relocation.r_offset as usize,
             addend: relocation.r_addend.unwrap_or(0) as isize,
             plain: PROCESSOR.1.contains(&relocation.r_type),
+            lazy: lazy_kind == Some(&relocation.r_type),
         })
     };
     elf.dynrelas.iter().chain(&elf.pltrelocs).filter_map(slot).collect()

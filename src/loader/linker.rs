@@ -68,7 +68,7 @@ impl Loaded {
 
     /// Like [`Self::symbol`], but also finds a symbol that is kept only for old binaries.
     pub(crate) fn versioned_symbol(self, name: &str, version: Option<&str>) -> Option<usize> {
-        look_up(self.0 as *mut c_void, name, version)
+        look_up(self.handle(), name, version)
     }
 
     /// What was added to the offsets in the library's file.
@@ -82,11 +82,16 @@ impl Loaded {
         unsafe { path_from(self.link_map().name) }
     }
 
+    /// The handle that `dlopen` gave.
+    pub(super) fn handle(self) -> *mut c_void {
+        self.0 as *mut c_void
+    }
+
     fn link_map(self) -> &'static LinkMap {
         let mut map: *const LinkMap = std::ptr::null();
         // SAFETY: the handle is valid, so this stores a pointer to a map that is never freed.
         unsafe {
-            libc::dlinfo(self.0 as *mut c_void, libc::RTLD_DI_LINKMAP, (&raw mut map).cast());
+            libc::dlinfo(self.handle(), libc::RTLD_DI_LINKMAP, (&raw mut map).cast());
             &*map
         }
     }
@@ -94,7 +99,11 @@ impl Loaded {
 
 /// The address that a library opened now would get for `name` before looking in itself.
 pub(crate) fn global_symbol(name: &str, version: Option<&str>) -> Option<usize> {
-    look_up(libc::RTLD_DEFAULT, name, version)
+    // `RTLD_DEFAULT` would add what we need ourselves, and first if we came in by `RTLD_DEEPBIND`.
+    static PROGRAM: OnceLock<Loaded> = OnceLock::new();
+    // SAFETY: a null name asks for the program, whose handle stands for the global scope.
+    let open = || Loaded(unsafe { libc::dlopen(std::ptr::null(), libc::RTLD_LAZY) } as usize);
+    PROGRAM.get_or_init(open).versioned_symbol(name, version)
 }
 
 fn look_up(handle: *mut c_void, name: &str, version: Option<&str>) -> Option<usize> {

@@ -3,14 +3,21 @@
 //! A library and all that it needs are read and checked first ([`survey`]), so that every fault is
 //! reported at once and before any of their code runs. Then the dynamic linker opens them
 //! ([`linker`]), and the imports that it gave to the host are pointed at us ([`rebind`]).
+//!
+//! The loader searches no folders. For a name that is not loaded yet it asks the linker ([`trace`]).
 
 pub(crate) mod allocators;
 mod elf;
 pub(crate) mod linker;
+mod listing;
+mod names;
 mod needed;
 pub(crate) mod rebind;
+mod search_path;
+mod stub;
 mod survey;
 pub(crate) mod thread_exit;
+mod trace;
 
 use std::ffi::c_int;
 use std::path::{Path, PathBuf};
@@ -42,25 +49,38 @@ pub(crate) static WATCHER: OnceLock<Watcher> = OnceLock::new();
 
 /// Opens the library at `path`, and returns the address of `init_function`.
 fn open(path: &Path, init_function: &str, flags: c_int) -> Result<usize, String> {
-    let survey = Survey::of(path, init_function, &opened());
-    if !survey.problems.is_empty() {
-        return Err(survey.problems.join("; "));
-    }
+    let check = || {
+        let survey = Survey::of(path, init_function, flags, &opened());
+        if survey.problems.is_empty() { Ok(survey) } else { Err(survey.problems.join("; ")) }
+    };
+    let mut survey = check()?;
     Loaded::ourselves().make_global()?;
     // A name that only we have cannot be resolved until it has been rebound.
-    let binding = if survey.needs_lazy_binding() { libc::RTLD_LAZY } else { libc::RTLD_NOW };
-    let root = Loaded::open(path, flags & libc::RTLD_GLOBAL | binding)?;
+    let lazy = if survey.needs_lazy_binding() { libc::RTLD_LAZY } else { 0 };
+    let root = Loaded::open(path, flags | lazy)?;
+    // The linker never again looks in a folder that it once found absent, which no trace shows.
+    if survey.files.iter().any(|file| Loaded::find(&file.path).is_none()) {
+        survey = check()?;
+    }
     for file in &survey.files {
         let library = Loaded::find(&file.path)
             .ok_or_else(|| format!("the dynamic linker passed over {}", file.path.display()))?;
         if opened().contains(&library) {
             continue;
         }
+        let real = |name: &str| {
+            // SAFETY: `file` was read from the library's path just before it was opened.
+            let bound = unsafe { rebind::bound_to(library, &file.elf, name) };
+            bound.or_else(|| match file.is_loaded {
+                true => first_definition(library, name, 0),
+                false => first_definition(root, name, flags),
+            })
+        };
         let target = |name: &str| match survey.redirects.get(name) {
             Some(Target::Ours(address)) => Some(*address),
             Some(Target::Own) => root.symbol(name),
             Some(Target::Nothing) => Some(0),
-            None => allocators::stand_in(library, name),
+            None => allocators::stand_in(name, || real(name)),
         };
         let target = |name: &str| match WATCHER.get() {
             Some(watcher) => (watcher.redirect)(library, name, target(name)),
@@ -82,6 +102,12 @@ fn open(path: &Path, init_function: &str, flags: c_int) -> Result<usize, String>
     })
 }
 
+/// What a lazy call of `name` will reach from a library that came in with `root` and `flags`.
+fn first_definition(root: Loaded, name: &str, flags: c_int) -> Option<usize> {
+    let (local, global) = (root.symbol(name), linker::global_symbol(name, None));
+    if flags & libc::RTLD_DEEPBIND != 0 { local.or(global) } else { global.or(local) }
+}
+
 /// What stands between a library and being loaded.
 #[pyclass(frozen, get_all, module = "cagelink._native")]
 struct Report {
@@ -98,7 +124,9 @@ struct Report {
 /// Checks the library at `path` without running any of its code.
 #[pyfunction]
 fn inspect_library(path: PathBuf, init_function: &str) -> Report {
-    let survey = Survey::of(&path, init_function, &opened());
+    // Without a slash the dynamic linker would search for the name.
+    let path = std::path::absolute(&path).unwrap_or(path);
+    let survey = Survey::of(&path, init_function, libc::RTLD_NOW, &opened());
     let ours = survey.redirects.iter().filter(|(_, target)| matches!(target, Target::Ours(_)));
     Report {
         rebound: ours.map(|(name, _)| name.clone()).collect(),

@@ -1,16 +1,21 @@
-//! Finds the libraries that a library needs, where the dynamic linker will find them.
+//! Gathers the libraries that a library needs. Only the dynamic linker searches for them.
 
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use super::elf::Elf;
 use super::linker::Loaded;
+use super::listing::Outcome;
+use super::names::loaded_as;
+use super::trace;
 
 /// A library that has been read, and is yet to be vouched for.
 pub(super) struct File {
     pub path: PathBuf,
     pub elf: Elf,
-    /// The `DT_RPATH` folders of this library and of those that led to it.
-    rpath: Vec<PathBuf>,
+    /// The dynamic linker has bound it already, and will not do so again.
+    pub is_loaded: bool,
 }
 
 /// A library with everything that it needs.
@@ -23,21 +28,28 @@ pub(super) struct Closure {
     pub problems: Vec<String>,
 }
 
+fn is_libpython(name: &OsStr) -> bool {
+    Path::new(name).file_name().is_some_and(|file| file.as_bytes().starts_with(b"libpython3"))
+}
+
 impl Closure {
     /// Reads `path` and what it needs, except the libraries in `trusted`.
     pub(super) fn of(path: &Path, trusted: &[Loaded]) -> Self {
         let mut closure = Self::default();
-        closure.read(path, Vec::new(), "it");
-        let mut seen = Vec::new();
-        let mut next = 0;
-        while let Some(file) = closure.files.get(next) {
-            for name in file.elf.needed.clone() {
-                if !seen.contains(&name) {
-                    closure.add(next, &name, trusted);
-                    seen.push(name);
+        closure.read(path, "it");
+        if !closure.add_loaded_needs(0, trusted) {
+            let known = closure.files.len();
+            match trace::needs_of(path) {
+                Ok(mut needs) => {
+                    // Only the files tell which of the failures matter.
+                    needs.sort_by_key(|(_, outcome)| matches!(outcome, Outcome::Failed { .. }));
+                    needs.iter().for_each(|(name, outcome)| closure.add(name, outcome, trusted));
+                }
+                Err(cause) => {
+                    closure.note(format!("the dynamic linker cannot list its needs: {cause}"))
                 }
             }
-            next += 1;
+            closure.add_loaded_needs(known, trusted);
         }
         closure
     }
@@ -48,64 +60,69 @@ impl Closure {
             || self.loaded.iter().any(|library| library.versioned_symbol(name, version).is_some())
     }
 
-    fn add(&mut self, user: usize, name: &str, trusted: &[Loaded]) {
-        if name.rsplit('/').next().is_some_and(|file| file.starts_with("libpython3")) {
-            return self.problems.push(format!("it is linked to CPython's own library, {name}"));
-        }
-        let (user, subject) = (&self.files[user], format!("it needs {name}, which"));
-        let rpath = user.rpath.clone();
-        let loaded = Loaded::find(name.as_ref());
-        if let Some(path) = user.search(name).filter(|_| loaded.is_none()) {
-            return self.read(&path, rpath, &subject);
-        }
-        // Only the dynamic linker knows the system's folders, and it tells by opening the library.
-        match loaded.map_or_else(|| Loaded::open(name.as_ref(), libc::RTLD_LAZY), Ok) {
-            Ok(library) => {
-                self.loaded.push(library);
-                if !trusted.contains(&library) && library.path().exists() {
-                    self.read(&library.path(), rpath, &subject);
+    /// Adds the loaded libraries that the files from `next` on need. True if they need no others.
+    fn add_loaded_needs(&mut self, mut next: usize, trusted: &[Loaded]) -> bool {
+        let mut is_complete = true;
+        while let Some(file) = self.files.get(next) {
+            for name in [&file.elf.needed[..], &file.elf.filtees].concat() {
+                if is_libpython(name.as_ref()) {
+                    self.note(format!("it is linked to CPython's own library, {name}"));
+                } else if let Some(library) = loaded_as(name.as_ref()) {
+                    self.add_loaded(library, &format!("it needs {name}, which"), trusted);
+                } else {
+                    is_complete = false;
                 }
             }
-            Err(cause) => self.problems.push(format!("{subject} cannot be opened ({cause})")),
+            next += 1;
+        }
+        is_complete
+    }
+
+    fn add(&mut self, name: &OsStr, outcome: &Outcome, trusted: &[Loaded]) {
+        let subject = format!("it needs {}, which", name.display());
+        match outcome {
+            _ if is_libpython(name) => {}
+            Outcome::Found(path) => match Loaded::find(path) {
+                Some(library) => self.add_loaded(library, &subject, trusted),
+                None => self.read(path, &subject),
+            },
+            Outcome::Failed { rejected: None, .. } if self.is_filtee(name) => {}
+            Outcome::Failed { cause, rejected } => {
+                let fault = rejected.as_ref().and_then(|path| Elf::read(path).err());
+                let fault = fault.unwrap_or_else(|| format!("cannot be opened ({cause})"));
+                self.note(format!("{subject} {fault}"));
+            }
         }
     }
 
-    fn read(&mut self, path: &Path, inherited: Vec<PathBuf>, subject: &str) {
+    /// Whether `name` may be one that a library can do without. `dlopen` will tell.
+    fn is_filtee(&self, name: &OsStr) -> bool {
+        self.files.iter().flat_map(|file| &file.elf.filtees).any(|filtee| name == &**filtee)
+    }
+
+    fn add_loaded(&mut self, library: Loaded, subject: &str, trusted: &[Loaded]) {
+        if self.loaded.contains(&library) {
+            return;
+        }
+        self.loaded.push(library);
+        if !trusted.contains(&library) && library.path().exists() {
+            self.read(&library.path(), subject);
+        }
+    }
+
+    fn read(&mut self, path: &Path, subject: &str) {
         match Elf::read(path) {
             Ok(elf) => {
-                let rpath = expand(&elf.rpath, path).chain(inherited).collect();
-                self.files.push(File { path: path.into(), elf, rpath });
+                let is_loaded = Loaded::find(path).is_some();
+                self.files.push(File { path: path.into(), elf, is_loaded });
             }
-            Err(fault) => self.problems.push(format!("{subject} {fault}")),
+            Err(fault) => self.note(format!("{subject} {fault}")),
         }
     }
-}
 
-impl File {
-    /// Looks for `name` in the folders that come before the system's.
-    fn search(&self, name: &str) -> Option<PathBuf> {
-        if name.contains('/') {
-            return expand(&[name.to_owned()], &self.path).next();
+    fn note(&mut self, problem: String) {
+        if !self.problems.contains(&problem) {
+            self.problems.push(problem);
         }
-        let rpath = if self.elf.runpath.is_empty() { &self.rpath[..] } else { &[] };
-        let variable = std::env::var_os("LD_LIBRARY_PATH").filter(|value| !value.is_empty());
-        let folders = (rpath.iter().cloned())
-            .chain(variable.iter().flat_map(std::env::split_paths))
-            .chain(expand(&self.elf.runpath, &self.path));
-        folders.map(|folder| folder.join(name)).find(|path| path.is_file())
     }
-}
-
-/// `folders`, with `$ORIGIN` replaced by the folder of `library`.
-fn expand(folders: &[String], library: &Path) -> impl Iterator<Item = PathBuf> {
-    folders.iter().map(move |folder| {
-        match folder.strip_prefix("$ORIGIN").or(folder.strip_prefix("${ORIGIN}")) {
-            Some(rest) => {
-                let mut origin = library.parent().unwrap_or(library).as_os_str().to_owned();
-                origin.push(rest);
-                origin.into()
-            }
-            None => folder.into(),
-        }
-    })
 }

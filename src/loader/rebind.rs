@@ -36,6 +36,22 @@ pub(crate) unsafe fn rebind(
     Ok(())
 }
 
+/// The address that the dynamic linker gave `library` for `name`, unless it may be yet to give one.
+///
+/// # Safety
+/// `elf` was read from the file that `library` was loaded from.
+pub(super) unsafe fn bound_to(library: Loaded, elf: &Elf, name: &str) -> Option<usize> {
+    let mut slots = elf.slots.iter().filter(|slot| slot.plain && slot.symbol == name);
+    slots.find_map(|slot| {
+        // SAFETY: the dynamic linker wrote this word.
+        let word = unsafe { ((library.base() + slot.offset) as *const usize).read_unaligned() };
+        // Until its first call, a lazy slot leads back into the library.
+        let offset = word.wrapping_sub(library.base());
+        let waits = slot.lazy && elf.segments.iter().any(|(range, _)| range.contains(&offset));
+        (!waits).then(|| word.wrapping_add_signed(slot.addend.wrapping_neg()))
+    })
+}
+
 /// The protection that the dynamic linker left on the page at `offset`.
 fn protection(elf: &Elf, offset: usize, page_size: usize) -> Option<c_int> {
     let page = |offset: usize| offset / page_size;

@@ -1,9 +1,10 @@
 //! Decides, before a library is opened, where each of its imports will lead.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ffi::c_int;
 use std::path::Path;
 
-use super::elf::{Elf, Import};
+use super::elf::{Elf, Import, Slot};
 use super::linker::{Loaded, global_symbol};
 use super::needed::{Closure, File};
 
@@ -58,16 +59,23 @@ fn is_for_cpython(elf: &Elf, trusted: &[Loaded]) -> bool {
         && elf.imports.iter().any(|import| !import.weak && reaches_host(&import.name, trusted))
 }
 
+/// Whether `dlopen` with these flags looks `name` up for `file`, and so fails without it.
+fn is_bound_on_opening(file: &File, name: &str, flags: c_int) -> bool {
+    let can_wait = |slot: &Slot| slot.lazy && flags & libc::RTLD_LAZY != 0;
+    !file.is_loaded && file.elf.slots.iter().any(|slot| slot.symbol == name && !can_wait(slot))
+}
+
 impl Survey {
-    /// Surveys the library at `path`. Those in `trusted` have been through the loader before.
-    pub(super) fn of(path: &Path, init_function: &str, trusted: &[Loaded]) -> Self {
+    /// Surveys the library at `path`, which is to be opened with the `RTLD_*` bits in `flags`.
+    /// Those in `trusted` have been through the loader before.
+    pub(super) fn of(path: &Path, init_function: &str, flags: c_int, trusted: &[Loaded]) -> Self {
         let closure = Closure::of(path, trusted);
         let mut survey = Self::default();
         let foreign = closure.files.iter().position(|file| is_for_cpython(&file.elf, trusted));
         if let Some(index) = foreign {
             survey.refuse_cpython_build((index > 0).then(|| &*closure.files[index].path));
         } else {
-            closure.files.iter().for_each(|file| survey.resolve(&file.elf, &closure, trusted));
+            closure.files.iter().for_each(|file| survey.resolve(file, flags, &closure, trusted));
         }
         survey.problems.extend(closure.problems);
         survey.files = closure.files;
@@ -98,9 +106,15 @@ impl Survey {
         ));
     }
 
-    fn resolve(&mut self, elf: &Elf, closure: &Closure, trusted: &[Loaded]) {
+    fn resolve(&mut self, file: &File, flags: c_int, closure: &Closure, trusted: &[Loaded]) {
+        let elf = &file.elf;
         for import in &elf.imports {
-            self.resolve_import(import, closure, trusted);
+            let name = &import.name;
+            if !self.resolve_import(import, closure, trusted)
+                && (reaches_host(name, trusted) || is_bound_on_opening(file, name, flags))
+            {
+                self.missing.insert(name.clone());
+            }
         }
         // The host also wins over a library's own function of the same name, such as a shim.
         for slot in &elf.slots {
@@ -110,7 +124,8 @@ impl Survey {
         }
     }
 
-    fn resolve_import(&mut self, import: &Import, closure: &Closure, trusted: &[Loaded]) {
+    /// Notes where `import` must be redirected. False if it has nowhere to lead.
+    fn resolve_import(&mut self, import: &Import, closure: &Closure, trusted: &[Loaded]) -> bool {
         let (name, version) = (&import.name, import.version.as_deref());
         let (ours, hosts) = (Loaded::ourselves(), reaches_host(name, trusted));
         let target = if closure.defines(name, version) {
@@ -120,12 +135,10 @@ impl Survey {
         } else if import.weak {
             hosts.then_some(Target::Nothing)
         } else {
-            if hosts || global_symbol(name, version).or_else(|| ours.symbol(name)).is_none() {
-                self.missing.insert(name.clone());
-            }
-            None
+            return !hosts && global_symbol(name, version).or_else(|| ours.symbol(name)).is_some();
         };
         self.redirects.extend(target.map(|target| (name.clone(), target)));
+        true
     }
 
     fn check_init_function(&mut self, wanted: &str) {
