@@ -27,6 +27,7 @@ def _options() -> argparse.Namespace:
     add("--stress-every", metavar="N", type=int, help="under stress, at every Nth chance")
     add("--check", action="store_true", help="under the reference checker; a fault fails its test")
     add("--collector", metavar="NAME")
+    add("--free", metavar="WHEN", help="deferred or prompt")
     add("--cpython", action="store_true", help="on plain CPython, for the baseline")
     add("--rebuild", action="store_true", help="install again, as after a change to the headers")
     add("--install-only", action="store_true", help="fill the cache, and run no test")
@@ -44,7 +45,7 @@ def _install(package: Package, options: argparse.Namespace) -> prepare.Installat
     if options.cpython:
         return prepare.plain(package, rebuild=options.rebuild)
     period = options.stress_every or (package.stress_every if options.stress else None)
-    given = {"--stress-every": period, "--collector": options.collector}
+    given = {"--stress-every": period, "--collector": options.collector, "--free": options.free}
     run_options = [f"{name}={value}" for name, value in given.items() if value]
     run_options += ["--check"] * options.check
     return prepare.bridged(package, run_options, rebuild=options.rebuild)

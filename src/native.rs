@@ -7,13 +7,16 @@ use pyo3::types::{PyDict, PyList};
 use crate::heap::{Collection, Collector, Config, Scope};
 use crate::host::builtins::module;
 use crate::host::builtins::module_registry;
+use crate::host::cross::late;
 use crate::host::interop::{borrow, lift, lift_object};
 use crate::host::reclaim::introspect;
 use crate::host::record::Record;
+use crate::host::support::stack;
 use crate::host::types::amend;
 use crate::host::{self, error};
 use crate::link::REFCNT_FROM_PYPY_OBJECT;
 use crate::object::Gil;
+use crate::object::freeing::{self, Freeing};
 use crate::object::world;
 use crate::{capi, check, loader};
 
@@ -22,12 +25,14 @@ const NURSERY_BYTES: usize = 128 << 10;
 
 /// Starts the bridge, or changes the stress and limit of one that is running.
 #[pyfunction]
+#[pyo3(signature = (collector, stress, heap_limit, verify, is_prompt = false))]
 fn start(
     py: Python<'_>,
     collector: &str,
     stress: u32,
     heap_limit: Option<usize>,
     verify: bool,
+    is_prompt: bool,
 ) -> PyResult<()> {
     let gil = Gil::from(py);
     let collector: Collector =
@@ -36,8 +41,19 @@ fn start(
         let config =
             Config { collector, limit: heap_limit, stress, verify, nursery_bytes: NURSERY_BYTES };
         host::start::start(py, config, capi::exports())?;
+        if is_prompt {
+            freeing::set(Freeing::Prompt);
+            capi::hear_counts();
+        }
         py.import("atexit")?.call_method1("register", (wrap_pyfunction!(at_exit, py)?,))?;
         return lift(py, capi::copy_settings(gil));
+    }
+    if is_prompt != freeing::is_prompt() {
+        let [now, wanted] =
+            [!is_prompt, is_prompt].map(|is| if is { "prompt" } else { "deferred" });
+        return Err(PyRuntimeError::new_err(format!(
+            "cagelink already runs with {now} freeing, and cannot change to {wanted}"
+        )));
     }
     world::with(gil, |world| {
         let running = world.mutator.heap().collector();
@@ -74,6 +90,13 @@ fn require_started(gil: Gil) -> PyResult<()> {
         .ok_or_else(|| PyRuntimeError::new_err("the bridge has not been started"))
 }
 
+/// Runs a step of a module's initialisation, and shows the host what that wrote late.
+fn set_up<T>(gil: Gil, step: impl FnOnce() -> host::Res<T>) -> host::Res<T> {
+    let result = error::no_panic(|| amend::after(gil, step));
+    late::after_return(gil, stack::here());
+    result
+}
+
 /// Runs the init function at `init_address`, which `open_library` gave, and returns its module.
 #[pyfunction]
 fn create_module<'py>(
@@ -82,18 +105,21 @@ fn create_module<'py>(
 ) -> PyResult<Bound<'py, PyAny>> {
     let gil = Gil::from(spec.py());
     require_started(gil)?;
+    if loader::has_silent_library() {
+        host::reclaim::prompt::note_silent_code(gil);
+    }
     // SAFETY: the address is that of an init function in a library that stays loaded.
     let create = || unsafe {
         module::create(std::mem::transmute::<usize, module::Init>(init_address), borrow(spec))
     };
-    lift_object(spec.py(), error::no_panic(|| amend::after(gil, create)))
+    lift_object(spec.py(), set_up(gil, create))
 }
 
 #[pyfunction]
 fn exec_module(module: &Bound<'_, PyAny>) -> PyResult<()> {
     let gil = Gil::from(module.py());
     require_started(gil)?;
-    lift(module.py(), error::no_panic(|| amend::after(gil, || module::execute(borrow(module)))))
+    lift(module.py(), set_up(gil, || module::execute(borrow(module))))
 }
 
 #[pyfunction]
@@ -163,6 +189,7 @@ fn stats(py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
     });
     let stats = PyDict::new(py);
     stats.set_item("collector", collector.to_string())?;
+    stats.set_item("free", if freeing::is_prompt() { "prompt" } else { "deferred" })?;
     stats.set_item("collections", totals.collections)?;
     stats.set_item("full_collections", totals.full_collections)?;
     stats.set_item("cycle_passes", host::reclaim::cycles::passes(gil))?;

@@ -74,6 +74,7 @@ PyAPI_FUNC(int) PyList_Insert(PyObject *, Py_ssize_t index, PyObject *item);
 PyAPI_FUNC(int) PyList_Append(PyObject *, PyObject *item);
 PyAPI_FUNC(PyObject *) _PyList_Extend(_PyAnyObject *, PyObject *items);
 PyAPI_FUNC(PyObject *) PyList_GetSlice(PyObject *, Py_ssize_t start, Py_ssize_t stop);
+PyAPI_FUNC(void) _PyList_SetSize(PyObject *, Py_ssize_t size);
 PyAPI_FUNC(int) PyList_SetSlice(PyObject *, Py_ssize_t start, Py_ssize_t stop, PyObject *items);
 PyAPI_FUNC(int) PyList_Sort(PyObject *);
 PyAPI_FUNC(int) PyList_Reverse(PyObject *);

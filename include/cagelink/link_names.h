@@ -1018,6 +1018,7 @@
 #define _PyGen_FetchStopIterationValue _PyPyGen_FetchStopIterationValue
 #define _PyGen_SetStopIterationValue _PyPyGen_SetStopIterationValue
 #define _PyList_Extend _PyPyList_Extend
+#define _PyList_SetSize _PyPyList_SetSize
 #define _PyLong_AsByteArrayO _PyPyLong_AsByteArrayO
 #define _PyLong_AsInt _PyPyLong_AsInt
 #define _PyLong_FromByteArray _PyPyLong_FromByteArray

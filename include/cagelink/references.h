@@ -11,7 +11,7 @@ PyAPI_FUNC(PyObject *) Py_NewRef(PyObject *);
 PyAPI_FUNC(PyObject *) Py_XNewRef(PyObject *);
 PyAPI_FUNC(void) _Py_NewReference(PyObject *);
 
-/* Null unless the reference checker runs. It is then told of each event, and does the work. */
+/* Null unless the checker runs or freeing is prompt. It is then told of each event, and does the work. */
 #define CAGELINK_INCREF 0
 #define CAGELINK_DECREF 1
 #define CAGELINK_FILL 2

@@ -20,10 +20,9 @@ _Py_INLINE Py_ssize_t _Py_SIZE(PyObject *op) {
     return _PyVarObject_CAST(op)->ob_size;
 }
 
-/* A list can only be cut short this way, as is done to one that was made too long. The object may
- * have no type yet. */
+/* The object may have no type yet. */
 _Py_INLINE void _Py_SET_SIZE(PyObject *op, Py_ssize_t size) {
-    if (op->ob_type && PyList_Check(op)) PyList_SetSlice(op, size, PY_SSIZE_T_MAX, _Py_NULL);
+    if (op->ob_type && PyList_Check(op)) _PyList_SetSize(op, size);
     else _PyVarObject_CAST(op)->ob_size = size;
 }
 

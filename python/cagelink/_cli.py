@@ -7,7 +7,7 @@ from collections.abc import Callable
 from . import _settings
 from ._errors import CommandError
 
-_RUN_VALUE_OPTIONS = ("--stress-every", "--collector", "--heap-limit", "--json")
+_RUN_VALUE_OPTIONS = ("--stress-every", "--collector", "--free", "--heap-limit", "--json")
 
 
 def _checked(parse: Callable[[str], object]) -> Callable[[str], object]:
@@ -50,6 +50,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--stress-every", metavar="N", type=count, help="like --stress, at every Nth chance")
     add("--stats", action="store_true", help="print the heap's counters at exit")
     add("--collector", choices=_settings.COLLECTORS, help="default: generational")
+    add("--free", choices=_settings.FREEING, help="prompt: at the last release; default: deferred")
     add("--heap-limit", metavar="SIZE", type=size, help="raise MemoryError beyond this, e.g. 64M")
     add("--verify", action="store_true", help="check the whole heap around each collection")
 

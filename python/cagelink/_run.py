@@ -54,6 +54,7 @@ def run(options: argparse.Namespace, python_args: list[str]) -> NoReturn:
     settings = {
         "CAGELINK_STRESS": stress,
         "CAGELINK_COLLECTOR": options.collector,
+        "CAGELINK_FREE": options.free,
         "CAGELINK_HEAP_LIMIT": options.heap_limit,
         "CAGELINK_VERIFY": 1 if options.verify else None,
         "CAGELINK_STATS_PID": os.getpid() if options.stats else None,
@@ -63,6 +64,12 @@ def run(options: argparse.Namespace, python_args: list[str]) -> NoReturn:
     try:
         if options.check or options.fail_allocations or options.json:
             _prepare_check(options, python_args)
+        elif "CAGELINK_FREE" not in os.environ:
+            from pathlib import Path
+
+            from ._check import config
+
+            os.environ.update(config.load_freeing(Path.cwd()))
         _settings.from_environment()
     except ValueError as error:
         raise CommandError(error) from None

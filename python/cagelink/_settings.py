@@ -3,6 +3,7 @@
 import os
 
 COLLECTORS = ("semispace", "generational", "concurrent")
+FREEING = ("deferred", "prompt")
 _UNITS = {"": 1, "k": 1 << 10, "m": 1 << 20, "g": 1 << 30, "t": 1 << 40}
 
 
@@ -33,14 +34,21 @@ def parse_collector(text: str) -> str:
     return text.strip().lower()
 
 
+def parse_freeing(text: str) -> str:
+    """Reads when objects are freed."""
+    if text.strip().lower() not in FREEING:
+        raise ValueError(f"{text!r} is not a way of freeing; choose from {', '.join(FREEING)}")
+    return text.strip().lower()
+
+
 def is_on(variable: str) -> bool:
     """Whether a switch in the environment is set to anything but a way of saying no."""
     return os.environ.get(variable, "").strip().lower() not in ("", "0", "false", "no", "off")
 
 
-def from_environment() -> tuple[str, int, int | None, bool]:
-    """The collector, the stress period, the heap limit and whether to verify the heap."""
-    stress, limit, collector = 0, None, None
+def from_environment() -> tuple[str, int, int | None, bool, bool]:
+    """The collector, the stress period, the heap limit, and whether to verify and free promptly."""
+    stress, limit, collector, freeing = 0, None, None, None
     try:
         if text := os.environ.get(variable := "CAGELINK_STRESS"):
             stress = parse_count(text)
@@ -48,7 +56,9 @@ def from_environment() -> tuple[str, int, int | None, bool]:
             limit = parse_size(text)
         if text := os.environ.get(variable := "CAGELINK_COLLECTOR"):
             collector = parse_collector(text)
+        if text := os.environ.get(variable := "CAGELINK_FREE"):
+            freeing = parse_freeing(text)
     except ValueError as error:
         raise ValueError(f"{variable}: {error}") from None
     default = "semispace" if stress else "generational"
-    return collector or default, stress, limit, is_on("CAGELINK_VERIFY")
+    return collector or default, stress, limit, is_on("CAGELINK_VERIFY"), freeing == "prompt"

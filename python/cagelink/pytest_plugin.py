@@ -28,6 +28,11 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         help="like --cagelink, and move every managed object at every chance",
     )
     group.addoption(
+        "--cagelink-free",
+        choices=("deferred", "prompt"),
+        help="like --cagelink; with prompt, objects are freed at their last release, as on CPython",
+    )
+    group.addoption(
         "--cagelink-check",
         action="store_true",
         help="like --cagelink, and fail each test in which C misuses a reference",
@@ -63,6 +68,7 @@ def pytest_configure(config: pytest.Config) -> None:
 
 def _turn_on(config: pytest.Config, options: object) -> None:
     stress = getattr(options, "cagelink_stress", False)
+    freeing = getattr(options, "cagelink_free", None)
     json = getattr(options, "cagelink_json", None)
     fail_allocations = getattr(options, "cagelink_fail_allocations", False)
     check = json or fail_allocations or getattr(options, "cagelink_check", False)
@@ -71,7 +77,7 @@ def _turn_on(config: pytest.Config, options: object) -> None:
 
         check = check or is_on("CAGELINK_CHECK")
     if config.pluginmanager.has_plugin(Bridge.NAME) or not (
-        stress or check or getattr(options, "cagelink", False)
+        stress or freeing or check or getattr(options, "cagelink", False)
     ):
         return
     from . import _bridge, _host, _run, _settings
@@ -83,6 +89,8 @@ def _turn_on(config: pytest.Config, options: object) -> None:
     try:
         settings = project.load(config.rootpath)
         os.environ.update(settings.environment | saved | ({"CAGELINK_CHECK": "1"} if check else {}))
+        if freeing:
+            os.environ["CAGELINK_FREE"] = freeing
         collector, period, *_ = _settings.from_environment()
         if stress and not period:
             os.environ["CAGELINK_STRESS"] = "1"
@@ -111,8 +119,9 @@ class Bridge:
     def pytest_report_header(self) -> str:
         from . import _settings
 
-        collector, stress, *_ = _settings.from_environment()
-        return f"cagelink: {collector} collector" + (", under stress" if stress else "")
+        collector, stress, *_, is_prompt = _settings.from_environment()
+        extras = ", under stress" * bool(stress) + ", prompt freeing" * is_prompt
+        return f"cagelink: {collector} collector{extras}"
 
     @pytest.hookimpl(hookwrapper=True)
     def pytest_runtest_teardown(self) -> Iterator[None]:

@@ -950,6 +950,7 @@ unsafe extern "C" {
         start: Py_ssize_t,
         stop: Py_ssize_t,
     ) -> *mut PyObject;
+    pub fn _PyList_SetSize(arg1: *mut PyObject, size: Py_ssize_t);
     pub fn PyList_SetSlice(
         arg1: *mut PyObject,
         start: Py_ssize_t,

@@ -41,7 +41,7 @@ fn PyBytes_FromStringAndSize(gil: Gil, data: *const c_char, len: isize) -> Res<O
         return fail!(PyExc_OverflowError, "byte string is too large");
     }
     Ok(if data.is_null() && len != 0 {
-        bytes::unfilled(gil, len)?.0
+        bytes::unfilled(gil, len).inspect(|made| made.1.mark_blank())?.0
     } else {
         // SAFETY: C passes `len` bytes, or null for an object that it will fill.
         bytes::new(gil, unsafe { slice(data.cast(), len) })?
@@ -120,6 +120,7 @@ fn resized(object: Own, len: usize) -> Res<Own> {
             Obj::new_unchecked(memory::realloc(object.cast(), bytes::mirror_size(len)?)?.as_ptr());
         object.leak();
         as_bytes(moved)?.set_len(len);
+        as_bytes(moved)?.mark_blank();
         Ok(moved.assume_owned())
     }
 }

@@ -150,7 +150,7 @@ fn PyDict_Contains(dict: Obj, key: Obj) -> Res<bool> {
 #[export]
 fn PyDict_Clear(dict: Obj) -> Void {
     ManagedDict::of(dict)
-        .map(ManagedDict::clear)
+        .map(|dict| drop(dict.clear()))
         .map_or_else(|| host!(PyDict_Clear(dict)), Ok)
         .into()
 }

@@ -150,7 +150,7 @@ fn give(parts: Fetched, places: [Place; 3]) {
 
 /// Takes three stolen references for the host.
 fn take(parts: [Option<Own>; 3]) -> Res<Fetched> {
-    let [class, value, traceback] = parts.map(|part| part.map(crate::host::into_host).transpose());
+    let [class, value, traceback] = parts.map(|part| part.map(|part| to_host(*part)).transpose());
     Ok([class?, value?, traceback?])
 }
 

@@ -2,69 +2,38 @@
 
 use super::prelude::*;
 use super::tuples::clamp;
-use crate::host::cpython::containers::HostList;
 use crate::host::cross::inbound::ready_mirror;
-use crate::host::cross::outbound;
-use crate::object::cell;
+use crate::host::cross::late::views;
+pub(super) use crate::host::cross::lists::List;
 use crate::object::list::{self, ManagedList};
+use crate::object::list_view;
 use crate::object::tuple::{self, Tuple};
 
-/// A list, by where its items are. That can change whenever host code runs.
-#[derive(Clone, Copy)]
-pub(super) enum List {
-    Managed(ManagedList),
-    Host(HostList),
+/// A list with all that C has written to its array of items.
+#[inline(always)]
+fn whole(object: Obj, function: &str) -> Res<List> {
+    if views::is_open(object) {
+        views::take_writes(object)?;
+    }
+    List::of(object, function)
 }
 
-impl List {
-    #[inline(always)]
-    pub(super) fn of(object: Obj, function: &str) -> Res<Self> {
-        Self::exact(object).map_or_else(|| Self::of_other(object, function), Ok)
+/// The same, for one that is about to change its size. That ends the array's use, as on CPython.
+#[inline(always)]
+fn resizing(object: Obj, function: &str) -> Res<List> {
+    if views::is_open(object) {
+        views::close(object)?;
     }
+    List::of(object, function)
+}
 
-    /// An exact list that is linked.
-    #[inline(always)]
-    fn exact(object: Obj) -> Option<Self> {
-        Some(match cell::Cell::of(object).filter(|_| object.is(statics::LIST))?.twin() {
-            // SAFETY: the twin of a list is one.
-            Some(twin) => Self::Host(unsafe { HostList::unchecked(twin.into()) }),
-            None => Self::Managed(ManagedList::unchecked(object)),
-        })
+/// A list with what C has written to one slot of that array.
+#[inline(always)]
+fn at(object: Obj, index: isize, function: &str) -> Res<List> {
+    if views::is_open(object) {
+        views::take_write(object, index as usize)?;
     }
-
-    #[cold]
-    fn of_other(object: Obj, function: &str) -> Res<Self> {
-        if !object.is_list() {
-            return bad_call(function);
-        }
-        // An instance of a C subclass gets its proxy when it first needs somewhere for its items.
-        HostList::of(*to_host(object)?)
-            .map_or_else(|| bad_call(function), |list| Ok(Self::Host(list)))
-    }
-
-    #[inline(always)]
-    pub(super) fn len(self) -> usize {
-        match self {
-            Self::Managed(list) => list.len(),
-            Self::Host(list) => list.len(),
-        }
-    }
-
-    /// The item, or `None` if there is none or it is not filled in yet.
-    #[inline(always)]
-    pub(super) fn get(self, index: usize) -> Res<Option<Obj>> {
-        match self {
-            Self::Managed(list) => list
-                .get(index)
-                .map_or_else(|| Ok(list.unfilled_item(index)?), |item| Ok(Some(item))),
-            Self::Host(list) => list.get(index).map(from_host).transpose(),
-        }
-    }
-
-    /// The items in `range`, borrowed from the list.
-    pub(super) fn items(self, range: std::ops::Range<usize>) -> Res<Vec<Obj>> {
-        range.map(|index| Ok(self.get(index)?.unwrap_or(statics::NONE))).collect()
-    }
+    List::of(object, function)
 }
 
 /// Makes a list of borrowed items.
@@ -89,7 +58,7 @@ pub(super) fn known_size(list: Obj) -> Option<isize> {
 /// An item that has its mirror already.
 #[inline(always)]
 pub(super) fn known_item(list: Obj, index: isize) -> Option<Obj> {
-    match List::exact(list)? {
+    match List::exact(list).filter(|_| !views::is_open(list))? {
         List::Managed(list) => list.get(index as usize),
         List::Host(list) => ready_mirror(list.get(index as usize)?),
     }
@@ -107,7 +76,7 @@ fn PyList_GET_SIZE(list: Obj) -> Res<isize> {
 
 #[export(shortcut = known_item)]
 fn PyList_GetItem(list: Obj, index: isize) -> Res<Option<Obj>> {
-    let list = List::of(list, "PyList_GetItem")?;
+    let list = at(list, index, "PyList_GetItem")?;
     if index as usize >= list.len() {
         return fail!(PyExc_IndexError, "list index out of range");
     }
@@ -122,34 +91,47 @@ fn PyList_GET_ITEM(list: Obj, index: isize) -> Res<Option<Obj>> {
 #[export]
 fn PyList_SetItem(object: Obj, index: isize, item: Option<Own>) -> Res<()> {
     let (list, index, item) =
-        (List::of(object, "PyList_SetItem")?, index as usize, item.as_deref().copied());
+        (at(object, index, "PyList_SetItem")?, index as usize, item.as_deref().copied());
     if index >= list.len() {
         return fail!(PyExc_IndexError, "list assignment index out of range");
     }
-    list::update_view(object, index, item);
-    match list {
-        List::Managed(list) => Ok(list.set(index, item)?),
-        List::Host(list) => outbound::or_none(item).map(|item| drop(list.replace(index, item))),
+    if views::is_open(object) {
+        list_view::with(object, |view| view.agree(index, item));
     }
+    list.set(index, item)
 }
 
 /// As on CPython, the list's reference to the old item is not released: it becomes the caller's.
 #[export]
-fn PyList_SET_ITEM(list: Obj, index: isize, item: Option<Own>) -> Void {
+fn PyList_SET_ITEM(object: Obj, index: isize, item: Option<Own>) -> Void {
     let store = || {
-        let old = match List::of(list, "PyList_SET_ITEM")? {
-            List::Managed(list) => list.get(index as usize),
-            in_host => in_host.get(index as usize)?,
-        };
-        old.map(|old| old.own().into_ptr());
-        PyList_SetItem(list, index, item)
+        let list = List::of(object, "PyList_SET_ITEM")?;
+        if index >= list.len() as isize {
+            return views::set_past_end(object, index as usize, item);
+        }
+        // What C wrote there itself is simply C's again.
+        let write = views::is_open(object)
+            .then(|| list_view::with(object, |view| view.take_written(index as usize)));
+        if write.flatten().is_none_or(|write| write.had_item) {
+            list.get(index as usize)?.map(|old| old.own().into_ptr());
+        }
+        PyList_SetItem(object, index, item)
     };
     store().into()
 }
 
+/// What `Py_SET_SIZE` does to a list.
+#[export]
+fn _PyList_SetSize(list: Obj, size: isize) -> Void {
+    usize::try_from(size)
+        .or_else(|_| bad_call("Py_SET_SIZE"))
+        .and_then(|size| views::set_size(list, size))
+        .into()
+}
+
 #[export]
 fn PyList_Insert(object: Obj, index: isize, item: Obj) -> Res<()> {
-    match List::of(object, "PyList_Insert")? {
+    match resizing(object, "PyList_Insert")? {
         List::Managed(list) => {
             let index = if index < 0 { index.saturating_add(list.len() as isize) } else { index };
             Ok(list.insert(index.clamp(0, list.len() as isize) as usize, item)?)
@@ -160,7 +142,7 @@ fn PyList_Insert(object: Obj, index: isize, item: Obj) -> Res<()> {
 
 #[export]
 fn PyList_Append(list: Obj, item: Obj) -> Res<()> {
-    match List::of(list, "PyList_Append")? {
+    match resizing(list, "PyList_Append")? {
         List::Managed(list) => Ok(list.push(item)?),
         List::Host(list) => host!(PyList_Append(list, item)).map(drop),
     }
@@ -171,7 +153,9 @@ pub(super) fn local_items(sequence: Obj) -> Res<Option<Vec<Obj>>> {
     if let Some(tuple) = Tuple::of(sequence).filter(|_| sequence.is(statics::TUPLE)) {
         return Ok(Some(tuple.items().iter().map(|item| item.unwrap_or(statics::NONE)).collect()));
     }
-    ManagedList::of(sequence).map(|list| List::Managed(list).items(0..list.len())).transpose()
+    ManagedList::of(sequence)
+        .map(|list| whole(sequence, "a list")?.items(0..list.len()))
+        .transpose()
 }
 
 #[export]
@@ -183,7 +167,7 @@ fn _PyList_Extend(list: Obj, items: Obj) -> Res<Own> {
 #[export]
 fn PyList_GetSlice(list: Obj, start: isize, stop: isize) -> Res<Own> {
     let gil = list.gil();
-    match List::of(list, "PyList_GetSlice")? {
+    match whole(list, "PyList_GetSlice")? {
         List::Host(list) => adopt(host!(PyList_GetSlice(list, start, stop))?),
         managed => from_items(gil, &managed.items(clamp(start, stop, managed.len()))?),
     }
@@ -191,7 +175,7 @@ fn PyList_GetSlice(list: Obj, start: isize, stop: isize) -> Res<Own> {
 
 #[export]
 fn PyList_SetSlice(object: Obj, start: isize, stop: isize, items: Option<Obj>) -> Res<()> {
-    let list = List::of(object, "PyList_SetSlice")?;
+    let list = resizing(object, "PyList_SetSlice")?;
     let range = clamp(start, stop, list.len());
     let (List::Managed(list), Some(new)) = (list, items.map_or(Ok(Some(Vec::new())), local_items)?)
     else {
@@ -207,17 +191,17 @@ fn PyList_Sort(list: Obj) -> Res<()> {
 }
 
 #[export]
-fn PyList_Reverse(list: Obj) -> Res<()> {
-    match List::of(list, "PyList_Reverse")? {
+fn PyList_Reverse(object: Obj) -> Res<()> {
+    match whole(object, "PyList_Reverse")? {
         List::Managed(list) => list.reverse(0..list.len()),
         List::Host(list) => drop(host!(PyList_Reverse(list))?),
     }
-    Ok(())
+    if views::is_open(object) { views::refresh(object) } else { Ok(()) }
 }
 
 #[export]
 fn PyList_AsTuple(list: Obj) -> Res<Own> {
     let gil = list.gil();
-    let list = List::of(list, "PyList_AsTuple")?;
+    let list = whole(list, "PyList_AsTuple")?;
     Ok(tuple::new(gil, list.items(0..list.len())?.into_iter())?)
 }

@@ -53,7 +53,7 @@ mod unicode_errors;
 mod weak_references;
 mod wide_strings;
 
-pub(crate) use references::CHECKER;
+pub(crate) use references::{CHECKER, hear_counts};
 pub(crate) use system::copy_settings;
 
 /// What nearly every family uses.

@@ -3,9 +3,30 @@
 use super::prelude::*;
 use crate::object::{dealloc, instance};
 
-/// What the headers call in place of changing a count, while the checker runs.
+/// What the headers call in place of changing a count, while the checker runs or freeing is prompt.
 #[unsafe(export_name = "_PyPy_Checker")]
 pub(crate) static mut CHECKER: abi::_PyCheckFunction = None;
+
+/// Has the headers report each change to a count, so that the last release is heard of.
+pub(crate) fn hear_counts() {
+    unsafe extern "C" fn on_event(
+        object: *mut PyObject,
+        _: c_int,
+        event: c_int,
+        slot: *mut *mut PyObject,
+    ) {
+        // SAFETY: the headers pass an object whose count C may change, or an item and its slot.
+        unsafe {
+            match event {
+                abi::CAGELINK_INCREF => _ = Obj::new_unchecked(object).own().leak(),
+                abi::CAGELINK_DECREF => drop(Obj::new_unchecked(object).assume_owned()),
+                _ => slot.write(object),
+            }
+        }
+    }
+    // SAFETY: no extension is loaded yet, so nothing reads it. The checker's function does as much.
+    unsafe { CHECKER = { CHECKER }.or(Some(on_event)) };
+}
 
 #[inline(always)]
 fn free_number(object: Obj) -> Option<()> {

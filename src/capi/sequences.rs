@@ -2,13 +2,13 @@
 
 use super::dicts::{self, PyDict_Items, PyDict_Keys, PyDict_Values};
 use super::iteration::c_type;
-use super::lists::{self, List};
+use super::lists;
 use super::objects::{known_len, leave_c, succeeded};
 use super::prelude::*;
 use super::tuples;
 use crate::host::cpython::names;
-use crate::host::cross::list_view;
-use crate::object::list::{self, ManagedList};
+use crate::host::cross::late::views;
+use crate::object::list::ManagedList;
 use crate::object::number;
 use crate::object::tuple::{self, Tuple};
 
@@ -81,10 +81,16 @@ fn local_position(sequence: Obj, index: isize) -> Option<usize> {
         .filter(|position| *position < len)
 }
 
-/// As [`known_item`], where a negative index counts from the end.
+/// An item of an exact tuple or list, if the index is in range. A negative one counts from the end.
 #[inline]
-fn local_item(sequence: Obj, index: isize) -> Option<Obj> {
-    known_item(sequence, if index < 0 { index + known_size(sequence)? } else { index })
+fn local_item(sequence: Obj, index: isize) -> Res<Option<Obj>> {
+    let Some(len) = known_size(sequence) else { return Ok(None) };
+    let position = if index < 0 { index + len } else { index };
+    if (0..len).contains(&position) {
+        PySequence_Fast_GET_ITEM(sequence, position)
+    } else {
+        Ok(None)
+    }
 }
 
 #[export]
@@ -92,7 +98,8 @@ fn PyObject_GetItem(object: Obj, key: Obj) -> Res<Own> {
     if let Some((dict, plain)) = dicts::local(object, key) {
         return dict.get(plain).map_or_else(|| dicts::missing_key(key), |value| Ok(value.own()));
     }
-    if let Some(item) = number::int_value(key).and_then(|index| local_item(object, index as isize))
+    if let Some(item) =
+        number::int_value(key).map_or(Ok(None), |index| local_item(object, index as isize))?
     {
         return Ok(item.own());
     }
@@ -154,7 +161,7 @@ forwarded! {
 
 #[export(shortcut = owned_item)]
 fn PySequence_GetItem(sequence: Obj, index: isize) -> Res<Own> {
-    if let Some(item) = local_item(sequence, index) {
+    if let Some(item) = local_item(sequence, index)? {
         return Ok(item.own());
     }
     leave_c(sequence.gil())?;
@@ -244,20 +251,10 @@ fn PySequence_Fast_GET_ITEM(sequence: Obj, index: isize) -> Res<Option<Obj>> {
     }
 }
 
-/// For a list this is a copy of the item pointers. C may fill a new list through it.
+/// For a list this is a copy of the item pointers, which is kept in step with it.
 #[export]
 fn PySequence_Fast_ITEMS(sequence: Obj) -> Res<*mut *mut PyObject> {
-    if let Some(tuple) = Tuple::of(sequence) {
-        return Ok(tuple.slots());
-    }
-    match List::of(sequence, "PySequence_Fast_ITEMS")? {
-        List::Host(twin) => list_view::of(sequence, twin),
-        List::Managed(managed) => {
-            managed.settle()?;
-            let items: Vec<_> = (0..managed.len()).map(|index| managed.get(index)).collect();
-            Ok(list::set_view(sequence, &items))
-        }
-    }
+    Tuple::of(sequence).map_or_else(|| views::array(sequence), |tuple| Ok(tuple.slots()))
 }
 
 #[export]

@@ -4,8 +4,8 @@ use libc::wchar_t;
 
 use super::bytes::{is_private, replace, size, slice};
 use super::prelude::*;
+use crate::host::cross::late::values;
 use crate::object::Chars;
-use crate::object::cell;
 use crate::object::text::{self, MAX_CHAR, Text};
 
 #[inline]
@@ -62,7 +62,7 @@ fn PyUnicode_New(gil: Gil, len: isize, max_char: u32) -> Res<Own> {
         _ if max_char > MAX_CHAR => {
             fail!(PyExc_SystemError, "invalid maximum character passed to PyUnicode_New")
         }
-        len => Ok(text::unfilled(gil, len, max_char)?.0),
+        len => Ok(text::unfilled(gil, len, max_char).inspect(|made| made.1.set_blank(true))?.0),
     }
 }
 
@@ -165,7 +165,9 @@ pub(super) fn resized(object: Own, len: usize) -> Res<Own> {
     }
     if len != 0 && is_private(*object) && old.is_compact() {
         // SAFETY: nothing else knows the string.
-        return Ok(unsafe { text::resize(object, len) }?);
+        let moved = unsafe { text::resize(object, len) }?;
+        as_text(*moved)?.set_blank(true);
+        return Ok(moved);
     }
     let new = PyUnicode_New(gil, len as isize, old.max_char())?;
     as_text(*new)?.write_all(0, old.chars().slice(0..len.min(old.len())));
@@ -191,14 +193,11 @@ fn PyUnicode_Resize(place: &mut *mut PyObject, len: isize) -> Res<()> {
 fn writable(object: Obj) -> Res<Text> {
     let text =
         Text::of(object).map_or_else(|| bad_call("a function that writes to a string"), Ok)?;
-    if object.owners() > 1
-        || cell::twin_of(object).is_some()
-        || text.cached_hash() != -1
-        || !object.is(statics::STR)
-    {
+    if !values::may_write(object) || text.cached_hash() != -1 || !object.is(statics::STR) {
         return fail!(PyExc_SystemError, "Cannot modify a string currently used");
     }
     text.drop_encodings();
+    text.set_blank(true);
     Ok(text)
 }
 

@@ -1,7 +1,7 @@
 //! Tuples.
 
 use super::prelude::*;
-use crate::host::cross::outbound;
+use crate::host::cross::late::values;
 use crate::object::cell::{self, Cell};
 use crate::object::tuple::{self, Tuple};
 
@@ -40,20 +40,17 @@ fn PyTuple_GetItem(tuple: Obj, index: isize) -> Res<Option<Obj>> {
 #[export]
 fn PyTuple_SetItem(object: Obj, index: isize, item: Option<Own>) -> Res<()> {
     let tuple = as_tuple(object, "PyTuple_SetItem")?;
-    let shared_with_host = cell::twin_of(object).is_some_and(|twin| twin.is_shared());
-    if object.owners() + isize::from(shared_with_host) > 1 {
+    if !values::may_write(object) {
         return bad_call("PyTuple_SetItem");
     }
     if index as usize >= tuple.len() {
         return fail!(PyExc_IndexError, "tuple assignment index out of range");
     }
     let old = tuple.replace(index as usize, item);
-    // An empty slot of the twin is filled at the next safe point. Any other change must reach it now.
-    match cell::twin_of(object).filter(|_| old.is_some()) {
-        Some(twin) => outbound::or_none(tuple.items()[index as usize])
-            .map(|item| HostRef::from(twin).set_tuple_item(index as usize, item)),
-        None => Ok(()),
-    }
+    let shared = cell::twin_of(object)
+        .map_or(Ok(()), |twin| values::share_item(tuple, twin.into(), index as usize));
+    drop(old);
+    shared
 }
 
 /// The part of a sequence of `len` items that C's slice bounds mean.

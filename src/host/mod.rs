@@ -5,7 +5,7 @@
 //! beside them start and end the bridge. The one recursion, between values and their types, passes
 //! through the door of [`cross`].
 //!
-//! [`from_host`] and [`adopt`] give C its view of a host object. [`to_host`] and [`into_host`] go
+//! [`from_host`] and [`adopt`] give C its view of a host object. [`to_host`] and [`cross::into_host`] go
 //! the other way. Errors live in the host's per-thread indicator; [`Raised`] says that one is set.
 
 pub(crate) mod builtins;
@@ -22,5 +22,5 @@ pub(crate) mod support;
 pub(crate) mod types;
 
 pub(crate) use cpython::{Host, HostRef, HostType, Raised, Res, error, fail, host, host_raw, sys};
-pub(crate) use cross::{adopt, from_host, into_host, to_host};
+pub(crate) use cross::{adopt, from_host, to_host};
 pub(crate) use reclaim::safe_point;

@@ -9,7 +9,7 @@ use super::cross::inbound::type_from_host;
 use super::cross::pairing::pair;
 use super::interop::{borrow, lift};
 use super::kinds::named;
-use super::reclaim::host_collector;
+use super::reclaim::{host_collector, prompt};
 use super::types::exports::Exports;
 use super::types::mirror;
 use crate::heap::Config;
@@ -30,6 +30,7 @@ fn services() -> Res<HostServices> {
         hash_bytes,
         retain: |twin| std::mem::forget(HostRef::from(twin).own()),
         release: |twin| drop(Host::from_twin(twin)),
+        settle: prompt::settle,
     })
 }
 

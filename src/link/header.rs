@@ -14,6 +14,9 @@ const LINK_SLOT: usize = 0;
 /// Set in the link slot of a placeholder.
 const O_TAG: usize = 1;
 
+/// In the link slot, with the side's tag: the link was undone, and its entry is still listed.
+const UNDONE: usize = 2;
+
 /// The start of every C object that can be linked, which is the start of a `PyObject`.
 #[derive(Debug)]
 #[repr(C)]
@@ -76,7 +79,7 @@ pub unsafe fn partner(p: Object) -> Option<(Side, *mut Header)> {
     // SAFETY: the caller's promise, and a linkable key has the slot.
     let slot = unsafe { if p.key().is_linkable() { p.raw_word(LINK_SLOT) } else { 0 } };
     let side = if slot & O_TAG == 0 { Side::P } else { Side::O };
-    (slot != 0).then_some((side, (slot & !O_TAG) as *mut Header))
+    (slot >= LOWEST_ADDRESS).then_some((side, (slot & !O_TAG) as *mut Header))
 }
 
 /// Points the two ends at each other and adds the constant.
@@ -100,7 +103,7 @@ pub(super) unsafe fn join(side: Side, p: Object, ob: *mut Header) {
 /// # Safety
 /// `ob` must be linked.
 #[inline]
-pub(super) unsafe fn managed(ob: *mut Header) -> Object {
+unsafe fn managed(ob: *mut Header) -> Object {
     // SAFETY: the caller's promise.
     unsafe { Object::from_address(*Header::link_field(ob)) }
 }
@@ -128,5 +131,48 @@ pub(super) unsafe fn part(ob: *mut Header) {
     unsafe {
         managed(ob).set_raw_word(LINK_SLOT, 0);
         release(ob);
+    }
+}
+
+/// Undoes [`join`], and leaves a mark for whoever finds the entry in its list. Returns the side.
+///
+/// # Safety
+/// As for [`part`].
+#[inline]
+pub(super) unsafe fn undo(ob: *mut Header) -> Side {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let p = managed(ob);
+        let tag = p.raw_word(LINK_SLOT) & O_TAG;
+        p.set_raw_word(LINK_SLOT, UNDONE | tag);
+        release(ob);
+        if tag == 0 { Side::P } else { Side::O }
+    }
+}
+
+/// The C object of an entry in a list, unless its link was undone.
+///
+/// # Safety
+/// `p` must be listed, and readable.
+#[inline(always)]
+pub(super) unsafe fn listed(p: Object) -> Option<*mut Header> {
+    // SAFETY: the caller's promise, and only linkable objects are listed.
+    let slot = unsafe { p.raw_word(LINK_SLOT) };
+    (slot >= LOWEST_ADDRESS).then_some((slot & !O_TAG) as *mut Header)
+}
+
+/// Takes off the mark that [`undo`] left, if there is one, and returns the side that it names.
+///
+/// # Safety
+/// `p` must be readable and linkable.
+#[inline(always)]
+pub(super) unsafe fn take_undone(p: Object) -> Option<Side> {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let slot = p.raw_word(LINK_SLOT);
+        (slot & !O_TAG == UNDONE).then(|| {
+            p.set_raw_word(LINK_SLOT, 0);
+            if slot & O_TAG == 0 { Side::P } else { Side::O }
+        })
     }
 }

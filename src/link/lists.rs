@@ -2,65 +2,32 @@
 
 use std::collections::VecDeque;
 
-use hashbrown::HashMap;
-
-use super::header::{from_obj, join, managed, part, release};
+use super::header::{join, listed, part, release, take_undone, undo};
+use super::list::List;
 use super::{Client, DefaultClient, Header, Side};
 use crate::heap::raw::{LinkTable, Object, Survivors};
 use crate::heap::{Mutator, Scope};
 
-/// The links of one side, oldest first. The C object's link field leads to the managed one.
-#[derive(Default)]
-struct List {
-    links: Vec<*mut Header>,
-    /// Where the links made since the last collection begin. A nursery collection starts here.
-    young: usize,
-    /// Where the links that the last collection looked at, and kept, begin.
-    recent: usize,
-    /// The same, without any that were recalled.
-    newest: usize,
-    /// Where those that the collection before it kept begin.
-    earlier: usize,
-    /// Entries whose links were undone, to be dropped before the next collection.
-    undone: Vec<*mut Header>,
+/// The lists. Links that [`Links::watched`] gives are kept apart from the other P links.
+#[derive(Clone, Copy)]
+enum Kind {
+    P,
+    WatchedP,
+    O,
 }
 
-impl List {
-    fn first_in(&self, scope: Scope) -> usize {
-        if scope == Scope::Nursery { self.young } else { 0 }
-    }
+const SIDES: [Side; 3] = [Side::P, Side::P, Side::O];
 
-    fn len(&self) -> usize {
-        self.links.len() - self.undone.len()
-    }
-
-    /// A test, to be put to every entry in order, of whether it still stands. An address that
-    /// has been linked again is listed again, after the entry that was undone.
-    fn standing(&self) -> impl FnMut(*mut Header) -> bool + use<> {
-        let mut undone = HashMap::<_, usize>::with_capacity(self.undone.len());
-        self.undone.iter().for_each(|ob| *undone.entry(*ob).or_default() += 1);
-        move |ob| undone.get_mut(&ob).filter(|left| **left > 0).map(|left| *left -= 1).is_none()
-    }
-
-    fn drop_undone(&mut self) {
-        if self.undone.is_empty() {
-            return;
-        }
-        let (mut stands, mut old) = (self.standing(), 0..self.young);
-        self.links.retain(|ob| {
-            let (stands, is_old) = (stands(*ob), old.next().is_some());
-            self.young -= usize::from(is_old && !stands);
-            stands
-        });
-        self.undone = Vec::new();
-        (self.recent, self.newest, self.earlier) = (self.young, self.young, self.young);
-    }
+fn watched_kind(side: Side) -> usize {
+    if side == Side::P { Kind::WatchedP as usize } else { Kind::O as usize }
 }
 
 /// All the links of one heap. Pass it to every call that can collect that heap.
 pub struct Links<C: Client = DefaultClient> {
-    p: List,
-    o: List,
+    /// By [`Kind`].
+    lists: [List; 3],
+    /// How many entries of each side stand for links that were undone.
+    undone: [usize; 2],
     pending: VecDeque<(*mut Header, C::Remains)>,
     client: C,
 }
@@ -77,7 +44,7 @@ impl<C: Client + Default> Default for Links<C> {
 impl<C: Client> Links<C> {
     /// No links yet.
     pub fn new(client: C) -> Self {
-        Self { p: List::default(), o: List::default(), pending: VecDeque::new(), client }
+        Self { lists: Default::default(), undone: [0; 2], pending: VecDeque::new(), client }
     }
 
     /// The client.
@@ -101,8 +68,22 @@ impl<C: Client> Links<C> {
     #[inline]
     pub unsafe fn create_link_from_pypy(&mut self, _: &Mutator, p: Object, ob: *mut Header) {
         // SAFETY: the caller's promise.
-        unsafe { join(Side::P, p, ob) };
-        self.p.links.push(ob);
+        unsafe { self.create(Kind::P, p, ob) }
+    }
+
+    /// As [`Self::create_link_from_pypy`], for a link that [`Self::watched`] is to give.
+    ///
+    /// # Safety
+    /// As for [`Self::create_link_from_pypy`].
+    #[inline]
+    pub unsafe fn create_watched_link_from_pypy(
+        &mut self,
+        _: &Mutator,
+        p: Object,
+        ob: *mut Header,
+    ) {
+        // SAFETY: the caller's promise.
+        unsafe { self.create(Kind::WatchedP, p, ob) }
     }
 
     /// Makes `p` the placeholder of `ob`, and adds the constant to its count.
@@ -112,8 +93,28 @@ impl<C: Client> Links<C> {
     #[inline]
     pub unsafe fn create_link_to_pypy(&mut self, _: &Mutator, p: Object, ob: *mut Header) {
         // SAFETY: the caller's promise.
-        unsafe { join(Side::O, p, ob) };
-        self.o.links.push(ob);
+        unsafe { self.create(Kind::O, p, ob) }
+    }
+
+    #[inline(always)]
+    unsafe fn create(&mut self, kind: Kind, p: Object, ob: *mut Header) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            if let Some(side) = take_undone(p) {
+                self.drop_entry(side, p);
+            }
+            join(SIDES[kind as usize], p, ob);
+        }
+        self.lists[kind as usize].entries.push(p);
+    }
+
+    /// A managed object that is linked again must not be listed twice.
+    #[cold]
+    fn drop_entry(&mut self, side: Side, p: Object) {
+        self.undone[side as usize] -= 1;
+        for list in &mut self.lists {
+            list.retain(0..list.entries.len(), |entry| entry != p);
+        }
     }
 
     /// Undoes the newest P link if it is `ob`'s and no collection has seen it. Both ends are then
@@ -121,9 +122,11 @@ impl<C: Client> Links<C> {
     #[inline]
     #[allow(clippy::not_unsafe_ptr_arg_deref)]
     pub fn unlink_newest(&mut self, ob: *mut Header) -> bool {
-        let newest = self.p.links.len() > self.p.young && self.p.links.last() == Some(&ob);
+        let list = &mut self.lists[Kind::P as usize];
+        // SAFETY: what is listed is current.
+        let is_its = |p: &mut Object| unsafe { listed(*p) } == Some(ob);
+        let newest = list.entries.len() > list.young && list.entries.pop_if(is_its).is_some();
         if newest {
-            self.p.links.pop();
             // SAFETY: it was in the list, so it is linked.
             unsafe { part(ob) };
         }
@@ -131,28 +134,43 @@ impl<C: Client> Links<C> {
     }
 
     /// Undoes any link: both ends are then unlinked, the constant is off, and the client is not
-    /// told. The next collection takes time in proportion to all links, so this suits batches.
+    /// told. It takes constant time.
     ///
     /// # Safety
     /// `ob` must be linked by these links, to an object that is current.
+    #[inline]
     pub unsafe fn unlink(&mut self, ob: *mut Header) {
         // SAFETY: the caller's promise.
-        unsafe {
-            let is_p = !from_obj(managed(ob)).is_null();
-            if is_p { &mut self.p } else { &mut self.o }.undone.push(ob);
-            part(ob);
-        }
+        self.undone[unsafe { undo(ob) } as usize] += 1;
+    }
+
+    /// The managed ends of all O links, or of the P links that were created as watched, oldest
+    /// first. An embedder can look among them for the dead, and [unlink](Self::unlink) those
+    /// without waiting for a collection. One that has no [`partner`](super::partner) was undone.
+    #[inline]
+    pub fn watched(&self, side: Side) -> &[Object] {
+        &self.lists[watched_kind(side)].entries
+    }
+
+    /// Drops the undone links from [`Self::watched`], from position `start` on.
+    pub fn tidy_watched(&mut self, side: Side, start: usize) {
+        let (list, undone) = (&mut self.lists[watched_kind(side)], &mut self.undone[side as usize]);
+        let len = list.entries.len();
+        // SAFETY: what is listed is current.
+        list.retain(start.min(len)..len, |p| {
+            unsafe { take_undone(p) }.inspect(|_| *undone -= 1).is_none()
+        });
     }
 
     /// How many links the last collection looked at and kept.
     pub fn recent_survivors(&self) -> usize {
-        self.p.young - self.p.recent + self.o.young - self.o.recent
+        self.lists.iter().map(|list| list.young - list.recent).sum()
     }
 
     /// Adds to the [recent survivors](Self::recent_survivors) those of the collection before, on
     /// each side where they are at most `limit`. A temporary that was in use then is dead by now.
     pub fn recall_earlier(&mut self, limit: usize) {
-        for list in [&mut self.p, &mut self.o] {
+        for list in &mut self.lists {
             if list.recent - list.earlier <= limit {
                 list.recent = list.earlier;
             }
@@ -167,38 +185,28 @@ impl<C: Client> Links<C> {
     /// # Safety
     /// Nothing may hold a link that `is_dead` picks, or refer to its managed object.
     pub unsafe fn sweep_again(&mut self, is_dead: impl Fn(&C, Side, *mut Header, Object) -> bool) {
-        for (side, list) in [(Side::P, &mut self.p), (Side::O, &mut self.o)] {
-            list.drop_undone();
-            let mut kept = list.recent;
-            let newest = list.newest;
-            for index in list.recent..list.young {
-                let ob = list.links[index];
-                // SAFETY: what is listed is linked, and the caller's promise covers the rest.
-                unsafe {
-                    let p = managed(ob);
-                    if is_dead(&self.client, side, ob, p) {
-                        part(ob);
-                        dispose(&mut self.client, &mut self.pending, side, ob, p);
-                        list.newest -= usize::from(index < newest);
-                    } else {
-                        list.links[kept] = ob;
-                        kept += 1;
-                    }
-                }
-            }
-            list.links.drain(kept..list.young);
-            list.young = kept;
+        for (side, list) in SIDES.into_iter().zip(&mut self.lists) {
+            // SAFETY: what is listed is current, and the caller's promise covers the rest.
+            list.retain(list.recent..list.young, |p| unsafe {
+                let Some(ob) = listed(p).filter(|ob| is_dead(&self.client, side, *ob, p)) else {
+                    return true;
+                };
+                part(ob);
+                dispose(&mut self.client, &mut self.pending, side, ob, p);
+                false
+            });
         }
     }
 
     /// How many P links there are.
     pub fn p_links(&self) -> usize {
-        self.p.len()
+        self.lists[Kind::P as usize].entries.len() + self.watched(Side::P).len()
+            - self.undone[Side::P as usize]
     }
 
     /// How many O links there are.
     pub fn o_links(&self) -> usize {
-        self.o.len()
+        self.watched(Side::O).len() - self.undone[Side::O as usize]
     }
 
     /// How many C objects are queued.
@@ -209,11 +217,10 @@ impl<C: Client> Links<C> {
 
     /// Calls `f` with the side and both ends of every link.
     pub fn for_each_link(&self, mut f: impl FnMut(Side, *mut Header, Object)) {
-        for (side, list) in [(Side::P, &self.p), (Side::O, &self.o)] {
-            let mut stands = list.standing();
-            for &ob in list.links.iter().filter(|ob| list.undone.is_empty() || stands(**ob)) {
-                // SAFETY: what stands is linked.
-                f(side, ob, unsafe { managed(ob) });
+        for (side, list) in SIDES.into_iter().zip(&self.lists) {
+            for &p in &list.entries {
+                // SAFETY: what is listed is current.
+                unsafe { listed(p) }.inspect(|ob| f(side, *ob, p));
             }
         }
     }
@@ -250,31 +257,36 @@ impl<C: Client> Links<C> {
     /// # Safety
     /// As for [`LinkTable::sweep`].
     #[inline(always)]
-    unsafe fn sweep_side(&mut self, side: Side, scope: Scope, survivors: &Survivors) -> usize {
-        let list = if side == Side::P { &mut self.p } else { &mut self.o };
-        list.drop_undone();
+    unsafe fn sweep_list(&mut self, kind: Kind, scope: Scope, survivors: &Survivors) -> usize {
+        let (side, list) = (SIDES[kind as usize], &mut self.lists[kind as usize]);
         let first = list.first_in(scope);
-        let links = &mut list.links[first..];
-        let mut kept = 0;
-        for index in 0..links.len() {
-            let ob = links[index];
-            // SAFETY: `ob` is linked, to an object that was current when the collection began.
+        let (entries, mut kept, mut freed) = (&mut list.entries[first..], 0, 0);
+        for index in 0..entries.len() {
+            let old = entries[index];
+            // SAFETY: the entry was current when the collection began, and the dead can be read.
             unsafe {
-                let p = managed(ob);
-                if let Some(moved) = survivors.get(p) {
-                    *Header::link_field(ob) = moved.address();
-                    links[kept] = ob;
-                    kept += 1;
+                let survivor = survivors.get(old);
+                let p = survivor.unwrap_or(old);
+                let Some(ob) = listed(p) else {
+                    take_undone(p);
+                    self.undone[side as usize] -= 1;
+                    continue;
+                };
+                if survivor.is_none() {
+                    release(ob);
+                    dispose(&mut self.client, &mut self.pending, side, ob, p);
+                    freed += 1;
                     continue;
                 }
-                release(ob);
-                dispose(&mut self.client, &mut self.pending, side, ob, p);
+                if p != old {
+                    *Header::link_field(ob) = p.address();
+                }
+                entries[kept] = p;
+                kept += 1;
             }
         }
-        let freed = links.len() - kept;
-        list.earlier = list.newest.min(first);
-        (list.recent, list.newest, list.young) = (first, first, first + kept);
-        list.links.truncate(list.young);
+        list.entries.truncate(first + kept);
+        list.note_swept(first);
         freed
     }
 }
@@ -313,12 +325,10 @@ pub(super) unsafe fn drop_count(ob: *mut Header) -> bool {
 // SAFETY: every collection updates the link fields, so they are current.
 unsafe impl<C: Client> LinkTable for Links<C> {
     fn held(&mut self, scope: Scope, held: &mut Vec<Object>) {
-        for (side, list) in [(Side::P, &mut self.p), (Side::O, &mut self.o)] {
-            list.drop_undone();
-            for &ob in &list.links[list.first_in(scope)..] {
-                // SAFETY: what is listed is linked.
-                let p = unsafe { managed(ob) };
-                if self.client.is_held(side, ob, p) {
+        for (side, list) in SIDES.into_iter().zip(&self.lists) {
+            for &p in &list.entries[list.first_in(scope)..] {
+                // SAFETY: what is listed is current.
+                if unsafe { listed(p) }.is_some_and(|ob| self.client.is_held(side, ob, p)) {
                     held.push(p);
                 }
             }
@@ -328,7 +338,9 @@ unsafe impl<C: Client> LinkTable for Links<C> {
     unsafe fn sweep(&mut self, scope: Scope, survivors: &Survivors) -> usize {
         // SAFETY: the caller's promise.
         unsafe {
-            self.sweep_side(Side::P, scope, survivors) + self.sweep_side(Side::O, scope, survivors)
+            self.sweep_list(Kind::P, scope, survivors)
+                + self.sweep_list(Kind::WatchedP, scope, survivors)
+                + self.sweep_list(Kind::O, scope, survivors)
         }
     }
 

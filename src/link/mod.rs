@@ -14,6 +14,7 @@
 mod client;
 pub mod cycles;
 mod header;
+mod list;
 mod lists;
 mod shared;
 

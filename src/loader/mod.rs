@@ -21,6 +21,7 @@ mod trace;
 
 use std::ffi::c_int;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use pyo3::exceptions::PyImportError;
@@ -37,10 +38,17 @@ pub(crate) fn opened() -> Vec<Loaded> {
     OPENED.lock().unwrap_or_else(PoisonError::into_inner).clone()
 }
 
+static HAS_SILENT: AtomicBool = AtomicBool::new(false);
+
+/// Whether any of them uses the C API but was built with other headers, and changes counts unseen.
+pub(crate) fn has_silent_library() -> bool {
+    HAS_SILENT.load(Relaxed)
+}
+
 /// How the reference checker takes part in loading.
 pub(crate) struct Watcher {
-    /// Is told of a library, and the names that it imports.
-    pub(crate) opened: fn(Loaded, &[&str]),
+    /// Is told of a library, and whether it changes counts unseen.
+    pub(crate) opened: fn(Loaded, bool),
     /// Has the last word on what an import is bound to.
     pub(crate) redirect: fn(Loaded, &str, Option<usize>) -> Option<usize>,
 }
@@ -86,11 +94,14 @@ fn open(path: &Path, init_function: &str, flags: c_int) -> Result<usize, String>
             Some(watcher) => (watcher.redirect)(library, name, target(name)),
             None => target(name),
         };
+        let imports = Vec::from_iter(file.elf.imports.iter().map(|import| &*import.name));
+        let is_ours = |name: &&str| {
+            name.contains("PyPy") || matches!(survey.redirects.get(*name), Some(Target::Ours(_)))
+        };
+        let is_silent = !imports.contains(&"_PyPy_Checker") && imports.iter().any(is_ours);
+        HAS_SILENT.fetch_or(is_silent, Relaxed);
         if let Some(watcher) = WATCHER.get() {
-            (watcher.opened)(
-                library,
-                &Vec::from_iter(file.elf.imports.iter().map(|import| &*import.name)),
-            );
+            (watcher.opened)(library, is_silent);
         }
         // SAFETY: `file` was read from the library's path just before it was opened, and each
         // target is what the import's name stands for in our headers.

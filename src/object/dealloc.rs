@@ -1,10 +1,10 @@
 //! `_Py_Dealloc`: what happens when a count reaches zero.
 
-use super::handle::Obj;
 use super::handle::statics::{STR, TUPLE};
+use super::handle::{Obj, freeing};
 use super::instances::dying;
 use super::links::twins::{self, Twin};
-use super::links::{linking, loose};
+use super::links::{linking, loose, ownership};
 use super::memory;
 use super::values::number;
 use super::values::text::Text;
@@ -109,7 +109,9 @@ unsafe fn run_deallocator(object: Obj) {
     let (gil, twin) = (object.gil(), loose::twin(object));
     // The host still uses the twin, so C may have borrowed pointers to this mirror.
     if twin.is_some_and(Twin::is_shared) && linking::link(object).is_ok() {
-        return;
+        return if freeing::is_prompt() {
+            ownership::lost_holder(object)
+        };
     }
     let Some(deallocator) = object.ty().tp_dealloc else { return };
     let twin = twin.and_then(|_| linking::unpair(object));

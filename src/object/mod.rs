@@ -20,11 +20,12 @@ mod values;
 pub(crate) use crate::heap::OutOfMemory;
 pub(crate) use handle::addresses::ByAddress;
 pub(crate) use handle::{
-    Field, Gil, GilCell, GilOnce, Guarded, Layout, Obj, Origin, Own, Ty, guarded, observer, statics,
+    Field, Gil, GilCell, GilOnce, Guarded, Layout, Obj, Origin, Own, Ty, freeing, guarded,
+    observer, statics,
 };
 pub(crate) use instances::{dying, instance, tracking};
 pub(crate) use links::twins::OwnedTwin;
-pub(crate) use links::{cell, link_rules, linking, loose, twins, world};
+pub(crate) use links::{cell, link_rules, linking, loose, ownership, twins, watch, world};
 pub(crate) use memory::{Alloc, attention};
 pub(crate) use values::chars::Chars;
-pub(crate) use values::{bytes, dict, list, number, recent, record, text, tuple};
+pub(crate) use values::{bytes, dict, list, list_view, number, recent, record, text, tuple};

@@ -8,10 +8,12 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
+from .._settings import parse_freeing
 from .faults import KINDS, Fault
 
 _TYPES = {
     "collector": str,
+    "free": str,
     "stress-every": int,
     "fail-allocations": bool,
     "json": str,
@@ -56,15 +58,32 @@ class Config:
 
 def load(folder: Path) -> Config:
     """Reads the nearest pyproject.toml, from `folder` up. `ValueError` names its fault."""
-    candidates = (parent / "pyproject.toml" for parent in [folder, *folder.parents])
-    path = next((path for path in candidates if path.is_file()), None)
+    path = _nearest(folder)
     if path is None:
         return Config()
     try:
-        table = tomllib.loads(path.read_text("utf-8-sig")).get("tool", {}).get("cagelink", {})
-        return _parse(table, path.parent)
+        return _parse(_table(path), path.parent)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
+
+
+def load_freeing(folder: Path) -> dict[str, str]:
+    """The variable for `free`, the one setting that a run without the checker follows."""
+    path = _nearest(folder)
+    try:
+        is_set = path is not None and "free" in _table(path)
+    except (ValueError, OSError):  # The file may be some other project's.
+        is_set = False
+    return {"CAGELINK_FREE": load(folder).environment["CAGELINK_FREE"]} if is_set else {}
+
+
+def _nearest(folder: Path) -> Path | None:
+    candidates = (parent / "pyproject.toml" for parent in [folder, *folder.parents])
+    return next((path for path in candidates if path.is_file()), None)
+
+
+def _table(path: Path) -> Any:
+    return tomllib.loads(path.read_text("utf-8-sig")).get("tool", {}).get("cagelink", {})
 
 
 def _parse(table: dict[str, Any], folder: Path) -> Config:
@@ -73,7 +92,11 @@ def _parse(table: dict[str, Any], folder: Path) -> Config:
             raise ValueError(f"tool.cagelink has no setting {name!r}; it has {', '.join(_TYPES)}")
         if type(value) is not _TYPES[name]:
             raise ValueError(f"tool.cagelink.{name} must be of type {_TYPES[name].__name__}")
-    variables = {"collector": "CAGELINK_COLLECTOR", "stress-every": "CAGELINK_STRESS"}
+    try:
+        parse_freeing(table.get("free", "deferred"))
+    except ValueError as error:
+        raise ValueError(f"tool.cagelink.free: {error}") from None
+    variables = {"collector": "CAGELINK_COLLECTOR", "stress-every": "CAGELINK_STRESS", "free": "CAGELINK_FREE"}
     return Config(
         {variable: str(table[name]) for name, variable in variables.items() if name in table},
         table.get("fail-allocations", False),

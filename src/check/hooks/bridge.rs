@@ -64,8 +64,8 @@ impl Observer for Checker {
         faults::report(gil, Kind::NullWithoutException, None, &steps, 1);
     }
 
-    fn escaped_unfilled(&self, container: Obj, index: usize, doomed: bool) {
-        unfilled::escaped(container, index, doomed);
+    fn escaped_unfilled(&self, container: Obj, index: usize) {
+        unfilled::escaped(container, index);
     }
 
     fn buffer(&self, exporter: Obj, is_held: bool) {

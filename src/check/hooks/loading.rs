@@ -10,9 +10,7 @@ pub(super) fn start() {
     loader::WATCHER.get_or_init(|| Watcher { opened, redirect });
 }
 
-fn opened(loaded: Loaded, imports: &[&str]) {
-    let is_silent = !imports.contains(&"_PyPy_Checker")
-        && imports.iter().any(|name| api::observed_entry(name).is_some());
+fn opened(loaded: Loaded, is_silent: bool) {
     locking::with(|gil| libraries::add(gil, loaded, is_silent));
 }
 

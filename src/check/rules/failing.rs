@@ -93,7 +93,7 @@ pub(crate) fn disarm(gil: Gil) {
 /// Whether a result was made by the call that returns it.
 pub(crate) fn is_new(object: Obj) -> bool {
     let is_held = cell::Cell::of(object).is_some_and(|cell| cell.stores() > 0);
-    object.owners() == 1 && !is_held && !cell::twin_of(object).is_some_and(|twin| twin.is_shared())
+    object.owners() == 1 && !is_held && !cell::is_held_by_host(object)
 }
 
 /// Counts an allocating call, and says whether it is the one to fail.

@@ -59,7 +59,7 @@ pub(crate) fn incur(object: Obj, site: Option<Site>, call: CallId, is_certain: b
     }
     OVERDRAFTS.with_default(gil, |Overdrafts { by_object, open }| {
         let overdrafts = by_object.entry(object).or_default();
-        object.adjust_count(if overdrafts.is_empty() { 2 } else { 1 });
+        object.own().leak().adjust_count(overdrafts.is_empty().into());
         match overdrafts
             .last_mut()
             .filter(|last| last.steps == steps && last.is_certain == is_certain)

@@ -12,7 +12,7 @@ use crate::object::{Obj, dying};
 
 pub(crate) fn increment(object: Obj, place: Place) {
     let is_usable = uses::check(object, place) == object;
-    object.adjust_count(1);
+    object.own().leak();
     let call = calls::brief(object.gil(), place);
     if is_usable && !overdrafts::repay(object) {
         record_in(object, place, call);

@@ -23,7 +23,7 @@ struct Unfinished {
 
 static UNFINISHED: GilCell<Option<HashMap<Obj, Unfinished>>> = GilCell::new(None);
 
-pub(crate) fn escaped(container: Obj, index: usize, doomed: bool) {
+pub(crate) fn escaped(container: Obj, index: usize) {
     let gil = container.gil();
     let call = calls::current();
     let made = ledger::read(container, |account| {
@@ -31,7 +31,7 @@ pub(crate) fn escaped(container: Obj, index: usize, doomed: bool) {
     });
     let verb = if call.is_returning() { "returned" } else { "passed" };
     let steps = [("made", made.flatten()), (verb, calls::site(gil, call.place()))];
-    let is_seen = doomed || call.is_returning() || call.place().action.contains("Call");
+    let is_seen = call.is_returning() || call.place().action.contains("Call");
     let is_due = UNFINISHED.with_default(gil, |all| {
         let new = || Unfinished { call: Some(call.id), empty: HashSet::new(), steps };
         let entry = all.entry(container).or_insert_with(new);
@@ -66,7 +66,10 @@ pub(crate) fn settle(gil: Gil, call: CallId) {
         all.iter_mut().filter_map(ending).collect()
     });
     for (container, empty, steps) in ended {
-        let Some(twin) = cell::twin_of(container).filter(|twin| twin.is_shared()) else { continue };
+        let Some(twin) = cell::twin_of(container).filter(|_| cell::is_held_by_host(container))
+        else {
+            continue;
+        };
         let is_empty = |index: &usize| match Tuple::of(container) {
             Some(tuple) => tuple.items().get(*index) == Some(&None),
             None => {

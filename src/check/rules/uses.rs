@@ -5,7 +5,6 @@ use crate::check::books::quarantine;
 use crate::check::place::calls;
 use crate::check::place::sites::{Place, Site};
 use crate::check::report::faults::{self, Kind};
-use crate::host::HostRef;
 use crate::object::cell::Cell;
 use crate::object::dict::ManagedDict;
 use crate::object::list::ManagedList;
@@ -52,8 +51,7 @@ pub(crate) fn lend(object: Obj, container: Option<Obj>, place: Place) {
 
 /// The cell of an object that no count holds, in C or in the host.
 fn unshared_cell(object: Obj) -> Option<Cell> {
-    let is_unshared = |cell: &Cell| cell.twin().is_none_or(|twin| HostRef::from(twin).count() == 1);
-    Cell::of(object).filter(|cell| object.owners() == 0 && is_unshared(cell))
+    Cell::of(object).filter(|cell| object.owners() == 0 && !cell.is_held_by_host())
 }
 
 fn current_borrow(object: Obj) -> Option<Borrow> {

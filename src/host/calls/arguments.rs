@@ -1,4 +1,4 @@
-//! Lending the arguments of a host call to C, and taking them back afterwards.
+//! Lending the arguments of a host call to C.
 
 use std::ptr::null_mut;
 
@@ -7,42 +7,30 @@ use smallvec::SmallVec;
 use super::late_docs;
 use crate::abi::PyObject;
 use crate::host::cpython::{Host, HostRef, Raised, Res, error, host, sys};
-use crate::host::cross::inbound::{self, ready_mirror};
-use crate::host::cross::pairing::unpair;
+use crate::host::cross::inbound::ready_mirror;
 use crate::host::cross::{from_host, instance_dict};
-use crate::link::REFCNT_FROM_PYPY_OBJECT;
 use crate::object::cell::Cell;
 use crate::object::dict::{self, PlainKey};
-use crate::object::tuple::{self, Tuple};
-use crate::object::{Gil, Obj, Own, dealloc, linking, world};
-
-/// What is to be done about an argument when the call returns.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Aftercare {
-    Nothing,
-    /// C may have given it a dict or a docstring.
-    Compare,
-    /// The mirror was made for this call, and only the caller holds the twin.
-    Release,
-}
+use crate::object::{Gil, Obj, Own, linking, tuple};
 
 /// The mirror of an argument, or null. The caller's reference to the twin keeps it alive.
 pub(crate) struct Arg {
     mirror: Option<Obj>,
-    aftercare: Aftercare,
+    /// Whether C may give it a dict or a docstring.
+    has_late_parts: bool,
 }
 
 impl Arg {
     #[inline(always)]
     pub(crate) fn new(object: Option<HostRef>) -> Res<Self> {
-        let Some(object) = object else {
-            return Ok(Self { mirror: None, aftercare: Aftercare::Nothing });
+        let (mirror, has_late_parts) = match object.map(|object| (object, ready_mirror(object))) {
+            None => (None, false),
+            Some((_, Some(mirror))) => (Some(mirror), false),
+            Some((object, None)) => {
+                lend(object).map(|(mirror, is_late)| (Some(mirror), is_late))?
+            }
         };
-        let (mirror, aftercare) = match ready_mirror(object) {
-            Some(mirror) => (mirror, Aftercare::Nothing),
-            None => lend(object)?,
-        };
-        Ok(Self { mirror: Some(mirror), aftercare })
+        Ok(Self { mirror, has_late_parts })
     }
 
     #[inline(always)]
@@ -59,8 +47,8 @@ impl Arg {
 impl Drop for Arg {
     #[inline(always)]
     fn drop(&mut self) {
-        if self.aftercare != Aftercare::Nothing {
-            self.mirror.inspect(|mirror| take_back(*mirror, self.aftercare));
+        if self.has_late_parts {
+            self.mirror.inspect(|mirror| take_back(*mirror));
         }
     }
 }
@@ -69,8 +57,8 @@ impl Drop for Arg {
 #[derive(Default)]
 pub(crate) struct Args {
     mirrors: SmallVec<[Obj; 8]>,
-    /// Bit 0 is set if any mirror needs aftercare. The others say which of the first are released.
-    aftercare: u64,
+    /// Whether C may give any of them a dict or a docstring.
+    has_late_parts: bool,
 }
 
 impl Args {
@@ -86,7 +74,12 @@ impl Args {
         unsafe {
             while filled < len {
                 let object = objects[filled];
-                let lent = || lend_among_others(object, filled, &mut self.aftercare).ok();
+                let lent = || {
+                    lend(object)
+                        .ok()
+                        .inspect(|lent| self.has_late_parts |= lent.1)
+                        .map(|lent| lent.0)
+                };
                 let Some(mirror) = ready_mirror(object).or_else(lent) else { break };
                 slots.add(filled).write(mirror);
                 filled += 1;
@@ -119,20 +112,19 @@ impl Args {
 
     #[inline(never)]
     fn take_back(&self) {
-        for (index, mirror) in self.mirrors.iter().enumerate().rev() {
-            if index < 63 && self.aftercare & 2 << index != 0 {
-                take_back(*mirror, Aftercare::Release);
-            } else if has_late_parts(*mirror) {
-                take_back(*mirror, Aftercare::Compare);
-            }
-        }
+        self.mirrors
+            .iter()
+            .rev()
+            .copied()
+            .filter(|mirror| has_late_parts(*mirror))
+            .for_each(take_back);
     }
 }
 
 impl Drop for Args {
     #[inline(always)]
     fn drop(&mut self) {
-        if self.aftercare != 0 {
+        if self.has_late_parts {
             self.take_back();
         }
     }
@@ -144,41 +136,15 @@ fn has_late_parts(mirror: Obj) -> bool {
     mirror.ty().tp_dictoffset != 0 || linking::has_doc(mirror)
 }
 
+/// The mirror of an argument, and whether it [has late parts](has_late_parts).
 #[inline(never)]
-fn lend(object: HostRef) -> Res<(Obj, Aftercare)> {
-    let known = inbound::known(object)?;
-    let mirror = known.map_or_else(|| inbound::import(object), Ok)?;
-    let aftercare = match known {
-        None if object.count() <= 2 => Aftercare::Release,
-        _ if has_late_parts(mirror) => Aftercare::Compare,
-        _ => Aftercare::Nothing,
-    };
-    Ok((mirror, aftercare))
-}
-
-/// [`lend`], with the aftercare noted as in [`Args::aftercare`].
-#[inline(always)]
-fn lend_among_others(object: HostRef, index: usize, notes: &mut u64) -> Res<Obj> {
-    let (mirror, aftercare) = lend(object)?;
-    *notes |= match aftercare {
-        Aftercare::Nothing => 0,
-        Aftercare::Release if index < 63 => 1 | 2 << index,
-        _ => 1,
-    };
-    Ok(mirror)
+fn lend(object: HostRef) -> Res<(Obj, bool)> {
+    from_host(object).map(|mirror| (mirror, has_late_parts(mirror)))
 }
 
 #[inline(never)]
-fn take_back(mirror: Obj, aftercare: Aftercare) {
-    if mirror.ty().tp_dictoffset != 0 {
-        return share_dict(mirror);
-    }
-    if linking::has_doc(mirror) {
-        late_docs::share(mirror);
-    }
-    if aftercare == Aftercare::Release {
-        release_temporary(mirror);
-    }
+fn take_back(mirror: Obj) {
+    if mirror.ty().tp_dictoffset != 0 { share_dict(mirror) } else { late_docs::share(mirror) }
 }
 
 /// Picks up a dict that C gave the object during the call.
@@ -187,23 +153,6 @@ fn share_dict(mirror: Obj) {
     if let Some(twin) = Cell::of(mirror).and_then(Cell::twin) {
         // If this fails, the next crossing tries again and can report it.
         error::shielded(|| instance_dict::sync(mirror, twin.into()).is_ok());
-    }
-}
-
-/// Lets go of an argument that only the caller holds, so that it dies as promptly as on CPython.
-fn release_temporary(mirror: Obj) {
-    let Some(cell) = Cell::of(mirror) else { return };
-    let only_the_caller = cell.twin().is_some_and(|twin| HostRef::from(twin).count() == 2);
-    let unused = mirror.count() == REFCNT_FROM_PYPY_OBJECT && cell.stores() == 0;
-    if !(only_the_caller && unused && mirror.ty().is_host_only()) {
-        return;
-    }
-    drop(unpair(mirror));
-    if world::unlink_newest(mirror) {
-        // SAFETY: the link's was the only count.
-        unsafe { dealloc::dealloc(mirror) };
-    } else if let Some(tuple) = Tuple::of(mirror) {
-        (0..tuple.len()).for_each(|index| drop(tuple.replace(index, None)));
     }
 }
 

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::direct;
 use crate::host::cpython::{Host, HostRef, Res, host, sys};
 use crate::host::cross::brief::BriefTwin;
-use crate::host::cross::{adopt, to_host};
+use crate::host::cross::{adopt, late, to_host};
 use crate::host::reclaim::safe_point;
 use crate::host::support::stack;
 use crate::object::tuple::Tuple;
@@ -23,6 +23,7 @@ fn with_array(
 ) -> Res<Own> {
     safe_point(gil);
     stack::check(gil)?;
+    late::before_call(gil)?;
     let flagged = (usize::from(first.is_some()) + rest.len()) | sys::PY_VECTORCALL_ARGUMENTS_OFFSET;
     let call = |array: &mut [*mut sys::PyObject]| call(array.as_mut_ptr().wrapping_add(1), flagged);
     adopt(match (first, rest) {

@@ -5,20 +5,24 @@ use std::ptr::null_mut;
 
 use crate::abi::PyObject;
 use crate::host::cpython::{Host, Raised, Res, error, exception, fail, sys};
-use crate::host::cross::into_host;
+use crate::host::cross::{into_host, late};
 use crate::host::reclaim::safe_point;
 use crate::host::support::stack;
-use crate::object::{Gil, Own, observer, tracking};
+use crate::object::{Gil, Own, freeing, observer, tracking};
 
 /// Runs a call from the host into C. If it raises or panics, the result is `failure`.
 #[inline(always)]
 pub(crate) fn enter<R>(failure: R, call: impl FnOnce(Gil) -> Res<R>) -> R {
     // SAFETY: the host calls a slot or a function only with the GIL.
     let gil = unsafe { Gil::assume() };
+    if freeing::has_silent_code() {
+        safe_point(gil);
+    }
     let result = error::no_panic(|| {
         stack::check(gil)?;
         call(gil)
     });
+    late::after_return(gil, stack::here());
     if tracking::has_newborns(gil) {
         come_of_age(gil, stack::here());
     }

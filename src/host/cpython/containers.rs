@@ -6,6 +6,8 @@ use super::handle::{Host, HostRef};
 use super::invoke::{arguments, host};
 use super::raised::Res;
 use super::sys;
+use crate::object::cell::Cell;
+use crate::object::{Obj, statics};
 
 impl HostRef {
     #[inline(always)]
@@ -85,11 +87,10 @@ impl HostList {
         object.type_has(sys::Py_TPFLAGS_LIST_SUBCLASS).then_some(Self(object))
     }
 
-    /// # Safety
-    /// The object is a list.
+    /// The twin of a list's mirror.
     #[inline(always)]
-    pub(crate) unsafe fn unchecked(object: HostRef) -> Self {
-        Self(object)
+    pub(crate) fn of_mirror(mirror: Obj, cell: Cell) -> Option<Self> {
+        cell.twin().filter(|_| mirror.is(statics::LIST)).map(|twin| Self(twin.into()))
     }
 
     #[inline(always)]
@@ -110,6 +111,15 @@ impl HostList {
     pub(crate) fn get(self, index: usize) -> Option<HostRef> {
         // SAFETY: a slot is null or an object.
         unsafe { HostRef::new(*self.slot(index)?) }
+    }
+
+    /// Whether the items are at these addresses.
+    pub(crate) fn has_items(self, addresses: &[usize]) -> bool {
+        // SAFETY: a list's array holds `ob_size` words.
+        let items = |first: *mut *mut sys::PyObject| unsafe {
+            std::slice::from_raw_parts(first.cast::<usize>(), self.len())
+        };
+        self.slot(0).map_or(&[][..], items) == addresses
     }
 
     /// The items, for as long as the list has more.

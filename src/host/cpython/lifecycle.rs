@@ -2,11 +2,16 @@
 
 use std::ffi::{c_int, c_void};
 use std::mem::transmute;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::handle::{Host, HostRef};
 use super::raised::Res;
 use super::sys;
 use crate::object::Gil;
+
+/// A `tp_finalize` of the bridge's that stands where a type has none.
+pub(crate) static IDLE_FINALIZER: std::sync::atomic::AtomicUsize =
+    std::sync::atomic::AtomicUsize::new(0);
 
 /// The start of the host's weak reference struct.
 #[repr(C)]
@@ -62,9 +67,36 @@ impl HostRef {
     /// Whether [`finalize`](Self::finalize) would run anything.
     #[inline]
     pub(crate) fn awaits_finalizer(self) -> bool {
+        let does_something = |finalizer| finalizer as usize != IDLE_FINALIZER.load(Relaxed);
+        self.ty().tp_finalize.is_some_and(does_something)
+            && self.is_collectable()
+            && !self.is_finalized()
+    }
+
+    pub(crate) fn is_finalized(self) -> bool {
         // SAFETY: the object is live.
-        let has_run = || unsafe { sys::PyObject_GC_IsFinalized(self.ptr()) != 0 };
-        self.ty().tp_finalize.is_some() && self.is_collectable() && !has_run()
+        unsafe { sys::PyObject_GC_IsFinalized(self.ptr()) != 0 }
+    }
+
+    /// Has the host call the finalizer again when the object next dies.
+    pub(crate) fn forget_finalized(self) {
+        if self.is_finalized() {
+            // SAFETY: the mark is the lowest bit of the collector's header's last word.
+            unsafe { *self.cast::<usize>().sub(1) &= !1 };
+        }
+    }
+
+    /// Runs `action` with a dying object counted as alive. True if it stays so.
+    pub(crate) fn while_revived(self, action: impl FnOnce()) -> bool {
+        // A count that is not immortal is the first word.
+        let count = self.cast::<isize>();
+        // SAFETY: the object has not been freed, and its count is only put back as it was.
+        unsafe {
+            *count += 1;
+            action();
+            *count -= 1;
+            *count != 0
+        }
     }
 
     /// The newest weak reference to the object.

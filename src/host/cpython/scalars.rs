@@ -1,6 +1,7 @@
 //! Reading and making the host's numbers, strings and bytes objects.
 
 use std::ffi::{c_char, c_void};
+use std::ops::Range;
 
 use super::handle::{Host, HostRef};
 use super::invoke::host;
@@ -86,6 +87,40 @@ impl HostRef {
                 (*self.cast::<sys::PyComplexObject>()).cval = sys::Py_complex { real, imag };
             }
         }
+    }
+
+    /// Sets the value of a float that Python code has not seen yet.
+    pub(crate) fn set_float(self, value: f64) {
+        // SAFETY: the object is live, and has the field if it passes the check.
+        unsafe {
+            if sys::PyFloat_Check(self.ptr()) != 0 {
+                (*self.cast::<sys::PyFloatObject>()).ob_fval = value;
+            }
+        }
+    }
+
+    /// Overwrites the data of a new string or bytes object, if it has that many bytes. With
+    /// `only_if_ends_differ`, the middle of a long one is not looked at.
+    pub(crate) fn overwrite(self, data: &[u8], only_if_ends_differ: bool) -> Res<()> {
+        const END: usize = 512;
+        let (start, len) = match self.as_bytes() {
+            Some(bytes) => (bytes.as_ptr(), bytes.len()),
+            None => self.as_text().map(|text| (text.chars.as_ptr(), text.chars.size()))?,
+        };
+        // SAFETY: the object holds `len` bytes, and its maker may write them.
+        unsafe {
+            let differs = |part: Range<usize>| {
+                std::slice::from_raw_parts(start, len)[part.clone()] != data[part]
+            };
+            if len == data.len()
+                && (!only_if_ends_differ
+                    || differs(0..END.min(len))
+                    || differs(len.saturating_sub(END)..len))
+            {
+                start.cast_mut().copy_from(data.as_ptr(), len);
+            }
+        }
+        Ok(())
     }
 
     /// The data, if this is a bytes object.

@@ -4,10 +4,10 @@
 //! hands it back. Most calls do neither, and the number stays a plain temporary.
 
 use super::pairing::pair;
-use super::{door, twinning};
+use super::{door, late, twinning};
 use crate::host::cpython::{Host, HostRef, Res, error};
 use crate::object::cell::{self, Cell};
-use crate::object::{Obj, twins};
+use crate::object::{Obj, number, twins};
 
 /// The twin of an argument. The caller holds the mirror until this is dropped.
 pub(crate) struct BriefTwin {
@@ -19,7 +19,11 @@ pub(crate) struct BriefTwin {
 impl BriefTwin {
     #[inline(always)]
     pub(crate) fn new(mirror: Obj) -> Res<Self> {
-        if mirror.is_number() && Cell::of(mirror).is_none() {
+        // A NaN is hashed by its address, so its twin must last.
+        if mirror.is_number()
+            && Cell::of(mirror).is_none()
+            && !number::float_value(mirror).is_some_and(f64::is_nan)
+        {
             return Self::of_number(mirror);
         }
         Ok(Self { twin: door::to_host(mirror)?, unpaired: None })
@@ -28,7 +32,7 @@ impl BriefTwin {
     #[inline]
     fn of_number(mirror: Obj) -> Res<Self> {
         let twin =
-            twinning::of_atom(mirror, true)?.map_or_else(|| error::bad_call("a number"), Ok)?;
+            twinning::copy_of_number(mirror).unwrap_or_else(|| error::bad_call("a number"))?;
         // A small int is shared, and has its one mirror already.
         let unpaired = (twin.count() == 1).then_some(mirror);
         unpaired.map(|mirror| twins::insert(twin.twin(), mirror, true)).transpose()?;
@@ -47,7 +51,7 @@ impl Drop for BriefTwin {
         match self.unpaired {
             Some(_) if self.twin.count() == 1 => twins::remove(self.twin.twin()),
             Some(mirror) => end_of_kept(mirror, *self.twin),
-            None => {}
+            None => late::after_host(self.twin.gil()),
         }
     }
 }

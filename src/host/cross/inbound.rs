@@ -5,8 +5,11 @@ use super::{brief, door, instance_dict};
 use crate::host::cpython::{Host, HostRef, HostType, Raised, Res, error};
 use crate::host::kinds::atoms::{atom, number_atom};
 use crate::host::kinds::shape;
+use crate::host::support::stack;
+use crate::object::cell::{self, Cell, Flag};
+use crate::object::tuple::{self, Tuple};
 use crate::object::{
-    Obj, Own, Ty, cell, instance, link_rules, linking, loose, number, statics, tuple, twins,
+    Obj, Own, Ty, freeing, instance, link_rules, linking, loose, number, statics, twins,
 };
 
 const HEADER: isize = size_of::<crate::abi::PyObject>() as isize;
@@ -34,7 +37,8 @@ pub(crate) fn type_from_host(ty: HostType) -> Res<Ty> {
 /// If nobody else has the object, it needs no link: it is a temporary like any made in C.
 #[inline]
 pub(crate) fn adopt(object: Host) -> Res<Own> {
-    if object.count() != 1 {
+    // A weak link owns no count, so its twin may have a mirror though this is the only one.
+    if object.count() != 1 || freeing::is_prompt() && twins::find(object.twin()).is_some() {
         return Ok(from_host(*object)?.own());
     }
     if object.is_exact_tuple() {
@@ -64,6 +68,8 @@ fn take_care(mirror: Obj, object: HostRef) -> Res<Option<Obj>> {
         refresh(mirror, object)?;
     } else if mirror.is_atom() {
         return brief::make_permanent(mirror, object);
+    } else if Cell::of(mirror).is_some_and(|cell| cell.has(Flag::HostTuple)) {
+        refill(mirror, object)?;
     }
     Ok(Some(mirror))
 }
@@ -76,6 +82,19 @@ fn refresh(mirror: Obj, object: HostRef) -> Res<()> {
     }
     door::keep_current(mirror.ty())?;
     instance_dict::sync(mirror, object)
+}
+
+/// `zip` and its kin fill their last tuple again if nobody holds it, and a weak link does not.
+#[inline(never)]
+fn refill(mirror: Obj, object: HostRef) -> Res<()> {
+    let Some((tuple, items)) = Tuple::of(mirror).zip(object.tuple_items()) else { return Ok(()) };
+    for (index, item) in items.iter().enumerate().take(tuple.len()) {
+        if item.and_then(|item| twins::find(item.twin())) != tuple.items()[index] {
+            stack::check(object.gil())?;
+            drop(tuple.replace(index, item.map(from_host).transpose()?.map(Obj::own)));
+        }
+    }
+    Ok(())
 }
 
 /// Makes the mirror of a host object that has none.
@@ -134,8 +153,11 @@ fn blank_mirror(object: HostRef, sole: bool) -> Res<(Own, bool)> {
 
 #[inline(always)]
 fn pair_atom(mirror: Own, object: HostRef) -> Res<Obj> {
-    if number::int_value(*mirror).and_then(number::small_int).is_none() {
+    if !mirror.is_number() {
         pair(*mirror, object)?;
+    } else if number::int_value(*mirror).and_then(number::small_int).is_none() {
+        linking::pair_number(*mirror, object.twin())?;
+        object.own().leak();
     }
     // The link, or being a small int, keeps it from here on.
     mirror.adjust_count(-1);
@@ -149,7 +171,7 @@ pub(crate) fn copy_tuple(object: HostRef) -> Res<Own> {
     let (mirror, slots) = tuple::unfilled(object.gil(), items.len())?;
     for (index, item) in items.iter().enumerate() {
         let item = item.map(|item| match item.count() {
-            1 => adopt_sole(item),
+            1 if !freeing::is_prompt() || twins::find(item.twin()).is_none() => adopt_sole(item),
             _ => Ok(from_host(item)?.own()),
         });
         slots.fill(index, item.transpose()?);
@@ -202,6 +224,8 @@ impl Importer {
         let result = error::aside(|| importer.fill_all());
         if result.is_err() {
             importer.started.iter().for_each(|mirror| drop(unpair(**mirror)));
+        } else if freeing::is_prompt() {
+            importer.started.iter().for_each(|mirror| mark_host_tuple(**mirror));
         }
         result.map(|()| mirror)
     }
@@ -215,5 +239,12 @@ impl Importer {
             next += 1;
         }
         Ok(())
+    }
+}
+
+fn mark_host_tuple(mirror: Obj) {
+    if let Some(cell) = Cell::of(mirror).filter(|_| mirror.is(statics::TUPLE)) {
+        cell.set(Flag::HostTuple, true);
+        cell.twin().into_iter().for_each(twins::ask_for_care);
     }
 }

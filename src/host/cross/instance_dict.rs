@@ -6,7 +6,8 @@
 use super::{door, pairing};
 use crate::host::cpython::{HostRef, Res, host};
 use crate::host::support::stack;
-use crate::object::{Obj, cell, instance, linking, twins};
+use crate::object::cell::{self, Flag};
+use crate::object::{Obj, instance, linking, twins};
 
 #[inline(always)]
 pub(crate) fn sync(mirror: Obj, proxy: HostRef) -> Res<()> {
@@ -19,7 +20,7 @@ fn compare(mirror: Obj, proxy: HostRef) -> Res<()> {
     match (field.get(), proxy.dict()) {
         (None, Some(theirs)) if !was_shared(theirs) => {
             let dict = door::from_host(theirs)?.own();
-            linking::link(*dict)?.note_store();
+            linking::link(*dict)?.set(Flag::InstanceDict, true);
             drop(field.swap(Some(dict)));
         }
         (None, Some(_)) => drop(proxy.replace_dict(None)),
@@ -27,7 +28,7 @@ fn compare(mirror: Obj, proxy: HostRef) -> Res<()> {
             if ours.is_dict() && (theirs.is_none() || pairing::twin_of(ours) != theirs) =>
         {
             stack::check(mirror.gil())?;
-            linking::link(ours)?.note_store();
+            linking::link(ours)?.set(Flag::InstanceDict, true);
             let ours = door::to_host(ours)?;
             // Attributes set by Python before C made its own dict must not be lost.
             if let Some(theirs) = theirs.filter(|theirs| !was_shared(*theirs)) {
@@ -42,5 +43,7 @@ fn compare(mirror: Obj, proxy: HostRef) -> Res<()> {
 
 /// Whether C had this dict, so that a field which no longer holds it was changed on purpose.
 fn was_shared(dict: HostRef) -> bool {
-    twins::find(dict.twin()).and_then(cell::Cell::of).is_some_and(|cell| cell.stores() > 0)
+    twins::find(dict.twin())
+        .and_then(cell::Cell::of)
+        .is_some_and(|cell| cell.has(Flag::InstanceDict))
 }

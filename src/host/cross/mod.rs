@@ -9,13 +9,13 @@ mod escape;
 mod forward;
 pub(crate) mod inbound;
 pub(crate) mod instance_dict;
-pub(crate) mod list_view;
+pub(crate) mod late;
+pub(crate) mod lists;
 pub(crate) mod numbers;
 pub(crate) mod outbound;
 pub(crate) mod pairing;
 pub(crate) mod proxy;
 mod twinning;
 
-pub(crate) use escape::finish_tuples;
 pub(crate) use inbound::{adopt, from_host};
 pub(crate) use outbound::{into_host, to_host};

@@ -1,6 +1,10 @@
 //! From C to the host: finding or making the twin of a mirror.
+//!
+//! The two are always paired, even when C gives up its last count: C may have kept a pointer, which
+//! is good for as long as the host holds the twin.
 
-use super::{escape, proxy, twinning};
+use super::twinning::{self, Stage};
+use super::{escape, late};
 use crate::host::cpython::{Host, HostRef, Res};
 use crate::object::cell::Cell;
 use crate::object::{Obj, Own};
@@ -8,43 +12,38 @@ use crate::object::{Obj, Own};
 /// The host object for a mirror. From now on each stands for the other.
 #[inline(always)]
 pub(crate) fn to_host(mirror: Obj) -> Res<Host> {
+    late::before_crossing(mirror.gil())?;
     match twinning::known(mirror)? {
         Some(twin) => Ok(twin),
-        None => export(mirror, false),
+        None => export(mirror, Stage::MidCall),
     }
 }
 
-/// Takes a reference from C and gives one to the host.
-///
-/// If that was the only reference, the mirror is about to die and is not paired with its copy.
+/// Takes the reference that C has returned, and gives one to the host.
 #[inline(always)]
 pub(crate) fn into_host(mirror: Own) -> Res<Host> {
-    match Cell::of(*mirror).map(Cell::twin) {
-        Some(Some(twin)) if mirror.ty().tp_dictoffset == 0 => {
-            // The link keeps the count above zero.
-            mirror.leak().adjust_count(-1);
-            Ok(HostRef::from(twin).own())
-        }
-        _ => twinning::doomed_number(*mirror).unwrap_or_else(|| parting_twin(*mirror)),
+    let twin = Cell::of(*mirror).and_then(Cell::twin).map(HostRef::from);
+    match twin.filter(|twin| twin.count() != 1 && mirror.ty().tp_dictoffset == 0) {
+        Some(twin) => Ok(twin.own()),
+        None => twinning::of_new_number(*mirror).unwrap_or_else(|| result_twin(*mirror)),
     }
 }
 
-/// The twin of a mirror that one of its holders is about to let go of.
 #[inline(never)]
-pub(crate) fn parting_twin(mirror: Obj) -> Res<Host> {
+fn result_twin(mirror: Obj) -> Res<Host> {
     match twinning::known(mirror)? {
         Some(twin) => Ok(twin),
-        None => export(mirror, twinning::has_one_holder(mirror)),
+        None => export(mirror, Stage::Result),
     }
 }
 
-/// Makes the twin of a mirror that has none. A `doomed` mirror is not paired, if it can be copied.
+/// Makes the twin of a mirror that has none.
 #[inline(never)]
-fn export(mirror: Obj, doomed: bool) -> Res<Host> {
-    match twinning::of_atom(mirror, doomed)? {
+fn export(mirror: Obj, stage: Stage) -> Res<Host> {
+    match twinning::of_atom(mirror, stage)? {
         Some(twin) => Ok(twin),
-        None if escape::is_container(mirror) => escape::run(mirror, doomed),
-        None => proxy::make(mirror),
+        None if escape::is_container(mirror) => escape::run(mirror, stage),
+        None => escape::proxy_of(mirror, stage),
     }
 }
 

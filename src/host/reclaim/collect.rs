@@ -1,29 +1,42 @@
 //! Safe points and collections: when the queues are drained, and when cycles are looked for.
 
-use super::cycles;
 use super::queues::{self, Flow};
+use super::{cycles, review};
 use crate::heap::Scope;
-use crate::host::cross;
-use crate::object::{Gil, Own, attention, world};
+use crate::host::cpython::error;
+use crate::object::{Gil, Own, attention, freeing, watch, world};
 
 /// A place where any code may run. Does whatever has fallen due since the last one.
 #[inline(always)]
 pub(crate) fn safe_point(gil: Gil) {
-    if attention::is_needed() {
+    if attention::is_due() {
         attend(gil);
     }
 }
 
-#[cold]
+#[inline(never)]
 fn attend(gil: Gil) {
-    queues::quietly(|| {
-        world::attend(gil);
-        cross::finish_tuples(gil)?;
-        if !queues::is_draining() {
-            queues::drain(gil, drop);
-            cycles::collect_if_due(gil)?;
-        }
-        Ok(())
+    if attention::is_needed() {
+        queues::quietly(|| {
+            world::attend(gil);
+            if !queues::is_draining() {
+                queues::drain(gil, drop);
+                cycles::collect_if_due(gil)?;
+            }
+            Ok(())
+        });
+    }
+    review_now(gil);
+}
+
+/// Frees what has been dropped since the last review.
+pub(super) fn review_now(gil: Gil) {
+    attention::rest(watch::BUSY_TURNS);
+    queues::unless_draining(gil, || {
+        queues::quietly(|| {
+            review::run(gil);
+            Ok(())
+        });
     });
 }
 
@@ -74,6 +87,12 @@ pub(crate) fn settle(gil: Gil, scope: Scope) {
 pub(crate) fn finish_collection(gil: Gil, finalized: Vec<Own>) {
     queues::quietly(|| cycles::collect(gil).map(|_| queues::drain(gil, drop)));
     drop(finalized);
+    if freeing::is_prompt() && world::needs_recount(gil) {
+        queues::unless_draining(gil, || error::shielded(|| review::recount(gil)));
+    }
+    if !freeing::has_silent_code() {
+        attention::rest(watch::IDLE_TURNS);
+    }
 }
 
 /// Releases what has died young, unless the queues are held back.

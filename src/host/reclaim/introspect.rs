@@ -6,7 +6,8 @@ use super::collect;
 use crate::heap::Scope;
 use crate::host::cpython::{Host, HostRef, Res};
 use crate::host::cross::to_host;
-use crate::object::{Gil, GilCell, Guarded, Obj, cell, number, statics, tracking, twins, world};
+use crate::object::cell::{self, Cell, Flag};
+use crate::object::{Gil, GilCell, Guarded, Obj, number, statics, tracking, twins, world};
 
 /// Full collections for the sake of counts may take this long at a stretch.
 const ALLOWANCE: Duration = Duration::from_secs(2);
@@ -48,7 +49,8 @@ pub(crate) fn count_correction(object: HostRef) -> isize {
 
 /// The link holds the twin, and a type's mirror also holds itself in its copy of `tp_mro`.
 fn held_by_bridge(mirror: Obj) -> isize {
-    1 + isize::from(mirror.as_type().is_some_and(|ty| !ty.mro().is_empty()))
+    isize::from(!Cell::of(mirror).is_some_and(|cell| cell.has(Flag::Weak)))
+        + isize::from(mirror.as_type().is_some_and(|ty| !ty.mro().is_empty()))
 }
 
 /// The objects that C's `tp_traverse` visits for `object`.

@@ -3,8 +3,13 @@
 pub(crate) mod collect;
 pub(crate) mod cycles;
 pub(crate) mod finalizers;
+mod hearing;
 pub(crate) mod host_collector;
 pub(crate) mod introspect;
+mod nesting;
+pub(crate) mod prompt;
 pub(crate) mod queues;
+mod reaping;
+mod review;
 
 pub(crate) use collect::safe_point;

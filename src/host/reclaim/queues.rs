@@ -1,12 +1,11 @@
 //! Running, outside the collector, the finalizers and deallocators that it queued.
 
-use crate::object::record::next_due;
 use std::cell::Cell as Counter;
 
 use crate::host::cpython::{Host, Res, error, host};
 use crate::host::cross::{pairing, proxy, to_host};
 use crate::object::cell::Cell;
-use crate::object::record::Record;
+use crate::object::record::{Record, next_due};
 use crate::object::{Gil, GilCell, Guarded, Own, OwnedTwin, link_rules, twins, world};
 
 /// A deallocator may ask for the queues to be drained, to this depth. Deeper, they are left to
@@ -48,6 +47,16 @@ pub(crate) fn quietly(action: impl FnOnce() -> Res<()>) {
             error::report_unraisable(None);
         }
     });
+}
+
+/// Runs `action`, which may free objects, unless this thread already does or the queues are closed.
+#[inline]
+pub(super) fn unless_draining(gil: Gil, action: impl FnOnce()) {
+    if !is_draining() && flow(gil) == Flow::Open {
+        NESTING.set(1);
+        action();
+        NESTING.set(0);
+    }
 }
 
 /// Runs all that is queued, and gives `finalized` each record whose finalizer has run.

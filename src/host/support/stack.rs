@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 use std::mem::MaybeUninit;
+use std::ops::Range;
 
 use crate::host::cpython::{Res, fail};
 use crate::object::{Gil, GilCell, Guarded};
@@ -23,6 +24,13 @@ pub(crate) fn here() -> usize {
 /// The part of this thread's stack below `here`, where every frame has returned.
 pub(crate) fn returned(here: usize) -> std::ops::Range<usize> {
     own_stack().0..here
+}
+
+/// The stack that `here` is on. Of a coroutine's own, only the part near that address is known.
+pub(crate) fn around(here: usize) -> Range<usize> {
+    const NEAR: usize = 64 << 10;
+    let (bottom, size) = own_stack();
+    if here.wrapping_sub(bottom) < size { bottom..bottom + size } else { here - NEAR..here + NEAR }
 }
 
 fn own_stack() -> (usize, usize) {

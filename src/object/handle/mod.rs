@@ -2,6 +2,7 @@
 
 pub(crate) mod addresses;
 mod field;
+pub(crate) mod freeing;
 mod gil;
 pub(crate) mod guarded;
 mod kinds;

@@ -23,8 +23,8 @@ pub(crate) trait Observer: Sync {
     fn leave(&self, gil: Gil);
     /// The function returned null, and no exception is set.
     fn failed_silently(&self, gil: Gil);
-    /// A tuple or list is copied to the host with an empty slot. One that is `doomed` dies right after.
-    fn escaped_unfilled(&self, container: Obj, index: usize, doomed: bool);
+    /// A tuple or list is copied to the host with an empty slot.
+    fn escaped_unfilled(&self, container: Obj, index: usize);
     /// C gets or releases a buffer of the object.
     fn buffer(&self, exporter: Obj, is_held: bool);
     /// The cycle finder is about to trust each `tp_traverse`.

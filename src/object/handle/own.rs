@@ -3,9 +3,10 @@
 use std::ops::Deref;
 
 use super::guarded::Guarded;
-use super::observer;
 use super::pointer::Obj;
+use super::{freeing, observer};
 use crate::abi::PyObject;
+use crate::link::REFCNT_FROM_PYPY_OBJECT;
 use crate::object::door;
 
 /// A reference that owns one count and releases it when dropped.
@@ -85,6 +86,8 @@ impl Drop for Own {
         if self.count() == 0 {
             // SAFETY: the last reference is gone.
             unsafe { door::dealloc(self.0) }
+        } else if freeing::is_prompt() && self.count() == REFCNT_FROM_PYPY_OBJECT {
+            door::lost_holder(self.0);
         }
     }
 }
@@ -94,6 +97,9 @@ impl Obj {
     #[inline(always)]
     pub(crate) fn own(self) -> Own {
         self.adjust_count(1);
+        if freeing::is_prompt() {
+            door::gained_holder(self);
+        }
         Own(self)
     }
 

@@ -1,27 +1,50 @@
 //! The managed object that a mirror is linked to.
 //!
 //! Every cell starts with two untraced words: its mirror, and its twin if it has one. A cell owns
-//! one reference to its twin, and is a root for as long as anyone else owns another.
+//! one reference to its twin, and is a root for as long as anyone else owns another. All but an
+//! atom's have a third, which counts the slots of managed containers that refer to the cell.
 
 use std::ptr::NonNull;
 
 use super::loose;
 use super::twins::Twin;
 use crate::heap::raw::{Object, Value};
-use crate::link;
+use crate::link::{self, Header};
 use crate::object::handle::{Gil, Obj};
 
 /// The link slot: the mirror's address, with the link's side in its lowest bit.
 const MIRROR: usize = 0;
 const SIDE_TAG: usize = 1;
-/// The twin's address. Its low bits count stores into managed containers, and stop at two.
+/// The twin's address, with [`Flag`]s in the bits that no address has.
 const TWIN: usize = 1;
-const STORES: usize = 0b11;
-/// Set by every store, and cleared by whoever wants to see the next.
-const STORED_AGAIN: usize = 0b100;
-const FLAGS: usize = STORES | STORED_AGAIN;
-/// The number of untraced words that every cell has.
-pub(crate) const WORDS: usize = 2;
+const ADDRESS: usize = (1 << 48) - 8;
+/// In an atom's cell these bits count stores, stop at two, and never go down.
+const ATOM_STORES: usize = 0b11;
+const STORES: usize = 2;
+/// The number of untraced words that an atom's cell has, and that every other starts with.
+pub(crate) const ATOM_WORDS: usize = 2;
+pub(crate) const WORDS: usize = 3;
+
+#[derive(Clone, Copy)]
+#[repr(usize)]
+pub(crate) enum Flag {
+    /// Set by every store, and cleared by whoever wants to see the next.
+    StoredAgain = 0b100,
+    /// The cell has the third word.
+    Counted = 1 << 48,
+    /// A container that has been given a counted item, so that emptying it must visit each.
+    HoldsCounted = 1 << 49,
+    /// The cell does not own its twin, and will hear of its death.
+    Weak = 1 << 50,
+    /// A list whose item array C may be writing to.
+    Viewed = 1 << 51,
+    /// A dict that has been in C's field at a `tp_dictoffset`.
+    InstanceDict = 1 << 52,
+    /// A tuple that the host made, and may fill again once it is the only holder.
+    HostTuple = 1 << 53,
+    /// The host takes the twin for finalized, though it was only kept from dying.
+    Reprieved = 1 << 54,
+}
 
 /// The address of a cell, which is good until the next allocation.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -66,46 +89,68 @@ impl Cell {
 
     #[inline(always)]
     pub(crate) fn twin(self) -> Option<Twin> {
-        NonNull::new((self.word(TWIN) & !FLAGS) as *mut _).map(Twin)
+        NonNull::new((self.word(TWIN) & ADDRESS) as *mut _).map(Twin)
     }
 
     /// Sets or clears the twin, leaving the table and the host's count to the caller.
     #[inline(always)]
     pub(crate) fn set_twin(self, twin: Option<Twin>) {
         let address = twin.map_or(0, |twin| twin.0.as_ptr() as usize);
-        self.set_word(TWIN, address | self.word(TWIN) & FLAGS);
+        self.set_word(TWIN, address | self.word(TWIN) & !ADDRESS);
     }
 
-    /// How often the cell was ever stored in a managed container: 0, 1, or 2 for more.
+    #[inline(always)]
+    pub(crate) fn has(self, flag: Flag) -> bool {
+        self.word(TWIN) & flag as usize != 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn set(self, flag: Flag, is_on: bool) {
+        self.set_word(
+            TWIN,
+            self.word(TWIN) & !(flag as usize) | if is_on { flag as usize } else { 0 },
+        );
+    }
+
+    /// Whether the cell has a twin, and that has an owner besides the cell.
+    #[inline(always)]
+    pub(crate) fn is_held_by_host(self) -> bool {
+        self.twin().is_some_and(|twin| twin.is_shared() || self.has(Flag::Weak))
+    }
+
+    /// How many slots of managed containers refer to the cell. It is never too low, but is too high
+    /// for an atom, and until the next recount for what a collection found in a dead container.
     #[inline(always)]
     pub(crate) fn stores(self) -> usize {
-        self.word(TWIN) & STORES
+        if self.has(Flag::Counted) { self.word(STORES) } else { self.word(TWIN) & ATOM_STORES }
     }
 
-    /// The cell as a value that is about to be stored in a managed container.
+    /// Notes that `item` is about to be stored in this container, and gives the value to store.
     #[inline(always)]
-    pub(crate) fn for_storing(self) -> Value {
-        self.note_store();
-        self.0.into()
+    pub(crate) fn admit(self, item: Cell) -> Value {
+        let word = item.word(TWIN) | Flag::StoredAgain as usize;
+        if item.has(Flag::Counted) {
+            item.set_word(TWIN, word);
+            item.set_word(STORES, item.word(STORES) + 1);
+            self.set(Flag::HoldsCounted, true);
+        } else {
+            item.set_word(TWIN, word + usize::from(word & ATOM_STORES < 2));
+        }
+        item.0.into()
     }
 
+    /// Changes the count of stores, if the cell has one that can go down.
     #[inline(always)]
-    pub(crate) fn note_store(self) {
-        self.set_word(TWIN, (self.word(TWIN) + usize::from(self.stores() < 2)) | STORED_AGAIN);
-    }
-
-    pub(crate) fn watch_stores(self) {
-        self.set_word(TWIN, self.word(TWIN) & !STORED_AGAIN);
-    }
-
-    /// Whether the cell has been stored since [`watch_stores`](Self::watch_stores).
-    pub(crate) fn was_stored_again(self) -> bool {
-        self.word(TWIN) & STORED_AGAIN != 0
+    pub(crate) fn change_stores(self, change: impl FnOnce(usize) -> usize) {
+        if self.has(Flag::Counted) {
+            self.set_word(STORES, change(self.word(STORES)));
+        }
     }
 
     /// The mirror, unless the link has been undone while the cell waited to die.
+    #[inline(always)]
     pub(crate) fn surviving_mirror(self) -> Option<Obj> {
-        (self.word(MIRROR) != 0).then(|| self.mirror())
+        (self.word(MIRROR) >= size_of::<Header>()).then(|| self.mirror())
     }
 
     /// Calls `action` with the mirror of each cell that this one holds, directly or in a vector.
@@ -130,5 +175,14 @@ pub(crate) fn twin_of(mirror: Obj) -> Option<Twin> {
     match Cell::of(mirror) {
         Some(cell) => cell.twin(),
         None => loose::twin(mirror),
+    }
+}
+
+/// Whether a mirror has a twin, and the host holds that for reasons of its own.
+#[inline(always)]
+pub(crate) fn is_held_by_host(mirror: Obj) -> bool {
+    match Cell::of(mirror) {
+        Some(cell) => cell.is_held_by_host(),
+        None => loose::twin(mirror).is_some_and(Twin::is_shared),
     }
 }

@@ -1,6 +1,6 @@
 //! What a collection does with each link: which are roots, and what becomes of the dead.
 
-use super::cell::Cell;
+use super::cell::{Cell, Flag};
 use super::loose;
 use super::twins::{self, OwnedTwin, Twin};
 use crate::heap::raw::Object;
@@ -13,7 +13,11 @@ use crate::object::{door, memory};
 const QUEUED: usize = 4095;
 
 /// The bridge's rules for links.
-pub(crate) struct Bridge;
+#[derive(Default)]
+pub(crate) struct Bridge {
+    /// Whether a container has died without its items being told.
+    pub(crate) has_stale_counts: bool,
+}
 
 #[inline(always)]
 pub(crate) fn mirror(header: *mut Header) -> Obj {
@@ -29,6 +33,7 @@ impl Client for Bridge {
     fn is_held(&self, side: Side, header: *mut Header, cell: Object) -> bool {
         let counted = mirror(header).count() > REFCNT_FROM_PYPY_OBJECT;
         match Cell(cell).twin() {
+            _ if Cell(cell).has(Flag::Weak) || Cell(cell).has(Flag::Viewed) => true,
             Some(twin) => counted || twin.is_shared(),
             None => counted && side == Side::P,
         }
@@ -47,7 +52,9 @@ impl Client for Bridge {
             // SAFETY: nothing refers to the mirror, and freeing an atom runs no code.
             unsafe { door::free_atom(mirror) };
             return None;
-        } else if twin.is_none() && (mirror.is(LIST) || mirror.is(DICT)) {
+        }
+        self.has_stale_counts |= Cell(cell).has(Flag::HoldsCounted);
+        if twin.is_none() && (mirror.is(LIST) || mirror.is(DICT)) {
             door::drop_view(mirror);
         } else if let Some(twin) = twin.filter(|_| mirror.ty().can_be_loose()) {
             loose::hold(mirror, twin);

@@ -5,5 +5,7 @@ pub(crate) mod cell;
 pub(crate) mod link_rules;
 pub(crate) mod linking;
 pub(crate) mod loose;
+pub(crate) mod ownership;
 pub(crate) mod twins;
+pub(crate) mod watch;
 pub(crate) mod world;

@@ -21,8 +21,20 @@ impl Twin {
     /// Whether the host object has an owner besides the one that asks.
     #[inline(always)]
     pub(crate) fn is_shared(self) -> bool {
-        // SAFETY: whoever asks owns a reference, and a host object starts with its count.
-        unsafe { self.0.cast::<isize>().read() != 1 }
+        self.count() != 1
+    }
+
+    /// The host's count.
+    #[inline(always)]
+    fn count(self) -> isize {
+        // SAFETY: a twin is live or being deallocated, and a host object starts with its count.
+        unsafe { self.0.cast::<isize>().read() }
+    }
+
+    /// Whether the host object is being deallocated, as only that of a weak link can be.
+    #[inline(always)]
+    pub(crate) fn is_dying(self) -> bool {
+        self.count() == 0
     }
 
     #[inline(always)]
@@ -51,6 +63,8 @@ pub(crate) struct HostServices {
     pub(crate) retain: fn(Twin),
     /// Releases a reference. That runs no code if the object is a number, string or bytes object.
     pub(crate) release: fn(OwnedTwin),
+    /// Frees a mirror that C has let go of, or makes its link weak if the host holds the twin.
+    pub(crate) settle: fn(Obj),
 }
 
 static SERVICES: GilOnce<HostServices> = GilOnce::new();

@@ -1,11 +1,11 @@
 //! The bridge's one heap: allocating in it, and deciding when to collect.
 
-use super::cell::Cell;
+use super::cell::{self, Cell, Flag};
 use super::link_rules::{self, Bridge, mirror};
 use super::twins::{OwnedTwin, Twin};
 use crate::heap::raw::{Object, Value};
 use crate::heap::{Collector, Config, Heap, Key, Mutator, Scope};
-use crate::link::{Client, Links, Side};
+use crate::link::{Client, Links};
 use crate::object::door;
 use crate::object::handle::statics::RECORD;
 use crate::object::handle::{Gil, GilCell, Guarded, Obj, Own};
@@ -21,6 +21,8 @@ pub(crate) struct World {
     young_instances: u32,
     instance_batch: u32,
     last_full: Aftermath,
+    /// How many watched links there have ever been.
+    pub(crate) watched_ever: usize,
 }
 
 /// How many full collections there have been, and what the last of them left.
@@ -53,12 +55,13 @@ pub(crate) fn start(gil: Gil, config: Config) {
         gil,
         Some(World {
             mutator,
-            links: Links::new(Bridge),
+            links: Links::new(Bridge::default()),
             stress,
             safe_points: 0,
             young_instances: 0,
             instance_batch: FIRST_BATCH,
             last_full: Aftermath::default(),
+            watched_ever: 0,
         }),
     );
     attention::request();
@@ -135,13 +138,24 @@ impl World {
     }
 }
 
+/// Which list a link goes on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Listing {
+    /// A P link that only a collection ends.
+    Plain,
+    /// A P link that reviews look at too.
+    Watched,
+    /// An O link. They are all watched.
+    Instance,
+}
+
 /// Makes a cell of `words` words for an unlinked mirror. `weight` is the size of what dies with the link.
 #[inline(always)]
 pub(crate) fn link(
     mirror: Obj,
     key: &'static Key,
     words: usize,
-    side: Side,
+    listing: Listing,
     weight: usize,
 ) -> Alloc<Cell> {
     with(
@@ -152,7 +166,8 @@ pub(crate) fn link(
             if weight != 0 {
                 world.mutator.add_pressure(weight);
             }
-            if side == Side::O {
+            world.watched_ever += usize::from(listing != Listing::Plain);
+            if listing == Listing::Instance {
                 world.young_instances += 1;
                 if world.young_instances == world.instance_batch {
                     attention::request();
@@ -161,10 +176,16 @@ pub(crate) fn link(
             let (links, mutator) = (&mut world.links, &mut world.mutator);
             // SAFETY: the cell is new and linkable, and the mirror is live and unlinked.
             unsafe {
-                match side {
-                    Side::P => links.create_link_from_pypy(mutator, cell, mirror.header()),
-                    Side::O => links.create_link_to_pypy(mutator, cell, mirror.header()),
+                match listing {
+                    Listing::Plain => links.create_link_from_pypy(mutator, cell, mirror.header()),
+                    Listing::Watched => {
+                        links.create_watched_link_from_pypy(mutator, cell, mirror.header())
+                    }
+                    Listing::Instance => links.create_link_to_pypy(mutator, cell, mirror.header()),
                 }
+            }
+            if words != cell::ATOM_WORDS {
+                Cell(cell).set(Flag::Counted, true);
             }
             Ok(Cell(cell))
         },
@@ -209,12 +230,6 @@ pub(crate) fn copy_items(
 ) {
     // SAFETY: callers keep within both vectors, with current addresses.
     with(gil, |world| unsafe { world.mutator.copy_items(to, at, from, start, count) })
-}
-
-/// Unlinks a mirror that nothing refers to, if its link is the newest. It then has no count.
-#[inline(always)]
-pub(crate) fn unlink_newest(mirror: Obj) -> bool {
-    with(mirror.gil(), |world| world.links.unlink_newest(mirror.header()))
 }
 
 pub(crate) fn collect(gil: Gil, scope: Scope) {
@@ -312,6 +327,7 @@ pub(crate) fn managed_roots(gil: Gil) -> Vec<Obj> {
 }
 
 /// Unlinks a mirror whose cell nothing alive refers to.
+#[inline]
 pub(crate) fn unlink(mirror: Obj) {
     assert!(Cell::of(mirror).is_some());
     // SAFETY: the mirror is linked.
@@ -335,5 +351,25 @@ pub(crate) fn sweep_again(gil: Gil, released: usize) {
             // SAFETY: as above.
             unsafe { world.links.sweep_again(is_dead) }
         }
+    });
+}
+
+/// Whether a collection has found a container dead, and left its items' counts of stores too high.
+pub(crate) fn needs_recount(gil: Gil) -> bool {
+    with(gil, |world| world.links.client().has_stale_counts)
+}
+
+/// Counts afresh how often each cell is stored.
+pub(crate) fn recount(gil: Gil) {
+    with(gil, |World { links, .. }| {
+        links.client_mut().has_stale_counts = false;
+        links.for_each_link(|_, _, cell| Cell(cell).change_stores(|_| 0));
+        let count =
+            |item| Cell::of(item).map_or((), |item| item.change_stores(|stores| stores + 1));
+        links.for_each_link(|_, _, cell| {
+            if Cell(cell).has(Flag::HoldsCounted) {
+                Cell(cell).for_each_item(count);
+            }
+        });
     });
 }

@@ -1,13 +1,18 @@
-//! The flag that tells the next safe point that it has work to do. It needs no GIL.
+//! When a safe point next has work to do. Asking for that needs no GIL.
 
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicI32};
 
+/// Whether a collection, or what follows one, may be due.
 static IS_NEEDED: AtomicBool = AtomicBool::new(false);
+/// How many safe points pass before one does anything. A lost update only makes that a little late.
+static IDLE_TURNS: AtomicI32 = AtomicI32::new(0);
 
+/// Asks for the very next safe point.
 #[inline(always)]
 pub(crate) fn request() {
     set(true);
+    IDLE_TURNS.store(0, Relaxed);
 }
 
 #[inline(always)]
@@ -18,4 +23,23 @@ pub(crate) fn set(is_needed: bool) {
 #[inline(always)]
 pub(crate) fn is_needed() -> bool {
     IS_NEEDED.load(Relaxed)
+}
+
+/// Lets at most this many more safe points pass.
+#[inline(always)]
+pub(crate) fn within(turns: i32) {
+    IDLE_TURNS.store(IDLE_TURNS.load(Relaxed).min(turns), Relaxed);
+}
+
+/// Lets this many safe points pass, unless one is asked for.
+pub(crate) fn rest(turns: i32) {
+    IDLE_TURNS.store(if is_needed() { 0 } else { turns }, Relaxed);
+}
+
+/// Counts a safe point. True if it has work to do, which must end in [`rest`].
+#[inline(always)]
+pub(crate) fn is_due() -> bool {
+    let left = IDLE_TURNS.load(Relaxed).wrapping_sub(1);
+    IDLE_TURNS.store(left, Relaxed);
+    left < 0
 }

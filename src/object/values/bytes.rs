@@ -63,6 +63,19 @@ impl Bytes {
         singleton(self.as_slice()).is_some_and(|one| one.is(self.0))
     }
 
+    /// Whether C was given the object to fill. That is kept in `ob_sstate`, which nobody else uses.
+    #[inline]
+    pub(crate) fn is_blank(self) -> bool {
+        // SAFETY: the object starts with a `PyBytesObject`.
+        unsafe { (*self.0.cast::<PyBytesObject>()).ob_sstate != 0 }
+    }
+
+    #[inline]
+    pub(crate) fn mark_blank(self) {
+        // SAFETY: the object starts with a `PyBytesObject`.
+        unsafe { (*self.0.cast::<PyBytesObject>()).ob_sstate = 1 }
+    }
+
     /// Fills a new instance of a subclass, which was allocated for as many items as `data` has.
     pub(crate) fn fill(self, data: &[u8]) {
         assert_eq!(self.len(), data.len());

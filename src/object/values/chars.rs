@@ -34,6 +34,15 @@ impl<'a> Chars<'a> {
         }
     }
 
+    /// In bytes.
+    pub(crate) fn size(self) -> usize {
+        match self {
+            Self::Ucs1(chars) => size_of_val(chars),
+            Self::Ucs2(chars) => size_of_val(chars),
+            Self::Ucs4(chars) => size_of_val(chars),
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn as_ptr(self) -> *const u8 {
         match self {

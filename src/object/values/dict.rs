@@ -10,12 +10,12 @@ use super::text::Text;
 use crate::abi::PyDictObject;
 use crate::heap::Key;
 use crate::heap::raw::{Object, Value};
-use crate::link::Side;
 use crate::object::handle::statics::{BYTES, DICT, STR};
 use crate::object::handle::{Gil, Obj, Own};
 use crate::object::instances::instance;
-use crate::object::links::cell::{self, Cell};
-use crate::object::links::{linking, world};
+use crate::object::links::cell::{self, Cell, Flag};
+use crate::object::links::world::{self, Listing};
+use crate::object::links::{linking, ownership};
 use crate::object::memory::Alloc;
 
 /// The number of items.
@@ -80,7 +80,7 @@ pub(crate) struct ManagedDict(Obj);
 #[inline]
 pub(crate) fn new(gil: Gil) -> Alloc<(Own, ManagedDict)> {
     let object = instance::bare(gil, DICT, size_of::<PyDictObject>())?;
-    world::link(*object, &KEY, INDEX + 1, Side::P, 0)?;
+    world::link(*object, &KEY, INDEX + 1, Listing::Watched, 0)?;
     let dict = ManagedDict(*object);
     Ok((object, dict))
 }
@@ -169,7 +169,6 @@ impl ManagedDict {
 
     /// Stores an item, leaving the counts as they are: the heap keeps both alive.
     pub(crate) fn set(self, key: PlainKey, value: Obj) -> Alloc<()> {
-        let gil = self.gil();
         let found = self.find(key);
         if found.is_none() {
             // SAFETY: the address was just read.
@@ -179,18 +178,20 @@ impl ManagedDict {
             }
             linking::link(key.object)?;
         }
-        let stored = linking::link(value)?.for_storing();
+        let (gil, stored) = (self.gil(), ownership::admit(self.0, value)?);
         let entries = self.vector(ENTRIES).expect("there is room for an entry");
         let entry = found.unwrap_or(self.filled());
+        let old = ownership::dismiss(slot(entries, entry, 2));
         world::set_item(gil, entries, entry * STRIDE + 2, stored);
         if found.is_none() {
             let key_cell = Cell::of(key.object).expect("the caller holds the key");
             world::set_item(gil, entries, entry * STRIDE, Value::int(key.hash));
-            world::set_item(gil, entries, entry * STRIDE + 1, key_cell.for_storing());
+            world::set_item(gil, entries, entry * STRIDE + 1, self.cell().admit(key_cell));
             self.vector(INDEX).inspect(|index| enter(*index, key.hash, entry));
             self.cell().set_word(FILLED, entry + 1);
             self.cell().set_word(LEN, self.len() + 1);
         }
+        drop(old);
         Ok(())
     }
 
@@ -199,10 +200,12 @@ impl ManagedDict {
         let (Some(entry), Some(entries)) = (self.find(key), self.vector(ENTRIES)) else {
             return false;
         };
+        let old = ownership::dismiss(slot(entries, entry, 2));
         (0..STRIDE).for_each(|part| {
             world::set_item(self.gil(), entries, entry * STRIDE + part, Value::NULL)
         });
         self.cell().set_word(LEN, self.len() - 1);
+        drop(old);
         true
     }
 
@@ -228,11 +231,19 @@ impl ManagedDict {
         if self.filled() == self.len() { Ok(()) } else { self.rebuild(self.len() * 2) }
     }
 
+    /// Empties the dict. The result holds the values, if their release could run code.
     #[inline]
-    pub(crate) fn clear(self) {
-        let cell = self.cell();
+    pub(crate) fn clear(self) -> Vec<Own> {
+        let (cell, filled) = (self.cell(), self.filled());
+        let values = self
+            .vector(ENTRIES)
+            .into_iter()
+            .flat_map(|entries| (0..filled).map(move |entry| slot(entries, entry, 2)));
+        let removed = ownership::dismiss_all(cell, values);
+        cell.set(Flag::HoldsCounted, false);
         [LEN, FILLED].into_iter().for_each(|word| cell.set_word(word, 0));
         [ENTRIES, INDEX].into_iter().for_each(|field| world::set_field(cell, field, Value::NULL));
+        removed
     }
 
     fn rebuild(self, capacity: usize) -> Alloc<()> {

@@ -2,17 +2,16 @@
 
 use std::ops::Range;
 
-use hashbrown::HashMap;
-
+use super::list_view;
 use crate::abi::PyObject;
 use crate::heap::Key;
 use crate::heap::raw::{Object, Value};
-use crate::link::Side;
 use crate::object::handle::statics::LIST;
-use crate::object::handle::{Gil, GilCell, Obj, Own};
+use crate::object::handle::{Gil, Obj, Own};
 use crate::object::instances::instance;
-use crate::object::links::cell::{self, Cell};
-use crate::object::links::{linking, world};
+use crate::object::links::cell::{self, Cell, Flag};
+use crate::object::links::ownership;
+use crate::object::links::world::{self, Listing};
 use crate::object::memory::Alloc;
 
 const LEN: usize = cell::WORDS;
@@ -22,9 +21,6 @@ const ITEMS: usize = LEN + 1;
 static KEY: Key = Key::record("list", ITEMS, 1).linkable();
 static ITEMS_KEY: Key = Key::vector("list items");
 
-/// Arrays of borrowed items, for the lists that C has asked to see as one.
-static VIEWS: GilCell<Option<HashMap<Obj, Vec<Option<Obj>>>>> = GilCell::new(None);
-
 /// A list whose items are in the managed heap. It stops being one when host code sees it.
 #[derive(Clone, Copy)]
 pub(crate) struct ManagedList(Obj);
@@ -33,7 +29,7 @@ pub(crate) struct ManagedList(Obj);
 #[inline]
 pub(crate) fn new(gil: Gil, len: usize) -> Alloc<(Own, ManagedList)> {
     let object = instance::bare(gil, LIST, size_of::<PyObject>())?;
-    world::link(*object, &KEY, ITEMS + 1, Side::P, 0)?;
+    world::link(*object, &KEY, ITEMS + 1, Listing::Watched, 0)?;
     let list = ManagedList(*object);
     if len != 0 {
         list.set_capacity(len)?;
@@ -94,11 +90,14 @@ impl ManagedList {
     #[inline(always)]
     pub(crate) fn set(self, index: usize, item: Option<Obj>) -> Alloc<()> {
         let value = match item {
-            Some(item) => linking::link(item)?.for_storing(),
+            Some(item) => ownership::admit(self.0, item)?,
             None => Value::NULL,
         };
         let vector = self.vector().filter(|_| index < self.len()).expect("the index is in range");
+        // SAFETY: the index is below the length.
+        let old = ownership::dismiss(unsafe { vector.item(index) });
         world::set_item(self.gil(), vector, index, value);
+        drop(old);
         Ok(())
     }
 
@@ -114,7 +113,7 @@ impl ManagedList {
         if len == self.capacity() {
             self.set_capacity((len * 2).max(4))?;
         }
-        let value = linking::link(item)?.for_storing();
+        let value = ownership::admit(self.0, item)?;
         let vector = self.vector().filter(|_| index <= len).expect("the index is in range");
         if index < len {
             world::copy_items(gil, vector, index + 1, vector, index, len - index);
@@ -128,33 +127,46 @@ impl ManagedList {
     pub(crate) fn splice(self, range: Range<usize>, items: &[Obj]) -> Alloc<()> {
         let len = self.len();
         assert!(range.start <= range.end && range.end <= len);
-        items.iter().try_for_each(|item| self.push(*item)).inspect_err(|_| self.truncate(len))?;
+        items
+            .iter()
+            .try_for_each(|item| self.push(*item))
+            .inspect_err(|_| self.remove(len..self.len()))?;
         // Three reversals bring the new items in front of the tail.
         if !items.is_empty() && range.end < len {
             for part in [range.end..len, len..self.len(), range.end..self.len()] {
                 self.reverse(part);
             }
         }
-        if let Some(vector) = self.vector().filter(|_| !range.is_empty()) {
-            world::copy_items(
-                self.gil(),
-                vector,
-                range.start,
-                vector,
-                range.end,
-                self.len() - range.end,
-            );
-            self.truncate(self.len() - range.len());
-        }
+        self.remove(range);
         Ok(())
     }
 
-    fn truncate(self, len: usize) {
-        if let Some(vector) = self.vector() {
-            (len..self.len())
-                .for_each(|index| world::set_item(self.gil(), vector, index, Value::NULL));
+    /// As CPython does, a list lets go of its items from the last to the first.
+    #[must_use]
+    fn dismiss(self, range: Range<usize>) -> Vec<Own> {
+        let Some(vector) = self.vector().filter(|_| range.end <= self.len()) else {
+            return Vec::new();
+        };
+        // SAFETY: the range is within the length.
+        ownership::dismiss_all(self.cell(), range.rev().map(|index| unsafe { vector.item(index) }))
+    }
+
+    fn remove(self, range: Range<usize>) {
+        let Some(vector) = self.vector().filter(|_| !range.is_empty()) else { return };
+        let (gil, len, removed) = (self.gil(), self.len(), self.dismiss(range.clone()));
+        world::copy_items(gil, vector, range.start, vector, range.end, len - range.end);
+        (len - range.len()..len).for_each(|index| world::set_item(gil, vector, index, Value::NULL));
+        self.cell().set_word(LEN, len - range.len());
+        drop(removed);
+    }
+
+    /// Adds slots that are not filled in yet, up to this length.
+    pub(crate) fn lengthen(self, len: usize) -> Alloc<()> {
+        if len > self.capacity() {
+            self.set_capacity(len.max(self.len() * 2))?;
         }
-        self.cell().set_word(LEN, len);
+        self.cell().set_word(LEN, len.max(self.len()));
+        Ok(())
     }
 
     pub(crate) fn reverse(self, range: Range<usize>) {
@@ -168,10 +180,14 @@ impl ManagedList {
         }
     }
 
+    /// Empties the list. The result holds the items, if their release could run code.
     #[inline]
-    pub(crate) fn clear(self) {
-        self.cell().set_word(LEN, 0);
-        world::set_field(self.cell(), ITEMS, Value::NULL);
+    pub(crate) fn clear(self) -> Vec<Own> {
+        let (removed, cell) = (self.dismiss(0..self.len()), self.cell());
+        cell.set_word(LEN, 0);
+        cell.set(Flag::HoldsCounted, false);
+        world::set_field(cell, ITEMS, Value::NULL);
+        removed
     }
 
     fn set_capacity(self, capacity: usize) -> Alloc<()> {
@@ -183,64 +199,13 @@ impl ManagedList {
         world::set_field(self.cell(), ITEMS, larger.into());
         Ok(())
     }
-
-    /// Takes over the reference that C wrote through the list's view, if any, into an empty slot.
-    #[cold]
-    pub(crate) fn unfilled_item(self, index: usize) -> Alloc<Option<Obj>> {
-        let written =
-            with_view(self.0, |view| *view.get(index)?).flatten().filter(|_| index < self.len());
-        if let Some(item) = written {
-            self.set(index, Some(item))?;
-            item.adjust_count(-1);
-        }
-        Ok(written)
-    }
-
-    /// Takes over all the references that C wrote through the list's view.
-    pub(crate) fn settle(self) -> Alloc<()> {
-        let mut empty = (0..self.len()).filter(|index| self.get(*index).is_none());
-        empty.try_for_each(|index| self.unfilled_item(index).map(drop))
-    }
-}
-
-/// Shows any list's items as an array, which stays where it is unless the list has grown.
-pub(crate) fn set_view(list: Obj, items: &[Option<Obj>]) -> *mut *mut PyObject {
-    VIEWS.with(list.gil(), |views| {
-        let view = views.get_or_insert_default().entry(list).or_default();
-        view.clear();
-        view.extend_from_slice(items);
-        view.as_mut_ptr().cast()
-    })
-}
-
-/// Lends the array last made by [`set_view`] to `action`, which must not run any other code.
-#[inline]
-pub(crate) fn with_view<R>(list: Obj, action: impl FnOnce(&mut [Option<Obj>]) -> R) -> Option<R> {
-    VIEWS.with(list.gil(), |views| {
-        views.as_mut().filter(|views| !views.is_empty())?.get_mut(&list).map(|view| action(view))
-    })
-}
-
-/// Keeps a list's view, if it has one, in step with a store.
-#[inline]
-pub(crate) fn update_view(list: Obj, index: usize, item: Option<Obj>) {
-    with_view(list, |view| view.get_mut(index).map(|slot| *slot = item));
-}
-
-#[inline(always)]
-pub(crate) fn drop_view(list: Obj) {
-    VIEWS.with(list.gil(), |views| {
-        if let Some(views) = views.as_mut().filter(|views| !views.is_empty()) {
-            views.remove(&list);
-        }
-    });
 }
 
 /// The `tp_dealloc` of `list`.
 pub(crate) unsafe extern "C" fn dealloc(object: *mut PyObject) {
     // SAFETY: a deallocator is given a dead instance of its type.
     unsafe {
-        drop_view(Obj::new_unchecked(object));
+        list_view::forget(Obj::new_unchecked(object));
         instance::plain_dealloc(object);
     }
 }

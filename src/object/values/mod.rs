@@ -4,6 +4,7 @@ pub(crate) mod bytes;
 pub(crate) mod chars;
 pub(crate) mod dict;
 pub(crate) mod list;
+pub(crate) mod list_view;
 pub(crate) mod number;
 pub(crate) mod recent;
 pub(crate) mod record;

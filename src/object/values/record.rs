@@ -3,12 +3,12 @@
 use crate::abi::PyObject;
 use crate::heap::Key;
 use crate::heap::raw::{Object, Value};
-use crate::link::Side;
 use crate::object::handle::statics::{NONE, RECORD};
 use crate::object::handle::{Gil, Obj, Own};
 use crate::object::instances::instance;
 use crate::object::links::cell::{self, Cell};
-use crate::object::links::{linking, world};
+use crate::object::links::ownership;
+use crate::object::links::world::{self, Listing};
 use crate::object::memory::Alloc;
 
 const FIELDS: usize = cell::WORDS;
@@ -24,7 +24,7 @@ pub(crate) struct Record(Obj);
 /// Makes a record whose fields all hold `None`.
 pub(crate) fn new(gil: Gil, len: usize) -> Alloc<Own> {
     let object = instance::uninitialised(gil, RECORD, size_of::<PyObject>())?;
-    world::link(*object, &KEY, FINALIZER + 1, Side::P, 0)?;
+    world::link(*object, &KEY, FINALIZER + 1, Listing::Plain, 0)?;
     let record = Record(*object);
     let fields = world::alloc_vector(gil, &FIELDS_KEY, len)?;
     world::set_field(record.cell(), FIELDS, fields.into());
@@ -75,15 +75,18 @@ impl Record {
     }
 
     pub(crate) fn set(self, index: usize, item: Obj) -> Alloc<()> {
-        let value = if item.is_none() { Value::NULL } else { linking::link(item)?.for_storing() };
+        let value = if item.is_none() { Value::NULL } else { ownership::admit(self.0, item)? };
         let fields = self.fields().filter(|_| index < self.len()).expect("the index is in range");
+        // SAFETY: the index is in range.
+        let old = ownership::dismiss(unsafe { fields.item(index) });
         world::set_item(self.gil(), fields, index, value);
+        drop(old);
         Ok(())
     }
 
     /// Gives a new record its finalizer.
     pub(crate) fn set_finalizer(self, finalizer: Obj) -> Alloc<()> {
-        let value = linking::link(finalizer)?.for_storing();
+        let value = ownership::admit(self.0, finalizer)?;
         world::set_field(self.cell(), FINALIZER, value);
         // SAFETY: the address was just read.
         world::with(self.gil(), |world| unsafe { world.mutator.register_finalizer(self.cell().0) });
@@ -92,10 +95,8 @@ impl Record {
 
     /// Empties every field.
     pub(crate) fn clear(self) {
-        if let Some(fields) = self.fields() {
-            (0..self.len())
-                .for_each(|index| world::set_item(self.gil(), fields, index, Value::NULL));
-        }
+        // Storing `None` allocates nothing.
+        (0..self.len()).for_each(|index| _ = self.set(index, NONE));
     }
 
     pub(crate) fn has_finalizer(self) -> bool {
@@ -105,6 +106,7 @@ impl Record {
     /// Detaches the finalizer, so that it runs once.
     pub(crate) fn take_finalizer(self) -> Option<Own> {
         let finalizer = Cell::in_slot(self.field(FINALIZER))?.mirror().own();
+        drop(ownership::dismiss(self.field(FINALIZER)));
         world::set_field(self.cell(), FINALIZER, Value::NULL);
         Some(finalizer)
     }

@@ -1,10 +1,11 @@
 //! Strings, in PEP 393 form. The data is in the mirror, because C holds raw pointers into it.
 
+use std::mem::offset_of;
 use std::ptr::null_mut;
 
 use super::chars::Chars;
 use super::singletons::Singleton;
-use crate::abi::{PyASCIIObject, PyCompactUnicodeObject, PyObject, PyUnicodeObject};
+use crate::abi::{self, PyASCIIObject, PyCompactUnicodeObject, PyObject, PyUnicodeObject};
 use crate::heap::OutOfMemory;
 use crate::object::handle::statics::STR;
 use crate::object::handle::{Gil, Obj, Own};
@@ -13,6 +14,13 @@ use crate::object::links::twins;
 use crate::object::memory::{self, Alloc};
 
 pub(crate) const MAX_CHAR: u32 = 0x10_FFFF;
+
+/// The last byte of the padding after `state`.
+const BLANK_OFFSET: isize = offset_of!(PyASCIIObject, wstr) as isize - 1;
+const _: () = assert!(
+    offset_of!(PyASCIIObject, state) + size_of::<abi::_PyASCIIObject_state_t>()
+        <= BLANK_OFFSET as usize
+);
 
 /// A `str`, or an instance of a subclass.
 #[derive(Clone, Copy)]
@@ -166,6 +174,19 @@ impl Text {
         self.edit(|fields| fields.state.interned = 1);
     }
 
+    /// Whether C was given the string to fill.
+    #[inline(always)]
+    pub(crate) fn is_blank(self) -> bool {
+        // SAFETY: the byte is within the string's fields, and `describe` has set it.
+        unsafe { *self.0.at::<bool>(BLANK_OFFSET) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_blank(self, is_blank: bool) {
+        // SAFETY: the byte is within the string's fields, and C has no name for it.
+        unsafe { *self.0.at(BLANK_OFFSET) = is_blank }
+    }
+
     #[inline]
     pub(crate) fn equals(self, other: Text) -> bool {
         self.kind() == other.kind() && self.raw() == other.raw()
@@ -217,6 +238,7 @@ impl Text {
             fields.state.ready = 1;
             fields.wstr = null_mut();
         });
+        self.set_blank(false);
         if !compact || max_char >= 0x80 {
             // SAFETY: only compact ASCII strings lack these fields.
             let more = unsafe { &mut *self.0.cast::<PyCompactUnicodeObject>() };

@@ -7,8 +7,9 @@
 use hashbrown::{HashMap, HashSet};
 
 use crate::host::cpython::{HostRef, Res, fields, host_borrowed, lifecycle, sys};
+use crate::host::cross::late::views;
 use crate::link::cycles::{Component, Garbage, Graph, Node};
-use crate::object::cell::{self, Cell};
+use crate::object::cell::{self, Cell, Flag};
 use crate::object::record::Record;
 use crate::object::statics::is_pinned;
 use crate::object::{ByAddress, Gil, Obj, Origin, memory, observer, tracking, twins, world};
@@ -46,7 +47,9 @@ impl Entity {
     fn count(self) -> isize {
         match self {
             Self::Mirror(mirror) => {
-                mirror.owners() + self.twin().map_or(0, |twin| twin.count() - 1)
+                let of_link =
+                    isize::from(!Cell::of(mirror).is_some_and(|cell| cell.has(Flag::Weak)));
+                mirror.owners() + self.twin().map_or(0, |twin| twin.count() - of_link)
             }
             Self::Host(object) => object.count(),
         }
@@ -187,7 +190,8 @@ impl Surveyor {
         Some(*nodes.entry(entity.address()).or_insert_with(|| {
             entities.push(entity);
             let is_off_limits = entity.mirror().is_some_and(|mirror| {
-                !self.off_limits.is_empty() && self.off_limits.contains(&mirror)
+                views::is_open(mirror)
+                    || !self.off_limits.is_empty() && self.off_limits.contains(&mirror)
             });
             let node = graph.add_node(entity.count());
             if is_off_limits {

@@ -3,14 +3,13 @@
 use super::survey::{Entity, Survey, is_finalizable_record};
 use super::weak;
 use crate::host::cpython::{Host, HostRef, Res, error, lifecycle};
-use crate::host::cross::pairing;
-use crate::host::reclaim::{finalizers, queues};
+use crate::host::reclaim::{finalizers, queues, reaping};
 use crate::link::cycles::{Component, Node};
-use crate::object::cell::Cell;
+use crate::object::cell::{Cell, Flag};
 use crate::object::dict::ManagedDict;
 use crate::object::list::ManagedList;
 use crate::object::record::Record;
-use crate::object::{Obj, Own, world};
+use crate::object::{Obj, Own};
 
 /// A cleared cycle is swept at most this often. What is left waits for the next collection.
 const MAX_SWEEPS: usize = 8;
@@ -148,7 +147,7 @@ impl<'a> Demolition<'a> {
                 this.items(*node).iter().for_each(|item| this.stored_in[*item as usize] += 1);
                 let cell = entity.mirror().and_then(Cell::of);
                 if !spared[*node as usize] && (component.is_cycle || cell.is_some()) {
-                    cell.inspect(|cell| cell.watch_stores());
+                    cell.inspect(|cell| cell.set(Flag::StoredAgain, false));
                     this.holds[*node as usize] = Some(Hold::new(entity));
                 }
             }
@@ -188,8 +187,8 @@ impl<'a> Demolition<'a> {
     fn clear(&mut self, node: Node) {
         let Some(entity) = self.holds[node as usize].as_ref().map(Hold::entity) else { return };
         if let Some(mirror) = entity.mirror() {
-            ManagedList::of(mirror).inspect(|list| list.clear());
-            ManagedDict::of(mirror).inspect(|dict| dict.clear());
+            drop(ManagedList::of(mirror).map(ManagedList::clear));
+            drop(ManagedDict::of(mirror).map(ManagedDict::clear));
             Record::of(mirror).inspect(|record| record.clear());
             self.note_emptied(node);
             mirror.clear();
@@ -200,9 +199,7 @@ impl<'a> Demolition<'a> {
 
     /// Whether nothing but our hold and its link keeps a linked mirror.
     fn is_free(&self, node: Node, mirror: Obj) -> bool {
-        let is_unused = |cell: Cell| {
-            !cell.was_stored_again() && !cell.twin().is_some_and(|twin| twin.is_shared())
-        };
+        let is_unused = |cell: Cell| !cell.has(Flag::StoredAgain) && !cell.is_held_by_host();
         mirror.owners() == 1
             && self.stored_in[node as usize] == 0
             && Cell::of(mirror).is_some_and(is_unused)
@@ -223,10 +220,8 @@ impl<'a> Demolition<'a> {
             return false;
         }
         self.note_emptied(node);
-        let twin = pairing::unpair(mirror);
-        world::unlink(mirror);
         if let Some(Hold::Mirror(mirror)) = self.holds[node as usize].take() {
-            queues::destroy(mirror, twin);
+            reaping::end(mirror);
         }
         true
     }

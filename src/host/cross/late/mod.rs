@@ -1,0 +1,79 @@
+//! What C writes straight into an object that has a twin, or into a list's array of items.
+//!
+//! Nothing announces such a write. So an object that C may still be writing is *open* until the
+//! call that opened it returns, and is compared with its twin then, whenever it crosses, and, as
+//! far as that is cheap, whenever the host gets control.
+
+mod register;
+pub(crate) mod values;
+pub(crate) mod views;
+
+use crate::host::cpython::{Res, error};
+use crate::object::Gil;
+
+/// So many of the newest open objects are compared before each call of the host's API.
+const AT_A_CROSSING: usize = 8;
+/// And so many before Python code is called.
+const AT_A_CALL: usize = 64;
+
+/// Runs `action` unless a comparison is already under way, since comparing makes objects cross.
+fn exclusively(gil: Gil, action: impl FnOnce() -> Res<()>) -> Res<()> {
+    if register::with(gil, |open| std::mem::replace(&mut open.is_comparing, true)) {
+        return Ok(());
+    }
+    let result = error::aside(action);
+    register::with(gil, |open| open.is_comparing = false);
+    result
+}
+
+#[cold]
+fn share_newest(gil: Gil, count: usize) -> Res<()> {
+    exclusively(gil, || {
+        values::share_newest(gil, count)?;
+        views::compare_cheap_ones(gil)
+    })
+}
+
+/// The host is about to be given an object.
+#[inline(always)]
+pub(crate) fn before_crossing(gil: Gil) -> Res<()> {
+    if register::is_any() { share_newest(gil, AT_A_CROSSING) } else { Ok(()) }
+}
+
+/// Any Python code is about to run.
+#[inline(always)]
+pub(crate) fn before_call(gil: Gil) -> Res<()> {
+    if register::is_any() { share_newest(gil, AT_A_CALL) } else { Ok(()) }
+}
+
+/// The host has run, and may have changed lists.
+#[inline(always)]
+pub(crate) fn after_host(gil: Gil) {
+    #[cold]
+    fn compare(gil: Gil) {
+        // After a failure the array stays as it was, and the next comparison tries again.
+        error::shielded(|| exclusively(gil, || views::compare_cheap_ones(gil)).is_ok());
+    }
+    if register::is_any() {
+        compare(gil);
+    }
+}
+
+/// A call into C has returned to the frame at `here`.
+#[inline(always)]
+pub(crate) fn after_return(gil: Gil, here: usize) {
+    #[cold]
+    fn close(gil: Gil, here: usize) {
+        error::shielded(|| {
+            let all = || {
+                views::close_returned(gil, here).and_then(|()| values::close_returned(gil, here))
+            };
+            if error::no_panic(all).is_err() {
+                error::report_unraisable(None);
+            }
+        });
+    }
+    if register::is_any() {
+        close(gil, here);
+    }
+}

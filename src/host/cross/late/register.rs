@@ -1,0 +1,41 @@
+//! The objects that are open.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
+use crate::host::support::scoped::{Entry, Scoped};
+use crate::object::{Gil, GilCell, Guarded};
+
+#[derive(Guarded)]
+pub(super) struct Open {
+    pub(super) values: Scoped,
+    /// Tuples that have an empty slot, which stay open however many calls return.
+    pub(super) unfilled: Vec<Entry>,
+    pub(super) lists: Scoped,
+    pub(super) is_comparing: bool,
+}
+
+static OPEN: GilCell<Open> = GilCell::new(Open {
+    values: Scoped::new(),
+    unfilled: Vec::new(),
+    lists: Scoped::new(),
+    is_comparing: false,
+});
+static IS_ANY: AtomicBool = AtomicBool::new(false);
+
+#[inline(always)]
+pub(super) fn is_any() -> bool {
+    IS_ANY.load(Relaxed)
+}
+
+/// Lends them to `action`, which must run no other code.
+pub(super) fn with<R>(gil: Gil, action: impl FnOnce(&mut Open) -> R) -> R {
+    OPEN.with(gil, |open| {
+        let result = action(open);
+        IS_ANY.store(
+            !(open.values.is_empty() && open.unfilled.is_empty() && open.lists.is_empty()),
+            Relaxed,
+        );
+        result
+    })
+}

@@ -1,0 +1,204 @@
+//! Keeping a list and the array that C has of its items in step.
+//!
+//! A slot owns its reference, so C has taken over what it overwrote, and has given up what it wrote.
+
+use smallvec::SmallVec;
+
+use super::register;
+use crate::abi::PyObject;
+use crate::host::cpython::Res;
+use crate::host::cross::lists::List;
+use crate::host::support::scoped::Entry;
+use crate::object::cell::{Cell, Flag};
+use crate::object::{Gil, Obj, OutOfMemory, Own, linking, list_view};
+
+/// Each call of the host's pays for comparing so many slots.
+const SLOTS_PER_CALL: usize = 64;
+/// Only so many of the newest open lists are compared unasked.
+const NEWEST: usize = 8;
+
+#[inline(always)]
+pub(crate) fn is_open(list: Obj) -> bool {
+    Cell::of(list).is_some_and(|cell| cell.has(Flag::Viewed))
+}
+
+fn slots_of(list: Obj) -> Res<List> {
+    List::of(list, "a list's item array")
+}
+
+fn open(list: Obj) -> Res<()> {
+    if !is_open(list) {
+        linking::link(list)?.set(Flag::Viewed, true);
+        register::with(list.gil(), |open| open.lists.push((list, None)));
+    }
+    Ok(())
+}
+
+/// The array, which stays where it is unless the list has grown.
+pub(crate) fn array(list: Obj) -> Res<*mut *mut PyObject> {
+    let slots = slots_of(list)?;
+    open(list)?;
+    if !is_current(list, slots) {
+        take_writes(list)?;
+        reload(list)?;
+    }
+    Ok(list_view::with(list, |view| view.slots.as_mut_ptr().cast()))
+}
+
+/// Whether the list is as it was when the array was last loaded.
+fn is_current(list: Obj, slots: List) -> bool {
+    list_view::with(list, |view| match slots {
+        List::Managed(_) => view.is_current,
+        List::Host(twin) => view.is_current && twin.has_items(&view.twins),
+    })
+}
+
+fn reload(list: Obj) -> Res<()> {
+    let slots = slots_of(list)?;
+    let mut items = Vec::new();
+    items.try_reserve_exact(slots.len()).map_err(|_| OutOfMemory)?;
+    while items.len() < slots.len() {
+        items.push(slots.get(items.len())?);
+    }
+    list_view::with(list, |view| {
+        // What lies past the end is C's own, and stays.
+        let kept = if view.is_current { view.slots.len() } else { 0 };
+        view.slots.resize(items.len().max(kept), None);
+        view.agreed.resize(view.slots.len(), None);
+        view.slots[..items.len()].copy_from_slice(&items);
+        view.agreed[..items.len()].copy_from_slice(&items);
+        view.twins.clear();
+        if let List::Host(twin) = slots {
+            view.twins.extend(twin.items().map(|item| item.map_or(0, |item| item.ptr() as usize)));
+        }
+        view.is_current = true;
+    });
+    Ok(())
+}
+
+/// Stores in the list what C has written to these slots.
+fn take(list: Obj, indexes: impl Iterator<Item = usize>) -> Res<()> {
+    let len = slots_of(list)?.len();
+    let writes: Vec<_> = list_view::with(list, |view| {
+        indexes
+            .filter(|index| *index < len)
+            .filter_map(|index| Some((index, view.take_written(index)?)))
+            .collect()
+    });
+    // An item that only moved must be C's before the list takes it back.
+    let mut held = Vec::new();
+    for (index, _) in writes.iter().filter(|(_, write)| write.had_item) {
+        held.extend(
+            slots_of(list)?.get(*index)?.inspect(|old| _ = old.own().into_ptr()).map(Obj::own),
+        );
+    }
+    for (index, write) in writes {
+        // SAFETY: C gave up the reference by writing it there.
+        let item = write.item.and_then(|item| unsafe { Own::new(item.ptr()) });
+        slots_of(list)?.set(index, item.as_deref().copied())?;
+        held.extend(item);
+    }
+    Ok(())
+}
+
+/// Stores in an open list what C has written to one slot.
+#[cold]
+pub(crate) fn take_write(list: Obj, index: usize) -> Res<()> {
+    take(list, std::iter::once(index))
+}
+
+/// Stores in an open list all that C has written.
+#[cold]
+pub(crate) fn take_writes(list: Obj) -> Res<()> {
+    let written: Vec<usize> = list_view::with(list, |view| {
+        let is_same = !view.is_current || view.slots == view.agreed;
+        let changed = (0..if is_same { 0 } else { view.slots.len() })
+            .filter(|index| view.slots[*index] != view.agreed[*index]);
+        changed.chain(view.outside.keys().copied()).collect()
+    });
+    if written.is_empty() { Ok(()) } else { take(list, written.into_iter()) }
+}
+
+/// The host is being given an open list, and may change it.
+#[cold]
+pub(crate) fn crossing(list: Obj) -> Res<()> {
+    list_view::with(list, |view| view.credit = 2 * view.slots.len());
+    take_writes(list)
+}
+
+/// Shows C a change that the bridge has made to the whole of an open list.
+#[cold]
+pub(crate) fn refresh(list: Obj) -> Res<()> {
+    if list_view::with(list, |view| view.is_current) { reload(list) } else { Ok(()) }
+}
+
+/// Takes C's writes for the last time. It can still read the array, until the list changes.
+#[cold]
+pub(crate) fn close(list: Obj) -> Res<()> {
+    let result = take_writes(list);
+    list_view::with(list, |view| {
+        (view.agreed, view.twins, view.outside, view.is_current) = Default::default();
+    });
+    register::with(list.gil(), |open| open.lists.remove(list));
+    Cell::of(list).inspect(|cell| cell.set(Flag::Viewed, false));
+    result
+}
+
+/// As `Py_SET_SIZE`. What is cut off becomes C's, and is still there if the list grows again.
+pub(crate) fn set_size(list: Obj, size: usize) -> Res<()> {
+    let len = slots_of(list)?.len();
+    open(list)?;
+    for index in size..len {
+        let write = list_view::with(list, |view| view.take_written(index));
+        let had_item = write.as_ref().is_none_or(|write| write.had_item);
+        let old = slots_of(list)?
+            .get(index)?
+            .filter(|_| had_item)
+            .inspect(|old| _ = old.own().into_ptr());
+        list_view::with(list, |view| view.put_aside(index, write.map_or(old, |write| write.item)));
+    }
+    slots_of(list)?.set_len(size)
+}
+
+/// As `PyList_SET_ITEM` past the end. The reference stays C's until the list grows over it.
+pub(crate) fn set_past_end(list: Obj, index: usize, item: Option<Own>) -> Res<()> {
+    open(list)?;
+    let given = item.as_deref().copied();
+    item.map(Own::into_ptr);
+    list_view::with(list, |view| view.put_aside(index, given));
+    Ok(())
+}
+
+pub(super) fn compare_cheap_ones(gil: Gil) -> Res<()> {
+    let newest: SmallVec<[Entry; NEWEST]> =
+        register::with(gil, |open| open.lists.entries().take(NEWEST).collect());
+    for (list, _) in newest {
+        // Releasing what C overwrote may have run code that freed this one.
+        if !register::with(gil, |open| {
+            open.lists.entries().take(NEWEST).any(|entry| entry.0 == list)
+        }) {
+            continue;
+        }
+        let is_affordable = list_view::with(list, |view| {
+            view.credit += SLOTS_PER_CALL;
+            let cost = view.slots.len() + view.outside.len();
+            // A list that has just crossed keeps enough for the comparison after the call.
+            view.credit.checked_sub(cost).map(|left| view.credit = left.min(cost)).is_some()
+        });
+        if is_affordable {
+            let _held = list.own();
+            take_writes(list)?;
+            if !is_current(list, slots_of(list)?) {
+                refresh(list)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn close_returned(gil: Gil, here: usize) -> Res<()> {
+    while let Some((list, _)) = register::with(gil, |open| open.lists.pop_returned(here)) {
+        close(*list.own())?;
+    }
+    Ok(())
+}

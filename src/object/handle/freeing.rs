@@ -1,0 +1,30 @@
+//! Whether an object is freed at its last release, or later.
+
+use std::sync::atomic::AtomicU8;
+use std::sync::atomic::Ordering::Relaxed;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Freeing {
+    /// At a safe point, within a few calls.
+    Deferred,
+    /// At once. Every change to a count is heard of.
+    Prompt,
+    /// At once where that can be known: some library changes counts unseen.
+    PromptWithSilentCode,
+}
+
+static CHOSEN: AtomicU8 = AtomicU8::new(Freeing::Deferred as u8);
+
+pub(crate) fn set(freeing: Freeing) {
+    CHOSEN.store(freeing as u8, Relaxed);
+}
+
+#[inline(always)]
+pub(crate) fn is_prompt() -> bool {
+    CHOSEN.load(Relaxed) != Freeing::Deferred as u8
+}
+
+#[inline(always)]
+pub(crate) fn has_silent_code() -> bool {
+    CHOSEN.load(Relaxed) == Freeing::PromptWithSilentCode as u8
+}

@@ -1,0 +1,147 @@
+//! Which of the watched links each review looks at, so that what was dropped goes within a few calls.
+//!
+//! A link is looked at while it is new, and again each time that its age has grown fourfold. So an
+//! object outlasts its last holder by little more than it had lived. Beside that, a cursor goes
+//! round them all, at a pace that new links, deaths and the passing of time pay for.
+
+use std::ops::Range;
+
+use super::cell::Cell;
+use super::world;
+use crate::link::Side;
+use crate::object::handle::{Gil, GilCell, Guarded, Obj, freeing};
+use crate::object::memory::attention;
+
+/// So many safe points pass between reviews while links come and go, and while none do.
+pub(crate) const BUSY_TURNS: i32 = 3;
+pub(crate) const IDLE_TURNS: i32 = 31;
+/// The newest links are looked at in every review, and the cursor moves at least as far.
+pub(crate) const ALWAYS: usize = 6;
+/// The same, where reviews must make up for releases that are not heard of.
+const ALWAYS_IF_SILENT: usize = 512;
+/// How far the cursor moves for each link that is made.
+const PER_LINK: usize = 2;
+/// It moves one more step for each so many nanoseconds, which keeps its cost near 1% of the time.
+const NANOSECONDS_PER_STEP: u64 = 1000;
+const LEVELS: usize = 6;
+
+pub(crate) const SIDES: [Side; 2] = [Side::O, Side::P];
+
+#[derive(Clone, Copy)]
+struct Positions {
+    /// The list's length after each level's last two reviews, the earlier first.
+    marks: [[usize; 2]; LEVELS],
+    cursor: usize,
+}
+
+#[derive(Guarded)]
+struct Watch {
+    /// By [`Side`].
+    positions: [Positions; 2],
+    reviews: u32,
+    /// Links made since the last review, apart from those of new containers.
+    new_links: usize,
+    turns: i32,
+    /// When the last review began.
+    time: u64,
+}
+
+static WATCH: GilCell<Watch> = GilCell::new(Watch {
+    positions: [Positions { marks: [[0; 2]; LEVELS], cursor: 0 }; 2],
+    reviews: 0,
+    new_links: 0,
+    turns: BUSY_TURNS,
+    time: 0,
+});
+
+/// Notes a new link that may come to own anything.
+#[inline(always)]
+pub(crate) fn note_link(gil: Gil) {
+    WATCH.with(gil, |watch| watch.new_links += 1);
+    attention::within(BUSY_TURNS);
+}
+
+/// A clock that is quick to read, and ticks every few milliseconds.
+fn coarse_time() -> u64 {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: the call only fills in the time.
+    unsafe { libc::clock_gettime(libc::CLOCK_MONOTONIC_COARSE, &mut time) };
+    time.tv_sec as u64 * 1_000_000_000 + time.tv_nsec as u64
+}
+
+#[inline]
+pub(crate) fn len(gil: Gil, side: Side) -> usize {
+    world::with(gil, |world| world.links.watched(side).len())
+}
+
+/// What a review looks at, for one side.
+pub(crate) struct Share {
+    /// It looks at all from here on.
+    pub(crate) recent: usize,
+    pub(crate) older: Range<usize>,
+}
+
+/// Begins a review. The result is by [`Side`].
+pub(crate) fn begin(gil: Gil) -> [Share; 2] {
+    let (lengths, now) = ([Side::P, Side::O].map(|side| len(gil, side)), coarse_time());
+    WATCH.with(gil, |watch| {
+        watch.reviews = watch.reviews.wrapping_add(1);
+        let level = (watch.reviews.trailing_zeros() as usize / 2).min(LEVELS - 1);
+        let elapsed = now - std::mem::replace(&mut watch.time, now);
+        let least = if freeing::has_silent_code() { ALWAYS_IF_SILENT } else { ALWAYS };
+        let steps = least + watch.new_links * PER_LINK + (elapsed / NANOSECONDS_PER_STEP) as usize;
+        std::array::from_fn(|side| {
+            let Positions { marks, cursor } = &mut watch.positions[side];
+            let recent = marks[level][0].min(lengths[side].saturating_sub(least));
+            let start = if *cursor < recent && steps < recent { *cursor } else { 0 };
+            *cursor = recent.min(start + steps);
+            Share { recent, older: start..*cursor }
+        })
+    })
+}
+
+/// Ends a review, and sets the time for the next.
+pub(crate) fn end(gil: Gil, has_freed: bool) {
+    let lengths = [Side::P, Side::O].map(|side| len(gil, side));
+    let turns = WATCH.with(gil, |watch| {
+        let level = (watch.reviews.trailing_zeros() as usize / 2).min(LEVELS - 1);
+        for (Positions { marks, .. }, len) in watch.positions.iter_mut().zip(lengths) {
+            marks[..=level].iter_mut().for_each(|mark| *mark = [mark[1].min(len), len]);
+        }
+        let is_busy = std::mem::take(&mut watch.new_links) != 0 || has_freed;
+        watch.turns = if is_busy { BUSY_TURNS } else { IDLE_TURNS.min(watch.turns * 2 + 1) };
+        watch.turns
+    });
+    attention::rest(if freeing::has_silent_code() { 0 } else { turns });
+}
+
+/// Moves the cursor, which a review has taken further than it was given.
+pub(crate) fn move_cursor(gil: Gil, side: Side, position: usize) {
+    WATCH.with(gil, |watch| watch.positions[side as usize].cursor = position);
+}
+
+/// Takes entries off one end of `range` until `is_wanted` picks a link.
+#[inline(always)]
+pub(crate) fn next(
+    gil: Gil,
+    side: Side,
+    range: &mut Range<usize>,
+    backward: bool,
+    is_wanted: impl Fn(Cell) -> bool,
+) -> Option<Obj> {
+    world::with(gil, |world| {
+        // Code that ran since the last call may have shortened the list.
+        let all = world.links.watched(side);
+        range.end = range.end.min(all.len());
+        let pick = |position: usize| {
+            Some(Cell(all[position]))
+                .filter(|cell| cell.surviving_mirror().is_some() && is_wanted(*cell))
+        };
+        if backward { range.rev().find_map(pick) } else { range.find_map(pick) }.map(Cell::mirror)
+    })
+}
+
+/// Drops the entries of ended links, from `start` on.
+pub(crate) fn tidy(gil: Gil, side: Side, start: usize) {
+    world::with(gil, |world| world.links.tidy_watched(side, start));
+}
