@@ -41,9 +41,12 @@ pub(crate) fn opened() -> Vec<Loaded> {
 pub(crate) struct Watcher {
     /// Is told of a library, and the names that it imports.
     pub(crate) opened: fn(Loaded, &[&str]),
-    /// Has the last word on what an import is bound to.
-    pub(crate) redirect: fn(Loaded, &str, Option<usize>) -> Option<usize>,
+    /// Has the last word on what an import is bound to. It is given the loader's choice, if any.
+    pub(crate) redirect: fn(Loaded, &str, Option<usize>, Binding) -> Option<usize>,
 }
+
+/// Finds what the dynamic linker binds an import to.
+pub(crate) type Binding<'a> = &'a dyn Fn() -> Option<usize>;
 
 pub(crate) static WATCHER: OnceLock<Watcher> = OnceLock::new();
 
@@ -83,7 +86,7 @@ fn open(path: &Path, init_function: &str, flags: c_int) -> Result<usize, String>
             None => allocators::stand_in(name, || real(name)),
         };
         let target = |name: &str| match WATCHER.get() {
-            Some(watcher) => (watcher.redirect)(library, name, target(name)),
+            Some(watcher) => (watcher.redirect)(library, name, target(name), &|| real(name)),
             None => target(name),
         };
         if let Some(watcher) = WATCHER.get() {

@@ -4,7 +4,7 @@ use super::{allocators, api};
 use crate::check::place::libraries;
 use crate::host::cpython::locking;
 use crate::loader::linker::Loaded;
-use crate::loader::{self, Watcher};
+use crate::loader::{self, Binding, Watcher};
 
 pub(super) fn start() {
     loader::WATCHER.get_or_init(|| Watcher { opened, redirect });
@@ -16,7 +16,7 @@ fn opened(loaded: Loaded, imports: &[&str]) {
     locking::with(|gil| libraries::add(gil, loaded, is_silent));
 }
 
-fn redirect(library: Loaded, name: &str, chosen: Option<usize>) -> Option<usize> {
+fn redirect(library: Loaded, name: &str, chosen: Option<usize>, real: Binding) -> Option<usize> {
     // The C library allocates on the checker's own behalf, and holds no objects.
     if locking::with(|gil| libraries::containing(gil, libc::pthread_self as *const () as usize))
         == Some(library)
@@ -26,6 +26,6 @@ fn redirect(library: Loaded, name: &str, chosen: Option<usize>) -> Option<usize>
     let ours =
         chosen.or_else(|| name.contains("PyPy").then(|| Loaded::ourselves().symbol(name))?);
     (api::observed_entry(name).filter(|_| ours.is_some_and(libraries::is_ours)))
-        .or_else(|| allocators::wrap(name, || chosen.or_else(|| library.symbol(name))))
+        .or_else(|| allocators::wrap(name, || chosen.or_else(real)))
         .or(chosen)
 }
