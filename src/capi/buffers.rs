@@ -28,12 +28,9 @@ fn PyBuffer_FillInfo(
     exporter: Option<Obj>,
     data: *mut c_void,
     len: isize,
-    readonly: bool,
+    readonly: c_int,
     flags: c_int,
 ) -> Res<()> {
-    if view.is_null() {
-        return fail!(PyExc_BufferError, "PyBuffer_FillInfo: view==NULL argument is obsolete");
-    }
     // SAFETY: C passes a view to fill.
     unsafe { buffer::fill_info(view, exporter, data, len, readonly, flags) }
 }

@@ -60,11 +60,8 @@ pub(super) fn to_c(ty: Ty, twin: HostType, replace: impl Fn(usize, usize) -> boo
                 }
             }
         }
-        let get = twin.buffer_slots().and_then(|procs| procs.bf_getbuffer);
-        if let Some(get) =
-            get.filter(|_| !ty.tp_as_buffer.is_null() && buffer::procs(ty).bf_getbuffer.is_none())
-        {
-            *ty.tp_as_buffer = buffer::c_procs(ty, get)?;
+        if let Some(procs) = buffer::c_procs(ty, twin)?.filter(|_| !ty.tp_as_buffer.is_null()) {
+            *ty.tp_as_buffer = procs;
         }
     }
     // A lookup gives the twin a version, which its next change takes away.
@@ -129,8 +126,7 @@ pub(super) fn to_twin(ty: Ty, twin: HostType) -> Res<()> {
                 *place = adapter.for_host(gil, ours)?;
             }
         }
-        let exporter = |ty| buffer::procs(ty).bf_getbuffer.map(|get| get as usize);
-        if is_own(&BUFFER) && ancestors().all(|base| exporter(base) != exporter(ty)) {
+        if is_own(&BUFFER) {
             add_buffer(ty, twin)?;
         }
     }
@@ -158,8 +154,7 @@ unsafe fn own_table(table: Table, twin: HostType) {
 /// # Safety
 /// The twin has a table of its own wherever the C type has one.
 unsafe fn add_buffer(ty: Ty, twin: HostType) -> Res<()> {
-    if let Some(get) = buffer::procs(ty).bf_getbuffer {
-        let procs = buffer::host_procs(ty.gil(), get)?;
+    if let Some(procs) = buffer::host_procs(ty, twin)? {
         // SAFETY: promised by the caller.
         unsafe { twin.tp_as_buffer.write(procs) };
     }

@@ -6,6 +6,7 @@ use std::slice::from_raw_parts;
 use super::parser::{Acquired, Fault, Parsed, Parser};
 use super::syntax::Unit;
 use crate::abi::{Py_buffer, PyBUF_SIMPLE, PyBUF_WRITABLE};
+use crate::capi::buffers::PyBuffer_IsContiguous;
 use crate::capi::bytes::{PyByteArray_AsString, PyByteArray_Size};
 use crate::capi::prelude::*;
 use crate::capi::strings::utf8;
@@ -76,7 +77,7 @@ impl Parser<'_> {
         unsafe {
             match code {
                 b'z' if value.is_none() => {
-                    buffer::fill_info(view, None, null_mut(), 0, true, PyBUF_SIMPLE)?
+                    buffer::fill_info(view, None, null_mut(), 0, 1, PyBUF_SIMPLE)?
                 }
                 b's' | b'z' if value.is_str() => {
                     let text = utf8(&value)?;
@@ -85,7 +86,7 @@ impl Parser<'_> {
                         Some(value),
                         text.as_ptr() as _,
                         text.len() as _,
-                        true,
+                        1,
                         PyBUF_SIMPLE,
                     )?;
                 }
@@ -97,7 +98,8 @@ impl Parser<'_> {
             }
         }
         self.acquired.push(Acquired::Buffer(view));
-        Ok(())
+        // SAFETY: the view was just filled.
+        unsafe { require_contiguous(view, value) }
     }
 
     fn encoded(&mut self, unit: Unit, value: Obj) -> Parsed {
@@ -160,6 +162,20 @@ impl Parser<'_> {
     }
 }
 
+/// An exporter may ignore the request for plain bytes.
+///
+/// # Safety
+/// `view` has been filled.
+#[inline]
+unsafe fn require_contiguous(view: *const Py_buffer, value: Obj) -> Parsed {
+    // SAFETY: promised by the caller.
+    let is_plain = unsafe { (*view).strides.is_null() && (*view).suboffsets.is_null() };
+    if is_plain || PyBuffer_IsContiguous(view, b'C' as c_char)? != 0 {
+        return Ok(());
+    }
+    Err(Fault::expected("contiguous buffer", value))
+}
+
 fn not_text(value: Obj, takes_none: bool) -> Fault {
     Fault::expected(if takes_none { "str or None" } else { "str" }, value)
 }
@@ -177,7 +193,7 @@ pub(super) fn byte_string(value: &Obj) -> Res<Option<&[u8]>> {
 /// The data of an object that needs no buffer held for it to stay in place.
 #[inline]
 fn lasting_bytes(value: &Obj) -> Parsed<&[u8]> {
-    if let Some(bytes) = Bytes::view(value) {
+    if let Some(bytes) = Bytes::view(value).filter(|_| value.is(statics::BYTES)) {
         return Ok(bytes.as_slice());
     }
     let value = *value;
@@ -190,7 +206,9 @@ fn lasting_bytes(value: &Obj) -> Parsed<&[u8]> {
     unsafe {
         buffer::get(value, view, PyBUF_SIMPLE)?;
         let (data, len) = ((*view).buf, (*view).len as usize);
+        let verdict = require_contiguous(view, value);
         buffer::release(view);
+        verdict?;
         Ok(from_raw_parts(if data.is_null() { c"".as_ptr().cast() } else { data.cast() }, len))
     }
 }
