@@ -2,7 +2,7 @@
 
 use libc::wchar_t;
 
-use super::bytes::slice;
+use super::bytes::{BEYOND_MEMORY, slice};
 use super::prelude::*;
 use crate::object::Chars;
 use crate::object::text::{self, Text};
@@ -13,10 +13,11 @@ fn PyUnicode_GetDefaultEncoding() -> &'static CStr {
     c"utf-8"
 }
 
-/// The bytes that C passes to a decoder, unless their size is negative.
+/// The bytes that C passes to a decoder, unless their size is one that the host must refuse.
 fn input(data: &*const c_char, len: isize) -> Option<&[u8]> {
+    let len = usize::try_from(len).ok().filter(|len| *len < BEYOND_MEMORY);
     // SAFETY: C passes `len` bytes.
-    usize::try_from(len).ok().map(|len| unsafe { slice(data.cast(), len) })
+    len.map(|len| unsafe { slice(data.cast(), len) })
 }
 
 #[export]
@@ -53,10 +54,10 @@ fn PyUnicode_DecodeLatin1(
     gil: Gil,
     data: *const c_char,
     len: isize,
-    _errors: Option<&CStr>,
+    errors: Option<&CStr>,
 ) -> Res<Own> {
     input(&data, len).map_or_else(
-        || bad_call("PyUnicode_DecodeLatin1"),
+        || adopt(host!(PyUnicode_DecodeLatin1(data, len, errors))?),
         |bytes| Ok(text::new(gil, Chars::Ucs1(bytes))?),
     )
 }
@@ -81,7 +82,11 @@ fn PyUnicode_AsEncodedString(
     let is_utf8 = encoding.is_none_or(|name| {
         [&b"utf-8"[..], b"utf8"].iter().any(|known| name.to_bytes().eq_ignore_ascii_case(known))
     });
-    let known = if is_utf8 { encoded(object)? } else { None };
+    // In development mode the host looks up any other handler, even if it needs none.
+    let is_built_in = errors.is_none_or(|name| {
+        [c"strict", c"ignore", c"replace", c"surrogateescape", c"surrogatepass"].contains(&name)
+    });
+    let known = if is_utf8 && is_built_in { encoded(object)? } else { None };
     known.map_or_else(|| adopt(host!(PyUnicode_AsEncodedString(object, encoding, errors))?), Ok)
 }
 

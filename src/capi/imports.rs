@@ -1,7 +1,8 @@
 //! Importing modules, and `marshal`.
 
 use super::prelude::*;
-use crate::host::cpython::names;
+use crate::host::cpython::{fields, host_borrowed, names};
+use crate::object::Chars;
 
 forwarded! {
     PyImport_GetModule(name: Obj) -> Own;
@@ -27,20 +28,42 @@ passed_through! {
     PyImport_GetMagicTag() -> *const c_char;
 }
 
-/// Code written for PyPy often imports a module each time it needs it. One that is already imported
-/// is returned at once, unless someone has replaced `__import__` and must see the call.
-fn import(name: Host) -> Res<Own> {
-    let gil = name.gil();
-    let hook = host_raw!(PyDict_GetItem(
-        host_raw!(PyEval_GetBuiltins())?,
-        names::interned(gil, c"__import__")?
-    ))?;
-    // SAFETY: the host lent the hook, if there is one.
-    let is_built_in = !hook.is_null() && unsafe { sys::PyCFunction_CheckExact(hook) } != 0;
-    match is_built_in.then(|| host!(PyImport_GetModule(&name))) {
-        Some(Ok(module)) if *module != HostRef::none() => adopt(module),
-        _ => error::check().and_then(|()| adopt(host!(PyImport_Import(name))?)),
+/// Whether an import from the running code would go through the interpreter's own `__import__`.
+fn is_unhooked(gil: Gil) -> Res<bool> {
+    let item = |dict: Option<HostRef>, name| match dict {
+        Some(dict) => host_borrowed!(PyDict_GetItem(dict, names::interned(gil, name)?)),
+        None => Ok(None),
+    };
+    let builtins = item(host_borrowed!(PyEval_GetGlobals())?, c"__builtins__")?;
+    let builtins = builtins.map(|builtins| fields::module_dict(builtins).unwrap_or(builtins));
+    Ok(item(builtins, c"__import__")?.and_then(fields::is_built_in_import) == Some(true))
+}
+
+/// The module of this name, if importing it again would do no more than find it.
+fn imported(name: &Host) -> Res<Option<Host>> {
+    let find = |name: &Host| match host!(PyImport_GetModule(name)) {
+        Ok(module) => Ok((*module != HostRef::none()).then_some(module)),
+        Err(_) => error::check().map(|()| None),
+    };
+    if !name.is_atom() || !name.type_has(sys::Py_TPFLAGS_UNICODE_SUBCLASS) {
+        return Ok(None);
     }
+    let Chars::Ucs1(spelling @ [first, ..]) = name.as_text()?.chars else { return Ok(None) };
+    if *first == b'.' || !is_unhooked(name.gil())? {
+        return Ok(None);
+    }
+    // An import of `a.b` is one of `a` as well.
+    if let Some(dot) = spelling.iter().position(|byte| *byte == b'.')
+        && find(&host!(PyUnicode_Substring(name, 0_isize, dot as isize))?)?.is_none()
+    {
+        return Ok(None);
+    }
+    find(name)
+}
+
+/// Code written for PyPy often imports a module each time it needs it, so that has a short way.
+fn import(name: Host) -> Res<Own> {
+    adopt(imported(&name)?.map_or_else(|| host!(PyImport_Import(&name)), Ok)?)
 }
 
 #[export]

@@ -2,11 +2,11 @@
 
 use libc::wchar_t;
 
-use super::bytes::{is_private, replace, size, slice};
+use super::bytes::{BEYOND_MEMORY, is_private, replace, size, slice};
 use super::prelude::*;
-use crate::object::Chars;
 use crate::object::cell;
 use crate::object::text::{self, MAX_CHAR, Text};
+use crate::object::{Chars, OutOfMemory};
 
 #[inline]
 pub(super) fn as_text(object: Obj) -> Res<Text> {
@@ -81,19 +81,25 @@ fn PyUnicode_FromStringAndSize(gil: Gil, data: *const c_char, len: isize) -> Res
         );
     }
     // SAFETY: C passes `len` bytes.
-    from_utf8(gil, unsafe { slice(data.cast(), len) })
+    from_utf8(gil, unsafe { slice(data.cast(), possible(len)?) })
+}
+
+/// A length from C, unless no string can be that long.
+#[inline]
+fn possible(len: usize) -> Res<usize> {
+    if len < BEYOND_MEMORY { Ok(len) } else { Err(OutOfMemory.into()) }
 }
 
 fn from_code_points(gil: Gil, chars: Chars) -> Res<Own> {
-    match chars {
-        Chars::Ucs4(_) if chars.max_char() > MAX_CHAR => {
-            fail!(
-                PyExc_ValueError,
-                "character U+{:x} is not in range [U+0000; U+10ffff]",
-                chars.max_char()
-            )
+    let invalid = match chars {
+        Chars::Ucs4(wide) => wide.iter().find(|character| **character > MAX_CHAR),
+        _ => None,
+    };
+    match invalid {
+        Some(first) => {
+            fail!(PyExc_ValueError, "character U+{first:x} is not in range [U+0000; U+10ffff]")
         }
-        _ => Ok(text::new(gil, chars)?),
+        None => Ok(text::new(gil, chars)?),
     }
 }
 
@@ -103,7 +109,7 @@ fn PyUnicode_FromKindAndData(gil: Gil, kind: c_int, data: *const c_void, len: is
         (_, Err(_)) => fail!(PyExc_ValueError, "size must be positive"),
         (1 | 2 | 4, Ok(len)) => {
             // SAFETY: C passes `len` characters of this width.
-            from_code_points(gil, unsafe { Chars::new(kind as usize, data.cast(), len) })
+            from_code_points(gil, unsafe { Chars::new(kind as usize, data.cast(), possible(len)?) })
         }
         _ => fail!(PyExc_SystemError, "invalid kind"),
     }
@@ -118,7 +124,10 @@ fn PyUnicode_FromWideChar(gil: Gil, data: *const wchar_t, len: isize) -> Res<Own
     from_code_points(
         gil,
         Chars::Ucs4(unsafe {
-            slice(data.cast(), usize::try_from(len).unwrap_or_else(|_| libc::wcslen(data)))
+            slice(
+                data.cast(),
+                usize::try_from(len).map_or_else(|_| Ok(libc::wcslen(data)), possible)?,
+            )
         }),
     )
 }

@@ -31,6 +31,10 @@ fn PyUnicode_AsUCS4(
     }
     let needed = text.len() + usize::from(terminate);
     if needed > capacity as usize {
+        if terminate && capacity > 0 {
+            // SAFETY: there is room for one character.
+            unsafe { target.write(0) };
+        }
         return fail!(PyExc_SystemError, "string is longer than the buffer");
     }
     // SAFETY: C passes room for `capacity` characters.

@@ -102,6 +102,12 @@ fields! {
     is_atexit_module(object: sys::PyObject) -> bool,
         if is_a!(object, PyModule_Type)
         => |_| Some(CStr::from_ptr(sys::PyModule_GetDef(object.ptr()).as_ref()?.m_name) == c"atexit");
+    is_built_in_import(object: sys::PyCFunctionObject) -> bool,
+        if is_a!(object, PyCFunction_Type) => |fields| {
+            let module = HostRef::new(fields.m_self).filter(|module| module_dict(*module).is_some())?;
+            let home = CStr::from_ptr(sys::PyModule_GetDef(module.ptr()).as_ref()?.m_name);
+            Some(home == c"builtins" && CStr::from_ptr((*fields.m_ml).ml_name) == c"__import__")
+        };
     module_dict(object: sys::PyObject) -> HostRef,
         if is_a!(object, PyModule_Type) => |_| HostRef::new(sys::PyModule_GetDict(object.ptr()));
 }

@@ -61,12 +61,15 @@ pub(super) struct Call<'a> {
     positional: &'a [Option<Obj>],
     /// Those that no parameter has taken yet.
     keywords: SmallVec<[Keyword<'a>; 16]>,
+    /// The keywords' dict, if a key in it has its own idea of equality. Each name is then looked up
+    /// there, and only the length of `keywords` counts.
+    odd_dict: Option<Obj>,
 }
 
 impl<'a> Call<'a> {
     #[inline]
     pub(super) fn new(names: Names<'a>, positional: &'a [Option<Obj>]) -> Self {
-        Self { names, positional, keywords: SmallVec::new() }
+        Self { names, positional, keywords: SmallVec::new(), odd_dict: None }
     }
 
     #[inline]
@@ -80,21 +83,33 @@ impl<'a> Call<'a> {
 
     #[inline]
     pub(super) fn add_dict(&mut self, kwargs: Option<Obj>) -> Res<()> {
-        kwargs
-            .map_or(Ok(()), |kwargs| each_entry(kwargs, |key, value| self.add_keyword(key, value)))
+        let Some(kwargs) = kwargs else { return Ok(()) };
+        each_entry(kwargs, |key, value| {
+            if !key.is(statics::STR) {
+                self.odd_dict = Some(kwargs);
+            }
+            self.add_keyword(key, value)
+        })
     }
 
     /// The argument for a parameter. The caller's tuple or dict keeps it alive.
     #[inline]
-    fn take(&mut self, index: usize) -> Option<Obj> {
+    fn take(&mut self, index: usize) -> Res<Option<Obj>> {
         if let Some(value) = self.positional.get(index) {
-            return *value;
+            return Ok(*value);
         }
         if self.keywords.is_empty() || index < self.names.unnamed {
-            return None;
+            return Ok(None);
         }
-        let found = self.find(index)?;
-        Some(*self.keywords.remove(found).value)
+        Ok(match self.odd_dict {
+            Some(dict) => self.look_up(dict, index)?.inspect(|_| drop(self.keywords.pop())),
+            None => self.find(index).map(|found| *self.keywords.remove(found).value),
+        })
+    }
+
+    #[cold]
+    fn look_up(&self, dict: Obj, index: usize) -> Res<Option<Obj>> {
+        dicts::_PyDict_GetItemStringWithError(dict, self.names.get(index))
     }
 
     #[inline]
@@ -136,16 +151,36 @@ impl<'a> Call<'a> {
     /// The error for keywords that are left when every parameter has had its turn.
     #[cold]
     fn left_over(&self, label: Label) -> Res<()> {
-        let mut named = self.names.unnamed..self.positional.len();
-        if let Some(index) = named.find(|index| self.find(*index).is_some()) {
-            let (function, name) = (subject(label), self.names.get(index).to_string_lossy());
-            return fail!(
-                PyExc_TypeError,
-                "argument for {function} given by name ('{name}') and position ({})",
-                index + 1
-            );
+        for index in self.names.unnamed..self.positional.len() {
+            let is_given_twice = match self.odd_dict {
+                Some(dict) => self.look_up(dict, index)?.is_some(),
+                None => self.find(index).is_some(),
+            };
+            if is_given_twice {
+                let (function, name) = (subject(label), self.names.get(index).to_string_lossy());
+                return fail!(
+                    PyExc_TypeError,
+                    "argument for {function} given by name ('{name}') and position ({})",
+                    index + 1
+                );
+            }
         }
-        let Some(key) = Text::of(*self.keywords[0].key) else { return keys_not_strings() };
+        let Some(dict) = self.odd_dict else { return Self::unknown(label, *self.keywords[0].key) };
+        each_entry(dict, |key, _| {
+            let spelling = Text::view(&key).map(Text::utf8).transpose()?.flatten();
+            let mut named = self.names.unnamed..self.names.len();
+            let is_known = named.any(|index| spelling == Some(self.names.get(index).to_bytes()));
+            if is_known { Ok(()) } else { Self::unknown(label, key) }
+        })?;
+        fail!(
+            PyExc_TypeError,
+            "invalid keyword argument for {}",
+            label.function(200, "this function")
+        )
+    }
+
+    fn unknown(label: Label, key: Obj) -> Res<()> {
+        let Some(key) = Text::of(key) else { return keys_not_strings() };
         let mut message = TextBuilder::default();
         message.push_str("'")?;
         message.push_chars(key.chars().iter())?;
@@ -177,7 +212,7 @@ impl<'a> Call<'a> {
         }
         let required_keywords = max_positional..max_positional + min_keywords;
         for (index, slot) in slots.iter_mut().enumerate() {
-            *slot = self.take(index);
+            *slot = self.take(index)?;
             if slot.is_none() && (index < min_positional || required_keywords.contains(&index)) {
                 return self.missing(label, index);
             }
@@ -221,7 +256,7 @@ impl Parser<'_> {
                 );
             }
             self.expect_unit(call, index)?;
-            match call.take(index) {
+            match call.take(index)? {
                 value @ Some(_) => self.argument(value, index + 1)?,
                 None if marks.optional.is_none() => return self.absent(marks, call, index),
                 None if call.keywords.is_empty() => return Ok(()),
