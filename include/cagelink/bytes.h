@@ -50,5 +50,6 @@ PyAPI_FUNC(PyObject *) PyByteArray_Concat(PyObject *, PyObject *);
 PyAPI_FUNC(Py_ssize_t) PyByteArray_Size(PyObject *);
 PyAPI_FUNC(char *) PyByteArray_AsString(PyObject *);
 PyAPI_FUNC(int) PyByteArray_Resize(PyObject *, Py_ssize_t size);
+PyAPI_FUNC(void) _PyByteArray_SetSize(PyObject *, Py_ssize_t size);
 
 #endif

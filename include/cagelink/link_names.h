@@ -999,6 +999,7 @@
 #define _PyArg_VaParse_SizeT _PyPyArg_VaParse_SizeT
 #define _PyArg_VaUnpackStack _PyPyArg_VaUnpackStack
 #define _PyArg_VaUnpackTuple _PyPyArg_VaUnpackTuple
+#define _PyByteArray_SetSize _PyPyByteArray_SetSize
 #define _PyBytes_Join _PyPyBytes_Join
 #define _PyBytes_Resize _PyPyBytes_Resize
 #define _PyDateTime_Import _PyPyDateTime_Import

@@ -7,16 +7,19 @@ static inline Py_ssize_t _PyLong_SignedDigits(PyObject *op) {
     return _PyLong_Sign(op) * (Py_ssize_t)((_PyLong_NumBits(op) + 29) / 30);
 }
 
+/* bytearray has no flag of its own, but only built-in types and their subclasses match self. */
+_Py_INLINE int _Py_IsByteArray(PyObject *op) {
+    return Py_IS_TYPE(op, &PyByteArray_Type)
+        || ((op->ob_type->tp_flags & _Py_TPFLAGS_MATCH_SELF) && PyByteArray_Check(op));
+}
+
 _Py_INLINE Py_ssize_t _Py_SIZE(PyObject *op) {
     unsigned long flags = op->ob_type->tp_flags;
     if (flags & (Py_TPFLAGS_TUPLE_SUBCLASS | Py_TPFLAGS_BYTES_SUBCLASS))
         return _PyVarObject_CAST(op)->ob_size;
     if (flags & Py_TPFLAGS_LIST_SUBCLASS) return PyList_GET_SIZE(op);
     if (flags & Py_TPFLAGS_LONG_SUBCLASS) return _PyLong_SignedDigits(op);
-    /* bytearray has no flag of its own, but only built-in types and their subclasses match self. */
-    if (Py_IS_TYPE(op, &PyByteArray_Type)
-        || ((flags & _Py_TPFLAGS_MATCH_SELF) && PyByteArray_Check(op)))
-        return PyByteArray_Size(op);
+    if (_Py_IsByteArray(op)) return PyByteArray_Size(op);
     return _PyVarObject_CAST(op)->ob_size;
 }
 
@@ -24,6 +27,7 @@ _Py_INLINE Py_ssize_t _Py_SIZE(PyObject *op) {
  * have no type yet. */
 _Py_INLINE void _Py_SET_SIZE(PyObject *op, Py_ssize_t size) {
     if (op->ob_type && PyList_Check(op)) PyList_SetSlice(op, size, PY_SSIZE_T_MAX, _Py_NULL);
+    else if (op->ob_type && _Py_IsByteArray(op)) _PyByteArray_SetSize(op, size);
     else _PyVarObject_CAST(op)->ob_size = size;
 }
 

@@ -538,6 +538,7 @@ unsafe extern "C" {
     pub fn PyByteArray_Size(arg1: *mut PyObject) -> Py_ssize_t;
     pub fn PyByteArray_AsString(arg1: *mut PyObject) -> *mut c_char;
     pub fn PyByteArray_Resize(arg1: *mut PyObject, size: Py_ssize_t) -> c_int;
+    pub fn _PyByteArray_SetSize(arg1: *mut PyObject, size: Py_ssize_t);
     pub fn PyUnicode_Check(arg1: *mut PyObject) -> c_int;
     pub fn PyUnicode_CheckExact(arg1: *mut PyObject) -> c_int;
     pub fn PyUnicode_New(length: Py_ssize_t, largest: Py_UCS4) -> *mut PyObject;

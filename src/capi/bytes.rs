@@ -1,7 +1,7 @@
 //! Bytes objects and bytearrays.
 
+use super::macros::read_twin;
 use super::prelude::*;
-use crate::host::cpython::locking;
 use crate::object::bytes::{self, Bytes};
 use crate::object::cell::Cell;
 use crate::object::memory;
@@ -12,6 +12,9 @@ pub(super) fn size(size: isize, function: &str) -> Res<usize> {
     usize::try_from(size)
         .or_else(|_| fail!(PyExc_SystemError, "Negative size passed to {function}"))
 }
+
+/// No data is this long. CPython finds that it cannot allocate such a result before it reads any.
+pub(super) const BEYOND_MEMORY: usize = 1 << 47;
 
 /// `len` elements at `data`, which may be null if there are none.
 ///
@@ -37,8 +40,9 @@ fn PyBytes_FromString(gil: Gil, data: &CStr) -> Res<Own> {
 #[export]
 fn PyBytes_FromStringAndSize(gil: Gil, data: *const c_char, len: isize) -> Res<Own> {
     let len = size(len, "PyBytes_FromStringAndSize")?;
-    if bytes::mirror_size(len).is_ok_and(|size| size > isize::MAX as usize) {
-        return fail!(PyExc_OverflowError, "byte string is too large");
+    if len >= BEYOND_MEMORY {
+        // The host's own header decides between `MemoryError` and `OverflowError`.
+        return adopt(host!(PyBytes_FromStringAndSize(data, len as isize))?);
     }
     Ok(if data.is_null() && len != 0 {
         bytes::unfilled(gil, len)?.0
@@ -186,22 +190,32 @@ type_checks! {
 }
 
 /// The host reads a bytearray's fields unchecked.
-fn byte_array(object: Obj) -> Res<Host> {
+fn byte_array(object: Obj) -> Res<Obj> {
     if PyByteArray_Check(object) {
-        return to_host(object);
+        return Ok(object);
     }
     fail!(PyExc_TypeError, "expected bytearray, {} found", object.ty().name())
 }
 
-/// This and the next stand for macros that only read a field, so C uses them without the GIL.
 #[export]
 fn PyByteArray_Size(object: Obj) -> Res<isize> {
-    locking::with(|_| host!(PyByteArray_Size(byte_array(object)?)))
+    read_twin(byte_array(object)?, |twin| host!(PyByteArray_Size(twin)))
 }
 
 #[export]
 fn PyByteArray_AsString(object: Obj) -> Res<*mut c_char> {
-    locking::with(|_| host_raw!(PyByteArray_AsString(byte_array(object)?)))
+    read_twin(byte_array(object)?, |twin| host_raw!(PyByteArray_AsString(twin)))
+}
+
+/// `Py_SET_SIZE`, which neither moves nor changes the data.
+#[export]
+fn _PyByteArray_SetSize(object: Obj, len: isize) -> Void {
+    let set = |twin: HostRef| {
+        // SAFETY: the twin is a bytearray, and C keeps the size within what is allocated.
+        unsafe { (*twin.cast::<sys::PyVarObject>()).ob_size = len };
+        Ok(())
+    };
+    byte_array(object).and_then(|array| read_twin(array, set)).into()
 }
 
 #[export]

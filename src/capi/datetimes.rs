@@ -4,6 +4,7 @@ use crate::object::{GilOnce, Guarded};
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 use super::glue::{FromC, enter};
+use super::macros::{read_object, read_twin};
 use super::prelude::*;
 use crate::abi::{PyDateTime_CAPI, PyTypeObject};
 use crate::object::statics::pin;
@@ -137,13 +138,19 @@ macro_rules! accessors {
         $(
             #[export]
             fn $name(object: Obj) -> Res<c_int> {
-                if $check(object) { host_raw!($name(object)).map(c_int::from) } else { bad_call(stringify!($name)) }
+                if !$check(object) {
+                    return bad_call(stringify!($name));
+                }
+                read_twin(object, |twin| host_raw!($name(twin)).map(c_int::from))
             }
         )*
         $(
             #[export]
             fn $zone(object: Obj) -> Res<Option<Obj>> {
-                if $check(object) { super::borrowed(host_raw!($zone(object))?) } else { bad_call(stringify!($zone)) }
+                if !$check(object) {
+                    return bad_call(stringify!($zone));
+                }
+                read_object(object, |twin| host_raw!($zone(twin)))
             }
         )?
     )*};

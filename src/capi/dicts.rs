@@ -5,7 +5,9 @@
 use super::lists;
 use super::prelude::*;
 use crate::host::cpython::names;
+use crate::host::support::unlocked;
 use crate::object::dict::{self, ManagedDict, PlainKey};
+use crate::object::memory::try_collect;
 use crate::object::{cell, text, tuple};
 
 /// The managed dict and the key, if the operation can be done here.
@@ -39,6 +41,7 @@ pub(super) fn missing_key<T>(key: Obj) -> Res<T> {
 pub(super) fn entries(dict: Obj) -> Res<Vec<(Own, Own)>> {
     let (mut all, mut position) = (Vec::new(), 0);
     while let Some((key, value)) = next(dict, &mut position, true, true)? {
+        all.try_reserve(1).map_err(|_| crate::object::OutOfMemory)?;
         all.extend(key.map(Obj::own).zip(value.map(Obj::own)));
     }
     Ok(all)
@@ -52,7 +55,8 @@ fn PyDict_New(gil: Gil) -> Res<Own> {
 
 #[export]
 fn PyDict_Size(dict: Obj) -> Res<isize> {
-    ManagedDict::of(dict).map_or_else(|| host!(PyDict_Size(dict)), |dict| Ok(dict.len() as isize))
+    let managed = unlocked::steadily(|| ManagedDict::of(dict).map(|dict| dict.len() as isize));
+    managed.map_or_else(|| super::macros::read_twin(dict, |twin| host!(PyDict_Size(twin))), Ok)
 }
 
 #[export]
@@ -200,7 +204,9 @@ fn PyDict_Next(
 fn PyDict_Keys(dict: Obj) -> Res<Own> {
     let gil = dict.gil();
     match ManagedDict::of(dict) {
-        Some(dict) => lists::from_items(gil, &dict.items().map(|item| item.0).collect::<Vec<_>>()),
+        Some(dict) => {
+            lists::from_items(gil, &try_collect(dict.items().map(|item| Res::Ok(item.0)))?)
+        }
         None => adopt(host!(PyDict_Keys(dict))?),
     }
 }
@@ -209,7 +215,9 @@ fn PyDict_Keys(dict: Obj) -> Res<Own> {
 fn PyDict_Values(dict: Obj) -> Res<Own> {
     let gil = dict.gil();
     match ManagedDict::of(dict) {
-        Some(dict) => lists::from_items(gil, &dict.items().map(|item| item.1).collect::<Vec<_>>()),
+        Some(dict) => {
+            lists::from_items(gil, &try_collect(dict.items().map(|item| Res::Ok(item.1)))?)
+        }
         None => adopt(host!(PyDict_Values(dict))?),
     }
 }

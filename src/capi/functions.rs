@@ -67,20 +67,17 @@ fn PyInstanceMethod_Check(object: Obj) -> bool {
     object.is(named::INSTANCE_METHOD)
 }
 
+super::macros::object_fields! {
+    PyFunction_GetCode PyFunction_GetGlobals PyFunction_GetModule PyFunction_GetDefaults
+    PyFunction_GetKwDefaults PyFunction_GetClosure
+    PyMethod_Function PyMethod_Self PyInstanceMethod_Function
+}
+
 forwarded! {
     PyFunction_New(code: Obj, globals: Obj) -> Own;
-    PyFunction_GetCode(function: Obj) -> Obj;
-    PyFunction_GetGlobals(function: Obj) -> Obj;
-    PyFunction_GetModule(function: Obj) -> Obj;
-    PyFunction_GetDefaults(function: Obj) -> Obj;
-    PyFunction_GetKwDefaults(function: Obj) -> Obj;
-    PyFunction_GetClosure(function: Obj) -> Obj;
     PyFunction_GetAnnotations(function: Obj) -> Obj;
     PyMethod_New(function: Obj, receiver: Option<Obj>) -> Own;
-    PyMethod_Function(method: Obj) -> Obj;
-    PyMethod_Self(method: Obj) -> Obj;
     PyInstanceMethod_New(function: Obj) -> Own;
-    PyInstanceMethod_Function(method: Obj) -> Obj;
     PyClassMethod_New(function: Obj) -> Own;
     PyStaticMethod_New(function: Obj) -> Own;
     PyCell_New(value: Option<Obj>) -> Own;

@@ -1,5 +1,6 @@
 //! Ints and bools. One that fits in 64 bits is handled here, and any other by the host.
 
+use super::macros::read_twin;
 use super::prelude::*;
 use crate::host::cross::numbers::{fitting, from_i64, from_u64, to_integer, to_long};
 use crate::object::number::int_value;
@@ -32,14 +33,17 @@ constructors! {
 fn PyLong_FromString(gil: Gil, digits: &CStr, end: Out<*mut c_char>, base: c_int) -> Res<Own> {
     let bytes = digits.to_bytes();
     let unsigned = bytes.strip_prefix(b"-").unwrap_or(bytes);
-    let is_plain = base == 10 && unsigned.iter().all(u8::is_ascii_digit);
+    // Leading zeros count towards the host's limit on digits.
+    let is_plain = base == 10 && unsigned.len() < 20 && unsigned.iter().all(u8::is_ascii_digit);
     if let Some(value) = is_plain.then(|| digits.to_str().ok()?.parse().ok()).flatten() {
         end.set(bytes.as_ptr_range().end.cast::<c_char>().cast_mut());
         return from_i64(gil, value);
     }
-    let mut stop = digits.as_ptr().cast_mut();
+    let mut stop = null_mut::<c_char>();
     let value = host!(PyLong_FromString(digits, &mut stop, base));
-    end.set(stop);
+    if !stop.is_null() {
+        end.set(stop);
+    }
     adopt(value?)
 }
 
@@ -78,26 +82,27 @@ conversions! {
 #[export]
 fn _PyLong_AsInt(object: Obj) -> Res<c_int> {
     let mut overflow = 0;
-    match c_int::try_from(PyLong_AsLongAndOverflow(object, &mut overflow)?) {
+    match c_int::try_from(PyLong_AsLongAndOverflow(Some(object), &mut overflow)?) {
         Ok(value) if overflow == 0 => Ok(value),
         _ => fail!(PyExc_OverflowError, "Python int too large to convert to C int"),
     }
 }
 
 #[inline(always)]
-fn without_overflow(object: Obj, overflow: &mut c_int) -> Option<c_long> {
+fn without_overflow(object: Option<Obj>, overflow: &mut c_int) -> Option<c_long> {
     *overflow = 0;
-    int_value(object)
+    int_value(object?)
 }
 
 #[export(shortcut = without_overflow)]
-fn PyLong_AsLongAndOverflow(object: Obj, overflow: &mut c_int) -> Res<c_long> {
+fn PyLong_AsLongAndOverflow(object: Option<Obj>, overflow: &mut c_int) -> Res<c_long> {
     *overflow = 0;
+    let Some(object) = object else { return bad_call("PyLong_AsLongAndOverflow") };
     to_integer(object, || host!(PyLong_AsLongAndOverflow(object, &mut *overflow)))
 }
 
 #[export(shortcut = without_overflow)]
-fn PyLong_AsLongLongAndOverflow(object: Obj, overflow: &mut c_int) -> Res<c_longlong> {
+fn PyLong_AsLongLongAndOverflow(object: Option<Obj>, overflow: &mut c_int) -> Res<c_longlong> {
     PyLong_AsLongAndOverflow(object, overflow)
 }
 
@@ -128,8 +133,8 @@ fn PyLong_AsVoidPtr(object: Obj) -> Res<*mut c_void> {
 }
 
 /// The host reads an int's digits unchecked.
-fn twin(object: Obj) -> Res<Host> {
-    if object.is_int() { to_host(object) } else { fail!(PyExc_TypeError, "an integer is required") }
+fn as_int(object: Obj) -> Res<Obj> {
+    if object.is_int() { Ok(object) } else { fail!(PyExc_TypeError, "an integer is required") }
 }
 
 #[export]
@@ -141,19 +146,24 @@ fn _PyLong_AsByteArrayO(
     signed: c_int,
 ) -> Res<()> {
     // Python 3.13 takes a last argument that asks for exceptions. Earlier versions ignore it.
-    host!(_PyLong_AsByteArray(twin(object)?, bytes, size, little_endian, signed, 1_i32)).map(drop)
+    host!(_PyLong_AsByteArray(as_int(object)?, bytes, size, little_endian, signed, 1_i32)).map(drop)
 }
 
 #[export]
 fn _PyLong_Sign(object: Obj) -> Res<c_int> {
-    int_value(object)
-        .map_or_else(|| host_raw!(_PyLong_Sign(twin(object)?)), |value| Ok(value.signum() as c_int))
+    int_value(object).map_or_else(
+        || read_twin(as_int(object)?, |twin| host_raw!(_PyLong_Sign(twin))),
+        |value| Ok(value.signum() as c_int),
+    )
 }
 
 #[export]
 fn _PyLong_NumBits(object: Obj) -> Res<usize> {
     let bits = |value: i64| (u64::BITS - value.unsigned_abs().leading_zeros()) as usize;
-    int_value(object).map_or_else(|| host!(_PyLong_NumBits(twin(object)?)), |value| Ok(bits(value)))
+    int_value(object).map_or_else(
+        || read_twin(as_int(object)?, |twin| host!(_PyLong_NumBits(twin))),
+        |value| Ok(bits(value)),
+    )
 }
 
 passed_through! {

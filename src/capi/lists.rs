@@ -7,6 +7,7 @@ use crate::host::cross::inbound::ready_mirror;
 use crate::host::cross::outbound;
 use crate::object::cell;
 use crate::object::list::{self, ManagedList};
+use crate::object::memory::try_collect;
 use crate::object::tuple::{self, Tuple};
 
 /// A list, by where its items are. That can change whenever host code runs.
@@ -63,7 +64,7 @@ impl List {
 
     /// The items in `range`, borrowed from the list.
     pub(super) fn items(self, range: std::ops::Range<usize>) -> Res<Vec<Obj>> {
-        range.map(|index| Ok(self.get(index)?.unwrap_or(statics::NONE))).collect()
+        try_collect(range.map(|index| Ok(self.get(index)?.unwrap_or(statics::NONE))))
     }
 }
 
@@ -169,7 +170,8 @@ fn PyList_Append(list: Obj, item: Obj) -> Res<()> {
 /// The items of an exact tuple or a managed list, borrowed from it.
 pub(super) fn local_items(sequence: Obj) -> Res<Option<Vec<Obj>>> {
     if let Some(tuple) = Tuple::of(sequence).filter(|_| sequence.is(statics::TUPLE)) {
-        return Ok(Some(tuple.items().iter().map(|item| item.unwrap_or(statics::NONE)).collect()));
+        return try_collect(tuple.items().iter().map(|item| Ok(item.unwrap_or(statics::NONE))))
+            .map(Some);
     }
     ManagedList::of(sequence).map(|list| List::Managed(list).items(0..list.len())).transpose()
 }

@@ -7,6 +7,8 @@ use crate::abi::PyVarObject;
 use crate::host::reclaim::finalizers;
 use crate::host::support::stack;
 use crate::host::types::ready;
+use crate::object::memory::blocks;
+use crate::object::memory::tracing::Family;
 use crate::object::{Alloc, OutOfMemory, cell, dying, instance, memory, tracking};
 
 /// Allocation failure is a null pointer with no exception. No block may exceed `PY_SSIZE_T_MAX`.
@@ -17,45 +19,45 @@ fn block(size: Option<usize>, allocate: impl FnOnce(usize) -> Alloc<NonNull<u8>>
 }
 
 macro_rules! allocators {
-    ($($malloc:ident $calloc:ident $realloc:ident $free:ident => $alloc:ident $zeroed:ident $resize:ident $release:ident;)*) => {$(
+    ($($malloc:ident $calloc:ident $realloc:ident $free:ident: $family:expr;)*) => {$(
         #[export]
         fn $malloc(size: usize) -> *mut c_void {
-            block(Some(size), memory::$alloc)
+            block(Some(size), |size| blocks::unpooled($family, size, false))
         }
 
         #[export]
         fn $calloc(count: usize, size: usize) -> *mut c_void {
-            block(count.checked_mul(size), memory::$zeroed)
+            block(count.checked_mul(size), |size| blocks::unpooled($family, size, true))
         }
 
         #[export]
         fn $realloc(old: *mut c_void, size: usize) -> *mut c_void {
             // SAFETY: C passes null or a block from the same family.
-            block(Some(size), |size| unsafe { memory::$resize(old.cast(), size) })
+            block(Some(size), |size| unsafe { blocks::resize($family, old.cast(), size) })
         }
 
         #[export]
         fn $free(block: *mut c_void) {
             // SAFETY: C passes null or a block from the same family.
-            unsafe { memory::$release(block.cast()) }
+            unsafe { blocks::free(block.cast()) }
         }
     )*};
 }
 
 // On PyPy, `PyMem_Malloc` is `malloc`, and wheels built for it call it without the GIL.
 allocators! {
-    PyMem_RawMalloc PyMem_RawCalloc PyMem_RawRealloc PyMem_RawFree => raw_alloc raw_alloc_zeroed raw_realloc raw_free;
-    PyMem_Malloc PyMem_Calloc PyMem_Realloc PyMem_Free => raw_alloc raw_alloc_zeroed realloc free_data;
+    PyMem_RawMalloc PyMem_RawCalloc PyMem_RawRealloc PyMem_RawFree: Family::Raw;
+    PyMem_Malloc PyMem_Calloc PyMem_Realloc PyMem_Free: Family::Managed;
 }
 
 #[export]
 fn PyObject_Malloc(gil: Gil, size: usize) -> *mut c_void {
-    block(Some(size), |size| memory::alloc(gil, size))
+    block(Some(size), |size| blocks::pooled(gil, size, false))
 }
 
 #[export]
 fn PyObject_Calloc(gil: Gil, count: usize, size: usize) -> *mut c_void {
-    block(count.checked_mul(size), |size| memory::alloc_zeroed(gil, size))
+    block(count.checked_mul(size), |size| blocks::pooled(gil, size, true))
 }
 
 #[export]

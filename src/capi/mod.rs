@@ -32,6 +32,7 @@ mod interning;
 mod ints;
 mod iteration;
 mod lists;
+mod macros;
 mod memory;
 mod modules;
 mod objects;

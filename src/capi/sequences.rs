@@ -9,6 +9,7 @@ use super::tuples;
 use crate::host::cpython::names;
 use crate::host::cross::list_view;
 use crate::object::list::{self, ManagedList};
+use crate::object::memory::try_collect;
 use crate::object::number;
 use crate::object::tuple::{self, Tuple};
 
@@ -254,8 +255,8 @@ fn PySequence_Fast_ITEMS(sequence: Obj) -> Res<*mut *mut PyObject> {
         List::Host(twin) => list_view::of(sequence, twin),
         List::Managed(managed) => {
             managed.settle()?;
-            let items: Vec<_> = (0..managed.len()).map(|index| managed.get(index)).collect();
-            Ok(list::set_view(sequence, &items))
+            let items = try_collect((0..managed.len()).map(|index| Res::Ok(managed.get(index))))?;
+            Ok(list::set_view(sequence, items))
         }
     }
 }

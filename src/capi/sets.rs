@@ -18,10 +18,14 @@ fn PyAnySet_CheckExact(object: Obj) -> bool {
     object.is(SET) || object.is(FROZEN_SET)
 }
 
+#[export]
+fn PySet_Size(set: Obj) -> Res<isize> {
+    super::macros::read_twin(set, |twin| host!(PySet_Size(twin)))
+}
+
 forwarded! {
     PySet_New(items: Option<Obj>) -> Own;
     PyFrozenSet_New(items: Option<Obj>) -> Own;
-    PySet_Size(set: Obj) -> isize;
     PySet_Contains(set: Obj, key: Obj) -> c_int;
     PySet_Discard(set: Obj, key: Obj) -> c_int;
     PySet_Pop(set: Obj) -> Own;

@@ -80,11 +80,11 @@ fn PyUnicode_Substring(object: Obj, start: isize, stop: isize) -> Res<Own> {
 #[export]
 fn PyUnicode_Join(separator: Option<Obj>, items: Obj) -> Res<Own> {
     let gil = items.gil();
-    let local = super::lists::local_items(items)?
-        .and_then(|items| items.into_iter().map(Text::of).collect::<Option<Vec<_>>>());
+    let local = super::lists::local_items(items)?;
     match (separator.and_then(Text::of), local) {
-        (Some(separator), Some(parts)) => {
-            concatenate(gil, parts.iter().flat_map(|part| [separator, *part]).skip(1))
+        (Some(separator), Some(parts)) if parts.iter().all(|part| part.is_str()) => {
+            let parts = parts.iter().copied().filter_map(Text::of);
+            concatenate(gil, parts.flat_map(|part| [separator, part]).skip(1))
         }
         _ => adopt(host!(PyUnicode_Join(separator, items))?),
     }

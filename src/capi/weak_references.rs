@@ -5,8 +5,9 @@ use super::prelude::*;
 forwarded! {
     PyWeakref_NewRef(object: Obj, callback: Option<Obj>) -> Own;
     PyWeakref_NewProxy(object: Obj, callback: Option<Obj>) -> Own;
-    PyWeakref_GetObject(reference: Obj) -> Obj;
 }
+
+super::macros::object_fields!(PyWeakref_GetObject);
 
 /// A proxy is released before its object's deallocator runs, and its weak references with it.
 #[export]

@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use super::mapping::{HUGE_PAGE, Mapping};
 use super::mark::Gray;
 use super::run::Run;
 use super::{fork, lock};
@@ -25,6 +26,11 @@ pub(super) struct Work {
     slice: usize,
 }
 
+/// The C library ends the process if a new thread finds no memory for its own variables.
+fn has_room_to_start() -> bool {
+    Mapping::new(2 * HUGE_PAGE, HUGE_PAGE).is_some()
+}
+
 impl Marker {
     pub fn new(young: Run) -> Self {
         let work = Work { gray: Gray::new(young), thread: None, slice: 0 };
@@ -40,7 +46,7 @@ impl Marker {
     /// Lets a thread go on with the gray objects, if there are any.
     pub fn resume(self: &Arc<Self>, mut work: MutexGuard<'_, Work>, slice: usize) {
         work.slice = slice;
-        if !work.gray.is_empty() && work.thread != Some(fork::generation()) {
+        if !work.gray.is_empty() && work.thread != Some(fork::generation()) && has_room_to_start() {
             let marker = Arc::clone(self);
             let builder = thread::Builder::new().name("cagelink-marker".into());
             let spawned = fork::without_signals(|| builder.spawn(move || while marker.step() {}));

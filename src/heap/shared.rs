@@ -95,6 +95,17 @@ impl Heap {
         self.0.collector
     }
 
+    /// Runs `read` while no object moves, on a thread that need not be a mutator. It waits only for
+    /// a collection that is under way.
+    #[cfg(feature = "python")]
+    pub(crate) fn while_still<R>(&self, read: impl FnOnce() -> R) -> R {
+        // This installs the handlers by which a fork waits for the lock to be given back.
+        super::fork::generation();
+        let _no_fork = super::fork::hold_off();
+        let _no_collection = lock(&self.0.state);
+        read()
+    }
+
     /// Totals and present size.
     pub fn stats(&self) -> Stats {
         lock(&self.0.state).stats()

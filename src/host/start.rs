@@ -10,6 +10,7 @@ use super::cross::pairing::pair;
 use super::interop::{borrow, lift};
 use super::kinds::named;
 use super::reclaim::host_collector;
+use super::support::{tracemalloc, unlocked};
 use super::types::exports::Exports;
 use super::types::mirror;
 use crate::heap::Config;
@@ -40,9 +41,12 @@ fn build(config: Config, exports: Exports, record: HostType) -> Res<()> {
     // Memory checkers see more when each block is `malloc`'s, as `PYTHONMALLOC` tells the host.
     let wants_malloc = std::env::var("PYTHONMALLOC").is_ok_and(|name| name.starts_with("malloc"));
     if !wants_malloc && !observer::is_on() {
-        memory::reserve(gil);
+        memory::start_pools(gil);
     }
+    memory::reserve::lay_cushion();
+    tracemalloc::follow()?;
     world::start(gil, Config { limit: None, stress: 0, ..config });
+    unlocked::start(gil);
     class_slots::find(gil)?;
     exports.install(gil)?;
 

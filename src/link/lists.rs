@@ -191,6 +191,13 @@ impl<C: Client> Links<C> {
         }
     }
 
+    /// Gives back the memory that the lists no longer need.
+    pub fn shrink_to_fit(&mut self) {
+        self.p.links.shrink_to_fit();
+        self.o.links.shrink_to_fit();
+        self.pending.shrink_to_fit();
+    }
+
     /// How many P links there are.
     pub fn p_links(&self) -> usize {
         self.p.len()

@@ -71,8 +71,17 @@ const NOT_GIL_FREE: &[&str] = &[
     "Py_MakePendingCalls",
 ];
 
-/// Functions that our headers or PyPy's put behind a macro that only reads a buffer's place or size.
-const BEHIND_MACROS: &[&str] = &["PyByteArray_AsString", "PyByteArray_Size", "PyBytes_Size"];
+/// Functions that our headers or PyPy's put behind a macro that on CPython only uses a field.
+const BEHIND_MACROS: &[&str] = &[
+    "PyByteArray_AsString",
+    "PyByteArray_Size",
+    "PyBytes_Size",
+    "PyDict_Size",
+    "PySet_Size",
+    "_PyByteArray_SetSize",
+    "_PyLong_NumBits",
+    "_PyLong_Sign",
+];
 
 struct Functions {
     traits: Vec<Traits>,

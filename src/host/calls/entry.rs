@@ -6,7 +6,7 @@ use std::ptr::null_mut;
 use crate::abi::PyObject;
 use crate::host::cpython::{Host, Raised, Res, error, exception, fail, sys};
 use crate::host::cross::into_host;
-use crate::host::reclaim::safe_point;
+use crate::host::reclaim::{relief, safe_point};
 use crate::host::support::stack;
 use crate::object::{Gil, Own, observer, tracking};
 
@@ -19,6 +19,9 @@ pub(crate) fn enter<R>(failure: R, call: impl FnOnce(Gil) -> Res<R>) -> R {
         stack::check(gil)?;
         call(gil)
     });
+    if result.is_err() {
+        relief::note_failure(gil);
+    }
     if tracking::has_newborns(gil) {
         come_of_age(gil, stack::here());
     }

@@ -1,7 +1,8 @@
 //! The result of whatever can set an exception.
 
 use super::sys;
-use crate::object::OutOfMemory;
+use crate::object::memory::shortage;
+use crate::object::{Gil, OutOfMemory};
 
 /// Says that an exception has been set.
 #[derive(Debug)]
@@ -13,7 +14,10 @@ impl From<OutOfMemory> for Raised {
     #[cold]
     fn from(_: OutOfMemory) -> Self {
         // SAFETY: the GIL is held.
-        unsafe { sys::PyErr_NoMemory() };
+        unsafe {
+            shortage::begin(Gil::assume());
+            sys::PyErr_NoMemory();
+        }
         Raised
     }
 }

@@ -4,7 +4,7 @@ use super::inbound::from_host;
 use crate::abi::PyObject;
 use crate::host::cpython::containers::HostList;
 use crate::host::cpython::{HostRef, Res};
-use crate::object::{Obj, list, twins};
+use crate::object::{Obj, list, memory, twins};
 
 pub(crate) fn of(mirror: Obj, twin: HostList) -> Res<*mut *mut PyObject> {
     let is_current = |view: &mut [Option<Obj>]| {
@@ -18,5 +18,5 @@ pub(crate) fn of(mirror: Obj, twin: HostList) -> Res<*mut *mut PyObject> {
         return Ok(view);
     }
     let mirrors = twin.items().map(|item| item.map(from_host).transpose());
-    Ok(list::set_view(mirror, &mirrors.collect::<Res<Vec<_>>>()?))
+    Ok(list::set_view(mirror, memory::try_collect(mirrors)?))
 }

@@ -1,9 +1,10 @@
 //! Safe points and collections: when the queues are drained, and when cycles are looked for.
 
-use super::cycles;
 use super::queues::{self, Flow};
+use super::{cycles, relief};
 use crate::heap::Scope;
 use crate::host::cross;
+use crate::object::memory::{reserve, shortage};
 use crate::object::{Gil, Own, attention, world};
 
 /// A place where any code may run. Does whatever has fallen due since the last one.
@@ -21,6 +22,11 @@ fn attend(gil: Gil) {
         cross::finish_tuples(gil)?;
         if !queues::is_draining() {
             queues::drain(gil, drop);
+            reserve::restore(world::with(gil, |world| world.link_count()));
+            if shortage::calls_for_collection(gil) {
+                settle(gil, Scope::Full);
+                relief::give_back(gil);
+            }
             cycles::collect_if_due(gil)?;
         }
         Ok(())
@@ -74,6 +80,7 @@ pub(crate) fn settle(gil: Gil, scope: Scope) {
 pub(crate) fn finish_collection(gil: Gil, finalized: Vec<Own>) {
     queues::quietly(|| cycles::collect(gil).map(|_| queues::drain(gil, drop)));
     drop(finalized);
+    relief::give_back(gil);
 }
 
 /// Releases what has died young, unless the queues are held back.

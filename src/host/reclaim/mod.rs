@@ -6,5 +6,6 @@ pub(crate) mod finalizers;
 pub(crate) mod host_collector;
 pub(crate) mod introspect;
 pub(crate) mod queues;
+pub(crate) mod relief;
 
 pub(crate) use collect::safe_point;

@@ -1,5 +1,8 @@
-//! What calls across the bridge need of the machine: stack room, code and lasting tables.
+//! What calls across the bridge need of the machine: stack room, code, lasting tables, and
+//! ways to do without the GIL.
 
 pub(crate) mod persist;
 pub(crate) mod stack;
 pub(crate) mod thunk;
+pub(crate) mod tracemalloc;
+pub(crate) mod unlocked;

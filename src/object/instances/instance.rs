@@ -72,8 +72,13 @@ pub(crate) fn size_for(ty: Ty, items: usize) -> Alloc<usize> {
 #[inline]
 pub(crate) fn block_for(ty: Ty, size: usize) -> Alloc<NonNull<u8>> {
     let gil = ty.gil();
-    let is_container = ty.has(crate::abi::Py_TPFLAGS_HAVE_GC) && !ty.is_host_only();
-    if is_container { memory::alloc_container(gil, size) } else { memory::alloc_zeroed(gil, size) }
+    if ty.is_host_only() {
+        memory::alloc_zeroed(gil, size)
+    } else if ty.has(crate::abi::Py_TPFLAGS_HAVE_GC) {
+        memory::alloc_container(gil, size)
+    } else {
+        memory::blocks::pooled(gil, size, true)
+    }
 }
 
 /// Makes a zeroed instance. One of variable size gets a spare item, for a sentinel.

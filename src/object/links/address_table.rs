@@ -2,67 +2,119 @@
 //!
 //! It is a two-level table over the address space, like a page table. Objects that are close in
 //! the host's heap have their words close together, and only pages that are written take memory.
+//! Both levels are small, since all of them counts against a limit on address space. So regions
+//! that are far apart may share a place in the top level, where they form a chain.
 
 use std::ptr::null_mut;
 
 use crate::heap::OutOfMemory;
 use crate::object::handle::Guarded;
-use crate::object::memory::Alloc;
+use crate::object::memory::{Alloc, system};
 
 /// No two objects start within the same 16 bytes.
-const GRAIN_BITS: u32 = 4;
-const LEAF_BITS: u32 = 23;
-/// With the others, this covers the 48 bits of a user-space address.
-const TOP_BITS: u32 = 21;
+const GRAIN: usize = 16;
+/// The addresses that a leaf covers.
+const REGION: usize = 4 << 20;
+const PLACES: usize = 1 << 14;
 
-type Leaf = [usize; 1 << LEAF_BITS];
+type Leaf = [usize; REGION / GRAIN];
 
-#[derive(Guarded)]
-pub(crate) struct AddressTable([*mut Leaf; 1 << TOP_BITS]);
-
-#[inline(always)]
-fn indexes(address: usize) -> [usize; 2] {
-    let part = |shift: u32, bits: u32| (address >> shift) & ((1 << bits) - 1);
-    [part(GRAIN_BITS + LEAF_BITS, TOP_BITS), part(GRAIN_BITS, LEAF_BITS)]
+#[repr(align(32))]
+struct Region {
+    /// Its last address, or zero if this is no region.
+    last: usize,
+    leaf: *mut Leaf,
+    next: Option<Box<Region>>,
 }
 
-/// Keeps one written word from costing a huge page.
-fn keep_sparse<T>(table: *mut T) {
-    const PAGE: usize = 4096;
-    let start = (table as usize).next_multiple_of(PAGE);
-    // SAFETY: the advice changes no content.
-    unsafe { libc::madvise(start as *mut _, size_of::<T>() - PAGE, libc::MADV_NOHUGEPAGE) };
-}
+pub(crate) struct AddressTable([Region; PLACES]);
 
-/// A leaf of pages that read as zero until they are written. It is never unmapped.
-fn new_leaf() -> Alloc<*mut Leaf> {
-    let access = libc::PROT_READ | libc::PROT_WRITE;
-    let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
-    // SAFETY: a new anonymous mapping touches nothing else.
-    match unsafe { libc::mmap(null_mut(), size_of::<Leaf>(), access, flags, -1, 0) } {
-        libc::MAP_FAILED => Err(OutOfMemory),
-        pages => Ok(pages.cast()).inspect(|leaf| keep_sparse(*leaf)),
+// SAFETY: it owns plain memory.
+unsafe impl Guarded for AddressTable {}
+
+impl Region {
+    const NONE: Self = Self { last: 0, leaf: null_mut(), next: None };
+
+    /// Its leaf reads as zero until it is written.
+    fn around(address: usize) -> Alloc<Self> {
+        let leaf = system::map(0, size_of::<Leaf>()).ok_or(OutOfMemory)? as *mut Leaf;
+        // SAFETY: the advice changes no content. It keeps one written word from costing a huge page.
+        unsafe { libc::madvise(leaf.cast(), size_of::<Leaf>(), libc::MADV_NOHUGEPAGE) };
+        Ok(Self { last: address | (REGION - 1), leaf, next: None })
+    }
+
+    #[cold]
+    fn search_chain(&self, last: usize) -> Option<*mut Leaf> {
+        let mut chain = std::iter::successors(self.next.as_deref(), |one| one.next.as_deref());
+        chain.find(|region| region.last == last).map(|region| region.leaf)
+    }
+
+    /// Drops from the chain each region that has no word set.
+    fn trim(&mut self) {
+        static BLANK: [usize; 512] = [0; 512];
+        if let Some(next) = &mut self.next {
+            next.trim();
+        }
+        self.next.take_if(|next| next.last == 0);
+        // SAFETY: a region owns its leaf, and is replaced if that is unmapped.
+        let is_gone = unsafe {
+            self.leaf
+                .as_ref()
+                .is_some_and(|leaf| leaf.chunks(BLANK.len()).all(|part| part == BLANK))
+                && system::unmap(self.leaf as usize, size_of::<Leaf>())
+        };
+        if is_gone {
+            *self = self.next.take().map_or(Self::NONE, |next| *next);
+        }
     }
 }
 
 impl AddressTable {
     pub(crate) const fn new() -> Self {
-        Self([null_mut(); 1 << TOP_BITS])
+        Self([Region::NONE; PLACES])
     }
 
-    /// The word for an address, unless none near it was ever made.
+    /// The word for an address, unless none near it was made.
     #[inline(always)]
     pub(crate) fn word(&mut self, address: usize) -> Option<&mut usize> {
-        let [top, leaf] = indexes(address);
-        // SAFETY: each entry is null or came from `new_leaf`.
-        unsafe { Some(&mut self.0[top].as_mut()?[leaf]) }
+        let (first, last) = (&self.0[address / REGION % PLACES], address | (REGION - 1));
+        let leaf = if first.last == last { first.leaf } else { first.search_chain(last)? };
+        // SAFETY: a region's leaf is mapped, and the table owns it.
+        Some(unsafe { &mut (*leaf)[address % REGION / GRAIN] })
     }
 
     /// The word for an address that has none yet.
     #[cold]
     pub(crate) fn make_word(&mut self, address: usize) -> Alloc<&mut usize> {
-        keep_sparse(&raw mut self.0);
-        self.0[indexes(address)[0]] = new_leaf()?;
+        let first = &mut self.0[address / REGION % PLACES];
+        let earlier = std::mem::replace(first, Region::around(address)?);
+        first.next = (earlier.last != 0).then(|| Box::new(earlier));
         self.word(address).ok_or(OutOfMemory)
+    }
+
+    /// Returns the empty leaves to the system.
+    pub(crate) fn trim(&mut self) {
+        self.0.iter_mut().filter(|region| region.last != 0).for_each(Region::trim);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn regions_that_share_a_place_keep_their_own_words() {
+        let mut table = Box::new(AddressTable::new());
+        let addresses = [1, 2, 3].map(|turn| turn * PLACES * REGION + GRAIN);
+        for address in addresses {
+            assert_eq!(table.word(address), None);
+            *table.make_word(address).unwrap() = address;
+        }
+        for (cleared, address) in [1, 2, 0].map(|index| addresses[index]).into_iter().enumerate() {
+            assert_eq!(std::mem::take(table.word(address).unwrap()), address);
+            table.trim();
+            let kept = addresses.iter().filter(|address| table.word(**address).is_some());
+            assert_eq!(kept.count(), 2 - cleared);
+        }
     }
 }

@@ -125,3 +125,8 @@ pub(crate) fn ask_for_care(twin: Twin) {
 pub(crate) fn remove(twin: Twin) {
     MIRRORS.with(twin.gil(), |table| table.word(twin.address()).map(|word| *word = 0));
 }
+
+/// Returns the unused parts of the table to the system.
+pub(crate) fn trim(gil: Gil) {
+    MIRRORS.with(gil, AddressTable::trim);
+}

@@ -9,7 +9,7 @@ use crate::link::{Client, Links, Side};
 use crate::object::door;
 use crate::object::handle::statics::RECORD;
 use crate::object::handle::{Gil, GilCell, Guarded, Obj, Own};
-use crate::object::memory::{Alloc, attention, pressure};
+use crate::object::memory::{Alloc, attention, pressure, reserve};
 
 pub(crate) struct World {
     pub(crate) mutator: Mutator,
@@ -95,7 +95,17 @@ impl World {
         // The next safe point runs what the collection queues.
         attention::request();
         self.young_instances = 0;
-        self.mutator.make_room(bytes, &mut self.links)
+        let outcome = self.mutator.make_room(bytes, &mut self.links);
+        reserve::restore(self.link_count());
+        outcome
+    }
+
+    /// Collects because the reserve cannot pay for another link.
+    #[cold]
+    fn shed_links(&mut self) -> Alloc<()> {
+        attention::request();
+        self.mutator.collect(Scope::Full, &mut self.links);
+        reserve::fit(self.link_count()).then_some(()).ok_or(crate::heap::OutOfMemory)
     }
 
     /// The collection that the links call for, if any. `concurrent` paces its own full ones.
@@ -148,6 +158,9 @@ pub(crate) fn link(
         mirror.gil(),
         #[inline(always)]
         |world| {
+            if !reserve::covers(world.link_count()) {
+                world.shed_links()?;
+            }
             let cell = world.alloc(key, words)?;
             if weight != 0 {
                 world.mutator.add_pressure(weight);

@@ -1,14 +1,19 @@
 //! Memory that never moves: mirrors, C instances, and `PyMem_*` and `PyObject_*` blocks.
 
 pub(crate) mod attention;
+pub(crate) mod blocks;
+mod pages;
 mod pools;
 pub(super) mod pressure;
+pub(crate) mod reserve;
+pub(crate) mod shortage;
+pub(super) mod system;
+pub(crate) mod tracing;
 
 pub(super) use pools::recycle_sized;
 pub(crate) use pools::{
     alloc, alloc_container, alloc_zeroed, containers, containers_in_use, containers_over_quota,
-    free, free_data, realloc, relocate, reserve, set_container_quota,
+    free, realloc, relocate, set_container_quota, start_pools, trim_pools,
 };
-pub(crate) use pressure::{
-    Alloc, add_pressure, raw_alloc, raw_alloc_zeroed, raw_free, raw_realloc, remove_pressure,
-};
+pub(crate) use pressure::{Alloc, add_pressure, raw_alloc, raw_free, remove_pressure};
+pub(crate) use shortage::try_collect;

@@ -1,27 +1,37 @@
 //! The allocator behind mirrors, C instances and `PyObject_*` blocks.
 //!
-//! Small blocks come from one free list per size class, carved from a reserved address range so
+//! Small blocks come from one free list per size class, carved from one range of addresses so
 //! that [`free`] needs no size. Large ones come from `malloc` and count as pressure on the heap.
 //! Instances of C's container types have classes of their own, so the cycle finder can list them.
 
 use std::ptr::{NonNull, null_mut};
-use std::sync::OnceLock;
 
 use hashbrown::HashSet;
 
 use super::attention;
+use super::pages::{self, PAGE, Pages};
 use super::pressure::{Alloc, raw_alloc, raw_alloc_zeroed, raw_free, raw_realloc};
+use super::tracing::{self, Family};
+use crate::heap::OutOfMemory;
 use crate::heap::run::prefetch;
 use crate::object::handle::{Gil, GilCell, Guarded, Obj, observer};
 
 const GRAIN: usize = 16;
 const SMALL_LIMIT: usize = 512;
 const CLASSES: usize = SMALL_LIMIT / GRAIN + 1;
-/// A page holds blocks of one class, which its first word names.
-const PAGE: usize = 1 << 15;
-const RESERVATION: usize = 1 << 36;
-/// Pages are made writable this many bytes at a time.
-const COMMIT_STEP: usize = 1 << 20;
+
+/// The start of a page, which holds blocks of one class.
+#[repr(C, align(64))]
+struct Header {
+    class: usize,
+    /// Its free blocks, while the pools are being trimmed, and otherwise zero.
+    free: usize,
+}
+
+#[inline(always)]
+fn header_of(block: *mut u8) -> *mut Header {
+    (block as usize & !(PAGE - 1)) as *mut Header
+}
 
 #[derive(Guarded)]
 struct Containers {
@@ -41,8 +51,11 @@ fn block_size(class: usize) -> usize {
     class % CLASSES * GRAIN
 }
 
-fn blocks(page: usize, class: usize) -> impl DoubleEndedIterator<Item = *mut u8> {
-    const HEADER: usize = 4 * GRAIN;
+fn blocks(
+    page: usize,
+    class: usize,
+) -> impl DoubleEndedIterator<Item = *mut u8> + ExactSizeIterator {
+    const HEADER: usize = size_of::<Header>();
     (0..(PAGE - HEADER) / block_size(class))
         .map(move |index| (page + HEADER + index * block_size(class)) as *mut u8)
 }
@@ -52,48 +65,35 @@ struct Pools {
     /// The classes for plain blocks, and then the same again for containers.
     free: [*mut u8; 2 * CLASSES],
     containers: Containers,
-    start: usize,
-    used: usize,
-    committed: usize,
-    reserved: usize,
+    pages: Pages,
 }
 
 static POOLS: GilCell<Pools> = GilCell::new(Pools {
     free: [null_mut(); 2 * CLASSES],
     containers: Containers { pages: Vec::new(), large: None, in_use: 0, quota: 0 },
-    start: 0,
-    used: 0,
-    committed: 0,
-    reserved: 0,
+    pages: Pages::NONE,
 });
 
-/// The start and size of the reserved range.
-static RANGE: OnceLock<(usize, usize)> = OnceLock::new();
+/// Until this is called, every block comes from `malloc`.
+pub(crate) fn start_pools(gil: Gil) {
+    POOLS.with(gil, |pools| pools.pages.locate());
+}
 
-/// Reserves the range for small blocks. Without it, every block comes from `malloc`.
-pub(crate) fn reserve(gil: Gil) {
-    let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
-    for size in [RESERVATION, RESERVATION >> 8] {
-        // SAFETY: a new anonymous mapping touches nothing else.
-        let start = unsafe { libc::mmap(null_mut(), size + PAGE, libc::PROT_NONE, flags, -1, 0) };
-        if start != libc::MAP_FAILED {
-            let start = (start as usize).next_multiple_of(PAGE);
-            RANGE.get_or_init(|| (start, size));
-            return POOLS.with(gil, |pools| (pools.start, pools.reserved) = (start, size));
-        }
-    }
+/// Returns to the system each page whose blocks are all free. It visits every free block.
+pub(crate) fn trim_pools(gil: Gil) {
+    POOLS.with(gil, |pools| (0..2 * CLASSES).for_each(|class| pools.trim(class)));
 }
 
 impl Pools {
     #[inline(always)]
     fn holds(&self, block: *mut u8) -> bool {
-        (block as usize).wrapping_sub(self.start) < self.used
+        self.pages.contain(block)
     }
 
     #[inline(always)]
     fn class_of(&self, block: *mut u8) -> Option<usize> {
-        // SAFETY: a block in the used range lies in a page whose first word is its class.
-        self.holds(block).then(|| unsafe { *((block as usize & !(PAGE - 1)) as *const usize) })
+        // SAFETY: a block in the used range lies in a page that starts with a header.
+        self.holds(block).then(|| unsafe { (*header_of(block)).class })
     }
 
     #[inline(always)]
@@ -118,25 +118,57 @@ impl Pools {
 
     /// Carves a new page into blocks and takes the first.
     fn refill(&mut self, class: usize) -> Option<NonNull<u8>> {
-        if self.used == self.committed {
-            let next = (self.start + self.committed) as *mut libc::c_void;
-            let access = libc::PROT_READ | libc::PROT_WRITE;
-            // SAFETY: the step lies inside our reservation.
-            let commit = || unsafe { libc::mprotect(next, COMMIT_STEP, access) } == 0;
-            if self.committed == self.reserved || !commit() {
-                return None;
-            }
-            self.committed += COMMIT_STEP;
-        }
-        let page = self.start + self.used;
-        self.used += PAGE;
-        // SAFETY: the page is committed and unused.
-        unsafe { (page as *mut usize).write(class) };
+        self.containers.pages.try_reserve(1).ok()?;
+        let page = self.pages.take()?;
+        // SAFETY: the page is mapped and unused.
+        unsafe { (page as *mut Header).write(Header { class, free: 0 }) };
+        self.carve(page, class);
+        self.pop(class)
+    }
+
+    fn carve(&mut self, page: usize, class: usize) {
         if class >= CLASSES {
             self.containers.pages.push(page);
         }
         blocks(page, class).rev().for_each(|block| self.push(class, block));
-        self.pop(class)
+    }
+
+    fn trim(&mut self, class: usize) {
+        // One free block of each page that has any, chained like a free list.
+        let (mut firsts, mut others) = (null_mut::<u8>(), null_mut::<u8>());
+        // SAFETY: a free block's first word is ours, and its page starts with a header. A page is
+        // given back only when none of its blocks is in use or on a list.
+        unsafe {
+            let next = |list: &mut *mut u8| {
+                let block = NonNull::new(*list)?.as_ptr();
+                *list = block.cast::<*mut u8>().read();
+                Some(block)
+            };
+            let is_idle = |block| (*header_of(block)).free == blocks(0, class).len();
+            while let Some(block) = next(&mut self.free[class]) {
+                (*header_of(block)).free += 1;
+                let list = if (*header_of(block)).free == 1 { &mut firsts } else { &mut others };
+                block.cast::<*mut u8>().write(std::mem::replace(list, block));
+            }
+            while let Some(block) = next(&mut others) {
+                if !is_idle(block) {
+                    self.push(class, block);
+                }
+            }
+            let page_stays = |page: &usize| {
+                (*(*page as *const Header)).class != class || !is_idle(*page as *mut u8)
+            };
+            self.containers.pages.retain(page_stays);
+            while let Some(block) = next(&mut firsts) {
+                let (page, was_idle) = (header_of(block) as usize, is_idle(block));
+                (*header_of(block)).free = 0;
+                if !was_idle {
+                    self.push(class, block);
+                } else if !self.pages.give_back(page) {
+                    self.carve(page, class);
+                }
+            }
+        }
     }
 }
 
@@ -173,7 +205,7 @@ pub(crate) fn alloc_zeroed(gil: Gil, size: usize) -> Alloc<NonNull<u8>> {
 /// Allocates zeroed memory for an instance of one of C's container types.
 #[inline]
 pub(crate) fn alloc_container(gil: Gil, size: usize) -> Alloc<NonNull<u8>> {
-    let class = (size <= SMALL_LIMIT).then(|| CLASSES + size.div_ceil(GRAIN));
+    let class = (size <= SMALL_LIMIT && !tracing::is_on()).then(|| CLASSES + size.div_ceil(GRAIN));
     let block = match class
         .and_then(|class| POOLS.with(gil, |pools| pools.pop(class).or_else(|| pools.refill(class))))
     {
@@ -182,16 +214,23 @@ pub(crate) fn alloc_container(gil: Gil, size: usize) -> Alloc<NonNull<u8>> {
             unsafe { block.write_bytes(0, size) };
             block
         }
-        None => {
-            let block = raw_alloc_zeroed(size)?;
-            POOLS.with(gil, |pools| pools.containers.large.get_or_insert_default().insert(block));
-            block
-        }
+        None => alloc_large_container(gil, size)?,
     };
     POOLS.with(gil, |pools| pools.containers.in_use += 1);
     if containers_over_quota(gil) {
         attention::request();
     }
+    Ok(block)
+}
+
+#[inline(never)]
+fn alloc_large_container(gil: Gil, size: usize) -> Alloc<NonNull<u8>> {
+    let block = POOLS.with(gil, |pools| {
+        let large = pools.containers.large.get_or_insert_default();
+        large.try_reserve(1).map_err(|_| OutOfMemory)?;
+        raw_alloc_zeroed(size).inspect(|block| _ = large.insert(*block))
+    })?;
+    tracing::track(Family::Managed, block, size);
     Ok(block)
 }
 
@@ -217,7 +256,7 @@ pub(crate) fn containers(gil: Gil) -> Vec<Obj> {
         // SAFETY: a page starts with its class, and a block with a type in it is an object.
         unsafe {
             let small = (pools.containers.pages.iter())
-                .flat_map(|page| blocks(*page, *(*page as *const usize)))
+                .flat_map(|page| blocks(*page, (*(*page as *const Header)).class))
                 .filter(|block| block.add(TYPE_OFFSET).cast::<usize>().read() != 0);
             let all = large.chain(small).map(|block| Obj::new_unchecked(block));
             all.filter(|container| container.count() > 0).collect()
@@ -271,34 +310,19 @@ unsafe fn free_large(gil: Gil, block: *mut u8) {
             large.zip(NonNull::new(block)).is_some_and(|(large, block)| large.remove(&block)),
         );
     });
+    tracing::untrack(block);
     if observer::tell(|observer| observer.quarantine(gil, block)).is_none() {
         // SAFETY: what is not in a pool came from `malloc`.
         unsafe { raw_free(block) }
     }
 }
 
-/// Whether a block is in a pool. It reads only what never changes, so it needs no GIL.
-fn is_pooled(block: *mut u8) -> bool {
-    let (start, size) = RANGE.get().copied().unwrap_or_default();
-    (block as usize).wrapping_sub(start) < size
-}
-
-/// Like [`free`], but needs no GIL for a block that came from `malloc`.
-///
-/// # Safety
-/// As for [`free`]. The block is not a container's, and the GIL is held if it is from a pool.
-#[inline]
-pub(crate) unsafe fn free_data(block: *mut u8) {
-    // SAFETY: promised by the caller.
-    unsafe { if is_pooled(block) { free(Gil::assume(), block) } else { raw_free(block) } }
-}
-
 /// Resizes a block, keeping its contents. On failure the old block stays.
 ///
 /// # Safety
-/// As for [`free_data`].
+/// As for [`free`]. The block is not a container's, and the GIL is held if it is from a pool.
 pub(crate) unsafe fn realloc(block: *mut u8, size: usize) -> Alloc<NonNull<u8>> {
-    let Some(old) = NonNull::new(block).filter(|_| is_pooled(block)) else {
+    let Some(old) = NonNull::new(block).filter(|_| pages::contain(block)) else {
         // SAFETY: what is not in a pool is null or came from `malloc`.
         return unsafe { raw_realloc(block, size) };
     };

@@ -204,11 +204,15 @@ impl ManagedList {
 }
 
 /// Shows any list's items as an array, which stays where it is unless the list has grown.
-pub(crate) fn set_view(list: Obj, items: &[Option<Obj>]) -> *mut *mut PyObject {
+pub(crate) fn set_view(list: Obj, items: Vec<Option<Obj>>) -> *mut *mut PyObject {
     VIEWS.with(list.gil(), |views| {
         let view = views.get_or_insert_default().entry(list).or_default();
-        view.clear();
-        view.extend_from_slice(items);
+        if view.capacity() < items.len() {
+            *view = items;
+        } else {
+            view.clear();
+            view.extend(items);
+        }
         view.as_mut_ptr().cast()
     })
 }

@@ -9,9 +9,13 @@ use hashbrown::{HashMap, HashSet};
 use crate::host::cpython::{HostRef, Res, fields, host_borrowed, lifecycle, sys};
 use crate::link::cycles::{Component, Garbage, Graph, Node};
 use crate::object::cell::{self, Cell};
+use crate::object::memory::shortage::Budget;
 use crate::object::record::Record;
 use crate::object::statics::is_pinned;
 use crate::object::{ByAddress, Gil, Obj, Origin, memory, observer, tracking, twins, world};
+
+/// The most that a node adds to the tables, each of which may have just doubled.
+const BYTES_PER_NODE: usize = 160;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Entity {
@@ -72,6 +76,7 @@ struct Surveyor {
     known_alive: Node,
     /// Whether nothing is left out: neither what modules hold, nor numbers and strings.
     is_full: bool,
+    budget: Budget,
     gil: Gil,
 }
 
@@ -117,6 +122,8 @@ impl Survey {
 
 impl Surveyor {
     fn new(gil: Gil, within: Option<HashSet<usize>>, expected: usize) -> Self {
+        let mut budget = Budget::new(BYTES_PER_NODE);
+        let expected = if budget.allows(expected) { expected } else { 0 };
         let survey = Survey {
             graph: Graph::default(),
             entities: Vec::new(),
@@ -130,6 +137,7 @@ impl Surveyor {
             off_limits: tracking::off_limits(gil),
             known_alive: 0,
             is_full: false,
+            budget,
             gil,
         }
     }
@@ -153,14 +161,19 @@ impl Surveyor {
         for item in stored_outside {
             self.keep(Entity::Mirror(item));
         }
-        for container in memory::containers(gil) {
-            self.node(Entity::Mirror(container));
+        if self.is_full || self.budget.allows(memory::containers_in_use(gil)) {
+            for container in memory::containers(gil) {
+                self.node(Entity::Mirror(container));
+            }
         }
         while let Some(node) = self.survey.graph.current() {
             self.add_edges(node);
             self.survey.graph.finish_node();
         }
-        self.survey.garbage = self.survey.graph.garbage();
+        // A graph that there was no room to finish proves nothing dead.
+        if self.is_full || !self.budget.is_spent() {
+            self.survey.garbage = self.survey.graph.garbage();
+        }
         Ok(self.survey)
     }
 
@@ -181,6 +194,9 @@ impl Surveyor {
     #[inline]
     fn node(&mut self, entity: Entity) -> Option<Node> {
         let Survey { graph, entities, nodes, .. } = &mut self.survey;
+        if !self.is_full && !self.budget.allows(entities.len()) {
+            return None;
+        }
         if self.within.as_ref().is_some_and(|within| !within.contains(&entity.address())) {
             return None;
         }
