@@ -117,7 +117,7 @@ impl HostType {
     /// The dict that holds the attributes of a type that is ready.
     pub(crate) fn dict(self) -> Res<Host> {
         #[cfg(Py_3_12)]
-        return host!(PyType_GetDict(self));
+        return super::invoke::host!(PyType_GetDict(self));
         #[cfg(not(Py_3_12))]
         // SAFETY: the field is null or a dict.
         return unsafe { HostRef::new(self.tp_dict) }
