@@ -373,16 +373,23 @@ def test_global_definitions_come_first_except_under_deepbind(scene):
 
 
 @pytest.mark.parametrize("before", ["", LAZY, DEEP])
-@pytest.mark.parametrize("check", [None, "1"])
-def test_an_allocator_is_the_one_that_the_linker_chose(scene, before, check):
+def test_an_allocator_is_the_one_that_the_linker_chose(scene, before):
     new = 'void *new(unsigned long size) __asm__("_Znwm");'
     define = new + "void *new(unsigned long size) {{ return (void *){}; }}"
     scene.library("libs/libnew.so", define.format(1))
     scene.library("other/libnew.so", define.format(2))
     scene.module(*scene.link("libs", "new"), ORIGIN, value="(long)new(8)", prelude=new)
     expected = "1" if before == DEEP else "2"
-    env = {"LD_PRELOAD": "other/libnew.so", "CAGELINK_CHECK": check}
-    assert scene.answer(before, env=env) == expected
+    assert scene.answer(before, env={"LD_PRELOAD": "other/libnew.so"}) == expected
+
+
+def test_the_checker_keeps_a_preloaded_allocator(scene):
+    new = 'long *new(unsigned long size) __asm__("_Znwm");'
+    define = new + "long *new(unsigned long size) {{ static long at[] = {{0, {}}}; return at; }}"
+    scene.library("libs/libnew.so", define.format(1))
+    scene.library("other/libnew.so", define.format(2))
+    scene.module(*scene.link("libs", "new"), ORIGIN, value="new(8)[1]", prelude=new)
+    assert scene.answer(env={"LD_PRELOAD": "other/libnew.so", "CAGELINK_CHECK": "1"}) == "2"
 
 
 @pytest.mark.parametrize(
