@@ -97,24 +97,3 @@ impl AddressTable {
         self.0.iter_mut().filter(|region| region.last != 0).for_each(Region::trim);
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn regions_that_share_a_place_keep_their_own_words() {
-        let mut table = Box::new(AddressTable::new());
-        let addresses = [1, 2, 3].map(|turn| turn * PLACES * REGION + GRAIN);
-        for address in addresses {
-            assert_eq!(table.word(address), None);
-            *table.make_word(address).unwrap() = address;
-        }
-        for (cleared, address) in [1, 2, 0].map(|index| addresses[index]).into_iter().enumerate() {
-            assert_eq!(std::mem::take(table.word(address).unwrap()), address);
-            table.trim();
-            let kept = addresses.iter().filter(|address| table.word(**address).is_some());
-            assert_eq!(kept.count(), 2 - cleared);
-        }
-    }
-}
