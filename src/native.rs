@@ -11,7 +11,6 @@ use crate::host::cross::late;
 use crate::host::interop::{borrow, lift, lift_object};
 use crate::host::reclaim::introspect;
 use crate::host::record::Record;
-use crate::host::support::stack;
 use crate::host::types::amend;
 use crate::host::{self, error};
 use crate::link::REFCNT_FROM_PYPY_OBJECT;
@@ -92,9 +91,7 @@ fn require_started(gil: Gil) -> PyResult<()> {
 
 /// Runs a step of a module's initialisation, and shows the host what that wrote late.
 fn set_up<T>(gil: Gil, step: impl FnOnce() -> host::Res<T>) -> host::Res<T> {
-    let result = error::no_panic(|| amend::after(gil, step));
-    late::after_return(gil, stack::here());
-    result
+    late::within(gil, || error::no_panic(|| amend::after(gil, step)))
 }
 
 /// Runs the init function at `init_address`, which `open_library` gave, and returns its module.

@@ -7,6 +7,7 @@ use crate::host::cross::late::views;
 pub(super) use crate::host::cross::lists::List;
 use crate::object::list::{self, ManagedList};
 use crate::object::list_view;
+use crate::object::memory::try_collect;
 use crate::object::tuple::{self, Tuple};
 
 /// A list with all that C has written to its array of items.
@@ -151,7 +152,8 @@ fn PyList_Append(list: Obj, item: Obj) -> Res<()> {
 /// The items of an exact tuple or a managed list, borrowed from it.
 pub(super) fn local_items(sequence: Obj) -> Res<Option<Vec<Obj>>> {
     if let Some(tuple) = Tuple::of(sequence).filter(|_| sequence.is(statics::TUPLE)) {
-        return Ok(Some(tuple.items().iter().map(|item| item.unwrap_or(statics::NONE)).collect()));
+        return try_collect(tuple.items().iter().map(|item| Ok(item.unwrap_or(statics::NONE))))
+            .map(Some);
     }
     ManagedList::of(sequence)
         .map(|list| whole(sequence, "a list")?.items(0..list.len()))

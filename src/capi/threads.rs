@@ -1,7 +1,11 @@
 //! The GIL, thread states and the interpreter state. Most of these run without the GIL.
 
 use crate::object::{GilOnce, dict};
-use std::cell::{Cell, UnsafeCell};
+use std::cell::{Cell, RefCell, UnsafeCell};
+
+use crate::host::cpython::invoke::same_function;
+use crate::host::cross::late;
+use crate::host::support::scoped::Mark;
 
 use super::prelude::*;
 use crate::abi::{PyFrameObject, PyGILState_STATE, PyInterpreterState, PyThreadState};
@@ -60,9 +64,33 @@ fn entering(thread: *mut PyThreadState) -> *mut sys::PyThreadState {
 }
 
 passed_through! {
-    PyGILState_Ensure() -> PyGILState_STATE;
-    PyGILState_Release(previous: PyGILState_STATE);
     PyGILState_Check() -> c_int;
+}
+
+// When this thread took the GIL, for each time that it has and has not yet given it back.
+thread_local!(static TAKEN: RefCell<Vec<Mark>> = const { RefCell::new(Vec::new()) });
+
+const UNLOCKED: PyGILState_STATE = abi::PyGILState_UNLOCKED;
+
+/// Between this and its release, C is as in a call from the host: nothing else may ever end it.
+#[export]
+fn PyGILState_Ensure() -> PyGILState_STATE {
+    let previous = same_function!(PyGILState_Ensure() -> PyGILState_STATE);
+    if previous == UNLOCKED {
+        // A thread's destructors may run C after its storage is gone.
+        let _ = TAKEN.try_with(|taken| taken.borrow_mut().push(Mark::now()));
+    }
+    previous
+}
+
+#[export]
+fn PyGILState_Release(gil: Gil, previous: PyGILState_STATE) {
+    if previous == UNLOCKED
+        && let Ok(Some(began)) = TAKEN.try_with(|taken| taken.borrow_mut().pop())
+    {
+        late::after_return(gil, began);
+    }
+    same_function!(PyGILState_Release(previous: PyGILState_STATE));
 }
 
 #[export]

@@ -53,13 +53,13 @@ fn is_freeing_at_exit(gil: Gil) -> bool {
 
 fn modules_dropped(gil: Gil) {
     if is_freeing_at_exit(gil) {
-        queues::quietly(|| collect_both(gil));
+        queues::quietly(gil, || collect_both(gil));
     }
 }
 
 fn modules_emptied(gil: Gil) {
     if is_freeing_at_exit(gil) {
-        queues::quietly(|| {
+        queues::quietly(gil, || {
             collect_both(gil)?;
             module_registry::forget_all(gil);
             collect::collect(gil, true);

@@ -198,6 +198,12 @@ impl<C: Client> Links<C> {
         }
     }
 
+    /// Gives back the memory that the lists no longer need.
+    pub fn shrink_to_fit(&mut self) {
+        self.lists.iter_mut().for_each(|list| list.entries.shrink_to_fit());
+        self.pending.shrink_to_fit();
+    }
+
     /// How many P links there are.
     pub fn p_links(&self) -> usize {
         self.lists[Kind::P as usize].entries.len() + self.watched(Side::P).len()

@@ -18,7 +18,7 @@ pub(crate) unsafe fn dealloc(object: Obj) {
     unsafe {
         if object.is_atom() {
             free_atom(object);
-        } else if object.is(TUPLE) {
+        } else if object.is(TUPLE) && !freeing::is_prompt() {
             dealloc_tuple(object);
         } else {
             nested(object);

@@ -123,8 +123,8 @@ static int holder_clear(PyObject *self) {
 
 static void box_dealloc(PyObject *self) {
     Holder *holder = (Holder *)self;
-    if (holder->program == programs_loaded) LOG("died %d tp_dealloc", holder->tag);
     PyObject_ClearWeakRefs(self);
+    if (holder->program == programs_loaded) LOG("died %d tp_dealloc", holder->tag);
     holder_clear(self);
     Py_TYPE(self)->tp_free(self);
 }

@@ -6,7 +6,8 @@ use std::ptr::null_mut;
 use crate::abi::PyObject;
 use crate::host::cpython::{Host, Raised, Res, error, exception, fail, sys};
 use crate::host::cross::{into_host, late};
-use crate::host::reclaim::safe_point;
+use crate::host::reclaim::{relief, safe_point};
+use crate::host::support::scoped::Mark;
 use crate::host::support::stack;
 use crate::object::{Gil, Own, freeing, observer, tracking};
 
@@ -18,11 +19,15 @@ pub(crate) fn enter<R>(failure: R, call: impl FnOnce(Gil) -> Res<R>) -> R {
     if freeing::has_silent_code() {
         safe_point(gil);
     }
+    let began = Mark::now();
     let result = error::no_panic(|| {
         stack::check(gil)?;
         call(gil)
     });
-    late::after_return(gil, stack::here());
+    late::after_return(gil, began);
+    if result.is_err() {
+        relief::note_failure(gil);
+    }
     if tracking::has_newborns(gil) {
         come_of_age(gil, stack::here());
     }

@@ -7,7 +7,7 @@ use crate::host::cpython::containers::HostList;
 use crate::host::cpython::{Host, HostRef, Res, error, host};
 use crate::object::cell::Cell;
 use crate::object::list::ManagedList;
-use crate::object::{Obj, statics};
+use crate::object::{Obj, memory, statics};
 
 /// A list, by where its items are. That can change whenever host code runs.
 #[derive(Clone, Copy)]
@@ -87,6 +87,6 @@ impl List {
 
     /// The items in `range`, borrowed from the list.
     pub(crate) fn items(self, range: Range<usize>) -> Res<Vec<Obj>> {
-        range.map(|index| Ok(self.get(index)?.unwrap_or(statics::NONE))).collect()
+        memory::try_collect(range.map(|index| Ok(self.get(index)?.unwrap_or(statics::NONE))))
     }
 }

@@ -1,9 +1,10 @@
 //! Safe points and collections: when the queues are drained, and when cycles are looked for.
 
 use super::queues::{self, Flow};
-use super::{cycles, review};
+use super::{cycles, relief, review};
 use crate::heap::Scope;
 use crate::host::cpython::error;
+use crate::object::memory::{reserve, shortage};
 use crate::object::{Gil, Own, attention, freeing, watch, world};
 
 /// A place where any code may run. Does whatever has fallen due since the last one.
@@ -17,10 +18,15 @@ pub(crate) fn safe_point(gil: Gil) {
 #[inline(never)]
 fn attend(gil: Gil) {
     if attention::is_needed() {
-        queues::quietly(|| {
+        queues::quietly(gil, || {
             world::attend(gil);
             if !queues::is_draining() {
                 queues::drain(gil, drop);
+                reserve::restore(world::with(gil, |world| world.link_count()));
+                if shortage::calls_for_collection(gil) {
+                    settle(gil, Scope::Full);
+                    relief::give_back(gil);
+                }
                 cycles::collect_if_due(gil)?;
             }
             Ok(())
@@ -33,7 +39,7 @@ fn attend(gil: Gil) {
 pub(super) fn review_now(gil: Gil) {
     attention::rest(watch::BUSY_TURNS);
     queues::unless_draining(gil, || {
-        queues::quietly(|| {
+        queues::quietly(gil, || {
             review::run(gil);
             Ok(())
         });
@@ -46,7 +52,7 @@ pub(crate) fn collect(gil: Gil, run_pending: bool) {
     if run_pending {
         return finish_collection(gil, begin_collection(gil));
     }
-    queues::quietly(|| {
+    queues::quietly(gil, || {
         world::collect(gil, Scope::Full);
         queues::set_flow(gil, Flow::HeldBack);
         Ok(())
@@ -56,7 +62,7 @@ pub(crate) fn collect(gil: Gil, run_pending: bool) {
 /// Collects the heap and drains the queues. Returns the records whose finalizers ran.
 pub(crate) fn begin_collection(gil: Gil) -> Vec<Own> {
     let mut finalized = Vec::new();
-    queues::quietly(|| {
+    queues::quietly(gil, || {
         world::collect(gil, Scope::Full);
         queues::drain(gil, |record| finalized.push(record));
         Ok(())
@@ -75,7 +81,7 @@ pub(crate) fn settle(gil: Gil, scope: Scope) {
             break;
         }
         before = links();
-        queues::quietly(|| {
+        queues::quietly(gil, || {
             world::collect(gil, scope);
             queues::drain(gil, drop);
             Ok(())
@@ -85,7 +91,7 @@ pub(crate) fn settle(gil: Gil, scope: Scope) {
 
 /// Tears down dead cycles. What a record reaches outlives the collection that `finalized` it.
 pub(crate) fn finish_collection(gil: Gil, finalized: Vec<Own>) {
-    queues::quietly(|| cycles::collect(gil).map(|_| queues::drain(gil, drop)));
+    queues::quietly(gil, || cycles::collect(gil).map(|_| queues::drain(gil, drop)));
     drop(finalized);
     if freeing::is_prompt() && world::needs_recount(gil) {
         queues::unless_draining(gil, || error::shielded(|| review::recount(gil)));
@@ -93,12 +99,13 @@ pub(crate) fn finish_collection(gil: Gil, finalized: Vec<Own>) {
     if !freeing::has_silent_code() {
         attention::rest(watch::IDLE_TURNS);
     }
+    relief::give_back(gil);
 }
 
 /// Releases what has died young, unless the queues are held back.
 pub(crate) fn collect_nursery(gil: Gil) {
     if queues::flow(gil) != Flow::HeldBack && world::has_nursery(gil) {
-        queues::quietly(|| {
+        queues::quietly(gil, || {
             world::collect(gil, Scope::Nursery);
             queues::drain(gil, drop);
             Ok(())
@@ -107,7 +114,7 @@ pub(crate) fn collect_nursery(gil: Gil) {
 }
 
 pub(crate) fn run_pending(gil: Gil) {
-    queues::quietly(|| {
+    queues::quietly(gil, || {
         queues::drain(gil, drop);
         Ok(())
     });

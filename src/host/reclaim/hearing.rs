@@ -115,7 +115,7 @@ unsafe extern "C" fn dealloc(
     }
     // SAFETY: this is the function that the host meant to call, on an object that is still dead.
     let free_twin = || unsafe { own(twin.ptr()) };
-    nesting::deeper(Some(twin), || match link {
+    nesting::deeper(twin.gil(), Some(twin), || match link {
         None => free_twin(),
         Some(cell) => end_link(cell.mirror(), twin, free_twin),
     });

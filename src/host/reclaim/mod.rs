@@ -10,6 +10,7 @@ mod nesting;
 pub(crate) mod prompt;
 pub(crate) mod queues;
 mod reaping;
+pub(crate) mod relief;
 mod review;
 
 pub(crate) use collect::safe_point;

@@ -3,7 +3,8 @@
 use std::cell::RefCell;
 
 use crate::host::cpython::{Host, HostRef};
-use crate::object::Own;
+use crate::host::cross::late;
+use crate::object::{Gil, Own};
 
 /// As on CPython, what lies deeper waits until the outermost is done.
 const MAX_DEPTH: usize = 50;
@@ -39,9 +40,9 @@ pub(super) fn postpone(held: Waiting) {
 }
 
 /// Runs `free` one level deeper. It deallocates the `twin`, if one is named.
-pub(super) fn deeper(twin: Option<HostRef>, free: impl FnOnce()) {
+pub(super) fn deeper(gil: Gil, twin: Option<HostRef>, free: impl FnOnce()) {
     with(|nest| nest.levels.push(twin));
-    free();
+    late::within(gil, free);
     let has_work = with(|nest| {
         nest.levels.pop();
         nest.levels.is_empty()

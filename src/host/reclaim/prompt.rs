@@ -33,7 +33,7 @@ pub(crate) fn settle(mirror: Obj) {
         }
         Some(_) => {}
         None if nesting::is_full() => nesting::postpone(Waiting::Mirror(mirror.own())),
-        None => nesting::deeper(None, || reaping::reap(mirror)),
+        None => nesting::deeper(mirror.gil(), None, || reaping::reap(mirror)),
     }
 }
 

@@ -3,7 +3,7 @@
 use std::cell::Cell as Counter;
 
 use crate::host::cpython::{Host, Res, error, host};
-use crate::host::cross::{pairing, proxy, to_host};
+use crate::host::cross::{late, pairing, proxy, to_host};
 use crate::object::cell::Cell;
 use crate::object::record::{Record, next_due};
 use crate::object::{Gil, GilCell, Guarded, Own, OwnedTwin, link_rules, twins, world};
@@ -41,9 +41,9 @@ pub(super) fn is_draining() -> bool {
 }
 
 /// Runs `action` without disturbing the exception that is set, and reports what it raises.
-pub(crate) fn quietly(action: impl FnOnce() -> Res<()>) {
+pub(crate) fn quietly(gil: Gil, action: impl FnOnce() -> Res<()>) {
     error::shielded(|| {
-        if error::no_panic(action).is_err() {
+        if late::within(gil, || error::no_panic(action)).is_err() {
             error::report_unraisable(None);
         }
     });

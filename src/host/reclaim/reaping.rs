@@ -18,7 +18,7 @@ pub(super) fn is_dead(cell: Cell) -> bool {
 /// Takes C's last writes to a list that is about to die.
 pub(super) fn close_view(mirror: Obj) {
     if views::is_open(mirror) {
-        queues::quietly(|| views::close(mirror));
+        queues::quietly(mirror.gil(), || views::close(mirror));
     }
 }
 

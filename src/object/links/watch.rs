@@ -22,7 +22,7 @@ const ALWAYS_IF_SILENT: usize = 512;
 /// How far the cursor moves for each link that is made.
 const PER_LINK: usize = 2;
 /// It moves one more step for each so many nanoseconds, which keeps its cost near 1% of the time.
-const NANOSECONDS_PER_STEP: u64 = 1000;
+const NANOSECONDS_PER_STEP: u64 = 2000;
 const LEVELS: usize = 6;
 
 pub(crate) const SIDES: [Side; 2] = [Side::O, Side::P];
@@ -42,8 +42,10 @@ struct Watch {
     /// Links made since the last review, apart from those of new containers.
     new_links: usize,
     turns: i32,
-    /// When the last review began.
+    /// When the last review ended.
     time: u64,
+    /// Whether the clock has ticked since.
+    was_paid_for: bool,
 }
 
 static WATCH: GilCell<Watch> = GilCell::new(Watch {
@@ -52,6 +54,7 @@ static WATCH: GilCell<Watch> = GilCell::new(Watch {
     new_links: 0,
     turns: BUSY_TURNS,
     time: 0,
+    was_paid_for: false,
 });
 
 /// Notes a new link that may come to own anything.
@@ -87,7 +90,8 @@ pub(crate) fn begin(gil: Gil) -> [Share; 2] {
     WATCH.with(gil, |watch| {
         watch.reviews = watch.reviews.wrapping_add(1);
         let level = (watch.reviews.trailing_zeros() as usize / 2).min(LEVELS - 1);
-        let elapsed = now - std::mem::replace(&mut watch.time, now);
+        let elapsed = now.saturating_sub(watch.time);
+        watch.was_paid_for = elapsed != 0;
         let least = if freeing::has_silent_code() { ALWAYS_IF_SILENT } else { ALWAYS };
         let steps = least + watch.new_links * PER_LINK + (elapsed / NANOSECONDS_PER_STEP) as usize;
         std::array::from_fn(|side| {
@@ -107,6 +111,10 @@ pub(crate) fn end(gil: Gil, has_freed: bool) {
         let level = (watch.reviews.trailing_zeros() as usize / 2).min(LEVELS - 1);
         for (Positions { marks, .. }, len) in watch.positions.iter_mut().zip(lengths) {
             marks[..=level].iter_mut().for_each(|mark| *mark = [mark[1].min(len), len]);
+        }
+        // The time that a long review takes must not pay for the next.
+        if watch.was_paid_for {
+            watch.time = coarse_time();
         }
         let is_busy = std::mem::take(&mut watch.new_links) != 0 || has_freed;
         watch.turns = if is_busy { BUSY_TURNS } else { IDLE_TURNS.min(watch.turns * 2 + 1) };

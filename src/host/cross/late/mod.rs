@@ -9,6 +9,7 @@ pub(crate) mod values;
 pub(crate) mod views;
 
 use crate::host::cpython::{Res, error};
+use crate::host::support::scoped::Mark;
 use crate::object::Gil;
 
 /// So many of the newest open objects are compared before each call of the host's API.
@@ -59,14 +60,14 @@ pub(crate) fn after_host(gil: Gil) {
     }
 }
 
-/// A call into C has returned to the frame at `here`.
+/// A call into C has returned.
 #[inline(always)]
-pub(crate) fn after_return(gil: Gil, here: usize) {
+pub(crate) fn after_return(gil: Gil, began: Mark) {
     #[cold]
-    fn close(gil: Gil, here: usize) {
+    fn close(gil: Gil, began: Mark) {
         error::shielded(|| {
             let all = || {
-                views::close_returned(gil, here).and_then(|()| values::close_returned(gil, here))
+                views::close_returned(gil, began).and_then(|()| values::close_returned(gil, began))
             };
             if error::no_panic(all).is_err() {
                 error::report_unraisable(None);
@@ -74,6 +75,15 @@ pub(crate) fn after_return(gil: Gil, here: usize) {
         });
     }
     if register::is_any() {
-        close(gil, here);
+        close(gil, began);
     }
+}
+
+/// Runs `action`, which may call into C, and closes what that opens.
+#[inline(always)]
+pub(crate) fn within<R>(gil: Gil, action: impl FnOnce() -> R) -> R {
+    let began = Mark::now();
+    let result = action();
+    after_return(gil, began);
+    result
 }

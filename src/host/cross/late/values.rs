@@ -9,7 +9,7 @@ use crate::abi::{self, PyComplexObject, PyFloatObject};
 use crate::host::cpython::{HostRef, Res};
 use crate::host::cross::door;
 use crate::host::kinds::named;
-use crate::host::support::scoped::Entry;
+use crate::host::support::scoped::{Entry, Mark};
 use crate::host::support::stack;
 use crate::object::bytes::Bytes;
 use crate::object::cell::{self, Cell, Flag};
@@ -128,10 +128,9 @@ pub(super) fn share_newest(gil: Gil, count: usize) -> Res<()> {
     newest.into_iter().try_for_each(|entry| share_entry(entry, true).map(drop))
 }
 
-pub(super) fn close_returned(gil: Gil, here: usize) -> Res<()> {
+pub(super) fn close_returned(gil: Gil, began: Mark) -> Res<()> {
     let earlier = register::with(gil, |open| std::mem::take(&mut open.unfilled));
-    let returned =
-        std::iter::from_fn(|| register::with(gil, |open| open.values.pop_returned(here)));
+    let returned = std::iter::from_fn(|| register::with(gil, |open| open.values.pop_since(began)));
     let mut unfilled = Vec::new();
     for entry in earlier.into_iter().chain(returned) {
         if share_entry(entry, false)? && unfilled.last() != Some(&entry) {

@@ -8,7 +8,7 @@ use super::register;
 use crate::abi::PyObject;
 use crate::host::cpython::Res;
 use crate::host::cross::lists::List;
-use crate::host::support::scoped::Entry;
+use crate::host::support::scoped::{Entry, Mark};
 use crate::object::cell::{Cell, Flag};
 use crate::object::{Gil, Obj, OutOfMemory, Own, linking, list_view};
 
@@ -196,8 +196,8 @@ pub(super) fn compare_cheap_ones(gil: Gil) -> Res<()> {
     Ok(())
 }
 
-pub(super) fn close_returned(gil: Gil, here: usize) -> Res<()> {
-    while let Some((list, _)) = register::with(gil, |open| open.lists.pop_returned(here)) {
+pub(super) fn close_returned(gil: Gil, began: Mark) -> Res<()> {
+    while let Some((list, _)) = register::with(gil, |open| open.lists.pop_since(began)) {
         close(*list.own())?;
     }
     Ok(())

@@ -103,7 +103,7 @@ pub(crate) fn collect_if_due(gil: Gil) -> Res<()> {
 
 /// One pass, unless another is under way. True if it found a dead cycle, or more dead than alive.
 pub(crate) fn collect(gil: Gil) -> Res<bool> {
-    let (process, thread) = stack::thread_identity();
+    let (process, thread) = (std::process::id(), stack::this_thread());
     // Another thread's pass never ends in the child of a fork, or once the interpreter exits.
     let will_end =
         |other: (u32, _)| other.1 == thread || other.0 == process && !lifecycle::is_exiting();

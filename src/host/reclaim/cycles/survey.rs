@@ -10,9 +10,13 @@ use crate::host::cpython::{HostRef, Res, fields, host_borrowed, lifecycle, sys};
 use crate::host::cross::late::views;
 use crate::link::cycles::{Component, Garbage, Graph, Node};
 use crate::object::cell::{self, Cell, Flag};
+use crate::object::memory::shortage::Budget;
 use crate::object::record::Record;
 use crate::object::statics::is_pinned;
 use crate::object::{ByAddress, Gil, Obj, Origin, memory, observer, tracking, twins, world};
+
+/// The most that a node adds to the tables, each of which may have just doubled.
+const BYTES_PER_NODE: usize = 160;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Entity {
@@ -75,6 +79,7 @@ struct Surveyor {
     known_alive: Node,
     /// Whether nothing is left out: neither what modules hold, nor numbers and strings.
     is_full: bool,
+    budget: Budget,
     gil: Gil,
 }
 
@@ -120,6 +125,8 @@ impl Survey {
 
 impl Surveyor {
     fn new(gil: Gil, within: Option<HashSet<usize>>, expected: usize) -> Self {
+        let mut budget = Budget::new(BYTES_PER_NODE);
+        let expected = if budget.allows(expected) { expected } else { 0 };
         let survey = Survey {
             graph: Graph::default(),
             entities: Vec::new(),
@@ -133,6 +140,7 @@ impl Surveyor {
             off_limits: tracking::off_limits(gil),
             known_alive: 0,
             is_full: false,
+            budget,
             gil,
         }
     }
@@ -156,14 +164,19 @@ impl Surveyor {
         for item in stored_outside {
             self.keep(Entity::Mirror(item));
         }
-        for container in memory::containers(gil) {
-            self.node(Entity::Mirror(container));
+        if self.is_full || self.budget.allows(memory::containers_in_use(gil)) {
+            for container in memory::containers(gil) {
+                self.node(Entity::Mirror(container));
+            }
         }
         while let Some(node) = self.survey.graph.current() {
             self.add_edges(node);
             self.survey.graph.finish_node();
         }
-        self.survey.garbage = self.survey.graph.garbage();
+        // A graph that there was no room to finish proves nothing dead.
+        if self.is_full || !self.budget.is_spent() {
+            self.survey.garbage = self.survey.graph.garbage();
+        }
         Ok(self.survey)
     }
 
@@ -184,6 +197,9 @@ impl Surveyor {
     #[inline]
     fn node(&mut self, entity: Entity) -> Option<Node> {
         let Survey { graph, entities, nodes, .. } = &mut self.survey;
+        if !self.is_full && !self.budget.allows(entities.len()) {
+            return None;
+        }
         if self.within.as_ref().is_some_and(|within| !within.contains(&entity.address())) {
             return None;
         }
