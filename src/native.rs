@@ -10,7 +10,7 @@ use crate::host::builtins::module_registry;
 use crate::host::interop::{borrow, lift, lift_object};
 use crate::host::reclaim::introspect;
 use crate::host::record::Record;
-use crate::host::types::amend;
+use crate::host::types::changes::amend;
 use crate::host::{self, error};
 use crate::link::REFCNT_FROM_PYPY_OBJECT;
 use crate::object::Gil;

@@ -2,13 +2,14 @@
 
 use super::prelude::*;
 use crate::host::cpython::names;
+use crate::host::cross::dict_places;
 use crate::host::support::stack;
 use crate::object::bytes::Bytes;
 use crate::object::dict::ManagedDict;
 use crate::object::list::ManagedList;
 use crate::object::text::{self, Text};
 use crate::object::tuple::Tuple;
-use crate::object::{cell, instance, number};
+use crate::object::{cell, dying, instance, number};
 
 #[export]
 fn PyObject_Repr(gil: Gil, object: Option<Obj>) -> Res<Own> {
@@ -190,10 +191,22 @@ fn PyObject_GenericSetDict(object: Obj, value: Option<Obj>, _closure: *mut c_voi
 
 #[export]
 fn _PyObject_GetDictPtr(object: Obj) -> Res<*mut *mut PyObject> {
-    if cell::twin_of(object).is_some() {
-        to_host(object)?;
+    if let Some(ty) = object.as_type() {
+        return Ok(ty.dict_field().ptr());
     }
-    Ok(instance::dict_field(object).map_or(null_mut(), |field| field.ptr()))
+    // Nothing may cross while the object is taken apart, nor while the cycle pass looks at it.
+    let is_at_rest = !object.is_being_traversed_or_cleared() && !dying::is_dying(object);
+    match instance::dict_field(object) {
+        Some(field) if is_at_rest && cell::twin_of(object).is_some() => {
+            to_host(object).map(|_| field.ptr())
+        }
+        Some(field) => Ok(field.ptr()),
+        None if HostType::twin_of(object.ty()).is_some_and(|ty| !ty.gives_dicts()) => {
+            Ok(null_mut())
+        }
+        None if is_at_rest => dict_places::lend(object, *to_host(object)?),
+        None => Ok(dict_places::empty(object.gil())),
+    }
 }
 
 /// The outcome of comparing two machine ints, two floats or two strings.

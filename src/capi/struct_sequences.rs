@@ -40,7 +40,7 @@ fn PyStructSequence_NewType(
     let twin = host_type(gil, desc)?;
     let twin = twin.as_type().ok_or(Raised)?;
     let ty = type_from_host(twin)?;
-    types::amend::note_ready(ty);
+    types::changes::amend::on_return(ty);
     struct_sequence::widen(ty, twin)?;
     Ok(ty.obj().own().into())
 }
@@ -54,7 +54,7 @@ fn PyStructSequence_InitType2(ty: Ty, desc: &mut PyStructSequence_Desc) -> Res<(
     let twin = twin.as_type().ok_or(Raised)?;
     twin.edit(|twin| twin.tp_flags |= sys::Py_TPFLAGS_IMMUTABLETYPE);
     types::mirror::bind(ty, twin, Some(&struct_sequence::SHAPE))?;
-    types::amend::note_ready(ty);
+    types::changes::amend::on_return(ty);
     struct_sequence::widen(ty, twin)
 }
 

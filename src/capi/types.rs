@@ -54,7 +54,7 @@ fn PyType_GenericNew(ty: Ty, _args: Option<Obj>, _keywords: Option<Obj>) -> Res<
 
 #[export]
 fn PyType_Modified(ty: Ty) -> Void {
-    types::amend::amend(ty).into()
+    types::changes::amend::modified(ty).into()
 }
 
 forwarded! {
@@ -154,21 +154,22 @@ fn PyDescr_NewClassMethod(ty: Ty, def: &mut PyMethodDef) -> Res<Own> {
     adopt(host!(PyDescr_NewClassMethod(twin(ty)?, conventions::host_def(ty.gil(), def)?))?)
 }
 
-fn new_getset(ty: Ty, row: [usize; 5]) -> Res<Own> {
-    adopt(host!(PyDescr_NewGetSet(
+#[export]
+fn PyDescr_NewMember(ty: Ty, def: &mut PyMemberDef) -> Res<Own> {
+    let row = std::iter::once(accessors::member_row(def));
+    adopt(host!(PyDescr_NewMember(
         twin(ty)?,
-        persist::table::<sys::PyGetSetDef, 5>(ty.gil(), std::iter::once(row))
+        persist::table::<sys::PyMemberDef, 5>(ty.gil(), row)
     ))?)
 }
 
 #[export]
-fn PyDescr_NewMember(ty: Ty, def: &mut PyMemberDef) -> Res<Own> {
-    new_getset(ty, accessors::member_row(def))
-}
-
-#[export]
 fn PyDescr_NewGetSet(ty: Ty, def: &mut PyGetSetDef) -> Res<Own> {
-    new_getset(ty, accessors::getset_row(def))
+    let row = std::iter::once(accessors::getset_row(def));
+    adopt(host!(PyDescr_NewGetSet(
+        twin(ty)?,
+        persist::table::<sys::PyGetSetDef, 5>(ty.gil(), row)
+    ))?)
 }
 
 #[export]

@@ -11,7 +11,7 @@ forwarded! {
 /// A proxy is released before its object's deallocator runs, and its weak references with it.
 #[export]
 fn PyObject_ClearWeakRefs(object: Obj) -> Void {
-    if object.ty().tp_weaklistoffset == 0 && !object.ty().is_host_only() {
+    if object.ty().tp_weaklistoffset == 0 {
         return bad_call::<()>("PyObject_ClearWeakRefs").into();
     }
     Void

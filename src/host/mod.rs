@@ -1,9 +1,9 @@
 //! The crossing between mirrors and the host CPython.
 //!
 //! Each of these uses only those before it: [`cpython`] (the host, behind safe types), [`support`],
-//! [`kinds`], [`cross`] (values), [`reclaim`], [`calls`], [`builtins`] and [`types`]. The files
-//! beside them start and end the bridge. The one recursion, between values and their types, passes
-//! through the door of [`cross`].
+//! [`kinds`], [`cross`] (values), [`reclaim`], [`calls`], [`builtins`], [`types`] and [`hooks`]. The
+//! files beside them start and end the bridge. The one recursion, between values and their types,
+//! passes through the door of [`cross`].
 //!
 //! [`from_host`] and [`adopt`] give C its view of a host object. [`to_host`] and [`into_host`] go
 //! the other way. Errors live in the host's per-thread indicator; [`Raised`] says that one is set.
@@ -13,6 +13,7 @@ pub(crate) mod calls;
 pub(crate) mod cpython;
 pub(crate) mod cross;
 pub(crate) mod exit;
+mod hooks;
 pub(crate) mod interop;
 pub(crate) mod kinds;
 pub(crate) mod reclaim;

@@ -2,14 +2,16 @@
 
 use pyo3::prelude::*;
 
-use super::calls::late_docs;
+use super::calls::given_types;
 use super::cpython::{Host, HostRef, HostType, Raised, Res, class_slots, fail, host, scalars};
 use super::cross::from_host;
 use super::cross::inbound::type_from_host;
 use super::cross::pairing::pair;
+use super::hooks;
 use super::interop::{borrow, lift};
 use super::kinds::named;
 use super::reclaim::host_collector;
+use super::types::changes::amend;
 use super::types::exports::Exports;
 use super::types::mirror;
 use crate::heap::Config;
@@ -45,11 +47,13 @@ fn build(config: Config, exports: Exports, record: HostType) -> Res<()> {
     world::start(gil, Config { limit: None, stress: 0, ..config });
     class_slots::find(gil)?;
     exports.install(gil)?;
+    // The mirrors of the built-in types must call the wrappers too.
+    hooks::install(gil)?;
 
     let mut all = named::types();
     all.push((statics::RECORD, record));
     mirror::bind_builtins(&all)?;
-    late_docs::mark_types();
+    given_types::install(gil, amend::quietly);
     named::mirror_exceptions(from_host)?;
     mirror_singletons()?;
     enter_small_ints(gil)?;

@@ -52,12 +52,14 @@ pub(crate) static MEMBER_SHAPE: Shape = Shape {
     fill: Some(|mirror, twin, _| {
         let gil = mirror.gil();
         // SAFETY: the twin is a member descriptor, whose name is a C string.
-        let (name, doc) = unsafe {
+        let (name, theirs) = unsafe {
             let theirs = def::<sys::PyMemberDef>(twin)?;
-            (persist::optional_text(gil, theirs.name), theirs.doc)
+            (persist::optional_text(gil, theirs.name), theirs)
         };
-        let row = [name as usize, abi::T_NONE as usize, 0, abi::READONLY as usize, doc as usize];
-        let def = persist::table(gil, std::iter::once(row));
+        let row =
+            [name as usize, abi::T_NONE as usize, 0, abi::READONLY as usize, theirs.doc as usize];
+        let def = accessors::served_member(&theirs)
+            .unwrap_or_else(|| persist::table(gil, std::iter::once(row)));
         mirror.edit(|ours: &mut PyMemberDescrObject| ours.d_member = def).ok_or(Raised)
     }),
     ..COMMON

@@ -1,6 +1,5 @@
 //! Built-in functions on both sides: making the host's from C's, and showing the host's to C.
 
-use std::ffi::c_int;
 use std::ptr::{NonNull, null_mut};
 
 use crate::abi::{self, PyCFunctionObject, PyCMethodObject, PyMethodDef, PyObject};
@@ -17,15 +16,20 @@ type Ours = *mut PyObject;
 
 /// C's definition for one of the host's: the original, or one that calls back.
 pub(crate) fn c_def(gil: Gil, def: NonNull<sys::PyMethodDef>) -> Res<*mut PyMethodDef> {
-    // SAFETY: callers pass the definition of a live function, which is four words.
-    let [name, function, flags, doc] = unsafe { def.cast::<[usize; 4]>().read() };
-    if let Some(original) = conventions::served_def(gil, function) {
-        return Ok(original);
+    // SAFETY: callers pass the definition of a live function.
+    let def = unsafe { def.as_ref() };
+    match conventions::served_def(gil, def.ml_meth.as_ptr() as usize) {
+        Some(original) => Ok(original),
+        None => Ok(persist::table(gil, std::iter::once(c_row(gil, def)?))),
     }
-    let function =
-        thunk::make(gil, call_host_function as *const () as usize, def.as_ptr() as usize)?;
-    let flags = flags as c_int & !CONVENTION | VARARGS_KEYWORDS;
-    Ok(persist::table(gil, std::iter::once([name, function, flags as usize, doc])))
+}
+
+/// The words of a definition that calls one of the host's.
+pub(crate) fn c_row(gil: Gil, def: &sys::PyMethodDef) -> Res<[usize; 4]> {
+    let handler = call_host_function as *const () as usize;
+    let function = thunk::make(gil, handler, std::ptr::from_ref(def) as usize)?;
+    let flags = def.ml_flags & !CONVENTION | VARARGS_KEYWORDS;
+    Ok([def.ml_name as usize, function, flags as usize, def.ml_doc as usize])
 }
 
 /// Makes a host function from C's definition, as `PyCMethod_New` does.

@@ -5,7 +5,7 @@ use std::ptr::null_mut;
 
 use super::arguments::Arg;
 use super::{entry, member};
-use crate::abi::{PyGetSetDef, PyMemberDef, PyObject};
+use crate::abi::{self, PyGetSetDef, PyMemberDef, PyObject};
 use crate::host::cpython::{Host, HostRef, Raised, error, sys};
 use crate::host::cross::{adopt, into_host, to_host};
 use crate::host::support::persist;
@@ -18,10 +18,28 @@ pub(crate) fn getset_row(def: &PyGetSetDef) -> [usize; 5] {
     [def.name as usize, getter, setter, def.doc as usize, std::ptr::from_ref(def) as usize]
 }
 
-/// The words of the host's getter and setter for a member. The host cannot reach C's struct itself.
+/// Marks a definition of the host's whose `offset` is the address of C's. CPython has no such flag.
+const IS_FROM_C: c_int = 1 << 30;
+
+/// The words of the host's definition for a member. The host cannot reach C's struct, so by itself
+/// it reads `None`.
 pub(crate) fn member_row(def: &PyMemberDef) -> [usize; 5] {
-    let (getter, setter) = (get_member as *const () as usize, set_member as *const () as usize);
-    [def.name as usize, getter, setter, def.doc as usize, std::ptr::from_ref(def) as usize]
+    let flags = def.flags & (abi::READONLY | abi::PY_AUDIT_READ) | IS_FROM_C;
+    let address = std::ptr::from_ref(def) as usize;
+    [def.name as usize, abi::T_NONE as usize, address, flags as usize, def.doc as usize]
+}
+
+/// The definition of C's that one of the host's stands for, if any.
+#[inline(always)]
+pub(crate) fn served_member(def: &sys::PyMemberDef) -> Option<*mut PyMemberDef> {
+    (def.flags & IS_FROM_C != 0).then_some(def.offset as *mut PyMemberDef)
+}
+
+/// As [`served_member`], for a getter and setter.
+pub(crate) fn served_getset(def: &sys::PyGetSetDef) -> Option<*mut PyGetSetDef> {
+    let is_ours = def.get.map(|f| f as usize) == Some(get as *const () as usize)
+        || def.set.map(|f| f as usize) == Some(set as *const () as usize);
+    is_ours.then_some(def.closure.cast())
 }
 
 unsafe extern "C" fn get(object: Option<HostRef>, def: &PyGetSetDef) -> *mut sys::PyObject {
@@ -30,6 +48,11 @@ unsafe extern "C" fn get(object: Option<HostRef>, def: &PyGetSetDef) -> *mut sys
         let object = Arg::new(object)?;
         let _call = observer::Call::named(gil, def.get.map_or(0, |f| f as usize), def.name);
         let result = def.get.map_or(null_mut(), |get| get(object.ptr(), def.closure));
+        if result.is_null() && error::occurred().is_none() {
+            // `getattr` with a default and `hasattr` take this for a missing attribute.
+            observer::tell(|observer| observer.failed_silently(gil));
+            return Err(Raised);
+        }
         entry::returned(result, || format!("the getter of {:?}", CStr::from_ptr(def.name)))
     })
 }
@@ -47,19 +70,23 @@ unsafe extern "C" fn set(
     })
 }
 
-unsafe extern "C" fn get_member(object: Option<HostRef>, def: &PyMemberDef) -> *mut sys::PyObject {
-    // SAFETY: the host has checked the object's type, so it has the member.
+/// # Safety
+/// The object is of the type that has the member.
+pub(crate) unsafe fn get_member(object: Option<HostRef>, def: &PyMemberDef) -> *mut sys::PyObject {
+    // SAFETY: promised by the caller.
     entry::enter_for_object(|gil| unsafe {
         into_host(member::get(gil, Arg::new(object)?.ptr().cast(), def)?)
     })
 }
 
-unsafe extern "C" fn set_member(
+/// # Safety
+/// The object is of the type that has the member.
+pub(crate) unsafe fn set_member(
     object: Option<HostRef>,
     value: Option<HostRef>,
     def: &PyMemberDef,
 ) -> c_int {
-    // SAFETY: the host has checked the object's type, so it has the member.
+    // SAFETY: promised by the caller.
     entry::enter(-1, |gil| unsafe {
         let (object, value) = (Arg::new(object)?, Arg::new(value)?);
         let _call = observer::Call::of(gil, 0);
@@ -93,13 +120,12 @@ unsafe extern "C" fn set_on_host(
 
 /// C's definition for one of the host's: the original, or one that calls back.
 pub(crate) fn c_getset(gil: Gil, def: &sys::PyGetSetDef) -> *mut PyGetSetDef {
-    let (getter, setter) = (def.get.map(|f| f as usize), def.set.map(|f| f as usize));
-    if getter == Some(get as *const () as usize) || setter == Some(set as *const () as usize) {
-        return def.closure.cast();
-    }
-    let getter = getter.map_or(0, |_| get_from_host as *const () as usize);
-    let setter = setter.map_or(0, |_| set_on_host as *const () as usize);
-    let row =
-        [def.name as usize, getter, setter, def.doc as usize, std::ptr::from_ref(def) as usize];
-    persist::table(gil, std::iter::once(row))
+    served_getset(def).unwrap_or_else(|| persist::table(gil, std::iter::once(c_getset_row(def))))
+}
+
+/// The words of a definition that calls one of the host's.
+pub(crate) fn c_getset_row(def: &sys::PyGetSetDef) -> [usize; 5] {
+    let getter = def.get.map_or(0, |_| get_from_host as *const () as usize);
+    let setter = def.set.map_or(0, |_| set_on_host as *const () as usize);
+    [def.name as usize, getter, setter, def.doc as usize, std::ptr::from_ref(def) as usize]
 }

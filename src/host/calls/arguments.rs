@@ -4,7 +4,7 @@ use std::ptr::null_mut;
 
 use smallvec::SmallVec;
 
-use super::late_docs;
+use super::given_types;
 use crate::abi::PyObject;
 use crate::host::cpython::{Host, HostRef, Raised, Res, error, host, sys};
 use crate::host::cross::inbound::{self, ready_mirror};
@@ -20,7 +20,7 @@ use crate::object::{Gil, Obj, Own, dealloc, linking, world};
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Aftercare {
     Nothing,
-    /// C may have given it a dict or a docstring.
+    /// C may have given it a dict, or written to it if it is a type.
     Compare,
     /// The mirror was made for this call, and only the caller holds the twin.
     Release,
@@ -174,7 +174,7 @@ fn take_back(mirror: Obj, aftercare: Aftercare) {
         return share_dict(mirror);
     }
     if linking::has_doc(mirror) {
-        late_docs::share(mirror);
+        given_types::take_back(mirror);
     }
     if aftercare == Aftercare::Release {
         release_temporary(mirror);

@@ -7,7 +7,7 @@ use crate::abi::PyObject;
 use crate::host::cpython::{Host, Raised, Res, error, exception, fail, sys};
 use crate::host::cross::into_host;
 use crate::host::reclaim::safe_point;
-use crate::host::support::stack;
+use crate::host::support::{on_return, stack};
 use crate::object::{Gil, Own, observer, tracking};
 
 /// Runs a call from the host into C. If it raises or panics, the result is `failure`.
@@ -15,10 +15,8 @@ use crate::object::{Gil, Own, observer, tracking};
 pub(crate) fn enter<R>(failure: R, call: impl FnOnce(Gil) -> Res<R>) -> R {
     // SAFETY: the host calls a slot or a function only with the GIL.
     let gil = unsafe { Gil::assume() };
-    let result = error::no_panic(|| {
-        stack::check(gil)?;
-        call(gil)
-    });
+    let result =
+        on_return::scope(gil, || error::no_panic(|| stack::check(gil).and_then(|()| call(gil))));
     if tracking::has_newborns(gil) {
         come_of_age(gil, stack::here());
     }

@@ -6,6 +6,6 @@ pub(crate) mod call;
 pub(crate) mod conventions;
 mod direct;
 pub(crate) mod entry;
+pub(crate) mod given_types;
 pub(crate) mod iteration;
-pub(crate) mod late_docs;
 pub(crate) mod member;

@@ -37,6 +37,16 @@ pub(crate) fn find(gil: Gil) -> Res<()> {
     FOUND.get_or_try_init(gil, probe).map(drop)
 }
 
+/// Has the host keep a dict in front of each instance of a heap type that has its size, but is
+/// not ready yet.
+pub(crate) fn manage_dict(ty: &mut sys::PyTypeObject) {
+    ty.tp_flags |= sys::Py_TPFLAGS_MANAGED_DICT;
+    // Python 3.11 traverses the dict only if an offset, from the instance's end, leads to it.
+    if cfg!(not(Py_3_12)) {
+        ty.tp_dictoffset = -ty.tp_basicsize - 3 * size_of::<usize>() as isize;
+    }
+}
+
 pub(crate) fn get(gil: Gil) -> &'static ClassSlots {
     FOUND.get(gil).expect("the bridge is started")
 }

@@ -4,8 +4,11 @@ use std::ffi::{CStr, c_ulong};
 use std::ops::Deref;
 use std::ptr::{NonNull, null_mut};
 
+use hashbrown::HashSet;
+
+use super::containers::HostList;
 use super::handle::{Host, HostRef};
-use super::invoke::{arguments, host_raw};
+use super::invoke::{arguments, host, host_raw};
 use super::raised::Res;
 use super::sys;
 use crate::object::{Gil, OutOfMemory, Ty, cell};
@@ -112,6 +115,44 @@ impl HostType {
     pub(crate) fn is_subtype(self, other: Self) -> bool {
         // SAFETY: both are live types.
         unsafe { sys::PyType_IsSubtype(self.ptr(), other.ptr()) != 0 }
+    }
+
+    /// This type, and each that derives from it.
+    pub(crate) fn with_descendants(self) -> Res<Vec<Host>> {
+        let metatype = Self::root().0.ty();
+        let subclasses = host!(PyObject_GetAttrString(metatype.0, c"__subclasses__"))?;
+        let (mut all, mut met, mut next) = (vec![self.0.own()], HashSet::new(), 0);
+        while let Some(ty) = all.get(next) {
+            let children = host!(PyObject_CallOneArg(&subclasses, ty))?;
+            let children = HostList::of(*children).into_iter().flat_map(HostList::items).flatten();
+            all.extend(children.filter(|child| met.insert(*child)).map(HostRef::own));
+            next += 1;
+        }
+        Ok(all)
+    }
+
+    /// Whether instances have a place for a dict.
+    pub(crate) fn gives_dicts(self) -> bool {
+        self.tp_dictoffset != 0 || self.has(sys::Py_TPFLAGS_MANAGED_DICT)
+    }
+
+    /// Replaces the dict of attributes, unless the interpreter keeps that elsewhere. The earlier one
+    /// is left to whoever still points into it.
+    pub(crate) fn set_dict(self, dict: Host) {
+        if !self.tp_dict.is_null() {
+            self.edit(|ty| ty.tp_dict = dict.into_ptr());
+        }
+    }
+
+    /// Replaces those of a heap type's [names](Self::heap_names) for which a string is given. The
+    /// earlier ones are not released, as `tp_name` may point into one.
+    pub(crate) fn set_heap_names(self, [name, qualified]: [Option<Host>; 2]) {
+        if self.has(sys::Py_TPFLAGS_HEAPTYPE) {
+            // SAFETY: a heap type has the larger struct, which owns its names.
+            let fields = unsafe { &mut *self.0.cast::<sys::PyHeapTypeObject>() };
+            fields.ht_name = name.map_or(fields.ht_name, Host::into_ptr);
+            fields.ht_qualname = qualified.map_or(fields.ht_qualname, Host::into_ptr);
+        }
     }
 
     /// The dict that holds the attributes of a type that is ready.

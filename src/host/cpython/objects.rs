@@ -41,10 +41,20 @@ impl HostRef {
 
     /// Sets or removes the object's dict, if it has a place for one, and returns the old one.
     pub(crate) fn replace_dict(self, dict: Option<Host>) -> Option<Host> {
+        // Values that stand in the object itself would hide those of another dict.
+        #[cfg(Py_3_13)]
+        let inline = self.type_has(sys::Py_TPFLAGS_MANAGED_DICT).then(|| {
+            let old = self.dict().map(HostRef::own);
+            // SAFETY: the object is live, and its dict is a managed one.
+            unsafe { sys::PyObject_ClearManagedDict(self.ptr()) };
+            old
+        });
+        #[cfg(not(Py_3_13))]
+        let inline = None;
         // SAFETY: the object is live, and the place is null or owns its reference.
         let place =
             unsafe { sys::_PyObject_GetDictPtr(self.ptr()).cast::<Option<Host>>().as_mut() };
-        std::mem::replace(place?, dict)
+        std::mem::replace(place?, dict).or(inline.flatten())
     }
 }
 

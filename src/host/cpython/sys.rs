@@ -8,6 +8,8 @@ pub(crate) use pyo3::ffi::*;
 #[allow(clashing_extern_declarations)]
 unsafe extern "C" {
     pub(crate) fn _PyObject_GetDictPtr(object: *mut PyObject) -> *mut *mut PyObject;
+    #[cfg(Py_3_13)]
+    pub(crate) fn PyObject_ClearManagedDict(object: *mut PyObject);
     pub(crate) fn _PyType_Lookup(ty: *mut PyTypeObject, name: *mut PyObject) -> *mut PyObject;
     pub(crate) fn _Py_FatalErrorFunc(function: *const c_char, message: *const c_char) -> !;
     #[cfg(not(Py_3_13))]

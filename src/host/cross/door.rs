@@ -2,5 +2,6 @@
 
 pub(super) use super::inbound::from_host;
 pub(super) use super::outbound::to_host;
+pub(super) use crate::host::types::changes::amend::if_new as amend_if_new;
 pub(super) use crate::host::types::mirror::{import as import_type, keep_current};
 pub(super) use crate::host::types::ready::ready as ready_type;

@@ -3,14 +3,18 @@
 //! C writes its field directly and the host makes a dict on first use, so the two are compared
 //! whenever the object crosses. If both sides have one, C's wins.
 
-use super::{door, pairing};
+use super::{dict_places, door, pairing};
 use crate::host::cpython::{HostRef, Res, host};
 use crate::host::support::stack;
 use crate::object::{Obj, cell, instance, linking, twins};
 
 #[inline(always)]
 pub(crate) fn sync(mirror: Obj, proxy: HostRef) -> Res<()> {
-    if mirror.ty().tp_dictoffset == 0 { Ok(()) } else { compare(mirror, proxy) }
+    if mirror.ty().tp_dictoffset == 0 {
+        dict_places::sync(mirror, proxy)
+    } else {
+        compare(mirror, proxy)
+    }
 }
 
 fn compare(mirror: Obj, proxy: HostRef) -> Res<()> {

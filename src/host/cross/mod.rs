@@ -4,6 +4,7 @@
 //! proxy needs its type's twin, and shares a dict. All of it passes through [`door`].
 
 pub(crate) mod brief;
+pub(crate) mod dict_places;
 mod door;
 mod escape;
 mod forward;

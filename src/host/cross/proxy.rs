@@ -53,6 +53,7 @@ pub(crate) fn make(mirror: Obj) -> Res<Host> {
         return Ok(HostRef::from(twin).own());
     }
     let class = door::to_host(mirror.ty().obj())?;
+    door::amend_if_new(mirror.ty())?;
     let proxy = (shape::of(mirror.ty()).make_twin)(mirror, class.as_type().ok_or(Raised)?)?;
     if is_dying {
         show_posthumously(mirror, proxy.clone())?;

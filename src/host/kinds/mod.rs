@@ -2,6 +2,5 @@
 
 pub(crate) mod atoms;
 pub(crate) mod construct;
-pub(crate) mod docs;
 pub(crate) mod named;
 pub(crate) mod shape;

@@ -3,6 +3,7 @@
 use crate::object::record::next_due;
 use std::cell::Cell as Counter;
 
+use super::finalizers;
 use crate::host::cpython::{Host, Res, error, host};
 use crate::host::cross::{pairing, proxy, to_host};
 use crate::object::cell::Cell;
@@ -121,7 +122,10 @@ pub(crate) fn destroy(mirror: Own, twin: Option<Host>) {
     // A proxy's weak references must be dead before C's deallocator runs. A mirror may borrow
     // from its twin, so it goes first.
     match twin {
-        Some(proxy) if !mirror.ty().is_host_only() => proxy::without_finalizer(proxy),
+        Some(proxy) if !mirror.ty().is_host_only() => {
+            finalizers::part_from_proxy(*mirror);
+            proxy::without_finalizer(proxy)
+        }
         _ => drop(mirror),
     }
 }

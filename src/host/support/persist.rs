@@ -41,14 +41,6 @@ pub(crate) fn table<T, const WORDS: usize>(
     })
 }
 
-/// Whether an entry is in one of the tables that [`table`] made, and so can be written.
-pub(crate) fn is_in_table<T>(gil: Gil, entry: *mut T) -> bool {
-    KEPT.with_default(gil, |kept| {
-        (kept.tables.iter())
-            .any(|(words, first)| (*first..first.wrapping_add(words.len())).contains(&entry.cast()))
-    })
-}
-
 /// The entries of a C table that ends with one whose first word is null.
 ///
 /// # Safety

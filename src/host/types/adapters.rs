@@ -6,8 +6,8 @@ use std::ptr::null_mut;
 use crate::abi::PyObject;
 use crate::host::calls::arguments::{Arg, Args, Vector};
 use crate::host::calls::{entry, iteration};
-use crate::host::cpython::{Host, HostRef, Raised, Res, error, sys};
-use crate::host::cross::{adopt, from_host, into_host, proxy, to_host};
+use crate::host::cpython::{Host, HostRef, HostType, Raised, Res, error, sys};
+use crate::host::cross::{adopt, from_host, inbound, into_host, proxy, to_host};
 use crate::host::reclaim::safe_point;
 use crate::host::support::stack;
 use crate::host::support::thunk::Unused;
@@ -254,6 +254,30 @@ pub(super) static ASSIGN_AT: Adapter = adapter::<Plain, Object, c_int>();
 pub(super) static CALL: Adapter = adapter::<Positional, Object, Object>();
 pub(super) static INIT: Adapter = adapter::<Positional, Object, c_int>();
 pub(super) use {BINARY as COMPARE, UNARY as AT};
+
+/// Spares the class what is done about other types that C is given, and may write to.
+pub(super) static NEW: Adapter = Adapter {
+    to_c: new_in_c as *const (),
+    to_host: to_the_host::<Positional, Object, Object> as *const (),
+};
+
+unsafe extern "C" fn new_in_c(
+    class: HostType,
+    b: Word,
+    c: Word,
+    _: Unused,
+    _: Unused,
+    target: Target<*mut u8>,
+) -> *mut u8 {
+    // SAFETY: the host passes a class, a tuple, and a dict or null.
+    entry::enter(null_mut(), |gil| unsafe {
+        let class = word(inbound::type_from_host(class)?.ptr());
+        let (_second, b) = Positional::for_c(b)?;
+        let (_third, c) = Object::for_c(c)?;
+        let _call = observer::Call::of(gil, target as usize);
+        Object::from_c(target(class, b, c), class)
+    })
+}
 
 pub(super) static FINALIZE: Adapter =
     Adapter { to_c: finalize_in_c as *const (), to_host: finalize_in_host as *const () };

@@ -14,6 +14,10 @@ pub(super) const SUBCLASS_FLAGS: c_ulong = abi::Py_TPFLAGS_LONG_SUBCLASS
     | abi::Py_TPFLAGS_BASE_EXC_SUBCLASS
     | abi::Py_TPFLAGS_TYPE_SUBCLASS;
 
+/// The flags that say how a type and its instances are stored, which a mirror takes from its twin.
+pub(super) const STORAGE_FLAGS: c_ulong =
+    abi::Py_TPFLAGS_HEAPTYPE | abi::Py_TPFLAGS_HAVE_GC | abi::Py_TPFLAGS_MANAGED_DICT;
+
 /// The flags that mean the same on both sides, and are copied in either direction.
 pub(super) const SHARED_FLAGS: c_ulong = abi::Py_TPFLAGS_BASETYPE
     | abi::Py_TPFLAGS_IMMUTABLETYPE

@@ -2,6 +2,7 @@
 
 use std::ffi::c_int;
 
+use super::changes::seen;
 use crate::abi::{self, PyHeapTypeObject, PyObject};
 use crate::host::kinds::shape;
 use crate::host::reclaim::finalizers;
@@ -83,6 +84,15 @@ pub(super) unsafe extern "C" fn subtype_dealloc(object: *mut PyObject) {
     }
 }
 
+/// The `tp_dealloc` of type objects.
+pub(super) unsafe extern "C" fn release_type_object(object: *mut PyObject) {
+    // SAFETY: a deallocator is given a dead type, whose shape names the fields that it owns.
+    unsafe {
+        seen::forget(Ty::new_unchecked(object.cast()));
+        (shape::OPAQUE.dealloc)(object);
+    }
+}
+
 /// The `tp_clear` of type objects: drops what can lead back to the type.
 pub(super) unsafe extern "C" fn clear_type(object: *mut PyObject) -> c_int {
     // SAFETY: `tp_clear` is given a live type, and only a heap type is ever cleared.
@@ -91,6 +101,7 @@ pub(super) unsafe extern "C" fn clear_type(object: *mut PyObject) -> c_int {
         Own::swap_ours(&raw mut (*fields).ht_module, None);
         Own::swap_ours(&raw mut (*fields).ht_type.tp_mro, None);
         Own::swap_ours(&raw mut (*fields).ht_type.tp_dict, None);
+        seen::forget(Ty::new_unchecked(object.cast()));
     }
     0
 }

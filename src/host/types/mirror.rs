@@ -1,18 +1,26 @@
 //! Mirrors of host types, and the fields that any type takes from its twin.
 
+use super::changes::amend::amend;
+use super::changes::seen::{self, Storage};
 use super::exports::Exports;
-use super::flags::{SHARED_FLAGS, SUBCLASS_FLAGS};
-use super::slot_copies::{self, Room};
+use super::flags::{SHARED_FLAGS, STORAGE_FLAGS, SUBCLASS_FLAGS};
+use super::slot_copies::{self, Room, Slots};
 use super::{lifetime, own_shapes};
 use crate::abi::{self, PyObject};
+use crate::host::builtins::function;
+use crate::host::calls::accessors;
 use crate::host::cpython::{HostType, Raised, Res, error, host, sys};
 use crate::host::cross::from_host;
 use crate::host::cross::inbound::type_from_host;
 use crate::host::cross::pairing::{pair, unpair};
 use crate::host::kinds::shape::{self, OPAQUE, Shape};
-use crate::host::support::{persist, stack, thunk};
+use crate::host::support::{persist, stack};
 use crate::object::statics::{self, pin};
 use crate::object::{Obj, Origin, Own, Ty, instance, tuple};
+
+/// The `tp_weaklistoffset` of a type whose instances have a weak list in their twins alone. The word
+/// is in every object, and is null by the time that a deallocator tests it.
+const NO_WEAK_LIST: isize = std::mem::offset_of!(PyObject, ob_pypy_link) as isize;
 
 /// Makes the mirror of a host type that has none.
 pub(crate) fn import(host_type: HostType) -> Res<Own> {
@@ -66,6 +74,7 @@ pub(crate) fn bind(ty: Ty, host_type: HostType, shape: Option<&'static Shape>) -
     complete(ty, host_type, Room::Leaked)?;
     ty.edit(|ty| ty.tp_flags &= !abi::Py_TPFLAGS_HEAPTYPE);
     ty.edit(|fields| fields.tp_dealloc = Some(shape::of(ty).dealloc));
+    seen::accept(ty);
     Ok(())
 }
 
@@ -86,8 +95,7 @@ fn lay_out(ty: Ty, host_type: HostType, shape: Option<&'static Shape>) -> Res<()
         ours.tp_doc = theirs.tp_doc;
         ours.tp_base =
             base.map_or(std::ptr::null_mut(), |base| base.obj().own().leak().ptr().cast());
-        ours.tp_flags = flags
-            & (SHARED_FLAGS | SUBCLASS_FLAGS | abi::Py_TPFLAGS_HEAPTYPE | abi::Py_TPFLAGS_HAVE_GC);
+        ours.tp_flags = flags & (SHARED_FLAGS | SUBCLASS_FLAGS | STORAGE_FLAGS);
         ours.tp_basicsize = c_layout.map_or(shape.size as isize, |base| base.tp_basicsize);
         ours.tp_itemsize = c_layout.map_or(shape.item_size as isize, |base| base.tp_itemsize);
         let collected = flags & abi::Py_TPFLAGS_HAVE_GC != 0;
@@ -109,6 +117,9 @@ fn lay_out(ty: Ty, host_type: HostType, shape: Option<&'static Shape>) -> Res<()
             }
             ours.tp_vectorcall_offset = base.tp_vectorcall_offset;
         }
+        if ours.tp_weaklistoffset == 0 && theirs.tp_weaklistoffset != 0 {
+            ours.tp_weaklistoffset = NO_WEAK_LIST;
+        }
     });
     ty.set_origin(if bases.iter().any(|base| !base.is_host_only()) {
         Origin::Derived
@@ -123,13 +134,50 @@ fn lay_out(ty: Ty, host_type: HostType, shape: Option<&'static Shape>) -> Res<()
 /// Sets the rest of a mirror.
 fn complete(ty: Ty, host_type: HostType, room: Room) -> Res<()> {
     slot_copies::add_tables(ty, host_type, room);
-    let names = [ty.name_field(), ty.qualified_name_field()].into_iter().flatten();
-    for (field, name) in names.zip(host_type.heap_names()).filter(|_| room == Room::Own) {
-        field.swap_ours(name.map(from_host).transpose()?.map(Obj::own));
+    if room == Room::Own {
+        copy_names(ty, host_type)?;
     }
     copy_relatives(ty, host_type)?;
-    slot_copies::to_c(ty, host_type, |_, _| true)?;
+    copy_definitions(ty, host_type)?;
+    slot_copies::to_c(ty, host_type, Slots::Own)?;
     ty.edit(|ty| ty.tp_flags |= abi::Py_TPFLAGS_READY);
+    seen::watch(ty, if room == Room::Own { Storage::Heap } else { Storage::Static });
+    Ok(())
+}
+
+/// Sets `ht_name` and `ht_qualname`, for which the type must have room.
+fn copy_names(ty: Ty, host_type: HostType) -> Res<()> {
+    let names = [ty.name_field(), ty.qualified_name_field()].into_iter().flatten();
+    for (field, name) in names.zip(host_type.heap_names()) {
+        let name = name.map(from_host).transpose()?.map(Obj::own);
+        if ty.origin() != Origin::C {
+            field.swap_ours(name);
+        } else if field.get() != name.as_deref().copied() {
+            // An extension may not have given up a reference to the name that it put there.
+            field.swap_ours(name).map(Own::leak);
+        }
+    }
+    Ok(())
+}
+
+/// Sets `tp_methods` and `tp_getset` to tables whose functions call the host's.
+fn copy_definitions(ty: Ty, host_type: HostType) -> Res<()> {
+    let gil = ty.gil();
+    // SAFETY: each table is null or ends with a null name, and outlives the type.
+    let (methods, getsets) = unsafe {
+        let methods = persist::entries(host_type.tp_methods).map(|def| function::c_row(gil, &*def));
+        let getsets =
+            persist::entries(host_type.tp_getset).map(|def| accessors::c_getset_row(&*def));
+        (methods.collect::<Res<Vec<_>>>()?, getsets.collect::<Vec<_>>())
+    };
+    ty.edit(|ty| {
+        if !methods.is_empty() {
+            ty.tp_methods = persist::table(gil, methods.into_iter());
+        }
+        if !getsets.is_empty() {
+            ty.tp_getset = persist::table(gil, getsets.into_iter());
+        }
+    });
     Ok(())
 }
 
@@ -151,7 +199,8 @@ pub(super) fn copy_relatives(ty: Ty, host_type: HostType) -> Res<()> {
     Ok(())
 }
 
-/// Brings a type's slots up to date, if Python code has changed the class.
+/// Catches up with a class that has changed unheard: while it was being made, or at the hands of
+/// one of the host's own extensions.
 #[inline(always)]
 pub(crate) fn keep_current(ty: Ty) -> Res<()> {
     let twin = ty.is_heap_type().then(|| HostType::twin_of(ty)).flatten();
@@ -161,24 +210,39 @@ pub(crate) fn keep_current(ty: Ty) -> Res<()> {
     }
 }
 
+/// Gives a type the slots, flags, names and ancestors that its twin has now.
 #[cold]
-fn catch_up(ty: Ty, host_type: HostType) -> Res<()> {
+pub(crate) fn catch_up(ty: Ty, host_type: HostType) -> Res<()> {
     if !ty.has(abi::Py_TPFLAGS_READY) {
         return Ok(());
     }
-    if ty.origin() == Origin::C {
-        // C's own function stays unless Python code has put one of its own in the slot.
-        let calls_c = |function| thunk::target(ty.gil(), function).is_some();
-        return slot_copies::to_c(ty, host_type, |ours, theirs| {
-            calls_c(ours) || theirs != 0 && !calls_c(theirs)
-        });
+    let _held = ty.obj().own();
+    amend(ty)?;
+    let copied = copy_changes(ty, host_type);
+    seen::accept(ty);
+    copied
+}
+
+fn copy_changes(ty: Ty, host_type: HostType) -> Res<()> {
+    ty.edit(|ty| ty.tp_flags = ty.tp_flags & !SHARED_FLAGS | host_type.tp_flags & SHARED_FLAGS);
+    if ty.c_name() != Some(host_type.name()) {
+        ty.edit(|ty| ty.tp_name = persist::text(host_type.gil(), host_type.name()));
+    }
+    slot_copies::to_c(ty, host_type, Slots::Own)?;
+    if seen::has_names(ty) {
+        copy_names(ty, host_type)?;
     }
     let order = host_type.mro().into_iter().map(Some);
-    if !order.eq(ty.mro().iter().map(|ancestor| HostType::twin_of(*ancestor)))
-        && !host_type.tp_mro.is_null()
+    if host_type.tp_mro.is_null() || order.eq(ty.mro().iter().map(|each| HostType::twin_of(*each)))
     {
-        copy_relatives(ty, host_type)?;
+        return Ok(());
     }
-    ty.edit(|ty| ty.tp_name = persist::text(host_type.gil(), host_type.name()));
-    slot_copies::to_c(ty, host_type, |_, _| true)
+    let base = host_type.base().map(type_from_host).transpose()?;
+    if ty.origin() == Origin::C {
+        // An extension may not have given up references to its bases.
+        ty.bases_field().swap_ours(None).map(Own::leak);
+        ty.base().map(|base| base.obj().own().leak());
+    }
+    let _old = ty.base_field().swap_ours(base.map(|base| base.obj().own()));
+    copy_relatives(ty, host_type)
 }

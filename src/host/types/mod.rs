@@ -4,13 +4,14 @@
 //! and comes back as the C function if it was a C type's in the first place.
 
 mod adapters;
-pub(crate) mod amend;
+pub(crate) mod changes;
 pub(crate) mod exports;
 mod flags;
 mod instantiate;
 mod lifetime;
 pub(crate) mod mirror;
 mod own_shapes;
+mod proxy_layout;
 mod publish;
 pub(crate) mod ready;
 mod slot_copies;

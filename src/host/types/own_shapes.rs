@@ -23,6 +23,7 @@ static TYPE_SHAPE: Shape = Shape {
         reference!(PyHeapTypeObject: ht_qualname),
         reference!(PyHeapTypeObject: ht_module),
     ],
+    dealloc: lifetime::release_type_object,
     clear: lifetime::clear_type,
     ..OPAQUE
 };

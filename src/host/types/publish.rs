@@ -1,51 +1,57 @@
 //! Building the host type that stands for a C type.
-//!
-//! Its instances hold no pointer to C's: the table of twins finds that. They are made larger than
-//! their base's wherever C's are, so that the host sees the same layout conflicts as CPython would.
 
 use std::ffi::CStr;
+use std::ptr::NonNull;
 
+use super::changes::seen::Storage;
 use super::flags::SHARED_FLAGS;
-use super::slot_copies;
-use crate::abi::{self, PyHeapTypeObject};
+use super::{proxy_layout, slot_copies};
 use crate::host::calls::{accessors, conventions};
-use crate::host::cpython::{Host, HostRef, HostType, Res, class_slots, host, sys};
+use crate::host::cpython::{Host, HostRef, HostType, Raised, Res, host, sys};
 use crate::host::cross::pairing::pair;
 use crate::host::cross::to_host;
-use crate::host::kinds::docs;
 use crate::host::support::persist;
-use crate::object::{Obj, OutOfMemory, Ty};
+use crate::object::{Field, OutOfMemory, Ty};
 
-const WORD: isize = size_of::<usize>() as isize;
+/// The room that the host expects in front of anything flagged as a heap type.
+const COLLECTOR_HEADER: usize = 4 * size_of::<usize>();
+/// So large a count that a static twin is never freed, whatever its flags come to be.
+const STATIC_COUNT: isize = 1 << 29;
 
 /// Makes, pairs and readies the twin of `ty`, whose slots must not be inherited yet.
-pub(super) fn host_type(ty: Ty, bases: &[Ty], layout: Ty) -> Res<Host> {
+pub(super) fn host_type(ty: Ty, bases: &[Ty], layout: Ty, storage: Storage) -> Res<Host> {
     // The host refuses a static type with a heap type among its bases.
-    let on_heap = ty.is_heap_type() || bases.iter().any(|base| twin_is_on_heap(*base));
+    let on_heap = ty.is_heap_type()
+        || storage == Storage::Static && bases.iter().any(|base| twin_is_on_heap(*base));
+    let pose = if storage == Storage::Posing { sys::Py_TPFLAGS_HEAPTYPE } else { 0 };
     let (metatype, base) = (to_host(ty.obj().ty().obj())?, to_host(layout.obj())?);
+    let base_type = base.as_type().ok_or(Raised)?;
     let bases = Host::tuple(bases.iter().map(|base| to_host(base.obj())))?;
     // SAFETY: the host type is new, and nothing sees it until it is filled in.
     unsafe {
-        let twin =
-            if on_heap { allocate_on_heap(ty, *metatype)? } else { allocate_static(metatype)? };
+        let twin = if on_heap { allocate_on_heap(*metatype)? } else { allocate_static(metatype)? };
         let theirs = twin.cast::<sys::PyTypeObject>();
+        let class = HostType::new_unchecked(theirs);
+        (*theirs).tp_flags |= pose;
+        if class.has(sys::Py_TPFLAGS_HEAPTYPE) {
+            class.set_heap_names(heap_names(ty)?.map(Some));
+        }
         (*theirs).tp_name = persist::optional_text(ty.gil(), ty.tp_name);
         (*theirs).tp_flags |= ty.tp_flags & SHARED_FLAGS;
         ((*theirs).tp_base, (*theirs).tp_bases) = (base.into_ptr().cast(), bases.into_ptr());
         (*theirs).tp_dict = first_dict(ty, on_heap)?.into_ptr();
-        let class = HostType::new_unchecked(theirs);
         if on_heap {
             class.copy_doc(ty.doc())?
         } else {
             (*theirs).tp_doc = ty.tp_doc
         }
-        docs::note(ty);
-        lay_out(ty, layout, &mut *theirs);
+        proxy_layout::lay_out(ty, layout, base_type, &mut *theirs);
         add_attributes(ty, &mut *theirs)?;
         slot_copies::to_new_twin(ty, class)?;
         pair(ty.obj(), *twin)?;
-        host!(PyType_Ready(theirs))?;
-        Ok(twin)
+        let readied = host!(PyType_Ready(theirs));
+        (*theirs).tp_flags &= !pose;
+        readied.map(|_| twin)
     }
 }
 
@@ -69,20 +75,19 @@ fn text(bytes: &[u8]) -> Res<Host> {
     ))
 }
 
-unsafe fn allocate_on_heap(ty: Ty, metatype: HostRef) -> Res<Host> {
-    // SAFETY: a type that C marks as a heap type has the larger struct, and so has the host's.
+/// The twin's `ht_name` and `ht_qualname`.
+fn heap_names(ty: Ty) -> Res<[Host; 2]> {
+    let given = |field: Option<Field>| field.and_then(Field::get);
+    let name = given(ty.name_field()).map_or_else(|| text(split_name(&ty).1), to_host)?;
+    let qualified = given(ty.qualified_name_field()).map_or_else(|| Ok(name.clone()), to_host)?;
+    Ok([name, qualified])
+}
+
+unsafe fn allocate_on_heap(metatype: HostRef) -> Res<Host> {
+    // SAFETY: a metatype's instance has the fields of a type.
     unsafe {
-        let ours = ty.is_heap_type().then(|| &*ty.ptr().cast::<PyHeapTypeObject>());
-        let name = ours
-            .and_then(|ours| Obj::new(ours.ht_name))
-            .map_or_else(|| text(split_name(&ty).1), to_host)?;
-        let qualified = ours
-            .and_then(|ours| Obj::new(ours.ht_qualname))
-            .map_or_else(|| Ok(name.clone()), to_host)?;
         let twin = Host::new(sys::PyType_GenericAlloc(metatype.cast(), 0))?;
-        let theirs = twin.cast::<sys::PyHeapTypeObject>();
-        (*theirs).ht_type.tp_flags = sys::Py_TPFLAGS_HEAPTYPE;
-        ((*theirs).ht_name, (*theirs).ht_qualname) = (name.into_ptr(), qualified.into_ptr());
+        (*twin.cast::<sys::PyTypeObject>()).tp_flags = sys::Py_TPFLAGS_HEAPTYPE;
         Ok(twin)
     }
 }
@@ -91,10 +96,9 @@ unsafe fn allocate_static(metatype: Host) -> Res<Host> {
     // SAFETY: the block has the size of a metatype's instance, and of a heap type with its tables.
     unsafe {
         let size = (*metatype.cast::<sys::PyTypeObject>()).tp_basicsize as usize;
-        let twin = libc::calloc(1, size).cast::<sys::PyObject>();
-        let twin = HostRef::new(twin).ok_or(OutOfMemory)?;
-        // One count is never released, as for a type in a library's data.
-        twin.cast::<isize>().write(2);
+        let block = NonNull::new(libc::calloc(1, COLLECTOR_HEADER + size)).ok_or(OutOfMemory)?;
+        let twin = HostRef::new_unchecked(block.byte_add(COLLECTOR_HEADER).as_ptr());
+        twin.cast::<isize>().write(STATIC_COUNT);
         (*twin.ptr()).ob_type = metatype.into_ptr().cast();
         Ok(twin.assume_owned())
     }
@@ -107,46 +111,6 @@ fn first_dict(ty: Ty, on_heap: bool) -> Res<Host> {
         host!(PyDict_SetItemString(&dict, c"__module__", text(module)?))?;
     }
     Ok(dict)
-}
-
-unsafe fn lay_out(ty: Ty, layout: Ty, theirs: &mut sys::PyTypeObject) {
-    // SAFETY: the base has just been set.
-    let base = unsafe { &*theirs.tp_base };
-    let adds_dict = ty.tp_dictoffset != 0 && base.tp_dictoffset == 0;
-    let adds_weak_list =
-        ty.tp_weaklistoffset != 0 && base.tp_weaklistoffset == 0 && base.tp_itemsize == 0;
-    let added =
-        |own: isize, inherited: isize| WORD * isize::from(ty.is_heap_type() && own != inherited);
-    let fields = ty.tp_basicsize
-        - layout.tp_basicsize
-        - added(ty.tp_dictoffset, layout.tp_dictoffset)
-        - added(ty.tp_weaklistoffset, layout.tp_weaklistoffset);
-    let mut size = base.tp_basicsize;
-    if base.tp_itemsize == 0 && (fields > 0 || ty.tp_itemsize != layout.tp_itemsize) {
-        size += WORD;
-    }
-    if adds_dict {
-        theirs.tp_dictoffset = if base.tp_itemsize == 0 { size } else { -WORD };
-        size += WORD;
-    }
-    if adds_weak_list {
-        theirs.tp_weaklistoffset = size;
-        size += WORD;
-    }
-    theirs.tp_basicsize = size;
-
-    // The functions of a Python class know how to release a dict, weak references and the type.
-    let class = class_slots::get(ty.gil());
-    let on_heap = theirs.tp_flags & sys::Py_TPFLAGS_HEAPTYPE != 0;
-    let collected =
-        adds_dict || adds_weak_list || ty.tp_finalize.is_some() || ty.has(abi::Py_TPFLAGS_HAVE_GC);
-    if collected || on_heap {
-        theirs.tp_dealloc = class.dealloc;
-    }
-    if collected || on_heap && base.tp_flags & sys::Py_TPFLAGS_HAVE_GC != 0 {
-        theirs.tp_flags |= sys::Py_TPFLAGS_HAVE_GC;
-        (theirs.tp_traverse, theirs.tp_clear) = (class.traverse, class.clear);
-    }
 }
 
 unsafe fn add_attributes(ty: Ty, theirs: &mut sys::PyTypeObject) -> Res<()> {
@@ -167,7 +131,8 @@ unsafe fn add_attributes(ty: Ty, theirs: &mut sys::PyTypeObject) -> Res<()> {
             })
             .map(accessors::member_row);
         let getsets = persist::entries(ty.tp_getset).map(|def| accessors::getset_row(&*def));
-        theirs.tp_getset = persist::table(gil, members.chain(getsets));
+        theirs.tp_getset = persist::table(gil, getsets);
+        theirs.tp_members = persist::table(gil, members);
     }
     Ok(())
 }

@@ -1,8 +1,11 @@
 //! `PyType_Ready`: completing a type that C defines.
 
+use super::changes::amend;
+use super::changes::seen::{self, Storage};
 use super::exports::Exports;
 use super::flags::{SHARED_FLAGS, SUBCLASS_FLAGS};
-use super::{amend, mirror, publish, slot_copies};
+use super::slot_copies::{self, Slots};
+use super::{mirror, publish};
 use crate::abi;
 use crate::host::cpython::{HostType, Raised, Res, fail};
 use crate::host::cross::pairing::unpair;
@@ -17,13 +20,37 @@ pub(crate) fn ready(ty: Ty) -> Res<()> {
     if ty.has(abi::Py_TPFLAGS_READY | abi::Py_TPFLAGS_READYING) {
         return Ok(());
     }
-    ty.edit(|ty| ty.tp_flags |= abi::Py_TPFLAGS_READYING);
-    let result = prepare(ty);
+    make_ready(ty)
+}
+
+#[inline(never)]
+fn make_ready(ty: Ty) -> Res<()> {
+    let storage = storage_of(ty);
+    // Such a type counts as static until its flag is seen to stay, as it may lack the larger struct.
+    let pose = if storage == Storage::Posing { abi::Py_TPFLAGS_HEAPTYPE } else { 0 };
+    ty.edit(|ty| ty.tp_flags = ty.tp_flags & !pose | abi::Py_TPFLAGS_READYING);
+    let result = prepare(ty, storage);
     ty.edit(|ty| ty.tp_flags &= !abi::Py_TPFLAGS_READYING);
-    result.inspect_err(|_| drop(unpair(ty.obj())))?;
-    ty.edit(|ty| ty.tp_flags |= abi::Py_TPFLAGS_READY);
-    amend::note_ready(ty);
-    Ok(())
+    if result.is_ok() {
+        ty.edit(|ty| ty.tp_flags |= abi::Py_TPFLAGS_READY);
+        seen::watch(ty, storage);
+        amend::on_return(ty);
+    } else {
+        drop(unpair(ty.obj()));
+    }
+    ty.edit(|ty| ty.tp_flags |= pose);
+    result
+}
+
+fn storage_of(ty: Ty) -> Storage {
+    let mut found = std::mem::MaybeUninit::uninit();
+    // SAFETY: the function only compares the address, and writes to `found`.
+    let mut is_in_library = || unsafe { libc::dladdr(ty.ptr().cast(), found.as_mut_ptr()) } != 0;
+    match ty.is_heap_type() {
+        false => Storage::Static,
+        true if is_in_library() => Storage::Posing,
+        true => Storage::Heap,
+    }
 }
 
 /// The types in a tuple of bases, each made ready.
@@ -63,8 +90,7 @@ pub(super) fn layout_base(bases: &[Ty]) -> Ty {
     bases.iter().copied().rev().max_by_key(size).unwrap_or(statics::OBJECT)
 }
 
-#[inline(never)]
-fn prepare(ty: Ty) -> Res<()> {
+fn prepare(ty: Ty, storage: Storage) -> Res<()> {
     stack::check(ty.gil())?;
     if ty.tp_name.is_null() {
         return fail!(PyExc_SystemError, "Type does not define the tp_name field.");
@@ -81,6 +107,7 @@ fn prepare(ty: Ty) -> Res<()> {
         Some(bases) => ready_bases(bases)?,
         None => vec![ty.base().unwrap_or(statics::OBJECT)],
     };
+    bases.iter().copied().try_for_each(amend::amend)?;
     let layout = layout_base(&bases);
     if ty.base().is_none() {
         ty.edit(|ty| ty.tp_base = layout.obj().own().leak().ptr().cast());
@@ -90,17 +117,19 @@ fn prepare(ty: Ty) -> Res<()> {
         ty.edit(|ty| ty.ob_base.ob_base.ob_type = base.obj().ty().ptr());
     }
     ready(ty.obj().ty())?;
-    if !ty.is_heap_type() {
+    if storage == Storage::Static {
         ty.edit(|ty| ty.tp_flags |= abi::Py_TPFLAGS_IMMUTABLETYPE);
+    }
+    if storage != Storage::Heap {
         pin(ty.obj());
     }
     inherit_layout(ty, base, layout);
 
-    let twin = publish::host_type(ty, &bases, layout)?;
+    let twin = publish::host_type(ty, &bases, layout, storage)?;
     let twin = twin.as_type().ok_or(Raised)?;
     mirror::copy_relatives(ty, twin)?;
     inherit_lifetime(ty, base);
-    slot_copies::to_c(ty, twin, |ours, _| ours == 0)?;
+    slot_copies::to_c(ty, twin, Slots::Empty)?;
     slot_copies::inherit_tables(ty, [base, layout]);
     ty.edit(|ty| ty.tp_flags |= twin.tp_flags & SHARED_FLAGS);
     Ok(())
@@ -110,6 +139,7 @@ fn inherit_layout(ty: Ty, base: Ty, layout: Ty) {
     shape::assign(ty, shape::of(layout));
     ty.edit(|ty| {
         ty.tp_flags |= (base.tp_flags | layout.tp_flags) & SUBCLASS_FLAGS;
+        ty.tp_flags |= base.tp_flags & abi::Py_TPFLAGS_MANAGED_DICT;
         ty.tp_basicsize = ty.tp_basicsize.max(base.tp_basicsize).max(layout.tp_basicsize);
         let or = |own: isize, inherited: isize| if own == 0 { inherited } else { own };
         ty.tp_itemsize = or(ty.tp_itemsize, layout.tp_itemsize);

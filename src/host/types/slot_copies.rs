@@ -2,14 +2,12 @@
 
 use std::ptr::null_mut;
 
-use super::slots::{self, BUFFER, TABLES, Table};
+use super::slots::{self, TABLES, Table};
 use super::{adapters, instantiate};
-use crate::abi;
-use crate::host::builtins::{buffer, struct_sequence};
+use crate::host::builtins::buffer;
 use crate::host::cpython::{HostType, Res, host_raw, names, sys};
-use crate::host::kinds::shape;
 use crate::host::support::thunk;
-use crate::object::{Origin, Ty};
+use crate::object::Ty;
 
 /// Where a mirror's tables go.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,15 +41,31 @@ pub(super) fn inherit_tables(ty: Ty, bases: [Ty; 2]) {
     }
 }
 
-/// Translates the twin's slots into ours, where `replace(ours, theirs)` agrees.
-pub(super) fn to_c(ty: Ty, twin: HostType, replace: impl Fn(usize, usize) -> bool) -> Res<()> {
+/// Which of a type's slots take the twin's function.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Slots {
+    Empty,
+    /// All but those in a table that is an ancestor's.
+    Own,
+}
+
+/// Translates the twin's slots into ours.
+pub(super) fn to_c(ty: Ty, twin: HostType, which: Slots) -> Res<()> {
     let gil = ty.gil();
     // SAFETY: both types are live, and each slot is a word in a table that exists.
     unsafe {
+        let is_borrowed = |table: &Table| {
+            ty.mro().iter().any(|base| *base != ty && *table.ours(*base) == *table.ours(ty))
+        };
+        let borrowed: Vec<_> = TABLES.into_iter().filter(is_borrowed).collect();
         for (slot, adapter) in slots::crossing() {
+            let replace = |ours: usize| match which {
+                Slots::Empty => ours == 0,
+                Slots::Own => slot.table.is_none_or(|table| !borrowed.contains(&table)),
+            };
             let theirs = slot.theirs(twin).map_or(0, |slot| *slot);
             if let Some(ours) =
-                slot.ours(ty).filter(|ours| (**ours, theirs) != (0, 0) && replace(**ours, theirs))
+                slot.ours(ty).filter(|ours| (**ours, theirs) != (0, 0) && replace(**ours))
             {
                 // A table that needs no change may be in read-only memory.
                 let function = adapter.for_c(gil, theirs)?;
@@ -89,84 +103,23 @@ pub(super) unsafe fn to_new_twin(ty: Ty, twin: HostType) -> Res<()> {
                 *place = adapter.for_host(ty.gil(), slot.get(ty))?;
             }
         }
-        add_buffer(ty, twin)?;
     }
+    share_buffer(ty, twin)?;
     add_vectorcall(ty, twin)
 }
 
-/// The host makes such a type, but C takes it for its own.
-fn is_struct_sequence(ty: Ty) -> bool {
-    std::ptr::eq(shape::of(ty), &struct_sequence::SHAPE)
-}
-
-/// Gives the twin the slots that C has written since, if the type is C's.
-pub(super) fn to_twin(ty: Ty, twin: HostType) -> Res<()> {
-    if !(is_struct_sequence(ty) || ty.origin() == Origin::C && ty.has(abi::Py_TPFLAGS_READY)) {
-        return Ok(());
-    }
-    let (gil, ancestors) = (ty.gil(), || ty.mro().iter().skip(1).copied());
-    // SAFETY: the twin of such a type has room for every table. All the types are live, and each
-    // slot is a word in a table that exists.
-    unsafe {
-        let is_own = |table: &Table| {
-            let ours = *table.ours(ty);
-            !ours.is_null() && ancestors().all(|base| *table.ours(base) != ours)
-        };
-        TABLES.into_iter().filter(is_own).for_each(|table| own_table(table, twin));
-        for (slot, adapter) in slots::crossing() {
-            let ours = slot.get(ty);
-            let is_c = ours != 0 && thunk::target(gil, ours).is_none();
-            let Some(place) = slot.theirs(twin).filter(|_| is_c) else { continue };
-            // A function that Python code has put in this very class stays.
-            let mut inherited =
-                ancestors().filter_map(|base| slot.theirs(HostType::twin_of(base)?));
-            if slot.table.as_ref().is_none_or(is_own)
-                && (*place == 0
-                    || is_struct_sequence(ty)
-                    || thunk::target(gil, *place).is_some()
-                    || inherited.any(|base| *base == *place))
-            {
-                *place = adapter.for_host(gil, ours)?;
-            }
-        }
-        let exporter = |ty| buffer::procs(ty).bf_getbuffer.map(|get| get as usize);
-        if is_own(&BUFFER) && ancestors().all(|base| exporter(base) != exporter(ty)) {
-            add_buffer(ty, twin)?;
-        }
-    }
-    if ty.tp_new.is_none() {
-        twin.edit(|twin| twin.tp_new = None);
-    }
-    add_vectorcall(ty, twin)
-}
-
-/// Gives the twin a table of its own, in place of none or of its base's.
-///
-/// # Safety
-/// The twin has room for every table.
-unsafe fn own_table(table: Table, twin: HostType) {
-    // SAFETY: promised by the caller, and a table that the twin borrows has the same size.
-    unsafe {
-        let embedded = table.embedded_in_theirs(twin.ptr().cast());
-        let borrowed = table.theirs(twin.ptr()).replace(embedded);
-        if !borrowed.is_null() && borrowed != embedded {
-            embedded.copy_from_nonoverlapping(borrowed, table.words);
-        }
-    }
-}
-
-/// # Safety
-/// The twin has a table of its own wherever the C type has one.
-unsafe fn add_buffer(ty: Ty, twin: HostType) -> Res<()> {
-    if let Some(get) = buffer::procs(ty).bf_getbuffer {
-        let procs = buffer::host_procs(ty.gil(), get)?;
-        // SAFETY: promised by the caller.
-        unsafe { twin.tp_as_buffer.write(procs) };
+/// Gives the twin C's buffer functions, or none if C has none.
+pub(super) fn share_buffer(ty: Ty, twin: HostType) -> Res<()> {
+    let get = buffer::procs(ty).bf_getbuffer;
+    let procs = get.map(|get| buffer::host_procs(ty.gil(), get)).transpose()?;
+    // SAFETY: a twin's table is null or lasts as long as the twin.
+    if let Some(table) = unsafe { twin.tp_as_buffer.as_mut() } {
+        *table = procs.unwrap_or(sys::PyBufferProcs { bf_getbuffer: None, bf_releasebuffer: None });
     }
     Ok(())
 }
 
-fn add_vectorcall(ty: Ty, twin: HostType) -> Res<()> {
+pub(super) fn add_vectorcall(ty: Ty, twin: HostType) -> Res<()> {
     let handler = adapters::vectorcall_to_c as *const () as usize;
     let own =
         ty.tp_vectorcall.map(|call| thunk::make(ty.gil(), handler, call as usize)).transpose()?;

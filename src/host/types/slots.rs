@@ -4,8 +4,8 @@ use std::ffi::c_int;
 use std::mem::offset_of;
 
 use super::adapters::{
-    ASSIGN, ASSIGN_AT, AT, Adapter, BINARY, CALL, COMPARE, CONTAINS, FINALIZE, INIT, NEXT, SEND,
-    SIZE, TERNARY, TEST, UNARY,
+    ASSIGN, ASSIGN_AT, AT, Adapter, BINARY, CALL, COMPARE, CONTAINS, FINALIZE, INIT, NEW, NEXT,
+    SEND, SIZE, TERNARY, TEST, UNARY,
 };
 use super::exports::Exports;
 use crate::abi::{
@@ -47,6 +47,31 @@ pub(super) const BUFFER: Table = table!(tp_as_buffer, as_buffer, PyBufferProcs);
 pub(super) const TABLES: [Table; 5] = [ASYNC, NUMBER, MAPPING, SEQUENCE, BUFFER];
 
 impl Table {
+    /// The offset of the table in one of our heap types.
+    pub(super) fn place(self) -> usize {
+        self.embedded.0
+    }
+
+    /// The offset of the pointer to the table in one of our types.
+    pub(super) fn pointer_place(self) -> usize {
+        self.pointer.0
+    }
+
+    /// Gives a static twin a table of its own, in place of none or of one that it may share.
+    pub(super) fn give_to(self, twin: HostType) {
+        // SAFETY: the field is one of the type's pointers, to null or to a table of this size.
+        unsafe {
+            let old = *self.theirs(twin.ptr());
+            if old != self.embedded_in_theirs(twin.ptr().cast()) {
+                let new = vec![0; self.words].leak().as_mut_ptr();
+                if !old.is_null() {
+                    new.copy_from_nonoverlapping(old, self.words);
+                }
+                self.theirs(twin.ptr()).write(new);
+            }
+        }
+    }
+
     /// The field of our type that points at the table.
     pub(super) fn ours(self, ty: Ty) -> *mut *mut usize {
         ty.obj().at(self.pointer.0 as isize)
@@ -97,7 +122,8 @@ slots! {
         Some(&AT) => tp_getattr Py_tp_getattr;
         Some(&ASSIGN_AT) => tp_setattr Py_tp_setattr;
         Some(&SIZE) => tp_hash Py_tp_hash;
-        Some(&CALL) => tp_call Py_tp_call, tp_new Py_tp_new;
+        Some(&CALL) => tp_call Py_tp_call;
+        Some(&NEW) => tp_new Py_tp_new;
         Some(&INIT) => tp_init Py_tp_init;
         Some(&COMPARE) => tp_richcompare Py_tp_richcompare;
         Some(&NEXT) => tp_iternext Py_tp_iternext;
@@ -170,6 +196,17 @@ impl Slot {
         // SAFETY: the field is one of the type's pointers.
         let start = self.table.map_or(ty.cast(), |table| unsafe { *table.theirs(ty) });
         (!start.is_null()).then(|| start.wrapping_byte_add(self.offset.1))
+    }
+
+    /// The offset of the slot in one of our heap types.
+    pub(super) fn place(&self) -> usize {
+        self.table.map_or(0, Table::place) + self.offset.0
+    }
+
+    /// Puts a function of the slot's signature, or zero, in a host type that has the slot's table.
+    pub(super) fn set_theirs(&self, ty: HostType, function: usize) {
+        // SAFETY: the address is of a word in the type or in one of its tables.
+        self.theirs(ty).inspect(|slot| unsafe { slot.write(function) });
     }
 
     /// What our type holds in the slot, or zero.

@@ -91,17 +91,21 @@ macro_rules! type_fields {
 }
 
 type_fields! {
-    dict_field: tp_dict, bases_field: tp_bases, mro_field: tp_mro;
+    dict_field: tp_dict, base_field: tp_base, bases_field: tp_bases, mro_field: tp_mro;
     on the heap name_field: ht_name, qualified_name_field: ht_qualname, module_field: ht_module
 }
 
 impl Obj {
-    /// Makes an instance of one heap type an instance of another, if that has the same layout.
+    /// Makes an object an instance of another type, if that has the same layout.
     pub(crate) fn change_type(self, new: Ty) {
-        let layout = |ty: Ty| (ty.tp_basicsize, ty.is_heap_type(), ty.can_be_loose());
-        if layout(self.ty()) == layout(new) && new.is_heap_type() {
+        let (old, layout) = (self.ty(), |ty: Ty| (ty.tp_basicsize, ty.can_be_loose()));
+        if layout(old) == layout(new) {
+            new.obj().adjust_count(new.is_heap_type().into());
             // SAFETY: the layouts agree, and an instance owns a reference to its heap type.
-            unsafe { Field::new(&raw mut (*self.ptr()).ob_type) }.swap_ours(Some(new.obj().own()));
+            unsafe {
+                (*self.ptr()).ob_type = new.ptr();
+                drop(old.is_heap_type().then(|| old.obj().assume_owned()));
+            }
         }
     }
 }

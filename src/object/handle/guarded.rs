@@ -24,7 +24,7 @@ macro_rules! guarded {
 
 guarded! {
     [] bool, [] i32, [] isize, [] usize, [] u64,
-    [T] *mut T, [T] NonNull<T>, [T] PhantomData<*mut T>, [A] fn(A),
+    [T: Guarded] Box<T>, [T] *mut T, [T] NonNull<T>, [T] PhantomData<*mut T>, [A] fn(A),
     [T: Guarded] Option<T>, [T: Guarded] Vec<T>, [T: Guarded] VecDeque<T>,
     [T: Guarded, const N: usize] [T; N],
     [A: Guarded, B: Guarded] (A, B), [] &'static str, [] u32, [A: smallvec::Array<Item: Guarded>] SmallVec<A>,

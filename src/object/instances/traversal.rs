@@ -1,11 +1,26 @@
 //! Calling the slots by which a type takes part in finding cycles.
 
+use std::cell::Cell;
 use std::ffi::{c_int, c_void};
 
 use crate::abi::{self, PyObject};
 use crate::object::handle::Obj;
 
+thread_local!(static SUBJECT: Cell<Option<Obj>> = const { Cell::new(None) });
+
 impl Obj {
+    /// Whether this thread is in the object's `tp_traverse` or `tp_clear`, called by the bridge.
+    pub(crate) fn is_being_traversed_or_cleared(self) -> bool {
+        SUBJECT.get() == Some(self)
+    }
+
+    #[inline]
+    fn as_subject(self, call: impl FnOnce() -> c_int) {
+        let outer = SUBJECT.replace(Some(self));
+        call();
+        SUBJECT.set(outer);
+    }
+
     /// Whether `tp_traverse` and `tp_clear` may be called.
     pub(crate) fn is_container(self) -> bool {
         let ty = self.ty();
@@ -27,7 +42,9 @@ impl Obj {
         }
         if let Some(traverse) = self.ty().tp_traverse.filter(|_| self.is_container()) {
             // SAFETY: the function is of the object's own type, and the visitor gets its closure.
-            unsafe { traverse(self.ptr(), Some(visit::<F>), (&raw mut action).cast()) };
+            self.as_subject(|| unsafe {
+                traverse(self.ptr(), Some(visit::<F>), (&raw mut action).cast())
+            });
         }
     }
 
@@ -35,7 +52,7 @@ impl Obj {
     pub(crate) fn clear(self) {
         if let Some(clear) = self.ty().tp_clear.filter(|_| self.is_container()) {
             // SAFETY: the function is of the object's own type.
-            unsafe { clear(self.ptr()) };
+            self.as_subject(|| unsafe { clear(self.ptr()) });
         }
     }
 }

@@ -1,7 +1,5 @@
 //! Giving a mirror its cell, and pairing it with its twin.
 
-use std::ffi::c_ulong;
-
 use super::cell::{Cell, WORDS, twin_of};
 use super::twins::{self, OwnedTwin, Twin};
 use super::{loose, world};
@@ -79,13 +77,10 @@ pub(crate) fn can_go_stale(mirror: Obj) -> bool {
     ty.is_heap_type() && !ty.has(abi::Py_TPFLAGS_IMMUTABLETYPE) || ty.tp_dictoffset != 0
 }
 
-/// Marks the types of functions and descriptors. CPython does not use this bit of `tp_flags`.
-pub(crate) const HAS_DEFINITION: c_ulong = 1 << 15;
-
-/// Whether C can give the object a docstring.
+/// Whether the object is a type, whose doc and other fields C can write.
 #[inline(always)]
 pub(crate) fn has_doc(mirror: Obj) -> bool {
-    mirror.ty().has(HAS_DEFINITION | abi::Py_TPFLAGS_TYPE_SUBCLASS)
+    mirror.ty().has(abi::Py_TPFLAGS_TYPE_SUBCLASS)
 }
 
 /// Whether a mirror and its twin must be compared each time that the object crosses.

@@ -1,0 +1,104 @@
+//! Hearing at once when Python code changes a class, or the class of an object.
+
+use std::ffi::{c_int, c_void};
+use std::mem::offset_of;
+
+use super::patch::{self, Set, at_home, builtin};
+use crate::host::cpython::{HostRef, HostType, Raised, Res, sys};
+use crate::host::cross::inbound::type_from_host;
+use crate::host::support::thunk::Unused;
+use crate::host::types::changes::amend::amend;
+use crate::host::types::mirror;
+use crate::object::{Chars, Obj, Ty, twins};
+
+type SetAttribute = unsafe extern "C" fn(HostRef, HostRef, Option<HostRef>) -> c_int;
+
+pub(super) fn install() -> Res<()> {
+    let metatype = builtin!(PyType_Type);
+    patch::setter(HostType::root(), c"__class__", set_class)?;
+    for name in [c"__bases__", c"__name__", c"__qualname__", c"__abstractmethods__"] {
+        patch::setter(metatype, name, set_field)?;
+    }
+    let offset = offset_of!(sys::PyTypeObject, tp_setattro);
+    // SAFETY: `type` has this slot, and the wrapper takes its arguments.
+    unsafe {
+        patch::slot(metatype, offset, &[c"__setattr__", c"__delattr__"], set_attribute as *const ())
+    }
+}
+
+pub(super) fn mirror_of(class: HostRef) -> Option<Ty> {
+    twins::find(class.twin()).and_then(Obj::as_type)
+}
+
+/// Updates the mirrors of a class and its subclasses. If it has none, neither has any of those.
+fn follow(class: HostRef) -> Res<()> {
+    if mirror_of(class).is_none() {
+        return Ok(());
+    }
+    class.as_type().ok_or(Raised)?.with_descendants()?.iter().try_for_each(|each| {
+        mirror_of(**each)
+            .zip(each.as_type())
+            .map_or(Ok(()), |(ty, twin)| mirror::catch_up(ty, twin))
+    })
+}
+
+/// Makes a `change` to a class, after any that C has made, and then does the `sequel`.
+fn change_class(
+    class: HostRef,
+    change: impl FnOnce() -> c_int,
+    sequel: impl FnOnce() -> Res<()>,
+) -> c_int {
+    let is_done =
+        at_home(|| mirror_of(class).map_or(Ok(()), amend)) && change() == 0 && at_home(sequel);
+    if is_done { 0 } else { -1 }
+}
+
+/// Whether an attribute of this name can have a slot.
+fn is_special(name: HostRef) -> Res<bool> {
+    Ok(matches!(name.as_text()?.chars, Chars::Ucs1([b'_', b'_', .., b'_', b'_'])))
+}
+
+unsafe extern "C" fn set_attribute(
+    class: HostRef,
+    name: HostRef,
+    value: Option<HostRef>,
+    _: Unused,
+    _: Unused,
+    set: SetAttribute,
+) -> c_int {
+    // SAFETY: the host's function gets the arguments that were meant for it.
+    let change = || unsafe { set(class, name, value) };
+    change_class(class, change, || if is_special(name)? { follow(class) } else { Ok(()) })
+}
+
+unsafe extern "C" fn set_field(
+    class: HostRef,
+    value: Option<HostRef>,
+    closure: *mut c_void,
+    _: Unused,
+    _: Unused,
+    set: Set,
+) -> c_int {
+    // SAFETY: the host's function gets the arguments that were meant for it.
+    change_class(class, || unsafe { set(class, value, closure) }, || follow(class))
+}
+
+unsafe extern "C" fn set_class(
+    object: HostRef,
+    value: Option<HostRef>,
+    closure: *mut c_void,
+    _: Unused,
+    _: Unused,
+    set: Set,
+) -> c_int {
+    let follow = || {
+        if twins::find(object.twin()).is_some() {
+            // Making the mirror of the class can collect, so the object's is looked up afterwards.
+            let class = type_from_host(object.ty())?;
+            twins::find(object.twin()).inspect(|mirror| mirror.change_type(class));
+        }
+        Ok(())
+    };
+    // SAFETY: the host's function gets the arguments that were meant for it.
+    if unsafe { set(object, value, closure) } == 0 && at_home(follow) { 0 } else { -1 }
+}

@@ -1,0 +1,105 @@
+//! Putting a wrapper in place of a function of one of the host's built-in types.
+//!
+//! A wrapper is a thunk whose context is the function that it replaces.
+
+use std::ffi::{CStr, c_int, c_void};
+use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
+
+use crate::host::cpython::{Host, HostRef, HostType, Raised, Res, error, host, names, sys};
+use crate::host::support::persist;
+use crate::host::support::thunk::{self, Unused};
+use crate::object::Gil;
+
+pub(super) type Get = unsafe extern "C" fn(HostRef, *mut c_void) -> *mut sys::PyObject;
+pub(super) type Set = unsafe extern "C" fn(HostRef, Option<HostRef>, *mut c_void) -> c_int;
+type GetWrapper =
+    unsafe extern "C" fn(HostRef, *mut c_void, Unused, Unused, Unused, Get) -> *mut sys::PyObject;
+type SetWrapper =
+    unsafe extern "C" fn(HostRef, Option<HostRef>, *mut c_void, Unused, Unused, Set) -> c_int;
+
+/// The host's built-in type of this name.
+macro_rules! builtin {
+    ($name:ident) => {
+        // SAFETY: the host's static types live for ever.
+        unsafe { $crate::host::HostType::new_unchecked(&raw mut $crate::host::sys::$name) }
+    };
+}
+pub(super) use builtin;
+
+/// The interpreter that the bridge serves. Built-in types are shared with any others.
+static HOME: AtomicPtr<sys::PyInterpreterState> = AtomicPtr::new(std::ptr::null_mut());
+
+fn interpreter() -> *mut sys::PyInterpreterState {
+    // SAFETY: callers hold the GIL of some interpreter.
+    unsafe { sys::PyInterpreterState_Get() }
+}
+
+/// Whether the wrappers have yet to be installed, for the interpreter that is running.
+pub(super) fn claim(_: Gil) -> bool {
+    HOME.swap(interpreter(), Relaxed).is_null()
+}
+
+/// Runs a wrapper's own work, unless another interpreter has called it. False if that raised.
+pub(super) fn at_home(work: impl FnOnce() -> Res<()>) -> bool {
+    HOME.load(Relaxed) != interpreter() || error::no_panic(work).is_ok()
+}
+
+/// The descriptor that a type itself has under `name`, if it is of the `kind` given.
+fn descriptor(ty: HostType, name: &CStr, kind: *mut sys::PyTypeObject) -> Res<Host> {
+    let found = host!(PyObject_GetItem(ty.dict()?, names::interned(ty.gil(), name)?))?;
+    if found.type_ptr() == kind { Ok(found) } else { error::bad_call("wrapping a descriptor") }
+}
+
+/// Gives a getset descriptor a copy of its definition, with one word wrapped.
+fn wrap_accessor(ty: HostType, name: &CStr, word: usize, wrapper: usize) -> Res<()> {
+    let descriptor = descriptor(ty, name, &raw mut sys::PyGetSetDescr_Type)?;
+    // SAFETY: the descriptor is a getset one, whose definition is five words.
+    unsafe {
+        let def = &mut (*descriptor.cast::<sys::PyGetSetDescrObject>()).d_getset;
+        let mut row = def.cast::<[usize; 5]>().read();
+        row[word] = thunk::make(ty.gil(), wrapper, row[word])?;
+        *def = persist::table(ty.gil(), std::iter::once(row));
+    }
+    Ok(())
+}
+
+pub(super) fn getter(ty: HostType, name: &CStr, wrapper: GetWrapper) -> Res<()> {
+    wrap_accessor(ty, name, 1, wrapper as usize)
+}
+
+pub(super) fn setter(ty: HostType, name: &CStr, wrapper: SetWrapper) -> Res<()> {
+    wrap_accessor(ty, name, 2, wrapper as usize)
+}
+
+/// Wraps the slot at `offset` in a type, in the subtypes that inherit it, and in the `methods`
+/// that call it.
+///
+/// # Safety
+/// The slot holds a function, whose arguments `wrapper` takes, with that function as the sixth.
+pub(super) unsafe fn slot(
+    ty: HostType,
+    offset: usize,
+    methods: &[&CStr],
+    wrapper: *const (),
+) -> Res<()> {
+    let place = |ty: HostType| ty.ptr().wrapping_byte_add(offset).cast::<usize>();
+    let kind = &raw mut sys::PyWrapperDescr_Type;
+    let methods: Vec<_> =
+        methods.iter().map(|name| descriptor(ty, name, kind)).collect::<Res<_>>()?;
+    let family = ty.with_descendants()?;
+    // SAFETY: every type has the slot, and each of the methods is a slot wrapper.
+    unsafe {
+        let old = *place(ty);
+        let new = thunk::make(ty.gil(), wrapper as usize, old)?;
+        for member in &family {
+            let place = place(member.as_type().ok_or(Raised)?);
+            if *place == old {
+                *place = new;
+            }
+        }
+        for method in methods {
+            (*method.cast::<sys::PyWrapperDescrObject>()).d_wrapped = new as *mut c_void;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,121 @@
+//! The layout of proxies: their size, and the places of their dict and their weak references.
+//!
+//! They hold no pointer to C's instances: the table of twins finds those. They are made larger than
+//! their base's wherever C's are, so that the host sees the same layout conflicts as CPython would.
+
+use crate::abi;
+use crate::host::cpython::{HostRef, HostType, class_slots, sys};
+use crate::host::kinds::construct;
+use crate::object::{Obj, Origin, Ty, twins};
+
+const WORD: isize = size_of::<usize>() as isize;
+/// What stands for C's fields: room for a weak list and a dict, should C declare those later.
+const SPARE: isize = 2 * WORD;
+
+/// Lays out the instances of a new twin, which extend those of `base`, the twin of `layout`.
+pub(super) fn lay_out(ty: Ty, layout: Ty, base: HostType, theirs: &mut sys::PyTypeObject) {
+    let on_heap = theirs.tp_flags & sys::Py_TPFLAGS_HEAPTYPE != 0;
+    let lacks_dict = !base.gives_dicts();
+    let adds_dict = lacks_dict && ty.tp_dictoffset != 0;
+    let adds_managed_dict =
+        lacks_dict && !adds_dict && on_heap && ty.has(abi::Py_TPFLAGS_MANAGED_DICT);
+    let adds_weak_list =
+        ty.tp_weaklistoffset != 0 && base.tp_weaklistoffset == 0 && base.tp_itemsize == 0;
+    let added =
+        |own: isize, inherited: isize| WORD * isize::from(ty.is_heap_type() && own != inherited);
+    let fields = ty.tp_basicsize
+        - layout.tp_basicsize
+        - added(ty.tp_dictoffset, layout.tp_dictoffset)
+        - added(ty.tp_weaklistoffset, layout.tp_weaklistoffset);
+    let mut size = base.tp_basicsize;
+    if base.tp_itemsize == 0 && (fields > 0 || ty.tp_itemsize != layout.tp_itemsize) {
+        size += SPARE;
+    }
+    if adds_dict {
+        theirs.tp_dictoffset = if base.tp_itemsize == 0 { size } else { -WORD };
+        size += WORD;
+    }
+    if adds_weak_list {
+        theirs.tp_weaklistoffset = size;
+        size += WORD;
+    }
+    theirs.tp_basicsize = size;
+    if adds_managed_dict {
+        class_slots::manage_dict(theirs);
+    }
+
+    // The functions of a Python class know how to release a dict, weak references and the type.
+    let class = class_slots::get(ty.gil());
+    let collected = adds_dict
+        || adds_managed_dict
+        || adds_weak_list
+        || ty.tp_finalize.is_some()
+        || ty.has(abi::Py_TPFLAGS_HAVE_GC);
+    if collected || on_heap {
+        theirs.tp_dealloc = class.dealloc;
+    }
+    if collected || on_heap && base.has(sys::Py_TPFLAGS_HAVE_GC) {
+        theirs.tp_flags |= sys::Py_TPFLAGS_HAVE_GC;
+        (theirs.tp_traverse, theirs.tp_clear) = (class.traverse, class.clear);
+    }
+}
+
+/// The offset of [`SPARE`] words in the instances of a twin, if they have any.
+fn spare_room(twin: HostType) -> Option<isize> {
+    let is_from_c = |twin: &HostType| {
+        twins::find(twin.object().twin()).and_then(Obj::as_type).map(Ty::origin) == Some(Origin::C)
+    };
+    twin.lineage().filter(is_from_c).find_map(|twin| {
+        let start = twin.base().filter(|base| base.tp_itemsize == 0)?.tp_basicsize;
+        // A declared dict and weak list take as much room, but then the dict comes first.
+        (twin.tp_basicsize >= start + SPARE && twin.tp_dictoffset != start).then_some(start)
+    })
+}
+
+/// Gives proxies, those that exist included, the weak list or dict that C has declared late.
+pub(super) fn extend(ty: Ty, twin: HostType) {
+    let Some(spare) = spare_room(twin).filter(|_| ty.origin() == Origin::C) else { return };
+    let (class, has_dict) = (class_slots::get(ty.gil()), twin.gives_dicts());
+    twin.edit(|theirs| {
+        if ty.tp_weaklistoffset != 0 && theirs.tp_weaklistoffset == 0 {
+            theirs.tp_weaklistoffset = spare;
+        }
+        if ty.tp_dictoffset != 0 && !has_dict {
+            theirs.tp_dictoffset = spare + WORD;
+        }
+        if theirs.tp_flags & sys::Py_TPFLAGS_HAVE_GC == 0 {
+            theirs.tp_dealloc = Some(release_extended);
+        } else {
+            (theirs.tp_dealloc, theirs.tp_traverse, theirs.tp_clear) =
+                (class.dealloc, class.traverse, class.clear);
+        }
+    });
+}
+
+/// The `tp_dealloc` of an extended twin whose instances have no header for the host's collector.
+/// That of a Python class releases neither the dict nor the weak references of such an instance.
+unsafe extern "C" fn release_extended(object: *mut sys::PyObject) {
+    // SAFETY: the host passes a dead instance, which has the places that its type declares, and
+    // which its native base can free.
+    unsafe {
+        let proxy = HostRef::new_unchecked(object);
+        let ty = proxy.ty();
+        if ty.tp_weaklistoffset != 0 {
+            sys::PyObject_ClearWeakRefs(object);
+        }
+        if ty.tp_dictoffset > 0 {
+            drop(proxy.replace_dict(None));
+        }
+        // The deallocator of a heap type releases the instance's type, and a subtype's counts on it.
+        let is_this = |ty: &HostType| {
+            ty.tp_dealloc.map(|f| f as usize) == Some(release_extended as *const () as usize)
+        };
+        let on_heap = |ty: HostType| ty.has(sys::Py_TPFLAGS_HEAPTYPE);
+        let native = construct::native_base(ty);
+        let owns_type = ty.lineage().find(is_this).is_some_and(on_heap) && !on_heap(native);
+        native.tp_dealloc.inspect(|dealloc| dealloc(object));
+        if owns_type {
+            drop(ty.object().assume_owned());
+        }
+    }
+}
