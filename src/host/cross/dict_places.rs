@@ -24,13 +24,15 @@ struct Place {
 struct Places {
     lent: HashMap<Obj, Place, ByAddress>,
     idle: Vec<Word>,
+    /// What [`empty`] gives.
+    blank: Option<Word>,
 }
 
 static PLACES: GilCell<Option<Places>> = GilCell::new(None);
 
-/// A null word that is not in use.
-fn idle_word(places: &mut Places) -> Word {
-    let word = places.idle.pop().unwrap_or_else(|| Box::into_raw(Box::default()));
+/// An old word or else a new one, set to null.
+fn null_word(old: Option<Word>) -> Word {
+    let word = old.unwrap_or_else(|| Box::into_raw(Box::default()));
     // SAFETY: the word is never freed.
     unsafe { word.write(std::ptr::null_mut()) };
     word
@@ -43,11 +45,7 @@ fn field(place: &Place) -> Field {
 
 /// A null word, for C that need not see the dict: the twin traverses, clears and releases it.
 pub(crate) fn empty(gil: Gil) -> Word {
-    PLACES.with_default(gil, |places| {
-        let word = idle_word(places);
-        places.idle.push(word);
-        word
-    })
+    PLACES.with_default(gil, |places| *places.blank.insert(null_word(places.blank)))
 }
 
 /// The word of an object, or null if its twin has no place for a dict.
@@ -59,7 +57,7 @@ pub(crate) fn lend(mirror: Obj, twin: HostRef) -> Res<Word> {
     let word = known.unwrap_or_else(|| {
         on_return::defer(mirror, take_back);
         PLACES.with_default(mirror.gil(), |places| {
-            let word = idle_word(places);
+            let word = null_word(places.idle.pop());
             places.lent.insert(mirror, Place { word, agreed: None });
             word
         })
