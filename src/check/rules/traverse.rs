@@ -35,7 +35,9 @@ pub(crate) fn visits_of(holder: Obj) -> Vec<Visit> {
         // SAFETY: the function is of the object's own type, and the visitor gets its list.
         unsafe {
             cagelink_on_visit = Some(on_visit);
-            traverse(holder.ptr(), Some(cagelink_visit), (&raw mut visits).cast());
+            holder.as_subject(|| {
+                traverse(holder.ptr(), Some(cagelink_visit), (&raw mut visits).cast())
+            });
         }
     }
     visits

@@ -14,8 +14,9 @@ impl Obj {
         SUBJECT.get() == Some(self)
     }
 
+    /// Makes a `call` of the object's `tp_traverse` or `tp_clear`.
     #[inline]
-    fn as_subject(self, call: impl FnOnce() -> c_int) {
+    pub(crate) fn as_subject(self, call: impl FnOnce() -> c_int) {
         let outer = SUBJECT.replace(Some(self));
         call();
         SUBJECT.set(outer);
