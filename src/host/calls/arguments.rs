@@ -4,11 +4,12 @@ use std::ptr::null_mut;
 
 use smallvec::SmallVec;
 
-use super::late_docs;
+use super::given_types;
 use crate::abi::PyObject;
 use crate::host::cpython::{Host, HostRef, Raised, Res, error, host, sys};
 use crate::host::cross::inbound::ready_mirror;
 use crate::host::cross::{from_host, instance_dict};
+use crate::host::reclaim::temporaries;
 use crate::object::cell::Cell;
 use crate::object::dict::{self, PlainKey};
 use crate::object::{Gil, Obj, Own, linking, tuple};
@@ -139,12 +140,16 @@ fn has_late_parts(mirror: Obj) -> bool {
 /// The mirror of an argument, and whether it [has late parts](has_late_parts).
 #[inline(never)]
 fn lend(object: HostRef) -> Res<(Obj, bool)> {
-    from_host(object).map(|mirror| (mirror, has_late_parts(mirror)))
+    let mirror = from_host(object)?;
+    if !mirror.is_atom() {
+        temporaries::note_argument(object);
+    }
+    Ok((mirror, has_late_parts(mirror)))
 }
 
 #[inline(never)]
 fn take_back(mirror: Obj) {
-    if mirror.ty().tp_dictoffset != 0 { share_dict(mirror) } else { late_docs::share(mirror) }
+    if mirror.ty().tp_dictoffset != 0 { share_dict(mirror) } else { given_types::take_back(mirror) }
 }
 
 /// Picks up a dict that C gave the object during the call.

@@ -8,7 +8,7 @@ use crate::host::cpython::{Host, Raised, Res, error, exception, fail, sys};
 use crate::host::cross::{into_host, late};
 use crate::host::reclaim::{relief, safe_point};
 use crate::host::support::scoped::Mark;
-use crate::host::support::stack;
+use crate::host::support::{on_return, stack};
 use crate::object::{Gil, Own, freeing, observer, tracking};
 
 /// Runs a call from the host into C. If it raises or panics, the result is `failure`.
@@ -20,10 +20,8 @@ pub(crate) fn enter<R>(failure: R, call: impl FnOnce(Gil) -> Res<R>) -> R {
         safe_point(gil);
     }
     let began = Mark::now();
-    let result = error::no_panic(|| {
-        stack::check(gil)?;
-        call(gil)
-    });
+    let result =
+        on_return::scope(gil, || error::no_panic(|| stack::check(gil).and_then(|()| call(gil))));
     late::after_return(gil, began);
     if result.is_err() {
         relief::note_failure(gil);

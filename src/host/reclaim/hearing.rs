@@ -11,8 +11,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::nesting::{self, Waiting};
 use super::queues::{self, Flow};
-use super::reaping;
-use crate::host::cpython::{HostRef, class_slots, lifecycle, sys};
+use super::{finalizers, reaping};
+use crate::host::cpython::{HostRef, HostType, class_slots, lifecycle, sys};
 use crate::host::cross::pairing::unpair;
 use crate::host::support::thunk::{self, Unused};
 use crate::object::cell::{Cell, Flag};
@@ -36,6 +36,19 @@ fn wrap(gil: Gil, function: Option<Destructor>, handler: *const ()) -> Option<De
     let wrapper = thunk::make(gil, handler as usize, address(function)).ok()?;
     // SAFETY: a thunk takes the arguments of the slot that its handler is for.
     Some(unsafe { transmute::<usize, Destructor>(wrapper) })
+}
+
+/// The address of the type's deallocator, were it not wrapped.
+pub(crate) fn own_dealloc(ty: HostType) -> usize {
+    let in_slot = address(ty.tp_dealloc);
+    thunk::context(ty.object().gil(), in_slot, dealloc as *const () as usize).unwrap_or(in_slot)
+}
+
+/// Gives a type another deallocator, which is wrapped if the last one was.
+pub(crate) fn replace_dealloc(ty: HostType, own: Destructor) {
+    let (gil, handler) = (ty.object().gil(), dealloc as *const ());
+    let wrapped = is_wrapped(gil, ty.tp_dealloc, handler).then(|| wrap(gil, Some(own), handler));
+    ty.edit(|ty| ty.tp_dealloc = wrapped.flatten().or(Some(own)));
 }
 
 /// Arranges to hear of the twin's death in good time. False if that cannot be done.
@@ -127,6 +140,9 @@ fn end_link(mirror: Obj, twin: HostRef, free_twin: impl FnOnce()) {
     let part = || {
         let mirror = held.insert(mirror.own());
         reaping::close_view(**mirror);
+        if !mirror.ty().is_host_only() {
+            finalizers::part_from_proxy(**mirror);
+        }
         drop(unpair(**mirror));
         if Cell::of(**mirror).is_some_and(|cell| cell.stores() == 0) {
             world::unlink(**mirror);

@@ -3,7 +3,7 @@
 pub(crate) mod collect;
 pub(crate) mod cycles;
 pub(crate) mod finalizers;
-mod hearing;
+pub(crate) mod hearing;
 pub(crate) mod host_collector;
 pub(crate) mod introspect;
 mod nesting;
@@ -12,5 +12,6 @@ pub(crate) mod queues;
 mod reaping;
 pub(crate) mod relief;
 mod review;
+pub(crate) mod temporaries;
 
 pub(crate) use collect::safe_point;

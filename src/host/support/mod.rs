@@ -1,6 +1,7 @@
 //! What calls across the bridge need of the machine: stack room, code, lasting tables, and
 //! ways to do without the GIL.
 
+pub(crate) mod on_return;
 pub(crate) mod persist;
 pub(crate) mod scoped;
 pub(crate) mod stack;

@@ -7,8 +7,8 @@
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::object::handle::Guarded;
 use super::system;
+use crate::object::handle::Guarded;
 
 pub(super) const PAGE: usize = 1 << 15;
 /// The range grows by this many bytes at a time.

@@ -1,0 +1,52 @@
+//! Freeing an argument that was made for one call as soon as its caller lets go of it.
+//!
+//! The caller still holds it when the call returns, and may only have borrowed it. So the host is
+//! asked to call back at its next pause, by when a true temporary has lost that reference.
+
+use std::ffi::{c_int, c_void};
+use std::ptr::null_mut;
+
+use super::{queues, reaping};
+use crate::host::cpython::{HostRef, sys};
+use crate::object::cell::{Cell, Flag};
+use crate::object::twins::{self, Twin};
+use crate::object::{Gil, GilCell, freeing};
+
+/// The caller's reference and the link's.
+const HOLDERS: isize = 2;
+/// Any beyond this many are left to the reviews.
+const ROOM: usize = 8;
+
+/// The host calls back if there are any. They are not held, so they serve only as keys.
+static NOTED: GilCell<Vec<Twin>> = GilCell::new(Vec::new());
+
+/// Takes note of an argument that has just been given a mirror, if it may be a temporary.
+#[inline]
+pub(crate) fn note_argument(argument: HostRef) {
+    if argument.count() != HOLDERS || freeing::is_prompt() && !freeing::has_silent_code() {
+        return;
+    }
+    NOTED.with(argument.gil(), |noted| {
+        // SAFETY: this only queues the function, which ignores its argument.
+        let ask = || unsafe { sys::Py_AddPendingCall(Some(free_the_dead), null_mut()) } == 0;
+        if noted.len() < ROOM && (!noted.is_empty() || ask()) {
+            noted.push(argument.twin());
+        }
+    });
+}
+
+extern "C" fn free_the_dead(_: *mut c_void) -> c_int {
+    // SAFETY: the host runs its pending calls with the GIL.
+    let gil = unsafe { Gil::assume() };
+    let is_dead = |cell: &Cell| reaping::is_dead(*cell) && !cell.has(Flag::Viewed);
+    while let Some(twin) = NOTED.with(gil, Vec::pop) {
+        let Some(cell) = twins::find(twin).and_then(Cell::of).filter(is_dead) else { continue };
+        queues::unless_draining(gil, || {
+            queues::quietly(gil, || {
+                reaping::reap(cell.mirror());
+                Ok(())
+            });
+        });
+    }
+    0
+}
