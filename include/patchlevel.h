@@ -20,6 +20,12 @@
 #define PYPY_VERSION "7.3.23"
 #define PYPY_VERSION_NUM 0x07031700
 
+/* Generated C takes PYPY_VERSION to mean that static types work badly, and makes heap types, which
+ * Python code can tell apart. They work here, so the default is CPython's. */
+#ifndef CYTHON_USE_TYPE_SPECS
+#define CYTHON_USE_TYPE_SPECS 0
+#endif
+
 #define CAGELINK_VERSION "0.1.0"
 #define CAGELINK_VERSION_HEX 0x000100F0
 

@@ -84,8 +84,15 @@ fn PyList_GetItem(list: Obj, index: isize) -> Res<Option<Obj>> {
     list.get(index as usize)
 }
 
+/// As on CPython, what `Py_SET_SIZE` has cut off can still be read.
 #[export(shortcut = known_item)]
 fn PyList_GET_ITEM(list: Obj, index: isize) -> Res<Option<Obj>> {
+    if views::is_open(list)
+        && index >= PyList_Size(list)?
+        && let Some(item) = list_view::with(list, |view| view.aside(index as usize))
+    {
+        return Ok(Some(item));
+    }
     PyList_GetItem(list, index)
 }
 

@@ -259,3 +259,23 @@ fn survivors_of_the_collection_before_can_be_recalled() {
         assert_eq!(rig.links.p_links(), 2);
     }
 }
+
+#[test]
+fn watched_links_are_listed_apart_until_they_are_undone() {
+    for mut rig in Rig::each() {
+        mirrored(&mut rig, 0, 1);
+        let watched = [1, 2, 3].map(|id| {
+            let (p, ob) = (rig.node(id), rig.c_object(1));
+            unsafe { rig.links.create_watched_link_from_pypy(&rig.m, p, ob) };
+            ob
+        });
+        let numbers = |rig: &Rig| -> Vec<_> {
+            rig.links.watched(Side::P).iter().map(|p| unsafe { p.raw_word(ID) }).collect()
+        };
+        rig.collect(Scope::Full);
+        assert_eq!(numbers(&rig), [1, 2, 3]);
+        unsafe { rig.links.unlink(watched[1]) };
+        rig.links.tidy_watched(Side::P, 0);
+        assert_eq!((numbers(&rig), rig.links.p_links()), (vec![1, 3], 3));
+    }
+}

@@ -49,6 +49,12 @@ impl View {
         }
     }
 
+    /// What [`Self::put_aside`] left in a slot.
+    pub(crate) fn aside(&self, index: usize) -> Option<Obj> {
+        let in_array = || self.slots.get(index).copied().flatten().filter(|_| self.is_current);
+        self.outside.get(&index).copied().or_else(in_array)
+    }
+
     /// Notes a reference that is C's own, in a slot that the list does not count.
     pub(crate) fn put_aside(&mut self, index: usize, item: Option<Obj>) {
         self.agree(index, None);

@@ -1,0 +1,123 @@
+"""When what Python has dropped is freed: within a few calls by default, and at once on request."""
+
+import pytest
+from support import run_cagelink, run_python, run_script
+
+PRELUDE = """
+import gc, weakref
+gc.disable()
+m = load_ext("unannounced")
+class Plain: pass
+class Heir(m.Box): pass
+WAYS = [m.ignore, m.Box, Heir, lambda x: m.ignore([x]), lambda x: m.Box(m.Box((x,)))]
+"""
+SHOW = "import cagelink; print(cagelink.stats()['free'])"
+
+
+def run(code, free, collector=None):
+    script = PRELUDE + code
+    return run_script(script, collector=collector, env={"CAGELINK_FREE": free}).stdout.split()
+
+
+def test_dropped_objects_go_within_a_few_calls(collector):
+    code = """
+for way in WAYS:
+    alive, most = weakref.WeakSet(), 0
+    for _ in range(500):
+        item = Plain()
+        alive.add(item)
+        way(item)
+        most = max(most, len(alive))
+    print(most)
+"""
+    most = run(code, "deferred", collector)
+    assert len(most) == 5 and max(map(int, most)) <= 10, most
+
+
+def test_old_object_goes_without_a_collection():
+    code = """
+kept = [Plain() for _ in range(300)]
+m.ignore(*kept)
+for _ in range(300):
+    m.ignore(Plain())
+victim = weakref.ref(kept.pop(150))
+collections = cagelink.stats()["collections"]
+for _ in range(300):
+    m.ignore(Plain())
+print(victim() is None, cagelink.stats()["collections"] - collections)
+"""
+    assert run(code, "deferred") == ["True", "0"]
+
+
+def test_descriptors_do_not_run_out():
+    code = """
+import os, resource
+resource.setrlimit(resource.RLIMIT_NOFILE, (40, 40))
+for way in WAYS:
+    for _ in range(300):
+        file = open(os.devnull)
+        way(file)
+print(len(os.listdir("/proc/self/fd")))
+"""
+    assert int(run(code, "deferred")[0]) < 20
+
+
+def test_prompt_freeing_is_at_the_last_release(collector):
+    code = """
+for way in WAYS:
+    item = Plain()
+    reference, holder, before = weakref.ref(item), way(item), m.freed()
+    del item
+    held = reference() is not None
+    del holder
+    print(held, reference() is None, m.freed() - before, sep=",")
+"""
+    assert run(code, "prompt", collector) == [
+        "False,True,0",
+        "True,True,1",
+        "True,True,1",
+        "False,True,0",
+        "True,True,2",
+    ]
+
+
+def test_prompt_freeing_of_a_long_chain_stays_within_the_stack():
+    code = """
+chain = None
+for _ in range(100_000):
+    chain = m.Box(chain)
+del chain
+print(m.freed())
+"""
+    assert run(code, "prompt") == ["100000"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "variable", "setting", "expected"),
+    [
+        ([], None, None, "deferred"),
+        (["--free", "prompt"], None, None, "prompt"),
+        ([], "prompt", None, "prompt"),
+        ([], None, "prompt", "prompt"),
+        (["--free", "deferred"], "prompt", "prompt", "deferred"),
+        ([], "deferred", "prompt", "deferred"),
+    ],
+)
+def test_flag_beats_variable_beats_setting(tmp_path, flags, variable, setting, expected):
+    if setting:
+        (tmp_path / "pyproject.toml").write_text(f'[tool.cagelink]\nfree = "{setting}"\n')
+    env = {"CAGELINK_FREE": variable}
+    assert run_cagelink("run", *flags, "-c", SHOW, cwd=tmp_path, env=env).stdout == f"{expected}\n"
+
+
+def test_pytest_flag(tmp_path):
+    test = "import cagelink\ndef test_it(): assert cagelink.stats()['free'] == 'prompt'\n"
+    (tmp_path / "test_it.py").write_text(test)
+    result = run_python("-m", "pytest", "--cagelink-free=prompt", cwd=tmp_path)
+    assert "1 passed" in result.stdout
+
+
+def test_unknown_way_of_freeing_is_named():
+    result = run_cagelink("run", "-c", SHOW, env={"CAGELINK_FREE": "soon"}, status=None)
+    assert result.returncode != 0
+    assert "'soon' is not a way of freeing" in result.stderr
