@@ -6,7 +6,7 @@ import pickle
 import sys
 
 import pytest
-from support import outcome, run_script
+from support import outcome, run_script, settle
 
 EXTENSION = "buffers"
 
@@ -34,6 +34,7 @@ def is_exported(target):
 @pytest.mark.parametrize("route", ["c", "host", "c host", "host c", "c c"])
 def test_a_redirected_view_belongs_to_its_target(twins, kind, route):
     def action(m):
+        settle()  # An earlier test's view would be released while this one counts.
         target = exporter = TARGETS[kind](m)
         for side in route.split():
             exporter = relay_to(m, exporter) if side == "c" else pickle.PickleBuffer(exporter)

@@ -19,7 +19,7 @@ def running() -> ModuleType:
 
 def start() -> None:
     """Starts the bridge, or brings a running one into line with the environment."""
-    settings = _settings.from_environment()
+    settings = (*_settings.from_environment(), _settings.frees_promptly())
     if _settings.is_on("CAGELINK_CHECK"):
         from . import _check
 

@@ -71,6 +71,7 @@ def run(options: argparse.Namespace, python_args: list[str]) -> NoReturn:
 
             os.environ.update(config.load_freeing(Path.cwd()))
         _settings.from_environment()
+        _settings.frees_promptly()
     except ValueError as error:
         raise CommandError(error) from None
     os.execv(sys.executable, [sys.executable, *python_args])

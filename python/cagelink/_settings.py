@@ -46,9 +46,9 @@ def is_on(variable: str) -> bool:
     return os.environ.get(variable, "").strip().lower() not in ("", "0", "false", "no", "off")
 
 
-def from_environment() -> tuple[str, int, int | None, bool, bool]:
-    """The collector, the stress period, the heap limit, and whether to verify and free promptly."""
-    stress, limit, collector, freeing = 0, None, None, None
+def from_environment() -> tuple[str, int, int | None, bool]:
+    """The collector, the stress period, the heap limit, and whether to verify."""
+    stress, limit, collector = 0, None, None
     try:
         if text := os.environ.get(variable := "CAGELINK_STRESS"):
             stress = parse_count(text)
@@ -56,9 +56,15 @@ def from_environment() -> tuple[str, int, int | None, bool, bool]:
             limit = parse_size(text)
         if text := os.environ.get(variable := "CAGELINK_COLLECTOR"):
             collector = parse_collector(text)
-        if text := os.environ.get(variable := "CAGELINK_FREE"):
-            freeing = parse_freeing(text)
     except ValueError as error:
         raise ValueError(f"{variable}: {error}") from None
     default = "semispace" if stress else "generational"
-    return collector or default, stress, limit, is_on("CAGELINK_VERIFY"), freeing == "prompt"
+    return collector or default, stress, limit, is_on("CAGELINK_VERIFY")
+
+
+def frees_promptly() -> bool:
+    """Whether the environment asks for prompt freeing."""
+    try:
+        return parse_freeing(os.environ.get("CAGELINK_FREE") or "deferred") == "prompt"
+    except ValueError as error:
+        raise ValueError(f"CAGELINK_FREE: {error}") from None

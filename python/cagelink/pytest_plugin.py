@@ -119,7 +119,8 @@ class Bridge:
     def pytest_report_header(self) -> str:
         from . import _settings
 
-        collector, stress, *_, is_prompt = _settings.from_environment()
+        collector, stress, *_ = _settings.from_environment()
+        is_prompt = _settings.frees_promptly()
         extras = ", under stress" * bool(stress) + ", prompt freeing" * is_prompt
         return f"cagelink: {collector} collector{extras}"
 
