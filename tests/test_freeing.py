@@ -49,6 +49,33 @@ print(victim() is None, cagelink.stats()["collections"] - collections)
     assert run(code, "deferred") == ["True", "0"]
 
 
+def test_temporary_argument_goes_when_a_call_that_ran_python_returns():
+    code = """
+class Callback:
+    def __call__(self): return [n for n in range(3)]
+    def __del__(self): print("freed")
+m.nan_hashes_alike(Callback())
+print("returned")
+"""
+    assert run(code, "deferred") == ["freed", "returned"]
+
+
+def test_one_collection_frees_what_only_the_dead_held():
+    code = """
+kept = [str(n) * 9 for n in range(5000)]
+m.ignore(*kept)
+gc.collect()
+before = cagelink.stats()["p_links"]
+texts = [[str(n) * 8] for n in range(50)]
+holder = [texts]
+m.ignore(holder, texts, *texts, *[text for [text] in texts])
+del holder, texts
+gc.collect()
+print(cagelink.stats()["p_links"] - before)
+"""
+    assert run(code, "deferred") == ["0"]
+
+
 def test_descriptors_do_not_run_out():
     code = """
 import os, resource

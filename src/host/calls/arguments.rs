@@ -17,21 +17,20 @@ use crate::object::{Gil, Obj, Own, linking, tuple};
 /// The mirror of an argument, or null. The caller's reference to the twin keeps it alive.
 pub(crate) struct Arg {
     mirror: Option<Obj>,
-    /// Whether C may give it a dict or a docstring.
-    has_late_parts: bool,
+    /// Whether C may give it a dict or a docstring, or it may be a temporary.
+    needs_taking_back: bool,
 }
 
 impl Arg {
     #[inline(always)]
     pub(crate) fn new(object: Option<HostRef>) -> Res<Self> {
-        let (mirror, has_late_parts) = match object.map(|object| (object, ready_mirror(object))) {
+        let (mirror, needs_taking_back) = match object.map(|object| (object, ready_mirror(object)))
+        {
             None => (None, false),
             Some((_, Some(mirror))) => (Some(mirror), false),
-            Some((object, None)) => {
-                lend(object).map(|(mirror, is_late)| (Some(mirror), is_late))?
-            }
+            Some((object, None)) => lend(object).map(|(mirror, is_due)| (Some(mirror), is_due))?,
         };
-        Ok(Self { mirror, has_late_parts })
+        Ok(Self { mirror, needs_taking_back })
     }
 
     #[inline(always)]
@@ -48,7 +47,7 @@ impl Arg {
 impl Drop for Arg {
     #[inline(always)]
     fn drop(&mut self) {
-        if self.has_late_parts {
+        if self.needs_taking_back {
             self.mirror.inspect(|mirror| take_back(*mirror));
         }
     }
@@ -58,8 +57,8 @@ impl Drop for Arg {
 #[derive(Default)]
 pub(crate) struct Args {
     mirrors: SmallVec<[Obj; 8]>,
-    /// Whether C may give any of them a dict or a docstring.
-    has_late_parts: bool,
+    /// Whether C may give any of them a dict or a docstring, or any may be a temporary.
+    needs_taking_back: bool,
 }
 
 impl Args {
@@ -78,7 +77,7 @@ impl Args {
                 let lent = || {
                     lend(object)
                         .ok()
-                        .inspect(|lent| self.has_late_parts |= lent.1)
+                        .inspect(|lent| self.needs_taking_back |= lent.1)
                         .map(|lent| lent.0)
                 };
                 let Some(mirror) = ready_mirror(object).or_else(lent) else { break };
@@ -113,19 +112,14 @@ impl Args {
 
     #[inline(never)]
     fn take_back(&self) {
-        self.mirrors
-            .iter()
-            .rev()
-            .copied()
-            .filter(|mirror| has_late_parts(*mirror))
-            .for_each(take_back);
+        self.mirrors.iter().rev().copied().for_each(take_back);
     }
 }
 
 impl Drop for Args {
     #[inline(always)]
     fn drop(&mut self) {
-        if self.has_late_parts {
+        if self.needs_taking_back {
             self.take_back();
         }
     }
@@ -137,19 +131,21 @@ fn has_late_parts(mirror: Obj) -> bool {
     mirror.ty().tp_dictoffset != 0 || linking::has_doc(mirror)
 }
 
-/// The mirror of an argument, and whether it [has late parts](has_late_parts).
+/// The mirror of an argument, and whether it must be [taken back](take_back).
 #[inline(never)]
 fn lend(object: HostRef) -> Res<(Obj, bool)> {
     let mirror = from_host(object)?;
-    if !mirror.is_atom() {
-        temporaries::note_argument(object);
-    }
-    Ok((mirror, has_late_parts(mirror)))
+    Ok((mirror, has_late_parts(mirror) || temporaries::may_be_one(mirror, object)))
 }
 
 #[inline(never)]
 fn take_back(mirror: Obj) {
-    if mirror.ty().tp_dictoffset != 0 { share_dict(mirror) } else { given_types::take_back(mirror) }
+    if mirror.ty().tp_dictoffset != 0 {
+        share_dict(mirror);
+    } else if linking::has_doc(mirror) {
+        given_types::take_back(mirror);
+    }
+    temporaries::note_argument(mirror);
 }
 
 /// Picks up a dict that C gave the object during the call.

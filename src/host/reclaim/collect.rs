@@ -7,6 +7,9 @@ use crate::host::cpython::error;
 use crate::object::memory::{reserve, shortage};
 use crate::object::{Gil, Own, attention, freeing, watch, world};
 
+/// A long chain can lose one link a round, and must not cost a look at every link for each.
+const MAX_ROUNDS: usize = 8;
+
 /// A place where any code may run. Does whatever has fallen due since the last one.
 #[inline(always)]
 pub(crate) fn safe_point(gil: Gil) {
@@ -64,6 +67,19 @@ pub(crate) fn begin_collection(gil: Gil) -> Vec<Own> {
     let mut finalized = Vec::new();
     queues::quietly(gil, || {
         world::collect(gil, Scope::Full);
+        let has_pending = || world::with(gil, |world| world.links.pending() != 0);
+        for round in 0..MAX_ROUNDS {
+            let releases = has_pending();
+            queues::drain(gil, |record| finalized.push(record));
+            if !releases {
+                break;
+            }
+            // What only the released held goes now too, as it would on CPython.
+            if round == 0 {
+                queues::unless_draining(gil, || review::recount(gil));
+            }
+            world::sweep_survivors(gil);
+        }
         queues::drain(gil, |record| finalized.push(record));
         Ok(())
     });
@@ -72,8 +88,6 @@ pub(crate) fn begin_collection(gil: Gil) -> Vec<Own> {
 
 /// Collects until nothing more dies, leaving cycles alone.
 pub(crate) fn settle(gil: Gil, scope: Scope) {
-    /// A long chain can lose one link a round, and must not cost a collection for each.
-    const MAX_ROUNDS: usize = 8;
     let links = || world::with(gil, |world| world.link_count());
     let mut before = usize::MAX;
     for _ in 0..MAX_ROUNDS {

@@ -8,9 +8,9 @@ use std::ptr::null_mut;
 
 use super::{queues, reaping};
 use crate::host::cpython::{HostRef, sys};
-use crate::object::cell::{Cell, Flag};
+use crate::object::cell::{self, Cell, Flag};
 use crate::object::twins::{self, Twin};
-use crate::object::{Gil, GilCell, freeing};
+use crate::object::{Gil, GilCell, Obj, freeing};
 
 /// The caller's reference and the link's.
 const HOLDERS: isize = 2;
@@ -20,12 +20,18 @@ const ROOM: usize = 8;
 /// The host calls back if there are any. They are not held, so they serve only as keys.
 static NOTED: GilCell<Vec<Twin>> = GilCell::new(Vec::new());
 
-/// Takes note of an argument that has just been given a mirror, if it may be a temporary.
+/// Whether an argument is held by its caller alone, and would outlast that hold.
 #[inline]
-pub(crate) fn note_argument(argument: HostRef) {
-    if argument.count() != HOLDERS || freeing::is_prompt() && !freeing::has_silent_code() {
-        return;
-    }
+pub(crate) fn may_be_one(mirror: Obj, argument: HostRef) -> bool {
+    argument.count() == HOLDERS
+        && !mirror.is_atom()
+        && (!freeing::is_prompt() || freeing::has_silent_code())
+}
+
+/// Takes note of an argument of a call that is returning, if it may be a temporary.
+pub(crate) fn note_argument(mirror: Obj) {
+    let twin = cell::twin_of(mirror).map(HostRef::from);
+    let Some(argument) = twin.filter(|twin| may_be_one(mirror, *twin)) else { return };
     NOTED.with(argument.gil(), |noted| {
         // SAFETY: this only queues the function, which ignores its argument.
         let ask = || unsafe { sys::Py_AddPendingCall(Some(free_the_dead), null_mut()) } == 0;

@@ -19,6 +19,9 @@ pub(crate) const IDLE_TURNS: i32 = 31;
 pub(crate) const ALWAYS: usize = 6;
 /// The same, where reviews must make up for releases that are not heard of.
 const ALWAYS_IF_SILENT: usize = 512;
+/// So many reviews in a row may be that wide. A tight loop then gets one for each such interval.
+const WIDE_IN_A_ROW: u64 = 5000;
+const NANOSECONDS_PER_WIDE: u64 = 50_000;
 /// How far the cursor moves for each link that is made.
 const PER_LINK: usize = 2;
 /// It moves one more step for each so many nanoseconds, which keeps its cost near 1% of the time.
@@ -46,6 +49,8 @@ struct Watch {
     time: u64,
     /// Whether the clock has ticked since.
     was_paid_for: bool,
+    /// How many more reviews may be wide.
+    wide_left: u64,
 }
 
 static WATCH: GilCell<Watch> = GilCell::new(Watch {
@@ -55,6 +60,7 @@ static WATCH: GilCell<Watch> = GilCell::new(Watch {
     turns: BUSY_TURNS,
     time: 0,
     was_paid_for: false,
+    wide_left: WIDE_IN_A_ROW,
 });
 
 /// Notes a new link that may come to own anything.
@@ -92,7 +98,13 @@ pub(crate) fn begin(gil: Gil) -> [Share; 2] {
         let level = (watch.reviews.trailing_zeros() as usize / 2).min(LEVELS - 1);
         let elapsed = now.saturating_sub(watch.time);
         watch.was_paid_for = elapsed != 0;
-        let least = if freeing::has_silent_code() { ALWAYS_IF_SILENT } else { ALWAYS };
+        let mut least = ALWAYS;
+        if freeing::has_silent_code() {
+            watch.wide_left = WIDE_IN_A_ROW.min(watch.wide_left + elapsed / NANOSECONDS_PER_WIDE);
+            if watch.wide_left != 0 {
+                (least, watch.wide_left) = (ALWAYS_IF_SILENT, watch.wide_left - 1);
+            }
+        }
         let steps = least + watch.new_links * PER_LINK + (elapsed / NANOSECONDS_PER_STEP) as usize;
         std::array::from_fn(|side| {
             let Positions { marks, cursor } = &mut watch.positions[side];

@@ -350,6 +350,17 @@ pub(crate) fn unlink(mirror: Obj) {
 /// After `released` objects have been deallocated, frees or queues the links that only they held,
 /// if that is likely to be worth a look at all that the last collection kept.
 pub(crate) fn sweep_again(gil: Gil, released: usize) {
+    let is_worthwhile = with(gil, |world| {
+        world.links.recall_earlier(released);
+        released * 16 >= world.links.recent_survivors()
+    });
+    if is_worthwhile {
+        sweep_survivors(gil);
+    }
+}
+
+/// Frees or queues the links that the last collection kept, and that nothing holds any more.
+pub(crate) fn sweep_survivors(gil: Gil) {
     // Only a store can give a cell a referrer in the heap, and only a record has a finalizer there.
     let is_dead = |bridge: &Bridge, side, header, cell| {
         let mirror = mirror(header);
@@ -358,13 +369,8 @@ pub(crate) fn sweep_again(gil: Gil, released: usize) {
             && !mirror.is(RECORD)
             && !bridge.is_held(side, header, cell)
     };
-    with(gil, |world| {
-        world.links.recall_earlier(released);
-        if released * 16 >= world.links.recent_survivors() {
-            // SAFETY: as above.
-            unsafe { world.links.sweep_again(is_dead) }
-        }
-    });
+    // SAFETY: as above.
+    with(gil, |world| unsafe { world.links.sweep_again(is_dead) });
 }
 
 /// Whether a collection has found a container dead, and left its items' counts of stores too high.
