@@ -15,6 +15,7 @@ pub const PY_RELEASE_LEVEL: c_int = 15;
 pub const PY_RELEASE_SERIAL: c_int = 0;
 pub const PY_VERSION_HEX: c_ulong = 51056112;
 pub const PYPY_VERSION_NUM: c_int = 117643008;
+pub const CYTHON_USE_TYPE_SPECS: c_int = 0;
 pub const CAGELINK_VERSION_HEX: c_int = 65776;
 pub const SIZEOF__BOOL: c_int = 1;
 pub const SIZEOF_OFF_T: c_int = 8;

@@ -156,8 +156,8 @@ impl<C: Client> Links<C> {
     pub fn tidy_watched(&mut self, side: Side, start: usize) {
         let (list, undone) = (&mut self.lists[watched_kind(side)], &mut self.undone[side as usize]);
         let len = list.entries.len();
-        // SAFETY: what is listed is current.
         list.retain(start.min(len)..len, |p| {
+            // SAFETY: what is listed is current.
             unsafe { take_undone(p) }.inspect(|_| *undone -= 1).is_none()
         });
     }

@@ -96,7 +96,11 @@ def _parse(table: dict[str, Any], folder: Path) -> Config:
         parse_freeing(table.get("free", "deferred"))
     except ValueError as error:
         raise ValueError(f"tool.cagelink.free: {error}") from None
-    variables = {"collector": "CAGELINK_COLLECTOR", "stress-every": "CAGELINK_STRESS", "free": "CAGELINK_FREE"}
+    variables = {
+        "collector": "CAGELINK_COLLECTOR",
+        "stress-every": "CAGELINK_STRESS",
+        "free": "CAGELINK_FREE",
+    }
     return Config(
         {variable: str(table[name]) for name, variable in variables.items() if name in table},
         table.get("fail-allocations", False),

@@ -26,7 +26,7 @@ pub(crate) const ATOM_WORDS: usize = 2;
 pub(crate) const WORDS: usize = 3;
 
 #[derive(Clone, Copy)]
-#[repr(usize)]
+#[repr(u64)]
 pub(crate) enum Flag {
     /// Set by every store, and cleared by whoever wants to see the next.
     StoredAgain = 0b100,
