@@ -93,7 +93,8 @@ def test_structs_have_the_layout_of_pypy(tmp_path):
 @pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="needs the headers of CPython 3.11")
 def test_constants_have_the_values_of_cpython(tmp_path):
     names = re.findall(r"pub const (\w+)", (ROOT / "src/abi/constants.rs").read_text())
-    names = [name for name in names if not re.search("(PYPY|MICRO)_VERSION|CAGELINK|_HEX", name)]
+    ours_alone = "(PYPY|MICRO)_VERSION|CAGELINK|CYTHON|_HEX"
+    names = [name for name in names if not re.search(ours_alone, name)]
     names += ["PY_VECTORCALL_ARGUMENTS_OFFSET", "PY_SSIZE_T_MIN", "PY_TIMEOUT_MAX", "SIZEOF_LONG"]
     names += ["PYGEN_ERROR", "PyGILState_UNLOCKED", "PY_LOCK_INTR", "PyUnicode_4BYTE_KIND"]
     assert len(names) > 200
