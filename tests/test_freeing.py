@@ -76,6 +76,17 @@ print(cagelink.stats()["p_links"] - before)
     assert run(code, "deferred") == ["0"]
 
 
+def test_one_collection_frees_the_items_of_a_result():
+    code = """
+gc.collect()
+before = cagelink.stats()["p_links"]
+m.make_texts(50)
+gc.collect()
+print(cagelink.stats()["p_links"] - before)
+"""
+    assert run(code, "deferred") == ["0"]
+
+
 def test_descriptors_do_not_run_out():
     code = """
 import os, resource

@@ -15,6 +15,16 @@ FUNCTION(make_kept) {
     return made;
 }
 
+FUNCTION(make_texts) {
+    PyObject *list = PyList_New(0);
+    for (long n = PyLong_AsLong(args); list && n > 0; n--) {
+        PyObject *text = PyUnicode_FromFormat("text %ld", n);
+        if (!text || PyList_Append(list, text)) Py_CLEAR(list);
+        Py_XDECREF(text);
+    }
+    return list;
+}
+
 FUNCTION(read_kept) { return PyBytes_FromString(kept); }
 
 FUNCTION(ignore) { Py_RETURN_NONE; }
@@ -123,6 +133,7 @@ static PyTypeObject BoxType = {TYPE("unannounced.Box", Box), .tp_new = box_new,
 static PyMethodDef functions[] = {
     ENTRY(keep, METH_O),
     ENTRY(make_kept, METH_O),
+    ENTRY(make_texts, METH_O),
     ENTRY(read_kept, METH_NOARGS),
     ENTRY(ignore, METH_VARARGS),
     ENTRY(address, METH_O),

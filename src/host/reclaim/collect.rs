@@ -77,6 +77,7 @@ pub(crate) fn begin_collection(gil: Gil) -> Vec<Own> {
             // What only the released held goes now too, as it would on CPython.
             if round == 0 {
                 queues::unless_draining(gil, || review::recount(gil));
+                world::recount_atoms(gil);
             }
             world::sweep_survivors(gil);
         }

@@ -118,8 +118,8 @@ impl Cell {
         self.twin().is_some_and(|twin| twin.is_shared() || self.has(Flag::Weak))
     }
 
-    /// How many slots of managed containers refer to the cell. It is never too low, but is too high
-    /// for an atom, and until the next recount for what a collection found in a dead container.
+    /// How many slots of managed containers refer to the cell. It is never too low, but until the
+    /// next recount is too high for an atom, and for what a collection found in a dead container.
     #[inline(always)]
     pub(crate) fn stores(self) -> usize {
         if self.has(Flag::Counted) { self.word(STORES) } else { self.word(TWIN) & ATOM_STORES }
@@ -134,9 +134,22 @@ impl Cell {
             item.set_word(STORES, item.word(STORES) + 1);
             self.set(Flag::HoldsCounted, true);
         } else {
-            item.set_word(TWIN, word + usize::from(word & ATOM_STORES < 2));
+            item.set_word(TWIN, word);
+            item.add_atom_store();
         }
         item.0.into()
+    }
+
+    /// Counts a store of an atom. That count stops at two, so it cannot go down.
+    #[inline(always)]
+    pub(crate) fn add_atom_store(self) {
+        let word = self.word(TWIN);
+        self.set_word(TWIN, word + usize::from(word & ATOM_STORES < 2));
+    }
+
+    /// Sets an atom's count of stores to zero, for a recount.
+    pub(crate) fn forget_atom_stores(self) {
+        self.set_word(TWIN, self.word(TWIN) & !ATOM_STORES);
     }
 
     /// Changes the count of stores, if the cell has one that can go down.

@@ -378,7 +378,19 @@ pub(crate) fn needs_recount(gil: Gil) -> bool {
     with(gil, |world| world.links.client().has_stale_counts)
 }
 
-/// Counts afresh how often each cell is stored.
+/// Counts afresh how often each atom is stored, which takes a look at every slot of every container.
+pub(crate) fn recount_atoms(gil: Gil) {
+    let is_atom = |cell: &Cell| !cell.has(Flag::Counted);
+    with(gil, |World { links, .. }| {
+        links.for_each_link(|_, _, cell| {
+            Some(Cell(cell)).filter(is_atom).map_or((), Cell::forget_atom_stores);
+        });
+        let count = |item| Cell::of(item).filter(is_atom).map_or((), Cell::add_atom_store);
+        links.for_each_link(|_, _, cell| Cell(cell).for_each_item(count));
+    });
+}
+
+/// Counts afresh how often each other cell is stored.
 pub(crate) fn recount(gil: Gil) {
     with(gil, |World { links, .. }| {
         links.client_mut().has_stale_counts = false;
