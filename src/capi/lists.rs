@@ -59,7 +59,7 @@ pub(super) fn known_size(list: Obj) -> Option<isize> {
 /// An item that has its mirror already.
 #[inline(always)]
 pub(super) fn known_item(list: Obj, index: isize) -> Option<Obj> {
-    match List::exact(list).filter(|_| !views::is_open(list))? {
+    match (!views::is_open(list)).then(|| List::exact(list))?? {
         List::Managed(list) => list.get(index as usize),
         List::Host(list) => ready_mirror(list.get(index as usize)?),
     }
@@ -150,6 +150,14 @@ fn PyList_Insert(object: Obj, index: isize, item: Obj) -> Res<()> {
 
 #[export]
 fn PyList_Append(list: Obj, item: Obj) -> Res<()> {
+    match ManagedList::of(list).filter(|_| !views::is_open(list)) {
+        Some(list) => Ok(list.push(item)?),
+        None => append_slowly(list, item),
+    }
+}
+
+#[inline(never)]
+fn append_slowly(list: Obj, item: Obj) -> Res<()> {
     match resizing(list, "PyList_Append")? {
         List::Managed(list) => Ok(list.push(item)?),
         List::Host(list) => host!(PyList_Append(list, item)).map(drop),

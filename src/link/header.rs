@@ -43,6 +43,16 @@ impl Header {
     }
 }
 
+/// The link slot, for the links' own use. No other thread writes it meanwhile, so a read is plain.
+///
+/// # Safety
+/// `p` must be readable and linkable.
+#[inline(always)]
+unsafe fn slot_of(p: Object) -> usize {
+    // SAFETY: the caller's promise.
+    unsafe { p.raw_items().add(LINK_SLOT).read() }
+}
+
 /// The managed object that `ob` is linked to, by a link of either side.
 ///
 /// # Safety
@@ -134,6 +144,21 @@ pub(super) unsafe fn part(ob: *mut Header) {
     }
 }
 
+/// Puts `new` in the place of `old`, on the same side.
+///
+/// # Safety
+/// As for [`part`] of `old`, and [`join`] of `new`.
+#[inline]
+pub(super) unsafe fn hand_over(old: *mut Header, new: *mut Header) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let p = managed(old);
+        let side = if slot_of(p) & O_TAG == 0 { Side::P } else { Side::O };
+        part(old);
+        join(side, p, new);
+    }
+}
+
 /// Undoes [`join`], and leaves a mark for whoever finds the entry in its list. Returns the side.
 ///
 /// # Safety
@@ -157,7 +182,7 @@ pub(super) unsafe fn undo(ob: *mut Header) -> Side {
 #[inline(always)]
 pub(super) unsafe fn listed(p: Object) -> Option<*mut Header> {
     // SAFETY: the caller's promise, and only linkable objects are listed.
-    let slot = unsafe { p.raw_word(LINK_SLOT) };
+    let slot = unsafe { slot_of(p) };
     (slot >= LOWEST_ADDRESS).then_some((slot & !O_TAG) as *mut Header)
 }
 
@@ -169,7 +194,7 @@ pub(super) unsafe fn listed(p: Object) -> Option<*mut Header> {
 pub(super) unsafe fn take_undone(p: Object) -> Option<Side> {
     // SAFETY: the caller's promise.
     unsafe {
-        let slot = p.raw_word(LINK_SLOT);
+        let slot = slot_of(p);
         (slot & !O_TAG == UNDONE).then(|| {
             p.set_raw_word(LINK_SLOT, 0);
             if slot & O_TAG == 0 { Side::P } else { Side::O }

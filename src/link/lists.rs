@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::header::{join, listed, part, release, take_undone, undo};
+use super::header::{hand_over, join, listed, part, release, take_undone, undo};
 use super::list::List;
 use super::{Client, DefaultClient, Header, Side};
 use crate::heap::raw::{LinkTable, Object, Survivors};
@@ -65,7 +65,7 @@ impl<C: Client> Links<C> {
     /// - `p` must be current in the mutator's heap and have a linkable key. Neither end may be linked.
     /// - `ob` must stay valid until it is detached, and only running mutators may change its count.
     /// - From now on every collection of the heap must be given these links, and no other heap's.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn create_link_from_pypy(&mut self, _: &Mutator, p: Object, ob: *mut Header) {
         // SAFETY: the caller's promise.
         unsafe { self.create(Kind::P, p, ob) }
@@ -144,6 +144,31 @@ impl<C: Client> Links<C> {
         self.undone[unsafe { undo(ob) } as usize] += 1;
     }
 
+    /// Moves a link from `old` to `new`, which takes the constant from it. The client is not told.
+    ///
+    /// # Safety
+    /// `old` must be linked by these links, to an object that is current. `new` must be as
+    /// [`Self::create_link_from_pypy`] asks.
+    #[inline]
+    pub unsafe fn relink(&mut self, old: *mut Header, new: *mut Header) {
+        // SAFETY: the caller's promise.
+        unsafe { hand_over(old, new) }
+    }
+
+    /// The position of the latest P link that is not watched, just after it was created.
+    #[inline]
+    pub fn newest_p_position(&self) -> usize {
+        self.lists[Kind::P as usize].entries.len().wrapping_sub(1)
+    }
+
+    /// The managed end of the entry at such a position, if no collection has seen it. It may be of
+    /// another link by now, or of one that was undone.
+    #[inline]
+    pub fn young_p_link(&self, position: usize) -> Option<Object> {
+        let list = &self.lists[Kind::P as usize];
+        list.entries.get(position).copied().filter(|_| position >= list.young)
+    }
+
     /// The managed ends of all O links, or of the P links that were created as watched, oldest
     /// first. An embedder can look among them for the dead, and [unlink](Self::unlink) those
     /// without waiting for a collection. One that has no [`partner`](super::partner) was undone.
@@ -202,6 +227,18 @@ impl<C: Client> Links<C> {
     pub fn shrink_to_fit(&mut self) {
         self.lists.iter_mut().for_each(|list| list.entries.shrink_to_fit());
         self.pending.shrink_to_fit();
+    }
+
+    /// The length of all the lists. Undone links stand in them until they are swept or tidied.
+    #[inline]
+    pub fn entries(&self) -> usize {
+        self.lists.iter().map(|list| list.entries.len()).sum()
+    }
+
+    /// How many of those are of this side, and were undone.
+    #[inline]
+    pub fn undone(&self, side: Side) -> usize {
+        self.undone[side as usize]
     }
 
     /// How many P links there are.

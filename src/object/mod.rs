@@ -28,4 +28,4 @@ pub(crate) use links::twins::OwnedTwin;
 pub(crate) use links::{cell, link_rules, linking, loose, ownership, twins, watch, world};
 pub(crate) use memory::{Alloc, attention};
 pub(crate) use values::chars::Chars;
-pub(crate) use values::{bytes, dict, list, list_view, number, recent, record, text, tuple};
+pub(crate) use values::{bare, bytes, dict, list, list_view, number, recent, record, text, tuple};

@@ -12,7 +12,7 @@ use crate::host::cross::{from_host, instance_dict};
 use crate::host::reclaim::temporaries;
 use crate::object::cell::Cell;
 use crate::object::dict::{self, PlainKey};
-use crate::object::{Gil, Obj, Own, linking, tuple};
+use crate::object::{Gil, Obj, Own, bare, linking, tuple};
 
 /// The mirror of an argument, or null. The caller's reference to the twin keeps it alive.
 pub(crate) struct Arg {
@@ -213,7 +213,10 @@ impl<'a> Vector<'a> {
         let keywords = names
             .map(|names| keyword_dict(gil, names, &args.as_slice()[self.count..]))
             .transpose()?;
-        call(positional.ptr(), keywords.as_ref().map_or(null_mut(), |keywords| keywords.ptr()))
+        let result =
+            call(positional.ptr(), keywords.as_ref().map_or(null_mut(), |keywords| keywords.ptr()));
+        keywords.into_iter().for_each(bare::release);
+        result
     }
 
     /// Converts them, and hands them to `call` as an array, with their names.

@@ -20,8 +20,8 @@ pub(crate) fn enter<R>(failure: R, call: impl FnOnce(Gil) -> Res<R>) -> R {
         safe_point(gil);
     }
     let began = Mark::now();
-    let result =
-        on_return::scope(gil, || error::no_panic(|| stack::check(gil).and_then(|()| call(gil))));
+    let result = error::no_panic(|| stack::check(gil).and_then(|()| call(gil)));
+    on_return::run_since(gil, began);
     late::after_return(gil, began);
     if result.is_err() {
         relief::note_failure(gil);

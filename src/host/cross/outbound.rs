@@ -22,6 +22,11 @@ pub(crate) fn to_host(mirror: Obj) -> Res<Host> {
 /// Takes the reference that C has returned, and gives one to the host.
 #[inline(always)]
 pub(crate) fn into_host(mirror: Own) -> Res<Host> {
+    if mirror.is_none() {
+        // It is pinned, so this release frees nothing.
+        mirror.leak().adjust_count(-1);
+        return Ok(HostRef::none().own());
+    }
     let twin = Cell::of(*mirror).and_then(Cell::twin).map(HostRef::from);
     match twin.filter(|twin| twin.count() != 1 && mirror.ty().tp_dictoffset == 0) {
         Some(twin) => Ok(twin.own()),

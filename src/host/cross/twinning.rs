@@ -3,7 +3,7 @@
 use super::instance_dict;
 use super::late::{values, views};
 use super::pairing::pair;
-use crate::host::cpython::{Host, HostRef, Res, host};
+use crate::host::cpython::{Host, HostRef, Raised, Res, host};
 use crate::object::bytes::Bytes;
 use crate::object::cell::{self, Cell, Flag};
 use crate::object::statics::{BYTES, FLOAT, STR};
@@ -65,14 +65,15 @@ pub(crate) fn of_new_number(mirror: Obj) -> Option<Res<Host>> {
     if Cell::of(mirror).is_some_and(|cell| cell.twin().is_some()) {
         return None;
     }
-    Some(copy_of_number(mirror)?.and_then(|twin| {
-        // A small int is shared, and has its one mirror already.
-        if twin.count() == 1 {
-            linking::pair_number(mirror, twin.twin())?;
-            twin.clone().leak();
+    let Ok(twin) = copy_of_number(mirror)? else { return Some(Err(Raised)) };
+    // A small int is shared, and has its one mirror already.
+    if twin.count() == 1 {
+        if let Err(error) = linking::pair_number(mirror, twin.twin()) {
+            return Some(Err(error.into()));
         }
-        Ok(twin)
-    }))
+        twin.clone().leak();
+    }
+    Some(Ok(twin))
 }
 
 /// The twin of an exact number, string or bytes object that has none.

@@ -25,7 +25,7 @@ fn attend(gil: Gil) {
             world::attend(gil);
             if !queues::is_draining() {
                 queues::drain(gil, drop);
-                reserve::restore(world::with(gil, |world| world.link_count()));
+                reserve::restore(world::with(gil, |world| world.links.entries()));
                 if shortage::calls_for_collection(gil) {
                     settle(gil, Scope::Full);
                     relief::give_back(gil);
@@ -76,8 +76,7 @@ pub(crate) fn begin_collection(gil: Gil) -> Vec<Own> {
             }
             // What only the released held goes now too, as it would on CPython.
             if round == 0 {
-                queues::unless_draining(gil, || review::recount(gil));
-                world::recount_atoms(gil);
+                queues::unless_draining(gil, || review::recount(gil, true));
             }
             world::sweep_survivors(gil);
         }
@@ -109,7 +108,7 @@ pub(crate) fn finish_collection(gil: Gil, finalized: Vec<Own>) {
     queues::quietly(gil, || cycles::collect(gil).map(|_| queues::drain(gil, drop)));
     drop(finalized);
     if freeing::is_prompt() && world::needs_recount(gil) {
-        queues::unless_draining(gil, || error::shielded(|| review::recount(gil)));
+        queues::unless_draining(gil, || error::shielded(|| review::recount(gil, false)));
     }
     if !freeing::has_silent_code() {
         attention::rest(watch::IDLE_TURNS);

@@ -94,7 +94,7 @@ unsafe extern "C" fn finalize(
     _: Unused,
     own: Option<Destructor>,
 ) {
-    match weak_link(proxy).filter(|cell| !ownership::is_let_go(*cell)) {
+    match weak_link(proxy).filter(|cell| !cell.is_let_go()) {
         Some(cell) => {
             ownership::strengthen(cell);
             cell.set(Flag::Reprieved, true);
@@ -122,7 +122,7 @@ unsafe extern "C" fn dealloc(
         return nesting::postpone(Waiting::Host(twin.own()));
     }
     let link = weak_link(twin);
-    if let Some(cell) = link.filter(|cell| !ownership::is_let_go(*cell) && is_whole()) {
+    if let Some(cell) = link.filter(|cell| !cell.is_let_go() && is_whole()) {
         twin.while_revived(|| ownership::strengthen(cell));
         return;
     }

@@ -42,8 +42,8 @@ fn strengthen(gil: Gil, newest: usize, is_picked: impl Fn(Cell) -> bool) {
     for side in watch::SIDES {
         let mut range = watch::len(gil, side).saturating_sub(newest)..usize::MAX;
         let is_wanted = |cell: Cell| cell.has(Flag::Weak) && is_picked(cell);
-        while let Some(mirror) = watch::next(gil, side, &mut range, false, is_wanted) {
-            ownership::gained_holder(mirror);
+        while let Some(cell) = watch::next(gil, side, &mut range, false, is_wanted) {
+            ownership::strengthen(cell);
         }
     }
 }
@@ -61,6 +61,6 @@ pub(crate) fn note_silent_code(gil: Gil) {
 /// Keeps the host's collector from taking for garbage what C has counted unseen.
 pub(super) fn before_host_collects(gil: Gil, newest: usize) {
     if freeing::has_silent_code() {
-        strengthen(gil, newest, |cell| !ownership::is_let_go(cell));
+        strengthen(gil, newest, |cell| !cell.is_let_go());
     }
 }

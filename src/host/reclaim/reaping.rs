@@ -7,13 +7,7 @@ use crate::object::cell::Cell;
 use crate::object::dict::ManagedDict;
 use crate::object::list::ManagedList;
 use crate::object::record::Record;
-use crate::object::{Obj, Own, ownership, world};
-
-/// Whether neither side holds a linked object.
-#[inline(always)]
-pub(super) fn is_dead(cell: Cell) -> bool {
-    cell.stores() == 0 && !cell.is_held_by_host() && ownership::is_let_go(cell)
-}
+use crate::object::{Obj, Own, world};
 
 /// Takes C's last writes to a list that is about to die.
 pub(super) fn close_view(mirror: Obj) {
@@ -22,7 +16,7 @@ pub(super) fn close_view(mirror: Obj) {
     }
 }
 
-/// Finalizes and frees an object that [is dead](is_dead), unless that brings it back.
+/// Finalizes and frees an object that neither side holds, unless that brings it back.
 #[inline]
 pub(super) fn reap(mirror: Obj) {
     // This count is not announced, so that dropping another does not start all over again.

@@ -8,7 +8,7 @@ use std::ptr::null_mut;
 
 use super::{queues, reaping};
 use crate::host::cpython::{HostRef, sys};
-use crate::object::cell::{self, Cell, Flag};
+use crate::object::cell::{self, Cell};
 use crate::object::twins::{self, Twin};
 use crate::object::{Gil, GilCell, Obj, freeing};
 
@@ -44,9 +44,11 @@ pub(crate) fn note_argument(mirror: Obj) {
 extern "C" fn free_the_dead(_: *mut c_void) -> c_int {
     // SAFETY: the host runs its pending calls with the GIL.
     let gil = unsafe { Gil::assume() };
-    let is_dead = |cell: &Cell| reaping::is_dead(*cell) && !cell.has(Flag::Viewed);
     while let Some(twin) = NOTED.with(gil, Vec::pop) {
-        let Some(cell) = twins::find(twin).and_then(Cell::of).filter(is_dead) else { continue };
+        let Some(cell) = twins::find(twin).and_then(Cell::of).filter(|cell| cell.is_forsaken())
+        else {
+            continue;
+        };
         queues::unless_draining(gil, || {
             queues::quietly(gil, || {
                 reaping::reap(cell.mirror());

@@ -1,27 +1,24 @@
 //! Work that waits until the call into C that is running has returned.
 
-use std::thread::ThreadId;
-
+use super::scoped::Mark;
+use super::stack;
 use crate::object::{Gil, GilCell, Guarded, Obj, Own};
 
 #[derive(Guarded)]
 struct Task {
-    serial: u64,
-    thread: ThreadId,
+    made: Mark,
+    thread: libc::pthread_t,
     object: Own,
     run: fn(Obj),
 }
 
-/// In the order of their serial numbers.
+/// Oldest first.
 static TASKS: GilCell<Vec<Task>> = GilCell::new(Vec::new());
-static NEXT_SERIAL: GilCell<u64> = GilCell::new(0);
 
 /// Keeps `object` until the innermost [`scope`] of this thread ends, and then gives it to `run`.
 pub(crate) fn defer(object: Obj, run: fn(Obj)) {
-    let gil = object.gil();
-    let serial = NEXT_SERIAL.replace(gil, NEXT_SERIAL.get(gil) + 1);
-    let task = Task { serial, thread: std::thread::current().id(), object: object.own(), run };
-    TASKS.with(gil, |tasks| tasks.push(task));
+    let task = Task { made: Mark::tick(), thread: stack::this_thread(), object: object.own(), run };
+    TASKS.with(object.gil(), |tasks| tasks.push(task));
 }
 
 #[inline]
@@ -32,20 +29,26 @@ pub(crate) fn has_tasks(gil: Gil) -> bool {
 /// Runs `call`, and then what it deferred.
 #[inline(always)]
 pub(crate) fn scope<R>(gil: Gil, call: impl FnOnce() -> R) -> R {
-    let first = NEXT_SERIAL.get(gil);
+    let began = Mark::now();
     let result = call();
-    if NEXT_SERIAL.get(gil) != first {
-        run_from(gil, first);
-    }
+    run_since(gil, began);
     result
 }
 
+/// Ends a scope that `began`.
+#[inline(always)]
+pub(crate) fn run_since(gil: Gil, began: Mark) {
+    if Mark::now() != began {
+        run_tasks(gil, began);
+    }
+}
+
 #[cold]
-fn run_from(gil: Gil, first: u64) {
-    let thread = std::thread::current().id();
+fn run_tasks(gil: Gil, began: Mark) {
+    let thread = stack::this_thread();
     loop {
         let due: Vec<_> = TASKS.with(gil, |tasks| {
-            let start = tasks.partition_point(|task| task.serial < first);
+            let start = tasks.partition_point(|task| task.made < began);
             tasks.extract_if(start.., |task| task.thread == thread).collect()
         });
         if due.is_empty() {

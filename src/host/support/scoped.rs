@@ -11,13 +11,20 @@ use crate::object::{Guarded, Obj};
 static COUNT: AtomicU64 = AtomicU64::new(0);
 
 /// The moment at which a call began.
-#[derive(Clone, Copy, Guarded)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Guarded)]
 pub(crate) struct Mark(u64);
 
 impl Mark {
     #[inline(always)]
     pub(crate) fn now() -> Self {
         Self(COUNT.load(Relaxed))
+    }
+
+    /// The date of a new entry. It is before every later [`now`](Self::now).
+    pub(super) fn tick() -> Self {
+        let made = Self::now();
+        COUNT.store(made.0 + 1, Relaxed);
+        made
     }
 }
 
@@ -45,9 +52,7 @@ impl Scoped {
     }
 
     pub(crate) fn push(&mut self, entry: Entry) {
-        let made = Mark::now();
-        COUNT.store(made.0 + 1, Relaxed);
-        self.0.push(Dated { entry, made, thread: stack::this_thread() });
+        self.0.push(Dated { entry, made: Mark::tick(), thread: stack::this_thread() });
     }
 
     /// Newest first.
@@ -61,8 +66,7 @@ impl Scoped {
 
     /// Takes out one that this thread has made since `mark`.
     pub(crate) fn pop_since(&mut self, mark: Mark) -> Option<Entry> {
-        let mut since =
-            self.0.iter().enumerate().rev().take_while(|(_, dated)| dated.made.0 >= mark.0);
+        let mut since = self.0.iter().enumerate().rev().take_while(|(_, dated)| dated.made >= mark);
         let (index, _) = since.find(|(_, dated)| dated.thread == stack::this_thread())?;
         Some(self.0.remove(index).entry)
     }

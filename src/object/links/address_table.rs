@@ -79,6 +79,8 @@ impl AddressTable {
     pub(crate) fn word(&mut self, address: usize) -> Option<&mut usize> {
         let (first, last) = (&self.0[address / REGION % PLACES], address | (REGION - 1));
         let leaf = if first.last == last { first.leaf } else { first.search_chain(last)? };
+        // SAFETY: only a region that is none has no leaf, and no address ends at zero.
+        unsafe { std::hint::assert_unchecked(!leaf.is_null()) };
         // SAFETY: a region's leaf is mapped, and the table owns it.
         Some(unsafe { &mut (*leaf)[address % REGION / GRAIN] })
     }

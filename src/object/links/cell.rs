@@ -44,6 +44,8 @@ pub(crate) enum Flag {
     HostTuple = 1 << 53,
     /// The host takes the twin for finalized, though it was only kept from dying.
     Reprieved = 1 << 54,
+    /// An object that owned nothing but a little memory when it was linked, so no review is hurried.
+    Inert = 1 << 55,
 }
 
 /// The address of a cell, which is good until the next allocation.
@@ -71,14 +73,14 @@ impl Cell {
 
     #[inline(always)]
     pub(crate) fn word(self, index: usize) -> usize {
-        // SAFETY: callers name words that the cell's key has.
-        unsafe { self.0.raw_word(index) }
+        // SAFETY: callers name words that the cell's key has. The marker's thread reads none of them.
+        unsafe { self.0.raw_items().add(index).read() }
     }
 
     #[inline(always)]
     pub(crate) fn set_word(self, index: usize, word: usize) {
-        // SAFETY: callers name words that the cell's key has.
-        unsafe { self.0.set_raw_word(index, word) }
+        // SAFETY: as for `word`.
+        unsafe { self.0.raw_items().add(index).write(word) }
     }
 
     #[inline(always)]
@@ -118,6 +120,20 @@ impl Cell {
         self.twin().is_some_and(|twin| twin.is_shared() || self.has(Flag::Weak))
     }
 
+    /// Whether the link stands, and no count, cell, open array or host reference holds it.
+    #[inline(always)]
+    pub(crate) fn is_forsaken(self) -> bool {
+        !self.twin().is_some_and(Twin::is_shared)
+            && self.is_let_go()
+            && self.word(TWIN) & (Flag::Weak as usize | Flag::Viewed as usize) == 0
+    }
+
+    /// Whether the link stands, and nothing on C's side holds it.
+    #[inline(always)]
+    pub(crate) fn is_let_go(self) -> bool {
+        self.stores() == 0 && self.surviving_mirror().is_some_and(|mirror| mirror.owners() == 0)
+    }
+
     /// How many slots of managed containers refer to the cell. It is never too low, but until the
     /// next recount is too high for an atom, and for what a collection found in a dead container.
     #[inline(always)]
@@ -147,6 +163,12 @@ impl Cell {
         self.set_word(TWIN, word + usize::from(word & ATOM_STORES < 2));
     }
 
+    /// Makes an atom's cell as new, apart from its link.
+    #[inline(always)]
+    pub(super) fn clear_atom(self) {
+        self.set_word(TWIN, 0);
+    }
+
     /// Sets an atom's count of stores to zero, for a recount.
     pub(crate) fn forget_atom_stores(self) {
         self.set_word(TWIN, self.word(TWIN) & !ATOM_STORES);
@@ -168,7 +190,17 @@ impl Cell {
 
     /// Calls `action` with the mirror of each cell that this one holds, directly or in a vector.
     pub(crate) fn for_each_item(self, mut action: impl FnMut(Obj)) {
-        let mut visit = |item: Object| Self(item).surviving_mirror().map_or((), &mut action);
+        self.for_each_item_cell(|item| action(item.mirror()));
+    }
+
+    /// The same, with the cells.
+    #[inline]
+    pub(crate) fn for_each_item_cell(self, mut action: impl FnMut(Cell)) {
+        let mut visit = |item: Object| {
+            if Self(item).surviving_mirror().is_some() {
+                action(Self(item));
+            }
+        };
         // SAFETY: the cell is current, and `action` does not allocate in the heap.
         unsafe {
             self.0.for_each_child(|child| {

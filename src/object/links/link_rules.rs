@@ -45,12 +45,8 @@ impl Client for Bridge {
         let (mirror, twin) = (mirror(header), Cell(cell).twin());
         let gil = mirror.gil();
         if mirror.is_atom() {
-            if let Some(twin) = twin {
-                twins::remove(twin);
-                (twins::services(gil).release)(OwnedTwin(twin));
-            }
-            // SAFETY: nothing refers to the mirror, and freeing an atom runs no code.
-            unsafe { door::free_atom(mirror) };
+            // SAFETY: its link has died.
+            unsafe { free_atom(mirror, twin) };
             return None;
         }
         self.has_stale_counts |= Cell(cell).has(Flag::HoldsCounted);
@@ -68,6 +64,20 @@ impl Client for Bridge {
         unsafe { memory::free(gil, mirror.cast()) };
         None
     }
+}
+
+/// Frees an atom with the twin that its cell owned, which runs no code.
+///
+/// # Safety
+/// The mirror has lost its link, and nothing refers to it.
+#[inline(always)]
+pub(super) unsafe fn free_atom(mirror: Obj, twin: Option<Twin>) {
+    if let Some(twin) = twin {
+        twins::remove(twin);
+        (twins::services(mirror.gil()).release)(OwnedTwin(twin));
+    }
+    // SAFETY: promised by the caller.
+    unsafe { door::free_atom(mirror) };
 }
 
 /// Whether the mirror waits in the queue with a twin.

@@ -1,19 +1,16 @@
 //! Giving a mirror its cell, and pairing it with its twin.
 
 use super::cell::{ATOM_WORDS, Cell, Flag, WORDS, twin_of};
+use super::reuse::{self, Kind};
 use super::twins::{self, OwnedTwin, Twin};
 use super::world::{self, Listing};
 use super::{loose, watch};
 use crate::abi;
 use crate::heap::Key;
-use crate::object::handle::Obj;
-use crate::object::handle::statics::{self, BYTES, INT, STR, TUPLE};
+use crate::object::handle::statics::{self, BYTES, INT, OBJECT, STR, TUPLE};
+use crate::object::handle::{Obj, Origin};
 use crate::object::memory::Alloc;
 
-static INT_KEY: Key = Key::record("int", ATOM_WORDS, 0).linkable();
-static FLOAT_KEY: Key = Key::record("float", ATOM_WORDS, 0).linkable();
-static STR_KEY: Key = Key::record("str", ATOM_WORDS, 0).linkable();
-static BYTES_KEY: Key = Key::record("bytes", ATOM_WORDS, 0).linkable();
 static TUPLE_KEY: Key = Key::record("tuple", WORDS, 0).linkable();
 /// Stands for a host object.
 static FOREIGN_KEY: Key = Key::record("foreign", WORDS, 0).linkable();
@@ -22,6 +19,9 @@ static PLACEHOLDER_KEY: Key = Key::record("placeholder", WORDS, 0).linkable();
 
 /// An atom of more bytes than this is watched, so that it does not wait for a collection.
 const LARGE: usize = 4096;
+/// A tuple of so few atoms, each so small, is no larger than that.
+const FEW: usize = 16;
+const SMALL: usize = LARGE / FEW;
 
 /// The mirror's cell, made now if it has none.
 #[inline(always)]
@@ -33,28 +33,61 @@ pub(crate) fn link(mirror: Obj) -> Alloc<Cell> {
 }
 
 #[inline(always)]
+fn number_kind(number: Obj) -> Kind {
+    if number.is(INT) { Kind::Int } else { Kind::Float }
+}
+
+/// The kind and the length of an exact string or bytes object.
+#[inline(always)]
+fn text_kind(mirror: Obj) -> Option<(Kind, usize)> {
+    let kind = if mirror.is(STR) { Kind::Str } else { mirror.is(BYTES).then_some(Kind::Bytes)? };
+    // SAFETY: a string's length is where the `ob_size` of a bytes object is.
+    Some((kind, unsafe { mirror.size() }))
+}
+
+/// Whether all that goes with the object's death is a little memory.
+fn is_inert(mirror: Obj) -> bool {
+    let ty = mirror.ty();
+    if ty == TUPLE {
+        let is_small =
+            |item: Obj| item.is_number() || text_kind(item).is_some_and(|it| it.1 <= SMALL);
+        // SAFETY: a tuple's items follow its size.
+        let items = unsafe {
+            let first = mirror.at::<Option<Obj>>(size_of::<abi::PyVarObject>() as isize);
+            std::slice::from_raw_parts(first, mirror.size())
+        };
+        return items.len() <= FEW && items.iter().all(|item| item.is_some_and(is_small));
+    }
+    let function = |deallocator: abi::destructor| deallocator.map(|function| function as usize);
+    ty.origin() == Origin::C
+        && function(ty.tp_dealloc) == function(OBJECT.tp_dealloc)
+        && ty.base() == Some(OBJECT)
+        && !ty.is_heap_type()
+        && ty.tp_finalize.is_none()
+        && [ty.tp_dictoffset, ty.tp_weaklistoffset, ty.tp_itemsize] == [0; 3]
+        && ty.tp_basicsize as usize <= LARGE
+}
+
+#[inline(always)]
 fn link_new(mirror: Obj) -> Alloc<Cell> {
     if mirror.is_number() {
-        let key = if mirror.is(INT) { &INT_KEY } else { &FLOAT_KEY };
-        return world::link(mirror, key, ATOM_WORDS, Listing::Plain, 0);
+        return world::link(mirror, number_kind(mirror).key(), ATOM_WORDS, Listing::Plain, 0);
     }
     link_other(mirror)
 }
 
 #[inline(never)]
 fn link_other(mirror: Obj) -> Alloc<Cell> {
-    let ty = mirror.ty();
-    // A string's length is where `ob_size` would be.
-    // SAFETY: it is read only for strings, bytes and tuples.
-    let size = || unsafe { mirror.size() };
-    if ty == STR || ty == BYTES {
-        let key = if ty == STR { &STR_KEY } else { &BYTES_KEY };
-        let listing = if size() > LARGE { Listing::Watched } else { Listing::Plain };
-        if size() > LARGE {
+    if let Some((kind, size)) = text_kind(mirror) {
+        if size > LARGE {
             watch::note_link(mirror.gil());
+            return world::link(mirror, kind.key(), ATOM_WORDS, Listing::Watched, size);
         }
-        return world::link(mirror, key, ATOM_WORDS, listing, size());
+        return reuse::link(mirror, kind, size);
     }
+    let ty = mirror.ty();
+    // SAFETY: it is read only for tuples.
+    let size = || unsafe { mirror.size() };
     let (key, listing, weight) = match ty {
         _ if ty == TUPLE => (&TUPLE_KEY, Listing::Watched, size() * size_of::<usize>()),
         _ if !ty.is_host_only() => (&PLACEHOLDER_KEY, Listing::Instance, ty.tp_basicsize as usize),
@@ -63,7 +96,11 @@ fn link_other(mirror: Obj) -> Alloc<Cell> {
     };
     let queued = world::queued_twin(mirror);
     let cell = world::link(mirror, key, WORDS, listing, weight)?;
-    watch::note_link(cell.gil());
+    if is_inert(mirror) {
+        cell.set(Flag::Inert, true)
+    } else {
+        watch::note_link(cell.gil())
+    }
     queued.inspect(|twin| (twins::services(mirror.gil()).retain)(*twin));
     cell.set_twin(loose::take(mirror).or(queued));
     Ok(cell)
@@ -100,9 +137,10 @@ pub(crate) fn pair(mirror: Obj, twin: Twin) -> Alloc<()> {
 /// [`pair`], for an exact number that has no twin.
 #[inline(always)]
 pub(crate) fn pair_number(mirror: Obj, twin: Twin) -> Alloc<()> {
-    let key = if mirror.is(INT) { &INT_KEY } else { &FLOAT_KEY };
-    let cell = Cell::of(mirror)
-        .map_or_else(|| world::link(mirror, key, ATOM_WORDS, Listing::Plain, 0), Ok)?;
+    let cell = match Cell::of(mirror) {
+        Some(cell) => cell,
+        None => reuse::link(mirror, number_kind(mirror), 0)?,
+    };
     twins::insert(twin, mirror, false)?;
     cell.set_twin(Some(twin));
     Ok(())

@@ -6,6 +6,7 @@ pub(crate) mod link_rules;
 pub(crate) mod linking;
 pub(crate) mod loose;
 pub(crate) mod ownership;
+mod reuse;
 pub(crate) mod twins;
 pub(crate) mod watch;
 pub(crate) mod world;

@@ -10,12 +10,6 @@ use crate::heap::raw::Value;
 use crate::object::handle::{Obj, Own, freeing};
 use crate::object::memory::Alloc;
 
-/// Whether nothing on C's side holds a linked mirror.
-#[inline(always)]
-pub(crate) fn is_let_go(cell: Cell) -> bool {
-    cell.stores() == 0 && cell.mirror().owners() == 0
-}
-
 /// Under prompt freeing, C or a container has taken hold of the object.
 #[inline(never)]
 pub(crate) fn gained_holder(mirror: Obj) {
@@ -47,7 +41,7 @@ pub(crate) fn weaken(cell: Cell) -> OwnedTwin {
 /// Under prompt freeing, C or a container has let go of the object. Any code may run.
 #[inline(never)]
 pub(crate) fn lost_holder(mirror: Obj) {
-    if Cell::of(mirror).is_some_and(|cell| cell.has(Flag::Counted) && is_let_go(cell)) {
+    if Cell::of(mirror).is_some_and(|cell| cell.has(Flag::Counted) && cell.is_let_go()) {
         (twins::services(mirror.gil()).settle)(mirror);
     }
 }

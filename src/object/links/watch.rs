@@ -4,12 +4,13 @@
 //! object outlasts its last holder by little more than it had lived. Beside that, a cursor goes
 //! round them all, at a pace that new links, deaths and the passing of time pay for.
 
+use std::mem::take;
 use std::ops::Range;
 
 use super::cell::Cell;
 use super::world;
 use crate::link::Side;
-use crate::object::handle::{Gil, GilCell, Guarded, Obj, freeing};
+use crate::object::handle::{Gil, GilCell, Guarded, freeing};
 use crate::object::memory::attention;
 
 /// So many safe points pass between reviews while links come and go, and while none do.
@@ -44,6 +45,8 @@ struct Watch {
     reviews: u32,
     /// Links made since the last review, apart from those of new containers.
     new_links: usize,
+    /// Whether anything has been freed since then, apart from the inert.
+    has_deaths: bool,
     turns: i32,
     /// When the last review ended.
     time: u64,
@@ -57,6 +60,7 @@ static WATCH: GilCell<Watch> = GilCell::new(Watch {
     positions: [Positions { marks: [[0; 2]; LEVELS], cursor: 0 }; 2],
     reviews: 0,
     new_links: 0,
+    has_deaths: false,
     turns: BUSY_TURNS,
     time: 0,
     was_paid_for: false,
@@ -68,6 +72,12 @@ static WATCH: GilCell<Watch> = GilCell::new(Watch {
 pub(crate) fn note_link(gil: Gil) {
     WATCH.with(gil, |watch| watch.new_links += 1);
     attention::within(BUSY_TURNS);
+}
+
+/// Notes that a review frees an object, which may have held others.
+#[inline(always)]
+pub(crate) fn note_death(gil: Gil) {
+    WATCH.with(gil, |watch| watch.has_deaths = true);
 }
 
 /// A clock that is quick to read, and ticks every few milliseconds.
@@ -90,6 +100,11 @@ pub(crate) struct Share {
     pub(crate) older: Range<usize>,
 }
 
+#[inline]
+pub(crate) fn has_undone(gil: Gil, side: Side) -> bool {
+    world::with(gil, |world| world.links.undone(side) != 0)
+}
+
 /// Begins a review. The result is by [`Side`].
 pub(crate) fn begin(gil: Gil) -> [Share; 2] {
     let (lengths, now) = ([Side::P, Side::O].map(|side| len(gil, side)), coarse_time());
@@ -105,7 +120,8 @@ pub(crate) fn begin(gil: Gil) -> [Share; 2] {
                 (least, watch.wide_left) = (ALWAYS_IF_SILENT, watch.wide_left - 1);
             }
         }
-        let steps = least + watch.new_links * PER_LINK + (elapsed / NANOSECONDS_PER_STEP) as usize;
+        let steps =
+            least.max(watch.new_links * PER_LINK) + (elapsed / NANOSECONDS_PER_STEP) as usize;
         std::array::from_fn(|side| {
             let Positions { marks, cursor } = &mut watch.positions[side];
             let recent = marks[level][0].min(lengths[side].saturating_sub(least));
@@ -117,7 +133,7 @@ pub(crate) fn begin(gil: Gil) -> [Share; 2] {
 }
 
 /// Ends a review, and sets the time for the next.
-pub(crate) fn end(gil: Gil, has_freed: bool) {
+pub(crate) fn end(gil: Gil) {
     let lengths = [Side::P, Side::O].map(|side| len(gil, side));
     let turns = WATCH.with(gil, |watch| {
         let level = (watch.reviews.trailing_zeros() as usize / 2).min(LEVELS - 1);
@@ -128,7 +144,7 @@ pub(crate) fn end(gil: Gil, has_freed: bool) {
         if watch.was_paid_for {
             watch.time = coarse_time();
         }
-        let is_busy = std::mem::take(&mut watch.new_links) != 0 || has_freed;
+        let is_busy = (take(&mut watch.new_links) != 0) | take(&mut watch.has_deaths);
         watch.turns = if is_busy { BUSY_TURNS } else { IDLE_TURNS.min(watch.turns * 2 + 1) };
         watch.turns
     });
@@ -140,7 +156,7 @@ pub(crate) fn move_cursor(gil: Gil, side: Side, position: usize) {
     WATCH.with(gil, |watch| watch.positions[side as usize].cursor = position);
 }
 
-/// Takes entries off one end of `range` until `is_wanted` picks a link.
+/// Takes entries off one end of `range` until `is_wanted` picks a link. It is shown ended ones too.
 #[inline(always)]
 pub(crate) fn next(
     gil: Gil,
@@ -148,17 +164,24 @@ pub(crate) fn next(
     range: &mut Range<usize>,
     backward: bool,
     is_wanted: impl Fn(Cell) -> bool,
-) -> Option<Obj> {
-    world::with(gil, |world| {
-        // Code that ran since the last call may have shortened the list.
-        let all = world.links.watched(side);
-        range.end = range.end.min(all.len());
-        let pick = |position: usize| {
-            Some(Cell(all[position]))
-                .filter(|cell| cell.surviving_mirror().is_some() && is_wanted(*cell))
-        };
-        if backward { range.rev().find_map(pick) } else { range.find_map(pick) }.map(Cell::mirror)
-    })
+) -> Option<Cell> {
+    world::with(
+        gil,
+        #[inline(always)]
+        |world| {
+            // Code that ran since the last call may have shortened the list.
+            let all = world.links.watched(side);
+            range.end = range.end.min(all.len());
+            let mut left = all.get(range.clone())?.iter();
+            let is_picked = |cell: &Cell| is_wanted(*cell) && cell.surviving_mirror().is_some();
+            let mut cells = left.by_ref().copied().map(Cell);
+            if backward {
+                cells.rfind(is_picked).inspect(|_| range.end = range.start + left.len())
+            } else {
+                cells.find(is_picked).inspect(|_| range.start = range.end - left.len())
+            }
+        },
+    )
 }
 
 /// Drops the entries of ended links, from `start` on.

@@ -99,7 +99,7 @@ impl World {
         attention::request();
         self.young_instances = 0;
         let outcome = self.mutator.make_room(bytes, &mut self.links);
-        reserve::restore(self.link_count());
+        reserve::restore(self.links.entries());
         outcome
     }
 
@@ -108,7 +108,7 @@ impl World {
     fn shed_links(&mut self) -> Alloc<()> {
         attention::request();
         self.mutator.collect(Scope::Full, &mut self.links);
-        reserve::fit(self.link_count()).then_some(()).ok_or(crate::heap::OutOfMemory)
+        reserve::fit(self.links.entries()).then_some(()).ok_or(crate::heap::OutOfMemory)
     }
 
     /// The collection that the links call for, if any. `concurrent` paces its own full ones.
@@ -134,7 +134,10 @@ impl World {
         debug_assert!(key.is_record() && key.words() == words);
         // SAFETY: each caller gives the size of its key, which as a constant spares a call to `memset`.
         unsafe { std::hint::assert_unchecked(key.is_record() && key.words() == words) };
-        self.mutator.try_alloc(key).map_or_else(|| self.alloc_slowly(key), Ok)
+        match self.mutator.try_alloc(key) {
+            Some(object) => Ok(object),
+            None => self.alloc_slowly(key),
+        }
     }
 
     #[cold]
@@ -172,7 +175,7 @@ pub(crate) fn link(
         mirror.gil(),
         #[inline(always)]
         |world| {
-            if !reserve::covers(world.link_count()) {
+            if !reserve::covers(world.links.entries()) {
                 world.shed_links()?;
             }
             let cell = world.alloc(key, words)?;
@@ -378,30 +381,23 @@ pub(crate) fn needs_recount(gil: Gil) -> bool {
     with(gil, |world| world.links.client().has_stale_counts)
 }
 
-/// Counts afresh how often each atom is stored, which takes a look at every slot of every container.
-pub(crate) fn recount_atoms(gil: Gil) {
-    let is_atom = |cell: &Cell| !cell.has(Flag::Counted);
-    with(gil, |World { links, .. }| {
-        links.for_each_link(|_, _, cell| {
-            if is_atom(&Cell(cell)) {
-                Cell(cell).forget_atom_stores();
-            }
-        });
-        let count = |item| Cell::of(item).filter(is_atom).map_or((), Cell::add_atom_store);
-        links.for_each_link(|_, _, cell| Cell(cell).for_each_item(count));
-    });
-}
-
-/// Counts afresh how often each other cell is stored.
-pub(crate) fn recount(gil: Gil) {
+/// Counts afresh how often each cell is stored. For atoms that takes a look at every slot of every
+/// container, so they are left out unless `with_atoms`.
+pub(crate) fn recount(gil: Gil, with_atoms: bool) {
+    let is_atom_to_count = |cell: Cell| with_atoms && !cell.has(Flag::Counted);
     with(gil, |World { links, .. }| {
         links.client_mut().has_stale_counts = false;
-        links.for_each_link(|_, _, cell| Cell(cell).change_stores(|_| 0));
-        let count =
-            |item| Cell::of(item).map_or((), |item| item.change_stores(|stores| stores + 1));
+        links.for_each_link(|_, _, cell| match Cell(cell) {
+            cell if is_atom_to_count(cell) => cell.forget_atom_stores(),
+            cell => cell.change_stores(|_| 0),
+        });
+        let count = |item| match item {
+            item if is_atom_to_count(item) => item.add_atom_store(),
+            item => item.change_stores(|stores| stores + 1),
+        };
         links.for_each_link(|_, _, cell| {
-            if Cell(cell).has(Flag::HoldsCounted) {
-                Cell(cell).for_each_item(count);
+            if with_atoms || Cell(cell).has(Flag::HoldsCounted) {
+                Cell(cell).for_each_item_cell(count);
             }
         });
     });

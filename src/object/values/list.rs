@@ -103,23 +103,25 @@ impl ManagedList {
 
     #[inline(always)]
     pub(crate) fn push(self, item: Obj) -> Alloc<()> {
-        self.insert(self.len(), item)
-    }
-
-    #[inline(always)]
-    pub(crate) fn insert(self, index: usize, item: Obj) -> Alloc<()> {
-        let gil = self.gil();
         let len = self.len();
         if len == self.capacity() {
             self.set_capacity((len * 2).max(4))?;
         }
         let value = ownership::admit(self.0, item)?;
-        let vector = self.vector().filter(|_| index <= len).expect("the index is in range");
-        if index < len {
-            world::copy_items(gil, vector, index + 1, vector, index, len - index);
-        }
-        world::set_item(gil, vector, index, value);
+        let vector = self.vector().expect("there is room for an item");
         self.cell().set_word(LEN, len + 1);
+        world::set_item(self.gil(), vector, len, value);
+        Ok(())
+    }
+
+    pub(crate) fn insert(self, index: usize, item: Obj) -> Alloc<()> {
+        let (gil, len) = (self.gil(), self.len());
+        self.push(item)?;
+        let vector = self.vector().filter(|_| index <= len).expect("the index is in range");
+        // SAFETY: the item was just put there.
+        let value = unsafe { vector.item(len) };
+        world::copy_items(gil, vector, index + 1, vector, index, len - index);
+        world::set_item(gil, vector, index, value);
         Ok(())
     }
 

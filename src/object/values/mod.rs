@@ -1,5 +1,6 @@
 //! The kinds of value whose data the bridge keeps itself, in the mirror or in the managed heap.
 
+pub(crate) mod bare;
 pub(crate) mod bytes;
 pub(crate) mod chars;
 pub(crate) mod dict;
