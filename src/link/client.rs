@@ -14,7 +14,7 @@ pub enum Side {
 
 /// Decides which links are roots and what becomes of dead ones.
 ///
-/// Both methods run inside a collection, on the thread of the mutator that started it. They must
+/// Its methods run inside a collection, on the thread of the mutator that started it. They must
 /// not panic, use the heap or the links, or run code that might.
 pub trait Client {
     /// What goes into the queue beside a C object.
@@ -27,6 +27,10 @@ pub trait Client {
         // SAFETY: a linked C object is valid.
         side == Side::P && unsafe { (*ob).refcnt } > REFCNT_FROM_PYPY_OBJECT
     }
+
+    /// Is told that a collection has moved or freed objects, before it detaches any link.
+    #[inline]
+    fn begin_sweep(&mut self) {}
 
     /// Disposes of a link whose `p` died. `ob` is already unlinked and has lost the constant; the
     /// key and raw words of `p` can still be read, but not what its fields refer to.

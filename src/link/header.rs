@@ -48,7 +48,7 @@ impl Header {
 /// # Safety
 /// `p` must be readable and linkable.
 #[inline(always)]
-unsafe fn slot_of(p: Object) -> usize {
+pub(super) unsafe fn slot_of(p: Object) -> usize {
     // SAFETY: the caller's promise.
     unsafe { p.raw_items().add(LINK_SLOT).read() }
 }
@@ -148,7 +148,7 @@ pub(super) unsafe fn part(ob: *mut Header) {
 ///
 /// # Safety
 /// As for [`part`] of `old`, and [`join`] of `new`.
-#[inline]
+#[inline(always)]
 pub(super) unsafe fn hand_over(old: *mut Header, new: *mut Header) {
     // SAFETY: the caller's promise.
     unsafe {

@@ -2,10 +2,11 @@
 
 use std::collections::VecDeque;
 
-use super::header::{hand_over, join, listed, part, release, take_undone, undo};
+use super::header::{hand_over, join, listed, part, release, slot_of, take_undone, undo};
 use super::list::List;
 use super::{Client, DefaultClient, Header, Side};
 use crate::heap::raw::{LinkTable, Object, Survivors};
+use crate::heap::run::prefetch;
 use crate::heap::{Mutator, Scope};
 
 /// The lists. Links that [`Links::watched`] gives are kept apart from the other P links.
@@ -149,24 +150,10 @@ impl<C: Client> Links<C> {
     /// # Safety
     /// `old` must be linked by these links, to an object that is current. `new` must be as
     /// [`Self::create_link_from_pypy`] asks.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn relink(&mut self, old: *mut Header, new: *mut Header) {
         // SAFETY: the caller's promise.
         unsafe { hand_over(old, new) }
-    }
-
-    /// The position of the latest P link that is not watched, just after it was created.
-    #[inline]
-    pub fn newest_p_position(&self) -> usize {
-        self.lists[Kind::P as usize].entries.len().wrapping_sub(1)
-    }
-
-    /// The managed end of the entry at such a position, if no collection has seen it. It may be of
-    /// another link by now, or of one that was undone.
-    #[inline]
-    pub fn young_p_link(&self, position: usize) -> Option<Object> {
-        let list = &self.lists[Kind::P as usize];
-        list.entries.get(position).copied().filter(|_| position >= list.young)
     }
 
     /// The managed ends of all O links, or of the P links that were created as watched, oldest
@@ -308,6 +295,7 @@ impl<C: Client> Links<C> {
             let old = entries[index];
             // SAFETY: the entry was current when the collection began, and the dead can be read.
             unsafe {
+                prefetch_ahead(entries, index);
                 let survivor = survivors.get(old);
                 let p = survivor.unwrap_or(old);
                 let Some(ob) = listed(p) else {
@@ -331,6 +319,19 @@ impl<C: Client> Links<C> {
         list.entries.truncate(first + kept);
         list.note_swept(first);
         freed
+    }
+}
+
+/// Asks the cache for the C object of an entry some way after `index`.
+///
+/// # Safety
+/// The entries after `index` must be readable.
+#[inline(always)]
+unsafe fn prefetch_ahead(entries: &[Object], index: usize) {
+    const DISTANCE: usize = 12;
+    if let Some(p) = entries.get(index + DISTANCE) {
+        // SAFETY: the caller's promise. A prefetch may be given any address.
+        prefetch(unsafe { slot_of(*p) });
     }
 }
 
@@ -369,8 +370,11 @@ pub(super) unsafe fn drop_count(ob: *mut Header) -> bool {
 unsafe impl<C: Client> LinkTable for Links<C> {
     fn held(&mut self, scope: Scope, held: &mut Vec<Object>) {
         for (side, list) in SIDES.into_iter().zip(&self.lists) {
-            for &p in &list.entries[list.first_in(scope)..] {
+            let entries = &list.entries[list.first_in(scope)..];
+            for (index, &p) in entries.iter().enumerate() {
                 // SAFETY: what is listed is current.
+                unsafe { prefetch_ahead(entries, index) };
+                // SAFETY: the same.
                 if unsafe { listed(p) }.is_some_and(|ob| self.client.is_held(side, ob, p)) {
                     held.push(p);
                 }
@@ -379,6 +383,7 @@ unsafe impl<C: Client> LinkTable for Links<C> {
     }
 
     unsafe fn sweep(&mut self, scope: Scope, survivors: &Survivors) -> usize {
+        self.client.begin_sweep();
         // SAFETY: the caller's promise.
         unsafe {
             self.sweep_list(Kind::P, scope, survivors)

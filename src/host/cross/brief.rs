@@ -29,7 +29,7 @@ impl BriefTwin {
         Ok(Self { twin: door::to_host(mirror)?, unpaired: None })
     }
 
-    #[inline]
+    #[inline(always)]
     fn of_number(mirror: Obj) -> Res<Self> {
         let twin =
             twinning::copy_of_number(mirror).unwrap_or_else(|| error::bad_call("a number"))?;

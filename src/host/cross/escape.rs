@@ -16,13 +16,15 @@ use crate::object::dict::ManagedDict;
 use crate::object::list::ManagedList;
 use crate::object::statics::{LIST, TUPLE};
 use crate::object::tuple::Tuple;
-use crate::object::{Obj, OutOfMemory, observer, ownership, twins};
+use crate::object::{Obj, OutOfMemory, observer, ownership, twins, watch};
 
 struct Escape {
     stage: Stage,
     /// The containers that have a shell, each with it. Those from `filled` on are still empty.
     shells: SmallVec<[(Obj, Host); 2]>,
     filled: usize,
+    /// How many items have crossed.
+    items: usize,
 }
 
 #[inline]
@@ -79,8 +81,9 @@ fn leaf(mirror: Obj, stage: Stage) -> Res<Option<Host>> {
 fn run_in_full(mirror: Obj, stage: Stage) -> Res<Host> {
     // Python 3.11 may collect in any allocation, and a finalizer must not meet an empty shell.
     let was_collecting = cfg!(not(Py_3_12)) && host!(PyGC_Disable())? != 0;
-    let mut escape = Escape { stage, shells: SmallVec::new(), filled: 0 };
+    let mut escape = Escape { stage, shells: SmallVec::new(), filled: 0, items: 0 };
     let result = escape.shell(mirror).and_then(|root| escape.fill_all().map(|()| root));
+    watch::note_escape(mirror.gil(), escape.items);
     for (mirror, shell) in escape
         .shells
         .into_iter()
@@ -135,6 +138,7 @@ impl Escape {
 
     #[inline(always)]
     fn item(&mut self, mirror: Obj) -> Res<Host> {
+        self.items += 1;
         match leaf(mirror, self.stage)? {
             Some(twin) => Ok(twin),
             None if is_container(mirror) => self.shell(mirror),

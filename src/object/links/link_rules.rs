@@ -17,6 +17,34 @@ const QUEUED: usize = 4095;
 pub(crate) struct Bridge {
     /// Whether a container has died without its items being told.
     pub(crate) has_stale_counts: bool,
+    /// For each kind of atom.
+    pub(super) latest: [Latest; 4],
+}
+
+/// The cells of the last few links of one kind, since the last collection.
+pub(super) struct Latest {
+    cells: [Option<Cell>; 64],
+    turn: usize,
+}
+
+impl Default for Latest {
+    fn default() -> Self {
+        Self { cells: [None; 64], turn: 0 }
+    }
+}
+
+impl Latest {
+    /// The place of the oldest, which is now that of the newest.
+    #[inline(always)]
+    pub(super) fn advance(&mut self) -> &mut Option<Cell> {
+        self.turn += 1;
+        self.newest()
+    }
+
+    #[inline(always)]
+    pub(super) fn newest(&mut self) -> &mut Option<Cell> {
+        &mut self.cells[self.turn % self.cells.len()]
+    }
 }
 
 #[inline(always)]
@@ -37,6 +65,10 @@ impl Client for Bridge {
             Some(twin) => counted || twin.is_shared(),
             None => counted && side == Side::P,
         }
+    }
+
+    fn begin_sweep(&mut self) {
+        self.latest = Default::default();
     }
 
     /// Frees at once what can be freed without running code. All else waits in the queue.

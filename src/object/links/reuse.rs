@@ -7,11 +7,8 @@ use super::cell::{ATOM_WORDS, Cell};
 use super::link_rules;
 use super::world::{self, Listing};
 use crate::heap::Key;
-use crate::object::handle::{GilCell, Guarded, Obj};
+use crate::object::handle::Obj;
 use crate::object::memory::Alloc;
-
-/// A link is looked at once, when so many more of its kind have been made.
-const LAG: usize = 64;
 
 #[derive(Clone, Copy)]
 pub(super) enum Kind {
@@ -35,47 +32,44 @@ impl Kind {
     }
 }
 
-/// Where the latest links of one kind were put in the P list. Any may have gone since.
-#[derive(Clone, Copy, Guarded)]
-struct Latest {
-    positions: [usize; LAG],
-    turn: usize,
-}
-
-static LATEST: GilCell<[Latest; 4]> = GilCell::new([Latest { positions: [0; LAG], turn: 0 }; 4]);
-
 /// Links a small atom. `weight` is as for [`world::link`].
 #[inline(always)]
 pub(super) fn link(mirror: Obj, kind: Kind, weight: usize) -> Alloc<Cell> {
     let gil = mirror.gil();
-    let (turn, position) = LATEST.with(gil, |all| {
-        let latest = &mut all[kind as usize];
-        latest.turn = (latest.turn + 1) % LAG;
-        (latest.turn, latest.positions[latest.turn])
-    });
-    // SAFETY: what is listed is current.
-    let is_spare =
-        |cell: &Cell| std::ptr::eq(unsafe { cell.0.key() }, kind.key()) && cell.is_forsaken();
-    let young = world::with(gil, |world| world.links.young_p_link(position));
-    if let Some(cell) = young.map(Cell).filter(is_spare) {
-        let (dead, twin) = (cell.mirror(), cell.twin());
-        cell.clear_atom();
-        // SAFETY: the cell is linked and current, and the mirror is live and unlinked. Nothing
-        // holds the old one, which has now lost its link. An atom with a weight has a size.
-        unsafe {
-            let growth = if weight == 0 { 0 } else { weight.saturating_sub(dead.size()) };
-            world::with(gil, |world| {
-                world.links.relink(dead.header(), mirror.header());
-                if growth != 0 {
-                    world.mutator.add_pressure(growth);
-                }
-            });
-            link_rules::free_atom(dead, twin);
-        }
-        return Ok(cell);
+    let oldest = world::with(
+        gil,
+        #[inline(always)]
+        |world| *world.links.client_mut().latest[kind as usize].advance(),
+    );
+    let cell = match oldest {
+        Some(cell) if cell.is_forsaken() => cell,
+        _ => return link_afresh(mirror, kind, weight),
+    };
+    let (dead, twin) = (cell.mirror(), cell.twin());
+    cell.clear_atom();
+    if weight != 0 {
+        // SAFETY: an atom that has a weight has a size.
+        let growth = weight.saturating_sub(unsafe { dead.size() });
+        world::with(gil, |world| world.mutator.add_pressure(growth));
     }
+    // SAFETY: the cell is linked and current, and the mirror is live and unlinked. Nothing holds
+    // the old one, which then has lost its link.
+    unsafe {
+        world::with(
+            gil,
+            #[inline(always)]
+            |world| world.links.relink(dead.header(), mirror.header()),
+        );
+        link_rules::free_atom(dead, twin);
+    }
+    Ok(cell)
+}
+
+#[inline(never)]
+fn link_afresh(mirror: Obj, kind: Kind, weight: usize) -> Alloc<Cell> {
     let cell = world::link(mirror, kind.key(), ATOM_WORDS, Listing::Plain, weight)?;
-    let position = world::with(gil, |world| world.links.newest_p_position());
-    LATEST.with(gil, |all| all[kind as usize].positions[turn] = position);
+    world::with(mirror.gil(), |world| {
+        *world.links.client_mut().latest[kind as usize].newest() = Some(cell);
+    });
     Ok(cell)
 }

@@ -27,6 +27,7 @@ const NANOSECONDS_PER_WIDE: u64 = 50_000;
 const PER_LINK: usize = 2;
 /// It moves one more step for each so many nanoseconds, which keeps its cost near 1% of the time.
 const NANOSECONDS_PER_STEP: u64 = 2000;
+const MANY_ITEMS: usize = 64;
 const LEVELS: usize = 6;
 
 pub(crate) const SIDES: [Side; 2] = [Side::O, Side::P];
@@ -72,6 +73,18 @@ static WATCH: GilCell<Watch> = GilCell::new(Watch {
 pub(crate) fn note_link(gil: Gil) {
     WATCH.with(gil, |watch| watch.new_links += 1);
     attention::within(BUSY_TURNS);
+}
+
+/// Notes that a container has gone to the host with so many items, at any depth.
+///
+/// A large one pays for a review as soon as its caller has had time to drop the one before it,
+/// whose items a collection would otherwise have to keep.
+#[inline]
+pub(crate) fn note_escape(gil: Gil, items: usize) {
+    note_link(gil);
+    if items >= MANY_ITEMS {
+        attention::within(1);
+    }
 }
 
 /// Notes that a review frees an object, which may have held others.
