@@ -14,6 +14,7 @@ fn build_bridge() {
     cc::Build::new()
         .files(["csrc/check.c", "csrc/va_list.c", "csrc/varargs.c"])
         .include("include")
+        .define("CAGELINK_WHOLE_API", None)
         .std("c11")
         .flag("-fvisibility=hidden")
         .flag("-fno-plt")

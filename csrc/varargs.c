@@ -2,12 +2,10 @@
  * entries.rs exports a jump to it under its link name. */
 #include "Python.h"
 
-#define PASTE(prefix, name) prefix##name
-
-/* Defines cagelink_<link name>, with the type that the headers give the function. */
-#define ENTRY(name, result, ...)                            \
-    Py_LOCAL_SYMBOL __typeof__(name) PASTE(cagelink_, name); \
-    result PASTE(cagelink_, name)(__VA_ARGS__, ...)
+/* Defines cagelink_<name>, with the type that the headers give the function. */
+#define ENTRY(name, result, ...)                     \
+    Py_LOCAL_SYMBOL __typeof__(name) cagelink_##name; \
+    result cagelink_##name(__VA_ARGS__, ...)
 
 static inline void end(va_list *list) { va_end(*list); }
 

@@ -1,11 +1,12 @@
-/* The Python 3.11 C API as cagelink provides it, with PyPy's layouts and link names. */
+/* The C API as cagelink provides it, with PyPy's layouts and link names. See cagelink/views.h. */
 #ifndef Py_PYTHON_H
 #define Py_PYTHON_H
 
-/* Py_LIMITED_API is accepted and hides nothing: there is one ABI, and every build uses it. */
+/* There is one ABI. Py_LIMITED_API hides only what is newer than the version that it names. */
 
 #include "patchlevel.h"
 #include "pyconfig.h"
+#include "cagelink/generators.h"
 
 /* Sources count on Python.h for all of these. */
 #include <assert.h>
@@ -32,8 +33,8 @@
 #include "cagelink/link_names.h"
 #endif
 
-/* A prototype always has the function's plain name. Where a source build can do without the call,
- * a macro of the function's link name follows it, so taking the function's address still works. */
+/* Where a source build can do without a call, a macro with parameters follows the prototype, so
+ * taking the function's address still works. */
 
 #ifdef __cplusplus
 extern "C" {
@@ -41,6 +42,7 @@ extern "C" {
 
 #include "cagelink/platform.h"
 #include "cagelink/utility.h"
+#include "cagelink/note.h"
 #include "cagelink/layout.h"
 #include "cagelink/references.h"
 #include "cagelink/types.h"

@@ -14,6 +14,7 @@ from support import ROOT, STRICT, TESTS, run_python
 
 import cagelink
 from cagelink._toolchain import compiler
+from cagelink._views import VIEWS
 
 spec = importlib.util.spec_from_file_location("generate_abi", ROOT / "tools" / "generate_abi.py")
 generate_abi = importlib.util.module_from_spec(spec)
@@ -52,8 +53,8 @@ def symbols(path, *options):
     return set(re.findall(r" (_?Py\w+)$", listing, re.MULTILINE))
 
 
-def imports_of(source, folder, *flags, standard="c11"):
-    compile_source(source, "-c", "-o", folder / "unit.o", *flags, standard=standard)
+def imports_of(source, folder, *flags, **options):
+    compile_source(source, "-c", "-o", folder / "unit.o", *flags, **options)
     return symbols(folder / "unit.o", "--undefined-only")
 
 
@@ -63,10 +64,11 @@ def link_names():
 
 @pytest.mark.parametrize("standard", STANDARDS)
 @pytest.mark.parametrize("mode", ["", "Py_LIMITED_API=0x030B0000", "PY_SSIZE_T_CLEAN"])
-def test_macros_expand_without_warnings(standard, mode):
+@pytest.mark.parametrize("api", VIEWS)
+def test_macros_expand_without_warnings(standard, mode, api):
     source = (TESTS / "data" / "macro_uses.c").read_text()
     flags = ["-pedantic", "-Wshadow", "-Wundef", "-fsyntax-only", *([f"-D{mode}"] if mode else [])]
-    compile_source(source, *flags, standard=standard)
+    compile_source(source, *flags, standard=standard, include=cagelink.get_include(api))
 
 
 def test_each_companion_header_stands_alone():
@@ -109,12 +111,27 @@ def test_positional_initialiser_puts_the_type_in_its_field(tmp_path):
 
 @pytest.mark.parametrize("standard", ["c99", "c++17"])
 @pytest.mark.parametrize("flags", [[], ["-DPy_LIMITED_API=0x030B0000"]])
-def test_every_declaration_links_with_its_prefix(tmp_path, standard, flags):
+@pytest.mark.parametrize("api", VIEWS)
+def test_every_declaration_links_with_its_prefix(tmp_path, standard, flags, api):
+    include = Path(cagelink.get_include(api))
+    special = generate_abi.host_link_names() if api == "host" else {}
     replaceable = re.findall(r"#undef (\w+)", (INCLUDE / "cagelink/replaceable.h").read_text())
-    names = [name for name in generate_abi.declared_names() if name not in replaceable]
+    names = generate_abi.visible_names(include, *flags)
+    names = [name for name in names if api == "host" or name not in replaceable]
+    assert len(names) > 1000
     source = EVERYTHING + "void *all[] = {" + ",".join(f"(void *)&{name}" for name in names) + "};"
-    expected = set(map(generate_abi.link_name, names))
-    assert imports_of(source, tmp_path, *flags, standard=standard) == expected
+    expected = {special.get(name) or generate_abi.link_name(name) for name in names}
+    if api == "host" and sys.version_info >= (3, 13):
+        expected -= {generate_abi.link_name(n[1:-6]) for n in names if n.endswith("_SizeT")}
+    assert imports_of(source, tmp_path, *flags, standard=standard, include=include) == expected
+
+
+@pytest.mark.parametrize("api", VIEWS)
+def test_no_variable_is_a_macro_and_in_the_host_view_no_function(api):
+    listing = compile_source(EVERYTHING, "-E", "-dM", include=cagelink.get_include(api))
+    renamed = set(re.findall(r"^#define (\w+) _?PyPy", listing, re.MULTILINE))
+    assert "PyCapsule_Type" not in renamed
+    assert ("PyCapsule_New" in renamed) == bool(renamed) == (api == "pypy")
 
 
 @pytest.mark.parametrize("standard", ["c99", "c++17"])

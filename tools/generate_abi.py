@@ -16,6 +16,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 INCLUDE = ROOT / "include"
 LINK_NAMES = INCLUDE / "cagelink" / "link_names.h"
+HOST_NAMES = INCLUDE / "cagelink" / "host_names.h"
 BINDGEN_VERSION = "0.72.1"
 INSTALL_BINDGEN = f"cargo install bindgen-cli --version {BINDGEN_VERSION} --locked"
 NOTICE = "Generated from include/ by tools/generate_abi.py. Do not edit."
@@ -53,20 +54,57 @@ def link_name(name: str) -> str:
     return name.replace("Py", "PyPy", 1)
 
 
-def declared_names() -> list[str]:
-    """Every function and datum that the headers declare."""
-    declaration = re.compile(r"^PyAPI_(?:FUNC|DATA)\([^)]*\)\s+(\w+)", re.MULTILINE)
+def _declared(kinds: str) -> list[str]:
+    declaration = re.compile(rf"^PyAPI_(?:{kinds})\([^)]*\)\s+(\w+)", re.MULTILINE)
     headers = (path.read_text() for path in INCLUDE.rglob("*.h"))
-    return sorted(name for text in headers for name in declaration.findall(text))
+    return sorted({name for text in headers for name in declaration.findall(text)})
+
+
+def declared_names() -> list[str]:
+    """Every function and datum that the headers declare, in any view."""
+    return _declared("FUNC|DATA")
+
+
+def visible_names(include: Path, *flags: str) -> list[str]:
+    """Those that a source sees with the headers in `include`."""
+    source = "".join(f"#include <{name}>\n" for name in ENTRY_HEADERS)
+    command = ["cc", "-E", "-P", f"-I{include}", "-DCAGELINK_LINK_NAMES_H", *flags, "-"]
+    declaration = r'visibility\("default"\)\)\)[^;{]*?\b(_?Py\w+)\s*(?:[([;]|__attribute__)'
+    return sorted(set(re.findall(declaration, run(command, source))) & set(declared_names()))
+
+
+def host_link_names() -> dict[str, str]:
+    """The names that may link to something else in the host view."""
+    return dict(re.findall(r"^#pragma redefine_extname (\w+) (\w+)", HOST_NAMES.read_text(), re.M))
 
 
 def link_names_header() -> str:
-    defines = "".join(f"#define {name} {link_name(name)}\n" for name in declared_names())
-    return (
-        f"/* {NOTICE} */\n"
-        "/* Each name links with a prefix, so that it cannot bind to the host interpreter. */\n"
-        f"#ifndef CAGELINK_LINK_NAMES_H\n#define CAGELINK_LINK_NAMES_H\n\n{defines}\n#endif\n"
-    )
+    def labels(names: list[str]) -> str:
+        return "".join(f"#pragma redefine_extname {name} {link_name(name)}\n" for name in names)
+
+    others = (path.read_text() for path in INCLUDE.rglob("*.h") if path != LINK_NAMES)
+    macros = {name for text in others for name in re.findall(r"^#define (\w+)", text, re.M)}
+    in_pypy = visible_names(INCLUDE)
+    renamed = [name for name in _declared("FUNC") if name in in_pypy and name not in macros]
+    special = host_link_names()
+    return f"""\
+/* {NOTICE} */
+/* Each name links with a prefix, so that it cannot bind to the host interpreter. */
+#ifndef CAGELINK_LINK_NAMES_H
+#define CAGELINK_LINK_NAMES_H
+
+{labels([name for name in declared_names() if name not in renamed and name not in special])}
+#if !CAGELINK_API_PYPY
+#include "host_names.h"
+{labels([name for name in renamed if name not in special])}\
+#else
+{labels([name for name in special if name not in renamed])}
+/* On PyPy a function's name is a macro, and a source's PyPy branches test that to see if it exists. */
+{"".join(f"#define {name} {link_name(name)}{chr(10)}" for name in renamed)}\
+#endif
+
+#endif
+"""
 
 
 def has_bindgen() -> bool:
@@ -117,7 +155,9 @@ def constants_module() -> str:
     lines = []
     for name, value in re.findall(r"pub const (\w+): [iu]\d+ = (-?\d+);", bindgen("vars")):
         kind = next(kind for pattern, kind in CONSTANT_TYPES if re.fullmatch(pattern, name))
-        if not name.startswith(("HAVE_", "WITH_", "_GNU", "_FILE", "STDC_")):
+        if not name.startswith(
+            ("HAVE_", "WITH_", "_GNU", "_FILE", "STDC_", "_Py_IN_", "CAGELINK_API")
+        ):
             lines.append(f"pub const {name}: {kind} = {value};\n")
     return rust_file("The integer macros.", "use super::*;\n\n" + "".join(lines))
 

@@ -73,7 +73,7 @@ PyAPI_FUNC(PyObject *) PyMemoryView_FromObject(PyObject *);
 PyAPI_FUNC(PyObject *) PyMemoryView_FromMemory(char *data, Py_ssize_t size, int flags);
 PyAPI_FUNC(PyObject *) PyMemoryView_FromBuffer(const Py_buffer *);
 PyAPI_FUNC(PyObject *) PyMemoryView_GetContiguous(PyObject *, int access, char order);
-#define PyPyMemoryView_Check(op) Py_IS_TYPE(op, &PyMemoryView_Type)
+#define PyMemoryView_Check(op) Py_IS_TYPE(op, &PyMemoryView_Type)
 #define PyMemoryView_GET_BUFFER(op) (&((PyMemoryViewObject *)(op))->view)
 #define PyMemoryView_GET_BASE(op) (PyMemoryView_GET_BUFFER(op)->obj)
 

@@ -15,7 +15,7 @@ PyAPI_FUNC(char *) PyBytes_AS_STRING(_PyAnyObject *);
 #define PyBytes_Check(op) _PyObject_HasFlag(op, Py_TPFLAGS_BYTES_SUBCLASS)
 #define PyBytes_CheckExact(op) Py_IS_TYPE(op, &PyBytes_Type)
 #define PyBytes_GET_SIZE(op) (_PyVarObject_CAST(op)->ob_size)
-#define PyPyBytes_AS_STRING(op) ((char *)_PyObject_CAST(op) + offsetof(PyBytesObject, ob_sval))
+#define PyBytes_AS_STRING(op) ((char *)_PyObject_CAST(op) + offsetof(PyBytesObject, ob_sval))
 
 PyAPI_FUNC(PyObject *) PyBytes_FromString(const char *);
 PyAPI_FUNC(PyObject *) PyBytes_FromStringAndSize(const char *, Py_ssize_t size);
@@ -39,8 +39,8 @@ PyAPI_DATA(PyTypeObject) PyByteArray_Type;
 PyAPI_DATA(PyTypeObject) PyByteArrayIter_Type;
 PyAPI_FUNC(int) PyByteArray_Check(_PyAnyObject *);
 PyAPI_FUNC(int) PyByteArray_CheckExact(_PyAnyObject *);
-#define PyPyByteArray_Check(op) PyObject_TypeCheck(op, &PyByteArray_Type)
-#define PyPyByteArray_CheckExact(op) Py_IS_TYPE(op, &PyByteArray_Type)
+#define PyByteArray_Check(op) PyObject_TypeCheck(op, &PyByteArray_Type)
+#define PyByteArray_CheckExact(op) Py_IS_TYPE(op, &PyByteArray_Type)
 #define PyByteArray_AS_STRING(op) PyByteArray_AsString(_PyObject_CAST(op))
 #define PyByteArray_GET_SIZE(op) PyByteArray_Size(_PyObject_CAST(op))
 

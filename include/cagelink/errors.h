@@ -53,7 +53,7 @@ PyAPI_FUNC(void) PyErr_WriteUnraisable(PyObject *source);
 PyAPI_FUNC(void) _PyErr_WriteUnraisableMsg(const char *message, PyObject *source);
 PyAPI_FUNC(void) Py_FatalError(const char *message) _Py_NO_RETURN;
 PyAPI_FUNC(void) _Py_FatalErrorFunc(const char *function, const char *message) _Py_NO_RETURN;
-#define PyPy_FatalError(message) _Py_FatalErrorFunc(__func__, message)
+#define Py_FatalError(message) _Py_FatalErrorFunc(__func__, message)
 
 PyAPI_FUNC(int) PyErr_WarnEx(PyObject *category, const char *message, Py_ssize_t stack_level);
 PyAPI_FUNC(int) PyErr_WarnExplicit(
@@ -69,7 +69,7 @@ PyAPI_FUNC(PyObject *) PyErr_NewExceptionWithDoc(
     const char *name, const char *doc, PyObject *bases, PyObject *dict);
 PyAPI_FUNC(const char *) PyExceptionClass_Name(PyObject *);
 PyAPI_FUNC(PyObject *) PyExceptionInstance_Class(_PyAnyObject *);
-#define PyPyExceptionInstance_Class(op) _PyObject_CAST(Py_TYPE(op))
+#define PyExceptionInstance_Class(op) _PyObject_CAST(Py_TYPE(op))
 #define PyExceptionInstance_Check(op) _PyObject_HasFlag(op, Py_TPFLAGS_BASE_EXC_SUBCLASS)
 #define PyExceptionClass_Check(op) \
     (PyType_Check(op) && PyType_HasFeature(op, Py_TPFLAGS_BASE_EXC_SUBCLASS))

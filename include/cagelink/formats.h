@@ -89,17 +89,17 @@ PyAPI_FUNC(void) PySys_WriteStderr(const char *format, ...) _Py_PRINTF(1, 2);
 PyAPI_FUNC(int) PyOS_snprintf(char *, size_t size, const char *format, ...) _Py_PRINTF(3, 4);
 PyAPI_FUNC(int) PyOS_vsnprintf(char *, size_t size, const char *format, va_list) _Py_PRINTF(3, 0);
 
-/* The '#' units need this macro, which says that their lengths are Py_ssize_t. */
-#ifdef PY_SSIZE_T_CLEAN
-#define PyPyArg_Parse _PyArg_Parse_SizeT
-#define PyPyArg_ParseTuple _PyArg_ParseTuple_SizeT
-#define PyPyArg_VaParse _PyArg_VaParse_SizeT
-#define PyPyArg_ParseTupleAndKeywords _PyArg_ParseTupleAndKeywords_SizeT
-#define PyPyArg_VaParseTupleAndKeywords _PyArg_VaParseTupleAndKeywords_SizeT
-#define PyPy_BuildValue _Py_BuildValue_SizeT
-#define PyPy_VaBuildValue _Py_VaBuildValue_SizeT
-#define PyPyObject_CallFunction _PyObject_CallFunction_SizeT
-#define PyPyObject_CallMethod _PyObject_CallMethod_SizeT
+/* Before 3.13 the '#' units need this macro, which says that their lengths are Py_ssize_t. */
+#if defined(PY_SSIZE_T_CLEAN) || PY_MINOR_VERSION >= 13
+#define PyArg_Parse _PyArg_Parse_SizeT
+#define PyArg_ParseTuple _PyArg_ParseTuple_SizeT
+#define PyArg_VaParse _PyArg_VaParse_SizeT
+#define PyArg_ParseTupleAndKeywords _PyArg_ParseTupleAndKeywords_SizeT
+#define PyArg_VaParseTupleAndKeywords _PyArg_VaParseTupleAndKeywords_SizeT
+#define Py_BuildValue _Py_BuildValue_SizeT
+#define Py_VaBuildValue _Py_VaBuildValue_SizeT
+#define PyObject_CallFunction _PyObject_CallFunction_SizeT
+#define PyObject_CallMethod _PyObject_CallMethod_SizeT
 #endif
 
 #endif

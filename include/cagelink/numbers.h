@@ -62,9 +62,9 @@ PyAPI_DATA(PyTypeObject) PyFloat_Type;
 PyAPI_FUNC(int) PyFloat_Check(_PyAnyObject *);
 PyAPI_FUNC(int) PyFloat_CheckExact(_PyAnyObject *);
 PyAPI_FUNC(double) PyFloat_AS_DOUBLE(_PyAnyObject *);
-#define PyPyFloat_Check(op) PyObject_TypeCheck(op, &PyFloat_Type)
-#define PyPyFloat_CheckExact(op) Py_IS_TYPE(op, &PyFloat_Type)
-#define PyPyFloat_AS_DOUBLE(op) (((PyFloatObject *)(op))->ob_fval)
+#define PyFloat_Check(op) PyObject_TypeCheck(op, &PyFloat_Type)
+#define PyFloat_CheckExact(op) Py_IS_TYPE(op, &PyFloat_Type)
+#define PyFloat_AS_DOUBLE(op) (((PyFloatObject *)(op))->ob_fval)
 #define Py_RETURN_NAN return PyFloat_FromDouble(Py_NAN)
 #define Py_RETURN_INF(sign) return PyFloat_FromDouble(copysign(Py_HUGE_VAL, sign))
 
@@ -75,7 +75,7 @@ PyAPI_FUNC(double) PyFloat_AsDouble(PyObject *);
 _Py_INLINE double _PyFloat_AsDoubleInline(PyObject *op) {
     return op && Py_IS_TYPE(op, &PyFloat_Type) ? PyFloat_AS_DOUBLE(op) : PyFloat_AsDouble(op);
 }
-#define PyPyFloat_AsDouble(op) _PyFloat_AsDoubleInline(op)
+#define PyFloat_AsDouble(op) _PyFloat_AsDoubleInline(op)
 
 PyAPI_FUNC(double) PyFloat_GetMax(void);
 PyAPI_FUNC(double) PyFloat_GetMin(void);
@@ -100,8 +100,8 @@ typedef struct {
 PyAPI_DATA(PyTypeObject) PyComplex_Type;
 PyAPI_FUNC(int) PyComplex_Check(_PyAnyObject *);
 PyAPI_FUNC(int) PyComplex_CheckExact(_PyAnyObject *);
-#define PyPyComplex_Check(op) PyObject_TypeCheck(op, &PyComplex_Type)
-#define PyPyComplex_CheckExact(op) Py_IS_TYPE(op, &PyComplex_Type)
+#define PyComplex_Check(op) PyObject_TypeCheck(op, &PyComplex_Type)
+#define PyComplex_CheckExact(op) Py_IS_TYPE(op, &PyComplex_Type)
 PyAPI_FUNC(PyObject *) PyComplex_FromDoubles(double real, double imag);
 PyAPI_FUNC(PyObject *) PyComplex_FromCComplex(Py_complex);
 PyAPI_FUNC(Py_complex) PyComplex_AsCComplex(PyObject *);

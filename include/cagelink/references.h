@@ -66,8 +66,8 @@ _Py_INLINE PyObject *_Py_XNewRefAt(PyObject *op, int line) {
 #define Py_DECREF(op) _Py_DECREF(_PyObject_CAST(op))
 #define Py_XINCREF(op) _Py_XINCREF(_PyObject_CAST(op))
 #define Py_XDECREF(op) _Py_XDECREF(_PyObject_CAST(op))
-#define PyPy_NewRef(op) _Py_NewRef(_PyObject_CAST(op))
-#define PyPy_XNewRef(op) _Py_XNewRef(_PyObject_CAST(op))
+#define Py_NewRef(op) _Py_NewRef(_PyObject_CAST(op))
+#define Py_XNewRef(op) _Py_XNewRef(_PyObject_CAST(op))
 #define _Py_ForgetReference(op) ((void)(op))
 
 /* The variable changes before the old value is released, since releasing can run any code. */
@@ -109,10 +109,10 @@ PyAPI_FUNC(int) Py_Is(PyObject *, PyObject *);
 PyAPI_FUNC(int) Py_IsNone(PyObject *);
 PyAPI_FUNC(int) Py_IsTrue(PyObject *);
 PyAPI_FUNC(int) Py_IsFalse(PyObject *);
-#define PyPy_Is(a, b) (_PyObject_CAST(a) == _PyObject_CAST(b))
-#define PyPy_IsNone(op) (_PyObject_CAST(op) == Py_None)
-#define PyPy_IsTrue(op) (_PyObject_CAST(op) == Py_True)
-#define PyPy_IsFalse(op) (_PyObject_CAST(op) == Py_False)
+#define Py_Is(a, b) (_PyObject_CAST(a) == _PyObject_CAST(b))
+#define Py_IsNone(op) (_PyObject_CAST(op) == Py_None)
+#define Py_IsTrue(op) (_PyObject_CAST(op) == Py_True)
+#define Py_IsFalse(op) (_PyObject_CAST(op) == Py_False)
 
 #define Py_RETURN_NONE return _Py_NewRef(Py_None)
 #define Py_RETURN_NOTIMPLEMENTED return _Py_NewRef(Py_NotImplemented)

@@ -5,7 +5,7 @@
 /* PyPy lacked these for long, so portable sources supply their own under PYPY_VERSION. Others just
  * call them. Both must compile, so ours take the one form in each language that gives way to a later
  * definition: a GNU extern inline function in C, and a template in C++. */
-#ifndef CAGELINK_RUST_VIEW
+#if CAGELINK_API_PYPY && !defined(CAGELINK_RUST_VIEW)
 
 #ifdef __cplusplus
 #if __cplusplus >= 201103L

@@ -58,8 +58,8 @@ PyAPI_DATA(PyTypeObject) PyUnicode_Type;
 PyAPI_DATA(PyTypeObject) PyUnicodeIter_Type;
 PyAPI_FUNC(int) PyUnicode_Check(_PyAnyObject *);
 PyAPI_FUNC(int) PyUnicode_CheckExact(_PyAnyObject *);
-#define PyPyUnicode_Check(op) _PyObject_HasFlag(op, Py_TPFLAGS_UNICODE_SUBCLASS)
-#define PyPyUnicode_CheckExact(op) Py_IS_TYPE(op, &PyUnicode_Type)
+#define PyUnicode_Check(op) _PyObject_HasFlag(op, Py_TPFLAGS_UNICODE_SUBCLASS)
+#define PyUnicode_CheckExact(op) Py_IS_TYPE(op, &PyUnicode_Type)
 
 #define _PyASCIIObject_CAST(op) ((PyASCIIObject *)(op))
 #define _PyCompactUnicodeObject_CAST(op) ((PyCompactUnicodeObject *)(op))

@@ -9,6 +9,10 @@ PyAPI_DATA(int) Py_VerboseFlag;
 PyAPI_DATA(int) Py_DebugFlag;
 PyAPI_DATA(int) Py_BytesWarningFlag;
 PyAPI_FUNC(const char *) Py_GetVersion(void);
+#if _Py_SINCE(11) /* What the two names for the version stand for in the host view. */
+PyAPI_DATA(const unsigned long) _Py_HostVersion;
+PyAPI_FUNC(const char *) _Py_GetHostVersion(void);
+#endif
 PyAPI_FUNC(const char *) Py_GetPlatform(void);
 PyAPI_FUNC(const char *) Py_GetCopyright(void);
 PyAPI_FUNC(const char *) Py_GetCompiler(void);

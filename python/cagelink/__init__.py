@@ -44,17 +44,19 @@ def load(
     include_dirs: Iterable[str | PathLike[str]] = (),
     flags: Iterable[str] = (),
     link_flags: Iterable[str] = (),
+    api: str | None = None,
 ) -> ModuleType:
     """Returns the module in a `.so`, or in a C or C++ file, which is compiled first.
 
     The module is called `name`, by default the file's stem. `sources` are further files to
     compile into it. `flags` go to the compiler and the linker, `link_flags` to the linker alone.
+    `api` is the view to compile in: by default `"host"`, or `"pypy"` if only that works.
     Builds are cached, and redone when a source, a header, a flag or the compiler changes.
     """
     from . import _build, _importer
 
     recipe = _build.Recipe.of(path, name, sources, include_dirs, flags, link_flags)
-    return _importer.load_library(recipe.name, _build.library_for(recipe))
+    return _importer.load_library(recipe.name, _build.library_for(recipe, api))
 
 
 def enable() -> None:
@@ -65,11 +67,11 @@ def enable() -> None:
     _importer.enable()
 
 
-def get_include() -> str:
-    """Returns the folder that holds cagelink's `Python.h`."""
-    from . import _paths
+def get_include(api: str = "pypy") -> str:
+    """Returns the folder that holds cagelink's `Python.h`, for the view `"host"` or `"pypy"`."""
+    from . import _views
 
-    return _paths.headers()
+    return _views.headers(api)
 
 
 def collect(run_pending: bool = True) -> None:

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
-from . import _cache, _paths, _toolchain
+from . import _cache, _host, _paths, _toolchain, _views
 from ._errors import BuildError
 
 _COMPILERS = {".c": "CC"} | dict.fromkeys((".cpp", ".cc", ".cxx", ".c++", ".C"), "CXX")
@@ -75,14 +75,48 @@ def _compiler_variable(file: Path) -> str | None:
     return _COMPILERS.get(file.suffix) or _COMPILERS.get(file.suffix.lower())
 
 
-def library_for(recipe: Recipe) -> str:
-    """The library to load for `recipe`: the file itself, or a build of it."""
+def library_for(recipe: Recipe, api: str | None = None) -> str:
+    """The library to load for `recipe`: the file itself, or a build of it in the view `api`."""
     first = recipe.files[0]
     if ".so" not in first.suffixes or _compiler_variable(first):
-        return build(recipe, _paths.headers(), _paths.SUFFIX)
-    if recipe.files[1:] or recipe.flags or recipe.link_flags:
+        return _in_any_view(recipe) if api is None else _in_view(recipe, api)
+    if recipe.files[1:] or recipe.flags or recipe.link_flags or api is not None:
         raise ValueError(f"{first} is already built, so sources and flags do not apply to it")
     return str(first)
+
+
+def _in_view(recipe: Recipe, api: str) -> str:
+    return build(recipe, _views.headers(api), _paths.SUFFIX)
+
+
+def _in_any_view(recipe: Recipe) -> str:
+    """The host view's build, unless only the PyPy view's works. If neither does, the host's fails."""
+    try:
+        library = _in_view(recipe, _views.HOST)
+    except BuildError as error:
+        if fallback := _fallback(recipe, _views.first_error(str(error))):
+            return fallback
+        raise
+    problems = _problems(recipe, library)
+    return (problems and _fallback(recipe, problems[0])) or library
+
+
+def _fallback(recipe: Recipe, cause: str) -> str | None:
+    try:
+        library = _in_view(recipe, _views.PYPY)
+    except BuildError:
+        return None
+    if _problems(recipe, library):
+        return None
+    print(f"cagelink: {_views.fallback_notice(recipe.name, cause)}", file=sys.stderr)
+    return library
+
+
+def _problems(recipe: Recipe, library: str) -> list[str]:
+    """Why the library lacks functions of the C API, which another view might change."""
+    report = _host.native().inspect_library(library, _paths.init_function(recipe.name))
+    is_ours = any(name.lstrip("_").startswith("Py") for name in report.missing)
+    return list(report.problems) if is_ours else []
 
 
 def build(recipe: Recipe, headers: str, suffix: str) -> str:
@@ -178,7 +212,7 @@ def _run(command: list[str], purpose: str) -> None:
     except OSError as error:
         raise BuildError(f"cannot {purpose}: the compiler did not start: {error}") from None
     said = result.stdout.decode(errors="replace")
-    if result.returncode:
+    if result.returncode or _views.undeclared_call(said):
         said = said.rstrip() or f"the compiler exited with status {result.returncode}"
         raise BuildError(f"cannot {purpose}:\n{said}\ncommand: {shlex.join(command)}")
     if said:

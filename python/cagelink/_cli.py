@@ -36,6 +36,7 @@ def _parser() -> argparse.ArgumentParser:
     add("specs", nargs="+", metavar="SPEC", help="a PyPI requirement, sdist, URL or project folder")
     add("--target", metavar="DIR", help="install here, not in the folder that only cagelink reads")
     add("--wheel", action="store_true", help="take the published PyPy 3.11 wheel; build nothing")
+    add("--api", choices=("host", "pypy"), help="the C API to build with; default: host, else pypy")
     add("--no-deps", action="store_true", help="leave out dependencies")
     add("--force", action="store_true", help="install even if a compiled module cannot load")
     add("-v", "--verbose", action="store_true", help="show all that pip and the compiler print")

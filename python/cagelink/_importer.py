@@ -13,6 +13,24 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from types import ModuleType
 
+# The library of each module that has come through the bridge.
+_libraries: dict[str, str] = {}
+
+
+def views() -> dict[str, str]:
+    """The view of the C API that each of those modules was built in."""
+    api_of = _bridge.running().library_api
+    return {name: api_of(path) or "unknown" for name, path in _libraries.items()}
+
+
+def summary(modules: dict[str, str]) -> list[str]:
+    """A line for each view in a result of `views`."""
+    return [
+        f"cagelink: with the {view} API: "
+        + ", ".join(sorted(n for n in modules if modules[n] == view))
+        for view in sorted(set(modules.values()))
+    ]
+
 
 class BridgeLoader(machinery.ExtensionFileLoader):
     """Loads an extension that was built for cagelink or for PyPy."""
@@ -28,6 +46,7 @@ class BridgeLoader(machinery.ExtensionFileLoader):
             error.name, error.path = spec.name, self.path
             raise
         module: ModuleType = native.create_module(address, spec)
+        _libraries[spec.name] = self.path
         return module
 
     def exec_module(self, module: ModuleType) -> None:

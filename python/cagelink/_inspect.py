@@ -34,6 +34,8 @@ def _verdict(name: object, problems: list[str], indent: str = "") -> bool:
 
 def _show(name: object, report: "Report", indent: str = "") -> bool:
     can_load = _verdict(name, report.problems, indent)
+    if report.api and can_load:
+        print(f"{indent}  API: {report.api}")
     if report.rebound:
         print(f"{indent}  rebound from the host to cagelink: {', '.join(report.rebound)}")
     return can_load

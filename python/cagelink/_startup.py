@@ -15,6 +15,7 @@ def _print_stats() -> None:
     if _is_stats_process():  # A forked child inherits this function.
         numbers = {name: value for name, value in stats().items() if not isinstance(value, list)}
         lines = [f"  {name}: {value}\n" for name, value in numbers.items()]
+        lines += [f"{line}\n" for line in _importer.summary(_importer.views())]
         print("cagelink stats:\n", *lines, sep="", end="", file=sys.stderr)
 
 

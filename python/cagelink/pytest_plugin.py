@@ -115,6 +115,7 @@ class Bridge:
 
     def __init__(self, earlier_environment: dict[str, str | None]) -> None:
         self._earlier_environment = earlier_environment
+        self._views: dict[str, str] = {}
 
     def pytest_report_header(self) -> str:
         from . import _settings
@@ -131,7 +132,22 @@ class Bridge:
         if "CAGELINK_CHECK" not in os.environ:  # The checker collects for itself.
             cagelink.collect()
 
+    def pytest_sessionfinish(self, session: pytest.Session) -> None:
+        from . import _importer
+
+        self._views |= _importer.views()
+        getattr(session.config, "workeroutput", {})["cagelink_views"] = self._views
+
+    @pytest.hookimpl(optionalhook=True)
+    def pytest_testnodedown(self, node: object) -> None:
+        """Under xdist, the modules were loaded by the workers."""
+        self._views |= getattr(node, "workeroutput", {}).get("cagelink_views", {})
+
     def pytest_terminal_summary(self, terminalreporter: pytest.TerminalReporter) -> None:
+        from . import _importer
+
+        for line in _importer.summary(self._views):
+            terminalreporter.write_line(line)
         for name in _imported_too_early():
             terminalreporter.write_line(
                 f"cagelink: {name} was imported before the bridge was on, so its ordinary build "

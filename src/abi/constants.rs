@@ -4,18 +4,16 @@
 
 use super::*;
 
+pub const PY_MAJOR_VERSION: c_int = 3;
+pub const PY_MINOR_VERSION: c_int = 11;
+pub const PY_MICRO_VERSION: c_int = 13;
+pub const PY_RELEASE_SERIAL: c_int = 0;
+pub const PY_VERSION_HEX: c_ulong = 51056112;
+pub const PYPY_VERSION_NUM: c_int = 117643008;
 pub const PY_RELEASE_LEVEL_ALPHA: c_int = 10;
 pub const PY_RELEASE_LEVEL_BETA: c_int = 11;
 pub const PY_RELEASE_LEVEL_GAMMA: c_int = 12;
 pub const PY_RELEASE_LEVEL_FINAL: c_int = 15;
-pub const PY_MAJOR_VERSION: c_int = 3;
-pub const PY_MINOR_VERSION: c_int = 11;
-pub const PY_MICRO_VERSION: c_int = 13;
-pub const PY_RELEASE_LEVEL: c_int = 15;
-pub const PY_RELEASE_SERIAL: c_int = 0;
-pub const PY_VERSION_HEX: c_ulong = 51056112;
-pub const PYPY_VERSION_NUM: c_int = 117643008;
-pub const CYTHON_USE_TYPE_SPECS: c_int = 0;
 pub const CAGELINK_VERSION_HEX: c_int = 65776;
 pub const SIZEOF__BOOL: c_int = 1;
 pub const SIZEOF_OFF_T: c_int = 8;
@@ -23,6 +21,7 @@ pub const SIZEOF_PID_T: c_int = 4;
 pub const DOUBLE_IS_LITTLE_ENDIAN_IEEE754: c_int = 1;
 pub const PY_BIG_ENDIAN: c_int = 0;
 pub const PY_LITTLE_ENDIAN: c_int = 1;
+pub const CYTHON_USE_TYPE_SPECS: c_int = 0;
 pub const PY_SIZE_MAX: c_int = -1;
 pub const CAGELINK_INCREF: c_int = 0;
 pub const CAGELINK_DECREF: c_int = 1;

@@ -1526,6 +1526,7 @@ unsafe extern "C" {
     ) -> *mut PyObject;
     pub fn PyRun_SimpleString(source: *const c_char) -> c_int;
     pub fn Py_GetVersion() -> *const c_char;
+    pub fn _Py_GetHostVersion() -> *const c_char;
     pub fn Py_GetPlatform() -> *const c_char;
     pub fn Py_GetCopyright() -> *const c_char;
     pub fn Py_GetCompiler() -> *const c_char;

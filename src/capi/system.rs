@@ -1,17 +1,20 @@
 //! The process and its interpreter: versions, `sys`, files, signals, exit and `fork`.
 
 use std::sync::LazyLock;
-use std::sync::atomic::{AtomicI32, AtomicPtr, Ordering::Relaxed};
+use std::sync::atomic::{AtomicI32, AtomicPtr, AtomicU64, Ordering::Relaxed};
 
 use libc::wchar_t;
 
 use super::prelude::*;
 use crate::abi::PyOS_sighandler_t;
+use crate::host::cpython::invoke::same_function;
 use crate::host::support::persist;
 
-/// The version of the C API, which is the same whichever Python is the host.
+/// The version of the C API in the PyPy view, and in the host view.
 #[unsafe(export_name = "PyPy_Version")]
 static VERSION: c_ulong = abi::PY_VERSION_HEX as c_ulong;
+#[unsafe(export_name = "_PyPy_HostVersion")]
+static HOST_VERSION: AtomicU64 = AtomicU64::new(0);
 #[unsafe(export_name = "PyPy_OptimizeFlag")]
 static OPTIMIZE: AtomicI32 = AtomicI32::new(0);
 #[unsafe(export_name = "PyPy_UTF8Mode")]
@@ -27,6 +30,8 @@ static FILE_SYSTEM_ENCODING: AtomicPtr<c_char> = AtomicPtr::new(null_mut());
 
 /// Copies the host's settings into the variables that C reads.
 pub(crate) fn copy_settings(gil: Gil) -> Res<()> {
+    let version = host!(PyLong_AsUnsignedLong(Host::import(c"sys", c"hexversion")?))?;
+    HOST_VERSION.store(version, Relaxed);
     let flags = Host::import(c"sys", c"flags")?;
     for (flag, name) in [
         (&OPTIMIZE, c"optimize"),
@@ -40,6 +45,11 @@ pub(crate) fn copy_settings(gil: Gil) -> Res<()> {
     let encoding = host!(PyObject_CallNoArgs(Host::import(c"sys", c"getfilesystemencoding")?))?;
     FILE_SYSTEM_ENCODING.store(persist::text(gil, encoding.utf8()?).cast_mut(), Relaxed);
     Ok(())
+}
+
+#[export]
+fn _Py_GetHostVersion() -> *const c_char {
+    same_function!(Py_GetVersion() -> *const c_char)
 }
 
 /// Extensions compare the start of this with the version that they were compiled for.

@@ -44,6 +44,15 @@ pub(crate) struct Slot {
     pub lazy: bool,
 }
 
+/// What the headers note in a library that was built in the host view.
+#[derive(Clone, Copy)]
+pub(crate) struct HostApi {
+    /// The minor version of Python 3.
+    pub minor: u32,
+    /// Whether it was built with `Py_LIMITED_API`, and so suits later versions too.
+    pub is_limited: bool,
+}
+
 /// The dynamic view of a shared library. Offsets count from where it is loaded.
 pub(crate) struct Elf {
     pub needed: Vec<String>,
@@ -56,6 +65,8 @@ pub(crate) struct Elf {
     pub segments: Vec<(Range<usize>, u32)>,
     /// The part that becomes read-only once it is relocated.
     pub relro: Range<usize>,
+    /// One for each of its source files that was compiled in the host view.
+    pub host_apis: Vec<HostApi>,
 }
 
 impl Elf {
@@ -80,6 +91,7 @@ impl Elf {
             slots: slots(&elf),
             segments: of_type(PT_LOAD).map(|p| (p.vm_range(), p.p_flags)).collect(),
             relro: of_type(PT_GNU_RELRO).next().map_or(0..0, |p| p.vm_range()),
+            host_apis: host_apis(&elf, bytes),
         })
     }
 }
@@ -142,6 +154,15 @@ fn imports(elf: &elf::Elf) -> Vec<Import> {
         Some(Import { name: name_of(elf, &symbol)?, version, weak })
     };
     undefined.filter_map(import).collect()
+}
+
+fn host_apis(elf: &elf::Elf, bytes: &[u8]) -> Vec<HostApi> {
+    let notes = elf.iter_note_headers(bytes).into_iter().flatten().map_while(Result::ok);
+    let read = |note: elf::note::Note| {
+        let (minor, rest) = note.desc.split_first_chunk()?;
+        Some(HostApi { minor: u32::from_ne_bytes(*minor), is_limited: rest != [0; 4] })
+    };
+    notes.filter(|note| note.name == "cagelink" && note.n_type == 1).filter_map(read).collect()
 }
 
 fn filtees(elf: &elf::Elf) -> Vec<String> {

@@ -133,6 +133,18 @@ struct Report {
     rebound: Vec<String>,
     init_functions: Vec<String>,
     for_cpython: bool,
+    /// The view of the C API that it was built in, if it is a library of ours or of PyPy's.
+    api: Option<&'static str>,
+}
+
+fn view_of(elf: &elf::Elf) -> &'static str {
+    if elf.host_apis.is_empty() { "pypy" } else { "host" }
+}
+
+/// The view of the library at `path`, if that can still be read.
+#[pyfunction]
+fn library_api(path: PathBuf) -> Option<&'static str> {
+    elf::Elf::read(&path).ok().as_ref().map(view_of)
 }
 
 /// Checks the library at `path` without running any of its code.
@@ -146,6 +158,7 @@ fn inspect_library(path: PathBuf, init_function: &str) -> Report {
         rebound: ours.map(|(name, _)| name.clone()).collect(),
         init_functions: survey.init_functions(),
         for_cpython: survey.for_cpython,
+        api: survey.files.first().filter(|_| !survey.for_cpython).map(|file| view_of(&file.elf)),
         missing: survey.missing.into_iter().collect(),
         problems: survey.problems,
     }
@@ -163,5 +176,6 @@ fn open_library(path: PathBuf, init_function: &str, dlopen_flags: c_int) -> PyRe
 pub(crate) fn register(m: &Bound<PyModule>) -> PyResult<()> {
     m.add_class::<Report>()?;
     m.add_function(wrap_pyfunction!(inspect_library, m)?)?;
+    m.add_function(wrap_pyfunction!(library_api, m)?)?;
     m.add_function(wrap_pyfunction!(open_library, m)?)
 }

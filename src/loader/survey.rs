@@ -80,6 +80,7 @@ impl Survey {
         survey.problems.extend(closure.problems);
         survey.files = closure.files;
         survey.check_init_function(init_function);
+        survey.check_versions();
         survey.sum_up_missing();
         survey
     }
@@ -151,6 +152,20 @@ impl Survey {
             problem += &format!(" (it has {}; the module's name must match)", found.join(", "));
         }
         self.problems.push(problem);
+    }
+
+    /// Each version's headers choose that version's behaviour, and call what only it has.
+    fn check_versions(&mut self) {
+        // SAFETY: the host's version is a constant.
+        let here = (unsafe { pyo3::ffi::Py_Version } >> 16 & 0xFF) as u32;
+        let mut apis = self.files.iter().flat_map(|file| &file.elf.host_apis);
+        if let Some(api) = apis.find(|api| api.minor > here || api.minor < here && !api.is_limited)
+        {
+            self.problems.push(format!(
+                "it was built for the API of Python 3.{}, and this is 3.{here}; build it again",
+                api.minor
+            ));
+        }
     }
 
     fn sum_up_missing(&mut self) {

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from packaging.requirements import Requirement
 
-from .. import _host, _paths, _wheels
+from .. import _host, _paths, _views, _wheels
 from .._errors import CommandError
 from . import fetch
 from .folder import Distribution, Folder, normal_name
@@ -31,13 +31,33 @@ def install(options: argparse.Namespace) -> None:
 
 def _prepare(spec: fetch.Spec, pip: Pip, options: argparse.Namespace) -> Distribution:
     """Builds or downloads one package, and unpacks it in a scratch folder."""
-    is_published = options.wheel or spec.is_wheel
-    wheel, log = fetch.download(spec, pip) if is_published else fetch.build(spec, pip)
+    if options.wheel or spec.is_wheel:
+        if options.api == _views.HOST:
+            raise CommandError(f"--api host needs source code, and {spec.text} is a PyPy wheel")
+        return _checked(*fetch.download(spec, pip), pip, options.force, is_published=True)
+    if options.api:
+        return _checked(*fetch.build(spec, pip, options.api), pip, options.force)
+    try:
+        return _checked(*fetch.build(spec, pip, _views.HOST), pip, force=False)
+    except fetch.ViewError as error:
+        say("that failed with the host's API; trying PyPy's")
+        try:
+            distribution = _checked(*fetch.build(spec, pip, _views.PYPY), pip, options.force)
+        except fetch.ViewError:
+            raise error from None
+        say(_views.fallback_notice(str(distribution), _views.first_error(str(error))))
+        return distribution
+
+
+def _checked(
+    wheel: Path, log: str, pip: Pip, force: bool, is_published: bool = False
+) -> Distribution:
+    """Unpacks a wheel, and makes sure that it will run through the bridge."""
     (distribution,) = _unpack(["--no-deps", str(wheel)], pip, is_published)
     reports = distribution.claim_extensions()
     if not reports or fetch.gave_up_on_an_extension(log):
         what = "left out an extension module" if reports else "has no extension module"
-        raise CommandError(
+        raise (fetch.ViewError if fetch.failures_in(log) else CommandError)(
             f"{distribution} {what}: it is pure Python, or fell back to pure Python, so it would "
             f"not run through the bridge{fetch.failures_in(log)}"
         )
@@ -48,8 +68,8 @@ def _prepare(spec: fetch.Spec, pip: Pip, options: argparse.Namespace) -> Distrib
             f"prebuilt libraries; try `cagelink install --wheel`{''.join(faults)}"
         )
     # A published wheel may hold optional modules, but all that was built from source should work.
-    if faults and not options.force and (len(faults) == len(reports) or not is_published):
-        raise CommandError(f"{distribution} cannot load:{''.join(faults)}")
+    if faults and not force and (len(faults) == len(reports) or not is_published):
+        raise fetch.ViewError(f"{distribution} cannot load:{''.join(faults)}")
     if faults:
         say(f"warning: some modules of {distribution} cannot load:{''.join(faults)}")
     return distribution

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from packaging.requirements import InvalidRequirement, Requirement
 
-from .. import _paths, _wheels
+from .. import _paths, _views, _wheels
 from .._errors import CommandError
 from . import project, shims
 from .pip import Pip, PipError, say
@@ -16,6 +16,10 @@ from .pip import Pip, PipError, say
 _ARCHIVES = (".whl", ".zip", ".tar", ".tar.gz", ".tgz", ".tar.bz2", ".tar.xz")
 _FAULT = re.compile(r"\berror\b ?:|\bERROR:|undefined reference|compiler not found")
 _FAULTS_SHOWN = 30
+
+
+class ViewError(CommandError):
+    """A source does not build or load, and might in another view of the C API."""
 
 
 @dataclass(frozen=True)
@@ -85,7 +89,7 @@ def _file_in_url(url: str) -> Path:
     return Path(url.partition("#")[0].rpartition("/")[2].replace("%2B", "+"))
 
 
-def build(spec: Spec, pip: Pip) -> tuple[Path, str]:
+def build(spec: Spec, pip: Pip, api: str) -> tuple[Path, str]:
     """A wheel of `spec`, built by its own build system against our headers, and pip's log."""
     say(f"building {spec.text}")
     folder, source = pip.new_folder(), spec.path or spec.text
@@ -95,15 +99,17 @@ def build(spec: Spec, pip: Pip) -> tuple[Path, str]:
     # With no cache, pip neither reuses a build for CPython nor keeps ours for a later install.
     arguments = ["wheel", "-v", "--no-deps", "--no-cache-dir", "--wheel-dir", str(folder)]
     arguments += [f"--no-binary={spec.name}"] if spec.name else []
-    compilers = shims.Shims(pip.new_folder(), flags)
+    compilers = shims.Shims(pip.new_folder(), flags, api)
     try:
         log = pip.run(
             [*arguments, str(source)], f"build {spec.text}", compilers.environment, compilers.report
         )
     except PipError as error:
-        if not re.search(r":\d+: (fatal )?error: ", error.log):
-            raise
-        raise CommandError(f"cannot build {spec.text}{failures_in(error.log)}") from None
+        if re.search(r":\d+: (fatal )?error: ", error.log):
+            raise ViewError(f"cannot build {spec.text}{failures_in(error.log)}") from None
+        raise (ViewError(error) if compilers.were_used else error) from None
+    if warning := _views.undeclared_call(log):
+        raise ViewError(f"cannot build {spec.text}: {warning}")
     wheels = list(folder.glob("*.whl"))
     if not wheels:
         raise CommandError(f"{spec.text} does not apply to this Python, so pip built nothing")

@@ -8,7 +8,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from .. import _paths, _toolchain
+from .. import _toolchain, _views
 from .._errors import BuildError
 from .pip import say
 
@@ -16,13 +16,13 @@ from .pip import say
 class Shims:
     """A folder of scripts that run `wrapper.py`, and the environment that leads to them."""
 
-    def __init__(self, folder: Path, extra_flags: list[str]) -> None:
+    def __init__(self, folder: Path, extra_flags: list[str], api: str) -> None:
         self._settings, self._progress = folder / "settings.json", folder / "progress"
         self._reported = 0
         path = os.environ.get("PATH", os.defpath)
         settings = {
             "installer": os.getpid(),
-            "headers": _paths.headers(),
+            "headers": _views.headers(api, str(folder)),
             "flags": [*extra_flags, *_toolchain.DEBUG_FLAGS],
             "progress": str(self._progress),
             "shims": str(folder / "bin"),
@@ -36,6 +36,11 @@ class Shims:
         self._stand_in("CC", folder)
         with suppress(BuildError):  # Most packages need no C++ compiler.
             self._stand_in("CXX", folder)
+
+    @property
+    def were_used(self) -> bool:
+        """Whether any file has been compiled against our headers."""
+        return self._progress.stat().st_size != 0
 
     def report(self) -> None:
         """Names the files whose compilation has begun since the last call."""

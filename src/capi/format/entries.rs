@@ -18,7 +18,7 @@ macro_rules! jump {
 }
 
 macro_rules! entries {
-    ($($name:ident)*) => {$(
+    ($($name:ident $link:ident)*) => {$(
         const _: () = {
             unsafe extern "C" {
                 #[link_name = concat!("cagelink_", stringify!($name))]
@@ -27,7 +27,7 @@ macro_rules! entries {
 
             #[unsafe(naked)]
             #[unsafe(no_mangle)]
-            unsafe extern "C" fn $name() {
+            unsafe extern "C" fn $link() {
                 core::arch::naked_asm!(jump!(), sym body)
             }
         };
@@ -35,39 +35,39 @@ macro_rules! entries {
 }
 
 entries! {
-    PyPyArg_Parse
-    _PyPyArg_Parse_SizeT
-    PyPyArg_ParseTuple
-    _PyPyArg_ParseTuple_SizeT
-    PyPyArg_ParseTupleAndKeywords
-    _PyPyArg_ParseTupleAndKeywords_SizeT
-    _PyPyArg_ParseStack
-    _PyPyArg_ParseStackAndKeywords
-    _PyPyArg_ParseTupleAndKeywordsFast
-    PyPyArg_UnpackTuple
-    _PyPyArg_UnpackStack
-    PyPy_BuildValue
-    _PyPy_BuildValue_SizeT
-    PyPyTuple_Pack
-    PyPyObject_CallFunction
-    _PyPyObject_CallFunction_SizeT
-    PyPyEval_CallFunction
-    PyPyObject_CallMethod
-    _PyPyObject_CallMethod_SizeT
-    PyPyEval_CallMethod
-    PyPyObject_CallFunctionObjArgs
-    PyPyObject_CallMethodObjArgs
-    PyPySys_Audit
-    PyPyUnicode_FromFormat
-    PyPyBytes_FromFormat
-    PyPyUnicodeWriter_Format
-    PyPyErr_Format
-    _PyPyErr_FormatFromCause
-    PyPyErr_WarnFormat
-    PyPyErr_ResourceWarning
-    PyPyOS_snprintf
-    PyPySys_FormatStdout
-    PyPySys_FormatStderr
-    PyPySys_WriteStdout
-    PyPySys_WriteStderr
+    PyArg_Parse PyPyArg_Parse
+    _PyArg_Parse_SizeT _PyPyArg_Parse_SizeT
+    PyArg_ParseTuple PyPyArg_ParseTuple
+    _PyArg_ParseTuple_SizeT _PyPyArg_ParseTuple_SizeT
+    PyArg_ParseTupleAndKeywords PyPyArg_ParseTupleAndKeywords
+    _PyArg_ParseTupleAndKeywords_SizeT _PyPyArg_ParseTupleAndKeywords_SizeT
+    _PyArg_ParseStack _PyPyArg_ParseStack
+    _PyArg_ParseStackAndKeywords _PyPyArg_ParseStackAndKeywords
+    _PyArg_ParseTupleAndKeywordsFast _PyPyArg_ParseTupleAndKeywordsFast
+    PyArg_UnpackTuple PyPyArg_UnpackTuple
+    _PyArg_UnpackStack _PyPyArg_UnpackStack
+    Py_BuildValue PyPy_BuildValue
+    _Py_BuildValue_SizeT _PyPy_BuildValue_SizeT
+    PyTuple_Pack PyPyTuple_Pack
+    PyObject_CallFunction PyPyObject_CallFunction
+    _PyObject_CallFunction_SizeT _PyPyObject_CallFunction_SizeT
+    PyEval_CallFunction PyPyEval_CallFunction
+    PyObject_CallMethod PyPyObject_CallMethod
+    _PyObject_CallMethod_SizeT _PyPyObject_CallMethod_SizeT
+    PyEval_CallMethod PyPyEval_CallMethod
+    PyObject_CallFunctionObjArgs PyPyObject_CallFunctionObjArgs
+    PyObject_CallMethodObjArgs PyPyObject_CallMethodObjArgs
+    PySys_Audit PyPySys_Audit
+    PyUnicode_FromFormat PyPyUnicode_FromFormat
+    PyBytes_FromFormat PyPyBytes_FromFormat
+    PyUnicodeWriter_Format PyPyUnicodeWriter_Format
+    PyErr_Format PyPyErr_Format
+    _PyErr_FormatFromCause _PyPyErr_FormatFromCause
+    PyErr_WarnFormat PyPyErr_WarnFormat
+    PyErr_ResourceWarning PyPyErr_ResourceWarning
+    PyOS_snprintf PyPyOS_snprintf
+    PySys_FormatStdout PyPySys_FormatStdout
+    PySys_FormatStderr PyPySys_FormatStderr
+    PySys_WriteStdout PyPySys_WriteStdout
+    PySys_WriteStderr PyPySys_WriteStderr
 }

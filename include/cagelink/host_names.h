@@ -1,0 +1,9 @@
+/* Names whose behaviour depends on the view, so that each view links to a function of its own.
+ * tools/generate_abi.py leaves those that stand here to this file in the host view. */
+#ifndef CAGELINK_HOST_NAMES_H
+#define CAGELINK_HOST_NAMES_H
+
+#pragma redefine_extname Py_Version _PyPy_HostVersion
+#pragma redefine_extname Py_GetVersion _PyPy_GetHostVersion
+
+#endif

@@ -1,0 +1,39 @@
+/* Which API a source sees. patchlevel.h chooses: this folder's gives PyPy 3.11's, and the copy that
+ * `get_include(api="host")` makes gives that of the Python it runs on. */
+#ifndef CAGELINK_VIEWS_H
+#define CAGELINK_VIEWS_H
+
+#define PY_RELEASE_LEVEL_ALPHA 0xA
+#define PY_RELEASE_LEVEL_BETA 0xB
+#define PY_RELEASE_LEVEL_GAMMA 0xC
+#define PY_RELEASE_LEVEL_FINAL 0xF
+
+#define CAGELINK_VERSION "0.1.0"
+#define CAGELINK_VERSION_HEX 0x000100F0
+
+/* Guards for declarations. A source may define any name that its Python lacks, so none is declared
+ * early or late. The PyPy view declares what it did in release 0.1.0, and no more.
+ *
+ *   _Py_IN_PYPY      the PyPy view
+ *   _Py_SINCE(n)     the host view, from 3.n on; under Py_LIMITED_API, if that is as new
+ *   _Py_BEFORE(n)    either view, below 3.n
+ *
+ * The bridge's own C and Rust see every declaration. */
+#if defined(CAGELINK_RUST_VIEW) || defined(CAGELINK_WHOLE_API)
+#define _Py_IN_PYPY 1
+#define _Py_SINCE(minor) 1
+#define _Py_BEFORE(minor) 1
+#else
+#define _Py_IN_PYPY CAGELINK_API_PYPY
+#define _Py_SINCE(minor) (!CAGELINK_API_PYPY && PY_MINOR_VERSION >= (minor) && _Py_LIMIT_ADMITS(minor))
+#define _Py_BEFORE(minor) (PY_MINOR_VERSION < (minor))
+#endif
+
+/* What 3.11 has is declared under any limit. */
+#ifdef Py_LIMITED_API
+#define _Py_LIMIT_ADMITS(minor) ((minor) <= 11 || Py_LIMITED_API + 0 >= 0x03000000 + ((minor) << 16))
+#else
+#define _Py_LIMIT_ADMITS(minor) 1
+#endif
+
+#endif

@@ -1,0 +1,114 @@
+"""The two views of the C API, and the folder of headers for each."""
+
+import hashlib
+import os
+import re
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from . import _paths
+from ._errors import BuildError
+
+HOST, PYPY = VIEWS = ("host", "pypy")
+
+_LEVELS = {"alpha": "a", "beta": "b", "candidate": "rc"}
+_PATCHLEVEL = """\
+/* The versions that a source can test for, in the host view. */
+#ifndef CAGELINK_PATCHLEVEL_H
+#define CAGELINK_PATCHLEVEL_H
+
+#define PY_MAJOR_VERSION {version.major}
+#define PY_MINOR_VERSION {version.minor}
+#define PY_MICRO_VERSION {version.micro}
+#define PY_RELEASE_LEVEL PY_RELEASE_LEVEL_{level}
+#define PY_RELEASE_SERIAL {version.serial}
+#define PY_VERSION "{text}"
+#define PY_VERSION_HEX {number:#010x}
+
+#define CAGELINK_API_PYPY 0
+#include "cagelink/views.h"
+
+#endif
+"""
+
+
+def parse(api: object) -> str:
+    """Reads the name of a view."""
+    if not isinstance(api, str) or api not in VIEWS:
+        raise ValueError(f"{api!r} is not a view of the C API; choose from {', '.join(VIEWS)}")
+    return api
+
+
+def undeclared_call(log: str) -> str | None:
+    """The warning, if a compiler met a call of a C API function that the view does not declare.
+
+    It takes the result for an `int`, so the call would go wrong if we have the function.
+    """
+    found = re.search(r"^.*(implicit declaration of|undeclared) function \W{1,3}_?Py.*", log, re.M)
+    return found[0].strip() if found else None
+
+
+def first_error(log: str) -> str:
+    """The line of a compiler's or a build's output that says what first went wrong."""
+    found = re.search(r"^.*:\d+: (fatal )?error: .*", log, re.M)
+    line = found[0] if found else undeclared_call(log) or " ".join(log.split())
+    return f"{line.strip():.400}"
+
+
+def fallback_notice(what: str, cause: str) -> str:
+    """Tells that a source was built in the PyPy view, since the host's failed."""
+    return (
+        f"{what} does not work with the API of Python 3.{sys.version_info.minor}, so it was built "
+        f"with PyPy's, and its PyPy branches will run. The first error was: {cause}"
+    )
+
+
+def _patchlevel() -> str:
+    version = sys.version_info
+    mark = _LEVELS.get(version.releaselevel)
+    return _PATCHLEVEL.format(
+        version=version,
+        level=version.releaselevel.replace("candidate", "gamma").upper(),
+        text="{}.{}.{}".format(*version) + (f"{mark}{version.serial}" if mark else ""),
+        number=sys.hexversion,
+    )
+
+
+def headers(api: str, store: str | None = None) -> str:
+    """The folder with the `Python.h` of a view. The host's is made in `store`, or in the cache.
+
+    It is a copy with another `patchlevel.h`, since build systems take one folder and no flag.
+    Links would not do: a compiler resolves them in a system folder, and then finds the original.
+    """
+    source = Path(_paths.headers())
+    if parse(api) == PYPY:
+        return str(source)
+    files = {str(path.relative_to(source)): path.read_bytes() for path in source.rglob("*.h")}
+    files["patchlevel.h"] = _patchlevel().encode()
+    digest = hashlib.sha256(repr(sorted(files.items())).encode()).hexdigest()[:16]
+    folder = Path(store or _paths.build_cache(), f"include-{digest}")
+    if not all((folder / name).is_file() for name in files):
+        try:
+            _write(folder, files)
+        except OSError as error:
+            raise BuildError(
+                f"cannot write the headers to {folder.parent}: {error.strerror}"
+                + ("" if store else "; set CAGELINK_CACHE to another folder")
+            ) from None
+    return str(folder)
+
+
+def _write(folder: Path, files: dict[str, bytes]) -> None:
+    """Other processes may do the same meanwhile, so each file appears whole."""
+    folder.mkdir(parents=True, exist_ok=True)
+    scratch = Path(tempfile.mkdtemp(dir=folder.parent, prefix="scratch-"))
+    try:
+        for name, content in files.items():
+            (folder / name).parent.mkdir(exist_ok=True)
+            (scratch / "next").write_bytes(content)
+            if not (folder / name).exists():
+                os.replace(scratch / "next", folder / name)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
