@@ -99,7 +99,7 @@ def link_names_header() -> str:
 {labels([name for name in renamed if name not in special])}\
 #else
 {labels([name for name in special if name not in renamed])}
-/* On PyPy a function's name is a macro, and a source's PyPy branches test that to see if it exists. */
+/* On PyPy a function's name is a macro, which sources test to see whether it exists. */
 {"".join(f"#define {name} {link_name(name)}{chr(10)}" for name in renamed)}\
 #endif
 

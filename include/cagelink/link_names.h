@@ -1115,7 +1115,7 @@
 #else
 #pragma redefine_extname Py_Version PyPy_Version
 
-/* On PyPy a function's name is a macro, and a source's PyPy branches test that to see if it exists. */
+/* On PyPy a function's name is a macro, which sources test to see whether it exists. */
 #define PyAIter_Check PyPyAIter_Check
 #define PyAnySet_Check PyPyAnySet_Check
 #define PyAnySet_CheckExact PyPyAnySet_CheckExact

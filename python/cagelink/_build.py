@@ -90,7 +90,7 @@ def _in_view(recipe: Recipe, api: str) -> str:
 
 
 def _in_any_view(recipe: Recipe) -> str:
-    """The host view's build, unless only the PyPy view's works. If neither does, the host's fails."""
+    """The host view's build, unless only the PyPy view's works."""
     try:
         library = _in_view(recipe, _views.HOST)
     except BuildError as error:
