@@ -5,7 +5,7 @@ use std::ptr::null_mut;
 use super::handle::{Host, HostRef};
 use super::invoke::{arguments, host};
 use super::raised::Res;
-use super::sys;
+use super::{layout, sys};
 use crate::object::cell::Cell;
 use crate::object::{Obj, statics};
 
@@ -33,6 +33,7 @@ impl HostRef {
         // SAFETY: the slot is in range, and its old reference passes to us.
         unsafe {
             sys::PyTuple_SET_ITEM(self.ptr(), index as isize, item.into_ptr());
+            layout::forget_hash(self);
             if let Some(old) = old {
                 // The host stops tracking a tuple of plain values, and the new item may not be one.
                 self.track();

@@ -6,20 +6,8 @@ use std::ptr::NonNull;
 use super::error::exception;
 use super::handle::HostRef;
 use super::host_type::HostType;
+use super::layout::MemoryView;
 use super::sys;
-
-/// The start of the host's memoryview struct.
-#[repr(C)]
-struct MemoryView {
-    header: sys::PyVarObject,
-    managed_buffer: *mut sys::PyObject,
-    hash: isize,
-    flags: c_int,
-    exports: isize,
-    view: sys::Py_buffer,
-}
-
-const RELEASED: c_int = 1;
 
 /// Whether the object is of the `datetime` module's type of this name. They go by name, so that
 /// the module need not be imported.
@@ -96,7 +84,7 @@ fields! {
     /// The view of a memoryview that has not been released.
     memory_view(object: MemoryView) -> NonNull<sys::Py_buffer>,
         if is_a!(object, PyMemoryView_Type)
-        => |fields| (fields.flags & RELEASED == 0).then(|| NonNull::from(&fields.view));
+        => |fields| (!fields.is_released()).then(|| NonNull::from(&fields.view));
     memory_view_exporter(object: MemoryView) -> HostRef,
         if memory_view(object).is_some() => |fields| HostRef::new(fields.view.obj);
     is_atexit_module(object: sys::PyObject) -> bool,

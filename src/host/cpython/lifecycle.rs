@@ -5,6 +5,7 @@ use std::mem::transmute;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::handle::{Host, HostRef};
+use super::layout::{self, WeakReference};
 use super::raised::Res;
 use super::sys;
 use crate::object::Gil;
@@ -12,14 +13,6 @@ use crate::object::Gil;
 /// A `tp_finalize` of the bridge's that stands where a type has none.
 pub(crate) static IDLE_FINALIZER: std::sync::atomic::AtomicUsize =
     std::sync::atomic::AtomicUsize::new(0);
-
-/// The start of the host's weak reference struct.
-#[repr(C)]
-struct WeakReference {
-    header: sys::PyObject,
-    referent: *mut sys::PyObject,
-    callback: Option<HostRef>,
-}
 
 impl HostRef {
     /// Whether the object has a header for the host's collector.
@@ -81,15 +74,14 @@ impl HostRef {
     /// Has the host call the finalizer again when the object next dies.
     pub(crate) fn forget_finalized(self) {
         if self.is_finalized() {
-            // SAFETY: the mark is the lowest bit of the collector's header's last word.
-            unsafe { *self.cast::<usize>().sub(1) &= !1 };
+            // SAFETY: only an object with the header has the mark.
+            unsafe { layout::unmark_finalized(self) };
         }
     }
 
     /// Runs `action` with a dying object counted as alive. True if it stays so.
     pub(crate) fn while_revived(self, action: impl FnOnce()) -> bool {
-        // A count that is not immortal is the first word.
-        let count = self.cast::<isize>();
+        let count = layout::mortal_count(self);
         // SAFETY: the object has not been freed, and its count is only put back as it was.
         unsafe {
             *count += 1;

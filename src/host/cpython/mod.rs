@@ -7,6 +7,7 @@ pub(crate) mod fields;
 mod handle;
 mod host_type;
 pub(crate) mod invoke;
+pub(crate) mod layout;
 pub(crate) mod lifecycle;
 pub(crate) mod locking;
 pub(crate) mod names;

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::handle::{Host, HostRef};
 use super::invoke::host;
+use super::layout::{self, TextState};
 use super::raised::{Raised, Res};
 use super::sys;
 use crate::object::Chars;
@@ -60,22 +61,13 @@ impl HostRef {
         if !self.is_exact_int() {
             return None;
         }
-        // SAFETY: after the header, an int has a word for its size and sign, then 30-bit digits.
+        // SAFETY: the object is an int.
         unsafe {
-            let size = self.ptr().add(1).cast::<isize>();
-            #[cfg(Py_3_12)]
-            let signed_digits = (*size >> 3) * (1 - (*size & 3));
-            #[cfg(not(Py_3_12))]
-            let signed_digits = *size;
-            match signed_digits {
-                0 => Some(0),
-                -1 | 1 => Some(signed_digits as i64 * i64::from(size.add(1).cast::<u32>().read())),
-                _ => {
-                    let mut overflow = 0;
-                    let value = sys::PyLong_AsLongLongAndOverflow(self.ptr(), &mut overflow);
-                    (overflow == 0).then_some(value)
-                }
-            }
+            layout::short_int(self).or_else(|| {
+                let mut overflow = 0;
+                let value = sys::PyLong_AsLongLongAndOverflow(self.ptr(), &mut overflow);
+                (overflow == 0).then_some(value)
+            })
         }
     }
 
@@ -146,17 +138,16 @@ impl HostRef {
             if sys::PyUnicode_READY(self.ptr()) < 0 {
                 return Err(Raised);
             }
-            let (fields, kind) =
-                (&*self.cast::<sys::PyASCIIObject>(), sys::PyUnicode_KIND(self.ptr()));
-            let max_char = match kind {
-                1 if sys::PyUnicode_IS_ASCII(self.ptr()) != 0 => 0x7F,
+            let (fields, state) = (&*self.cast::<sys::PyASCIIObject>(), TextState::of(*self));
+            let max_char = match state.width() {
+                1 if state.is_ascii() => 0x7F,
                 1 => 0xFF,
                 2 => 0xFFFF,
                 _ => text::MAX_CHAR,
             };
             let data = sys::PyUnicode_DATA(self.ptr()).cast();
-            let chars = Chars::new(kind as usize, data, fields.length as usize);
-            Ok(HostText { chars, max_char, hash: fields.hash, is_interned: fields.interned() != 0 })
+            let chars = Chars::new(state.width(), data, fields.length as usize);
+            Ok(HostText { chars, max_char, hash: fields.hash, is_interned: state.is_interned() })
         }
     }
 }

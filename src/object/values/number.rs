@@ -24,7 +24,9 @@ const _: () = assert!(size_of::<PyFloatObject>() == SIZE);
 const BIG: i64 = i64::MIN;
 
 const SMALLEST: i64 = -5;
-const SMALL_COUNT: usize = 262;
+/// The host's small ints are the same, as the bridge checks when it starts.
+const LARGEST: i64 = if cfg!(Py_3_15) { 1024 } else { 256 };
+const SMALL_COUNT: usize = (LARGEST - SMALLEST + 1) as usize;
 
 /// As on CPython, each small int exists once.
 static mut SMALL: [IntMirror; SMALL_COUNT] = {
