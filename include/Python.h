@@ -58,6 +58,7 @@ extern "C" {
 #include "cagelink/characters.h"
 #include "cagelink/encodings.h"
 #include "cagelink/containers.h"
+#include "cagelink/digits.h"
 #include "cagelink/size.h"
 #include "cagelink/functions.h"
 #include "cagelink/modules.h"
@@ -70,6 +71,9 @@ extern "C" {
 #include "cagelink/va_twins.h"
 #include "cagelink/identifiers.h"
 #include "cagelink/replaceable.h"
+#include "cagelink/counts.h"
+#include "cagelink/config.h"
+#include "cagelink/computed.h"
 
 #ifdef __cplusplus
 }

@@ -43,7 +43,7 @@ HAND_WRITTEN_TYPES = "Py_ssize_t|Py_hash_t|FILE|wchar_t|va_list|__.*"
 
 # A macro has no type in C. The first pattern that matches gives it one in Rust.
 CONSTANT_TYPES = [
-    (r"_?Py_TPFLAGS_.*|PY_VERSION_HEX|_PyHASH_(MULTIPLIER|IMAG|MODULUS)", "c_ulong"),
+    (r"_?Py_TPFLAGS_.*|PY_VERSION_HEX|_?PyHASH_(MULTIPLIER|IMAG|MODULUS)", "c_ulong"),
     (r"SSTATE_.*", "u8"),
     (r".*", "c_int"),
 ]

@@ -52,6 +52,8 @@ PyAPI_FUNC(PyObject *) PyCode_GetFreevars(PyCodeObject *);
 PyAPI_FUNC(Py_ssize_t) PyCode_GetNumFree(PyCodeObject *);
 PyAPI_FUNC(int) PyCode_Addr2Line(PyCodeObject *, int offset);
 
+/* In the host view it is opaque, as on CPython, but for what internal/pycore_frame.h shows. */
+#if _Py_IN_PYPY
 struct _frame {
     PyObject ob_base;
     PyFrameObject *f_back;
@@ -60,6 +62,7 @@ struct _frame {
     PyObject *f_locals;
     int f_lineno;
 };
+#endif
 
 #define PyFrame_Check(op) Py_IS_TYPE(op, &PyFrame_Type)
 PyAPI_FUNC(PyFrameObject *) PyFrame_New(

@@ -34,6 +34,10 @@ typedef struct {
     PyObject *m_self;
     PyObject *m_module;
     PyObject *m_weakreflist;
+#if _Py_SINCE(11)
+    PyTypeObject *_pypy_class; /* Where the PyPy view has a method's class. */
+    vectorcallfunc vectorcall;
+#endif
 } PyCFunctionObject;
 
 typedef struct {

@@ -8,4 +8,37 @@
 #define CYTHON_USE_TYPE_SPECS 0
 #endif
 
+/* In the host view Cython takes itself to be on CPython. These keep it to the API where it would
+ * read the interpreter's own state, or an object's insides in every loop. Its free lists would hide
+ * an object's death from the checker. */
+#if !CAGELINK_API_PYPY
+#ifndef CYTHON_FAST_GIL
+#define CYTHON_FAST_GIL 0
+#endif
+#ifndef CYTHON_FAST_PYCALL
+#define CYTHON_FAST_PYCALL 0
+#endif
+#ifndef CYTHON_FAST_THREAD_STATE
+#define CYTHON_FAST_THREAD_STATE 0
+#endif
+#ifndef CYTHON_USE_DICT_VERSIONS
+#define CYTHON_USE_DICT_VERSIONS 0
+#endif
+#ifndef CYTHON_USE_EXC_INFO_STACK
+#define CYTHON_USE_EXC_INFO_STACK 0
+#endif
+#ifndef CYTHON_USE_FREELISTS
+#define CYTHON_USE_FREELISTS 0
+#endif
+#ifndef CYTHON_USE_PYLIST_INTERNALS
+#define CYTHON_USE_PYLIST_INTERNALS 0
+#endif
+#ifndef CYTHON_USE_PYLONG_INTERNALS
+#define CYTHON_USE_PYLONG_INTERNALS 0
+#endif
+#ifndef CYTHON_USE_UNICODE_WRITER
+#define CYTHON_USE_UNICODE_WRITER 0
+#endif
+#endif
+
 #endif

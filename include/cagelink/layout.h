@@ -153,6 +153,38 @@ typedef struct {
     releasebufferproc bf_releasebuffer;
 } PyBufferProcs;
 
+/* From 3.12 a type ends in fields that only the interpreter uses, and that an initialiser by position
+ * gives zeros. These take the zeros and no room, so the structs that embed a type keep their layout. */
+#if !CAGELINK_API_PYPY && PY_MINOR_VERSION >= 12
+#if defined(__cplusplus) && __cplusplus >= 201103L
+extern "C++" {
+template <int> struct _Py_NoField {
+    _Py_NoField() = default;
+    constexpr _Py_NoField(long) {}
+    constexpr _Py_NoField(int) {}
+    constexpr _Py_NoField(decltype(nullptr)) {}
+};
+}
+#define _Py_NO_FIELD(name, minor) [[no_unique_address]] _Py_NoField<minor> name;
+#if PY_MINOR_VERSION >= 15
+#define _Py_INTERPRETERS_FIELDS \
+    _Py_NO_FIELD(_watched, 12) _Py_NO_FIELD(_versions, 13) _Py_NO_FIELD(_next_item, 15)
+#elif PY_MINOR_VERSION >= 13
+#define _Py_INTERPRETERS_FIELDS _Py_NO_FIELD(_watched, 12) _Py_NO_FIELD(_versions, 13)
+#else
+#define _Py_INTERPRETERS_FIELDS _Py_NO_FIELD(_watched, 12)
+#endif
+#elif defined(__cplusplus)
+#define _Py_INTERPRETERS_FIELDS
+#else
+#define _Py_INTERPRETERS_FIELDS void *_interpreters_fields[];
+#pragma GCC diagnostic ignored "-Wmissing-braces"
+#ifdef __clang__
+#pragma clang diagnostic ignored "-Wgnu-variable-sized-type-not-at-end"
+#endif
+#endif
+#endif
+
 struct _typeobject {
     PyVarObject ob_base;
     const char *tp_name;
@@ -203,9 +235,12 @@ struct _typeobject {
     unsigned int tp_version_tag;
     destructor tp_finalize;
     vectorcallfunc tp_vectorcall;
+#if !CAGELINK_API_PYPY && PY_MINOR_VERSION >= 12
+    _Py_INTERPRETERS_FIELDS
+#endif
 };
 
-typedef struct _heaptypeobject {
+__extension__ typedef struct _heaptypeobject {
     PyTypeObject ht_type;
     PyAsyncMethods as_async;
     PyNumberMethods as_number;
@@ -217,5 +252,8 @@ typedef struct _heaptypeobject {
     PyObject *ht_qualname;
     PyObject *ht_module;
 } PyHeapTypeObject;
+
+/* A compiler that gave those fields room would move everything after them. */
+typedef char _Py_TypeHasItsSize[sizeof(PyTypeObject) == 52 * sizeof(void *) ? 1 : -1];
 
 #endif

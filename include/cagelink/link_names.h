@@ -130,6 +130,7 @@
 #pragma redefine_extname PyInstanceMethod_Type PyPyInstanceMethod_Type
 #pragma redefine_extname PyListIter_Type PyPyListIter_Type
 #pragma redefine_extname PyListRevIter_Type PyPyListRevIter_Type
+#pragma redefine_extname PyList_GET_ITEM PyPyList_GET_ITEM
 #pragma redefine_extname PyList_Type PyPyList_Type
 #pragma redefine_extname PyLongRangeIter_Type PyPyLongRangeIter_Type
 #pragma redefine_extname PyLong_Type PyPyLong_Type
@@ -149,6 +150,7 @@
 #pragma redefine_extname PyRange_Type PyPyRange_Type
 #pragma redefine_extname PyReversed_Type PyPyReversed_Type
 #pragma redefine_extname PySeqIter_Type PyPySeqIter_Type
+#pragma redefine_extname PySequence_Fast_GET_ITEM PyPySequence_Fast_GET_ITEM
 #pragma redefine_extname PySetIter_Type PyPySetIter_Type
 #pragma redefine_extname PySet_Type PyPySet_Type
 #pragma redefine_extname PySlice_Type PyPySlice_Type
@@ -163,6 +165,8 @@
 #pragma redefine_extname PyUnicode_Check PyPyUnicode_Check
 #pragma redefine_extname PyUnicode_CheckExact PyPyUnicode_CheckExact
 #pragma redefine_extname PyUnicode_Type PyPyUnicode_Type
+#pragma redefine_extname PyUnstable_Object_IsUniqueReferencedTemporary PyPyUnstable_Object_IsUniqueReferencedTemporary
+#pragma redefine_extname PyUnstable_Object_IsUniquelyReferenced PyPyUnstable_Object_IsUniquelyReferenced
 #pragma redefine_extname PyWrapperDescr_Type PyPyWrapperDescr_Type
 #pragma redefine_extname PyZip_Type PyPyZip_Type
 #pragma redefine_extname Py_BuildValue PyPy_BuildValue
@@ -180,6 +184,9 @@
 #pragma redefine_extname Py_VaBuildValue PyPy_VaBuildValue
 #pragma redefine_extname Py_VerboseFlag PyPy_VerboseFlag
 #pragma redefine_extname Py_XNewRef PyPy_XNewRef
+#pragma redefine_extname _PyException_Field _PyPyException_Field
+#pragma redefine_extname _PyLong_GET_TWIN _PyPyLong_GET_TWIN
+#pragma redefine_extname _PyLong_New _PyPyLong_New
 #pragma redefine_extname _PyWeakref_CallableProxyType _PyPyWeakref_CallableProxyType
 #pragma redefine_extname _PyWeakref_ProxyType _PyPyWeakref_ProxyType
 #pragma redefine_extname _PyWeakref_RefType _PyPyWeakref_RefType
@@ -187,6 +194,8 @@
 #pragma redefine_extname _Py_EllipsisObject _PyPy_EllipsisObject
 #pragma redefine_extname _Py_FalseStruct _PyPy_FalseStruct
 #pragma redefine_extname _Py_FileSystemDefaultEncoding _PyPy_FileSystemDefaultEncoding
+#pragma redefine_extname _Py_GET_HOLDERS _PyPy_GET_HOLDERS
+#pragma redefine_extname _Py_GetConfig _PyPy_GetConfig
 #pragma redefine_extname _Py_GetHostVersion _PyPy_GetHostVersion
 #pragma redefine_extname _Py_HostVersion _PyPy_HostVersion
 #pragma redefine_extname _Py_NoneStruct _PyPy_NoneStruct
@@ -495,7 +504,6 @@
 #pragma redefine_extname PyIter_Send PyPyIter_Send
 #pragma redefine_extname PyList_Append PyPyList_Append
 #pragma redefine_extname PyList_AsTuple PyPyList_AsTuple
-#pragma redefine_extname PyList_GET_ITEM PyPyList_GET_ITEM
 #pragma redefine_extname PyList_GET_SIZE PyPyList_GET_SIZE
 #pragma redefine_extname PyList_GetItem PyPyList_GetItem
 #pragma redefine_extname PyList_GetSlice PyPyList_GetSlice
@@ -718,7 +726,6 @@
 #pragma redefine_extname PySequence_DelItem PyPySequence_DelItem
 #pragma redefine_extname PySequence_DelSlice PyPySequence_DelSlice
 #pragma redefine_extname PySequence_Fast PyPySequence_Fast
-#pragma redefine_extname PySequence_Fast_GET_ITEM PyPySequence_Fast_GET_ITEM
 #pragma redefine_extname PySequence_Fast_GET_SIZE PyPySequence_Fast_GET_SIZE
 #pragma redefine_extname PySequence_Fast_ITEMS PyPySequence_Fast_ITEMS
 #pragma redefine_extname PySequence_GetItem PyPySequence_GetItem
@@ -1415,7 +1422,6 @@
 #define PyIter_Send PyPyIter_Send
 #define PyList_Append PyPyList_Append
 #define PyList_AsTuple PyPyList_AsTuple
-#define PyList_GET_ITEM PyPyList_GET_ITEM
 #define PyList_GET_SIZE PyPyList_GET_SIZE
 #define PyList_GetItem PyPyList_GetItem
 #define PyList_GetSlice PyPyList_GetSlice
@@ -1638,7 +1644,6 @@
 #define PySequence_DelItem PyPySequence_DelItem
 #define PySequence_DelSlice PyPySequence_DelSlice
 #define PySequence_Fast PyPySequence_Fast
-#define PySequence_Fast_GET_ITEM PyPySequence_Fast_GET_ITEM
 #define PySequence_Fast_GET_SIZE PyPySequence_Fast_GET_SIZE
 #define PySequence_Fast_ITEMS PyPySequence_Fast_ITEMS
 #define PySequence_GetItem PyPySequence_GetItem

@@ -4,7 +4,14 @@
 
 /* What CPython's ob_size is for an int: its count of 30-bit digits, with its sign. */
 static inline Py_ssize_t _PyLong_SignedDigits(PyObject *op) {
+#if CAGELINK_API_PYPY
     return _PyLong_Sign(op) * (Py_ssize_t)((_PyLong_NumBits(op) + 29) / 30);
+#elif PY_MINOR_VERSION < 12
+    return _PyLong_Fields(op)->_signed_count;
+#else
+    uintptr_t tag = _PyLong_Fields(op)->long_value.lv_tag;
+    return (1 - (Py_ssize_t)(tag & 3)) * (Py_ssize_t)(tag >> 3);
+#endif
 }
 
 /* bytearray has no flag of its own, but only built-in types and their subclasses match self. */
@@ -27,6 +34,9 @@ _Py_INLINE Py_ssize_t _Py_SIZE(PyObject *op) {
 _Py_INLINE void _Py_SET_SIZE(PyObject *op, Py_ssize_t size) {
     if (op->ob_type && PyList_Check(op)) _PyList_SetSize(op, size);
     else if (op->ob_type && _Py_IsByteArray(op)) _PyByteArray_SetSize(op, size);
+#if !CAGELINK_API_PYPY && PY_MINOR_VERSION < 12
+    else if (op->ob_type && PyLong_Check(op)) _PyLong_Fields(op)->_signed_count = size;
+#endif
     else _PyVarObject_CAST(op)->ob_size = size;
 }
 

@@ -11,6 +11,9 @@ struct _ts {
     PyInterpreterState *interp;
     PyObject *dict;
     uint64_t id;
+#if _Py_SINCE(11)
+    int gilstate_counter;
+#endif
 };
 
 typedef enum { PyGILState_LOCKED, PyGILState_UNLOCKED } PyGILState_STATE;

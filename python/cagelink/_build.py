@@ -7,14 +7,13 @@ import errno
 import os
 import re
 import shlex
-import subprocess
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
-from . import _cache, _host, _paths, _toolchain, _views
+from . import _cache, _computed, _host, _paths, _toolchain, _views
 from ._errors import BuildError
 
 _COMPILERS = {".c": "CC"} | dict.fromkeys((".cpp", ".cc", ".cxx", ".c++", ".C"), "CXX")
@@ -182,7 +181,8 @@ def _compile(command: list[str], file: Path, output: Path) -> list[Path]:
     """Compiles `file`, and returns every file that the compiler read."""
     source, rule = _as_utf8(file, output.with_suffix(".src")), output.with_suffix(".d")
     arguments = ["-iquote", str(file.parent), "-MD", "-MT", "object", "-MF", str(rule)]
-    _run([*command, *arguments, "-c", str(source), "-o", str(output)], f"compile {file}")
+    whole = [*command, *arguments, "-c", str(source), "-o", str(output)]
+    _run(whole, f"compile {file}", [str(source)])
     text = os.fsdecode(rule.read_bytes()).replace("\\\n", " ").removeprefix("object:")
     words = re.findall(r"(?:\\[ \t]|[^ \t\n])+", text)
     read = (Path(re.sub(r"\\([ \t#])", r"\1", word).replace("$$", "$")) for word in words)
@@ -204,14 +204,12 @@ def _as_utf8(file: Path, scratch: Path) -> Path:
     return file
 
 
-def _run(command: list[str], purpose: str) -> None:
+def _run(command: list[str], purpose: str, sources: Sequence[str] = ()) -> None:
     try:
-        result = subprocess.run(
-            command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
-        )
+        result = _computed.run_compiler(command, sources)
     except OSError as error:
         raise BuildError(f"cannot {purpose}: the compiler did not start: {error}") from None
-    said = result.stdout.decode(errors="replace")
+    said = (result.stdout + result.stderr).decode(errors="replace")
     if result.returncode or _views.undeclared_call(said):
         said = said.rstrip() or f"the compiler exited with status {result.returncode}"
         raise BuildError(f"cannot {purpose}:\n{said}\ncommand: {shlex.join(command)}")

@@ -1058,6 +1058,8 @@ unsafe extern "C" {
         count: *mut Py_ssize_t,
     ) -> c_int;
     pub fn _PyEval_SliceIndex(arg1: *mut PyObject, index: *mut Py_ssize_t) -> c_int;
+    pub fn _PyLong_GET_TWIN(arg1: *mut PyObject) -> *mut c_void;
+    pub fn _PyLong_New(digits: Py_ssize_t) -> *mut PyLongObject;
     pub fn PyCFunction_Check(arg1: *mut PyObject) -> c_int;
     pub fn PyCFunction_New(arg1: *mut PyMethodDef, self_: *mut PyObject) -> *mut PyObject;
     pub fn PyCFunction_NewEx(
@@ -1840,6 +1842,11 @@ unsafe extern "C" {
     ) -> c_int;
     pub fn _PySys_FormatV(descriptor: c_int, format: *const c_char, arg1: VaList);
     pub fn _PySys_WriteV(descriptor: c_int, format: *const c_char, arg1: VaList);
+    pub fn _Py_GET_HOLDERS(arg1: *mut PyObject) -> Py_ssize_t;
+    pub fn PyUnstable_Object_IsUniquelyReferenced(arg1: *mut PyObject) -> c_int;
+    pub fn PyUnstable_Object_IsUniqueReferencedTemporary(arg1: *mut PyObject) -> c_int;
+    pub fn _Py_GetConfig() -> *const PyConfig;
+    pub fn _PyException_Field(arg1: *mut PyObject, which: c_int) -> *mut PyObject;
     pub fn _PyDateTime_Import() -> *mut PyDateTime_CAPI;
     pub fn PyDate_Check(arg1: *mut PyObject) -> c_int;
     pub fn PyDate_CheckExact(arg1: *mut PyObject) -> c_int;

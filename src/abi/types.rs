@@ -264,6 +264,7 @@ pub struct PyHeapTypeObject {
     pub ht_qualname: *mut PyObject,
     pub ht_module: *mut PyObject,
 }
+pub type _Py_TypeHasItsSize = [c_char; 1usize];
 pub type _PyCheckFunction = Option<
     unsafe extern "C" fn(op: *mut PyObject, line: c_int, event: c_int, slot: *mut *mut PyObject),
 >;
@@ -595,6 +596,8 @@ pub struct PyCFunctionObject {
     pub m_self: *mut PyObject,
     pub m_module: *mut PyObject,
     pub m_weakreflist: *mut PyObject,
+    pub _pypy_class: *mut PyTypeObject,
+    pub vectorcall: vectorcallfunc,
 }
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -665,6 +668,7 @@ pub struct PyThreadState {
     pub interp: *mut PyInterpreterState,
     pub dict: *mut PyObject,
     pub id: u64,
+    pub gilstate_counter: c_int,
 }
 pub const PyGILState_LOCKED: PyGILState_STATE = 0;
 pub const PyGILState_UNLOCKED: PyGILState_STATE = 1;
@@ -748,6 +752,77 @@ pub struct _PyArg_Parser {
 pub struct _Py_Identifier {
     pub string: *const c_char,
     pub object: *mut PyObject,
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PyWideStringList {
+    pub length: Py_ssize_t,
+    pub items: *mut *mut wchar_t,
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PyConfig {
+    pub buffered_stdio: c_int,
+    pub bytes_warning: c_int,
+    pub code_debug_ranges: c_int,
+    pub configure_c_stdio: c_int,
+    pub dev_mode: c_int,
+    pub dump_refs: c_int,
+    pub faulthandler: c_int,
+    pub import_time: c_int,
+    pub inspect: c_int,
+    pub install_signal_handlers: c_int,
+    pub interactive: c_int,
+    pub isolated: c_int,
+    pub malloc_stats: c_int,
+    pub module_search_paths_set: c_int,
+    pub optimization_level: c_int,
+    pub parse_argv: c_int,
+    pub parser_debug: c_int,
+    pub pathconfig_warnings: c_int,
+    pub quiet: c_int,
+    pub safe_path: c_int,
+    pub show_ref_count: c_int,
+    pub site_import: c_int,
+    pub skip_source_first_line: c_int,
+    pub tracemalloc: c_int,
+    pub use_environment: c_int,
+    pub use_frozen_modules: c_int,
+    pub use_hash_seed: c_int,
+    pub user_site_directory: c_int,
+    pub verbose: c_int,
+    pub warn_default_encoding: c_int,
+    pub write_bytecode: c_int,
+    pub hash_seed: c_ulong,
+    pub base_exec_prefix: *mut wchar_t,
+    pub base_executable: *mut wchar_t,
+    pub base_prefix: *mut wchar_t,
+    pub check_hash_pycs_mode: *mut wchar_t,
+    pub dump_refs_file: *mut wchar_t,
+    pub exec_prefix: *mut wchar_t,
+    pub executable: *mut wchar_t,
+    pub filesystem_encoding: *mut wchar_t,
+    pub filesystem_errors: *mut wchar_t,
+    pub home: *mut wchar_t,
+    pub platlibdir: *mut wchar_t,
+    pub prefix: *mut wchar_t,
+    pub program_name: *mut wchar_t,
+    pub pycache_prefix: *mut wchar_t,
+    pub pythonpath_env: *mut wchar_t,
+    pub run_command: *mut wchar_t,
+    pub run_filename: *mut wchar_t,
+    pub run_module: *mut wchar_t,
+    pub stdio_encoding: *mut wchar_t,
+    pub stdio_errors: *mut wchar_t,
+    pub stdlib_dir: *mut wchar_t,
+    pub argv: PyWideStringList,
+    pub module_search_paths: PyWideStringList,
+    pub orig_argv: PyWideStringList,
+    pub warnoptions: PyWideStringList,
+    pub xoptions: PyWideStringList,
+    pub int_max_str_digits: c_int,
+    pub perf_profiling: c_int,
+    pub cpu_count: c_int,
 }
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -930,6 +1005,8 @@ zeroed_by_default! {
     _Py_clock_info_t
     _PyArg_Parser
     _Py_Identifier
+    PyWideStringList
+    PyConfig
     PyDateTime_Delta
     PyDateTime_Date
     PyDateTime_Time

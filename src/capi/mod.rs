@@ -17,7 +17,11 @@ mod calls;
 mod capsules;
 mod characters;
 mod clocks;
+mod computed;
+#[cfg(not(Py_3_14))]
+mod config;
 mod contexts;
+mod counts;
 mod datetimes;
 mod dicts;
 mod encodings;

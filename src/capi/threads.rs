@@ -23,7 +23,12 @@ static mut INTERPRETER: PyInterpreterState =
     PyInterpreterState { next: null_mut(), modules_by_index: null_mut() };
 
 const BLANK: Thread = Thread {
-    fields: PyThreadState { interp: &raw mut INTERPRETER, dict: null_mut(), id: 0 },
+    fields: PyThreadState {
+        interp: &raw mut INTERPRETER,
+        dict: null_mut(),
+        id: 0,
+        gilstate_counter: 1,
+    },
     twin: null_mut(),
 };
 
@@ -72,10 +77,17 @@ thread_local!(static TAKEN: RefCell<Vec<Mark>> = const { RefCell::new(Vec::new()
 
 const UNLOCKED: PyGILState_STATE = abi::PyGILState_UNLOCKED;
 
+/// C that makes thread states of its own counts their users in the same field.
+fn count_ensured(change: c_int) {
+    // SAFETY: the GIL is held, so there is a current state, and it is this thread's.
+    unsafe { (*mirror(sys::current_thread())).gilstate_counter += change };
+}
+
 /// Between this and its release, C is as in a call from the host: nothing else may ever end it.
 #[export]
 fn PyGILState_Ensure() -> PyGILState_STATE {
     let previous = same_function!(PyGILState_Ensure() -> PyGILState_STATE);
+    count_ensured(1);
     if previous == UNLOCKED {
         // A thread's destructors may run C after its storage is gone.
         let _ = TAKEN.try_with(|taken| taken.borrow_mut().push(Mark::now()));
@@ -90,6 +102,7 @@ fn PyGILState_Release(gil: Gil, previous: PyGILState_STATE) {
     {
         late::after_return(gil, began);
     }
+    count_ensured(-1);
     same_function!(PyGILState_Release(previous: PyGILState_STATE));
 }
 

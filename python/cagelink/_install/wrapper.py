@@ -6,6 +6,7 @@ This is a script, run without site-packages for every file of a build, so it imp
 import json
 import os
 import re
+import runpy
 import shlex
 import sys
 from collections.abc import Iterator
@@ -67,6 +68,14 @@ def rewrite(arguments: list[str], headers: str) -> list[str]:
     return result
 
 
+def _compile(command: list[str], sources: list[str]) -> int:
+    path = os.path.join(os.path.dirname(os.path.dirname(__file__)), "_computed.py")
+    result = runpy.run_path(path)["run_compiler"](command, sources)
+    sys.stdout.buffer.write(result.stdout)
+    sys.stderr.buffer.write(result.stderr)
+    return int(result.returncode)
+
+
 def main(settings_file: str, program: str, *arguments: str) -> None:
     with open(settings_file) as file:
         settings = json.load(file)
@@ -87,6 +96,8 @@ def main(settings_file: str, program: str, *arguments: str) -> None:
         if settings["headers"] in command:
             with open(settings["progress"], "a", errors="replace") as file:
                 file.writelines(f"{os.path.basename(source)}\n" for source in sources)
+        if sources and settings["computes_fields"] and settings["headers"] in command:
+            sys.exit(_compile([program, *command], sources))
     os.execv(program, [program, *command])
 
 

@@ -3,8 +3,9 @@
 use std::ptr::{NonNull, null_mut};
 
 use crate::abi::{self, PyCFunctionObject, PyCMethodObject, PyMethodDef, PyObject};
+use crate::host::calls::call;
 use crate::host::calls::conventions::{self, CONVENTION, VARARGS_KEYWORDS, host_def};
-use crate::host::cpython::{Host, Raised, Res, error, fields, host, sys};
+use crate::host::cpython::{Host, HostRef, Raised, Res, error, fields, host, sys};
 use crate::host::cross::{adopt, to_host};
 use crate::host::kinds::named;
 use crate::host::kinds::shape::{OPAQUE, Reference, Shape, reference};
@@ -80,6 +81,34 @@ unsafe extern "C" fn call_host_function(
     result.map_or(null_mut(), Own::into_ptr)
 }
 
+/// The `vectorcall` that C finds in a built-in function.
+unsafe extern "C" fn call_by_vector(
+    function: Ours,
+    args: *const Ours,
+    flagged_count: usize,
+    names: Ours,
+) -> Ours {
+    // SAFETY: C follows the vectorcall protocol.
+    let result = error::no_panic(|| unsafe {
+        let names = Obj::new(names);
+        let args = match (flagged_count & !sys::PY_VECTORCALL_ARGUMENTS_OFFSET)
+            + call::keyword_count(names)
+        {
+            0 => &[],
+            len => std::slice::from_raw_parts(args.cast::<Obj>(), len),
+        };
+        call::vector(Obj::new_unchecked(function), args, names)
+    });
+    result.map_or(null_mut(), Own::into_ptr)
+}
+
+fn fill(mirror: Obj, twin: HostRef) -> Res<()> {
+    let def = c_def(mirror.gil(), fields::function_def(twin).ok_or(Raised)?)?;
+    let edit =
+        |ours: &mut PyCFunctionObject| (ours.m_ml, ours.vectorcall) = (def, Some(call_by_vector as _));
+    mirror.edit(edit).ok_or(Raised)
+}
+
 const RECEIVER: Reference =
     reference!(PyCFunctionObject: m_self = lent by fields::function_receiver);
 const OWNER: Reference = reference!(PyCFunctionObject: m_module = lent by fields::function_module);
@@ -87,10 +116,7 @@ const OWNER: Reference = reference!(PyCFunctionObject: m_module = lent by fields
 pub(crate) const SHAPE: Shape = Shape {
     size: size_of::<PyCFunctionObject>(),
     references: &[RECEIVER, OWNER],
-    fill: Some(|mirror, twin, _| {
-        let def = c_def(mirror.gil(), fields::function_def(twin).ok_or(Raised)?)?;
-        mirror.edit(|ours: &mut PyCFunctionObject| ours.m_ml = def).ok_or(Raised)
-    }),
+    fill: Some(|mirror, twin, _| fill(mirror, twin)),
     ..OPAQUE
 };
 
@@ -101,5 +127,11 @@ pub(crate) static METHOD_SHAPE: Shape = Shape {
         OWNER,
         reference!(PyCMethodObject: mm_class = lent by fields::function_class),
     ],
+    fill: Some(|mirror, twin, _| {
+        fill(mirror, twin)?;
+        mirror
+            .edit(|ours: &mut PyCMethodObject| ours.func._pypy_class = ours.mm_class)
+            .ok_or(Raised)
+    }),
     ..SHAPE
 };

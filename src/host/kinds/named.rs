@@ -128,6 +128,7 @@ macro_rules! layouts {
 
 layouts! {
     PyCFunctionObject: C_FUNCTION,
+    PyCMethodObject: C_METHOD,
     PyCodeObject: CODE,
     PyComplexObject: COMPLEX,
     PyFrameObject: FRAME,

@@ -1,0 +1,130 @@
+/* Fields of CPython's structs that no mirror can keep right, since their objects change unseen.
+ *
+ * The structs do not declare them, so a plain compiler refuses `list->ob_item`. `cagelink install`
+ * and `cagelink.load` then compile again, with each such access led through the function here that
+ * works the fields out. They find a struct's by the names `_Py_<struct>_fields` and `_Py_<struct>_at`. */
+#ifndef CAGELINK_COMPUTED_H
+#define CAGELINK_COMPUTED_H
+
+#if _Py_SINCE(11)
+PyAPI_FUNC(PyObject *) _PyException_Field(PyObject *, int which);
+#define CAGELINK_ARGS 0
+#define CAGELINK_TRACEBACK 1
+#define CAGELINK_CONTEXT 2
+#define CAGELINK_CAUSE 3
+#endif
+
+#if !CAGELINK_API_PYPY && !defined(Py_LIMITED_API) && (!defined(__cplusplus) || __cplusplus >= 201103L)
+
+typedef struct {
+    PyObject ob_base;
+} PyMethodObject;
+
+typedef struct {
+    PyObject ob_base;
+} PyCellObject;
+
+/* In C++ an overload tells the struct from any other with a member of the same name. */
+#ifdef __cplusplus
+#define _Py_ARROW(T) \
+    const _Py_##T##_fields *operator->() const { return at; }
+#define _Py_OVERLOADS(T)                                                                 \
+    extern "C++" {                                                                       \
+    static inline _Py_##T##_now _Py_##T##_pick(T *op) { return _Py_##T##_at(op); }       \
+    static inline _Py_##T##_now _Py_##T##_pick(const T *op) { return _Py_##T##_at(op); } \
+    template <class P> constexpr P &&_Py_##T##_pick(P &&other) { return static_cast<P &&>(other); } \
+    }
+#else
+#define _Py_ARROW(T)
+#define _Py_OVERLOADS(T)
+#endif
+
+/* A copy of the fields, which cannot be assigned to. */
+#define _Py_COMPUTED(T, ...)                                  \
+    typedef struct _Py_##T##_now {                            \
+        struct _Py_##T##_fields const at[1];                  \
+        _Py_ARROW(T)                                          \
+    } _Py_##T##_now;                                          \
+    _Py_INLINE _Py_##T##_now _Py_##T##_at(const void *self) { \
+        PyObject *op = (PyObject *)(uintptr_t)self;           \
+        _Py_##T##_now now = {{{__VA_ARGS__}}};                \
+        return now;                                           \
+    }                                                         \
+    _Py_OVERLOADS(T)
+
+/* The array is that of PySequence_Fast_ITEMS, which has no spare room. */
+struct _Py_PyListObject_fields {
+    PyObject **ob_item;
+    Py_ssize_t allocated;
+};
+_Py_COMPUTED(PyListObject, PySequence_Fast_ITEMS(op), PyList_GET_SIZE(op))
+
+struct _Py_PyDictObject_fields {
+    Py_ssize_t ma_used;
+};
+_Py_COMPUTED(PyDictObject, PyDict_Size(op))
+
+struct _Py_PySetObject_fields {
+    Py_ssize_t used;
+};
+_Py_COMPUTED(PySetObject, PySet_Size(op))
+
+struct _Py_PyByteArrayObject_fields {
+    char *ob_start;
+};
+_Py_COMPUTED(PyByteArrayObject, PyByteArray_AsString(op))
+
+struct _Py_PyBaseExceptionObject_fields {
+    PyObject *args, *traceback, *context, *cause;
+};
+_Py_COMPUTED(PyBaseExceptionObject, _PyException_Field(op, CAGELINK_ARGS),
+             _PyException_Field(op, CAGELINK_TRACEBACK), _PyException_Field(op, CAGELINK_CONTEXT),
+             _PyException_Field(op, CAGELINK_CAUSE))
+
+struct _Py_PyMethodObject_fields {
+    PyObject *im_func, *im_self;
+};
+_Py_COMPUTED(PyMethodObject, PyMethod_Function(op), PyMethod_Self(op))
+
+struct _Py_PyFunctionObject_fields {
+    PyObject *func_code, *func_globals, *func_module, *func_defaults, *func_kwdefaults, *func_closure;
+};
+_Py_COMPUTED(PyFunctionObject, PyFunction_GetCode(op), PyFunction_GetGlobals(op),
+             PyFunction_GetModule(op), PyFunction_GetDefaults(op), PyFunction_GetKwDefaults(op),
+             PyFunction_GetClosure(op))
+
+/* The host tells only of the thread that asks. */
+_Py_INLINE int _Py_IsOwnState(const void *state) {
+    if (state != PyThreadState_Get()) Py_FatalError("cagelink cannot read another thread's hooks");
+    return 1;
+}
+
+struct _Py_PyThreadState_fields {
+    PyObject *async_gen_firstiter, *async_gen_finalizer;
+};
+_Py_COMPUTED(PyThreadState, (_Py_IsOwnState(op), _PyEval_GetAsyncGenFirstiter()),
+             _PyEval_GetAsyncGenFinalizer())
+
+/* An int's are its twin's own, so the digits of a new one can be written. */
+typedef struct _Py_PyLongObject_now {
+    struct _Py_PyLongObject_fields *at;
+#ifdef __cplusplus
+    _Py_PyLongObject_fields *operator->() const { return at; }
+#endif
+} _Py_PyLongObject_now;
+
+_Py_INLINE _Py_PyLongObject_now _Py_PyLongObject_at(const void *op) {
+    _Py_PyLongObject_now now = {_PyLong_Fields(op)};
+    return now;
+}
+_Py_OVERLOADS(PyLongObject)
+
+/* Those two commands define this for a source that assigns to an item, or takes its address. */
+#ifdef CAGELINK_ITEMS_ARE_LVALUES
+#define PyList_GET_ITEM(op, index) (PySequence_Fast_ITEMS(op)[index])
+#define PySequence_Fast_GET_ITEM(op, index) (PySequence_Fast_ITEMS(op)[index])
+#endif
+
+#endif
+
+#endif

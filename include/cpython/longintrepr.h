@@ -1,0 +1,2 @@
+/* Python.h has all of it. */
+#include "../Python.h"

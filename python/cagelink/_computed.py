@@ -1,0 +1,177 @@
+"""Compiles a source that reads fields which our structs lack, such as a list's `ob_item`.
+
+No such field could be kept right, so include/cagelink/computed.h has a function for each struct.
+C cannot make `p->field` call one. When the compiler refuses an access, its preprocessed output
+is compiled in place of the source, with each access of that name led through the function if the
+pointer has that struct's type. A misread expression fails to compile; it cannot change a value.
+
+The stand-in for the compiler runs this file by its path, so it imports nothing of the package.
+"""
+
+import os
+import re
+import subprocess
+import tempfile
+from collections.abc import Iterator, Sequence
+
+Result = subprocess.CompletedProcess[bytes]
+
+_MISSING = re.compile(rb"no member named \W{1,3}(\w+)")
+_NOT_AN_LVALUE = re.compile(rb"lvalue required|address of an rvalue|is not assignable")
+_LVALUES = "-DCAGELINK_ITEMS_ARE_LVALUES"
+_STRUCT = re.compile(r"struct _Py_(\w+)_fields \{(.*?)^\};", re.DOTALL | re.MULTILINE)
+_TOKEN = re.compile(r"""^#.*|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|\w+|->|::|\+\+|--|\S""", re.M)
+_KEYWORDS = {"case", "co_return", "do", "else", "for", "if", "return", "sizeof", "switch", "while"}
+_OPENERS = {")": "(", "]": "[", ">": "<"}
+_CASTS = {"const_cast", "reinterpret_cast", "static_cast"}
+# No expression is taken to be longer than this.
+_REACH = 8000
+
+
+def run_compiler(command: list[str], sources: Sequence[str]) -> Result:
+    """Runs `command`, which compiles `sources`, with whatever fields they need worked out."""
+    result, names = _run(command), set[str]()
+    if not {"-E", "-M", "-MM"}.isdisjoint(command):
+        return result
+    while result.returncode and sources:
+        missing = {name.decode() for name in _MISSING.findall(result.stderr)}
+        if missing <= names:
+            if _LVALUES in command or not _NOT_AN_LVALUE.search(result.stderr):
+                break
+            command = [*command, _LVALUES]
+        names |= missing
+        result = (_with_fields(command, sources, names) if names else _run(command)) or result
+    return result
+
+
+def _run(command: list[str]) -> Result:
+    # The diagnostics are read here, so they must be in English. A `make` may pass its pipes on.
+    english = os.environ | {"LANGUAGE": "en"}
+    return subprocess.run(command, capture_output=True, env=english, close_fds=False)
+
+
+def _with_fields(command: list[str], sources: Sequence[str], names: set[str]) -> Result | None:
+    """The compilation with the fields `names` worked out, or None if they are none of ours."""
+    with tempfile.TemporaryDirectory(prefix="cagelink-") as scratch:
+        stand_ins, is_changed = {}, False
+        for number, source in enumerate(sources):
+            expanded = _run(_preprocessing(command, sources, source))
+            if expanded.returncode:
+                return None
+            text = expanded.stdout.decode("latin-1")
+            is_cxx = 'extern "C' in text
+            rewritten = rewrite(text, names, is_cxx)
+            is_changed |= rewritten != text
+            # Without `-o`, the output is named after the source.
+            stem = os.path.splitext(os.path.basename(source))[0]
+            path = os.path.join(scratch, str(number), stem + (".ii" if is_cxx else ".i"))
+            os.mkdir(os.path.dirname(path))
+            with open(path, "w", encoding="latin-1", newline="") as file:
+                file.write(rewritten)
+            stand_ins[source] = path
+        kept = _without(command, ("-x", "-MF", "-MT", "-MQ", "-include"), ("-MD", "-MMD", "-MP"))
+        # Code that a macro hid from warnings is in the open now.
+        lenient = ["-Wno-error", "-Wno-unused-command-line-argument"]
+        return _run([stand_ins.get(word, word) for word in kept] + lenient) if is_changed else None
+
+
+def _without(command: list[str], valued: Sequence[str], plain: Sequence[str]) -> Iterator[str]:
+    words = iter(command)
+    for word in words:
+        if word in valued:
+            next(words, None)
+        elif word not in plain and not word.startswith(tuple(valued)):
+            yield word
+
+
+def _preprocessing(command: list[str], sources: Sequence[str], source: str) -> list[str]:
+    """The command that prints `source` preprocessed, and writes the same file of dependencies."""
+    others = [other for other in sources if other != source]
+    words = [*_without(command, ("-o",), ("-c", "-S", *others)), "-E", "-w"]
+    if "-o" in command[:-1] and not {"-MD", "-MMD"}.isdisjoint(command):
+        output = command[command.index("-o") + 1]
+        for options, value in (
+            (("-MF",), os.path.splitext(output)[0] + ".d"),
+            (("-MQ", "-MT"), output),
+        ):
+            if not any(word.startswith(options) for word in command):
+                words += [options[0], value]
+    return words
+
+
+def rewrite(text: str, names: set[str], is_cxx: bool) -> str:
+    """Preprocessed `text`, with each `pointer->name` led through the functions that have `name`."""
+    structs = {struct: set(re.findall(r"\w+", body)) for struct, body in _STRUCT.findall(text)}
+    owners = {name: [s for s in structs if name in structs[s]] for name in names}
+    wanted = "|".join(name for name in sorted(names) if owners[name])
+    if not wanted:
+        return text
+    # Our own functions come first, and may not use each other.
+    position = text.rindex("_Py_PyLongObject_at") if "_Py_PyLongObject_at" in text else len(text)
+    done, tail = [text[:position]], ""
+    for access in re.compile(rf"->(?:\s|^#.*)*({wanted})\b", re.M).finditer(text, position):
+        tail, position = tail + text[position : access.start()], access.start()
+        if (cut := tail.rfind("\n", 0, max(len(tail) - _REACH, 0))) > 0:
+            done.append(tail[:cut])
+            tail = tail[cut:]
+        if (start := _start_of_operand(tail)) is not None:
+            tail = tail[:start] + _through(tail[start:], owners[access[1]], is_cxx)
+    return "".join([*done, tail, text[position:]])
+
+
+def _through(pointer: str, structs: list[str], is_cxx: bool) -> str:
+    if is_cxx:
+        return "".join(f"_Py_{struct}_pick(" for struct in structs) + pointer + ")" * len(structs)
+    # Only the first copy keeps its line breaks, so that later lines keep their numbers.
+    flat = " ".join(token for token in _TOKEN.findall(pointer) if not token.startswith("#"))
+    cases = "".join(
+        f"{const}{struct} *: _Py_{struct}_at((const void *)(uintptr_t)({flat})).at, "
+        for struct in structs
+        for const in ("", "const ")
+    )
+    return f"(__extension__ _Generic(({pointer}), {cases}default: ({flat})))"
+
+
+def _start_of_operand(text: str) -> int | None:
+    """Where the postfix expression that ends `text` starts. None if `text` ends inside a literal."""
+    found = [token for token in _TOKEN.finditer(text) if not token[0].startswith("#")]
+    line = text.rfind("\n") + 1
+    if text.startswith("#", line) or any(t[0] in "\"'" and t.start() >= line for t in found):
+        return None
+    tokens = ["", "", *(token[0] for token in found)]
+    at = len(tokens) - 1
+    while at > 1:
+        last = tokens[at]
+        if last in ("++", "--"):
+            at -= 1
+            continue
+        if last in (")", "]"):
+            at = _opener(tokens, at)
+            before = tokens[at - 1]
+            if before == ">" and tokens[(angle := _opener(tokens, at - 1)) - 1] in _CASTS:
+                return found[angle - 3].start()
+            # A group after another is taken for the operand of a cast, and not for a call.
+            if last == "]" or before == "]" or _is_name(before):
+                at -= 1
+                continue
+        elif not _is_name(last):
+            return None
+        elif tokens[at - 1] in (".", "->", "::"):
+            at -= 2
+            continue
+        return found[at - 2].start() if at > 1 else None
+    return None
+
+
+def _is_name(token: str) -> bool:
+    return token.isidentifier() and token not in _KEYWORDS and token != "__extension__"
+
+
+def _opener(tokens: list[str], at: int) -> int:
+    """The index of the bracket that the one at `at` closes, or 1 if it is out of reach."""
+    closer, depth = tokens[at], 0
+    for index in range(at, 1, -1):
+        depth += (tokens[index] == closer) - (tokens[index] == _OPENERS[closer])
+        if depth == 0:
+            return index
+    return 1

@@ -1,0 +1,178 @@
+/* Reads the fields and counts that code written for CPython reads. It is also built as C++. */
+#include <Python.h>
+
+#define FUNCTION(name) static PyObject *name(PyObject *Py_UNUSED(module), PyObject *arg)
+#define LIST(op) ((PyListObject *)(op))
+#if PY_VERSION_HEX >= 0x030C0000
+#define DIGITS(op) (op)->long_value.ob_digit
+#define DIGIT_COUNT(op) (Py_ssize_t)((op)->long_value.lv_tag >> _PyLong_NON_SIZE_BITS)
+#else
+#define DIGITS(op) (op)->ob_digit
+#define DIGIT_COUNT(op) Py_ABS(Py_SIZE(op))
+#endif
+
+static PyObject *or_none(PyObject *op) { return op ? op : Py_None; }
+
+/* Another struct's members of the same names stay as they are, and so does text. */
+typedef struct Other {
+    const char *ob_item;
+    struct Other *traceback;
+    PyListObject *lists[1];
+} Other;
+
+FUNCTION(reversed_copy) {
+    Other own = {"other->ob_item", NULL, {LIST(arg)}}, *other = &own;
+    Py_ssize_t size = PyList_GET_SIZE(arg);
+    PyObject *copy = PyList_New(size);
+    own.traceback = other;
+    for (Py_ssize_t i = 0; i < size; i++)
+        if (copy) LIST(copy)->ob_item[i] = Py_NewRef((PyObject *)(other->traceback->lists[0])
+                                                         ->ob_item[size - 1 - i]);
+    return Py_BuildValue("Nsi", copy, other->ob_item, LIST(arg)->allocated >= size);
+}
+
+/* The callback changes the list between the two reads. */
+FUNCTION(first_around_call) {
+    const PyListObject *list = LIST(((PyTupleObject *)arg)->ob_item[0]);
+    PyObject *before = Py_NewRef(list->ob_item[0]);
+    Py_XDECREF(PyObject_CallNoArgs(PyTuple_GET_ITEM(arg, 1)));
+    return Py_BuildValue("NO", before, list->ob_item[0]);
+}
+
+FUNCTION(swap_ends) {
+    PyObject **first = &PyList_GET_ITEM(arg, 0), *kept = *first;
+    *first = PyList_GET_ITEM(arg, PyList_GET_SIZE(arg) - 1);
+    PyList_GET_ITEM(arg, PyList_GET_SIZE(arg) - 1) = kept;
+    return Py_NewRef(arg);
+}
+
+FUNCTION(digits) {
+    PyLongObject *number = (PyLongObject *)arg;
+    PyObject *list = PyList_New(DIGIT_COUNT(number));
+    for (Py_ssize_t i = 0; list && i < DIGIT_COUNT(number); i++)
+        PyList_SET_ITEM(list, i, PyLong_FromLong(DIGITS(number)[i]));
+    return list;
+}
+
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
+FUNCTION(from_digits) {
+    PyLongObject *number = _PyLong_New(PyList_GET_SIZE(arg));
+    for (Py_ssize_t i = 0; number && i < PyList_GET_SIZE(arg); i++)
+        DIGITS(number)[i] = (digit)PyLong_AsLong(PyList_GET_ITEM(arg, i)) & PyLong_MASK;
+    return (PyObject *)number;
+}
+
+FUNCTION(exception_fields) {
+    PyBaseExceptionObject *error = (PyBaseExceptionObject *)arg;
+    return PyTuple_Pack(4, error->args, or_none(error->traceback), or_none(error->context),
+                        or_none(error->cause));
+}
+
+FUNCTION(method_fields) {
+    PyFunctionObject *function = (PyFunctionObject *)((PyMethodObject *)arg)->im_func;
+    return PyTuple_Pack(3, ((PyMethodObject *)arg)->im_self, function->func_code,
+                        or_none(function->func_defaults));
+}
+
+FUNCTION(sizes) {
+    return Py_BuildValue("nny", ((PyDictObject *)PyTuple_GET_ITEM(arg, 0))->ma_used,
+                         ((PySetObject *)PyTuple_GET_ITEM(arg, 1))->used,
+                         ((PyByteArrayObject *)PyTuple_GET_ITEM(arg, 2))->ob_start);
+}
+
+FUNCTION(generator_hooks) {
+    PyThreadState *state = PyThreadState_Get();
+    (void)arg;
+    return PyTuple_Pack(2, or_none(state->async_gen_firstiter), or_none(state->async_gen_finalizer));
+}
+
+FUNCTION(ensure_counts) {
+    int before = PyThreadState_Get()->gilstate_counter;
+    PyGILState_STATE previous = PyGILState_Ensure();
+    int during = PyThreadState_Get()->gilstate_counter;
+    PyGILState_Release(previous);
+    (void)arg;
+    return Py_BuildValue("iii", before, during, PyThreadState_Get()->gilstate_counter);
+}
+
+FUNCTION(by_vectorcall) {
+    PyObject *function = PyTuple_GET_ITEM(arg, 0);
+    return ((PyCFunctionObject *)function)->vectorcall(function, &PyTuple_GET_ITEM(arg, 1), 1, NULL);
+}
+
+/* The counts of a new object that Python then sees, keeps and drops. */
+FUNCTION(counts) {
+    PyObject *made = PyObject_CallNoArgs(arg), *holder = PyList_New(0);
+    Py_ssize_t alone = Py_REFCNT(made), held, raised;
+    Py_XDECREF(PyObject_Repr(made));
+    Py_ssize_t seen = Py_REFCNT(made);
+    PyList_Append(holder, made);
+    Py_XDECREF(PyObject_Repr(holder));
+    held = Py_REFCNT(made);
+    Py_SET_REFCNT(made, Py_REFCNT(made) + 2);
+    raised = Py_REFCNT(made);
+    Py_SET_REFCNT(made, Py_REFCNT(made) - 2);
+    PyList_SetSlice(holder, 0, 1, NULL);
+    Py_DECREF(holder);
+    PyObject *result = Py_BuildValue("nnnnn", alone, seen, held, raised, Py_REFCNT(made));
+    Py_DECREF(made);
+    return result;
+}
+
+/* Reuses its last result if nobody else has it. */
+FUNCTION(reused_float) {
+    static PyObject *last;
+    if (last && Py_REFCNT(last) == 1) ((PyFloatObject *)last)->ob_fval = PyFloat_AsDouble(arg);
+    else Py_XSETREF(last, PyFloat_FromDouble(PyFloat_AsDouble(arg)));
+    return Py_XNewRef(last);
+}
+
+FUNCTION(versions) {
+    (void)arg;
+    return Py_BuildValue("ksks", (unsigned long)PY_VERSION_HEX, PY_VERSION, Py_Version,
+                         Py_GetVersion());
+}
+
+#if PY_VERSION_HEX < 0x030D0000
+FUNCTION(settings) {
+    const PyConfig *config = _Py_GetConfig();
+    (void)arg;
+    return Py_BuildValue("iiun", config->optimization_level, config->write_bytecode,
+                         config->filesystem_encoding, config->orig_argv.length);
+}
+#endif
+
+/* Every field is given by position, as generated code does. */
+static PyTypeObject Whole = {
+    PyVarObject_HEAD_INIT(NULL, 0) "fields.Whole", sizeof(PyObject),
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, Py_TPFLAGS_DEFAULT, "all of it",
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, PyType_GenericNew, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+#if PY_VERSION_HEX >= 0x030C0000
+    0,
+#endif
+#if PY_VERSION_HEX >= 0x030D0000
+    0,
+#endif
+#if PY_VERSION_HEX >= 0x030F0000
+    0,
+#endif
+};
+
+#define ROW(name) {#name, name, METH_O, NULL}
+static PyMethodDef methods[] = {
+    ROW(reversed_copy), ROW(first_around_call), ROW(swap_ends), ROW(digits), ROW(from_digits),
+    ROW(exception_fields), ROW(method_fields), ROW(sizes), ROW(generator_hooks), ROW(ensure_counts),
+    ROW(by_vectorcall), ROW(counts), ROW(reused_float), ROW(versions),
+#if PY_VERSION_HEX < 0x030D0000
+    ROW(settings),
+#endif
+    {NULL, NULL, 0, NULL},
+};
+static PyModuleDef definition = {
+    PyModuleDef_HEAD_INIT, "fields", NULL, -1, methods, NULL, NULL, NULL, NULL};
+
+PyMODINIT_FUNC PyInit_fields(void) {
+    PyObject *module = PyModule_Create(&definition);
+    if (module && PyModule_AddType(module, &Whole) < 0) Py_CLEAR(module);
+    return module;
+}

@@ -1,0 +1,110 @@
+"""In the host view, the fields and counts that C reads are CPython's, or do not compile."""
+
+import sys
+
+import pytest
+import support
+
+import cagelink
+
+EXTENSION = "fields"
+
+
+@pytest.fixture(scope="module", params=["c", "c++"])
+def twins(request, tmp_path_factory):
+    twins = support.Twins(EXTENSION)
+    if request.param == "c++":
+        source = tmp_path_factory.mktemp("cxx") / "fields.cpp"
+        source.write_bytes(support.source_of(EXTENSION).read_bytes())
+        twins.bridged = cagelink.load(source, flags=support.STRICT, api="host")
+    return twins
+
+
+def test_items_of_a_list_are_read_and_written(twins):
+    assert twins.call("reversed_copy", [1, "two", [3.0]])[0] == [[3.0], "two", 1]
+    assert twins.check(lambda m: m.swap_ends(["a", "b", 3000])) == [3000, "b", "a"]
+
+
+def test_items_follow_what_python_does_to_the_list(twins):
+    def run(module):
+        items = ["old"]
+        return module.first_around_call((items, lambda: items.insert(0, "new")))
+
+    assert twins.check(run) == ("old", "new")
+
+
+@pytest.mark.parametrize("number", [0, True, 7, -1000, 1 << 30, -(1 << 62), 3**200])
+def test_digits_of_an_int(twins, number):
+    digits = twins.call("digits", number)
+    assert sum(digit << 30 * place for place, digit in enumerate(digits)) == abs(number)
+    assert not number or twins.call("from_digits", digits) == abs(number)
+
+
+def test_fields_of_an_exception(ext):
+    try:
+        raise KeyError(1, 2) from OSError()
+    except KeyError as error:
+        assert ext.exception_fields(error) == ((1, 2), error.__traceback__, None, error.__cause__)
+        error.__traceback__ = None
+        assert ext.exception_fields(error)[1] is None
+
+
+def test_fields_of_other_objects(twins):
+    class Sample:
+        def method(self, value=5):
+            pass
+
+    twins.call("method_fields", Sample().method)
+    assert twins.call("sizes", ({1: 2}, {3, 4}, bytearray(b"text"))) == (1, 2, b"text")
+    assert twins.call("by_vectorcall", (len, "four")) == 4
+    assert twins.check(lambda m: m.by_vectorcall((m.digits, 9))) == [9]
+    assert twins.check(lambda m: type(m.Whole()).__doc__) == "all of it"
+
+
+def test_fields_of_the_thread_state(twins):
+    hooks = sys.get_asyncgen_hooks()
+    sys.set_asyncgen_hooks(print, repr)
+    try:
+        assert twins.call("generator_hooks", None) == (print, repr)
+    finally:
+        sys.set_asyncgen_hooks(*hooks)
+    assert twins.call("ensure_counts", None) == (1, 2, 1)
+
+
+@pytest.mark.parametrize("make", [list, dict, object, bytearray, lambda: (1, [2]), lambda: {1}])
+def test_count_is_of_the_holders_on_both_sides(twins, make):
+    assert twins.call("counts", make) == (1, 1, 2, 4, 1)
+
+
+def test_sole_holder_may_write_a_new_value(twins):
+    def run(module):
+        kept = module.reused_float(1.5)
+        return [module.reused_float(n + 0.5) * 2 for n in range(2, 6)], kept
+
+    assert twins.check(run) == ([5.0, 7.0, 9.0, 11.0], 1.5)
+
+
+def test_versions_are_the_hosts(twins):
+    assert twins.call("versions", None)[2:] == (sys.hexversion, sys.version)
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 13), reason="the function is no longer declared")
+def test_settings_are_the_hosts(twins):
+    assert twins.call("settings", None)[2] == sys.getfilesystemencoding()
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "((PyListObject *)op)->ob_item = 0",
+        "((PyListObject *)op)->allocated++",
+        "((PyBaseExceptionObject *)op)->context = 0",
+        "op = (PyObject *)((PyDictObject *)op)->ma_keys",
+        "op = ((PyFrameObject *)op)->f_locals",
+    ],
+)
+def test_what_would_be_wrong_does_not_compile(tmp_path, statement):
+    source = tmp_path / "wrong.c"
+    source.write_text(f"#include <Python.h>\nvoid f(PyObject *op) {{\n{statement};\n}}\n")
+    with pytest.raises(cagelink.BuildError, match=r"wrong\.c:3:\d+: error"):
+        cagelink.load(source, api="host")
