@@ -59,18 +59,22 @@ def _test_tools(package: Package) -> Path:
     return _cached(folder, lambda new: _call([*_PIP, "install", "--target", str(new), *needs]))
 
 
-def bridged(package: Package, run_options: list[str], *, rebuild: bool) -> Installation:
+def bridged(
+    package: Package, run_options: list[str], *, api: str | None, rebuild: bool
+) -> Installation:
     """The package as `cagelink install` makes it, to be run by `cagelink run`."""
     cagelink, tools = [sys.executable, "-m", "cagelink"], _test_tools(package)
 
     def make(folder: Path) -> None:
         # Forced, since a build that lacks a symbol today stays good once the symbol exists.
         options = ["--force", "--target", str(folder), *(["--wheel"] if package.wheel else [])]
+        options += [f"--api={api}"] if api and not package.wheel else []
         _call(
             [*cagelink, "install", *options, *package.alongside, package.requirement], package.env
         )
 
-    site = _cached(CACHE / _HOST / package.label / "cagelink", make, rebuild=rebuild)
+    name = f"cagelink-{api}" if api and not package.wheel else "cagelink"
+    site = _cached(CACHE / _HOST / package.label / name, make, rebuild=rebuild)
     # Tests that start `python -I` do not see PYTHONPATH, so the folders are given this way too.
     (site / "test-tools.pth").write_text(f"{tools}\n")
     paths = {"CAGELINK_PACKAGES": str(site), "PYTHONPATH": f"{site}{os.pathsep}{tools}"}

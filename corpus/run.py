@@ -28,6 +28,7 @@ def _options() -> argparse.Namespace:
     add("--check", action="store_true", help="under the reference checker; a fault fails its test")
     add("--collector", metavar="NAME")
     add("--free", metavar="WHEN", help="deferred or prompt")
+    add("--api", metavar="VIEW", help="build with this view alone: host or pypy")
     add("--cpython", action="store_true", help="on plain CPython, for the baseline")
     add("--rebuild", action="store_true", help="install again, as after a change to the headers")
     add("--install-only", action="store_true", help="fill the cache, and run no test")
@@ -48,7 +49,7 @@ def _install(package: Package, options: argparse.Namespace) -> prepare.Installat
     given = {"--stress-every": period, "--collector": options.collector, "--free": options.free}
     run_options = [f"{name}={value}" for name, value in given.items() if value]
     run_options += ["--check"] * options.check
-    return prepare.bridged(package, run_options, rebuild=options.rebuild)
+    return prepare.bridged(package, run_options, api=options.api, rebuild=options.rebuild)
 
 
 def _test(package: Package, options: argparse.Namespace) -> Result:
@@ -75,6 +76,7 @@ def _row(result: Result) -> list[str]:
     return [
         f"{package.name} {package.version}",
         package.kind + (" wheel" if package.wheel else ""),
+        result.api,
         str(len(result.tests("passed"))),
         failed + (f" ({len(result.expected)} listed)" if result.expected else ""),
         str(len(result.tests("crashed"))),
@@ -87,7 +89,7 @@ def _row(result: Result) -> list[str]:
 
 
 def _print_table(results: list[Result]) -> None:
-    head = ["package", "kind", "passed", "failed", "crashed", "skipped", "seconds"]
+    head = ["package", "kind", "API", "passed", "failed", "crashed", "skipped", "seconds"]
     head += ["CPython passes", "PyPy passes", "verdict"]
     rows = [head, *map(_row, results)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

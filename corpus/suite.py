@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import tempfile
@@ -19,6 +20,8 @@ from importlib import import_module as I
 for name in {modules!r}:
     assert hasattr(I(name), "__cagelink__") == {bridged}, name + " was loaded the wrong way"
     assert I(name).__file__.endswith(".so"), name + " is not compiled"
+    if {bridged}:
+        print("API:", I("cagelink._native").library_api(I(name).__file__))
 assert {check}, "the pure-Python fallback is in use"
 """
 
@@ -31,6 +34,7 @@ class Result:
     outcomes: dict[str, str] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
     seconds: float = 0
+    api: str = "-"
 
     def tests(self, outcome: str) -> list[str]:
         return [test for test, found in self.outcomes.items() if found == outcome]
@@ -77,6 +81,8 @@ class Suite:
                 result.problems.append(f"its compiled code is not in use (status {status}): {said}")
                 return result
             self._pytest(folder, Path(name, "journal"), result)
+            said = self.log.read_text(errors="replace")
+            result.api = ", ".join(sorted(set(re.findall(r"^API: (\w+)$", said, re.M)))) or "-"
             result.seconds = time.monotonic() - started
         result.judge(is_whole_suite=not self.extra_args)
         return result

@@ -133,7 +133,7 @@ def _through(pointer: str, structs: list[str], is_cxx: bool) -> str:
 
 
 def _start_of_operand(text: str) -> int | None:
-    """Where the postfix expression that ends `text` starts. None if `text` ends inside a literal."""
+    """Where the postfix expression that ends `text` starts. None if that is in a literal."""
     found = [token for token in _TOKEN.finditer(text) if not token[0].startswith("#")]
     line = text.rfind("\n") + 1
     if text.startswith("#", line) or any(t[0] in "\"'" and t.start() >= line for t in found):
