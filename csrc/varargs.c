@@ -178,6 +178,17 @@ ENTRY(PyErr_ResourceWarning, int, PyObject *source, Py_ssize_t level, const char
     return TWIN(_PyErr_ResourceWarningV)(source, level, format, rest);
 }
 
+ENTRY(PyErr_WarnExplicitFormat, int, PyObject *category, const char *path, int line,
+      const char *module, PyObject *registry, const char *format) {
+    REST_AFTER(format);
+    return TWIN(_PyErr_WarnExplicitFormatV)(category, path, line, module, registry, format, rest);
+}
+
+ENTRY(PyErr_FormatUnraisable, void, const char *format) {
+    REST_AFTER(format);
+    TWIN(_PyErr_VaFormatUnraisable)(format, rest);
+}
+
 ENTRY(PyOS_snprintf, int, char *buffer, size_t size, const char *format) {
     REST_AFTER(format);
     return TWIN(PyOS_vsnprintf)(buffer, size, format, rest);

@@ -74,6 +74,11 @@ extern "C" {
 #include "cagelink/counts.h"
 #include "cagelink/config.h"
 #include "cagelink/computed.h"
+#include "cagelink/since/3_11.h"
+#include "cagelink/since/3_12.h"
+#include "cagelink/since/3_13.h"
+#include "cagelink/since/3_14.h"
+#include "cagelink/since/3_15.h"
 
 #ifdef __cplusplus
 }

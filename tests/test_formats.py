@@ -7,7 +7,9 @@ import time
 from contextlib import redirect_stderr, redirect_stdout
 
 import pytest
-from support import run_script, source_of
+from support import STRICT, run_script, source_of
+
+import cagelink
 
 EXTENSION = "formats"
 ON_311 = sys.version_info[:2] == (3, 11)
@@ -117,22 +119,27 @@ def test_audit_hooks_get_the_arguments():
     assert run_script(script).stdout.splitlines() == expected
 
 
-def test_format_from_cause_chains(ext):
+@pytest.fixture(scope="module")
+def as_pypy():
+    return cagelink.load(source_of("formats"), flags=STRICT, api="pypy")
+
+
+def test_format_from_cause_chains(as_pypy):
     with pytest.raises(OSError, match="because of 5") as caught:
-        ext.from_cause(5)
+        as_pypy.from_cause(5)
     assert isinstance(caught.value.__cause__, LookupError)
     assert caught.value.__context__ is caught.value.__cause__
 
 
-def test_format_into_a_writer(ext):
-    assert ext.write_twice("€") == "1 '€'"
+def test_format_into_a_writer(as_pypy):
+    assert as_pypy.write_twice("€") == "1 '€'"
     with pytest.raises(ZeroDivisionError):
-        ext.write_twice(Unprintable())
+        as_pypy.write_twice(Unprintable())
 
 
-def test_clocks_are_those_of_the_time_module(ext):
+def test_clocks_are_those_of_the_time_module(as_pypy):
     before = time.time_ns(), time.monotonic_ns()
-    wall, steady, info = ext.clocks()
+    wall, steady, info = as_pypy.clocks()
     assert before[0] <= wall[0] <= wall[1] <= time.time_ns()
     assert before[1] <= steady[0] <= steady[1] <= time.monotonic_ns()
     expected = time.get_clock_info("monotonic")

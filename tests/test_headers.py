@@ -96,7 +96,8 @@ def test_structs_have_the_layout_of_pypy(tmp_path):
 def test_constants_have_the_values_of_cpython(tmp_path):
     names = re.findall(r"pub const (\w+)", (ROOT / "src/abi/constants.rs").read_text())
     ours_alone = "(PYPY|MICRO)_VERSION|CAGELINK|CYTHON|_HEX"
-    names = [name for name in names if not re.search(ours_alone, name)]
+    in_view = compile_source(EVERYTHING, "-E", "-dM")
+    names = [n for n in names if not re.search(ours_alone, n) and f"#define {n} " in in_view]
     names += ["PY_VECTORCALL_ARGUMENTS_OFFSET", "PY_SSIZE_T_MIN", "PY_TIMEOUT_MAX", "SIZEOF_LONG"]
     names += ["PYGEN_ERROR", "PyGILState_UNLOCKED", "PY_LOCK_INTR", "PyUnicode_4BYTE_KIND"]
     assert len(names) > 200
@@ -161,7 +162,10 @@ def test_every_symbol_of_the_published_wheels_is_declared():
 
 
 def test_every_declaration_is_exported():
-    assert link_names() - symbols(NATIVE, "--dynamic", "--defined-only") == set()
+    """What only a newer Python declares may need that host."""
+    views = [generate_abi.visible_names(Path(cagelink.get_include(api))) for api in VIEWS]
+    declared = {generate_abi.link_name(name) for names in views for name in names}
+    assert declared - symbols(NATIVE, "--dynamic", "--defined-only") == set()
 
 
 def test_every_export_is_declared():

@@ -7,14 +7,13 @@ if the page is stale.
 
 import argparse
 import re
-import subprocess
 import sys
 import textwrap
 from collections import defaultdict
-from importlib import util
 from pathlib import Path
 
 import abi3info
+import generate_abi
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGE = ROOT / "docs" / "api-coverage.md"
@@ -46,13 +45,8 @@ def limited_api() -> set[str]:
 
 
 def exported() -> set[str]:
-    """The library's symbols, under the names that C source uses."""
-    spec = util.find_spec("cagelink._native")
-    if spec is None or spec.origin is None:
-        sys.exit("cagelink is not built for this Python")
-    command = ["nm", "--dynamic", "--defined-only", "--format=just-symbols", spec.origin]
-    symbols = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout.split()
-    return {symbol.replace("PyPy", "Py", 1) for symbol in symbols if "PyPy" in symbol}
+    """What the headers declare in any view, which is the same on every host."""
+    return set(generate_abi.declared_names())
 
 
 def macros() -> set[str]:

@@ -57,10 +57,12 @@ PyAPI_FUNC(void) PyBuffer_FillContiguousStrides(
     int ndim, Py_ssize_t *shape, Py_ssize_t *strides, int itemsize, char order);
 PyAPI_FUNC(int) PyObject_CopyData(PyObject *target, PyObject *source);
 
+#if _Py_BEFORE(13)
 PyAPI_FUNC(int) PyObject_CheckReadBuffer(PyObject *);
 PyAPI_FUNC(int) PyObject_AsCharBuffer(PyObject *, const char **data, Py_ssize_t *size);
 PyAPI_FUNC(int) PyObject_AsReadBuffer(PyObject *, const void **data, Py_ssize_t *size);
 PyAPI_FUNC(int) PyObject_AsWriteBuffer(PyObject *, void **data, Py_ssize_t *size);
+#endif
 
 typedef struct {
     PyObject ob_base;

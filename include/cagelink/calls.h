@@ -5,13 +5,17 @@
 PyAPI_FUNC(int) PyCallable_Check(PyObject *);
 PyAPI_FUNC(PyObject *) PyObject_Call(PyObject *, PyObject *args, PyObject *kwargs);
 PyAPI_FUNC(PyObject *) PyVectorcall_Call(PyObject *, PyObject *args, PyObject *kwargs);
+#if _Py_BEFORE(13)
 PyAPI_FUNC(PyObject *) PyEval_CallObjectWithKeywords(PyObject *, PyObject *args, PyObject *kwargs);
+#endif
 PyAPI_FUNC(PyObject *) PyObject_CallObject(PyObject *, PyObject *args);
 PyAPI_FUNC(PyObject *) PyObject_CallNoArgs(PyObject *);
 PyAPI_FUNC(PyObject *) PyObject_CallOneArg(PyObject *, PyObject *arg);
 PyAPI_FUNC(PyObject *) PyObject_CallMethodNoArgs(PyObject *, PyObject *name);
 PyAPI_FUNC(PyObject *) PyObject_CallMethodOneArg(PyObject *, PyObject *name, PyObject *arg);
+#if _Py_BEFORE(13)
 #define PyEval_CallObject(op, args) PyEval_CallObjectWithKeywords(op, args, NULL)
+#endif
 
 #define PY_VECTORCALL_ARGUMENTS_OFFSET ((size_t)PY_SSIZE_T_MAX + 1)
 PyAPI_FUNC(PyObject *) PyObject_Vectorcall(
@@ -41,7 +45,9 @@ _Py_INLINE vectorcallfunc PyVectorcall_Function(PyObject *op) {
 #define _PyObject_CallMethodNoArgs PyObject_CallMethodNoArgs
 #define _PyObject_CallMethodOneArg PyObject_CallMethodOneArg
 #define _PyVectorcall_Function PyVectorcall_Function
+#if _Py_BEFORE(13)
 #define _PyObject_FastCall(op, args, nargs) PyObject_Vectorcall(op, args, (size_t)(nargs), NULL)
+#endif
 
 PyAPI_FUNC(int) Py_EnterRecursiveCall(const char *where);
 PyAPI_FUNC(void) Py_LeaveRecursiveCall(void);

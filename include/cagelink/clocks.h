@@ -2,6 +2,7 @@
 #ifndef CAGELINK_CLOCKS_H
 #define CAGELINK_CLOCKS_H
 
+#if _Py_BEFORE(13)
 typedef int64_t _PyTime_t;
 #define _PyTime_MIN INT64_MIN
 #define _PyTime_MAX INT64_MAX
@@ -21,5 +22,6 @@ PyAPI_FUNC(_PyTime_t) _PyTime_GetMonotonicClock(void);
 #define _PyTime_GetPerfCounterWithInfo _PyTime_GetMonotonicClockWithInfo
 
 _Py_INLINE double _PyTime_AsSecondsDouble(_PyTime_t time) { return (double)time / 1e9; }
+#endif
 
 #endif

@@ -72,7 +72,9 @@ PyAPI_FUNC(PyObject *) PyList_GetItem(PyObject *, Py_ssize_t index);
 PyAPI_FUNC(int) PyList_SetItem(PyObject *, Py_ssize_t index, PyObject *item);
 PyAPI_FUNC(int) PyList_Insert(PyObject *, Py_ssize_t index, PyObject *item);
 PyAPI_FUNC(int) PyList_Append(PyObject *, PyObject *item);
+#if _Py_BEFORE(13)
 PyAPI_FUNC(PyObject *) _PyList_Extend(_PyAnyObject *, PyObject *items);
+#endif
 PyAPI_FUNC(PyObject *) PyList_GetSlice(PyObject *, Py_ssize_t start, Py_ssize_t stop);
 PyAPI_FUNC(void) _PyList_SetSize(PyObject *, Py_ssize_t size);
 PyAPI_FUNC(int) PyList_SetSlice(PyObject *, Py_ssize_t start, Py_ssize_t stop, PyObject *items);
@@ -126,12 +128,16 @@ PyAPI_FUNC(int) PyDict_Update(PyObject *, PyObject *other);
 PyAPI_FUNC(int) PyDict_Merge(PyObject *, PyObject *other, int replace);
 PyAPI_FUNC(int) PyDict_MergeFromSeq2(PyObject *, PyObject *other, int replace);
 PyAPI_FUNC(PyObject *) PyDictProxy_New(PyObject *);
+#if _Py_IN_PYPY
 PyAPI_FUNC(int) PyDictProxy_Check(_PyAnyObject *);
+#endif
 
 /* Sizes and hashes given in advance are only hints. */
 #define _PyDict_NewPresized(size) ((void)(size), PyDict_New())
 #define _PyDict_GetItem_KnownHash(op, key, hash) ((void)(hash), PyDict_GetItemWithError(op, key))
+#if _Py_BEFORE(13)
 #define _PyDict_SetItem_KnownHash(op, key, value, hash) ((void)(hash), PyDict_SetItem(op, key, value))
+#endif
 
 PyAPI_DATA(PyTypeObject) PyODict_Type;
 PyAPI_FUNC(PyObject *) PyODict_New(void);

@@ -9,6 +9,7 @@ PyAPI_FUNC(PyObject *) PyUnicode_FromEncodedObject(
     PyObject *, const char *encoding, const char *errors);
 PyAPI_FUNC(PyObject *) PyUnicode_AsEncodedString(
     PyObject *, const char *encoding, const char *errors);
+#if _Py_BEFORE(15)
 PyAPI_FUNC(PyObject *) PyUnicode_AsEncodedObject(
     PyObject *, const char *encoding, const char *errors);
 PyAPI_FUNC(PyObject *) PyUnicode_AsEncodedUnicode(
@@ -17,6 +18,7 @@ PyAPI_FUNC(PyObject *) PyUnicode_AsDecodedObject(
     PyObject *, const char *encoding, const char *errors);
 PyAPI_FUNC(PyObject *) PyUnicode_AsDecodedUnicode(
     PyObject *, const char *encoding, const char *errors);
+#endif
 
 PyAPI_FUNC(PyObject *) PyUnicode_DecodeASCII(const char *, Py_ssize_t size, const char *errors);
 PyAPI_FUNC(PyObject *) PyUnicode_DecodeLatin1(const char *, Py_ssize_t size, const char *errors);

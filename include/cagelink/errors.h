@@ -43,14 +43,18 @@ PyAPI_FUNC(void) PyErr_GetExcInfo(PyObject **type, PyObject **value, PyObject **
 PyAPI_FUNC(void) PyErr_Restore(PyObject *type, PyObject *value, PyObject *traceback);
 PyAPI_FUNC(void) PyErr_SetExcInfo(PyObject *type, PyObject *value, PyObject *traceback);
 PyAPI_FUNC(void) PyErr_Display(PyObject *type, PyObject *value, PyObject *traceback);
+#if _Py_BEFORE(13)
 PyAPI_FUNC(void) _PyErr_ChainExceptions(PyObject *type, PyObject *value, PyObject *traceback);
+#endif
 PyAPI_FUNC(PyObject *) PyErr_GetHandledException(void);
 PyAPI_FUNC(void) PyErr_SetHandledException(PyObject *);
 
 PyAPI_FUNC(void) PyErr_Print(void);
 PyAPI_FUNC(void) PyErr_PrintEx(int set_last);
 PyAPI_FUNC(void) PyErr_WriteUnraisable(PyObject *source);
+#if _Py_BEFORE(13)
 PyAPI_FUNC(void) _PyErr_WriteUnraisableMsg(const char *message, PyObject *source);
+#endif
 PyAPI_FUNC(void) Py_FatalError(const char *message) _Py_NO_RETURN;
 PyAPI_FUNC(void) _Py_FatalErrorFunc(const char *function, const char *message) _Py_NO_RETURN;
 #define Py_FatalError(message) _Py_FatalErrorFunc(__func__, message)

@@ -4,6 +4,19 @@
 
 #define Py_CLEANUP_SUPPORTED 0x20000
 
+#if PY_MINOR_VERSION < 13
+#define _Py_KEYWORD_LIST char **
+#else
+#define _Py_KEYWORD_LIST PY_CXX_CONST char *const *
+#endif
+#if PY_MINOR_VERSION >= 13 && !defined(PY_CXX_CONST)
+#ifdef __cplusplus
+#define PY_CXX_CONST const
+#else
+#define PY_CXX_CONST
+#endif
+#endif
+
 PyAPI_FUNC(int) PyArg_Parse(PyObject *, const char *format, ...);
 PyAPI_FUNC(int) _PyArg_Parse_SizeT(PyObject *, const char *format, ...);
 PyAPI_FUNC(int) PyArg_ParseTuple(PyObject *args, const char *format, ...);
@@ -11,13 +24,13 @@ PyAPI_FUNC(int) _PyArg_ParseTuple_SizeT(PyObject *args, const char *format, ...)
 PyAPI_FUNC(int) PyArg_VaParse(PyObject *args, const char *format, va_list);
 PyAPI_FUNC(int) _PyArg_VaParse_SizeT(PyObject *args, const char *format, va_list);
 PyAPI_FUNC(int) PyArg_ParseTupleAndKeywords(
-    PyObject *args, PyObject *kwargs, const char *format, char **keywords, ...);
+    PyObject *args, PyObject *kwargs, const char *format, _Py_KEYWORD_LIST keywords, ...);
 PyAPI_FUNC(int) _PyArg_ParseTupleAndKeywords_SizeT(
-    PyObject *args, PyObject *kwargs, const char *format, char **keywords, ...);
+    PyObject *args, PyObject *kwargs, const char *format, _Py_KEYWORD_LIST keywords, ...);
 PyAPI_FUNC(int) PyArg_VaParseTupleAndKeywords(
-    PyObject *args, PyObject *kwargs, const char *format, char **keywords, va_list);
+    PyObject *args, PyObject *kwargs, const char *format, _Py_KEYWORD_LIST keywords, va_list);
 PyAPI_FUNC(int) _PyArg_VaParseTupleAndKeywords_SizeT(
-    PyObject *args, PyObject *kwargs, const char *format, char **keywords, va_list);
+    PyObject *args, PyObject *kwargs, const char *format, _Py_KEYWORD_LIST keywords, va_list);
 PyAPI_FUNC(int) PyArg_UnpackTuple(
     PyObject *args, const char *name, Py_ssize_t min, Py_ssize_t max, ...);
 PyAPI_FUNC(int) PyArg_ValidateKeywordArguments(PyObject *kwargs);
@@ -60,11 +73,15 @@ PyAPI_FUNC(PyObject *) PyTuple_Pack(Py_ssize_t size, ...);
 
 PyAPI_FUNC(PyObject *) PyObject_CallFunction(PyObject *, const char *format, ...);
 PyAPI_FUNC(PyObject *) _PyObject_CallFunction_SizeT(PyObject *, const char *format, ...);
+#if _Py_BEFORE(13)
 PyAPI_FUNC(PyObject *) PyEval_CallFunction(PyObject *, const char *format, ...);
+#endif
 PyAPI_FUNC(PyObject *) PyObject_CallMethod(PyObject *, const char *name, const char *format, ...);
 PyAPI_FUNC(PyObject *) _PyObject_CallMethod_SizeT(
     PyObject *, const char *name, const char *format, ...);
+#if _Py_BEFORE(13)
 PyAPI_FUNC(PyObject *) PyEval_CallMethod(PyObject *, const char *name, const char *format, ...);
+#endif
 PyAPI_FUNC(PyObject *) PyObject_CallFunctionObjArgs(PyObject *, ...);
 PyAPI_FUNC(PyObject *) PyObject_CallMethodObjArgs(PyObject *, PyObject *name, ...);
 PyAPI_FUNC(int) PySys_Audit(const char *event, const char *format, ...);
@@ -73,9 +90,13 @@ PyAPI_FUNC(PyObject *) PyUnicode_FromFormat(const char *format, ...);
 PyAPI_FUNC(PyObject *) PyBytes_FromFormat(const char *format, ...);
 PyAPI_FUNC(PyObject *) PyUnicode_FromFormatV(const char *format, va_list);
 PyAPI_FUNC(PyObject *) PyBytes_FromFormatV(const char *format, va_list);
+#if _Py_IN_PYPY || _Py_SINCE(14)
 PyAPI_FUNC(int) PyUnicodeWriter_Format(PyUnicodeWriter *, const char *format, ...);
+#endif
 PyAPI_FUNC(PyObject *) PyErr_Format(PyObject *type, const char *format, ...);
+#if _Py_BEFORE(13)
 PyAPI_FUNC(PyObject *) _PyErr_FormatFromCause(PyObject *type, const char *format, ...);
+#endif
 PyAPI_FUNC(PyObject *) PyErr_FormatV(PyObject *type, const char *format, va_list);
 PyAPI_FUNC(int) PyErr_WarnFormat(
     PyObject *category, Py_ssize_t stack_level, const char *format, ...);

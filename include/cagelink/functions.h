@@ -55,7 +55,9 @@ PyAPI_FUNC(PyObject *) PyCMethod_New(
 PyAPI_FUNC(PyCFunction) PyCFunction_GetFunction(PyObject *);
 PyAPI_FUNC(PyObject *) PyCFunction_GetSelf(PyObject *);
 PyAPI_FUNC(int) PyCFunction_GetFlags(PyObject *);
+#if _Py_BEFORE(13)
 PyAPI_FUNC(PyObject *) PyCFunction_Call(PyObject *, PyObject *args, PyObject *kwargs);
+#endif
 #define PyCFunction_CheckExact(op) Py_IS_TYPE(op, &PyCFunction_Type)
 #define PyCMethod_Check(op) PyObject_TypeCheck(op, &PyCMethod_Type)
 #define PyCMethod_CheckExact(op) Py_IS_TYPE(op, &PyCMethod_Type)

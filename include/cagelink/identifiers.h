@@ -28,10 +28,12 @@ static inline int _PyObject_SetAttrId(PyObject *op, _Py_Identifier *id, PyObject
     return _Py_WITH_ID(id, PyObject_SetAttr(op, id->object, value), -1);
 }
 
+#if _Py_BEFORE(13)
 static inline int _PyObject_LookupAttrId(PyObject *op, _Py_Identifier *id, PyObject **result) {
     *result = _Py_NULL;
     return _Py_WITH_ID(id, _PyObject_LookupAttr(op, id->object, result), -1);
 }
+#endif
 
 static inline PyObject *_PyType_LookupId(PyTypeObject *type, _Py_Identifier *id) {
     return _Py_WITH_ID(id, _PyType_Lookup(type, id->object), _Py_NULL);
@@ -61,7 +63,9 @@ static inline PyObject *_PyObject_CallMethodIdOneArg(PyObject *op, _Py_Identifie
     return _Py_WITH_ID(id, PyObject_CallMethodOneArg(op, id->object, arg), _Py_NULL);
 }
 
+#if _Py_BEFORE(13)
 #define _PyUnicode_EqualToASCIIId(op, id) _PyUnicode_EqualToASCIIString(op, (id)->string)
+#endif
 #define _PyObject_CallMethodId(op, id, ...) PyObject_CallMethod(op, (id)->string, __VA_ARGS__)
 #define _PyObject_CallMethodIdObjArgs(op, id, ...) \
     PyObject_CallMethodObjArgs(op, _PyUnicode_FromId(id), __VA_ARGS__)

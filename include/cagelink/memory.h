@@ -49,7 +49,9 @@ PyAPI_FUNC(int) PyObject_CallFinalizerFromDealloc(PyObject *);
 #define _PyObject_SIZE(type) ((type)->tp_basicsize)
 #define _PyObject_VAR_SIZE(type, items) \
     _Py_SIZE_ROUND_UP((type)->tp_basicsize + (items) * (type)->tp_itemsize, SIZEOF_VOID_P)
+#if _Py_BEFORE(13)
 #define _PyGC_FINALIZED(op) PyObject_GC_IsFinalized(_PyObject_CAST(op))
+#endif
 
 /* Older spellings. */
 #define PyMem_MALLOC PyMem_Malloc

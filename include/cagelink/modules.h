@@ -83,7 +83,9 @@ PyAPI_FUNC(PyObject *) PyImport_Import(PyObject *name);
 PyAPI_FUNC(PyObject *) PyImport_GetModule(PyObject *name);
 PyAPI_FUNC(PyObject *) PyImport_AddModuleObject(PyObject *name);
 PyAPI_FUNC(PyObject *) PyImport_ImportModule(const char *name);
+#if _Py_BEFORE(15)
 PyAPI_FUNC(PyObject *) PyImport_ImportModuleNoBlock(const char *name);
+#endif
 PyAPI_FUNC(int) PyImport_ImportFrozenModule(const char *name);
 PyAPI_FUNC(int) PyImport_ImportFrozenModuleObject(PyObject *name);
 PyAPI_FUNC(PyObject *) PyImport_AddModule(const char *name);

@@ -26,7 +26,9 @@ PyAPI_FUNC(PyObject *) PyLong_FromString(const char *, char **end, int base);
 PyAPI_FUNC(PyObject *) PyLong_FromUnicodeObject(PyObject *, int base);
 PyAPI_FUNC(PyObject *) _PyLong_FromByteArray(
     const unsigned char *, size_t size, int little_endian, int is_signed);
+#if _Py_BEFORE(13)
 PyAPI_FUNC(int) _PyLong_AsInt(PyObject *);
+#endif
 PyAPI_FUNC(long) PyLong_AsLong(PyObject *);
 PyAPI_FUNC(long) PyLong_AsLongAndOverflow(PyObject *, int *overflow);
 PyAPI_FUNC(unsigned long) PyLong_AsUnsignedLong(PyObject *);
@@ -44,11 +46,15 @@ PyAPI_FUNC(int) _PyLong_AsByteArrayO(
 PyAPI_FUNC(int) _PyLong_Sign(PyObject *);
 PyAPI_FUNC(size_t) _PyLong_NumBits(PyObject *);
 PyAPI_FUNC(PyObject *) PyLong_GetInfo(void);
+#if _Py_BEFORE(13)
 #define _PyLong_AsByteArray _PyLong_AsByteArrayO
 #define _PyLong_Format PyNumber_ToBase
+#endif
 #define PyLong_AS_LONG PyLong_AsLong
 #define PyLong_FromPid PyLong_FromLong
+#if _Py_BEFORE(13)
 #define PyLong_AsPid _PyLong_AsInt
+#endif
 #define _Py_PARSE_PID "i"
 #define _Py_PARSE_INTPTR "l"
 #define _Py_PARSE_UINTPTR "k"

@@ -26,12 +26,16 @@ PyAPI_FUNC(int) PyObject_HasAttr(PyObject *, PyObject *name);
 PyAPI_FUNC(PyObject *) PyObject_GetAttrString(PyObject *, const char *name);
 PyAPI_FUNC(int) PyObject_SetAttrString(PyObject *, const char *name, PyObject *value);
 PyAPI_FUNC(int) PyObject_HasAttrString(PyObject *, const char *name);
+#if _Py_BEFORE(13)
 PyAPI_FUNC(int) _PyObject_LookupAttr(PyObject *, PyObject *name, PyObject **result);
+#endif
 PyAPI_FUNC(PyObject *) PyObject_GenericGetDict(PyObject *, void *closure);
 PyAPI_FUNC(int) PyObject_GenericSetDict(PyObject *, PyObject *value, void *closure);
 PyAPI_FUNC(PyObject **) _PyObject_GetDictPtr(PyObject *);
+#if _Py_BEFORE(13)
 #define PyObject_DelAttr(op, name) PyObject_SetAttr(op, name, NULL)
 #define PyObject_DelAttrString(op, name) PyObject_SetAttrString(op, name, NULL)
+#endif
 
 #define Py_LT 0
 #define Py_LE 1
@@ -64,7 +68,9 @@ PyAPI_FUNC(Py_hash_t) PyObject_Hash(PyObject *);
 PyAPI_FUNC(Py_hash_t) PyObject_HashNotImplemented(PyObject *);
 PyAPI_FUNC(Py_hash_t) _Py_HashDouble(PyObject *owner, double);
 PyAPI_FUNC(Py_hash_t) _Py_HashPointer(const void *);
+#if _Py_BEFORE(13)
 PyAPI_FUNC(Py_hash_t) _Py_HashBytes(const void *, Py_ssize_t size);
+#endif
 
 typedef struct _PyWeakReference PyWeakReference;
 PyAPI_DATA(PyTypeObject) _PyWeakref_RefType;
@@ -72,9 +78,13 @@ PyAPI_DATA(PyTypeObject) _PyWeakref_ProxyType;
 PyAPI_DATA(PyTypeObject) _PyWeakref_CallableProxyType;
 PyAPI_FUNC(PyObject *) PyWeakref_NewRef(PyObject *, PyObject *callback);
 PyAPI_FUNC(PyObject *) PyWeakref_NewProxy(PyObject *, PyObject *callback);
+#if _Py_BEFORE(15)
 PyAPI_FUNC(PyObject *) PyWeakref_GetObject(PyObject *);
+#endif
 PyAPI_FUNC(void) PyObject_ClearWeakRefs(PyObject *);
+#if _Py_BEFORE(15)
 #define PyWeakref_GET_OBJECT(op) PyWeakref_GetObject(_PyObject_CAST(op))
+#endif
 #define PyWeakref_CheckRef(op) PyObject_TypeCheck(op, &_PyWeakref_RefType)
 #define PyWeakref_CheckRefExact(op) Py_IS_TYPE(op, &_PyWeakref_RefType)
 #define PyWeakref_CheckProxy(op) \

@@ -65,7 +65,9 @@ typedef uintptr_t Py_uintptr_t;
 #define PY_INT64_T int64_t
 #define PY_UINT32_T uint32_t
 #define PY_UINT64_T uint64_t
+#if _Py_IN_PYPY || PY_MINOR_VERSION >= 12
 #define PY_FORMAT_SIZE_T "z"
+#endif
 #define SIZEOF_PY_HASH_T SIZEOF_SIZE_T
 #define SIZEOF_PY_UHASH_T SIZEOF_SIZE_T
 

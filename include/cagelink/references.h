@@ -120,10 +120,14 @@ PyAPI_FUNC(int) Py_IsFalse(PyObject *);
 #define Py_RETURN_FALSE return _Py_NewRef(Py_False)
 
 /* _Py_Dealloc bounds its own depth, so the trashcan is only a block, which `break` can leave. */
+#if _Py_BEFORE(13)
 #define Py_TRASHCAN_BEGIN_CONDITION(op, condition) do {
+#endif
 #define Py_TRASHCAN_BEGIN(op, dealloc) do {
 #define Py_TRASHCAN_END ; } while (0);
+#if _Py_BEFORE(13)
 #define Py_TRASHCAN_SAFE_BEGIN(op) do {
 #define Py_TRASHCAN_SAFE_END(op) Py_TRASHCAN_END
+#endif
 
 #endif

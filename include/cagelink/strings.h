@@ -13,7 +13,9 @@ typedef wchar_t Py_UNICODE;
 
 /* A kind is the size of one character in bytes. */
 enum PyUnicode_Kind {
+#if _Py_BEFORE(12)
     PyUnicode_WCHAR_KIND = 0,
+#endif
     PyUnicode_1BYTE_KIND = 1,
     PyUnicode_2BYTE_KIND = 2,
     PyUnicode_4BYTE_KIND = 4
@@ -97,7 +99,9 @@ _Py_INLINE Py_UCS4 _PyUnicode_Ceiling(PyASCIIObject *text) {
 _Py_INLINE int _PyUnicode_AlreadyReady(PyObject *Py_UNUSED(text)) { return 0; }
 
 #define PyUnicode_READY(op) _PyUnicode_AlreadyReady(_PyObject_CAST(op))
+#if _Py_BEFORE(12)
 #define _PyUnicode_Ready(op) PyUnicode_READY(op)
+#endif
 #define PyUnicode_IS_READY(op) (_PyASCIIObject_CAST(op)->state.ready)
 #define PyUnicode_GET_LENGTH(op) (_PyASCIIObject_CAST(op)->length)
 #define PyUnicode_KIND(op) ((int)_PyASCIIObject_CAST(op)->state.kind)
@@ -124,17 +128,23 @@ PyAPI_FUNC(PyObject *) PyUnicode_FromOrdinal(int);
 PyAPI_FUNC(PyObject *) PyUnicode_FromObject(PyObject *);
 PyAPI_FUNC(PyObject *) PyUnicode_InternFromString(const char *);
 PyAPI_FUNC(void) PyUnicode_InternInPlace(PyObject **);
+#if _Py_BEFORE(12)
 PyAPI_FUNC(void) PyUnicode_InternImmortal(PyObject **);
+#endif
 PyAPI_FUNC(int) PyUnicode_Resize(PyObject **, Py_ssize_t length);
 PyAPI_FUNC(int) PyUnicode_WriteChar(PyObject *, Py_ssize_t index, Py_UCS4);
 PyAPI_FUNC(Py_ssize_t) PyUnicode_Fill(PyObject *, Py_ssize_t start, Py_ssize_t count, Py_UCS4);
 PyAPI_FUNC(Py_ssize_t) PyUnicode_CopyCharacters(
     PyObject *target, Py_ssize_t target_start, PyObject *source, Py_ssize_t source_start,
     Py_ssize_t count);
+#if _Py_BEFORE(13)
 #define _PyUnicode_FastCopyCharacters (void)PyUnicode_CopyCharacters
+#endif
 
 PyAPI_FUNC(Py_ssize_t) PyUnicode_GetLength(PyObject *);
+#if _Py_BEFORE(12)
 PyAPI_FUNC(Py_ssize_t) PyUnicode_GetSize(PyObject *);
+#endif
 PyAPI_FUNC(Py_UCS4) PyUnicode_ReadChar(PyObject *, Py_ssize_t index);
 PyAPI_FUNC(const char *) PyUnicode_AsUTF8(PyObject *);
 PyAPI_FUNC(const char *) PyUnicode_AsUTF8AndSize(PyObject *, Py_ssize_t *size);
@@ -146,6 +156,7 @@ PyAPI_FUNC(wchar_t *) PyUnicode_AsWideCharString(PyObject *, Py_ssize_t *length)
 #define _PyUnicode_AsString PyUnicode_AsUTF8
 
 /* The wchar_t form, made on demand and kept in `wstr`. */
+#if _Py_BEFORE(12)
 PyAPI_FUNC(Py_UNICODE *) PyUnicode_AsUnicode(PyObject *);
 PyAPI_FUNC(Py_UNICODE *) PyUnicode_AsUnicodeAndSize(PyObject *, Py_ssize_t *length);
 PyAPI_FUNC(PyObject *) PyUnicode_FromUnicode(const Py_UNICODE *, Py_ssize_t length);
@@ -153,6 +164,7 @@ PyAPI_FUNC(PyObject *) PyUnicode_FromUnicode(const Py_UNICODE *, Py_ssize_t leng
 #define PyUnicode_AS_DATA(op) ((const char *)PyUnicode_AS_UNICODE(op))
 #define PyUnicode_GET_SIZE(op) PyUnicode_GET_LENGTH(op)
 #define PyUnicode_GET_DATA_SIZE(op) (PyUnicode_GET_LENGTH(op) * Py_UNICODE_SIZE)
+#endif
 
 PyAPI_FUNC(PyObject *) PyUnicode_Concat(PyObject *, PyObject *);
 PyAPI_FUNC(void) PyUnicode_Append(PyObject **, PyObject *tail);
@@ -181,9 +193,11 @@ PyAPI_FUNC(int) PyUnicode_Compare(PyObject *, PyObject *);
 PyAPI_FUNC(int) PyUnicode_CompareWithASCIIString(PyObject *, const char *);
 PyAPI_FUNC(PyObject *) PyUnicode_RichCompare(PyObject *, PyObject *, int comparison);
 PyAPI_FUNC(int) PyUnicode_IsIdentifier(PyObject *);
+#if _Py_BEFORE(13)
 #define _PyUnicode_EQ(a, b) (PyUnicode_Compare(a, b) == 0)
 #define _PyUnicode_Equal(a, b) _PyUnicode_EQ(a, b)
 #define _PyUnicode_EqualToASCIIString(op, text) (PyUnicode_CompareWithASCIIString(op, text) == 0)
+#endif
 
 /* A string being built: `pos` of the `size` characters at `data` are written. */
 typedef struct {
@@ -219,6 +233,7 @@ _Py_INLINE int _PyUnicodeWriter_Prepare(_PyUnicodeWriter *out, Py_ssize_t count,
 }
 
 /* The public writer of Python 3.14. Sources that backport it leave it out under PYPY_VERSION. */
+#if _Py_IN_PYPY || _Py_SINCE(14)
 typedef struct PyUnicodeWriter PyUnicodeWriter;
 PyAPI_FUNC(PyUnicodeWriter *) PyUnicodeWriter_Create(Py_ssize_t length);
 PyAPI_FUNC(void) PyUnicodeWriter_Discard(PyUnicodeWriter *);
@@ -228,10 +243,12 @@ PyAPI_FUNC(int) PyUnicodeWriter_WriteUTF8(PyUnicodeWriter *, const char *, Py_ss
 PyAPI_FUNC(int) PyUnicodeWriter_WriteASCII(PyUnicodeWriter *, const char *, Py_ssize_t size);
 PyAPI_FUNC(int) PyUnicodeWriter_WriteWideChar(
     PyUnicodeWriter *, const wchar_t *, Py_ssize_t length);
-PyAPI_FUNC(int) PyUnicodeWriter_WriteUCS4(PyUnicodeWriter *, Py_UCS4 *, Py_ssize_t length);
+PyAPI_FUNC(int) PyUnicodeWriter_WriteUCS4(
+    PyUnicodeWriter *, _Py_CONST_FROM_3_15 Py_UCS4 *, Py_ssize_t length);
 PyAPI_FUNC(int) PyUnicodeWriter_WriteStr(PyUnicodeWriter *, PyObject *);
 PyAPI_FUNC(int) PyUnicodeWriter_WriteRepr(PyUnicodeWriter *, PyObject *);
 PyAPI_FUNC(int) PyUnicodeWriter_WriteSubstring(
     PyUnicodeWriter *, PyObject *, Py_ssize_t start, Py_ssize_t stop);
+#endif
 
 #endif

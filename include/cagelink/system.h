@@ -17,15 +17,21 @@ PyAPI_FUNC(const char *) Py_GetPlatform(void);
 PyAPI_FUNC(const char *) Py_GetCopyright(void);
 PyAPI_FUNC(const char *) Py_GetCompiler(void);
 PyAPI_FUNC(const char *) Py_GetBuildInfo(void);
+#if _Py_BEFORE(15)
 PyAPI_FUNC(wchar_t *) Py_GetProgramName(void);
 PyAPI_FUNC(wchar_t *) Py_GetProgramFullPath(void);
 PyAPI_FUNC(wchar_t *) Py_GetPrefix(void);
 PyAPI_FUNC(wchar_t *) Py_GetPath(void);
 PyAPI_FUNC(wchar_t *) Py_GetPythonHome(void);
+#endif
 PyAPI_FUNC(void) Py_GetArgcArgv(int *count, wchar_t ***values);
+#if _Py_BEFORE(15)
 PyAPI_FUNC(wchar_t *) Py_GetExecPrefix(void);
+#endif
 PyAPI_FUNC(int) Py_IsInitialized(void);
+#if _Py_BEFORE(13)
 PyAPI_FUNC(int) _Py_IsFinalizing(void);
+#endif
 PyAPI_FUNC(int) Py_AtExit(void (*run)(void));
 PyAPI_FUNC(void) Py_Exit(int status) _Py_NO_RETURN;
 PyAPI_FUNC(int) Py_AddPendingCall(int (*run)(void *), void *argument);

@@ -27,7 +27,9 @@ PyAPI_FUNC(void) PyEval_RestoreThread(PyThreadState *);
 PyAPI_FUNC(void) PyEval_AcquireThread(PyThreadState *);
 PyAPI_FUNC(void) PyEval_ReleaseThread(PyThreadState *);
 PyAPI_FUNC(void) PyEval_InitThreads(void);
+#if _Py_BEFORE(13)
 PyAPI_FUNC(int) PyEval_ThreadsInitialized(void);
+#endif
 
 #define Py_UNBLOCK_THREADS _save = PyEval_SaveThread();
 #define Py_BLOCK_THREADS PyEval_RestoreThread(_save);

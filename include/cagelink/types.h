@@ -30,6 +30,14 @@
 #define Py_TPFLAGS_BASE_EXC_SUBCLASS (1UL << 30)
 #define Py_TPFLAGS_TYPE_SUBCLASS (1UL << 31)
 #define _Py_TPFLAGS_HAVE_VECTORCALL Py_TPFLAGS_HAVE_VECTORCALL
+#if _Py_HOST_FROM(12)
+#define Py_TPFLAGS_MANAGED_WEAKREF (1UL << 3)
+#define Py_TPFLAGS_ITEMS_AT_END (1UL << 23)
+#define Py_TPFLAGS_PREHEADER (Py_TPFLAGS_MANAGED_DICT | Py_TPFLAGS_MANAGED_WEAKREF)
+#endif
+#if _Py_SINCE(13)
+#define Py_TPFLAGS_INLINE_VALUES (1UL << 2)
+#endif
 
 typedef struct {
     int slot;
@@ -78,7 +86,13 @@ _Py_INLINE int _PyObject_TypeCheck(PyObject *op, PyTypeObject *type) {
 #define PyType_Check(op) _PyObject_HasFlag(op, Py_TPFLAGS_TYPE_SUBCLASS)
 #define PyType_CheckExact(op) Py_IS_TYPE(op, &PyType_Type)
 #define PyType_IS_GC(type) PyType_HasFeature(type, Py_TPFLAGS_HAVE_GC)
+#if _Py_BEFORE(12)
 #define PyType_SUPPORTS_WEAKREFS(type) ((type)->tp_weaklistoffset > 0)
+#else
+_Py_INLINE int PyType_SUPPORTS_WEAKREFS(PyTypeObject *type) {
+    return type->tp_weaklistoffset != 0 || PyType_HasFeature(type, Py_TPFLAGS_MANAGED_WEAKREF);
+}
+#endif
 
 typedef PyObject *(*getter)(PyObject *, void *closure);
 typedef int (*setter)(PyObject *, PyObject *value, void *closure);
@@ -161,7 +175,9 @@ PyAPI_FUNC(PyObject *) PyDescr_NewClassMethod(PyTypeObject *, PyMethodDef *);
 PyAPI_FUNC(PyObject *) PyDescr_NewMember(PyTypeObject *, PyMemberDef *);
 PyAPI_FUNC(PyObject *) PyDescr_NewGetSet(PyTypeObject *, PyGetSetDef *);
 PyAPI_FUNC(PyObject *) PyWrapper_New(PyObject *descriptor, PyObject *self);
+#if _Py_IN_PYPY
 PyAPI_FUNC(int) PyMethodDescr_Check(_PyAnyObject *);
+#endif
 
 PyAPI_DATA(PyTypeObject) Py_GenericAliasType;
 PyAPI_FUNC(PyObject *) Py_GenericAlias(PyObject *origin, PyObject *args);

@@ -23,7 +23,9 @@ PyAPI_FUNC(PyObject *) _PyObject_VaCallMethod(
 PyAPI_FUNC(PyObject *) _PyObject_VaCallFunctionObjArgs(PyObject *callable, va_list);
 PyAPI_FUNC(PyObject *) _PyObject_VaCallMethodObjArgs(PyObject *object, PyObject *name, va_list);
 PyAPI_FUNC(int) _PySys_VaAudit(const char *event, const char *format, va_list);
+#if _Py_IN_PYPY || _Py_SINCE(14)
 PyAPI_FUNC(int) _PyUnicodeWriter_FormatV(PyUnicodeWriter *writer, const char *format, va_list);
+#endif
 PyAPI_FUNC(PyObject *) _PyErr_FormatFromCauseV(PyObject *type, const char *format, va_list);
 PyAPI_FUNC(int) _PyErr_WarnFormatV(
     PyObject *category, Py_ssize_t level, const char *format, va_list);

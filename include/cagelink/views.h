@@ -16,17 +16,26 @@
  *
  *   _Py_IN_PYPY      the PyPy view
  *   _Py_SINCE(n)     the host view, from 3.n on; under Py_LIMITED_API, if that is as new
+ *   _Py_HOST_FROM(n) the host view, from 3.n on, under any Py_LIMITED_API
  *   _Py_BEFORE(n)    either view, below 3.n
  *
  * The bridge's own C and Rust see every declaration. */
 #if defined(CAGELINK_RUST_VIEW) || defined(CAGELINK_WHOLE_API)
 #define _Py_IN_PYPY 1
 #define _Py_SINCE(minor) 1
+#define _Py_HOST_FROM(minor) 1
 #define _Py_BEFORE(minor) 1
 #else
 #define _Py_IN_PYPY CAGELINK_API_PYPY
-#define _Py_SINCE(minor) (!CAGELINK_API_PYPY && PY_MINOR_VERSION >= (minor) && _Py_LIMIT_ADMITS(minor))
+#define _Py_SINCE(minor) (_Py_HOST_FROM(minor) && _Py_LIMIT_ADMITS(minor))
+#define _Py_HOST_FROM(minor) (!CAGELINK_API_PYPY && PY_MINOR_VERSION >= (minor))
 #define _Py_BEFORE(minor) (PY_MINOR_VERSION < (minor))
+#endif
+
+#if PY_MINOR_VERSION >= 15
+#define _Py_CONST_FROM_3_15 const
+#else
+#define _Py_CONST_FROM_3_15
 #endif
 
 /* What 3.11 has is declared under any limit. */

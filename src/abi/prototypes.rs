@@ -1847,6 +1847,446 @@ unsafe extern "C" {
     pub fn PyUnstable_Object_IsUniqueReferencedTemporary(arg1: *mut PyObject) -> c_int;
     pub fn _Py_GetConfig() -> *const PyConfig;
     pub fn _PyException_Field(arg1: *mut PyObject, which: c_int) -> *mut PyObject;
+    pub fn _PyType_FromSpec_Host(arg1: *mut PyType_Spec) -> *mut PyObject;
+    pub fn _PyType_FromSpecWithBases_Host(
+        arg1: *mut PyType_Spec,
+        bases: *mut PyObject,
+    ) -> *mut PyObject;
+    pub fn _PyType_FromModuleAndSpec_Host(
+        module: *mut PyObject,
+        arg1: *mut PyType_Spec,
+        bases: *mut PyObject,
+    ) -> *mut PyObject;
+    pub fn PyPickleBuffer_FromObject(arg1: *mut PyObject) -> *mut PyObject;
+    pub fn PyPickleBuffer_Release(arg1: *mut PyObject) -> c_int;
+    pub fn PyFunction_NewWithQualName(
+        code: *mut PyObject,
+        globals: *mut PyObject,
+        qualified_name: *mut PyObject,
+    ) -> *mut PyObject;
+    pub fn PyFunction_SetDefaults(arg1: *mut PyObject, value: *mut PyObject) -> c_int;
+    pub fn PyFunction_SetKwDefaults(arg1: *mut PyObject, value: *mut PyObject) -> c_int;
+    pub fn PyFunction_SetClosure(arg1: *mut PyObject, value: *mut PyObject) -> c_int;
+    pub fn PyFunction_SetAnnotations(arg1: *mut PyObject, value: *mut PyObject) -> c_int;
+    pub fn _PyCell_GET_VALUE(arg1: *mut PyObject) -> *mut PyObject;
+    pub fn _PyCell_SET_VALUE(arg1: *mut PyObject, value: *mut PyObject);
+    pub fn PyErr_ProgramTextObject(path: *mut PyObject, line: c_int) -> *mut PyObject;
+    pub fn PyErr_SyntaxLocationObject(path: *mut PyObject, line: c_int, column: c_int);
+    pub fn PyErr_RangedSyntaxLocationObject(
+        path: *mut PyObject,
+        line: c_int,
+        column: c_int,
+        end_line: c_int,
+        end_column: c_int,
+    );
+    pub fn PyErr_WarnExplicitFormat(
+        category: *mut PyObject,
+        path: *const c_char,
+        line: c_int,
+        module: *const c_char,
+        registry: *mut PyObject,
+        format: *const c_char,
+        ...
+    ) -> c_int;
+    pub fn _PyErr_WarnExplicitFormatV(
+        category: *mut PyObject,
+        path: *const c_char,
+        line: c_int,
+        module: *const c_char,
+        registry: *mut PyObject,
+        format: *const c_char,
+        arg1: VaList,
+    ) -> c_int;
+    pub fn PyCompile_OpcodeStackEffect(opcode: c_int, argument: c_int) -> c_int;
+    pub fn PyCompile_OpcodeStackEffectWithJump(
+        opcode: c_int,
+        argument: c_int,
+        jump: c_int,
+    ) -> c_int;
+    pub fn PyCode_Optimize(
+        code: *mut PyObject,
+        constants: *mut PyObject,
+        names: *mut PyObject,
+        line_table: *mut PyObject,
+    ) -> *mut PyObject;
+    pub fn PyCode_Addr2Location(
+        arg1: *mut PyCodeObject,
+        offset: c_int,
+        line: *mut c_int,
+        column: *mut c_int,
+        end_line: *mut c_int,
+        end_column: *mut c_int,
+    ) -> c_int;
+    pub fn PyFrame_FastToLocals(arg1: *mut PyFrameObject);
+    pub fn PyFrame_FastToLocalsWithError(arg1: *mut PyFrameObject) -> c_int;
+    pub fn PyFrame_LocalsToFast(arg1: *mut PyFrameObject, clear: c_int);
+    pub fn Py_CompileStringObject(
+        source: *const c_char,
+        path: *mut PyObject,
+        start: c_int,
+        arg1: *mut PyCompilerFlags,
+        optimize: c_int,
+    ) -> *mut PyObject;
+    pub fn PyRun_SimpleStringFlags(source: *const c_char, arg1: *mut PyCompilerFlags) -> c_int;
+    pub fn PyRun_FileEx(
+        arg1: *mut FILE,
+        path: *const c_char,
+        start: c_int,
+        globals: *mut PyObject,
+        locals: *mut PyObject,
+        close: c_int,
+    ) -> *mut PyObject;
+    pub fn PyRun_FileFlags(
+        arg1: *mut FILE,
+        path: *const c_char,
+        start: c_int,
+        globals: *mut PyObject,
+        locals: *mut PyObject,
+        arg2: *mut PyCompilerFlags,
+    ) -> *mut PyObject;
+    pub fn PyRun_FileExFlags(
+        arg1: *mut FILE,
+        path: *const c_char,
+        start: c_int,
+        globals: *mut PyObject,
+        locals: *mut PyObject,
+        close: c_int,
+        arg2: *mut PyCompilerFlags,
+    ) -> *mut PyObject;
+    pub fn PyRun_SimpleFile(arg1: *mut FILE, path: *const c_char) -> c_int;
+    pub fn PyRun_SimpleFileEx(arg1: *mut FILE, path: *const c_char, close: c_int) -> c_int;
+    pub fn PyRun_SimpleFileExFlags(
+        arg1: *mut FILE,
+        path: *const c_char,
+        close: c_int,
+        arg2: *mut PyCompilerFlags,
+    ) -> c_int;
+    pub fn PyRun_AnyFile(arg1: *mut FILE, path: *const c_char) -> c_int;
+    pub fn PyRun_AnyFileEx(arg1: *mut FILE, path: *const c_char, close: c_int) -> c_int;
+    pub fn PyRun_AnyFileFlags(
+        arg1: *mut FILE,
+        path: *const c_char,
+        arg2: *mut PyCompilerFlags,
+    ) -> c_int;
+    pub fn PyRun_AnyFileExFlags(
+        arg1: *mut FILE,
+        path: *const c_char,
+        close: c_int,
+        arg2: *mut PyCompilerFlags,
+    ) -> c_int;
+    pub fn PyRun_InteractiveOne(arg1: *mut FILE, path: *const c_char) -> c_int;
+    pub fn PyRun_InteractiveOneFlags(
+        arg1: *mut FILE,
+        path: *const c_char,
+        arg2: *mut PyCompilerFlags,
+    ) -> c_int;
+    pub fn PyRun_InteractiveOneObject(
+        arg1: *mut FILE,
+        path: *mut PyObject,
+        arg2: *mut PyCompilerFlags,
+    ) -> c_int;
+    pub fn PyRun_InteractiveLoop(arg1: *mut FILE, path: *const c_char) -> c_int;
+    pub fn PyRun_InteractiveLoopFlags(
+        arg1: *mut FILE,
+        path: *const c_char,
+        arg2: *mut PyCompilerFlags,
+    ) -> c_int;
+    pub fn PyFile_NewStdPrinter(fd: c_int) -> *mut PyObject;
+    pub fn PyFile_OpenCode(path: *const c_char) -> *mut PyObject;
+    pub fn PyFile_OpenCodeObject(path: *mut PyObject) -> *mut PyObject;
+    pub fn Py_FdIsInteractive(arg1: *mut FILE, path: *const c_char) -> c_int;
+    pub fn Py_UniversalNewlineFgets(
+        arg1: *mut c_char,
+        size: c_int,
+        arg2: *mut FILE,
+        unused: *mut PyObject,
+    ) -> *mut c_char;
+    pub fn PyHash_GetFuncDef() -> *mut PyHash_FuncDef;
+    pub fn PyErr_GetRaisedException() -> *mut PyObject;
+    pub fn PyErr_SetRaisedException(arg1: *mut PyObject);
+    pub fn PyException_GetArgs(arg1: *mut PyObject) -> *mut PyObject;
+    pub fn PyException_SetArgs(arg1: *mut PyObject, args: *mut PyObject);
+    pub fn PyErr_DisplayException(arg1: *mut PyObject);
+    pub fn PyUnstable_Exc_PrepReraiseStar(
+        original: *mut PyObject,
+        raised: *mut PyObject,
+    ) -> *mut PyObject;
+    pub fn PyType_FromMetaclass(
+        arg1: *mut PyTypeObject,
+        module: *mut PyObject,
+        arg2: *mut PyType_Spec,
+        bases: *mut PyObject,
+    ) -> *mut PyObject;
+    pub fn PyType_GetDict(arg1: *mut PyTypeObject) -> *mut PyObject;
+    pub fn PyUnstable_Type_AssignVersionTag(arg1: *mut PyTypeObject) -> c_int;
+    pub fn PyType_GetTypeDataSize(arg1: *mut PyTypeObject) -> Py_ssize_t;
+    pub fn PyObject_GetTypeData(arg1: *mut PyObject, arg2: *mut PyTypeObject) -> *mut c_void;
+    pub fn PyObject_GetItemData(arg1: *mut PyObject) -> *mut c_void;
+    pub fn PyUnstable_Object_GC_NewWithExtraData(
+        arg1: *mut PyTypeObject,
+        extra: usize,
+    ) -> *mut PyObject;
+    pub fn _PyObject_VisitManagedDict(
+        arg1: *mut PyObject,
+        arg2: visitproc,
+        state: *mut c_void,
+    ) -> c_int;
+    pub fn _PyObject_ClearManagedDict(arg1: *mut PyObject);
+    pub fn PyUnstable_Long_IsCompact(arg1: *const PyLongObject) -> c_int;
+    pub fn PyUnstable_Long_CompactValue(arg1: *const PyLongObject) -> Py_ssize_t;
+    pub fn PyUnstable_Code_New(
+        args: c_int,
+        keyword_only: c_int,
+        locals: c_int,
+        stack_size: c_int,
+        flags: c_int,
+        code: *mut PyObject,
+        constants: *mut PyObject,
+        names: *mut PyObject,
+        variables: *mut PyObject,
+        free_variables: *mut PyObject,
+        cell_variables: *mut PyObject,
+        path: *mut PyObject,
+        name: *mut PyObject,
+        qualified_name: *mut PyObject,
+        first_line: c_int,
+        line_table: *mut PyObject,
+        exception_table: *mut PyObject,
+    ) -> *mut PyCodeObject;
+    pub fn PyUnstable_Code_NewWithPosOnlyArgs(
+        args: c_int,
+        positional_only: c_int,
+        keyword_only: c_int,
+        locals: c_int,
+        stack_size: c_int,
+        flags: c_int,
+        code: *mut PyObject,
+        constants: *mut PyObject,
+        names: *mut PyObject,
+        variables: *mut PyObject,
+        free_variables: *mut PyObject,
+        cell_variables: *mut PyObject,
+        path: *mut PyObject,
+        name: *mut PyObject,
+        qualified_name: *mut PyObject,
+        first_line: c_int,
+        line_table: *mut PyObject,
+        exception_table: *mut PyObject,
+    ) -> *mut PyCodeObject;
+    pub fn PyCode_GetFirstFree(arg1: *mut PyCodeObject) -> c_int;
+    pub fn PyUnstable_Eval_RequestCodeExtraIndex(arg1: freefunc) -> Py_ssize_t;
+    pub fn PyUnstable_Code_GetExtra(
+        code: *mut PyObject,
+        index: Py_ssize_t,
+        extra: *mut *mut c_void,
+    ) -> c_int;
+    pub fn PyUnstable_Code_SetExtra(
+        code: *mut PyObject,
+        index: Py_ssize_t,
+        extra: *mut c_void,
+    ) -> c_int;
+    pub fn PyFrame_GetVar(arg1: *mut PyFrameObject, name: *mut PyObject) -> *mut PyObject;
+    pub fn PyFrame_GetVarString(arg1: *mut PyFrameObject, name: *const c_char) -> *mut PyObject;
+    pub fn PyGen_GetCode(arg1: *mut PyGenObject) -> *mut PyCodeObject;
+    pub fn PyUnstable_PerfMapState_Init() -> c_int;
+    pub fn PyUnstable_PerfMapState_Fini();
+    pub fn PyUnstable_WritePerfMapEntry(
+        code: *const c_void,
+        size: usize,
+        name: *const c_char,
+    ) -> c_int;
+    pub fn PyObject_DelAttr(arg1: *mut PyObject, name: *mut PyObject) -> c_int;
+    pub fn PyObject_DelAttrString(arg1: *mut PyObject, name: *const c_char) -> c_int;
+    pub fn PyMapping_HasKeyWithError(arg1: *mut PyObject, key: *mut PyObject) -> c_int;
+    pub fn PyMapping_HasKeyStringWithError(arg1: *mut PyObject, key: *const c_char) -> c_int;
+    pub fn PyEval_GetFrameBuiltins() -> *mut PyObject;
+    pub fn PyEval_GetFrameGlobals() -> *mut PyObject;
+    pub fn PyEval_GetFrameLocals() -> *mut PyObject;
+    pub fn Py_GetConstant(arg1: c_uint) -> *mut PyObject;
+    pub fn Py_GetConstantBorrowed(arg1: c_uint) -> *mut PyObject;
+    pub fn PyObject_GetOptionalAttr(
+        arg1: *mut PyObject,
+        name: *mut PyObject,
+        result: *mut *mut PyObject,
+    ) -> c_int;
+    pub fn PyObject_GetOptionalAttrString(
+        arg1: *mut PyObject,
+        name: *const c_char,
+        result: *mut *mut PyObject,
+    ) -> c_int;
+    pub fn PyMapping_GetOptionalItem(
+        arg1: *mut PyObject,
+        key: *mut PyObject,
+        result: *mut *mut PyObject,
+    ) -> c_int;
+    pub fn PyMapping_GetOptionalItemString(
+        arg1: *mut PyObject,
+        key: *const c_char,
+        result: *mut *mut PyObject,
+    ) -> c_int;
+    pub fn PyDict_GetItemRef(
+        arg1: *mut PyObject,
+        key: *mut PyObject,
+        result: *mut *mut PyObject,
+    ) -> c_int;
+    pub fn PyDict_GetItemStringRef(
+        arg1: *mut PyObject,
+        key: *const c_char,
+        result: *mut *mut PyObject,
+    ) -> c_int;
+    pub fn PyDict_Pop(arg1: *mut PyObject, key: *mut PyObject, result: *mut *mut PyObject)
+    -> c_int;
+    pub fn PyDict_PopString(
+        arg1: *mut PyObject,
+        key: *const c_char,
+        result: *mut *mut PyObject,
+    ) -> c_int;
+    pub fn PyWeakref_GetRef(arg1: *mut PyObject, result: *mut *mut PyObject) -> c_int;
+    pub fn PyObject_HasAttrWithError(arg1: *mut PyObject, name: *mut PyObject) -> c_int;
+    pub fn PyObject_HasAttrStringWithError(arg1: *mut PyObject, name: *const c_char) -> c_int;
+    pub fn PyDict_ContainsString(arg1: *mut PyObject, key: *const c_char) -> c_int;
+    pub fn PyDict_SetDefaultRef(
+        arg1: *mut PyObject,
+        key: *mut PyObject,
+        fallback: *mut PyObject,
+        result: *mut *mut PyObject,
+    ) -> c_int;
+    pub fn PyList_GetItemRef(arg1: *mut PyObject, index: Py_ssize_t) -> *mut PyObject;
+    pub fn PyList_Extend(arg1: *mut PyObject, items: *mut PyObject) -> c_int;
+    pub fn PyList_Clear(arg1: *mut PyObject) -> c_int;
+    pub fn PyUnicode_EqualToUTF8(arg1: *mut PyObject, arg2: *const c_char) -> c_int;
+    pub fn PyUnicode_EqualToUTF8AndSize(
+        arg1: *mut PyObject,
+        arg2: *const c_char,
+        size: Py_ssize_t,
+    ) -> c_int;
+    pub fn Py_HashPointer(arg1: *const c_void) -> Py_hash_t;
+    pub fn PyObject_GenericHash(arg1: *mut PyObject) -> Py_hash_t;
+    pub fn PyLong_AsInt(arg1: *mut PyObject) -> c_int;
+    pub fn PyLong_AsNativeBytes(
+        arg1: *mut PyObject,
+        bytes: *mut c_void,
+        size: Py_ssize_t,
+        flags: c_int,
+    ) -> Py_ssize_t;
+    pub fn PyLong_FromNativeBytes(bytes: *const c_void, size: usize, flags: c_int)
+    -> *mut PyObject;
+    pub fn PyLong_FromUnsignedNativeBytes(
+        bytes: *const c_void,
+        size: usize,
+        flags: c_int,
+    ) -> *mut PyObject;
+    pub fn PyType_GetModuleName(arg1: *mut PyTypeObject) -> *mut PyObject;
+    pub fn PyType_GetFullyQualifiedName(arg1: *mut PyTypeObject) -> *mut PyObject;
+    pub fn PyObject_VisitManagedDict(
+        arg1: *mut PyObject,
+        arg2: visitproc,
+        state: *mut c_void,
+    ) -> c_int;
+    pub fn PyObject_ClearManagedDict(arg1: *mut PyObject);
+    pub fn PyUnstable_Object_ClearWeakRefsNoCallbacks(arg1: *mut PyObject);
+    pub fn PyModule_Add(arg1: *mut PyObject, name: *const c_char, value: *mut PyObject) -> c_int;
+    pub fn PyImport_AddModuleRef(name: *const c_char) -> *mut PyObject;
+    pub fn PyErr_FormatUnraisable(format: *const c_char, ...);
+    pub fn _PyErr_VaFormatUnraisable(format: *const c_char, arg1: VaList);
+    pub fn PyUnstable_Code_GetFirstFree(arg1: *mut PyCodeObject) -> c_int;
+    pub fn PyUnstable_AtExit(
+        arg1: *mut PyInterpreterState,
+        arg2: atexit_datacallbackfunc,
+        data: *mut c_void,
+    ) -> c_int;
+    pub fn Py_IsFinalizing() -> c_int;
+    pub fn PyThreadState_GetUnchecked() -> *mut PyThreadState;
+    pub fn PySys_AuditTuple(event: *const c_char, args: *mut PyObject) -> c_int;
+    pub fn PySignal_SetWakeupFd(fd: c_int) -> c_int;
+    pub fn PyUnstable_CopyPerfMapFile(path: *const c_char) -> c_int;
+    pub fn PyTime_AsSecondsDouble(arg1: PyTime_t) -> f64;
+    pub fn PyTime_Time(arg1: *mut PyTime_t) -> c_int;
+    pub fn PyTime_TimeRaw(arg1: *mut PyTime_t) -> c_int;
+    pub fn PyTime_Monotonic(arg1: *mut PyTime_t) -> c_int;
+    pub fn PyTime_MonotonicRaw(arg1: *mut PyTime_t) -> c_int;
+    pub fn PyTime_PerfCounter(arg1: *mut PyTime_t) -> c_int;
+    pub fn PyTime_PerfCounterRaw(arg1: *mut PyTime_t) -> c_int;
+    pub fn PyMutex_Lock(arg1: *mut PyMutex);
+    pub fn PyMutex_Unlock(arg1: *mut PyMutex);
+    pub fn PyCriticalSection_Begin(arg1: *mut PyCriticalSection, arg2: *mut PyObject);
+    pub fn PyCriticalSection_End(arg1: *mut PyCriticalSection);
+    pub fn PyCriticalSection2_Begin(
+        arg1: *mut PyCriticalSection2,
+        arg2: *mut PyObject,
+        arg3: *mut PyObject,
+    );
+    pub fn PyCriticalSection2_End(arg1: *mut PyCriticalSection2);
+    pub fn Py_PACK_FULL_VERSION(
+        major: c_int,
+        minor: c_int,
+        micro: c_int,
+        level: c_int,
+        serial: c_int,
+    ) -> u32;
+    pub fn Py_PACK_VERSION(major: c_int, minor: c_int) -> u32;
+    pub fn PyType_GetBaseByToken(
+        arg1: *mut PyTypeObject,
+        token: *mut c_void,
+        result: *mut *mut PyTypeObject,
+    ) -> c_int;
+    pub fn PyType_Freeze(arg1: *mut PyTypeObject) -> c_int;
+    pub fn PyUnstable_IsImmortal(arg1: *mut PyObject) -> c_int;
+    pub fn PyUnstable_TryIncRef(arg1: *mut PyObject) -> c_int;
+    pub fn PyUnstable_EnableTryIncRef(arg1: *mut PyObject);
+    pub fn PyUnstable_Object_EnableDeferredRefcount(arg1: *mut PyObject) -> c_int;
+    pub fn PyWeakref_IsDead(arg1: *mut PyObject) -> c_int;
+    pub fn PyIter_NextItem(arg1: *mut PyObject, item: *mut *mut PyObject) -> c_int;
+    pub fn PyBytes_Join(separator: *mut PyObject, items: *mut PyObject) -> *mut PyObject;
+    pub fn Py_HashBuffer(arg1: *const c_void, size: Py_ssize_t) -> Py_hash_t;
+    pub fn PyUnicode_Equal(arg1: *mut PyObject, arg2: *mut PyObject) -> c_int;
+    pub fn PyUnicodeWriter_DecodeUTF8Stateful(
+        arg1: *mut PyUnicodeWriter,
+        arg2: *const c_char,
+        size: Py_ssize_t,
+        errors: *const c_char,
+        consumed: *mut Py_ssize_t,
+    ) -> c_int;
+    pub fn PyLong_FromInt32(arg1: i32) -> *mut PyObject;
+    pub fn PyLong_FromInt64(arg1: i64) -> *mut PyObject;
+    pub fn PyLong_FromUInt32(arg1: u32) -> *mut PyObject;
+    pub fn PyLong_FromUInt64(arg1: u64) -> *mut PyObject;
+    pub fn PyLong_AsInt32(arg1: *mut PyObject, arg2: *mut i32) -> c_int;
+    pub fn PyLong_AsInt64(arg1: *mut PyObject, arg2: *mut i64) -> c_int;
+    pub fn PyLong_AsUInt32(arg1: *mut PyObject, arg2: *mut u32) -> c_int;
+    pub fn PyLong_AsUInt64(arg1: *mut PyObject, arg2: *mut u64) -> c_int;
+    pub fn PyLong_GetSign(arg1: *mut PyObject, sign: *mut c_int) -> c_int;
+    pub fn PyLong_IsNegative(arg1: *mut PyObject) -> c_int;
+    pub fn PyLong_IsPositive(arg1: *mut PyObject) -> c_int;
+    pub fn PyLong_IsZero(arg1: *mut PyObject) -> c_int;
+    pub fn PyLong_GetNativeLayout() -> *const PyLongLayout;
+    pub fn PyLong_Export(arg1: *mut PyObject, arg2: *mut PyLongExport) -> c_int;
+    pub fn PyLong_FreeExport(arg1: *mut PyLongExport);
+    pub fn PyLongWriter_Create(
+        negative: c_int,
+        count: Py_ssize_t,
+        digits: *mut *mut c_void,
+    ) -> *mut PyLongWriter;
+    pub fn PyLongWriter_Finish(arg1: *mut PyLongWriter) -> *mut PyObject;
+    pub fn PyLongWriter_Discard(arg1: *mut PyLongWriter);
+    pub fn PyImport_ImportModuleAttr(module: *mut PyObject, name: *mut PyObject) -> *mut PyObject;
+    pub fn PyImport_ImportModuleAttrString(
+        module: *const c_char,
+        name: *const c_char,
+    ) -> *mut PyObject;
+    pub fn PyConfig_Get(name: *const c_char) -> *mut PyObject;
+    pub fn PyConfig_GetInt(name: *const c_char, value: *mut c_int) -> c_int;
+    pub fn PyConfig_Set(name: *const c_char, value: *mut PyObject) -> c_int;
+    pub fn PyConfig_Names() -> *mut PyObject;
+    pub fn Py_fopen(path: *mut PyObject, mode: *const c_char) -> *mut FILE;
+    pub fn Py_fclose(arg1: *mut FILE) -> c_int;
+    pub fn PyMutex_IsLocked(arg1: *mut PyMutex) -> c_int;
+    pub fn PyCriticalSection_BeginMutex(arg1: *mut PyCriticalSection, arg2: *mut PyMutex);
+    pub fn PyCriticalSection2_BeginMutex(
+        arg1: *mut PyCriticalSection2,
+        arg2: *mut PyMutex,
+        arg3: *mut PyMutex,
+    );
     pub fn _PyDateTime_Import() -> *mut PyDateTime_CAPI;
     pub fn PyDate_Check(arg1: *mut PyObject) -> c_int;
     pub fn PyDate_CheckExact(arg1: *mut PyObject) -> c_int;
@@ -1880,4 +2320,10 @@ unsafe extern "C" {
     pub fn PyDateTime_FromTimestamp(args: *mut PyObject) -> *mut PyObject;
     pub fn PyMarshal_ReadObjectFromString(arg1: *const c_char, size: Py_ssize_t) -> *mut PyObject;
     pub fn PyMarshal_WriteObjectToString(arg1: *mut PyObject, version: c_int) -> *mut PyObject;
+    pub fn PyMarshal_ReadLongFromFile(arg1: *mut FILE) -> c_long;
+    pub fn PyMarshal_ReadShortFromFile(arg1: *mut FILE) -> c_int;
+    pub fn PyMarshal_ReadObjectFromFile(arg1: *mut FILE) -> *mut PyObject;
+    pub fn PyMarshal_ReadLastObjectFromFile(arg1: *mut FILE) -> *mut PyObject;
+    pub fn PyMarshal_WriteLongToFile(arg1: c_long, arg2: *mut FILE, version: c_int);
+    pub fn PyMarshal_WriteObjectToFile(arg1: *mut PyObject, arg2: *mut FILE, version: c_int);
 }

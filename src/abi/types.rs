@@ -826,6 +826,79 @@ pub struct PyConfig {
 }
 #[repr(C)]
 #[derive(Clone, Copy)]
+pub struct _pycontextobject {
+    _unused: [u8; 0],
+}
+pub type PyContext = _pycontextobject;
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct _pycontextvarobject {
+    _unused: [u8; 0],
+}
+pub type PyContextVar = _pycontextvarobject;
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct _pycontexttokenobject {
+    _unused: [u8; 0],
+}
+pub type PyContextToken = _pycontexttokenobject;
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct _odictobject {
+    _unused: [u8; 0],
+}
+pub type PyODictObject = _odictobject;
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PyHash_FuncDef {
+    pub hash: Option<unsafe extern "C" fn(arg1: *const c_void, size: Py_ssize_t) -> Py_hash_t>,
+    pub name: *const c_char,
+    pub hash_bits: c_int,
+    pub seed_bits: c_int,
+}
+pub type PyCFunctionFast = _PyCFunctionFast;
+pub type PyCFunctionFastWithKeywords = _PyCFunctionFastWithKeywords;
+pub type atexit_datacallbackfunc = Option<unsafe extern "C" fn(arg1: *mut c_void)>;
+pub type PyTime_t = i64;
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PyMutex {
+    pub _bits: u8,
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PyCriticalSection {
+    pub _room: [*mut c_void; 2usize],
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PyCriticalSection2 {
+    pub _room: [*mut c_void; 3usize],
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PyLongLayout {
+    pub bits_per_digit: u8,
+    pub digit_size: u8,
+    pub digits_order: i8,
+    pub digit_endianness: i8,
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PyLongExport {
+    pub value: i64,
+    pub negative: u8,
+    pub ndigits: Py_ssize_t,
+    pub digits: *const c_void,
+    pub _reserved: Py_uintptr_t,
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PyLongWriter {
+    _unused: [u8; 0],
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
 pub struct PyDateTime_Delta {
     pub ob_base: PyObject,
     pub days: c_int,
@@ -1007,6 +1080,12 @@ zeroed_by_default! {
     _Py_Identifier
     PyWideStringList
     PyConfig
+    PyHash_FuncDef
+    PyMutex
+    PyCriticalSection
+    PyCriticalSection2
+    PyLongLayout
+    PyLongExport
     PyDateTime_Delta
     PyDateTime_Date
     PyDateTime_Time

@@ -17,13 +17,17 @@ pub(super) fn local(dict: Obj, key: Obj) -> Option<(ManagedDict, PlainKey)> {
 }
 
 #[inline(always)]
-fn require_dict(dict: Obj, function: &str) -> Res<()> {
+pub(super) fn require_dict(dict: Obj, function: &str) -> Res<()> {
     if dict.is_dict() { Ok(()) } else { bad_call(function) }
 }
 
 /// Runs `operation` with a C string as a key.
 #[inline]
-fn with_name<T>(dict: Obj, name: &CStr, operation: impl FnOnce(Obj) -> Res<T>) -> Res<T> {
+pub(super) fn with_name<T>(
+    dict: Obj,
+    name: &CStr,
+    operation: impl FnOnce(Obj) -> Res<T>,
+) -> Res<T> {
     let gil = dict.gil();
     match name.to_str().ok().filter(|_| ManagedDict::of(dict).is_some()) {
         Some(name) => operation(*text::from_str(gil, name)?),

@@ -214,6 +214,7 @@ unchanged_arguments!(
     [] i8, [] u8, [] i32, [] u32, [] i64, [] u64, [] isize, [] usize,
     [] abi::VaList, [T] *mut T, [T] *const T,
     [R] Option<unsafe extern "C" fn() -> R>, [A, R] Option<unsafe extern "C" fn(A) -> R>,
+    [A, B, R] Option<unsafe extern "C" fn(A, B) -> R>,
 );
 
 impl FromC for bool {

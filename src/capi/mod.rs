@@ -31,6 +31,7 @@ mod floats;
 mod format;
 mod frames;
 mod functions;
+mod host_view;
 mod imports;
 mod interning;
 mod ints;

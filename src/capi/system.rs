@@ -32,6 +32,7 @@ static FILE_SYSTEM_ENCODING: AtomicPtr<c_char> = AtomicPtr::new(null_mut());
 pub(crate) fn copy_settings(gil: Gil) -> Res<()> {
     let version = host!(PyLong_AsUnsignedLong(Host::import(c"sys", c"hexversion")?))?;
     HOST_VERSION.store(version, Relaxed);
+    super::host_view::copy_flags();
     let flags = Host::import(c"sys", c"flags")?;
     for (flag, name) in [
         (&OPTIMIZE, c"optimize"),

@@ -37,7 +37,7 @@ fn PyType_FromModuleAndSpec(
     bases: Option<Obj>,
 ) -> Res<Own> {
     // SAFETY: C passes a valid spec.
-    unsafe { spec::new_type(gil, spec, module, bases) }
+    unsafe { spec::new_type(gil, spec, module, bases, spec::Metatype::Plain) }
 }
 
 #[export]
@@ -76,6 +76,9 @@ fn PyType_GetFlags(ty: Ty) -> c_ulong {
 #[export]
 fn PyType_GetSlot(ty: Ty, id: c_int) -> Res<*mut c_void> {
     types::mirror::keep_current(ty)?;
+    if cfg!(Py_3_14) && id == abi::Py_tp_token {
+        return Ok(types::tokens::of(ty));
+    }
     slots::by_id(id)
         .map_or_else(|| bad_call("PyType_GetSlot"), |slot| Ok(slot.get(ty) as *mut c_void))
 }

@@ -161,8 +161,8 @@ static PyObject *audit(PyObject *Py_UNUSED(module), PyObject *x) {
     return status(PySys_Audit("formats.two", "is#", 1, "abc", SIZE(2)));
 }
 
-/* Not every version of CPython offers these. */
-#ifdef CAGELINK_VERSION
+/* Only the PyPy view has these on every host. */
+#ifdef PYPY_VERSION
 static PyObject *from_cause(PyObject *Py_UNUSED(module), PyObject *x) {
     refuse(x);
     return _PyErr_FormatFromCause(PyExc_OSError, "because of %R", x);
@@ -192,7 +192,7 @@ static PyMethodDef methods[] = {
     {"kept_on_failure", kept_on_failure, METH_VARARGS, NULL},
     {"write_all", write_all, METH_O, NULL},
     {"audit", audit, METH_O, NULL},
-#ifdef CAGELINK_VERSION
+#ifdef PYPY_VERSION
     {"from_cause", from_cause, METH_O, NULL},
     {"write_twice", write_twice, METH_O, NULL},
     {"clocks", clocks, METH_NOARGS, NULL},

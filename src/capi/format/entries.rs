@@ -65,6 +65,8 @@ entries! {
     _PyErr_FormatFromCause _PyPyErr_FormatFromCause
     PyErr_WarnFormat PyPyErr_WarnFormat
     PyErr_ResourceWarning PyPyErr_ResourceWarning
+    PyErr_WarnExplicitFormat PyPyErr_WarnExplicitFormat
+    PyErr_FormatUnraisable PyPyErr_FormatUnraisable
     PyOS_snprintf PyPyOS_snprintf
     PySys_FormatStdout PyPySys_FormatStdout
     PySys_FormatStderr PyPySys_FormatStderr

@@ -57,6 +57,36 @@ unsafe fn _PyErr_ResourceWarningV(
 }
 
 #[export]
+unsafe fn _PyErr_WarnExplicitFormatV(
+    gil: Gil,
+    category: Option<Obj>,
+    path: &CStr,
+    line: c_int,
+    module: Option<&CStr>,
+    registry: Option<Obj>,
+    format: &CStr,
+    inputs: VaList,
+) -> Res<()> {
+    // SAFETY: C passes what the format documents.
+    let message = unsafe { PyUnicode_FromFormatV(gil, format, inputs)? };
+    let path = host!(PyUnicode_DecodeFSDefault(path))?;
+    let module = module.map(|name| host!(PyUnicode_FromString(name))).transpose()?;
+    host!(PyErr_WarnExplicitObject(category, &message, path, line, module, registry)).map(drop)
+}
+
+/// A message that cannot be formatted is left out. Only hosts from 3.13 on take one in this form.
+#[export]
+unsafe fn _PyErr_VaFormatUnraisable(gil: Gil, format: Option<&CStr>, inputs: VaList) -> Void {
+    // SAFETY: C passes what the format documents.
+    let formatted = |format| to_host(*unsafe { PyUnicode_FromFormatV(gil, format, inputs) }?);
+    match error::shielded(|| format.and_then(|format| formatted(format).ok())) {
+        #[cfg(Py_3_13)]
+        Some(message) => host!(PyErr_FormatUnraisable(c"%U", message)).into(),
+        _ => host!(PyErr_WriteUnraisable(None::<Host>)).into(),
+    }
+}
+
+#[export]
 unsafe fn _PyUnicodeWriter_FormatV(
     gil: Gil,
     writer: &mut PyUnicodeWriter,

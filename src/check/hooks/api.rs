@@ -47,14 +47,20 @@ enum Locking {
 /// The families in which a function that takes and gives no object needs no GIL.
 const GIL_FREE: &[&str] = &[
     "PyBuffer_",
+    "PyCriticalSection",
     "PyEval_",
     "PyFloat_",
     "PyGILState_",
     "PyInterpreterState_",
+    "PyLong_GetNativeLayout",
+    "PyMutex_",
     "PyOS_",
     "PySlice_",
     "PyThread",
+    "PyTime_",
     "PyTraceMalloc_",
+    "PyUnstable_PerfMapState_",
+    "PyUnstable_WritePerfMapEntry",
     "Py_",
     "_PyPyGC_",
     "_PyThreadState_",
@@ -78,6 +84,8 @@ const BEHIND_MACROS: &[&str] = &[
     "PyBytes_Size",
     "PyDict_Size",
     "PySet_Size",
+    "PyUnstable_Long_CompactValue",
+    "PyUnstable_Long_IsCompact",
     "_PyByteArray_SetSize",
     "_PyLong_NumBits",
     "_PyLong_Sign",
@@ -132,7 +140,8 @@ impl Traits {
             || BEHIND_MACROS.contains(&name)
             || name.ends_with("_Check")
             || name.ends_with("_CheckExact")
-            || starts(&["PyType_IsSubtype", "PyType_GetFlags", "Py_Is", "PySequence_Fast_"]);
+            || starts(&["PyType_IsSubtype", "PyType_GetFlags", "Py_Is", "PySequence_Fast_"])
+            || starts(&["PyObject_GetTypeData", "PyObject_GetItemData", "Py_GetConstantBorrowed"]);
         let gil = if is_macro || starts(&["PyMem_", "PyThread_tss_set", "Py_AddPendingCall"]) {
             Locking::Optional
         } else if has_objects || !starts(GIL_FREE) || starts(NOT_GIL_FREE) {
@@ -149,6 +158,8 @@ impl Traits {
                 "_Py_NewReference",
                 "PyObject_GC_",
                 "PyObject_ClearWeakRefs",
+                "PyObject_ClearManagedDict",
+                "PyUnstable_Object_ClearWeakRefs",
             ]),
             keeps_pointers: starts(&[
                 "PyCapsule_New",
@@ -169,6 +180,7 @@ fn variadic_name(name: &'static str) -> &'static str {
     let plain = name.trim_start_matches('_').trim_end_matches("_SizeT");
     let variadic = match plain {
         "PyArg_VaParse" => "PyArg_ParseTuple".into(),
+        _ if plain.ends_with("_Host") => plain.trim_end_matches("_Host").into(),
         _ if plain.contains("_Va") => plain.replace("_Va", "_"),
         _ if plain.ends_with("FormatV") => plain.trim_end_matches('V').into(),
         _ => return name,

@@ -104,8 +104,9 @@ unsafe extern "C" fn call_by_vector(
 
 fn fill(mirror: Obj, twin: HostRef) -> Res<()> {
     let def = c_def(mirror.gil(), fields::function_def(twin).ok_or(Raised)?)?;
-    let edit =
-        |ours: &mut PyCFunctionObject| (ours.m_ml, ours.vectorcall) = (def, Some(call_by_vector as _));
+    let edit = |ours: &mut PyCFunctionObject| {
+        (ours.m_ml, ours.vectorcall) = (def, Some(call_by_vector as _))
+    };
     mirror.edit(edit).ok_or(Raised)
 }
 

@@ -78,7 +78,26 @@ pub(crate) fn create_single_phase(gil: Gil, def: &mut PyModuleDef) -> Res<Own> {
 
 fn slots(def: &PyModuleDef) -> impl Iterator<Item = abi::PyModuleDef_Slot> {
     // SAFETY: a definition's table is null or ends with a zero slot number.
-    unsafe { persist::numbered(def.m_slots) }
+    let all = unsafe { persist::numbered::<abi::PyModuleDef_Slot>(def.m_slots) };
+    all.map(|slot| abi::PyModuleDef_Slot { slot: first_number(slot.slot), ..slot })
+}
+
+/// Python 3.15 gives the first four slots a second number, which no slot of a type has.
+pub(crate) fn first_number(id: c_int) -> c_int {
+    if cfg!(Py_3_15) && (84..=87).contains(&id) { id - 83 } else { id }
+}
+
+/// The slots that say where a module can run. The one interpreter with a GIL suits every value.
+const DECLARATIONS: &[(c_int, &str)] = &[
+    #[cfg(Py_3_12)]
+    (abi::Py_mod_multiple_interpreters, "multiple interpreters"),
+    #[cfg(Py_3_13)]
+    (abi::Py_mod_gil, "gil"),
+];
+
+fn is_known(id: c_int) -> bool {
+    [abi::Py_mod_create, abi::Py_mod_exec].contains(&id)
+        || DECLARATIONS.iter().any(|known| known.0 == id)
 }
 
 /// As `PyModule_FromDefAndSpec`.
@@ -93,9 +112,11 @@ pub(crate) fn create_from_spec(def: &mut PyModuleDef, spec: Obj) -> Res<Own> {
             "module {label}: m_size may not be negative for multi-phase initialization"
         );
     }
-    if let Some(slot) =
-        slots(def).find(|slot| ![abi::Py_mod_create, abi::Py_mod_exec].contains(&slot.slot))
-    {
+    let is_repeated = |id| slots(def).filter(|slot| slot.slot == id).count() > 1;
+    if let Some((_, what)) = DECLARATIONS.iter().find(|known| is_repeated(known.0)) {
+        return fail!(PyExc_SystemError, "module {label} has more than one '{what}' slot");
+    }
+    if let Some(slot) = slots(def).find(|slot| !is_known(slot.slot)) {
         return fail!(PyExc_SystemError, "module {label} uses unknown slot ID {}", slot.slot);
     }
     let creators: Vec<_> = slots(def).filter(|slot| slot.slot == abi::Py_mod_create).collect();
@@ -140,7 +161,7 @@ pub(crate) fn execute_def(module: Obj, def: &PyModuleDef) -> Res<()> {
     if def.m_size >= 0 {
         module_state::allocate(module, def)?;
     }
-    for slot in slots(def).filter(|slot| slot.slot != abi::Py_mod_create) {
+    for slot in slots(def).filter(|slot| slot.slot == abi::Py_mod_exec || !is_known(slot.slot)) {
         if slot.slot != abi::Py_mod_exec {
             return fail!(
                 PyExc_SystemError,

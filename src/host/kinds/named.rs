@@ -9,14 +9,14 @@ use crate::object::{Layout, Obj, Ty};
 macro_rules! builtin_types {
     (
         defined elsewhere { $($known:ident = $known_symbol:ident,)* }
-        $($constant:ident = $symbol:ident $(as $link:literal)?,)*
+        $($(#[$hosts:meta])? $constant:ident = $symbol:ident $(as $link:literal)?,)*
     ) => {
-        static_types! { $($constant = $symbol $(as $link)?,)* }
+        $($(#[$hosts])? static_types! { $constant = $symbol $(as $link)?, })*
 
         mod twin {
             unsafe extern "C" {
                 $(pub(crate) static mut $known_symbol: super::sys::PyTypeObject;)*
-                $(pub(crate) static mut $symbol: super::sys::PyTypeObject;)*
+                $($(#[$hosts])? pub(crate) static mut $symbol: super::sys::PyTypeObject;)*
             }
         }
 
@@ -24,7 +24,7 @@ macro_rules! builtin_types {
         pub(crate) fn types() -> Vec<(Ty, HostType)> {
             let all = [
                 $((statics::$known, &raw mut twin::$known_symbol),)*
-                $(($constant, &raw mut twin::$symbol),)*
+                $($(#[$hosts])? ($constant, &raw mut twin::$symbol),)*
             ];
             // SAFETY: the host's built-in types live for ever.
             Vec::from(all.map(|(ty, twin)| (ty, unsafe { HostType::new_unchecked(twin) })))
@@ -93,6 +93,11 @@ builtin_types! {
     MODULE = PyModule_Type,
     MODULE_DEF = PyModuleDef_Type,
     ORDERED_DICT = PyODict_Type,
+    ORDERED_DICT_ITEMS = PyODictItems_Type,
+    ORDERED_DICT_ITERATOR = PyODictIter_Type,
+    ORDERED_DICT_KEYS = PyODictKeys_Type,
+    ORDERED_DICT_VALUES = PyODictValues_Type,
+    PICKLE_BUFFER = PyPickleBuffer_Type,
     PROPERTY = PyProperty_Type,
     RANGE = PyRange_Type,
     RANGE_ITERATOR = PyRangeIter_Type,
@@ -102,12 +107,19 @@ builtin_types! {
     SET_ITERATOR = PySetIter_Type,
     SLICE = PySlice_Type,
     STATIC_METHOD = PyStaticMethod_Type,
+    STANDARD_PRINTER = PyStdPrinter_Type,
     STR_ITERATOR = PyUnicodeIter_Type,
     SUPER = PySuper_Type,
     TRACEBACK = PyTraceBack_Type,
     TUPLE_ITERATOR = PyTupleIter_Type,
     WRAPPER_DESCRIPTOR = PyWrapperDescr_Type,
     ZIP = PyZip_Type,
+    #[cfg(Py_3_13)]
+    FRAME_LOCALS = PyFrameLocalsProxy_Type,
+    #[cfg(Py_3_15)]
+    FROZEN_DICT = PyFrozenDict_Type,
+    #[cfg(Py_3_15)]
+    SENTINEL = PySentinel_Type,
     WEAK_CALLABLE_PROXY = _PyWeakref_CallableProxyType as "_PyPyWeakref_CallableProxyType",
     WEAK_PROXY = _PyWeakref_ProxyType as "_PyPyWeakref_ProxyType",
     WEAK_REFERENCE = _PyWeakref_RefType as "_PyPyWeakref_RefType",
@@ -160,8 +172,9 @@ datetime_layouts! {
 }
 
 macro_rules! exceptions {
-    ($($symbol:ident)*) => {
+    ($($(#[$hosts:meta])? $symbol:ident)*) => {
         $(
+            $(#[$hosts])?
             #[allow(non_upper_case_globals)]
             #[unsafe(export_name = concat!("Py", stringify!($symbol)))]
             static mut $symbol: *mut abi::PyObject = std::ptr::null_mut();
@@ -170,12 +183,12 @@ macro_rules! exceptions {
         pub(crate) fn mirror_exceptions(mirror: impl Fn(HostRef) -> Res<Obj>) -> Res<()> {
             mod twin {
                 unsafe extern "C" {
-                    $(pub(crate) static mut $symbol: *mut super::sys::PyObject;)*
+                    $($(#[$hosts])? pub(crate) static mut $symbol: *mut super::sys::PyObject;)*
                 }
             }
             // SAFETY: the classes live for ever, and no extension runs before the bridge starts.
             unsafe {
-                for (place, class) in [$((&raw mut $symbol, twin::$symbol)),*] {
+                for (place, class) in [$($(#[$hosts])? (&raw mut $symbol, twin::$symbol)),*] {
                     *place = statics::pin(mirror(HostRef::new_unchecked(class))?).ptr();
                 }
             }
@@ -202,4 +215,6 @@ exceptions! {
     PyExc_TypeError PyExc_UnboundLocalError PyExc_UnicodeDecodeError PyExc_UnicodeEncodeError
     PyExc_UnicodeError PyExc_UnicodeTranslateError PyExc_UnicodeWarning PyExc_UserWarning
     PyExc_ValueError PyExc_Warning PyExc_ZeroDivisionError
+    #[cfg(Py_3_13)] PyExc_PythonFinalizationError
+    #[cfg(Py_3_15)] PyExc_ImportCycleError
 }

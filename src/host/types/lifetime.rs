@@ -3,6 +3,7 @@
 use std::ffi::c_int;
 
 use super::changes::seen;
+use super::tokens;
 use crate::abi::{self, PyHeapTypeObject, PyObject};
 use crate::host::kinds::shape;
 use crate::host::reclaim::finalizers;
@@ -89,6 +90,7 @@ pub(super) unsafe extern "C" fn release_type_object(object: *mut PyObject) {
     // SAFETY: a deallocator is given a dead type, whose shape names the fields that it owns.
     unsafe {
         seen::forget(Ty::new_unchecked(object.cast()));
+        tokens::forget(Ty::new_unchecked(object.cast()));
         (shape::OPAQUE.dealloc)(object);
     }
 }

@@ -17,3 +17,5 @@ pub(crate) mod ready;
 mod slot_copies;
 pub(crate) mod slots;
 pub(crate) mod spec;
+pub(crate) mod tokens;
+pub(crate) mod type_data;

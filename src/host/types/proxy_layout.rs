@@ -22,6 +22,10 @@ pub(super) fn lay_out(ty: Ty, layout: Ty, base: HostType, theirs: &mut sys::PyTy
         lacks_dict && !adds_dict && on_heap && ty.has(abi::Py_TPFLAGS_MANAGED_DICT);
     let adds_weak_list =
         ty.tp_weaklistoffset != 0 && base.tp_weaklistoffset == 0 && base.tp_itemsize == 0;
+    let adds_managed_weak_list = cfg!(Py_3_12)
+        && on_heap
+        && ty.has(abi::Py_TPFLAGS_MANAGED_WEAKREF)
+        && (ty.tp_weaklistoffset, base.tp_weaklistoffset) == (0, 0);
     let added =
         |own: isize, inherited: isize| WORD * isize::from(ty.is_heap_type() && own != inherited);
     let fields = ty.tp_basicsize
@@ -44,12 +48,16 @@ pub(super) fn lay_out(ty: Ty, layout: Ty, base: HostType, theirs: &mut sys::PyTy
     if adds_managed_dict {
         class_slots::manage_dict(theirs);
     }
+    if adds_managed_weak_list {
+        theirs.tp_flags |= abi::Py_TPFLAGS_MANAGED_WEAKREF;
+    }
 
     // The functions of a Python class know how to release a dict, weak references and the type.
     let class = class_slots::get(ty.gil());
     let collected = adds_dict
         || adds_managed_dict
         || adds_weak_list
+        || adds_managed_weak_list
         || ty.tp_finalize.is_some()
         || ty.has(abi::Py_TPFLAGS_HAVE_GC);
     if collected || on_heap {

@@ -139,7 +139,7 @@ fn inherit_layout(ty: Ty, base: Ty, layout: Ty) {
     shape::assign(ty, shape::of(layout));
     ty.edit(|ty| {
         ty.tp_flags |= (base.tp_flags | layout.tp_flags) & SUBCLASS_FLAGS;
-        ty.tp_flags |= base.tp_flags & abi::Py_TPFLAGS_MANAGED_DICT;
+        ty.tp_flags |= base.tp_flags & (abi::Py_TPFLAGS_PREHEADER | abi::Py_TPFLAGS_ITEMS_AT_END);
         ty.tp_basicsize = ty.tp_basicsize.max(base.tp_basicsize).max(layout.tp_basicsize);
         let or = |own: isize, inherited: isize| if own == 0 { inherited } else { own };
         ty.tp_itemsize = or(ty.tp_itemsize, layout.tp_itemsize);

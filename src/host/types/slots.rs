@@ -174,6 +174,21 @@ slots! {
 }
 
 pub(crate) fn by_id(id: c_int) -> Option<&'static Slot> {
+    static VECTORCALL: Slot = Slot {
+        id: abi::Py_tp_vectorcall,
+        table: None,
+        offset: (
+            offset_of!(PyTypeObject, tp_vectorcall),
+            offset_of!(sys::PyTypeObject, tp_vectorcall),
+        ),
+        adapter: None,
+    };
+    let id = match id {
+        abi::Py_tp_vectorcall if cfg!(Py_3_14) => return Some(&VECTORCALL),
+        // Python 3.15 gives the first four a second number, which no slot of a module has.
+        88..=91 if cfg!(Py_3_15) => id - 87,
+        _ => id,
+    };
     SLOTS.iter().find(|slot| slot.id == id)
 }
 

@@ -2,9 +2,9 @@
 
 use std::ffi::CStr;
 
-use super::lifetime;
 use super::ready::{check_layouts, layout_base, ready, ready_bases};
 use super::slots::{self, TABLES};
+use super::{lifetime, tokens, type_data};
 use crate::abi::{self, PyHeapTypeObject, PyMemberDef, PyType_Slot, PyType_Spec};
 use crate::host::cpython::{Host, HostType, Raised, Res, exception, fail, host, names};
 use crate::host::support::persist;
@@ -36,6 +36,56 @@ fn bases_tuple(gil: Gil, spec: &PyType_Spec, given: Option<Obj>) -> Res<Own> {
     }
 }
 
+/// How the type of a new type is chosen.
+#[derive(Clone, Copy)]
+pub(crate) enum Metatype {
+    /// It is `type`, whatever the bases are.
+    Plain,
+    /// It is the most derived among those of the bases, and may have a `tp_new` before 3.14.
+    OfBases,
+    /// It is the most derived among this and those of the bases.
+    AtLeast(Ty),
+}
+
+impl Metatype {
+    fn choose(self, bases: &[Ty]) -> Res<Ty> {
+        let mut winner = match self {
+            Self::Plain => return Ok(statics::TYPE),
+            Self::OfBases => statics::TYPE,
+            Self::AtLeast(given) => ready(given).map(|()| given)?,
+        };
+        for other in bases.iter().map(|base| base.obj().ty()) {
+            if other.is_subtype(winner) {
+                winner = other;
+            } else if !winner.is_subtype(other) {
+                return fail!(
+                    PyExc_TypeError,
+                    "metaclass conflict: the metaclass of a derived class must be a (non-strict) \
+                     subclass of the metaclasses of all its bases"
+                );
+            }
+        }
+        Ok(winner)
+    }
+
+    /// A spec gives a metatype's own `tp_new` no chance to run.
+    fn check_new(self, chosen: Ty, name: &str) -> Res<()> {
+        let new_of = |ty| HostType::twin_of(ty)?.tp_new.map(|new| new as usize);
+        if new_of(chosen).is_none_or(|new| Some(new) == new_of(statics::TYPE)) {
+            return Ok(());
+        }
+        if cfg!(Py_3_14) || matches!(self, Self::AtLeast(_)) {
+            return fail!(PyExc_TypeError, "Metaclasses with custom tp_new are not supported.");
+        }
+        let message = Host::text(&format!(
+            "Type {name} uses PyType_Spec with a metaclass that has custom tp_new, which Python \
+             3.14 refuses"
+        ))?;
+        host!(PyErr_WarnEx(exception!(PyExc_DeprecationWarning), message.utf8()?, 1_isize))
+            .map(drop)
+    }
+}
+
 /// # Safety
 /// The spec's pointers are valid, and what they point at lasts as CPython requires.
 pub(crate) unsafe fn new_type(
@@ -43,6 +93,7 @@ pub(crate) unsafe fn new_type(
     spec: &PyType_Spec,
     module: Option<Obj>,
     bases: Option<Obj>,
+    metatype: Metatype,
 ) -> Res<Own> {
     if spec.name.is_null() {
         return fail!(PyExc_SystemError, "Type spec does not define the name field.");
@@ -56,9 +107,12 @@ pub(crate) unsafe fn new_type(
     if let Some(base) = each.iter().find(|base| !base.has(abi::Py_TPFLAGS_BASETYPE)) {
         return fail!(PyExc_TypeError, "type '{}' is not an acceptable base type", base.name());
     }
+    let chosen = metatype.choose(&each)?;
+    metatype.check_new(chosen, &full_name)?;
     check_layouts(&each)?;
+    let basic_size = type_data::basic_size(spec, layout_base(&each))?;
     let short_name = text::from_str(gil, short_name)?;
-    let object = instance::zeroed(statics::TYPE, 0)?;
+    let object = instance::zeroed(chosen, 0)?;
     let ty = object.as_type().ok_or(Raised)?;
     // SAFETY: the object is a new, zeroed heap type.
     unsafe {
@@ -71,21 +125,26 @@ pub(crate) unsafe fn new_type(
             persist::optional_text(gil, spec.name),
             u64::from(spec.flags) | abi::Py_TPFLAGS_HEAPTYPE,
         );
-        (head.tp_basicsize, head.tp_itemsize) = (spec.basicsize as isize, spec.itemsize as isize);
+        (head.tp_basicsize, head.tp_itemsize) = (basic_size, spec.itemsize as isize);
         (head.tp_base, head.tp_bases) =
             (layout_base(&each).obj().own().leak().ptr().cast(), bases.leak().ptr());
         head.tp_dealloc = Some(lifetime::subtype_dealloc);
         TABLES
             .into_iter()
             .for_each(|table| table.ours(ty).write(table.embedded_in_ours(object.cast())));
-        slots_of(spec).try_for_each(|slot| set_slot(ty, slot))?;
+        slots_of(spec).try_for_each(|slot| set_slot(ty, spec, slot))?;
     }
     ready(ty)?;
     set_module_name(ty, module_name, &full_name)?;
     Ok(object)
 }
 
-unsafe fn set_slot(ty: Ty, given: PyType_Slot) -> Res<()> {
+unsafe fn set_slot(ty: Ty, spec: &PyType_Spec, given: PyType_Slot) -> Res<()> {
+    if cfg!(Py_3_14) && given.slot == abi::Py_tp_token {
+        let own_address = std::ptr::from_ref(spec).cast_mut().cast();
+        tokens::set(ty, if given.pfunc.is_null() { own_address } else { given.pfunc });
+        return Ok(());
+    }
     let Some(place) = slots::by_id(given.slot).and_then(|slot| slot.ours(ty)) else {
         return fail!(PyExc_RuntimeError, "invalid slot offset");
     };
@@ -96,7 +155,7 @@ unsafe fn set_slot(ty: Ty, given: PyType_Slot) -> Res<()> {
             abi::Py_tp_doc => {
                 *place = persist::optional_text(ty.gil(), given.pfunc.cast()) as usize
             }
-            abi::Py_tp_members => *place = copy_members(ty, given.pfunc.cast()) as usize,
+            abi::Py_tp_members => *place = copy_members(ty, spec, given.pfunc.cast())? as usize,
             abi::Py_tp_dealloc if given.pfunc.is_null() => {}
             _ => *place = given.pfunc as usize,
         }
@@ -105,12 +164,17 @@ unsafe fn set_slot(ty: Ty, given: PyType_Slot) -> Res<()> {
 }
 
 /// Copies the members, which C need not keep, and applies those that declare an offset.
-unsafe fn copy_members(ty: Ty, members: *mut PyMemberDef) -> *mut PyMemberDef {
+unsafe fn copy_members(
+    ty: Ty,
+    spec: &PyType_Spec,
+    members: *mut PyMemberDef,
+) -> Res<*mut PyMemberDef> {
     // SAFETY: the table ends with a null name.
     let members = unsafe { persist::entries(members).map(|def| &*def) };
-    persist::table(
+    let members = members.map(|def| type_data::absolute(ty, spec, def)).collect::<Res<Vec<_>>>()?;
+    Ok(persist::table(
         ty.gil(),
-        members.map(|def| {
+        members.iter().map(|def| {
             ty.edit(|ty| match name(def).to_bytes() {
                 b"__dictoffset__" => ty.tp_dictoffset = def.offset,
                 b"__weaklistoffset__" => ty.tp_weaklistoffset = def.offset,
@@ -125,7 +189,7 @@ unsafe fn copy_members(ty: Ty, members: *mut PyMemberDef) -> *mut PyMemberDef {
                 def.doc as usize,
             ]
         }),
-    )
+    ))
 }
 
 fn set_module_name(ty: Ty, module: Option<&str>, full_name: &str) -> Res<()> {

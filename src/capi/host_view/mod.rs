@@ -1,0 +1,25 @@
+//! The functions that only the host view declares, in `include/cagelink/since/`.
+//!
+//! One that is written on mirrors or on older functions is exported on every host. One that is the
+//! host's own is exported only where the host has it.
+
+mod code;
+mod errors;
+mod ints;
+mod locks;
+mod lookups;
+mod objects;
+mod relay;
+mod running;
+mod system;
+mod text;
+mod types;
+
+pub(super) use system::copy_flags;
+
+/// What nearly every file here uses.
+#[allow(unused_imports)]
+mod prelude {
+    pub(super) use super::relay::{Place, give, relay, relayed};
+    pub(super) use crate::capi::prelude::*;
+}
