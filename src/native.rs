@@ -7,6 +7,7 @@ use pyo3::types::{PyDict, PyList};
 use crate::heap::{Collection, Collector, Config, Scope};
 use crate::host::builtins::module;
 use crate::host::builtins::module_registry;
+use crate::host::cpython::layout;
 use crate::host::cross::late;
 use crate::host::interop::{borrow, lift, lift_object};
 use crate::host::reclaim::introspect;
@@ -222,6 +223,7 @@ fn census(py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
 
 #[pymodule(gil_used = true)]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    lift(module.py(), error::no_panic(layout::check::all))?;
     module.add("REFCNT_FROM_PYPY_OBJECT", REFCNT_FROM_PYPY_OBJECT)?;
     module.add_class::<Record>()?;
     module.add_function(wrap_pyfunction!(start, module)?)?;

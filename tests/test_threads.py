@@ -1,5 +1,6 @@
 """Threads, deep recursion, `fork` and the interpreter's exit."""
 
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,6 +10,8 @@ import support
 import cagelink
 
 EXTENSION = "threads"
+# A later host puts to sleep for good a thread that wants the GIL while the interpreter exits.
+ENDS_THREADS = sys.version_info < (3, 13, 8)
 
 
 def run(script, **options):
@@ -174,7 +177,7 @@ def test_order_of_exit(ext, collector):
 
 
 def test_threads_that_are_inside_c_at_exit_end_quietly(ext, collector):
-    script = """
+    script = f"""
         def spin(started):
             while True:
                 started.set()
@@ -195,6 +198,6 @@ def test_threads_that_are_inside_c_at_exit_end_quietly(ext, collector):
         enter(ext.Relay(spin))
         enter(in_a_deallocator)
         enter(spin)
-        ext.start_worker(id)
+        ext.start_worker(id, {ENDS_THREADS})
     """
-    assert run(script, collector=collector) == ["joined"]
+    assert run(script, collector=collector) == ["joined" if ENDS_THREADS else "left asleep"]

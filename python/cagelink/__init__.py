@@ -7,6 +7,17 @@ PYTEST_DONT_REWRITE: `cagelink run` imports it before pytest starts, which pytes
 
 from __future__ import annotations
 
+import sys
+
+if (
+    sys.implementation.name != "cpython"
+    or not (3, 11) <= sys.version_info[:2] <= (3, 15)
+    or "t" in sys.abiflags
+):
+    from ._host import check_host
+
+    check_host()
+
 TYPE_CHECKING = False  # Importing `typing` would cost more than all the rest.
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
@@ -134,8 +145,6 @@ def why_alive(obj: object, picture: str | PathLike[str] | None = None) -> Path |
     The caller's own variable is given only if nothing else leads there. `picture` names a file to
     write the path to: `.dot`, or any format that Graphviz draws.
     """
-    import sys
-
     from . import _why
 
     boxed = [obj]

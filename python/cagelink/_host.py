@@ -8,6 +8,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from types import ModuleType
 
+_OLDEST, _NEWEST = (3, 11), (3, 15)
+
 
 def _in_subinterpreter() -> bool:
     try:
@@ -20,11 +22,15 @@ def _in_subinterpreter() -> bool:
 
 
 def check_host() -> None:
-    """Raises `ImportError` unless this is the main interpreter of a CPython with a GIL."""
-    if sys.implementation.name != "cpython":
-        raise ImportError(f"cagelink runs inside CPython, and this is {sys.implementation.name}")
-    if "t" in sys.abiflags:
-        raise ImportError("cagelink needs the GIL, so it cannot run on a free-threaded Python")
+    """Raises `ImportError` unless this is the main interpreter of a supported Python."""
+    name, version = sys.implementation.name, sys.version_info[:2]
+    has_gil = "t" not in getattr(sys, "abiflags", "")
+    if name != "cpython" or not _OLDEST <= version <= _NEWEST or not has_gil:
+        name = {"cpython": "CPython", "pypy": "PyPy"}.get(name, name)
+        raise ImportError(
+            "cagelink runs on CPython {}.{} to {}.{} with the GIL, ".format(*_OLDEST, *_NEWEST)
+            + "and this is {}{} {}.{}".format("" if has_gil else "free-threaded ", name, *version)
+        )
     if _in_subinterpreter():
         raise ImportError("cagelink has one heap a process, so it cannot run in a subinterpreter")
 

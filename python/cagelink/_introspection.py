@@ -9,6 +9,8 @@ import sys
 
 _NATIVE = f"{__package__}._native"
 _IMMORTAL = 1 << 31
+# From Python 3.14 on, a frame only lends its variable to the function that it calls.
+_PASSED_ON = int(sys.version_info < (3, 14))
 _host_count, _host_referents = sys.getrefcount, gc.get_referents
 
 
@@ -16,7 +18,7 @@ def getrefcount(object: object, /) -> int:
     """Return the reference count of object, with the references that C extensions own."""
     correction: int = sys.modules[_NATIVE].count_correction(object) if _NATIVE in sys.modules else 0
     count = _host_count(object)
-    return count - (count < _IMMORTAL) + correction  # This frame holds one, unless it is immortal.
+    return count - (_PASSED_ON if count < _IMMORTAL else 0) + correction
 
 
 def get_referents(*objects: object) -> list[object]:

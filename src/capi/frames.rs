@@ -3,6 +3,7 @@
 use super::prelude::*;
 use crate::abi::{PyCodeObject, PyFrameObject, PyThreadState};
 use crate::host::builtins::frame;
+use crate::host::cpython::layout;
 
 type Code<O> = As<PyCodeObject, O>;
 type Frame<O> = As<PyFrameObject, O>;
@@ -197,7 +198,7 @@ fn PyTraceBack_Here(frame: Frame<Obj>) -> Res<()> {
     let parts = error::fetch();
     if let Some(traceback) = &parts[2] {
         // SAFETY: the newest entry of a traceback is the one that was just made.
-        unsafe { (*traceback.cast::<sys::PyTracebackObject>()).tb_lineno = (*mirror).f_lineno };
+        unsafe { layout::set_traceback_line(**traceback, (*mirror).f_lineno) };
     }
     error::put_back(parts);
     Ok(())

@@ -72,12 +72,21 @@ pub(crate) struct Elf {
 impl Elf {
     /// Reads the file at `path`. An error completes the sentence "it ...".
     pub(crate) fn read(path: &Path) -> Result<Self, String> {
-        Self::parse(&std::fs::read(path).map_err(|error| format!("cannot be read: {error}"))?)
+        Self::parse(&contents(path)?)
+    }
+
+    /// As [`read`](Self::read), for a file that may be a program with a fixed address.
+    pub(super) fn read_program(path: &Path) -> Result<Self, String> {
+        Self::parse_any_of(&contents(path)?, &[header::ET_DYN, header::ET_EXEC])
     }
 
     /// Reads a library from memory. An error completes the sentence "it ...".
     pub(crate) fn parse(bytes: &[u8]) -> Result<Self, String> {
-        check_header(bytes)?;
+        Self::parse_any_of(bytes, &[header::ET_DYN])
+    }
+
+    fn parse_any_of(bytes: &[u8], kinds: &[u16]) -> Result<Self, String> {
+        check_header(bytes, kinds)?;
         let elf = elf::Elf::parse(bytes).map_err(|error| format!("is damaged: {error}"))?;
         let ends = elf.program_headers.iter().map(|p| p.p_offset.saturating_add(p.p_filesz));
         check_length(bytes, ends.max().unwrap_or(0))?;
@@ -96,14 +105,18 @@ impl Elf {
     }
 }
 
-fn check_header(bytes: &[u8]) -> Result<(), String> {
+fn contents(path: &Path) -> Result<Vec<u8>, String> {
+    std::fs::read(path).map_err(|error| format!("cannot be read: {error}"))
+}
+
+fn check_header(bytes: &[u8], kinds: &[u16]) -> Result<(), String> {
     if !header::ELFMAG.starts_with(&bytes[..bytes.len().min(header::SELFMAG)]) {
         return Err("is not an ELF shared library".into());
     }
     check_length(bytes, size_of::<header::header64::Header>() as u64)?;
     let head = elf::Elf::parse_header(bytes).map_err(|error| format!("is damaged: {error}"))?;
     check_processor(&head)?;
-    if head.e_type != header::ET_DYN {
+    if !kinds.contains(&head.e_type) {
         return Err(format!(
             "is not a shared library but an ELF {}",
             header::et_to_str(head.e_type)

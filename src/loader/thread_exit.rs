@@ -39,9 +39,11 @@ unsafe extern "C-unwind" fn exit_thread(result: *mut c_void) -> ! {
     }
 }
 
-/// Rebinds the host's `pthread_exit`, unless this is the only thread.
+/// Rebinds the host's `pthread_exit`, unless this is the only thread. From Python 3.14 on, the host
+/// leaves such a thread asleep instead.
 pub(crate) fn make_safe() -> Result<(), String> {
-    if std::fs::read_dir("/proc/self/task").is_ok_and(|threads| threads.count() == 1) {
+    let is_alone = || std::fs::read_dir("/proc/self/task").is_ok_and(|all| all.count() == 1);
+    if cfg!(Py_3_14) || is_alone() {
         return Ok(());
     }
     let host = Loaded::containing(pyo3::ffi::Py_FinalizeEx as *const () as usize)
@@ -49,7 +51,7 @@ pub(crate) fn make_safe() -> Result<(), String> {
     // The main program has no name.
     let path = Some(host.path()).filter(|path| !path.as_os_str().is_empty());
     let path = path.unwrap_or_else(|| "/proc/self/exe".into());
-    let elf = Elf::read(&path).map_err(|cause| format!("{} {cause}", path.display()))?;
+    let elf = Elf::read_program(&path).map_err(|cause| format!("{} {cause}", path.display()))?;
     let target = |name: &str| (name == "pthread_exit").then_some(exit_thread as *const () as usize);
     // A library that was replaced on disk has its imports elsewhere than the file says.
     let maps = std::fs::read_to_string("/proc/self/maps").unwrap_or_default();

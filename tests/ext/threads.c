@@ -56,9 +56,14 @@ static void join_worker(void) {
     say("joined");
 }
 
+static void leave_worker(void) { say(pthread_tryjoin_np(worker, NULL) ? "left asleep" : "ended"); }
+
 FUNCTION(start_worker) {
-    pthread_create(&worker, NULL, call_for_ever, Py_NewRef(args));
-    Py_AtExit(join_worker);
+    PyObject *function;
+    int will_end;
+    PARSE("Op", &function, &will_end);
+    pthread_create(&worker, NULL, call_for_ever, Py_NewRef(function));
+    Py_AtExit(will_end ? join_worker : leave_worker);
     Py_RETURN_NONE;
 }
 
@@ -197,7 +202,7 @@ FUNCTION(announce_exit) {
 }
 
 static PyMethodDef functions[] = {
-    ENTRY(from_threads, METH_O), ENTRY(with_own_state, METH_O), ENTRY(start_worker, METH_O),
+    ENTRY(from_threads, METH_O), ENTRY(with_own_state, METH_O), ENTRY(start_worker, METH_VARARGS),
     ENTRY(errors_stay_apart, METH_NOARGS), ENTRY(hold_raw_data, METH_O), ENTRY(while_held, METH_O),
     ENTRY(count_alive, METH_NOARGS), ENTRY(announce_exit, METH_NOARGS), {0},
 };

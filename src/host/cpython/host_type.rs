@@ -1,6 +1,6 @@
 //! Borrowed references to the host's types.
 
-use std::ffi::{CStr, c_ulong};
+use std::ffi::{CStr, c_uint, c_ulong};
 use std::ops::Deref;
 use std::ptr::{NonNull, null_mut};
 
@@ -72,6 +72,13 @@ impl HostType {
     #[inline(always)]
     pub(crate) fn has(self, flags: c_ulong) -> bool {
         self.tp_flags & flags != 0
+    }
+
+    /// Whether the type is sure to be as it was when it had this version tag. From Python 3.13 on,
+    /// one that has changed a thousand times has none for good.
+    #[inline(always)]
+    pub(crate) fn is_at_version(self, tag: c_uint) -> bool {
+        self.tp_version_tag == tag && (cfg!(not(Py_3_13)) || tag != 0)
     }
 
     /// Changes fields. `change` must not reach the type in any other way.

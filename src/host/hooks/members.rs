@@ -6,10 +6,10 @@ use std::mem::offset_of;
 use super::patch::{self, builtin};
 use crate::abi::{self, PyMemberDef};
 use crate::host::calls::accessors;
-use crate::host::cpython::{Host, HostRef, HostType, Res, sys};
+use crate::host::cpython::{Host, HostRef, HostType, Res, layout, sys};
 use crate::host::support::thunk::Unused;
 
-type Descriptor = *mut sys::PyMemberDescrObject;
+type Descriptor = HostRef;
 type Get = unsafe extern "C" fn(Descriptor, Option<HostRef>, Option<HostRef>) -> *mut sys::PyObject;
 type Set = unsafe extern "C" fn(Descriptor, HostRef, Option<HostRef>) -> c_int;
 
@@ -32,8 +32,8 @@ pub(super) fn install() -> Res<()> {
 unsafe fn member_of(descriptor: Descriptor, object: HostRef) -> Option<*mut PyMemberDef> {
     // SAFETY: a descriptor keeps its definition and its type.
     unsafe {
-        let def = accessors::served_member(&*(*descriptor).d_member)?;
-        let owner = HostType::new_unchecked((*descriptor).d_common.d_type);
+        let (theirs, owner) = layout::member(descriptor);
+        let (def, owner) = (accessors::served_member(&*theirs)?, HostType::new_unchecked(owner));
         (object.ty() == owner || object.ty().is_subtype(owner)).then_some(def)
     }
 }

@@ -5,7 +5,7 @@
 use std::ffi::{CStr, c_int, c_void};
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
-use crate::host::cpython::{Host, HostRef, HostType, Raised, Res, error, host, names, sys};
+use crate::host::cpython::{Host, HostRef, HostType, Raised, Res, error, host, layout, names, sys};
 use crate::host::support::persist;
 use crate::host::support::thunk::{self, Unused};
 use crate::object::Gil;
@@ -55,7 +55,7 @@ fn wrap_accessor(ty: HostType, name: &CStr, word: usize, wrapper: usize) -> Res<
     let descriptor = descriptor(ty, name, &raw mut sys::PyGetSetDescr_Type)?;
     // SAFETY: the descriptor is a getset one, whose definition is five words.
     unsafe {
-        let def = &mut (*descriptor.cast::<sys::PyGetSetDescrObject>()).d_getset;
+        let def = &mut *layout::getset_place(*descriptor);
         let mut row = def.cast::<[usize; 5]>().read();
         row[word] = thunk::make(ty.gil(), wrapper, row[word])?;
         *def = persist::table(ty.gil(), std::iter::once(row));
@@ -98,7 +98,7 @@ pub(super) unsafe fn slot(
             }
         }
         for method in methods {
-            (*method.cast::<sys::PyWrapperDescrObject>()).d_wrapped = new as *mut c_void;
+            *layout::wrapped_place(*method) = new as *mut c_void;
         }
     }
     Ok(())

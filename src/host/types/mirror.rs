@@ -204,7 +204,7 @@ pub(super) fn copy_relatives(ty: Ty, host_type: HostType) -> Res<()> {
 #[inline(always)]
 pub(crate) fn keep_current(ty: Ty) -> Res<()> {
     let twin = ty.is_heap_type().then(|| HostType::twin_of(ty)).flatten();
-    match twin.filter(|twin| twin.tp_version_tag != ty.tp_version_tag) {
+    match twin.filter(|twin| !twin.is_at_version(ty.tp_version_tag)) {
         Some(twin) => error::aside(|| catch_up(ty, twin)),
         None => Ok(()),
     }
@@ -216,6 +216,7 @@ pub(crate) fn catch_up(ty: Ty, host_type: HostType) -> Res<()> {
     if !ty.has(abi::Py_TPFLAGS_READY) {
         return Ok(());
     }
+    stack::check(ty.gil())?;
     let _held = ty.obj().own();
     amend(ty)?;
     let copied = copy_changes(ty, host_type);

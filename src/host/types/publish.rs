@@ -1,22 +1,16 @@
 //! Building the host type that stands for a C type.
 
 use std::ffi::CStr;
-use std::ptr::NonNull;
 
 use super::changes::seen::Storage;
 use super::flags::SHARED_FLAGS;
 use super::{proxy_layout, slot_copies};
 use crate::host::calls::{accessors, conventions};
-use crate::host::cpython::{Host, HostRef, HostType, Raised, Res, host, sys};
+use crate::host::cpython::{Host, HostRef, HostType, Raised, Res, host, layout, sys};
 use crate::host::cross::pairing::pair;
 use crate::host::cross::to_host;
 use crate::host::support::persist;
 use crate::object::{Field, OutOfMemory, Ty};
-
-/// The room that the host expects in front of anything flagged as a heap type.
-const COLLECTOR_HEADER: usize = 4 * size_of::<usize>();
-/// So large a count that a static twin is never freed, whatever its flags come to be.
-const STATIC_COUNT: isize = 1 << 29;
 
 /// Makes, pairs and readies the twin of `ty`, whose slots must not be inherited yet.
 pub(super) fn host_type(ty: Ty, bases: &[Ty], layout: Ty, storage: Storage) -> Res<Host> {
@@ -96,9 +90,7 @@ unsafe fn allocate_static(metatype: Host) -> Res<Host> {
     // SAFETY: the block has the size of a metatype's instance, and of a heap type with its tables.
     unsafe {
         let size = (*metatype.cast::<sys::PyTypeObject>()).tp_basicsize as usize;
-        let block = NonNull::new(libc::calloc(1, COLLECTOR_HEADER + size)).ok_or(OutOfMemory)?;
-        let twin = HostRef::new_unchecked(block.byte_add(COLLECTOR_HEADER).as_ptr());
-        twin.cast::<isize>().write(STATIC_COUNT);
+        let twin = layout::static_type(size).ok_or(OutOfMemory)?;
         (*twin.ptr()).ob_type = metatype.into_ptr().cast();
         Ok(twin.assume_owned())
     }

@@ -1,5 +1,160 @@
-//! What the bridge knows of the host's objects that no public function tells it.
+//! What the bridge knows of the objects of CPython 3.11 to 3.15 that no public function tells it.
+//!
+//! [`check`] holds it against the running interpreter, before anything relies on it.
 
-mod private;
+pub(crate) mod check;
 
-pub(super) use private::*;
+use std::ffi::{c_int, c_void};
+use std::mem::offset_of;
+use std::ptr::NonNull;
+
+use super::handle::HostRef;
+use super::sys;
+
+/// The start of a memoryview.
+#[repr(C)]
+pub(super) struct MemoryView {
+    header: sys::PyVarObject,
+    managed_buffer: *mut sys::PyObject,
+    hash: isize,
+    flags: c_int,
+    exports: isize,
+    pub(super) view: sys::Py_buffer,
+}
+
+impl MemoryView {
+    pub(super) fn is_released(&self) -> bool {
+        self.flags & 1 != 0
+    }
+}
+
+/// The start of a weak reference.
+#[repr(C)]
+pub(super) struct WeakReference {
+    header: sys::PyObject,
+    referent: *mut sys::PyObject,
+    pub(super) callback: Option<HostRef>,
+}
+
+/// The bit fields of a string.
+#[derive(Clone, Copy)]
+pub(super) struct TextState(u32);
+
+impl TextState {
+    /// # Safety
+    /// `text` is a string.
+    #[inline(always)]
+    pub(super) unsafe fn of(text: HostRef) -> Self {
+        // SAFETY: promised by the caller.
+        Self(unsafe {
+            (&raw const (*text.cast::<sys::PyASCIIObject>()).state).cast::<u32>().read()
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn is_interned(self) -> bool {
+        self.0 & 0b11 != 0
+    }
+
+    /// The size of a character.
+    #[inline(always)]
+    pub(super) fn width(self) -> usize {
+        (self.0 >> 2 & 0b111) as usize
+    }
+
+    #[inline(always)]
+    pub(super) fn is_ascii(self) -> bool {
+        self.0 & 1 << 6 != 0
+    }
+}
+
+/// The value of an int that has at most one digit.
+///
+/// # Safety
+/// `int` is an int.
+#[inline(always)]
+pub(super) unsafe fn short_int(int: HostRef) -> Option<i64> {
+    // SAFETY: after the header, an int has a word for its size and sign, then 30-bit digits.
+    unsafe {
+        let size = int.ptr().add(1).cast::<isize>();
+        match if cfg!(Py_3_12) { (*size >> 3) * (1 - (*size & 3)) } else { *size } {
+            0 => Some(0),
+            sign @ (-1 | 1) => Some(sign as i64 * i64::from(size.add(1).cast::<u32>().read())),
+            _ => None,
+        }
+    }
+}
+
+/// Has a tuple work out its hash anew. From Python 3.14 on it keeps that.
+///
+/// # Safety
+/// `tuple` is a tuple.
+#[inline(always)]
+pub(super) unsafe fn forget_hash(#[cfg_attr(not(Py_3_14), expect(unused))] tuple: HostRef) {
+    #[cfg(Py_3_14)]
+    // SAFETY: promised by the caller.
+    unsafe {
+        (*tuple.cast::<sys::PyTupleObject>()).ob_hash = -1
+    };
+}
+
+/// Takes away the mark that an object's finalizer has run.
+///
+/// # Safety
+/// The object has a header for the host's collector.
+pub(super) unsafe fn unmark_finalized(object: HostRef) {
+    // SAFETY: the mark is the lowest bit of that header's last word.
+    unsafe { *object.cast::<usize>().sub(1) &= !1 };
+}
+
+/// The count of an object that is not immortal, which is its whole first word.
+#[inline(always)]
+pub(super) fn mortal_count(object: HostRef) -> *mut isize {
+    object.cast()
+}
+
+/// Zeroed memory for a type object of `size` bytes that is never freed, with its count set.
+pub(crate) fn static_type(size: usize) -> Option<HostRef> {
+    /// The room that the host expects in front of anything flagged as a heap type.
+    const COLLECTOR_HEADER: usize = 4 * size_of::<usize>();
+    /// So large that the type is never freed, whatever its flags come to be, yet not immortal.
+    const COUNT: isize = 1 << 29;
+    // SAFETY: the block has room for the header and for an object.
+    unsafe {
+        let whole = COLLECTOR_HEADER + size.max(size_of::<sys::PyObject>());
+        let block = NonNull::new(libc::calloc(1, whole))?;
+        let object = HostRef::new_unchecked(block.byte_add(COLLECTOR_HEADER).as_ptr());
+        mortal_count(object).write(COUNT);
+        Some(object)
+    }
+}
+
+/// Where a getset descriptor keeps its definition.
+pub(crate) fn getset_place(descriptor: HostRef) -> *mut *mut sys::PyGetSetDef {
+    descriptor.ptr().wrapping_byte_add(offset_of!(sys::PyGetSetDescrObject, d_getset)).cast()
+}
+
+/// Where a slot wrapper keeps the function that it calls.
+pub(crate) fn wrapped_place(wrapper: HostRef) -> *mut *mut c_void {
+    wrapper.ptr().wrapping_byte_add(offset_of!(sys::PyWrapperDescrObject, d_wrapped)).cast()
+}
+
+/// The definition of a member descriptor, and the type that has the member.
+///
+/// # Safety
+/// `descriptor` is a member descriptor.
+#[inline(always)]
+pub(crate) unsafe fn member(
+    descriptor: HostRef,
+) -> (*mut sys::PyMemberDef, *mut sys::PyTypeObject) {
+    // SAFETY: promised by the caller.
+    let fields = unsafe { &*descriptor.cast::<sys::PyMemberDescrObject>() };
+    (fields.d_member.cast(), fields.d_common.d_type)
+}
+
+/// # Safety
+/// `entry` is a traceback.
+pub(crate) unsafe fn set_traceback_line(entry: HostRef, line: c_int) {
+    // SAFETY: promised by the caller.
+    unsafe { (*entry.cast::<sys::PyTracebackObject>()).tb_lineno = line };
+}
