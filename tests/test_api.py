@@ -14,10 +14,6 @@ import support
 
 EXTENSION = "api"
 
-pytestmark = pytest.mark.skipif(
-    sys.version_info >= (3, 12), reason="the API is that of Python 3.11, so that is the reference"
-)
-
 
 def subclass(base):
     return type(f"Sub{base.__name__}", (base,), {})
@@ -114,8 +110,8 @@ MOST_CASES = 250
 
 
 def signatures():
-    module = support.load_reference(EXTENSION) if sys.version_info < (3, 12) else None
-    functions = [item for item in vars(module).items() if callable(item[1])] if module else []
+    module = support.load_reference(EXTENSION)
+    functions = [item for item in vars(module).items() if callable(item[1])]
     return [pytest.param(name, item.__doc__, id=name) for name, item in functions]
 
 

@@ -6,7 +6,9 @@ import itertools
 import sys
 
 import pytest
-from support import load_ext
+from support import STRICT, Twins, source_of
+
+import cagelink
 
 EXTENSION = "arguments"
 ON_311 = sys.version_info[:2] == (3, 11)
@@ -183,13 +185,19 @@ def test_va_parse_leaves_the_list_alone(twins):
 
 
 @pytest.mark.parametrize("unit", ["s#", "z#", "y#", "es#"])
-def test_lengths_need_the_clean_macro(unit):
-    unclean = load_ext(EXTENSION, "-DUNCLEAN")
+@pytest.mark.parametrize("api", ["pypy", "host"] if sys.version_info < (3, 13) else ["pypy"])
+def test_lengths_need_the_clean_macro(unit, api):
+    unclean = cagelink.load(source_of(EXTENSION), flags=[*STRICT, "-DUNCLEAN"], api=api)
     assert unclean.parse_tuple("s", ("a",)) == (b"a",)
     with pytest.raises(SystemError, match="PY_SSIZE_T_CLEAN"):
         unclean.parse_tuple(unit, (b"a" if unit == "y#" else "a",))
     with pytest.raises(SystemError, match="PY_SSIZE_T_CLEAN"):
         unclean.parse_keywords(f"|{unit}i", ("a", "b"), (), {"b": 1})
+
+
+@pytest.mark.skipif(sys.version_info < (3, 13), reason="the macro is needed until Python 3.13")
+def test_lengths_need_no_macro():
+    assert Twins(EXTENSION, "-DUNCLEAN").call("parse_tuple", "s#", ("ab",)) == (b"ab",)
 
 
 @pytest.mark.parametrize("name", ["f", None])

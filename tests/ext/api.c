@@ -3,8 +3,7 @@
    Each is called as f(rebuild, *arguments) and returns (result, first argument). With `rebuild`, the
    arguments are first copied into values made in C, which the host has never seen. Its doc
    gives a letter for each argument, and test_api.py has the values for each letter. */
-#define PY_SSIZE_T_CLEAN
-#include <Python.h>
+#include "common.h"
 #include <datetime.h>
 #include <marshal.h>
 
@@ -102,9 +101,17 @@ static PyObject *long_from_string(const char *digits, int base) {
     return value ? Py_BuildValue("Nn", value, end - digits) : NULL;
 }
 
+#if PY_VERSION_HEX >= 0x030D0000
+#define _PyLong_AsInt PyLong_AsInt
+#endif
+
 static PyObject *long_bytes(PyObject *number, int is_signed) {
     unsigned char data[9];
+#if PY_VERSION_HEX >= 0x030D0000
+    if (_PyLong_AsByteArray((PyLongObject *)number, data, 9, 1, is_signed, 1) < 0) return NULL;
+#else
     if (_PyLong_AsByteArray((PyLongObject *)number, data, 9, 1, is_signed) < 0) return NULL;
+#endif
     return Py_BuildValue("y#N", data, (Py_ssize_t)9, _PyLong_FromByteArray(data, 9, 0, is_signed));
 }
 
@@ -229,7 +236,9 @@ static PyObject *from_errno(int code, PyObject *path) {
 
 static PyObject *weak_round_trip(PyObject *object) {
     PyObject *reference = PyWeakref_NewRef(object, NULL);
-    PyObject *result = reference ? PyBool_FromLong(PyWeakref_GetObject(reference) == object) : NULL;
+    PyObject *referent = reference ? referent_of(reference) : NULL;
+    PyObject *result = referent ? PyBool_FromLong(referent == object) : NULL;
+    Py_XDECREF(referent);
     Py_XDECREF(reference);
     return result;
 }

@@ -240,6 +240,9 @@ FUNCTION(describe_type) {
                          type->tp_flags & flags, type->tp_new != NULL);
 }
 
+/* From 3.13 on CPython exports this, and no longer declares it. */
+PyAPI_FUNC(void) _PyTraceback_Add(const char *, const char *, int);
+
 /* Raises with a traceback entry of its own, as Cython does. */
 FUNCTION(raise_at) {
     PyCodeObject *code = PyCode_NewEmpty("source.pyx", "compiled", PyLong_AsLong(args));
@@ -268,11 +271,17 @@ FUNCTION(evaluate) {
     return values;
 }
 
+#if PY_VERSION_HEX >= 0x030F0000
+#define PATH_AND_HOME NULL, NULL
+#else
+#define PATH_AND_HOME Py_GetPath(), Py_GetPythonHome()
+#endif
+
 FUNCTION(surroundings) {
     int count;
     wchar_t **arguments;
     Py_GetArgcArgv(&count, &arguments);
-    return Py_BuildValue("uuuii", Py_GetPath(), Py_GetPythonHome(), arguments[count - 1],
+    return Py_BuildValue("uuuii", PATH_AND_HOME, arguments[count - 1],
                          PyImport_ImportFrozenModule("absent"), PyImport_ImportFrozenModuleObject(args));
 }
 

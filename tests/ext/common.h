@@ -13,6 +13,16 @@
 
 static inline PyObject *or_dots(PyObject *object) { return object ? object : Py_Ellipsis; }
 
+/* A new reference to what a weak reference leads to, or to None. */
+static inline PyObject *referent_of(PyObject *reference) {
+#if PY_VERSION_HEX >= 0x030D0000
+    PyObject *referent;
+    return PyWeakref_GetRef(reference, &referent) ? referent : Py_NewRef(Py_None);
+#else
+    return Py_XNewRef(PyWeakref_GetObject(reference));
+#endif
+}
+
 /* Adds types, up to a null one, to a module that may be null. */
 static inline PyObject *with_types(PyObject *module, PyTypeObject **types) {
     for (; module && *types; types++)

@@ -118,6 +118,14 @@ pub(crate) fn is_exiting() -> bool {
     unsafe { sys::is_finalizing() != 0 }
 }
 
+/// The first generation whose collection can free an object of any age. In Python 3.14.0 to 3.14.4,
+/// collecting the middle one takes in a part of the old one.
+pub(crate) fn oldest_generation() -> usize {
+    // SAFETY: the variable is constant.
+    let version = unsafe { sys::Py_Version };
+    if (0x030E_0000..0x030E_0500).contains(&version) { 1 } else { 2 }
+}
+
 /// An object that calls `ring` when it is freed.
 pub(crate) fn alarm(ring: fn(Gil)) -> Res<Host> {
     unsafe extern "C" fn freed(capsule: *mut sys::PyObject) {

@@ -8,6 +8,7 @@
 use pyo3::prelude::*;
 
 use super::{collect, cycles, prompt};
+use crate::host::cpython::lifecycle;
 use crate::object::{Gil, GilCell, Guarded, Own, world};
 
 #[derive(Guarded)]
@@ -27,7 +28,7 @@ fn links_in(gil: Gil, generation: usize) -> usize {
     FOLLOWING.with(gil, |Following { watched_then, .. }| {
         let since = now - watched_then[generation.min(1)];
         watched_then[..=generation.min(1)].fill(now);
-        if generation < 2 { since } else { usize::MAX }
+        if generation < lifecycle::oldest_generation() { since } else { usize::MAX }
     })
 }
 

@@ -66,6 +66,12 @@ pub(super) fn must_be(what: &str, given: Obj) -> String {
     format!("must be {what:.50}, not {actual:.50}")
 }
 
+#[cold]
+pub(super) fn deprecate(message: &str) -> Res<()> {
+    let message = Host::text(message)?;
+    host!(PyErr_WarnEx(exception!(PyExc_DeprecationWarning), message.utf8()?, 1_isize)).map(drop)
+}
+
 pub(super) struct Parser<'a> {
     pub(super) cursor: Cursor<'a>,
     pub(super) lengths: Lengths,
@@ -143,18 +149,33 @@ impl Parser<'_> {
     #[inline(never)]
     fn group(&mut self, value: Obj) -> Parsed {
         let count = self.cursor.arity(true)?.max;
-        if value.is_bytes() || !PySequence_Check(value) {
-            return Err(Fault::expected(&format!("{count}-item sequence"), value));
-        }
+        let kind = self.admit_sequence(value, count)?;
         let len = PySequence_Size(value)? as usize;
         if len != count {
-            return Err(Fault::new(format!("must be sequence of length {count}, not {len}")));
+            return Err(Fault::new(format!("must be {kind} of length {count}, not {len}")));
         }
         (0..count).try_for_each(|index| self.element(value, index).map_err(|f| f.within(index)))?;
         if !self.cursor.eat(b')') {
             self.cursor.malformed()?;
         }
         Ok(())
+    }
+
+    /// Refuses what cannot stand for a group of `count` items, and names what can.
+    fn admit_sequence(&self, value: Obj, count: usize) -> Parsed<&'static str> {
+        let is_text = cfg!(Py_3_14) && (value.is_str() || value.is_a(named::BYTE_ARRAY));
+        if is_text || value.is_bytes() || !PySequence_Check(value) {
+            let kind = if cfg!(Py_3_14) { "tuple" } else { "sequence" };
+            return Err(Fault::expected(&format!("{count}-item {kind}"), value));
+        }
+        if cfg!(Py_3_14) && Tuple::of(value).is_some() {
+            return Ok("tuple");
+        }
+        if cfg!(Py_3_14) && self.cursor.group_borrows() {
+            deprecate(&format!("argument {}", must_be(&format!("{count}-item tuple"), value)))?;
+            return Ok("tuple");
+        }
+        Ok("sequence")
     }
 
     /// What a unit takes from an item must last as long as the sequence, so it is borrowed if it can be.
@@ -167,6 +188,9 @@ impl Parser<'_> {
             false => PySequence_GetItem(sequence, index as isize).map(Some),
         };
         let Ok(item) = item else {
+            if cfg!(Py_3_14) {
+                return Err(Raised.into());
+            }
             error::clear();
             return Err(Fault::new("is not retrievable"));
         };

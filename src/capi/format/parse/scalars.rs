@@ -1,13 +1,13 @@
 //! The units that give a number, a character or an object.
 
-use super::parser::{Acquired, Converter, Fault, Parsed, Parser};
+use super::parser::{Acquired, Converter, Fault, Parsed, Parser, deprecate};
 use super::syntax::Unit;
-use crate::capi::arithmetic::PyNumber_Index;
+use crate::capi::arithmetic::{PyIndex_Check, PyNumber_Index};
 use crate::capi::floats::PyComplex_AsCComplex;
 use crate::capi::ints::{PyLong_AsLongLong, PyLong_AsSsize_t, PyLong_AsUnsignedLongMask};
 use crate::capi::objects::PyObject_IsTrue;
 use crate::capi::prelude::*;
-use crate::host::cross::numbers::{to_double, to_long};
+use crate::host::cross::numbers::{fitting, to_double, to_long};
 use crate::object::text::Text;
 
 impl Parser<'_> {
@@ -31,11 +31,13 @@ impl Parser<'_> {
             b'L' => self.store(PyLong_AsLongLong(value)?),
             b'n' if value.is_int() => self.store(PyLong_AsSsize_t(value)?),
             b'n' => self.store(PyLong_AsSsize_t(*PyNumber_Index(value)?)?),
-            b'B' => self.store(PyLong_AsUnsignedLongMask(value)? as u8),
-            b'H' => self.store(PyLong_AsUnsignedLongMask(value)? as u16),
-            b'I' => self.store(PyLong_AsUnsignedLongMask(value)? as u32),
-            b'k' | b'K' if !value.is_int() => Err(Fault::expected("int", value)),
-            b'k' | b'K' => self.store(PyLong_AsUnsignedLongMask(value)?),
+            b'B' => self.store(masked(value, u8::BITS)? as u8),
+            b'H' => self.store(masked(value, u16::BITS)? as u16),
+            b'I' => self.store(masked(value, u32::BITS)? as u32),
+            b'k' | b'K' if !(value.is_int() || cfg!(Py_3_14) && PyIndex_Check(value)) => {
+                Err(Fault::expected("int", value))
+            }
+            b'k' | b'K' => self.store(masked(value, u64::BITS)?),
             b'f' => self.store(to_double(value)? as f32),
             b'd' => self.store(to_double(value)?),
             b'D' => self.store(PyComplex_AsCComplex(value)?),
@@ -79,4 +81,25 @@ fn ranged<T: TryFrom<c_long>>(value: Obj, kind: &str) -> Res<T> {
         let side = if number < 0 { "less than minimum" } else { "greater than maximum" };
         fail!(PyExc_OverflowError, "{kind} integer is {side}")
     })
+}
+
+/// The low bits of an integer. Python 3.15 warns of one that fits neither with a sign nor without.
+#[inline(always)]
+fn masked(value: Obj, bits: u32) -> Res<c_ulong> {
+    if cfg!(not(Py_3_15)) {
+        return PyLong_AsUnsignedLongMask(value);
+    }
+    let int = PyNumber_Index(value)?;
+    let exact = match fitting::<i64>(*int) {
+        Some(small) => Some(i128::from(small)),
+        None => {
+            let signed = PyLong_AsLongLong(*int).map(i128::from).inspect_err(|_| error::clear());
+            let unsigned = |_| host!(PyLong_AsUnsignedLongLong(&int)).map(i128::from);
+            signed.or_else(unsigned).inspect_err(|_| error::clear()).ok()
+        }
+    };
+    if !exact.is_some_and(|exact| (-1 << (bits - 1)..1 << bits).contains(&exact)) {
+        deprecate("integer value out of range")?;
+    }
+    PyLong_AsUnsignedLongMask(*int)
 }

@@ -20,6 +20,15 @@ pub(super) struct Unit {
 }
 
 impl Unit {
+    /// Whether what the unit gives is valid only for as long as the argument.
+    fn borrows(self) -> bool {
+        match self.code {
+            b'O' => self.suffix != b'&',
+            b's' | b'z' | b'y' => self.suffix != b'*',
+            code => b"SUY".contains(&code),
+        }
+    }
+
     /// How many pointers the caller passes for this unit, or `None` if there is no such unit.
     pub(super) fn pointers(self) -> Option<usize> {
         let extra = usize::from(matches!(self.suffix, b'#' | b'!' | b'&'));
@@ -108,6 +117,20 @@ impl<'a> Cursor<'a> {
             }
         }
         Ok(Arity { min: min.unwrap_or(max), max })
+    }
+
+    /// Whether any unit from here to the closing parenthesis borrows from its item.
+    pub(super) fn group_borrows(mut self) -> bool {
+        let mut depth = 0;
+        loop {
+            match self.unit() {
+                unit if unit.borrows() => return true,
+                Unit { code: b'(', .. } => depth += 1,
+                Unit { code: b')', .. } if depth > 0 => depth -= 1,
+                Unit { code: b')' | 0, .. } => return false,
+                _ => {}
+            }
+        }
     }
 
     #[cold]
