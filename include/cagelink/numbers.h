@@ -49,15 +49,6 @@ PyAPI_FUNC(PyObject *) PyLong_GetInfo(void);
 #if _Py_BEFORE(13)
 #define _PyLong_AsByteArray _PyLong_AsByteArrayO
 #define _PyLong_Format PyNumber_ToBase
-#else
-PyAPI_FUNC(void) PyErr_Clear(void);
-static inline int _PyLong_AsByteArray(
-    PyLongObject *value, unsigned char *bytes, size_t size, int little_endian, int is_signed,
-    int raises) {
-    int status = _PyLong_AsByteArrayO(value, bytes, size, little_endian, is_signed);
-    if (status < 0 && !raises) PyErr_Clear();
-    return status;
-}
 #endif
 #define PyLong_AS_LONG PyLong_AsLong
 #define PyLong_FromPid PyLong_FromLong
