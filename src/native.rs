@@ -144,6 +144,16 @@ fn referents_in_c<'py>(object: &Bound<'py, PyAny>) -> PyResult<Vec<Bound<'py, Py
 }
 
 #[pyfunction]
+fn referrers_in_c<'py>(
+    py: Python<'py>,
+    objects: Vec<Bound<'py, PyAny>>,
+) -> PyResult<Vec<Bound<'py, PyAny>>> {
+    let objects: Vec<_> = objects.iter().map(borrow).collect();
+    let found = lift(py, error::no_panic(|| introspect::referrers_in_c(py.into(), &objects)))?;
+    found.into_iter().map(|holder| lift_object(py, Ok(holder))).collect()
+}
+
+#[pyfunction]
 fn has_c_exit_handlers(py: Python<'_>) -> bool {
     let gil = Gil::from(py);
     module_registry::has_exit_handlers(gil)
@@ -236,6 +246,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(census, module)?)?;
     module.add_function(wrap_pyfunction!(count_correction, module)?)?;
     module.add_function(wrap_pyfunction!(referents_in_c, module)?)?;
+    module.add_function(wrap_pyfunction!(referrers_in_c, module)?)?;
     module.add_function(wrap_pyfunction!(has_c_exit_handlers, module)?)?;
     module.add_function(wrap_pyfunction!(stop_freeing, module)?)?;
     check::register(module)?;

@@ -88,6 +88,18 @@ def test_get_referents_follows_tp_traverse():
     """)
 
 
+def test_get_referrers_follows_tp_traverse():
+    run_script("""
+        import gc
+        cagelink.enable()
+        box, other = load_ext("compatibility").Box(), load_ext("compatibility").Box()
+        box.held = value = object()
+        other.held = holder = [value]
+        found = [each for each in gc.get_referrers(value) if each is not globals()]
+        assert sorted(map(id, found)) == sorted([id(box), id(holder)]), found
+    """)
+
+
 def test_no_deallocator_runs_after_an_extensions_exit_handler():
     result = run_script("""
         class Noisy:

@@ -1,5 +1,6 @@
 """In the host view, the fields and counts that C reads are CPython's, or do not compile."""
 
+import re
 import sys
 
 import pytest
@@ -59,6 +60,24 @@ def test_fields_of_other_objects(twins):
     assert twins.call("by_vectorcall", (len, "four")) == 4
     assert twins.check(lambda m: m.by_vectorcall((m.digits, 9))) == [9]
     assert twins.check(lambda m: type(m.Whole()).__doc__) == "all of it"
+
+
+@pytest.mark.parametrize(
+    ("receiver", "name", "arguments", "expected"),
+    [
+        ("ab", "upper", (), "AB"),
+        ("-", "join", (["a", "b"],), "a-b"),
+        ("a b", "split", (" ",), ["a", "b"]),
+        ({1: 2}, "get", (3, 4), 4),
+        ("{}", "format", (5,), "5"),
+        ((1, 2), "__getnewargs__", (), ((1, 2),)),
+        (range(3), "__reduce__", (), (range, (0, 3, 1))),
+        (re.compile("a"), "sub", ("b", "aa"), "bb"),
+    ],
+)
+def test_built_in_methods_keep_their_conventions(twins, receiver, name, arguments, expected):
+    method = getattr(type(receiver), name)
+    assert twins.call("by_convention", (method, receiver, arguments))[1] == expected
 
 
 def test_fields_of_the_thread_state(twins):

@@ -34,6 +34,32 @@ for way in WAYS:
     assert len(most) == 5 and max(map(int, most)) <= 10, most
 
 
+def test_what_a_dropped_result_holds_goes_within_a_few_calls():
+    code = """
+results = load_ext("fields")
+alive, most = weakref.WeakSet(), 0
+for _ in range(500):
+    items = [Plain()]
+    alive.add(items[0])
+    results.reversed_copy(items)
+    most = max(most, len(alive))
+print(most)
+"""
+    assert int(*run(code, "deferred")) <= 10
+
+
+def test_short_lived_numbers_and_strings_need_no_collection():
+    code = """
+kept, before = [], cagelink.stats()["collections"]
+for number in range(2000, 102000):
+    m.ignore(number, str(number))
+    if number % 1000 == 0:
+        kept.append(m.Box(str(number)))
+print(cagelink.stats()["collections"] - before)
+"""
+    assert run(code, "deferred") == ["0"]
+
+
 def test_old_object_goes_without_a_collection():
     code = """
 kept = [Plain() for _ in range(300)]

@@ -1,4 +1,4 @@
-"""Makes `sys.getrefcount` and `gc.get_referents` see the references that C holds.
+"""Makes `sys.getrefcount`, `gc.get_referents` and `gc.get_referrers` see what C holds.
 
 Left alone they would show the bridge's one reference to an object, however many C has, so a test
 that compares counts could neither pass nor find a leak.
@@ -11,7 +11,7 @@ _NATIVE = f"{__package__}._native"
 _IMMORTAL = 1 << 31
 # From Python 3.14 on, a frame only lends its variable to the function that it calls.
 _PASSED_ON = int(sys.version_info < (3, 14))
-_host_count, _host_referents = sys.getrefcount, gc.get_referents
+_host_count, _host_referents, _host_referrers = sys.getrefcount, gc.get_referents, gc.get_referrers
 
 
 def getrefcount(object: object, /) -> int:
@@ -32,5 +32,15 @@ def get_referents(*objects: object) -> list[object]:
     return found
 
 
+def get_referrers(*objects: object) -> list[object]:
+    """Return the list of objects that directly refer to any of the arguments."""
+    in_c = sys.modules[_NATIVE].referrers_in_c(objects) if _NATIVE in sys.modules else []
+    # The call passes this frame's tuple on, and the host leaves out only a tuple of its own.
+    found = {id(holder): holder for holder in _host_referrers(*objects) + in_c}
+    found.pop(id(objects), None)
+    found.pop(id(in_c), None)
+    return list(found.values())
+
+
 def install() -> None:
-    sys.getrefcount, gc.get_referents = getrefcount, get_referents
+    sys.getrefcount, gc.get_referents, gc.get_referrers = getrefcount, get_referents, get_referrers

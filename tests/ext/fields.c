@@ -100,6 +100,27 @@ FUNCTION(by_vectorcall) {
     return ((PyCFunctionObject *)function)->vectorcall(function, &PyTuple_GET_ITEM(arg, 1), 1, NULL);
 }
 
+/* Calls a built-in's own function by its own convention, with the first argument as the receiver. */
+FUNCTION(by_convention) {
+    PyMethodDef *def = ((PyMethodDescrObject *)PyTuple_GET_ITEM(arg, 0))->d_method;
+    PyObject *self = PyTuple_GET_ITEM(arg, 1), *rest = PyTuple_GET_ITEM(arg, 2), *result;
+    PyObject *const *items = &PyTuple_GET_ITEM(rest, 0);
+    Py_ssize_t count = PyTuple_GET_SIZE(rest);
+    void (*function)(void) = (void (*)(void))def->ml_meth;
+    typedef PyObject *(*Fast)(PyObject *, PyObject *const *, Py_ssize_t);
+    typedef PyObject *(*FastKeywords)(PyObject *, PyObject *const *, Py_ssize_t, PyObject *);
+    if (def->ml_flags & METH_METHOD)
+        result = ((PyCMethod)function)(self, Py_TYPE(self), items, count, NULL);
+    else if (def->ml_flags & METH_FASTCALL)
+        result = def->ml_flags & METH_KEYWORDS ? ((FastKeywords)function)(self, items, count, NULL)
+                                               : ((Fast)function)(self, items, count);
+    else if (def->ml_flags & METH_KEYWORDS)
+        result = ((PyCFunctionWithKeywords)function)(self, rest, NULL);
+    else
+        result = def->ml_meth(self, def->ml_flags & METH_VARARGS ? rest : count ? items[0] : NULL);
+    return Py_BuildValue("iN", def->ml_flags, result);
+}
+
 /* The counts of a new object that Python then sees, keeps and drops. */
 FUNCTION(counts) {
     PyObject *made = PyObject_CallNoArgs(arg), *holder = PyList_New(0);
@@ -162,7 +183,7 @@ static PyTypeObject Whole = {
 static PyMethodDef methods[] = {
     ROW(reversed_copy), ROW(first_around_call), ROW(swap_ends), ROW(digits), ROW(from_digits),
     ROW(exception_fields), ROW(method_fields), ROW(sizes), ROW(generator_hooks), ROW(ensure_counts),
-    ROW(by_vectorcall), ROW(counts), ROW(reused_float), ROW(versions),
+    ROW(by_vectorcall), ROW(by_convention), ROW(counts), ROW(reused_float), ROW(versions),
 #if PY_VERSION_HEX < 0x030D0000
     ROW(settings),
 #endif

@@ -2,18 +2,16 @@
 
 use std::ptr::{NonNull, null_mut};
 
-use crate::abi::{self, PyCFunctionObject, PyCMethodObject, PyMethodDef, PyObject};
-use crate::host::calls::call;
-use crate::host::calls::conventions::{self, CONVENTION, VARARGS_KEYWORDS, host_def};
-use crate::host::cpython::{Host, HostRef, Raised, Res, error, fields, host, sys};
-use crate::host::cross::{adopt, to_host};
+use crate::abi::{self, PyCFunctionObject, PyCMethodObject, PyMethodDef};
+use crate::host::calls::conventions::{self, host_def};
+use crate::host::calls::host_functions;
+use crate::host::cpython::{Host, HostRef, Raised, Res, fields, host, sys};
+use crate::host::cross::to_host;
 use crate::host::kinds::named;
 use crate::host::kinds::shape::{OPAQUE, Reference, Shape, reference};
 use crate::host::support::persist;
-use crate::host::support::thunk::{self, Unused};
-use crate::object::{Gil, Obj, Own};
-
-type Ours = *mut PyObject;
+use crate::host::support::thunk;
+use crate::object::{Gil, Obj};
 
 /// C's definition for one of the host's: the original, or one that calls back.
 pub(crate) fn c_def(gil: Gil, def: NonNull<sys::PyMethodDef>) -> Res<*mut PyMethodDef> {
@@ -25,12 +23,10 @@ pub(crate) fn c_def(gil: Gil, def: NonNull<sys::PyMethodDef>) -> Res<*mut PyMeth
     }
 }
 
-/// The words of a definition that calls one of the host's.
+/// The words of a definition that calls one of the host's, by the same convention.
 pub(crate) fn c_row(gil: Gil, def: &sys::PyMethodDef) -> Res<[usize; 4]> {
-    let handler = call_host_function as *const () as usize;
-    let function = thunk::make(gil, handler, std::ptr::from_ref(def) as usize)?;
-    let flags = def.ml_flags & !CONVENTION | VARARGS_KEYWORDS;
-    Ok([def.ml_name as usize, function, flags as usize, def.ml_doc as usize])
+    let function = thunk::make(gil, host_functions::handler(), std::ptr::from_ref(def) as usize)?;
+    Ok([def.ml_name as usize, function, def.ml_flags as usize, def.ml_doc as usize])
 }
 
 /// Makes a host function from C's definition, as `PyCMethod_New` does.
@@ -58,54 +54,10 @@ pub(crate) fn new_in_module(def: &PyMethodDef, module: Obj, name: Obj) -> Res<Ho
     host!(PyCFunction_NewEx(def, module, name))
 }
 
-/// The `ml_meth` that C finds in one of the host's own built-in functions.
-unsafe extern "C" fn call_host_function(
-    receiver: Ours,
-    args: Ours,
-    keywords: Ours,
-    _: Unused,
-    _: Unused,
-    def: *mut sys::PyMethodDef,
-) -> Ours {
-    // SAFETY: C calls by the convention that `c_def` declares.
-    let result = error::no_panic(|| unsafe {
-        let receiver = Obj::new(receiver).map(to_host).transpose()?;
-        let wants_class = (*def).ml_flags & abi::METH_METHOD != 0;
-        let class = receiver
-            .as_ref()
-            .filter(|_| wants_class)
-            .map_or(null_mut(), |receiver| receiver.type_ptr());
-        let function = host!(PyCMethod_New(def, receiver, None::<Obj>, class))?;
-        adopt(host!(PyObject_Call(function, Obj::new(args), Obj::new(keywords)))?)
-    });
-    result.map_or(null_mut(), Own::into_ptr)
-}
-
-/// The `vectorcall` that C finds in a built-in function.
-unsafe extern "C" fn call_by_vector(
-    function: Ours,
-    args: *const Ours,
-    flagged_count: usize,
-    names: Ours,
-) -> Ours {
-    // SAFETY: C follows the vectorcall protocol.
-    let result = error::no_panic(|| unsafe {
-        let names = Obj::new(names);
-        let args = match (flagged_count & !sys::PY_VECTORCALL_ARGUMENTS_OFFSET)
-            + call::keyword_count(names)
-        {
-            0 => &[],
-            len => std::slice::from_raw_parts(args.cast::<Obj>(), len),
-        };
-        call::vector(Obj::new_unchecked(function), args, names)
-    });
-    result.map_or(null_mut(), Own::into_ptr)
-}
-
 fn fill(mirror: Obj, twin: HostRef) -> Res<()> {
     let def = c_def(mirror.gil(), fields::function_def(twin).ok_or(Raised)?)?;
     let edit = |ours: &mut PyCFunctionObject| {
-        (ours.m_ml, ours.vectorcall) = (def, Some(call_by_vector as _))
+        (ours.m_ml, ours.vectorcall) = (def, Some(host_functions::call_by_vector as _))
     };
     mirror.edit(edit).ok_or(Raised)
 }

@@ -7,5 +7,6 @@ pub(crate) mod conventions;
 mod direct;
 pub(crate) mod entry;
 pub(crate) mod given_types;
+pub(crate) mod host_functions;
 pub(crate) mod iteration;
 pub(crate) mod member;

@@ -2,12 +2,14 @@
 
 use std::time::{Duration, Instant};
 
+use hashbrown::HashSet;
+
 use super::collect;
 use crate::heap::Scope;
 use crate::host::cpython::{Host, HostRef, Res};
 use crate::host::cross::to_host;
 use crate::object::cell::{self, Cell, Flag};
-use crate::object::{Gil, GilCell, Guarded, Obj, number, statics, tracking, twins, world};
+use crate::object::{Gil, GilCell, Guarded, Obj, memory, number, statics, tracking, twins, world};
 
 /// Full collections for the sake of counts may take this long at a stretch.
 const ALLOWANCE: Duration = Duration::from_secs(2);
@@ -65,4 +67,25 @@ pub(crate) fn referents_in_c(object: HostRef) -> Res<Vec<Host>> {
         mirror.traverse(|referent| found.push(referent.own()));
     }
     found.iter().map(|referent| to_host(**referent)).collect()
+}
+
+/// The instances of C types whose `tp_traverse` visits any of `objects`.
+pub(crate) fn referrers_in_c(gil: Gil, objects: &[HostRef]) -> Res<Vec<Host>> {
+    if !world::is_started(gil) {
+        return Ok(Vec::new());
+    }
+    release_the_dead(gil);
+    let mirror_of = |object: &HostRef| {
+        let small = object.machine_int().and_then(number::small_int);
+        small.filter(|_| object.is_exact_int()).or_else(|| twins::find(object.twin()))
+    };
+    let wanted: HashSet<Obj> = objects.iter().filter_map(mirror_of).collect();
+    let visits_one = |holder: &Obj| {
+        let mut is_found = false;
+        holder.traverse(|referent| is_found |= wanted.contains(&referent));
+        is_found
+    };
+    let tracked = memory::containers(gil).into_iter().filter(|it| tracking::is_tracked(*it));
+    let found: Vec<_> = tracked.filter(visits_one).map(Obj::own).collect();
+    found.iter().map(|holder| to_host(**holder)).collect()
 }
