@@ -8,7 +8,13 @@
 extern "C" {
 #endif
 
+#if PY_MINOR_VERSION >= 15
+#define Py_MARSHAL_VERSION 6
+#elif PY_MINOR_VERSION == 14
+#define Py_MARSHAL_VERSION 5
+#else
 #define Py_MARSHAL_VERSION 4
+#endif
 PyAPI_FUNC(PyObject *) PyMarshal_ReadObjectFromString(const char *, Py_ssize_t size);
 PyAPI_FUNC(PyObject *) PyMarshal_WriteObjectToString(PyObject *, int version);
 

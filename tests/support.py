@@ -29,8 +29,11 @@ def source_of(name):
 
 @functools.cache
 def load_ext(name, *flags):
-    """The test extension `name`, loaded through the bridge once per process."""
-    return cagelink.load(source_of(name), flags=[*STRICT, *flags])
+    """The test extension `name`, loaded through the bridge once per process.
+
+    The view is named, so that a test cannot pass in the other one unnoticed.
+    """
+    return cagelink.load(source_of(name), flags=[*STRICT, *flags], api="host")
 
 
 def build_for_cpython(source, *flags):

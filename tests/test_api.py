@@ -38,6 +38,11 @@ class Index(Named):
         return 7
 
 
+class Complex(Named):
+    def __complex__(self):
+        return 2 + 3j
+
+
 class Broken(Named):
     def fail(self, *_):
         raise ZeroDivisionError
@@ -57,9 +62,8 @@ LISTS = "[]; [1]; [3, 1000, 2]; ['b', 'a', 'é', '']; [1, 'a', None, [2.5]]; Lis
 TUPLES = "(); (1,); ('a', 'b', 1000); ([],); Tuple((1, 2))"
 DICTS = """{}; {'a': 1}; {'a': [], 1: 2, b'a': 3, 257: 4}; {(1,): 2, 1.0: 3}; Dict(a=1);
     {str(n): n for n in range(20)}; collections.OrderedDict(a=1)"""
-NUMBERS = (
-    f"{INTS}; 0.5; -0.0; 1e300; math.inf; math.nan; Float(2); 1j; Index(); Broken(); '1'; None"
-)
+NUMBERS = f"""{INTS}; 0.5; -0.0; 1e300; math.inf; math.nan; Float(2); 1j; Index(); Complex();
+    Broken(); '1'; None"""
 KEYS = """0; 1; -1; 257; 2**70; 1.0; 0.5; True; 'a'; ''; 'é'; b'a'; (1,); []; None; Str('a');
     Broken(); slice(1)"""
 SEQUENCES = f"{LISTS}; {TUPLES}; 'aé'; b'ab'; range(3); {{'a': 1}}; None; Broken()"
@@ -115,6 +119,8 @@ def signatures():
     return [pytest.param(name, item.__doc__, id=name) for name, item in functions]
 
 
+# From Python 3.13 on, the functions that swallow an error report it.
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
 @pytest.mark.parametrize("rebuild", [False, True], ids=["from_python", "made_in_c"])
 @pytest.mark.parametrize(("name", "letters"), signatures())
 def test_function_agrees_with_cpython(twins, name, letters, rebuild):

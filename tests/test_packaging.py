@@ -43,7 +43,7 @@ def sdist(tmp_path_factory):
 
 
 @pytest.mark.parametrize("route", ["wheel", "sdist", "git"] if MATRIX else ["sdist"])
-@pytest.mark.parametrize("version", ["3.11", "3.12", "3.13"] if MATRIX else [RUNNING])
+@pytest.mark.parametrize("version", [f"3.{n}" for n in range(11, 16)] if MATRIX else [RUNNING])
 def test_it_works_once_installed(tmp_path, sdist, version, route):
     run_python("-m", "venv", tmp_path / "env", python=find_python(version))
     python = tmp_path / "env" / "bin" / "python"

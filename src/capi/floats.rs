@@ -114,14 +114,23 @@ fn PyComplex_AsCComplex(object: Obj) -> Res<Py_complex> {
     Ok(Py_complex { real: value.real, imag: value.imag })
 }
 
+/// From Python 3.13 on, this and the next ask any other object for its `__complex__`.
 #[export]
 fn PyComplex_RealAsDouble(object: Obj) -> Res<f64> {
-    complex_value(object).map_or_else(|| to_double(object), |value| Ok(value.real))
+    match complex_value(object) {
+        Some(value) => Ok(value.real),
+        None if cfg!(Py_3_13) && !object.is_number() => host!(PyComplex_RealAsDouble(object)),
+        None => to_double(object),
+    }
 }
 
 #[export]
-fn PyComplex_ImagAsDouble(object: Obj) -> f64 {
-    complex_value(object).map_or(0.0, |value| value.imag)
+fn PyComplex_ImagAsDouble(object: Obj) -> Res<f64> {
+    match complex_value(object) {
+        Some(value) => Ok(value.imag),
+        None if cfg!(Py_3_13) => host!(PyComplex_ImagAsDouble(object)),
+        None => Ok(0.0),
+    }
 }
 
 passed_through! {
