@@ -77,3 +77,30 @@ unsafe extern "C" {
     pub(crate) fn PyTraceMalloc_Track(domain: u32, address: usize, size: usize) -> c_int;
     pub(crate) fn PyTraceMalloc_Untrack(domain: u32, address: usize) -> c_int;
 }
+
+// Python 3.15 keeps these for the stable ABI alone, so pyo3 leaves them out.
+#[cfg(Py_3_15)]
+#[allow(clashing_extern_declarations)]
+unsafe extern "C" {
+    pub(crate) fn PyWeakref_GetObject(reference: *mut PyObject) -> *mut PyObject;
+    pub(crate) fn PyUnicode_AsDecodedObject(
+        text: *mut PyObject,
+        encoding: *const c_char,
+        errors: *const c_char,
+    ) -> *mut PyObject;
+    pub(crate) fn PyUnicode_AsDecodedUnicode(
+        text: *mut PyObject,
+        encoding: *const c_char,
+        errors: *const c_char,
+    ) -> *mut PyObject;
+    pub(crate) fn PyUnicode_AsEncodedObject(
+        text: *mut PyObject,
+        encoding: *const c_char,
+        errors: *const c_char,
+    ) -> *mut PyObject;
+    pub(crate) fn PyUnicode_AsEncodedUnicode(
+        text: *mut PyObject,
+        encoding: *const c_char,
+        errors: *const c_char,
+    ) -> *mut PyObject;
+}
