@@ -79,6 +79,7 @@ extern "C" {
 #include "cagelink/since/3_13.h"
 #include "cagelink/since/3_14.h"
 #include "cagelink/since/3_15.h"
+#include "cagelink/since/private.h"
 
 #ifdef __cplusplus
 }

@@ -103,6 +103,18 @@ def test_sole_holder_may_write_a_new_value(twins):
     assert twins.check(run) == ([5.0, 7.0, 9.0, 11.0], 1.5)
 
 
+def test_private_functions(twins):
+    assert twins.call("private_functions", (True, ("real",))) == (1, 1, {"real": True}, 1)
+    assert twins.call("private_functions", (3**50, ("absent", "b")))[:2] == (None, 0)
+    assert isinstance(twins.call("private_functions", (1, (2,))), TypeError)
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 14), reason="Py_fopen has replaced the function")
+def test_opening_a_file(twins):
+    assert twins.call("first_byte", __file__) == ord('"')
+    assert isinstance(twins.call("first_byte", f"{__file__}.absent"), FileNotFoundError)
+
+
 def test_versions_are_the_hosts(twins):
     assert twins.call("versions", None)[2:] == (sys.hexversion, sys.version)
 

@@ -389,13 +389,17 @@
 #pragma redefine_extname _PyErr_VaFormatUnraisable _PyPyErr_VaFormatUnraisable
 #pragma redefine_extname _PyErr_WarnExplicitFormatV _PyPyErr_WarnExplicitFormatV
 #pragma redefine_extname _PyException_Field _PyPyException_Field
+#pragma redefine_extname _PyLong_Copy _PyPyLong_Copy
 #pragma redefine_extname _PyLong_GET_TWIN _PyPyLong_GET_TWIN
 #pragma redefine_extname _PyLong_New _PyPyLong_New
 #pragma redefine_extname _PyObject_ClearManagedDict _PyPyObject_ClearManagedDict
+#pragma redefine_extname _PyObject_GenericGetAttrWithDict _PyPyObject_GenericGetAttrWithDict
 #pragma redefine_extname _PyObject_VisitManagedDict _PyPyObject_VisitManagedDict
+#pragma redefine_extname _PyStack_AsDict _PyPyStack_AsDict
 #pragma redefine_extname _PyType_FromModuleAndSpec_Host _PyPyType_FromModuleAndSpec_Host
 #pragma redefine_extname _PyType_FromSpecWithBases_Host _PyPyType_FromSpecWithBases_Host
 #pragma redefine_extname _PyType_FromSpec_Host _PyPyType_FromSpec_Host
+#pragma redefine_extname _PyType_LookupRef _PyPyType_LookupRef
 #pragma redefine_extname _PyWeakref_CallableProxyType _PyPyWeakref_CallableProxyType
 #pragma redefine_extname _PyWeakref_ProxyType _PyPyWeakref_ProxyType
 #pragma redefine_extname _PyWeakref_RefType _PyPyWeakref_RefType
@@ -411,6 +415,7 @@
 #pragma redefine_extname _Py_NotImplementedStruct _PyPy_NotImplementedStruct
 #pragma redefine_extname _Py_TrueStruct _PyPy_TrueStruct
 #pragma redefine_extname _Py_ascii_whitespace _PyPy_ascii_whitespace
+#pragma redefine_extname _Py_fopen_obj _PyPy_fopen_obj
 
 #if !CAGELINK_API_PYPY
 #include "host_names.h"

@@ -2287,6 +2287,16 @@ unsafe extern "C" {
         arg2: *mut PyMutex,
         arg3: *mut PyMutex,
     );
+    pub fn _PyObject_GenericGetAttrWithDict(
+        arg1: *mut PyObject,
+        name: *mut PyObject,
+        dict: *mut PyObject,
+        suppress: c_int,
+    ) -> *mut PyObject;
+    pub fn _PyStack_AsDict(values: *const *mut PyObject, names: *mut PyObject) -> *mut PyObject;
+    pub fn _PyLong_Copy(arg1: *mut PyLongObject) -> *mut PyObject;
+    pub fn _Py_fopen_obj(path: *mut PyObject, mode: *const c_char) -> *mut FILE;
+    pub fn _PyType_LookupRef(arg1: *mut PyTypeObject, name: *mut PyObject) -> *mut PyObject;
     pub fn _PyDateTime_Import() -> *mut PyDateTime_CAPI;
     pub fn PyDate_Check(arg1: *mut PyObject) -> c_int;
     pub fn PyDate_CheckExact(arg1: *mut PyObject) -> c_int;

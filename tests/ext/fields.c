@@ -148,6 +148,33 @@ FUNCTION(reused_float) {
     return Py_XNewRef(last);
 }
 
+/* The functions with an underscore that generated code calls. */
+FUNCTION(private_functions) {
+    PyObject *object = PyTuple_GET_ITEM(arg, 0), *names = PyTuple_GET_ITEM(arg, 1);
+    PyObject *name = PyTuple_GET_ITEM(names, 0);
+    PyObject *found = _PyObject_GenericGetAttrWithDict(object, name, NULL, 1);
+    if (PyErr_Occurred()) return NULL;
+#if PY_VERSION_HEX >= 0x030D0000
+    PyObject *inherited = _PyType_LookupRef(Py_TYPE(object), name);
+#else
+    PyObject *inherited = Py_XNewRef(_PyType_Lookup(Py_TYPE(object), name));
+#endif
+    PyObject *result = Py_BuildValue("OiNN", or_none(found), inherited != NULL,
+                                     _PyStack_AsDict(&PyTuple_GET_ITEM(arg, 0), names),
+                                     _PyLong_Copy((PyLongObject *)object));
+    Py_XDECREF(found);
+    Py_XDECREF(inherited);
+    return result;
+}
+
+#if PY_VERSION_HEX < 0x030E0000
+FUNCTION(first_byte) {
+    FILE *file = _Py_fopen_obj(arg, "rb");
+    int byte = file ? fgetc(file) : 0;
+    return file && fclose(file) == 0 ? PyLong_FromLong(byte) : NULL;
+}
+#endif
+
 FUNCTION(versions) {
     (void)arg;
     return Py_BuildValue("ksks", (unsigned long)PY_VERSION_HEX, PY_VERSION, Py_Version,
@@ -184,6 +211,10 @@ static PyMethodDef methods[] = {
     ROW(reversed_copy), ROW(first_around_call), ROW(swap_ends), ROW(digits), ROW(from_digits),
     ROW(exception_fields), ROW(method_fields), ROW(sizes), ROW(generator_hooks), ROW(ensure_counts),
     ROW(by_vectorcall), ROW(by_convention), ROW(counts), ROW(reused_float), ROW(versions),
+    ROW(private_functions),
+#if PY_VERSION_HEX < 0x030E0000
+    ROW(first_byte),
+#endif
 #if PY_VERSION_HEX < 0x030D0000
     ROW(settings),
 #endif

@@ -9,6 +9,7 @@ mod ints;
 mod locks;
 mod lookups;
 mod objects;
+mod private;
 mod relay;
 mod running;
 mod system;
