@@ -189,6 +189,33 @@ ENTRY(PyErr_FormatUnraisable, void, const char *format) {
     TWIN(_PyErr_VaFormatUnraisable)(format, rest);
 }
 
+ENTRY(_PyUnicode_FromFormat_Host, PyObject *, const char *format) {
+    REST_AFTER(format);
+    return TWIN(_PyUnicode_FromFormatV_Host)(format, rest);
+}
+
+ENTRY(_PyErr_Format_Host, PyObject *, PyObject *type, const char *format) {
+    REST_AFTER(format);
+    return TWIN(_PyErr_FormatV_Host)(type, format, rest);
+}
+
+ENTRY(PyBytesWriter_Format, int, PyBytesWriter *writer, const char *format) {
+    REST_AFTER(format);
+    return TWIN(_PyBytesWriter_FormatV)(writer, format, rest);
+}
+
+ENTRY(PyArg_ParseArray, int, PyObject *const *args, Py_ssize_t nargs, const char *format) {
+    REST_AFTER(format);
+    return TWIN(_PyArg_VaParseStack)(args, nargs, format, rest);
+}
+
+ENTRY(PyArg_ParseArrayAndKeywords, int, PyObject *const *args, Py_ssize_t nargs, PyObject *kwnames,
+      const char *format, const char *const *names) {
+    _PyArg_Parser parser = {.format = format, .keywords = names};
+    REST_AFTER(names);
+    return TWIN(_PyArg_VaParseStackAndKeywords)(args, nargs, kwnames, &parser, rest);
+}
+
 ENTRY(PyOS_snprintf, int, char *buffer, size_t size, const char *format) {
     REST_AFTER(format);
     return TWIN(PyOS_vsnprintf)(buffer, size, format, rest);

@@ -80,6 +80,8 @@ extern "C" {
 #include "cagelink/since/3_14.h"
 #include "cagelink/since/3_15.h"
 #include "cagelink/since/private.h"
+#include "cagelink/since/monitoring.h"
+#include "cagelink/since/slot_arrays.h"
 
 #ifdef __cplusplus
 }

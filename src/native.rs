@@ -108,7 +108,13 @@ fn create_module<'py>(
     }
     // SAFETY: the address is that of an init function in a library that stays loaded.
     let create = || unsafe {
-        module::create(std::mem::transmute::<usize, module::Init>(init_address), borrow(spec))
+        match loader::is_export_hook(init_address) {
+            true => module::create_from_hook(init_address, borrow(spec)),
+            false => module::create(
+                std::mem::transmute::<usize, module::Init>(init_address),
+                borrow(spec),
+            ),
+        }
     };
     lift_object(spec.py(), set_up(gil, create))
 }

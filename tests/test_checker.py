@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import sys
 import textwrap
 
 import pytest
@@ -27,6 +28,7 @@ CASES = {
 }
 KIND_OF = {name: kind for kind, names in CASES.items() for name in names.split()}
 SOURCE = support.source_of("faults")
+HAS_IMMORTALS = sys.version_info >= (3, 12)
 
 PRELUDE = """
 import contextlib, json
@@ -61,8 +63,11 @@ def line_of(name):
     return number
 
 
-def checked(code, **options):
+def checked(code, counts_none=False, **options):
+    """With `counts_none`, the extension is built in a view where `None` is not immortal."""
     script = PRELUDE + textwrap.dedent(code)
+    if counts_none and HAS_IMMORTALS:
+        script = script.replace('load_ext("faults")', f"cagelink.load({str(SOURCE)!r}, api='pypy')")
     return support.run_script(script, env={"CAGELINK_CHECK": 1}, **options)
 
 
@@ -80,7 +85,9 @@ def test_fault_is_named_by_its_line_and_its_twin_is_silent(outcomes, name):
     correct, faulty = outcomes[name]
     assert correct == []
     places = [(f["kind"], f["steps"][0]["file"], f["steps"][0]["line"]) for f in faulty]
-    if name == "forget_member":  # No line is at fault, so the report names the deallocator.
+    if name.endswith("_none") and HAS_IMMORTALS:
+        assert faulty == []
+    elif name == "forget_member":  # No line is at fault, so the report names the deallocator.
         assert [(f["kind"], f["steps"][0]["function"]) for f in faulty] == [("leak", "box_dealloc")]
     else:
         assert places == [(KIND_OF[name], str(SOURCE), line_of(name))]
@@ -132,7 +139,7 @@ def test_a_leak_is_told_from_references_held_elsewhere():
         ext.bare_none(True)
         print(json.dumps(first + found()))
     """
-    lines = [fault["steps"][0]["line"] for fault in printed(code)]
+    lines = [fault["steps"][0]["line"] for fault in printed(code, counts_none=True)]
     assert lines == [line_of("leak_existing"), line_of("bare_none")]
 
 
@@ -145,7 +152,7 @@ def test_lines_that_cannot_be_told_apart_share_one_report(calls):
             {calls}
         print(json.dumps(found()))
     """
-    (fault,) = printed(code)
+    (fault,) = printed(code, counts_none=True)
     lines = [line_of(f"{which}_none") for which in ("first", "second", "third")]
     assert [step["line"] for step in fault["steps"]] == lines
     assert (fault["count"], fault["steps"][1]["what"]) == (5, "or taken")
@@ -156,7 +163,7 @@ def test_lines_that_once_took_none_in_a_row_are_told_apart_for_other_objects():
         ext.leak_second_item((None, None)), ext.leak_second_item((None, Thing()))
         print(json.dumps(found()))
     """
-    (fault,) = printed(code)
+    (fault,) = printed(code, counts_none=True)
     assert [step["line"] for step in fault["steps"]] == [line_of("leak_second_item")]
 
 
@@ -166,7 +173,9 @@ def test_a_line_that_has_leaked_before_is_suspected_first():
         ext.hold_none_around_leak(0)
         print(json.dumps(found()))
     """
-    assert [fault["steps"][0]["line"] for fault in printed(code)] == [line_of("leak_none")]
+    assert [fault["steps"][0]["line"] for fault in printed(code, counts_none=True)] == [
+        line_of("leak_none")
+    ]
 
 
 def test_macros_that_read_a_field_need_no_gil():
@@ -216,7 +225,7 @@ def run_check(project, code, *options, status=1):
 
 
 def test_run_merges_repeats_and_exits_with_1(project):
-    code = "for _ in range(1000): faults.leak_new(True), faults.bare_none(True)\nprint('done')"
+    code = "for _ in range(1000): faults.leak_new(True), faults.release_twice(True)\nprint('done')"
     result = run_check(project, code, "--json", "out.json")
     assert result.stdout == "done\n"
     assert (

@@ -190,5 +190,4 @@ def test_rust_view_is_fresh():
 
 
 def test_coverage_page_is_fresh():
-    pytest.importorskip("abi3info")
     run_python(ROOT / "tools" / "api_coverage.py", "--check")

@@ -1,8 +1,7 @@
 #!/usr/bin/env python3
-"""Write docs/api-coverage.md from what the built library exports.
+"""Write docs/api-coverage.md from the headers and from tools/public_api.tsv.
 
-Run it with the Python that has cagelink and abi3info. With --check it changes nothing, and fails
-if the page is stale.
+With --check it changes nothing, and fails if the page is stale.
 """
 
 import argparse
@@ -12,46 +11,56 @@ import textwrap
 from collections import defaultdict
 from pathlib import Path
 
-import abi3info
 import generate_abi
+import public_api
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGE = ROOT / "docs" / "api-coverage.md"
 
 # Why a name is left out. The first pattern that matches applies.
 REASONS = {
-    r".*(Windows|MBCS|CodePage).*|PyOS_CheckStack": "Windows only",
-    r"Py_(Initialize|Finalize)(Ex)?|Py_(Bytes)?Main|Py_Set\w+|PyImport_AppendInittab"
-    r"|PySys_(Set(Argv|ArgvEx|Path)|\w+Option\w*)": (
+    r"Py_(Pre)?Initialize\w*|Py_Finalize(Ex)?|Py_(Bytes|Frozen|Run)?Main|Py_Set\w+|PyInit__imp"
+    r"|PyImport_(\w*Inittab|FrozenModules)|PySys_(Set(Argv|ArgvEx|Path)|\w+Option\w*)"
+    r"|Py(Init|Pre)?Config_\w+|PyStatus_\w+|PyWideStringList_\w+|Py_ExitStatusException": (
         "configures, starts or stops an interpreter, and the host is already running"
     ),
-    r"Py_(New|End)Interpreter|PyInterpreterState_(New|Clear|Delete)": (
-        "the bridge runs in the main interpreter only"
+    r"Py_(New|End)Interpreter\w*|PyInterpreterState_(New|Clear|Delete)|Py_RTFLAGS_\w+"
+    r"|PyInterpreterConfig_\w+": "the bridge runs in the main interpreter only",
+    r"PyEval_EvalFrame(Ex)?|Py(Gen|Coro|AsyncGen)_New\w*": (
+        "resumes a frame, which only the host's interpreter can set up"
     ),
-    r"PyEval_EvalFrame(Ex)?": "resumes a frame, which only the host's interpreter can set up",
+    r"PyUnstable_(InterpreterFrame_\w+|ExecutableKinds|EXECUTABLE_KIND\w+)": (
+        "reads the interpreter's own frames, which C is never given"
+    ),
+    r"Py(Code|Dict|Function|Type)_(AddWatcher|ClearWatcher|Watch|Unwatch)|PY_FOREACH_\w+"
+    r"|TYPE_MAX_WATCHERS|PyRefTracer_\w+": (
+        "calls C with an object that is half changed or dying, and a mirror would keep it alive"
+    ),
+    r"PyUnstable_GC_VisitObjects": (
+        "walks the host's collector, which lists neither managed containers nor C's instances"
+    ),
+    r"Py(Mem|Object)_[GS]et(Arena)?Allocator|PyMem_SetupDebugHooks": (
+        "C's blocks come from the bridge's pools, which no allocator can replace"
+    ),
+    r"PyInterpreterState_ThreadHead|PyThreadState_Next": (
+        "a thread's state has a mirror only on that thread"
+    ),
+    r"PyUnstable_ThreadState_\w+StackProtection": (
+        "the bridge's own guard knows only the stack that the thread started on"
+    ),
+    r"PyObject_GET_WEAKREFS_LISTPTR": "the list of weak references is the twin's",
+    r"PyOS_(InputHook|ReadlineFunctionPointer)": (
+        "a variable that the host's prompt reads, and C cannot reach the host's"
+    ),
     r"PyEval_(Acquire|Release)Lock|Py_HasFileSystemDefaultEncoding": "deprecated and without use",
-    r"PyOS_InputHook": "a variable that the host's prompt reads, and C cannot reach the host's",
-    r"_Py_(NegativeRefcount|RefTotal)": "debug builds of CPython only",
-    r"_Py(State_AddModule|ThreadState_(Init|Prealloc)|_CheckRecursiveCall|_SwappedOp)": (
-        "private, and kept by CPython only for old binaries"
-    ),
+    r"PyDescr_NewWrapper|PyFunction_SetVectorcall|PyPickleBuffer_GetBuffer"
+    r"|PyAsyncGenASend_CheckExact|PyUnstable_InterpreterState_GetMainModule": "not written yet",
+    r"Py_HASH_(ALGORITHM|CUTOFF)": "a choice of the host's build; `PyHash_GetFuncDef` tells it",
+    r"ANY_VARARGS|COMMON_FIELDS|FV[CS]_\w+|MAX_CO_EXTRA_USERS|PYOS_STACK_MARGIN|PY_CTF_\w+"
+    r"|PY_DWORD_MAX|PY_ITERSEARCH_\w+|PY_PARSER_REQUIRES_FUTURE_KEYWORD|PySet_MINSIZE"
+    r"|(Py_)?C_RECURSION_LIMIT|Py_TRASHCAN_HEADROOM|Py_fstring_input|SRC_LOCATION_FROM_AST"
+    r"|USE_UNICODE_WCHAR_CACHE": "an undocumented detail of CPython's own code",
 }
-
-
-def limited_api() -> set[str]:
-    """The functions and data of the stable ABI as of Python 3.11."""
-    entries = [*abi3info.FUNCTIONS.values(), *abi3info.DATAS.values()]
-    return {entry.symbol.name for entry in entries if entry.added.minor <= 11}
-
-
-def exported() -> set[str]:
-    """What the headers declare in any view, which is the same on every host."""
-    return set(generate_abi.declared_names())
-
-
-def macros() -> set[str]:
-    text = "".join(path.read_text() for path in (ROOT / "include").rglob("*.h"))
-    return set(re.findall(r"^(?:#\s*define |static inline [^(]*?)(\w+)[( ]", text, re.MULTILINE))
 
 
 def by_family(names: set[str]) -> str:
@@ -77,41 +86,58 @@ def left_out(names: set[str]) -> str:
     for name in sorted(names):
         reason = next((why for rule, why in REASONS.items() if re.fullmatch(rule, name)), None)
         if reason is None:
-            sys.exit(f"{name} is in the limited API, but is neither provided nor explained")
+            sys.exit(f"{name} is in CPython's public API, but is neither provided nor explained")
         rows[reason].append(f"`{name}`")
     return "\n".join(f"| {why} | {', '.join(row)} |" for why, row in rows.items() if row)
 
 
 def page() -> str:
-    limited, ours = limited_api(), exported()
-    provided = limited & (ours | macros())
+    counts, sections = [], []
+    lacking: set[str] = set()
+    listed: set[str] = set()
+    for minor, theirs in public_api.recorded().items():
+        ours = public_api.host_view(minor).keys()
+        lacking |= theirs.keys() - ours
+        cells = []
+        for kind in ("function", "variable", "macro"):
+            names = {name for name in theirs if theirs[name] == kind}
+            cells.append(f"{len(names & ours)} of {len(names)}")
+        counts.append(f"| 3.{minor} | {' | '.join(cells)} |")
+        new = {name for name in ours if theirs.get(name, "macro") != "macro"} - listed
+        sections.append(f"### From Python 3.{minor}\n\n{by_family(new)}")
+        listed |= new
+    others = set(generate_abi.visible_names(generate_abi.INCLUDE)) - listed
+    table, provided = "\n".join(counts), "\n\n".join(sections)
     return f"""\
 # C API coverage
 
-`tools/api_coverage.py` generates this page from the built library's symbols and the list of
-CPython's stable ABI in the `abi3info` package.
+`tools/api_coverage.py` generates this page. It compares the host view with the public headers of
+each CPython on Linux. An inline function counts as a macro.
 
-Of the {len(limited)} functions and variables in Python 3.11's limited API and stable ABI, \
-cagelink provides {len(provided)}.
-It exports {len(ours - limited)} more. A name that is left out is not declared, and a library \
-that needs one is
-refused before it loads. `cagelink inspect FILE` lists what a library lacks.
+| Python | functions | variables | macros |
+|---|---|---|---|
+{table}
+
+A name that is left out is not declared, and a library that needs one is refused before it loads.
+`cagelink inspect FILE` lists what a library lacks.
 
 ## Left out
 
 | reason | names |
 |---|---|
-{left_out(limited - provided)}
+{left_out(lacking)}
 
 ## Provided
 
-{by_family(provided)}
+The host view declares a name for as long as CPython does. Macros are not listed.
 
-## Beyond the limited API
+{provided}
 
-Macros and inline functions are not listed.
+### Others, in the PyPy view
 
-{by_family(ours - limited)}
+These are private, or macros on CPython.
+
+{by_family(others)}
 """
 
 

@@ -45,6 +45,7 @@ HAND_WRITTEN_TYPES = "Py_ssize_t|Py_hash_t|FILE|wchar_t|va_list|__.*"
 CONSTANT_TYPES = [
     (r"_?Py_TPFLAGS_.*|PY_VERSION_HEX|_?PyHASH_(MULTIPLIER|IMAG|MODULUS)", "c_ulong"),
     (r"SSTATE_.*", "u8"),
+    (r"PySlot_.*", "u16"),
     (r".*", "c_int"),
 ]
 

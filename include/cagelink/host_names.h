@@ -8,5 +8,9 @@
 #pragma redefine_extname PyType_FromSpec _PyPyType_FromSpec_Host
 #pragma redefine_extname PyType_FromSpecWithBases _PyPyType_FromSpecWithBases_Host
 #pragma redefine_extname PyType_FromModuleAndSpec _PyPyType_FromModuleAndSpec_Host
+#pragma redefine_extname PyUnicode_FromFormat _PyPyUnicode_FromFormat_Host
+#pragma redefine_extname PyUnicode_FromFormatV _PyPyUnicode_FromFormatV_Host
+#pragma redefine_extname PyErr_Format _PyPyErr_Format_Host
+#pragma redefine_extname PyErr_FormatV _PyPyErr_FormatV_Host
 
 #endif

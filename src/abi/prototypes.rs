@@ -1847,6 +1847,14 @@ unsafe extern "C" {
     pub fn PyUnstable_Object_IsUniqueReferencedTemporary(arg1: *mut PyObject) -> c_int;
     pub fn _Py_GetConfig() -> *const PyConfig;
     pub fn _PyException_Field(arg1: *mut PyObject, which: c_int) -> *mut PyObject;
+    pub fn _PyUnicode_FromFormat_Host(format: *const c_char, ...) -> *mut PyObject;
+    pub fn _PyUnicode_FromFormatV_Host(format: *const c_char, arg1: VaList) -> *mut PyObject;
+    pub fn _PyErr_Format_Host(type_: *mut PyObject, format: *const c_char, ...) -> *mut PyObject;
+    pub fn _PyErr_FormatV_Host(
+        type_: *mut PyObject,
+        format: *const c_char,
+        arg1: VaList,
+    ) -> *mut PyObject;
     pub fn _PyType_FromSpec_Host(arg1: *mut PyType_Spec) -> *mut PyObject;
     pub fn _PyType_FromSpecWithBases_Host(
         arg1: *mut PyType_Spec,
@@ -2002,6 +2010,14 @@ unsafe extern "C" {
         unused: *mut PyObject,
     ) -> *mut c_char;
     pub fn PyHash_GetFuncDef() -> *mut PyHash_FuncDef;
+    pub fn PyEval_SetProfile(arg1: Py_tracefunc, state: *mut PyObject);
+    pub fn PyEval_SetTrace(arg1: Py_tracefunc, state: *mut PyObject);
+    pub fn PyThreadState_EnterTracing(arg1: *mut PyThreadState);
+    pub fn PyThreadState_LeaveTracing(arg1: *mut PyThreadState);
+    pub fn PySys_AddAuditHook(arg1: Py_AuditHookFunction, data: *mut c_void) -> c_int;
+    pub fn PyFile_SetOpenCodeHook(arg1: Py_OpenCodeHookFunction, data: *mut c_void) -> c_int;
+    pub fn PyOS_Readline(input: *mut FILE, output: *mut FILE, prompt: *const c_char)
+    -> *mut c_char;
     pub fn PyErr_GetRaisedException() -> *mut PyObject;
     pub fn PyErr_SetRaisedException(arg1: *mut PyObject);
     pub fn PyException_GetArgs(arg1: *mut PyObject) -> *mut PyObject;
@@ -2088,6 +2104,8 @@ unsafe extern "C" {
     pub fn PyFrame_GetVar(arg1: *mut PyFrameObject, name: *mut PyObject) -> *mut PyObject;
     pub fn PyFrame_GetVarString(arg1: *mut PyFrameObject, name: *const c_char) -> *mut PyObject;
     pub fn PyGen_GetCode(arg1: *mut PyGenObject) -> *mut PyCodeObject;
+    pub fn PyEval_SetProfileAllThreads(arg1: Py_tracefunc, state: *mut PyObject);
+    pub fn PyEval_SetTraceAllThreads(arg1: Py_tracefunc, state: *mut PyObject);
     pub fn PyUnstable_PerfMapState_Init() -> c_int;
     pub fn PyUnstable_PerfMapState_Fini();
     pub fn PyUnstable_WritePerfMapEntry(
@@ -2199,6 +2217,8 @@ unsafe extern "C" {
     pub fn PyThreadState_GetUnchecked() -> *mut PyThreadState;
     pub fn PySys_AuditTuple(event: *const c_char, args: *mut PyObject) -> c_int;
     pub fn PySignal_SetWakeupFd(fd: c_int) -> c_int;
+    pub fn PyUnstable_PerfTrampoline_CompileCode(arg1: *mut PyCodeObject) -> c_int;
+    pub fn PyUnstable_PerfTrampoline_SetPersistAfterFork(enable: c_int) -> c_int;
     pub fn PyUnstable_CopyPerfMapFile(path: *const c_char) -> c_int;
     pub fn PyTime_AsSecondsDouble(arg1: PyTime_t) -> f64;
     pub fn PyTime_Time(arg1: *mut PyTime_t) -> c_int;
@@ -2280,6 +2300,8 @@ unsafe extern "C" {
     pub fn PyConfig_Names() -> *mut PyObject;
     pub fn Py_fopen(path: *mut PyObject, mode: *const c_char) -> *mut FILE;
     pub fn Py_fclose(arg1: *mut FILE) -> c_int;
+    pub fn PyContext_AddWatcher(arg1: PyContext_WatchCallback) -> c_int;
+    pub fn PyContext_ClearWatcher(id: c_int) -> c_int;
     pub fn PyMutex_IsLocked(arg1: *mut PyMutex) -> c_int;
     pub fn PyCriticalSection_BeginMutex(arg1: *mut PyCriticalSection, arg2: *mut PyMutex);
     pub fn PyCriticalSection2_BeginMutex(
@@ -2297,6 +2319,221 @@ unsafe extern "C" {
     pub fn _PyLong_Copy(arg1: *mut PyLongObject) -> *mut PyObject;
     pub fn _Py_fopen_obj(path: *mut PyObject, mode: *const c_char) -> *mut FILE;
     pub fn _PyType_LookupRef(arg1: *mut PyTypeObject, name: *mut PyObject) -> *mut PyObject;
+    pub fn PySentinel_New(
+        name: *const c_char,
+        module: *const c_char,
+        repr: *const c_char,
+    ) -> *mut PyObject;
+    pub fn PyFrozenDict_New(items: *mut PyObject) -> *mut PyObject;
+    pub fn PyTuple_FromArray(items: *const *mut PyObject, size: Py_ssize_t) -> *mut PyObject;
+    pub fn PyUnstable_SetImmortal(arg1: *mut PyObject) -> c_int;
+    pub fn PyObject_Dump(arg1: *mut PyObject);
+    pub fn PyArg_ParseArray(
+        args: *const *mut PyObject,
+        nargs: Py_ssize_t,
+        format: *const c_char,
+        ...
+    ) -> c_int;
+    pub fn PyArg_ParseArrayAndKeywords(
+        args: *const *mut PyObject,
+        nargs: Py_ssize_t,
+        kwnames: *mut PyObject,
+        format: *const c_char,
+        keywords: *const *const c_char,
+        ...
+    ) -> c_int;
+    pub fn PyBytesWriter_Create(size: Py_ssize_t) -> *mut PyBytesWriter;
+    pub fn PyBytesWriter_Discard(arg1: *mut PyBytesWriter);
+    pub fn PyBytesWriter_Finish(arg1: *mut PyBytesWriter) -> *mut PyObject;
+    pub fn PyBytesWriter_FinishWithSize(
+        arg1: *mut PyBytesWriter,
+        size: Py_ssize_t,
+    ) -> *mut PyObject;
+    pub fn PyBytesWriter_FinishWithPointer(
+        arg1: *mut PyBytesWriter,
+        end: *mut c_void,
+    ) -> *mut PyObject;
+    pub fn PyBytesWriter_GetData(arg1: *mut PyBytesWriter) -> *mut c_void;
+    pub fn PyBytesWriter_GetSize(arg1: *mut PyBytesWriter) -> Py_ssize_t;
+    pub fn PyBytesWriter_Resize(arg1: *mut PyBytesWriter, size: Py_ssize_t) -> c_int;
+    pub fn PyBytesWriter_Grow(arg1: *mut PyBytesWriter, more: Py_ssize_t) -> c_int;
+    pub fn PyBytesWriter_GrowAndUpdatePointer(
+        arg1: *mut PyBytesWriter,
+        more: Py_ssize_t,
+        at: *mut c_void,
+    ) -> *mut c_void;
+    pub fn PyBytesWriter_WriteBytes(
+        arg1: *mut PyBytesWriter,
+        arg2: *const c_void,
+        size: Py_ssize_t,
+    ) -> c_int;
+    pub fn PyBytesWriter_Format(arg1: *mut PyBytesWriter, format: *const c_char, ...) -> c_int;
+    pub fn _PyBytesWriter_FormatV(
+        arg1: *mut PyBytesWriter,
+        format: *const c_char,
+        arg2: VaList,
+    ) -> c_int;
+    pub fn PySys_GetAttr(name: *mut PyObject) -> *mut PyObject;
+    pub fn PySys_GetAttrString(name: *const c_char) -> *mut PyObject;
+    pub fn PySys_GetOptionalAttr(name: *mut PyObject, result: *mut *mut PyObject) -> c_int;
+    pub fn PySys_GetOptionalAttrString(name: *const c_char, result: *mut *mut PyObject) -> c_int;
+    pub fn PyImport_GetLazyImportsMode() -> PyImport_LazyImportsMode;
+    pub fn PyImport_SetLazyImportsMode(arg1: PyImport_LazyImportsMode) -> c_int;
+    pub fn PyImport_GetLazyImportsFilter() -> *mut PyObject;
+    pub fn PyImport_SetLazyImportsFilter(arg1: *mut PyObject) -> c_int;
+    pub fn PyImport_CreateModuleFromInitfunc(
+        spec: *mut PyObject,
+        init: Option<unsafe extern "C" fn() -> *mut PyObject>,
+    ) -> *mut PyObject;
+    pub fn PyModule_Exec(arg1: *mut PyObject) -> c_int;
+    pub fn PyModule_GetStateSize(arg1: *mut PyObject, size: *mut Py_ssize_t) -> c_int;
+    pub fn PyModule_GetToken(arg1: *mut PyObject, token: *mut *mut c_void) -> c_int;
+    pub fn PyType_GetModuleByToken(arg1: *mut PyTypeObject, token: *const c_void) -> *mut PyObject;
+    pub fn PyModule_GetState_DuringGC(arg1: *mut PyObject) -> *mut c_void;
+    pub fn PyModule_GetToken_DuringGC(arg1: *mut PyObject, token: *mut *mut c_void) -> c_int;
+    pub fn PyObject_GetItemData_DuringGC(arg1: *mut PyObject) -> *mut c_void;
+    pub fn PyObject_GetTypeData_DuringGC(
+        arg1: *mut PyObject,
+        arg2: *mut PyTypeObject,
+    ) -> *mut c_void;
+    pub fn PyType_GetBaseByToken_DuringGC(
+        arg1: *mut PyTypeObject,
+        token: *mut c_void,
+        result: *mut *mut PyTypeObject,
+    ) -> c_int;
+    pub fn PyType_GetModule_DuringGC(arg1: *mut PyTypeObject) -> *mut PyObject;
+    pub fn PyType_GetModuleByToken_DuringGC(
+        arg1: *mut PyTypeObject,
+        token: *const c_void,
+    ) -> *mut PyObject;
+    pub fn PyType_GetModuleState_DuringGC(arg1: *mut PyTypeObject) -> *mut c_void;
+    pub fn PyInterpreterGuard_FromCurrent() -> *mut PyInterpreterGuard;
+    pub fn PyInterpreterGuard_FromView(arg1: *mut PyInterpreterView) -> *mut PyInterpreterGuard;
+    pub fn PyInterpreterGuard_Close(arg1: *mut PyInterpreterGuard);
+    pub fn PyInterpreterView_FromCurrent() -> *mut PyInterpreterView;
+    pub fn PyInterpreterView_FromMain() -> *mut PyInterpreterView;
+    pub fn PyInterpreterView_Close(arg1: *mut PyInterpreterView);
+    pub fn PyThreadState_Ensure(arg1: *mut PyInterpreterGuard) -> *mut PyThreadStateToken;
+    pub fn PyThreadState_EnsureFromView(arg1: *mut PyInterpreterView) -> *mut PyThreadStateToken;
+    pub fn PyThreadState_Release(arg1: *mut PyThreadStateToken);
+    pub fn PyUnstable_DumpTraceback(fd: c_int, arg1: *mut PyThreadState) -> *const c_char;
+    pub fn PyUnstable_DumpTracebackThreads(
+        fd: c_int,
+        arg1: *mut PyInterpreterState,
+        current: *mut PyThreadState,
+        most_threads: Py_ssize_t,
+    ) -> *const c_char;
+    pub fn PyMonitoring_EnterScope(
+        arg1: *mut PyMonitoringState,
+        version: *mut u64,
+        events: *const u8,
+        count: Py_ssize_t,
+    ) -> c_int;
+    pub fn PyMonitoring_ExitScope() -> c_int;
+    pub fn PyMonitoring_FirePyStartEvent(
+        arg1: *mut PyMonitoringState,
+        code: *mut PyObject,
+        offset: i32,
+    ) -> c_int;
+    pub fn PyMonitoring_FirePyResumeEvent(
+        arg1: *mut PyMonitoringState,
+        code: *mut PyObject,
+        offset: i32,
+    ) -> c_int;
+    pub fn PyMonitoring_FirePyReturnEvent(
+        arg1: *mut PyMonitoringState,
+        code: *mut PyObject,
+        offset: i32,
+        result: *mut PyObject,
+    ) -> c_int;
+    pub fn PyMonitoring_FirePyYieldEvent(
+        arg1: *mut PyMonitoringState,
+        code: *mut PyObject,
+        offset: i32,
+        result: *mut PyObject,
+    ) -> c_int;
+    pub fn PyMonitoring_FireCallEvent(
+        arg1: *mut PyMonitoringState,
+        code: *mut PyObject,
+        offset: i32,
+        callable: *mut PyObject,
+        first: *mut PyObject,
+    ) -> c_int;
+    pub fn PyMonitoring_FireLineEvent(
+        arg1: *mut PyMonitoringState,
+        code: *mut PyObject,
+        offset: i32,
+        line: c_int,
+    ) -> c_int;
+    pub fn PyMonitoring_FireJumpEvent(
+        arg1: *mut PyMonitoringState,
+        code: *mut PyObject,
+        offset: i32,
+        target: *mut PyObject,
+    ) -> c_int;
+    pub fn PyMonitoring_FireCReturnEvent(
+        arg1: *mut PyMonitoringState,
+        code: *mut PyObject,
+        offset: i32,
+        result: *mut PyObject,
+    ) -> c_int;
+    pub fn PyMonitoring_FirePyThrowEvent(
+        arg1: *mut PyMonitoringState,
+        code: *mut PyObject,
+        offset: i32,
+    ) -> c_int;
+    pub fn PyMonitoring_FireRaiseEvent(
+        arg1: *mut PyMonitoringState,
+        code: *mut PyObject,
+        offset: i32,
+    ) -> c_int;
+    pub fn PyMonitoring_FireReraiseEvent(
+        arg1: *mut PyMonitoringState,
+        code: *mut PyObject,
+        offset: i32,
+    ) -> c_int;
+    pub fn PyMonitoring_FireExceptionHandledEvent(
+        arg1: *mut PyMonitoringState,
+        code: *mut PyObject,
+        offset: i32,
+    ) -> c_int;
+    pub fn PyMonitoring_FireCRaiseEvent(
+        arg1: *mut PyMonitoringState,
+        code: *mut PyObject,
+        offset: i32,
+    ) -> c_int;
+    pub fn PyMonitoring_FirePyUnwindEvent(
+        arg1: *mut PyMonitoringState,
+        code: *mut PyObject,
+        offset: i32,
+    ) -> c_int;
+    pub fn PyMonitoring_FireStopIterationEvent(
+        arg1: *mut PyMonitoringState,
+        code: *mut PyObject,
+        offset: i32,
+        value: *mut PyObject,
+    ) -> c_int;
+    pub fn PyMonitoring_FireBranchEvent(
+        arg1: *mut PyMonitoringState,
+        code: *mut PyObject,
+        offset: i32,
+        target: *mut PyObject,
+    ) -> c_int;
+    pub fn PyMonitoring_FireBranchLeftEvent(
+        arg1: *mut PyMonitoringState,
+        code: *mut PyObject,
+        offset: i32,
+        target: *mut PyObject,
+    ) -> c_int;
+    pub fn PyMonitoring_FireBranchRightEvent(
+        arg1: *mut PyMonitoringState,
+        code: *mut PyObject,
+        offset: i32,
+        target: *mut PyObject,
+    ) -> c_int;
+    pub fn PyType_FromSlots(arg1: *mut PySlot) -> *mut PyObject;
+    pub fn PyModule_FromSlotsAndSpec(arg1: *const PySlot, spec: *mut PyObject) -> *mut PyObject;
+    pub fn PyABIInfo_Check(arg1: *mut PyABIInfo, module: *const c_char) -> c_int;
     pub fn _PyDateTime_Import() -> *mut PyDateTime_CAPI;
     pub fn PyDate_Check(arg1: *mut PyObject) -> c_int;
     pub fn PyDate_CheckExact(arg1: *mut PyObject) -> c_int;

@@ -856,6 +856,19 @@ pub struct PyHash_FuncDef {
     pub hash_bits: c_int,
     pub seed_bits: c_int,
 }
+pub type Py_tracefunc = Option<
+    unsafe extern "C" fn(
+        state: *mut PyObject,
+        arg1: *mut PyFrameObject,
+        what: c_int,
+        detail: *mut PyObject,
+    ) -> c_int,
+>;
+pub type Py_AuditHookFunction = Option<
+    unsafe extern "C" fn(event: *const c_char, args: *mut PyObject, data: *mut c_void) -> c_int,
+>;
+pub type Py_OpenCodeHookFunction =
+    Option<unsafe extern "C" fn(path: *mut PyObject, data: *mut c_void) -> *mut PyObject>;
 pub type PyCFunctionFast = _PyCFunctionFast;
 pub type PyCFunctionFastWithKeywords = _PyCFunctionFastWithKeywords;
 pub type atexit_datacallbackfunc = Option<unsafe extern "C" fn(arg1: *mut c_void)>;
@@ -896,6 +909,57 @@ pub struct PyLongExport {
 #[derive(Clone, Copy)]
 pub struct PyLongWriter {
     _unused: [u8; 0],
+}
+pub const Py_CONTEXT_SWITCHED: PyContextEvent = 1;
+pub type PyContextEvent = c_uint;
+pub type PyContext_WatchCallback =
+    Option<unsafe extern "C" fn(arg1: PyContextEvent, context: *mut PyObject) -> c_int>;
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PyBytesWriter {
+    _unused: [u8; 0],
+}
+pub const PyImport_LAZY_NORMAL: PyImport_LazyImportsMode = 0;
+pub const PyImport_LAZY_ALL: PyImport_LazyImportsMode = 1;
+pub type PyImport_LazyImportsMode = c_uint;
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PyInterpreterGuard {
+    _unused: [u8; 0],
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PyInterpreterView {
+    _unused: [u8; 0],
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PyThreadStateToken {
+    _unused: [u8; 0],
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct _PyMonitoringState {
+    pub active: u8,
+    pub opaque: u8,
+}
+pub type PyMonitoringState = _PyMonitoringState;
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PySlot {
+    pub sl_id: u16,
+    pub sl_flags: u16,
+    pub sl_reserved: u32,
+    pub sl_ptr: *mut c_void,
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PyABIInfo {
+    pub abiinfo_major_version: u8,
+    pub abiinfo_minor_version: u8,
+    pub flags: u16,
+    pub build_version: u32,
+    pub abi_version: u32,
 }
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -1086,6 +1150,9 @@ zeroed_by_default! {
     PyCriticalSection2
     PyLongLayout
     PyLongExport
+    _PyMonitoringState
+    PySlot
+    PyABIInfo
     PyDateTime_Delta
     PyDateTime_Date
     PyDateTime_Time

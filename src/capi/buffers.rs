@@ -96,7 +96,7 @@ fn glimpse(object: Obj, flags: c_int) -> Res<(*mut c_void, isize)> {
 
 #[export]
 fn PyObject_CheckReadBuffer(object: Obj) -> bool {
-    super::objects::succeeded(glimpse(object, abi::PyBUF_SIMPLE))
+    glimpse(object, abi::PyBUF_SIMPLE).inspect_err(|_| error::clear()).is_ok()
 }
 
 #[export]

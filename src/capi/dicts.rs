@@ -18,7 +18,22 @@ pub(super) fn local(dict: Obj, key: Obj) -> Option<(ManagedDict, PlainKey)> {
 
 #[inline(always)]
 pub(super) fn require_dict(dict: Obj, function: &str) -> Res<()> {
-    if dict.is_dict() { Ok(()) } else { bad_call(function) }
+    match dict.is_dict() {
+        true => Ok(()),
+        false if is_readable(dict) => {
+            fail!(PyExc_TypeError, "{function}: a frozendict cannot change")
+        }
+        false => bad_call(function),
+    }
+}
+
+/// From 3.15, the functions that only read a dict also take a `frozendict`.
+#[inline(always)]
+fn is_readable(object: Obj) -> bool {
+    #[cfg(Py_3_15)]
+    return object.is_dict() || object.is_a(named::FROZEN_DICT);
+    #[cfg(not(Py_3_15))]
+    object.is_dict()
 }
 
 /// Runs `operation` with a C string as a key.
@@ -74,9 +89,9 @@ fn PyDict_GetItemWithError(dict: Obj, key: Obj) -> Res<Option<Obj>> {
 /// Any exception from the lookup is dropped, and one that was already set stays.
 #[inline]
 fn silently(dict: Obj, lookup: impl FnOnce() -> Res<Option<Obj>>) -> Option<Obj> {
-    let found = || lookup().inspect_err(|_| error::clear()).ok()?;
+    let found = || lookup().inspect_err(|_| super::objects::swallow()).ok()?;
     match error::occurred() {
-        _ if !dict.is_dict() => None,
+        _ if !is_readable(dict) => None,
         Some(_) => error::shielded(found),
         None => found(),
     }
@@ -148,7 +163,9 @@ fn PyDict_DelItemString(dict: Obj, name: &CStr) -> Res<()> {
 
 #[export]
 fn PyDict_Contains(dict: Obj, key: Obj) -> Res<bool> {
-    require_dict(dict, "PyDict_Contains")?;
+    if !is_readable(dict) {
+        return bad_call("PyDict_Contains");
+    }
     local(dict, key).map_or_else(
         || Ok(host!(PyDict_Contains(dict, key))? != 0),
         |(dict, key)| Ok(dict.get(key).is_some()),

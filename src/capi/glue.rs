@@ -215,6 +215,8 @@ unchanged_arguments!(
     [] abi::VaList, [T] *mut T, [T] *const T,
     [R] Option<unsafe extern "C" fn() -> R>, [A, R] Option<unsafe extern "C" fn(A) -> R>,
     [A, B, R] Option<unsafe extern "C" fn(A, B) -> R>,
+    [A, B, C, R] Option<unsafe extern "C" fn(A, B, C) -> R>,
+    [A, B, C, D, R] Option<unsafe extern "C" fn(A, B, C, D) -> R>,
 );
 
 impl FromC for bool {

@@ -3,11 +3,11 @@
 use super::prelude::*;
 use crate::abi::{PyMethodDef, PyModuleDef, PyModuleObject};
 use crate::host::builtins::module;
-use crate::host::builtins::module_registry;
+use crate::host::builtins::{module_registry, module_slots};
 use crate::host::cross::numbers;
 use crate::host::types::ready;
 
-fn fields(object: Obj) -> Res<PyModuleObject> {
+pub(super) fn fields(object: Obj) -> Res<PyModuleObject> {
     let wrong_type = || fail!(PyExc_TypeError, "bad argument type for built-in operation");
     object.fields().copied().map_or_else(wrong_type, Ok)
 }
@@ -63,7 +63,7 @@ fn PyModule_GetFilename(module: Obj) -> Res<*const c_char> {
 
 #[export]
 fn PyModule_GetDef(module: Obj) -> Res<*mut PyModuleDef> {
-    Ok(fields(module)?.md_def)
+    Ok(module_slots::visible(fields(module)?.md_def))
 }
 
 #[export]

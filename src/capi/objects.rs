@@ -135,20 +135,30 @@ fn PyObject_GenericSetAttr(object: Obj, name: Obj, value: Option<Obj>) -> Res<()
     with_dict_shared(object, host!(PyObject_GenericSetAttr(object, name, value)).map(drop))
 }
 
-/// Whether a lookup succeeded. Any exception counts as absence, and is cleared.
-pub(super) fn succeeded<T>(lookup: Res<T>) -> bool {
-    lookup.inspect_err(|_| error::clear()).is_ok()
+/// Clears the exception of a lookup that cannot report one. From 3.13 it is not lost in silence.
+#[cold]
+pub(super) fn swallow() {
+    if cfg!(Py_3_13) { error::report_unraisable(None) } else { error::clear() }
+}
+
+/// Whether a lookup succeeded. Any exception counts as absence, not only one of that class.
+pub(super) fn succeeded<T>(lookup: Res<T>, absence: HostRef) -> bool {
+    if lookup.is_err() && !error::clear_if(absence) {
+        swallow();
+    }
+    lookup.is_ok()
 }
 
 #[export]
 fn PyObject_HasAttr(object: Obj, name: Obj) -> bool {
-    succeeded(host!(PyObject_GetAttr(object, name)))
+    succeeded(host!(PyObject_GetAttr(object, name)), exception!(PyExc_AttributeError))
 }
 
 #[export]
 fn PyObject_HasAttrString(object: Obj, name: &CStr) -> bool {
     succeeded(
         names::interned(object.gil(), name).and_then(|name| host!(PyObject_GetAttr(object, name))),
+        exception!(PyExc_AttributeError),
     )
 }
 

@@ -286,12 +286,12 @@ fn PyMapping_Items(mapping: Obj) -> Res<Own> {
 
 #[export]
 fn PyMapping_HasKey(mapping: Obj, key: Obj) -> bool {
-    succeeded(PyObject_GetItem(mapping, key))
+    succeeded(PyObject_GetItem(mapping, key), exception!(PyExc_KeyError))
 }
 
 #[export]
 fn PyMapping_HasKeyString(mapping: Obj, name: &CStr) -> bool {
-    succeeded(PyMapping_GetItemString(mapping, name))
+    succeeded(PyMapping_GetItemString(mapping, name), exception!(PyExc_KeyError))
 }
 
 #[export]

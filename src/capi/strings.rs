@@ -311,7 +311,11 @@ fn ascii_data(object: Obj, len: Out<isize>) -> Option<*const c_char> {
 
 #[export(shortcut = ascii_data)]
 fn PyUnicode_AsUTF8AndSize(object: Obj, len: Out<isize>) -> Res<*const c_char> {
-    let encoded = utf8(&object)?;
+    let encoded = utf8(&object).inspect_err(|_| {
+        if cfg!(Py_3_13) {
+            len.set(-1_isize)
+        }
+    })?;
     len.set(encoded.len() as isize);
     Ok(encoded.as_ptr().cast())
 }

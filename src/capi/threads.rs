@@ -55,7 +55,7 @@ fn mirror(twin: *mut sys::PyThreadState) -> *mut PyThreadState {
     }
 }
 
-fn twin(thread: *mut PyThreadState) -> *mut sys::PyThreadState {
+pub(super) fn twin(thread: *mut PyThreadState) -> *mut sys::PyThreadState {
     // SAFETY: C passes null or a state from this module.
     unsafe { thread.cast::<Thread>().as_ref() }.map_or(null_mut(), |thread| thread.twin)
 }

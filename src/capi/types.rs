@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 use crate::abi::{PyGetSetDef, PyMemberDef, PyMethodDef, PyModuleDef, PyType_Spec};
-use crate::host::builtins::module_state;
+use crate::host::builtins::{module_slots, module_state};
 use crate::host::calls::accessors;
 use crate::host::calls::conventions;
 use crate::host::calls::member;
@@ -94,7 +94,7 @@ fn PyType_GetQualName(ty: Ty) -> Res<Own> {
 }
 
 #[inline]
-fn module_of(ty: Ty) -> Option<Obj> {
+pub(super) fn module_of(ty: Ty) -> Option<Obj> {
     ty.module_field()?.get()
 }
 
@@ -107,7 +107,10 @@ fn PyType_GetModule(ty: Ty) -> Res<Obj> {
 
 #[export]
 fn PyType_GetModuleByDef(ty: Ty, def: *mut PyModuleDef) -> Res<Obj> {
-    let has_def = |module: &Obj| module.is_a(named::MODULE) && module_state::def_of(*module) == def;
+    let has_def = |module: &Obj| {
+        module.is_a(named::MODULE)
+            && module_slots::token(module_state::def_of(*module)) == def.cast()
+    };
     match std::iter::once(&ty).chain(ty.mro()).filter_map(|base| module_of(*base)).find(has_def) {
         Some(module) => Ok(module),
         None => fail!(

@@ -47,8 +47,8 @@ pub(crate) fn has_silent_library() -> bool {
 
 /// How the reference checker takes part in loading.
 pub(crate) struct Watcher {
-    /// Is told of a library, and whether it changes counts unseen.
-    pub(crate) opened: fn(Loaded, bool),
+    /// Is told of a library, whether it changes counts unseen, and whether it has the host view.
+    pub(crate) opened: fn(Loaded, bool, bool),
     /// Has the last word on what an import is bound to. It is given the loader's choice, if any.
     pub(crate) redirect: fn(Loaded, &str, Option<usize>, Binding) -> Option<usize>,
 }
@@ -104,16 +104,30 @@ fn open(path: &Path, init_function: &str, flags: c_int) -> Result<usize, String>
         let is_silent = !imports.contains(&"_PyPy_Checker") && imports.iter().any(is_ours);
         HAS_SILENT.fetch_or(is_silent, Relaxed);
         if let Some(watcher) = WATCHER.get() {
-            (watcher.opened)(library, is_silent);
+            (watcher.opened)(library, is_silent, !file.elf.host_apis.is_empty());
         }
         // SAFETY: `file` was read from the library's path just before it was opened, and each
         // target is what the import's name stands for in our headers.
         unsafe { rebind::rebind(library, &file.elf, target) }?;
         OPENED.lock().unwrap_or_else(PoisonError::into_inner).push(library);
     }
-    root.symbol(init_function).ok_or_else(|| {
+    let hook = survey::export_hook(init_function).and_then(|hook| root.symbol(&hook));
+    hook.or_else(|| root.symbol(init_function)).ok_or_else(|| {
         format!("an older file at this path is already loaded, and has no {init_function}")
     })
+}
+
+/// Whether the function that [`open`] found is a `PyModExport_*`, which gives an array of slots.
+pub(crate) fn is_export_hook(address: usize) -> bool {
+    let mut found = std::mem::MaybeUninit::<libc::Dl_info>::uninit();
+    // SAFETY: the function only compares the address. If it succeeds, the name is null or a string.
+    cfg!(Py_3_15)
+        && unsafe {
+            libc::dladdr(address as *const _, found.as_mut_ptr()) != 0
+                && (found.assume_init().dli_sname.as_ref()).is_some_and(|name| {
+                    std::ffi::CStr::from_ptr(name).to_bytes().starts_with(b"PyModExport")
+                })
+        }
 }
 
 /// What a lazy call of `name` will reach from a library that came in with `root` and `flags`.

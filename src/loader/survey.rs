@@ -47,6 +47,11 @@ fn with_prefix(name: &str) -> Option<String> {
     (!rest.starts_with("PyPy")).then(|| format!("{underscore}Py{rest}"))
 }
 
+/// The function that Python 3.15 prefers to a module's init function.
+pub(super) fn export_hook(init_function: &str) -> Option<String> {
+    cfg!(Py_3_15).then(|| init_function.replacen("PyInit", "PyModExport", 1))
+}
+
 /// Whether the dynamic linker would bind `name` to the host's C API.
 fn reaches_host(name: &str, trusted: &[Loaded]) -> bool {
     let address = with_prefix(name).and_then(|_| global_symbol(name, None));
@@ -85,11 +90,15 @@ impl Survey {
         survey
     }
 
-    /// The library's own `PyInit_*` functions.
+    /// The library's own `PyInit_*` functions. One that [`export_hook`] replaces counts as there.
     pub(super) fn init_functions(&self) -> Vec<String> {
         let exports = self.files.iter().take(1).flat_map(|file| &file.elf.exports);
+        let exports = exports.map(|name| match name.strip_prefix("PyModExport") {
+            Some(rest) if cfg!(Py_3_15) => format!("PyInit{rest}"),
+            _ => name.clone(),
+        });
         let inits = exports.filter(|n| n.starts_with("PyInit_") || n.starts_with("PyInitU_"));
-        inits.cloned().collect::<BTreeSet<_>>().into_iter().collect()
+        inits.collect::<BTreeSet<_>>().into_iter().collect()
     }
 
     /// Whether some import has no definition at all until it is rebound.

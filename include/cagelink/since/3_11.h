@@ -3,7 +3,11 @@
 #define CAGELINK_SINCE_3_11_H
 #if _Py_SINCE(11)
 
-/* What the three functions stand for in the host view. */
+/* What host_names.h links to. */
+PyAPI_FUNC(PyObject *) _PyUnicode_FromFormat_Host(const char *format, ...);
+PyAPI_FUNC(PyObject *) _PyUnicode_FromFormatV_Host(const char *format, va_list);
+PyAPI_FUNC(PyObject *) _PyErr_Format_Host(PyObject *type, const char *format, ...);
+PyAPI_FUNC(PyObject *) _PyErr_FormatV_Host(PyObject *type, const char *format, va_list);
 PyAPI_FUNC(PyObject *) _PyType_FromSpec_Host(PyType_Spec *);
 PyAPI_FUNC(PyObject *) _PyType_FromSpecWithBases_Host(PyType_Spec *, PyObject *bases);
 PyAPI_FUNC(PyObject *) _PyType_FromModuleAndSpec_Host(
@@ -119,6 +123,26 @@ typedef struct {
 #define Py_HASH_FNV 2
 #define Py_HASH_SIPHASH13 3
 PyAPI_FUNC(PyHash_FuncDef *) PyHash_GetFuncDef(void);
+
+#define PyTrace_CALL 0
+#define PyTrace_EXCEPTION 1
+#define PyTrace_LINE 2
+#define PyTrace_RETURN 3
+#define PyTrace_C_CALL 4
+#define PyTrace_C_EXCEPTION 5
+#define PyTrace_C_RETURN 6
+#define PyTrace_OPCODE 7
+typedef int (*Py_tracefunc)(PyObject *state, PyFrameObject *, int what, PyObject *detail);
+PyAPI_FUNC(void) PyEval_SetProfile(Py_tracefunc, PyObject *state);
+PyAPI_FUNC(void) PyEval_SetTrace(Py_tracefunc, PyObject *state);
+PyAPI_FUNC(void) PyThreadState_EnterTracing(PyThreadState *);
+PyAPI_FUNC(void) PyThreadState_LeaveTracing(PyThreadState *);
+
+typedef int (*Py_AuditHookFunction)(const char *event, PyObject *args, void *data);
+typedef PyObject *(*Py_OpenCodeHookFunction)(PyObject *path, void *data);
+PyAPI_FUNC(int) PySys_AddAuditHook(Py_AuditHookFunction, void *data);
+PyAPI_FUNC(int) PyFile_SetOpenCodeHook(Py_OpenCodeHookFunction, void *data);
+PyAPI_FUNC(char *) PyOS_Readline(FILE *input, FILE *output, const char *prompt);
 
 /* Copies of the host's variables, made when the bridge starts. */
 PyAPI_DATA(int) Py_DontWriteBytecodeFlag;

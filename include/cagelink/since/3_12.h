@@ -82,6 +82,9 @@ PyAPI_FUNC(PyObject *) PyFrame_GetVar(PyFrameObject *, PyObject *name);
 PyAPI_FUNC(PyObject *) PyFrame_GetVarString(PyFrameObject *, const char *name);
 PyAPI_FUNC(PyCodeObject *) PyGen_GetCode(PyGenObject *);
 
+PyAPI_FUNC(void) PyEval_SetProfileAllThreads(Py_tracefunc, PyObject *state);
+PyAPI_FUNC(void) PyEval_SetTraceAllThreads(Py_tracefunc, PyObject *state);
+
 PyAPI_FUNC(int) PyUnstable_PerfMapState_Init(void);
 PyAPI_FUNC(void) PyUnstable_PerfMapState_Fini(void);
 #if PY_MINOR_VERSION >= 15 || defined(CAGELINK_RUST_VIEW)

@@ -30,6 +30,10 @@ PyAPI_FUNC(PyObject *) PyEval_GetFrameLocals(void);
 #endif
 
 #if !_Py_BEFORE(13)
+/* A static object is immortal: it starts with the count of None. */
+#undef PyObject_HEAD_INIT
+#define PyObject_HEAD_INIT(type) {(Py_ssize_t)1 << 40, 0, type},
+
 static inline int _PyLong_AsPid(PyObject *op) {
     long value = PyLong_AsLong(op);
     if (value == (int)value) return (int)value;
@@ -122,6 +126,8 @@ PyAPI_FUNC(int) Py_IsFinalizing(void);
 PyAPI_FUNC(PyThreadState *) PyThreadState_GetUnchecked(void);
 PyAPI_FUNC(int) PySys_AuditTuple(const char *event, PyObject *args);
 PyAPI_FUNC(int) PySignal_SetWakeupFd(int fd);
+PyAPI_FUNC(int) PyUnstable_PerfTrampoline_CompileCode(PyCodeObject *);
+PyAPI_FUNC(int) PyUnstable_PerfTrampoline_SetPersistAfterFork(int enable);
 PyAPI_FUNC(int) PyUnstable_CopyPerfMapFile(const char *path);
 
 typedef int64_t PyTime_t;

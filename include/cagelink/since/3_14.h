@@ -78,6 +78,11 @@ PyAPI_FUNC(PyObject *) PyConfig_Names(void);
 PyAPI_FUNC(FILE *) Py_fopen(PyObject *path, const char *mode);
 PyAPI_FUNC(int) Py_fclose(FILE *);
 
+typedef enum { Py_CONTEXT_SWITCHED = 1 } PyContextEvent;
+typedef int (*PyContext_WatchCallback)(PyContextEvent, PyObject *context);
+PyAPI_FUNC(int) PyContext_AddWatcher(PyContext_WatchCallback);
+PyAPI_FUNC(int) PyContext_ClearWatcher(int id);
+
 PyAPI_FUNC(int) PyMutex_IsLocked(PyMutex *);
 PyAPI_FUNC(void) PyCriticalSection_BeginMutex(PyCriticalSection *, PyMutex *);
 PyAPI_FUNC(void) PyCriticalSection2_BeginMutex(PyCriticalSection2 *, PyMutex *, PyMutex *);

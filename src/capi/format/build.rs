@@ -117,6 +117,7 @@ impl Builder<'_> {
             match code {
                 b'b' | b'B' | b'h' | b'i' => from_i64(gil, inputs.int().into()),
                 b'H' | b'I' => from_i64(gil, (inputs.int() as u32).into()),
+                b'p' if cfg!(Py_3_14) => Ok(statics::boolean(inputs.int() != 0).own()),
                 b'l' | b'n' => from_i64(gil, inputs.long()),
                 b'k' => from_u64(gil, inputs.long() as _),
                 b'L' => from_i64(gil, inputs.long_long()),

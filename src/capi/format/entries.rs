@@ -67,6 +67,11 @@ entries! {
     PyErr_ResourceWarning PyPyErr_ResourceWarning
     PyErr_WarnExplicitFormat PyPyErr_WarnExplicitFormat
     PyErr_FormatUnraisable PyPyErr_FormatUnraisable
+    _PyUnicode_FromFormat_Host _PyPyUnicode_FromFormat_Host
+    _PyErr_Format_Host _PyPyErr_Format_Host
+    PyBytesWriter_Format PyPyBytesWriter_Format
+    PyArg_ParseArray PyPyArg_ParseArray
+    PyArg_ParseArrayAndKeywords PyPyArg_ParseArrayAndKeywords
     PyOS_snprintf PyPyOS_snprintf
     PySys_FormatStdout PyPySys_FormatStdout
     PySys_FormatStderr PyPySys_FormatStderr

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use super::printf::PyUnicode_FromFormatV;
+use super::printf::{PyUnicode_FromFormatV, Unknown, formatted};
 use crate::abi::{PyUnicodeWriter, VaList};
 use crate::capi::prelude::*;
 use crate::capi::string_writer::PyUnicodeWriter_WriteStr;
@@ -14,12 +14,25 @@ unsafe extern "C" {
 
 #[export]
 unsafe fn PyErr_FormatV(class: Obj, format: &CStr, inputs: VaList) -> Res<Own> {
+    // SAFETY: C passes what the format documents.
+    unsafe { raise(class, format, inputs, Unknown::Copied) }
+}
+
+#[export]
+unsafe fn _PyErr_FormatV_Host(class: Obj, format: &CStr, inputs: VaList) -> Res<Own> {
+    // SAFETY: C passes what the format documents.
+    unsafe { raise(class, format, inputs, Unknown::IN_HOST_VIEW) }
+}
+
+/// # Safety
+/// The inputs are what the format documents.
+unsafe fn raise(class: Obj, format: &CStr, inputs: VaList, unknown: Unknown) -> Res<Own> {
     let gil = class.gil();
     // `%R` and its like run Python code, which must not start with an exception set.
     let class = class.own();
     error::clear();
-    // SAFETY: C passes what the format documents.
-    let message = unsafe { PyUnicode_FromFormatV(gil, format, inputs)? };
+    // SAFETY: promised by the caller.
+    let message = unsafe { formatted(gil, format, inputs, unknown)? };
     host!(PyErr_SetObject(&class, &message))?;
     Err(Raised)
 }
@@ -78,8 +91,8 @@ unsafe fn _PyErr_WarnExplicitFormatV(
 #[export]
 unsafe fn _PyErr_VaFormatUnraisable(gil: Gil, format: Option<&CStr>, inputs: VaList) -> Void {
     // SAFETY: C passes what the format documents.
-    let formatted = |format| to_host(*unsafe { PyUnicode_FromFormatV(gil, format, inputs) }?);
-    match error::shielded(|| format.and_then(|format| formatted(format).ok())) {
+    let message = |format| to_host(*unsafe { PyUnicode_FromFormatV(gil, format, inputs) }?);
+    match error::shielded(|| format.and_then(|format| message(format).ok())) {
         #[cfg(Py_3_13)]
         Some(message) => host!(PyErr_FormatUnraisable(c"%U", message)).into(),
         _ => host!(PyErr_WriteUnraisable(None::<Host>)).into(),
@@ -96,6 +109,18 @@ unsafe fn _PyUnicodeWriter_FormatV(
     // SAFETY: C passes what the format documents.
     let text = unsafe { PyUnicode_FromFormatV(gil, format, inputs)? };
     PyUnicodeWriter_WriteStr(gil, writer, Some(*text))
+}
+
+#[export]
+unsafe fn _PyBytesWriter_FormatV(
+    gil: Gil,
+    writer: *mut abi::PyBytesWriter,
+    format: &CStr,
+    inputs: VaList,
+) -> Res<()> {
+    // SAFETY: C passes what the format documents.
+    let bytes = unsafe { super::printf::PyBytes_FromFormatV(gil, format, inputs)? };
+    crate::capi::host_view::append_bytes(writer, *bytes)
 }
 
 /// Needs no GIL.

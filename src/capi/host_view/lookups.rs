@@ -2,6 +2,7 @@
 
 use super::prelude::*;
 use crate::capi::dicts::{self, require_dict, with_name};
+use crate::capi::strings::PyUnicode_FromString;
 use crate::capi::{imports, iteration, lists, modules, objects, sequences};
 use crate::host::cpython::names;
 
@@ -206,4 +207,34 @@ fn PyImport_ImportModuleAttr(module: Obj, name: Obj) -> Res<Own> {
 #[export]
 fn PyImport_ImportModuleAttrString(gil: Gil, module: &CStr, name: &CStr) -> Res<Own> {
     objects::PyObject_GetAttrString(*imports::PyImport_ImportModule(gil, module)?, name)
+}
+
+fn sys_attribute(name: Obj) -> Res<Option<Own>> {
+    if !name.is_str() {
+        return fail!(PyExc_TypeError, "attribute name must be string, not '{}'", name.ty().name());
+    }
+    let sys = imports::PyImport_ImportModule(name.gil(), c"sys")?;
+    entry(modules::PyModule_GetDict(*sys)?.ok_or(Raised)?, name)
+}
+
+#[export]
+fn PySys_GetOptionalAttr(name: Obj, result: Place) -> Res<bool> {
+    give(result, sys_attribute(name))
+}
+
+#[export]
+fn PySys_GetOptionalAttrString(gil: Gil, name: &CStr, result: Place) -> Res<bool> {
+    give(result, PyUnicode_FromString(gil, name).and_then(|name| sys_attribute(*name)))
+}
+
+#[export]
+fn PySys_GetAttr(name: Obj) -> Res<Own> {
+    let lost =
+        || fail!(PyExc_RuntimeError, "lost sys.{}", to_host(name)?.utf8()?.to_string_lossy());
+    sys_attribute(name)?.map_or_else(lost, Ok)
+}
+
+#[export]
+fn PySys_GetAttrString(gil: Gil, name: &CStr) -> Res<Own> {
+    PySys_GetAttr(*PyUnicode_FromString(gil, name)?)
 }

@@ -3,19 +3,26 @@
 //! One that is written on mirrors or on older functions is exported on every host. One that is the
 //! host's own is exported only where the host has it.
 
+mod bytes_writer;
+mod callbacks;
 mod code;
 mod errors;
 mod ints;
 mod locks;
 mod lookups;
+mod modules;
+#[cfg(Py_3_13)]
+mod monitoring;
 mod objects;
 mod private;
 mod relay;
 mod running;
 mod system;
 mod text;
+mod threads;
 mod types;
 
+pub(super) use bytes_writer::append_bytes;
 pub(super) use system::copy_flags;
 
 /// What nearly every file here uses.

@@ -118,3 +118,26 @@ fn PyPickleBuffer_FromObject(object: Obj) -> Res<Own> {
 relayed! {
     PyPickleBuffer_Release(buffer: Obj) -> {c_int};
 }
+
+/// As on CPython, only an object with one holder is made immortal, and never a string.
+#[export]
+fn PyUnstable_SetImmortal(object: Obj) -> bool {
+    let is_fit =
+        !object.is_str() && crate::capi::counts::PyUnstable_Object_IsUniquelyReferenced(object);
+    is_fit.then(|| statics::pin(object)).is_some()
+}
+
+#[export]
+fn PyTuple_FromArray(gil: Gil, items: *const *mut PyObject, len: isize) -> Res<Own> {
+    let len = usize::try_from(len).or_else(|_| bad_call("PyTuple_FromArray"))?;
+    // SAFETY: C passes that many objects.
+    let items = unsafe { crate::capi::bytes::slice(items.cast::<Obj>(), len) };
+    Ok(tuple::new(gil, items.iter().copied().map(observer::used))?)
+}
+
+#[cfg(Py_3_15)]
+relayed! {
+    PyFrozenDict_New(items: Option<Obj>) -> Own;
+    PySentinel_New(name: &CStr, module: Option<&CStr>, repr: Option<&CStr>) -> Own;
+    PyObject_Dump(object: Option<Obj>) -> Void;
+}

@@ -62,6 +62,8 @@ fn PyUnstable_WritePerfMapEntry(code: *const c_void, size: usize, name: &CStr) -
 relayed! {
     PySys_AuditTuple(event: &CStr, args: Option<Obj>) -> {c_int};
     PySignal_SetWakeupFd(fd: c_int) -> {c_int};
+    PyUnstable_PerfTrampoline_CompileCode(code: As<abi::PyCodeObject, Obj>) -> {c_int};
+    PyUnstable_PerfTrampoline_SetPersistAfterFork(enable: c_int) -> {c_int};
     PyUnstable_CopyPerfMapFile(path: &CStr) -> {c_int};
 }
 
@@ -132,4 +134,23 @@ clocks! {
 fn PyTime_AsSecondsDouble(time: PyTime_t) -> f64 {
     const SECOND: PyTime_t = 1_000_000_000;
     if time % SECOND == 0 { (time / SECOND) as f64 } else { time as f64 / SECOND as f64 }
+}
+
+/// The line moves to a block of ours, which C frees.
+#[export]
+fn PyOS_Readline(input: *mut FILE, output: *mut FILE, prompt: Option<&CStr>) -> Res<*mut c_char> {
+    let theirs = relay!(PyOS_Readline(input, output, prompt) -> *mut c_char)?;
+    if theirs.is_null() {
+        return Err(Raised);
+    }
+    // SAFETY: the host gave a C string of its own, and the new block has room for it.
+    unsafe {
+        let size = libc::strlen(theirs) + 1;
+        let ours = crate::capi::memory::PyMem_Malloc(size).cast::<c_char>();
+        if !ours.is_null() {
+            ours.copy_from_nonoverlapping(theirs, size);
+        }
+        sys::PyMem_Free(theirs.cast());
+        if ours.is_null() { Err(crate::object::OutOfMemory.into()) } else { Ok(ours) }
+    }
 }

@@ -2,6 +2,7 @@
 
 use super::prelude::*;
 use crate::abi::{PyType_Spec, PyTypeObject};
+use crate::host::support::slot_arrays::{self, Array, Owner};
 use crate::host::types::spec::{self, Metatype};
 use crate::host::types::{mirror, tokens, type_data};
 use crate::object::{OutOfMemory, instance};
@@ -124,4 +125,65 @@ relayed! {
 relayed! {
     PyType_GetModuleName(ty: Ty) -> Own;
     PyType_GetFullyQualifiedName(ty: Ty) -> Own;
+}
+
+/// The slots that a spec has fields or arguments for go there.
+#[export]
+fn PyType_FromSlots(gil: Gil, array: *mut abi::PySlot) -> Res<Own> {
+    // SAFETY: C passes an array that ends.
+    let mut slots = unsafe { slot_arrays::read(Array::New(array), Owner::Type) }?;
+    let mut take = |id| Some(slots.remove(slots.iter().position(|slot| slot.slot == id)?).pfunc);
+    let Some(name) = take(abi::Py_tp_name) else {
+        return fail!(PyExc_SystemError, "Py_tp_name slot is required.");
+    };
+    let mut size = |id| match take(id).map(|size| c_int::try_from(size as isize)) {
+        None => Ok(0),
+        Some(Ok(size @ 1..)) => Ok(size),
+        Some(_) => fail!(PyExc_SystemError, "the size in slot {id} must be positive"),
+    };
+    let (whole, extra) = (size(abi::Py_tp_basicsize)?, size(abi::Py_tp_extra_basicsize)?);
+    let itemsize = size(abi::Py_tp_itemsize)?;
+    if whole != 0 && extra != 0 {
+        return fail!(
+            PyExc_SystemError,
+            "Py_tp_basicsize and Py_tp_extra_basicsize are mutually exclusive"
+        );
+    }
+    let flags = take(abi::Py_tp_flags).map_or(0, |flags| flags as u32);
+    // SAFETY: these two slots hold objects.
+    let [metatype, module] =
+        [abi::Py_tp_metaclass, abi::Py_tp_module].map(|id| unsafe { Obj::new(take(id)?) });
+    let metatype = match metatype.map(Obj::as_type) {
+        Some(None) => return fail!(PyExc_TypeError, "Py_tp_metaclass must be a type"),
+        given => given.flatten(),
+    };
+    if slots.iter().any(|slot| slot.slot == abi::Py_tp_token && slot.pfunc.is_null()) {
+        return fail!(PyExc_SystemError, "Py_TP_USE_SPEC can only be used with a PyType_Spec");
+    }
+    slots.push(abi::PyType_Slot::default());
+    let (name, slots) = (name.cast_const().cast(), slots.as_mut_ptr());
+    let mut spec = PyType_Spec { name, basicsize: whole - extra, itemsize, flags, slots };
+    PyType_FromMetaclass(gil, metatype, module, &mut spec, None)
+}
+
+#[export]
+fn PyObject_GetTypeData_DuringGC(object: Obj, ty: Ty) -> *mut c_void {
+    PyObject_GetTypeData(object, ty)
+}
+
+#[export]
+fn PyObject_GetItemData_DuringGC(object: Obj) -> *mut c_void {
+    let ty = object.ty();
+    if type_data::has_items_at_end(ty) { object.at(ty.tp_basicsize) } else { null_mut() }
+}
+
+#[export]
+fn PyType_GetBaseByToken_DuringGC(
+    ty: Ty,
+    token: *mut c_void,
+    result: Out<*mut PyTypeObject>,
+) -> bool {
+    let found = tokens::find_ancestor(ty, &|base| !token.is_null() && tokens::of(base) == token);
+    result.set(found.map_or(null_mut(), Ty::ptr));
+    found.is_some()
 }

@@ -51,7 +51,7 @@ const GIL_FREE: &[&str] = &[
     "PyEval_",
     "PyFloat_",
     "PyGILState_",
-    "PyInterpreterState_",
+    "PyInterpreter",
     "PyLong_GetNativeLayout",
     "PyMutex_",
     "PyOS_",
@@ -59,6 +59,7 @@ const GIL_FREE: &[&str] = &[
     "PyThread",
     "PyTime_",
     "PyTraceMalloc_",
+    "PyUnstable_DumpTraceback",
     "PyUnstable_PerfMapState_",
     "PyUnstable_WritePerfMapEntry",
     "Py_",
@@ -71,6 +72,7 @@ const GIL_FREE: &[&str] = &[
 ];
 const NOT_GIL_FREE: &[&str] = &[
     "PyBuffer_Release",
+    "PyEval_Set",
     "PyOS_double_to_string",
     "Py_EnterRecursiveCall",
     "Py_LeaveRecursiveCall",
@@ -139,6 +141,7 @@ impl Traits {
             .is_some_and(|(_, rest)| rest.contains("GET_") || rest.contains("AS_"))
             || BEHIND_MACROS.contains(&name)
             || name.ends_with("_Check")
+            || name.ends_with("_DuringGC")
             || name.ends_with("_CheckExact")
             || starts(&["PyType_IsSubtype", "PyType_GetFlags", "Py_Is", "PySequence_Fast_"])
             || starts(&["PyObject_GetTypeData", "PyObject_GetItemData", "Py_GetConstantBorrowed"]);
@@ -180,7 +183,9 @@ fn variadic_name(name: &'static str) -> &'static str {
     let plain = name.trim_start_matches('_').trim_end_matches("_SizeT");
     let variadic = match plain {
         "PyArg_VaParse" => "PyArg_ParseTuple".into(),
-        _ if plain.ends_with("_Host") => plain.trim_end_matches("_Host").into(),
+        _ if plain.ends_with("_Host") => {
+            plain.trim_end_matches("_Host").trim_end_matches('V').into()
+        }
         _ if plain.contains("_Va") => plain.replace("_Va", "_"),
         _ if plain.ends_with("FormatV") => plain.trim_end_matches('V').into(),
         _ => return name,

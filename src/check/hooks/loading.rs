@@ -10,8 +10,8 @@ pub(super) fn start() {
     loader::WATCHER.get_or_init(|| Watcher { opened, redirect });
 }
 
-fn opened(loaded: Loaded, is_silent: bool) {
-    locking::with(|gil| libraries::add(gil, loaded, is_silent));
+fn opened(loaded: Loaded, is_silent: bool, in_host_view: bool) {
+    locking::with(|gil| libraries::add(gil, loaded, is_silent, in_host_view));
 }
 
 fn redirect(library: Loaded, name: &str, chosen: Option<usize>, real: Binding) -> Option<usize> {

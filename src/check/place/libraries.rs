@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use crate::loader::linker::Loaded;
-use crate::object::{Gil, GilCell, Guarded};
+use crate::object::{Gil, GilCell, Guarded, Obj, statics};
 
 #[derive(Guarded)]
 struct Library {
@@ -19,17 +19,19 @@ struct Library {
 struct Libraries {
     all: Vec<Library>,
     any_is_silent: bool,
+    any_in_host_view: bool,
 }
 
 static LIBRARIES: GilCell<Libraries> =
-    GilCell::new(Libraries { all: Vec::new(), any_is_silent: false });
+    GilCell::new(Libraries { all: Vec::new(), any_is_silent: false, any_in_host_view: false });
 static OURSELVES: std::sync::LazyLock<Range<usize>> =
     std::sync::LazyLock::new(|| span(Loaded::ourselves()));
 
-pub(crate) fn add(gil: Gil, loaded: Loaded, is_silent: bool) {
+pub(crate) fn add(gil: Gil, loaded: Loaded, is_silent: bool, in_host_view: bool) {
     LIBRARIES.with(gil, |libraries| {
         libraries.all.push(Library { loaded, span: span(loaded), is_silent });
         libraries.any_is_silent |= is_silent;
+        libraries.any_in_host_view |= in_host_view;
     });
 }
 
@@ -120,6 +122,13 @@ pub(crate) fn is_silent(gil: Gil, address: usize) -> bool {
 
 pub(crate) fn any_is_silent(gil: Gil) -> bool {
     LIBRARIES.with(gil, |libraries| libraries.any_is_silent)
+}
+
+/// Whether some library may treat the object as immortal, so that no count of it means anything.
+pub(crate) fn is_immortal(object: Obj) -> bool {
+    cfg!(Py_3_12)
+        && statics::is_pinned(object)
+        && LIBRARIES.with(object.gil(), |libraries| libraries.any_in_host_view)
 }
 
 /// The library that holds `address`, and the offset in it.

@@ -28,8 +28,9 @@ pub(crate) enum Failure {
     NewObject,
 }
 
-const GROWING: [&str; 16] = [
+const GROWING: [&str; 17] = [
     "PyList_Append",
+    "PyList_Extend",
     "PyList_Insert",
     "PyDict_SetItem",
     "PyDict_SetItemString",
@@ -64,6 +65,8 @@ impl Failure {
             | "PyType_GenericAlloc"
             | "PyType_GenericNew"
             | "PyCapsule_New" => Some(Self::Instance),
+            "PyUnstable_Object_GC_NewWithExtraData" => Some(Self::Instance),
+            "PyErr_GetRaisedException" | "PyException_GetArgs" | "PyList_GetItemRef" => None,
             "PyObject_Init" | "PyObject_InitVar" | "Py_NewRef" | "Py_XNewRef" => None,
             _ => (export.result == Role::Owned).then_some(Self::NewObject),
         }

@@ -7,6 +7,7 @@ use crate::check::books::blocks::{self, Pointers};
 use crate::check::books::ledger::{self, Account, LEDGER, Ledger, Reputation};
 use crate::check::books::quarantine;
 use crate::check::place::calls::{self, CallId};
+use crate::check::place::libraries;
 use crate::check::place::sites::{Place, Site};
 use crate::check::report::faults::{self, Kind};
 use crate::object::statics::{self, is_pinned};
@@ -63,7 +64,7 @@ fn survey(gil: Gil, is_wanted: impl Fn(&Account) -> bool) -> Vec<(Obj, Pointers)
         if !is_there {
             ledger::close(*object);
         }
-        is_there && !dying::is_dying(*object)
+        is_there && !dying::is_dying(*object) && !libraries::is_immortal(*object)
     });
     let found = blocks::search(&held);
     held.into_iter().zip(found).collect()

@@ -45,6 +45,9 @@ pub(crate) fn record(object: Obj, place: Place) {
 
 fn record_in(object: Obj, place: Place, call: Brief) {
     let gil = object.gil();
+    if libraries::is_immortal(object) {
+        return;
+    }
     // Code that changes counts unseen can have no balance, and so no leak is laid to it.
     if libraries::is_silent(gil, place.address) {
         return ledger::edit(object, |account| account.last_taken = call.site);
@@ -66,6 +69,9 @@ pub(crate) fn hand_over(object: Obj, place: Place) -> Obj {
 
 /// C gives up a reference. If it has none, one is made up, so that no count goes wrong.
 fn give(object: Obj, place: Place) {
+    if libraries::is_immortal(object) {
+        return;
+    }
     let gil = object.gil();
     let call = calls::brief(gil, place);
     let site = call.site;

@@ -9,5 +9,6 @@ pub(crate) mod frame;
 pub(crate) mod function;
 pub(crate) mod module;
 pub(crate) mod module_registry;
+pub(crate) mod module_slots;
 pub(crate) mod module_state;
 pub(crate) mod struct_sequence;

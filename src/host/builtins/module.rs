@@ -4,7 +4,7 @@ use std::ffi::{CStr, CString, c_int, c_void};
 use std::ptr::null_mut;
 
 use super::module_registry::{self, Initialised, REGISTRY};
-use super::{function, module_state};
+use super::{function, module_slots, module_state};
 use crate::abi::{self, PyMethodDef, PyModuleDef, PyModuleObject, PyObject};
 use crate::host::calls::entry;
 use crate::host::cpython::{Host, HostRef, Raised, Res, error, exception, fail, host, host_raw};
@@ -76,30 +76,6 @@ pub(crate) fn create_single_phase(gil: Gil, def: &mut PyModuleDef) -> Res<Own> {
     Ok(module)
 }
 
-fn slots(def: &PyModuleDef) -> impl Iterator<Item = abi::PyModuleDef_Slot> {
-    // SAFETY: a definition's table is null or ends with a zero slot number.
-    let all = unsafe { persist::numbered::<abi::PyModuleDef_Slot>(def.m_slots) };
-    all.map(|slot| abi::PyModuleDef_Slot { slot: first_number(slot.slot), ..slot })
-}
-
-/// Python 3.15 gives the first four slots a second number, which no slot of a type has.
-pub(crate) fn first_number(id: c_int) -> c_int {
-    if cfg!(Py_3_15) && (84..=87).contains(&id) { id - 83 } else { id }
-}
-
-/// The slots that say where a module can run. The one interpreter with a GIL suits every value.
-const DECLARATIONS: &[(c_int, &str)] = &[
-    #[cfg(Py_3_12)]
-    (abi::Py_mod_multiple_interpreters, "multiple interpreters"),
-    #[cfg(Py_3_13)]
-    (abi::Py_mod_gil, "gil"),
-];
-
-fn is_known(id: c_int) -> bool {
-    [abi::Py_mod_create, abi::Py_mod_exec].contains(&id)
-        || DECLARATIONS.iter().any(|known| known.0 == id)
-}
-
 /// As `PyModule_FromDefAndSpec`.
 pub(crate) fn create_from_spec(def: &mut PyModuleDef, spec: Obj) -> Res<Own> {
     let gil = spec.gil();
@@ -112,14 +88,8 @@ pub(crate) fn create_from_spec(def: &mut PyModuleDef, spec: Obj) -> Res<Own> {
             "module {label}: m_size may not be negative for multi-phase initialization"
         );
     }
-    let is_repeated = |id| slots(def).filter(|slot| slot.slot == id).count() > 1;
-    if let Some((_, what)) = DECLARATIONS.iter().find(|known| is_repeated(known.0)) {
-        return fail!(PyExc_SystemError, "module {label} has more than one '{what}' slot");
-    }
-    if let Some(slot) = slots(def).find(|slot| !is_known(slot.slot)) {
-        return fail!(PyExc_SystemError, "module {label} uses unknown slot ID {}", slot.slot);
-    }
-    let creators: Vec<_> = slots(def).filter(|slot| slot.slot == abi::Py_mod_create).collect();
+    let slots = module_slots::checked(def, &label)?;
+    let creators: Vec<_> = slots.iter().filter(|slot| slot.slot == abi::Py_mod_create).collect();
     let module = match creators[..] {
         [] => new_module(*name)?,
         // SAFETY: the slot's number gives its type, and the function returns a new reference.
@@ -127,7 +97,9 @@ pub(crate) fn create_from_spec(def: &mut PyModuleDef, spec: Obj) -> Res<Own> {
             type Create = unsafe extern "C" fn(*mut PyObject, *mut PyModuleDef) -> *mut PyObject;
             let create = std::mem::transmute::<*mut c_void, Create>(creator.value);
             let _call = observer::Call::importing(gil, create as usize);
-            entry::checked(create(spec.ptr(), def), || format!("creation of module {label}"))?
+            entry::checked(create(spec.ptr(), module_slots::visible(def)), || {
+                format!("creation of module {label}")
+            })?
         },
         _ => return fail!(PyExc_SystemError, "module {label} has multiple create slots"),
     };
@@ -144,7 +116,7 @@ pub(crate) fn create_from_spec(def: &mut PyModuleDef, spec: Obj) -> Res<Own> {
             PyExc_SystemError,
             "module {label} is not a module object, but requests module state"
         );
-    } else if slots(def).any(|slot| slot.slot == abi::Py_mod_exec) {
+    } else if slots.iter().any(|slot| slot.slot == abi::Py_mod_exec) {
         return fail!(
             PyExc_SystemError,
             "module {label} specifies execution slots, but did not create a ModuleType instance"
@@ -161,7 +133,8 @@ pub(crate) fn execute_def(module: Obj, def: &PyModuleDef) -> Res<()> {
     if def.m_size >= 0 {
         module_state::allocate(module, def)?;
     }
-    for slot in slots(def).filter(|slot| slot.slot == abi::Py_mod_exec || !is_known(slot.slot)) {
+    let is_due = |slot: &_| !module_slots::is_for_creation(slot);
+    for slot in module_slots::of(def)?.into_iter().filter(is_due) {
         if slot.slot != abi::Py_mod_exec {
             return fail!(
                 PyExc_SystemError,
@@ -239,6 +212,27 @@ pub(crate) unsafe fn create(init: Init, spec: HostRef) -> Res<Host> {
         }
         to_host(*result)
     }
+}
+
+/// As [`create`], for a `PyModExport_*` function.
+///
+/// # Safety
+/// `hook` is the address of one.
+pub(crate) unsafe fn create_from_hook(hook: usize, spec: HostRef) -> Res<Host> {
+    let _call = observer::Call::importing(spec.gil(), hook);
+    // SAFETY: promised by the caller.
+    let slots =
+        unsafe { std::mem::transmute::<usize, unsafe extern "C" fn() -> *mut abi::PySlot>(hook)() };
+    error::check()?;
+    if slots.is_null() {
+        return fail!(
+            PyExc_SystemError,
+            "a module's export hook failed without setting an exception"
+        );
+    }
+    // SAFETY: the hook gives a static array, whose address is the default token.
+    let def = unsafe { module_slots::definition(spec.gil(), slots, slots.cast()) }?;
+    to_host(*create_from_spec(def, from_host(spec)?)?)
 }
 
 /// A module with global state is initialised once. Later imports get a copy of its first contents.

@@ -4,6 +4,7 @@
 pub(crate) mod on_return;
 pub(crate) mod persist;
 pub(crate) mod scoped;
+pub(crate) mod slot_arrays;
 pub(crate) mod stack;
 pub(crate) mod thunk;
 pub(crate) mod tracemalloc;

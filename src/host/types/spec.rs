@@ -8,6 +8,7 @@ use super::{lifetime, tokens, type_data};
 use crate::abi::{self, PyHeapTypeObject, PyMemberDef, PyType_Slot, PyType_Spec};
 use crate::host::cpython::{Host, HostType, Raised, Res, exception, fail, host, names};
 use crate::host::support::persist;
+use crate::host::support::slot_arrays::{self, Array, Owner};
 use crate::object::tuple::{self, Tuple};
 use crate::object::{Gil, Obj, Own, Ty, instance, statics, text};
 
@@ -16,16 +17,9 @@ fn name(def: &PyMemberDef) -> &CStr {
     unsafe { CStr::from_ptr(def.name) }
 }
 
-fn slots_of(spec: &PyType_Spec) -> impl Iterator<Item = PyType_Slot> {
-    // SAFETY: a spec's table is null or ends with a zero slot number.
-    unsafe { persist::numbered(spec.slots) }
-}
-
-fn bases_tuple(gil: Gil, spec: &PyType_Spec, given: Option<Obj>) -> Res<Own> {
+fn bases_tuple(gil: Gil, slots: &[PyType_Slot], given: Option<Obj>) -> Res<Own> {
     let in_slot = |id| {
-        slots_of(spec)
-            .filter(|slot| slot.slot == id)
-            .last()
+        (slots.iter().rfind(|slot| slot.slot == id))
             // SAFETY: these two slots hold objects.
             .and_then(|slot| unsafe { Obj::new(slot.pfunc) })
     };
@@ -102,7 +96,9 @@ pub(crate) unsafe fn new_type(
     let full_name = unsafe { CStr::from_ptr(spec.name) }.to_string_lossy();
     let (module_name, short_name) =
         full_name.rsplit_once('.').map_or((None, &*full_name), |(m, n)| (Some(m), n));
-    let bases = bases_tuple(gil, spec, bases)?;
+    // SAFETY: promised by the caller.
+    let slots = unsafe { slot_arrays::read(Array::Old(spec.slots), Owner::Type) }?;
+    let bases = bases_tuple(gil, &slots, bases)?;
     let each = ready_bases(Tuple::of(*bases).ok_or(Raised)?)?;
     if let Some(base) = each.iter().find(|base| !base.has(abi::Py_TPFLAGS_BASETYPE)) {
         return fail!(PyExc_TypeError, "type '{}' is not an acceptable base type", base.name());
@@ -132,7 +128,7 @@ pub(crate) unsafe fn new_type(
         TABLES
             .into_iter()
             .for_each(|table| table.ours(ty).write(table.embedded_in_ours(object.cast())));
-        slots_of(spec).try_for_each(|slot| set_slot(ty, spec, slot))?;
+        slots.into_iter().try_for_each(|slot| set_slot(ty, spec, slot))?;
     }
     ready(ty)?;
     set_module_name(ty, module_name, &full_name)?;
@@ -146,7 +142,10 @@ unsafe fn set_slot(ty: Ty, spec: &PyType_Spec, given: PyType_Slot) -> Res<()> {
         return Ok(());
     }
     let Some(place) = slots::by_id(given.slot).and_then(|slot| slot.ours(ty)) else {
-        return fail!(PyExc_RuntimeError, "invalid slot offset");
+        return match cfg!(Py_3_15) {
+            true => fail!(PyExc_SystemError, "slot {} cannot stand in a PyType_Spec", given.slot),
+            false => fail!(PyExc_RuntimeError, "invalid slot offset"),
+        };
     };
     // SAFETY: the slot's number gives the type of its value, and `place` is that slot in a new type.
     unsafe {

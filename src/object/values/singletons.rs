@@ -1,6 +1,6 @@
 //! The strings, bytes objects and tuple that exist once each, as on CPython.
 
-use crate::object::handle::{Gil, GilCell, Obj, Own};
+use crate::object::handle::{Gil, GilCell, Obj, Own, statics};
 use crate::object::memory::Alloc;
 
 /// Which of them.
@@ -40,6 +40,10 @@ impl Singleton {
             return Ok(known.own());
         }
         let kept = make()?.leak();
+        // From 3.12 they are immortal, so C may give up references that it never took.
+        if cfg!(Py_3_12) {
+            statics::pin(kept);
+        }
         MADE.with(gil, |made| made[self.index()] = Some(kept));
         Ok(kept.own())
     }
