@@ -2309,16 +2309,6 @@ unsafe extern "C" {
         arg2: *mut PyMutex,
         arg3: *mut PyMutex,
     );
-    pub fn _PyObject_GenericGetAttrWithDict(
-        arg1: *mut PyObject,
-        name: *mut PyObject,
-        dict: *mut PyObject,
-        suppress: c_int,
-    ) -> *mut PyObject;
-    pub fn _PyStack_AsDict(values: *const *mut PyObject, names: *mut PyObject) -> *mut PyObject;
-    pub fn _PyLong_Copy(arg1: *mut PyLongObject) -> *mut PyObject;
-    pub fn _Py_fopen_obj(path: *mut PyObject, mode: *const c_char) -> *mut FILE;
-    pub fn _PyType_LookupRef(arg1: *mut PyTypeObject, name: *mut PyObject) -> *mut PyObject;
     pub fn PySentinel_New(
         name: *const c_char,
         module: *const c_char,
@@ -2423,6 +2413,16 @@ unsafe extern "C" {
         current: *mut PyThreadState,
         most_threads: Py_ssize_t,
     ) -> *const c_char;
+    pub fn _PyObject_GenericGetAttrWithDict(
+        arg1: *mut PyObject,
+        name: *mut PyObject,
+        dict: *mut PyObject,
+        suppress: c_int,
+    ) -> *mut PyObject;
+    pub fn _PyStack_AsDict(values: *const *mut PyObject, names: *mut PyObject) -> *mut PyObject;
+    pub fn _PyLong_Copy(arg1: *mut PyLongObject) -> *mut PyObject;
+    pub fn _Py_fopen_obj(path: *mut PyObject, mode: *const c_char) -> *mut FILE;
+    pub fn _PyType_LookupRef(arg1: *mut PyTypeObject, name: *mut PyObject) -> *mut PyObject;
     pub fn PyMonitoring_EnterScope(
         arg1: *mut PyMonitoringState,
         version: *mut u64,

@@ -122,8 +122,7 @@ relayed! {
 /// As on CPython, only an object with one holder is made immortal, and never a string.
 #[export]
 fn PyUnstable_SetImmortal(object: Obj) -> bool {
-    let is_fit =
-        !object.is_str() && crate::capi::counts::PyUnstable_Object_IsUniquelyReferenced(object);
+    let is_fit = !object.is_str() && crate::capi::counts::_Py_GET_HOLDERS(object) == 1;
     is_fit.then(|| statics::pin(object)).is_some()
 }
 

@@ -11,7 +11,7 @@ relayed! {
 
 #[cfg(not(Py_3_14))]
 relayed! {
-    _Py_fopen_obj(path: Obj, mode: &CStr) -> {*mut crate::abi::FILE};
+    _Py_fopen_obj(path: Obj, mode: &CStr) -> {*mut libc::FILE};
 }
 
 /// With `suppress`, a missing attribute is null with no exception.
