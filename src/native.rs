@@ -139,6 +139,11 @@ fn run_pending(py: Python<'_>) -> PyResult<()> {
 }
 
 #[pyfunction]
+fn release_the_dead(py: Python<'_>) {
+    introspect::release_the_dead(py.into());
+}
+
+#[pyfunction]
 fn count_correction(object: &Bound<'_, PyAny>) -> isize {
     introspect::count_correction(borrow(object))
 }
@@ -250,6 +255,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(run_pending, module)?)?;
     module.add_function(wrap_pyfunction!(stats, module)?)?;
     module.add_function(wrap_pyfunction!(census, module)?)?;
+    module.add_function(wrap_pyfunction!(release_the_dead, module)?)?;
     module.add_function(wrap_pyfunction!(count_correction, module)?)?;
     module.add_function(wrap_pyfunction!(referents_in_c, module)?)?;
     module.add_function(wrap_pyfunction!(referrers_in_c, module)?)?;

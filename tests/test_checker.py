@@ -411,7 +411,9 @@ RELEASED = [
 def test_released_bug_is_found_and_its_fix_is_silent(tmp_path, name, faulty, fixed, kind, trigger):
     def faults_of(version):
         site, report = tmp_path / version, tmp_path / f"{version}.json"
-        support.run_cagelink("install", "--target", site, f"{name}=={version}", timeout=600)
+        # That fault releases `None`, which is immortal in the host's view from 3.12 on.
+        view = ["--api=pypy"] * (kind == "over-release" and HAS_IMMORTALS)
+        support.run_cagelink("install", *view, "--target", site, f"{name}=={version}", timeout=600)
         code = f"import contextlib, {name}\nwith contextlib.suppress(ValueError): {trigger}"
         status = int(version == faulty)
         support.run_cagelink(

@@ -2,6 +2,7 @@
 
 import ctypes
 import struct
+import sys
 
 import pytest
 from support import load_reference, run_script
@@ -112,3 +113,24 @@ def test_no_deallocator_runs_after_an_extensions_exit_handler():
         del dead
     """)
     assert result.stdout == "freed\n"
+
+
+def test_get_objects_leaves_out_what_waits_to_be_freed():
+    run_script("""
+        import gc
+        cagelink.enable()
+        class Passing:
+            pass
+        load_ext("fields").reversed_copy([Passing()])
+        assert Passing not in map(type, gc.get_objects())
+    """)
+
+
+@pytest.mark.skipif(sys.version_info < (3, 12), reason="no object is immortal")
+def test_count_of_an_immortal_object_stays():
+    run_script("""
+        cagelink.enable()
+        before = sys.getrefcount("real")
+        load_ext("fields").reversed_copy(["real"])
+        assert sys.getrefcount("real") == before
+    """)

@@ -54,7 +54,7 @@ def corpus(tmp_path):
 def test_a_crash_and_an_unlisted_failure_are_reported_and_the_rest_still_runs(corpus):
     result = corpus(status=1)
     cells = [cell.strip() for cell in result.stdout.splitlines()[-1].split("|")]
-    assert cells[3:7] == ["2", "2 (1 listed)", "1", "1"]
+    assert cells[4:8] == ["2", "2 (1 listed)", "1", "1"]
     assert result.stderr.splitlines()[1:] == [
         "  crashed or hung: test_it.py::test_crash",
         "  failed: test_it.py::test_wrong[2]",

@@ -50,6 +50,24 @@ def test_fields_of_an_exception(ext):
         assert ext.exception_fields(error)[1] is None
 
 
+def test_fields_of_an_exception_are_written(twins):
+    def run(module):
+        error = FileNotFoundError(2, "absent", ["old"])
+        found = module.write_exception_fields((error, ["new"]))
+        support.settle()
+        return found, error.args, error.filename
+
+    had, text = ((2, "absent"), 2, ["old"]), "FileNotFoundError('changed')"
+    assert twins.check(run) == ((had, text), ("changed",), ["new"])
+
+
+def test_fields_of_code(twins):
+    def sample(a, /, b, *, c):
+        return lambda: (a, b)
+
+    assert twins.call("code_fields", sample.__code__)[1:4] == (1, 1, 3)
+
+
 def test_fields_of_other_objects(twins):
     class Sample:
         def method(self, value=5):

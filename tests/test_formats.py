@@ -55,14 +55,17 @@ def test_call(twins, case):
 @pytest.mark.parametrize(
     ("case", "expected"),
     [
-        ('U("%d %q %d", 1, 2, 3)', "1 %q %d"),
-        ('U("%d %", 1)', "1 %"),
         ('U("%05d %.3d %p", -1, -2, NULL)', "-0001 -002 0x0"),
         ('B("(i, ) ", 1)', (1,)),
     ],
 )
 def test_where_versions_of_cpython_differ(ext, case, expected):
     assert ext.run(case, None) == expected
+
+
+@pytest.mark.parametrize("case", ['U("%d %q %d", 1, 2, 3)', 'U("%d %", 1)'])
+def test_an_unknown_conversion_is_an_error_from_3_12(twins, case):
+    assert isinstance(twins.call("run", case, None), str if ON_311 else SystemError)
 
 
 def test_a_negative_size_is_refused(ext):

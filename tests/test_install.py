@@ -140,7 +140,7 @@ def test_a_pypy_wheel_comes_with_its_libraries_and_dependencies(tmp_path, index)
     pypy_wheel(tmp_path, index, "base")
     wheel = pypy_wheel(tmp_path, index, "sample", ["base"])
     assert run_cagelink("inspect", wheel).stdout == (
-        f"{wheel}: can load\n  sample{_paths.SUFFIXES[1]}: can load\n"
+        f"{wheel}: can load\n  sample{_paths.SUFFIXES[1]}: can load\n    API: pypy\n"
     )
     run_cagelink("install", "--wheel", "sample", env={"CC": "/no/compiler"})
     result = run_cagelink("run", "-c", f"{ANSWER}; import base; print(base.__cagelink__)")
@@ -174,8 +174,9 @@ def test_an_environment_without_pip(tmp_path, packages):
     venv.create(tmp_path / "bare", symlinks=True)
     (tmp_path / "lib").mkdir()
     (tmp_path / "lib" / "packaging").symlink_to(Path(packaging.__file__).parent)
+    (tmp_path / "lib" / "cagelink").symlink_to(_paths.PACKAGE)
     options = {"python": tmp_path / "bare/bin/python"}
-    options["env"] = {"PYTHONPATH": f"{Path(_paths.PACKAGE).parent}:{tmp_path / 'lib'}"}
+    options["env"] = {"PYTHONPATH": tmp_path / "lib"}
     run_python("-c", "import pip", status=1, **options)
     run_cagelink("install", project(tmp_path / "sample"), **options)
     assert run_cagelink("run", "-c", ANSWER, **options).stdout == "42 True\n"

@@ -113,7 +113,7 @@ if __name__ == "__main__":
 
 def test_the_fallback_hook_keeps_the_environments_sitecustomize(installed, tmp_path):
     write(tmp_path / "sitecustomize.py", "print('theirs')")
-    path = f"{_paths.PACKAGE}/_site:{ROOT / 'python'}:{tmp_path}"
+    path = f"{_paths.PACKAGE}/_site:{_paths.PACKAGE}/..:{tmp_path}"
     code = "import site; site.execsitecustomize(); import sample; print(sample.answer())"
     env = installed | {"PYTHONPATH": path, "CAGELINK_ENABLE": 1}
     assert run_python("-S", "-c", code, env=env).stdout == "theirs\n42\n"

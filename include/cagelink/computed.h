@@ -7,11 +7,10 @@
 #define CAGELINK_COMPUTED_H
 
 #if _Py_SINCE(11)
-PyAPI_FUNC(PyObject *) _PyException_Field(PyObject *, int which);
-#define CAGELINK_ARGS 0
-#define CAGELINK_TRACEBACK 1
-#define CAGELINK_CONTEXT 2
-#define CAGELINK_CAUSE 3
+PyAPI_FUNC(void *) _PyException_Fields(PyObject *, const char *members);
+#endif
+#if _Py_SINCE(12)
+PyAPI_FUNC(void *) _PyCode_GET_FIRST_TRACEABLE(PyObject *);
 #endif
 
 #if !CAGELINK_API_PYPY && !defined(Py_LIMITED_API) && (!defined(__cplusplus) || __cplusplus >= 201103L)
@@ -26,8 +25,8 @@ typedef struct {
 
 /* In C++ an overload tells the struct from any other with a member of the same name. */
 #ifdef __cplusplus
-#define _Py_ARROW(T) \
-    const _Py_##T##_fields *operator->() const { return at; }
+#define _Py_ARROW(T, qualifier) \
+    qualifier _Py_##T##_fields *operator->() const { return at; }
 #define _Py_OVERLOADS(T)                                                                 \
     extern "C++" {                                                                       \
     static inline _Py_##T##_now _Py_##T##_pick(T *op) { return _Py_##T##_at(op); }       \
@@ -35,7 +34,7 @@ typedef struct {
     template <class P> constexpr P &&_Py_##T##_pick(P &&other) { return static_cast<P &&>(other); } \
     }
 #else
-#define _Py_ARROW(T)
+#define _Py_ARROW(T, qualifier)
 #define _Py_OVERLOADS(T)
 #endif
 
@@ -43,11 +42,24 @@ typedef struct {
 #define _Py_COMPUTED(T, ...)                                  \
     typedef struct _Py_##T##_now {                            \
         struct _Py_##T##_fields const at[1];                  \
-        _Py_ARROW(T)                                          \
+        _Py_ARROW(T, const)                                   \
     } _Py_##T##_now;                                          \
     _Py_INLINE _Py_##T##_now _Py_##T##_at(const void *self) { \
         PyObject *op = (PyObject *)(uintptr_t)self;           \
         _Py_##T##_now now = {{{__VA_ARGS__}}};                \
+        return now;                                           \
+    }                                                         \
+    _Py_OVERLOADS(T)
+
+/* Fields that can be assigned to, at the address that `where` gives. */
+#define _Py_LENT(T, where)                                    \
+    typedef struct _Py_##T##_now {                            \
+        struct _Py_##T##_fields *at;                          \
+        _Py_ARROW(T, )                                        \
+    } _Py_##T##_now;                                          \
+    _Py_INLINE _Py_##T##_now _Py_##T##_at(const void *self) { \
+        PyObject *op = (PyObject *)(uintptr_t)self;           \
+        _Py_##T##_now now = {(struct _Py_##T##_fields *)where}; \
         return now;                                           \
     }                                                         \
     _Py_OVERLOADS(T)
@@ -74,13 +86,6 @@ struct _Py_PyByteArrayObject_fields {
 };
 _Py_COMPUTED(PyByteArrayObject, PyByteArray_AsString(op))
 
-struct _Py_PyBaseExceptionObject_fields {
-    PyObject *args, *traceback, *context, *cause;
-};
-_Py_COMPUTED(PyBaseExceptionObject, _PyException_Field(op, CAGELINK_ARGS),
-             _PyException_Field(op, CAGELINK_TRACEBACK), _PyException_Field(op, CAGELINK_CONTEXT),
-             _PyException_Field(op, CAGELINK_CAUSE))
-
 struct _Py_PyMethodObject_fields {
     PyObject *im_func, *im_self;
 };
@@ -105,19 +110,40 @@ struct _Py_PyThreadState_fields {
 _Py_COMPUTED(PyThreadState, (_Py_IsOwnState(op), _PyEval_GetAsyncGenFirstiter()),
              _PyEval_GetAsyncGenFinalizer())
 
-/* An int's are its twin's own, so the digits of a new one can be written. */
-typedef struct _Py_PyLongObject_now {
-    struct _Py_PyLongObject_fields *at;
-#ifdef __cplusplus
-    _Py_PyLongObject_fields *operator->() const { return at; }
-#endif
-} _Py_PyLongObject_now;
+/* An exception's are copied back when it crosses, and when the call into C returns. */
+struct _Py_PyBaseExceptionObject_fields {
+    PyObject *args, *traceback, *context, *cause;
+};
+_Py_LENT(PyBaseExceptionObject, _PyException_Fields(op, ""))
 
-_Py_INLINE _Py_PyLongObject_now _Py_PyLongObject_at(const void *op) {
-    _Py_PyLongObject_now now = {_PyLong_Fields(op)};
-    return now;
-}
-_Py_OVERLOADS(PyLongObject)
+#define _Py_EXCEPTION(T, members, ...)                               \
+    typedef struct {                                                 \
+        PyObject ob_base;                                            \
+    } T;                                                             \
+    struct _Py_##T##_fields {                                        \
+        PyObject *args, *traceback, *context, *cause, __VA_ARGS__;   \
+    };                                                               \
+    _Py_LENT(T, _PyException_Fields(op, members))
+
+_Py_EXCEPTION(PyAttributeErrorObject, "obj name", *obj, *name)
+_Py_EXCEPTION(PyImportErrorObject, "msg name path", *msg, *name, *path)
+_Py_EXCEPTION(PyNameErrorObject, "name", *name)
+_Py_EXCEPTION(PyOSErrorObject, "errno strerror filename filename2", *myerrno, *strerror, *filename,
+              *filename2)
+_Py_EXCEPTION(PySyntaxErrorObject, "msg filename lineno offset end_lineno end_offset text", *msg,
+              *filename, *lineno, *offset, *end_lineno, *end_offset, *text)
+_Py_EXCEPTION(PySystemExitObject, "code", *code)
+_Py_EXCEPTION(PyUnicodeErrorObject, "encoding object reason", *encoding, *object, *reason)
+
+#if _Py_SINCE(12)
+struct _Py_PyCodeObject_fields {
+    int _co_firsttraceable;
+};
+_Py_LENT(PyCodeObject, _PyCode_GET_FIRST_TRACEABLE(op))
+#endif
+
+/* An int's are its twin's own, so the digits of a new one can be written. These come last. */
+_Py_LENT(PyLongObject, _PyLong_Fields(op))
 
 /* Those two commands define this for a source that assigns to an item, or takes its address. */
 #ifdef CAGELINK_ITEMS_ARE_LVALUES

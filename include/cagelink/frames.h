@@ -8,6 +8,14 @@ struct PyCodeObject {
     PyObject *co_filename;
     int co_argcount;
     int co_flags;
+#if _Py_SINCE(11)
+    PyObject *co_qualname;
+    int co_posonlyargcount;
+    int co_kwonlyargcount;
+    int co_nlocals;
+    int co_stacksize;
+    int co_firstlineno;
+#endif
 };
 
 #define CO_OPTIMIZED 0x1

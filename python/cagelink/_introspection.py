@@ -1,4 +1,4 @@
-"""Makes `sys.getrefcount`, `gc.get_referents` and `gc.get_referrers` see what C holds.
+"""Makes `sys.getrefcount` and the `gc.get_*` functions see what C holds.
 
 Left alone they would show the bridge's one reference to an object, however many C has, so a test
 that compares counts could neither pass nor find a leak.
@@ -12,13 +12,21 @@ _IMMORTAL = 1 << 31
 # From Python 3.14 on, a frame only lends its variable to the function that it calls.
 _PASSED_ON = int(sys.version_info < (3, 14))
 _host_count, _host_referents, _host_referrers = sys.getrefcount, gc.get_referents, gc.get_referrers
+_host_objects = gc.get_objects
 
 
 def getrefcount(object: object, /) -> int:
     """Return the reference count of object, with the references that C extensions own."""
     correction: int = sys.modules[_NATIVE].count_correction(object) if _NATIVE in sys.modules else 0
     count = _host_count(object)
-    return count - (_PASSED_ON if count < _IMMORTAL else 0) + correction
+    return count - _PASSED_ON + correction if count < _IMMORTAL else count
+
+
+def get_objects(generation: int | None = None) -> list[object]:
+    """Return a list of the objects that the collector tracks, without those that wait to be freed."""
+    if _NATIVE in sys.modules:
+        sys.modules[_NATIVE].release_the_dead()
+    return _host_objects(generation)
 
 
 def get_referents(*objects: object) -> list[object]:
@@ -44,3 +52,4 @@ def get_referrers(*objects: object) -> list[object]:
 
 def install() -> None:
     sys.getrefcount, gc.get_referents, gc.get_referrers = getrefcount, get_referents, get_referrers
+    gc.get_objects = get_objects

@@ -1846,7 +1846,8 @@ unsafe extern "C" {
     pub fn PyUnstable_Object_IsUniquelyReferenced(arg1: *mut PyObject) -> c_int;
     pub fn PyUnstable_Object_IsUniqueReferencedTemporary(arg1: *mut PyObject) -> c_int;
     pub fn _Py_GetConfig() -> *const PyConfig;
-    pub fn _PyException_Field(arg1: *mut PyObject, which: c_int) -> *mut PyObject;
+    pub fn _PyException_Fields(arg1: *mut PyObject, members: *const c_char) -> *mut c_void;
+    pub fn _PyCode_GET_FIRST_TRACEABLE(arg1: *mut PyObject) -> *mut c_void;
     pub fn _PyUnicode_FromFormat_Host(format: *const c_char, ...) -> *mut PyObject;
     pub fn _PyUnicode_FromFormatV_Host(format: *const c_char, arg1: VaList) -> *mut PyObject;
     pub fn _PyErr_Format_Host(type_: *mut PyObject, format: *const c_char, ...) -> *mut PyObject;

@@ -692,6 +692,12 @@ pub struct PyCodeObject {
     pub co_filename: *mut PyObject,
     pub co_argcount: c_int,
     pub co_flags: c_int,
+    pub co_qualname: *mut PyObject,
+    pub co_posonlyargcount: c_int,
+    pub co_kwonlyargcount: c_int,
+    pub co_nlocals: c_int,
+    pub co_stacksize: c_int,
+    pub co_firstlineno: c_int,
 }
 #[repr(C)]
 #[derive(Clone, Copy)]

@@ -3,18 +3,21 @@
 use super::macros::read_twin;
 use super::prelude::*;
 use crate::abi::PyLongObject;
-use crate::host::cpython::fields;
 use crate::host::cpython::invoke::same_function;
+use crate::host::cross::late::exceptions;
 use crate::host::cross::pairing::pair;
 use crate::object::number;
 
 #[export]
-fn _PyException_Field(exception: Obj, which: c_int) -> Res<Option<Obj>> {
-    let parts = fields::exception_parts(*to_host(exception)?);
-    match parts.and_then(|parts| parts.get(which as usize).copied()) {
-        Some(part) => error::aside(|| part.map(from_host).transpose()),
-        None => bad_call("a field of PyBaseExceptionObject"),
-    }
+fn _PyException_Fields(exception: Obj, names: &CStr) -> Res<*mut c_void> {
+    error::aside(|| exceptions::slots(exception, &names.to_string_lossy()))
+        .map(|slots| slots.cast())
+}
+
+#[cfg(Py_3_12)]
+#[export]
+fn _PyCode_GET_FIRST_TRACEABLE(code: Obj) -> Res<*mut c_void> {
+    read_twin(code, |twin| Ok(crate::host::cpython::layout::first_traceable_place(twin).cast()))
 }
 
 /// The twin lasts as long as the mirror, or for ever if it is a small int.

@@ -68,6 +68,27 @@ FUNCTION(exception_fields) {
                         or_none(error->cause));
 }
 
+/* Gives an OSError other arguments and another file, and returns what it had, and its repr then. */
+FUNCTION(write_exception_fields) {
+    PyOSErrorObject *error = (PyOSErrorObject *)PyTuple_GET_ITEM(arg, 0);
+    PyObject *had = PyTuple_Pack(3, error->args, error->myerrno, or_none(error->filename));
+    Py_SETREF(((PyBaseExceptionObject *)error)->args, Py_BuildValue("(s)", "changed"));
+    PyObject *text = PyObject_Repr((PyObject *)error);
+    Py_XSETREF(error->filename, Py_NewRef(PyTuple_GET_ITEM(arg, 1)));
+    return Py_BuildValue("NN", had, text);
+}
+
+FUNCTION(code_fields) {
+    PyCodeObject *code = (PyCodeObject *)arg;
+    int first = -1;
+#if PY_VERSION_HEX >= 0x030C0000
+    first = code->_co_firsttraceable;
+#endif
+    return Py_BuildValue("Oiiiiii", code->co_qualname, code->co_posonlyargcount,
+                         code->co_kwonlyargcount, code->co_nlocals, code->co_stacksize,
+                         code->co_firstlineno, first);
+}
+
 FUNCTION(method_fields) {
     PyFunctionObject *function = (PyFunctionObject *)((PyMethodObject *)arg)->im_func;
     return PyTuple_Pack(3, ((PyMethodObject *)arg)->im_self, function->func_code,
@@ -211,7 +232,7 @@ static PyMethodDef methods[] = {
     ROW(reversed_copy), ROW(first_around_call), ROW(swap_ends), ROW(digits), ROW(from_digits),
     ROW(exception_fields), ROW(method_fields), ROW(sizes), ROW(generator_hooks), ROW(ensure_counts),
     ROW(by_vectorcall), ROW(by_convention), ROW(counts), ROW(reused_float), ROW(versions),
-    ROW(private_functions),
+    ROW(private_functions), ROW(write_exception_fields), ROW(code_fields),
 #if PY_VERSION_HEX < 0x030E0000
     ROW(first_byte),
 #endif

@@ -217,7 +217,7 @@ FUNCTION(chain) {
     return head;
 }
 
-FUNCTION(count_of) { return PyLong_FromSsize_t(Py_REFCNT(args)); }
+FUNCTION(count_of) { return PyLong_FromSsize_t(args->ob_refcnt); }
 
 FUNCTION(take_counts) {
     PyObject *counts = Py_BuildValue("{slslsl}", "deallocated", deallocated, "finalized", finalized,

@@ -26,7 +26,7 @@ FUNCTION(hash, object) { return PyLong_FromSsize_t(PyObject_Hash(object)); }
 
 static PyObject *state_of(PyObject *object) {
     return Py_BuildValue("Nnn", PyLong_FromVoidPtr(object), (Py_ssize_t)object->ob_pypy_link,
-                         Py_REFCNT(object));
+                         object->ob_refcnt);
 }
 
 /* Holds a new list twice. Returns its (address, link, count) before and after the callback, and

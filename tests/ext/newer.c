@@ -289,11 +289,16 @@ BODY(clocks) {
 
 static PyMutex mutex;
 
+/* A CPython with a GIL leaves the two structs incomplete, and never looks into them. */
+#define SECTIONS                                        \
+    void *room[2][4];                                   \
+    PyCriticalSection *one = (void *)room[0];           \
+    PyCriticalSection2 *two = (void *)room[1]
+
 BODY(locked) {
-    PyCriticalSection one;
-    PyCriticalSection2 two;
+    SECTIONS;
     PyObject *result;
-    PyCriticalSection_Begin(&one, a), PyCriticalSection2_Begin(&two, a, self);
+    PyCriticalSection_Begin(one, a), PyCriticalSection2_Begin(two, a, self);
     Py_BEGIN_CRITICAL_SECTION(a);
     Py_BEGIN_CRITICAL_SECTION2(a, self);
     PyMutex_Lock(&mutex);
@@ -301,7 +306,7 @@ BODY(locked) {
     PyMutex_Unlock(&mutex);
     Py_END_CRITICAL_SECTION2();
     Py_END_CRITICAL_SECTION();
-    PyCriticalSection2_End(&two), PyCriticalSection_End(&one);
+    PyCriticalSection2_End(two), PyCriticalSection_End(one);
     return result;
 }
 
@@ -406,11 +411,10 @@ BODY(first_byte) {
 }
 
 BODY(is_locked) {
-    PyCriticalSection one;
-    PyCriticalSection2 two;
+    SECTIONS;
     PyMutex first = {0}, second = {0};
-    PyCriticalSection_BeginMutex(&one, &first), PyCriticalSection_End(&one);
-    PyCriticalSection2_BeginMutex(&two, &first, &second), PyCriticalSection2_End(&two);
+    PyCriticalSection_BeginMutex(one, &first), PyCriticalSection_End(one);
+    PyCriticalSection2_BeginMutex(two, &first, &second), PyCriticalSection2_End(two);
     return number(PyMutex_IsLocked(&mutex));
 }
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from .. import _toolchain, _views
 from .._errors import BuildError
+from . import wrapper
 from .pip import say
 
 
@@ -30,7 +31,10 @@ class Shims:
         }
         self._settings.write_text(json.dumps(settings))
         self._progress.touch()
-        for name in ("strip", *_toolchain.USUAL_NAMES["CC"], *_toolchain.USUAL_NAMES["CXX"]):
+        compilers = (*_toolchain.USUAL_NAMES["CC"], *_toolchain.USUAL_NAMES["CXX"])
+        # CMake looks for a `strip` that has the compiler's prefix or version.
+        strips = {file.name for part in os.get_exec_path() for file in Path(part).glob("*strip*")}
+        for name in (*filter(wrapper.is_strip, strips), *compilers):
             if program := shutil.which(name):
                 self._write(folder / "bin" / name, [program])
         self.environment = {"PATH": f"{folder / 'bin'}{os.pathsep}{path}"}
@@ -58,8 +62,7 @@ class Shims:
         self.environment[variable] = shlex.quote(str(script))
 
     def _write(self, script: Path, command: list[str]) -> None:
-        wrapper = [sys.executable, "-IS", str(Path(__file__).with_name("wrapper.py"))]
-        words = shlex.join([*wrapper, str(self._settings), *command])
+        words = shlex.join([sys.executable, "-IS", wrapper.__file__, str(self._settings), *command])
         script.parent.mkdir(exist_ok=True)
         script.write_bytes(os.fsencode(f'#!/bin/sh\nexec {words} "$@"\n'))
         script.chmod(0o755)

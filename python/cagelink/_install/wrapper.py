@@ -37,6 +37,11 @@ def builds_a_build_tool(installer: int) -> bool:
     return False
 
 
+def is_strip(name: str) -> bool:
+    """Whether a program's name is that of some toolchain's `strip`."""
+    return re.fullmatch(r"((\w+-){2,}|llvm-)?strip(-\d+)?", name) is not None
+
+
 def _is_python_headers(folder: str) -> bool:
     return all(os.path.isfile(os.path.join(folder, name)) for name in ("Python.h", "pyconfig.h"))
 
@@ -85,7 +90,7 @@ def main(settings_file: str, program: str, *arguments: str) -> None:
     command = list(arguments)
     if builds_a_build_tool(settings["installer"]):
         pass
-    elif os.path.basename(program) == "strip":
+    elif is_strip(os.path.basename(program)):
         if not any(word.startswith(("-o", "--version", "--help", "-V")) for word in command):
             return
     else:

@@ -13,13 +13,25 @@ pub(crate) static CODE: Shape = Shape {
     references: &[
         reference!(PyCodeObject: co_name = c"co_name"),
         reference!(PyCodeObject: co_filename = c"co_filename"),
+        reference!(PyCodeObject: co_qualname = c"co_qualname"),
     ],
     fill: Some(|mirror, twin, _| {
-        let values =
-            (twin.int_attr(c"co_argcount")? as c_int, twin.int_attr(c"co_flags")? as c_int);
-        mirror
-            .edit(|ours: &mut PyCodeObject| (ours.co_argcount, ours.co_flags) = values)
-            .ok_or(Raised)
+        macro_rules! copy {
+            ($($field:ident = $name:literal)*) => {$(
+                let value = twin.int_attr($name)? as c_int;
+                mirror.edit(|ours: &mut PyCodeObject| ours.$field = value).ok_or(Raised)?;
+            )*};
+        }
+        copy! {
+            co_argcount = c"co_argcount"
+            co_flags = c"co_flags"
+            co_posonlyargcount = c"co_posonlyargcount"
+            co_kwonlyargcount = c"co_kwonlyargcount"
+            co_nlocals = c"co_nlocals"
+            co_stacksize = c"co_stacksize"
+            co_firstlineno = c"co_firstlineno"
+        }
+        Ok(())
     }),
     ..OPAQUE
 };

@@ -71,10 +71,6 @@ fields! {
     stop_iteration_value(object: sys::PyStopIterationObject) -> HostRef,
         if exception!(PyExc_StopIteration).as_type().is_some_and(|class| object.ty().is_subtype(class))
         => |fields| HostRef::new(fields.value);
-    /// The arguments, traceback, context and cause.
-    exception_parts(object: sys::PyBaseExceptionObject) -> [Option<HostRef>; 4],
-        if object.type_has(sys::Py_TPFLAGS_BASE_EXC_SUBCLASS)
-        => |fields| Some([fields.args, fields.traceback, fields.context, fields.cause].map(|part| HostRef::new(part)));
     /// Days, seconds and microseconds.
     delta_parts(object: sys::PyDateTime_Delta) -> [c_int; 3],
         if is_from_datetime(object, c"datetime.timedelta")

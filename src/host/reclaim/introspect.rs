@@ -23,7 +23,10 @@ struct PaidUntil(Option<Instant>);
 static PAID_UNTIL: GilCell<PaidUntil> = GilCell::new(PaidUntil(None));
 
 /// Makes dead objects let go of what they hold. In a long run of calls, only the young do.
-fn release_the_dead(gil: Gil) {
+pub(crate) fn release_the_dead(gil: Gil) {
+    if !world::is_started(gil) {
+        return;
+    }
     let began = Instant::now();
     let paid_until = PAID_UNTIL.get(gil).0.map_or(began, |time| time.max(began));
     if paid_until - began < ALLOWANCE * TIME_RATIO {

@@ -7,6 +7,7 @@ use crate::host::cpython::containers::HostList;
 use crate::host::cpython::error::{self, fail};
 use crate::host::cpython::handle::{Host, HostRef};
 use crate::host::cpython::invoke::host;
+use crate::host::cpython::layout::exception_field::ExceptionField;
 use crate::host::cpython::raised::{Raised, Res};
 use crate::host::cpython::{fields, layout, sys};
 use crate::object::{Chars, number};
@@ -15,7 +16,7 @@ use crate::object::{Chars, number};
 /// those before it.
 type Fact = (&'static str, &'static CStr, fn(HostRef) -> Res<bool>);
 
-const FACTS: [Fact; 11] = [
+const FACTS: &[Fact] = &[
     ("objects", c"object()", objects),
     ("tuples", c"(len, *[abs])", tuples),
     ("lists", c"[None, ...]", lists),
@@ -27,12 +28,15 @@ const FACTS: [Fact; 11] = [
     ("finalized objects", c"(item for item in ())", finalized_objects),
     ("descriptors", c"(str.upper, [].append, slice.start, int.real, bool.__and__)", descriptors),
     ("classes", c"__import__('_frozen_importlib').ModuleSpec", classes),
+    ("exceptions", c"KeyError(1)", exceptions),
+    #[cfg(Py_3_12)]
+    ("code objects", c"(lambda a, b, c: lambda: (a, b, c)).__code__", code_objects),
 ];
 
 /// Raises `ImportError` unless every fact holds.
 pub(crate) fn all() -> Res<()> {
     let globals = host!(PyDict_New())?;
-    for (what, source, holds) in FACTS {
+    for &(what, source, holds) in FACTS {
         let sample = host!(PyRun_String(source, sys::Py_eval_input, &globals, &globals))?;
         if !holds(*sample)? {
             return refuse(what);
@@ -160,4 +164,18 @@ fn classes(class: HostRef) -> Res<bool> {
     Ok(ty.tp_as_buffer as usize == ty.ptr() as usize + table
         && ty.heap_names() == names.each_ref().map(|name| Some(**name))
         && ty.tp_mro == class.attr(c"__mro__")?.ptr())
+}
+
+fn exceptions(exception: HostRef) -> Res<bool> {
+    let fields = ExceptionField::all_of(exception, "").unwrap_or_default();
+    let expected = [Some(*exception.attr(c"args")?), None, None, None];
+    Ok(size(exception)? == size_of::<sys::PyBaseExceptionObject>()
+        && fields.iter().map(ExceptionField::get).eq(expected))
+}
+
+/// The sample makes three cells before its first traceable instruction.
+#[cfg(Py_3_12)]
+fn code_objects(code: HostRef) -> Res<bool> {
+    // SAFETY: the place is within the object.
+    Ok(unsafe { *layout::first_traceable_place(code) } == 3)
 }

@@ -3,6 +3,7 @@
 //! [`check`] holds it against the running interpreter, before anything relies on it.
 
 pub(crate) mod check;
+pub(crate) mod exception_field;
 
 use std::ffi::{c_int, c_void};
 use std::mem::offset_of;
@@ -157,4 +158,11 @@ pub(crate) unsafe fn member(
 pub(crate) unsafe fn set_traceback_line(entry: HostRef, line: c_int) {
     // SAFETY: promised by the caller.
     unsafe { (*entry.cast::<sys::PyTracebackObject>()).tb_lineno = line };
+}
+
+/// Where a code object keeps the index of its first instruction that can be traced.
+#[cfg(Py_3_12)]
+pub(crate) fn first_traceable_place(code: HostRef) -> *mut c_int {
+    // It is two words before the instructions, which follow the fixed part.
+    code.ptr().wrapping_byte_add(code.ty().tp_basicsize as usize - 2 * size_of::<usize>()).cast()
 }

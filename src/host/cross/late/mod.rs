@@ -1,9 +1,11 @@
-//! What C writes straight into an object that has a twin, or into a list's array of items.
+//! What C writes straight into an object that has a twin, into a list's array of items, or into
+//! an exception's fields.
 //!
 //! Nothing announces such a write. So an object that C may still be writing is *open* until the
 //! call that opened it returns, and is compared with its twin then, whenever it crosses, and, as
 //! far as that is cheap, whenever the host gets control.
 
+pub(crate) mod exceptions;
 mod register;
 pub(crate) mod values;
 pub(crate) mod views;
@@ -31,6 +33,7 @@ fn exclusively(gil: Gil, action: impl FnOnce() -> Res<()>) -> Res<()> {
 fn share_newest(gil: Gil, count: usize) -> Res<()> {
     exclusively(gil, || {
         values::share_newest(gil, count)?;
+        exceptions::take_newest(gil)?;
         views::compare_cheap_ones(gil)
     })
 }
@@ -67,7 +70,9 @@ pub(crate) fn after_return(gil: Gil, began: Mark) {
     fn close(gil: Gil, began: Mark) {
         error::shielded(|| {
             let all = || {
-                views::close_returned(gil, began).and_then(|()| values::close_returned(gil, began))
+                exceptions::close_returned(gil, began)?;
+                views::close_returned(gil, began)?;
+                values::close_returned(gil, began)
             };
             if error::no_panic(all).is_err() {
                 error::report_unraisable(None);

@@ -12,6 +12,7 @@ pub(super) struct Open {
     /// Tuples that have an empty slot, which stay open however many calls return.
     pub(super) unfilled: Vec<Entry>,
     pub(super) lists: Scoped,
+    pub(super) exceptions: Scoped,
     pub(super) is_comparing: bool,
 }
 
@@ -19,6 +20,7 @@ static OPEN: GilCell<Open> = GilCell::new(Open {
     values: Scoped::new(),
     unfilled: Vec::new(),
     lists: Scoped::new(),
+    exceptions: Scoped::new(),
     is_comparing: false,
 });
 static IS_ANY: AtomicBool = AtomicBool::new(false);
@@ -32,10 +34,8 @@ pub(super) fn is_any() -> bool {
 pub(super) fn with<R>(gil: Gil, action: impl FnOnce(&mut Open) -> R) -> R {
     OPEN.with(gil, |open| {
         let result = action(open);
-        IS_ANY.store(
-            !(open.values.is_empty() && open.unfilled.is_empty() && open.lists.is_empty()),
-            Relaxed,
-        );
+        let scoped = [&open.values, &open.lists, &open.exceptions];
+        IS_ANY.store(!(open.unfilled.is_empty() && scoped.iter().all(|it| it.is_empty())), Relaxed);
         result
     })
 }
