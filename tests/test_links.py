@@ -126,8 +126,8 @@ def test_heap_limit_is_a_memory_error_and_the_heap_stays_usable(collector):
             try:
                 ext.exhaust()
             except MemoryError:
-                length = ext.held_length()
-            assert length > 1000
+                is_long = ext.held_is_long()  # A number of its own would need room in the heap.
+            assert is_long
             ext.hold(None)
             assert ext.nest(3) == {0: ([[]],)}
         print("usable")

@@ -4,6 +4,7 @@ use crate::object::{GilOnce, dict};
 use std::cell::{Cell, RefCell, UnsafeCell};
 
 use crate::host::cpython::invoke::same_function;
+use crate::host::cpython::lifecycle;
 use crate::host::cross::late;
 use crate::host::support::scoped::Mark;
 
@@ -86,6 +87,7 @@ fn count_ensured(change: c_int) {
 /// Between this and its release, C is as in a call from the host: nothing else may ever end it.
 #[export]
 fn PyGILState_Ensure() -> PyGILState_STATE {
+    lifecycle::stop_if_too_late();
     let previous = same_function!(PyGILState_Ensure() -> PyGILState_STATE);
     count_ensured(1);
     if previous == UNLOCKED {

@@ -80,6 +80,7 @@ FUNCTION(repeated, Py_UNUSED(unused)) {
 
 FUNCTION(append_to_held, item) { return PyList_Append(held, item) < 0 ? NULL : Py_NewRef(Py_None); }
 FUNCTION(held_length, Py_UNUSED(unused)) { return PyLong_FromSsize_t(PyObject_Length(held)); }
+FUNCTION(held_is_long, Py_UNUSED(unused)) { return PyBool_FromLong(PyObject_Length(held) > 1000); }
 
 /* Lists, tuples and dicts in turn, each inside the next. */
 FUNCTION(nest, depth) {
@@ -231,6 +232,7 @@ static PyMethodDef functions[] = {
     {"count_arguments", count_arguments, METH_VARARGS, NULL}, ONE(intern_decoded),
     ONE(hold), NONE(fetch), ONE(address), ONE(identity), ONE(hash), ONE(watch_list),
     NONE(linked_when), NONE(hold_tangle), NONE(repeated), ONE(append_to_held), NONE(held_length),
+    NONE(held_is_long),
     ONE(nest), ONE(tuple_depth), {"borrow_across", borrow_across, METH_VARARGS, NULL},
     ONE(fill_late), NONE(fill_raw), ONE(replay), NONE(exhaust), NONE(forget_error),
     NONE(result_and_error), ONE(call_with_itself), NONE(count_probes), NONE(unlinked_probe), {0},

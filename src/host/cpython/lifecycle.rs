@@ -118,6 +118,27 @@ pub(crate) fn is_exiting() -> bool {
     unsafe { sys::is_finalizing() != 0 }
 }
 
+/// Stops for good a thread that has no state while the interpreter shuts down, as the host does
+/// one that has. Before Python 3.15 the host would crash in making it a state.
+pub(crate) fn stop_if_too_late() {
+    // SAFETY: these need no GIL, and the thread holds nothing of ours.
+    unsafe {
+        if sys::is_finalizing() == 0 || !sys::PyGILState_GetThisThreadState().is_null() {
+            return;
+        }
+        // The thread that shuts the interpreter down has lost its state at the very end.
+        if libc::gettid() == libc::getpid() {
+            return;
+        }
+        if sys::Py_Version < 0x030D_0800 {
+            libc::syscall(libc::SYS_exit, 0);
+        }
+        loop {
+            libc::pause();
+        }
+    }
+}
+
 /// The first generation whose collection can free an object of any age. In Python 3.14.0 to 3.14.4,
 /// collecting the middle one takes in a part of the old one.
 pub(crate) fn oldest_generation() -> usize {
