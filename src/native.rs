@@ -127,6 +127,11 @@ fn exec_module(module: &Bound<'_, PyAny>) -> PyResult<()> {
 }
 
 #[pyfunction]
+fn take_refused_library(py: Python<'_>) -> Option<String> {
+    capi::take_refused_library(py.into())
+}
+
+#[pyfunction]
 fn collect(py: Python<'_>, run_pending: bool) -> PyResult<()> {
     let gil = Gil::from(py);
     require_started(gil).map(|()| host::reclaim::collect::collect(gil, run_pending))
@@ -251,6 +256,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(started, module)?)?;
     module.add_function(wrap_pyfunction!(create_module, module)?)?;
     module.add_function(wrap_pyfunction!(exec_module, module)?)?;
+    module.add_function(wrap_pyfunction!(take_refused_library, module)?)?;
     module.add_function(wrap_pyfunction!(collect, module)?)?;
     module.add_function(wrap_pyfunction!(run_pending, module)?)?;
     module.add_function(wrap_pyfunction!(stats, module)?)?;

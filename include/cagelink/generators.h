@@ -18,6 +18,10 @@
 #ifndef CYTHON_FAST_PYCALL
 #define CYTHON_FAST_PYCALL 0
 #endif
+/* Before 3.2 this follows the one above, and Cython's functions lack their vectorcall without it. */
+#if !defined(CYTHON_FAST_PYCCALL) && !defined(Py_LIMITED_API) && !defined(CYTHON_LIMITED_API)
+#define CYTHON_FAST_PYCCALL 1
+#endif
 #ifndef CYTHON_FAST_THREAD_STATE
 #define CYTHON_FAST_THREAD_STATE 0
 #endif

@@ -120,10 +120,11 @@ def faults() -> list[Fault]:
 
     They are then the caller's to deal with, and fail neither a test nor the process.
     """
-    from . import _bridge, _check
+    from . import _bridge
+    from ._check import process
 
     _bridge.running()
-    return _check.find()
+    return process.find()
 
 
 def fail_allocations(function: Callable[..., object], /, *args: Any, **kwargs: Any) -> list[Fault]:

@@ -21,7 +21,7 @@ def start() -> None:
     """Starts the bridge, or brings a running one into line with the environment."""
     settings = (*_settings.from_environment(), _settings.frees_promptly())
     if _settings.is_on("CAGELINK_CHECK"):
-        from . import _check
+        from ._check import process
 
-        _check.start()
+        process.start()
     _host.native().start(*settings)

@@ -7,7 +7,10 @@ from collections.abc import Callable
 from . import _settings
 from ._errors import CommandError
 
-_RUN_VALUE_OPTIONS = ("--stress-every", "--collector", "--free", "--heap-limit", "--json")
+_RUN_VALUE_OPTIONS = (
+    *("--stress-every", "--collector", "--free", "--heap-limit"),
+    *(f"--{name}" for name, (value, _) in _settings.CHECK_FLAGS.items() if value),
+)
 
 
 def _checked(parse: Callable[[str], object]) -> Callable[[str], object]:
@@ -18,6 +21,12 @@ def _checked(parse: Callable[[str], object]) -> Callable[[str], object]:
             raise argparse.ArgumentTypeError(error) from None
 
     return convert
+
+
+def _build_setting(text: str) -> str:
+    if "=" not in text:
+        raise ValueError(f"{text!r} is not of the form KEY=VALUE")
+    return text
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -33,25 +42,40 @@ def _parser() -> argparse.ArgumentParser:
         ).add_argument
 
     add = command("install", "build packages against cagelink's headers, and install them")
-    add("specs", nargs="+", metavar="SPEC", help="a PyPI requirement, sdist, URL or project folder")
+    add("specs", nargs="*", metavar="SPEC", help="a PyPI requirement, sdist, URL or project folder")
+    summary = "use this project's Python files in place, and rebuild its C when that changes"
+    add("-e", "--editable", action="append", default=[], metavar="DIR", help=summary)
     add("--target", metavar="DIR", help="install here, not in the folder that only cagelink reads")
     add("--wheel", action="store_true", help="take the published PyPy 3.11 wheel; build nothing")
     add("--api", choices=("host", "pypy"), help="the C API to build with; default: host, else pypy")
     add("--no-deps", action="store_true", help="leave out dependencies")
+    add("--no-build-isolation", action="store_true", help="use this environment's build tools")
+    summary = "pass a setting to the build backend"
+    setting = {"type": _checked(_build_setting), "metavar": "KEY=VALUE"}
+    add("-C", "--config-settings", action="append", default=[], help=summary, **setting)
     add("--force", action="store_true", help="install even if a compiled module cannot load")
     add("-v", "--verbose", action="store_true", help="show all that pip and the compiler print")
+
+    add = command("list", "show what is installed, and whether it is older than its sources")
+    add("--target", metavar="DIR", help="look here, not in the folder that only cagelink reads")
+
+    add = command("uninstall", "remove packages that `cagelink install` installed")
+    add("names", nargs="+", metavar="NAME")
+    add("--target", metavar="DIR", help="look here, not in the folder that only cagelink reads")
+    add("-y", "--yes", action="store_true", help=argparse.SUPPRESS)  # As pip's users type.
 
     usage = "cagelink run [options] (FILE | -m MODULE | -c CODE) [ARGS...]"
     add = command("run", "run Python with the bridge on, child Pythons included", usage)
     count, size = _checked(_settings.parse_count), _checked(_settings.parse_size)
     add("--check", action="store_true", help="report reference faults with their C lines; exit 1")
-    add("--fail-allocations", action="store_true", help="--check, failing each allocation in turn")
-    add("--json", metavar="FILE", help="--check, and also write the faults here")
+    for name, (value, summary) in _settings.CHECK_FLAGS.items():
+        kind = {"metavar": value} if value else {"action": "store_true"}
+        add(f"--{name}", help=f"--check, and {summary}", **kind)
     add("--stress", action="store_true", help="collect and move everything at every chance")
     add("--stress-every", metavar="N", type=count, help="like --stress, at every Nth chance")
     add("--stats", action="store_true", help="print the heap's counters at exit")
     add("--collector", choices=_settings.COLLECTORS, help="default: generational")
-    add("--free", choices=_settings.FREEING, help="prompt: at the last release; default: deferred")
+    add("--free", choices=_settings.FREEING, help="default: deferred, or prompt with --check")
     add("--heap-limit", metavar="SIZE", type=size, help="raise MemoryError beyond this, e.g. 64M")
     add("--verify", action="store_true", help="check the whole heap around each collection")
 
@@ -79,9 +103,14 @@ def _dispatch(options: argparse.Namespace, python_args: list[str]) -> int:
         from ._inspect import inspect_files
 
         return inspect_files(options.files)
-    from ._install import install
+    from . import _install
 
-    install(options)
+    if options.command == "list":
+        print(_install.listing(options.target))
+    elif options.command == "uninstall":
+        _install.uninstall(options.names, options.target)
+    else:
+        _install.install(options)
     return 0
 
 
@@ -97,7 +126,9 @@ def main(argv: list[str] | None = None) -> int:
         print("cagelink", version("cagelink"))
         return 0
     if options.command is None:
-        parser.error("give a command: install, run or inspect")
+        parser.error("give a command: install, list, uninstall, run or inspect")
+    if options.command == "install" and not (options.specs or options.editable):
+        parser.error("install needs a SPEC, or -e DIR")
     try:
         return _dispatch(options, python_args)
     except (CommandError, ImportError, OSError) as error:

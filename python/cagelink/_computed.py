@@ -55,7 +55,7 @@ def _with_fields(command: list[str], sources: Sequence[str], names: set[str]) ->
     with tempfile.TemporaryDirectory(prefix="cagelink-") as scratch:
         stand_ins, is_changed = {}, False
         for number, source in enumerate(sources):
-            expanded = _run(_preprocessing(command, sources, source))
+            expanded = preprocess(command, sources, source)
             if expanded.returncode:
                 return None
             text = expanded.stdout.decode("latin-1")
@@ -84,8 +84,8 @@ def _without(command: list[str], valued: Sequence[str], plain: Sequence[str]) ->
             yield word
 
 
-def _preprocessing(command: list[str], sources: Sequence[str], source: str) -> list[str]:
-    """The command that prints `source` preprocessed, and writes the same file of dependencies."""
+def preprocess(command: list[str], sources: Sequence[str], source: str) -> Result:
+    """Prints `source` preprocessed, and writes the same file of dependencies as `command`."""
     others = [other for other in sources if other != source]
     words = [*_without(command, ("-o",), ("-c", "-S", *others)), "-E", "-w"]
     if "-o" in command[:-1] and not {"-MD", "-MMD"}.isdisjoint(command):
@@ -96,7 +96,7 @@ def _preprocessing(command: list[str], sources: Sequence[str], source: str) -> l
         ):
             if not any(word.startswith(options) for word in command):
                 words += [options[0], value]
-    return words
+    return _run(words)
 
 
 def rewrite(text: str, names: set[str], is_cxx: bool) -> str:

@@ -10,11 +10,14 @@ from . import _bridge, _introspection, _paths
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
     from types import ModuleType
+    from typing import Any
 
 # The library of each module that has come through the bridge.
 _libraries: dict[str, str] = {}
+# A sentence for each of their builds that is older than its sources.
+outdated: list[str] = []
 
 
 def views() -> dict[str, str]:
@@ -32,6 +35,48 @@ def summary(modules: dict[str, str]) -> list[str]:
     ]
 
 
+def _note_library(name: str, path: str) -> None:
+    """Tells the checker of a module, and the user if its build is out of date."""
+    from . import _origins
+
+    native, origin = _bridge.running(), _origins.of_library(path)
+    _libraries[name] = path
+    notice = origin and origin.notice()
+    notices = [notice] if notice and notice not in outdated else []
+    outdated.extend(notices)
+    if native.checking():
+        from ._check import process
+
+        view = native.library_api(path) or "unknown"
+        process.join().run.log({"modules": {name: view}, "errors": notices})
+    elif notices:
+        print(f"cagelink: warning: {notice}", file=sys.stderr)
+
+
+def _set_up(name: str, step: Callable[[], Any]) -> Any:
+    """Runs a step of a module's set-up. If that wanted an ordinary extension's C API, says so."""
+    native = _bridge.running()
+    native.take_refused_library()
+    try:
+        return step()
+    except Exception as error:
+        if not (library := native.take_refused_library()):
+            raise
+        owners = (n for n, m in list(sys.modules.items()) if _file_of(m) == library)
+        package = next(owners, os.path.basename(library)).partition(".")[0]
+        raise ImportError(
+            f"{name} uses the C API of {package}, and this {package} is built for CPython. "
+            f"Both must run through the bridge: use `cagelink install --wheel {package}` for its "
+            f"PyPy wheel, or `cagelink install {package}` to build it",
+            name=name,
+        ) from error
+
+
+def _file_of(module: object) -> object:
+    is_plain = type(module) is type(sys)
+    return vars(module).get("__file__") if is_plain else None
+
+
 class BridgeLoader(machinery.ExtensionFileLoader):
     """Loads an extension that was built for cagelink or for PyPy."""
 
@@ -45,13 +90,13 @@ class BridgeLoader(machinery.ExtensionFileLoader):
         except ImportError as error:
             error.name, error.path = spec.name, self.path
             raise
-        module: ModuleType = native.create_module(address, spec)
-        _libraries[spec.name] = self.path
+        _note_library(spec.name, self.path)
+        module: ModuleType = _set_up(spec.name, lambda: native.create_module(address, spec))
         return module
 
     def exec_module(self, module: ModuleType) -> None:
         native = _bridge.running()
-        native.exec_module(module)
+        _set_up(self.name, lambda: native.exec_module(module))
         if native.has_c_exit_handlers():
             import atexit
 
@@ -133,6 +178,11 @@ class InstalledBuilds:
 def enable() -> None:
     """Teaches `import` our suffixes, and puts our package folder ahead of site-packages."""
     _add_folder(_paths.packages())
+    folders = [_paths.packages(), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
+    if folders := [f for f in folders if os.path.isdir(os.path.join(f, _paths.WORKSHOPS))]:
+        from . import _editable
+
+        _editable.enable(folders, _spec)
     if _path_hook in sys.path_hooks:
         return
     _introspection.install()

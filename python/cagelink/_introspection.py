@@ -23,7 +23,7 @@ def getrefcount(object: object, /) -> int:
 
 
 def get_objects(generation: int | None = None) -> list[object]:
-    """Return a list of the objects that the collector tracks, without those that wait to be freed."""
+    """Return the objects that the collector tracks, without those that wait to be freed."""
     if _NATIVE in sys.modules:
         sys.modules[_NATIVE].release_the_dead()
     return _host_objects(generation)

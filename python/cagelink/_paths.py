@@ -10,6 +10,8 @@ PYPY_ABI = "pypy311_pp73"
 # Plain CPython looks for neither suffix, so it never loads such a file by mistake.
 SUFFIX = f".cagelink-{_PLATFORM}.so"
 SUFFIXES = [SUFFIX, f".{PYPY_ABI.replace('_', '-')}-{_PLATFORM}.so"]
+# In a folder of packages, the folder with all that rebuilds its editable projects.
+WORKSHOPS = ".cagelink-builds"
 
 
 def headers() -> str:

@@ -1,9 +1,28 @@
 """The bridge's settings. They travel in environment variables, so child processes share them."""
 
+from __future__ import annotations
+
 import os
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
 
 COLLECTORS = ("semispace", "generational", "concurrent")
 FREEING = ("deferred", "prompt")
+# The checker's settings that have a flag, both in `cagelink run` and in pytest. Each implies it.
+CHECK_FLAGS = {
+    "fail-allocations": (None, "fail each allocation in turn"),
+    "json": ("FILE", "write the faults here"),
+    "sarif": ("FILE", "write the faults here, for code scanning"),
+    "baseline": ("FILE", "fail only on faults that this JSON lacks; written if missing"),
+    "annotations": (None, "print annotations for GitHub Actions, as is the default there"),
+    "allow-unchecked": (None, "pass even if no module comes through the bridge"),
+    "leaked-imports": (None, "report leaked references to imported modules and classes"),
+    "set-up-leaks": (None, "report what a module's set-up leaks"),
+}
+# The checked run that a process belongs to, and two variables for the first process to find them.
+RUN, FAIL_AT, QUIET = "CAGELINK_RUN", "CAGELINK_FAIL_AT", "CAGELINK_QUIET"
 _UNITS = {"": 1, "k": 1 << 10, "m": 1 << 20, "g": 1 << 30, "t": 1 << 40}
 
 
@@ -41,6 +60,16 @@ def parse_freeing(text: str) -> str:
     return text.strip().lower()
 
 
+# The settings that travel in a variable, and what checks each.
+VARIABLES: dict[str, tuple[str, Callable[[str], object]]] = {
+    "collector": ("CAGELINK_COLLECTOR", parse_collector),
+    "free": ("CAGELINK_FREE", parse_freeing),
+    "heap-limit": ("CAGELINK_HEAP_LIMIT", parse_size),
+    "stress-every": ("CAGELINK_STRESS", parse_count),
+    "verify": ("CAGELINK_VERIFY", str),
+}
+
+
 def is_on(variable: str) -> bool:
     """Whether a switch in the environment is set to anything but a way of saying no."""
     return os.environ.get(variable, "").strip().lower() not in ("", "0", "false", "no", "off")
@@ -63,8 +92,9 @@ def from_environment() -> tuple[str, int, int | None, bool]:
 
 
 def frees_promptly() -> bool:
-    """Whether the environment asks for prompt freeing."""
+    """Whether freeing is to be prompt. Under the checker it is, unless the environment says no."""
+    default = "prompt" if is_on("CAGELINK_CHECK") else "deferred"
     try:
-        return parse_freeing(os.environ.get("CAGELINK_FREE") or "deferred") == "prompt"
+        return parse_freeing(os.environ.get("CAGELINK_FREE") or default) == "prompt"
     except ValueError as error:
         raise ValueError(f"CAGELINK_FREE: {error}") from None

@@ -4,7 +4,7 @@ import atexit
 import os
 import sys
 
-from . import _importer, stats
+from . import _importer, _settings, stats
 
 
 def _is_stats_process() -> bool:
@@ -20,5 +20,10 @@ def _print_stats() -> None:
 
 
 _importer.enable()
+# The owner of a checked run gives its verdict even if no module ever loads.
+if os.environ.get(_settings.RUN, "").startswith(f"{os.getpid()}:"):
+    from ._check import process
+
+    process.join()
 if _is_stats_process():
     atexit.register(_print_stats)

@@ -7,8 +7,8 @@ import sysconfig
 
 from ._errors import BuildError
 
-# Last on every command line, so that a report can always name a file and a line.
-DEBUG_FLAGS = ["-g"]
+# Last on every command line, so that a report can always name a file, a line and its callers.
+DEBUG_FLAGS = ["-g", "-fno-optimize-sibling-calls"]
 USUAL_NAMES = {"CC": ("cc", "gcc", "clang"), "CXX": ("c++", "g++", "clang++")}
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import inspect
+import json
 import os
 import subprocess
 import sys
@@ -12,7 +13,7 @@ from types import FrameType
 from typing import Any
 
 from . import _bridge
-from ._check.faults import Step, short_repr
+from ._check.records import short_repr, step_of
 
 _COLOURS = {"host": "lightblue", "managed": "palegreen", "C": "khaki"}
 
@@ -116,7 +117,7 @@ def _root_name(root: Any, names: list[str]) -> str:
         case "c", None:
             return "a reference that C holds"
         case "c", taken:
-            return f"a reference that C holds, {Step.of_native(taken)}"
+            return f"a reference that C holds, {step_of(json.loads(taken))}"
     return "a reference that the interpreter or an ordinary extension holds"
 
 

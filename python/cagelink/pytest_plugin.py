@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
 
 import pytest
 
 import cagelink
 
-TYPE_CHECKING = False
+from . import _settings
+
 if TYPE_CHECKING:
     from ._fixture import Fixture
 
@@ -37,13 +39,19 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         action="store_true",
         help="like --cagelink, and fail each test in which C misuses a reference",
     )
+    for name, (value, summary) in _settings.CHECK_FLAGS.items():
+        kind: dict[str, Any] = {"metavar": value} if value else {"action": "store_true"}
+        group.addoption(f"--cagelink-{name}", help=f"like --cagelink-check, and {summary}", **kind)
+    for name, value, summary in (
+        ("collector", "NAME", f"with this collector: {', '.join(_settings.COLLECTORS)}"),
+        ("stress-every", "N", "and move every managed object at every Nth chance"),
+        ("heap-limit", "SIZE", "and raise MemoryError beyond this, e.g. 64M"),
+    ):
+        group.addoption(f"--cagelink-{name}", metavar=value, help=f"like --cagelink, {summary}")
     group.addoption(
-        "--cagelink-fail-allocations",
+        "--cagelink-verify",
         action="store_true",
-        help="like --cagelink-check, and rerun each test with each allocation failing in turn",
-    )
-    group.addoption(
-        "--cagelink-json", metavar="FILE", help="like --cagelink-check, and write the faults here"
+        help="like --cagelink, and check the whole heap around each collection",
     )
 
 
@@ -66,46 +74,50 @@ def pytest_configure(config: pytest.Config) -> None:
     _turn_on(config, config.option)
 
 
-def _turn_on(config: pytest.Config, options: object) -> None:
-    stress = getattr(options, "cagelink_stress", False)
-    freeing = getattr(options, "cagelink_free", None)
-    json = getattr(options, "cagelink_json", None)
-    fail_allocations = getattr(options, "cagelink_fail_allocations", False)
-    check = json or fail_allocations or getattr(options, "cagelink_check", False)
-    if "CAGELINK_CHECK" in os.environ:  # As under `cagelink run --check`.
-        from ._settings import is_on
+def _given(options: object, names: Iterable[str]) -> dict[str, Any]:
+    values = {name: getattr(options, f"cagelink_{name.replace('-', '_')}", None) for name in names}
+    return {name: value for name, value in values.items() if value}
 
-        check = check or is_on("CAGELINK_CHECK")
+
+def _turn_on(config: pytest.Config, options: object) -> None:
+    stress, flags = _given(options, ["stress"]), _given(options, _settings.CHECK_FLAGS)
+    variables = _given(options, _settings.VARIABLES)
+    is_asked = bool(flags or _given(options, ["check"]))
+    check = is_asked or _settings.is_on("CAGELINK_CHECK")  # As under `cagelink run --check`.
     if config.pluginmanager.has_plugin(Bridge.NAME) or not (
-        stress or freeing or check or getattr(options, "cagelink", False)
+        stress or variables or check or getattr(options, "cagelink", False)
     ):
         return
-    from . import _bridge, _host, _run, _settings
+    from . import _bridge, _host, _run
     from ._check import config as project
     from ._check.plugin import Checker
 
     saved = dict(os.environ)
     native = _host.native()
     try:
-        settings = project.load(config.rootpath)
-        os.environ.update(settings.environment | saved | ({"CAGELINK_CHECK": "1"} if check else {}))
-        if freeing:
-            os.environ["CAGELINK_FREE"] = freeing
+        settings = project.load(config.rootpath).with_flags(flags)
+        os.environ.update(settings.environment | ({"CAGELINK_CHECK": "1"} if check else {}))
+        for name, value in variables.items():
+            variable, parse = _settings.VARIABLES[name]
+            try:
+                parse(str(value))
+            except ValueError as error:
+                raise ValueError(f"--cagelink-{name}: {error}") from None
+            os.environ[variable] = str(value)
         collector, period, *_ = _settings.from_environment()
         if stress and not period:
             os.environ["CAGELINK_STRESS"] = "1"
             if native.started():  # The collector can no longer change.
                 os.environ["CAGELINK_COLLECTOR"] = collector
+        if check:
+            config.pluginmanager.register(Checker(config, settings, is_asked), Checker.NAME)
         _bridge.start()
-    except (ValueError, RuntimeError) as error:
+    except (ValueError, RuntimeError, OSError) as error:
         raise pytest.UsageError(f"cagelink: {error}") from None
     cagelink.enable()
     _run.turn_on_for_children()
     changed = {name: saved.get(name) for name, _ in os.environ.items() - saved.items()}
-    config.pluginmanager.register(Bridge(changed), Bridge.NAME)
-    if check:
-        json = json and os.path.abspath(json)
-        config.pluginmanager.register(Checker(settings, json, fail_allocations), Checker.NAME)
+    config.pluginmanager.register(Bridge(changed, check), Bridge.NAME)
 
 
 class Bridge:
@@ -113,13 +125,12 @@ class Bridge:
 
     NAME = "cagelink-bridge"
 
-    def __init__(self, earlier_environment: dict[str, str | None]) -> None:
-        self._earlier_environment = earlier_environment
+    def __init__(self, earlier_environment: dict[str, str | None], is_checked: bool) -> None:
+        self._earlier_environment, self._is_checked = earlier_environment, is_checked
+        self._warnings: set[str] = set()
         self._views: dict[str, str] = {}
 
     def pytest_report_header(self) -> str:
-        from . import _settings
-
         collector, stress, *_ = _settings.from_environment()
         is_prompt = _settings.frees_promptly()
         extras = ", under stress" * bool(stress) + ", prompt freeing" * is_prompt
@@ -129,25 +140,32 @@ class Bridge:
     def pytest_runtest_teardown(self) -> Iterator[None]:
         """Runs a test's deallocators while it is still the current test."""
         yield
-        if "CAGELINK_CHECK" not in os.environ:  # The checker collects for itself.
+        if not self._is_checked:  # The checker collects for itself.
             cagelink.collect()
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         from . import _importer
 
         self._views |= _importer.views()
-        getattr(session.config, "workeroutput", {})["cagelink_views"] = self._views
+        self._warnings.update(_importer.outdated)
+        output = getattr(session.config, "workeroutput", {})
+        output.update(cagelink_views=self._views, cagelink_warnings=list(self._warnings))
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_testnodedown(self, node: object) -> None:
         """Under xdist, the modules were loaded by the workers."""
         self._views |= getattr(node, "workeroutput", {}).get("cagelink_views", {})
+        self._warnings.update(getattr(node, "workeroutput", {}).get("cagelink_warnings", ()))
 
     def pytest_terminal_summary(self, terminalreporter: pytest.TerminalReporter) -> None:
         from . import _importer
 
+        if self._is_checked:  # The checker's summary has all this.
+            return
         for line in _importer.summary(self._views):
             terminalreporter.write_line(line)
+        for warning in sorted(self._warnings):
+            terminalreporter.write_line(f"cagelink: warning: {warning}", yellow=True)
         for name in _imported_too_early():
             terminalreporter.write_line(
                 f"cagelink: {name} was imported before the bridge was on, so its ordinary build "

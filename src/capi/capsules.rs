@@ -3,6 +3,7 @@
 use super::prelude::*;
 use crate::abi::PyCapsule_Destructor;
 use crate::host::builtins::capsule::Capsule;
+use crate::object::GilCell;
 
 /// Changes a capsule's mirror. `change` must run no other code.
 #[inline]
@@ -66,13 +67,19 @@ fn foreign_pointer(gil: Gil, pointer: *mut c_void, name: *const c_char) -> Res<*
         return Ok(super::datetimes::_PyDateTime_Import(gil)?.cast());
     }
     // Static data in an ordinary extension is its C API, which would read our objects as the host's.
-    match library_of(pointer) {
-        Some(library) => fail!(
-            PyExc_ImportError,
-            "this capsule holds the C API of {library}, which is built for CPython; install that package with `cagelink install` too"
-        ),
-        None => Ok(pointer),
-    }
+    let Some(library) = library_of(pointer) else { return Ok(pointer) };
+    REFUSED.with(gil, |refused| *refused = Some(library.clone()));
+    fail!(
+        PyExc_ImportError,
+        "this capsule holds the C API of {library}, which is built for CPython; install that package with `cagelink install` too"
+    )
+}
+
+static REFUSED: GilCell<Option<String>> = GilCell::new(None);
+
+/// The library whose capsule was last refused. C often replaces that error with one of its own.
+pub(crate) fn take_refused_library(gil: Gil) -> Option<String> {
+    REFUSED.with(gil, Option::take)
 }
 
 #[export]

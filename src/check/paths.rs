@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::books::blocks;
+use super::books::pointers;
 use super::place::{libraries, symbols};
 use super::rules::traverse;
 use crate::host::reclaim::cycles::survey::{Entity, Survey};
@@ -137,7 +137,7 @@ fn pointers_in(mirror: Obj) -> impl Iterator<Item = Obj> {
             start + size_of::<crate::abi::PyObject>()..start + mirror.ty().tp_basicsize as usize;
         // SAFETY: the range is the instance's, and the results are only looked up by address.
         found.extend(unsafe {
-            blocks::words(fields).iter().filter_map(|word| Obj::new(*word as *mut u8))
+            pointers::words(fields).iter().filter_map(|word| Obj::new(*word as *mut u8))
         });
     }
     found.into_iter()
@@ -147,8 +147,9 @@ fn pointers_in(mirror: Obj) -> impl Iterator<Item = Obj> {
 fn variable_holding(mirror: Obj) -> Option<String> {
     libraries::variables_of(&crate::loader::opened()).into_iter().find_map(|(library, range)| {
         // SAFETY: the library stays loaded.
-        let word =
-            unsafe { blocks::words(range) }.iter().find(|word| **word == mirror.ptr() as usize)?;
+        let word = unsafe { pointers::words(range) }
+            .iter()
+            .find(|word| **word == mirror.ptr() as usize)?;
         let (path, offset) =
             (library.path(), (std::ptr::from_ref(word) as usize).wrapping_sub(library.base()));
         let name = symbols::covering(mirror.gil(), &path, offset)

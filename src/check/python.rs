@@ -1,6 +1,6 @@
 //! The checker's functions in `cagelink._native`.
 
-use std::ffi::{c_int, c_void};
+use std::ffi::{CString, c_int, c_void};
 use std::path::PathBuf;
 use std::sync::atomic::AtomicI32;
 use std::sync::atomic::Ordering::Relaxed;
@@ -11,10 +11,10 @@ use pyo3::types::{PyDict, PyList};
 
 use super::books::{ledger, quarantine};
 use super::paths::{self, Root};
-use super::place::sites::Site;
-use super::place::{libraries, symbols};
+use super::place::{calls, symbols};
 use super::report::describe::Description;
 use super::report::faults;
+use super::report::record::Step;
 use super::rules::{failing, leaks};
 use super::{hooks, schedule};
 use crate::host::cpython::containers::HostList;
@@ -51,26 +51,10 @@ fn object(py: Python<'_>, host: Option<Host>) -> PyResult<Option<Bound<'_, PyAny
     host.map(|host| lift_object(py, Ok(host))).transpose()
 }
 
-fn site<'py>(py: Python<'py>, what: &str, site: Site) -> PyResult<Bound<'py, PyDict>> {
-    let gil = Gil::from(py);
-    let (place, entry) = (site.place(), PyDict::new(py));
-    // A return address is that of the instruction after the call.
-    let found =
-        libraries::locate(gil, place.address.saturating_sub(usize::from(!place.is_function)));
-    let (code, python_line) = site.python().unzip();
-    entry.set_item("what", what)?;
-    entry.set_item("action", place.action)?;
-    entry.set_item("binary", found.map(|(path, offset)| (path.into_os_string(), offset)))?;
-    entry.set_item("line", place.line)?;
-    entry.set_item("is_function", place.is_function)?;
-    entry.set_item("code", object(py, code)?)?;
-    entry.set_item("python_line", python_line)?;
-    Ok(entry)
-}
-
-/// Collects, searches for leaks, and returns the faults since the last call.
+/// Collects, searches for leaks, and returns the faults since the last call. Each is JSON, and
+/// a list that holds its host object if there is one.
 #[pyfunction]
-fn find_faults(py: Python<'_>, thorough: bool) -> PyResult<Vec<Bound<'_, PyDict>>> {
+fn find_faults(py: Python<'_>, thorough: bool) -> PyResult<Vec<(String, Vec<Bound<'_, PyAny>>)>> {
     let gil = Gil::from(py);
     if checking() && world::is_started(gil) {
         let search = || {
@@ -80,16 +64,8 @@ fn find_faults(py: Python<'_>, thorough: bool) -> PyResult<Vec<Bound<'_, PyDict>
         lift(py, error::no_panic(search))?;
     }
     let convert = |fault: faults::Fault| {
-        let entry = PyDict::new(py);
-        let steps = fault.steps.iter().map(|(what, at)| site(py, what, *at));
-        entry.set_item("kind", fault.kind.name())?;
-        entry.set_item("count", fault.count)?;
-        entry.set_item("steps", steps.collect::<PyResult<Vec<_>>>()?)?;
-        entry.set_item(
-            "subject",
-            fault.subject.map(|subject| described(py, subject)).transpose()?,
-        )?;
-        Ok(entry)
+        let record = fault.to_string();
+        Ok((record, Vec::from_iter(object(py, fault.subject.and_then(|subject| subject.twin))?)))
     };
     faults::drain(gil).into_iter().map(convert).collect()
 }
@@ -110,6 +86,20 @@ fn locate(
 ) -> (Vec<symbols::Frame>, Option<(String, usize)>) {
     let gil = Gil::from(py);
     (symbols::frames(gil, &library, offset), symbols::nearest(gil, &library, offset))
+}
+
+/// How often the bridge has called C, other than to set up a module.
+#[pyfunction]
+fn calls_into_c() -> u64 {
+    calls::entered()
+}
+
+/// Names the program that reports a crash, the descriptor for its errors, and its first input.
+#[pyfunction]
+fn on_crash(py: Python<'_>, command: Vec<Vec<u8>>, stream: c_int, preface: String) -> PyResult<()> {
+    let words = command.into_iter().map(CString::new).collect::<Result<_, _>>()?;
+    hooks::crash::set_reporter(Gil::from(py), words, stream, preface);
+    Ok(())
 }
 
 #[pyfunction]
@@ -180,7 +170,7 @@ fn path_to<'py>(
         Root::Host => ("host", py.None()).into_pyobject(py)?.into_any(),
         Root::C => {
             let taken = path.entities[0].mirror().and_then(taken);
-            ("c", taken.map(|at| site(py, "taken", at)).transpose()?).into_pyobject(py)?.into_any()
+            ("c", taken.map(|at| Step::at("taken", at).to_string())).into_pyobject(py)?.into_any()
         }
     };
     let steps = steps.into_iter().map(|(world, subject)| Ok((world, described(py, subject)?)));
@@ -190,7 +180,7 @@ fn path_to<'py>(
 fn step(entity: Entity) -> (&'static str, Description) {
     let twin = entity.twin().map(|twin| twin.own());
     let Some(mirror) = entity.mirror() else {
-        return ("host", Description { type_name: String::new(), text: String::new(), twin });
+        return ("host", Description { twin, ..Description::default() });
     };
     let is_managed = mirror.is(statics::RECORD) || twin.is_none() && Cell::of(mirror).is_some();
     let world = match () {
@@ -207,6 +197,8 @@ pub(crate) fn register(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(checking, module)?)?;
     module.add_function(wrap_pyfunction!(find_faults, module)?)?;
     module.add_function(wrap_pyfunction!(locate, module)?)?;
+    module.add_function(wrap_pyfunction!(calls_into_c, module)?)?;
+    module.add_function(wrap_pyfunction!(on_crash, module)?)?;
     module.add_function(wrap_pyfunction!(quarantined_bytes, module)?)?;
     module.add_function(wrap_pyfunction!(fail_allocation, module)?)?;
     module.add_function(wrap_pyfunction!(stop_failing, module)?)?;

@@ -6,8 +6,9 @@
 
 use std::time::Duration;
 
+use super::books::blocks;
 use super::place::calls;
-use super::rules::{leaks, traverse};
+use super::rules::{exports, leaks, lost_blocks, touches, trapped, traverse};
 use crate::heap::Scope;
 use crate::host::reclaim::collect;
 use crate::object::{Gil, GilCell, Guarded};
@@ -52,22 +53,34 @@ impl Budget {
     }
 }
 
+fn find_lost(gil: Gil, with_old: bool) {
+    leaks::settle_overdrafts(gil);
+    leaks::search(gil, with_old);
+    lost_blocks::search(gil, with_old);
+}
+
 pub(super) fn search(gil: Gil, is_thorough: bool) {
     let mut schedule = SCHEDULE.with_default(gil, std::mem::take);
     let has_run = std::mem::replace(&mut schedule.calls, calls::count()) != calls::count();
     let free = if has_run { NEGLIGIBLE } else { Duration::ZERO };
     let collects_cycles = is_thorough || schedule.cycles.allows(Duration::ZERO);
     if collects_cycles {
-        schedule.cycles = Budget::spend(|| collect::collect(gil, true));
+        schedule.cycles = Budget::spend(|| {
+            collect::collect(gil, true);
+            trapped::search(gil);
+        });
     }
     if collects_cycles || schedule.heap.allows(free) {
         schedule.heap = Budget::spend(|| {
             traverse::check(gil);
             collect::settle(gil, Scope::Full);
-            leaks::search(gil, true);
+            find_lost(gil, true);
         });
     } else if has_run {
-        leaks::search(gil, false);
+        find_lost(gil, false);
     }
+    touches::settle(gil);
+    blocks::renew_allowances();
+    exports::renew_allowances(gil);
     SCHEDULE.with_default(gil, |place| *place = schedule);
 }

@@ -45,10 +45,17 @@ pub(crate) fn has_silent_library() -> bool {
     HAS_SILENT.load(Relaxed)
 }
 
+/// How a library uses the C API.
+pub(crate) struct Habits {
+    pub(crate) uses_api: bool,
+    /// Whether it changes counts unseen.
+    pub(crate) is_silent: bool,
+    pub(crate) in_host_view: bool,
+}
+
 /// How the reference checker takes part in loading.
 pub(crate) struct Watcher {
-    /// Is told of a library, whether it changes counts unseen, and whether it has the host view.
-    pub(crate) opened: fn(Loaded, bool, bool),
+    pub(crate) opened: fn(Loaded, Habits),
     /// Has the last word on what an import is bound to. It is given the loader's choice, if any.
     pub(crate) redirect: fn(Loaded, &str, Option<usize>, Binding) -> Option<usize>,
 }
@@ -101,10 +108,12 @@ fn open(path: &Path, init_function: &str, flags: c_int) -> Result<usize, String>
         let is_ours = |name: &&str| {
             name.contains("PyPy") || matches!(survey.redirects.get(*name), Some(Target::Ours(_)))
         };
-        let is_silent = !imports.contains(&"_PyPy_Checker") && imports.iter().any(is_ours);
+        let uses_api = imports.iter().any(is_ours);
+        let is_silent = uses_api && !imports.contains(&"_PyPy_Checker");
         HAS_SILENT.fetch_or(is_silent, Relaxed);
         if let Some(watcher) = WATCHER.get() {
-            (watcher.opened)(library, is_silent, !file.elf.host_apis.is_empty());
+            let in_host_view = !file.elf.host_apis.is_empty();
+            (watcher.opened)(library, Habits { uses_api, is_silent, in_host_view });
         }
         // SAFETY: `file` was read from the library's path just before it was opened, and each
         // target is what the import's name stands for in our headers.

@@ -1,7 +1,7 @@
 //! `_Py_Dealloc`: what happens when a count reaches zero.
 
 use super::handle::statics::{STR, TUPLE};
-use super::handle::{Obj, freeing};
+use super::handle::{Obj, freeing, observer};
 use super::instances::dying;
 use super::links::twins::{self, Twin};
 use super::links::{linking, loose, ownership};
@@ -117,7 +117,9 @@ unsafe fn run_deallocator(object: Obj) {
     let twin = twin.and_then(|_| linking::unpair(object));
     dying::while_dying(object, || {
         // SAFETY: the type's own deallocator is given its dead instance.
-        unsafe { deallocator(object.ptr()) };
+        let deallocate = move || unsafe { deallocator(object.ptr()) };
+        observer::tell(move |observer| observer.deallocate(object, &deallocate))
+            .unwrap_or_else(deallocate);
         twin.into_iter().for_each(twins::services(gil).release);
     });
 }

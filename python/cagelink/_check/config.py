@@ -1,122 +1,164 @@
-"""The `[tool.cagelink]` table of pyproject.toml."""
+"""The `[tool.cagelink]` table of pyproject.toml, and the flags that stand for its settings."""
 
 from __future__ import annotations
 
+import os
 import tomllib
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from .._settings import parse_freeing
-from .faults import KINDS, Fault
+from .._settings import VARIABLES
+from .kinds import KINDS
 
-_TYPES = {
-    "collector": str,
-    "free": str,
-    "stress-every": int,
-    "fail-allocations": bool,
-    "json": str,
-    "leaked-imports": bool,
-    "set-up-leaks": bool,
-    "suppressions": list,
+if TYPE_CHECKING:
+    from .faults import Fault
+
+_TYPES: dict[str, tuple[type, ...]] = {
+    "allow-unchecked": (bool,),
+    "annotations": (bool,),
+    "baseline": (str,),
+    "collector": (str,),
+    "fail-allocations": (bool,),
+    "free": (str,),
+    "heap-limit": (str, int),
+    "json": (str,),
+    "leaked-imports": (bool,),
+    "sarif": (str,),
+    "set-up-leaks": (bool,),
+    "stress-every": (int,),
+    "suppressions": (list,),
+    "verify": (bool,),
 }
+_FILES = ("json", "sarif", "baseline")
 _PATTERNS = ("kind", "function", "file", "library", "type", "test")
 
 
 @dataclass(frozen=True)
 class Config:
-    """A project's settings. Each suppression maps some of `_PATTERNS` to a glob."""
+    """The settings of the project in `root`, by their names in the table. A flag wins."""
 
-    environment: dict[str, str] = field(default_factory=dict)
-    fail_allocations: bool = False
-    json: str | None = None
-    suppressions: list[dict[str, str]] = field(default_factory=list)
-    reports_leaked_imports: bool = False
-    reports_set_up_leaks: bool = False
+    root: str
+    table: dict[str, Any] = field(default_factory=dict)
+    flags: dict[str, Any] = field(default_factory=dict)
+
+    def __getitem__(self, name: str) -> Any:
+        return self.flags.get(name, self.table.get(name))
+
+    def with_flags(self, flags: dict[str, Any]) -> Config:
+        """These settings, under `flags`."""
+        given = {n: os.path.abspath(v) if v and n in _FILES else v for n, v in flags.items()}
+        return Config(self.root, self.table, self.flags | given)
+
+    @property
+    def environment(self) -> dict[str, str]:
+        """The variables for the table's settings. One that is already set wins."""
+        found = {VARIABLES[n][0]: str(v) for n, v in self.table.items() if n in VARIABLES}
+        return {name: value for name, value in found.items() if not os.environ.get(name)}
+
+    @property
+    def suppressions(self) -> list[dict[str, str]]:
+        """Each maps some of `_PATTERNS` to a glob, and may have a reason."""
+        return self["suppressions"] or []
 
     def suppresses(self, fault: Fault) -> bool:
-        if fault.is_of_import and not self.reports_leaked_imports:
+        if fault.is_of_import and not self["leaked-imports"]:
             return True
-        steps = fault.steps
-        facts: dict[str, list[str | None]] = {
-            "kind": [fault.kind],
-            "function": [step.function for step in steps],
-            "file": [step.file for step in steps],
-            "library": [step.library for step in steps],
-            "type": [fault.type],
-            "test": [*fault.tests],
-        }
-        facts["function"] += [outer.rpartition(" (")[0] for s in steps for outer in s.inlined_in]
+        return any(matches(rule, fault) for rule in self.suppressions)
 
-        def matches(name: str, glob: str) -> bool:
-            globs = [glob, f"*/{glob}"] if name in ("file", "library") else [glob]
-            return any(fact and fnmatchcase(fact, g) for fact in facts[name] for g in globs)
 
-        return any(all(matches(*item) for item in rule.items()) for rule in self.suppressions)
+def matches(rule: dict[str, str], fault: Fault) -> bool:
+    """Whether a suppression hides a fault."""
+    frames = [
+        frame for step in fault.steps for frame in (step, step.generated, *step.inside[:1]) if frame
+    ]
+    outer = [name.rpartition(" (")[0] for step in fault.steps for name in step.inlined_in]
+    facts: dict[str, list[str | None]] = {
+        "kind": [fault.kind],
+        "function": [*(frame.function for frame in frames), *outer],
+        "file": [frame.file for frame in frames],
+        "library": [frame.library for frame in frames],
+        "type": [fault.type],
+        "test": [*fault.tests],
+    }
+
+    def holds(name: str, glob: str) -> bool:
+        globs = [glob, f"*/{glob}"] if name in ("file", "library") else [glob]
+        return any(fact and fnmatchcase(fact, each) for fact in facts[name] for each in globs)
+
+    return all(holds(name, glob) for name, glob in rule.items() if name != "reason")
 
 
 def load(folder: Path) -> Config:
     """Reads the nearest pyproject.toml, from `folder` up. `ValueError` names its fault."""
-    path = _nearest(folder)
+    path = nearest(folder)
     if path is None:
-        return Config()
+        return Config(str(folder))
     try:
-        return _parse(_table(path), path.parent)
-    except ValueError as error:
+        table = _table(path)
+        _validate(table)
+    except (ValueError, OSError) as error:
         raise ValueError(f"{path}: {error}") from None
+    files = {name: str(path.parent / table[name]) for name in _FILES if table.get(name)}
+    return Config(str(path.parent), table | files)
 
 
-def load_freeing(folder: Path) -> dict[str, str]:
-    """The variable for `free`, the one setting that a run without the checker follows."""
-    path = _nearest(folder)
+def keys_in(folder: Path) -> list[str]:
+    """The names in the table. A file that cannot be read may be some other project's."""
+    path = nearest(folder)
     try:
-        is_set = path is not None and "free" in _table(path)
-    except (ValueError, OSError):  # The file may be some other project's.
-        is_set = False
-    return {"CAGELINK_FREE": load(folder).environment["CAGELINK_FREE"]} if is_set else {}
+        return list(_table(path)) if path else []
+    except (ValueError, OSError, TypeError):
+        return []
 
 
-def _nearest(folder: Path) -> Path | None:
+def nearest(folder: Path) -> Path | None:
+    """The first pyproject.toml from `folder` up."""
     candidates = (parent / "pyproject.toml" for parent in [folder, *folder.parents])
-    return next((path for path in candidates if path.is_file()), None)
+    return next((path for path in candidates if os.path.isfile(path)), None)
 
 
 def _table(path: Path) -> Any:
-    return tomllib.loads(path.read_text("utf-8-sig")).get("tool", {}).get("cagelink", {})
+    tools = tomllib.loads(path.read_text("utf-8-sig")).get("tool", {})
+    return tools.get("cagelink", {}) if isinstance(tools, dict) else {}
 
 
-def _parse(table: dict[str, Any], folder: Path) -> Config:
+def _hint(word: str, right: Iterable[str]) -> str:
+    import difflib
+
+    names = list(right)
+    close = difflib.get_close_matches(word.lower().replace("_", "-"), names, 1, 0.5)
+    return f"did you mean {close[0]!r}?" if close else f"there are {', '.join(names)}"
+
+
+def _validate(table: object) -> None:
+    if not isinstance(table, dict):
+        raise ValueError("tool.cagelink must be a table")
     for name, value in table.items():
         if name not in _TYPES:
-            raise ValueError(f"tool.cagelink has no setting {name!r}; it has {', '.join(_TYPES)}")
-        if type(value) is not _TYPES[name]:
-            raise ValueError(f"tool.cagelink.{name} must be of type {_TYPES[name].__name__}")
-    try:
-        parse_freeing(table.get("free", "deferred"))
-    except ValueError as error:
-        raise ValueError(f"tool.cagelink.free: {error}") from None
-    variables = {
-        "collector": "CAGELINK_COLLECTOR",
-        "stress-every": "CAGELINK_STRESS",
-        "free": "CAGELINK_FREE",
-    }
-    return Config(
-        {variable: str(table[name]) for name, variable in variables.items() if name in table},
-        table.get("fail-allocations", False),
-        str(folder / table["json"]) if "json" in table else None,
-        [_suppression(rule) for rule in table.get("suppressions", [])],
-        table.get("leaked-imports", False),
-        table.get("set-up-leaks", False),
-    )
+            raise ValueError(f"tool.cagelink has no setting {name!r}; {_hint(name, _TYPES)}")
+        if type(value) not in _TYPES[name]:
+            raise ValueError(f"tool.cagelink.{name} must be of type {_TYPES[name][0].__name__}")
+        # An empty collector is the default.
+        if name in VARIABLES and (name, value) != ("collector", ""):
+            try:
+                VARIABLES[name][1](str(value))
+            except ValueError as error:
+                raise ValueError(f"tool.cagelink.{name}: {error}") from None
+    for rule in table.get("suppressions", []):
+        _validate_suppression(rule)
 
 
-def _suppression(rule: object) -> dict[str, str]:
+def _validate_suppression(rule: object) -> None:
     if not isinstance(rule, dict) or not all(isinstance(value, str) for value in rule.values()):
         raise ValueError(f'a suppression is a table such as {{ function = "f" }}, not {rule!r}')
-    patterns = {name: glob for name, glob in rule.items() if name != "reason"}
-    if not patterns or not patterns.keys() <= set(_PATTERNS):
+    names = (*_PATTERNS, "reason")
+    for name in rule:
+        if name not in names:
+            raise ValueError(f"a suppression has no key {name!r}; {_hint(name, names)}")
+    if rule.keys().isdisjoint(_PATTERNS):
         raise ValueError(f"a suppression takes one or more of {', '.join(_PATTERNS)}: {rule!r}")
-    if not any(fnmatchcase(kind, patterns.get("kind", "*")) for kind in KINDS):
-        raise ValueError(f"{patterns['kind']!r} is no kind of fault; there are {', '.join(KINDS)}")
-    return patterns
+    if not any(fnmatchcase(kind, rule.get("kind", "*")) for kind in KINDS):
+        raise ValueError(f"{rule['kind']!r} is no kind of fault; {_hint(rule['kind'], KINDS)}")

@@ -11,63 +11,72 @@ import itertools
 import os
 import signal
 import subprocess
-import sys
-import tempfile
 import warnings
 from collections.abc import Callable
 
-from .. import _host
-from . import find, set_aside
-from .faults import Fault, Step, merge, read_json, render, write_json
+from .. import _host, _settings
+from . import process, records
+from .config import Config
+from .faults import Fault, merge
+from .runs import Findings, Run
+from .verdict import Verdict
 
 _SECONDS_A_RUN = 120
 
-# Given how many calls succeed and the paths of the note and the report, returns the exit status.
-Attempt = Callable[[int, str, str], int]
+# Given how many calls succeed, the path of the note and where to report, returns the exit status.
+Attempt = Callable[[int, str, Run], int]
 
 
-def _in_turn(attempt: Attempt) -> tuple[list[Fault], list[Fault]]:
+def _in_turn(attempt: Attempt, settings: Config) -> tuple[list[Fault], list[Fault]]:
     """The faults of a run in which nothing fails, and the further ones that failures bring."""
     found: list[Fault] = []
-    with tempfile.TemporaryDirectory(prefix="cagelink-") as folder:
-        for successes in itertools.count():
-            note, report = (os.path.join(folder, f"{successes}.{end}") for end in ("note", "json"))
-            status = attempt(successes, note, report)
-            faults = read_json(report)
+    settings = Config(settings.root, {"set-up-leaks": settings["set-up-leaks"]})
+    for successes in itertools.count():
+        run = Run.create(settings, is_nested=False)
+        try:
+            note = os.path.join(run.folder, "note")
+            status = attempt(successes, note, run)
+            faults = Findings.of(run.entries()).faults
             if not os.path.exists(note):
                 break
             with open(note, "rb") as file:
-                api, offset, library = os.fsdecode(file.read()).split("\n", 2)
-            failed = Step.at("after a failure", api, library, int(offset))
-            found += [dataclasses.replace(fault, failed_allocation=failed) for fault in faults]
-            if status < 0:
-                step = dataclasses.replace(
-                    failed, what=f"{signal.Signals(-status).name} after a failure"
-                )
-                found.append(Fault("crash", [step]))
+                found += _after_failure(os.fsdecode(file.read()), faults, status)
+        finally:
+            run.remove()
     usual = {fault.key for fault in faults}
-    return faults, merge(fault for fault in found if fault.key not in usual)
+    return merge(faults), merge(fault for fault in found if fault.key not in usual)
+
+
+def _after_failure(note: str, faults: list[Fault], status: int) -> list[Fault]:
+    api, offset, library = note.split("\n", 2)
+    failed = records.step_at("after a failure", api, (library, int(offset)))
+    found = [dataclasses.replace(f, failed_allocation=failed) for f in faults if f.kind != "crash"]
+    if status < 0:
+        # The line to mend is the one that ignored the failure.
+        step = dataclasses.replace(failed, what=f"{signal.Signals(-status).name} after a failure")
+        crash = next((fault for fault in faults if fault.kind == "crash"), Fault("crash", []))
+        found.append(dataclasses.replace(crash, steps=[step, *crash.steps[:1]]))
+    return found
 
 
 def in_forks(action: Callable[[], object]) -> tuple[list[Fault], list[Fault]]:
     """`_in_turn` for a function, which leaves this process as it was."""
 
-    def attempt(successes: int, note: str, report: str) -> int:
+    def attempt(successes: int, note: str, run: Run) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DeprecationWarning)  # About other threads.
             child = os.fork()
         if child == 0:
             try:
-                _run_child(action, successes, note, report)
+                _run_child(action, successes, note, run)
             finally:
                 os._exit(0)
         return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
 
-    set_aside()
-    return _in_turn(attempt)
+    return _in_turn(attempt, process.set_aside().run.settings)
 
 
-def _run_child(action: Callable[[], object], successes: int, note: str, report: str) -> None:
+def _run_child(action: Callable[[], object], successes: int, note: str, run: Run) -> None:
     import faulthandler
     import resource
 
@@ -77,19 +86,21 @@ def _run_child(action: Callable[[], object], successes: int, note: str, report: 
     signal.alarm(_SECONDS_A_RUN)
     for stream in (1, 2):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
-    find()  # These are the parent's to report.
+    part = process.join(run)
+    process.find()  # These are the parent's to report.
     _host.native().fail_allocation(successes, note)
     with contextlib.suppress(BaseException):
         action()
     _host.native().stop_failing()
-    write_json(report, find())
+    run.log_faults(process.find())
+    part.has_ended = True
 
 
-def run_program(command: list[str], suppresses: Callable[[Fault], bool], json: str | None) -> int:
-    """Runs a Python once as usual and then in turn, prints the faults, and returns the status."""
+def run_program(command: list[str], run: Run) -> int:
+    """Runs a Python once as usual and then in turn, gives the verdict, and returns the status."""
 
-    def attempt(successes: int, note: str, report: str) -> int:
-        plan = {"CAGELINK_FAIL_AT": f"{successes}:{note}", "CAGELINK_CHECK_JSON": report}
+    def attempt(successes: int, note: str, own: Run) -> int:
+        plan = {_settings.FAIL_AT: f"{successes}:{note}", _settings.RUN: own.name}
         quiet = subprocess.DEVNULL
         try:
             return subprocess.call(
@@ -103,11 +114,9 @@ def run_program(command: list[str], suppresses: Callable[[Fault], bool], json: s
         except subprocess.TimeoutExpired:
             return -signal.SIGALRM
 
+    os.environ[_settings.QUIET] = "1"
     status = subprocess.call(command)
-    usual, further = _in_turn(attempt)
-    further = [fault for fault in further if not suppresses(fault)]
-    if further:
-        print(f"\nWith allocations failing:\n\n{render(further)}", file=sys.stderr)
-    if json:
-        write_json(json, usual + further)
-    return (128 - status if status < 0 else status) or int(bool(further))
+    run.log_faults(_in_turn(attempt, run.settings)[1])
+    verdict = Verdict(run, run.entries())
+    verdict.publish()
+    return (128 - status if status < 0 else status) or int(verdict.fails)

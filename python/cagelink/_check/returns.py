@@ -1,8 +1,9 @@
 """Which `return` a function left by. The bridge sees only the function, so the source is asked."""
 
 import itertools
-import linecache
 import re
+
+from . import sources
 
 _SPELLINGS = {
     "NULL": r"NULL|nullptr|0",
@@ -20,7 +21,7 @@ def find_line(file: str, start: int, result: str | None) -> int:
 
     `start` is a line at the top of the function, and `result` is `NULL` or an object's `repr`.
     """
-    lines = linecache.getlines(file)[start - 1 :]
+    lines = sources.lines(file)[start - 1 :]
     if not lines or ("{" in lines[0] and lines[0].rstrip().endswith("}")):
         return start
     body = list(itertools.takewhile(lambda line: not line.startswith("}"), lines))
@@ -36,6 +37,6 @@ def find_line(file: str, start: int, result: str | None) -> int:
         candidates = [
             n
             for n in candidates
-            if not _MAKES_IT_RIGHT.search("".join(body[max(n - 1, 0) : n + 1]))
+            if not _MAKES_IT_RIGHT.search("\n".join(body[max(n - 1, 0) : n + 1]))
         ]
     return start + candidates[0] if len(candidates) == 1 else start

@@ -1,48 +1,96 @@
 """`cagelink install`: gets a wheel for each package, checks it, and only then installs it."""
 
 import argparse
+import os
 import tempfile
+from contextlib import ExitStack
 from importlib import metadata
 from pathlib import Path
 
 from packaging.requirements import Requirement
 
-from .. import _host, _paths, _views, _wheels
+from .. import _host, _origins, _paths, _views, _wheels
 from .._errors import CommandError
-from . import fetch
+from . import fetch, provenance
+from .contents import listing, uninstall
 from .folder import Distribution, Folder, normal_name
 from .pip import Pip, say
+from .workshop import Workshop, remove_unused
+
+__all__ = ["install", "listing", "rebuild", "uninstall"]
+
+# The options that a rebuild repeats.
+_RECIPE = ("no_deps", "force", "no_build_isolation", "config_settings")
 
 
-def install(options: argparse.Namespace) -> None:
-    """Installs all of `options.specs`, or none of them."""
+def install(options: argparse.Namespace, *, is_locked: bool = False) -> None:
+    """Installs all of `options.specs` and `options.editable`, or none of them."""
     _host.check_host()
-    specs = [fetch.Spec.parse(text) for text in options.specs]
     target = Folder(Path(options.target or _paths.packages()).absolute())
     if target.path.exists() and not target.path.is_dir():
         raise CommandError(f"cannot install into {target.path}: it is not a folder")
-    with tempfile.TemporaryDirectory(prefix="cagelink-") as name:
-        pip = Pip(Path(name), options.verbose)
-        asked = [_prepare(spec, pip, options) for spec in specs]
+    workshops: dict[fetch.Spec, Workshop | None] = {}
+    workshops |= dict.fromkeys(map(fetch.Spec.parse, options.specs))
+    for spec in map(fetch.Spec.parse, options.editable):
+        if not spec.path or not spec.path.is_dir():
+            raise CommandError(f"-e takes a project folder, and {spec.text} is none")
+        workshops[spec] = Workshop(target.path, spec.path)
+    with tempfile.TemporaryDirectory(prefix="cagelink-") as name, ExitStack() as locks:
+        distinct = {each.path: each for each in workshops.values() if each and not is_locked}
+        for path in sorted(distinct):
+            locks.enter_context(distinct[path].locked())
+        pip, specs = Pip(Path(name), options.verbose), list(workshops)
+        asked = [_prepare(spec, pip, options, workshops[spec]) for spec in specs]
         needed = [] if options.no_deps else _dependencies(specs, asked, target, pip, options)
         target.install([*needed, *asked])
+        for workshop, distribution in zip(workshops.values(), asked, strict=True):
+            if workshop:
+                workshop.publish(distribution, target.path)
+        remove_unused(target.path)
     say(f"installed {', '.join(str(each) for each in [*asked, *needed])} in {target.path}")
 
 
-def _prepare(spec: fetch.Spec, pip: Pip, options: argparse.Namespace) -> Distribution:
+def rebuild(workshop: str) -> None:
+    """Installs an editable project again, as it was installed before. The caller has the lock."""
+    origin = _origins.Origin(os.path.join(workshop, _origins.FILE))
+    target = os.path.dirname(os.path.dirname(workshop))
+    is_default = os.path.realpath(target) == os.path.realpath(_paths.packages())
+    options = argparse.Namespace(
+        **origin.data["recipe"],
+        specs=[],
+        editable=[origin.project],
+        target=None if is_default else target,
+        wheel=False,
+        verbose=False,
+    )
+    install(options, is_locked=True)
+
+
+def _prepare(
+    spec: fetch.Spec, pip: Pip, options: argparse.Namespace, workshop: Workshop | None
+) -> Distribution:
     """Builds or downloads one package, and unpacks it in a scratch folder."""
-    if options.wheel or spec.is_wheel:
+
+    def built(api: str, force: bool) -> Distribution:
+        how = fetch.Options(options.config_settings, not options.no_build_isolation)
+        build = fetch.build(spec, pip, api, how, workshop)
+        distribution = _checked(build.wheel, build.log, pip, force)
+        recipe = {"api": api} | {name: getattr(options, name) for name in _RECIPE}
+        provenance.record(build, distribution, recipe if workshop else None)
+        return distribution
+
+    if not workshop and (options.wheel or spec.is_wheel):
         if options.api == _views.HOST:
             raise CommandError(f"--api host needs source code, and {spec.text} is a PyPy wheel")
         return _checked(*fetch.download(spec, pip), pip, options.force, is_published=True)
     if options.api:
-        return _checked(*fetch.build(spec, pip, options.api), pip, options.force)
+        return built(options.api, options.force)
     try:
-        return _checked(*fetch.build(spec, pip, _views.HOST), pip, force=False)
+        return built(_views.HOST, force=False)
     except fetch.ViewError as error:
         say("that failed with the host's API; trying PyPy's")
         try:
-            distribution = _checked(*fetch.build(spec, pip, _views.PYPY), pip, options.force)
+            distribution = built(_views.PYPY, options.force)
         except fetch.ViewError:
             raise error from None
         say(_views.fallback_notice(str(distribution), _views.first_error(str(error))))

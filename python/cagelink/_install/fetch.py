@@ -10,8 +10,10 @@ from packaging.requirements import InvalidRequirement, Requirement
 
 from .. import _paths, _views, _wheels
 from .._errors import CommandError
-from . import project, shims
+from . import project
 from .pip import Pip, PipError, say
+from .shims import Shims
+from .workshop import Workshop
 
 _ARCHIVES = (".whl", ".zip", ".tar", ".tar.gz", ".tgz", ".tar.bz2", ".tar.xz")
 _FAULT = re.compile(r"\berror\b ?:|\bERROR:|undefined reference|compiler not found")
@@ -89,29 +91,60 @@ def _file_in_url(url: str) -> Path:
     return Path(url.partition("#")[0].rpartition("/")[2].replace("%2B", "+"))
 
 
-def build(spec: Spec, pip: Pip, api: str) -> tuple[Path, str]:
-    """A wheel of `spec`, built by its own build system against our headers, and pip's log."""
+@dataclass(frozen=True)
+class Options:
+    """How to build. `settings` are for the build backend, each as `KEY=VALUE`."""
+
+    settings: list[str]
+    is_isolated: bool
+
+
+@dataclass(frozen=True)
+class Build:
+    """A wheel that was built. `copy` is the copy of a project folder that it was built in."""
+
+    wheel: Path
+    log: str
+    shims: Shims
+    copy: project.Copy | None
+
+
+def build(spec: Spec, pip: Pip, api: str, options: Options, workshop: Workshop | None) -> Build:
+    """Has the build system of `spec` make a wheel against our headers."""
     say(f"building {spec.text}")
-    folder, source = pip.new_folder(), spec.path or spec.text
-    flags: list[str] = []
-    if spec.path and spec.path.is_dir():
-        source, flags = project.clean_copy(spec.path, pip.new_folder())
-    # With no cache, pip neither reuses a build for CPython nor keeps ours for a later install.
-    arguments = ["wheel", "-v", "--no-deps", "--no-cache-dir", "--wheel-dir", str(folder)]
-    arguments += [f"--no-binary={spec.name}"] if spec.name else []
-    compilers = shims.Shims(pip.new_folder(), flags, api)
+    copy = None
+    if workshop:
+        copy, shims = workshop.prepare(api, pip)
+    else:
+        if spec.path and spec.path.is_dir():
+            (copy := project.Copy(spec.path, pip.new_folder())).update()
+        shims = Shims(pip.new_folder(), copy.flags if copy else [], api, [pip.scratch])
     try:
-        log = pip.run(
-            [*arguments, str(source)], f"build {spec.text}", compilers.environment, compilers.report
-        )
+        if workshop and copy:
+            wheel, log = workshop.build(copy, shims, pip, options.settings, options.is_isolated)
+        else:
+            wheel, log = _build_with_pip(spec, copy, shims, pip, options)
     except PipError as error:
         if re.search(r":\d+: (fatal )?error: ", error.log):
             raise ViewError(f"cannot build {spec.text}{failures_in(error.log)}") from None
-        raise (ViewError(error) if compilers.were_used else error) from None
+        raise (ViewError(error) if shims.were_used else error) from None
     if warning := _views.undeclared_call(log):
         raise ViewError(f"cannot build {spec.text}: {warning}")
-    wheels = list(folder.glob("*.whl"))
-    if not wheels:
+    return Build(wheel, log, shims, copy)
+
+
+def _build_with_pip(
+    spec: Spec, copy: project.Copy | None, shims: Shims, pip: Pip, options: Options
+) -> tuple[Path, str]:
+    folder = pip.new_folder()
+    # With no cache, pip neither reuses a build for CPython nor keeps ours for a later install.
+    arguments = ["wheel", "-v", "--no-deps", "--no-cache-dir", "--wheel-dir", str(folder)]
+    arguments += [f"--no-binary={spec.name}"] if spec.name else []
+    arguments += [] if options.is_isolated else ["--no-build-isolation"]
+    arguments += [f"--config-settings={setting}" for setting in options.settings]
+    arguments.append(str(copy.path if copy else spec.path or spec.text))
+    log = pip.run(arguments, f"build {spec.text}", shims.environment, shims.report)
+    if not (wheels := list(folder.glob("*.whl"))):
         raise CommandError(f"{spec.text} does not apply to this Python, so pip built nothing")
     return wheels[0], log
 

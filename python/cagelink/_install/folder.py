@@ -9,6 +9,7 @@ from __future__ import annotations
 import csv
 import fcntl
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Iterable
@@ -35,10 +36,10 @@ class Distribution:
     """One package in a folder, as its `.dist-info` records it."""
 
     def __init__(self, info: Path) -> None:
-        self.root, self._record = info.parent, info / "RECORD"
+        self.root, self.info = info.parent, info
         self._metadata = metadata.PathDistribution(info)
         self.name, self.version = normal_name(self._metadata.name), self._metadata.version
-        with self._record.open(newline="", encoding="utf-8") as file:
+        with (info / "RECORD").open(newline="", encoding="utf-8") as file:
             rows = [row for row in csv.reader(file) if row]
         # pip records scripts and data as if the folder were lib/python, and then puts them inside.
         self._rows = {os.path.normpath(row[0].removeprefix("../../")): row[1:] for row in rows}
@@ -79,9 +80,26 @@ class Distribution:
                 new = file.rename(file.with_name(file.name.partition(".")[0] + _paths.SUFFIX))
             old_name, name = (str(path.relative_to(self.root)) for path in (file, new))
             self._rows[name], reports[name] = self._rows.pop(old_name), report
-        with self._record.open("w", newline="", encoding="utf-8") as record:
-            csv.writer(record).writerows([name, *rest] for name, rest in self._rows.items())
+        self.save()
         return reports
+
+    def add(self, name: str) -> Path:
+        """Records a new file in its `.dist-info`, and returns where to write that."""
+        self._rows[f"{self.info.name}/{name}"] = ["", ""]
+        return _with_parents(self.info / name)
+
+    def drop(self, modules: Iterable[str]) -> None:
+        """Leaves some Python files out of it, with their bytecode."""
+        stems = {os.path.splitext(name)[0] for name in modules}
+        for name in list(self._rows):
+            cached = re.fullmatch(r"(.*/|)__pycache__/([^/.]+)\.[^/]+\.pyc", name)
+            if ("".join(cached.groups()) if cached else name.removesuffix(".py")) in stems:
+                del self._rows[name]
+
+    def save(self) -> None:
+        """Writes its `RECORD`."""
+        with (self.info / "RECORD").open("w", newline="", encoding="utf-8") as record:
+            csv.writer(record).writerows([name, *rest] for name, rest in self._rows.items())
 
 
 class Folder:
@@ -100,6 +118,10 @@ class Folder:
 
     def install(self, new: list[Distribution]) -> None:
         """Puts `new` here, in place of any other versions of them."""
+        self.replace({each.name for each in new}, new)
+
+    def replace(self, names: set[str], new: list[Distribution]) -> None:
+        """Removes the distributions with these names, and puts `new` here."""
         self.path.mkdir(parents=True, exist_ok=True)
         lock = os.open(self.path, os.O_RDONLY)
         try:
@@ -110,7 +132,7 @@ class Folder:
                 files = {name: file for name, file in files.items() if file.is_file()}
                 for name, file in files.items():
                     shutil.move(file, _with_parents(Path(incoming, name)))
-                self._remove({each.name for each in new})
+                self._remove(names)
                 for name in files:
                     os.replace(Path(incoming, name), _with_parents(self.path / name))
         finally:

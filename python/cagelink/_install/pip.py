@@ -7,12 +7,14 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from .._errors import CommandError
 
 _LINES_SHOWN = 60
+_SILENT_SECONDS = 10
 
 
 def say(message: str) -> None:
@@ -21,11 +23,11 @@ def say(message: str) -> None:
 
 
 class PipError(CommandError):
-    """pip failed. `log` is all that it printed."""
+    """pip or a build backend failed. `log` is all that it printed."""
 
     def __init__(self, purpose: str, log: str) -> None:
         tail = "\n".join(log.strip().splitlines()[-_LINES_SHOWN:])
-        super().__init__(f"cannot {purpose}; pip ended with:\n{tail}")
+        super().__init__(f"cannot {purpose}; it ended with:\n{tail}")
         self.log = log
 
 
@@ -48,27 +50,45 @@ class Pip:
     """pip, with a scratch folder that outlives its runs."""
 
     def __init__(self, scratch: Path, verbose: bool) -> None:
-        self._scratch, self._verbose = scratch, verbose
+        self.scratch, self._verbose = scratch.resolve(), verbose
         self._command = _command(self.new_folder())
 
     def new_folder(self) -> Path:
         """An empty folder in the scratch folder."""
-        return Path(tempfile.mkdtemp(dir=self._scratch))
+        return Path(tempfile.mkdtemp(dir=self.scratch))
 
     def run(
         self,
         arguments: list[str],
         purpose: str,
         environment: dict[str, str] | None = None,
-        on_tick: Callable[[], None] = lambda: None,
+        on_tick: Callable[[], bool] = lambda: False,
     ) -> str:
-        """Runs pip, calling `on_tick` now and then, and returns what it printed."""
+        """Runs pip, as `watch` does."""
+        command = [*self._command, "--disable-pip-version-check", "--no-input", *arguments]
+        return self.watch(command, purpose, environment, on_tick)
+
+    def watch(
+        self,
+        command: Sequence[str],
+        purpose: str,
+        environment: dict[str, str] | None,
+        on_tick: Callable[[], bool],
+        cwd: str | None = None,
+    ) -> str:
+        """Runs a command, and returns what it printed.
+
+        `on_tick` is called now and then, and returns whether it has told the user anything.
+        """
         # The bridge stays off in pip and in build tools, even under `cagelink run`.
         quiet = {"PIP_USER": "0", "PIP_ROOT_USER_ACTION": "ignore", "CAGELINK_ENABLE": ""}
-        path = self.new_folder() / "log"
+        quiet["TMPDIR"] = str(self.scratch)
+        path, latest = self.new_folder() / "log", ""
+        began = spoke = time.monotonic()
         with path.open("wb") as output, path.open(errors="replace") as reader:
             process = subprocess.Popen(
-                [*self._command, "--disable-pip-version-check", "--no-input", *arguments],
+                command,
+                cwd=cwd,
                 env=os.environ | quiet | (environment or {}),
                 stdin=subprocess.DEVNULL,
                 stdout=output,
@@ -77,9 +97,15 @@ class Pip:
             with process:
                 while True:
                     finished = _has_finished(process)
-                    on_tick()
+                    output_since, now = reader.read(), time.monotonic()
+                    latest = output_since.strip().rpartition("\n")[2].strip() or latest
                     if self._verbose:
-                        print(reader.read(), end="", file=sys.stderr, flush=True)
+                        print(output_since, end="", file=sys.stderr, flush=True)
+                    if on_tick() or (self._verbose and output_since):
+                        spoke = now
+                    elif now - spoke > _SILENT_SECONDS:
+                        say(f"  still at work after {now - began:.0f} s: {latest or purpose:.70}")
+                        spoke = now
                     if finished:
                         break
         log = path.read_text(errors="replace")

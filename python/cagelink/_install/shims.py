@@ -5,6 +5,7 @@ import os
 import shlex
 import shutil
 import sys
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -15,9 +16,20 @@ from .pip import say
 
 
 class Shims:
-    """A folder of scripts that run `wrapper.py`, and the environment that leads to them."""
+    """A folder of scripts that run `wrapper.py`, and the environment that leads to them.
 
-    def __init__(self, folder: Path, extra_flags: list[str], api: str) -> None:
+    Sources in the `temporary` folders are kept. `objects` is a folder for a cache of objects.
+    """
+
+    def __init__(
+        self,
+        folder: Path,
+        extra_flags: list[str],
+        api: str,
+        temporary: list[Path],
+        objects: Path | None = None,
+    ) -> None:
+        self._inputs, self._copies, self.api = folder / "inputs", folder / "copies", api
         self._settings, self._progress = folder / "settings.json", folder / "progress"
         self._reported = 0
         path = os.environ.get("PATH", os.defpath)
@@ -28,9 +40,14 @@ class Shims:
             "flags": [*extra_flags, *_toolchain.DEBUG_FLAGS],
             "progress": str(self._progress),
             "shims": str(folder / "bin"),
+            "inputs": str(self._inputs),
+            "temporary": [f"{each}{os.sep}" for each in temporary],
+            "copies": str(self._copies),
+            "objects": objects and str(objects),
         }
         self._settings.write_text(json.dumps(settings))
         self._progress.touch()
+        self._inputs.touch()
         compilers = (*_toolchain.USUAL_NAMES["CC"], *_toolchain.USUAL_NAMES["CXX"])
         # CMake looks for a `strip` that has the compiler's prefix or version.
         strips = {file.name for part in os.get_exec_path() for file in Path(part).glob("*strip*")}
@@ -47,12 +64,20 @@ class Shims:
         """Whether any file has been compiled against our headers."""
         return self._progress.stat().st_size != 0
 
-    def report(self) -> None:
-        """Names the files whose compilation has begun since the last call."""
-        lines = self._progress.read_text(errors="replace").split("\n")[:-1]
-        for line in lines[self._reported :]:
+    def report(self) -> bool:
+        """Names the files whose compilation has begun since the last call, if there are any."""
+        lines = self._progress.read_text(errors="replace").split("\n")[self._reported : -1]
+        for line in lines:
             say(f"  compiling {line}")
-        self._reported = len(lines)
+        self._reported += len(lines)
+        return bool(lines)
+
+    def inputs(self) -> Iterator[tuple[Path, Path, Path]]:
+        """Each file that was compiled: its path, its name in line information, and its content."""
+        lines = self._inputs.read_text().splitlines()
+        for path, shown in sorted({tuple(each) for line in lines for each in json.loads(line)}):
+            copy = Path(f"{self._copies}{path}")
+            yield Path(path), Path(shown), copy if copy.exists() else Path(path)
 
     def _stand_in(self, variable: str, folder: Path) -> None:
         command = _toolchain.compiler(variable)

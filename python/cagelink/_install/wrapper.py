@@ -10,6 +10,7 @@ import runpy
 import shlex
 import sys
 from collections.abc import Iterator
+from typing import Any
 
 _INCLUDE = re.compile(r"(-I|-isystem|-idirafter|-iquote)(.*)", re.DOTALL)
 _STRIPS = ("-s", "-S", "--strip-all", "--strip-debug")
@@ -73,11 +74,34 @@ def rewrite(arguments: list[str], headers: str) -> list[str]:
     return result
 
 
-def _compile(command: list[str], sources: list[str]) -> int:
-    path = os.path.join(os.path.dirname(os.path.dirname(__file__)), "_computed.py")
-    result = runpy.run_path(path)["run_compiler"](command, sources)
+def _module(*path: str) -> dict[str, Any]:
+    return runpy.run_path(os.path.join(os.path.dirname(__file__), *path))
+
+
+def _compile(command: list[str], sources: list[str], settings: dict[str, Any]) -> int:
+    """Compiles sources, and notes which files they are made from."""
+    computed, compiling = _module("..", "_computed.py"), _module("compiling.py")
+    runs = [computed["preprocess"](command, sources, source) for source in sources]
+    text, cached = b"".join(run.stdout for run in runs), None
+    names = compiling["files_read"](text) | set(filter(os.path.isfile, sources))
+    names.update(*map(compiling["cython_sources"], filter(os.path.isfile, sources)))
+    is_whole = len(runs) == 1 and runs[0].returncode == 0
+    if settings["objects"] and is_whole and compiling["CachedObject"].fits(command, text):
+        cached = compiling["CachedObject"](settings["objects"], command, text)
+    if restored := cached and cached.restore():
+        compiling["note"](names, settings, restored[0])
+        sys.stderr.buffer.write(restored[1])
+        return 0
+    if settings["headers"] in command:
+        with open(settings["progress"], "a", errors="replace") as file:
+            file.writelines(f"{os.path.basename(source)}\n" for source in sources)
+    result = computed["run_compiler"](command, sources if settings["computes_fields"] else [])
     sys.stdout.buffer.write(result.stdout)
     sys.stderr.buffer.write(result.stderr)
+    if result.returncode == 0:
+        compiling["note"](names, settings, os.getcwd())
+        if cached:
+            cached.store(result.stderr)
     return int(result.returncode)
 
 
@@ -98,11 +122,10 @@ def main(settings_file: str, program: str, *arguments: str) -> None:
         sources = [word for word in command if word.endswith(_SOURCES)]
         if sources or "-o" in command:
             command += settings["flags"]
-        if settings["headers"] in command:
-            with open(settings["progress"], "a", errors="replace") as file:
-                file.writelines(f"{os.path.basename(source)}\n" for source in sources)
-        if sources and settings["computes_fields"] and settings["headers"] in command:
-            sys.exit(_compile([program, *command], sources))
+        # A project's own library is compiled without our headers, and can change as well.
+        compiles = {"-E", "-M", "-MM"}.isdisjoint(command) and sources
+        if compiles and (settings["headers"] in command or "-c" in command):
+            sys.exit(_compile([program, *command], sources, settings))
     os.execv(program, [program, *command])
 
 

@@ -118,10 +118,10 @@ impl Builder<'_> {
                 b'b' | b'B' | b'h' | b'i' => from_i64(gil, inputs.int().into()),
                 b'H' | b'I' => from_i64(gil, (inputs.int() as u32).into()),
                 b'p' if cfg!(Py_3_14) => Ok(statics::boolean(inputs.int() != 0).own()),
-                b'l' | b'n' => from_i64(gil, inputs.long()),
-                b'k' => from_u64(gil, inputs.long() as _),
-                b'L' => from_i64(gil, inputs.long_long()),
-                b'K' => from_u64(gil, inputs.long_long() as _),
+                b'l' | b'n' => from_i64(gil, wide(inputs.long())),
+                b'k' => from_u64(gil, wide(inputs.long()) as _),
+                b'L' => from_i64(gil, wide(inputs.long_long())),
+                b'K' => from_u64(gil, wide(inputs.long_long()) as _),
                 b'f' | b'd' => Ok(number::float(gil, inputs.double())?),
                 b'D' => match inputs.pointer().cast::<Py_complex>().as_ref() {
                     Some(complex) => PyComplex_FromDoubles(complex.real, complex.imag),
@@ -237,4 +237,11 @@ unsafe fn _PyTuple_VaPack(gil: Gil, size: isize, items: VaList) -> Res<Own> {
         tuple.fill(index, Some(observer::used(item).own()));
     }
     Ok(object)
+}
+
+/// A number that is wide enough to be a pointer.
+#[inline(always)]
+fn wide(number: i64) -> i64 {
+    observer::tell(move |observer| observer.disguised(number as usize));
+    number
 }

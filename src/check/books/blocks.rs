@@ -1,20 +1,20 @@
-//! The memory in which C may keep a reference, and the search for pointers in it.
+//! The blocks in which C may keep a pointer, and who allocated those that are C's to free.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::ffi::c_void;
-use std::fs::File;
+use std::num::NonZeroU32;
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use hashbrown::HashMap;
 
+use super::guards::{self, Pool, Slot};
 use crate::abi::PyObject;
 use crate::check::place::libraries;
-use crate::object::statics::{BYTES, FLOAT, INT, STR, TUPLE};
+use crate::check::place::sites::Site;
 use crate::object::{ByAddress, Obj};
 
-const WORD: usize = size_of::<usize>();
 /// More new memory than this comes straight from the system, with no stale pointers in it.
 const MOST_CLEARED: usize = 1 << 20;
 
@@ -27,12 +27,28 @@ pub(crate) enum Source {
     Mapping,
 }
 
-type Table = HashMap<usize, (usize, Source), ByAddress>;
+#[derive(Clone, Copy)]
+pub(crate) struct Block {
+    pub(crate) size: usize,
+    pub(crate) source: Source,
+    /// The number of the site at which C asked the API for it.
+    pub(crate) site: Option<NonZeroU32>,
+}
+
+#[derive(Default)]
+pub(super) struct Table {
+    pub(super) blocks: HashMap<usize, Block, ByAddress>,
+    /// The size of each block that C must keep a pointer to.
+    pub(super) owed: BTreeMap<usize, usize>,
+    /// Whether that has grown since it was last searched.
+    pub(super) has_news: bool,
+    guards: Pool,
+}
 
 /// Threads without the GIL allocate too.
 static BLOCKS: LazyLock<Mutex<Table>> = LazyLock::new(Mutex::default);
 
-fn table() -> MutexGuard<'static, Table> {
+pub(super) fn table() -> MutexGuard<'static, Table> {
     BLOCKS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -45,19 +61,90 @@ pub(crate) fn start() {
     extern "C" fn unlock() {
         HELD.set(None);
     }
+    Pool::start();
     // SAFETY: the handlers live as long as the process.
     unsafe { libc::pthread_atfork(Some(lock), Some(unlock), Some(unlock)) };
 }
 
 pub(crate) fn add(block: *mut c_void, size: usize, source: Source) {
     if !block.is_null() {
-        table().insert(block as usize, (size, source));
+        table().blocks.insert(block as usize, Block { size, source, site: None });
     }
 }
 
-/// Returns the block's size.
-pub(crate) fn remove(block: *mut c_void) -> Option<usize> {
-    table().remove(&(block as usize)).map(|entry| entry.0)
+/// A zeroed block of the bridge's, or null. It may be guarded if it has a `place`.
+pub(crate) fn allocate(size: usize, place: Option<usize>) -> *mut c_void {
+    let mut table = table();
+    let is_due = |place: &usize| size <= guards::most_bytes() && table.guards.is_due(*place, size);
+    let block = match place.filter(is_due).and_then(|_| table.guards.take(size)) {
+        Some(slot) => slot.start as *mut c_void,
+        // SAFETY: `calloc` accepts any size.
+        None => unsafe { libc::calloc(size.max(1), 1) },
+    };
+    if !block.is_null() {
+        table.blocks.insert(block as usize, Block { size, source: Source::Bridge, site: None });
+    }
+    block
+}
+
+/// A slot that is no block, whatever any place's allowance.
+pub(crate) fn spare_slot(size: usize) -> Option<Slot> {
+    table().guards.take(size)
+}
+
+pub(crate) fn renew_allowances() {
+    table().guards.next_round();
+}
+
+/// The memory that a block of the bridge's takes.
+///
+/// # Safety
+/// The block is guarded or from `malloc`.
+pub(crate) unsafe fn footprint(block: *mut c_void) -> usize {
+    // SAFETY: promised by the caller.
+    Slot::at(block as usize).map_or_else(|| unsafe { libc::malloc_usable_size(block) }, |s| s.size)
+}
+
+/// Really frees a block that has been removed.
+///
+/// # Safety
+/// The block is guarded or from `malloc`, and is not used again.
+pub(crate) unsafe fn release(block: *mut c_void) {
+    match Slot::at(block as usize) {
+        Some(slot) => table().guards.give_back(slot),
+        // SAFETY: promised by the caller.
+        None => unsafe { libc::free(block) },
+    }
+}
+
+pub(crate) fn get(block: *mut c_void) -> Option<Block> {
+    table().blocks.get(&(block as usize)).copied()
+}
+
+pub(crate) fn remove(block: *mut c_void) -> Option<Block> {
+    let mut table = table();
+    let entry = table.blocks.remove(&(block as usize))?;
+    entry.site.and_then(|_| table.owed.remove(&(block as usize)));
+    Some(entry)
+}
+
+/// Notes that C got the block at `site`, and must keep a pointer to it until it frees it.
+pub(crate) fn lay_to(block: usize, site: Site) {
+    let Table { blocks, owed, has_news, .. } = &mut *table();
+    if let Some(entry) = blocks.get_mut(&block) {
+        (entry.site, *has_news) = (Some(site.number()), true);
+        owed.insert(block, entry.size);
+    }
+}
+
+/// Notes that a pointer has gone where no search reaches. Its block is never taken for lost.
+pub(crate) fn entrust(address: usize) {
+    let owed = &mut table().owed;
+    if let Some((&start, size)) = owed.range(..=address).next_back()
+        && address <= start + size
+    {
+        owed.remove(&start);
+    }
 }
 
 /// Wipes new memory, where a stale pointer would hide a leak.
@@ -71,13 +158,14 @@ pub(crate) unsafe fn clear(block: *mut c_void, bytes: Range<usize>) {
     }
 }
 
+/// Keeps the table right while `realloc` resizes a block from `malloc`.
 pub(crate) fn resize(
     block: *mut c_void,
     size: usize,
     source: Source,
     realloc: &dyn Fn() -> *mut c_void,
 ) -> *mut c_void {
-    let old_size = if block.is_null() { Some(0) } else { remove(block) };
+    let old_size = if block.is_null() { Some(0) } else { remove(block).map(|entry| entry.size) };
     let moved = realloc();
     if let Some(old_size) = old_size {
         // SAFETY: what lies past the old size is new.
@@ -93,116 +181,6 @@ pub(crate) fn resize(
 /// Whether an object's header can be read, though the ledger may have missed its end.
 pub(crate) fn holds(object: Obj) -> bool {
     let address = object.ptr() as usize;
-    table().get(&address).is_some_and(|block| block.0 >= size_of::<PyObject>())
+    get(object.cast()).is_some_and(|block| block.size >= size_of::<PyObject>())
         || libraries::is_static(object.gil(), address)
-}
-
-/// The pointers that were found to an object.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Pointers {
-    /// Each of these owns a count, which is not C's.
-    pub(crate) in_tuples: isize,
-    /// Each of these may be a reference that C owns.
-    pub(crate) elsewhere: isize,
-}
-
-struct Search {
-    found: HashMap<usize, Pointers>,
-    span: Range<usize>,
-    page_size: usize,
-    is_mapped: HashMap<usize, bool>,
-}
-
-/// Counts the pointers to each object in extensions' static data and in every block.
-pub(crate) fn search(objects: &[Obj]) -> Vec<Pointers> {
-    let addresses = || objects.iter().map(|object| object.ptr() as usize);
-    let Some((lowest, highest)) = addresses().min().zip(addresses().max()) else {
-        return Vec::new();
-    };
-    let mut search = Search {
-        found: addresses().map(|address| (address, Pointers::default())).collect(),
-        span: lowest..highest + WORD,
-        // SAFETY: `sysconf` has no preconditions.
-        page_size: unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize,
-        is_mapped: HashMap::new(),
-    };
-    for range in libraries::variables_of(&crate::loader::opened()).into_iter().map(|found| found.1)
-    {
-        // SAFETY: the library stays loaded.
-        search.scan(unsafe { words(range) }, false);
-    }
-    for (start, (size, source)) in table().iter() {
-        search.block(*start..start + size, *source);
-    }
-    addresses().map(|address| search.found[&address]).collect()
-}
-
-/// # Safety
-/// The range can be read.
-pub(crate) unsafe fn words<'a>(range: Range<usize>) -> &'a [usize] {
-    let start = range.start.next_multiple_of(WORD);
-    // SAFETY: promised by the caller.
-    unsafe { std::slice::from_raw_parts(start as *const _, range.end.saturating_sub(start) / WORD) }
-}
-
-impl Search {
-    fn scan(&mut self, words: &[usize], is_tuple: bool) {
-        for word in words.iter().filter(|word| self.span.contains(word)) {
-            // C may keep flags in a pointer's low bits.
-            match self.found.get_mut(&(word & !(WORD - 1))) {
-                Some(pointers) if is_tuple => pointers.in_tuples += 1,
-                Some(pointers) => pointers.elsewhere += 1,
-                None => {}
-            }
-        }
-    }
-
-    fn block(&mut self, range: Range<usize>, source: Source) {
-        if source == Source::Mapping {
-            return self.mapping(range);
-        }
-        if range.is_empty()
-            || source == Source::Library
-                && !(self.is_mapped(range.start) && self.is_mapped(range.end - 1))
-        {
-            return;
-        }
-        // SAFETY: the block is mapped, and no thread can free it while the table is locked.
-        match unsafe { words(range) } {
-            [_, _, ty, ..] if [INT, FLOAT, STR, BYTES].iter().any(|t| t.ptr() as usize == *ty) => {}
-            [count, _, ty, items @ ..] if *count > 0 && *ty == TUPLE.ptr() as usize => {
-                self.scan(items, true)
-            }
-            words => self.scan(words, false),
-        }
-    }
-
-    /// Which of the pages from `start` are in memory, or `None` unless all are mapped.
-    fn resident(start: usize, pages: usize, page_size: usize) -> Option<Vec<u8>> {
-        let mut flags = vec![0; pages];
-        // SAFETY: there is a byte for each page.
-        let status =
-            unsafe { libc::mincore(start as *mut _, pages * page_size, flags.as_mut_ptr()) };
-        (status == 0).then_some(flags)
-    }
-
-    fn is_mapped(&mut self, address: usize) -> bool {
-        let (page, size) = (address - address % self.page_size, self.page_size);
-        *self.is_mapped.entry(page).or_insert_with(|| Self::resident(page, 1, size).is_some())
-    }
-
-    /// An arena may be vast and partly protected, so the kernel reads the pages that are in use.
-    fn mapping(&mut self, range: Range<usize>) {
-        let size = self.page_size;
-        let flags = Self::resident(range.start, range.len().div_ceil(size), size);
-        let Some((flags, memory)) = flags.zip(File::open("/proc/self/mem").ok()) else { return };
-        let mut page = vec![0_u8; size];
-        for (start, _) in range.step_by(size).zip(flags).filter(|(_, flag)| flag & 1 != 0) {
-            if memory.read_exact_at(&mut page, start as u64).is_ok() {
-                let words: Vec<_> =
-                    page.as_chunks().0.iter().map(|w| usize::from_ne_bytes(*w)).collect();
-                self.scan(&words, false);
-            }
-        }
-    }
 }

@@ -68,6 +68,8 @@ pub(crate) struct Account {
     pub(crate) entrusted: isize,
     /// Whether the API lent the object when nothing held it any more, as a weak reference can.
     pub(crate) is_spared: bool,
+    /// Whether a report has named a cycle that this instance keeps from being freed.
+    pub(crate) is_trapped: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

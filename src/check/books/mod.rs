@@ -1,5 +1,7 @@
 //! What is known: who holds each object, the memory that may hold pointers, and the freed.
 
 pub(crate) mod blocks;
+pub(crate) mod guards;
 pub(crate) mod ledger;
+pub(crate) mod pointers;
 pub(crate) mod quarantine;

@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use super::blocks;
+use super::guards::{self, Slot};
 use super::ledger::Borrow;
 use crate::check::place::sites::Site;
 use crate::object::statics::{self, pin};
@@ -19,11 +21,22 @@ const FREED: isize = -(1 << 50);
 pub(crate) struct Grave {
     pub(crate) object: Obj,
     pub(crate) size: usize,
+    /// If not, nothing may be read through `object`.
+    pub(crate) is_object: bool,
+    /// Where a buffer of the block was last given to Python.
+    pub(crate) exported: Option<Site>,
     pub(crate) taken: Option<Site>,
     pub(crate) released: Option<Site>,
     /// What C was doing when the object died. If that is not its release, its container died.
     pub(crate) died: Option<Site>,
     pub(crate) borrowed: Option<Borrow>,
+}
+
+impl Grave {
+    pub(crate) fn new(object: Obj, size: usize) -> Self {
+        let [taken, released, died, exported] = [None; 4];
+        Self { object, size, is_object: false, exported, taken, released, died, borrowed: None }
+    }
 }
 
 #[derive(Default, Guarded)]
@@ -36,6 +49,7 @@ static QUARANTINE: GilCell<Option<Quarantine>> = GilCell::new(None);
 
 #[inline]
 pub(crate) fn is_freed(object: Obj) -> bool {
+    guards::open(object.ptr() as usize);
     object.count() < FREED / 2
 }
 
@@ -72,14 +86,24 @@ pub(crate) fn was_taken_again(object: Obj) -> bool {
     object.count() > FREED
 }
 
-/// Marks a block as freed, and really frees the oldest if there are too many.
+/// Marks a block as freed.
 ///
 /// # Safety
-/// The block is from `malloc`, and nobody else will free it.
+/// The block is the checker's.
+pub(crate) unsafe fn mark(object: Obj) {
+    // SAFETY: any block has at least a word.
+    unsafe { (*object.ptr()).ob_refcnt = FREED };
+}
+
+/// Keeps a freed block, sealed if it is guarded, and really frees the oldest if there are too many.
+///
+/// # Safety
+/// The block is guarded or from `malloc`, and nobody else will free it.
 pub(crate) unsafe fn bury(grave: Grave) {
     let Grave { object, size, .. } = grave;
-    // SAFETY: the block is ours now, and `malloc` gives at least a word.
-    unsafe { (*object.ptr()).ob_refcnt = FREED };
+    if let Some(slot) = Slot::at(object.ptr() as usize) {
+        slot.seal();
+    }
     QUARANTINE.with_default(object.gil(), |Quarantine { graves, bytes }| {
         graves.push_back(grave);
         *bytes += size;
@@ -87,9 +111,11 @@ pub(crate) unsafe fn bury(grave: Grave) {
             && let Some(oldest) = graves.pop_front()
         {
             *bytes -= oldest.size;
-            memory::remove_pressure(oldest.size);
+            if Slot::at(oldest.object.ptr() as usize).is_none() {
+                memory::remove_pressure(oldest.size);
+            }
             // SAFETY: the block has been ours since it was freed.
-            unsafe { libc::free(oldest.object.cast()) };
+            unsafe { blocks::release(oldest.object.cast()) };
         }
     });
 }

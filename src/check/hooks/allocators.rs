@@ -4,7 +4,11 @@ use std::ffi::{c_int, c_void};
 use std::mem::transmute;
 use std::sync::OnceLock;
 
+use super::burial;
 use crate::check::books::blocks::{self, Source};
+use crate::check::books::guards::Slot;
+use crate::check::place::sites::Place;
+use crate::check::place::{libraries, unwinding};
 
 type Block = *mut c_void;
 /// Covers every wrapped function, since one that takes fewer arguments ignores the rest.
@@ -47,6 +51,44 @@ unsafe fn fresh(block: Block, size: usize) -> Block {
     block
 }
 
+/// Where the wrapper that is running was called.
+fn caller() -> Place {
+    let mut address = 0;
+    unwinding::walk(&mut |frame| {
+        address = frame.address;
+        libraries::is_ours(address)
+    });
+    Place { address, ..Place::default() }
+}
+
+/// # Safety
+/// `realloc` resizes the block.
+unsafe fn resize(block: Block, size: usize, realloc: &dyn Fn() -> Block) -> Block {
+    // SAFETY: promised by the caller. On PyPy, a block from `PyMem_Malloc` may be given to `realloc`.
+    unsafe {
+        if Slot::at(block as usize).is_some() {
+            return burial::resize(block, size);
+        }
+        let resize = || blocks::resize(block, size, Source::Library, realloc);
+        burial::with_views(block, blocks::get(block), &caller, &resize)
+    }
+}
+
+/// # Safety
+/// `free` frees the block.
+unsafe fn release(block: Block, free: &dyn Fn() -> Block) -> Block {
+    let result = std::cell::Cell::new(std::ptr::null_mut());
+    // SAFETY: promised by the caller, as for `resize`.
+    unsafe {
+        if Slot::at(block as usize).is_some() {
+            burial::free(block);
+        } else {
+            burial::with_views(block, blocks::remove(block), &caller, &|| result.replace(free()));
+        }
+    }
+    result.get()
+}
+
 wrappers! {
     |next, size, _, _, _| { fresh(next(), size) } for "malloc" "_Znwm" "_Znam"
         "_ZnwmRKSt9nothrow_t" "_ZnamRKSt9nothrow_t" "_ZnwmSt11align_val_t" "_ZnamSt11align_val_t";
@@ -59,10 +101,9 @@ wrappers! {
         }
         status
     } for "posix_memalign";
-    |next, block, size, _, _| { blocks::resize(block as Block, size, Source::Library, &next) } for "realloc";
-    |next, block, items, size, _| {
-        blocks::resize(block as Block, items.saturating_mul(size), Source::Library, &next)
-    } for "reallocarray";
+    |next, block, size, _, _| { resize(block as Block, size, &next) } for "realloc";
+    |next, block, items, size, _| { resize(block as Block, items.saturating_mul(size), &next) }
+        for "reallocarray";
     |next, _, size, _, flags| {
         let mapping = next();
         if mapping != libc::MAP_FAILED && flags as c_int & libc::MAP_ANONYMOUS != 0 {
@@ -70,9 +111,14 @@ wrappers! {
         }
         mapping
     } for "mmap" "mmap64";
-    |next, block, _, _, _| {
-        blocks::remove(block as Block);
+    |next, _, pointer, _, _| {
+        blocks::entrust(pointer);
         next()
-    } for "free" "munmap" "_ZdlPv" "_ZdaPv" "_ZdlPvm" "_ZdaPvm" "_ZdlPvSt11align_val_t"
+    } for "pthread_setspecific" "setvbuf" "setbuf" "on_exit";
+    |next, _, _, _, pointer| {
+        blocks::entrust(pointer);
+        next()
+    } for "pthread_create";
+    |next, block, _, _, _| { release(block as Block, &next) } for "free" "munmap" "_ZdlPv" "_ZdaPv" "_ZdlPvm" "_ZdaPvm" "_ZdlPvSt11align_val_t"
         "_ZdaPvSt11align_val_t" "_ZdlPvmSt11align_val_t" "_ZdaPvmSt11align_val_t";
 }

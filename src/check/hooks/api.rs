@@ -6,92 +6,17 @@ use std::sync::OnceLock;
 
 use hashbrown::HashMap;
 
+use super::traits::{Locking, Traits};
 use crate::capi::observed::{self, Export, Invocation, Role};
-use crate::check::books::ledger;
+use crate::check::books::{blocks, ledger};
 use crate::check::place::sites::Place;
-use crate::check::place::{calls, libraries};
+use crate::check::place::{calls, libraries, stacks};
 use crate::check::rules::failing::{self, Failure};
-use crate::check::rules::{references, thread_state, unfilled, uses};
-use crate::host::cpython::locking;
+use crate::check::rules::{exports, foreign, references, thread_state, touches, unfilled, uses};
+use crate::host::cpython::{exception, locking};
 use crate::host::support::thunk::Unused;
 use crate::host::{Raised, error};
 use crate::object::{Gil, Obj, statics};
-
-/// What a function's name and type say about it.
-#[derive(Clone, Copy)]
-struct Traits {
-    /// The name that C knows it by.
-    action: &'static str,
-    gil: Locking,
-    failure: Option<Failure>,
-    /// Whether it is given objects that are dead, or about to be.
-    buries: bool,
-    /// Whether it keeps its pointer arguments where no search reaches.
-    keeps_pointers: bool,
-    sets_list_item: bool,
-    is_dealloc: bool,
-    /// A bit for each word that is a borrowed object, and for each that is a stolen one.
-    borrowed: u32,
-    stolen: u32,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Locking {
-    /// It involves no object, so there is nothing to check.
-    Unneeded,
-    /// On CPython it only reads a field or allocates, and code calls it without the GIL.
-    Optional,
-    Needed,
-}
-
-/// The families in which a function that takes and gives no object needs no GIL.
-const GIL_FREE: &[&str] = &[
-    "PyBuffer_",
-    "PyCriticalSection",
-    "PyEval_",
-    "PyFloat_",
-    "PyGILState_",
-    "PyInterpreter",
-    "PyLong_GetNativeLayout",
-    "PyMutex_",
-    "PyOS_",
-    "PySlice_",
-    "PyThread",
-    "PyTime_",
-    "PyTraceMalloc_",
-    "PyUnstable_DumpTraceback",
-    "PyUnstable_PerfMapState_",
-    "PyUnstable_WritePerfMapEntry",
-    "Py_",
-    "_PyPyGC_",
-    "_PyThreadState_",
-    "_PyTime_",
-    "_PyUnicode_Is",
-    "_PyUnicode_To",
-    "_Py_",
-];
-const NOT_GIL_FREE: &[&str] = &[
-    "PyBuffer_Release",
-    "PyEval_Set",
-    "PyOS_double_to_string",
-    "Py_EnterRecursiveCall",
-    "Py_LeaveRecursiveCall",
-    "Py_MakePendingCalls",
-];
-
-/// Functions that our headers or PyPy's put behind a macro that on CPython only uses a field.
-const BEHIND_MACROS: &[&str] = &[
-    "PyByteArray_AsString",
-    "PyByteArray_Size",
-    "PyBytes_Size",
-    "PyDict_Size",
-    "PySet_Size",
-    "PyUnstable_Long_CompactValue",
-    "PyUnstable_Long_IsCompact",
-    "_PyByteArray_SetSize",
-    "_PyLong_NumBits",
-    "_PyLong_Sign",
-];
 
 struct Functions {
     traits: Vec<Traits>,
@@ -130,75 +55,6 @@ pub(crate) fn observed_entry(name: &str) -> Option<usize> {
     export.or_else(|| FUNCTIONS.wait().by_name.get(name).copied()).map(|e| e.observed as usize)
 }
 
-impl Traits {
-    fn of(export: &Export) -> Self {
-        let name = export.name;
-        let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
-        let has_objects = (export.arguments.iter().chain([&export.result]))
-            .any(|role| matches!(role, Role::Borrowed | Role::Owned));
-        let is_macro = name
-            .split_once('_')
-            .is_some_and(|(_, rest)| rest.contains("GET_") || rest.contains("AS_"))
-            || BEHIND_MACROS.contains(&name)
-            || name.ends_with("_Check")
-            || name.ends_with("_DuringGC")
-            || name.ends_with("_CheckExact")
-            || starts(&["PyType_IsSubtype", "PyType_GetFlags", "Py_Is", "PySequence_Fast_"])
-            || starts(&["PyObject_GetTypeData", "PyObject_GetItemData", "Py_GetConstantBorrowed"]);
-        let gil = if is_macro || starts(&["PyMem_", "PyThread_tss_set", "Py_AddPendingCall"]) {
-            Locking::Optional
-        } else if has_objects || !starts(GIL_FREE) || starts(NOT_GIL_FREE) {
-            Locking::Needed
-        } else {
-            Locking::Unneeded
-        };
-        Self {
-            action: variadic_name(name),
-            gil,
-            failure: Failure::of(export),
-            buries: starts(&[
-                "_Py_Dealloc",
-                "_Py_NewReference",
-                "PyObject_GC_",
-                "PyObject_ClearWeakRefs",
-                "PyObject_ClearManagedDict",
-                "PyUnstable_Object_ClearWeakRefs",
-            ]),
-            keeps_pointers: starts(&[
-                "PyCapsule_New",
-                "PyCapsule_Set",
-                "PyThread_tss_set",
-                "Py_AddPendingCall",
-            ]),
-            sets_list_item: matches!(name, "PyList_SetItem" | "PyList_SET_ITEM"),
-            is_dealloc: name == "_Py_Dealloc",
-            borrowed: words(export, Role::Borrowed),
-            stolen: words(export, Role::Owned),
-        }
-    }
-}
-
-/// A variadic function does its work in a twin that takes a `va_list`, but C wrote the first name.
-fn variadic_name(name: &'static str) -> &'static str {
-    let plain = name.trim_start_matches('_').trim_end_matches("_SizeT");
-    let variadic = match plain {
-        "PyArg_VaParse" => "PyArg_ParseTuple".into(),
-        _ if plain.ends_with("_Host") => {
-            plain.trim_end_matches("_Host").trim_end_matches('V').into()
-        }
-        _ if plain.contains("_Va") => plain.replace("_Va", "_"),
-        _ if plain.ends_with("FormatV") => plain.trim_end_matches('V').into(),
-        _ => return name,
-    };
-    String::leak(variadic)
-}
-
-/// A bit for each argument that has the role, counting only those that are passed in words.
-fn words(export: &Export, role: Role) -> u32 {
-    let in_words = export.arguments.iter().filter(|role| **role != Role::Float).enumerate();
-    in_words.map(|(index, own)| u32::from(*own == role) << index).sum()
-}
-
 /// The positions of the bits that are set.
 fn positions(bits: u32) -> impl Iterator<Item = usize> {
     let rest = std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)));
@@ -225,6 +81,10 @@ fn wrap(call: &mut Invocation) {
     if libraries::is_ours(call.caller) {
         call.caller = VARIADIC_CALLER.take();
     }
+    for index in positions(traits.kept_blocks) {
+        // SAFETY: the function has this argument.
+        blocks::entrust(unsafe { call.words[index].assume_init() });
+    }
     if traits.gil == Locking::Unneeded || traits.gil == Locking::Optional && !locking::is_held() {
         return (call.run)(&call.words);
     }
@@ -239,7 +99,14 @@ fn wrap(call: &mut Invocation) {
     };
     let first = first_object(call, traits);
     thread_state::with_gil(place, first, |gil| {
-        calls::within(place, || run(gil, call, traits, place, first));
+        let place = stacks::of(gil, place);
+        exports::settle(gil);
+        foreign::sample(gil, place);
+        calls::within(place, || {
+            run(gil, call, traits, place, first);
+            uses::free_dropped(gil);
+        });
+        touches::settle(gil);
         let is_raised = error::occurred().is_some();
         calls::with(|now| now.raised = now.raised.or(Some(place)).filter(|_| is_raised));
     });
@@ -276,13 +143,31 @@ fn run(gil: Gil, call: &mut Invocation, traits: &Traits, place: Place, first: Op
         ledger::release(statics::NONE, None, calls::with(|now| now.id));
     }
     if call.export.result == Role::Plain {
+        let site = traits.gives_block.then(|| calls::brief(gil, place));
+        // What a module's set-up keeps for good cannot pile up.
+        if let Some(site) =
+            site.filter(|now| now.is_call && !now.is_import).and_then(|now| now.site)
+        {
+            // SAFETY: such a function returns a pointer.
+            blocks::lay_to(unsafe { call.result.cast::<usize>().read() }, site);
+        }
         return;
     }
     let result = call.result.cast::<Option<Obj>>();
+    // SAFETY: the result is null or an object, and such a function's second argument is an index.
+    unsafe {
+        if let Some(list) = container.filter(|_| traits.trusts_index && result.read().is_none())
+            && error::clear_if(exception!(PyExc_IndexError))
+        {
+            uses::report_index(list, call.words[1].assume_init() as isize, place);
+            result.write(Some(statics::NONE));
+        }
+    }
     // SAFETY: the role says that the result is null or an object.
     let Some(object) = (unsafe { result.read() }) else { return };
     if call.export.result == Role::Borrowed {
         uses::lend(object, container, place);
+        foreign::given(object);
     } else if traits.failure == Some(Failure::NewObject)
         && failing::is_new(object)
         && failing::is_due(gil, place)
@@ -293,6 +178,9 @@ fn run(gil: Gil, call: &mut Invocation, traits: &Traits, place: Place, first: Op
     } else if container == Some(object) {
         references::take(object, place);
     } else {
+        if traits.gives_bare_view {
+            exports::note_view(object);
+        }
         references::record(object, place);
     }
 }
@@ -308,12 +196,13 @@ fn check_arguments(
     if traits.buries {
         return first;
     }
-    let entrusted = if traits.keeps_pointers { words(call.export, Role::Plain) } else { 0 };
-    for index in positions(traits.borrowed | traits.stolen | entrusted) {
+    for index in positions(traits.borrowed | traits.stolen | traits.kept) {
         // SAFETY: a plain argument is only compared with the addresses of objects.
         let Some(object) = (unsafe { object_at(call, index) }) else { continue };
         let usable = if traits.borrowed >> index & 1 != 0 {
-            uses::check(object, place)
+            let usable = uses::check(object, place);
+            foreign::given(usable);
+            usable
         } else if traits.stolen >> index & 1 != 0 {
             references::hand_over(object, place)
         } else {

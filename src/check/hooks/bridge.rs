@@ -3,10 +3,13 @@
 use std::ffi::{c_char, c_void};
 
 use super::burial;
+use crate::check::books::guards::Slot;
 use crate::check::books::{blocks, ledger, quarantine};
 use crate::check::place::{calls, symbols};
 use crate::check::report::faults::{self, Kind};
-use crate::check::rules::{leaks, overdrafts, references, traverse, unfilled, uses};
+use crate::check::rules::{
+    exports, foreign, kept_types, leaks, overdrafts, references, touches, traverse, unfilled, uses,
+};
 use crate::host::error;
 use crate::object::observer::Observer;
 use crate::object::{Gil, Obj};
@@ -27,6 +30,9 @@ impl Observer for Checker {
                 steps.map(|(what, place)| (what, place.and_then(|place| calls::site(gil, place))));
             faults::report(gil, Kind::ResultWithException, Some(object), &steps, 1);
         }
+        if call.is_returning() {
+            foreign::sample(gil, call.function);
+        }
         references::hand_over(object, call.place())
     }
 
@@ -43,8 +49,15 @@ impl Observer for Checker {
         calls::enter(gil, function, is_import);
     }
 
+    fn passed(&self, argument: Obj) {
+        foreign::given(argument);
+    }
+
     fn leave(&self, gil: Gil) {
         let call = calls::current();
+        exports::settle(gil);
+        touches::settle(gil);
+        foreign::close(gil, call.id, call.function);
         unfilled::settle(gil, call.id);
         overdrafts::close(gil, call.id);
         leaks::examine(gil, call.id, error::occurred().is_some());
@@ -76,21 +89,36 @@ impl Observer for Checker {
         traverse::check(gil);
     }
 
-    fn allocated(&self, block: *mut c_void, size: usize) {
-        blocks::add(block, size, blocks::Source::Bridge);
+    fn exported(&self, exporter: Obj, address: usize) {
+        exports::note_buffer(exporter, address);
     }
 
-    fn resize(
-        &self,
-        block: *mut c_void,
-        size: usize,
-        resize: &dyn Fn() -> *mut c_void,
-    ) -> *mut c_void {
-        blocks::resize(block, size, blocks::Source::Bridge, resize)
+    fn deallocate(&self, object: Obj, deallocate: &dyn Fn()) {
+        kept_types::watch(object, deallocate);
     }
 
-    fn freeing(&self, block: *mut c_void) {
-        blocks::remove(block);
+    fn allocate(&self, size: usize, may_guard: bool) -> *mut c_void {
+        burial::allocate(size, may_guard)
+    }
+
+    fn size_of(&self, block: *mut c_void) -> Option<usize> {
+        blocks::get(block)
+            .map(|entry| entry.size)
+            .or(Slot::at(block as usize).map(|slot| slot.size))
+    }
+
+    unsafe fn resize(&self, block: *mut c_void, size: usize) -> *mut c_void {
+        // SAFETY: promised by the caller.
+        unsafe { burial::resize(block, size) }
+    }
+
+    unsafe fn free(&self, block: *mut c_void) {
+        // SAFETY: promised by the caller.
+        unsafe { burial::free(block) }
+    }
+
+    fn disguised(&self, address: usize) {
+        blocks::entrust(address);
     }
 
     fn quarantine(&self, gil: Gil, block: *mut u8) {

@@ -1,38 +1,160 @@
-//! Closing the books on each block that the bridge frees.
+//! Closing the books on each block that the bridge frees or moves.
 
+use std::ffi::c_void;
+
+use super::signals;
 use crate::abi::PyObject;
+use crate::check::books::blocks::{self, Block, Source};
+use crate::check::books::guards::Slot;
+use crate::check::books::ledger;
 use crate::check::books::quarantine::{self, Grave};
-use crate::check::books::{blocks, ledger};
 use crate::check::place::calls;
 use crate::check::place::sites::{Place, Site};
-use crate::check::rules::{overdrafts, references, unfilled};
-use crate::object::{Gil, Obj, dying};
+use crate::check::rules::{exports, foreign, overdrafts, references, touches, unfilled, uses};
+use crate::host::cpython::locking;
+use crate::object::statics::{BYTES, FLOAT, INT, STR, TUPLE};
+use crate::object::{Gil, Obj, dying, memory};
 
-/// Takes a block from `malloc` that the bridge is done with. It need not be an object.
+/// A zeroed block for the bridge, or null.
+pub(crate) fn allocate(size: usize, may_guard: bool) -> *mut c_void {
+    // What a module's set-up makes mostly lives for good.
+    let place = calls::with(|call| (may_guard && !call.is_import).then(|| call.place().address));
+    blocks::allocate(size, place)
+}
+
+/// Takes a block that the bridge is done with. It need not be an object.
 pub(crate) fn admit(gil: Gil, block: *mut u8) {
     // SAFETY: only the first word is touched until the block is known to be an object.
     let Some(object) = (unsafe { Obj::new(block) }) else { return };
-    // SAFETY: the block is from `malloc`.
-    let size = unsafe { libc::malloc_usable_size(block.cast()) };
-    if blocks::remove(block.cast()).is_none() && quarantine::is_freed(object) {
-        return references::release_again(object, calls::place());
+    let entry = blocks::remove(block.cast());
+    if entry.is_none() && quarantine::is_freed(object) {
+        return match quarantine::grave(object).filter(|grave| !grave.is_object) {
+            Some(grave) => report_second_free(gil, grave),
+            None => references::release_again(object, calls::place()),
+        };
     }
-    if dying::is_dying(object) {
-        note_dead_holder(object, size);
+    let mut grave = grave_of(gil, block.cast(), entry);
+    let is_dying = dying::is_dying(object);
+    if is_dying {
+        note_dead_holder(object, entry.map_or(grave.size, |entry| entry.size));
     }
     overdrafts::forget(object);
     unfilled::forget(object);
-    let account = ledger::close(object);
-    let grave = Grave {
-        object,
-        size,
-        taken: account.as_ref().and_then(|account| account.last_taken),
-        released: account.as_ref().and_then(|account| account.last_released),
-        died: calls::with(|call| call.inside).and_then(|place| calls::site(gil, place)),
-        borrowed: account.and_then(|account| account.borrowed),
-    };
+    foreign::forget(object);
+    uses::forget(object);
+    let is_value = entry.is_some_and(|entry| entry.size >= size_of::<PyObject>())
+        && [INT, FLOAT, STR, BYTES, TUPLE].iter().any(|ty| object.is(*ty));
+    grave.is_object = is_dying || is_value;
+    if let Some(account) = ledger::close(object) {
+        grave.is_object = true;
+        (grave.taken, grave.released) = (account.last_taken, account.last_released);
+        grave.borrowed = account.borrowed;
+    }
     // SAFETY: the bridge has given up the block.
-    unsafe { quarantine::bury(grave) };
+    unsafe {
+        quarantine::mark(object);
+        quarantine::bury(grave);
+    }
+}
+
+fn report_second_free(gil: Gil, grave: Grave) {
+    touches::report_block(grave, ("freed again", calls::site(gil, calls::place())), None);
+}
+
+/// The grave of a block of the bridge's that is going now.
+fn grave_of(gil: Gil, block: *mut c_void, entry: Option<Block>) -> Grave {
+    let range = block as usize..block as usize + entry.map_or(0, |entry| entry.size);
+    let export = exports::take(range.clone());
+    // SAFETY: the block is the bridge's, and not null. The grave says that it is no object.
+    let grave = unsafe { Grave::new(Obj::new_unchecked(block), blocks::footprint(block)) };
+    let grave = Grave {
+        taken: entry.and_then(|entry| entry.site).map(|number| Site::of_number(gil, number)),
+        died: calls::with(|call| call.inside).and_then(|place| calls::site(gil, place)),
+        exported: export.as_ref().and_then(|export| export.site),
+        ..grave
+    };
+    if Slot::at(block as usize).is_some() {
+        memory::remove_pressure(range.len());
+        signals::claim_faults();
+    } else if let Some(export) = export {
+        // SAFETY: the block has not gone yet.
+        let double = unsafe { export.double(range, calls::place()) };
+        export.follow(double, None);
+    }
+    grave
+}
+
+/// Frees a block that is no object. It needs no GIL.
+///
+/// # Safety
+/// The block is null, guarded or from `malloc`, and is not used again.
+pub(crate) unsafe fn free(block: *mut c_void) {
+    let entry = blocks::remove(block);
+    // SAFETY: promised by the caller. A guarded block that the table lacks is not freed again.
+    unsafe {
+        match (Slot::at(block as usize), locking::held()) {
+            (Some(_), Some(gil)) if entry.is_none() => {
+                let grave = quarantine::grave(Obj::new_unchecked(block));
+                grave.inspect(|grave| report_second_free(gil, *grave));
+            }
+            (Some(_), Some(gil)) => quarantine::bury(grave_of(gil, block, entry)),
+            (Some(_), None) => _ = entry.inspect(|_| blocks::release(block)),
+            (None, _) => {
+                memory::remove_pressure(blocks::footprint(block));
+                with_views(block, entry, &calls::place, &|| {
+                    blocks::release(block);
+                    std::ptr::null_mut()
+                });
+            }
+        }
+    }
+}
+
+/// As `realloc`. A guarded block always moves, so that a pointer into the old one is found out.
+///
+/// # Safety
+/// As for [`free`], if it succeeds.
+pub(crate) unsafe fn resize(block: *mut c_void, size: usize) -> *mut c_void {
+    let entry = blocks::get(block);
+    // SAFETY: promised by the caller. Both blocks have the bytes that are copied.
+    unsafe {
+        let Some(slot) = Slot::at(block as usize) else {
+            let realloc = || libc::realloc(block, size.max(1));
+            let resize = || blocks::resize(block, size, Source::Bridge, &realloc);
+            return with_views(block, entry, &calls::place, &resize);
+        };
+        let moved = allocate(size, true);
+        if !moved.is_null() {
+            moved.copy_from(block, size.min(entry.map_or(slot.size, |entry| entry.size)));
+            free(block);
+        }
+        moved
+    }
+}
+
+/// Runs `change`, which frees an unguarded block and gives null, or resizes it and gives it.
+///
+/// # Safety
+/// `entry` describes the block.
+pub(crate) unsafe fn with_views(
+    block: *mut c_void,
+    entry: Option<Block>,
+    place: &dyn Fn() -> Place,
+    change: &dyn Fn() -> *mut c_void,
+) -> *mut c_void {
+    let entry = entry.filter(|entry| entry.source != Source::Mapping);
+    let range = entry.map(|entry| block as usize..block as usize + entry.size);
+    let Some((export, range)) = range.clone().and_then(exports::take).zip(range) else {
+        return change();
+    };
+    signals::claim_faults();
+    // SAFETY: the block has not gone yet.
+    let double = unsafe { export.double(range, place()) };
+    let result = change();
+    // A block that could not be resized is still in the table.
+    let is_kept = result == block || result.is_null() && blocks::get(block).is_some();
+    export.follow(double, is_kept.then_some(block as usize));
+    result
 }
 
 /// Lets a later leak of anything that an instance points at name the instance's deallocator.

@@ -4,10 +4,10 @@ use std::ffi::{c_int, c_void};
 
 use crate::abi::{self, PyObject};
 use crate::check::books::quarantine;
-use crate::check::place::calls;
 use crate::check::place::sites::Place;
+use crate::check::place::{calls, stacks};
 use crate::check::report::faults::{self, Kind};
-use crate::check::rules::{references, thread_state};
+use crate::check::rules::{foreign, references, thread_state, uses};
 use crate::object::Obj;
 
 type Handler = unsafe extern "C" fn(*mut PyObject, c_int, c_int, *mut *mut PyObject, *mut c_void);
@@ -37,10 +37,10 @@ unsafe extern "C" fn on_event(
         abi::CAGELINK_DECREF => "Py_DECREF",
         _ => "PyTuple_SET_ITEM",
     };
-    let place = Place { address: caller as usize, is_function: false, line: line as u32, action };
+    let place = Place { address: caller as usize, line: line as u32, action, ..Place::default() };
     // SAFETY: C passes null or an object, which is in quarantine if it was freed.
     let object = unsafe { Obj::new(object) };
-    let work = |gil| match (event, object) {
+    let work = |gil, place| match (event, object) {
         // SAFETY: the headers pass the slot of a tuple.
         (abi::CAGELINK_FILL, item) => unsafe { fill(slot, item, place) },
         (_, None) => {
@@ -49,7 +49,16 @@ unsafe extern "C" fn on_event(
         (abi::CAGELINK_INCREF, Some(object)) => references::increment(object, place),
         (_, Some(object)) => references::decrement(object, place),
     };
-    thread_state::with_gil(place, object, |gil| calls::within(place, || work(gil)));
+    thread_state::with_gil(place, object, |gil| {
+        let place = stacks::of(gil, place);
+        foreign::sample(gil, place);
+        calls::within(place, || {
+            work(gil, place);
+            if event == abi::CAGELINK_DECREF {
+                uses::free_dropped(gil);
+            }
+        });
+    });
 }
 
 /// `PyTuple_SET_ITEM` takes over the item, and leaves the old one to C.

@@ -4,14 +4,14 @@ use super::{allocators, api};
 use crate::check::place::libraries;
 use crate::host::cpython::locking;
 use crate::loader::linker::Loaded;
-use crate::loader::{self, Binding, Watcher};
+use crate::loader::{self, Binding, Habits, Watcher};
 
 pub(super) fn start() {
     loader::WATCHER.get_or_init(|| Watcher { opened, redirect });
 }
 
-fn opened(loaded: Loaded, is_silent: bool, in_host_view: bool) {
-    locking::with(|gil| libraries::add(gil, loaded, is_silent, in_host_view));
+fn opened(loaded: Loaded, habits: Habits) {
+    locking::with(|gil| libraries::add(gil, loaded, habits));
 }
 
 fn redirect(library: Loaded, name: &str, chosen: Option<usize>, real: Binding) -> Option<usize> {

@@ -7,6 +7,7 @@ use std::sync::{Arc, Weak};
 
 use super::sites::{self, Place, PythonLine, Site};
 use crate::host::error;
+use crate::host::support::stack;
 use crate::object::{Gil, GilCell, Guarded};
 
 pub(crate) type CallId = u64;
@@ -25,7 +26,9 @@ pub(crate) struct Call {
     pub(crate) previous: Option<Place>,
     /// Where C called the one that set the current exception.
     pub(crate) raised: Option<Place>,
-    python: PythonLine,
+    pub(crate) python: PythonLine,
+    /// An address on the stack, near where C's frames begin.
+    pub(crate) top: usize,
 }
 
 /// What each event needs to know of its call.
@@ -40,7 +43,7 @@ pub(crate) struct Brief {
 }
 
 impl Call {
-    fn site(&self, gil: Gil, place: Place) -> Option<Site> {
+    pub(crate) fn site(&self, gil: Gil, place: Place) -> Option<Site> {
         (place.address != 0 || self.python != 0).then(|| Site::new(gil, place, self.python))
     }
 
@@ -83,6 +86,13 @@ pub(crate) fn count() -> u64 {
     NEXT.load(Relaxed)
 }
 
+static ENTERED: AtomicU64 = AtomicU64::new(0);
+
+/// How often the bridge has called C, other than to set up a module.
+pub(crate) fn entered() -> u64 {
+    ENTERED.load(Relaxed)
+}
+
 fn next_id() -> CallId {
     NEXT.fetch_add(1, Relaxed)
 }
@@ -100,6 +110,12 @@ pub(crate) fn with<R: Default>(action: impl FnOnce(&mut Call) -> R) -> R {
 
 pub(crate) fn current() -> Call {
     with(|call| *call)
+}
+
+/// [`current`], for a signal's handler.
+pub(crate) fn interrupted() -> Call {
+    let innermost = |thread: &RefCell<Thread>| thread.try_borrow().ok()?.calls.last().copied();
+    THREAD.try_with(innermost).ok().flatten().unwrap_or_default()
 }
 
 pub(crate) fn place() -> Place {
@@ -124,12 +140,14 @@ pub(crate) fn brief(gil: Gil, place: Place) -> Brief {
 }
 
 pub(crate) fn enter(gil: Gil, function: usize, is_import: bool) {
+    ENTERED.store(entered() + u64::from(!is_import && function != 0), Relaxed);
     let call = Call {
         id: next_id(),
         function: Place::of_function(function),
         is_import,
         began_with_exception: error::occurred().is_some(),
         python: sites::python_line(gil),
+        top: stack::here(),
         ..Call::default()
     };
     if THREAD.try_with(|thread| thread.borrow_mut().calls.push(call)).is_ok() {

@@ -2,17 +2,20 @@
 
 use std::ffi::{c_int, c_void};
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use crate::loader::Habits;
 use crate::loader::linker::Loaded;
 use crate::object::{Gil, GilCell, Guarded, Obj, statics};
 
 #[derive(Guarded)]
 struct Library {
     loaded: Loaded,
+    path: PathBuf,
     span: Range<usize>,
     /// Whether it uses the API but was built with other headers, so that counts change unseen.
     is_silent: bool,
+    uses_api: bool,
 }
 
 #[derive(Guarded)]
@@ -27,9 +30,15 @@ static LIBRARIES: GilCell<Libraries> =
 static OURSELVES: std::sync::LazyLock<Range<usize>> =
     std::sync::LazyLock::new(|| span(Loaded::ourselves()));
 
-pub(crate) fn add(gil: Gil, loaded: Loaded, is_silent: bool, in_host_view: bool) {
+pub(crate) fn add(gil: Gil, loaded: Loaded, Habits { uses_api, is_silent, in_host_view }: Habits) {
     LIBRARIES.with(gil, |libraries| {
-        libraries.all.push(Library { loaded, span: span(loaded), is_silent });
+        libraries.all.push(Library {
+            loaded,
+            path: loaded.path(),
+            span: span(loaded),
+            is_silent,
+            uses_api,
+        });
         libraries.any_is_silent |= is_silent;
         libraries.any_in_host_view |= in_host_view;
     });
@@ -133,5 +142,19 @@ pub(crate) fn is_immortal(object: Obj) -> bool {
 
 /// The library that holds `address`, and the offset in it.
 pub(crate) fn locate(gil: Gil, address: usize) -> Option<(PathBuf, usize)> {
-    find(gil, address, |library| (library.loaded.path(), address - library.span.start))
+    with_location(gil, address, |path, offset| (path.into(), offset))
+}
+
+/// [`locate`], without allocating.
+pub(crate) fn with_location<R>(
+    gil: Gil,
+    address: usize,
+    look: impl FnOnce(&Path, usize) -> R,
+) -> Option<R> {
+    find(gil, address, |library| look(&library.path, address - library.span.start))
+}
+
+/// Whether the address is in a library that came through the bridge and calls its API.
+pub(crate) fn is_extension(gil: Gil, address: usize) -> bool {
+    find(gil, address, |library| library.uses_api) == Some(true)
 }

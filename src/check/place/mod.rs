@@ -2,5 +2,8 @@
 
 pub(crate) mod calls;
 pub(crate) mod libraries;
+pub(crate) mod members;
 pub(crate) mod sites;
+pub(crate) mod stacks;
 pub(crate) mod symbols;
+pub(crate) mod unwinding;

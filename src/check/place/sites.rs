@@ -6,8 +6,11 @@ use std::num::NonZeroU32;
 
 use hashbrown::HashMap;
 
-use crate::host::{Host, HostRef, sys};
+use crate::host::{Host, HostRef, error, sys};
 use crate::object::{Gil, GilCell, Guarded};
+
+/// A chain of C callers, by its number. Zero is none.
+pub(crate) type Stack = u32;
 
 /// Somewhere in an extension's code.
 #[derive(Clone, Copy, Eq, Default, Guarded)]
@@ -19,6 +22,8 @@ pub(crate) struct Place {
     pub(crate) line: u32,
     /// The API function or macro that is used there.
     pub(crate) action: &'static str,
+    /// Who called it this time, which is no part of what place it is.
+    pub(crate) stack: Stack,
 }
 
 /// Places are compared at every event, and their actions are nearly always the same text in memory.
@@ -51,12 +56,20 @@ pub(crate) type PythonLine = u32;
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Guarded)]
 pub(crate) struct Site(NonZeroU32, PhantomData<*mut ()>);
 
+#[derive(Guarded)]
+pub(crate) struct Line {
+    /// Keeps its address from being used again.
+    _code: Host,
+    pub(crate) file: String,
+    pub(crate) function: String,
+    pub(crate) number: i32,
+}
+
 #[derive(Default, Guarded)]
 struct Tables {
     sites: Vec<(Place, PythonLine)>,
-    site_numbers: HashMap<(Place, PythonLine), Site>,
-    /// Each code object, and the line in it.
-    lines: Vec<(Host, i32)>,
+    site_numbers: HashMap<(Place, Stack, PythonLine), Site>,
+    lines: Vec<Line>,
     line_numbers: HashMap<(HostRef, i32), PythonLine>,
 }
 
@@ -65,11 +78,20 @@ static TABLES: GilCell<Option<Tables>> = GilCell::new(None);
 impl Site {
     pub(crate) fn new(gil: Gil, place: Place, python: PythonLine) -> Self {
         TABLES.with_default(gil, |Tables { sites, site_numbers, .. }| {
-            *site_numbers.entry((place, python)).or_insert_with(|| {
+            *site_numbers.entry((place, place.stack, python)).or_insert_with(|| {
                 sites.push((place, python));
                 Self(NonZeroU32::MIN.saturating_add(sites.len() as u32 - 1), PhantomData)
             })
         })
+    }
+
+    /// What stands for the site where there may be no GIL.
+    pub(crate) fn number(self) -> NonZeroU32 {
+        self.0
+    }
+
+    pub(crate) fn of_number(_: Gil, number: NonZeroU32) -> Self {
+        Self(number, PhantomData)
     }
 
     pub(crate) fn gil(self) -> Gil {
@@ -95,27 +117,43 @@ impl Site {
         self != other && self.parts().1 == other.parts().1
     }
 
-    /// The code object and the line.
-    pub(crate) fn python(self) -> Option<(Host, i32)> {
-        let index = self.parts().1.checked_sub(1)?;
-        Some(TABLES.with_default(self.gil(), |tables| tables.lines[index as usize].clone()))
+    pub(crate) fn python(self) -> PythonLine {
+        self.parts().1
     }
+}
+
+/// Lends a line to `look`, which must run no other code.
+pub(crate) fn with_line<R>(gil: Gil, line: PythonLine, look: impl FnOnce(&Line) -> R) -> Option<R> {
+    let index = line.checked_sub(1)?;
+    Some(TABLES.with_default(gil, |tables| look(&tables.lines[index as usize])))
 }
 
 /// The line that this thread is running. The host may collect, to make a frame object.
 pub(crate) fn python_line(gil: Gil) -> PythonLine {
     // SAFETY: the GIL is held, the frame is running, and it gives a new reference to its code.
-    unsafe {
+    let (frame, code, key) = unsafe {
         let frame = sys::PyEval_GetFrame();
         if frame.is_null() {
             return 0;
         }
         let Ok(code) = Host::new(sys::PyFrame_GetCode(frame)) else { return 0 };
-        TABLES.with_default(gil, |Tables { lines, line_numbers, .. }| {
-            *line_numbers.entry((*code, sys::PyFrame_GetLasti(frame))).or_insert_with(|| {
-                lines.push((code.clone(), sys::PyFrame_GetLineNumber(frame)));
-                lines.len() as PythonLine
-            })
-        })
+        let key = (*code, sys::PyFrame_GetLasti(frame));
+        (frame, code, key)
+    };
+    if let Some(known) = TABLES.with_default(gil, |tables| tables.line_numbers.get(&key).copied()) {
+        return known;
     }
+    let [file, function] = error::shielded(|| {
+        [c"co_filename", c"co_name"].map(|name| {
+            let text = code.attr(name).and_then(|text| Ok(text.utf8()?.to_string_lossy().into()));
+            text.inspect_err(|_| error::clear()).unwrap_or_else(|_| "?".into())
+        })
+    });
+    // SAFETY: the frame is still running.
+    let line =
+        Line { _code: code, file, function, number: unsafe { sys::PyFrame_GetLineNumber(frame) } };
+    TABLES.with_default(gil, |Tables { lines, line_numbers, .. }| {
+        lines.push(line);
+        *line_numbers.entry(key).or_insert(lines.len() as PythonLine)
+    })
 }

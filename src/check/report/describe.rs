@@ -1,6 +1,7 @@
 //! What a report says of an object, which may be half built or freed. No code of its type runs.
 
-use crate::check::books::quarantine;
+use crate::check::books::{guards, quarantine};
+use crate::host::kinds::named;
 use crate::host::{Host, HostRef};
 use crate::object::bytes::Bytes;
 use crate::object::dict::ManagedDict;
@@ -13,21 +14,26 @@ use crate::object::{Guarded, Obj, cell, number};
 const MOST_CHARACTERS: usize = 40;
 const MOST_ITEMS: usize = 4;
 
-#[derive(Guarded)]
+#[derive(Default, Guarded)]
 pub(crate) struct Description {
     pub(crate) type_name: String,
     pub(crate) text: String,
     /// A host object, whose own `repr` says more.
     pub(crate) twin: Option<Host>,
+    /// Whether it is a module or a class, which an import may have given.
+    pub(crate) is_importable: bool,
 }
 
 impl Description {
     pub(crate) fn of(object: Obj) -> Self {
         let has_repr = !quarantine::is_freed(object) && object.ty().is_host_only();
+        guards::open(object.ty().ptr() as usize);
+        guards::open(object.ty().tp_name as usize);
         let twin = has_repr.then(|| cell::twin_of(object)).flatten().filter(|_| !object.is(TUPLE));
         Self {
             type_name: object.ty().name(),
             text: show(object, 2),
+            is_importable: object.as_type().is_some() || object.is(named::MODULE),
             twin: twin.map(|twin| HostRef::from(twin).own()),
         }
     }

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::describe::Description;
-use crate::check::place::sites::{Place, Site};
+use crate::check::place::sites::{Place, Site, Stack};
 use crate::object::{Gil, GilCell, Guarded, Obj};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -19,6 +19,11 @@ pub(crate) enum Kind {
     NullWithoutException,
     NullObject,
     BadTraverse,
+    UseAfterFree,
+    BadIndex,
+    LostBlock,
+    KeptType,
+    UntraversedCycle,
 }
 
 impl Kind {
@@ -35,6 +40,11 @@ impl Kind {
             Self::NullWithoutException => "null-without-exception",
             Self::NullObject => "null-object",
             Self::BadTraverse => "bad-traverse",
+            Self::UseAfterFree => "use-after-free",
+            Self::BadIndex => "bad-index",
+            Self::LostBlock => "lost-block",
+            Self::KeptType => "kept-type",
+            Self::UntraversedCycle => "untraversed-cycle",
         }
     }
 }
@@ -49,12 +59,14 @@ pub(crate) struct Fault {
     /// The first is the one at fault.
     pub(crate) steps: Vec<(&'static str, Site)>,
     pub(crate) count: isize,
+    /// What the steps leave out, as a sentence.
+    pub(crate) note: Option<String>,
 }
 
 #[derive(Default, Guarded)]
 struct Faults {
     found: Vec<Fault>,
-    positions: HashMap<(Kind, Option<Place>), usize>,
+    positions: HashMap<(Kind, Option<(Place, Stack)>, Option<String>), usize>,
 }
 
 static FAULTS: GilCell<Option<Faults>> = GilCell::new(None);
@@ -70,15 +82,34 @@ pub(crate) fn giving(site: Option<Site>) -> &'static str {
 
 /// Runs no code and allocates no object, so it can be called from anywhere.
 pub(crate) fn report(gil: Gil, kind: Kind, object: Option<Obj>, steps: &[Step], count: isize) {
+    explain(gil, kind, object, steps, count, None);
+}
+
+/// [`report`], with a note.
+pub(crate) fn explain(
+    gil: Gil,
+    kind: Kind,
+    object: Option<Obj>,
+    steps: &[Step],
+    count: isize,
+    note: Option<String>,
+) {
     let steps: Vec<_> = steps.iter().filter_map(|(what, site)| Some((*what, (*site)?))).collect();
-    let key = (kind, steps.first().map(|step| step.1.place()));
+    let place = steps.first().map(|step| step.1.place()).map(|place| (place, place.stack));
+    // One function may serve the types and fields of several cycles.
+    let key = (kind, place, note.clone().filter(|_| kind == Kind::UntraversedCycle));
     FAULTS.with_default(gil, |Faults { found, positions }| {
         let position = *positions.entry(key).or_insert_with(|| {
-            found.push(Fault { kind, subject: object.map(Description::of), steps, count: 0 });
+            found.push(Fault { kind, subject: object.map(Description::of), steps, count: 0, note });
             found.len() - 1
         });
         found[position].count += count;
     });
+}
+
+/// Shows the faults that have not been drained, without allocating.
+pub(crate) fn each(gil: Gil, show: impl FnMut(&Fault)) {
+    FAULTS.with_default(gil, |faults| faults.found.iter().for_each(show));
 }
 
 /// The faults since the last call.

@@ -117,8 +117,8 @@ pub(crate) fn lay(object: Obj, account: &mut Account, mut lost: isize) {
 fn charge(object: Obj, account: &Account, takes: &mut [Take], lost: isize) -> isize {
     let held: isize = takes.iter().map(|take| take.count as isize).sum();
     let mut suspects = takes.to_vec();
-    suspects.sort_by_key(|take| take.place().map(|place| (place.line, place.address)));
-    suspects.dedup_by_key(|take| take.place());
+    suspects.sort_by_key(|take| take.place().map(|place| (place.line, place.address, place.stack)));
+    suspects.dedup_by_key(|take| take.place().map(|place| (place, place.stack)));
     let is_certain = lost >= held || suspects.len() == 1;
     let mut left = lost;
     for take in takes {
@@ -145,9 +145,10 @@ fn report(object: Obj, account: &Account, take: &Take, rivals: &[Take], count: i
     let has_line = take.place().is_some_and(|place| place.address != 0);
     let mut steps: Vec<Step> = vec![("holder freed", account.holder_freed.filter(|_| !has_line))];
     let mut sites: Vec<Site> = Vec::new();
+    let path = |site: Site| (site.place(), site.place().stack);
     let suspects = take.site.into_iter().chain(rivals.iter().filter_map(|rival| rival.site));
     for site in suspects.flat_map(|site| row_of(object, site)) {
-        if sites.len() <= MOST_RIVALS && sites.iter().all(|known| known.place() != site.place()) {
+        if sites.len() <= MOST_RIVALS && sites.iter().all(|known| path(*known) != path(site)) {
             steps.push((if sites.is_empty() { "taken" } else { "or taken" }, Some(site)));
             sites.push(site);
         }

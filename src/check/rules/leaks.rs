@@ -3,8 +3,9 @@
 use hashbrown::HashSet;
 
 use super::{blame, overdrafts};
-use crate::check::books::blocks::{self, Pointers};
+use crate::check::books::blocks;
 use crate::check::books::ledger::{self, Account, LEDGER, Ledger, Reputation};
+use crate::check::books::pointers::{self, Pointers};
 use crate::check::books::quarantine;
 use crate::check::place::calls::{self, CallId};
 use crate::check::place::libraries;
@@ -41,12 +42,15 @@ pub(crate) fn note_untaken_result(object: Obj, site: Option<Site>) {
     LEDGER.with_default(gil, |ledger| ledger.has_news = true);
 }
 
-pub(crate) fn settle_overdrafts(gil: Gil) {
+/// The objects whose overdrafts are due, each with the number of tuple slots that hold it.
+pub(crate) fn due_overdrafts(gil: Gil) -> impl Iterator<Item = (Obj, isize)> {
     let due = overdrafts::due(gil, &calls::running(gil));
-    let found = blocks::search(&due);
-    overdrafts::settle_all(
-        due.into_iter().zip(found).map(|(object, found)| (object, found.in_tuples)),
-    );
+    let found = pointers::search(&due);
+    due.into_iter().zip(found).map(|(object, found)| (object, found.in_tuples))
+}
+
+pub(crate) fn settle_overdrafts(gil: Gil) {
+    overdrafts::settle_all(due_overdrafts(gil));
 }
 
 /// The objects that C holds, and no running call has taken, with the pointers to each.
@@ -66,7 +70,7 @@ fn survey(gil: Gil, is_wanted: impl Fn(&Account) -> bool) -> Vec<(Obj, Pointers)
         }
         is_there && !dying::is_dying(*object) && !libraries::is_immortal(*object)
     });
-    let found = blocks::search(&held);
+    let found = pointers::search(&held);
     held.into_iter().zip(found).collect()
 }
 
@@ -124,7 +128,7 @@ pub(crate) fn examine(gil: Gil, call: CallId, has_failed: bool) {
         }
     }
     let objects: Vec<_> = unknown.iter().map(|entry| entry.0).collect();
-    for ((object, places), pointers) in unknown.into_iter().zip(blocks::search(&objects)) {
+    for ((object, places), pointers) in unknown.into_iter().zip(pointers::search(&objects)) {
         let has_grown = ledger::edit(object, |account| {
             let unstored = (account.balance - pointers.elsewhere).max(0);
             unstored > std::mem::replace(&mut account.unstored, unstored)
@@ -136,8 +140,8 @@ pub(crate) fn examine(gil: Gil, call: CallId, has_failed: bool) {
 }
 
 /// Reports each leak once. Unless `with_old`, it looks only at what was taken since the last search.
+/// Overdrafts should just have been settled.
 pub(crate) fn search(gil: Gil, with_old: bool) {
-    settle_overdrafts(gil);
     // What running calls hold is passed over now, and is still news next time.
     let stays = !calls::running(gil).is_empty();
     if !LEDGER.with_default(gil, |ledger| std::mem::replace(&mut ledger.has_news, stays))

@@ -188,6 +188,11 @@ pub(crate) fn settle_all(objects: impl Iterator<Item = (Obj, isize)>) {
     }
 }
 
+/// [`settle_all`] in a process that has crashed, where no deallocator may run.
+pub(crate) fn judge_all(objects: impl Iterator<Item = (Obj, isize)>) {
+    objects.for_each(|(object, tuples)| object.adjust_count(-judge(object, tuples)));
+}
+
 /// Drops the overdrafts of an object that C has freed regardless of its count.
 pub(crate) fn forget(object: Obj) {
     OVERDRAFTS.with_default(object.gil(), |overdrafts| {

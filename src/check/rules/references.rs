@@ -1,6 +1,6 @@
 //! C takes or gives up a reference.
 
-use super::{blame, leaks, overdrafts, uses};
+use super::{blame, foreign, kept_types, leaks, overdrafts, uses};
 use crate::check::books::{ledger, quarantine};
 use crate::check::place::calls::{self, Brief};
 use crate::check::place::libraries;
@@ -27,6 +27,7 @@ pub(crate) fn decrement(object: Obj, place: Place) {
         return release_again(object, place);
     }
     give(object, place);
+    uses::follow(object);
     // SAFETY: C's reference, or the one that stands in for it, is given up.
     drop(unsafe { object.assume_owned() });
 }
@@ -48,14 +49,16 @@ fn record_in(object: Obj, place: Place, call: Brief) {
     if libraries::is_immortal(object) {
         return;
     }
-    // Code that changes counts unseen can have no balance, and so no leak is laid to it.
+    // Code that changes counts unseen can have no balance, but may be working for code that can.
     if libraries::is_silent(gil, place.address) {
+        foreign::taken(object, call.site);
         return ledger::edit(object, |account| account.last_taken = call.site);
     }
     if !call.is_call {
         calls::note_thread(gil);
     }
     ledger::take(object, call);
+    foreign::given(object);
 }
 
 /// C hands a reference to the bridge. The result has a count to go with it.
@@ -75,6 +78,12 @@ fn give(object: Obj, place: Place) {
     let gil = object.gil();
     let call = calls::brief(gil, place);
     let site = call.site;
+    if !libraries::is_silent(gil, place.address) {
+        foreign::claim(object);
+    }
+    if object.as_type().is_some() {
+        kept_types::note_release(object);
+    }
     let source = ledger::release(object, site, call.id);
     if source == ledger::Source::EarlierCall && call.is_returning {
         leaks::note_untaken_result(object, site);

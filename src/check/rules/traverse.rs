@@ -5,7 +5,7 @@ use std::ffi::{c_int, c_void};
 use hashbrown::HashMap;
 
 use crate::abi::PyObject;
-use crate::check::books::{blocks, ledger, quarantine};
+use crate::check::books::{ledger, pointers, quarantine};
 use crate::check::place::libraries;
 use crate::check::place::sites::{Place, Site};
 use crate::check::report::faults::{self, Kind};
@@ -62,7 +62,7 @@ pub(crate) fn check(gil: Gil) {
     let is_followed = |target: &Obj| target.as_type().is_none() && !libraries::any_is_silent(gil);
     let suspects: Vec<_> =
         visitors.keys().copied().filter(is_followed).filter(is_suspect).collect();
-    let in_tuples: HashMap<_, _> = suspects.iter().zip(blocks::search(&suspects)).collect();
+    let in_tuples: HashMap<_, _> = suspects.iter().zip(pointers::search(&suspects)).collect();
     for (target, visits) in &visitors {
         let in_tuples = in_tuples.get(target).map_or(0, |found| found.in_tuples);
         let owners = if quarantine::is_freed(*target) { 0 } else { target.owners() - in_tuples };

@@ -1,23 +1,27 @@
 //! Uses of objects that are gone, or that only the collector's lateness keeps.
 
+use crate::check::books::guards;
 use crate::check::books::ledger::{self, Borrow};
-use crate::check::books::quarantine;
+use crate::check::books::quarantine::{self, Grave};
 use crate::check::place::calls;
 use crate::check::place::sites::{Place, Site};
-use crate::check::report::faults::{self, Kind};
-use crate::object::cell::Cell;
+use crate::check::report::faults::{self, Kind, Step};
+use crate::host::reclaim::prompt;
+use crate::object::cell::{self, Cell};
 use crate::object::dict::ManagedDict;
 use crate::object::list::ManagedList;
-use crate::object::{Obj, statics};
+use crate::object::{Gil, GilCell, Obj, freeing, statics};
 
 /// A live container is searched for an item that it lent only if it is this small.
 const SEARCHED_ITEMS: usize = 16;
 /// How far a chain of borrows is followed.
 const MOST_BORROWS: usize = 8;
+const MOST_FOLLOWED: usize = 8;
 
 /// Checks an object that C uses at `place`, and returns what to go on with.
 #[inline]
 pub(crate) fn check(object: Obj, place: Place) -> Obj {
+    guards::open(object.ptr() as usize);
     if object.owners() > 0 {
         return object;
     }
@@ -47,6 +51,42 @@ pub(crate) fn lend(object: Obj, container: Option<Obj>, place: Place) {
         account.borrowed = borrowed;
         account.is_spared |= is_spared;
     });
+    follow(object);
+}
+
+/// The newest strings and numbers that C may know, and that live on for the host's sake.
+static FOLLOWED: GilCell<Vec<Obj>> = GilCell::new(Vec::new());
+
+/// Has an atom freed as soon as the host drops it. Otherwise only a collection would find that.
+pub(crate) fn follow(object: Obj) {
+    if object.is_atom() && freeing::is_prompt() && cell::is_held_by_host(object) {
+        FOLLOWED.with(object.gil(), |followed| {
+            followed.drain(..followed.len().saturating_sub(MOST_FOLLOWED));
+            followed.push(object);
+        });
+    }
+}
+
+/// Frees those of them that the host has dropped.
+pub(crate) fn free_dropped(gil: Gil) {
+    let is_dropped = |object: &Obj| Cell::of(*object).is_some_and(Cell::is_forsaken);
+    while let Some(object) =
+        FOLLOWED.with(gil, |all| all.iter().position(is_dropped).map(|index| all.remove(index)))
+    {
+        prompt::settle(object);
+    }
+}
+
+/// The object is being freed.
+pub(crate) fn forget(object: Obj) {
+    FOLLOWED.with(object.gil(), |followed| followed.retain(|other| *other != object));
+}
+
+/// C reads an item that a list lacks, with a macro that checks nothing on CPython.
+pub(crate) fn report_index(list: Obj, index: isize, place: Place) {
+    let (gil, note) = (list.gil(), format!("the index was {index}"));
+    let steps = [("read", calls::site(gil, place))];
+    faults::explain(gil, Kind::BadIndex, Some(list), &steps, 1, Some(note));
 }
 
 /// The cell of an object that no count holds, in C or in the host.
@@ -96,38 +136,40 @@ fn has_let_go(container: Obj, item: Obj, borrows: usize) -> bool {
 
 fn report_abandoned(object: Obj, place: Place) {
     let account = ledger::read(object, Clone::clone).unwrap_or_default();
+    let used = ("used", calls::site(object.gil(), place));
     match current_borrow(object) {
-        Some(borrowed) => report_dangling(object, place, Some(borrowed), None),
-        None => report_released(object, place, account.last_taken, account.last_released),
+        Some(borrowed) => report_dangling(object, used, Some(borrowed), None),
+        None => report_released(object, used, account.last_taken, account.last_released),
     }
 }
 
 fn report_freed(object: Obj, place: Place) {
-    let Some(grave) = quarantine::grave(object) else {
-        return report_released(object, place, None, None);
-    };
+    let used = ("used", calls::site(object.gil(), place));
+    report_grave(quarantine::grave(object).unwrap_or(Grave::new(object, 0)), used);
+}
+
+/// Reports a use of a freed object.
+pub(crate) fn report_grave(grave: Grave, used: Step) {
     if grave.died.is_some() && grave.died != grave.released {
-        report_dangling(object, place, grave.borrowed, grave.died);
+        report_dangling(grave.object, used, grave.borrowed, grave.died);
     } else {
-        report_released(object, place, grave.taken, grave.released);
+        report_released(grave.object, used, grave.taken, grave.released);
     }
 }
 
-fn report_released(object: Obj, place: Place, taken: Option<Site>, released: Option<Site>) {
-    let gil = object.gil();
-    let steps =
-        [("used", calls::site(gil, place)), ("taken", taken), (faults::giving(released), released)];
-    faults::report(gil, Kind::UseAfterRelease, Some(object), &steps, 1);
+fn report_released(object: Obj, used: Step, taken: Option<Site>, released: Option<Site>) {
+    let steps = [used, ("taken", taken), (faults::giving(released), released)];
+    faults::report(object.gil(), Kind::UseAfterRelease, Some(object), &steps, 1);
 }
 
-fn report_dangling(object: Obj, place: Place, borrowed: Option<Borrow>, died: Option<Site>) {
+fn report_dangling(object: Obj, used: Step, borrowed: Option<Borrow>, died: Option<Site>) {
     let gil = object.gil();
     let container_died = |borrowed: Borrow| match ledger::read(borrowed.container, Clone::clone) {
         Some(account) => account.last_released.filter(|_| account.balance == 0),
         None => quarantine::grave(borrowed.container)?.released,
     };
     let steps = [
-        ("used", calls::site(gil, place)),
+        used,
         ("borrowed", borrowed.and_then(|borrowed| borrowed.site)),
         ("container released", died.or_else(|| container_died(borrowed?))),
     ];

@@ -291,6 +291,9 @@ unsafe extern "C" fn get_from_c(
             (*view).obj = null_mut();
             return Err(Raised);
         }
+        observer::tell(|observer| {
+            Obj::new((*inner).obj).inspect(|owner| observer.exported(*owner, (*inner).buf as usize))
+        });
         let owner = Obj::new((*inner).obj).map(to_host).transpose().inspect_err(|_| {
             release(inner);
             memory::free(gil, inner.cast());

@@ -105,11 +105,6 @@ impl Args {
         Ok(tuple::new(gil, self.mirrors[..count].iter().copied())?)
     }
 
-    #[inline(always)]
-    pub(crate) fn ptr(&self) -> *const *mut PyObject {
-        self.mirrors.as_ptr().cast()
-    }
-
     #[inline(never)]
     fn take_back(&self) {
         self.mirrors.iter().rev().copied().for_each(take_back);
@@ -223,11 +218,11 @@ impl<'a> Vector<'a> {
     #[inline(always)]
     pub(crate) fn with_array(
         self,
-        call: impl FnOnce(*const *mut PyObject, *mut PyObject) -> Res<Host>,
+        call: impl FnOnce(&[Obj], *mut PyObject) -> Res<Host>,
     ) -> Res<Host> {
         let mut args = Args::default();
         args.fill(self.values)?;
         let names = Arg::new(self.names)?;
-        call(args.ptr(), names.ptr())
+        call(args.as_slice(), names.ptr())
     }
 }

@@ -79,10 +79,13 @@ fn name(def: &PyMethodDef) -> String {
 
 /// Calls the definition's function as the type that its flags declare, and converts the result.
 macro_rules! invoke {
-    ($gil:ident, $def:ident($($argument:expr => $ty:ty),*)) => {{
+    ($gil:ident, $def:ident($($argument:expr => $ty:ty),*)) => {
+        invoke!($gil, $def($($argument => $ty),*), &[])
+    };
+    ($gil:ident, $def:ident($($argument:expr => $ty:ty),*), $objects:expr) => {{
         #[allow(clippy::useless_transmute)]
         let function = transmute::<abi::PyCFunction, Option<unsafe extern "C" fn($($ty),*) -> Ours>>($def.ml_meth);
-        let _call = observer::Call::named($gil, function.map_or(0, |f| f as usize), $def.ml_name);
+        let _call = observer::Call::passing($gil, function.map_or(0, |f| f as usize), $def.ml_name, $objects);
         let result = function.map_or(null_mut(), |function| function($($argument),*));
         entry::returned(result, || format!("<built-in function {}>", name($def)))
     }};
@@ -144,7 +147,7 @@ unsafe extern "C" fn one_argument(
     // SAFETY: the host calls by the convention that `conventions` pairs with this handler.
     entry::enter_for_object(|gil| unsafe {
         let (receiver, argument) = (Arg::new(receiver)?, Arg::new(argument)?);
-        invoke!(gil, def(receiver.ptr() => Ours, argument.ptr() => Ours))
+        invoke!(gil, def(receiver.ptr() => Ours, argument.ptr() => Ours), argument.get().as_slice())
     })
 }
 
@@ -193,7 +196,7 @@ unsafe extern "C" fn fast(
     entry::enter_for_object(|gil| unsafe {
         let receiver = Arg::new(receiver)?;
         Vector::new(values, count as usize, None)
-            .with_array(|args, _| invoke!(gil, def(receiver.ptr() => Ours, args => *const Ours, count => isize)))
+            .with_array(|args, _| invoke!(gil, def(receiver.ptr() => Ours, args.as_ptr().cast() => *const Ours, count => isize), args))
     })
 }
 
@@ -209,7 +212,7 @@ unsafe extern "C" fn fast_keywords(
     entry::enter_for_object(|gil| unsafe {
         let receiver = Arg::new(receiver)?;
         Vector::new(values, count as usize, names).with_array(
-            |args, names| invoke!(gil, def(receiver.ptr() => Ours, args => *const Ours, count => isize, names => Ours)),
+            |args, names| invoke!(gil, def(receiver.ptr() => Ours, args.as_ptr().cast() => *const Ours, count => isize, names => Ours), args),
         )
     })
 }
@@ -226,7 +229,7 @@ unsafe extern "C" fn fast_method(
     entry::enter_for_object(|gil| unsafe {
         let (receiver, class) = (Arg::new(receiver)?, Arg::new(class)?);
         Vector::new(values, count, names).with_array(
-            |args, names| invoke!(gil, def(receiver.ptr() => Ours, class.ptr().cast() => *mut PyTypeObject, args => *const Ours, count => usize, names => Ours)),
+            |args, names| invoke!(gil, def(receiver.ptr() => Ours, class.ptr().cast() => *mut PyTypeObject, args.as_ptr().cast() => *const Ours, count => usize, names => Ours), args),
         )
     })
 }

@@ -392,7 +392,7 @@ pub(super) unsafe extern "C" fn vectorcall_to_c(
         vector.with_array(|args, names| {
             let _call = observer::Call::of(gil, target as usize);
             entry::returned(
-                target(callable.ptr(), args, vector.count, names),
+                target(callable.ptr(), args.as_ptr().cast(), vector.count, names),
                 || "a type's tp_vectorcall",
             )
         })

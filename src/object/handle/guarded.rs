@@ -1,6 +1,6 @@
 //! Which values may be kept in global state, where each thread that takes the GIL can reach them.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::marker::PhantomData;
 use std::ptr::NonNull;
 
@@ -23,12 +23,13 @@ macro_rules! guarded {
 }
 
 guarded! {
-    [] bool, [] i32, [] isize, [] usize, [] u64,
+    [] String, [] bool, [] i32, [] isize, [] usize, [] u64,
     [T: Guarded] Box<T>, [T] *mut T, [T] NonNull<T>, [T] PhantomData<*mut T>, [A] fn(A),
     [T: Guarded] Option<T>, [T: Guarded] Vec<T>, [T: Guarded] VecDeque<T>,
     [T: Guarded, const N: usize] [T; N],
-    [A: Guarded, B: Guarded] (A, B), [] &'static str, [] u32, [A: smallvec::Array<Item: Guarded>] SmallVec<A>,
-    [K: Guarded, S: Send] HashSet<K, S>, [K: Guarded, V: Guarded, S: Send] HashMap<K, V, S>,
+    [A: Guarded, B: Guarded] (A, B), [A: Guarded, B: Guarded, C: Guarded] (A, B, C),
+    [] &'static str, [] u32, [A: smallvec::Array<Item: Guarded>] SmallVec<A>,
+    [K: Guarded, V: Guarded] BTreeMap<K, V>, [K: Guarded, S: Send] HashSet<K, S>, [K: Guarded, V: Guarded, S: Send] HashMap<K, V, S>,
 }
 
 /// What the derive calls a method on, which resolves only if `T` is `Guarded` or `Send`.

@@ -20,6 +20,8 @@ pub(crate) trait Observer: Sync {
     fn is_freed(&self, object: Obj) -> bool;
     /// The bridge calls a C function. `name` is null, or the name that Python knows it by.
     fn enter(&self, gil: Gil, function: usize, name: *const c_char, is_import: bool);
+    /// The function that was just entered gets this argument.
+    fn passed(&self, argument: Obj);
     fn leave(&self, gil: Gil);
     /// The function returned null, and no exception is set.
     fn failed_silently(&self, gil: Gil);
@@ -29,16 +31,24 @@ pub(crate) trait Observer: Sync {
     fn buffer(&self, exporter: Obj, is_held: bool);
     /// The cycle finder is about to trust each `tp_traverse`.
     fn surveying(&self, gil: Gil);
-    fn allocated(&self, block: *mut c_void, size: usize);
-    /// Runs `resize`, which is a `realloc` of the block.
-    fn resize(
-        &self,
-        block: *mut c_void,
-        size: usize,
-        resize: &dyn Fn() -> *mut c_void,
-    ) -> *mut c_void;
-    fn freeing(&self, block: *mut c_void);
-    /// Takes over the freeing of a block from `malloc`, which may be an object.
+    /// The object gives the host a buffer that starts at `address`.
+    fn exported(&self, exporter: Obj, address: usize);
+    /// Runs `deallocate`, which is the dead object's `tp_dealloc`.
+    fn deallocate(&self, object: Obj, deallocate: &dyn Fn());
+    /// As `calloc`. If it `may_guard` the block, that need not come from `malloc`.
+    fn allocate(&self, size: usize, may_guard: bool) -> *mut c_void;
+    fn size_of(&self, block: *mut c_void) -> Option<usize>;
+    /// As `realloc`.
+    ///
+    /// # Safety
+    /// The block is null, or from `allocate` or `malloc`, and is not used again if this succeeds.
+    unsafe fn resize(&self, block: *mut c_void, size: usize) -> *mut c_void;
+    /// # Safety
+    /// As for `resize`.
+    unsafe fn free(&self, block: *mut c_void);
+    /// C makes a number of what may be a pointer.
+    fn disguised(&self, address: usize);
+    /// Takes over the freeing of such a block, which may be an object.
     fn quarantine(&self, gil: Gil, block: *mut u8);
 }
 
@@ -85,6 +95,21 @@ impl Call {
     #[inline(always)]
     pub(crate) fn named(gil: Gil, function: usize, name: *const c_char) -> Self {
         tell(move |observer| observer.enter(gil, function, name, false));
+        Self(gil)
+    }
+
+    /// For a function that is given `arguments` other than in a tuple.
+    #[inline(always)]
+    pub(crate) fn passing(
+        gil: Gil,
+        function: usize,
+        name: *const c_char,
+        arguments: &[Obj],
+    ) -> Self {
+        tell(move |observer| {
+            observer.enter(gil, function, name, false);
+            arguments.iter().for_each(|argument| observer.passed(*argument));
+        });
         Self(gil)
     }
 

@@ -10,7 +10,11 @@ use crate::object::handle::Gil;
 /// A block from `malloc`. It needs no GIL.
 #[inline]
 pub(crate) fn unpooled(family: Family, size: usize, zeroed: bool) -> Alloc<NonNull<u8>> {
-    let block = if zeroed { pressure::raw_alloc_zeroed(size) } else { pressure::raw_alloc(size) };
+    let block = match family {
+        Family::Raw => pressure::plain_alloc(size, zeroed),
+        Family::Managed if zeroed => pressure::raw_alloc_zeroed(size),
+        Family::Managed => pressure::raw_alloc(size),
+    };
     block.inspect(|block| tracing::track(family, *block, size))
 }
 
@@ -28,6 +32,9 @@ pub(crate) fn pooled(gil: Gil, size: usize, zeroed: bool) -> Alloc<NonNull<u8>> 
 /// # Safety
 /// As for [`free`].
 pub(crate) unsafe fn resize(family: Family, old: *mut u8, size: usize) -> Alloc<NonNull<u8>> {
+    if old.is_null() {
+        return unpooled(family, size, false);
+    }
     // SAFETY: promised by the caller.
     unsafe {
         let new = match NonNull::new(old).filter(|_| tracing::is_on() && pages::contain(old)) {

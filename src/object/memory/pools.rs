@@ -10,7 +10,7 @@ use hashbrown::HashSet;
 
 use super::attention;
 use super::pages::{self, PAGE, Pages};
-use super::pressure::{Alloc, raw_alloc, raw_alloc_zeroed, raw_free, raw_realloc};
+use super::pressure::{Alloc, raw_alloc, raw_alloc_zeroed, raw_free, raw_realloc, raw_size};
 use super::tracing::{self, Family};
 use crate::heap::OutOfMemory;
 use crate::heap::run::prefetch;
@@ -339,7 +339,7 @@ fn usable_size(gil: Gil, block: NonNull<u8>) -> usize {
     // SAFETY: what is not in a pool came from `malloc`.
     POOLS
         .with(gil, |pools| pools.class_of(block.as_ptr()))
-        .map_or_else(|| unsafe { libc::malloc_usable_size(block.as_ptr().cast()) }, block_size)
+        .map_or_else(|| unsafe { raw_size(block.as_ptr()) }, block_size)
 }
 
 /// Copies a block into a new one of `size` bytes, and frees it.

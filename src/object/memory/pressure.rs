@@ -28,33 +28,51 @@ pub(crate) fn raw_alloc(size: usize) -> Alloc<NonNull<u8>> {
 }
 
 pub(crate) fn raw_alloc_zeroed(size: usize) -> Alloc<NonNull<u8>> {
+    let observed = observer::tell(|observer| observer.allocate(size, true));
     // SAFETY: `calloc` accepts any size.
-    let block = unsafe { libc::calloc(size.max(1), 1) };
-    observer::tell(|observer| observer.allocated(block, size));
-    counted(block, size)
+    counted(observed.unwrap_or_else(|| unsafe { libc::calloc(size.max(1), 1) }), size)
 }
 
-/// # Safety
-/// `block` is null or came from `malloc`, and is not used again if this succeeds.
-pub(crate) unsafe fn raw_realloc(block: *mut u8, size: usize) -> Alloc<NonNull<u8>> {
-    // SAFETY: promised by the caller.
-    unsafe {
-        let old = libc::malloc_usable_size(block.cast());
-        let resize = || libc::realloc(block.cast(), size.max(1));
-        let observed = observer::tell(|observer| observer.resize(block.cast(), size, &resize));
-        counted(observed.unwrap_or_else(resize), size.saturating_sub(old))
+/// A block that the C library can free even under the checker, as any from `PyMem_RawMalloc` is.
+pub(super) fn plain_alloc(size: usize, zeroed: bool) -> Alloc<NonNull<u8>> {
+    match observer::tell(|observer| observer.allocate(size, false)) {
+        Some(block) => counted(block, size),
+        None if zeroed => raw_alloc_zeroed(size),
+        None => raw_alloc(size),
     }
 }
 
 /// # Safety
-/// `block` is null or came from `malloc`, and is not used again.
+/// `block` is null, or came from here or from `malloc`.
+pub(super) unsafe fn raw_size(block: *mut u8) -> usize {
+    let observed = observer::tell(|observer| observer.size_of(block.cast())).flatten();
+    // SAFETY: promised by the caller.
+    observed.unwrap_or_else(|| unsafe { libc::malloc_usable_size(block.cast()) })
+}
+
+/// # Safety
+/// As for [`raw_size`], and the block is not used again if this succeeds.
+pub(crate) unsafe fn raw_realloc(block: *mut u8, size: usize) -> Alloc<NonNull<u8>> {
+    // SAFETY: promised by the caller.
+    unsafe {
+        let old = raw_size(block);
+        let observed = observer::tell(|observer| observer.resize(block.cast(), size));
+        let moved = observed.unwrap_or_else(|| libc::realloc(block.cast(), size.max(1)));
+        counted(moved, size.saturating_sub(old))
+    }
+}
+
+/// # Safety
+/// As for [`raw_size`], and the block is not used again.
 #[inline(never)]
 pub(crate) unsafe fn raw_free(block: *mut u8) {
-    observer::tell(|observer| observer.freeing(block.cast()));
     // SAFETY: promised by the caller.
-    remove_pressure(unsafe { libc::malloc_usable_size(block.cast()) });
-    // SAFETY: promised by the caller.
-    unsafe { libc::free(block.cast()) }
+    unsafe {
+        if observer::tell(|observer| observer.free(block.cast())).is_none() {
+            remove_pressure(libc::malloc_usable_size(block.cast()));
+            libc::free(block.cast());
+        }
+    }
 }
 
 fn counted(block: *mut libc::c_void, size: usize) -> Alloc<NonNull<u8>> {

@@ -79,6 +79,8 @@ struct Surveyor {
     known_alive: Node,
     /// Whether nothing is left out: neither what modules hold, nor numbers and strings.
     is_full: bool,
+    /// Counted references that no traversal shows.
+    hidden: HashMap<Obj, Vec<Obj>>,
     budget: Budget,
     gil: Gil,
 }
@@ -94,6 +96,11 @@ impl Survey {
         let mut surveyor = Surveyor { is_full: true, ..Surveyor::new(gil, None, 0) };
         seeds.for_each(|seed| _ = surveyor.node(seed));
         surveyor.run()
+    }
+
+    /// What would be dead if each key's traversal also visited these objects.
+    pub(crate) fn with_edges(gil: Gil, hidden: HashMap<Obj, Vec<Obj>>) -> Res<Self> {
+        Surveyor { hidden, ..Surveyor::new(gil, None, 0) }.run()
     }
 
     /// Surveys afresh what was dead.
@@ -140,6 +147,7 @@ impl Surveyor {
             off_limits: tracking::off_limits(gil),
             known_alive: 0,
             is_full: false,
+            hidden: HashMap::new(),
             budget,
             gil,
         }
@@ -168,6 +176,9 @@ impl Surveyor {
             for container in memory::containers(gil) {
                 self.node(Entity::Mirror(container));
             }
+        }
+        for holder in Vec::from_iter(self.hidden.keys().copied()) {
+            self.node(Entity::Mirror(holder));
         }
         while let Some(node) = self.survey.graph.current() {
             self.add_edges(node);
@@ -267,6 +278,11 @@ impl Surveyor {
             }
         });
         unvisited_type.map(|ty| self.edge(Entity::Mirror(ty), true));
+        if !self.hidden.is_empty() {
+            for target in self.hidden.remove(&mirror).unwrap_or_default() {
+                self.edge(Entity::Mirror(target), true);
+            }
+        }
     }
 
     fn traverse_host(&mut self, object: HostRef) {

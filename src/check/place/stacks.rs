@@ -1,0 +1,167 @@
+//! The C callers of a place, each chain kept once and named by a number.
+//!
+//! Unwinding takes microseconds, so it is done once for each chain. It shows where each return
+//! address lies on the stack, and from then on a chain is recognised by reading those words.
+
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+
+use super::sites::{Place, Stack};
+use super::unwinding::{self, Frame};
+use super::{calls, libraries};
+use crate::host::support::stack;
+use crate::object::{Gil, GilCell, Guarded};
+
+const WORD: usize = size_of::<usize>();
+/// A chain ends after this many callers in the library that Python called, or this many in all.
+const MOST_OWN: usize = 5;
+const MOST_CALLERS: usize = 24;
+/// Beyond this many, chains are cut short instead of being learnt.
+const MOST_NODES: usize = 200_000;
+/// How far the outermost return address may lie above the point where its call was noted.
+const HEADROOM: usize = 1024;
+
+/// Where the next caller's address is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Next {
+    Unknown,
+    Nowhere,
+    /// This far above the frame of [`of`].
+    At(usize),
+    /// The frame's size varies, as with `alloca`.
+    Varying,
+}
+
+struct Node {
+    inner: Stack,
+    /// Zero in the node for the place itself.
+    address: usize,
+    next: Next,
+}
+
+#[derive(Default, Guarded)]
+struct Stacks {
+    nodes: Vec<Node>,
+    /// By the place's address and action, and the function that Python called.
+    roots: HashMap<[usize; 3], Stack>,
+    outer: HashMap<(Stack, usize), Stack>,
+}
+
+static STACKS: GilCell<Option<Stacks>> = GilCell::new(None);
+
+impl Stacks {
+    fn node(&mut self, stack: Stack) -> &mut Node {
+        &mut self.nodes[stack as usize - 1]
+    }
+
+    fn add(nodes: &mut Vec<Node>, inner: Stack, address: usize) -> Stack {
+        nodes.push(Node { inner, address, next: Next::Unknown });
+        nodes.len() as Stack
+    }
+
+    fn extend(&mut self, inner: Stack, address: usize) -> Stack {
+        let Self { nodes, outer, .. } = self;
+        *outer.entry((inner, address)).or_insert_with(|| Self::add(nodes, inner, address))
+    }
+
+    /// The chain that is on the stack now, or else as much of it as is known.
+    fn recognise(&mut self, mut stack: Stack, here: usize, top: usize) -> Result<Stack, Stack> {
+        loop {
+            let slot = match self.node(stack).next {
+                Next::Nowhere => return Ok(stack),
+                Next::At(offset) if here + offset < top => here + offset,
+                _ => return Err(stack),
+            };
+            // SAFETY: the word is on this thread's stack, between two frames that are running.
+            let address = unsafe { (slot as *const usize).read_volatile() };
+            if libraries::is_ours(address) {
+                return Ok(stack);
+            }
+            stack = *self.outer.get(&(stack, address)).ok_or(stack)?;
+        }
+    }
+
+    fn learn(&mut self, gil: Gil, root: Stack, start: usize, entry: usize, here: usize) -> Stack {
+        let (mut stack, mut below, mut own, mut all) = (root, None, 0, 0);
+        let home = libraries::containing(gil, entry);
+        unwinding::walk(&mut |frame| {
+            let Some(below) = below.as_mut().map(|last| std::mem::replace(last, frame.floor))
+            else {
+                below = (frame.address == start).then_some(frame.floor);
+                return true;
+            };
+            let library = libraries::containing(gil, frame.address);
+            let is_over = own == MOST_OWN || all == MOST_CALLERS || frame.address == 0;
+            let found = match slot_of(frame, below).and_then(|slot| slot.checked_sub(here)) {
+                Some(offset) if !is_over => Next::At(offset),
+                _ => Next::Nowhere,
+            };
+            let next = &mut self.node(stack).next;
+            *next = if [Next::Unknown, found].contains(next) { found } else { Next::Varying };
+            if found == Next::Nowhere || libraries::is_ours(frame.address) {
+                return false;
+            }
+            stack = self.extend(stack, frame.address);
+            (own, all) = (own + usize::from(library == home), all + 1);
+            true
+        });
+        let next = &mut self.node(stack).next;
+        if *next == Next::Unknown {
+            *next = Next::Nowhere;
+        }
+        stack
+    }
+}
+
+/// Where the function that `frame` called keeps its return address. Its frame starts at `below`.
+fn slot_of(frame: Frame, below: usize) -> Option<usize> {
+    let slots = (below..frame.floor).step_by(WORD).rev();
+    // SAFETY: the words are those of a running frame.
+    slots
+        .into_iter()
+        .find(|slot| unsafe { (*slot as *const usize).read_volatile() } == frame.address)
+}
+
+/// The place, which has just called the checker, with its callers.
+#[inline(never)]
+pub(crate) fn of(gil: Gil, place: Place) -> Place {
+    let (here, (entry, top)) =
+        (stack::here(), calls::with(|call| (call.function.address, call.top)));
+    if place.is_function || entry == 0 || top < here {
+        return place;
+    }
+    let key = [place.address, place.action.as_ptr() as usize, entry];
+    let stack = STACKS.with_default(gil, |all| {
+        let root = *all.roots.entry(key).or_insert_with(|| Stacks::add(&mut all.nodes, 0, 0));
+        if all.node(root).next == Next::Unknown && libraries::is_silent(gil, entry) {
+            all.node(root).next = Next::Nowhere;
+        }
+        match all.recognise(root, here, top + HEADROOM) {
+            Err(_) if all.nodes.len() < MOST_NODES => {
+                all.learn(gil, root, place.address, entry, here)
+            }
+            Ok(stack) | Err(stack) => stack,
+        }
+    });
+    Place { stack, ..place }
+}
+
+/// The chain of these return addresses, innermost first.
+pub(crate) fn of_addresses(gil: Gil, addresses: &[usize]) -> Stack {
+    let callers = addresses.iter().take(MOST_CALLERS);
+    STACKS.with_default(gil, |all| callers.fold(0, |inner, address| all.extend(inner, *address)))
+}
+
+/// The return addresses of a chain, innermost first. It does not allocate.
+pub(crate) fn addresses(gil: Gil, mut stack: Stack) -> SmallVec<[usize; MOST_CALLERS]> {
+    let mut found = SmallVec::new();
+    STACKS.with_default(gil, |all| {
+        while stack != 0 {
+            let node = all.node(stack);
+            found.extend((node.address != 0).then_some(node.address));
+            stack = node.inner;
+        }
+    });
+    found.reverse();
+    found
+}

@@ -1,0 +1,207 @@
+//! Dead cycles that no collector can free, since a type hides one of their references.
+//!
+//! The hidden references are the pointers in an instance, or in a block that is its alone, that
+//! `tp_traverse` does not visit. They are added to the cycle finder's graph to see what is dead.
+
+use std::ffi::CStr;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::traverse;
+use crate::abi::PyObject;
+use crate::check::books::blocks::{self, Source};
+use crate::check::books::ledger::{self, LEDGER};
+use crate::check::books::{pointers, quarantine};
+use crate::check::place::sites::{Place, Site};
+use crate::check::place::{libraries, members, symbols};
+use crate::check::report::faults::{self, Kind};
+use crate::host::reclaim::cycles::survey::{Entity, Survey};
+use crate::host::support::persist;
+use crate::object::statics::is_pinned;
+use crate::object::{Gil, Obj, Origin, Ty, memory, tracking, world};
+
+const WORD: usize = size_of::<usize>();
+/// How many blocks, of what size, may lie between an instance and a pointer.
+const MOST_HOPS: usize = 3;
+const MOST_BYTES: usize = 1 << 20;
+
+struct Hidden {
+    holder: Obj,
+    /// Of the instance's own field that holds the pointer, or leads to it.
+    offset: usize,
+    target: Obj,
+    /// The blocks on the way.
+    through: Vec<usize>,
+}
+
+/// Reports each instance once. Ordinary garbage should just have been collected.
+pub(crate) fn search(gil: Gil) {
+    let hidden = owning(hidden_references(gil));
+    let mut edges: HashMap<Obj, Vec<Obj>> = HashMap::new();
+    hidden.iter().for_each(|edge| edges.entry(edge.holder).or_default().push(edge.target));
+    let is_new = |holder: &Obj| ledger::read(*holder, |account| account.is_trapped) != Some(true);
+    if !edges.keys().any(is_new) {
+        return;
+    }
+    let Ok(survey) = Survey::with_edges(gil, edges) else { return };
+    let mut components = HashMap::new();
+    for (index, component) in survey.garbage.components().enumerate() {
+        components.extend(component.nodes.iter().map(|node| (*node, index)));
+    }
+    let component = |object: Obj| components.get(&survey.node(Entity::Mirror(object))?);
+    let mut trapping: Vec<&Hidden> = hidden.iter().filter(|edge| is_new(&edge.holder)).collect();
+    trapping
+        .retain(|edge| component(edge.holder).is_some_and(|at| component(edge.target) == Some(at)));
+    let mut notes = HashMap::new();
+    for edge in trapping {
+        ledger::edit(edge.holder, |account| account.is_trapped = true);
+        let ty = edge.holder.ty();
+        let (place, note) = notes.entry((ty.obj(), edge.offset)).or_insert_with(|| blame(ty, edge));
+        let stored = ledger::read(edge.target, |account| account.takes.last()?.site).flatten();
+        let steps =
+            [("not visited", place.map(|place| Site::new(gil, place, 0))), ("stored", stored)];
+        faults::explain(
+            gil,
+            Kind::UntraversedCycle,
+            Some(edge.holder),
+            &steps,
+            1,
+            Some(note.clone()),
+        );
+    }
+}
+
+fn hidden_references(gil: Gil) -> Vec<Hidden> {
+    let is_live = |object: &Obj| blocks::holds(*object) && !quarantine::is_freed(*object);
+    let mut held: Vec<Obj> = LEDGER.with_default(gil, |ledger| {
+        ledger.accounts.iter().filter(|entry| entry.1.balance > 0).map(|entry| *entry.0).collect()
+    });
+    held.retain(|object| is_live(object) && !object.is_atom() && !is_pinned(*object));
+    let targets: HashMap<usize, Obj> = (held.iter())
+        .filter(|object| object.as_type().is_none())
+        .map(|object| (object.ptr() as usize, *object))
+        .collect();
+    if targets.is_empty() {
+        return Vec::new();
+    }
+    let mut objects: HashSet<Obj> = held.into_iter().chain(memory::containers(gil)).collect();
+    world::for_each_link(gil, |mirror| _ = objects.insert(mirror));
+    let off_limits = tracking::off_limits(gil);
+    let is_object = |address: usize| {
+        // SAFETY: it is only compared.
+        unsafe { Obj::new(address as *mut u8) }.is_some_and(|object| objects.contains(&object))
+    };
+    let is_instance = |object: &&Obj| {
+        !object.ty().is_host_only() && object.as_type().is_none() && !off_limits.contains(*object)
+    };
+    let mut found = Vec::new();
+    for holder in objects.iter().filter(is_instance) {
+        let mut own = pointers_from(*holder, &targets, is_object);
+        if !own.is_empty() {
+            let mut visits: HashMap<Obj, usize> = HashMap::new();
+            traverse::visits_of(*holder)
+                .iter()
+                .for_each(|visit| *visits.entry(visit.0).or_default() += 1);
+            own.retain(|edge| {
+                visits
+                    .get_mut(&edge.target)
+                    .filter(|left| **left > 0)
+                    .map(|left| *left -= 1)
+                    .is_none()
+            });
+            found.append(&mut own);
+        }
+    }
+    found
+}
+
+fn pointers_from(
+    holder: Obj,
+    targets: &HashMap<usize, Obj>,
+    is_object: impl Fn(usize) -> bool,
+) -> Vec<Hidden> {
+    let readable = |address: usize| {
+        let block = blocks::get(address as *mut _)?;
+        // The C library may have freed its block unseen, but it keeps the pages of a small one.
+        let limit = if block.source == Source::Bridge { MOST_BYTES } else { MOST_BYTES / 16 };
+        // SAFETY: the block is live.
+        (block.size <= limit).then(|| unsafe { pointers::words(address..address + block.size) })
+    };
+    let fields = readable(holder.ptr() as usize).unwrap_or_default().iter().enumerate();
+    let mut unread: Vec<(usize, usize, Vec<usize>)> = (fields.skip(size_of::<PyObject>() / WORD))
+        .map(|(index, word)| (index * WORD, *word, Vec::new()))
+        .collect();
+    let (mut found, mut seen) = (Vec::new(), HashSet::new());
+    while let Some((offset, word, mut through)) = unread.pop() {
+        if let Some(target) = targets.get(&word) {
+            found.push(Hidden { holder, offset, target: *target, through });
+        } else if through.len() < MOST_HOPS
+            && word != 0
+            && !is_object(word)
+            && let Some(words) = readable(word).filter(|_| seen.insert(word))
+        {
+            through.push(word);
+            let pointers = words.iter().filter(|word| **word != 0 && word.is_multiple_of(WORD));
+            unread.extend(pointers.map(|word| (offset, *word, through.clone())));
+        }
+    }
+    found
+}
+
+/// Leaves out what may be borrowed: a pointer to an object that has more of them than C has
+/// references, and one in a block that others point at too.
+fn owning(mut hidden: Vec<Hidden>) -> Vec<Hidden> {
+    let addresses =
+        |edge: &Hidden| [edge.through.clone(), vec![edge.target.ptr() as usize]].concat();
+    let all = Vec::from_iter(hidden.iter().flat_map(addresses).collect::<HashSet<_>>());
+    let counts: HashMap<_, _> = all.iter().copied().zip(pointers::count(&all)).collect();
+    hidden.retain(|edge| {
+        let to_target = counts[&(edge.target.ptr() as usize)];
+        let owned = ledger::balance(edge.target).min(edge.target.owners() - to_target.in_tuples);
+        to_target.elsewhere <= owned
+            && edge.through.iter().all(|block| counts[block].elsewhere == 1)
+    });
+    hidden
+}
+
+/// The function of the type that declares the field, and what is wrong with that type.
+fn blame(ty: Ty, edge: &Hidden) -> (Option<Place>, String) {
+    let (gil, offset) = (ty.gil(), edge.offset);
+    let own = || ty.lineage().filter(|base| base.origin() == Origin::C);
+    let owner = own().filter(|base| offset < base.tp_basicsize as usize).last();
+    let owner = owner.or_else(|| own().next()).unwrap_or(ty);
+    let traverse = owner.tp_traverse.filter(|_| owner.has(crate::abi::Py_TPFLAGS_HAVE_GC));
+    let functions = [
+        traverse.map(|function| function as usize),
+        owner.tp_dealloc.map(|function| function as usize),
+        owner.tp_init.map(|function| function as usize),
+        owner.tp_new.map(|function| function as usize),
+    ];
+    let functions = functions.into_iter().flatten().filter(|at| libraries::is_extension(gil, *at));
+    let in_struct = |function: usize| {
+        let (library, start) = libraries::locate(gil, function)?;
+        let name = symbols::frames(gil, &library, start).pop()?.0?;
+        members::name(&library, &name, owner.tp_basicsize as u64, offset as u64)
+    };
+    // SAFETY: a type's members end with an entry that has no name.
+    let in_members = || unsafe {
+        let mut members = persist::entries(owner.tp_members).map(|def| &*def);
+        let def = members.find(|def| def.offset as usize == offset)?;
+        Some(CStr::from_ptr(def.name).to_string_lossy().into_owned())
+    };
+    let is_item = offset >= owner.tp_basicsize as usize;
+    let name = (!is_item).then(|| functions.clone().find_map(in_struct).or_else(in_members));
+    let field = match name {
+        Some(Some(name)) => format!("the field `{name}`"),
+        Some(None) => format!("the field at offset {offset}"),
+        None => "an item".into(),
+    };
+    let field = if edge.through.is_empty() { field } else { format!("memory behind {field}") };
+    let fault = match (traverse, owner.tp_traverse) {
+        (Some(_), _) => "its tp_traverse skips that",
+        (None, Some(_)) => "it lacks Py_TPFLAGS_HAVE_GC",
+        (None, None) => "it has no tp_traverse",
+    };
+    let note = format!("{} holds the cycle by {field}, and {fault}", owner.name());
+    (functions.clone().next().map(Place::of_function), note)
+}
