@@ -14,7 +14,7 @@ import warnings
 from pathlib import Path
 
 import cagelink
-from cagelink import _build
+from cagelink import _build, _paths
 
 TESTS = Path(__file__).parent
 ROOT = TESTS.parent
@@ -202,3 +202,16 @@ def settle():
     """Collects until whatever is dead has been finalized and deallocated."""
     for _ in range(3):
         gc.collect()
+
+
+def line_of(source, name):
+    """The number of the line of a test extension that ends with the comment `name`."""
+    lines = source.read_text().splitlines()
+    (number,) = (n for n, line in enumerate(lines, 1) if name in line.partition(" /* ")[2].split())
+    return number
+
+
+def make_importable(name, folder):
+    """Lets `import name` find a test extension in `folder`, once the bridge is on."""
+    library = _build.library_for(_build.Recipe.of(source_of(name), flags=STRICT), "host")
+    (folder / f"{name}{_paths.SUFFIX}").symlink_to(library)

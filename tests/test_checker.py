@@ -1,5 +1,7 @@
 """The reference checker: each fault is named by its line, and its correct twin is silent."""
 
+import functools
+import itertools
 import json
 import os
 import subprocess
@@ -28,6 +30,7 @@ CASES = {
 }
 KIND_OF = {name: kind for kind, names in CASES.items() for name in names.split()}
 SOURCE = support.source_of("faults")
+line_of = functools.partial(support.line_of, SOURCE)
 HAS_IMMORTALS = sys.version_info >= (3, 12)
 
 PRELUDE = """
@@ -57,27 +60,22 @@ print(json.dumps({{name: [run(name, False) + run(name, False) + found(), run(nam
 """
 
 
-def line_of(name):
-    lines = SOURCE.read_text().splitlines()
-    (number,) = (n for n, line in enumerate(lines, 1) if name in line.partition(" /* ")[2].split())
-    return number
-
-
-def checked(code, counts_none=False, **options):
+def checked(code, counts_none=False, env=(), **options):
     """With `counts_none`, the extension is built in a view where `None` is not immortal."""
     script = PRELUDE + textwrap.dedent(code)
     if counts_none and HAS_IMMORTALS:
         script = script.replace('load_ext("faults")', f"cagelink.load({str(SOURCE)!r}, api='pypy')")
-    return support.run_script(script, env={"CAGELINK_CHECK": 1}, **options)
+    return support.run_script(script, env={"CAGELINK_CHECK": 1, **dict(env)}, **options)
 
 
 def printed(code, **options):
     return json.loads(checked(code, **options).stdout)
 
 
-@pytest.fixture(scope="module", params=[None, 1], ids=["plain", "stress"])
+@pytest.fixture(scope="module", params=itertools.product([0, 1], ["prompt", "deferred"]), ids=str)
 def outcomes(request):
-    return printed(EVERY_CASE, stress=request.param)
+    stress, freeing = request.param
+    return printed(EVERY_CASE, stress=stress, env={"CAGELINK_FREE": freeing})
 
 
 @pytest.mark.parametrize("name", KIND_OF)
@@ -242,7 +240,8 @@ def test_run_merges_repeats_and_exits_with_1(project):
 
 
 def test_run_keeps_the_status_of_a_correct_or_failed_program(project):
-    assert run_check(project, "faults.leak_new(False)", "--check", status=0).stderr == ""
+    said = run_check(project, "faults.leak_new(False)", "--check", status=0).stderr
+    assert said == "cagelink: 0 faults found; checked faults (host API) in 1 call into C\n"
     run_check(project, "faults.leak_new(True)\nraise SystemExit(3)", "--check", status=3)
     assert run_check(project, "faults.leak_new(True)", status=0).stderr == ""
 

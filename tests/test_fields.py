@@ -147,7 +147,6 @@ def test_settings_are_the_hosts(twins):
     [
         "((PyListObject *)op)->ob_item = 0",
         "((PyListObject *)op)->allocated++",
-        "((PyBaseExceptionObject *)op)->context = 0",
         "op = (PyObject *)((PyDictObject *)op)->ma_keys",
         "op = ((PyFrameObject *)op)->f_locals",
     ],

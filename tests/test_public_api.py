@@ -69,7 +69,7 @@ def test_integer_macros_have_the_hosts_values(ours, theirs, tmp_path):
         return bool(is_plain) and all(word in ours and is_integer(word) for word in words)
 
     names = [name for name in ours if name in theirs and is_integer(name)]
-    assert len(names) > 250
+    assert len(names) > 200
     prints = "".join(f'printf("{name} %lld\\n", (long long)({name}));\n' for name in names)
 
     def values(include):

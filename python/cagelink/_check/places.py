@@ -67,7 +67,7 @@ def find(at: Binary, callers: Sequence[Binary], line: int, is_function: bool) ->
     chain = [*own, *(frame for caller in callers for frame in _frames(*caller))]
     chosen = _users_frame(chain)
     frame, generated = _as_written(chain[chosen])
-    outer = [f for f in chain[chosen + 1 :] if not _is_support(f)]
+    outer = [f for f in chain[chosen + 1 :] if not is_support(f)]
     # A compiler may split a function, and inline its first part into the other.
     inlined = [f for f in outer if (f.library, f.offset) == (frame.library, frame.offset)]
     called = [_as_written(f)[0] for f in outer if f not in inlined]
@@ -82,7 +82,7 @@ def find(at: Binary, callers: Sequence[Binary], line: int, is_function: bool) ->
 
 def _users_frame(chain: list[Frame]) -> int:
     """The innermost frame of the user's own. What a library does for its caller is the caller's."""
-    candidates = [n for n, frame in enumerate(chain) if not _is_support(frame)]
+    candidates = [n for n, frame in enumerate(chain) if not is_support(frame)]
     for number in candidates:
         frame = chain[number]
         if frame.library == chain[-1].library or _is_in_project(frame):
@@ -95,7 +95,8 @@ def _is_in_project(frame: Frame) -> bool:
     return ".dist-info/" not in file and os.path.isabs(file) and os.path.isfile(file)
 
 
-def _is_support(frame: Frame) -> bool:
+def is_support(frame: Frame) -> bool:
+    """Whether a frame is in a generator's or a library's code."""
     return bool(
         _SUPPORT_FILES.search(frame.file or "") or _SUPPORT_FUNCTIONS.match(frame.function or "")
     )

@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import dataclasses
 import json
+import re
 import reprlib
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from types import ModuleType
 from typing import Any
 
 from . import places, returns, sources
 from .faults import Fault, Step
+
+_RIVALS = ("or taken", "taken again")
+# How a user takes a reference by hand, or stops a wrapper from releasing one.
+_TAKES = re.compile(r"(?i)inc_?ref|newref|\.release\(\)|into_ptr|forget\(|\.leak\(")
 
 _short = reprlib.Repr()
 _short.maxstring = _short.maxother = 60
@@ -67,11 +72,9 @@ def fault_of(text: str, twin: Sequence[object] = ()) -> Fault:
     """The fault in a record. `twin` holds its object, if Python has one."""
     record = json.loads(text)
     shown = short_repr(twin[0]) if twin else record.get("text")
-    steps: list[Step] = []
-    for step in (step_of(each, shown or "NULL") for each in record["steps"]):
-        # One line may have been reached by several ways.
-        if not step.what.startswith("or ") or all(step.place != each.place for each in steps):
-            steps.append(step)
+    steps = _distinct(step_of(each, shown or "NULL") for each in record["steps"])
+    if record["kind"] == "leak":
+        steps = _likeliest_first(steps)
     fault = Fault(record["kind"], steps, record.get("type"), shown, record["count"])
     fault.note = record.get("note")
     if fault.kind == "leak" and steps and record.get("is_importable"):
@@ -79,6 +82,34 @@ def fault_of(text: str, twin: Sequence[object] = ()) -> Fault:
         imports = api.startswith("PyImport_" if fault.type == "module" else "PyObject_GetAttr")
         fault.is_of_import = _is_import(twin[0], api) if twin else imports
     return fault
+
+
+def _distinct(steps: Iterable[Step]) -> list[Step]:
+    """One line may have been reached by several ways."""
+    kept: list[Step] = []
+    for step in steps:
+        if step.what not in _RIVALS or all(step.place != each.place for each in kept):
+            kept.append(step)
+    return kept
+
+
+def _is_in_support(step: Step) -> bool:
+    return places.is_support(places.Frame(step.function, step.file))
+
+
+def _likeliest_first(steps: list[Step]) -> list[Step]:
+    """Of the takes that may have leaked, a generator's own bookkeeping is the least likely."""
+
+    def is_explicit(step: Step) -> bool:
+        return bool(step.source and _TAKES.search(step.source[1]) and not _is_in_support(step))
+
+    first, rivals = steps[:1], [step for step in steps[1:] if step.what in _RIVALS]
+    is_automatic = first and (first[0].generated or first[0].inside or _is_in_support(first[0]))
+    chosen = next(filter(is_explicit, rivals), None)
+    if chosen and is_automatic and not is_explicit(first[0]):
+        return [dataclasses.replace(chosen, what=first[0].what)]
+    again = [step for step in rivals if step.what == "taken again"]
+    return [step for step in steps if step not in again[1:]]
 
 
 def _is_import(value: object, api: str) -> bool:

@@ -56,6 +56,8 @@ def describe(fault: Fault, colour: bool = False, *, with_source: bool = True) ->
     steps = [step for step in [*fault.steps, fault.failed_allocation] if step]
     digits = len(str(max((step.line or 0 for step in steps), default=0) + 1))
     for number, step in enumerate(steps):
+        if number and not step.library:  # What the bridge did is no help.
+            continue
         lines.append(inert(f"  {step}"))
         is_main = number == 0 or step.what == "crashed"
         if with_source:

@@ -72,6 +72,11 @@ pub(crate) fn add(block: *mut c_void, size: usize, source: Source) {
     }
 }
 
+/// The size to ask `malloc` for. Its own pointers to the next chunk must not seem to lead here.
+pub(crate) fn padded(size: usize) -> usize {
+    size.saturating_add(2 * size_of::<usize>())
+}
+
 /// A zeroed block of the bridge's, or null. It may be guarded if it has a `place`.
 pub(crate) fn allocate(size: usize, place: Option<usize>) -> *mut c_void {
     let mut table = table();
@@ -79,7 +84,7 @@ pub(crate) fn allocate(size: usize, place: Option<usize>) -> *mut c_void {
     let block = match place.filter(is_due).and_then(|_| table.guards.take(size)) {
         Some(slot) => slot.start as *mut c_void,
         // SAFETY: `calloc` accepts any size.
-        None => unsafe { libc::calloc(size.max(1), 1) },
+        None => unsafe { libc::calloc(padded(size), 1) },
     };
     if !block.is_null() {
         table.blocks.insert(block as usize, Block { size, source: Source::Bridge, site: None });

@@ -9,6 +9,7 @@ use crate::object::{ByAddress, Gil, GilCell, Guarded, Obj};
 
 /// An object keeps this many takes apart. Beyond that, the oldest are merged.
 const MOST_TAKES: usize = 16;
+const MOST_CANCELLED: usize = 4;
 const MOST_RECENT: usize = 256;
 
 /// References that were taken at one site in one call, and that the call did not give up again.
@@ -22,11 +23,22 @@ pub(crate) struct Take {
     pub(crate) has_failed: bool,
     /// Whether a search for leaks has found nothing wrong since.
     pub(crate) is_old: bool,
+    /// Later takes of the call that a release cancelled, the last first. It may have meant this one.
+    pub(crate) cancelled: [Option<Site>; MOST_CANCELLED],
 }
 
 impl Take {
     pub(crate) fn place(&self) -> Option<Place> {
         self.site.map(Site::place)
+    }
+
+    fn outlive(&mut self, later: &Self) {
+        let all = [later.site].into_iter().chain(later.cancelled).chain(self.cancelled);
+        self.cancelled = Default::default();
+        for site in all.filter(Option::is_some) {
+            let place = self.cancelled.iter_mut().find(|known| known.is_none() || **known == site);
+            place.into_iter().for_each(|place| *place = site);
+        }
     }
 
     pub(crate) fn reputation(&self, gil: Gil) -> Reputation {
@@ -131,6 +143,7 @@ pub(crate) fn take(object: Obj, call: Brief) {
             at_import: call.is_import,
             has_failed: false,
             is_old: false,
+            cancelled: Default::default(),
         });
     });
 }
@@ -176,7 +189,10 @@ pub(crate) fn release(object: Obj, site: Option<Site>, call: CallId) -> Source {
             if let Some(index) = own {
                 takes[index].count -= 1;
                 if takes[index].count == 0 {
-                    takes.remove(index);
+                    let gone = takes.remove(index);
+                    if let Some(earlier) = takes[..index].last_mut().filter(|t| t.call == call) {
+                        earlier.outlive(&gone);
+                    }
                 }
             }
             if account.balance == 0 && !takes.is_empty() {

@@ -24,7 +24,8 @@ impl Observer for Checker {
     fn given(&self, object: Obj) -> Obj {
         let gil = object.gil();
         let call = calls::current();
-        if call.is_returning() && !call.began_with_exception && error::occurred().is_some() {
+        let is_excused = call.began_with_exception || call.has_stand_in;
+        if call.is_returning() && !is_excused && error::occurred().is_some() {
             let steps = [("exception set", call.raised), ("returned", Some(call.function))];
             let steps =
                 steps.map(|(what, place)| (what, place.and_then(|place| calls::site(gil, place))));
@@ -94,7 +95,7 @@ impl Observer for Checker {
     }
 
     fn deallocate(&self, object: Obj, deallocate: &dyn Fn()) {
-        kept_types::watch(object, deallocate);
+        burial::during(object, &|| kept_types::watch(object, deallocate));
     }
 
     fn allocate(&self, size: usize, may_guard: bool) -> *mut c_void {

@@ -13,7 +13,22 @@ use crate::check::place::sites::{Place, Site};
 use crate::check::rules::{exports, foreign, overdrafts, references, touches, unfilled, uses};
 use crate::host::cpython::locking;
 use crate::object::statics::{BYTES, FLOAT, INT, STR, TUPLE};
-use crate::object::{Gil, Obj, dying, memory};
+use crate::object::{Gil, GilCell, Obj, dying, memory};
+
+/// Each instance that is being deallocated, and the call by which C brought that about.
+static CAUSES: GilCell<Vec<(Obj, Option<Site>)>> = GilCell::new(Vec::new());
+
+fn current_cause(gil: Gil) -> Option<Site> {
+    calls::with(|call| call.inside).and_then(|place| calls::site(gil, place))
+}
+
+/// Runs the deallocator of `object`. Its own call of `tp_free` is not why the object died.
+pub(crate) fn during(object: Obj, deallocate: &dyn Fn()) {
+    let (gil, cause) = (object.gil(), current_cause(object.gil()));
+    CAUSES.with(gil, |causes| causes.push((object, cause)));
+    deallocate();
+    CAUSES.with(gil, |all| all.iter().rposition(|each| each.0 == object).map(|at| all.remove(at)));
+}
 
 /// A zeroed block for the bridge, or null.
 pub(crate) fn allocate(size: usize, may_guard: bool) -> *mut c_void {
@@ -67,9 +82,10 @@ fn grave_of(gil: Gil, block: *mut c_void, entry: Option<Block>) -> Grave {
     let export = exports::take(range.clone());
     // SAFETY: the block is the bridge's, and not null. The grave says that it is no object.
     let grave = unsafe { Grave::new(Obj::new_unchecked(block), blocks::footprint(block)) };
+    let dying = CAUSES.with(gil, |all| all.iter().rfind(|each| each.0 == grave.object).copied());
     let grave = Grave {
         taken: entry.and_then(|entry| entry.site).map(|number| Site::of_number(gil, number)),
-        died: calls::with(|call| call.inside).and_then(|place| calls::site(gil, place)),
+        died: dying.map_or_else(|| current_cause(gil), |(_, cause)| cause),
         exported: export.as_ref().and_then(|export| export.site),
         ..grave
     };
@@ -119,7 +135,7 @@ pub(crate) unsafe fn resize(block: *mut c_void, size: usize) -> *mut c_void {
     // SAFETY: promised by the caller. Both blocks have the bytes that are copied.
     unsafe {
         let Some(slot) = Slot::at(block as usize) else {
-            let realloc = || libc::realloc(block, size.max(1));
+            let realloc = || libc::realloc(block, blocks::padded(size));
             let resize = || blocks::resize(block, size, Source::Bridge, &realloc);
             return with_views(block, entry, &calls::place, &resize);
         };

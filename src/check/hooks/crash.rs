@@ -160,6 +160,9 @@ impl Attempt<'_> {
         let tail_call = call.inside.filter(|inside| inside.is_function).map(|_| around);
         let (place, callers) =
             tail_call.or_else(|| touches::culprit(gil, self.trace, &call)).unwrap_or(around);
+        // Beyond the outermost extension there is only the interpreter.
+        let last = callers.iter().rposition(|at| libraries::is_extension(gil, *at));
+        let callers = &callers[..last.map_or(0, |last| last + 1)];
         let step =
             |what, place: Place, callers| Step { gil, what, place, callers, python: call.python };
         write!(out, r#""steps":[{}"#, step("crashed", place, callers))?;

@@ -19,6 +19,8 @@ pub(crate) struct Call {
     pub(crate) function: Place,
     pub(crate) is_import: bool,
     pub(crate) began_with_exception: bool,
+    /// Whether the API was given `None` in place of a freed object, and may have raised for that.
+    pub(crate) has_stand_in: bool,
     /// Where C called the API function or macro that is running.
     pub(crate) inside: Option<Place>,
     /// Where C last called one, and the one before.

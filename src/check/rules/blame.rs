@@ -153,8 +153,14 @@ fn report(object: Obj, account: &Account, take: &Take, rivals: &[Take], count: i
             sites.push(site);
         }
     }
-    let is_named = |again: &Site| sites.iter().any(|site| site.place() == again.place());
-    steps.push(("taken again", again.filter(|again| !is_named(again))));
+    let accused: Vec<_> = sites.iter().map(|site| site.place()).collect();
+    let cancelled = take.cancelled.into_iter().flatten().filter(|_| !object.is_none());
+    for again in again.into_iter().chain(cancelled) {
+        if sites.iter().all(|site| path(*site) != path(again)) {
+            steps.push(("taken again", Some(again)));
+            sites.push(again);
+        }
+    }
     faults::report(gil, Kind::Leak, Some(object), &steps, count);
-    LEDGER.with_default(gil, |ledger| ledger.accused.extend(sites.iter().map(|site| site.place())));
+    LEDGER.with_default(gil, |ledger| ledger.accused.extend(accused));
 }

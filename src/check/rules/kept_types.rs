@@ -41,7 +41,7 @@ pub(crate) fn watch(object: Obj, deallocate: &dyn Fn()) {
     let own = deallocators.into_iter().find(|(_, function)| !libraries::is_ours(*function));
     if let Some((_, function)) = own.filter(|(owner, _)| owner.is_heap_type()) {
         let site = Site::new(gil, Place::of_function(function), calls::with(|call| call.python));
-        let note = "call Py_DECREF on the instance's type after tp_free".into();
+        let note = format!("each instance of {} owns a reference to it", ty.name());
         faults::explain(gil, Kind::KeptType, Some(*held), &[("kept", Some(site))], 1, Some(note));
     }
 }

@@ -27,7 +27,9 @@ pub(crate) fn check(object: Obj, place: Place) -> Obj {
     }
     if quarantine::is_freed(object) {
         report_freed(object, place);
-        return quarantine::stand_in(object);
+        let stand_in = quarantine::stand_in(object);
+        calls::with(|call| call.has_stand_in |= stand_in != object);
+        return stand_in;
     }
     if is_abandoned(object, MOST_BORROWS) {
         report_abandoned(object, place);
@@ -122,7 +124,7 @@ fn is_abandoned(object: Obj, borrows: usize) -> bool {
 fn has_let_go(container: Obj, item: Obj, borrows: usize) -> bool {
     // An account shows that the container has not been freed, and its address used again.
     if ledger::read(container, |_| ()).is_none() {
-        return false;
+        return quarantine::grave(container).is_some();
     }
     let len = (ManagedList::of(container).map(ManagedList::len))
         .or_else(|| ManagedDict::of(container).map(ManagedDict::len));
