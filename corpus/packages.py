@@ -27,6 +27,7 @@ class Package:
     cpython: dict[str, int] = field(default_factory=dict)
     pypy: dict[str, int | str] = field(default_factory=dict)
     expected_failures: dict[str, str] = field(default_factory=dict)
+    faults: list[str] = field(default_factory=list)
     notes: str = ""
 
     @property

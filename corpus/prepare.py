@@ -81,6 +81,13 @@ def bridged(
     return Installation([*cagelink, "run", *run_options], paths, site)
 
 
+def release(name: str, version: str) -> Path:
+    """The folder into which `cagelink install` has built one release."""
+    command = [sys.executable, "-m", "cagelink", "install", f"{name}=={version}", "--target"]
+    folder = CACHE / _HOST / f"{name}-{version}" / "release"
+    return _cached(folder, lambda new: _call([*command, str(new)]))
+
+
 def plain(package: Package, *, rebuild: bool) -> Installation:
     """The package as pip makes it, in an environment with no cagelink."""
     inner = Path("lib", _HOST, "site-packages")

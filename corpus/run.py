@@ -1,7 +1,7 @@
 """Runs published packages' own tests through cagelink, and prints a table.
 
-Exits with 1 if a package crashes, fails a test that corpus.toml does not list, or passes under 98%
-of the tests that it passes on CPython. Arguments after `--` go to pytest.
+Exits with 1 if a package crashes, has a failure or a fault that corpus.toml does not list, or passes
+under 98% of the tests that it passes on CPython. Arguments after `--` go to pytest.
 """
 
 import argparse
@@ -25,7 +25,11 @@ def _options() -> argparse.Namespace:
     add("--all", action="store_true", help="both sorts")
     add("--stress", action="store_true", help="under stress, sampled as each package's entry says")
     add("--stress-every", metavar="N", type=int, help="under stress, at every Nth chance")
-    add("--check", action="store_true", help="under the reference checker; a fault fails its test")
+    add(
+        "--check",
+        action="store_true",
+        help="under the reference checker; each fault must be listed",
+    )
     add("--collector", metavar="NAME")
     add("--free", metavar="WHEN", help="deferred or prompt")
     add("--api", metavar="VIEW", help="build with this view alone: host or pypy")
@@ -57,7 +61,7 @@ def _test(package: Package, options: argparse.Namespace) -> Result:
     try:
         installation = _install(package, options)
         bridged, args = not options.cpython, options.pytest_args
-        suite = Suite(package, installation, bridged, args, options.timeout, log)
+        suite = Suite(package, installation, bridged, args, options.timeout, log, options.check)
         result = Result(package) if options.install_only else suite.run()
     except prepare.SetupError as error:
         log.write_text(f"{error}\n")
@@ -82,6 +86,7 @@ def _row(result: Result) -> list[str]:
         str(len(result.tests("crashed"))),
         str(len(result.tests("skipped"))),
         f"{result.seconds:.1f}",
+        f"{result.processor_seconds:.1f}",
         str(package.cpython.get("passed", "-")),
         str(package.pypy.get("passed") or package.pypy.get("error", "-")),
         "FAILED" if result.problems else "ok",
@@ -90,7 +95,7 @@ def _row(result: Result) -> list[str]:
 
 def _print_table(results: list[Result]) -> None:
     head = ["package", "kind", "API", "passed", "failed", "crashed", "skipped", "seconds"]
-    head += ["CPython passes", "PyPy passes", "verdict"]
+    head += ["processor", "CPython passes", "PyPy passes", "verdict"]
     rows = [head, *map(_row, results)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in [head, ["-" * width for width in widths], *rows[1:]]:

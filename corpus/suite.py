@@ -6,9 +6,12 @@ import re
 import shutil
 import subprocess
 import tempfile
+import threading
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
+from signal import SIGKILL
+from typing import Any
 
 import prepare
 from packages import HERE, Package
@@ -34,6 +37,9 @@ class Result:
     outcomes: dict[str, str] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
     seconds: float = 0
+    processor_seconds: float = 0
+    # Those that failed for a listed fault.
+    at_fault: set[str] = field(default_factory=set)
     api: str = "-"
 
     def tests(self, outcome: str) -> list[str]:
@@ -41,11 +47,24 @@ class Result:
 
     @property
     def expected(self) -> list[str]:
-        return [test for test in self.tests("failed") if self.package.may_fail(test)]
+        failed = self.tests("failed")
+        return [test for test in failed if test in self.at_fault or self.package.may_fail(test)]
+
+    def read_faults(self, file: Path) -> None:
+        """Compares the checker's JSON with the package's list."""
+        report = json.loads(file.read_text())
+        self.problems += report["errors"]
+        for fault in report["faults"]:
+            # Where lines tie, any of them may come first.
+            steps = [step for step in fault["steps"] if step["what"] == "or taken"]
+            names = [_name(fault["kind"], step) for step in [fault["steps"][0], *steps]]
+            if set(names).isdisjoint(self.package.faults):
+                self.problems.append(f"a fault that is not listed: {names[0]}")
+            self.at_fault.update(fault["tests"])
 
     def judge(self, *, is_whole_suite: bool) -> None:
         """Adds to `problems` whatever the outcomes have that they should not."""
-        unexpected = [test for test in self.tests("failed") if not self.package.may_fail(test)]
+        unexpected = sorted(set(self.tests("failed")) - set(self.expected))
         self.problems += [f"crashed or hung: {test}" for test in self.tests("crashed")]
         self.problems += [f"failed: {test}" for test in unexpected]
         passed, baseline = len(self.tests("passed")), self.package.cpython.get("passed", 1)
@@ -65,6 +84,7 @@ class Suite:
     extra_args: list[str]
     test_timeout: float
     log: Path
+    is_checked: bool = False
 
     def run(self) -> Result:
         result = Result(self.package)
@@ -76,7 +96,7 @@ class Suite:
             check = _CHECK.format(
                 modules=package.modules, check=package.check, bridged=self.bridged
             )
-            if status := self._python(["-c", check], folder, timeout=self.test_timeout):
+            if status := self._python(["-c", check], folder, result, timeout=self.test_timeout):
                 said = self.log.read_text(errors="replace").strip().rpartition("\n")[2]
                 result.problems.append(f"its compiled code is not in use (status {status}): {said}")
                 return result
@@ -101,12 +121,16 @@ class Suite:
         args = ["-m", "pytest", "-pcorpus_journal", f"--rootdir={root}", "--tb=short"]
         args += ["--continue-on-collection-errors", f"-ocache_dir={journal.parent / 'cache'}"]
         args += [*self.package.pytest_args, *self.extra_args]
+        report = self.log.with_suffix(".json").absolute()
+        args += [f"--cagelink-json={report}"] * self.is_checked
         settings = {"CORPUS_JOURNAL": str(journal), "CORPUS_TEST_TIMEOUT": str(self.test_timeout)}
         journal.touch()
         for _ in range(_MOST_RESTARTS):
             crashes = len(result.tests("crashed"))
-            status = self._python(args, folder, settings)
+            status = self._python(args, folder, result, settings)
             result.outcomes = _read_journal(journal)
+            if self.is_checked and report.exists():
+                result.read_faults(report)
             if len(result.tests("crashed")) == crashes:
                 # 1 means that tests failed, and 5 that none was left to run.
                 if status not in (0, 1, 5):
@@ -118,25 +142,39 @@ class Suite:
         self,
         args: list[str],
         folder: Path,
+        result: Result,
         settings: dict[str, str] | None = None,
         timeout: float | None = None,
-    ) -> int | str:
+    ) -> int:
         variables = os.environ | self.package.env | self.installation.environment | (settings or {})
         paths = [variables["PYTHONPATH"], str(HERE / "plugin")]
         variables["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
         with self.log.open("a") as log:
-            try:
-                return subprocess.call(
-                    [*self.installation.python, "-Xfaulthandler", *args],
-                    cwd=folder,
-                    env=variables,
-                    stdin=subprocess.DEVNULL,
-                    stdout=log,
-                    stderr=log,
-                    timeout=timeout,
-                )
-            except subprocess.TimeoutExpired:
-                return "timed out"
+            process = subprocess.Popen(
+                [*self.installation.python, "-Xfaulthandler", *args],
+                cwd=folder,
+                env=variables,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+            )
+        limit = threading.Timer(timeout, os.kill, [process.pid, SIGKILL]) if timeout else None
+        if limit:
+            limit.start()
+        # Only this way of waiting tells one child's time from another's.
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if limit:
+            limit.cancel()
+        result.processor_seconds += usage.ru_utime + usage.ru_stime
+        return process.returncode
+
+
+def _name(kind: str, step: dict[str, Any]) -> str:
+    """A fault as corpus.toml lists it."""
+    if step["file"]:
+        return f"{kind} {os.path.basename(step['file'])}:{step['line']}"
+    return f"{kind} {(step['function'] or '?').partition('+0x')[0]}"
 
 
 def _read_journal(journal: Path) -> dict[str, str]:

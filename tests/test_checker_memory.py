@@ -104,3 +104,30 @@ def test_what_is_in_reach_or_in_no_cycle_is_no_fault():
         kept.first = None
     """
     assert printed(code) == []
+
+
+@pytest.mark.network
+def test_leaks_through_another_extensions_api_and_the_remedy_without_it(tmp_path):
+    def run(site, status):
+        code = f"""
+            cagelink.enable()
+            import json, numpy
+            ext = cagelink.load({str(source)!r}, include_dirs=[numpy.get_include()])
+            def run(faulty):
+                for values in (numpy.ones(3), [1, 2]):
+                    ext.convert(faulty, values), ext.wrap(faulty, values)
+                return [fault.as_json() for fault in cagelink.faults()]
+            print(json.dumps([run(False), run(True)]))
+        """
+        env = {"CAGELINK_CHECK": 1, "PYTHONPATH": site}
+        return support.run_script(code, env=env, status=status)
+
+    source = support.source_of("arrays")
+    support.run_cagelink("install", "--target", tmp_path / "a", "--wheel", "numpy==2.4.6")
+    correct, faulty = json.loads(run(tmp_path / "a", 0).stdout)
+    assert correct == []
+    assert sorted((f["steps"][0]["line"], f["count"]) for f in faulty) == [
+        (support.line_of(source, name), 2) for name in ("convert", "wrap")
+    ]
+    support.run_python("-m", "pip", "install", "--target", tmp_path / "b", "numpy==2.4.6")
+    assert "use `cagelink install --wheel numpy`" in run(tmp_path / "b", 1).stderr

@@ -1,5 +1,6 @@
 """In the host view, the fields and counts that C reads are CPython's, or do not compile."""
 
+import gc
 import re
 import sys
 
@@ -119,6 +120,18 @@ def test_sole_holder_may_write_a_new_value(twins):
         return [module.reused_float(n + 0.5) * 2 for n in range(2, 6)], kept
 
     assert twins.check(run) == ([5.0, 7.0, 9.0, 11.0], 1.5)
+
+
+@pytest.mark.parametrize("text", ["", "plain", "é" * 300, "€uro", "a\U0001f600"])
+@pytest.mark.parametrize("is_derived", [False, True])
+def test_a_string_that_c_fills_in_by_hand(twins, text, is_derived):
+    def action(module):
+        base = module.string_type(str)
+        made = module.string_by_hand((type("Sub", (base,), {}) if is_derived else base, text))
+        return str(made), made == text, hash(made) == hash(text), made.encode()
+
+    assert twins.check(action)[:3] == (text, True, True)
+    gc.collect()
 
 
 def test_private_functions(twins):

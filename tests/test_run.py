@@ -5,7 +5,7 @@ import signal
 
 import pytest
 from samples import compile_module, write, write_module
-from support import ROOT, build_for_cpython, run_cagelink, run_python, run_script, source_of
+from support import build_for_cpython, run_cagelink, run_python, run_script, source_of
 
 from cagelink import _paths, _settings
 

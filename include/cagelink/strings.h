@@ -31,6 +31,9 @@ typedef struct {
     unsigned char compact;
     unsigned char ascii;
     unsigned char ready;
+#if !_Py_IN_PYPY && PY_MINOR_VERSION >= 12
+    unsigned char statically_allocated;
+#endif
 } _PyASCIIObject_state_t;
 
 /* A compact ASCII string: the characters follow. */
@@ -53,7 +56,18 @@ typedef struct {
 /* A string that is not compact, which an ASCII string may be too. */
 typedef struct {
     PyCompactUnicodeObject _base;
+#if _Py_IN_PYPY
     void *data;
+#define _PyUnicode_OUTSIDE(op) _PyUnicodeObject_CAST(op)->data
+#else
+    union {
+        void *any;
+        Py_UCS1 *latin1;
+        Py_UCS2 *ucs2;
+        Py_UCS4 *ucs4;
+    } data;
+#define _PyUnicode_OUTSIDE(op) _PyUnicodeObject_CAST(op)->data.any
+#endif
 } PyUnicodeObject;
 
 PyAPI_DATA(PyTypeObject) PyUnicode_Type;
@@ -68,7 +82,7 @@ PyAPI_FUNC(int) PyUnicode_CheckExact(_PyAnyObject *);
 #define _PyUnicodeObject_CAST(op) ((PyUnicodeObject *)(op))
 
 _Py_INLINE void *_PyUnicode_Data(PyASCIIObject *text) {
-    if (!text->state.compact) return _PyUnicodeObject_CAST(text)->data;
+    if (!text->state.compact) return _PyUnicode_OUTSIDE(text);
     if (text->state.ascii) return text + 1;
     return _PyCompactUnicodeObject_CAST(text) + 1;
 }

@@ -227,12 +227,48 @@ static PyTypeObject Whole = {
 #endif
 };
 
+/* Fills in an instance of a subclass of str by hand, as str's own constructor does. */
+FUNCTION(string_by_hand) {
+    PyTypeObject *type = (PyTypeObject *)PyTuple_GET_ITEM(arg, 0);
+    PyObject *model = PyTuple_GET_ITEM(arg, 1), *made = type->tp_alloc(type, 0);
+    if (!made) return NULL;
+    PyASCIIObject *head = (PyASCIIObject *)made;
+    PyCompactUnicodeObject *more = (PyCompactUnicodeObject *)made;
+    head->length = PyUnicode_GET_LENGTH(model);
+    head->hash = -1;
+    head->state.kind = ((PyASCIIObject *)model)->state.kind;
+    head->state.ascii = ((PyASCIIObject *)model)->state.ascii;
+    size_t size = (size_t)PyUnicode_KIND(model) * (size_t)(head->length + 1);
+#if PY_VERSION_HEX < 0x030D0000
+    void *data = PyObject_Malloc(size);
+#else
+    void *data = PyMem_Malloc(size);
+#endif
+    ((PyUnicodeObject *)made)->data.any = memcpy(data, PyUnicode_DATA(model), size);
+    if (head->state.ascii) more->utf8 = (char *)data, more->utf8_length = head->length;
+#if PY_VERSION_HEX < 0x030C0000
+    head->state.ready = 1;
+    if (head->state.kind == sizeof(wchar_t))
+        head->wstr = (wchar_t *)data, more->wstr_length = head->length;
+#else
+    head->state.statically_allocated = ((PyASCIIObject *)made)->state.compact;
+#endif
+    return made;
+}
+
+FUNCTION(string_type) {
+    PyType_Slot slots[] = {{0, NULL}};
+    PyType_Spec spec = {"fields.Text", 0, 0, Py_TPFLAGS_DEFAULT | Py_TPFLAGS_BASETYPE, slots};
+    return PyType_FromSpecWithBases(&spec, arg);
+}
+
 #define ROW(name) {#name, name, METH_O, NULL}
 static PyMethodDef methods[] = {
     ROW(reversed_copy), ROW(first_around_call), ROW(swap_ends), ROW(digits), ROW(from_digits),
     ROW(exception_fields), ROW(method_fields), ROW(sizes), ROW(generator_hooks), ROW(ensure_counts),
     ROW(by_vectorcall), ROW(by_convention), ROW(counts), ROW(reused_float), ROW(versions),
-    ROW(private_functions), ROW(write_exception_fields), ROW(code_fields),
+    ROW(private_functions), ROW(write_exception_fields), ROW(code_fields), ROW(string_by_hand),
+    ROW(string_type),
 #if PY_VERSION_HEX < 0x030E0000
     ROW(first_byte),
 #endif

@@ -40,7 +40,7 @@ def main() -> None:
     preface, record = json.loads(first), json.loads(last)
     crash = records.fault_of(last)
     crash.note = _cause(record["signal"], record.get("address"), record.get("inside"))
-    faults = [*map(records.fault_of, found), crash]
+    faults = [*records.faults_of((each, ()) for each in found), crash]
     if test := os.environ.get("PYTEST_CURRENT_TEST"):
         for fault in faults:
             fault.tests = [test.rpartition(" (")[0]]

@@ -120,10 +120,28 @@ def merge(faults: Iterable[Fault]) -> list[Fault]:
     merged: dict[tuple[str, str], Fault] = {}
     for fault in faults:
         empty = dataclasses.replace(fault, count=0, tests=[], also_from=[])
-        first = merged.setdefault(fault.key, empty)
-        first.count += fault.count
-        first.tests += [test for test in fault.tests if test not in first.tests[-1:]]
-        for caller in fault.called_from:
-            if str(caller) not in map(str, first.called_from):
-                first.also_from.append(caller)
+        _add(merged.setdefault(fault.key, empty), fault)
+    leaks = [fault for fault in merged.values() if fault.kind == "leak" and fault.steps]
+    # A library may take a reference with no call of the API, and then only the function is known.
+    exact = {_function_of(leak): leak for leak in leaks[::-1] if _is_through_library(leak.steps[0])}
+    for leak in leaks:
+        is_vague = leak.steps[0].what == "taken" and not leak.steps[0].api
+        if is_vague and exact.get(_function_of(leak), leak) is not leak:
+            _add(exact[_function_of(leak)], merged.pop(leak.key))
     return list(merged.values())
+
+
+def _add(total: Fault, fault: Fault) -> None:
+    total.count += fault.count
+    total.tests += [test for test in fault.tests if test not in total.tests[-1:]]
+    for caller in fault.called_from:
+        if str(caller) not in map(str, total.called_from):
+            total.also_from.append(caller)
+
+
+def _function_of(fault: Fault) -> tuple[str | None, ...]:
+    return fault.steps[0].library, fault.steps[0].function, fault.type
+
+
+def _is_through_library(step: Step) -> bool:
+    return bool(step.api and step.inside and step.inside[-1].library != step.library)

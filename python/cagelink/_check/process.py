@@ -118,7 +118,7 @@ def set_aside(*, thorough: bool = True) -> Part:
         )
     part = join()
     if found := native.find_faults(thorough):
-        part.pending = merge([*part.pending, *(records.fault_of(*each) for each in found)])
+        part.pending = merge([*part.pending, *records.faults_of(found)])
         part.arrange()
     part.calls_searched = native.calls_into_c()
     return part

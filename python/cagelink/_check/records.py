@@ -40,6 +40,9 @@ def step_at(
 ) -> Step:
     """The step at an offset in a library. `line` is the one that a macro passed, if any."""
     place = places.find(at, callers, line, is_function)
+    if place.inside and place.inside[-1].library != place.frame.library:
+        # The user called another library's function, and that called ours.
+        api = (place.inside[-1].function or api).partition("+0x")[0]
     return Step(
         what,
         api or None,
@@ -66,6 +69,13 @@ def step_of(record: dict[str, Any], result: str | None = None) -> Step:
         file, line, function = record["python"]
         step = dataclasses.replace(step, python=f"{sources.relative(file)}:{line} in {function}")
     return step
+
+
+def faults_of(records: Iterable[tuple[str, Sequence[object]]]) -> list[Fault]:
+    """The faults in some records, but for those that are a generator's own and cost nothing."""
+    faults = (fault_of(*record) for record in records)
+    # Cython's types of functions and generators are shared, and live as long as the process.
+    return [f for f in faults if f.kind != "kept-type" or not _is_in_support(f.steps[0])]
 
 
 def fault_of(text: str, twin: Sequence[object] = ()) -> Fault:

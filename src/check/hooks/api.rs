@@ -101,10 +101,11 @@ fn wrap(call: &mut Invocation) {
     thread_state::with_gil(place, first, |gil| {
         let place = stacks::of(gil, place);
         exports::settle(gil);
-        foreign::sample(gil, place);
-        calls::within(place, || {
-            run(gil, call, traits, place, first);
-            uses::free_dropped(gil);
+        foreign::around(gil, place, || {
+            calls::within(place, || {
+                run(gil, call, traits, place, first);
+                uses::free_dropped(gil);
+            })
         });
         touches::settle(gil);
         let is_raised = error::occurred().is_some();

@@ -51,12 +51,13 @@ unsafe extern "C" fn on_event(
     };
     thread_state::with_gil(place, object, |gil| {
         let place = stacks::of(gil, place);
-        foreign::sample(gil, place);
-        calls::within(place, || {
-            work(gil, place);
-            if event == abi::CAGELINK_DECREF {
-                uses::free_dropped(gil);
-            }
+        foreign::around(gil, place, || {
+            calls::within(place, || {
+                work(gil, place);
+                if event == abi::CAGELINK_DECREF {
+                    uses::free_dropped(gil);
+                }
+            })
         });
     });
 }

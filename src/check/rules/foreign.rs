@@ -16,11 +16,15 @@ use crate::object::{Gil, GilCell, Guarded, Obj};
 
 /// Of the instances that C was given, this many have their counts read at each event.
 const MOST_SAMPLED: usize = 16;
+/// With more objects watched than this, counts are not read around each call of the API.
+const MOST_FOLLOWED: usize = 64;
 
 #[derive(Guarded)]
 struct Watch {
     /// The counts that the ledger did not explain before.
     before: isize,
+    /// While the API works for C itself, what the object had gained until then.
+    gained: Option<isize>,
     site: Option<Site>,
 }
 
@@ -60,7 +64,7 @@ pub(crate) fn given(object: Obj) {
         for object in items.copied().chain([object]).filter(|object| is_instance(*object)) {
             if work
                 .watched
-                .try_insert(object, Watch { before: surplus(object), site: None })
+                .try_insert(object, Watch { before: surplus(object), gained: None, site: None })
                 .is_ok()
             {
                 work.sampled.drain(..work.sampled.len().saturating_sub(MOST_SAMPLED));
@@ -82,7 +86,7 @@ pub(crate) fn taken(object: Obj, site: Option<Site>) {
     if !is_pinned(object) && object.as_type().is_none() {
         with(object.gil(), |work| {
             let before = surplus(object) - 1;
-            work.watched.entry(object).or_insert(Watch { before, site }).site = site;
+            work.watched.entry(object).or_insert(Watch { before, gained: None, site }).site = site;
         });
     }
 }
@@ -103,12 +107,35 @@ pub(crate) fn sample(gil: Gil, place: Place) {
     });
 }
 
+/// Runs the API's work for `place`. A count that it takes for C itself, as for a tuple, is no gain.
+#[inline]
+pub(crate) fn around(gil: Gil, place: Place, action: impl FnOnce()) {
+    if !libraries::any_is_silent(gil) {
+        return action();
+    }
+    sample(gil, place);
+    let each = |change: fn(Obj, &mut Watch)| {
+        with(gil, |work| work.watched.iter_mut().for_each(|(object, watch)| change(*object, watch)))
+    };
+    let is_own = !libraries::is_silent(gil, place.address);
+    if !is_own || with(gil, |work| work.watched.len() <= MOST_FOLLOWED) != Some(true) {
+        return action();
+    }
+    each(|object, watch| watch.gained = Some(watch.gain(object).0));
+    action();
+    each(|object, watch| {
+        watch.gained.take().inspect(|gained| watch.before = surplus(object) - gained);
+    });
+}
+
 /// Enters what the object has gained, as C is about to give up a reference to it.
 #[inline]
 pub(crate) fn claim(object: Obj) {
-    if let Some(Some(gain)) =
-        with(object.gil(), |work| work.watched.get(&object).map(|w| w.gain(object)))
-    {
+    let take = |watch: &mut Watch| {
+        let (count, site) = watch.gain(object);
+        (watch.gained.as_mut().map_or(count, std::mem::take), site)
+    };
+    if let Some(Some(gain)) = with(object.gil(), |work| work.watched.get_mut(&object).map(take)) {
         enter(object, gain);
     }
 }

@@ -17,10 +17,10 @@ pub(crate) const MAX_CHAR: u32 = 0x10_FFFF;
 
 /// The last byte of the padding after `state`.
 const BLANK_OFFSET: isize = offset_of!(PyASCIIObject, wstr) as isize - 1;
-const _: () = assert!(
-    offset_of!(PyASCIIObject, state) + size_of::<abi::_PyASCIIObject_state_t>()
-        <= BLANK_OFFSET as usize
-);
+/// The first, which is `statically_allocated` in the host view.
+const STATIC_OFFSET: isize =
+    (offset_of!(PyASCIIObject, state) + size_of::<abi::_PyASCIIObject_state_t>()) as isize;
+const _: () = assert!(STATIC_OFFSET < BLANK_OFFSET);
 
 /// A `str`, or an instance of a subclass.
 #[derive(Clone, Copy)]
@@ -238,6 +238,8 @@ impl Text {
             fields.state.ready = 1;
             fields.wstr = null_mut();
         });
+        // SAFETY: the byte is within the string's fields.
+        unsafe { *self.0.at(STATIC_OFFSET) = false };
         self.set_blank(false);
         if !compact || max_char >= 0x80 {
             // SAFETY: only compact ASCII strings lack these fields.
@@ -286,8 +288,13 @@ impl Text {
     pub(crate) fn drop_encodings(self) {
         let gil = self.gil();
         if !self.wide().is_null() {
-            // SAFETY: the field owns its block.
-            unsafe { memory::free(gil, self.replace_wide(null_mut()).cast()) };
+            // SAFETY: the field owns its block, unless C has pointed it at the data.
+            unsafe {
+                let block = self.replace_wide(null_mut()).cast();
+                if block != self.data() {
+                    memory::free(gil, block);
+                }
+            }
         }
         if !(self.is_ascii() && self.is_compact()) {
             // SAFETY: only compact ASCII strings lack the field, which owns its block.
