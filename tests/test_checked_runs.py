@@ -150,6 +150,11 @@ if __name__ == "__main__":
     assert [(f["kind"], f["count"]) for f in report()["faults"]] == [("lost-block", 1)]
 
 
+def test_a_worker_may_be_told_to_exit():
+    code = "import misuses, os, pickle; pickle.loads(pickle.dumps(os._exit))(misuses.crash(0) + 7)"
+    assert "in 1 call into C" in check(code, status=7)
+
+
 def test_a_fork_does_not_repeat_its_parents_faults():
     check(
         "import misuses, os\nmisuses.leak_from_helper(True)\n"

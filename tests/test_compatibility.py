@@ -69,13 +69,14 @@ def test_getrefcount_counts_the_references_of_c(value):
         assert sys.getrefcount(value) == plain(value)
         ext = load_ext("compatibility")
         before = sys.getrefcount(value)
+        is_mortal = sys.version_info < (3, 12) or type(value) is not int
         boxes = [ext.Box(), ext.Box()]
         boxes[0].held = boxes[1].held = value
-        assert sys.getrefcount(value) == before + 2
+        assert sys.getrefcount(value) == before + 2 * is_mortal
         del boxes
         assert sys.getrefcount(value) == before
         ext.leak(value)
-        assert sys.getrefcount(value) == before + 1
+        assert sys.getrefcount(value) == before + is_mortal
     """)
 
 

@@ -4,11 +4,14 @@ import concurrent.futures
 import json
 import os
 import shutil
+import sys
 
 import pytest
 from samples import write, write_module
 from support import TESTS, run_cagelink, run_python
 from test_install import ANSWER, files_in, index, packages, project, publish  # noqa: F401
+
+from cagelink._install import pip
 
 # Compiles each file apart, as real backends do, and passes on a setting.
 IN_STEPS = """
@@ -113,6 +116,13 @@ def test_build_settings_and_the_environments_own_tools(folder, how):
     assert "absent" in run_cagelink("install", *how, folder, status=1).stderr
     run_cagelink("install", "--no-build-isolation", "-C", "VALUE=7", *how, folder)
     assert run().stdout == "7 True\n"
+
+
+def test_a_silent_build_shows_progress(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(pip, "_SILENT_SECONDS", 0)
+    command = [sys.executable, "-c", "print('linking', flush=True); import time; time.sleep(0.5)"]
+    pip.Pip(tmp_path, verbose=False).watch(command, "build", None, lambda: False)
+    assert capsys.readouterr().err.endswith(" s: linking\n")
 
 
 def test_list_and_uninstall(folder, tmp_path, packages):  # noqa: F811

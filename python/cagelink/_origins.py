@@ -61,9 +61,9 @@ class Origin:
     """One such file. `info` is the `.dist-info` that it describes."""
 
     def __init__(self, file: str, info: str | None = None) -> None:
-        import json
-
         with open(file, "rb") as stream:
+            import json
+
             self.data: dict[str, Any] = json.load(stream)
         self.info = info or os.path.dirname(file)
         self.folder = os.path.dirname(self.info)

@@ -118,7 +118,9 @@ def run(options: argparse.Namespace, python_args: list[str]) -> NoReturn:
     turn_on_for_children()
     try:
         flags = _check_flags(options)
-        if options.check or flags or _settings.is_on("CAGELINK_CHECK"):
+        # Within a checked run, this is only another of its processes.
+        is_asked = _settings.is_on("CAGELINK_CHECK") and _settings.RUN not in os.environ
+        if options.check or flags or is_asked:
             if option := _ignores_the_bridge(python_args):
                 raise ValueError(f"Python's {option} would leave the bridge off, and check nothing")
             _prepare_check(flags, python_args)

@@ -2,7 +2,7 @@
 //!
 //! A reference that the test took and still holds is always looked for. Collecting, and looking at
 //! everything else, is done as often as its cost allows; so in a large heap a fault in a
-//! deallocator or a traversal may be laid to a later test.
+//! deallocator or a traversal, or a lost block, may be laid to a later test.
 
 use std::time::Duration;
 
@@ -26,6 +26,7 @@ struct Budget(Option<(Duration, Duration)>);
 struct Schedule {
     cycles: Budget,
     heap: Budget,
+    blocks: Budget,
     calls: u64,
 }
 
@@ -56,7 +57,6 @@ impl Budget {
 fn find_lost(gil: Gil, with_old: bool) {
     leaks::settle_overdrafts(gil);
     leaks::search(gil, with_old);
-    lost_blocks::search(gil, with_old);
 }
 
 pub(super) fn search(gil: Gil, is_thorough: bool) {
@@ -78,6 +78,9 @@ pub(super) fn search(gil: Gil, is_thorough: bool) {
         });
     } else if has_run {
         find_lost(gil, false);
+    }
+    if is_thorough || schedule.blocks.allows(free) {
+        schedule.blocks = Budget::spend(|| lost_blocks::search(gil));
     }
     touches::settle(gil);
     blocks::renew_allowances();

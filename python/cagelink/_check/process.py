@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import atexit
-import functools
 import gc
 import os
 import sys
@@ -195,7 +194,6 @@ def _at_exit() -> None:
 _plain_exit = os._exit
 
 
-@functools.wraps(_plain_exit, assigned=("__module__", "__name__", "__qualname__", "__doc__"))
 def _exit(status: int) -> NoReturn:
     """`os._exit` runs no exit handlers, and is how the workers of `multiprocessing` end."""
     fails, status = True, status.__index__()
@@ -203,3 +201,6 @@ def _exit(status: int) -> NoReturn:
         fails = _end()
     finally:
         _plain_exit(status or int(fails))
+
+
+_exit.__module__ = "os"  # Where `pickle` must look for it.

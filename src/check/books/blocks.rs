@@ -40,8 +40,6 @@ pub(super) struct Table {
     pub(super) blocks: HashMap<usize, Block, ByAddress>,
     /// The size of each block that C must keep a pointer to.
     pub(super) owed: BTreeMap<usize, usize>,
-    /// Whether that has grown since it was last searched.
-    pub(super) has_news: bool,
     guards: Pool,
 }
 
@@ -135,9 +133,9 @@ pub(crate) fn remove(block: *mut c_void) -> Option<Block> {
 
 /// Notes that C got the block at `site`, and must keep a pointer to it until it frees it.
 pub(crate) fn lay_to(block: usize, site: Site) {
-    let Table { blocks, owed, has_news, .. } = &mut *table();
+    let Table { blocks, owed, .. } = &mut *table();
     if let Some(entry) = blocks.get_mut(&block) {
-        (entry.site, *has_news) = (Some(site.number()), true);
+        entry.site = Some(site.number());
         owed.insert(block, entry.size);
     }
 }

@@ -59,14 +59,11 @@ pub(crate) fn count(addresses: &[usize]) -> Vec<Pointers> {
     addresses.iter().map(|address| found[address]).collect()
 }
 
-/// The blocks that C owes a pointer to and cannot reach. Each is given once. Unless `with_old`,
-/// there is a search only if C has got a block since the last. `is_root` spares a block.
-pub(crate) fn unreachable(with_old: bool, is_root: impl Fn(usize, &Block) -> bool) -> Vec<Block> {
+/// The blocks that C owes a pointer to and cannot reach. Each is given once.
+/// `is_root` spares a block.
+pub(crate) fn unreachable(is_root: impl Fn(usize, &Block) -> bool) -> Vec<Block> {
     let variables = variables();
     let mut table = blocks::table();
-    if !std::mem::take(&mut table.has_news) && !with_old {
-        return Vec::new();
-    }
     let mut lost = table.owed.clone();
     lost.retain(|start, _| !is_root(*start, &table.blocks[start]));
     // Packed structs and tagged pointers are rare, and take eight times as long to look for.

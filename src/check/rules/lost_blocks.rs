@@ -9,13 +9,13 @@ use crate::check::report::faults::{self, Kind};
 use crate::link::REFCNT_FROM_PYPY_OBJECT;
 use crate::object::{Gil, Obj};
 
-/// Reports each once. Unless `with_old`, it looks only if C has got a block since the last search.
-pub(crate) fn search(gil: Gil, with_old: bool) {
+/// Reports each once.
+pub(crate) fn search(gil: Gil) {
     // A running call may have the only pointer to any block in a local variable.
     if !calls::running(gil).is_empty() {
         return;
     }
-    for Block { size, site, .. } in pointers::unreachable(with_old, is_object) {
+    for Block { size, site, .. } in pointers::unreachable(is_object) {
         let steps = [("allocated", site.map(|number| Site::of_number(gil, number)))];
         let note = format!("the block has {size} byte{}", if size == 1 { "" } else { "s" });
         faults::explain(gil, Kind::LostBlock, None, &steps, 1, Some(note));
