@@ -77,6 +77,20 @@ def test_pytest_under_the_command_gives_one_verdict(project):
     assert [fault["tests"] for fault in report()["faults"]] == [["test_it.py::test"]]
 
 
+def test_a_tests_time_limit_does_not_count_the_search(project):
+    code = """
+import misuses, signal
+from cagelink._check import process
+timers, find = [], process.find
+process.find = lambda **options: timers.append(signal.getitimer(0)[0]) or find(**options)
+def test_limited():
+    timers.clear(), signal.setitimer(0, 1000)
+def test_next():
+    assert timers == [0, 0] and signal.setitimer(0, 0)[0] > 0
+"""
+    check_tests(project, code, status=0)
+
+
 def test_an_own_extension_outside_the_bridge_is_named(project):
     library = support.build_for_cpython(write_module(project / "own.c"))
     with open(library, "rb") as file:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import gc
 import os
-from collections.abc import Generator
-from contextlib import nullcontext
+import signal
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import pytest
@@ -19,6 +20,17 @@ from .runs import Findings, Run
 from .verdict import Verdict, begin, emit
 
 _KEY = "cagelink_faults"
+
+
+@contextmanager
+def _timer_paused() -> Iterator[None]:
+    """The checker's work is no part of the time that a plugin such as pytest-timeout allows."""
+    left = signal.setitimer(signal.ITIMER_REAL, 0)
+    try:
+        yield
+    finally:
+        if left[0]:
+            signal.setitimer(signal.ITIMER_REAL, *left)
 
 
 class Checker:
@@ -93,14 +105,16 @@ class Checker:
             runtestprotocol(item, log=False, nextitem=item.parent)  # type: ignore[arg-type]
 
         if self._run.settings["fail-allocations"]:
-            self._of_reruns = failing.in_forks(rerun)[1]
+            with _timer_paused():
+                self._of_reruns = failing.in_forks(rerun)[1]
 
     @pytest.hookimpl(hookwrapper=True, tryfirst=True)
     def pytest_runtest_makereport(self, item: pytest.Item) -> Generator[None, Any, None]:
         report: pytest.TestReport = (yield).get_result()
         if self._is_rerunning or report.when == "setup":
             return
-        faults, self._of_reruns = process.find(thorough=False) + self._of_reruns, []
+        with _timer_paused():
+            faults, self._of_reruns = process.find(thorough=False) + self._of_reruns, []
         for fault in faults:
             fault.tests = [item.nodeid]
         if faults:

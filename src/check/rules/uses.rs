@@ -1,8 +1,8 @@
 //! Uses of objects that are gone, or that only the collector's lateness keeps.
 
-use crate::check::books::guards;
 use crate::check::books::ledger::{self, Borrow};
 use crate::check::books::quarantine::{self, Grave};
+use crate::check::books::{blocks, guards};
 use crate::check::place::calls;
 use crate::check::place::sites::{Place, Site};
 use crate::check::report::faults::{self, Kind, Step};
@@ -124,7 +124,7 @@ fn is_abandoned(object: Obj, borrows: usize) -> bool {
 fn has_let_go(container: Obj, item: Obj, borrows: usize) -> bool {
     // An account shows that the container has not been freed, and its address used again.
     if ledger::read(container, |_| ()).is_none() {
-        return quarantine::grave(container).is_some();
+        return !blocks::holds(container) && quarantine::grave(container).is_some();
     }
     let len = (ManagedList::of(container).map(ManagedList::len))
         .or_else(|| ManagedDict::of(container).map(ManagedDict::len));
