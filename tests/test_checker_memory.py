@@ -129,5 +129,5 @@ def test_leaks_through_another_extensions_api_and_the_remedy_without_it(tmp_path
     assert sorted((f["steps"][0]["line"], f["count"]) for f in faulty) == [
         (support.line_of(source, name), 2) for name in ("convert", "wrap")
     ]
-    support.run_python("-m", "pip", "install", "--target", tmp_path / "b", "numpy==2.4.6")
+    support.run_python("-m", "pip", "install", "--only-binary=numpy", "-t", tmp_path / "b", "numpy")
     assert "use `cagelink install --wheel numpy`" in run(tmp_path / "b", 1).stderr

@@ -170,7 +170,7 @@ def test_every_declaration_is_exported():
 
 def test_every_export_is_declared():
     exported = symbols(NATIVE, "--dynamic", "--defined-only")
-    assert exported - link_names() == {"PyInit__native"}
+    assert exported - link_names() - {"PyModExport__native"} == {"PyInit__native"}
 
 
 def test_header_version_is_the_crates():

@@ -76,7 +76,8 @@ for kind in {kinds!r}:
         if kind == "p":
             kept = []
             while True:
-                kept.append(m.Box())
+                # When `append` fails, Python 3.15.0 releases the item twice.
+                kept.insert(len(kept), m.Box())
         m.fill(kind, 1 << 40)
     except MemoryError:
         if kind == "p":

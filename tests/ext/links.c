@@ -44,7 +44,7 @@ FUNCTION(watch_list, callback) {
 
 /* Whether each new value has a link: at birth, and once it is stored in a list. */
 FUNCTION(linked_when, Py_UNUSED(unused)) {
-    PyObject *values = Py_BuildValue("idsy(i)[]{}", 1000, 0.5, "text", "bytes", 1);
+    PyObject *values = Py_BuildValue("idsy(i)[]{}", 100000, 0.5, "text", "bytes", 1);
     PyObject *list = PyList_New(0), *report = PyList_New(0);
     for (Py_ssize_t i = 0; i < PyTuple_GET_SIZE(values); i++) {
         PyObject *value = PyTuple_GET_ITEM(values, i);
