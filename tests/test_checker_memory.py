@@ -87,6 +87,14 @@ def test_a_fault_in_a_helper_names_the_caller_that_made_it(outcomes):
     assert leak["also_from"] == []
 
 
+def test_a_deallocator_is_named_as_a_caller():
+    code = """
+        load_ext("misuses").type_leaking(True)()
+        print([caller.line for fault in cagelink.faults() for caller in fault.called_from])
+    """
+    assert printed(code) == [line_of("careless_deallocator")]
+
+
 def test_what_is_in_reach_or_in_no_cycle_is_no_fault():
     code = """
         import json

@@ -116,7 +116,7 @@ def _turn_on(config: pytest.Config, options: object) -> None:
         raise pytest.UsageError(f"cagelink: {error}") from None
     cagelink.enable()
     _run.turn_on_for_children()
-    changed = {name: saved.get(name) for name, _ in os.environ.items() - saved.items()}
+    changed = {name: saved.get(name) for name, now in os.environ.items() if saved.get(name) != now}
     config.pluginmanager.register(Bridge(changed, check), Bridge.NAME)
 
 

@@ -176,6 +176,13 @@ CASE(leak_from_helper) {
     return kept;
 }
 
+static void leaky_dealloc(Node *self) {
+    new_list(); /* careless_deallocator */
+    node_dealloc(self);
+}
+
+CASE(type_leaking) { return make_type(faulty ? leaky_dealloc : node_dealloc, node_traverse); }
+
 __attribute__((noipa)) static long number_of(Node *node) {
     return node->number; /* in_crash */
 }
@@ -200,7 +207,7 @@ CASE(overflow) { return PyLong_FromLong(descend(faulty ? LONG_MAX : 10)); }
     X(type_keeping_itself) X(type_skipping_field) X(type_untraversed) X(use_instance)         \
     X(write_field) X(read_borrowed_field) X(read_text) X(read_freed_block) X(move_exported)   \
     X(index_shrunk_list) X(lose_block) X(lose_raw_block) X(overwrite_chain)                   \
-    X(leak_from_helper) X(crash) X(give_up) X(overflow)
+    X(leak_from_helper) X(type_leaking) X(crash) X(give_up) X(overflow)
 #define ENTRY(name)                                                                     \
     static PyObject *name##_entry(PyObject *Py_UNUSED(module), PyObject *args) {        \
         int faulty;                                                                     \

@@ -14,7 +14,7 @@ from collections.abc import Sequence
 
 from .. import _host, _paths
 from . import records, verdict
-from .faults import Fault
+from .faults import Fault, in_current_test
 from .runs import Run
 
 _START = f"import sys; sys.path.append(sys.argv[1]); from {__name__} import main; main()"
@@ -40,10 +40,7 @@ def main() -> None:
     preface, record = json.loads(first), json.loads(last)
     crash = records.fault_of(last)
     crash.note = _cause(record["signal"], record.get("address"), record.get("inside"))
-    faults = [*records.faults_of((each, ()) for each in found), crash]
-    if test := os.environ.get("PYTEST_CURRENT_TEST"):
-        for fault in faults:
-            fault.tests = [test.rpartition(" (")[0]]
+    faults = in_current_test([*records.faults_of((each, ()) for each in found), crash])
     faults[:0] = map(Fault.of_json, preface["pending"])
     if not (run := Run.named(preface["run"])):
         return verdict.emit(2, "\n\n".join(map(str, faults)))

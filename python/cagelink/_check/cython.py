@@ -3,6 +3,7 @@
 Cython quotes each statement, with its file and line, in a comment above the code for it.
 """
 
+import itertools
 import re
 
 from . import sources
@@ -22,7 +23,10 @@ def origin(file: str, line: int) -> tuple[str, int] | None:
             return found[1], int(found[2])
         if lines[index] == "}" and index != line - 1:
             break
-    return None
+    # Before a function's first statement. The comment above its way out quotes its head.
+    rest = itertools.takewhile(lambda text: text != "}", itertools.islice(lines, line - 1, None))
+    marks = list(filter(None, map(_MARKER.match, rest)))
+    return (marks[-1][1], int(marks[-1][2])) if marks else None
 
 
 def function_at(file: str, line: int) -> str | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import json
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -113,6 +114,14 @@ class Fault:
 
     def __str__(self) -> str:
         return text.describe(self)
+
+
+def in_current_test(faults: list[Fault]) -> list[Fault]:
+    """Lays faults to the test that is running, in this process or in one that started it."""
+    if test := os.environ.get("PYTEST_CURRENT_TEST"):
+        for fault in faults:
+            fault.tests = [test.rpartition(" (")[0]]
+    return faults
 
 
 def merge(faults: Iterable[Fault]) -> list[Fault]:

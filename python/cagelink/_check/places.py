@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import itertools
 import os
 import re
 from collections.abc import Sequence
@@ -68,10 +69,9 @@ def find(at: Binary, callers: Sequence[Binary], line: int, is_function: bool) ->
     chosen = _users_frame(chain)
     frame, generated = _as_written(chain[chosen])
     outer = [f for f in chain[chosen + 1 :] if not is_support(f)]
-    # A compiler may split a function, and inline its first part into the other.
     inlined = [f for f in outer if (f.library, f.offset) == (frame.library, frame.offset)]
     called = [_as_written(f)[0] for f in outer if f not in inlined]
-    hosts = [_as_written(f)[0] for f in inlined if f.function != chain[chosen].function]
+    hosts = [_as_written(f)[0] for f in inlined]
 
     def others(frames: list[Frame]) -> tuple[Frame, ...]:
         """Cython wraps each function in another of the same name."""
@@ -123,7 +123,8 @@ def _frames(library: str, offset: int) -> tuple[Frame, ...]:
     ]
     while len(frames) > 1 and _is_our_header(frames[0]):
         del frames[0]
-    return tuple(frames)
+    # A compiler may split a function, and inline its first part into the other.
+    return tuple(next(same) for _, same in itertools.groupby(frames, lambda f: f.function))
 
 
 def _present_name(file: str, library: str) -> str:

@@ -13,7 +13,7 @@ from typing import NoReturn
 
 from .. import _host, _settings
 from . import config, crash, outside, records, verdict
-from .faults import Fault, merge
+from .faults import Fault, in_current_test, merge
 from .runs import Run
 
 
@@ -160,7 +160,7 @@ def _end() -> bool:
         set_aside()
         gc.collect()
         faults = find()
-    run.log_faults(faults)
+    run.log_faults(in_current_test(faults))
     _part.log_progress(is_last=True)
     if not run.is_mine:
         return not _part.is_quiet and verdict.tell_own(run, faults)

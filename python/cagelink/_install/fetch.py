@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib.util
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -143,7 +144,9 @@ def _build_with_pip(
     arguments += [] if options.is_isolated else ["--no-build-isolation"]
     arguments += [f"--config-settings={setting}" for setting in options.settings]
     arguments.append(str(copy.path if copy else spec.path or spec.text))
-    log = pip.run(arguments, f"build {spec.text}", shims.environment, shims.report)
+    # Before 23.1, pip would run a lone setup.py in this environment, which may be unable to.
+    modern = {} if importlib.util.find_spec("wheel") else {"PIP_USE_PEP517": "1"}
+    log = pip.run(arguments, f"build {spec.text}", shims.environment | modern, shims.report)
     if not (wheels := list(folder.glob("*.whl"))):
         raise CommandError(f"{spec.text} does not apply to this Python, so pip built nothing")
     return wheels[0], log

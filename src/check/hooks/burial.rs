@@ -12,6 +12,7 @@ use crate::check::place::calls;
 use crate::check::place::sites::{Place, Site};
 use crate::check::rules::{exports, foreign, overdrafts, references, touches, unfilled, uses};
 use crate::host::cpython::locking;
+use crate::host::support::stack;
 use crate::object::statics::{BYTES, FLOAT, INT, STR, TUPLE};
 use crate::object::{Gil, GilCell, Obj, dying, memory};
 
@@ -26,7 +27,10 @@ fn current_cause(gil: Gil) -> Option<Site> {
 pub(crate) fn during(object: Obj, deallocate: &dyn Fn()) {
     let (gil, cause) = (object.gil(), current_cause(object.gil()));
     CAUSES.with(gil, |causes| causes.push((object, cause)));
+    let top = calls::with(|call| call.top);
+    calls::with(|call| call.top = top.max(stack::here()));
     deallocate();
+    calls::with(|call| call.top = top);
     CAUSES.with(gil, |all| all.iter().rposition(|each| each.0 == object).map(|at| all.remove(at)));
 }
 

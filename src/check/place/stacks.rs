@@ -127,9 +127,11 @@ fn slot_of(frame: Frame, below: usize) -> Option<usize> {
 pub(crate) fn of(gil: Gil, place: Place) -> Place {
     let (here, (entry, top)) =
         (stack::here(), calls::with(|call| (call.function.address, call.top)));
-    if place.is_function || entry == 0 || top < here {
+    if place.is_function || top < here {
         return place;
     }
+    // A deallocator may run outside any call.
+    let entry = if entry == 0 { place.address } else { entry };
     let key = [place.address, place.action.as_ptr() as usize, entry];
     let stack = STACKS.with_default(gil, |all| {
         let root = *all.roots.entry(key).or_insert_with(|| Stacks::add(&mut all.nodes, 0, 0));
