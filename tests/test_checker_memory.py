@@ -33,6 +33,7 @@ CASES = {
         "untraversed-cycle",
         "node = ext.type_untraversed(faulty)(); node.first = {'self': node}",
     ),
+    "store_directly": ("leak", "ext.store_directly(False, OK), ext.store_directly(faulty, int)"),
     "in_helper": ("leak", "ext.leak_from_helper(faulty)"),
 }
 
@@ -40,6 +41,7 @@ EVERY_CASE = f"""
 import json
 ext = load_ext("misuses")
 Node = ext.type_untraversed(False)
+OK = __import__("http").HTTPStatus.OK  # Its class holds `int` where no search finds that.
 def run(code, faulty):
     exec(code, globals() | {{"faulty": faulty}}, {{}})
     return [fault.as_json() for fault in cagelink.faults() + cagelink.faults()]

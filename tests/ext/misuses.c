@@ -176,6 +176,16 @@ CASE(leak_from_helper) {
     return kept;
 }
 
+/* Generated code fills a tuple with no macro. */
+CASE(store_directly) {
+    PyObject *tuple = PyTuple_New(1);
+    if (!tuple) return NULL;
+    ((PyTupleObject *)tuple)->ob_item[0] = Py_NewRef(arg); /* store_directly */
+    if (faulty) Py_INCREF(arg);
+    Py_DECREF(tuple);
+    Py_RETURN_NONE;
+}
+
 static void leaky_dealloc(Node *self) {
     new_list(); /* careless_deallocator */
     node_dealloc(self);
@@ -207,7 +217,7 @@ CASE(overflow) { return PyLong_FromLong(descend(faulty ? LONG_MAX : 10)); }
     X(type_keeping_itself) X(type_skipping_field) X(type_untraversed) X(use_instance)         \
     X(write_field) X(read_borrowed_field) X(read_text) X(read_freed_block) X(move_exported)   \
     X(index_shrunk_list) X(lose_block) X(lose_raw_block) X(overwrite_chain)                   \
-    X(leak_from_helper) X(type_leaking) X(crash) X(give_up) X(overflow)
+    X(leak_from_helper) X(type_leaking) X(store_directly) X(crash) X(give_up) X(overflow)
 #define ENTRY(name)                                                                     \
     static PyObject *name##_entry(PyObject *Py_UNUSED(module), PyObject *args) {        \
         int faulty;                                                                     \

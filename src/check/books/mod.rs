@@ -3,5 +3,6 @@
 pub(crate) mod blocks;
 pub(crate) mod guards;
 pub(crate) mod ledger;
+pub(crate) mod new_tuples;
 pub(crate) mod pointers;
 pub(crate) mod quarantine;

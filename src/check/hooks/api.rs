@@ -8,6 +8,7 @@ use hashbrown::HashMap;
 
 use super::traits::{Locking, Traits};
 use crate::capi::observed::{self, Export, Invocation, Role};
+use crate::check::books::new_tuples;
 use crate::check::books::{blocks, ledger};
 use crate::check::place::sites::Place;
 use crate::check::place::{calls, libraries, stacks};
@@ -128,6 +129,7 @@ fn run(gil: Gil, call: &mut Invocation, traits: &Traits, place: Place, first: Op
         return;
     }
     let container = check_arguments(gil, call, traits, place, first);
+    container.filter(|_| traits.sets_tuple_item).map(new_tuples::forget);
     // This is the only release that is seen of a library which changes counts itself.
     if let Some(dead) = container.filter(|_| traits.is_dealloc) {
         let site = calls::site(gil, place);
@@ -181,6 +183,9 @@ fn run(gil: Gil, call: &mut Invocation, traits: &Traits, place: Place, first: Op
     } else {
         if traits.gives_bare_view {
             exports::note_view(object);
+        }
+        if traits.makes_empty_tuple && !libraries::is_silent(gil, place.address) {
+            new_tuples::note(object, calls::with(|now| now.id));
         }
         references::record(object, place);
     }

@@ -4,6 +4,7 @@ use std::ffi::{c_char, c_void};
 
 use super::burial;
 use crate::check::books::guards::Slot;
+use crate::check::books::new_tuples;
 use crate::check::books::{blocks, ledger, quarantine};
 use crate::check::place::{calls, symbols};
 use crate::check::report::faults::{self, Kind};
@@ -58,6 +59,7 @@ impl Observer for Checker {
         let call = calls::current();
         exports::settle(gil);
         touches::settle(gil);
+        new_tuples::close(gil, call.id);
         foreign::close(gil, call.id, call.function);
         unfilled::settle(gil, call.id);
         overdrafts::close(gil, call.id);

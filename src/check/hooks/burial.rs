@@ -6,8 +6,8 @@ use super::signals;
 use crate::abi::PyObject;
 use crate::check::books::blocks::{self, Block, Source};
 use crate::check::books::guards::Slot;
-use crate::check::books::ledger;
 use crate::check::books::quarantine::{self, Grave};
+use crate::check::books::{ledger, new_tuples};
 use crate::check::place::calls;
 use crate::check::place::sites::{Place, Site};
 use crate::check::rules::{exports, foreign, overdrafts, references, touches, unfilled, uses};
@@ -60,6 +60,7 @@ pub(crate) fn admit(gil: Gil, block: *mut u8) {
     overdrafts::forget(object);
     unfilled::forget(object);
     foreign::forget(object);
+    new_tuples::forget(object);
     uses::forget(object);
     let is_value = entry.is_some_and(|entry| entry.size >= size_of::<PyObject>())
         && [INT, FLOAT, STR, BYTES, TUPLE].iter().any(|ty| object.is(*ty));

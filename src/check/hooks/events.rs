@@ -3,6 +3,7 @@
 use std::ffi::{c_int, c_void};
 
 use crate::abi::{self, PyObject};
+use crate::check::books::new_tuples;
 use crate::check::books::quarantine;
 use crate::check::place::sites::Place;
 use crate::check::place::{calls, stacks};
@@ -41,8 +42,11 @@ unsafe extern "C" fn on_event(
     // SAFETY: C passes null or an object, which is in quarantine if it was freed.
     let object = unsafe { Obj::new(object) };
     let work = |gil, place| match (event, object) {
-        // SAFETY: the headers pass the slot of a tuple.
-        (abi::CAGELINK_FILL, item) => unsafe { fill(slot, item, place) },
+        (abi::CAGELINK_FILL, item) => {
+            new_tuples::note_store(gil, slot);
+            // SAFETY: the headers pass the slot of a tuple.
+            unsafe { fill(slot, item, place) }
+        }
         (_, None) => {
             faults::report(gil, Kind::NullObject, None, &[("used", calls::site(gil, place))], 1)
         }

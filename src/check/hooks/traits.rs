@@ -20,6 +20,8 @@ pub(super) struct Traits {
     pub(super) trusts_index: bool,
     pub(super) sets_list_item: bool,
     pub(super) is_dealloc: bool,
+    pub(super) makes_empty_tuple: bool,
+    pub(super) sets_tuple_item: bool,
     /// A bit for each word that is a borrowed object, and for each that is a stolen one.
     pub(super) borrowed: u32,
     pub(super) stolen: u32,
@@ -168,6 +170,8 @@ impl Traits {
             kept_blocks: plain_if(starts(KEEP_POINTERS) || starts(KEEP_BLOCKS))
                 | u32::from(name == "_Py_NewReference"),
             sets_list_item: matches!(name, "PyList_SetItem" | "PyList_SET_ITEM"),
+            makes_empty_tuple: name == "PyTuple_New",
+            sets_tuple_item: name == "PyTuple_SetItem",
             is_dealloc: name == "_Py_Dealloc",
             borrowed: words(export, Role::Borrowed),
             stolen: words(export, Role::Owned),

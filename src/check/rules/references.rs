@@ -1,7 +1,7 @@
 //! C takes or gives up a reference.
 
 use super::{blame, foreign, kept_types, leaks, overdrafts, uses};
-use crate::check::books::{ledger, quarantine};
+use crate::check::books::{ledger, new_tuples, quarantine};
 use crate::check::place::calls::{self, Brief};
 use crate::check::place::libraries;
 use crate::check::place::sites::Place;
@@ -78,6 +78,7 @@ fn give(object: Obj, place: Place) {
     let gil = object.gil();
     let call = calls::brief(gil, place);
     let site = call.site;
+    new_tuples::settle(object);
     if !libraries::is_silent(gil, place.address) {
         foreign::claim(object);
     }
