@@ -33,7 +33,10 @@ CASES = {
         "untraversed-cycle",
         "node = ext.type_untraversed(faulty)(); node.first = {'self': node}",
     ),
-    "store_directly": ("leak", "ext.store_directly(False, OK), ext.store_directly(faulty, int)"),
+    "store_directly": (
+        "leak",
+        "[ext.store_directly(False, v) for v in (OK, *[int] * 9)], ext.store_directly(faulty, [])",
+    ),
     "in_helper": ("leak", "ext.leak_from_helper(faulty)"),
 }
 
