@@ -75,7 +75,8 @@ def find(at: Binary, callers: Sequence[Binary], line: int, is_function: bool) ->
 
     def others(frames: list[Frame]) -> tuple[Frame, ...]:
         """Cython wraps each function in another of the same name."""
-        return tuple(f for f in frames if not generated or f.function != frame.function)
+        runs = itertools.groupby([frame, *frames], lambda each: each.function)
+        return tuple(next(same) for _, same in runs)[1:] if generated else tuple(frames)
 
     return Place(frame, generated, tuple(chain[:chosen]), others(hosts), others(called))
 
