@@ -160,7 +160,7 @@ def _end() -> bool:
         set_aside()
         gc.collect()
         faults = find()
-    run.log_faults(in_current_test(faults))
+    run.log_faults(faults if run.is_mine else in_current_test(faults))
     _part.log_progress(is_last=True)
     if not run.is_mine:
         return not _part.is_quiet and verdict.tell_own(run, faults)
