@@ -18,6 +18,8 @@ from cagelink import _build, _paths
 
 TESTS = Path(__file__).parent
 ROOT = TESTS.parent
+# Such a host stops at assertions that the others lack.
+IS_DEBUG_HOST = hasattr(sys, "gettotalrefcount")
 STRICT = ["-Wall", "-Wextra", "-Werror"]
 
 

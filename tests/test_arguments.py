@@ -6,7 +6,7 @@ import itertools
 import sys
 
 import pytest
-from support import STRICT, Twins, source_of
+from support import IS_DEBUG_HOST, STRICT, Twins, source_of
 
 import cagelink
 
@@ -143,6 +143,8 @@ def calls(names):
     ],
 )
 def test_keywords(twins, format, names):
+    if "é" in names and IS_DEBUG_HOST and sys.version_info < (3, 13):
+        pytest.skip("CPython asserts that the names are ASCII")
     known = ["a", "b", "c", "other"] if "é" in names else ["a", "b", "c", "other", "", 5]
     for args, kwargs in calls(known):
         compare(twins, "parse_keywords", format, tuple(names.split(",")), args, kwargs or None)

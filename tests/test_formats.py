@@ -7,7 +7,7 @@ import time
 from contextlib import redirect_stderr, redirect_stdout
 
 import pytest
-from support import STRICT, run_script, source_of
+from support import IS_DEBUG_HOST, STRICT, run_script, source_of
 
 import cagelink
 
@@ -36,6 +36,8 @@ class Echo:
 
 @pytest.mark.parametrize("case", cases("CASES"))
 def test_value(twins, case):
+    if case == 'U("%S %R", NULL, NULL)' and IS_DEBUG_HOST:
+        pytest.skip("CPython asserts that there is an object")
     for x in ["é€😀\ud800", 12, [1], (1, 2)]:
         twins.check(lambda module, x=x: module.run(case, x), messages=ON_311)
 

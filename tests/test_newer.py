@@ -15,7 +15,7 @@ import weakref
 from contextlib import redirect_stderr
 
 import pytest
-from support import outcome, run_script
+from support import IS_DEBUG_HOST, outcome, run_script
 
 EXTENSION = "newer"
 MINOR = sys.version_info.minor
@@ -295,6 +295,8 @@ def test_frames(twins):
 
 @pytest.mark.parametrize("way", range(18))
 def test_files_are_run_and_read(twins, tmp_path, way, monkeypatch):
+    if way in (13, 14) and IS_DEBUG_HOST:
+        pytest.skip("CPython asserts that interactive input comes from stdin")
     path = tmp_path / "source.py"
     path.write_bytes(b"import sys; sys.ran.append(1)\r\n")
     monkeypatch.setitem(sys.modules, "__main__", types.ModuleType("__main__"))

@@ -176,6 +176,7 @@ def test_order_of_exit(ext, collector):
     assert run(script, collector=collector, status=3) == ["atexit", "object", "m_free", "Py_AtExit"]
 
 
+@pytest.mark.skipif(support.IS_DEBUG_HOST, reason="CPython's assertions read freed thread states")
 def test_threads_that_are_inside_c_at_exit_end_quietly(ext, collector):
     script = f"""
         def spin(started):

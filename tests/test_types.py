@@ -10,7 +10,7 @@ import traceback
 import weakref
 
 import pytest
-from support import outcome, settle
+from support import IS_DEBUG_HOST, outcome, settle
 
 EXTENSION = "classes"
 BASETYPE, IMMUTABLE, NO_INSTANCES, HAVE_GC = 1 << 10, 1 << 8, 1 << 7, 1 << 14
@@ -326,4 +326,4 @@ def test_code_run_with_arguments(twins, function):
 
 
 def test_settings_and_frozen_modules(twins):
-    assert twins.call("surroundings", "__hello__")[-2:] == (0, 1)
+    assert twins.call("surroundings", "__hello__")[-2:] == (0, not IS_DEBUG_HOST)

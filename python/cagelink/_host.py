@@ -9,16 +9,20 @@ if TYPE_CHECKING:
     from types import ModuleType
 
 _OLDEST, _NEWEST = (3, 11), (3, 15)
+# After a fork, Python 3.11 starts their count one too low, and a debug build stops at the last.
+_interpreter_ids: list[object] = []
 
 
 def _in_subinterpreter() -> bool:
+    if is_main := getattr(__import__("_thread"), "_is_main_interpreter", None):
+        return not is_main()
     try:
-        interpreters = __import__(
-            "_interpreters" if sys.version_info >= (3, 13) else "_xxsubinterpreters"
-        )
+        interpreters = __import__("_xxsubinterpreters")
     except ImportError:
         return False
-    return bool(interpreters.get_current() != interpreters.get_main())
+    if not _interpreter_ids:
+        _interpreter_ids.extend([interpreters.get_current(), interpreters.get_main()])
+    return _interpreter_ids[0] != _interpreter_ids[1]
 
 
 def check_host() -> None:

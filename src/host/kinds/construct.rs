@@ -5,13 +5,12 @@ use crate::object::{Obj, twins};
 
 /// The nearest base of a host type, itself included, that the host implements in C.
 pub(crate) fn native_base(ty: HostType) -> HostType {
-    let class_dealloc = class_slots::get(ty.gil()).dealloc.map(|f| f as usize);
+    let class = class_slots::get(ty.gil());
     let is_ours = |ty: HostType| {
         let mirror = twins::find(ty.object().twin()).and_then(Obj::as_type);
         mirror.is_some_and(|mirror| !mirror.is_host_only())
     };
-    let is_native =
-        |ty: &HostType| ty.tp_dealloc.map(|f| f as usize) != class_dealloc && !is_ours(*ty);
+    let is_native = |ty: &HostType| !class.deallocates(*ty) && !is_ours(*ty);
     ty.lineage().find(is_native).unwrap_or(HostType::root())
 }
 

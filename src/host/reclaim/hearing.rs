@@ -54,8 +54,7 @@ pub(crate) fn replace_dealloc(ty: HostType, own: Destructor) {
 /// Arranges to hear of the twin's death in good time. False if that cannot be done.
 pub(super) fn listen(mirror: Obj, twin: HostRef) -> bool {
     let (gil, ty) = (mirror.gil(), twin.ty());
-    let of_classes = address(class_slots::get(gil).dealloc);
-    let Some(native) = ty.lineage().find(|ty| address(ty.tp_dealloc) != of_classes) else {
+    let Some(native) = ty.lineage().find(|ty| !class_slots::get(gil).deallocates(*ty)) else {
         return false;
     };
     if freeing::has_silent_code() && native != ty && !guard(mirror, twin) {

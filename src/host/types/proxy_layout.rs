@@ -60,8 +60,8 @@ pub(super) fn lay_out(ty: Ty, layout: Ty, base: HostType, theirs: &mut sys::PyTy
         || adds_managed_weak_list
         || ty.tp_finalize.is_some()
         || ty.has(abi::Py_TPFLAGS_HAVE_GC);
-    if collected || on_heap {
-        theirs.tp_dealloc = class.dealloc;
+    if collected || on_heap || class.deallocates(base) {
+        theirs.tp_dealloc = class.dealloc_for(theirs);
     }
     if collected || on_heap && base.has(sys::Py_TPFLAGS_HAVE_GC) {
         theirs.tp_flags |= sys::Py_TPFLAGS_HAVE_GC;
@@ -96,7 +96,7 @@ pub(super) fn extend(ty: Ty, twin: HostType) {
     if !twin.has(sys::Py_TPFLAGS_HAVE_GC) {
         return hearing::replace_dealloc(twin, release_extended);
     }
-    class.dealloc.inspect(|dealloc| hearing::replace_dealloc(twin, *dealloc));
+    class.dealloc_for(&twin).inspect(|dealloc| hearing::replace_dealloc(twin, *dealloc));
     twin.edit(|theirs| (theirs.tp_traverse, theirs.tp_clear) = (class.traverse, class.clear));
 }
 

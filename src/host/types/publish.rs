@@ -6,7 +6,7 @@ use super::changes::seen::Storage;
 use super::flags::SHARED_FLAGS;
 use super::{proxy_layout, slot_copies};
 use crate::host::calls::{accessors, conventions};
-use crate::host::cpython::{Host, HostRef, HostType, Raised, Res, host, layout, sys};
+use crate::host::cpython::{Host, HostRef, HostType, Raised, Res, class_slots, host, layout, sys};
 use crate::host::cross::pairing::pair;
 use crate::host::cross::to_host;
 use crate::host::support::persist;
@@ -45,6 +45,7 @@ pub(super) fn host_type(ty: Ty, bases: &[Ty], layout: Ty, storage: Storage) -> R
         pair(ty.obj(), *twin)?;
         let readied = host!(PyType_Ready(theirs));
         (*theirs).tp_flags &= !pose;
+        class_slots::get(ty.gil()).refit(class);
         readied.map(|_| twin)
     }
 }

@@ -7,7 +7,7 @@ use std::mem::offset_of;
 
 use super::seen::{self, Seen, Storage};
 use crate::abi::{self, PyHeapTypeObject, PyObject, PyTypeObject};
-use crate::host::cpython::{HostType, Raised, Res, host};
+use crate::host::cpython::{HostType, Raised, Res, class_slots, host};
 use crate::host::cross::to_host;
 use crate::host::reclaim::queues;
 use crate::host::support::{on_return, persist};
@@ -118,4 +118,5 @@ fn carry_flags(ty: Ty, twin: HostType, before: &Seen) {
     let old = before.word(offset_of!(PyTypeObject, tp_flags)) as std::ffi::c_ulong;
     let changed = (old ^ ty.tp_flags) & (SHARED_FLAGS | may_be_heap);
     twin.edit(|twin| twin.tp_flags = twin.tp_flags & !changed | ty.tp_flags & changed);
+    class_slots::get(ty.gil()).refit(twin);
 }
