@@ -127,8 +127,8 @@ CALLS = {
         "first_free": "each(function.__code__, function().__code__, function()(1).__code__)",
         "generator_code": "each(failing_items())",
         "code_extra": "each(compile('1', '', 'eval'), 1)",
-        "immortal": """each(lambda: None, bool, int, str, bytes, tuple, lambda: chr(97), lambda: b'a',
-            lambda: 256, lambda: NotImplemented, lambda: KeyError, lambda: list)""",
+        "immortal": """each(lambda: None, bool, int, str, bytes, tuple, lambda: chr(97),
+            lambda: b'a', lambda: 256, lambda: NotImplemented, lambda: KeyError, lambda: list)""",
     },
     13: {
         "constant borrowed_constant": "each(*range(11))",
