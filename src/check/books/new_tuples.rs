@@ -39,7 +39,7 @@ pub(crate) fn note_store(gil: Gil, slot: *mut *mut PyObject) {
 
 /// C gives up a reference to the object, which may then die.
 pub(crate) fn settle(object: Obj) {
-    take(object.gil(), |tuple, _| tuple == object).map(enter_stores);
+    take(object.gil(), |tuple, _| tuple == object).into_iter().for_each(enter_stores);
 }
 
 pub(crate) fn close(gil: Gil, call: CallId) {

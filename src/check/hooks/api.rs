@@ -129,7 +129,7 @@ fn run(gil: Gil, call: &mut Invocation, traits: &Traits, place: Place, first: Op
         return;
     }
     let container = check_arguments(gil, call, traits, place, first);
-    container.filter(|_| traits.sets_tuple_item).map(new_tuples::forget);
+    container.filter(|_| traits.sets_tuple_item).into_iter().for_each(new_tuples::forget);
     // This is the only release that is seen of a library which changes counts itself.
     if let Some(dead) = container.filter(|_| traits.is_dealloc) {
         let site = calls::site(gil, place);

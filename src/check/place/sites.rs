@@ -149,9 +149,9 @@ pub(crate) fn python_line(gil: Gil) -> PythonLine {
             text.inspect_err(|_| error::clear()).unwrap_or_else(|_| "?".into())
         })
     });
-    // SAFETY: the frame is still running.
-    let line =
-        Line { _code: code, file, function, number: unsafe { sys::PyFrame_GetLineNumber(frame) } };
+    // SAFETY: the frame is running.
+    let number = unsafe { sys::PyFrame_GetLineNumber(frame) };
+    let line = Line { _code: code, file, function, number };
     TABLES.with_default(gil, |Tables { lines, line_numbers, .. }| {
         lines.push(line);
         *line_numbers.entry(key).or_insert(lines.len() as PythonLine)

@@ -63,10 +63,13 @@ pub(crate) struct Fault {
     pub(crate) note: Option<String>,
 }
 
+/// What repeats of a fault have in common.
+type Key = (Kind, Option<(Place, Stack)>, Option<String>);
+
 #[derive(Default, Guarded)]
 struct Faults {
     found: Vec<Fault>,
-    positions: HashMap<(Kind, Option<(Place, Stack)>, Option<String>), usize>,
+    positions: HashMap<Key, usize>,
 }
 
 static FAULTS: GilCell<Option<Faults>> = GilCell::new(None);

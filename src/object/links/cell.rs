@@ -125,7 +125,7 @@ impl Cell {
     pub(crate) fn is_forsaken(self) -> bool {
         !self.twin().is_some_and(Twin::is_shared)
             && self.is_let_go()
-            && self.word(TWIN) & (Flag::Weak as usize | Flag::Viewed as usize) == 0
+            && self.word(TWIN) & (Flag::Weak as u64 | Flag::Viewed as u64) as usize == 0
     }
 
     /// Whether the link stands, and nothing on C's side holds it.
