@@ -119,7 +119,9 @@ def _relocate(root: Path, python: Path) -> None:
     linker = next(file for folder in libraries for file in folder.glob("ld-linux*"))
     path = os.pathsep.join(map(str, libraries))
     patchelf = [linker, "--library-path", path, root / "usr/bin/patchelf"]
-    _run(*patchelf, "--set-interpreter", linker, "--force-rpath", "--set-rpath", path, python)
+    # In one step, or in the other order, patchelf 0.18 makes a program that crashes as it starts.
+    _run(*patchelf, "--force-rpath", "--set-rpath", path, python)
+    _run(*patchelf, "--set-interpreter", linker, python)
     for header in root.glob(f"usr/include/{machine}/python*/pyconfig.h"):
         shutil.copy(header, root / "usr/include" / header.parent.name)
     for pattern in ("_sysconfigdata*.py", "ensurepip/__init__.py"):
