@@ -18,6 +18,9 @@ class Package:
     modules: list[str]
     pytest_args: list[str]
     wheel: bool = False
+    suite: str = ""
+    crate: str = ""
+    lay_out: str = ""
     alongside: list[str] = field(default_factory=list)
     test_deps: list[str] = field(default_factory=list)
     copy: list[str] = field(default_factory=list)

@@ -2,6 +2,7 @@
 
 import fcntl
 import hashlib
+import json
 import os
 import shutil
 import subprocess
@@ -33,11 +34,14 @@ class Installation:
     site: Path
 
 
-def _call(command: list[str], environment: dict[str, str] | None = None) -> None:
+def _call(
+    command: list[str], environment: dict[str, str] | None = None, cwd: Path | None = None
+) -> str:
     variables = os.environ | (environment or {})
-    result = subprocess.run(command, env=variables, capture_output=True, text=True)
+    result = subprocess.run(command, env=variables, cwd=cwd, capture_output=True, text=True)
     if result.returncode:
         raise SetupError((result.stdout + result.stderr).strip())
+    return result.stdout
 
 
 def _cached(folder: Path, make: Callable[[Path], None], *, rebuild: bool = False) -> Path:
@@ -59,6 +63,23 @@ def _test_tools(package: Package) -> Path:
     return _cached(folder, lambda new: _call([*_PIP, "install", "--target", str(new), *needs]))
 
 
+def _specs(package: Package) -> list[str]:
+    own = str(HERE / "suites" / package.suite) if package.suite else package.requirement
+    return [*package.alongside, own]
+
+
+def _environment(package: Package) -> dict[str, str]:
+    """A suite's build, and a script that lays tests out, are told where the sources are."""
+    is_told = package.suite or package.lay_out
+    return package.env | ({"CORPUS_SOURCES": str(sources(package))} if is_told else {})
+
+
+def lay_out(package: Package, folder: Path) -> None:
+    """Has the package's script put its tests in `folder`."""
+    script = [sys.executable, "-P", str(HERE / "suites" / package.lay_out)]
+    _call(script, _environment(package) | {"PYTHONPATH": str(_test_tools(package))}, folder)
+
+
 def bridged(
     package: Package, run_options: list[str], *, api: str | None, rebuild: bool
 ) -> Installation:
@@ -69,9 +90,7 @@ def bridged(
         # Forced, since a build that lacks a symbol today stays good once the symbol exists.
         options = ["--force", "--target", str(folder), *(["--wheel"] if package.wheel else [])]
         options += [f"--api={api}"] if api and not package.wheel else []
-        _call(
-            [*cagelink, "install", *options, *package.alongside, package.requirement], package.env
-        )
+        _call([*cagelink, "install", *options, *_specs(package)], _environment(package))
 
     name = f"cagelink-{api}" if api and not package.wheel else "cagelink"
     site = _cached(CACHE / _HOST / package.label / name, make, rebuild=rebuild)
@@ -94,16 +113,37 @@ def plain(package: Package, *, rebuild: bool) -> Installation:
 
     def make(folder: Path) -> None:
         venv.create(folder, symlinks=True)
-        needs = [*package.alongside, package.requirement]
-        _call([*_PIP, "install", "--target", str(folder / inner), *needs], package.env)
+        with tempfile.TemporaryDirectory() as scratch:
+            # pip would build a suite in its own folder.
+            copy = package.suite and shutil.copytree(_specs(package)[-1], Path(scratch, "suite"))
+            needs = [*package.alongside, str(copy or package.requirement)]
+            _call(
+                [*_PIP, "install", "--target", str(folder / inner), *needs], _environment(package)
+            )
 
     folder = _cached(CACHE / _HOST / package.label / "cpython", make, rebuild=rebuild)
     (folder / inner / "test-tools.pth").write_text(f"{_test_tools(package)}\n")
     return Installation([str(folder / "bin" / "python")], {"PYTHONPATH": ""}, folder / inner)
 
 
+def _crate(name: str, version: str) -> Path:
+    def make(folder: Path) -> None:
+        with tempfile.TemporaryDirectory() as scratch:
+            _call(["cargo", "init", "--vcs=none", "--name=scratch", scratch])
+            _call(["cargo", "add", f"{name}@={version}"], cwd=Path(scratch))
+            found = json.loads(
+                _call(["cargo", "metadata", "--format-version=1"], cwd=Path(scratch))
+            )
+        (manifest,) = (each["manifest_path"] for each in found["packages"] if each["name"] == name)
+        shutil.copytree(Path(manifest).parent, folder)
+
+    return _cached(CACHE / "crates" / f"{name}-{version}", make)
+
+
 def sources(package: Package) -> Path:
-    """The package's unpacked sdist."""
+    """The package's unpacked sdist, or the crate that has the tests which that lacks."""
+    if package.crate:
+        return _crate(*package.crate.split("@"))
 
     def make(folder: Path) -> None:
         # Only the files are wanted. pip keeps them even when it lacks the tools to build them.

@@ -109,6 +109,8 @@ class Suite:
 
     def _copy_tests(self, folder: Path) -> None:
         folder.mkdir()
+        if self.package.lay_out:
+            prepare.lay_out(self.package, folder)
         for entry in self.package.copy:
             name, _, new_name = entry.partition(" -> ")
             source, copy = prepare.sources(self.package) / name, folder / (new_name or name)
@@ -117,10 +119,14 @@ class Suite:
 
     def _pytest(self, folder: Path, journal: Path, result: Result) -> None:
         """Runs pytest, and again after each test that takes the process down."""
-        root = folder if self.package.copy else self.installation.site
+        root = folder if self.package.copy or self.package.lay_out else self.installation.site
         args = ["-m", "pytest", "-pcorpus_journal", f"--rootdir={root}", "--tb=short"]
         args += ["--continue-on-collection-errors", f"-ocache_dir={journal.parent / 'cache'}"]
-        args += [*self.package.pytest_args, *self.extra_args]
+        site = str(self.installation.site)
+        args += [
+            *(arg.replace("{site}", site) for arg in self.package.pytest_args),
+            *self.extra_args,
+        ]
         report = self.log.with_suffix(".json").absolute()
         args += [f"--cagelink-json={report}"] * self.is_checked
         settings = {"CORPUS_JOURNAL": str(journal), "CORPUS_TEST_TIMEOUT": str(self.test_timeout)}

@@ -41,6 +41,7 @@ fn start(
         let config =
             Config { collector, limit: heap_limit, stress, verify, nursery_bytes: NURSERY_BYTES };
         host::start::start(py, config, capi::exports())?;
+        capi::HANDLES_OBJECTS.get_or_init(|| loader::handles_objects);
         if is_prompt {
             freeing::set(Freeing::Prompt);
             capi::hear_counts();

@@ -15,7 +15,14 @@ PyAPI_FUNC(char *) PyBytes_AS_STRING(_PyAnyObject *);
 #define PyBytes_Check(op) _PyObject_HasFlag(op, Py_TPFLAGS_BYTES_SUBCLASS)
 #define PyBytes_CheckExact(op) Py_IS_TYPE(op, &PyBytes_Type)
 #define PyBytes_GET_SIZE(op) (_PyVarObject_CAST(op)->ob_size)
-#define PyBytes_AS_STRING(op) ((char *)_PyObject_CAST(op) + offsetof(PyBytesObject, ob_sval))
+
+/* The content of an io.BytesIO is read in place, through a pointer that follows the struct. */
+_Py_INLINE char *_PyBytes_DATA(PyBytesObject *op) {
+    char *data = (char *)op + offsetof(PyBytesObject, ob_sval);
+    if (__builtin_expect(op->ob_sstate < 0, 0)) memcpy(&data, op + 1, sizeof data);
+    return data;
+}
+#define PyBytes_AS_STRING(op) _PyBytes_DATA((PyBytesObject *)_PyObject_CAST(op))
 
 PyAPI_FUNC(PyObject *) PyBytes_FromString(const char *);
 PyAPI_FUNC(PyObject *) PyBytes_FromStringAndSize(const char *, Py_ssize_t size);

@@ -2,12 +2,16 @@
  *
  * The structs do not declare them, so a plain compiler refuses `list->ob_item`. `cagelink install`
  * and `cagelink.load` then compile again, with each such access led through the function here that
- * works the fields out. They find a struct's by the names `_Py_<struct>_fields` and `_Py_<struct>_at`. */
+ * works the fields out. They find a struct's by the names `_Py_<struct>_fields` and `_Py_<struct>_at`,
+ * and lead an assignment through `_Py_<struct>_assigned` if there is one. */
 #ifndef CAGELINK_COMPUTED_H
 #define CAGELINK_COMPUTED_H
 
 #if _Py_SINCE(11)
 PyAPI_FUNC(void *) _PyException_Fields(PyObject *, const char *members);
+PyAPI_FUNC(void) _PyCFunction_WatchDefinitions(void);
+PyAPI_FUNC(int) _PyArray_Reserve(PyObject *, Py_ssize_t capacity);
+PyAPI_FUNC(PyObject *) _PyArray_New(PyTypeObject *, const void *kind);
 #endif
 #if _Py_SINCE(12)
 PyAPI_FUNC(void *) _PyCode_GET_FIRST_TRACEABLE(PyObject *);
@@ -64,12 +68,36 @@ typedef struct {
     }                                                         \
     _Py_OVERLOADS(T)
 
+/* Read this way, the size of a list, an int or a bytearray is a copy, good for the next few reads. */
+struct _Py_PyVarObject_fields {
+    Py_ssize_t ob_size;
+};
+_Py_INLINE Py_ssize_t *_Py_SizeToRead(PyObject *op) {
+    static __thread Py_ssize_t copies[8];
+    static __thread unsigned next;
+    if (!op || !op->ob_type || PyTuple_Check(op) || PyBytes_Check(op)
+        || !(PyList_Check(op) || PyLong_Check(op) || _Py_IsByteArray(op)))
+        return (Py_ssize_t *)((uintptr_t)op + offsetof(PyVarObject, ob_size));
+    Py_ssize_t size = Py_SIZE(op);
+    Py_ssize_t *copy = &copies[next++ % 8];
+    *copy = size;
+    return copy;
+}
+_Py_LENT(PyVarObject, _Py_SizeToRead(op))
+
 /* The array is that of PySequence_Fast_ITEMS, which has no spare room. */
 struct _Py_PyListObject_fields {
     PyObject **ob_item;
     Py_ssize_t allocated;
 };
 _Py_COMPUTED(PyListObject, PySequence_Fast_ITEMS(op), PyList_GET_SIZE(op))
+
+/* Copies of CPython's own resizing assign to them, on a path that a list with no spare room takes
+ * only when it grows. */
+_Py_INLINE struct _Py_PyListObject_fields *_Py_PyListObject_assigned(const void *self) {
+    (void)self;
+    Py_FatalError("this extension replaces a list's array of items, which cagelink cannot follow");
+}
 
 struct _Py_PyDictObject_fields {
     Py_ssize_t ma_used;
@@ -104,11 +132,28 @@ _Py_INLINE int _Py_IsOwnState(const void *state) {
     return 1;
 }
 
+struct _Py_Handling {
+    PyObject *exc_value;
+};
+_Py_INLINE const struct _Py_Handling *_Py_HandlingNow(void) {
+    static __thread struct _Py_Handling now;
+    now.exc_value = PyErr_GetHandledException();
+    Py_XDECREF(now.exc_value); /* The thread has its own reference. */
+    return &now;
+}
+
 struct _Py_PyThreadState_fields {
     PyObject *async_gen_firstiter, *async_gen_finalizer;
+    const struct _Py_Handling *exc_info;
 };
 _Py_COMPUTED(PyThreadState, (_Py_IsOwnState(op), _PyEval_GetAsyncGenFirstiter()),
-             _PyEval_GetAsyncGenFinalizer())
+             _PyEval_GetAsyncGenFinalizer(), _Py_HandlingNow())
+
+/* It is copied back as an exception's fields are. */
+struct _Py_PyFrameObject_fields {
+    PyObject *f_trace;
+};
+_Py_LENT(PyFrameObject, _PyException_Fields(op, ""))
 
 /* An exception's are copied back when it crosses, and when the call into C returns. */
 struct _Py_PyBaseExceptionObject_fields {
@@ -140,6 +185,16 @@ struct _Py_PyCodeObject_fields {
     int _co_firsttraceable;
 };
 _Py_LENT(PyCodeObject, _PyCode_GET_FIRST_TRACEABLE(op))
+#endif
+
+/* Those two commands define this for a source that has Cython's struct for array.array. */
+#ifdef CAGELINK_CYTHON_ARRAYS
+#include "cython_arrays.h"
+#endif
+
+/* And this for one that assigns to the function in a built-in's definition. */
+#ifdef CAGELINK_PATCHES_FUNCTIONS
+__attribute__((constructor)) static void _Py_WatchDefinitions(void) { _PyCFunction_WatchDefinitions(); }
 #endif
 
 /* An int's are its twin's own, so the digits of a new one can be written. These come last. */

@@ -10,11 +10,14 @@ PyAPI_FUNC(PyLongObject *) _PyLong_New(Py_ssize_t digits);
 #if !CAGELINK_API_PYPY
 
 struct _Py_PyLongObject_fields {
-    void *_host_header[2];
 #if PY_MINOR_VERSION < 12
-    Py_ssize_t _signed_count;
+    struct {
+        void *_host_header[2];
+        Py_ssize_t ob_size;
+    } ob_base;
     uint32_t ob_digit[1];
 #else
+    void *_host_header[2];
     struct _PyLongValue {
         uintptr_t lv_tag;
         uint32_t ob_digit[1];

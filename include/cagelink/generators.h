@@ -8,6 +8,10 @@
 #define CYTHON_USE_TYPE_SPECS 0
 #endif
 
+/* Cython's own struct for array.array would read a mirror that has no such fields. This leaves
+ * it out, and cython_arrays.h has one that works. */
+#define _ARRAYARRAY_H
+
 /* In the host view Cython takes itself to be on CPython. These keep it to the API where it would
  * read the interpreter's own state, or an object's insides in every loop. Its free lists would hide
  * an object's death from the checker. */

@@ -19,6 +19,16 @@ Result = subprocess.CompletedProcess[bytes]
 _MISSING = re.compile(rb"no member named \W{1,3}(\w+)")
 _NOT_AN_LVALUE = re.compile(rb"lvalue required|address of an rvalue|is not assignable")
 _LVALUES = "-DCAGELINK_ITEMS_ARE_LVALUES"
+# What a source can do that no compiler would refuse, and the macro that makes it work.
+_HABITS = (
+    (re.compile(rb"#\s*define _ARRAYARRAY_H\b"), "-DCAGELINK_CYTHON_ARRAYS"),
+    (
+        re.compile(rb"m_ml\s*\)?\s*->\s*ml_meth\s*=[^=]"),
+        "-DCAGELINK_PATCHES_FUNCTIONS",
+    ),
+)
+_GAP = r"(?:\s|^#.*)*"
+_ASSIGNS = re.compile(rf"{_GAP}([-+|&]?=(?!=)|\+\+|--)", re.M)
 _STRUCT = re.compile(r"struct _Py_(\w+)_fields \{(.*?)\}\s*;", re.DOTALL)
 _TOKEN = re.compile(r"""^#.*|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|\w+|->|::|\+\+|--|\S""", re.M)
 _KEYWORDS = {"case", "co_return", "do", "else", "for", "if", "return", "sizeof", "switch", "while"}
@@ -30,6 +40,7 @@ _REACH = 8000
 
 def run_compiler(command: list[str], sources: Sequence[str]) -> Result:
     """Runs `command`, which compiles `sources`, with whatever fields they need worked out."""
+    command = [*command, *_macros_for(sources)]
     result, names = _run(command), set[str]()
     if not {"-E", "-M", "-MM"}.isdisjoint(command):
         return result
@@ -42,6 +53,13 @@ def run_compiler(command: list[str], sources: Sequence[str]) -> Result:
         names |= missing
         result = (_with_fields(command, sources, names) if names else _run(command)) or result
     return result
+
+
+def _macros_for(sources: Sequence[str]) -> Iterator[str]:
+    for source in filter(os.path.isfile, sources):
+        with open(source, "rb") as file:
+            text = file.read()
+        yield from (macro for habit, macro in _HABITS if habit.search(text))
 
 
 def _run(command: list[str]) -> Result:
@@ -102,34 +120,68 @@ def preprocess(command: list[str], sources: Sequence[str], source: str) -> Resul
 def rewrite(text: str, names: set[str], is_cxx: bool) -> str:
     """Preprocessed `text`, with each `pointer->name` led through the functions that have `name`."""
     structs = {struct: set(re.findall(r"\w+", body)) for struct, body in _STRUCT.findall(text)}
-    owners = {name: [s for s in structs if name in structs[s]] for name in names}
-    wanted = "|".join(name for name in sorted(names) if owners[name])
-    if not wanted:
+    if not any(names & fields for fields in structs.values()):
         return text
+    # A source that reads a list's items by a field reads its length by one too, which compiles.
+    owners = {name: [s for s in structs if name in structs[s]] for name in {*names, "ob_size"}}
+    wanted = "|".join(name for name in sorted(owners) if owners[name])
+    owners["ob_base"] = [s for s in structs if {"ob_base", "ob_size"} <= structs[s]]
+    owners["ob_size"] = [s for s in owners["ob_size"] if s not in owners["ob_base"]]
+    # Some generators add an offset to the pointer.
+    offset = rf"\+{_GAP}(__builtin_offsetof{_GAP}\({_GAP}(\w+){_GAP},{_GAP}({wanted}){_GAP}\))"
+    accesses = re.compile(rf"->{_GAP}({wanted}|ob_base(?=\s*\.\s*ob_size))\b|{offset}", re.M)
     # Our own functions come first, and may not use each other.
     position = text.rindex("_Py_PyLongObject_at") if "_Py_PyLongObject_at" in text else len(text)
     done, tail = [text[:position]], ""
-    for access in re.compile(rf"->(?:\s|^#.*)*({wanted})\b", re.M).finditer(text, position):
+    for access in accesses.finditer(text, position):
         tail, position = tail + text[position : access.start()], access.start()
         if (cut := tail.rfind("\n", 0, max(len(tail) - _REACH, 0))) > 0:
             done.append(tail[:cut])
             tail = tail[cut:]
-        if (start := _start_of_operand(tail)) is not None:
-            tail = tail[:start] + _through(tail[start:], owners[access[1]], is_cxx)
+        if (start := _start_of_operand(tail)) is None:
+            continue
+        if name := access[1]:
+            is_written = bool(_ASSIGNS.match(text, access.end()))
+            found = [s for s in owners[name] if not (is_written and s == "PyVarObject")]
+            refusers = {s for s in found if is_written and f"_Py_{s}_assigned(" in done[0]}
+            tail = tail[:start] + _through(tail[start:], found, refusers, is_cxx)
+        elif access[3] in owners[access[4]] and not is_cxx:
+            tail = tail[:start] + _at_offset(tail[start:], access[3], access[4], access[2])
+            position = access.end()
     return "".join([*done, tail, text[position:]])
 
 
-def _through(pointer: str, structs: list[str], is_cxx: bool) -> str:
-    if is_cxx:
+def _flat(code: str) -> str:
+    """Only the first copy of code keeps its line breaks, so that later lines keep their numbers."""
+    return " ".join(token for token in _TOKEN.findall(code) if not token.startswith("#"))
+
+
+def _fields(struct: str, pointer: str) -> str:
+    """A pointer to the fields in C. They last to the end of the block, so an address is good."""
+    return f"((_Py_{struct}_now[]){{_Py_{struct}_at((const void *)(uintptr_t)({pointer}))}})->at"
+
+
+def _through(pointer: str, structs: list[str], refusers: set[str], is_cxx: bool) -> str:
+    if is_cxx or not structs:
         return "".join(f"_Py_{struct}_pick(" for struct in structs) + pointer + ")" * len(structs)
-    # Only the first copy keeps its line breaks, so that later lines keep their numbers.
-    flat = " ".join(token for token in _TOKEN.findall(pointer) if not token.startswith("#"))
-    cases = "".join(
-        f"{const}{struct} *: _Py_{struct}_at((const void *)(uintptr_t)({flat})).at, "
-        for struct in structs
-        for const in ("", "const ")
-    )
+    flat = _flat(pointer)
+
+    def case(struct: str) -> str:
+        return f"_Py_{struct}_assigned({flat})" if struct in refusers else _fields(struct, flat)
+
+    cases = "".join(f"{const}{s} *: {case(s)}, " for s in structs for const in ("", "const "))
     return f"(__extension__ _Generic(({pointer}), {cases}default: ({flat})))"
+
+
+def _at_offset(pointer: str, struct: str, name: str, offset: str) -> str:
+    """Stands for `pointer + offset`. A cast before it applies to the pointer alone."""
+    flat, marks = _flat(pointer), re.sub(r"^(?!#).*", "", offset, flags=re.M)
+    place = f"(char *)&{_fields(struct, flat)}->{name}"
+    # That struct has the member, so the sum may be no address of a field at all.
+    if struct == "PyVarObject":
+        case = f"PyObject *: (PyObject *)({place} - {_flat(offset)}), default: ({flat})"
+        return f"(__extension__ _Generic(({pointer}), {case})) + {offset}"
+    return f"(__extension__ _Generic(({pointer}), PyObject *: {place})) {marks}"
 
 
 def _start_of_operand(text: str) -> int | None:

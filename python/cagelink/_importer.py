@@ -112,6 +112,63 @@ class BridgeLoader(machinery.ExtensionFileLoader):
         return os.path.basename(self.path).startswith("__init__.")
 
 
+class OrdinaryLoader(machinery.ExtensionFileLoader):
+    """Loads an extension for CPython, unless that would call the C API of one of ours."""
+
+    def create_module(self, spec: machinery.ModuleSpec) -> ModuleType:
+        is_standard = os.path.basename(os.path.dirname(self.path)) == "lib-dynload"
+        if not is_standard and (candidates := _bridged_names() - {spec.name}):
+            from . import _sharing
+
+            for name in filter(_offers_api, _sharing.modules_named(self.path, candidates)):
+                raise ImportError(
+                    f"{spec.name} is built for CPython, and uses the C API of {name}, which runs "
+                    f"through the bridge. Install its package with `cagelink install` too",
+                    name=spec.name,
+                    path=self.path,
+                )
+        return super().create_module(spec)
+
+
+def _bridged_names() -> set[str]:
+    """The modules that have come through the bridge, and those that are installed for it."""
+    names = set(_libraries)
+    for folder in filter(os.path.isdir, _package_folders()):
+        for info in (entry.path for entry in os.scandir(folder) if entry.name.endswith("-info")):
+            names.update(_recorded(os.path.join(info, "RECORD")))
+    return names
+
+
+_records: dict[str, list[str]] = {}
+
+
+def _recorded(record: str) -> list[str]:
+    if record not in _records and os.path.isfile(record):
+        from . import _sharing
+
+        with open(record, errors="replace") as file:
+            files = [line.partition(",")[0] for line in file if ".so," in line]
+        ours = (name for name in files if name.endswith(tuple(_paths.SUFFIXES)))
+        _records[record] = list(map(_sharing.module_of, ours))
+    return _records.get(record, [])
+
+
+def _offers_api(name: str) -> bool:
+    """Whether a module is one of ours, and has a capsule or Cython's table of them."""
+    from importlib import import_module
+
+    try:
+        contents = getattr(import_module(name), "__dict__", {})
+    except ImportError:
+        return False
+    has_capsule = any(type(value).__name__ == "PyCapsule" for value in contents.values())
+    return name in _libraries and (has_capsule or "__pyx_capi__" in contents)
+
+
+def _package_folders() -> list[str]:
+    return [_paths.packages(), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
+
+
 def _spec(name: str, path: str) -> machinery.ModuleSpec:
     from importlib import util
 
@@ -148,7 +205,7 @@ def load_library(name: str, path: str) -> ModuleType:
 
 _path_hook = machinery.FileFinder.path_hook(
     (BridgeLoader, _paths.SUFFIXES),
-    (machinery.ExtensionFileLoader, list(machinery.EXTENSION_SUFFIXES)),
+    (OrdinaryLoader, list(machinery.EXTENSION_SUFFIXES)),
     (machinery.SourceFileLoader, machinery.SOURCE_SUFFIXES),
     (machinery.SourcelessFileLoader, machinery.BYTECODE_SUFFIXES),
 )
@@ -170,7 +227,7 @@ class InstalledBuilds:
         if file is None:
             return None
         found = machinery.PathFinder.find_spec(name, path, target)
-        if found and type(found.loader) is not machinery.ExtensionFileLoader:
+        if found and type(found.loader) not in (OrdinaryLoader, machinery.ExtensionFileLoader):
             return found
         return _spec(name, file)
 
@@ -178,7 +235,7 @@ class InstalledBuilds:
 def enable() -> None:
     """Teaches `import` our suffixes, and puts our package folder ahead of site-packages."""
     _add_folder(_paths.packages())
-    folders = [_paths.packages(), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
+    folders = _package_folders()
     if folders := [f for f in folders if os.path.isdir(os.path.join(f, _paths.WORKSHOPS))]:
         from . import _editable
 

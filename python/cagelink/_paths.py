@@ -6,10 +6,11 @@ import sys
 PACKAGE = os.path.dirname(os.path.abspath(__file__))
 _PLATFORM = getattr(sys.implementation, "_multiarch", None) or f"{os.uname().machine}-linux-gnu"
 
-PYPY_ABI = "pypy311_pp73"
-# Plain CPython looks for neither suffix, so it never loads such a file by mistake.
+# The ABIs whose layout has been measured, and found to be ours. The oldest is first.
+PYPY_ABIS = ("pypy311_pp73", "pypy311_pp80")
+# Plain CPython looks for none of these suffixes, so it never loads such a file by mistake.
 SUFFIX = f".cagelink-{_PLATFORM}.so"
-SUFFIXES = [SUFFIX, f".{PYPY_ABI.replace('_', '-')}-{_PLATFORM}.so"]
+SUFFIXES = [SUFFIX, *(f".{abi.replace('_', '-')}-{_PLATFORM}.so" for abi in PYPY_ABIS)]
 # In a folder of packages, the folder with all that rebuilds its editable projects.
 WORKSHOPS = ".cagelink-builds"
 

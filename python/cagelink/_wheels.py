@@ -13,12 +13,14 @@ from ._errors import CommandError
 if TYPE_CHECKING:
     from ._native import Report
 
+ABIS = " or ".join(_paths.PYPY_ABIS)
+
 
 def pip_options() -> list[str]:
     """Makes pip choose wheels as PyPy 3.11 on this machine would."""
     options = ["--only-binary=:all:", "--implementation=pp", "--python-version=3.11"]
     platforms = (f"--platform={platform}" for platform in tags.platform_tags())
-    return [*options, f"--abi={_paths.PYPY_ABI}", *platforms]
+    return [*options, *(f"--abi={abi}" for abi in reversed(_paths.PYPY_ABIS)), *platforms]
 
 
 def _tags(wheel: Path) -> frozenset[tags.Tag]:
@@ -37,11 +39,11 @@ def refusal(wheel: Path) -> str | None:
     """Why the wheel's name rules it out, as a clause."""
     found = _tags(wheel)
     abis, platforms = {tag.abi for tag in found}, {tag.platform for tag in found}
-    if not abis & {_paths.PYPY_ABI, "none"}:
+    if not abis & {*_paths.PYPY_ABIS, "none"}:
         host = "another PyPy ABI" if any(abi.startswith("pypy") for abi in abis) else "CPython"
         if not any(abi.startswith(("pypy", "cp", "abi3")) for abi in abis):
             host = "another interpreter"
-        return f"it was built for {host} ({_listed(abis)}), and cagelink loads {_paths.PYPY_ABI}"
+        return f"it was built for {host} ({_listed(abis)}), and cagelink loads {ABIS}"
     here = list(tags.platform_tags())
     if not platforms & {"any", *here}:
         return f"it was built for another platform ({_listed(platforms)}), and this is {here[0]}"

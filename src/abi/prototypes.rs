@@ -1060,6 +1060,8 @@ unsafe extern "C" {
     pub fn _PyEval_SliceIndex(arg1: *mut PyObject, index: *mut Py_ssize_t) -> c_int;
     pub fn _PyLong_GET_TWIN(arg1: *mut PyObject) -> *mut c_void;
     pub fn _PyLong_New(digits: Py_ssize_t) -> *mut PyLongObject;
+    pub fn _PyType_GET_SIZE(arg1: *mut PyTypeObject) -> Py_ssize_t;
+    pub fn _PyArray_GET_TWIN(arg1: *mut PyObject) -> *mut c_void;
     pub fn PyCFunction_Check(arg1: *mut PyObject) -> c_int;
     pub fn PyCFunction_New(arg1: *mut PyMethodDef, self_: *mut PyObject) -> *mut PyObject;
     pub fn PyCFunction_NewEx(
@@ -1847,6 +1849,9 @@ unsafe extern "C" {
     pub fn PyUnstable_Object_IsUniqueReferencedTemporary(arg1: *mut PyObject) -> c_int;
     pub fn _Py_GetConfig() -> *const PyConfig;
     pub fn _PyException_Fields(arg1: *mut PyObject, members: *const c_char) -> *mut c_void;
+    pub fn _PyCFunction_WatchDefinitions();
+    pub fn _PyArray_Reserve(arg1: *mut PyObject, capacity: Py_ssize_t) -> c_int;
+    pub fn _PyArray_New(arg1: *mut PyTypeObject, kind: *const c_void) -> *mut PyObject;
     pub fn _PyCode_GET_FIRST_TRACEABLE(arg1: *mut PyObject) -> *mut c_void;
     pub fn _PyUnicode_FromFormat_Host(format: *const c_char, ...) -> *mut PyObject;
     pub fn _PyUnicode_FromFormatV_Host(format: *const c_char, arg1: VaList) -> *mut PyObject;

@@ -1,5 +1,8 @@
 //! Capsules.
 
+use std::path::Path;
+use std::sync::OnceLock;
+
 use super::prelude::*;
 use crate::abi::PyCapsule_Destructor;
 use crate::host::builtins::capsule::Capsule;
@@ -67,13 +70,28 @@ fn foreign_pointer(gil: Gil, pointer: *mut c_void, name: *const c_char) -> Res<*
         return Ok(super::datetimes::_PyDateTime_Import(gil)?.cast());
     }
     // Static data in an ordinary extension is its C API, which would read our objects as the host's.
-    let Some(library) = library_of(pointer) else { return Ok(pointer) };
+    let Some(library) = library_of(pointer).filter(|library| handles_objects(gil, library)) else {
+        return Ok(pointer);
+    };
     REFUSED.with(gil, |refused| *refused = Some(library.clone()));
     fail!(
         PyExc_ImportError,
         "this capsule holds the C API of {library}, which is built for CPython; install that package with `cagelink install` too"
     )
 }
+
+fn handles_objects(gil: Gil, library: &str) -> bool {
+    static PLAIN: GilCell<Vec<String>> = GilCell::new(Vec::new());
+    if PLAIN.with(gil, |plain| plain.iter().any(|known| known == library)) {
+        return false;
+    }
+    let handles = HANDLES_OBJECTS.get().is_none_or(|test| test(library.as_ref()));
+    PLAIN.with(gil, |plain| plain.extend((!handles).then(|| library.to_owned())));
+    handles
+}
+
+/// Tells that of the library at a path. The loader, which is a layer above, supplies it.
+pub(crate) static HANDLES_OBJECTS: OnceLock<fn(&Path) -> bool> = OnceLock::new();
 
 static REFUSED: GilCell<Option<String>> = GilCell::new(None);
 

@@ -59,7 +59,7 @@ mod unicode_errors;
 mod weak_references;
 mod wide_strings;
 
-pub(crate) use capsules::take_refused_library;
+pub(crate) use capsules::{HANDLES_OBJECTS, take_refused_library};
 pub(crate) use references::{CHECKER, hear_counts};
 pub(crate) use system::copy_settings;
 

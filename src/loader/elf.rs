@@ -67,6 +67,8 @@ pub(crate) struct Elf {
     pub relro: Range<usize>,
     /// One for each of its source files that was compiled in the host view.
     pub host_apis: Vec<HostApi>,
+    /// Whether its Rust was built to change every count by a call.
+    pub counts_by_calls: bool,
 }
 
 impl Elf {
@@ -100,7 +102,8 @@ impl Elf {
             slots: slots(&elf),
             segments: of_type(PT_LOAD).map(|p| (p.vm_range(), p.p_flags)).collect(),
             relro: of_type(PT_GNU_RELRO).next().map_or(0..0, |p| p.vm_range()),
-            host_apis: host_apis(&elf, bytes),
+            host_apis: notes(&elf, bytes, 1).filter_map(host_api).collect(),
+            counts_by_calls: notes(&elf, bytes, 2).next().is_some(),
         })
     }
 }
@@ -169,13 +172,15 @@ fn imports(elf: &elf::Elf) -> Vec<Import> {
     undefined.filter_map(import).collect()
 }
 
-fn host_apis(elf: &elf::Elf, bytes: &[u8]) -> Vec<HostApi> {
-    let notes = elf.iter_note_headers(bytes).into_iter().flatten().map_while(Result::ok);
-    let read = |note: elf::note::Note| {
-        let (minor, rest) = note.desc.split_first_chunk()?;
-        Some(HostApi { minor: u32::from_ne_bytes(*minor), is_limited: rest != [0; 4] })
-    };
-    notes.filter(|note| note.name == "cagelink" && note.n_type == 1).filter_map(read).collect()
+/// The contents of our notes of one kind.
+fn notes<'a>(elf: &elf::Elf<'a>, bytes: &'a [u8], kind: u32) -> impl Iterator<Item = &'a [u8]> {
+    let all = elf.iter_note_headers(bytes).into_iter().flatten().map_while(Result::ok);
+    all.filter(move |note| note.name == "cagelink" && note.n_type == kind).map(|note| note.desc)
+}
+
+fn host_api(note: &[u8]) -> Option<HostApi> {
+    let (minor, rest) = note.split_first_chunk()?;
+    Some(HostApi { minor: u32::from_ne_bytes(*minor), is_limited: rest != [0; 4] })
 }
 
 fn filtees(elf: &elf::Elf) -> Vec<String> {

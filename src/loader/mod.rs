@@ -109,7 +109,8 @@ fn open(path: &Path, init_function: &str, flags: c_int) -> Result<usize, String>
             name.contains("PyPy") || matches!(survey.redirects.get(*name), Some(Target::Ours(_)))
         };
         let uses_api = imports.iter().any(is_ours);
-        let is_silent = uses_api && !imports.contains(&"_PyPy_Checker");
+        let is_heard = file.elf.counts_by_calls || imports.contains(&"_PyPy_Checker");
+        let is_silent = uses_api && !is_heard;
         HAS_SILENT.fetch_or(is_silent, Relaxed);
         if let Some(watcher) = WATCHER.get() {
             let in_host_view = !file.elf.host_apis.is_empty();
@@ -139,6 +140,29 @@ pub(crate) fn is_export_hook(address: usize) -> bool {
         }
 }
 
+/// Whether an ordinary extension's code could take or give any object but its module and capsules.
+pub(crate) fn handles_objects(path: &Path) -> bool {
+    const SETTING_UP: [&str; 12] = [
+        "PyCapsule_New",
+        "PyModuleDef_Init",
+        "PyModule_Add",
+        "PyModule_AddIntConstant",
+        "PyModule_AddObject",
+        "PyModule_AddObjectRef",
+        "PyModule_AddStringConstant",
+        "PyModule_Create2",
+        "PyUnstable_Module_SetGIL",
+        "Py_DecRef",
+        "_Py_Dealloc",
+        "_Py_DecRef",
+    ];
+    let is_other = |name: &str| survey::is_api(name) && !SETTING_UP.contains(&name);
+    elf::Elf::read(path).map_or(true, |elf| {
+        // The host itself, or a library that it is linked into, defines what it uses.
+        elf.exports.contains("PyCapsule_New") || elf.imports.iter().any(|each| is_other(&each.name))
+    })
+}
+
 /// What a lazy call of `name` will reach from a library that came in with `root` and `flags`.
 fn first_definition(root: Loaded, name: &str, flags: c_int) -> Option<usize> {
     let (local, global) = (root.symbol(name), linker::global_symbol(name, None));
@@ -156,6 +180,8 @@ struct Report {
     rebound: Vec<String>,
     init_functions: Vec<String>,
     for_cpython: bool,
+    /// Whether it has a module for the cffi that is built into PyPy.
+    for_pypy_cffi: bool,
     /// The view of the C API that it was built in, if it is a library of ours or of PyPy's.
     api: Option<&'static str>,
 }
@@ -181,6 +207,7 @@ fn inspect_library(path: PathBuf, init_function: &str) -> Report {
         rebound: ours.map(|(name, _)| name.clone()).collect(),
         init_functions: survey.init_functions(),
         for_cpython: survey.for_cpython,
+        for_pypy_cffi: survey.for_pypy_cffi,
         api: survey.files.first().filter(|_| !survey.for_cpython).map(|file| view_of(&file.elf)),
         missing: survey.missing.into_iter().collect(),
         problems: survey.problems,

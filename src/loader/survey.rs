@@ -25,6 +25,7 @@ pub(super) struct Survey {
     pub redirects: BTreeMap<String, Target>,
     pub missing: BTreeSet<String>,
     pub for_cpython: bool,
+    pub for_pypy_cffi: bool,
     /// Each reason why it cannot load. The fields above are summed up here too.
     pub problems: Vec<String>,
 }
@@ -33,6 +34,10 @@ pub(super) struct Survey {
 fn api_parts(name: &str) -> Option<(&str, &str)> {
     let (underscore, rest) = name.split_at(name.starts_with('_').into());
     rest.starts_with("Py").then_some((underscore, rest))
+}
+
+pub(super) fn is_api(name: &str) -> bool {
+    api_parts(name).is_some()
 }
 
 /// The name in C source for one of our link names.
@@ -84,9 +89,11 @@ impl Survey {
         }
         survey.problems.extend(closure.problems);
         survey.files = closure.files;
-        survey.check_init_function(init_function);
-        survey.check_versions();
-        survey.sum_up_missing();
+        if !survey.refuse_pypy_cffi() {
+            survey.check_init_function(init_function);
+            survey.check_versions();
+            survey.sum_up_missing();
+        }
         survey
     }
 
@@ -114,6 +121,20 @@ impl Survey {
             "{subject} was built for CPython, not against cagelink's headers \
              (build it with `cagelink install` or `cagelink.load`)"
         ));
+    }
+
+    /// PyPy starts such a module by another function, or is called to start it.
+    fn refuse_pypy_cffi(&mut self) -> bool {
+        let is_started =
+            |file: &File| file.elf.exports.iter().any(|n| n.starts_with("_cffi_pypyinit_"));
+        self.for_pypy_cffi = self.missing.contains("pypy_init_embedded_cffi_module")
+            || self.files.first().is_some_and(is_started) && self.init_functions().is_empty();
+        self.problems.extend(self.for_pypy_cffi.then(|| {
+            "it holds a module for the cffi that is part of PyPy itself \
+             (build its package from source with `cagelink install`)"
+                .into()
+        }));
+        self.for_pypy_cffi
     }
 
     fn resolve(&mut self, file: &File, flags: c_int, closure: &Closure, trusted: &[Loaded]) {

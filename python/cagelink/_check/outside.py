@@ -12,6 +12,7 @@ from pathlib import Path
 from types import ModuleType
 
 from .. import _paths
+from .._importer import OrdinaryLoader
 from . import sources
 
 _SITES = {"site-packages", "dist-packages", "cagelink-packages", "lib-dynload"}
@@ -37,7 +38,10 @@ def _ordinary_extensions() -> Iterator[tuple[str, Path]]:
         is_module = issubclass(type(module), ModuleType)
         spec = object.__getattribute__(module, "__dict__").get("__spec__") if is_module else None
         loader = getattr(spec, "loader", None)
-        if type(loader) is ExtensionFileLoader and loader.name == name != "cagelink._native":
+        if (
+            type(loader) in (ExtensionFileLoader, OrdinaryLoader)
+            and loader.name == name != "cagelink._native"
+        ):
             yield name, Path(os.path.realpath(loader.path))
 
 

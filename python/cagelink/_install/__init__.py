@@ -4,16 +4,13 @@ import argparse
 import os
 import tempfile
 from contextlib import ExitStack
-from importlib import metadata
 from pathlib import Path
 
-from packaging.requirements import Requirement
-
-from .. import _host, _origins, _paths, _views, _wheels
+from .. import _host, _origins, _paths, _views
 from .._errors import CommandError
-from . import fetch, provenance
+from . import causes, dependencies, fetch, provenance
 from .contents import listing, uninstall
-from .folder import Distribution, Folder, normal_name
+from .folder import Distribution, Folder
 from .pip import Pip, say
 from .workshop import Workshop, remove_unused
 
@@ -41,7 +38,7 @@ def install(options: argparse.Namespace, *, is_locked: bool = False) -> None:
             locks.enter_context(distinct[path].locked())
         pip, specs = Pip(Path(name), options.verbose), list(workshops)
         asked = [_prepare(spec, pip, options, workshops[spec]) for spec in specs]
-        needed = [] if options.no_deps else _dependencies(specs, asked, target, pip, options)
+        needed = [] if options.no_deps else _needed(specs, asked, target, pip, options)
         target.install([*needed, *asked])
         for workshop, distribution in zip(workshops.values(), asked, strict=True):
             if workshop:
@@ -64,6 +61,22 @@ def rebuild(workshop: str) -> None:
         verbose=False,
     )
     install(options, is_locked=True)
+
+
+def _needed(
+    specs: list[fetch.Spec],
+    asked: list[Distribution],
+    target: Folder,
+    pip: Pip,
+    options: argparse.Namespace,
+) -> list[Distribution]:
+    # The options of a build were meant for the packages that were named.
+    usual = {"wheel": False, "api": None, "config_settings": [], "no_build_isolation": False}
+    plain = argparse.Namespace(**vars(options) | usual)
+    needed = dependencies.unpack_missing(specs, asked, target, pip, options)
+    return dependencies.bridge_shared(
+        asked, needed, target, lambda text: _prepare(fetch.Spec.parse(text), pip, plain, None)
+    )
 
 
 def _prepare(
@@ -101,9 +114,11 @@ def _checked(
     wheel: Path, log: str, pip: Pip, force: bool, is_published: bool = False
 ) -> Distribution:
     """Unpacks a wheel, and makes sure that it will run through the bridge."""
-    (distribution,) = _unpack(["--no-deps", str(wheel)], pip, is_published)
+    (distribution,) = fetch.unpack(["--no-deps", str(wheel)], pip, is_published)
     reports = distribution.claim_extensions()
     if not reports or fetch.gave_up_on_an_extension(log):
+        if cause := causes.of(log):
+            raise fetch.ViewError(f"cannot build {distribution}: {cause}{fetch.failures_in(log)}")
         what = "left out an extension module" if reports else "has no extension module"
         raise (fetch.ViewError if fetch.failures_in(log) else CommandError)(
             f"{distribution} {what}: it is pure Python, or fell back to pure Python, so it would "
@@ -112,8 +127,13 @@ def _checked(
     faults = [f"\n  {file}: {'; '.join(r.problems)}" for file, r in reports.items() if r.problems]
     if any(report.for_cpython for report in reports.values()):
         raise CommandError(
-            f"{distribution} did not use cagelink's headers, as happens with Rust and with "
-            f"prebuilt libraries; try `cagelink install --wheel`{''.join(faults)}"
+            f"{distribution} did not use cagelink's headers: it has prebuilt modules, or its build "
+            f"ran a compiler or a `cargo` that is not the PATH's{''.join(faults)}"
+        )
+    if not force and any(report.for_pypy_cffi for report in reports.values()):
+        raise CommandError(
+            f"the PyPy wheel of {distribution} holds a module for the cffi that is part of PyPy "
+            f"itself; build it from source with `cagelink install {distribution.name}`"
         )
     # A published wheel may hold optional modules, but all that was built from source should work.
     if faults and not force and (len(faults) == len(reports) or not is_published):
@@ -121,52 +141,3 @@ def _checked(
     if faults:
         say(f"warning: some modules of {distribution} cannot load:{''.join(faults)}")
     return distribution
-
-
-def _unpack(arguments: list[str], pip: Pip, for_pypy: bool) -> list[Distribution]:
-    stage = pip.new_folder()
-    command = ["install", "--target", str(stage), *(_wheels.pip_options() if for_pypy else [])]
-    pip.run([*command, *arguments], f"install {' '.join(a for a in arguments if a[0] != '-')}")
-    return list(Folder(stage).distributions().values())
-
-
-def _dependencies(
-    specs: list[fetch.Spec],
-    asked: list[Distribution],
-    target: Folder,
-    pip: Pip,
-    options: argparse.Namespace,
-) -> list[Distribution]:
-    """Unpacks what `asked` needs and does not have yet."""
-    for_pypy = options.wheel or any(spec.is_wheel for spec in specs)
-    held = target.distributions()
-    have: dict[str, str] = {}
-    if not options.target and not for_pypy:
-        have = {
-            normal_name(d.name): d.version for d in reversed([*metadata.distributions()]) if d.name
-        }
-    # A PyPy wheel may share C structs with a compiled dependency, so that must be bridged too.
-    have |= {name: d.version for name, d in held.items() if not (for_pypy and d.is_for_cpython)}
-    have |= {each.name: each.version for each in asked}
-
-    def is_met(need: Requirement) -> bool:
-        version = have.get(normal_name(need.name))
-        return version is not None and need.specifier.contains(version, prereleases=True)
-
-    needs = [n for s, d in zip(specs, asked, strict=True) for n in d.requirements(s.extras)]
-    # What cagelink built is never replaced for the sake of another package.
-    fixed = {n: d for n, d in held.items() if d.is_bridged} | {d.name: d for d in asked}
-    wanted = [n for n in needs if normal_name(n.name) not in fixed and (n.extras or not is_met(n))]
-    fetched = []
-    if wanted:
-        say(f"fetching dependencies: {', '.join(map(str, wanted))}")
-        fetched = _unpack([str(need) for need in wanted], pip, for_pypy)
-    needs += [need for each in fetched for need in each.requirements()]
-    unmet = {normal_name(need.name): need for need in needs if not is_met(need)}
-    for name in unmet.keys() & fixed.keys():
-        say(f"warning: {unmet[name]} is required, but cagelink's build is {fixed[name]}")
-    new = [d for d in fetched if d.name not in fixed and (d.name in unmet or d.name not in have)]
-    if for_pypy:
-        for each in new:
-            each.claim_extensions()
-    return new

@@ -8,16 +8,19 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from packaging.requirements import InvalidRequirement, Requirement
+from packaging.utils import parse_wheel_filename
+from packaging.version import InvalidVersion, Version
 
-from .. import _paths, _views, _wheels
+from .. import _views, _wheels
 from .._errors import CommandError
-from . import project
+from . import causes, fresh, project
+from .folder import Distribution, Folder
 from .pip import Pip, PipError, say
 from .shims import Shims
 from .workshop import Workshop
 
 _ARCHIVES = (".whl", ".zip", ".tar", ".tar.gz", ".tgz", ".tar.bz2", ".tar.xz")
-_FAULT = re.compile(r"\berror\b ?:|\bERROR:|undefined reference|compiler not found")
+_FAULT = re.compile(r"\berror\b(\[E\d+\]| )?:|\bERROR:|undefined reference|compiler not found")
 _FAULTS_SHOWN = 30
 
 
@@ -73,7 +76,7 @@ def download(spec: Spec, pip: Pip) -> tuple[Path, str]:
     folder = pip.new_folder()
     arguments = ["download", "--no-deps", "--dest", str(folder), *_wheels.pip_options(), spec.text]
     none = (
-        f"{spec.text} has no PyPy 3.11 wheel ({_paths.PYPY_ABI}) for this machine; "
+        f"{spec.text} has no PyPy 3.11 wheel ({_wheels.ABIS}) for this machine; "
         "leave out --wheel to build it from source"
     )
     try:
@@ -85,7 +88,36 @@ def download(spec: Spec, pip: Pip) -> tuple[Path, str]:
     (wheel,) = folder.iterdir()
     if _wheels.is_pure(wheel):
         raise CommandError(f"{none} ({wheel.name} is pure Python)")
+    if spec.name and (latest := _later_version(spec, parse_wheel_filename(wheel.name)[1], pip)):
+        say(
+            f"{spec.name} {latest} has no PyPy wheel that cagelink loads, so this is "
+            f"{parse_wheel_filename(wheel.name)[1]}; leave out --wheel to build the latest"
+        )
     return wheel, log
+
+
+def _later_version(spec: Spec, taken: Version, pip: Pip) -> Version | None:
+    """The latest version that `spec` allows, if the index has a later one than `taken`."""
+    need = Requirement(spec.text)
+    if need.url or any(
+        s.operator in ("==", "===") and "*" not in s.version for s in need.specifier
+    ):
+        return None
+    try:
+        log = pip.run(["index", "versions", need.name], f"list the versions of {need.name}")
+        listed = re.findall(r"^Available versions: (.*)", log, re.M)
+        versions = [Version(each) for line in listed for each in line.split(", ")]
+    except (PipError, InvalidVersion):
+        return None
+    return max((each for each in versions if each > taken and each in need.specifier), default=None)
+
+
+def unpack(arguments: list[str], pip: Pip, for_pypy: bool = False) -> list[Distribution]:
+    """Has pip install into a scratch folder."""
+    stage = pip.new_folder()
+    command = ["install", "--target", str(stage), *(_wheels.pip_options() if for_pypy else [])]
+    pip.run([*command, *arguments], f"install {' '.join(a for a in arguments if a[0] != '-')}")
+    return list(Folder(stage).distributions().values())
 
 
 def _file_in_url(url: str) -> Path:
@@ -113,6 +145,23 @@ class Build:
 def build(spec: Spec, pip: Pip, api: str, options: Options, workshop: Workshop | None) -> Build:
     """Has the build system of `spec` make a wheel against our headers."""
     say(f"building {spec.text}")
+    try:
+        return _attempt(spec, pip, api, options, workshop, {})
+    except PipError as error:
+        if not fresh.is_needed(error.log):
+            raise
+    say("the build runs the modules that it makes; building again, with the bridge on for those")
+    return _attempt(spec, pip, api, options, workshop, fresh.environment(pip.new_folder()))
+
+
+def _attempt(
+    spec: Spec,
+    pip: Pip,
+    api: str,
+    options: Options,
+    workshop: Workshop | None,
+    environment: dict[str, str],
+) -> Build:
     copy = None
     if workshop:
         copy, shims = workshop.prepare(api, pip)
@@ -120,14 +169,20 @@ def build(spec: Spec, pip: Pip, api: str, options: Options, workshop: Workshop |
         if spec.path and spec.path.is_dir():
             (copy := project.Copy(spec.path, pip.new_folder())).update()
         shims = Shims(pip.new_folder(), copy.flags if copy else [], api, [pip.scratch])
+    shims.environment |= environment
     try:
         if workshop and copy:
             wheel, log = workshop.build(copy, shims, pip, options.settings, options.is_isolated)
         else:
             wheel, log = _build_with_pip(spec, copy, shims, pip, options)
     except PipError as error:
-        if re.search(r":\d+: (fatal )?error: ", error.log):
-            raise ViewError(f"cannot build {spec.text}{failures_in(error.log)}") from None
+        if fresh.is_needed(error.log):
+            raise
+        cause = causes.of(error.log)
+        if cause or re.search(r":\d+: (fatal )?error: ", error.log):
+            message = f"cannot build {spec.text}{f': {cause}' if cause else ''}"
+            kind = ViewError if shims.were_used or not cause else CommandError
+            raise kind(message + failures_in(error.log)) from None
         raise (ViewError(error) if shims.were_used else error) from None
     if warning := _views.undeclared_call(log):
         raise ViewError(f"cannot build {spec.text}: {warning}")

@@ -37,8 +37,8 @@ class Distribution:
 
     def __init__(self, info: Path) -> None:
         self.root, self.info = info.parent, info
-        self._metadata = metadata.PathDistribution(info)
-        self.name, self.version = normal_name(self._metadata.name), self._metadata.version
+        self.metadata = metadata.PathDistribution(info)
+        self.name, self.version = normal_name(self.metadata.name), self.metadata.version
         with (info / "RECORD").open(newline="", encoding="utf-8") as file:
             rows = [row for row in csv.reader(file) if row]
         # pip records scripts and data as if the folder were lib/python, and then puts them inside.
@@ -65,7 +65,7 @@ class Distribution:
     def requirements(self, extras: Iterable[str] = ()) -> list[Requirement]:
         """What it needs on this host, with `extras`."""
         needs = []
-        for need in map(Requirement, self._metadata.requires or ()):
+        for need in map(Requirement, self.metadata.requires or ()):
             marker, need.marker = need.marker, None
             if not marker or any(marker.evaluate({"extra": extra}) for extra in ("", *extras)):
                 needs.append(need)

@@ -1,4 +1,4 @@
-"""Stand-ins for the compilers and `strip`, which any build system finds through `CC` or `PATH`."""
+"""Stand-ins for compilers, `cargo` and `strip`, which any build finds through `CC` or `PATH`."""
 
 import json
 import os
@@ -18,7 +18,8 @@ from .pip import say
 class Shims:
     """A folder of scripts that run `wrapper.py`, and the environment that leads to them.
 
-    Sources in the `temporary` folders are kept. `objects` is a folder for a cache of objects.
+    Sources in the `temporary` folders are kept. `objects` is a folder for a cache of objects, and
+    what cargo builds is kept beside it.
     """
 
     def __init__(
@@ -44,6 +45,8 @@ class Shims:
             "temporary": [f"{each}{os.sep}" for each in temporary],
             "copies": str(self._copies),
             "objects": objects and str(objects),
+            "cargo": str((objects.parent if objects else folder) / "cargo"),
+            "cc": _toolchain.compiler("CC"),
         }
         self._settings.write_text(json.dumps(settings))
         self._progress.touch()
@@ -55,6 +58,9 @@ class Shims:
             if program := shutil.which(name):
                 self._write(folder / "bin" / name, [program])
         self.environment = {"PATH": f"{folder / 'bin'}{os.pathsep}{path}"}
+        if cargo := shutil.which(os.environ.get("CARGO") or "cargo"):
+            self._write(folder / "bin" / "cargo", ["cargo", os.path.abspath(cargo)])
+            self.environment["CARGO"] = str(folder / "bin" / "cargo")
         self._stand_in("CC", folder)
         with suppress(BuildError):  # Most packages need no C++ compiler.
             self._stand_in("CXX", folder)

@@ -112,8 +112,13 @@ def main(settings_file: str, program: str, *arguments: str) -> None:
     path = os.environ.get("PATH", os.defpath).split(os.pathsep)
     os.environ["PATH"] = os.pathsep.join(entry for entry in path if entry != settings["shims"])
     command = list(arguments)
+    # The word `cargo` stands before that program's path.
+    is_cargo = program == "cargo"
+    program = command.pop(0) if is_cargo else program
     if builds_a_build_tool(settings["installer"]):
         pass
+    elif is_cargo:
+        _module("cargo.py")["main"](settings_file, program, *command)
     elif is_strip(os.path.basename(program)):
         if not any(word.startswith(("-o", "--version", "--help", "-V")) for word in command):
             return

@@ -5,6 +5,7 @@ use crate::abi::{
     PySetObject, PySliceObject, PyStopIterationObject, PyUnicodeObject,
 };
 use crate::host::cpython::{Host, HostRef, Raised, fields, host, host_raw, sys};
+use crate::host::cross::late::streams::{self, Stream};
 use crate::host::cross::outbound;
 use crate::host::kinds::shape::{OPAQUE, Shape, reference};
 use crate::host::kinds::{atoms, construct};
@@ -89,6 +90,14 @@ pub(crate) static LIST: Shape = Shape { dealloc: list::dealloc, ..OPAQUE };
 pub(crate) static DICT: Shape = Shape { size: size_of::<PyDictObject>(), ..OPAQUE };
 pub(crate) static SET: Shape = Shape { size: size_of::<PySetObject>(), ..OPAQUE };
 pub(crate) static BYTE_ARRAY: Shape = Shape { size: size_of::<PyByteArrayObject>(), ..OPAQUE };
+
+pub(crate) static STREAM: Shape = Shape {
+    size: streams::SIZE,
+    references: &[reference!(Stream: content)],
+    fill: Some(|mirror, twin, _| streams::open(mirror, twin)),
+    revisit: Some(streams::open),
+    ..OPAQUE
+};
 
 pub(crate) static SLICE: Shape = Shape {
     size: size_of::<PySliceObject>(),

@@ -37,6 +37,11 @@ macro_rules! with_time_zone {
 static DATE_TIME: Shape = with_time_zone!(fields::date_time_zone);
 static TIME: Shape = with_time_zone!(fields::time_zone);
 
+/// Whether our headers declare the struct of this type's instances.
+pub(crate) fn has_struct(ty: HostType) -> bool {
+    ty.name().to_bytes().starts_with(b"datetime.")
+}
+
 /// The shape of one of the module's types. They go by name, so the module need not be imported.
 pub(crate) fn shape(ty: HostType) -> Option<&'static Shape> {
     match ty.name().to_bytes() {

@@ -2,6 +2,7 @@
 
 use std::ptr::{NonNull, null_mut};
 
+use super::patched;
 use crate::abi::{self, PyCFunctionObject, PyCMethodObject, PyMethodDef};
 use crate::host::calls::conventions::{self, host_def};
 use crate::host::calls::host_functions;
@@ -10,23 +11,15 @@ use crate::host::cross::to_host;
 use crate::host::kinds::named;
 use crate::host::kinds::shape::{OPAQUE, Reference, Shape, reference};
 use crate::host::support::persist;
-use crate::host::support::thunk;
 use crate::object::{Gil, Obj};
 
 /// C's definition for one of the host's: the original, or one that calls back.
 pub(crate) fn c_def(gil: Gil, def: NonNull<sys::PyMethodDef>) -> Res<*mut PyMethodDef> {
     // SAFETY: callers pass the definition of a live function.
-    let def = unsafe { def.as_ref() };
-    match conventions::served_def(gil, def.ml_meth.as_ptr() as usize) {
-        Some(original) => Ok(original),
-        None => Ok(persist::table(gil, std::iter::once(c_row(gil, def)?))),
+    unsafe {
+        let served = conventions::served_def(gil, def.as_ref().ml_meth.as_ptr() as usize);
+        served.map_or_else(|| patched::lend(gil, def.as_ptr()), Ok)
     }
-}
-
-/// The words of a definition that calls one of the host's, by the same convention.
-pub(crate) fn c_row(gil: Gil, def: &sys::PyMethodDef) -> Res<[usize; 4]> {
-    let function = thunk::make(gil, host_functions::handler(), std::ptr::from_ref(def) as usize)?;
-    Ok([def.ml_name as usize, function, def.ml_flags as usize, def.ml_doc as usize])
 }
 
 /// Makes a host function from C's definition, as `PyCMethod_New` does.

@@ -11,4 +11,5 @@ pub(crate) mod module;
 pub(crate) mod module_registry;
 pub(crate) mod module_slots;
 pub(crate) mod module_state;
+pub(crate) mod patched;
 pub(crate) mod struct_sequence;

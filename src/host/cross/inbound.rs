@@ -71,6 +71,7 @@ fn take_care(mirror: Obj, object: HostRef) -> Res<Option<Obj>> {
     } else if Cell::of(mirror).is_some_and(|cell| cell.has(Flag::HostTuple)) {
         refill(mirror, object)?;
     }
+    shape::of(mirror.ty()).revisit.map_or(Ok(()), |revisit| revisit(mirror, object))?;
     Ok(Some(mirror))
 }
 

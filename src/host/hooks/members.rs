@@ -3,11 +3,12 @@
 use std::ffi::c_int;
 use std::mem::offset_of;
 
-use super::patch::{self, builtin};
+use super::patch::{self, at_home, builtin};
 use crate::abi::{self, PyMemberDef};
 use crate::host::calls::accessors;
 use crate::host::cpython::{Host, HostRef, HostType, Res, layout, sys};
 use crate::host::support::thunk::Unused;
+use crate::host::types::members::shown;
 
 type Descriptor = HostRef;
 type Get = unsafe extern "C" fn(Descriptor, Option<HostRef>, Option<HostRef>) -> *mut sys::PyObject;
@@ -74,7 +75,17 @@ unsafe extern "C" fn set(
     unsafe {
         match member_of(descriptor, object) {
             Some(def) => accessors::set_member(Some(object), value, &*def),
-            None => set(descriptor, object, value),
+            None => match layout::member(descriptor) {
+                (def, owner)
+                    if shown::is_shown(&*def)
+                        && object.ty().is_subtype(HostType::new_unchecked(owner)) =>
+                {
+                    let mut old = None;
+                    let is_set = at_home(|| shown::set(object, &*def, value).map(|was| old = was));
+                    if is_set { 0 } else { -1 }
+                }
+                _ => set(descriptor, object, value),
+            },
         }
     }
 }

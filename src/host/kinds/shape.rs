@@ -21,6 +21,8 @@ pub(crate) struct Shape {
     pub(crate) references: &'static [Reference],
     /// Sets the other fields of a new, zeroed mirror from its twin.
     pub(crate) fill: Option<Fill>,
+    /// Brings a mirror up to date as it crosses again, if `fill` has asked for care.
+    pub(crate) revisit: Option<fn(Obj, HostRef) -> Res<()>>,
     /// Makes the twin, of the given host type, for an object that C allocated.
     pub(crate) make_twin: fn(Obj, HostType) -> Res<Host>,
     pub(crate) dealloc: unsafe extern "C" fn(*mut PyObject),
@@ -78,6 +80,7 @@ pub(crate) const OPAQUE: Shape = Shape {
     item_size: 0,
     items: |_| 0,
     fill: None,
+    revisit: None,
     make_twin: construct::blank,
     references: &[],
     dealloc: release_fields,

@@ -5,11 +5,11 @@ use super::changes::seen::{self, Storage};
 use super::exports::Exports;
 use super::flags::{SHARED_FLAGS, STORAGE_FLAGS, SUBCLASS_FLAGS};
 use super::slot_copies::{self, Room, Slots};
-use super::{lifetime, own_shapes};
+use super::{lifetime, members, own_shapes};
 use crate::abi::{self, PyObject};
-use crate::host::builtins::function;
+use crate::host::builtins::{datetime, patched};
 use crate::host::calls::accessors;
-use crate::host::cpython::{HostType, Raised, Res, error, host, sys};
+use crate::host::cpython::{HostType, Raised, Res, class_slots, error, host, sys};
 use crate::host::cross::from_host;
 use crate::host::cross::inbound::type_from_host;
 use crate::host::cross::pairing::{pair, unpair};
@@ -34,12 +34,27 @@ pub(crate) fn import(host_type: HostType) -> Res<Own> {
         from_host(ancestor.object())?;
     }
     let metatype = type_from_host(host_type.object().ty())?;
-    let mirror = instance::zeroed(metatype, 0)?;
+    let mirror = instance::zeroed(metatype, members::count(host_type))?;
     let ty = mirror.as_type().ok_or(Raised)?;
     pair(*mirror, host_type.object())?;
-    let described = lay_out(ty, host_type, None).and_then(|()| complete(ty, host_type, Room::Own));
+    let described = lay_out(ty, host_type, None).and_then(|()| {
+        members::lay_out(ty, host_type);
+        leave_room(ty, host_type);
+        complete(ty, host_type, Room::Own)
+    });
     described.inspect_err(|_| drop(unpair(*mirror)))?;
     Ok(if ty.is_heap_type() { mirror } else { pin(*mirror).own() })
+}
+
+/// Where our headers have no struct, C may bring its own. It then reads zeros, and not other objects.
+fn leave_room(ty: Ty, twin: HostType) {
+    if ty.is_host_only() && members::is_plain(ty) && !datetime::has_struct(twin) {
+        // The last words of a Python class's instance may be a dict and a weak list.
+        let link =
+            if class_slots::get(ty.gil()).deallocates(twin) { 0 } else { size_of::<usize>() };
+        let size = (twin.tp_basicsize as usize + link).next_multiple_of(size_of::<usize>());
+        ty.edit(|ty| ty.tp_basicsize = ty.tp_basicsize.max(size as isize));
+    }
 }
 
 /// Fills the static types. All are laid out first, since completing one makes instances of others.
@@ -86,7 +101,9 @@ fn lay_out(ty: Ty, host_type: HostType, shape: Option<&'static Shape>) -> Res<()
     let own_shape = shape.or_else(|| own_shapes::own_shape(ty, host_type));
     let shape = own_shape.or(base.map(shape::of)).unwrap_or(&OPAQUE);
     // Of several bases, one with C fields need not be the host's choice.
-    let largest = bases.iter().copied().chain(base).max_by_key(|base| base.tp_basicsize);
+    let used =
+        |ty: &Ty| if ty.is_host_only() { shape::of(*ty).size } else { ty.tp_basicsize as usize };
+    let largest = bases.iter().copied().chain(base).max_by_key(used);
     let c_layout = largest.filter(|base| !base.is_host_only());
     let (exports, flags) = (Exports::get(gil), theirs.tp_flags);
     shape::assign(ty, shape);
@@ -165,7 +182,7 @@ fn copy_definitions(ty: Ty, host_type: HostType) -> Res<()> {
     let gil = ty.gil();
     // SAFETY: each table is null or ends with a null name, and outlives the type.
     let (methods, getsets) = unsafe {
-        let methods = persist::entries(host_type.tp_methods).map(|def| function::c_row(gil, &*def));
+        let methods = persist::entries(host_type.tp_methods).map(|def| patched::c_row(gil, &*def));
         let getsets =
             persist::entries(host_type.tp_getset).map(|def| accessors::c_getset_row(&*def));
         (methods.collect::<Res<Vec<_>>>()?, getsets.collect::<Vec<_>>())

@@ -9,6 +9,7 @@ pub(crate) mod exports;
 mod flags;
 mod instantiate;
 mod lifetime;
+pub(crate) mod members;
 pub(crate) mod mirror;
 mod own_shapes;
 mod proxy_layout;

@@ -5,6 +5,7 @@ use crate::abi::{PyHeapTypeObject, PyMemberDef, PyTypeObject};
 use crate::host::builtins::{
     basic, buffer, capsule, datetime, descriptor, frame, function, module_state,
 };
+use crate::host::cpython::layout::modules;
 use crate::host::cpython::{HostRef, HostType, exception};
 use crate::host::kinds::named;
 use crate::host::kinds::shape::{OPAQUE, Shape, reference};
@@ -61,6 +62,9 @@ pub(super) fn own_shape(ty: Ty, twin: HostType) -> Option<&'static Shape> {
     ];
     if twin.object() == exception!(PyExc_StopIteration) {
         return Some(&basic::STOP_ITERATION);
+    }
+    if modules::is_stream_type(twin) {
+        return Some(&basic::STREAM);
     }
     shapes.iter().find(|entry| entry.0 == ty).map(|entry| entry.1).or_else(|| datetime::shape(twin))
 }

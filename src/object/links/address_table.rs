@@ -94,6 +94,14 @@ impl AddressTable {
         self.word(address).ok_or(OutOfMemory)
     }
 
+    /// Every word that is set.
+    pub(crate) fn words(&self) -> impl Iterator<Item = usize> {
+        let chain = |first| std::iter::successors(Some(first), |one: &&Region| one.next.as_deref());
+        // SAFETY: a region's leaf is null or mapped, and the table owns it.
+        let leaves = self.0.iter().flat_map(chain).filter_map(|one| unsafe { one.leaf.as_ref() });
+        leaves.flatten().copied().filter(|word| *word != 0)
+    }
+
     /// Returns the empty leaves to the system.
     pub(crate) fn trim(&mut self) {
         self.0.iter_mut().filter(|region| region.last != 0).for_each(Region::trim);

@@ -140,6 +140,13 @@ pub(crate) fn remove(twin: Twin) {
     MIRRORS.with(twin.gil(), |table| table.word(twin.address()).map(|word| *word = 0));
 }
 
+/// Shows every mirror that has a twin to `action`, which must run no other code.
+pub(crate) fn each(gil: Gil, action: impl FnMut(Obj)) {
+    // SAFETY: an entry is a live mirror.
+    let mirror = |entry: usize| unsafe { Obj::new_unchecked((entry & !NEEDS_CARE) as *mut u8) };
+    MIRRORS.with(gil, |table| table.words().map(mirror).for_each(action));
+}
+
 /// Returns the unused parts of the table to the system.
 pub(crate) fn trim(gil: Gil) {
     MIRRORS.with(gil, AddressTable::trim);

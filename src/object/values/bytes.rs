@@ -12,6 +12,8 @@ use crate::object::links::twins;
 use crate::object::memory::Alloc;
 
 pub(crate) const DATA_OFFSET: usize = offset_of!(PyBytesObject, ob_sval);
+/// The `ob_sstate` of an object whose data is elsewhere. `PyBytes_AS_STRING` tests for it too.
+const LENT: std::ffi::c_int = -1;
 
 /// A `bytes` object, or an instance of a subclass.
 #[derive(Clone, Copy)]
@@ -40,7 +42,27 @@ impl Bytes {
     /// The data, which is followed by a NUL.
     #[inline(always)]
     pub(crate) fn data(self) -> *mut u8 {
-        self.0.at(DATA_OFFSET as isize)
+        // SAFETY: the object starts with a `PyBytesObject`, and a lent one has room for a pointer.
+        unsafe {
+            match (*self.0.cast::<PyBytesObject>()).ob_sstate {
+                LENT => *self.0.at(size_of::<PyBytesObject>() as isize),
+                _ => self.0.at(DATA_OFFSET as isize),
+            }
+        }
+    }
+
+    /// Points one that [`lent`] made at other data.
+    ///
+    /// # Safety
+    /// A NUL follows the data, which stays as it is for as long as it is read.
+    pub(crate) unsafe fn lend(self, data: &[u8]) {
+        let fields = self.0.cast::<PyBytesObject>();
+        // SAFETY: the object has room for a pointer after its struct.
+        unsafe {
+            ((*fields).ob_base.ob_size, (*fields).ob_shash) = (data.len() as isize, -1);
+            (*fields).ob_sstate = LENT;
+            fields.add(1).cast::<*const u8>().write(data.as_ptr());
+        }
     }
 
     #[inline(always)]
@@ -67,7 +89,7 @@ impl Bytes {
     #[inline]
     pub(crate) fn is_blank(self) -> bool {
         // SAFETY: the object starts with a `PyBytesObject`.
-        unsafe { (*self.0.cast::<PyBytesObject>()).ob_sstate != 0 }
+        unsafe { (*self.0.cast::<PyBytesObject>()).ob_sstate == 1 }
     }
 
     #[inline]
@@ -117,6 +139,11 @@ pub(crate) fn unfilled(gil: Gil, len: usize) -> Alloc<(Own, Bytes)> {
     // SAFETY: the mirror was just allocated for this length.
     unsafe { bytes.set_len(len) };
     Ok((object, bytes))
+}
+
+/// Makes an object for [`Bytes::lend`].
+pub(crate) fn lent(gil: Gil) -> Alloc<Own> {
+    fresh(gil, &[0; size_of::<PyBytesObject>() + size_of::<usize>() - DATA_OFFSET])
 }
 
 /// Makes a new object even where a shared one exists.

@@ -29,6 +29,8 @@ const FACTS: &[Fact] = &[
     ("descriptors", c"(str.upper, [].append, slice.start, int.real, bool.__and__)", descriptors),
     ("classes", c"__import__('_frozen_importlib').ModuleSpec", classes),
     ("exceptions", c"KeyError(1)", exceptions),
+    ("frames", c"(frame := (_ for _ in ()).gi_frame, setattr(frame, 'f_trace', len))", frames),
+    ("streams", c"(stream := __import__('_io').BytesIO(b'abcde'), stream.read(2))", streams),
     #[cfg(Py_3_12)]
     ("code objects", c"(lambda a, b, c: lambda: (a, b, c)).__code__", code_objects),
 ];
@@ -171,6 +173,23 @@ fn exceptions(exception: HostRef) -> Res<bool> {
     let expected = [Some(*exception.attr(c"args")?), None, None, None];
     Ok(size(exception)? == size_of::<sys::PyBaseExceptionObject>()
         && fields.iter().map(ExceptionField::get).eq(expected))
+}
+
+fn frames(samples: HostRef) -> Res<bool> {
+    let [frame, _] = parts(samples)?;
+    let fields = ExceptionField::all_of(frame, "").unwrap_or_default();
+    Ok(fields.iter().map(ExceptionField::get).eq([Some(*frame.attr(c"f_trace")?)]))
+}
+
+fn streams(samples: HostRef) -> Res<bool> {
+    let [stream, _] = parts(samples)?;
+    if size(stream)? < size_of::<layout::modules::Stream>() {
+        return Ok(false);
+    }
+    // SAFETY: the object is large enough, and the content is read only if the rest is in place.
+    let fields = unsafe { &*stream.cast::<layout::modules::Stream>() };
+    Ok((fields.position, fields.length) == (2, 5)
+        && fields.content.as_ref().and_then(HostRef::as_bytes) == Some(b"abcde"))
 }
 
 /// The sample makes three cells before its first traceable instruction.

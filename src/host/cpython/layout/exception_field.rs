@@ -1,4 +1,4 @@
-//! The fields of the host's exceptions that hold objects.
+//! The fields of the host's exceptions that hold objects, and a frame's trace function.
 
 use std::ffi::CStr;
 use std::mem::offset_of;
@@ -13,6 +13,8 @@ const COMMON: [usize; 4] = [
     offset_of!(PyBaseExceptionObject, context),
     offset_of!(PyBaseExceptionObject, cause),
 ];
+/// In a frame it follows the caller and the interpreter's own record.
+const TRACE_FUNCTION: usize = size_of::<sys::PyObject>() + 2 * size_of::<usize>();
 
 /// One field. It keeps its exception alive.
 #[derive(Clone, Guarded)]
@@ -29,8 +31,11 @@ impl PartialEq for ExceptionField {
 
 impl ExceptionField {
     /// The arguments, traceback, context and cause, and then the members that `names` lists.
-    /// `None` if the object is no exception, or no built-in base has such a member.
+    /// `None` if the object is no exception, or no built-in base has such a member. A frame has one.
     pub(crate) fn all_of(exception: HostRef, names: &str) -> Option<Vec<Self>> {
+        if exception.ty().ptr() == &raw mut sys::PyFrame_Type {
+            return Some(vec![Self { exception: exception.own(), offset: TRACE_FUNCTION }]);
+        }
         exception.type_has(sys::Py_TPFLAGS_BASE_EXC_SUBCLASS).then_some(())?;
         let named = names.split_whitespace().map(|name| member_offset(exception, name));
         let field =

@@ -4,6 +4,7 @@
 
 pub(crate) mod check;
 pub(crate) mod exception_field;
+pub(crate) mod modules;
 
 use std::ffi::{c_int, c_void};
 use std::mem::offset_of;
@@ -151,6 +152,13 @@ pub(crate) unsafe fn member(
     // SAFETY: promised by the caller.
     let fields = unsafe { &*descriptor.cast::<sys::PyMemberDescrObject>() };
     (fields.d_member.cast(), fields.d_common.d_type)
+}
+
+/// # Safety
+/// `descriptor` is a member descriptor, and the definition is for its type and outlives it.
+pub(crate) unsafe fn set_member(descriptor: HostRef, def: *mut sys::PyMemberDef) {
+    // SAFETY: promised by the caller.
+    unsafe { (*descriptor.cast::<sys::PyMemberDescrObject>()).d_member = def.cast() };
 }
 
 /// # Safety

@@ -7,6 +7,7 @@
 
 pub(crate) mod exceptions;
 mod register;
+pub(crate) mod streams;
 pub(crate) mod values;
 pub(crate) mod views;
 
@@ -29,8 +30,27 @@ fn exclusively(gil: Gil, action: impl FnOnce() -> Res<()>) -> Res<()> {
     result
 }
 
+/// Has `carry` run wherever open objects are compared.
+pub(crate) fn watch_patches(gil: Gil, carry: fn(Gil)) {
+    register::with(gil, |open| open.patches = Some(carry));
+}
+
+/// Makes the comparisons that cannot fail, and says whether any others are due.
+fn compare_light(gil: Gil) -> bool {
+    let (has_streams, patches, has_costly) =
+        register::with(gil, |open| (!open.streams.is_empty(), open.patches, open.has_costly()));
+    if has_streams {
+        streams::compare_all(gil);
+    }
+    patches.inspect(|carry| carry(gil));
+    has_costly
+}
+
 #[cold]
 fn share_newest(gil: Gil, count: usize) -> Res<()> {
+    if !compare_light(gil) {
+        return Ok(());
+    }
     exclusively(gil, || {
         values::share_newest(gil, count)?;
         exceptions::take_newest(gil)?;
@@ -55,6 +75,9 @@ pub(crate) fn before_call(gil: Gil) -> Res<()> {
 pub(crate) fn after_host(gil: Gil) {
     #[cold]
     fn compare(gil: Gil) {
+        if !compare_light(gil) {
+            return;
+        }
         // After a failure the array stays as it was, and the next comparison tries again.
         error::shielded(|| exclusively(gil, || views::compare_cheap_ones(gil)).is_ok());
     }
@@ -68,6 +91,10 @@ pub(crate) fn after_host(gil: Gil) {
 pub(crate) fn after_return(gil: Gil, began: Mark) {
     #[cold]
     fn close(gil: Gil, began: Mark) {
+        streams::close_returned(gil, began);
+        if !compare_light(gil) {
+            return;
+        }
         error::shielded(|| {
             let all = || {
                 exceptions::close_returned(gil, began)?;
