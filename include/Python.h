@@ -80,6 +80,7 @@ extern "C" {
 #include "cagelink/since/3_14.h"
 #include "cagelink/since/3_15.h"
 #include "cagelink/since/private.h"
+#include "cagelink/since/atomics.h"
 #include "cagelink/since/monitoring.h"
 #include "cagelink/since/slot_arrays.h"
 

@@ -110,9 +110,9 @@ struct _Py_PySetObject_fields {
 _Py_COMPUTED(PySetObject, PySet_Size(op))
 
 struct _Py_PyByteArrayObject_fields {
-    char *ob_start;
+    char *ob_bytes, *ob_start;
 };
-_Py_COMPUTED(PyByteArrayObject, PyByteArray_AsString(op))
+_Py_COMPUTED(PyByteArrayObject, PyByteArray_AsString(op), PyByteArray_AsString(op))
 
 struct _Py_PyMethodObject_fields {
     PyObject *im_func, *im_self;

@@ -1,6 +1,7 @@
 """The two views of the C API, and the folder of headers for each."""
 
 import hashlib
+import opcode
 import os
 import re
 import shutil
@@ -29,6 +30,15 @@ _PATCHLEVEL = """\
 
 #define CAGELINK_API_PYPY 0
 #include "cagelink/views.h"
+
+#endif
+"""
+_OPCODES = """\
+/* The numbers of the host's instructions, as they stand in the bytes of PyCode_GetCode. */
+#ifndef CAGELINK_OPCODE_H
+#define CAGELINK_OPCODE_H
+
+{names}#define HAVE_ARGUMENT {have_argument}
 
 #endif
 """
@@ -76,10 +86,15 @@ def _patchlevel() -> str:
     )
 
 
+def _opcodes() -> str:
+    names = "".join(f"#define {name} {number}\n" for name, number in opcode.opmap.items())
+    return _OPCODES.format(names=names, have_argument=opcode.HAVE_ARGUMENT)
+
+
 def headers(api: str, store: str | None = None) -> str:
     """The folder with the `Python.h` of a view. The host's is made in `store`, or in the cache.
 
-    It is a copy with another `patchlevel.h`, since build systems take one folder and no flag.
+    It is a copy with the host's own numbers, since build systems take one folder and no flag.
     Links would not do: a compiler resolves them in a system folder, and then finds the original.
     """
     source = Path(_paths.headers())
@@ -87,6 +102,7 @@ def headers(api: str, store: str | None = None) -> str:
         return str(source)
     files = {str(path.relative_to(source)): path.read_bytes() for path in source.rglob("*.h")}
     files["patchlevel.h"] = _patchlevel().encode()
+    files["opcode.h"] = _opcodes().encode()
     digest = hashlib.sha256(repr(sorted(files.items())).encode()).hexdigest()[:16]
     folder = Path(store or _paths.build_cache(), f"include-{digest}")
     if not all((folder / name).is_file() for name in files):

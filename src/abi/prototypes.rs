@@ -2425,9 +2425,31 @@ unsafe extern "C" {
         dict: *mut PyObject,
         suppress: c_int,
     ) -> *mut PyObject;
+    pub fn _PyObject_GenericSetAttrWithDict(
+        arg1: *mut PyObject,
+        name: *mut PyObject,
+        value: *mut PyObject,
+        dict: *mut PyObject,
+    ) -> c_int;
     pub fn _PyStack_AsDict(values: *const *mut PyObject, names: *mut PyObject) -> *mut PyObject;
     pub fn _PyLong_Copy(arg1: *mut PyLongObject) -> *mut PyObject;
+    pub fn _PySet_Update(set: *mut PyObject, items: *mut PyObject) -> c_int;
+    pub fn _PyType_CalculateMetaclass(
+        least: *mut PyTypeObject,
+        bases: *mut PyObject,
+    ) -> *mut PyTypeObject;
+    pub fn _PyUnicode_ToFoldedFull(arg1: Py_UCS4, result: *mut Py_UCS4) -> c_int;
+    pub fn _PyUnicode_ToLowerFull(arg1: Py_UCS4, result: *mut Py_UCS4) -> c_int;
+    pub fn _PyUnicode_ToTitleFull(arg1: Py_UCS4, result: *mut Py_UCS4) -> c_int;
+    pub fn _PyUnicode_ToUpperFull(arg1: Py_UCS4, result: *mut Py_UCS4) -> c_int;
     pub fn _Py_fopen_obj(path: *mut PyObject, mode: *const c_char) -> *mut FILE;
+    pub fn _PyErr_ChainExceptions1(exception: *mut PyObject);
+    pub fn _Py_SetImmortal(arg1: *mut PyObject);
+    pub fn _PyMutex_LockTimed(
+        arg1: *mut PyMutex,
+        nanoseconds: PyTime_t,
+        flags: c_int,
+    ) -> PyLockStatus;
     pub fn _PyType_LookupRef(arg1: *mut PyTypeObject, name: *mut PyObject) -> *mut PyObject;
     pub fn PyMonitoring_EnterScope(
         arg1: *mut PyMonitoringState,

@@ -67,7 +67,7 @@ pub(crate) struct Elf {
     pub relro: Range<usize>,
     /// One for each of its source files that was compiled in the host view.
     pub host_apis: Vec<HostApi>,
-    /// Whether its Rust was built to change every count by a call.
+    /// Whether its Rust was asked to change every count by a call.
     pub counts_by_calls: bool,
 }
 

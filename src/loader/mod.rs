@@ -109,7 +109,8 @@ fn open(path: &Path, init_function: &str, flags: c_int) -> Result<usize, String>
             name.contains("PyPy") || matches!(survey.redirects.get(*name), Some(Target::Ours(_)))
         };
         let uses_api = imports.iter().any(is_ours);
-        let is_heard = file.elf.counts_by_calls || imports.contains(&"_PyPy_Checker");
+        let by_calls = file.elf.counts_by_calls && !imports.contains(&"_PyPy_Dealloc");
+        let is_heard = by_calls || imports.contains(&"_PyPy_Checker");
         let is_silent = uses_api && !is_heard;
         HAS_SILENT.fetch_or(is_silent, Relaxed);
         if let Some(watcher) = WATCHER.get() {

@@ -6,6 +6,7 @@ site-packages, so it imports nothing of the package.
 """
 
 import glob
+import itertools
 import json
 import os
 import re
@@ -26,7 +27,7 @@ pointer_width={bits}
 build_flags=Py_REF_DEBUG
 suppress_build_script_link_lines=true
 """
-# Tells the loader that the library changes no count unseen.
+# Tells the loader that the library was asked to change no count unseen.
 _NOTE = """\
 .section .note.cagelink, "a", %note
 .balign 4
@@ -35,6 +36,7 @@ _NOTE = """\
 .balign 4
 .section .note.GNU-stack, "", %progbits
 """
+_BY_CALLS = 'py_sys_config="Py_REF_DEBUG"'
 _STRIPS = re.compile(r"strip=.*|link-args?=(-s|-Wl,(-s|-S|--strip-all|--strip-debug))")
 _FULL_DEBUGINFO = ("debuginfo=2", "debuginfo=full")
 
@@ -89,7 +91,7 @@ def _sources(target: str) -> Iterator[str]:
 
 def rustc_arguments(arguments: list[str], settings: dict[str, Any]) -> list[str]:
     """Adds line information and our note, and drops what would strip the result."""
-    kinds = {b for a, b in zip(arguments, arguments[1:], strict=False) if a == "--crate-type"}
+    kinds = {b for a, b in itertools.pairwise(arguments) if a == "--crate-type"}
     kinds.update(*(a.partition("=")[2].split(",") for a in arguments if "--crate-type=" in a))
     if kinds <= {"bin", "proc-macro"} or any(a.startswith("--print") for a in arguments):
         return arguments
@@ -108,12 +110,26 @@ def rustc_arguments(arguments: list[str], settings: dict[str, Any]) -> list[str]
     return result
 
 
+def _run_rustc(command: list[str]) -> int:
+    """PyO3's declarations do not compile with `Py_REF_DEBUG` in some of its releases.
+
+    They then count inline, and the loader knows that by their calls of `_Py_Dealloc`.
+    """
+    if _BY_CALLS in command and ("--crate-name", "pyo3_ffi") in itertools.pairwise(command):
+        result = subprocess.run(command, stderr=subprocess.PIPE, close_fds=False)
+        if result.returncode == 0:
+            sys.stderr.buffer.write(result.stderr)
+            return 0
+        command[command.index(_BY_CALLS)] = 'py_sys_config="none"'
+    os.execvp(command[0], command)
+
+
 def main(settings_file: str, *command: str) -> None:
     with open(settings_file) as file:
         settings = json.load(file)
     if command[0] != "rustc":
         sys.exit(_run_cargo(settings_file, settings, list(command)))
-    os.execvp(command[1], rustc_arguments(list(command[1:]), settings))
+    sys.exit(_run_rustc(rustc_arguments(list(command[1:]), settings)))
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ passed_through! {
 #[cfg(Py_3_14)]
 passed_through! {
     PyMutex_IsLocked(mutex: *mut PyMutex) -> c_int;
+    _PyMutex_LockTimed(mutex: *mut PyMutex, nanoseconds: i64, flags: c_int) -> crate::abi::PyLockStatus;
 }
 
 #[export]

@@ -7,8 +7,48 @@ use crate::object::tuple::Tuple;
 
 relayed! {
     _PyLong_Copy(int: As<PyLongObject, Obj>) -> Own;
+    _PySet_Update(set: Obj, items: Obj) -> {c_int};
+    _PyObject_GenericSetAttrWithDict(object: Obj, name: Obj, value: Option<Obj>, dict: Option<Obj>)
+        -> {c_int};
 }
 
+#[cfg(not(Py_3_13))]
+passed_through! {
+    _PyUnicode_ToFoldedFull(character: u32, result: *mut u32) -> c_int;
+    _PyUnicode_ToLowerFull(character: u32, result: *mut u32) -> c_int;
+    _PyUnicode_ToTitleFull(character: u32, result: *mut u32) -> c_int;
+    _PyUnicode_ToUpperFull(character: u32, result: *mut u32) -> c_int;
+}
+
+/// The most derived of `least` and the types of `bases`.
+#[export]
+fn _PyType_CalculateMetaclass(least: Ty, bases: Obj) -> Res<*mut abi::PyTypeObject> {
+    let Some(bases) = Tuple::of(bases) else { return bad_call("_PyType_CalculateMetaclass") };
+    let mut candidates = bases.items().iter().flatten().map(|base| base.ty());
+    let derives = |ty, base| types::PyType_IsSubtype(ty, Some(base));
+    let winner = candidates.try_fold(least, |winner, other| match () {
+        () if derives(winner, other) => Ok(winner),
+        () if derives(other, winner) => Ok(other),
+        () => fail!(
+            PyExc_TypeError,
+            "metaclass conflict: the metaclass of a derived class must be a (non-strict) subclass \
+             of the metaclasses of all its bases"
+        ),
+    })?;
+    Ok(winner.obj().ptr().cast())
+}
+
+#[export]
+fn _PyErr_ChainExceptions1(earlier: Option<Own>) -> Void {
+    let class = earlier.as_ref().map(|earlier| earlier.ty().obj().own());
+    crate::capi::errors::_PyErr_ChainExceptions(class, earlier, None)
+}
+
+#[cfg(Py_3_14)]
+#[export]
+fn _Py_SetImmortal(object: Obj) {
+    statics::pin(object);
+}
 #[cfg(not(Py_3_14))]
 relayed! {
     _Py_fopen_obj(path: Obj, mode: &CStr) -> {*mut libc::FILE};
