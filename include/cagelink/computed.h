@@ -68,6 +68,12 @@ typedef struct {
     }                                                         \
     _Py_OVERLOADS(T)
 
+/* This one is declared. Only its comparisons with a number are led here. */
+struct _Py_PyObject_fields {
+    Py_ssize_t ob_refcnt;
+};
+_Py_COMPUTED(PyObject, Py_REFCNT(op))
+
 /* Read this way, the size of a list, an int or a bytearray is a copy, good for the next few reads. */
 struct _Py_PyVarObject_fields {
     Py_ssize_t ob_size;

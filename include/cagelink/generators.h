@@ -29,6 +29,10 @@
 #ifndef CYTHON_FAST_THREAD_STATE
 #define CYTHON_FAST_THREAD_STATE 0
 #endif
+/* Before 3.13, its reports to a profiler go through the thread's state. */
+#if !defined(CYTHON_PROFILE) && PY_MINOR_VERSION < 13
+#define CYTHON_PROFILE 0
+#endif
 #ifndef CYTHON_USE_DICT_VERSIONS
 #define CYTHON_USE_DICT_VERSIONS 0
 #endif

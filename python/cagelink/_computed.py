@@ -27,6 +27,8 @@ _HABITS = (
         "-DCAGELINK_PATCHES_FUNCTIONS",
     ),
 )
+# The field holds the link's constant too, so a comparison with a number is given Py_REFCNT.
+_COMPARED = r"ob_refcnt(?=\s*(?:[=!]=|[<>]=?)\s*\d)"
 _GAP = r"(?:\s|^#.*)*"
 _ASSIGNS = re.compile(rf"{_GAP}([-+|&]?=(?!=)|\+\+|--)", re.M)
 _STRUCT = re.compile(r"struct _Py_(\w+)_fields \{(.*?)\}\s*;", re.DOTALL)
@@ -40,10 +42,12 @@ _REACH = 8000
 
 def run_compiler(command: list[str], sources: Sequence[str]) -> Result:
     """Runs `command`, which compiles `sources`, with whatever fields they need worked out."""
-    command = [*command, *_macros_for(sources)]
-    result, names = _run(command), set[str]()
+    texts = [_read(source) for source in filter(os.path.isfile, sources)]
+    command = [*command, *(macro for habit, macro in _HABITS if any(map(habit.search, texts)))]
     if not {"-E", "-M", "-MM"}.isdisjoint(command):
-        return result
+        return _run(command)
+    names = {"ob_refcnt" for text in texts if re.search(rb"->\s*" + _COMPARED.encode(), text)}
+    result = (_with_fields(command, sources, names) if names else None) or _run(command)
     while result.returncode and sources:
         missing = {name.decode() for name in _MISSING.findall(result.stderr)}
         if missing <= names:
@@ -55,11 +59,9 @@ def run_compiler(command: list[str], sources: Sequence[str]) -> Result:
     return result
 
 
-def _macros_for(sources: Sequence[str]) -> Iterator[str]:
-    for source in filter(os.path.isfile, sources):
-        with open(source, "rb") as file:
-            text = file.read()
-        yield from (macro for habit, macro in _HABITS if habit.search(text))
+def _read(source: str) -> bytes:
+    with open(source, "rb") as file:
+        return file.read()
 
 
 def _run(command: list[str]) -> Result:
@@ -125,11 +127,12 @@ def rewrite(text: str, names: set[str], is_cxx: bool) -> str:
     # A source that reads a list's items by a field reads its length by one too, which compiles.
     owners = {name: [s for s in structs if name in structs[s]] for name in {*names, "ob_size"}}
     wanted = "|".join(name for name in sorted(owners) if owners[name])
+    fields = wanted.replace("ob_refcnt", _COMPARED)
     owners["ob_base"] = [s for s in structs if {"ob_base", "ob_size"} <= structs[s]]
     owners["ob_size"] = [s for s in owners["ob_size"] if s not in owners["ob_base"]]
     # Some generators add an offset to the pointer.
     offset = rf"\+{_GAP}(__builtin_offsetof{_GAP}\({_GAP}(\w+){_GAP},{_GAP}({wanted}){_GAP}\))"
-    accesses = re.compile(rf"->{_GAP}({wanted}|ob_base(?=\s*\.\s*ob_size))\b|{offset}", re.M)
+    accesses = re.compile(rf"->{_GAP}({fields}|ob_base(?=\s*\.\s*ob_size))\b|{offset}", re.M)
     # Our own functions come first, and may not use each other.
     position = text.rindex("_Py_PyLongObject_at") if "_Py_PyLongObject_at" in text else len(text)
     done, tail = [text[:position]], ""
@@ -139,6 +142,8 @@ def rewrite(text: str, names: set[str], is_cxx: bool) -> str:
             done.append(tail[:cut])
             tail = tail[cut:]
         if (start := _start_of_operand(tail)) is None:
+            continue
+        if access[1] == "ob_refcnt" and tail[:start].rstrip().endswith(("++", "--")):
             continue
         if name := access[1]:
             is_written = bool(_ASSIGNS.match(text, access.end()))

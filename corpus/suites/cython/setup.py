@@ -20,7 +20,7 @@ NEEDS_MORE = re.compile(
 )
 
 
-def is_eligible(file):
+def is_eligible(file: Path) -> bool:
     text = file.read_text("latin-1")
     return ">>> " in text and not NEEDS_MORE.search(text) and file.stem not in known_bugs
 

@@ -15,8 +15,9 @@ sys.path.insert(0, str(ROOT))
 from pybind11.setup_helpers import ParallelCompile  # noqa: E402
 
 
-def module(name, sources):
+def module(name: str, sources: list[Path]) -> Extension:
     flags = ["-std=c++17", "-fvisibility=hidden", "-O0", "-UNDEBUG"]
+    flags += ["-fno-exceptions"] * (name == "exo_planet_c_api")
     return Extension(
         name, list(map(str, sources)), [str(ROOT / "include")], extra_compile_args=flags
     )
@@ -26,4 +27,4 @@ files = [file for file in sorted(TESTS.glob("*.cpp")) if not file.name.startswit
 parts = [file for file in files if file.name.startswith(("test_", "pybind11_tests"))]
 others = [module(file.stem, [file]) for file in files if file not in parts]
 ParallelCompile("CORPUS_BUILD_JOBS").install()
-setup(ext_modules=[module("pybind11_tests", parts), *others], py_modules=[])
+setup(ext_modules=[*others, module("pybind11_tests", parts)], py_modules=[])
