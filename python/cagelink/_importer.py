@@ -112,15 +112,25 @@ class BridgeLoader(machinery.ExtensionFileLoader):
         return os.path.basename(self.path).startswith("__init__.")
 
 
+_vetting: set[str] = set()
+
+
 class OrdinaryLoader(machinery.ExtensionFileLoader):
     """Loads an extension for CPython, unless that would call the C API of one of ours."""
 
     def create_module(self, spec: machinery.ModuleSpec) -> ModuleType:
         is_standard = os.path.basename(os.path.dirname(self.path)) == "lib-dynload"
-        if not is_standard and (candidates := _bridged_names() - {spec.name}):
+        is_exempt = is_standard or spec.name == f"{__package__}._native" or spec.name in _vetting
+        if not is_exempt and (candidates := _bridged_names() - {spec.name}):
             from . import _sharing
 
-            for name in filter(_offers_api, _sharing.modules_named(self.path, candidates)):
+            # Finding out imports them, and they may import this module.
+            _vetting.add(spec.name)
+            try:
+                name = next(filter(_offers_api, _sharing.modules_named(self.path, candidates)), "")
+            finally:
+                _vetting.discard(spec.name)
+            if name:
                 raise ImportError(
                     f"{spec.name} is built for CPython, and uses the C API of {name}, which runs "
                     f"through the bridge. Install its package with `cagelink install` too",

@@ -79,6 +79,9 @@ fn PyType_GetSlot(ty: Ty, id: c_int) -> Res<*mut c_void> {
     if cfg!(Py_3_14) && id == abi::Py_tp_token {
         return Ok(types::tokens::of(ty));
     }
+    if id == abi::Py_tp_members {
+        types::members::lend(ty);
+    }
     slots::by_id(id)
         .map_or_else(|| bad_call("PyType_GetSlot"), |slot| Ok(slot.get(ty) as *mut c_void))
 }

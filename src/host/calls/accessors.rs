@@ -21,9 +21,22 @@ pub(crate) fn getset_row(def: &PyGetSetDef) -> [usize; 5] {
 /// Marks a definition of the host's whose `offset` is the address of C's. CPython has no such flag.
 const IS_FROM_C: c_int = 1 << 30;
 
+/// The type of a definition of C's whose `offset` is the address of the host's.
+const OF_THE_HOST: c_int = -1;
+
+/// The words of C's definition for a member of a built-in type. A subtype may list it as its own.
+pub(crate) fn lent_member_row(def: &sys::PyMemberDef) -> [usize; 5] {
+    let address = std::ptr::from_ref(def) as usize;
+    [def.name as usize, OF_THE_HOST as usize, address, def.flags as usize, def.doc as usize]
+}
+
 /// The words of the host's definition for a member. The host cannot reach C's struct, so by itself
 /// it reads `None`.
 pub(crate) fn member_row(def: &PyMemberDef) -> [usize; 5] {
+    if def.type_ == OF_THE_HOST {
+        // SAFETY: `lent_member_row` wrote the address of a static definition.
+        return unsafe { *(def.offset as *const [usize; 5]) };
+    }
     let flags = def.flags & (abi::READONLY | abi::PY_AUDIT_READ) | IS_FROM_C;
     let address = std::ptr::from_ref(def) as usize;
     [def.name as usize, abi::T_NONE as usize, address, flags as usize, def.doc as usize]

@@ -8,6 +8,7 @@ pub(crate) mod shown;
 
 use super::flags::SUBCLASS_FLAGS;
 use crate::abi::{self, PyMemberDef, PyObject};
+use crate::host::calls::accessors;
 use crate::host::cpython::{HostRef, HostType, Res, class_slots, sys};
 use crate::host::kinds::shape::{self, Import, OPAQUE, Shape};
 use crate::host::support::persist;
@@ -60,6 +61,17 @@ pub(super) fn lay_out(ty: Ty, twin: HostType) {
         if is_held {
             held::take_over(ty, twin);
         }
+    }
+}
+
+/// Gives the mirror of a static built-in type a table of its members, once C asks for one.
+pub(crate) fn lend(ty: Ty) {
+    let is_bare = ty.is_host_only() && !ty.is_heap_type() && ty.tp_members.is_null();
+    if let Some(twin) = HostType::twin_of(ty).filter(|twin| is_bare && !twin.tp_members.is_null()) {
+        // SAFETY: the host's table is static, and ends with a null name.
+        let theirs = unsafe { persist::entries(twin.tp_members).map(|def| &*def) };
+        let table = persist::table(ty.gil(), theirs.map(accessors::lent_member_row));
+        ty.edit(|ty| ty.tp_members = table);
     }
 }
 
