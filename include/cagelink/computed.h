@@ -91,6 +91,13 @@ _Py_INLINE Py_ssize_t *_Py_SizeToRead(PyObject *op) {
 }
 _Py_LENT(PyVarObject, _Py_SizeToRead(op))
 
+/* Gives the size from before, as `ob_size--` does. */
+_Py_INLINE Py_ssize_t _Py_AddToSize(PyObject *op, Py_ssize_t change) {
+    Py_ssize_t size = *_Py_SizeToRead(op);
+    Py_SET_SIZE(op, size + change);
+    return size;
+}
+
 /* The array is that of PySequence_Fast_ITEMS, which has no spare room. */
 struct _Py_PyListObject_fields {
     PyObject **ob_item;

@@ -16,6 +16,7 @@ from collections.abc import Iterator, Sequence
 
 Result = subprocess.CompletedProcess[bytes]
 
+_COLOURS = re.compile(rb"\x1b\[[\d;]*[mK]")
 _MISSING = re.compile(rb"no member named \W{1,3}(\w+)")
 _NOT_AN_LVALUE = re.compile(rb"lvalue required|address of an rvalue|is not assignable")
 _LVALUES = "-DCAGELINK_ITEMS_ARE_LVALUES"
@@ -29,6 +30,12 @@ _HABITS = (
 )
 # The field holds the link's constant too, so a comparison with a number is given Py_REFCNT.
 _COMPARED = r"ob_refcnt(?=\s*(?:[=!]=|[<>]=?)\s*\d)"
+# Fields that are declared, so that no error tells of a source which needs them worked out.
+_DECLARED = {
+    "ob_refcnt": re.compile(rb"->\s*" + _COMPARED.encode()),
+    "ob_size": re.compile(rb"PyVarObject\s*\*\s*\)[^;]{0,80}->\s*ob_size\b"),
+}
+_RESIZES = re.compile(r"\s*(?:([-+])\1|([-+]?)=(?!=)((?:[^;,(){}#]|\([^;(){}#]*\))*)(?=;))")
 _GAP = r"(?:\s|^#.*)*"
 _ASSIGNS = re.compile(rf"{_GAP}([-+|&]?=(?!=)|\+\+|--)", re.M)
 _STRUCT = re.compile(r"struct _Py_(\w+)_fields \{(.*?)\}\s*;", re.DOTALL)
@@ -46,12 +53,13 @@ def run_compiler(command: list[str], sources: Sequence[str]) -> Result:
     command = [*command, *(macro for habit, macro in _HABITS if any(map(habit.search, texts)))]
     if not {"-E", "-M", "-MM"}.isdisjoint(command):
         return _run(command)
-    names = {"ob_refcnt" for text in texts if re.search(rb"->\s*" + _COMPARED.encode(), text)}
+    names = {name for name, use in _DECLARED.items() if any(map(use.search, texts))}
     result = (_with_fields(command, sources, names) if names else None) or _run(command)
     while result.returncode and sources:
-        missing = {name.decode() for name in _MISSING.findall(result.stderr)}
+        errors = _COLOURS.sub(b"", result.stderr)
+        missing = {name.decode() for name in _MISSING.findall(errors)}
         if missing <= names:
-            if _LVALUES in command or not _NOT_AN_LVALUE.search(result.stderr):
+            if _LVALUES in command or not _NOT_AN_LVALUE.search(errors):
                 break
             command = [*command, _LVALUES]
         names |= missing
@@ -145,7 +153,10 @@ def rewrite(text: str, names: set[str], is_cxx: bool) -> str:
             continue
         if access[1] == "ob_refcnt" and tail[:start].rstrip().endswith(("++", "--")):
             continue
-        if name := access[1]:
+        is_size = access[1] == "ob_size" and "PyVarObject" in tail[start:]
+        if is_size and (change := _RESIZES.match(text, access.end())):
+            tail, position = tail[:start] + _resized(tail[start:], change), change.end()
+        elif name := access[1]:
             is_written = bool(_ASSIGNS.match(text, access.end()))
             found = [s for s in owners[name] if not (is_written and s == "PyVarObject")]
             refusers = {s for s in found if is_written and f"_Py_{s}_assigned(" in done[0]}
@@ -176,6 +187,14 @@ def _through(pointer: str, structs: list[str], refusers: set[str], is_cxx: bool)
 
     cases = "".join(f"{const}{s} *: {case(s)}, " for s in structs for const in ("", "const "))
     return f"(__extension__ _Generic(({pointer}), {cases}default: ({flat})))"
+
+
+def _resized(pointer: str, change: re.Match[str]) -> str:
+    """Stands for a change of `ob_size`, which a list's mirror does not have."""
+    step, sign, amount = change.groups()
+    if step or sign:
+        return f"_Py_AddToSize((PyObject *)({pointer}), {step or sign}({amount or 1}))"
+    return f"_Py_SET_SIZE((PyObject *)({pointer}), {amount})"
 
 
 def _at_offset(pointer: str, struct: str, name: str, offset: str) -> str:

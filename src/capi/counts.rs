@@ -6,9 +6,10 @@ use crate::host::cross::late::values;
 use crate::host::cross::pairing;
 use crate::host::support::unlocked;
 use crate::object::cell::{self, Cell, Flag};
-use crate::object::linking;
+use crate::object::{dying, linking};
 
-/// It is never too low. It is too high while a dead holder waits to be freed.
+/// It is never too low. It is too high while a dead holder waits to be freed, and one while the
+/// object itself does: C can still find it by a pointer of its own, and takes zero for a fault.
 fn holders(object: Obj) -> isize {
     if statics::is_pinned(object) {
         return object.owners();
@@ -16,7 +17,10 @@ fn holders(object: Obj) -> isize {
     let cell = Cell::of(object);
     let by_link = !cell.is_some_and(|cell| cell.has(Flag::Weak));
     let in_host = pairing::twin_of(object).map_or(0, |twin| twin.count() - isize::from(by_link));
-    object.owners() + cell.map_or(0, Cell::stores) as isize + in_host
+    match object.owners() + cell.map_or(0, Cell::stores) as isize + in_host {
+        0 if !dying::is_dying(object) => 1,
+        count => count,
+    }
 }
 
 /// C takes a count of one as leave to write a new value into the object.
