@@ -37,3 +37,14 @@ def test_the_readme_shows_the_real_report_of_the_leaky_example():
     result = run_cagelink("run", "--check", "examples/leaky/demo.py", cwd=ROOT, status=1)
     assert "words.c:6" in result.stderr
     assert result.stderr in (ROOT / "README.md").read_text()
+
+
+@pytest.mark.network
+def test_the_leak_in_the_pyo3_example_is_named_at_its_rust_line(tmp_path):
+    # Unoptimised, PyO3's own functions stand between the line and the call.
+    env = {"CAGELINK_PACKAGES": tmp_path, "CARGO_PROFILE_RELEASE_OPT_LEVEL": "0"}
+    run_cagelink("install", EXAMPLES / "pyo3", env=env, timeout=900)
+    result = run_cagelink("run", "--check", "examples/pyo3/demo.py", env=env, cwd=ROOT, status=1)
+    assert result.stdout == "['m', 'c']\n"
+    assert "in initials::initials::address (examples/pyo3/src/lib.rs:19)" in result.stderr
+    assert "1 fault found" in result.stderr

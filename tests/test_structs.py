@@ -1,0 +1,107 @@
+"""C that reads or writes CPython's structs, with no compiler error to tell of it."""
+
+import abc
+import array
+import collections
+import enum
+import io
+import os
+import sys
+import types
+
+import pytest
+from samples import write_module
+
+import cagelink
+
+EXTENSION = "structs"
+before_3_13 = pytest.mark.skipif(sys.version_info >= (3, 13), reason="3.13 made it internal")
+
+
+def test_a_list_is_shortened_by_its_size(twins):
+    assert twins.call("split_last", (1, "two", [3], 4.5)) == (4, [1, "two"], [3], 4.5)
+
+
+def test_a_count_that_is_compared_is_cpythons(twins):
+    assert twins.check(lambda m: m.is_alone(types.SimpleNamespace())) == (0, 1, set())
+
+
+def test_a_subtype_may_list_the_members_of_a_built_in_type(twins):
+    def run(module):
+        made = module.subtype_with_members(property)(len)
+        made.__doc__ = "changed"
+        return made.fget, made.__doc__
+
+    assert twins.check(run) == (len, "changed")
+
+
+@pytest.mark.parametrize("kind", [array.array, io.BytesIO, collections.deque, property, set])
+def test_a_mirror_is_at_least_as_big_as_on_cpython(ext, kind):
+    assert ext.basic_size(kind) >= kind.__basicsize__
+
+
+def test_slots_are_found_by_their_definitions(twins):
+    def run(module):
+        point = type("Point", (), {"__slots__": ("x", "y", "z")})()
+        point.x, point.y = 1, [2]
+        first = module.slot_values(point)
+        point.z = "late"
+        del point.x
+        return first, module.slot_values(point)
+
+    assert twins.check(run) == ({"x": 1, "y": [2]}, {"y": [2], "z": "late"})
+
+
+def test_a_stream_is_read_by_its_fields(twins):
+    def run(module):
+        stream = io.BytesIO(b"abcdefg")
+        return module.read_two(stream), stream.read(1), module.read_two(stream), stream.tell()
+
+    assert twins.check(run) == ((b"ab", 7), b"c", (b"de", 7), 5)
+
+
+def test_a_built_in_function_is_patched_and_put_back(twins):
+    def run(module):
+        module.toggle_patch(os.getppid)
+        patched = os.getppid()
+        module.toggle_patch(os.getppid)
+        return patched, os.getppid()
+
+    assert twins.check(run) == (42.0, os.getppid())
+
+
+def test_opcodes_have_the_hosts_numbers(twins):
+    assert twins.call("starts_with_resume", (lambda: None).__code__) is True
+
+
+def test_an_attribute_is_set_past_setattr(twins):
+    class Frozen:
+        def __setattr__(self, name, value):
+            raise AttributeError(name)
+
+    assert twins.check(lambda m: m.generic_set((Frozen(), "size", 3)).size) == 3
+
+
+@before_3_13
+def test_private_functions_that_mypyc_calls(twins):
+    assert twins.call("upper_in_full", "ß") == "SS"
+    assert twins.call("set_of", [1, 1, 2]) == {1, 2}
+    assert twins.call("metaclass", (int, abc.ABC)) is abc.ABCMeta
+    conflict = twins.check(lambda m: m.metaclass((enum.Enum, abc.ABC)), messages=True)
+    assert isinstance(conflict, TypeError)
+
+
+@pytest.mark.skipif(sys.version_info < (3, 12), reason="new in 3.12")
+def test_an_earlier_exception_becomes_the_context(twins):
+    error = twins.check(lambda m: m.chained(ValueError("earlier")))
+    assert repr(error.__context__) == "ValueError('earlier')"
+
+
+@pytest.mark.skipif(sys.version_info < (3, 13), reason="new in 3.13")
+def test_atomic_operations(twins):
+    assert twins.call("atomics", "stored") == (6, 7, 1, 0, "stored")
+
+
+def test_fields_are_found_in_coloured_diagnostics(tmp_path):
+    source = write_module(tmp_path / "coloured.c", "((PyListObject *)PyList_New(3))->allocated")
+    assert cagelink.load(source, flags=["-fdiagnostics-color=always"], api="host").answer() == 3
