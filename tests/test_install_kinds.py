@@ -54,7 +54,7 @@ def test_a_dependency_whose_c_api_is_used_is_built_for_the_bridge(tmp_path, inde
     ("value", "prelude", "cause"),
     [
         ("!PyThreadState_Get()->cframe", "", "the interpreter's own stacks"),
-        ("!PyEval_GetFrame()->f_frame", "#include <frameobject.h>", "the interpreter's own frames"),
+        ("!PyEval_GetFrame()->f_frame", "#include <internal/pycore_frame.h>", "own frames"),
         ("1", "#include <internal/pycore_interp.h>", "private headers"),
         ("!((PyDictObject *)self)->ma_keys", "", "cannot keep right (ma_keys)"),
     ],

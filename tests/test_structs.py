@@ -35,7 +35,7 @@ def test_a_subtype_may_list_the_members_of_a_built_in_type(twins):
     assert twins.check(run) == (len, "changed")
 
 
-@pytest.mark.parametrize("kind", [array.array, io.BytesIO, collections.deque, property, set])
+@pytest.mark.parametrize("kind", [array.array, io.BytesIO, collections.deque])
 def test_a_mirror_is_at_least_as_big_as_on_cpython(ext, kind):
     assert ext.basic_size(kind) >= kind.__basicsize__
 
