@@ -91,6 +91,7 @@ def race(title: str, workload: str, ours: Command, repeat: int) -> None:
     commands: dict[str, Command] = {f"cagelink {name}": [*ours, name] for name in COLLECTORS}
     commands["Boehm"] = [TARGET / "boehm", workload]
     commands["malloc and free"] = [TARGET / "malloc", workload]
+    commands["cagelink, derived types"] = [RUST, f"derived-{workload}"]
     commands["gc-arena"] = [RUST, f"arena-{workload}"]
     runs = best(commands, repeat)
     boehm = runs["Boehm"]
@@ -111,11 +112,11 @@ def gcbench(repeat: int) -> None:
 
 
 def pauses(_repeat: int) -> None:
-    columns = "pauses", "median ms", "p99 ms", "longest ms", "stop-the-world ms", "over p99"
-    heading("1 GiB live", *columns, "peak MiB")
+    columns = "pauses", "median ms", "p99 ms", "longest ms", "full stop ms", "on one thread"
+    heading("1 GiB live", *columns, "full stop over p99", "peak MiB")
     for name in COLLECTORS[:2]:
         one = run([RUST, "pauses", "1024", name])
-        figures = [one.output[key] for key in ("pauses", "median", "p99", "max", "full")]
+        figures = [one.output[key] for key in ("pauses", "median", "p99", "max", "full", "one")]
         row(name, *figures, round(one.output["full"] / one.output["p99"]), round(one.peak_mib))
 
 

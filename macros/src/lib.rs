@@ -1,4 +1,6 @@
-//! The `#[export]` attribute, which gives every C API function the same shape, and `Guarded`.
+//! The `#[export]` attribute, which gives every C API function the same shape, and two derives.
+
+mod trace;
 
 use proc_macro::TokenStream;
 use quote::{format_ident, quote};
@@ -146,4 +148,10 @@ pub fn guarded(item: TokenStream) -> TokenStream {
         };
     }
     .into()
+}
+
+/// Lets a struct or an enum live in a `cagelink` heap. See the trait of the same name.
+#[proc_macro_derive(Trace, attributes(trace))]
+pub fn trace(item: TokenStream) -> TokenStream {
+    trace::expand(parse_macro_input!(item)).unwrap_or_else(syn::Error::into_compile_error).into()
 }

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::{Relaxed, Release};
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 
 use super::Mutator;
 use super::cage::{CARD_ITEMS, Header};
@@ -16,7 +16,7 @@ use crate::sync::switch_point;
 /// An entry in the log: a whole object, or one card of a vector that has cards.
 #[derive(Clone, Copy)]
 pub(super) struct Logged {
-    object: Object,
+    pub object: Object,
     card: usize,
 }
 
@@ -97,7 +97,7 @@ impl Mutator {
         };
         let pairs = words(target, at).iter().zip(words(source, from));
         let copy = |(to, from): (&AtomicUsize, &AtomicUsize)| {
-            to.store(from.load(std::sync::atomic::Ordering::Acquire), Release);
+            to.store(from.load(Acquire), Release);
         };
         if at <= from {
             pairs.for_each(copy)
@@ -109,9 +109,35 @@ impl Mutator {
         }
     }
 
+    /// Stores `new` in a traced field or item if that holds `current`, as one atomic step. Gives
+    /// what it held, as `Ok` if that was `current`.
+    ///
+    /// # Safety
+    /// As for [`Self::set_field`] or [`Self::set_item`].
+    #[inline]
+    pub unsafe fn compare_exchange(
+        &self,
+        object: Object,
+        i: usize,
+        current: Value,
+        new: Value,
+    ) -> Result<Value, Value> {
+        let swap =
+            object.word(i).compare_exchange(current.to_bits(), new.to_bits(), AcqRel, Acquire);
+        swap.inspect(|_| self.stored(object, i, new))
+            .map(Value::from_bits)
+            .map_err(Value::from_bits)
+    }
+
     #[inline(always)]
     pub(super) unsafe fn store(&self, object: Object, i: usize, value: Value) {
         object.word(i).store(value.to_bits(), Release);
+        self.stored(object, i, value);
+    }
+
+    /// The barrier, which follows every store.
+    #[inline(always)]
+    pub(super) unsafe fn stored(&self, object: Object, i: usize, value: Value) {
         switch_point();
         if object.has_flag(WATCHED) {
             self.stored_in_old(object, i, value);

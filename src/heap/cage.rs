@@ -22,11 +22,13 @@ const CAGE_WORDS: usize = CAGE_BYTES / WORD;
 
 /// The start of every cage. All zeroes is an empty ordinary cage.
 ///
-/// One thread at a time writes marks: whichever holds the gray stack.
+/// Whoever holds the gray stack writes marks. Only the methods that `claim` may run in parallel.
 #[repr(C, align(64))]
 pub(super) struct Header {
     /// The size of the one object of a large cage, or zero.
     large_bytes: AtomicUsize,
+    /// The number of the heap that it belongs to, once it is in use.
+    pub owner: AtomicUsize,
     /// Set while `semispace` copies out of the cage.
     condemned: AtomicBool,
     /// Whether any mark is set.
@@ -74,7 +76,11 @@ impl Header {
 
     #[inline]
     pub fn is_marked(&self, object: Object) -> bool {
-        let bit = bit_of(object.address());
+        self.has_bit(bit_of(object.address()))
+    }
+
+    #[inline]
+    fn has_bit(&self, bit: usize) -> bool {
         self.marks[bit / 64].load(Relaxed) >> (bit % 64) & 1 != 0
     }
 
@@ -100,12 +106,51 @@ impl Header {
         }
     }
 
-    fn mark_bits(&self, mut bit: usize, end: usize) {
-        while bit < end {
-            let count = (64 - bit % 64).min(end - bit);
-            self.set_bits(bit / 64, u64::MAX >> (64 - count) << (bit % 64));
-            bit += count;
+    fn mark_bits(&self, first: usize, end: usize) {
+        masks(first, end).for_each(|(index, bits)| self.set_bits(index, bits));
+    }
+
+    /// Marks all of an object beside other threads, and says whether this one was the first.
+    #[inline]
+    pub fn claim(&self, object: Object, extent: Run) -> bool {
+        let (first, words) = (bit_of(extent.start), extent.len() / WORD);
+        if first % 64 + words <= 64 {
+            let before = self.claim_bits(first / 64, u64::MAX >> (64 - words) << (first % 64));
+            return before >> (bit_of(object.address()) % 64) & 1 == 0;
         }
+        let is_first = self.claim_header(object);
+        if is_first {
+            let end = first + if self.is_large() { 2 } else { words };
+            masks(first, end).for_each(|(index, bits)| _ = self.claim_bits(index, bits));
+        }
+        is_first
+    }
+
+    /// As [`Self::mark`], beside other threads.
+    pub fn claim_header(&self, object: Object) -> bool {
+        let bit = bit_of(object.address());
+        self.claim_bits(bit / 64, 1 << (bit % 64)) >> (bit % 64) & 1 == 0
+    }
+
+    #[inline]
+    fn claim_bits(&self, index: usize, bits: u64) -> u64 {
+        let before = self.marks[index].fetch_or(bits, Relaxed);
+        if before == 0 && !self.has_marks() {
+            self.has_marks.store(true, Relaxed);
+        }
+        before
+    }
+
+    /// Makes a gray object white again.
+    pub fn unmark(&self, object: Object) {
+        let bit = bit_of(object.address());
+        self.marks[bit / 64].fetch_and(!(1 << (bit % 64)), Relaxed);
+    }
+
+    /// Whether only the header of an object is marked. One of a single word is never gray.
+    pub fn is_gray(&self, object: Object, extent: Run) -> bool {
+        let other = if extent.start < object.address() { extent.start } else { extent.end - WORD };
+        self.is_marked(object) && !self.has_bit(bit_of(other))
     }
 
     #[inline]
@@ -172,6 +217,15 @@ fn bit_of(address: usize) -> usize {
     address % CAGE_BYTES / WORD
 }
 
+/// The words of marks that a range of bits lies in, and its part of each.
+fn masks(mut bit: usize, end: usize) -> impl Iterator<Item = (usize, u64)> {
+    std::iter::from_fn(move || {
+        let (at, count) = (bit, (64 - bit % 64).min(end - bit));
+        bit += count;
+        (count > 0).then(|| (at / 64, u64::MAX >> (64 - count) << (at % 64)))
+    })
+}
+
 /// Owns the memory of a cage.
 pub(super) struct Cage(Mapping);
 
@@ -182,10 +236,10 @@ impl Cage {
         Self(mapping)
     }
 
-    /// A zeroed cage for one object of `bytes`.
-    pub fn large(bytes: usize) -> Option<Self> {
+    /// A zeroed cage for one object of `bytes`, if the system has `slack` bytes more.
+    pub fn large(bytes: usize, slack: usize) -> Option<Self> {
         let total = bytes.checked_add(size_of::<Header>() + bytes / CARD_BYTES)?;
-        let cage = Self(Mapping::new(total, CAGE_BYTES)?);
+        let cage = Self(Mapping::leaving(slack, total, CAGE_BYTES)?);
         if bytes >= 4 * HUGE_PAGE {
             cage.0.prefer_huge_pages();
         }

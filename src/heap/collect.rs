@@ -3,20 +3,26 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
+use super::cage::Header;
 use super::evacuate::{Copier, Flip, Moved, Plan, Promote, PromoteBlack};
-use super::mark::Gray;
-use super::object::Object;
+use super::finalize::Ordered;
+use super::mark::{Gray, Marked};
+use super::object::{ORDERING, Object};
 use super::policy::Outset;
+use super::roots::Roots;
 use super::shared::Shared;
 use super::state::State;
 use super::tables::{LinkTable, Survivors};
+use super::tracer::Tracer;
 use super::world::Stopped;
-use super::{Collection, Collector, Scope, inspect, lock};
+use super::{Collection, Collector, Scope, inspect, lock, marker, parallel};
 
 /// Bytes marked in one go, by the collector thread or by a pause that is not behind.
 const SLICE: usize = 32 << 10;
 /// Under stress a slice is tiny, so that even a small heap is marked concurrently.
 const STRESS_SLICE: usize = 32;
+/// A marking that takes more slices than this is worth starting threads for.
+const SLICES_ALONE: usize = 64;
 /// Under stress, one collection in this many goes on to the old space.
 const STRESS_FULL_EVERY: u64 = 8;
 /// Cages that a nursery collection sweeps ahead of need, and spare ones that it unmaps.
@@ -54,7 +60,8 @@ pub(super) fn collect(
     let mut work = shared.marker.suspend();
     check(state, links, "before");
     let record = state.history.blank();
-    let mut pause = Pause { shared, state, links, gray: &mut work.gray, record, request, slice };
+    let gray = &mut work.gray;
+    let mut pause = Pause { shared, state, links, gray, record, request, slice, holds_all: false };
     // SAFETY: the other mutators are stopped, and so is the collector thread.
     unsafe { pause.run() };
     let record = pause.record;
@@ -75,6 +82,18 @@ struct Pause<'a> {
     record: Collection,
     request: Request,
     slice: usize,
+    holds_all: bool,
+}
+
+/// What [`Pause::list_held`] found.
+#[derive(Clone, Copy)]
+struct Held<'a>(&'a [Object], Option<&'a dyn LinkTable>);
+
+impl Held<'_> {
+    fn for_each(self, mut f: impl FnMut(Object)) {
+        self.1.inspect(|all| all.for_each_object(&mut f));
+        self.0.iter().copied().for_each(f);
+    }
 }
 
 #[allow(unsafe_op_in_unsafe_fn)] // The type's documentation states the shared contract.
@@ -90,12 +109,14 @@ impl Pause<'_> {
             self.empty_nursery();
             self.tend_old_space();
         }
-        let State { policy, space, nursery, collector, .. } = &mut *self.state;
+        self.state.listed = lock(&self.shared.roots).len() + self.state.policy.links;
+        let State { policy, space, nursery, collector, held, .. } = &mut *self.state;
         policy.young_pressure = 0;
         if thorough {
             policy.shrink_nursery();
             nursery.reset(policy.nursery_bytes, space.poison);
             nursery.trim();
+            *held = Vec::new();
         }
         let (to_copy, most) = match collector {
             Collector::Semispace => (space.used + policy.allowance(), usize::MAX),
@@ -104,10 +125,13 @@ impl Pause<'_> {
         space.pool.trim(policy.allowance() + to_copy, most);
     }
 
-    fn held(&mut self, scope: Scope) -> Vec<Object> {
-        let mut held = Vec::new();
-        self.links.held(scope, &mut held);
-        held
+    /// Lists the objects that links hold. With no memory for the list, all links count as held.
+    fn list_held(&mut self, scope: Scope) {
+        self.state.held.clear();
+        self.holds_all = self.state.held.try_reserve(self.links.count()).is_err();
+        if !self.holds_all {
+            self.links.held(scope, &mut self.state.held);
+        }
     }
 
     unsafe fn sweep_links(&mut self, scope: Scope, survivors: &Survivors) {
@@ -120,45 +144,60 @@ impl Pause<'_> {
         self.record.bytes_copied += moved.bytes;
     }
 
-    fn note_full(&mut self, outset: &Outset, live_bytes: usize) {
+    /// Ends a full collection, in a space that can be crawled.
+    unsafe fn note_full(&mut self, outset: &Outset, live_bytes: usize, ordered: Ordered) {
+        if !ordered.is_clean {
+            self.state.space.sweep(usize::MAX);
+            self.state.space.objects().for_each(|object| object.set_flag(ORDERING, false));
+        }
         self.record.scope = Scope::Full;
         let steer = matches!(self.request, Request::Room(_));
-        self.state.policy.collected(outset, live_bytes, steer);
+        self.state.policy.collected(outset, live_bytes, ordered.doomed_bytes, steer);
     }
 
-    /// A `semispace` collection.
+    /// A `semispace` collection. Cages that stayed for pinned objects may have left it no room.
     unsafe fn copy_everything(&mut self) {
+        if !self.state.space.reserve(self.state.movable_bytes(), 0) {
+            return;
+        }
         let outset = self.state.policy.outset(self.state.space.used);
-        let held = self.held(Scope::Full);
-        let survivors = Survivors { only: None };
+        self.list_held(Scope::Full);
+        let held = Held(&self.state.held, self.holds_all.then_some(&*self.links));
         let from = self.state.space.flip();
-        let mut copier = Copier::new(Flip::default(), &mut self.state.space);
+        let mut copier = Copier::new(Flip, &mut self.state.space);
         let mut roots = lock(&self.shared.roots);
+        roots.ephemerons.weaken_young();
+        let pinned = || roots.pinned.objects().filter(|it| !Header::of(it.address()).is_large());
+        pinned().for_each(|object| Header::of(object.address()).mark_run(object.extent()));
+        pinned().for_each(|object| copier.forward_from(object, object.slots()));
         roots.update(Scope::Full, |object| copier.forward(object));
-        held.into_iter().for_each(|object| _ = copier.forward(object));
+        held.for_each(|object| _ = copier.forward(object));
         copier.drain();
-        roots.sweep_weak(Scope::Full, &survivors);
-        roots.finalizers.order(&mut copier);
+        let ordered = settle_the_dead(&mut roots, &mut copier, true);
         drop(roots);
         let moved = copier.finish();
         self.note_moved(moved);
-        self.sweep_links(Scope::Full, &survivors);
+        self.sweep_links(Scope::Full, &Survivors { only: None });
         self.state.space.release(from);
-        self.note_full(&outset, self.state.space.used);
+        self.note_full(&outset, self.state.space.used, ordered);
     }
 
     unsafe fn empty_nursery(&mut self) {
-        let held = self.held(Scope::Nursery);
-        let moved = match self.state.marking {
-            Some(_) => promote(PromoteBlack(self.gray), self.shared, self.state, held),
-            None => promote(Promote(self.shared.young), self.shared, self.state, held),
+        self.list_held(Scope::Nursery);
+        let (shared, all) = (self.shared, self.holds_all.then_some(&*self.links));
+        let (moved, alive_bytes) = match self.state.marking {
+            Some(_) => promote(PromoteBlack(self.gray), shared, self.state, all),
+            None => promote(Promote(shared.young), shared, self.state, all),
         };
         self.note_moved(moved);
-        let survivors = Survivors { only: Some(self.shared.young) };
-        lock(&self.shared.roots).sweep_weak(Scope::Nursery, &survivors);
+        let survivors = Survivors { only: Some(shared.young) };
+        let mut roots = lock(&shared.roots);
+        roots.sweep_weak(Scope::Nursery, &survivors);
+        roots.sweep_notes(Scope::Nursery, &survivors, false);
+        drop(roots);
         self.sweep_links(Scope::Nursery, &survivors);
         let State { policy, nursery, space, .. } = self.state;
-        policy.resize_nursery(nursery.used.len(), moved.bytes);
+        policy.resize_nursery(nursery.used.len(), alive_bytes);
         nursery.reset(policy.nursery_bytes, space.poison);
     }
 
@@ -180,7 +219,7 @@ impl Pause<'_> {
             // Emptying the nursery shaded the log and every root that may have changed. Counts
             // change unseen, so only a scan of all links that leaves no gray object, within this
             // same pause, proves that the marking is complete.
-            if self.gray.drain(budget) && self.mark_from_links(budget) {
+            if self.drain(budget) && self.mark_from_links(budget) && self.mark_values(budget) {
                 self.finish_marking(&outset);
             }
         } else if start {
@@ -203,20 +242,47 @@ impl Pause<'_> {
 
     /// Shades the held links, marks `budget` bytes, and says whether that was all.
     unsafe fn mark_from_links(&mut self, budget: usize) -> bool {
-        self.held(Scope::Full).into_iter().for_each(|object| self.gray.shade(object));
-        self.gray.drain(budget)
+        self.list_held(Scope::Full);
+        let held = Held(&self.state.held, self.holds_all.then_some(&*self.links));
+        held.for_each(|object| self.gray.shade(object));
+        self.drain(budget)
+    }
+
+    /// The same for the values of ephemerons, so that the last pause has few left to mark.
+    unsafe fn mark_values(&mut self, budget: usize) -> bool {
+        lock(&self.shared.roots).ephemerons.shade_values(self.gray);
+        self.drain(budget)
+    }
+
+    /// Marks `budget` bytes, and says whether that was all. With no budget, threads may help.
+    unsafe fn drain(&mut self, budget: usize) -> bool {
+        let alone = if self.state.stress == 0 { SLICES_ALONE * self.slice } else { self.slice };
+        if budget < usize::MAX {
+            self.gray.drain(budget);
+        } else if !self.gray.drain(alone) {
+            match self.marking_threads() {
+                1 => _ = self.gray.drain(budget),
+                threads => parallel::drain(self.gray, threads, self.slice),
+            }
+        }
+        self.gray.is_empty().then(|| self.gray.rescue(&self.state.space)).is_some()
+    }
+
+    fn marking_threads(&self) -> usize {
+        match self.state.marking_threads {
+            _ if !marker::has_room_to_start() => 1,
+            0 => std::thread::available_parallelism().map_or(1, usize::from),
+            threads => threads,
+        }
     }
 
     unsafe fn finish_marking(&mut self, outset: &Outset) {
-        let survivors = Survivors { only: None };
-        let mut roots = lock(&self.shared.roots);
-        roots.sweep_weak(Scope::Full, &survivors);
-        roots.finalizers.order(self.gray);
-        drop(roots);
-        self.sweep_links(Scope::Full, &survivors);
+        let mut marked = Marked(self.gray, &self.state.space);
+        let ordered = settle_the_dead(&mut lock(&self.shared.roots), &mut marked, false);
+        self.sweep_links(Scope::Full, &Survivors { only: None });
         let born_black = self.state.space.used - outset.used;
         self.state.space.start_sweep(self.gray.marked_bytes + born_black);
-        self.note_full(outset, self.gray.marked_bytes);
+        self.note_full(outset, self.gray.marked_bytes, ordered);
         self.state.marking = None;
         self.gray.reset();
     }
@@ -230,18 +296,41 @@ impl Pause<'_> {
     }
 }
 
-/// Copies what the roots, the log and the `held` links reach in the nursery.
+/// All that a full collection does once what the roots and links reach is kept.
 ///
 /// # Safety
 /// As for [`Pause`].
 #[allow(unsafe_op_in_unsafe_fn)]
-unsafe fn promote(plan: impl Plan, shared: &Shared, state: &mut State, held: Vec<Object>) -> Moved {
-    let mut copier = Copier::new(plan, &mut state.space);
-    lock(&shared.roots).update(Scope::Nursery, |object| copier.forward(object));
-    held.into_iter().for_each(|object| _ = copier.forward(object));
+unsafe fn settle_the_dead(roots: &mut Roots, tracer: &mut impl Tracer, all_move: bool) -> Ordered {
+    let survivors = Survivors { only: None };
+    roots.ephemerons.settle(tracer);
+    roots.sweep_weak(Scope::Full, &survivors);
+    let ordered = roots.finalizers.order(tracer);
+    roots.sweep_notes(Scope::Full, &survivors, all_move);
+    ordered
+}
+
+/// Copies what the roots, the log and the held links, or else `all` links, reach in the nursery,
+/// and then the finalizable. Gives the bytes of the first apart.
+///
+/// # Safety
+/// As for [`Pause`].
+#[allow(unsafe_op_in_unsafe_fn)]
+unsafe fn promote(
+    plan: impl Plan,
+    shared: &Shared,
+    state: &mut State,
+    all: Option<&dyn LinkTable>,
+) -> (Moved, usize) {
+    let (mut copier, mut roots) = (Copier::new(plan, &mut state.space), lock(&shared.roots));
+    roots.update(Scope::Nursery, |object| copier.forward(object));
+    Held(&state.held, all).for_each(|object| _ = copier.forward(object));
     for entry in state.log.drain(..) {
         entry.rearm();
-        copier.forward_slots(entry.slots());
+        copier.forward_from(entry.object, entry.slots());
     }
-    copier.finish()
+    copier.drain();
+    let alive_bytes = copier.moved_bytes();
+    roots.finalizers.registered.update(Scope::Nursery, |object| Some(copier.forward(object)));
+    (copier.finish(), alive_bytes)
 }

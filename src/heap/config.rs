@@ -3,6 +3,12 @@
 use std::{error::Error, fmt, str::FromStr};
 
 /// Which collector manages a heap.
+///
+/// ```
+/// use cagelink::heap::Collector;
+///
+/// assert_eq!("semispace".parse(), Ok(Collector::Semispace));
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Collector {
     /// Copies every live object in every collection, which exposes stale references soonest.
@@ -44,6 +50,11 @@ impl FromStr for Collector {
 }
 
 /// A name that is not a [`Collector`]'s.
+///
+/// ```
+/// let error = "fast".parse::<cagelink::heap::Collector>().unwrap_err();
+/// assert!(error.to_string().contains("choose one of"));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct UnknownCollector(String);
 
@@ -57,6 +68,13 @@ impl fmt::Display for UnknownCollector {
 impl Error for UnknownCollector {}
 
 /// The settings of a heap.
+///
+/// ```
+/// use cagelink::heap::{Collector, Config, Heap};
+///
+/// let heap = Heap::new(Config { collector: Collector::Concurrent, ..Config::default() });
+/// assert_eq!(heap.collector(), Collector::Concurrent);
+/// ```
 #[derive(Clone, Debug)]
 pub struct Config {
     /// The collector.
@@ -85,6 +103,14 @@ impl Default for Config {
 }
 
 /// How much of the heap a collection covers.
+///
+/// ```
+/// use cagelink::heap::{Heap, Scope};
+///
+/// let heap = Heap::default();
+/// heap.enter().collect(Scope::Nursery);
+/// assert_eq!(heap.stats().full_collections, 0);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Scope {
     /// Objects made since the last collection. `semispace` has no nursery and collects all.
@@ -94,6 +120,16 @@ pub enum Scope {
 }
 
 /// An allocation did not fit, even after a full collection. The heap is still usable.
+///
+/// ```
+/// use cagelink::heap::{Heap, Key, OutOfMemory};
+///
+/// static ROW: Key = Key::vector("row");
+/// let mut cx = Heap::default().enter();
+/// cx.set_limit(Some(1 << 20));
+/// assert_eq!(cx.alloc_vector(&ROW, 1 << 20), Err(OutOfMemory));
+/// assert!(cx.alloc_vector(&ROW, 100).is_ok());
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct OutOfMemory;
 

@@ -1,16 +1,15 @@
 //! Cheney copying, for the nursery and for `semispace`.
 
-use std::collections::VecDeque;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::WORD;
 use super::cage::Header;
-use super::finalize::Tracer;
 use super::mark::Gray;
 use super::object::{Object, Value, WATCHED};
 use super::run::{Run, prefetch};
 use super::space::Space;
+use super::tracer::Tracer;
 
 /// How far the scan looks ahead for objects to prefetch. Many object sizes divide it.
 const LOOKAHEAD: usize = 60 * WORD;
@@ -24,16 +23,13 @@ pub(super) trait Plan {
 
     unsafe fn moves(&self, object: Object) -> bool;
 
-    /// Notes a reference to an object that stays where it is.
-    unsafe fn meet(&mut self, _object: Object) {}
+    /// Notes a reference to an object that stays where it is, and says whether to scan it.
+    unsafe fn meet(&mut self, _object: Object) -> bool {
+        false
+    }
 
     /// Notes that `run` is now full of copies.
     unsafe fn filled(&mut self, _run: Run) {}
-
-    /// An object that stays where it is and has yet to be scanned.
-    fn next_unscanned(&mut self) -> Option<Object> {
-        None
-    }
 }
 
 /// Moves the nursery to the old space.
@@ -62,8 +58,9 @@ impl Plan for PromoteBlack<'_> {
     }
 
     #[inline]
-    unsafe fn meet(&mut self, object: Object) {
+    unsafe fn meet(&mut self, object: Object) -> bool {
         self.0.shade(object);
+        false
     }
 
     unsafe fn filled(&mut self, run: Run) {
@@ -71,11 +68,8 @@ impl Plan for PromoteBlack<'_> {
     }
 }
 
-/// Moves everything but large objects, which it marks.
-#[derive(Default)]
-pub(super) struct Flip {
-    unscanned: Vec<Object>,
-}
+/// Moves everything but large objects, which it marks, and pinned ones, which are marked already.
+pub(super) struct Flip;
 
 #[allow(unsafe_op_in_unsafe_fn)] // Each call passes the trait's contract on.
 impl Plan for Flip {
@@ -83,19 +77,14 @@ impl Plan for Flip {
 
     #[inline]
     unsafe fn moves(&self, object: Object) -> bool {
-        Header::of(object.address()).is_condemned()
+        let cage = Header::of(object.address());
+        cage.is_condemned() && !(cage.has_marks() && cage.is_marked(object))
     }
 
     #[inline]
-    unsafe fn meet(&mut self, object: Object) {
+    unsafe fn meet(&mut self, object: Object) -> bool {
         let cage = Header::of(object.address());
-        if cage.is_large() && cage.mark(object) {
-            self.unscanned.push(object);
-        }
-    }
-
-    fn next_unscanned(&mut self) -> Option<Object> {
-        self.unscanned.pop()
+        cage.is_large() && cage.mark(object)
     }
 }
 
@@ -118,31 +107,32 @@ pub(super) struct Copier<'a, P> {
     free: Run,
     /// The first copy in that run that no scan has claimed.
     scan: usize,
-    /// The unscanned parts of earlier runs.
-    unscanned: VecDeque<Run>,
     moved: Moved,
 }
 
 #[allow(unsafe_op_in_unsafe_fn)] // The type's documentation states the shared contract.
 impl<'a, P: Plan> Copier<'a, P> {
     pub fn new(plan: P, space: &'a mut Space) -> Self {
-        let (free, unscanned, moved) = Default::default();
-        Self { plan, space, free, scan: 0, unscanned, moved }
+        Self { plan, space, free: Run::default(), scan: 0, moved: Moved::default() }
     }
 
     /// Keeps an object alive, and returns its new address.
     #[inline(always)]
     pub unsafe fn forward(&mut self, object: Object) -> Object {
         if !self.plan.moves(object) {
-            self.plan.meet(object);
+            if self.plan.meet(object) {
+                self.space.unscanned_large.push(object);
+            }
             return object;
         }
         object.forwarded().unwrap_or_else(|| self.copy(object))
     }
 
+    /// Forwards some `slots` of an object that does not move, or all that it has as a Rust value.
     #[inline(always)]
-    pub unsafe fn forward_slots(&mut self, slots: &[AtomicUsize]) {
+    pub unsafe fn forward_from(&mut self, object: Object, slots: &[AtomicUsize]) {
         slots.iter().for_each(|slot| self.forward_slot(slot));
+        object.update_in_value(|child| self.forward(child));
     }
 
     #[inline(always)]
@@ -171,11 +161,11 @@ impl<'a, P: Plan> Copier<'a, P> {
     #[cold]
     unsafe fn next_run(&mut self, bytes: usize) {
         if let Some(run) = self.claim() {
-            self.unscanned.push_back(run);
+            self.space.unscanned.push_back(run);
         }
         self.space.take_back(self.free);
         // Allocation reserved these cages, so the system is not asked and cannot refuse.
-        self.free = self.space.lend(bytes, usize::MAX).unwrap_or_else(|| {
+        self.free = self.space.lend_to_copier(bytes).unwrap_or_else(|| {
             std::alloc::handle_alloc_error(std::alloc::Layout::new::<Header>());
         });
         self.scan = self.free.start;
@@ -196,10 +186,10 @@ impl<'a, P: Plan> Copier<'a, P> {
     /// Copies all that the copies so far can reach.
     pub unsafe fn drain(&mut self) {
         loop {
-            if let Some(run) = self.unscanned.pop_front().or_else(|| self.claim()) {
+            if let Some(run) = self.space.unscanned.pop_front().or_else(|| self.claim()) {
                 self.scan(run);
-            } else if let Some(object) = self.plan.next_unscanned() {
-                self.forward_slots(object.slots());
+            } else if let Some(object) = self.space.unscanned_large.pop() {
+                self.forward_from(object, object.slots());
             } else {
                 return;
             }
@@ -209,8 +199,12 @@ impl<'a, P: Plan> Copier<'a, P> {
     #[inline(always)]
     unsafe fn scan(&mut self, mut run: Run) {
         while run.start < run.end {
-            let (extent, slots) = Object::starting_at(run.start).layout();
+            let object = Object::starting_at(run.start);
+            let (extent, slots) = object.layout();
             run.start = extent.end;
+            if slots.is_empty() {
+                object.update_in_value(|child| self.forward(child));
+            }
             for slot in slots {
                 let ahead = slot.as_ptr() as usize + LOOKAHEAD;
                 if ahead < run.end && *(ahead as *const usize) != 0 {
@@ -219,6 +213,11 @@ impl<'a, P: Plan> Copier<'a, P> {
                 self.forward_slot(slot);
             }
         }
+    }
+
+    /// How many bytes have been copied and scanned.
+    pub fn moved_bytes(&self) -> usize {
+        self.moved.bytes
     }
 
     pub unsafe fn finish(mut self) -> Moved {
@@ -233,7 +232,7 @@ impl<'a, P: Plan> Copier<'a, P> {
 impl Tracer for Copier<'_, Flip> {
     unsafe fn kept(&self, object: Object) -> Option<Object> {
         let cage = Header::of(object.address());
-        if cage.is_condemned() {
+        if self.plan.moves(object) {
             return object.forwarded();
         }
         (!cage.is_large() || cage.is_marked(object)).then_some(object)
@@ -242,6 +241,10 @@ impl Tracer for Copier<'_, Flip> {
     unsafe fn keep_all_from(&mut self, object: Object) {
         self.forward(object);
         self.drain();
+    }
+
+    fn kept_bytes(&self) -> usize {
+        self.moved_bytes()
     }
 }
 

@@ -16,75 +16,90 @@
 
 use std::collections::VecDeque;
 
+use super::Scope;
 use super::object::{ORDERING, Object};
-
-/// A full collection's tracer, with nothing left to scan. Both methods take current objects.
-pub(super) trait Tracer {
-    /// Where the object now is, if it has been kept.
-    unsafe fn kept(&self, object: Object) -> Option<Object>;
-
-    /// Keeps the object and all it reaches, leaving their header bits as they are.
-    unsafe fn keep_all_from(&mut self, object: Object);
-}
+use super::registry::Registry;
+use super::tracer::{Tracer, try_push};
 
 #[derive(Default)]
 pub(super) struct Finalizers {
-    /// Registered since the last collection. A nursery collection keeps these alive, because
-    /// ordering needs to see the whole graph.
-    pub young: Vec<Object>,
-    pub old: Vec<Object>,
+    /// A nursery collection keeps the young ones alive, because ordering needs the whole graph.
+    pub registered: Registry,
     /// Objects whose finalizer the embedder has yet to run. These are roots, and never young.
     pub due: VecDeque<Object>,
 }
 
+/// How an ordering went.
+pub(super) struct Ordered {
+    /// About how much was kept only for the finalizers that are now due.
+    pub doomed_bytes: usize,
+    /// False if memory ran out, which leaves the ordering bit set on some objects.
+    pub is_clean: bool,
+}
+
+/// The objects that a walk has yet to go on from.
+struct Walk {
+    stack: Vec<Object>,
+    is_whole: bool,
+}
+
 impl Finalizers {
-    /// Finds the finalizers that are due, and keeps all that any registered object reaches.
+    /// Finds the finalizers that are due, and keeps all that any registered object reaches. If
+    /// memory runs out, none is due before the next collection.
     ///
     /// # Safety
     /// The world must be stopped, and `tracer` must have kept exactly what the roots reach.
     #[allow(unsafe_op_in_unsafe_fn)] // Every object here is registered, or a child of one.
-    pub unsafe fn order(&mut self, tracer: &mut impl Tracer) {
-        self.old.append(&mut self.young);
-        let mut stack = Vec::new();
-        let mut noted = Vec::new();
-        for (index, &object) in self.old.iter().enumerate() {
+    pub unsafe fn order(&mut self, tracer: &mut impl Tracer) -> Ordered {
+        let (entries, alive_bytes) = (&mut self.registered.entries, tracer.kept_bytes());
+        let dead = entries.iter().filter(|object| tracer.kept(**object).is_none()).count();
+        let (mut walk, mut noted) = (Walk { stack: Vec::new(), is_whole: true }, Vec::new());
+        for (index, &object) in entries.iter().enumerate() {
             if tracer.kept(object).is_none() {
-                noted.push(index);
-                advance(tracer, object, &mut stack);
+                walk.is_whole &= try_push(&mut noted, index);
+                walk.advance(tracer, object);
                 tracer.keep_all_from(object);
             }
         }
-        for object in &mut self.old {
-            *object = tracer.kept(*object).unwrap_or(*object);
-        }
-        noted.retain(|&index| self.old[index].has_flag(ORDERING));
+        entries.iter_mut().for_each(|object| *object = tracer.kept(*object).unwrap_or(*object));
+        noted.retain(|&index| entries[index].has_flag(ORDERING));
+        walk.is_whole &= self.due.try_reserve(noted.len()).is_ok();
+        noted.truncate(if walk.is_whole { usize::MAX } else { 0 });
         // Whatever is still finalizing is reached from a due object through others that are.
         for &index in &noted {
-            advance(tracer, self.old[index], &mut stack);
-            self.due.push_back(self.old[index]);
+            walk.advance(tracer, entries[index]);
+            self.due.push_back(entries[index]);
         }
+        let doomed_bytes = (tracer.kept_bytes() - alive_bytes) / dead.max(1) * noted.len();
         let (mut indexes, mut due) = (0.., noted.into_iter().peekable());
-        self.old.retain(|_| indexes.next().and_then(|index| due.next_if_eq(&index)).is_none());
+        self.registered.update(Scope::Full, |object| {
+            indexes.next().and_then(|index| due.next_if_eq(&index)).is_none().then_some(object)
+        });
+        Ordered { doomed_bytes, is_clean: walk.is_whole }
     }
 }
 
-/// Walks from `start` turning unreachable into temporary and finalizing into alive, going on only
-/// through objects that changed.
-///
-/// # Safety
-/// As for [`Finalizers::order`], with `start` current.
 #[allow(unsafe_op_in_unsafe_fn)] // Children of current objects are current.
-unsafe fn advance(tracer: &impl Tracer, start: Object, stack: &mut Vec<Object>) {
-    let visit = |object: Object, stack: &mut Vec<Object>| {
+impl Walk {
+    /// Walks from `start` turning unreachable into temporary and finalizing into alive, going on
+    /// only through objects that changed.
+    ///
+    /// # Safety
+    /// As for [`Finalizers::order`], with `start` current.
+    unsafe fn advance(&mut self, tracer: &impl Tracer, start: Object) {
+        self.visit(tracer, start);
+        while let Some(object) = self.stack.pop() {
+            object.for_each_child(|child| self.visit(tracer, child));
+        }
+    }
+
+    #[inline]
+    unsafe fn visit(&mut self, tracer: &impl Tracer, object: Object) {
         let kept = tracer.kept(object);
         let object = kept.unwrap_or(object);
-        if object.has_flag(ORDERING) == kept.is_some() {
+        if self.is_whole && object.has_flag(ORDERING) == kept.is_some() {
             object.set_flag(ORDERING, kept.is_none());
-            stack.push(object);
+            self.is_whole = try_push(&mut self.stack, object);
         }
-    };
-    visit(start, stack);
-    while let Some(object) = stack.pop() {
-        object.for_each_child(|child| visit(child, stack));
     }
 }

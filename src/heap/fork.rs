@@ -5,6 +5,7 @@
 
 use std::cell::Cell;
 use std::mem::MaybeUninit;
+use std::ptr::NonNull;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Once, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
@@ -13,15 +14,48 @@ static GENERATION: AtomicUsize = AtomicUsize::new(0);
 
 thread_local! {
     static CLOSED: Cell<Option<RwLockWriteGuard<'static, ()>>> = const { Cell::new(None) };
+    /// What [`locking_at_fork`] has this thread do before a fork, given `true`, and after it.
+    static HOOK: Cell<Option<NonNull<dyn FnMut(bool)>>> = const { Cell::new(None) };
+}
+
+fn call(hook: Option<NonNull<dyn FnMut(bool)>>, is_before: bool) {
+    if let Some(mut hook) = hook {
+        // SAFETY: a hook is set only while it lives, and does not fork.
+        unsafe { hook.as_mut()(is_before) };
+    }
+}
+
+/// Runs `f`. Across each fork that it makes, what `lock` gives is held.
+pub(super) fn locking_at_fork<G, T>(lock: impl Fn() -> G, f: impl FnOnce() -> T) -> T {
+    struct Restore(Option<NonNull<dyn FnMut(bool)>>);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            HOOK.set(self.0);
+        }
+    }
+    generation();
+    let (outer, held) = (HOOK.get(), Cell::new(None));
+    let mut hook = |is_before: bool| {
+        call(outer, is_before);
+        held.set(is_before.then(&lock));
+    };
+    let hook: NonNull<dyn FnMut(bool) + '_> = NonNull::from(&mut hook);
+    #[allow(clippy::missing_transmute_annotations)]
+    // SAFETY: only the lifetime changes, and the hook is taken back before it ends.
+    let hook = unsafe { std::mem::transmute::<_, NonNull<dyn FnMut(bool) + 'static>>(hook) };
+    let _restore = Restore(HOOK.replace(Some(hook)));
+    f()
 }
 
 extern "C" fn before_fork() {
     let guard = GATE.write().unwrap_or_else(PoisonError::into_inner);
     // A thread that forks while it exits has nowhere to keep the guard, and only waits.
     let _ = CLOSED.try_with(|closed| closed.set(Some(guard)));
+    call(HOOK.get(), true);
 }
 
 extern "C" fn in_parent() {
+    call(HOOK.get(), false);
     let _ = CLOSED.try_with(Cell::take);
 }
 

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::atomic::Ordering::Relaxed;
 use std::{error::Error, fmt, ptr};
 
+use super::ephemerons::{KEY, VALUE, part};
 use super::object::{LENGTH_TAG, ORDERING, Object, Value, WATCHED};
 use super::run::Run;
 use super::shared::Shared;
@@ -12,6 +13,14 @@ use super::tables::LinkTable;
 use super::{Collector, Key, lock};
 
 /// How many objects of one key the heap holds, and their size.
+///
+/// ```
+/// let mut cx = cagelink::heap::Heap::default().enter();
+/// let _number = cx.put(1.5)?;
+/// let entry = cx.census()[0];
+/// assert_eq!((entry.key.name(), entry.objects, entry.bytes), ("f64", 1, 16));
+/// # Ok::<(), cagelink::heap::OutOfMemory>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct CensusEntry {
     /// The key.
@@ -23,6 +32,13 @@ pub struct CensusEntry {
 }
 
 /// A broken invariant that the verifier found.
+///
+/// ```
+/// let mut cx = cagelink::heap::Heap::default().enter();
+/// if let Err(corruption) = cx.verify() {
+///     panic!("unsafe code has damaged the heap: {corruption}");
+/// }
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Corruption(String);
 
@@ -48,7 +64,9 @@ pub(super) fn census(state: &mut State) -> Vec<CensusEntry> {
         // SAFETY: the crawl yields only objects.
         let (key, bytes) = unsafe { (object.key(), object.extent().len()) };
         let blank = CensusEntry { key, objects: 0, bytes: 0 };
-        let entry = entries.entry(ptr::from_ref(key)).or_insert(blank);
+        // A Rust type may have a key in each crate that uses it.
+        let kind = key.methods.map(|methods| (methods.type_id)()).ok_or(ptr::from_ref(key));
+        let entry = entries.entry(kind).or_insert(blank);
         entry.objects += 1;
         entry.bytes += bytes;
     }
@@ -78,7 +96,8 @@ pub(super) fn verify(
     // SAFETY: entries are from since the last pause.
     let logged = state.log.iter().flat_map(|entry| unsafe { entry.slots() }).map(ptr::from_ref);
     let logged = logged.collect();
-    let checker = Checker { shared, objects, logged };
+    let logged_objects = state.log.iter().map(|entry| entry.object).collect();
+    let checker = Checker { shared, objects, logged, logged_objects };
     // SAFETY: their headers have just been checked.
     checker.objects.iter().try_for_each(|&object| unsafe { checker.check_slots(object) })?;
 
@@ -86,8 +105,15 @@ pub(super) fn verify(
     links.for_each_object(&mut |object| linked.push(object));
     let roots = lock(&shared.roots);
     checker.check_all("a root", roots.objects())?;
-    checker.check_all("a weak reference", roots.weak_objects())?;
-    checker.check_all("a finalizer", roots.finalizable())?;
+    checker.check_all("a weak reference", roots.weak.objects())?;
+    checker.check_all("a finalizer", roots.finalizers.registered.entries.clone())?;
+    checker.check_all("a destructor", roots.drops.registered.entries.clone())?;
+    let ephemerons = &roots.ephemerons.0.entries;
+    checker.check_all("the list of ephemerons", ephemerons.clone())?;
+    // SAFETY: they have just been found to exist.
+    let parts =
+        ephemerons.iter().flat_map(|it| [KEY, VALUE].map(|word| unsafe { part(*it, word) }));
+    checker.check_all("an ephemeron", parts.filter_map(Value::as_object))?;
     checker.check_all("a link", linked)
 }
 
@@ -115,6 +141,7 @@ struct Checker<'a> {
     /// Every object, in order of address.
     objects: Vec<Object>,
     logged: HashSet<*const std::sync::atomic::AtomicUsize>,
+    logged_objects: HashSet<Object>,
 }
 
 impl Checker<'_> {
@@ -122,7 +149,11 @@ impl Checker<'_> {
         self.objects.binary_search(&object).is_ok()
     }
 
-    fn check_all(&self, what: &str, objects: Vec<Object>) -> Result<(), Corruption> {
+    fn check_all(
+        &self,
+        what: &str,
+        objects: impl IntoIterator<Item = Object>,
+    ) -> Result<(), Corruption> {
         objects.into_iter().find(|&object| !self.exists(object)).map_or(Ok(()), |object| {
             Err(Corruption(format!("{what} refers to {:#x}, which is no object", object.address())))
         })
@@ -134,9 +165,15 @@ impl Checker<'_> {
     unsafe fn check_slots(&self, object: Object) -> Result<(), Corruption> {
         let is_young = |object: Object| self.shared.young.contains(object.address());
         let is_old = self.shared.collector != Collector::Semispace && !is_young(object);
-        for (index, slot) in object.slots().iter().enumerate() {
-            let target = Value::from_bits(slot.load(Relaxed)).as_object();
-            let unlogged = || is_old && !self.logged.contains(&ptr::from_ref(slot));
+        let slots = object.slots().iter().map(|slot| {
+            (Value::from_bits(slot.load(Relaxed)).as_object(), Some(ptr::from_ref(slot)))
+        });
+        let mut in_value = Vec::new();
+        object.for_each_in_value(|child| in_value.push((Some(child), None)));
+        for (index, (target, slot)) in slots.chain(in_value).enumerate() {
+            let is_logged = |slot| self.logged.contains(&slot);
+            let unlogged =
+                || is_old && !slot.map_or_else(|| self.logged_objects.contains(&object), is_logged);
             let fault = match target {
                 Some(target) if !self.exists(target) => "refers to no object",
                 Some(target) if is_young(target) && unlogged() => "was stored without the barrier",

@@ -1,5 +1,7 @@
 //! Keys: the static descriptions that objects point at.
 
+use std::any::TypeId;
+
 use super::WORD;
 
 /// The most words a record may have, which keeps every record out of the large-object cages.
@@ -9,8 +11,26 @@ const MAGIC: u32 = 0xCA6E_4B45;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Shape {
     Record,
+    /// A record whose one word is a float.
+    Float,
+    /// A Rust value, which only its [`Methods`] can read.
+    Value,
     Vector,
     RawVector,
+    /// Words of bytes. The last byte says how many are padding.
+    Bytes,
+    /// The same, in UTF-8.
+    Text,
+}
+
+/// How a collector handles the Rust values of one type. A word is a reference's bits.
+#[derive(Debug)]
+pub(super) struct Methods {
+    pub trace: unsafe fn(*const (), &mut dyn FnMut(usize)),
+    pub update: unsafe fn(*mut (), &mut dyn FnMut(usize) -> usize),
+    /// Cuts the references of a dead value, and drops it.
+    pub bury: unsafe fn(*mut ()),
+    pub type_id: fn() -> TypeId,
 }
 
 /// Describes the layout of a kind of object. Keys compare by address, so make each a `static`.
@@ -32,6 +52,7 @@ pub struct Key {
     shape: Shape,
     linkable: bool,
     magic: u32,
+    pub(super) methods: Option<&'static Methods>,
 }
 
 impl Key {
@@ -39,7 +60,7 @@ impl Key {
         let words = raw_words.saturating_add(ref_fields);
         assert!(words <= MAX_RECORD_WORDS, "a record has at most 4000 words; use a vector");
         let (raw_words, words) = (raw_words as u32, words as u32);
-        Self { name, raw_words, words, shape, linkable: false, magic: MAGIC }
+        Self { name, raw_words, words, shape, linkable: false, magic: MAGIC, methods: None }
     }
 
     /// A record: `raw_words` untraced words, then `ref_fields` traced ones, 4000 at most in all.
@@ -57,9 +78,29 @@ impl Key {
         Self::new(name, Shape::RawVector, 0, 0)
     }
 
+    /// An immutable string of bytes. See [`Context::alloc_bytes`](super::Context::alloc_bytes).
+    pub const fn byte_string(name: &'static str) -> Self {
+        Self::new(name, Shape::Bytes, 0, 0)
+    }
+
+    /// An immutable string of UTF-8. See [`Context::alloc_str`](super::Context::alloc_str).
+    pub const fn text(name: &'static str) -> Self {
+        Self::new(name, Shape::Text, 0, 0)
+    }
+
+    /// A record that is one float. See [`Context::alloc_float`](super::Context::alloc_float).
+    pub const fn float(name: &'static str) -> Self {
+        Self::new(name, Shape::Float, 1, 0)
+    }
+
+    pub(super) const fn value(name: &'static str, bytes: usize, methods: &'static Methods) -> Self {
+        Self { methods: Some(methods), ..Self::new(name, Shape::Value, bytes.div_ceil(WORD), 0) }
+    }
+
     /// Gives raw word 0 of this record to the links, so that its objects can be linked.
     pub const fn linkable(mut self) -> Self {
-        assert!(self.raw_words > 0, "a linkable key must be a record with at least one raw word");
+        let has_word = matches!(self.shape, Shape::Record) && self.raw_words > 0;
+        assert!(has_word, "a linkable key must be a record with at least one raw word");
         self.linkable = true;
         self
     }
@@ -81,10 +122,34 @@ impl Key {
         (self.words - self.raw_words) as usize
     }
 
-    /// Whether this describes a record, as opposed to either kind of vector.
+    /// Whether this describes a record, as opposed to a vector, a string or a Rust value.
     #[inline]
     pub const fn is_record(&self) -> bool {
-        matches!(self.shape, Shape::Record)
+        matches!(self.shape, Shape::Record | Shape::Float)
+    }
+
+    /// Whether every object of this key has the same size, and so no length word.
+    #[inline]
+    pub(super) const fn is_fixed(&self) -> bool {
+        matches!(self.shape, Shape::Record | Shape::Float | Shape::Value)
+    }
+
+    /// Whether this was made by [`Self::float`].
+    #[inline]
+    pub const fn is_float(&self) -> bool {
+        matches!(self.shape, Shape::Float)
+    }
+
+    /// Whether this was made by [`Self::byte_string`].
+    #[inline]
+    pub const fn is_byte_string(&self) -> bool {
+        matches!(self.shape, Shape::Bytes)
+    }
+
+    /// Whether this was made by [`Self::text`].
+    #[inline]
+    pub const fn is_text(&self) -> bool {
+        matches!(self.shape, Shape::Text)
     }
 
     /// Whether this describes a vector of traced items.
@@ -105,10 +170,10 @@ impl Key {
         self.linkable
     }
 
-    /// The size of an object, saturating. A record ignores `len`.
+    /// The size of an object, saturating. `len` is in words, and a record ignores it.
     #[inline]
     pub const fn bytes(&self, len: usize) -> usize {
-        if self.is_record() {
+        if self.is_fixed() {
             (1 + self.words()) * WORD
         } else {
             len.saturating_add(2).saturating_mul(WORD)

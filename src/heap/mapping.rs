@@ -11,8 +11,13 @@ pub(super) struct Mapping(Run);
 impl Mapping {
     /// Maps `bytes` rounded up to `align`, a power of two that is at least a page.
     pub fn new(bytes: usize, align: usize) -> Option<Self> {
-        let bytes = bytes.checked_next_multiple_of(align)?;
-        let padded = bytes.checked_add(align)?;
+        Self::leaving(0, bytes, align)
+    }
+
+    /// The same, but only if the system could give `slack` bytes more.
+    pub fn leaving(slack: usize, bytes: usize, align: usize) -> Option<Self> {
+        let (bytes, slack) = (bytes.checked_next_multiple_of(align)?, slack / align * align);
+        let padded = bytes.checked_add(align + slack)?;
         let access = libc::PROT_READ | libc::PROT_WRITE;
         let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
         // SAFETY: a new anonymous mapping aliases nothing.
@@ -23,7 +28,7 @@ impl Mapping {
         let base = base as usize;
         let mut mapping = Self(Run { start: base, end: base + padded });
         // The highest aligned part abuts the previous mapping, so the kernel can merge the two.
-        drop(mapping.split_off_front(align - base % align));
+        drop(mapping.split_off_front(slack + align - base % align));
         Some(mapping.split_off_front(bytes))
     }
 

@@ -27,8 +27,17 @@ pub(super) struct Work {
 }
 
 /// The C library ends the process if a new thread finds no memory for its own variables.
-fn has_room_to_start() -> bool {
+pub(super) fn has_room_to_start() -> bool {
     Mapping::new(2 * HUGE_PAGE, HUGE_PAGE).is_some()
+}
+
+/// Starts a thread that marks, if the system can spare one.
+pub(super) fn start_thread<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Option<thread::JoinHandle<T>> {
+    let builder =
+        has_room_to_start().then(|| thread::Builder::new().name("cagelink-marker".into()))?;
+    fork::without_signals(|| builder.spawn(work)).ok()
 }
 
 impl Marker {
@@ -46,11 +55,9 @@ impl Marker {
     /// Lets a thread go on with the gray objects, if there are any.
     pub fn resume(self: &Arc<Self>, mut work: MutexGuard<'_, Work>, slice: usize) {
         work.slice = slice;
-        if !work.gray.is_empty() && work.thread != Some(fork::generation()) && has_room_to_start() {
+        if !work.gray.is_empty() && work.thread != Some(fork::generation()) {
             let marker = Arc::clone(self);
-            let builder = thread::Builder::new().name("cagelink-marker".into());
-            let spawned = fork::without_signals(|| builder.spawn(move || while marker.step() {}));
-            work.thread = spawned.is_ok().then(fork::generation);
+            work.thread = start_thread(move || while marker.step() {}).map(|_| fork::generation());
         }
     }
 

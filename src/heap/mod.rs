@@ -8,10 +8,14 @@ mod barrier;
 mod cage;
 mod collect;
 mod config;
+mod drops;
+mod ephemerons;
 mod evacuate;
 mod finalize;
 mod fork;
+mod handles;
 mod holes;
+mod identities;
 mod inspect;
 mod key;
 mod mapping;
@@ -20,32 +24,47 @@ mod marker;
 mod mutator;
 mod nursery;
 mod object;
+mod parallel;
 mod policy;
 mod pool;
+mod presence;
+mod registry;
 mod roots;
 pub(crate) mod run;
 mod safe;
 mod shared;
+mod slots;
 mod space;
 mod state;
 mod stats;
 mod tables;
+mod tracer;
+mod typed;
+mod waits;
 mod world;
 
+pub use cagelink_macros::Trace;
 pub use config::{Collector, Config, OutOfMemory, Scope, UnknownCollector};
+pub use handles::{Interior, Pinned, Root, Weak};
 pub use inspect::{CensusEntry, Corruption};
 pub use key::Key;
 pub use mutator::Mutator;
-pub use roots::{Interior, Root, Weak};
+pub(crate) use mutator::Survey;
 pub use safe::{Context, Fields, Int, Local, Null, Record, Ref, Rooted, Storable};
 pub use shared::Heap;
 pub use stats::{Collection, Stats};
+pub(crate) use tables::keep_first;
+pub use typed::{Ephemeron, Gc, GcCell, Slot, Trace, View, Visitor, WeakMap};
 
 /// Unchecked references, for embedders that keep the rooting rules themselves.
 pub mod raw {
     pub use super::object::{Object, Value};
-    pub use super::tables::{LinkTable, Survivors};
+    pub use super::tables::{LinkTable, Panic, Survivors};
 }
+
+/// What `#[derive(Trace)]` expands to uses these.
+#[doc(hidden)]
+pub use typed::derived;
 
 use crate::sync::{Mutex, MutexGuard};
 

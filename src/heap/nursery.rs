@@ -7,6 +7,9 @@ use super::run::Run;
 /// How many collections a nursery that has shrunk keeps its pages for.
 const PATIENCE: usize = 4096;
 
+/// Lent beyond the nursery's size, to a mutator that cannot collect yet.
+const OVERDRAFT: usize = 1 << 20;
+
 #[derive(Default)]
 pub(super) struct Nursery {
     memory: Option<Mapping>,
@@ -26,13 +29,15 @@ impl Nursery {
     /// If the system refuses the memory the nursery is empty, and allocation reports that.
     pub fn new(bytes: usize, size: usize) -> Self {
         let huge = bytes >= HUGE_PAGE;
-        let Some(memory) = Mapping::new(bytes, if huge { HUGE_PAGE } else { CAGE_BYTES }) else {
+        let Some(memory) =
+            Mapping::new(bytes + OVERDRAFT, if huge { HUGE_PAGE } else { CAGE_BYTES })
+        else {
             return Self::default();
         };
         if huge {
             memory.prefer_huge_pages();
         }
-        let bounds = memory.run().take(bytes);
+        let bounds = memory.run().take(bytes + OVERDRAFT);
         Self {
             memory: Some(memory),
             bounds,
@@ -44,11 +49,13 @@ impl Nursery {
     }
 
     /// Lends a run of at least `least` bytes, and at most `most` if that is more.
-    pub fn lend(&mut self, least: usize, most: usize) -> Option<Run> {
-        let end = self.used.end.max(self.bounds.start + self.size);
+    pub fn lend(&mut self, least: usize, most: usize, may_overdraw: bool) -> Option<Run> {
+        let size = if may_overdraw { self.bounds.len() } else { self.size };
+        let end = self.used.end.max(self.bounds.start + size);
         let run = Run { start: self.used.end, end }.take(most.max(least));
         (run.len() >= least).then(|| {
             self.used.end = run.end;
+            self.peak_size = self.peak_size.max(run.end - self.bounds.start);
             run
         })
     }
@@ -66,8 +73,8 @@ impl Nursery {
         }
     }
 
-    /// Empties the nursery and gives it a new size. With `poison`, allocation moves on instead of starting over while
-    /// half is left, so that a stale reference finds poison and not a newer object.
+    /// Empties the nursery and gives it a new size. With `poison`, allocation moves on instead of
+    /// starting over while half is left, so that a stale reference finds poison and not an object.
     ///
     /// # Safety
     /// Every live object must have been copied out.

@@ -31,6 +31,13 @@ pub(super) const WATCHED: usize = 0b1000;
 const FLAGS: usize = 0b1111;
 
 /// A word that a field can hold: null, a small integer or a reference.
+///
+/// ```
+/// use cagelink::heap::raw::Value;
+///
+/// assert_eq!(Value::int(-3).as_int(), Some(-3));
+/// assert_eq!(Value::NULL.as_object(), None);
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[repr(transparent)]
 pub struct Value(usize);
@@ -101,6 +108,19 @@ impl From<Object> for Value {
 /// Every unsafe method needs the object to be *current*: obtained since the last point at which
 /// its heap could collect. Indexes must be in bounds for the object's shape; only debug builds
 /// check them.
+///
+/// ```
+/// use cagelink::heap::{Heap, Key, raw::Value};
+///
+/// static CELL: Key = Key::record("cell", 0, 1);
+/// let mut mutator = Heap::default().mutator();
+/// let cell = mutator.try_alloc(&CELL).unwrap();
+/// // SAFETY: nothing has collected since `cell` was made, and it has the field.
+/// unsafe {
+///     mutator.set_field(cell, 0, Value::int(7));
+///     assert_eq!(cell.field(0).as_int(), Some(7));
+/// }
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[repr(transparent)]
 pub struct Object(NonZeroUsize);
@@ -150,7 +170,7 @@ impl Object {
     #[inline]
     #[allow(clippy::len_without_is_empty)]
     pub unsafe fn len(self) -> usize {
-        debug_assert!(!self.key().is_record(), "{} is not a vector", self.key().name());
+        debug_assert!(!self.key().is_fixed(), "{} is not a vector", self.key().name());
         *((self.address() - WORD) as *const usize) >> 2
     }
 
@@ -169,8 +189,39 @@ impl Object {
 
     /// Calls `f` with each object that this one refers to.
     #[inline]
-    pub unsafe fn for_each_child(self, f: impl FnMut(Object)) {
+    pub unsafe fn for_each_child(self, mut f: impl FnMut(Object)) {
+        self.for_each_in_value(&mut f);
         self.slots().iter().filter_map(|slot| Value(slot.load(Acquire)).as_object()).for_each(f);
+    }
+
+    /// If this is a Rust value, calls `f` with each object that it refers to.
+    #[inline(always)]
+    pub(super) unsafe fn for_each_in_value(self, mut f: impl FnMut(Object)) {
+        if let Some(methods) = self.key().methods {
+            let mut visit = |word| Value(word).as_object().map_or((), &mut f);
+            (methods.trace)(self.raw_items().cast(), &mut visit);
+        }
+    }
+
+    /// The same, and puts what `f` gives in its place. The world must be stopped.
+    #[inline(always)]
+    pub(super) unsafe fn update_in_value(self, mut f: impl FnMut(Object) -> Object) {
+        if let Some(methods) = self.key().methods {
+            let mut visit = |word| Value(word).as_object().map_or(word, |to| f(to).address());
+            (methods.update)(self.raw_items().cast(), &mut visit);
+        }
+    }
+
+    /// The contents of a byte string or of text.
+    #[inline]
+    pub(super) unsafe fn string<'a>(self) -> &'a [u8] {
+        let padded = std::slice::from_raw_parts(self.raw_items().cast::<u8>(), self.len() * WORD);
+        &padded[..padded.len() - 1 - usize::from(padded[padded.len() - 1])]
+    }
+
+    /// Gives the object another key of the same size. The world must be stopped.
+    pub(super) unsafe fn set_key(self, key: &'static Key) {
+        self.set_header(std::ptr::from_ref(key) as usize | self.header() & FLAGS);
     }
 
     pub(super) unsafe fn has_field(self, i: usize) -> bool {
@@ -180,7 +231,7 @@ impl Object {
     #[inline]
     pub(super) unsafe fn word<'a>(self, i: usize) -> &'a AtomicUsize {
         debug_assert!(
-            i < if self.key().is_record() { self.key().words() } else { self.len() },
+            i < if self.key().is_fixed() { self.key().words() } else { self.len() },
             "word {i} is outside this {}",
             self.key().name()
         );
@@ -191,7 +242,7 @@ impl Object {
     #[inline(always)]
     pub(super) unsafe fn layout<'a>(self) -> (Run, &'a [AtomicUsize]) {
         let (key, at) = (self.key(), self.address());
-        let (start, words, first, slots) = if key.is_record() {
+        let (start, words, first, slots) = if key.is_fixed() {
             (at, key.words(), key.raw_words(), key.ref_fields())
         } else {
             let len = self.len();

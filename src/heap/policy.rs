@@ -36,6 +36,8 @@ pub(super) struct Policy {
     /// The allowance, as a multiple of the live weight.
     growth: f64,
     live_bytes: usize,
+    /// The part of those that is kept only until its finalizers have run.
+    doomed_bytes: usize,
     live_links: usize,
     /// Links after the last collection of any kind.
     pub links: usize,
@@ -64,6 +66,7 @@ impl Policy {
             limit: config.limit.unwrap_or(usize::MAX),
             growth: 1.0,
             live_bytes: 0,
+            doomed_bytes: 0,
             live_links: 0,
             links: 0,
             pressure: 0,
@@ -113,7 +116,7 @@ impl Policy {
     }
 
     fn live_weight(&self) -> usize {
-        self.live_bytes + self.live_links * LINK_BYTES
+        self.live_bytes - self.doomed_bytes + self.live_links * LINK_BYTES
     }
 
     /// How far the old space may grow between full collections.
@@ -123,8 +126,9 @@ impl Policy {
             _ => self.nursery_bytes.max(2 * MIN_ALLOWANCE),
         };
         let wanted = least.max((self.live_weight() as f64 * self.growth) as usize);
-        let room = self.limit.saturating_sub(self.live_bytes) / 4 * 3;
-        wanted.min(room.max(self.live_bytes / 16).max(1))
+        // What dies with a finalizer outlasts the collection, which must still leave some room.
+        let room = self.limit.saturating_sub(self.live_bytes) / 2;
+        wanted.min(room.max((self.live_bytes - self.doomed_bytes) / 16).max(1))
     }
 
     fn pressure_allowance(&self) -> usize {
@@ -159,12 +163,12 @@ impl Policy {
     }
 
     /// Notes a finished full collection. Only those that the policy asked for steer the growth.
-    pub fn collected(&mut self, outset: &Outset, live_bytes: usize, steer: bool) {
+    pub fn collected(&mut self, outset: &Outset, live_bytes: usize, doomed: usize, steer: bool) {
         if steer {
             self.steer(outset.time.elapsed(), self.last_full.elapsed());
         }
         self.last_full = Instant::now();
-        self.live_bytes = live_bytes;
+        (self.live_bytes, self.doomed_bytes) = (live_bytes, doomed.min(live_bytes));
         self.live_links = self.links;
         self.pressure -= outset.pressure;
     }

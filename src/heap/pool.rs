@@ -20,19 +20,29 @@ pub(super) struct Pool {
 }
 
 /// How many cages hold `bytes` of small objects, however badly they pack.
-fn cages_for(bytes: usize) -> usize {
+pub(super) fn cages_for(bytes: usize) -> usize {
     bytes / (CAPACITY - MAX_SMALL_BYTES) + 1
 }
 
 impl Pool {
-    /// Makes sure that `bytes` of objects can be copied without asking the system for memory.
-    pub fn reserve(&mut self, bytes: usize) -> bool {
-        while self.emptied.len() + self.untouched.len() < cages_for(bytes) {
-            if self.map().is_none() {
+    /// Makes sure that `bytes` of objects can be copied without asking the system for memory, and
+    /// that the system is left with `slack` bytes.
+    pub fn reserve(&mut self, bytes: usize, slack: usize) -> bool {
+        while self.len() < cages_for(bytes) {
+            if self.map(slack).is_none() {
                 return false;
             }
         }
         true
+    }
+
+    pub fn len(&self) -> usize {
+        self.emptied.len() + self.untouched.len()
+    }
+
+    /// Makes room to hold `cages` in all.
+    pub fn make_room(&mut self, cages: usize) -> bool {
+        self.emptied.try_reserve(cages - self.emptied.len()).is_ok()
     }
 
     /// An empty cage. With `quarantine`, not one that was emptied lately.
@@ -40,8 +50,8 @@ impl Pool {
         if !quarantine && !self.emptied.is_empty() {
             return self.emptied.pop_back();
         }
-        if self.emptied.len() <= QUARANTINE && (!self.untouched.is_empty() || self.map().is_some())
-        {
+        let is_fresh_wanted = self.emptied.len() <= QUARANTINE;
+        if is_fresh_wanted && (!self.untouched.is_empty() || self.map(0).is_some()) {
             return self.untouched.pop();
         }
         self.emptied.pop_front()
@@ -53,8 +63,7 @@ impl Pool {
 
     /// Returns to the system up to `most` of the cages that `bytes` of objects would not need.
     pub fn trim(&mut self, bytes: usize, most: usize) {
-        let held = self.emptied.len() + self.untouched.len();
-        for _ in 0..held.saturating_sub(cages_for(bytes) + QUARANTINE).min(most) {
+        for _ in 0..self.len().saturating_sub(cages_for(bytes) + QUARANTINE).min(most) {
             drop(self.untouched.pop().or_else(|| self.emptied.pop_front()));
         }
     }
@@ -63,9 +72,10 @@ impl Pool {
         self.emptied.len() * CAGE_BYTES
     }
 
-    fn map(&mut self) -> Option<()> {
+    fn map(&mut self, slack: usize) -> Option<()> {
         let bytes = if self.ever_mapped < HUGE_AFTER { CAGE_BYTES } else { HUGE_PAGE };
-        let mut mapping = Mapping::new(bytes, bytes)?;
+        self.untouched.try_reserve(bytes / CAGE_BYTES).ok()?;
+        let mut mapping = Mapping::leaving(slack, bytes, bytes)?;
         if bytes == HUGE_PAGE {
             mapping.prefer_huge_pages();
         }

@@ -1,6 +1,8 @@
 //! The heap as a whole: what its mutators, roots and collector thread share.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock, PoisonError};
 
 use super::cage::MAX_SMALL_BYTES;
 use super::marker::Marker;
@@ -11,7 +13,10 @@ use super::state::State;
 use super::tables::LinkTable;
 use super::world::World;
 use super::{Collection, Collector, Config, Mutator, Stats, WORD, lock};
-use crate::sync::{AtomicBool, Mutex};
+use crate::sync::{AtomicBool, Mutex, MutexGuard};
+
+/// How many heaps there have been.
+static HEAPS: AtomicUsize = AtomicUsize::new(0);
 
 /// Locks are taken in the order `state`, `attached`, `marker`, `roots`, `world`.
 pub(super) struct Shared {
@@ -31,6 +36,19 @@ pub(super) struct Shared {
 }
 
 impl Shared {
+    /// The state, for a caller that may be inside a pause.
+    #[track_caller]
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.world.check_outside();
+        lock(&self.state)
+    }
+
+    /// Whether the next collection moves `object` if it survives, or might.
+    #[inline]
+    pub fn may_move(&self, object: Object) -> bool {
+        self.collector == Collector::Semispace || self.young.contains(object.address())
+    }
+
     /// Calls `f` with the heap's links: the attached ones if there are any, and otherwise `given`.
     pub fn with_links<T>(
         &self,
@@ -47,13 +65,27 @@ impl Drop for Shared {
     fn drop(&mut self) {
         // The collector thread may outlive the cages, so leave it nothing to scan.
         self.marker.suspend().gray.reset();
+        let roots = self.roots.get_mut().unwrap_or_else(PoisonError::into_inner);
+        // SAFETY: the last handle is gone.
+        let panic = unsafe { std::mem::take(&mut roots.drops).drop_all() };
+        if let Some(panic) = panic.filter(|_| !std::thread::panicking()) {
+            std::panic::resume_unwind(panic);
+        }
     }
 }
 
 /// A garbage-collected heap. Clones are handles to the same heap, for other threads.
 ///
-/// Its memory is returned when the last handle, mutator and root are gone. Finalizers that have
-/// not run by then never do.
+/// Its memory is returned when the last handle, mutator and root are gone. The Rust values in it
+/// are dropped then. Finalizers that have not run by then never do.
+///
+/// ```
+/// use cagelink::heap::{Heap, Scope};
+///
+/// let heap = Heap::default();
+/// heap.enter().collect(Scope::Full);
+/// assert_eq!(heap.stats().full_collections, 1);
+/// ```
 #[derive(Clone)]
 pub struct Heap(pub(super) Arc<Shared>);
 
@@ -61,7 +93,8 @@ impl Heap {
     /// Makes an empty heap. This reserves address space, but starts no thread and touches no cage.
     pub fn new(mut config: Config) -> Self {
         config.nursery_bytes = config.nursery_bytes.clamp(64 << 10, 1 << 30) / WORD * WORD;
-        let state = State::new(&config);
+        let number = HEAPS.fetch_add(1, Relaxed) + 1;
+        let state = State::new(&config, number);
         let young = state.nursery.bounds;
         let max_small_bytes = match config.collector {
             Collector::Semispace => MAX_SMALL_BYTES,
@@ -72,7 +105,7 @@ impl Heap {
             young,
             max_small_bytes,
             marking: AtomicBool::new(false),
-            world: World::default(),
+            world: World::new(number),
             state: Mutex::new(state),
             marker: Arc::new(Marker::new(young)),
             roots: Mutex::default(),
@@ -108,17 +141,23 @@ impl Heap {
 
     /// Totals and present size.
     pub fn stats(&self) -> Stats {
-        lock(&self.0.state).stats()
+        self.0.state().stats()
     }
 
     /// The records of the last 1024 collections, oldest first.
     pub fn recent_collections(&self) -> Vec<Collection> {
-        lock(&self.0.state).history.recent.iter().copied().collect()
+        self.0.state().history.recent.iter().copied().collect()
     }
 
     /// The limit on [`Stats::heap_bytes`].
     pub fn limit(&self) -> Option<usize> {
-        Some(lock(&self.0.state).policy.limit).filter(|&limit| limit != usize::MAX)
+        Some(self.0.state().policy.limit).filter(|&limit| limit != usize::MAX)
+    }
+
+    /// Sets how many threads may mark in the pause of a full collection. Zero, the default, is one
+    /// for each core. They are started for each collection that has more than 2 MiB to mark.
+    pub fn set_marking_threads(&self, threads: usize) {
+        self.0.state().marking_threads = threads;
     }
 
     /// Calls `f` with each object that a root holds or whose finalizer is due. Links are apart.
@@ -129,7 +168,7 @@ impl Heap {
 
     /// Calls `f` with each object that has a finalizer registered and not yet due.
     pub fn for_each_finalizable(&self, f: impl FnMut(Object)) {
-        let objects = lock(&self.0.roots).finalizable();
+        let objects = lock(&self.0.roots).finalizers.registered.entries.clone();
         objects.into_iter().for_each(f);
     }
 }

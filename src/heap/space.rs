@@ -1,11 +1,16 @@
 //! The cages in use: the old space, or all of a `semispace` heap.
 //!
 //! Objects and gaps tile every cage, except for runs that are on loan to a mutator or a copier.
+//! The lists here grow when memory is reserved, so that they need not in a collection.
+
+use std::collections::VecDeque;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::WORD;
 use super::cage::{CAGE_BYTES, Cage};
 use super::holes::Holes;
-use super::pool::Pool;
+use super::object::Object;
+use super::pool::{Pool, cages_for};
 use super::run::Run;
 
 /// How many cages one request may sweep before it gives up and takes an empty cage.
@@ -16,6 +21,8 @@ pub(super) struct Space {
     swept: Vec<Cage>,
     /// Cages that still carry the marks of the last full collection.
     unswept: Vec<Cage>,
+    /// Cages that are being copied out of.
+    condemned: Vec<Cage>,
     large: Vec<Cage>,
     holes: Holes,
     pub pool: Pool,
@@ -25,15 +32,50 @@ pub(super) struct Space {
     pub large_bytes: usize,
     /// Whether to poison what is freed.
     pub poison: bool,
+    /// The number of the heap.
+    pub owner: usize,
+    /// A copier's runs that it has yet to scan. There is room for one in each reserved cage.
+    pub unscanned: VecDeque<Run>,
+    /// The large objects that it has yet to scan. There is room for all.
+    pub unscanned_large: Vec<Object>,
 }
 
-/// The cages that `semispace` is copying out of.
-pub(super) struct FromSpace {
-    cages: Vec<Cage>,
-    holes: Holes,
-}
+/// The holes of the cages that `semispace` is copying out of.
+pub(super) struct FromSpace(Holes);
 
 impl Space {
+    /// Makes sure that a collection can copy `bytes` without asking the system for anything, and
+    /// that the system is left with `slack` bytes.
+    pub fn reserve(&mut self, bytes: usize, slack: usize) -> bool {
+        let fit = |list: &mut Vec<Cage>, all: usize| list.try_reserve(all - list.len()).is_ok();
+        self.pool.reserve(bytes, slack) && {
+            // Under stress, fresh cages may be taken in place of the reserved ones.
+            let (spare, fresh) = (self.pool.len(), cages_for(bytes) + 2);
+            let all = self.swept.len() + self.unswept.len() + spare + fresh;
+            fit(&mut self.swept, all)
+                && fit(&mut self.unswept, all)
+                && fit(&mut self.condemned, all)
+                && self.pool.make_room(all)
+                && self.unscanned.try_reserve(spare + fresh).is_ok()
+        }
+    }
+
+    /// Makes sure that one more large cage can be adopted.
+    pub fn reserve_large(&mut self) -> bool {
+        let more = 1 + self.large.len() / 8;
+        self.large.try_reserve(more).is_ok()
+            && self.unscanned_large.try_reserve(self.large.capacity()).is_ok()
+    }
+
+    /// Lends a copier a run of at least `least` bytes. Each hole lengthens its list of runs, so it
+    /// gets whole cages while that list cannot grow.
+    pub fn lend_to_copier(&mut self, least: usize) -> Option<Run> {
+        if self.unscanned.try_reserve(self.pool.len() + 2).is_ok() {
+            return self.lend(least, usize::MAX);
+        }
+        self.open_cage().inspect(|run| self.used += run.len())
+    }
+
     /// Lends a run of at least `least` bytes, and at most `most` if that is more.
     pub fn lend(&mut self, least: usize, most: usize) -> Option<Run> {
         let mut hole = self.find_hole(least)?;
@@ -51,7 +93,12 @@ impl Space {
             }
             self.sweep(1);
         }
+        self.open_cage()
+    }
+
+    fn open_cage(&mut self) -> Option<Run> {
         let cage = self.pool.take(self.poison)?;
+        cage.header().owner.store(self.owner, Relaxed);
         let contents = cage.contents();
         self.swept.push(cage);
         Some(contents)
@@ -68,6 +115,7 @@ impl Space {
     }
 
     pub fn adopt_large(&mut self, cage: Cage) {
+        cage.header().owner.store(self.owner, Relaxed);
         self.used += cage.contents().len();
         self.large_bytes += cage.contents().len();
         self.large.push(cage);
@@ -77,18 +125,26 @@ impl Space {
     pub fn sweep(&mut self, cages: usize) {
         for _ in 0..cages {
             let Some(cage) = self.unswept.pop() else { return };
-            for run in cage.header().unmarked_runs() {
-                // SAFETY: marking is over, so what is unmarked is dead.
-                unsafe {
-                    if self.poison {
-                        run.poison();
-                    }
-                    self.holes.add(run);
-                }
-            }
-            cage.header().clear_marks();
-            self.swept.push(cage);
+            self.sweep_cage(cage);
         }
+    }
+
+    /// Returns how many bytes stay in use.
+    fn sweep_cage(&mut self, cage: Cage) -> usize {
+        let mut used = cage.contents().len();
+        for run in cage.header().unmarked_runs() {
+            used -= run.len();
+            // SAFETY: marking is over, so what is unmarked is dead.
+            unsafe {
+                if self.poison {
+                    run.poison();
+                }
+                self.holes.add(run);
+            }
+        }
+        cage.header().clear_marks();
+        self.swept.push(cage);
+        used
     }
 
     /// Ends a marking that found `live` bytes. Wholly dead cages go now, and the rest lazily.
@@ -96,7 +152,7 @@ impl Space {
         self.holes = Holes::default();
         self.used = live;
         self.sweep_large();
-        for cage in std::mem::take(&mut self.swept) {
+        for cage in self.swept.drain(..) {
             if cage.header().has_marks() {
                 self.unswept.push(cage);
                 continue;
@@ -127,25 +183,39 @@ impl Space {
     pub fn flip(&mut self) -> FromSpace {
         self.swept.iter().for_each(|cage| cage.header().set_condemned(true));
         self.used = 0;
-        FromSpace { cages: std::mem::take(&mut self.swept), holes: std::mem::take(&mut self.holes) }
+        std::mem::swap(&mut self.swept, &mut self.condemned);
+        FromSpace(std::mem::take(&mut self.holes))
     }
 
-    /// Frees what a `semispace` collection left behind.
-    pub fn release(&mut self, mut from: FromSpace) {
+    /// Frees what a `semispace` collection left behind. A cage with marks holds pinned objects.
+    pub fn release(&mut self, FromSpace(mut holes): FromSpace) {
         self.sweep_large();
         self.used += self.large_bytes;
-        let holes = std::iter::from_fn(|| from.holes.take(WORD));
-        let unused: Vec<Run> = holes.filter(|hole| hole.end % CAGE_BYTES == 0).collect();
-        for cage in from.cages {
-            if self.poison {
-                let Run { start, end } = cage.contents();
-                let end = unused.iter().find(|tail| tail.end == end).map_or(end, |tail| tail.start);
-                // SAFETY: all that was alive has been copied out.
-                unsafe { Run { start, end }.poison() };
-            }
-            cage.header().set_condemned(false);
-            self.pool.give(cage);
+        // Most of a small heap is one untouched hole, which would take long to poison.
+        let tails = std::iter::from_fn(|| holes.take(WORD)).filter(|run| run.end % CAGE_BYTES == 0);
+        let tail = tails.max_by_key(|run| run.len()).unwrap_or_default();
+        for cage in self.condemned.iter().filter(|cage| self.poison && !cage.header().has_marks()) {
+            let Run { start, end } = cage.contents();
+            // SAFETY: all that was alive has been copied out.
+            unsafe { Run { start, end: if end == tail.end { tail.start } else { end } }.poison() };
         }
+        while let Some(cage) = self.condemned.pop() {
+            cage.header().set_condemned(false);
+            if cage.header().has_marks() {
+                self.used += self.sweep_cage(cage);
+            } else {
+                self.pool.give(cage);
+            }
+        }
+    }
+
+    /// Every object of a space that is swept.
+    ///
+    /// # Safety
+    /// No run may be on loan while this is in use.
+    pub unsafe fn objects(&self) -> impl Iterator<Item = Object> {
+        // SAFETY: objects and gaps tile every cage.
+        self.swept.iter().chain(&self.large).flat_map(|cage| unsafe { cage.contents().crawl() })
     }
 
     /// The contents of every cage, after finishing the sweep so that no dead object shows.

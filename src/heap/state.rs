@@ -4,6 +4,7 @@ use super::WORD;
 use super::barrier::Logged;
 use super::cage::Cage;
 use super::nursery::Nursery;
+use super::object::Object;
 use super::policy::{Outset, Policy};
 use super::run::Run;
 use super::space::Space;
@@ -12,6 +13,9 @@ use super::{Collector, Config, Stats};
 
 /// How much a mutator borrows at a time. It polls for collection points once for each loan.
 const BUFFER_BYTES: usize = 32 << 10;
+/// The heap stops growing while the system still has this much, and this much for each root, link
+/// and registered object. The lists of those then seldom find that they cannot grow.
+const SLACK: (usize, usize) = (2 << 20, 32);
 
 pub(super) struct State {
     pub collector: Collector,
@@ -25,6 +29,12 @@ pub(super) struct State {
     /// The concurrent marking that is under way.
     pub marking: Option<Outset>,
     pub history: History,
+    /// The objects that links hold, in a pause. It keeps its room between pauses.
+    pub held: Vec<Object>,
+    /// How many entries the lists beside the heap had after the last collection.
+    pub listed: usize,
+    /// How many threads may mark in a pause. Zero is one for each core.
+    pub marking_threads: usize,
 }
 
 /// Whether a request yields to the policy's wish to collect. None may pass the limit.
@@ -32,10 +42,12 @@ pub(super) struct State {
 pub(super) enum Urgency {
     Polite,
     JustCollected,
+    /// The mutator cannot collect before it has come to another heap's collection point.
+    Entangled,
 }
 
 impl State {
-    pub fn new(config: &Config) -> Self {
+    pub fn new(config: &Config, heap: usize) -> Self {
         let policy = Policy::new(config);
         let nursery = match config.collector {
             Collector::Semispace => Nursery::default(),
@@ -51,7 +63,11 @@ impl State {
             log: Vec::new(),
             marking: None,
             history: History::default(),
+            held: Vec::new(),
+            listed: 0,
+            marking_threads: 0,
         };
+        state.space.owner = heap;
         state.set_stress(config.stress);
         state
     }
@@ -88,12 +104,21 @@ impl State {
         let most = self.room_for(bytes)?.min(BUFFER_BYTES);
         let movable = self.movable_bytes() + most.max(bytes);
         if self.collector != Collector::Semispace {
-            return self.space.pool.reserve(movable).then(|| self.nursery.lend(bytes, most))?;
+            // All of the nursery may survive, so near the limit it takes only a share of the room.
+            let share = self.policy.limit.saturating_sub(self.space.used) / 8;
+            let granted = (urgency != Urgency::Polite || self.nursery.used.len() <= share)
+                && self.space.reserve(movable, self.slack());
+            return granted
+                .then(|| self.nursery.lend(bytes, most, urgency == Urgency::Entangled))?;
         }
         // The loan itself may take a cage out of the reserve.
         let granted = !self.must_yield(bytes, urgency)
-            && self.space.pool.reserve(movable + super::cage::CAGE_BYTES);
+            && self.space.reserve(movable + super::cage::CAGE_BYTES, self.slack());
         granted.then(|| self.space.lend(bytes, most))?
+    }
+
+    fn slack(&self) -> usize {
+        SLACK.0 + SLACK.1 * self.listed
     }
 
     /// Takes back the unused end of a buffer.
@@ -111,9 +136,9 @@ impl State {
     }
 
     /// Maps a cage for a large object, which counts once it is passed to [`Self::adopt_large`].
-    pub fn map_large(&self, bytes: usize, urgency: Urgency) -> Option<Cage> {
+    pub fn map_large(&mut self, bytes: usize, urgency: Urgency) -> Option<Cage> {
         self.room_for(bytes).filter(|_| !self.must_yield(bytes, urgency))?;
-        Cage::large(bytes)
+        self.space.reserve_large().then(|| Cage::large(bytes, self.slack()))?
     }
 
     /// Adds a large cage to the heap. During a marking its object is born black.

@@ -9,6 +9,11 @@ use super::Scope;
 const HISTORY: usize = 1024;
 
 /// Totals since the heap was made, and its present size.
+///
+/// ```
+/// let stats = cagelink::heap::Heap::default().stats();
+/// assert_eq!((stats.collections, stats.heap_bytes), (0, 0));
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Stats {
@@ -35,6 +40,14 @@ pub struct Stats {
 }
 
 /// One pause. Under `concurrent`, the one that ends a marking is the full collection.
+///
+/// ```
+/// use cagelink::heap::{Heap, Scope};
+///
+/// let heap = Heap::default();
+/// heap.enter().collect(Scope::Full);
+/// assert_eq!(heap.recent_collections()[0].scope, Scope::Full);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Collection {
@@ -83,9 +96,11 @@ impl History {
         totals.links_freed += collection.links_freed as u64;
         totals.total_pause += collection.pause;
         totals.max_pause = totals.max_pause.max(collection.pause);
-        if self.recent.len() == HISTORY {
+        if self.recent.len() == HISTORY || self.recent.try_reserve(1).is_err() {
             self.recent.pop_front();
         }
-        self.recent.push_back(collection);
+        if self.recent.len() < self.recent.capacity() {
+            self.recent.push_back(collection);
+        }
     }
 }

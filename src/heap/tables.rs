@@ -5,16 +5,33 @@ use super::cage::Header;
 use super::object::Object;
 use super::run::Run;
 
+/// What a panic carries.
+pub type Panic = Box<dyn std::any::Any + Send>;
+
+/// Remembers a panic unless there is one already. A later one is leaked, as its drop may panic.
+#[cold]
+pub(crate) fn keep_first(first: &mut Option<Panic>, panic: Panic) {
+    if first.is_some() { std::mem::forget(panic) } else { *first = Some(panic) }
+}
+
 /// References to managed objects that live outside the heap and hold them only conditionally.
 ///
 /// `cagelink::link::Links` is the implementation to use, and `()` stands for no links. A heap that
 /// has links must be given the same table in every call that can collect, by every mutator.
 ///
+/// ```
+/// use cagelink::heap::{Heap, Scope, raw::LinkTable};
+///
+/// let mut links: cagelink::link::Links = Default::default();
+/// Heap::default().mutator().collect(Scope::Full, &mut links);
+/// assert_eq!(links.count(), 0);
+/// ```
+///
 /// # Safety
 /// The objects reported must be current, and the methods must neither panic nor use the heap.
 pub unsafe trait LinkTable {
     /// Adds to `held` the objects that must stay alive. With [`Scope::Nursery`], only links made
-    /// since the last sweep matter.
+    /// since the last sweep matter. It has room for [`Self::count`] of them.
     fn held(&mut self, scope: Scope, held: &mut Vec<Object>);
 
     /// Updates or drops each link in `scope`, and returns how many it dropped.
@@ -28,6 +45,11 @@ pub unsafe trait LinkTable {
 
     /// How many links there are.
     fn count(&self) -> usize;
+
+    /// A panic that the table caught in a collection. The heap resumes it when it is whole again.
+    fn take_panic(&mut self) -> Option<Panic> {
+        None
+    }
 }
 
 // SAFETY: it reports nothing.
@@ -46,6 +68,16 @@ unsafe impl LinkTable for () {
 }
 
 /// Tells what a collection did with each object, while the dead can still be read.
+///
+/// ```
+/// use cagelink::heap::raw::{Object, Survivors};
+///
+/// /// The heart of a `LinkTable::sweep`, for a table that is a list.
+/// unsafe fn sweep(list: &mut Vec<Object>, survivors: &Survivors) {
+///     // SAFETY: the entries were current when the collection began.
+///     list.retain_mut(|entry| unsafe { survivors.get(*entry) }.map(|now| *entry = now).is_some());
+/// }
+/// ```
 pub struct Survivors {
     /// The nursery, if nothing else was collected.
     pub(super) only: Option<Run>,

@@ -1,9 +1,17 @@
 //! What an embedder decides about its links.
 
+use super::asking::count_of;
 use super::{Header, REFCNT_FROM_PYPY_OBJECT};
 use crate::heap::raw::Object;
 
 /// Which end of a link has the data.
+///
+/// ```
+/// use cagelink::link::{Links, Side};
+///
+/// let links: Links = Links::default();
+/// assert!(links.watched(Side::O).is_empty());
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Side {
     /// The data is managed, and the C object is its mirror.
@@ -14,18 +22,33 @@ pub enum Side {
 
 /// Decides which links are roots and what becomes of dead ones.
 ///
-/// Its methods run inside a collection, on the thread of the mutator that started it. They must
-/// not panic, use the heap or the links, or run code that might.
+/// Its methods run inside a collection, on the thread of the mutator that started it. They may use
+/// roots, and nothing else of the heap or the links. If one panics, the collection takes the link
+/// to be held, or leaks its C object. It then finishes, and the panic goes on from there.
+///
+/// ```
+/// use cagelink::heap::raw::Object;
+/// use cagelink::link::{Client, Header, Side};
+///
+/// /// Queues every C object whose link dies, whatever its count.
+/// struct Eager;
+///
+/// impl Client for Eager {
+///     type Remains = ();
+///
+///     fn detach(&mut self, _: Side, _: *mut Header, _: Object) -> Option<()> {
+///         Some(())
+///     }
+/// }
+/// ```
 pub trait Client {
     /// What goes into the queue beside a C object.
     type Remains;
 
     /// Whether the link keeps `p` alive. `ob` is valid and `p` is current.
     #[inline]
-    #[allow(clippy::not_unsafe_ptr_arg_deref)]
     fn is_held(&self, side: Side, ob: *mut Header, _p: Object) -> bool {
-        // SAFETY: a linked C object is valid.
-        side == Side::P && unsafe { (*ob).refcnt } > REFCNT_FROM_PYPY_OBJECT
+        side == Side::P && count_of(ob) > REFCNT_FROM_PYPY_OBJECT
     }
 
     /// Is told that a collection has moved or freed objects, before it detaches any link.
@@ -41,6 +64,18 @@ pub trait Client {
 }
 
 /// The plain rules: C's counts hold P links, and a C object left with no count is queued.
+///
+/// Your own client may pass a question on to it. Given any other pointer than that question's, it
+/// has the system read the count, which is slow, and panics if there is no such memory.
+///
+/// ```
+/// use cagelink::heap::Heap;
+/// use cagelink::link::{DefaultClient, SharedLinks};
+///
+/// let heap = Heap::default();
+/// let links = SharedLinks::new(&heap, DefaultClient);
+/// assert_eq!(links.inspect(&heap.enter(), |links| links.p_links()), 0);
+/// ```
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DefaultClient;
 
@@ -48,9 +83,7 @@ impl Client for DefaultClient {
     type Remains = Side;
 
     #[inline]
-    #[allow(clippy::not_unsafe_ptr_arg_deref)]
     fn detach(&mut self, side: Side, ob: *mut Header, _p: Object) -> Option<Side> {
-        // SAFETY: a C object stays valid until it is detached.
-        (unsafe { (*ob).refcnt } == 0).then_some(side)
+        (count_of(ob) == 0).then_some(side)
     }
 }

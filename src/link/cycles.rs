@@ -8,6 +8,19 @@
 pub type Node = u32;
 
 /// Objects and the references between them. Edges are added node by node, in order.
+///
+/// ```
+/// use cagelink::link::cycles::Graph;
+///
+/// // Two objects, each of which owns the only count on the other.
+/// let mut graph = Graph::default();
+/// let nodes = [graph.add_node(1), graph.add_node(1)];
+/// for other in [nodes[1], nodes[0]] {
+///     graph.add_edge(other, true);
+///     graph.finish_node();
+/// }
+/// assert_eq!(graph.garbage().nodes().len(), 2);
+/// ```
 #[derive(Default)]
 pub struct Graph {
     /// Each node's count, less the counted edges that lead to it.
@@ -18,6 +31,17 @@ pub struct Graph {
 }
 
 /// A strongly connected component of dead objects.
+///
+/// ```
+/// # use cagelink::link::cycles::Graph;
+/// # let mut graph = Graph::default();
+/// # let nodes = [graph.add_node(1), graph.add_node(1)];
+/// # for other in [nodes[1], nodes[0]] {
+/// #     graph.add_edge(other, true);
+/// #     graph.finish_node();
+/// # }
+/// assert!(graph.garbage().components().all(|component| component.is_cycle));
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Component<'a> {
     /// Its nodes, in the order that a walk along their edges meets them.
@@ -27,6 +51,18 @@ pub struct Component<'a> {
 }
 
 /// The dead part of a graph.
+///
+/// ```
+/// # use cagelink::link::cycles::Graph;
+/// # let mut graph = Graph::default();
+/// # let nodes = [graph.add_node(1), graph.add_node(1)];
+/// # for other in [nodes[1], nodes[0]] {
+/// #     graph.add_edge(other, true);
+/// #     graph.finish_node();
+/// # }
+/// graph.keep(nodes[0]);
+/// assert!(graph.garbage().nodes().is_empty());
+/// ```
 #[derive(Default)]
 pub struct Garbage {
     nodes: Vec<Node>,

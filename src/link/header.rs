@@ -18,6 +18,18 @@ const O_TAG: usize = 1;
 const UNDONE: usize = 2;
 
 /// The start of every C object that can be linked, which is the start of a `PyObject`.
+///
+/// ```
+/// use cagelink::link::Header;
+///
+/// #[repr(C)]
+/// struct Buffer {
+///     header: Header,
+///     len: usize,
+/// }
+///
+/// assert_eq!(Buffer { header: Header::new(1), len: 0 }.header.refcnt, 1);
+/// ```
 #[derive(Debug)]
 #[repr(C)]
 pub struct Header {

@@ -1,13 +1,15 @@
 //! The P and O lists and the queue of C objects that wait to be deallocated.
 
 use std::collections::VecDeque;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
+use super::asking::ask;
 use super::header::{hand_over, join, listed, part, release, slot_of, take_undone, undo};
 use super::list::List;
 use super::{Client, DefaultClient, Header, Side};
-use crate::heap::raw::{LinkTable, Object, Survivors};
+use crate::heap::raw::{LinkTable, Object, Panic, Survivors};
 use crate::heap::run::prefetch;
-use crate::heap::{Mutator, Scope};
+use crate::heap::{Heap, Mutator, Scope};
 
 /// The lists. Links that [`Links::watched`] gives are kept apart from the other P links.
 #[derive(Clone, Copy)]
@@ -24,6 +26,19 @@ fn watched_kind(side: Side) -> usize {
 }
 
 /// All the links of one heap. Pass it to every call that can collect that heap.
+///
+/// ```
+/// use cagelink::heap::{Heap, Key, Scope};
+/// use cagelink::link::{Header, Links};
+///
+/// static PLACEHOLDER: Key = Key::record("placeholder", 1, 0).linkable();
+/// let (mut mutator, mut links) = (Heap::default().mutator(), <Links>::default());
+/// let (p, mut ob) = (mutator.try_alloc(&PLACEHOLDER).unwrap(), Header::new(0));
+/// // SAFETY: `p` is new, `ob` outlives the links' use of it, and they go to every collection.
+/// unsafe { links.create_link_to_pypy(&mutator, p, &raw mut ob) };
+/// mutator.collect(Scope::Full, &mut links);
+/// assert_eq!(links.run_pending(|_, _, _| ()), 1);
+/// ```
 pub struct Links<C: Client = DefaultClient> {
     /// By [`Kind`].
     lists: [List; 3],
@@ -31,7 +46,15 @@ pub struct Links<C: Client = DefaultClient> {
     undone: [usize; 2],
     pending: VecDeque<(*mut Header, C::Remains)>,
     client: C,
+    /// The client's first panic, until its collection is over.
+    panic: Option<Panic>,
+    /// Keeps the listed objects readable, unless the heap owns these links.
+    heap: Option<Heap>,
 }
+
+// No method shows a panic through `&self`, and a heap is only kept.
+impl<C: Client<Remains: UnwindSafe> + UnwindSafe> UnwindSafe for Links<C> {}
+impl<C: Client<Remains: RefUnwindSafe> + RefUnwindSafe> RefUnwindSafe for Links<C> {}
 
 // SAFETY: whoever creates a link promises that its C object can be used wherever the links are.
 unsafe impl<C: Client<Remains: Send> + Send> Send for Links<C> {}
@@ -45,7 +68,8 @@ impl<C: Client + Default> Default for Links<C> {
 impl<C: Client> Links<C> {
     /// No links yet.
     pub fn new(client: C) -> Self {
-        Self { lists: Default::default(), undone: [0; 2], pending: VecDeque::new(), client }
+        let (lists, pending) = Default::default();
+        Self { lists, undone: [0; 2], pending, client, panic: None, heap: None }
     }
 
     /// The client.
@@ -64,12 +88,13 @@ impl<C: Client> Links<C> {
     ///
     /// # Safety
     /// - `p` must be current in the mutator's heap and have a linkable key. Neither end may be linked.
-    /// - `ob` must stay valid until it is detached, and only running mutators may change its count.
+    /// - `ob` must stay valid until it is detached, and while it is queued. Only running mutators
+    ///   may change its count.
     /// - From now on every collection of the heap must be given these links, and no other heap's.
     #[inline(always)]
-    pub unsafe fn create_link_from_pypy(&mut self, _: &Mutator, p: Object, ob: *mut Header) {
+    pub unsafe fn create_link_from_pypy(&mut self, mutator: &Mutator, p: Object, ob: *mut Header) {
         // SAFETY: the caller's promise.
-        unsafe { self.create(Kind::P, p, ob) }
+        unsafe { self.create(mutator, Kind::P, p, ob) }
     }
 
     /// As [`Self::create_link_from_pypy`], for a link that [`Self::watched`] is to give.
@@ -79,12 +104,12 @@ impl<C: Client> Links<C> {
     #[inline]
     pub unsafe fn create_watched_link_from_pypy(
         &mut self,
-        _: &Mutator,
+        mutator: &Mutator,
         p: Object,
         ob: *mut Header,
     ) {
         // SAFETY: the caller's promise.
-        unsafe { self.create(Kind::WatchedP, p, ob) }
+        unsafe { self.create(mutator, Kind::WatchedP, p, ob) }
     }
 
     /// Makes `p` the placeholder of `ob`, and adds the constant to its count.
@@ -92,13 +117,35 @@ impl<C: Client> Links<C> {
     /// # Safety
     /// As for [`Self::create_link_from_pypy`].
     #[inline]
-    pub unsafe fn create_link_to_pypy(&mut self, _: &Mutator, p: Object, ob: *mut Header) {
+    pub unsafe fn create_link_to_pypy(&mut self, mutator: &Mutator, p: Object, ob: *mut Header) {
         // SAFETY: the caller's promise.
-        unsafe { self.create(Kind::O, p, ob) }
+        unsafe { self.create(mutator, Kind::O, p, ob) }
     }
 
     #[inline(always)]
-    unsafe fn create(&mut self, kind: Kind, p: Object, ob: *mut Header) {
+    unsafe fn create(&mut self, mutator: &Mutator, kind: Kind, p: Object, ob: *mut Header) {
+        self.heap.get_or_insert_with(|| mutator.heap().clone());
+        // SAFETY: the caller's promise.
+        unsafe { self.enter(kind, p, ob) }
+    }
+
+    /// Makes a link in links that their heap owns.
+    ///
+    /// # Safety
+    /// As for [`Self::create_link_from_pypy`].
+    pub(super) unsafe fn create_attached(&mut self, side: Side, p: Object, ob: *mut Header) {
+        // SAFETY: the caller's promise.
+        unsafe { self.enter(if side == Side::P { Kind::P } else { Kind::O }, p, ob) }
+    }
+
+    /// Asks the client whether a link holds `p`.
+    #[inline(always)]
+    pub(super) fn is_held(&mut self, side: Side, ob: *mut Header, p: Object) -> bool {
+        ask(ob, &mut self.panic, || self.client.is_held(side, ob, p)).unwrap_or(true)
+    }
+
+    #[inline(always)]
+    unsafe fn enter(&mut self, kind: Kind, p: Object, ob: *mut Header) {
         // SAFETY: the caller's promise.
         unsafe {
             if let Some(side) = take_undone(p) {
@@ -204,10 +251,11 @@ impl<C: Client> Links<C> {
                     return true;
                 };
                 part(ob);
-                dispose(&mut self.client, &mut self.pending, side, ob, p);
+                dispose(&mut self.client, &mut self.pending, &mut self.panic, side, ob, p);
                 false
             });
         }
+        self.panic.take().into_iter().for_each(|panic| std::panic::resume_unwind(panic));
     }
 
     /// Gives back the memory that the lists no longer need.
@@ -305,7 +353,7 @@ impl<C: Client> Links<C> {
                 };
                 if survivor.is_none() {
                     release(ob);
-                    dispose(&mut self.client, &mut self.pending, side, ob, p);
+                    dispose(&mut self.client, &mut self.pending, &mut self.panic, side, ob, p);
                     freed += 1;
                     continue;
                 }
@@ -335,7 +383,8 @@ unsafe fn prefetch_ahead(entries: &[Object], index: usize) {
     }
 }
 
-/// Gives the client a link that has been undone, and queues its C object if it asks.
+/// Gives the client a link that has been undone, and queues its C object if it asks. With no memory
+/// for that, the object is leaked.
 ///
 /// # Safety
 /// `ob` must point to a C object.
@@ -343,14 +392,18 @@ unsafe fn prefetch_ahead(entries: &[Object], index: usize) {
 unsafe fn dispose<C: Client>(
     client: &mut C,
     pending: &mut VecDeque<(*mut Header, C::Remains)>,
+    panic: &mut Option<Panic>,
     side: Side,
     ob: *mut Header,
     p: Object,
 ) {
-    if let Some(remains) = client.detach(side, ob, p) {
+    if let Some(remains) = ask(ob, panic, || client.detach(side, ob, p)).flatten() {
         // SAFETY: the caller's promise.
         unsafe { (*ob).refcnt += 1 };
-        pending.push_back((ob, remains));
+        match pending.try_reserve(1) {
+            Ok(()) => pending.push_back((ob, remains)),
+            Err(_) => std::mem::forget(remains),
+        }
     }
 }
 
@@ -374,8 +427,9 @@ unsafe impl<C: Client> LinkTable for Links<C> {
             for (index, &p) in entries.iter().enumerate() {
                 // SAFETY: what is listed is current.
                 unsafe { prefetch_ahead(entries, index) };
+                let is_held = |ob| ask(ob, &mut self.panic, || self.client.is_held(side, ob, p));
                 // SAFETY: the same.
-                if unsafe { listed(p) }.is_some_and(|ob| self.client.is_held(side, ob, p)) {
+                if unsafe { listed(p) }.map(is_held).is_some_and(|held| held != Some(false)) {
                     held.push(p);
                 }
             }
@@ -383,7 +437,7 @@ unsafe impl<C: Client> LinkTable for Links<C> {
     }
 
     unsafe fn sweep(&mut self, scope: Scope, survivors: &Survivors) -> usize {
-        self.client.begin_sweep();
+        ask(std::ptr::null_mut(), &mut self.panic, || self.client.begin_sweep());
         // SAFETY: the caller's promise.
         unsafe {
             self.sweep_list(Kind::P, scope, survivors)
@@ -398,5 +452,9 @@ unsafe impl<C: Client> LinkTable for Links<C> {
 
     fn count(&self) -> usize {
         self.p_links() + self.o_links()
+    }
+
+    fn take_panic(&mut self) -> Option<Panic> {
+        self.panic.take()
     }
 }

@@ -11,14 +11,17 @@
 //!
 //! [`SharedLinks`] goes with the safe interface, and [`Links`] with the raw one.
 
+mod asking;
 mod client;
 pub mod cycles;
 mod header;
 mod list;
 mod lists;
+mod mixed;
 mod shared;
 
 pub use client::{Client, DefaultClient, Side};
 pub use header::{Header, REFCNT_FROM_PYPY_OBJECT, from_obj, partner, to_obj};
 pub use lists::Links;
+pub use mixed::Traverse;
 pub use shared::SharedLinks;

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::lists::drop_count;
+use super::mixed::{Traverse, dead_objects};
 use super::{Client, DefaultClient, Header, Links, Side, from_obj, partner, to_obj};
-use crate::heap::{Context, Heap, Key, Ref, lock};
+use crate::heap::{Context, Heap, Key, Ref, Scope, lock};
 use crate::sync::Mutex;
 
 /// The links of a heap, applied by every collection on any thread. Clones share them.
@@ -56,8 +57,8 @@ impl<C: Client<Remains: Send> + Send + 'static> SharedLinks<C> {
     /// Makes `ob` the mirror of `p`, and adds the constant to its count.
     ///
     /// # Safety
-    /// `ob` must stay valid until it is detached. Only a thread whose context is running may
-    /// change its count, and only one at a time.
+    /// `ob` must stay valid until it is detached, and while it is queued. Only a thread whose
+    /// context is running may change its count, and only one at a time.
     ///
     /// # Panics
     /// If the key of `p` is not linkable, or either end is linked.
@@ -78,14 +79,11 @@ impl<C: Client<Remains: Send> + Send + 'static> SharedLinks<C> {
     unsafe fn create(&self, side: Side, p: Ref<'_>, ob: *mut Header) {
         p.context().check_heap(&self.heap);
         assert!(p.key().is_some_and(Key::is_linkable), "{p:?} is not linkable");
-        let (mut links, mutator, object) = (lock(&self.links), p.context().mutator(), p.object());
+        let (mut links, object) = (lock(&self.links), p.object());
         // SAFETY: `p` is current and `ob` is valid, and the heap applies these links itself.
         unsafe {
             assert!(partner(object).is_none() && to_obj(ob).is_none(), "one end is already linked");
-            match side {
-                Side::P => links.create_link_from_pypy(mutator, object, ob),
-                Side::O => links.create_link_to_pypy(mutator, object, ob),
-            }
+            links.create_attached(side, object, ob);
         }
     }
 
@@ -123,6 +121,27 @@ impl<C: Client<Remains: Send> + Send + 'static> SharedLinks<C> {
         // SAFETY: the queue's count kept the object valid, and is now ours.
         let dead = queue.filter(|&(ob, _)| unsafe { drop_count(ob) });
         dead.map(|(ob, remains)| dealloc(cx, ob, remains)).count()
+    }
+
+    /// Collects fully, and frees the dead cycles that pass through the counts of C objects too.
+    /// Returns how many C objects it cleared. Those that were linked then wait for
+    /// [`Self::run_pending`]. See [`Traverse`] for an example.
+    ///
+    /// Weak references into such a cycle are cleared first. If it has finalizers, one becomes due,
+    /// and the cycle and all that it reaches wait for a later call. It stops the world for two
+    /// collections and a walk of the heap, which takes memory for each live object.
+    pub fn collect_cycles(&self, cx: &mut Context, c: &mut impl Traverse) -> usize {
+        cx.check_heap(&self.heap);
+        let dead = cx.at_collection_point(|mutator| {
+            mutator.survey(|survey| dead_objects(&survey, &mut lock(&self.links), c))
+        });
+        // SAFETY: each is valid, and the count that was taken on it keeps it so until the last step.
+        unsafe {
+            dead.iter().for_each(|&ob| c.clear(cx, ob));
+            dead.iter().filter(|&&ob| drop_count(ob)).for_each(|&ob| c.dealloc(cx, ob));
+        }
+        cx.collect(Scope::Full);
+        dead.len()
     }
 
     /// Calls `f`, which must not use the heap, with the links, to count or list them.

@@ -4,11 +4,17 @@
 #![allow(clippy::undocumented_unsafe_blocks, unsafe_op_in_unsafe_fn)]
 
 mod cycles;
+mod ephemerons;
+mod exhaustion;
 mod finalizers;
 mod graph;
 mod links;
 mod memory;
+mod misuse;
+mod mixed_cycles;
 mod model;
 mod rig;
 mod safe;
 mod threads;
+mod typed;
+mod typed_model;

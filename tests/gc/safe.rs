@@ -8,13 +8,13 @@ use cagelink::link::{DefaultClient, Header, SharedLinks, Side};
 
 use crate::rig::{NODE, VECTOR, WORDS, small};
 
-fn each() -> impl Iterator<Item = Context> {
+pub fn each() -> impl Iterator<Item = Context> {
     let config = |collector| Config { verify: true, stress: 1, ..small(collector) };
     Collector::ALL.into_iter().map(move |collector| Heap::new(config(collector)).enter())
 }
 
 #[track_caller]
-fn assert_panics<T>(expected: &str, f: impl FnOnce() -> T) {
+pub fn assert_panics<T>(expected: &str, f: impl FnOnce() -> T) {
     let payload = catch_unwind(AssertUnwindSafe(f)).err().expect("a panic");
     let text = payload.downcast_ref::<String>().map(String::as_str);
     let message = text.or(payload.downcast_ref::<&str>().copied()).unwrap();

@@ -206,3 +206,27 @@ fn the_collector_thread_marks_while_the_mutator_is_idle() {
     // A heap can be dropped under its collector thread.
     cx.start_collection();
 }
+
+#[test]
+fn marking_in_parallel_keeps_exactly_what_one_thread_would() {
+    static ROW: Key = Key::vector("row");
+    let mut cx = Heap::default().enter();
+    let (mut rng, all) = (Rng::with_seed(1), cx.alloc_vector(&ROW, 200_000).unwrap().local());
+    for i in 0..200_000 {
+        let row =
+            cx.alloc_vector(&ROW, if i % 5000 == 0 { 20_000 } else { rng.usize(..9) }).unwrap();
+        let all = all.get(row.context());
+        (0..row.slots()).for_each(|slot| row.set(slot, all.get(rng.usize(..=i))));
+        all.set(i, row);
+    }
+    for threads in [4, 2, 0] {
+        (0..50_000).for_each(|_| all.get(&cx).set(rng.usize(..200_000), Null));
+        let sizes = [threads, 1].map(|threads| {
+            cx.heap().set_marking_threads(threads);
+            cx.collect(Scope::Full);
+            assert_eq!(cx.verify(), Ok(()));
+            (cx.heap().stats().heap_bytes, cx.census()[0].bytes)
+        });
+        assert_eq!(sizes, [(sizes[1].1, sizes[1].1); 2]);
+    }
+}

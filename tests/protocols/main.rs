@@ -45,13 +45,30 @@ fn without_barrier(object: Ref<'_>, i: usize, value: Ref<'_>) {
     unsafe { object.object().set_raw_word(CELL.raw_words() + i, value.raw().to_bits()) };
 }
 
+thread_local! {
+    /// Whether a schedule has lost an object. A panic would unwind through locks that other
+    /// threads hold, which shuttle cannot do. All its threads run on the test's own.
+    static IS_LOST: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
+fn expect_alive(object: Option<Ref<'_>>) {
+    IS_LOST.set(IS_LOST.get() || object.is_none());
+}
+
 fn check(scenario: impl Fn() + Send + Sync + Copy + 'static) {
     let schedules = std::env::var("CAGELINK_SEEDS").map_or(150, |n| n.parse().unwrap());
     let mut config = shuttle::Config::new();
     config.stack_size = 1 << 20;
     config.failure_persistence = shuttle::FailurePersistence::None;
+    let scenario = move || {
+        if !IS_LOST.get() {
+            scenario();
+        }
+    };
     Runner::new(RandomScheduler::new_from_seed(1, schedules), config.clone()).run(scenario);
+    assert!(!IS_LOST.get(), "a reachable object was lost");
     Runner::new(PctScheduler::new_from_seed(2, 4, schedules), config).run(scenario);
+    assert!(!IS_LOST.get(), "a reachable object was lost");
 }
 
 /// Stress that never fires still makes slices tiny, so that these few objects mark concurrently.
@@ -115,11 +132,11 @@ fn hide_from_the_marker(store: Store, hideout: Hideout) {
         }
         store(parent, 1, cx.get(Null));
         finish_marking(&mut cx);
-        assert!(hidden.get(&cx).is_some(), "a reachable object was lost");
+        expect_alive(hidden.get(&cx));
     });
     finish_marking(&mut cx);
     cx.park(|| mover.join().unwrap());
-    assert_eq!(cx.verify(), Ok(()));
+    assert_eq!(cx.verify().is_err(), IS_LOST.get());
 }
 
 /// Two mutators hang new objects on one old cell, with a collection possible between the making
@@ -139,12 +156,15 @@ fn publish_new_objects(collector: Collector, store: Store) {
             store(shared.get(&cx), slot, new.get(&cx));
             drop(new);
             cx.collect(Scope::Nursery);
-            assert!(weak.get(&cx).is_some(), "a reachable object was lost");
+            expect_alive(weak.get(&cx));
         })
     });
     cx.start_collection();
     finish_marking(&mut cx);
     cx.park(|| publishers.map(|publisher| publisher.join().unwrap()));
+    if IS_LOST.get() {
+        return;
+    }
     assert_eq!(cx.verify(), Ok(()));
     assert_eq!([0, 1].map(|slot| shared.get(&cx).get(slot).get(0).as_int()), [Some(0), Some(1)]);
 }
@@ -206,4 +226,31 @@ fn no_collection_runs_beside_a_running_mutator() {
         threads.into_iter().for_each(|thread| thread.join().unwrap());
         assert_eq!(heap.stats().collections, 3);
     });
+}
+
+/// Threads share out a graph in which many paths lead to each object. Shuttle reports any deadlock.
+#[test]
+fn marking_in_parallel_ends_with_each_live_object_counted_once() {
+    static ROW: Key = Key::vector("row");
+    static SEEN: std::sync::atomic::AtomicUsize = std::sync::atomic::AtomicUsize::new(0);
+    check(|| {
+        let heap = new_heap(Collector::Generational);
+        heap.set_marking_threads(3);
+        let mut cx = heap.enter();
+        let mut level = [cx.local(Null), cx.local(Null), cx.local(Null)];
+        for _ in 0..LENGTH {
+            cell(&mut cx, 0);
+            level = [0, 1, 2]
+                .map(|i| cx.alloc_with(&CELL, [&level[i], &level[(i + 1) % 3]]).unwrap().local());
+        }
+        let row = cx.alloc_vector(&ROW, 3).unwrap();
+        level.into_iter().enumerate().for_each(|(i, cell)| row.set(i, cell));
+        let _row = row.local();
+        cx.collect(Scope::Full);
+        assert_eq!(heap.stats().heap_bytes, 3 * LENGTH * CELL.bytes(0) + ROW.bytes(3));
+        assert_eq!((cx.verify(), cx.census()[0].objects), (Ok(()), 3 * LENGTH));
+        let helper = thread::spawn(|| usize::from(thread::current().id())).join().unwrap();
+        SEEN.fetch_max(helper, std::sync::atomic::Ordering::Relaxed);
+    });
+    assert_eq!(SEEN.load(std::sync::atomic::Ordering::Relaxed), 3, "no thread helped");
 }

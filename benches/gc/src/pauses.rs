@@ -34,7 +34,8 @@ impl<'a> Pauses<'a> {
     }
 }
 
-/// Changes `mib` of live trees through four full collections, then stops the world for three more.
+/// Changes `mib` of live trees through four full collections, then stops the world for three more
+/// on one thread, and three on all.
 pub fn changing_heap(heap: &Heap, mib: usize) -> Result<String, OutOfMemory> {
     let mut cx = heap.enter();
     let mut forest = Forest::plant(&mut cx, (mib << 20).div_ceil(TREE_BYTES))?;
@@ -44,14 +45,16 @@ pub fn changing_heap(heap: &Heap, mib: usize) -> Result<String, OutOfMemory> {
         running.gather();
     }
     let [median, p99, max] = [50, 99, 100].map(|percent| running.percentile_ms(percent));
-    let mut stopped = Pauses::new(heap);
-    (0..3).for_each(|_| cx.collect(Scope::Full));
+    let [on_one, on_all] = [1, 0].map(|threads| {
+        heap.set_marking_threads(threads);
+        let mut stopped = Pauses::new(heap);
+        (0..3).for_each(|_| cx.collect(Scope::Full));
+        stopped.percentile_ms(1)
+    });
     forest.check(&cx);
-    Ok(format!(
-        r#"{{"pauses": {}, "median": {median}, "p99": {p99}, "max": {max}, "full": {}}}"#,
-        running.pauses.len(),
-        stopped.percentile_ms(1),
-    ))
+    let pauses = running.pauses.len();
+    let figures = format!(r#""median": {median}, "p99": {p99}, "max": {max}"#);
+    Ok(format!(r#"{{"pauses": {pauses}, {figures}, "one": {on_one}, "full": {on_all}}}"#))
 }
 
 /// The median nursery pause in milliseconds, with `old` held links and 1000 new ones each time.

@@ -4,10 +4,16 @@ use super::{Mutator, return_buffer};
 use crate::heap::object::{Object, Value, WATCHED};
 use crate::heap::run::prefetch;
 use crate::heap::state::Urgency;
-use crate::heap::{Collector, Key, lock};
+use crate::heap::{Collector, Key, WORD, lock};
 
 /// How far ahead of the allocation pointer memory is pulled into the cache.
 const PREFETCH_BYTES: usize = 1024;
+
+/// The words of a string. Its padding is zeros, then their count, so a zero always follows it.
+#[inline]
+pub(in crate::heap) fn string_words(bytes: &[u8]) -> usize {
+    bytes.len() / WORD + 1
+}
 
 impl Mutator {
     /// Allocates a zeroed record without collecting. On `None`, call [`Self::make_room`] with
@@ -44,7 +50,16 @@ impl Mutator {
     /// The caller must write every word before the next collection point.
     #[inline(always)]
     unsafe fn try_alloc_uninit(&mut self, key: &'static Key) -> Option<Object> {
-        assert!(key.is_record(), "a vector key needs a length");
+        assert!(key.is_record(), "the key is not a record's; a vector key needs a length");
+        // SAFETY: the caller's promise.
+        unsafe { self.try_alloc_fixed(key) }
+    }
+
+    /// # Safety
+    /// The key must have a fixed size. The caller must fill the object before the next collection
+    /// point.
+    #[inline(always)]
+    pub(in crate::heap) unsafe fn try_alloc_fixed(&mut self, key: &'static Key) -> Option<Object> {
         let start = self.bump(key.bytes(0))?;
         // SAFETY: the bytes at `start` are ours, and as many as the key asks for.
         Some(unsafe { Object::new_record(start, key) })
@@ -54,7 +69,30 @@ impl Mutator {
     /// `key.bytes(len)` and try again.
     #[inline]
     pub fn try_alloc_vector(&mut self, key: &'static Key, len: usize) -> Option<Object> {
-        assert!(!key.is_record(), "a record key takes no length");
+        let is_vector = key.is_vector() || key.is_raw_vector();
+        assert!(is_vector, "the key is not a vector's; a record key takes no length");
+        self.try_alloc_words(key, len)
+    }
+
+    /// Allocates a string without collecting. On `None`, make room for [`string_words`] of it.
+    #[inline]
+    pub(in crate::heap) fn try_alloc_string(
+        &mut self,
+        key: &'static Key,
+        bytes: &[u8],
+    ) -> Option<Object> {
+        let words = string_words(bytes);
+        let string = self.try_alloc_words(key, words)?;
+        // SAFETY: the words are new, and more than the bytes.
+        let padded =
+            unsafe { std::slice::from_raw_parts_mut(string.raw_items().cast(), words * WORD) };
+        padded[..bytes.len()].copy_from_slice(bytes);
+        padded[words * WORD - 1] = (words * WORD - 1 - bytes.len()) as u8;
+        Some(string)
+    }
+
+    #[inline]
+    fn try_alloc_words(&mut self, key: &'static Key, len: usize) -> Option<Object> {
         let bytes = key.bytes(len);
         if bytes > self.heap.0.max_small_bytes {
             return self.try_alloc_large(key, len);

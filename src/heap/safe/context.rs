@@ -1,34 +1,12 @@
 //! A thread's safe access to a heap.
 
-use std::cell::RefCell;
-
-use std::sync::Arc;
-
 use super::local::Locals;
-use super::{Fields, Local, Ref, Storable};
+use super::{Fields, Local, Ref, Rooted, Storable};
 use crate::heap::object::{Object, Value};
-use crate::heap::{CensusEntry, Corruption, Heap, Key, Mutator, OutOfMemory, Scope};
-use crate::sync::thread_local;
+use crate::heap::presence::{self, Seat};
+use crate::heap::{CensusEntry, Corruption, Heap, Key, Mutator, OutOfMemory, Pinned, Scope};
 
-thread_local! {
-    /// The heaps in which this thread has a running context.
-    static ENTERED: RefCell<Vec<usize>> = const { RefCell::new(Vec::new()) };
-}
-
-/// Records that this thread starts or stops running in `heap`.
-fn set_entered(heap: &Heap, entered: bool) {
-    let id = Arc::as_ptr(&heap.0).addr();
-    // A thread that is exiting may have lost the list already.
-    let _ = ENTERED.try_with(|list| {
-        let mut list = list.borrow_mut();
-        if entered {
-            assert!(!list.contains(&id), "this thread already has a context in this heap");
-            list.push(id);
-        } else {
-            list.retain(|&other| other != id);
-        }
-    });
-}
+const ENTERED_TWICE: &str = "this thread already has a context in this heap";
 
 impl Heap {
     /// Gives this thread a context, after waiting for any pause to end.
@@ -36,8 +14,8 @@ impl Heap {
     /// # Panics
     /// If the thread already has one that is not parked, since each would wait for the other.
     pub fn enter(&self) -> Context {
-        set_entered(self, true);
-        Context { mutator: self.mutator(), locals: Locals::new() }
+        assert!(presence::unparked_in(self.0.world.heap) == 0, "{ENTERED_TWICE}");
+        Context { mutator: self.mutator(), locals: Locals::new(self) }
     }
 }
 
@@ -49,8 +27,8 @@ impl Heap {
 ///
 #[doc = include_str!("misuse.md")]
 pub struct Context {
-    pub(super) mutator: Mutator,
-    pub(super) locals: Locals,
+    pub(in crate::heap) mutator: Mutator,
+    pub(in crate::heap) locals: Locals,
 }
 
 impl Context {
@@ -63,7 +41,7 @@ impl Context {
     /// Allocates a record whose fields are null and whose words are zero.
     ///
     /// # Panics
-    /// If `key` is a vector's.
+    /// If `key` is not a record's.
     #[inline(always)]
     pub fn alloc(&mut self, key: &'static Key) -> Result<Ref<'_>, OutOfMemory> {
         let object = self.alloc_by(key.bytes(0), |cx| cx.mutator.try_alloc(key))?;
@@ -95,7 +73,7 @@ impl Context {
     /// Allocates a vector of `len` null items, or of `len` zero words.
     ///
     /// # Panics
-    /// If `key` is a record's.
+    /// If `key` is not a vector's.
     #[inline]
     pub fn alloc_vector(&mut self, key: &'static Key, len: usize) -> Result<Ref<'_>, OutOfMemory> {
         let object = self.alloc_by(key.bytes(len), |cx| cx.mutator.try_alloc_vector(key, len))?;
@@ -103,7 +81,7 @@ impl Context {
     }
 
     #[inline(always)]
-    fn alloc_by(
+    pub(in crate::heap) fn alloc_by(
         &mut self,
         bytes: usize,
         attempt: impl Fn(&mut Self) -> Option<Object>,
@@ -118,12 +96,27 @@ impl Context {
     #[cold]
     #[inline(never)]
     fn make_room(&mut self, bytes: usize) -> Result<(), OutOfMemory> {
+        self.locals.table().shrink();
         self.at_collection_point(|mutator| mutator.make_room(bytes, &mut ()))
     }
 
-    /// Runs `f` with the local roots where a collection on any thread can find them.
-    fn at_collection_point<T>(&mut self, f: impl FnOnce(&mut Mutator) -> T) -> T {
-        self.locals.deposited(&self.mutator.heap().clone(), || f(&mut self.mutator))
+    /// Runs `f` while a collection on any thread may update the local roots.
+    pub(crate) fn at_collection_point<T>(&mut self, f: impl FnOnce(&mut Mutator) -> T) -> T {
+        self.locals.away(|| f(&mut self.mutator))
+    }
+
+    /// Keeps an object where it is, for a foreign call. One that is new costs a nursery
+    /// collection, which moves it to a place where it can stay.
+    ///
+    /// # Panics
+    /// If the value is null or an integer.
+    #[track_caller]
+    pub fn pin(&mut self, value: impl Rooted) -> Pinned {
+        if self.heap().0.young.contains(self.get(&value).object().address()) {
+            self.collect(Scope::Nursery);
+        }
+        // SAFETY: the object is current, and a collection leaves nothing in the nursery.
+        unsafe { Pinned::new(self.heap(), self.get(&value).object()) }
     }
 
     /// A reference to anything that can be stored.
@@ -145,6 +138,7 @@ impl Context {
 
     /// Collects now. [`Scope::Full`] finds all that is dead, under every collector.
     pub fn collect(&mut self, scope: Scope) {
+        self.locals.table().shrink();
         self.at_collection_point(|mutator| mutator.collect(scope, &mut ()));
     }
 
@@ -168,25 +162,28 @@ impl Context {
     }
 
     /// Runs `f`, which may block, while other threads collect freely.
+    ///
+    /// # Panics
+    /// If `f` enters the heap, and that context outlives it.
     pub fn park<T>(&mut self, f: impl FnOnce() -> T) -> T {
-        struct Away(Heap);
-        impl Drop for Away {
+        struct Parked<'a>(&'a Seat);
+        impl Drop for Parked<'_> {
             fn drop(&mut self) {
-                set_entered(&self.0, true);
+                self.0.is_parked.set(false);
             }
         }
-        set_entered(self.heap(), false);
-        let away = Away(self.heap().clone());
-        self.at_collection_point(|mutator| {
-            mutator.park(|| {
-                let _away = away;
-                f()
-            })
-        })
+        let seat = std::ptr::from_ref::<Seat>(&self.locals.seat);
+        // SAFETY: the seat is in a box of its own, which lasts as long as this context.
+        let parked = Parked(unsafe { &*seat });
+        parked.0.is_parked.set(true);
+        let result = self.at_collection_point(|mutator| mutator.park(f));
+        assert!(presence::unparked_in(parked.0.heap) == 0, "{ENTERED_TWICE}");
+        result
     }
 
-    /// Runs `fork`, which must not use the heap, with every other thread's context stopped. In the
-    /// child they are gone for good, and this one carries on. A lone context can fork without this.
+    /// Runs `fork` with every other thread's context stopped. In the child of the C library's
+    /// `fork` they are gone for good, and this one carries on. `fork` may use roots, and nothing
+    /// else of the heap. A lone context can fork without this.
     pub fn forking<T>(&mut self, fork: impl FnOnce() -> T) -> T {
         self.at_collection_point(|mutator| mutator.forking(fork))
     }
@@ -236,6 +233,6 @@ impl Context {
 
 impl Drop for Context {
     fn drop(&mut self) {
-        set_entered(self.heap(), false);
+        self.locals.withdraw(self.heap());
     }
 }

@@ -1,7 +1,7 @@
 //! Safe access to the roots that any thread can hold.
 
 use super::{Context, Ref, Storable};
-use crate::heap::{Root, Weak};
+use crate::heap::{Pinned, Root, Weak};
 
 impl Root {
     /// The value, at its present address.
@@ -34,5 +34,17 @@ impl Weak {
     pub fn get<'a>(&self, cx: &'a Context) -> Option<Ref<'a>> {
         cx.check_heap(self.heap());
         self.object().map(|object| Ref::new(cx, object.into()))
+    }
+}
+
+impl Pinned {
+    /// The object.
+    ///
+    /// # Panics
+    /// If `cx` is another heap's.
+    #[inline]
+    pub fn get<'a>(&self, cx: &'a Context) -> Ref<'a> {
+        cx.check_heap(self.heap());
+        Ref::new(cx, self.object().into())
     }
 }

@@ -1,67 +1,16 @@
 //! Local roots: one thread's table of values that must outlast a collection point.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::ptr::NonNull;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::{Context, Ref, Storable};
 use crate::heap::object::Value;
+use crate::heap::presence::Seated;
+use crate::heap::slots::{Slot, Table};
 use crate::heap::{Heap, lock};
 use crate::sync::thread_local;
-
-const CHUNK_SLOTS: usize = 64;
-/// The end of the free list, whose entries are slot addresses tagged as integers.
-const END: Value = Value::int(0);
-
-type Slot = Cell<Value>;
-
-struct Table {
-    /// The first free slot. Each holds the next.
-    free: Cell<Value>,
-    chunks: RefCell<Vec<std::rc::Rc<[Slot; CHUNK_SLOTS]>>>,
-}
-
-/// The slot that an entry of the free list stands for.
-#[inline(always)]
-fn slot_at(entry: Value) -> Option<NonNull<Slot>> {
-    NonNull::new((entry.to_bits() - END.to_bits()) as *mut Slot)
-}
-
-impl Table {
-    #[inline(always)]
-    fn claim(&self, value: Value) -> NonNull<Slot> {
-        let slot = slot_at(self.free.get()).unwrap_or_else(|| self.grow());
-        // SAFETY: the free list holds only slots of this table.
-        self.free.set(unsafe { slot.as_ref() }.replace(value));
-        slot
-    }
-
-    #[inline(always)]
-    fn release(&self, slot: &Slot) {
-        let entry = Value::from_bits(std::ptr::from_ref(slot) as usize + END.to_bits());
-        slot.set(self.free.replace(entry));
-    }
-
-    /// Adds a chunk to the free list, and gives the new head.
-    #[cold]
-    fn grow(&self) -> NonNull<Slot> {
-        let chunk = std::rc::Rc::new([const { Cell::new(END) }; CHUNK_SLOTS]);
-        chunk.iter().rev().for_each(|slot| self.release(slot));
-        let head = NonNull::from(&chunk[0]);
-        self.chunks.borrow_mut().push(chunk);
-        head
-    }
-
-    fn for_each_slot(&self, f: impl FnMut(&Slot)) {
-        self.chunks.borrow().iter().flat_map(|chunk| chunk.iter()).for_each(f);
-    }
-
-    fn is_unused(&self) -> bool {
-        // SAFETY: the free list holds only slots of this table.
-        let next = |slot: &NonNull<Slot>| slot_at(unsafe { slot.as_ref() }.get());
-        let free = std::iter::successors(slot_at(self.free.get()), next).count();
-        free == self.chunks.borrow().len() * CHUNK_SLOTS
-    }
-}
 
 /// Owns a table. Locals point into it without counting, so it is freed only once none is left.
 struct Owner(NonNull<Table>);
@@ -76,7 +25,7 @@ impl Owner {
 
 impl Drop for Owner {
     fn drop(&mut self) {
-        if self.table().is_unused() {
+        if self.table().free_empty_chunks() {
             // SAFETY: it came from a box, and no local points into it.
             drop(unsafe { Box::from_raw(self.0.as_ptr()) });
         }
@@ -88,51 +37,51 @@ thread_local! {
     static ORPHANS: RefCell<Vec<Owner>> = const { RefCell::new(Vec::new()) };
 }
 
-/// A context's local roots.
-pub(super) struct Locals(std::mem::ManuallyDrop<Owner>);
+/// A context's local roots, and its place among its thread's contexts.
+pub(in crate::heap) struct Locals {
+    pub seat: Seated,
+    owner: std::mem::ManuallyDrop<Owner>,
+}
 
 impl Locals {
-    pub fn new() -> Self {
-        let table = Box::new(Table { free: Cell::new(END), chunks: RefCell::default() });
-        Self(std::mem::ManuallyDrop::new(Owner(Box::leak(table).into())))
+    pub fn new(heap: &Heap) -> Self {
+        let owner = std::mem::ManuallyDrop::new(Owner(Table::new()));
+        lock(&heap.0.roots).locals.push(Arc::clone(&owner.table().chunks));
+        Self { seat: Seated::new(heap.0.world.heap, heap.0.young, owner.0), owner }
     }
 
-    /// Runs `f` with a copy of the table among the heap's roots, so that no other thread ever
-    /// reaches into this one. `f` may drop locals, but cannot make, read or set any.
-    pub fn deposited<T>(&mut self, heap: &Heap, f: impl FnOnce() -> T) -> T {
-        let mut values = Vec::new();
-        self.0.table().for_each_slot(|slot| values.push(slot.get()));
-        let ticket = lock(&heap.0.roots).deposit(values);
-        let _deposit = Deposit { table: self.0.table(), heap, ticket };
+    #[inline(always)]
+    pub fn table(&self) -> &Table {
+        self.owner.table()
+    }
+
+    /// Takes the table out of the heap's roots.
+    pub fn withdraw(&self, heap: &Heap) {
+        lock(&heap.0.roots).locals.retain(|chunks| !Arc::ptr_eq(chunks, &self.table().chunks));
+    }
+
+    /// Runs `f`, in which collections may update the table. It may drop and clone locals, but
+    /// cannot make, read or set any.
+    pub fn away<T>(&mut self, f: impl FnOnce() -> T) -> T {
+        struct Away<'a>(&'a Table);
+        impl Drop for Away<'_> {
+            fn drop(&mut self) {
+                self.0.is_away.set(false);
+            }
+        }
+        let away = Away(self.table());
+        away.0.is_away.set(true);
         f()
     }
 }
 
 impl Drop for Locals {
     fn drop(&mut self) {
-        // SAFETY: the field is not used again.
-        let owner = unsafe { std::mem::ManuallyDrop::take(&mut self.0) };
+        // SAFETY: the field is not used again, and the seat is dropped before any other code runs.
+        let owner = unsafe { std::mem::ManuallyDrop::take(&mut self.owner) };
         let _ = ORPHANS.try_with(|orphans| {
             orphans.borrow_mut().push(owner);
-            orphans.borrow_mut().retain(|owner| !owner.table().is_unused());
-        });
-    }
-}
-
-/// Copies the updated values back when dropped, to the slots that are still in use.
-struct Deposit<'a> {
-    table: &'a Table,
-    heap: &'a Heap,
-    ticket: usize,
-}
-
-impl Drop for Deposit<'_> {
-    fn drop(&mut self) {
-        let mut values = lock(&self.heap.0.roots).withdraw(self.ticket).into_iter();
-        self.table.for_each_slot(|slot| {
-            if let (Some(value), Some(_)) = (values.next(), slot.get().as_object()) {
-                slot.set(value);
-            }
+            orphans.borrow_mut().retain(|owner| !owner.table().free_empty_chunks());
         });
     }
 }
@@ -140,7 +89,16 @@ impl Drop for Deposit<'_> {
 /// A root that belongs to one [`Context`], and takes a few instructions to make or drop.
 ///
 /// Every collection scans them all, so prefer a [`Root`](crate::heap::Root) for the many or the
-/// long-lived. Using one with another context panics.
+/// long-lived. Using one with another context panics. A clone is a root of its own.
+///
+/// ```
+/// use cagelink::heap::{Heap, Int, Null};
+///
+/// let cx = Heap::default().enter();
+/// let local = cx.local(Null);
+/// local.set(&cx, Int(7));
+/// assert_eq!(local.get(&cx).as_int(), Some(7));
+/// ```
 #[derive(Debug)]
 pub struct Local {
     table: NonNull<Table>,
@@ -150,13 +108,13 @@ pub struct Local {
 impl Local {
     #[inline(always)]
     pub(super) fn new(cx: &Context, value: Value) -> Self {
-        let owner = &cx.locals.0;
+        let owner = &cx.locals.owner;
         Self { table: owner.0, slot: owner.table().claim(value) }
     }
 
     #[inline(always)]
     fn slot(&self, cx: &Context) -> &Slot {
-        assert!(self.table == cx.locals.0.0, "the local belongs to another context");
+        assert!(self.table == cx.locals.owner.0, "the local belongs to another context");
         // SAFETY: a table outlives its locals.
         unsafe { self.slot.as_ref() }
     }
@@ -164,13 +122,22 @@ impl Local {
     /// The value, at its present address.
     #[inline(always)]
     pub fn get<'a>(&self, cx: &'a Context) -> Ref<'a> {
-        Ref::new(cx, self.slot(cx).get())
+        Ref::new(cx, Value::from_bits(self.slot(cx).load(Relaxed)))
     }
 
     /// Holds another value instead.
     #[inline]
     pub fn set(&self, cx: &Context, value: impl Storable) {
-        self.slot(cx).set(value.value_in(cx));
+        self.slot(cx).store(value.value_in(cx).to_bits(), Relaxed);
+    }
+}
+
+impl Clone for Local {
+    #[inline]
+    fn clone(&self) -> Self {
+        // SAFETY: a table outlives its locals, and stays on their thread.
+        let slot = unsafe { self.table.as_ref().claim_copy(self.slot.as_ref()) };
+        Self { table: self.table, slot }
     }
 }
 

@@ -10,10 +10,12 @@ mod handles;
 mod local;
 mod record;
 mod reference;
+mod scalars;
 mod storable;
 
 pub use context::Context;
 pub use local::Local;
 pub use record::Record;
 pub use reference::Ref;
+pub(super) use storable::sealed::Sealed;
 pub use storable::{Fields, Int, Null, Rooted, Storable};

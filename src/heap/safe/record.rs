@@ -7,6 +7,16 @@ use crate::heap::Key;
 
 /// A [`Ref`] to a record of a known key, from [`Ref::as_record`]. When the key is a `static`, the
 /// compiler knows the layout, and reading a field is one load.
+///
+/// ```
+/// use cagelink::heap::{Heap, Int, Key};
+///
+/// static POINT: Key = Key::record("point", 0, 2);
+/// let mut cx = Heap::default().enter();
+/// let point = cx.alloc_with(&POINT, [Int(3), Int(4)])?.as_record(&POINT).unwrap();
+/// assert_eq!(point.get(1).as_int(), Some(4));
+/// # Ok::<(), cagelink::heap::OutOfMemory>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Record<'a> {
     reference: Ref<'a>,

@@ -1,7 +1,7 @@
 //! Checked references, valid until their context can next collect.
 
 use std::fmt;
-use std::sync::atomic::Ordering::Acquire;
+use std::sync::atomic::Ordering::{AcqRel, Acquire};
 
 use super::{Context, Local, Storable};
 use crate::heap::object::{Object, Value};
@@ -12,6 +12,17 @@ use crate::heap::{Key, Root, Weak};
 /// *Slots* are a record's traced fields or a vector's items, and *words* are untraced; each are
 /// numbered from zero. Threads may race on either, and each access is atomic. A method panics on
 /// an index out of bounds, and if it needs an object and this is none.
+///
+/// ```
+/// use cagelink::heap::{Heap, Int, Key};
+///
+/// static ROW: Key = Key::vector("row");
+/// let mut cx = Heap::default().enter();
+/// let row = cx.alloc_vector(&ROW, 3)?;
+/// row.set(2, Int(7));
+/// assert_eq!((row.slots(), row.get(2).as_int()), (3, Some(7)));
+/// # Ok::<(), cagelink::heap::OutOfMemory>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Ref<'a> {
     value: Value,
@@ -22,7 +33,7 @@ impl<'a> Ref<'a> {
     /// `value` must be current in the heap of `cx`. It stays so while `cx` is borrowed, which is
     /// the reason for every unsafe block in this file.
     #[inline(always)]
-    pub(super) fn new(cx: &'a Context, value: Value) -> Self {
+    pub(in crate::heap) fn new(cx: &'a Context, value: Value) -> Self {
         Self { value, cx }
     }
 
@@ -92,6 +103,36 @@ impl<'a> Ref<'a> {
         }
     }
 
+    /// Writes `new` to slot `i` if that holds `current`, as one atomic step, through the barrier.
+    /// Gives what it held, as `Ok` if that was `current`.
+    ///
+    /// ```
+    /// # use cagelink::heap::{Heap, Int, Key, Null};
+    /// static CELL: Key = Key::record("cell", 0, 1);
+    /// let mut cx = Heap::default().enter();
+    /// let cell = cx.alloc(&CELL)?;
+    /// assert!(cell.compare_exchange(0, Null, Int(1)).is_ok());
+    /// assert_eq!(cell.compare_exchange(0, Null, Int(2)).unwrap_err().as_int(), Some(1));
+    /// # Ok::<(), cagelink::heap::OutOfMemory>(())
+    /// ```
+    #[inline]
+    #[track_caller]
+    pub fn compare_exchange(
+        self,
+        i: usize,
+        current: impl Storable,
+        new: impl Storable,
+    ) -> Result<Self, Self> {
+        let (object, cx) = (self.object(), self.cx);
+        let (current, new) = (current.value_in(cx), new.value_in(cx));
+        // SAFETY: all are current in one heap, and the slot exists.
+        let outcome = unsafe {
+            let _checked = &object.slots()[i];
+            cx.mutator.compare_exchange(object, object.key().raw_words() + i, current, new)
+        };
+        outcome.map(|value| Self::new(cx, value)).map_err(|value| Self::new(cx, value))
+    }
+
     /// Copies `n` items from `source[from..]` to `self[at..]`, which may overlap. Both must be
     /// vectors, and both traced or both raw.
     #[track_caller]
@@ -100,23 +141,28 @@ impl<'a> Ref<'a> {
         let (target, source) = (self.object(), source.object());
         // SAFETY: both are current in one heap, and the checks are the rest of the contract.
         unsafe {
-            let vectors = !target.key().is_record() && !source.key().is_record();
-            let alike = target.key().is_vector() == source.key().is_vector();
-            assert!(vectors && alike, "items can be copied only between vectors of one kind");
+            let keys = [target.key(), source.key()];
+            let alike = keys.iter().all(|key| key.is_vector())
+                || keys.iter().all(|key| key.is_raw_vector());
+            assert!(alike, "items can be copied only between vectors of one kind");
             let fits = |vector: Object, first: usize| first.saturating_add(n) <= vector.len();
             assert!(fits(target, at) && fits(source, from), "the range is out of bounds");
             self.cx.mutator.copy_items(target, at, source, from, n);
         }
     }
 
-    /// How many words the object has.
+    /// How many words the object has. A string or a Rust value has none.
     #[inline]
     #[track_caller]
     pub fn words(self) -> usize {
         let object = self.object();
         // SAFETY: the object is current.
         unsafe {
-            if object.key().is_raw_vector() { object.len() } else { object.key().raw_words() }
+            match object.key() {
+                key if key.is_record() => key.raw_words(),
+                key if key.is_raw_vector() => object.len(),
+                _ => 0,
+            }
         }
     }
 
@@ -133,10 +179,49 @@ impl<'a> Ref<'a> {
     #[inline]
     #[track_caller]
     pub fn set_word(self, i: usize, word: usize) {
-        assert!(i < self.words(), "the word is out of bounds");
-        assert!(i != 0 || !self.key().is_some_and(Key::is_linkable), "word 0 is the link slot");
+        self.check_writable(i);
         // SAFETY: the object is current, and the word is the caller's to write.
         unsafe { self.object().set_raw_word(i, word) };
+    }
+
+    /// As [`Self::compare_exchange`], for word `i`.
+    #[inline]
+    #[track_caller]
+    pub fn compare_exchange_word(
+        self,
+        i: usize,
+        current: usize,
+        new: usize,
+    ) -> Result<usize, usize> {
+        self.check_writable(i);
+        // SAFETY: the object is current, and the word is the caller's to write.
+        unsafe { self.object().word(i) }.compare_exchange(current, new, AcqRel, Acquire)
+    }
+
+    #[inline]
+    #[track_caller]
+    fn check_writable(self, i: usize) {
+        assert!(i < self.words(), "the word is out of bounds");
+        assert!(i != 0 || !self.key().is_some_and(Key::is_linkable), "word 0 is the link slot");
+    }
+
+    /// A number that is this object's for good, and no other's in this heap. Its bits are well
+    /// mixed, so it serves as a hash. Each call takes a lock, and the first some memory.
+    ///
+    /// ```
+    /// # use cagelink::heap::{Heap, Key, Scope};
+    /// static CELL: Key = Key::record("cell", 0, 1);
+    /// let mut cx = Heap::default().enter();
+    /// let cell = cx.alloc(&CELL)?.local();
+    /// let before = cell.get(&cx).identity();
+    /// cx.collect(Scope::Full);
+    /// assert_eq!(cell.get(&cx).identity(), before);
+    /// # Ok::<(), cagelink::heap::OutOfMemory>(())
+    /// ```
+    #[track_caller]
+    pub fn identity(self) -> usize {
+        // SAFETY: the object is current.
+        unsafe { self.cx.mutator.identity(self.object()) }
     }
 
     /// Roots the value for this context.

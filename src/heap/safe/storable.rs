@@ -1,23 +1,43 @@
 //! What can go into a field.
 
 use super::{Context, Local, Ref};
-use crate::heap::Root;
 use crate::heap::object::Value;
+use crate::heap::{Pinned, Root};
 
-mod sealed {
+pub(super) mod sealed {
     pub trait Sealed {}
 }
 use sealed::Sealed;
 
 /// The null value, which new fields hold.
+///
+/// ```
+/// use cagelink::heap::{Heap, Null};
+///
+/// assert!(Heap::default().enter().get(Null).is_null());
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Null;
 
 /// An immediate integer. Storing one that needs the word's top bit panics.
+///
+/// ```
+/// use cagelink::heap::{Heap, Int};
+///
+/// assert_eq!(Heap::default().enter().get(Int(-7)).as_int(), Some(-7));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Int(pub isize);
 
 /// Anything that can be stored: a [`Ref`], or something [`Rooted`].
+///
+/// ```
+/// use cagelink::heap::{Ref, Storable};
+///
+/// fn set_first(pair: Ref<'_>, value: impl Storable) {
+///     pair.set(0, value);
+/// }
+/// ```
 pub trait Storable: Sealed {
     /// The raw value, which is current in the heap of `cx`.
     ///
@@ -26,8 +46,17 @@ pub trait Storable: Sealed {
     fn value_in(&self, cx: &Context) -> Value;
 }
 
-/// A value that stays valid across a collection: [`Null`], [`Int`], [`Local`] or [`Root`], or a
-/// reference to one or an `Option` of one.
+/// A value that stays valid across a collection: [`Null`], [`Int`], [`Local`], [`Root`],
+/// [`Pinned`] or [`Gc`](crate::heap::Gc), or a reference to one or an `Option` of one.
+///
+/// ```
+/// use cagelink::heap::{Context, Key, Local, OutOfMemory, Rooted};
+///
+/// fn boxed(cx: &mut Context, value: impl Rooted) -> Result<Local, OutOfMemory> {
+///     static BOX: Key = Key::record("box", 0, 1);
+///     Ok(cx.alloc_with(&BOX, [value])?.local())
+/// }
+/// ```
 pub trait Rooted: Storable {}
 
 macro_rules! storable {
@@ -48,6 +77,7 @@ storable! {
     Int => |int, _| Value::try_int(int.0).expect("the integer does not fit in a tagged word"),
     Local => |local, cx| local.get(cx).raw(),
     Root => |root, cx| root.get(cx).raw(),
+    Pinned => |pinned, cx| pinned.get(cx).raw(),
     Ref<'_> => |reference, cx| {
         if !std::ptr::eq(reference.context(), cx) {
             cx.check_heap(reference.context().heap());
@@ -60,6 +90,7 @@ impl Rooted for Null {}
 impl Rooted for Int {}
 impl Rooted for Local {}
 impl Rooted for Root {}
+impl Rooted for Pinned {}
 
 impl<T: Sealed> Sealed for &T {}
 impl<T: Rooted> Rooted for &T {}
@@ -80,6 +111,16 @@ impl<T: Storable> Storable for Option<T> {
 }
 
 /// The fields of a new record: an array, or a tuple of up to eight, of [`Rooted`] values.
+///
+/// ```
+/// use cagelink::heap::{Heap, Int, Key, Null};
+///
+/// static PAIR: Key = Key::record("pair", 0, 2);
+/// let mut cx = Heap::default().enter();
+/// let tail = cx.alloc_with(&PAIR, (Int(2), Null))?.local();
+/// assert_eq!(cx.alloc_with(&PAIR, [&tail, &tail])?.get(1).get(0).as_int(), Some(2));
+/// # Ok::<(), cagelink::heap::OutOfMemory>(())
+/// ```
 pub trait Fields: Sealed {
     /// The raw values, as by [`Storable::value_in`].
     fn values_in(&self, cx: &Context) -> impl AsRef<[Value]> + use<Self>;

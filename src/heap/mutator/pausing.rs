@@ -1,0 +1,152 @@
+//! The collection points at which a mutator stops the others.
+
+use std::panic::resume_unwind;
+use std::time::Instant;
+
+use super::Mutator;
+use crate::heap::collect::{Request, collect};
+use crate::heap::state::Urgency;
+use crate::heap::tables::{LinkTable, Panic, keep_first};
+use crate::heap::world::{Need, Refusal, Stopped};
+use crate::heap::{
+    CensusEntry, Collector, Corruption, OutOfMemory, Scope, WORD, fork, inspect, lock,
+};
+
+/// No request this big can be met, and sums of smaller ones cannot overflow.
+const ABSURD_BYTES: usize = usize::MAX >> 8;
+
+impl Mutator {
+    /// Collects or grows the heap as the policy says, after which one allocation of up to `bytes`
+    /// succeeds. A collection point.
+    pub fn make_room(
+        &mut self,
+        bytes: usize,
+        links: &mut dyn LinkTable,
+    ) -> Result<(), OutOfMemory> {
+        if bytes > ABSURD_BYTES {
+            return Err(OutOfMemory);
+        }
+        let (bytes, heap) = (bytes.next_multiple_of(WORD), self.heap.clone());
+        let (mut due, mut need) = (self.collection_due(), Need::default());
+        let (stopped, since) = loop {
+            self.safepoint();
+            if !due && self.reserve(bytes, Urgency::Polite) {
+                return Ok(());
+            }
+            let since = Instant::now();
+            self.settle();
+            match heap.0.world.stop(&mut need) {
+                Ok(stopped) => break (stopped, since),
+                Err(Refusal::SatOut) => due = false,
+                Err(Refusal::Entangled) if self.reserve(bytes, Urgency::Entangled) => return Ok(()),
+                Err(Refusal::Entangled) => need.insist(),
+            }
+        };
+        let large = if bytes > heap.0.max_small_bytes { bytes } else { 0 };
+        self.chances = 0;
+        self.run(&stopped, links, Request::Room(large), since);
+        let mut has_room = self.reserve(bytes, Urgency::JustCollected);
+        if !has_room && heap.collector() != Collector::Semispace {
+            self.run(&stopped, links, Request::Exactly(Scope::Full), Instant::now());
+            has_room = self.reserve(bytes, Urgency::JustCollected);
+        }
+        drop(stopped);
+        self.after_pause(links);
+        has_room.then_some(()).ok_or(OutOfMemory)
+    }
+
+    /// Sets aside the memory for one allocation.
+    fn reserve(&mut self, bytes: usize, urgency: Urgency) -> bool {
+        if bytes == 0 {
+            return true;
+        }
+        self.settle();
+        let mut state = lock(&self.heap.0.state);
+        if bytes > self.heap.0.max_small_bytes {
+            self.promised_cage = state.map_large(bytes, urgency);
+        } else {
+            self.buffer = state.lend(bytes, urgency).unwrap_or_default();
+        }
+        self.promised = self.promised_cage.is_some() || self.buffer.len() >= bytes;
+        self.promised
+    }
+
+    /// Collects now. [`Scope::Full`] finds all that is dead, under every collector. A collection
+    /// point.
+    pub fn collect(&mut self, scope: Scope, links: &mut dyn LinkTable) {
+        self.request(Request::Exactly(scope), links);
+    }
+
+    /// Starts a full collection, and under `concurrent` returns before it ends. A collection point.
+    pub fn start_collection(&mut self, links: &mut dyn LinkTable) {
+        self.request(Request::StartMarking, links);
+    }
+
+    fn request(&mut self, request: Request, links: &mut dyn LinkTable) {
+        let since = Instant::now();
+        self.with_world_stopped(|mutator, stopped| mutator.run(stopped, links, request, since));
+        self.after_pause(links);
+    }
+
+    pub(super) fn run(
+        &mut self,
+        stopped: &Stopped,
+        links: &mut dyn LinkTable,
+        request: Request,
+        since: Instant,
+    ) {
+        let (shared, mut state) = (&self.heap.0, lock(&self.heap.0.state));
+        shared
+            .with_links(links, |links| collect(shared, stopped, &mut state, links, request, since));
+        drop(state);
+        self.settle();
+    }
+
+    /// Drops the values that died, and resumes the first panic of the embedder's code.
+    pub(super) fn after_pause(&mut self, links: &mut dyn LinkTable) {
+        let mut panic: Option<Panic> = self.heap.0.with_links(links, |links| links.take_panic());
+        let graves = std::mem::take(&mut lock(&self.heap.0.roots).drops.graves);
+        graves.empty().into_iter().for_each(|later| keep_first(&mut panic, later));
+        panic.into_iter().for_each(|panic| resume_unwind(panic));
+    }
+
+    pub(super) fn with_world_stopped<T>(&mut self, f: impl FnOnce(&mut Self, &Stopped) -> T) -> T {
+        let (heap, mut need) = (self.heap.clone(), Need::default());
+        self.settle();
+        need.insist();
+        loop {
+            match heap.0.world.stop(&mut need) {
+                Ok(stopped) => return f(self, &stopped),
+                Err(Refusal::SatOut) => {}
+                Err(Refusal::Entangled) => need.insist(),
+            }
+        }
+    }
+
+    /// Runs `fork` with every other mutator stopped. In the child of the C library's `fork` they
+    /// are gone for good, and this one carries on. `fork` may use roots, and nothing else of the
+    /// heap. A lone mutator can fork without this. A collection point.
+    pub fn forking<T>(&mut self, fork: impl FnOnce() -> T) -> T {
+        self.with_world_stopped(|Self { heap, .. }, stopped| {
+            // Threads that are not mutators take these locks too, and the child needs them free.
+            let attached = || heap.0.attached.get().map(|attached| lock(attached));
+            let locks = || (lock(&heap.0.state), attached(), lock(&heap.0.roots), stopped.lock());
+            fork::locking_at_fork(locks, fork)
+        })
+    }
+
+    /// Counts objects not yet found dead by key, biggest total first. A collection point only if
+    /// there are other mutators.
+    pub fn census(&mut self) -> Vec<CensusEntry> {
+        self.with_world_stopped(|mutator, _| inspect::census(&mut lock(&mutator.heap.0.state)))
+    }
+
+    /// Checks every object, root and link. A collection point only if there are other mutators.
+    pub fn verify(&mut self, links: &dyn LinkTable) -> Result<(), Corruption> {
+        self.with_world_stopped(|Self { heap, .. }, _| {
+            let mut state = lock(&heap.0.state);
+            let attached = heap.0.attached.get().map(|attached| lock(attached));
+            inspect::verify(&heap.0, &mut state, attached.as_deref().map_or(links, |links| links))
+        })
+    }
+}

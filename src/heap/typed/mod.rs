@@ -1,0 +1,23 @@
+//! Rust values in the heap, on top of the safe interface.
+//!
+//! A value lies in its object as it would on the stack, and moves as Rust values do. Its handles
+//! are one word each. Outside the heap that word leads to a local root. [`Context::put`] turns it
+//! into a plain reference, which collections update through [`Trace`]. A value in the heap is only
+//! ever lent, while its context cannot collect, so no plain reference can be taken out of it. Those
+//! of a dead value are cut before it is dropped.
+//!
+//! [`Context::put`]: super::Context::put
+
+mod cells;
+mod ephemeron;
+mod gc;
+mod impls;
+mod trace;
+mod weak_map;
+mod word;
+
+pub use cells::{GcCell, Slot};
+pub use ephemeron::Ephemeron;
+pub use gc::{Gc, View};
+pub use trace::{Trace, Visitor, derived};
+pub use weak_map::WeakMap;
