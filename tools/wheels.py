@@ -1,0 +1,112 @@
+#!/usr/bin/env python3
+"""Build a manylinux wheel for each supported Python into dist/, and check each with auditwheel.
+
+It needs Rust and nothing else: zig links against the old C library, and no interpreter of the
+other versions is needed. A wheel whose Python is on this machine is also installed and run, with
+no cargo on the PATH.
+"""
+
+import argparse
+import os
+import platform
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import tomllib
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+TOOLS = ROOT / "target" / "wheel-tools"
+GLIBC = (2, 28)
+POLICY = "manylinux_{}_{}".format(*GLIBC)
+
+
+def supported() -> list[str]:
+    classifiers = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["classifiers"]
+    return re.findall(r"Python :: (3\.\d+)", "\n".join(classifiers))
+
+
+def run(*command: str | Path, path: str, status: int = 0) -> str:
+    done = subprocess.run(
+        command,
+        cwd=ROOT,
+        env=os.environ | {"PATH": path},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )
+    if done.returncode != status:
+        sys.exit(f"{done.stdout}\n{command[0]} ended with status {done.returncode}")
+    return done.stdout
+
+
+def install_tools() -> str:
+    """Returns a PATH that has them."""
+    if not (TOOLS / "bin" / "pip").exists():
+        venv.create(TOOLS, with_pip=True)
+    path = f"{TOOLS / 'bin'}{os.pathsep}{os.environ['PATH']}"
+    run("pip", "install", "--quiet", "maturin[zig]>=1.12,<2", "auditwheel>=6", path=path)
+    return path
+
+
+def build(version: str, folder: Path, path: str) -> Path:
+    options = ["--release", "--locked", "--zig", "--compatibility", POLICY, "--out", str(folder)]
+    target = ["--target", f"{platform.machine()}-unknown-linux-gnu"]
+    run("maturin", "build", *options, *target, "--interpreter", f"python{version}", path=path)
+    wheels = folder.glob(f"cagelink-*-cp{version.replace('.', '')}-*{POLICY}*.whl")
+    return max(wheels, key=lambda wheel: wheel.stat().st_mtime)
+
+
+def audited_glibc(report: str) -> tuple[int, int] | None:
+    """The oldest C library that auditwheel finds a wheel fit for."""
+    found = re.search(r'following platform tag: "manylinux_(\d+)_(\d+)_', " ".join(report.split()))
+    return (int(found[1]), int(found[2])) if found else None
+
+
+def audit(wheel: Path, path: str) -> None:
+    report = run("auditwheel", "show", wheel, path=path)
+    if not (glibc := audited_glibc(report)) or glibc > GLIBC:
+        sys.exit(f"{report}\n{wheel.name} does not keep to {POLICY}")
+
+
+def try_without_rust(wheel: Path, python: str) -> None:
+    folders = (each for each in os.get_exec_path() if not shutil.which("cargo", path=each))
+    path = os.pathsep.join(folders)
+    with tempfile.TemporaryDirectory() as folder:
+        programs = Path(folder, "bin")
+        run(python, "-m", "venv", folder, path=path)
+        run(programs / "pip", "install", "--only-binary=:all:", wheel, path=path)
+        demo = ["run", "--check", "examples/leaky/demo.py"]
+        if "words.c:6" not in (report := run(programs / "cagelink", *demo, path=path, status=1)):
+            sys.exit(f"{report}\n{wheel.name} did not find the example's leak")
+
+
+def interpreter(version: str) -> str | None:
+    """A version manager's stand-in may be on the PATH for a Python that it will not run."""
+    if not (found := shutil.which(f"python{version}")):
+        return None
+    ask = [found, "-c", "import sys; print(sys.executable)"]
+    return subprocess.run(ask, capture_output=True, text=True).stdout.strip() or None
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("versions", nargs="*", metavar="VERSION", help="default: all")
+    parser.add_argument("--out", type=Path, default=ROOT / "dist", metavar="DIR")
+    options = parser.parse_args()
+    for version in set(options.versions) - set(supported()):
+        parser.error(f"{version} is not one of {', '.join(supported())}")
+    path = install_tools()
+    for version in options.versions or supported():
+        wheel = build(version, options.out.absolute(), path)
+        audit(wheel, path)
+        if python := interpreter(version):
+            try_without_rust(wheel, python)
+        print(wheel.name, "runs without Rust" if python else "was audited, and not run", flush=True)
+
+
+if __name__ == "__main__":
+    main()
