@@ -44,6 +44,7 @@ extern "C" {
 #include "cagelink/utility.h"
 #include "cagelink/note.h"
 #include "cagelink/layout.h"
+#include "cagelink/pypy_only.h"
 #include "cagelink/references.h"
 #include "cagelink/types.h"
 #include "cagelink/slot_numbers.h"

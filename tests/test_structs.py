@@ -10,7 +10,7 @@ import sys
 import types
 
 import pytest
-from samples import write_module
+from samples import compile_module, write_module
 
 import cagelink
 
@@ -105,3 +105,11 @@ def test_atomic_operations(twins):
 def test_fields_are_found_in_coloured_diagnostics(tmp_path):
     source = write_module(tmp_path / "coloured.c", "((PyListObject *)PyList_New(3))->allocated")
     assert cagelink.load(source, flags=["-fdiagnostics-color=always"], api="host").answer() == 3
+
+
+def test_functions_that_pypy_has_in_place_of_macros(tmp_path):
+    names = ["PyPyWeakref_CheckRef", "PyPyWeakref_CheckProxy", "PyPyModule_CheckExact"]
+    prelude = "".join(f"int {name}(PyObject *);" for name in names)
+    calls = " + ".join(f"{name}(PyWeakref_NewRef(self, NULL)) * {4 >> n}" for n, name in enumerate(names))
+    library = compile_module(tmp_path / "probe.so", f"{calls} + 8 * {names[2]}(self)", prelude)
+    assert cagelink.load(library).answer() == 4 + 8

@@ -5,6 +5,26 @@
 use super::*;
 
 unsafe extern "C" {
+    pub fn PyCode_Check(arg1: *mut PyObject) -> c_int;
+    pub fn PyCode_CheckExact(arg1: *mut PyObject) -> c_int;
+    pub fn PyCoro_Check(arg1: *mut PyObject) -> c_int;
+    pub fn PyDictProxy_CheckExact(arg1: *mut PyObject) -> c_int;
+    pub fn PyFunction_Check(arg1: *mut PyObject) -> c_int;
+    pub fn PyFunction_CheckExact(arg1: *mut PyObject) -> c_int;
+    pub fn PyMemoryView_CheckExact(arg1: *mut PyObject) -> c_int;
+    pub fn PyMethodDescr_CheckExact(arg1: *mut PyObject) -> c_int;
+    pub fn PyMethod_CheckExact(arg1: *mut PyObject) -> c_int;
+    pub fn PyModule_CheckExact(arg1: *mut PyObject) -> c_int;
+    pub fn PyWeakref_Check(arg1: *mut PyObject) -> c_int;
+    pub fn PyWeakref_CheckProxy(arg1: *mut PyObject) -> c_int;
+    pub fn PyWeakref_CheckRef(arg1: *mut PyObject) -> c_int;
+    pub fn PyWeakref_CheckRefExact(arg1: *mut PyObject) -> c_int;
+    pub fn PyErr_Warn(category: *mut PyObject, message: *const c_char) -> c_int;
+    pub fn PyObject_Del(arg1: *mut c_void);
+    pub fn PySet_GET_SIZE(arg1: *mut PyObject) -> Py_ssize_t;
+    pub fn PyWeakref_GET_OBJECT(arg1: *mut PyObject) -> *mut PyObject;
+    pub fn PyWeakref_LockObject(arg1: *mut PyObject) -> *mut PyObject;
+    pub fn _PyUnicode_Ready(arg1: *mut PyObject) -> c_int;
     pub fn _Py_Dealloc(arg1: *mut PyObject);
     pub fn Py_IncRef(arg1: *mut PyObject);
     pub fn Py_DecRef(arg1: *mut PyObject);

@@ -41,6 +41,7 @@ mod macros;
 mod memory;
 mod modules;
 mod objects;
+mod pypy_only;
 mod references;
 mod sequences;
 mod sets;

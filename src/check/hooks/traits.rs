@@ -81,6 +81,7 @@ const BEHIND_MACROS: &[&str] = &[
     "PyByteArray_Size",
     "PyBytes_Size",
     "PyDict_Size",
+    "PySet_GET_SIZE",
     "PySet_Size",
     "PyUnstable_Long_CompactValue",
     "PyUnstable_Long_IsCompact",
