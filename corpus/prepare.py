@@ -44,7 +44,7 @@ def _call(
     return result.stdout
 
 
-def _cached(folder: Path, make: Callable[[Path], None], *, rebuild: bool = False) -> Path:
+def _cached(folder: Path, make: Callable[[Path], object], *, rebuild: bool = False) -> Path:
     """`folder`, made first if no earlier run finished making it."""
     folder.parent.mkdir(parents=True, exist_ok=True)
     done = folder / ".done"

@@ -155,6 +155,11 @@ fn count_correction(object: &Bound<'_, PyAny>) -> isize {
 }
 
 #[pyfunction]
+fn is_untracked_in_c(object: &Bound<'_, PyAny>) -> bool {
+    introspect::is_untracked_in_c(borrow(object))
+}
+
+#[pyfunction]
 fn referents_in_c<'py>(object: &Bound<'py, PyAny>) -> PyResult<Vec<Bound<'py, PyAny>>> {
     let found = lift(object.py(), error::no_panic(|| introspect::referents_in_c(borrow(object))))?;
     found.into_iter().map(|referent| lift_object(object.py(), Ok(referent))).collect()
@@ -265,6 +270,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(release_the_dead, module)?)?;
     module.add_function(wrap_pyfunction!(count_correction, module)?)?;
     module.add_function(wrap_pyfunction!(referents_in_c, module)?)?;
+    module.add_function(wrap_pyfunction!(is_untracked_in_c, module)?)?;
     module.add_function(wrap_pyfunction!(referrers_in_c, module)?)?;
     module.add_function(wrap_pyfunction!(has_c_exit_handlers, module)?)?;
     module.add_function(wrap_pyfunction!(stop_freeing, module)?)?;

@@ -33,7 +33,8 @@ def test_a_build_may_run_the_module_that_it_has_made(tmp_path):
             "def build_wheel(*arguments):\n"
             "    import sys\n"
             "    name = plain(*arguments)\n"
-            "    code = 'import sys; sys.path += [\"src\"]; import sample; print(sample.answer())'\n"
+            "    code = 'import sys; sys.path += [\"src\"]; import sample'\n"
+            "    code += '; print(sample.answer())'\n"
             "    assert subprocess.check_output([sys.executable, '-IS', '-c', code]) == b'42\\n'\n"
             "    return name\n"
         )

@@ -4,6 +4,7 @@ import abc
 import array
 import collections
 import enum
+import gc
 import io
 import os
 import sys
@@ -60,6 +61,33 @@ def test_a_stream_is_read_by_its_fields(twins):
     assert twins.check(run) == ((b"ab", 7), b"c", (b"de", 7), 5)
 
 
+def test_a_new_memoryview_is_narrowed_by_its_fields(twins):
+    assert twins.check(lambda m: m.narrowed(b"[inner]").tobytes()) == b"inner"
+
+
+def test_a_buffer_is_released_through_a_struct_that_names_only_its_exporter(twins):
+    def run(module):
+        data = bytearray(b"abc")
+        module.release_by_hand(data)
+        data += b"resized"
+        return data
+
+    assert twins.check(run) == b"abcresized"
+
+
+def test_cythons_shared_types_are_kept_apart_from_the_hosts(twins):
+    theirs, ours = (m.added_module("_cython_0_0") for m in (twins.reference, twins.bridged))
+    assert ours is not theirs
+    assert twins.bridged.added_module("_cython_0_0") is ours
+    assert twins.bridged.added_module("os") is os
+
+
+@pytest.mark.parametrize("is_tracked", [False, True])
+def test_tracking_is_seen_from_python(twins, is_tracked):
+    cagelink.enable()
+    assert twins.check(lambda m: gc.is_tracked(m.container(is_tracked))) is is_tracked
+
+
 def test_a_built_in_function_is_patched_and_put_back(twins):
     def run(module):
         module.toggle_patch(os.getppid)
@@ -110,6 +138,8 @@ def test_fields_are_found_in_coloured_diagnostics(tmp_path):
 def test_functions_that_pypy_has_in_place_of_macros(tmp_path):
     names = ["PyPyWeakref_CheckRef", "PyPyWeakref_CheckProxy", "PyPyModule_CheckExact"]
     prelude = "".join(f"int {name}(PyObject *);" for name in names)
-    calls = " + ".join(f"{name}(PyWeakref_NewRef(self, NULL)) * {4 >> n}" for n, name in enumerate(names))
+    calls = " + ".join(
+        f"{name}(PyWeakref_NewRef(self, NULL)) * {4 >> n}" for n, name in enumerate(names)
+    )
     library = compile_module(tmp_path / "probe.so", f"{calls} + 8 * {names[2]}(self)", prelude)
     assert cagelink.load(library).answer() == 4 + 8

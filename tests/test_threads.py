@@ -43,6 +43,15 @@ def test_c_thread_with_a_state_of_its_own(ext):
     assert seen == [1]
 
 
+def test_another_threads_state_never_passes_for_this_ones(ext):
+    seen = []
+    (thread := threading.Thread(target=lambda: seen.append(ext.seen_as_current()))).start()
+    while not seen:
+        pass
+    thread.join()
+    assert seen == [0]
+
+
 def test_raw_data_stays_while_another_thread_collects(ext):
     def churn():
         support.settle()

@@ -5,12 +5,11 @@ Python files come from the project, and compiled modules from the folder of pack
 
 from __future__ import annotations
 
-import fcntl
 import os
 import sys
 from importlib import machinery, util
 
-from . import _origins, _paths
+from . import _locks, _origins, _paths
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -78,9 +77,7 @@ class Project:
         """Rebuilds if need be. Returns why it could not."""
         if not os.path.isdir(project := self._origin.project or ""):
             return f"{self._origin.name} was installed with -e from {project}, which is gone"
-        lock = os.open(self.workshop, os.O_RDONLY)
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX)
+        with _locks.folder(self.workshop):
             self._origin = self._read()
             if not self._origin.changed():
                 return None
@@ -97,8 +94,6 @@ class Project:
             self._origin = self._read()
             importlib.invalidate_caches()
             return None
-        finally:
-            os.close(lock)
 
 
 _RUN_VARIABLES = ("CAGELINK_ENABLE", "CAGELINK_CHECK", "CAGELINK_RUN", "CAGELINK_FAIL_AT")

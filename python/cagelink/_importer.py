@@ -232,9 +232,7 @@ class InstalledBuilds:
     def find_spec(
         name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
     ) -> machinery.ModuleSpec | None:
-        stem = os.path.join(_paths.packages(), *name.split("."))
-        file = next(filter(os.path.isfile, (stem + suffix for suffix in _paths.SUFFIXES)), None)
-        if file is None:
+        if (file := _paths.installed_module(name)) is None:
             return None
         found = machinery.PathFinder.find_spec(name, path, target)
         if found and type(found.loader) not in (OrdinaryLoader, machinery.ExtensionFileLoader):

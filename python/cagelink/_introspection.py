@@ -1,4 +1,4 @@
-"""Makes `sys.getrefcount` and the `gc.get_*` functions see what C holds.
+"""Makes `sys.getrefcount` and the `gc` module see what C holds.
 
 Left alone they would show the bridge's one reference to an object, however many C has, so a test
 that compares counts could neither pass nor find a leak.
@@ -12,7 +12,7 @@ _IMMORTAL = 1 << 31
 # From Python 3.14 on, a frame only lends its variable to the function that it calls.
 _PASSED_ON = int(sys.version_info < (3, 14))
 _host_count, _host_referents, _host_referrers = sys.getrefcount, gc.get_referents, gc.get_referrers
-_host_objects = gc.get_objects
+_host_objects, _host_is_tracked = gc.get_objects, gc.is_tracked
 
 
 def getrefcount(object: object, /) -> int:
@@ -27,6 +27,12 @@ def get_objects(generation: int | None = None) -> list[object]:
     if _NATIVE in sys.modules:
         sys.modules[_NATIVE].release_the_dead()
     return _host_objects(generation)
+
+
+def is_tracked(obj: object, /) -> bool:
+    """Return true if the object is tracked by the garbage collector."""
+    is_untracked = _NATIVE in sys.modules and sys.modules[_NATIVE].is_untracked_in_c(obj)
+    return _host_is_tracked(obj) and not is_untracked
 
 
 def get_referents(*objects: object) -> list[object]:
@@ -52,4 +58,4 @@ def get_referrers(*objects: object) -> list[object]:
 
 def install() -> None:
     sys.getrefcount, gc.get_referents, gc.get_referrers = getrefcount, get_referents, get_referrers
-    gc.get_objects = get_objects
+    gc.get_objects, gc.is_tracked = get_objects, is_tracked

@@ -44,6 +44,12 @@ def packages() -> str:
     return os.path.join(site.getuserbase(), inner)
 
 
+def installed_module(name: str) -> str | None:
+    """The library that `cagelink install` has put in the default folder for a module, if any."""
+    stem = os.path.join(packages(), *name.split("."))
+    return next(filter(os.path.isfile, (stem + suffix for suffix in SUFFIXES)), None)
+
+
 def module_name(path: str) -> str:
     """The name of the module that a source file or library holds, going by the file's name."""
     folder, file = os.path.split(os.path.abspath(path))

@@ -7,7 +7,6 @@ use crate::object::Chars;
 forwarded! {
     PyImport_GetModule(name: Obj) -> Own;
     PyImport_AddModuleObject(name: Obj) -> Obj;
-    PyImport_AddModule(name: &CStr) -> Obj;
     PyImport_ImportModuleLevel(name: &CStr, globals: Option<Obj>, locals: Option<Obj>, names: Option<Obj>, level: c_int) -> Own;
     PyImport_ImportModuleLevelObject(name: Option<Obj>, globals: Option<Obj>, locals: Option<Obj>, names: Option<Obj>, level: c_int) -> Own;
     PyImport_ImportFrozenModule(name: &CStr) -> c_int;
@@ -79,4 +78,14 @@ fn PyImport_ImportModule(gil: Gil, name: &CStr) -> Res<Own> {
 #[export]
 fn PyImport_ImportModuleNoBlock(gil: Gil, name: &CStr) -> Res<Own> {
     PyImport_ImportModule(gil, name)
+}
+
+/// All modules from one version of Cython share their types through a module named for it. Those
+/// that the host loaded have another layout, so ours get a module of their own.
+#[export]
+fn PyImport_AddModule(gil: Gil, name: &CStr) -> Res<Option<Obj>> {
+    let is_registry = name.to_bytes().starts_with(b"_cython_");
+    let own = [name.to_bytes(), if is_registry { b"_cagelink\0" } else { b"\0" }].concat();
+    let own = CStr::from_bytes_until_nul(&own).unwrap_or(name);
+    PyImport_AddModuleObject(*super::strings::PyUnicode_FromString(gil, own)?)
 }

@@ -147,9 +147,14 @@ fn PyThreadState_Get() -> Res<*mut PyThreadState> {
     host_raw!(PyThreadState_Get()).map(mirror)
 }
 
+/// Python 3.11 gives the state of whichever thread has the GIL, which must not pass for this one's.
 #[export]
 fn _PyThreadState_UncheckedGet() -> Res<*mut PyThreadState> {
-    host_raw!(current_thread()).map(mirror)
+    let current = host_raw!(current_thread())?;
+    let is_ours = cfg!(Py_3_12)
+        || current == twin(ADOPTED.get().cast())
+        || current == host_raw!(PyGILState_GetThisThreadState())?;
+    Ok(mirror(if is_ours { current } else { null_mut() }))
 }
 
 #[export]

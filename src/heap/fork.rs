@@ -9,16 +9,18 @@ use std::ptr::NonNull;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Once, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
+type Hook = NonNull<dyn FnMut(bool)>;
+
 static GATE: RwLock<()> = RwLock::new(());
 static GENERATION: AtomicUsize = AtomicUsize::new(0);
 
 thread_local! {
     static CLOSED: Cell<Option<RwLockWriteGuard<'static, ()>>> = const { Cell::new(None) };
     /// What [`locking_at_fork`] has this thread do before a fork, given `true`, and after it.
-    static HOOK: Cell<Option<NonNull<dyn FnMut(bool)>>> = const { Cell::new(None) };
+    static HOOK: Cell<Option<Hook>> = const { Cell::new(None) };
 }
 
-fn call(hook: Option<NonNull<dyn FnMut(bool)>>, is_before: bool) {
+fn call(hook: Option<Hook>, is_before: bool) {
     if let Some(mut hook) = hook {
         // SAFETY: a hook is set only while it lives, and does not fork.
         unsafe { hook.as_mut()(is_before) };
@@ -27,7 +29,7 @@ fn call(hook: Option<NonNull<dyn FnMut(bool)>>, is_before: bool) {
 
 /// Runs `f`. Across each fork that it makes, what `lock` gives is held.
 pub(super) fn locking_at_fork<G, T>(lock: impl Fn() -> G, f: impl FnOnce() -> T) -> T {
-    struct Restore(Option<NonNull<dyn FnMut(bool)>>);
+    struct Restore(Option<Hook>);
     impl Drop for Restore {
         fn drop(&mut self) {
             HOOK.set(self.0);
@@ -42,7 +44,7 @@ pub(super) fn locking_at_fork<G, T>(lock: impl Fn() -> G, f: impl FnOnce() -> T)
     let hook: NonNull<dyn FnMut(bool) + '_> = NonNull::from(&mut hook);
     #[allow(clippy::missing_transmute_annotations)]
     // SAFETY: only the lifetime changes, and the hook is taken back before it ends.
-    let hook = unsafe { std::mem::transmute::<_, NonNull<dyn FnMut(bool) + 'static>>(hook) };
+    let hook = unsafe { std::mem::transmute::<_, Hook>(hook) };
     let _restore = Restore(HOOK.replace(Some(hook)));
     f()
 }

@@ -67,6 +67,43 @@ FUNCTION(read_two) {
     return Py_BuildValue("Nn", PyBytes_FromStringAndSize(start, 2), stream->length);
 }
 
+/* A view of all but the first and the last byte. */
+FUNCTION(narrowed) {
+    PyObject *view = PyMemoryView_GetContiguous(arg, PyBUF_READ, 'C');
+    if (!view) return NULL;
+    Py_buffer *buffer = PyMemoryView_GET_BUFFER(view);
+    buffer->buf = (char *)buffer->buf + 1;
+    buffer->len -= 2;
+    buffer->shape = &buffer->len;
+    return view;
+}
+
+/* Keeps only the exporter of a buffer, and releases it through another struct. */
+FUNCTION(release_by_hand) {
+    Py_buffer taken, other;
+    if (PyObject_GetBuffer(arg, &taken, PyBUF_CONTIG_RO) < 0) return NULL;
+    memset(&other, 0xA5, sizeof other);
+    other.obj = taken.obj;
+    PyBuffer_Release(&other);
+    Py_RETURN_NONE;
+}
+
+FUNCTION(added_module) { return Py_XNewRef(PyImport_AddModule(PyUnicode_AsUTF8(arg))); }
+
+static int visit_type(PyObject *self, visitproc visit, void *arg) {
+    Py_VISIT(Py_TYPE(self));
+    return 0;
+}
+
+FUNCTION(container) {
+    PyType_Slot slots[] = {{Py_tp_traverse, (void *)visit_type}, {0, NULL}};
+    PyType_Spec spec = {"structs.Container", 0, 0, Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC, slots};
+    PyObject *type = PyType_FromSpec(&spec), *made = type ? PyObject_CallNoArgs(type) : NULL;
+    if (made && arg == Py_False) PyObject_GC_UnTrack(made);
+    Py_XDECREF(type);
+    return made;
+}
+
 static PyCFunction original;
 
 FUNCTION(fixed) {
@@ -133,6 +170,7 @@ FUNCTION(set_of) {
 static PyMethodDef methods[] = {
     ROW(split_last), ROW(is_alone), ROW(subtype_with_members), ROW(basic_size), ROW(slot_values),
     ROW(read_two), ROW(toggle_patch), ROW(starts_with_resume), ROW(generic_set),
+    ROW(narrowed), ROW(release_by_hand), ROW(added_module), ROW(container),
 #if PY_VERSION_HEX >= 0x030C0000
     ROW(chained),
 #endif

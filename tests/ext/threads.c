@@ -201,10 +201,21 @@ FUNCTION(announce_exit) {
     return PyLong_FromLong(Py_AtExit(say_at_exit));
 }
 
+/* How often this thread's state passed for the current one, while it had let the GIL go. */
+static PyObject *seen_as_current(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(unused)) {
+    PyThreadState *own = PyThreadState_Get();
+    long seen = 0;
+    Py_BEGIN_ALLOW_THREADS
+    for (int i = 0; i < 50; i++, usleep(1000)) seen += _PyThreadState_UncheckedGet() == own;
+    Py_END_ALLOW_THREADS
+    return PyLong_FromLong(seen);
+}
+
 static PyMethodDef functions[] = {
     ENTRY(from_threads, METH_O), ENTRY(with_own_state, METH_O), ENTRY(start_worker, METH_VARARGS),
     ENTRY(errors_stay_apart, METH_NOARGS), ENTRY(hold_raw_data, METH_O), ENTRY(while_held, METH_O),
-    ENTRY(count_alive, METH_NOARGS), ENTRY(announce_exit, METH_NOARGS), {0},
+    ENTRY(count_alive, METH_NOARGS), ENTRY(announce_exit, METH_NOARGS),
+    ENTRY(seen_as_current, METH_NOARGS), {0},
 };
 
 MODULE(threads) {

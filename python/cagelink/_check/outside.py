@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from importlib.machinery import ExtensionFileLoader
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from .. import _paths
 from .._importer import OrdinaryLoader
@@ -21,8 +22,7 @@ _SITES = {"site-packages", "dist-packages", "cagelink-packages", "lib-dynload"}
 def warnings(root: str) -> Iterator[str]:
     """A sentence for each such module of the project in `root`."""
     for name, file in _ordinary_extensions():
-        stem = os.path.join(_paths.packages(), *name.split("."))
-        if any(os.path.exists(stem + suffix) for suffix in _paths.SUFFIXES):
+        if _paths.installed_module(name):
             remedy = "it was imported before the bridge was on, so start with `cagelink run`"
         elif _is_own(name, file, Path(root)):
             remedy = "build it with `cagelink install .`"
@@ -37,7 +37,7 @@ def _ordinary_extensions() -> Iterator[tuple[str, Path]]:
         # Any other way of asking would wake a lazy module.
         is_module = issubclass(type(module), ModuleType)
         spec = object.__getattribute__(module, "__dict__").get("__spec__") if is_module else None
-        loader = getattr(spec, "loader", None)
+        loader: Any = getattr(spec, "loader", None)
         if (
             type(loader) in (ExtensionFileLoader, OrdinaryLoader)
             and loader.name == name != "cagelink._native"

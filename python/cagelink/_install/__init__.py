@@ -71,7 +71,7 @@ def _needed(
     options: argparse.Namespace,
 ) -> list[Distribution]:
     # The options of a build were meant for the packages that were named.
-    usual = {"wheel": False, "api": None, "config_settings": [], "no_build_isolation": False}
+    usual = dict(wheel=False, api=None, config_settings=list[str](), no_build_isolation=False)
     plain = argparse.Namespace(**vars(options) | usual)
     needed = dependencies.unpack_missing(specs, asked, target, pip, options)
     return dependencies.bridge_shared(

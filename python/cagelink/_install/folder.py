@@ -7,7 +7,6 @@ share, and leaves old files behind. So packages are unpacked elsewhere and moved
 from __future__ import annotations
 
 import csv
-import fcntl
 import os
 import re
 import shutil
@@ -21,7 +20,7 @@ from typing import TYPE_CHECKING
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from .. import _paths, _wheels
+from .. import _locks, _paths, _wheels
 
 if TYPE_CHECKING:
     from .._native import Report
@@ -123,20 +122,18 @@ class Folder:
     def replace(self, names: set[str], new: list[Distribution]) -> None:
         """Removes the distributions with these names, and puts `new` here."""
         self.path.mkdir(parents=True, exist_ok=True)
-        lock = os.open(self.path, os.O_RDONLY)
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX)
+        with (
+            _locks.folder(self.path),
+            tempfile.TemporaryDirectory(dir=self.path, prefix=".incoming-") as incoming,
+        ):
             # Whatever can run out of space happens before anything is removed.
-            with tempfile.TemporaryDirectory(dir=self.path, prefix=".incoming-") as incoming:
-                files = {name: each.root / name for each in new for name in each.files}
-                files = {name: file for name, file in files.items() if file.is_file()}
-                for name, file in files.items():
-                    shutil.move(file, _with_parents(Path(incoming, name)))
-                self._remove(names)
-                for name in files:
-                    os.replace(Path(incoming, name), _with_parents(self.path / name))
-        finally:
-            os.close(lock)
+            files = {name: each.root / name for each in new for name in each.files}
+            files = {name: file for name, file in files.items() if file.is_file()}
+            for name, file in files.items():
+                shutil.move(file, _with_parents(Path(incoming, name)))
+            self._remove(names)
+            for name in files:
+                os.replace(Path(incoming, name), _with_parents(self.path / name))
 
     def _remove(self, names: set[str]) -> None:
         held = self._all()

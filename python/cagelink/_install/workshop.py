@@ -5,7 +5,6 @@ It holds a copy of the project, an environment with the build's tools, and a cac
 
 from __future__ import annotations
 
-import fcntl
 import hashlib
 import json
 import os
@@ -20,7 +19,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from .. import _origins, _paths
+from .. import _locks, _origins, _paths
 from .._errors import CommandError
 from . import project
 from .folder import Distribution
@@ -46,12 +45,8 @@ class Workshop:
         (self.path.parent / "CACHEDIR.TAG").write_text(
             "Signature: 8a477f597d28d172789f06886806bc55"
         )
-        lock = os.open(self.path, os.O_RDONLY)
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX)
+        with _locks.folder(self.path):
             yield
-        finally:
-            os.close(lock)
 
     def prepare(self, api: str, pip: Pip) -> tuple[project.Copy, Shims]:
         """Brings the copy up to date, and sets up the stand-ins for the compilers."""

@@ -195,8 +195,8 @@ fn PyModule_Add(module: Obj, name: &CStr, value: Option<Own>) -> Res<()> {
 }
 
 #[export]
-fn PyImport_AddModuleRef(name: &CStr) -> Res<Option<Own>> {
-    Ok(imports::PyImport_AddModule(name)?.map(Obj::own))
+fn PyImport_AddModuleRef(gil: Gil, name: &CStr) -> Res<Option<Own>> {
+    Ok(imports::PyImport_AddModule(gil, name)?.map(Obj::own))
 }
 
 #[export]

@@ -107,7 +107,9 @@ impl Mutator {
         let mut panic: Option<Panic> = self.heap.0.with_links(links, |links| links.take_panic());
         let graves = std::mem::take(&mut lock(&self.heap.0.roots).drops.graves);
         graves.empty().into_iter().for_each(|later| keep_first(&mut panic, later));
-        panic.into_iter().for_each(|panic| resume_unwind(panic));
+        if let Some(panic) = panic {
+            resume_unwind(panic);
+        }
     }
 
     pub(super) fn with_world_stopped<T>(&mut self, f: impl FnOnce(&mut Self, &Stopped) -> T) -> T {

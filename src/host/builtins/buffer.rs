@@ -4,6 +4,7 @@
 //! If that type has a release function, each side's view keeps the other's in its `internal` field,
 //! so the exporter gets back the very struct that it filled. If it has none, nothing is kept.
 
+use std::collections::BTreeSet;
 use std::ffi::{c_int, c_void};
 use std::mem::offset_of;
 use std::ptr::null_mut;
@@ -12,16 +13,34 @@ use crate::abi::{self, Py_buffer, PyBufferProcs, PyMemoryViewObject, PyObject};
 use crate::host::calls::arguments::Arg;
 use crate::host::calls::entry;
 use crate::host::cpython::{Host, HostRef, HostType, Raised, Res, error, fail, fields, sys};
+use crate::host::cross::late::streams;
 use crate::host::cross::{from_host, pairing, to_host};
 use crate::host::kinds::shape::{OPAQUE, Shape, reference};
 use crate::host::support::thunk::{self, Unused};
 use crate::object::bytes::Bytes;
-use crate::object::{Gil, Obj, Own, Ty, memory, observer};
+use crate::object::{Gil, GilCell, Guarded, Obj, Own, Ty, memory, observer};
 
 type GetOurs = unsafe extern "C" fn(*mut PyObject, *mut Py_buffer, c_int) -> c_int;
 type GetTheirs = unsafe extern "C" fn(*mut sys::PyObject, *mut sys::Py_buffer, c_int) -> c_int;
 type ReleaseOurs = unsafe extern "C" fn(*mut PyObject, *mut Py_buffer);
 type ReleaseTheirs = unsafe extern "C" fn(*mut sys::PyObject, *mut sys::Py_buffer);
+
+/// The addresses of each exporter that C has a view of, and of the host's view behind that.
+#[derive(Guarded)]
+struct Lent(BTreeSet<(usize, usize)>);
+
+static LENT: GilCell<Lent> = GilCell::new(Lent(BTreeSet::new()));
+
+/// Takes the host's view behind one of C's. C may release a struct in which it has set only `obj`,
+/// and then any view of that exporter will do.
+fn take_lent(exporter: Obj, internal: *mut c_void) -> *mut sys::Py_buffer {
+    let key = exporter.ptr() as usize;
+    let inner = LENT.with(exporter.gil(), |Lent(lent)| {
+        lent.take(&(key, internal as usize))
+            .or_else(|| lent.take(&lent.range((key, 0)..=(key, usize::MAX)).next()?.clone()))
+    });
+    inner.map_or(null_mut(), |(_, inner)| inner as *mut sys::Py_buffer)
+}
 
 /// Copies the description of the data between views of either side.
 macro_rules! copy_description {
@@ -243,8 +262,9 @@ unsafe fn give_to_c(
             take_over!(original => view);
             drop(Own::swap(&raw mut (*original).obj, None));
             memory::free(gil, original.cast());
-        } else if mirror.is_some_and(|mirror| needs_release(mirror.ty())) {
+        } else if let Some(mirror) = mirror.filter(|mirror| needs_release(mirror.ty())) {
             (*view).internal = inner.cast();
+            LENT.with(gil, |Lent(lent)| lent.insert((mirror.ptr() as usize, inner as usize)));
             return;
         } else {
             take_over!(inner => view);
@@ -257,7 +277,7 @@ unsafe fn give_to_c(
 unsafe extern "C" fn release_to_host(object: *mut PyObject, view: *mut Py_buffer) {
     // SAFETY: `get_from_host` filled the view, and the inner one is released once.
     unsafe {
-        let inner = std::mem::replace(&mut (*view).internal, null_mut()).cast::<sys::Py_buffer>();
+        let inner = take_lent(Obj::new_unchecked(object), std::mem::take(&mut (*view).internal));
         let Some(owner) = inner.as_ref().and_then(|inner| HostRef::new(inner.obj)) else { return };
         // A C subtype's own function has had its turn, and is calling its base's.
         let mut releases = owner.ty().lineage().filter_map(host_release);
@@ -325,8 +345,9 @@ unsafe fn give_to_host(
             return;
         }
         take_over!(inner => view);
-        let original = (*inner).internal.cast::<sys::Py_buffer>();
-        if mirror.is_some_and(|mirror| needs_release(mirror.ty())) && !original.is_null() {
+        let exporter = mirror.filter(|_| !(*inner).internal.is_null());
+        let original = exporter.map_or(null_mut(), |it| take_lent(it, (*inner).internal));
+        if !original.is_null() {
             // C passed the request back to the host.
             take_over!(original => view);
             sys::Py_DecRef((*original).obj);
@@ -419,7 +440,9 @@ pub(crate) static MEMORY_VIEW_SHAPE: Shape = Shape {
         let copy = |ours: &mut PyMemoryViewObject| unsafe {
             copy_description!(theirs.as_ptr() => &raw mut ours.view)
         };
-        mirror.edit(copy).ok_or(Raised)
+        mirror.edit(copy).ok_or(Raised)?;
+        streams::keep_open(mirror, twin);
+        Ok(())
     }),
     ..OPAQUE
 };

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use hashbrown::HashSet;
 
 use super::collect;
+use crate::abi::Py_TPFLAGS_HAVE_GC;
 use crate::heap::Scope;
 use crate::host::cpython::{Host, HostRef, Res};
 use crate::host::cross::to_host;
@@ -56,6 +57,15 @@ pub(crate) fn count_correction(object: HostRef) -> isize {
 fn held_by_bridge(mirror: Obj) -> isize {
     isize::from(!Cell::of(mirror).is_some_and(|cell| cell.has(Flag::Weak)))
         + isize::from(mirror.as_type().is_some_and(|ty| !ty.mro().is_empty()))
+}
+
+/// Whether `object` stands for an instance that CPython's collector would not track.
+pub(crate) fn is_untracked_in_c(object: HostRef) -> bool {
+    let is_untracked = |mirror: Obj| {
+        let is_tracked = mirror.ty().has(Py_TPFLAGS_HAVE_GC) && tracking::is_tracked(mirror);
+        !mirror.ty().is_host_only() && mirror.as_type().is_none() && !is_tracked
+    };
+    world::is_started(object.gil()) && twins::find(object.twin()).is_some_and(is_untracked)
 }
 
 /// The objects that C's `tp_traverse` visits for `object`.

@@ -49,6 +49,8 @@ def _is_ours(path: str) -> bool:
 def _exec_module(self: machinery.ExtensionFileLoader, module: ModuleType) -> None:
     if loader := _bridged.get(self.path):
         loader.exec_module(module)
+        # A generator of stubs would write the bridge's mark into them.
+        getattr(module, "__dict__", {}).pop("__cagelink__", None)
     else:
         _execute(self, module)
 

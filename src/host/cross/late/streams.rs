@@ -1,13 +1,14 @@
-//! Keeping an `io.BytesIO` and its mirror in step, for C that declares that struct for itself.
+//! Keeping an `io.BytesIO` or a new `memoryview` in step with its mirror.
 //!
-//! C may move the position. It reads the content in place, through a bytes object that is lent.
+//! C that declares a stream's struct for itself may move the position. It reads the content in
+//! place, through a bytes object that is lent. C may narrow a memoryview to a part of its data.
 
 use smallvec::SmallVec;
 
 use super::register;
-use crate::abi::PyObject;
+use crate::abi::{PyMemoryViewObject, PyObject};
 use crate::host::cpython::layout::modules::{Stream as Theirs, is_stream_type};
-use crate::host::cpython::{HostRef, Res};
+use crate::host::cpython::{HostRef, Res, fields};
 use crate::host::support::scoped::{Entry, Mark};
 use crate::object::bytes::{self, Bytes};
 use crate::object::cell::Cell;
@@ -41,6 +42,13 @@ pub(crate) fn open(mirror: Obj, twin: HostRef) -> Res<()> {
         content.swap_ours(Some(bytes::lent(mirror.gil())?));
     }
     twins::ask_for_care(twin.twin());
+    keep_open(mirror, twin);
+    compare((mirror, Some(twin.twin())));
+    Ok(())
+}
+
+/// Has the two compared until the call returns.
+pub(crate) fn keep_open(mirror: Obj, twin: HostRef) {
     let entry = (mirror, Some(twin.twin()));
     let oldest = register::with(mirror.gil(), |open| {
         if open.streams.entries().all(|known| known != entry) {
@@ -49,8 +57,23 @@ pub(crate) fn open(mirror: Obj, twin: HostRef) -> Res<()> {
         let oldest = open.streams.entries().nth(MOST);
         oldest.inspect(|oldest| open.streams.remove(oldest.0))
     });
-    oldest.into_iter().chain([entry]).for_each(compare);
-    Ok(())
+    oldest.into_iter().for_each(compare);
+}
+
+/// The host never changes where a view's data is, so any difference is C's.
+///
+/// # Safety
+/// The two must be a pair.
+unsafe fn carry_narrowing(mirror: Obj, twin: HostRef) {
+    let Some(mut theirs) = fields::memory_view(twin) else { return };
+    // SAFETY: the mirror of a memoryview has this struct, and a view of one dimension has a shape.
+    unsafe {
+        let (ours, theirs) = (&(*mirror.cast::<PyMemoryViewObject>()).view, theirs.as_mut());
+        (theirs.buf, theirs.len, theirs.readonly) = (ours.buf, ours.len, ours.readonly);
+        if theirs.ndim == 1 && !ours.shape.is_null() {
+            *theirs.shape = *ours.shape;
+        }
+    }
 }
 
 fn compare((mirror, twin): Entry) {
@@ -59,7 +82,7 @@ fn compare((mirror, twin): Entry) {
     // places of both, which the test of the type allows for.
     unsafe {
         if !HostRef::from(twin).ty().lineage().any(is_stream_type) {
-            return;
+            return carry_narrowing(mirror, twin.into());
         }
         let (ours, theirs) =
             (&mut *mirror.cast::<Stream>(), &mut *HostRef::from(twin).cast::<Theirs>());

@@ -24,8 +24,8 @@ fn theirs(twin: HostType) -> impl Iterator<Item = *mut sys::PyMemberDef> {
     let is_class =
         twin.has(sys::Py_TPFLAGS_HEAPTYPE) && class_slots::get(twin.gil()).deallocates(twin);
     // SAFETY: a type is of variable size. That counts its members, and is zero in a C type's twin.
-    let count =
-        if is_class { unsafe { (*twin.ptr().cast::<sys::PyVarObject>()).ob_size } } else { 0 };
+    let size = unsafe { (*twin.ptr().cast::<sys::PyVarObject>()).ob_size };
+    let count = if is_class { size } else { 0 };
     let first = twin.ptr().wrapping_byte_offset(twin.object().ty().tp_basicsize);
     (0..count).map(move |index| first.cast::<sys::PyMemberDef>().wrapping_offset(index))
 }
