@@ -41,6 +41,10 @@ def test_a_mirror_is_at_least_as_big_as_on_cpython(ext, kind):
     assert ext.basic_size(kind) >= kind.__basicsize__
 
 
+def test_c_that_asks_a_size_by_name_gets_that_of_its_struct(twins):
+    assert twins.check(lambda m: m.size_by_name(type) == m.basic_size(type)) is True
+
+
 def test_slots_are_found_by_their_definitions(twins):
     def run(module):
         point = type("Point", (), {"__slots__": ("x", "y", "z")})()

@@ -98,14 +98,31 @@ pub(super) fn leave_c(gil: Gil) -> Res<()> {
     stack::check(gil)
 }
 
+/// Under the limited API this is how C learns the size of a struct, so it gets the mirror's.
+#[inline(always)]
+fn basic_size(object: Obj, is_asked: impl FnOnce(&CStr) -> bool) -> Option<Res<Own>> {
+    let ty = object.as_type().filter(|_| is_asked(c"__basicsize__"))?;
+    Some(super::ints::PyLong_FromSsize_t(object.gil(), ty.tp_basicsize))
+}
+
 #[export]
 fn PyObject_GetAttr(object: Obj, name: Obj) -> Res<Own> {
+    let is_named = |wanted: &CStr| {
+        let wanted = wanted.to_bytes().iter().map(|byte| u32::from(*byte));
+        Text::of(name).is_some_and(|text| text.chars().iter().eq(wanted))
+    };
+    if let Some(size) = basic_size(object, is_named) {
+        return size;
+    }
     leave_c(object.gil())?;
     adopt(host!(PyObject_GetAttr(object, name))?)
 }
 
 #[export]
 fn PyObject_GetAttrString(object: Obj, name: &CStr) -> Res<Own> {
+    if let Some(size) = basic_size(object, |wanted| wanted == name) {
+        return size;
+    }
     let gil = object.gil();
     leave_c(gil)?;
     adopt(host!(PyObject_GetAttr(object, names::interned(gil, name)?))?)

@@ -41,6 +41,8 @@ FUNCTION(subtype_with_members) {
 
 FUNCTION(basic_size) { return PyLong_FromSsize_t(((PyTypeObject *)arg)->tp_basicsize); }
 
+FUNCTION(size_by_name) { return PyObject_GetAttrString(arg, "__basicsize__"); }
+
 /* The slots of an instance, found by the definitions that follow its class. */
 FUNCTION(slot_values) {
     PyTypeObject *type = Py_TYPE(arg);
@@ -170,7 +172,7 @@ FUNCTION(set_of) {
 static PyMethodDef methods[] = {
     ROW(split_last), ROW(is_alone), ROW(subtype_with_members), ROW(basic_size), ROW(slot_values),
     ROW(read_two), ROW(toggle_patch), ROW(starts_with_resume), ROW(generic_set),
-    ROW(narrowed), ROW(release_by_hand), ROW(added_module), ROW(container),
+    ROW(narrowed), ROW(release_by_hand), ROW(added_module), ROW(container), ROW(size_by_name),
 #if PY_VERSION_HEX >= 0x030C0000
     ROW(chained),
 #endif
