@@ -105,15 +105,7 @@ pub(crate) fn settle(gil: Gil, scope: Scope) {
 
 /// Tears down dead cycles. What a record reaches outlives the collection that `finalized` it.
 pub(crate) fn finish_collection(gil: Gil, finalized: Vec<Own>) {
-    queues::quietly(gil, || {
-        let was_fruitful = cycles::collect(gil)?;
-        queues::drain(gil, drop);
-        // A cycle's deallocators may release what no `tp_traverse` showed.
-        if was_fruitful {
-            queues::unless_draining(gil, || review::everything(gil));
-        }
-        Ok(())
-    });
+    queues::quietly(gil, || cycles::collect(gil).map(|_| queues::drain(gil, drop)));
     drop(finalized);
     if freeing::is_prompt() && world::needs_recount(gil) {
         queues::unless_draining(gil, || error::shielded(|| review::recount(gil, false)));

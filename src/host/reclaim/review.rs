@@ -124,11 +124,6 @@ pub(super) fn run(gil: Gil) {
     watch::end(gil);
 }
 
-/// Looks at every watched link. No exception may be set.
-pub(super) fn everything(gil: Gil) {
-    scan_recent(gil, [0, 0]);
-}
-
 /// Puts right the counts of what was in containers that a collection found dead.
 pub(super) fn recount(gil: Gil, with_atoms: bool) {
     let began = Instant::now();
