@@ -14,6 +14,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 HERE = Path(__file__).resolve().parent
@@ -60,18 +61,10 @@ def run(command: Command) -> Run:
     return Run(json.loads(output), seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
-def best(commands: dict[str, Command], repeat: int) -> dict[str, Run]:
-    """Run the commands in turn, `repeat` times over, and keep each one's least figures."""
+def in_turn(commands: dict[str, Command], repeat: int) -> dict[str, list[Run]]:
+    """Run the commands in turn, `repeat` times over, so that a slow spell slows them all."""
     rounds = [[run(command) for command in commands.values()] for _ in range(repeat)]
-    return {
-        name: Run(
-            runs[0].output,
-            min(one.seconds for one in runs),
-            min(one.cpu_seconds for one in runs),
-            max(one.peak_mib for one in runs),
-        )
-        for name, runs in zip(commands, zip(*rounds, strict=True), strict=True)
-    }
+    return dict(zip(commands, map(list, zip(*rounds, strict=True)), strict=True))
 
 
 def row(*cells: object) -> None:
@@ -93,14 +86,19 @@ def race(title: str, workload: str, ours: Command, repeat: int) -> None:
     commands["malloc and free"] = [TARGET / "malloc", workload]
     commands["cagelink, derived types"] = [RUST, f"derived-{workload}"]
     commands["gc-arena"] = [RUST, f"arena-{workload}"]
-    runs = best(commands, repeat)
-    boehm = runs["Boehm"]
+    runs = in_turn(commands, repeat)
     heading(title, "seconds", "of Boehm's", "CPU time, of Boehm's", "peak MiB")
-    for name, one in runs.items():
-        if one.output != boehm.output:
-            sys.exit(f"{name} counted {one.output} nodes, and Boehm {boehm.output}")
-        ratios = one.seconds / boehm.seconds, one.cpu_seconds / boehm.cpu_seconds
-        row(name, one.seconds, *ratios, round(one.peak_mib))
+    for name, own in runs.items():
+        pairs = list(zip(own, runs["Boehm"], strict=True))
+        if any(one.output != boehm.output for one, boehm in pairs):
+            sys.exit(f"{name} and Boehm counted different numbers of nodes")
+        row(
+            name,
+            median(one.seconds for one in own),
+            median(one.seconds / boehm.seconds for one, boehm in pairs),
+            median(one.cpu_seconds / boehm.cpu_seconds for one, boehm in pairs),
+            round(max(one.peak_mib for one in own)),
+        )
 
 
 def trees(repeat: int) -> None:
@@ -135,7 +133,10 @@ def scaling(repeat: int) -> None:
         commands: dict[str, Command] = {
             s: [RUST, "scaling", str(n), name] for s, n in sizes.items()
         }
-        runs = best(commands, min(repeat, 3)).values()
+        runs = [
+            min(own, key=lambda one: one.seconds)
+            for own in in_turn(commands, min(repeat, 3)).values()
+        ]
         times = (one.seconds * 1e9 / one.output for one in runs)
         row(name, *times, *(one.peak_mib * 2**20 / one.output for one in runs))
 

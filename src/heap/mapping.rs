@@ -62,6 +62,14 @@ impl Mapping {
     }
 }
 
+/// Has the system supply the pages of `run` now. If they have been unmapped, nothing comes of it.
+pub(super) fn populate(run: Run) {
+    for start in (run.start..run.end).step_by(HUGE_PAGE) {
+        // SAFETY: the advice changes no contents.
+        unsafe { libc::madvise(start as *mut _, HUGE_PAGE, libc::MADV_POPULATE_WRITE) };
+    }
+}
+
 impl Drop for Mapping {
     fn drop(&mut self) {
         if self.0.len() > 0 {

@@ -31,13 +31,19 @@ pub(super) fn has_room_to_start() -> bool {
     Mapping::new(2 * HUGE_PAGE, HUGE_PAGE).is_some()
 }
 
-/// Starts a thread that marks, if the system can spare one.
+/// Starts a thread for the collector, if the system can spare one.
 pub(super) fn start_thread<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> Option<thread::JoinHandle<T>> {
     let builder =
         has_room_to_start().then(|| thread::Builder::new().name("cagelink-marker".into()))?;
     fork::without_signals(|| builder.spawn(work)).ok()
+}
+
+/// Keeps this thread from taking the core of the mutator that wakes it, for a whole time slice.
+pub(super) fn stay_behind() {
+    // SAFETY: all zeroes is the one priority of this policy, and only this thread is changed.
+    unsafe { libc::sched_setscheduler(0, libc::SCHED_BATCH, &std::mem::zeroed()) };
 }
 
 impl Marker {
@@ -57,7 +63,11 @@ impl Marker {
         work.slice = slice;
         if !work.gray.is_empty() && work.thread != Some(fork::generation()) {
             let marker = Arc::clone(self);
-            work.thread = start_thread(move || while marker.step() {}).map(|_| fork::generation());
+            work.thread = start_thread(move || {
+                stay_behind();
+                while marker.step() {}
+            })
+            .map(|_| fork::generation());
         }
     }
 

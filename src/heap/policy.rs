@@ -16,7 +16,7 @@ const MIN_PRESSURE_ALLOWANCE: usize = 32 << 20;
 const FIRST_NURSERY: usize = 2 << 20;
 const MIN_NURSERY: usize = 512 << 10;
 /// How much `concurrent` aims to copy in a pause at most.
-const PAUSE_BYTES: usize = 512 << 10;
+const PAUSE_BYTES: usize = 192 << 10;
 /// The least outside memory that calls for a nursery collection, and the most.
 const NURSERY_PRESSURE: (usize, usize) = (2 << 20, 8 << 20);
 /// The heap grows faster above the second share of time in full collections, slower below the first.

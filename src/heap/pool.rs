@@ -3,10 +3,14 @@
 use std::collections::VecDeque;
 
 use super::cage::{CAGE_BYTES, CAPACITY, Cage, MAX_SMALL_BYTES};
-use super::mapping::{HUGE_PAGE, Mapping};
+use super::mapping::{HUGE_PAGE, Mapping, populate};
+use super::marker::{start_thread, stay_behind};
 
 /// A heap gets huge pages once it has mapped this many cages, so that a small one stays small.
 const HUGE_AFTER: usize = 8;
+/// A pool that looks ahead does so once it has mapped this many cages, and by this many.
+const AHEAD_AFTER: usize = 32;
+const AHEAD: usize = 16;
 /// How many emptied cages stay poisoned under stress before the oldest is reused.
 const QUARANTINE: usize = 4;
 
@@ -14,9 +18,13 @@ const QUARANTINE: usize = 4;
 pub(super) struct Pool {
     /// Cages that have been used, and so are resident, oldest first.
     emptied: VecDeque<Cage>,
-    /// Cages that cost only address space.
-    untouched: Vec<Cage>,
+    /// Cages that have not been used, oldest first. They cost only address space, unless it looks
+    /// ahead.
+    untouched: VecDeque<Cage>,
     ever_mapped: usize,
+    /// Whether a thread fetches the pages of new cages early. The first touch of a huge page takes
+    /// as long as a whole pause of `concurrent`, or much longer.
+    pub looks_ahead: bool,
 }
 
 /// How many cages hold `bytes` of small objects, however badly they pack.
@@ -33,7 +41,27 @@ impl Pool {
                 return false;
             }
         }
+        if self.looks_ahead
+            && self.ever_mapped >= AHEAD_AFTER
+            && self.len() < cages_for(bytes) + AHEAD
+        {
+            self.map_ahead(slack);
+        }
         true
+    }
+
+    /// It is no loss if this fails.
+    fn map_ahead(&mut self, slack: usize) -> Option<()> {
+        self.untouched.try_reserve(AHEAD).ok()?;
+        let mapping = Mapping::leaving(slack + AHEAD * CAGE_BYTES, AHEAD * CAGE_BYTES, HUGE_PAGE)?;
+        let run = mapping.run();
+        mapping.prefer_huge_pages();
+        self.add(mapping);
+        start_thread(move || {
+            stay_behind();
+            populate(run);
+        })
+        .map(drop)
     }
 
     pub fn len(&self) -> usize {
@@ -52,7 +80,7 @@ impl Pool {
         }
         let is_fresh_wanted = self.emptied.len() <= QUARANTINE;
         if is_fresh_wanted && (!self.untouched.is_empty() || self.map(0).is_some()) {
-            return self.untouched.pop();
+            return self.untouched.pop_front();
         }
         self.emptied.pop_front()
     }
@@ -63,8 +91,9 @@ impl Pool {
 
     /// Returns to the system up to `most` of the cages that `bytes` of objects would not need.
     pub fn trim(&mut self, bytes: usize, most: usize) {
-        for _ in 0..self.len().saturating_sub(cages_for(bytes) + QUARANTINE).min(most) {
-            drop(self.untouched.pop().or_else(|| self.emptied.pop_front()));
+        let ahead = if self.looks_ahead && most != usize::MAX { 2 * AHEAD } else { 0 };
+        for _ in 0..self.len().saturating_sub(cages_for(bytes) + QUARANTINE + ahead).min(most) {
+            drop(self.untouched.pop_back().or_else(|| self.emptied.pop_front()));
         }
     }
 
@@ -75,14 +104,18 @@ impl Pool {
     fn map(&mut self, slack: usize) -> Option<()> {
         let bytes = if self.ever_mapped < HUGE_AFTER { CAGE_BYTES } else { HUGE_PAGE };
         self.untouched.try_reserve(bytes / CAGE_BYTES).ok()?;
-        let mut mapping = Mapping::leaving(slack, bytes, bytes)?;
+        let mapping = Mapping::leaving(slack, bytes, bytes)?;
         if bytes == HUGE_PAGE {
             mapping.prefer_huge_pages();
         }
+        self.add(mapping);
+        Some(())
+    }
+
+    fn add(&mut self, mut mapping: Mapping) {
         while mapping.run().len() > 0 {
-            self.untouched.push(Cage::new(mapping.split_off_front(CAGE_BYTES)));
+            self.untouched.push_back(Cage::new(mapping.split_off_front(CAGE_BYTES)));
             self.ever_mapped += 1;
         }
-        Some(())
     }
 }

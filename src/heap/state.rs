@@ -68,6 +68,7 @@ impl State {
             marking_threads: 0,
         };
         state.space.owner = heap;
+        state.space.pool.looks_ahead = config.collector == Collector::Concurrent;
         state.set_stress(config.stress);
         state
     }
