@@ -53,7 +53,7 @@ def install_tools() -> str:
 
 
 def build(version: str, folder: Path, path: str) -> Path:
-    options = ["--release", "--locked", "--zig", "--compatibility", POLICY, "--out", str(folder)]
+    options = ["--profile=wheel", "--locked", "--zig", "--compatibility", POLICY, "--out", str(folder)]
     target = ["--target", f"{platform.machine()}-unknown-linux-gnu"]
     run("maturin", "build", *options, *target, "--interpreter", f"python{version}", path=path)
     wheels = folder.glob(f"cagelink-*-cp{version.replace('.', '')}-*{POLICY}*.whl")

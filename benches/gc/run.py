@@ -20,7 +20,7 @@ from typing import Any
 HERE = Path(__file__).resolve().parent
 TARGET = HERE / "target"
 RUST = TARGET / "release" / "gc-benches"
-EXAMPLE = TARGET / "release" / "examples" / "binary_trees"
+EXAMPLE = TARGET / "wheel" / "examples" / "binary_trees"
 COLLECTORS = ["generational", "concurrent", "semispace"]
 
 Command = Sequence[str | Path]
@@ -35,11 +35,11 @@ class Run:
 
 
 def build() -> None:
-    cargo: Command = ["cargo", "build", "--quiet", "--release", "--target-dir", TARGET]
+    cargo: Command = ["cargo", "build", "--quiet", "--target-dir", TARGET]
     cc: Command = [os.environ.get("CC", "cc"), "-O2", "-Wall", "-Wextra", "-Werror", "trees.c"]
-    example: Command = ["--no-default-features", "--example", "binary_trees"]
+    example: Command = ["--profile=wheel", "--no-default-features", "--example", "binary_trees"]
     commands: list[Command] = [
-        cargo,
+        [*cargo, "--release"],
         [*cargo, "--manifest-path", HERE.parent.parent / "Cargo.toml", *example],
         [*cc, "-o", TARGET / "malloc"],
         [*cc, "-DBOEHM", "-o", TARGET / "boehm", "-lgc"],
@@ -85,20 +85,27 @@ def race(title: str, workload: str, ours: Command, repeat: int) -> None:
     commands["Boehm"] = [TARGET / "boehm", workload]
     commands["malloc and free"] = [TARGET / "malloc", workload]
     commands["cagelink, derived types"] = [RUST, f"derived-{workload}"]
-    commands["gc-arena"] = [RUST, f"arena-{workload}"]
-    runs = in_turn(commands, repeat)
+    # It takes so long that a virtual machine would give the others' memory back meanwhile.
+    slow = {"Boehm": commands["Boehm"], "gc-arena": [RUST, f"arena-{workload}"]}
     heading(title, "seconds", "of Boehm's", "CPU time, of Boehm's", "peak MiB")
+    runs = in_turn(commands, repeat)
     for name, own in runs.items():
-        pairs = list(zip(own, runs["Boehm"], strict=True))
-        if any(one.output != boehm.output for one, boehm in pairs):
-            sys.exit(f"{name} and Boehm counted different numbers of nodes")
-        row(
-            name,
-            median(one.seconds for one in own),
-            median(one.seconds / boehm.seconds for one, boehm in pairs),
-            median(one.cpu_seconds / boehm.cpu_seconds for one, boehm in pairs),
-            round(max(one.peak_mib for one in own)),
-        )
+        compare(name, own, runs["Boehm"])
+    runs = in_turn(slow, 1)
+    compare("gc-arena", runs["gc-arena"], runs["Boehm"])
+
+
+def compare(name: str, own: list[Run], theirs: list[Run]) -> None:
+    pairs = list(zip(own, theirs, strict=True))
+    if any(one.output != boehm.output for one, boehm in pairs):
+        sys.exit(f"{name} and Boehm counted different numbers of nodes")
+    row(
+        name,
+        median(one.seconds for one in own),
+        median(one.seconds / boehm.seconds for one, boehm in pairs),
+        median(one.cpu_seconds / boehm.cpu_seconds for one, boehm in pairs),
+        round(max(one.peak_mib for one in own)),
+    )
 
 
 def trees(repeat: int) -> None:
