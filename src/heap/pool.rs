@@ -80,7 +80,10 @@ impl Pool {
         }
         let is_fresh_wanted = self.emptied.len() <= QUARANTINE;
         if is_fresh_wanted && (!self.untouched.is_empty() || self.map(0).is_some()) {
-            return self.untouched.pop_front();
+            return match self.looks_ahead {
+                true => self.untouched.pop_front(),
+                false => self.untouched.pop_back(),
+            };
         }
         self.emptied.pop_front()
     }
