@@ -3,7 +3,8 @@
 
 It needs Rust and nothing else: zig links against the old C library, and no interpreter of the
 other versions is needed. A wheel whose Python is on this machine is also installed and run, with
-no cargo on the PATH.
+no cargo on the PATH. With llvm-profdata on the PATH too, of rustc's LLVM version, that wheel is
+built twice, the second time optimised by a profile of the first.
 """
 
 import argparse
@@ -52,10 +53,12 @@ def install_tools() -> str:
     return path
 
 
-def build(version: str, folder: Path, path: str) -> Path:
+def build(version: str, folder: Path, path: str, flags: str = "") -> Path:
     options = ["--profile=wheel", "--locked", "--zig", "--compatibility", POLICY, "--out", str(folder)]
     target = ["--target", f"{platform.machine()}-unknown-linux-gnu"]
-    run("maturin", "build", *options, *target, "--interpreter", f"python{version}", path=path)
+    # The flags are for this crate alone, so that those it depends on are built once.
+    rest = ["--interpreter", f"python{version}", "--", *filter(None, [flags])]
+    run("maturin", "build", *options, *target, *rest, path=path)
     wheels = folder.glob(f"cagelink-*-cp{version.replace('.', '')}-*{POLICY}*.whl")
     return max(wheels, key=lambda wheel: wheel.stat().st_mtime)
 
@@ -72,13 +75,28 @@ def audit(wheel: Path, path: str) -> None:
         sys.exit(f"{report}\n{wheel.name} does not keep to {POLICY}")
 
 
+def install(wheel: Path, python: str, folder: str, path: str) -> Path:
+    """Makes an environment with the wheel, and returns its folder of programs."""
+    run(python, "-m", "venv", folder, path=path)
+    run(Path(folder, "bin", "pip"), "install", "--only-binary=:all:", wheel, path=path)
+    return Path(folder, "bin")
+
+
+def build_with_profile(version: str, python: str, folder: Path, path: str) -> Path:
+    with tempfile.TemporaryDirectory() as scratch:
+        counts, profile = Path(scratch, "counts"), Path(scratch, "merged.profdata")
+        counting = build(version, Path(scratch), path, f"-Cprofile-generate={counts}")
+        programs = install(counting, python, f"{scratch}/venv", path)
+        run(programs / "python", "benches/bridge/train.py", path=path)
+        run("llvm-profdata", "merge", "--output", profile, counts, path=path)
+        return build(version, folder, path, f"-Cprofile-use={profile}")
+
+
 def try_without_rust(wheel: Path, python: str) -> None:
     folders = (each for each in os.get_exec_path() if not shutil.which("cargo", path=each))
     path = os.pathsep.join(folders)
     with tempfile.TemporaryDirectory() as folder:
-        programs = Path(folder, "bin")
-        run(python, "-m", "venv", folder, path=path)
-        run(programs / "pip", "install", "--only-binary=:all:", wheel, path=path)
+        programs = install(wheel, python, folder, path)
         demo = ["run", "--check", "examples/leaky/demo.py"]
         if "words.c:6" not in (report := run(programs / "cagelink", *demo, path=path, status=1)):
             sys.exit(f"{report}\n{wheel.name} did not find the example's leak")
@@ -101,9 +119,12 @@ def main() -> None:
         parser.error(f"{version} is not one of {', '.join(supported())}")
     path = install_tools()
     for version in options.versions or supported():
-        wheel = build(version, options.out.absolute(), path)
+        if (python := interpreter(version)) and shutil.which("llvm-profdata"):
+            wheel = build_with_profile(version, python, options.out.absolute(), path)
+        else:
+            wheel = build(version, options.out.absolute(), path)
         audit(wheel, path)
-        if python := interpreter(version):
+        if python:
             try_without_rust(wheel, python)
         print(wheel.name, "runs without Rust" if python else "was audited, and not run", flush=True)
 

@@ -20,7 +20,8 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
           allow-prereleases: true
-      - run: tools/wheels.py "$VERSION"
+      - run: rustup component add llvm-tools
+      - run: PATH="$PATH:$(rustc --print target-libdir)/../bin" tools/wheels.py "$VERSION"
         env:
           VERSION: ${{ matrix.python }}
       - uses: actions/upload-artifact@v4

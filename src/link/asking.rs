@@ -13,17 +13,33 @@ thread_local! {
     static ASKED: Cell<*mut Header> = const { Cell::new(std::ptr::null_mut()) };
 }
 
-/// Calls a client about `ob`, which must be valid. A panic is kept for later, and gives `None`.
-#[inline(always)]
-pub(super) fn ask<T>(
-    ob: *mut Header,
-    first: &mut Option<Panic>,
-    question: impl FnOnce() -> T,
-) -> Option<T> {
+#[derive(Default)]
+pub(super) struct Asker {
+    /// The client's first panic, until its collection is over.
+    pub panic: Option<Panic>,
+    /// Whether the client can do without [`count_of`] being quick.
+    pub is_quiet: bool,
+}
+
+impl Asker {
+    /// Calls a client about `ob`, which must be valid or null. A panic gives `None`.
+    #[inline(always)]
+    pub fn ask<T>(&mut self, ob: *mut Header, question: impl FnOnce() -> T) -> Option<T> {
+        if !self.is_quiet {
+            vouch_for(ob);
+        }
+        let answer = catch_unwind(AssertUnwindSafe(question));
+        if !self.is_quiet {
+            vouch_for(std::ptr::null_mut());
+        }
+        answer.map_err(|panic| keep_first(&mut self.panic, panic)).ok()
+    }
+}
+
+/// Inlined, the variable's address would be worked out for quiet clients too.
+#[inline(never)]
+fn vouch_for(ob: *mut Header) {
     ASKED.set(ob);
-    let answer = catch_unwind(AssertUnwindSafe(question));
-    ASKED.set(std::ptr::null_mut());
-    answer.map_err(|panic| keep_first(first, panic)).ok()
 }
 
 /// The count of `ob`, which safe code may have made up.

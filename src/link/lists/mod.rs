@@ -5,11 +5,11 @@ mod sweep;
 use std::collections::VecDeque;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
-use super::asking::ask;
+use super::asking::Asker;
 use super::header::{hand_over, join, listed, part, take_undone, undo};
 use super::list::List;
 use super::{Client, DefaultClient, Header, Side};
-use crate::heap::raw::{Object, Panic};
+use crate::heap::raw::Object;
 use crate::heap::{Heap, Mutator};
 
 /// The lists. Links that [`Links::watched`] gives are kept apart from the other P links.
@@ -47,8 +47,7 @@ pub struct Links<C: Client = DefaultClient> {
     undone: [usize; 2],
     pending: VecDeque<(*mut Header, C::Remains)>,
     client: C,
-    /// The client's first panic, until its collection is over.
-    panic: Option<Panic>,
+    asker: Asker,
     /// Keeps the listed objects readable, unless the heap owns these links.
     heap: Option<Heap>,
 }
@@ -70,7 +69,14 @@ impl<C: Client> Links<C> {
     /// No links yet.
     pub fn new(client: C) -> Self {
         let (lists, pending) = Default::default();
-        Self { lists, undone: [0; 2], pending, client, panic: None, heap: None }
+        Self { lists, undone: [0; 2], pending, client, asker: Asker::default(), heap: None }
+    }
+
+    /// For a client that uses neither [`DefaultClient`] nor the provided [`Client::is_held`].
+    #[cfg(feature = "python")]
+    pub(crate) fn without_defaults(mut self) -> Self {
+        self.asker.is_quiet = true;
+        self
     }
 
     /// The client.
@@ -142,7 +148,7 @@ impl<C: Client> Links<C> {
     /// Asks the client whether a link holds `p`.
     #[inline(always)]
     pub(super) fn is_held(&mut self, side: Side, ob: *mut Header, p: Object) -> bool {
-        ask(ob, &mut self.panic, || self.client.is_held(side, ob, p)).unwrap_or(true)
+        self.asker.ask(ob, || self.client.is_held(side, ob, p)).unwrap_or(true)
     }
 
     #[inline(always)]

@@ -6,7 +6,7 @@ use super::{Kind, Links, SIDES};
 use crate::heap::Scope;
 use crate::heap::raw::{LinkTable, Object, Panic, Survivors};
 use crate::heap::run::prefetch;
-use crate::link::asking::ask;
+use crate::link::asking::Asker;
 use crate::link::header::{listed, part, release, slot_of, take_undone};
 use crate::link::{Client, Header, Side};
 
@@ -26,11 +26,11 @@ impl<C: Client> Links<C> {
                     return true;
                 };
                 part(ob);
-                dispose(&mut self.client, &mut self.pending, &mut self.panic, side, ob, p);
+                dispose(&mut self.client, &mut self.pending, &mut self.asker, side, ob, p);
                 false
             });
         }
-        if let Some(panic) = self.panic.take() {
+        if let Some(panic) = self.asker.panic.take() {
             std::panic::resume_unwind(panic);
         }
     }
@@ -56,7 +56,7 @@ impl<C: Client> Links<C> {
                 };
                 if survivor.is_none() {
                     release(ob);
-                    dispose(&mut self.client, &mut self.pending, &mut self.panic, side, ob, p);
+                    dispose(&mut self.client, &mut self.pending, &mut self.asker, side, ob, p);
                     freed += 1;
                     continue;
                 }
@@ -95,12 +95,12 @@ unsafe fn prefetch_ahead(entries: &[Object], index: usize) {
 unsafe fn dispose<C: Client>(
     client: &mut C,
     pending: &mut VecDeque<(*mut Header, C::Remains)>,
-    panic: &mut Option<Panic>,
+    asker: &mut Asker,
     side: Side,
     ob: *mut Header,
     p: Object,
 ) {
-    if let Some(remains) = ask(ob, panic, || client.detach(side, ob, p)).flatten() {
+    if let Some(remains) = asker.ask(ob, || client.detach(side, ob, p)).flatten() {
         // SAFETY: the caller's promise.
         unsafe { (*ob).refcnt += 1 };
         match pending.try_reserve(1) {
@@ -118,7 +118,7 @@ unsafe impl<C: Client> LinkTable for Links<C> {
             for (index, &p) in entries.iter().enumerate() {
                 // SAFETY: what is listed is current.
                 unsafe { prefetch_ahead(entries, index) };
-                let is_held = |ob| ask(ob, &mut self.panic, || self.client.is_held(side, ob, p));
+                let is_held = |ob| self.asker.ask(ob, || self.client.is_held(side, ob, p));
                 // SAFETY: the same.
                 if unsafe { listed(p) }.map(is_held).is_some_and(|held| held != Some(false)) {
                     held.push(p);
@@ -128,7 +128,7 @@ unsafe impl<C: Client> LinkTable for Links<C> {
     }
 
     unsafe fn sweep(&mut self, scope: Scope, survivors: &Survivors) -> usize {
-        ask(std::ptr::null_mut(), &mut self.panic, || self.client.begin_sweep());
+        self.asker.ask(std::ptr::null_mut(), || self.client.begin_sweep());
         // SAFETY: the caller's promise.
         unsafe {
             self.sweep_list(Kind::P, scope, survivors)
@@ -146,6 +146,6 @@ unsafe impl<C: Client> LinkTable for Links<C> {
     }
 
     fn take_panic(&mut self) -> Option<Panic> {
-        self.panic.take()
+        self.asker.panic.take()
     }
 }

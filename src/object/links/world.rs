@@ -55,7 +55,7 @@ pub(crate) fn start(gil: Gil, config: Config) {
         gil,
         Some(World {
             mutator,
-            links: Links::new(Bridge::default()),
+            links: Links::new(Bridge::default()).without_defaults(),
             stress,
             safe_points: 0,
             young_instances: 0,
