@@ -53,11 +53,12 @@ def install_tools() -> str:
     return path
 
 
-def build(version: str, folder: Path, path: str, flags: str = "") -> Path:
-    options = ["--profile=wheel", "--locked", "--zig", "--compatibility", POLICY, "--out", str(folder)]
+def build(version: str, folder: Path, path: str, *flags: str) -> Path:
+    options = ["--profile=wheel", "--locked", "--zig", "--auditwheel=skip", f"--out={folder}"]
+    options += ["--compatibility", POLICY]
     target = ["--target", f"{platform.machine()}-unknown-linux-gnu"]
     # The flags are for this crate alone, so that those it depends on are built once.
-    rest = ["--interpreter", f"python{version}", "--", *filter(None, [flags])]
+    rest = ["--interpreter", f"python{version}", "--", *flags]
     run("maturin", "build", *options, *target, *rest, path=path)
     wheels = folder.glob(f"cagelink-*-cp{version.replace('.', '')}-*{POLICY}*.whl")
     return max(wheels, key=lambda wheel: wheel.stat().st_mtime)
@@ -85,7 +86,9 @@ def install(wheel: Path, python: str, folder: str, path: str) -> Path:
 def build_with_profile(version: str, python: str, folder: Path, path: str) -> Path:
     with tempfile.TemporaryDirectory() as scratch:
         counts, profile = Path(scratch, "counts"), Path(scratch, "merged.profdata")
-        counting = build(version, Path(scratch), path, f"-Cprofile-generate={counts}")
+        # zig does not take the option with which rustc links the counters' runtime.
+        flags = [f"-Cprofile-generate={counts}", "-Clinker=cc"]
+        counting = build(version, Path(scratch), path, *flags)
         programs = install(counting, python, f"{scratch}/venv", path)
         run(programs / "python", "benches/bridge/train.py", path=path)
         run("llvm-profdata", "merge", "--output", profile, counts, path=path)
