@@ -2,6 +2,7 @@
 
 import gc
 import re
+import signal
 import sys
 
 import pytest
@@ -158,8 +159,7 @@ def test_settings_are_the_hosts(twins):
 @pytest.mark.parametrize(
     "statement",
     [
-        "((PyListObject *)op)->ob_item = 0",
-        "((PyListObject *)op)->allocated++",
+        "((PyDictObject *)op)->ma_used = 0",
         "op = (PyObject *)((PyDictObject *)op)->ma_keys",
         "op = ((PyFrameObject *)op)->f_locals",
     ],
@@ -169,3 +169,16 @@ def test_what_would_be_wrong_does_not_compile(tmp_path, statement):
     source.write_text(f"#include <Python.h>\nvoid f(PyObject *op) {{\n{statement};\n}}\n")
     with pytest.raises(cagelink.BuildError, match=r"wrong\.c:3:\d+: error"):
         cagelink.load(source, api="host")
+
+
+@pytest.mark.parametrize("change", ["ob_item = 0", "allocated++"])
+def test_replacing_a_lists_array_stops_the_process_with_the_cause(tmp_path, change):
+    source = tmp_path / "replaces.c"
+    source.write_text(f"""#include <Python.h>
+PyMODINIT_FUNC PyInit_replaces(void) {{
+    ((PyListObject *)PyList_New(0))->{change};
+    return NULL;
+}}
+""")
+    ran = support.run_script(f"cagelink.load({str(source)!r}, api='host')", status=-signal.SIGABRT)
+    assert "this extension replaces a list's array of items" in ran.stderr

@@ -78,7 +78,7 @@ fn a_collection_that_can_allocate_nothing_loses_nothing() {
         let census = cx.census();
         let count = |key| census.iter().find(|entry| entry.key == key).unwrap().objects;
         assert_eq!((count(&ROW), count(&EMPTY), map.iter(&cx).count()), (200, 200 * 299, 100));
-        assert_eq!(heap.stats().heap_bytes, census.iter().map(|entry| entry.bytes).sum());
+        assert_eq!(heap.stats().heap_bytes, census.iter().map(|entry| entry.bytes).sum::<usize>());
         cx.collect(Scope::Full);
         assert!(cx.next_finalizable().is_some());
     }
