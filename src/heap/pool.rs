@@ -122,3 +122,103 @@ impl Pool {
         }
     }
 }
+
+// A heap maps what its pool lacks, so a wrong reserve shows from outside only when memory ends.
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const WORST_FILL: usize = CAPACITY - MAX_SMALL_BYTES;
+    /// More than an address space holds.
+    const TOO_MUCH: usize = 1 << 60;
+
+    /// The most bytes that are sure to fit in `cages`.
+    fn bytes_of(cages: usize) -> usize {
+        cages * WORST_FILL - 1
+    }
+
+    fn reserved(cages: usize, looks_ahead: bool) -> Pool {
+        let mut pool = Pool { looks_ahead, ..Pool::default() };
+        assert!(pool.reserve(bytes_of(cages), 0));
+        pool
+    }
+
+    fn place(cage: &Cage) -> *const () {
+        std::ptr::from_ref(cage.header()).cast()
+    }
+
+    /// Takes `count` cages and gives them back. Returns their places, oldest first.
+    fn use_up(pool: &mut Pool, count: usize) -> Vec<*const ()> {
+        let cages: Vec<_> = (0..count).map(|_| pool.take(false).unwrap()).collect();
+        let places = cages.iter().map(place).collect();
+        cages.into_iter().for_each(|cage| pool.give(cage));
+        places
+    }
+
+    #[test]
+    fn a_reserve_is_enough_for_the_worst_packing_and_no_more() {
+        assert_eq!([0, WORST_FILL - 1, WORST_FILL].map(cages_for), [1, 1, 2]);
+        for cages in 1..=HUGE_AFTER {
+            assert_eq!(reserved(cages, false).len(), cages);
+        }
+        assert_eq!(reserved(HUGE_AFTER + 1, false).len(), HUGE_AFTER + HUGE_PAGE / CAGE_BYTES);
+    }
+
+    #[test]
+    fn a_reserve_fails_if_the_system_would_lack_its_slack() {
+        let mut pool = reserved(2, false);
+        assert!(pool.reserve(bytes_of(2), TOO_MUCH));
+        assert!(!pool.reserve(bytes_of(3), TOO_MUCH));
+        assert_eq!(pool.len(), 2);
+    }
+
+    #[test]
+    fn only_a_large_pool_looks_ahead_and_only_once() {
+        assert_eq!(reserved(AHEAD_AFTER, false).len(), AHEAD_AFTER);
+        assert_eq!(reserved(HUGE_AFTER, true).len(), HUGE_AFTER);
+        let mut pool = reserved(AHEAD_AFTER, true);
+        assert!(pool.reserve(bytes_of(AHEAD_AFTER), 0));
+        assert_eq!(pool.len(), AHEAD_AFTER + AHEAD);
+    }
+
+    #[test]
+    fn the_newest_emptied_cage_is_reused_unless_it_is_in_quarantine() {
+        let mut pool = Pool::default();
+        let used = use_up(&mut pool, QUARANTINE);
+        assert_eq!(pool.resident_bytes(), QUARANTINE * CAGE_BYTES);
+        let fresh = pool.take(true).unwrap();
+        assert!(!used.contains(&place(&fresh)));
+        pool.give(fresh);
+        assert_eq!(place(&pool.take(true).unwrap()), used[0]);
+        drop(pool.take(false));
+        assert_eq!(place(&pool.take(false).unwrap()), used[QUARANTINE - 1]);
+    }
+
+    #[test]
+    fn an_untouched_cage_is_taken_before_another_is_mapped() {
+        let mut pool = reserved(2, false);
+        use_up(&mut pool, 1);
+        assert_eq!((pool.len(), pool.resident_bytes()), (2, CAGE_BYTES));
+    }
+
+    #[test]
+    fn room_that_was_made_is_there() {
+        let mut pool = Pool::default();
+        assert!(pool.make_room(100) && pool.emptied.capacity() >= 100);
+        assert!(!pool.make_room(TOO_MUCH));
+    }
+
+    #[test]
+    fn trimming_keeps_the_reserve_and_the_quarantine() {
+        for (looks_ahead, kept_ahead) in [(false, 0), (true, 2 * AHEAD)] {
+            let mut pool = reserved(64, looks_ahead);
+            let before = pool.len();
+            pool.trim(bytes_of(3), 5);
+            assert_eq!(pool.len(), before - 5);
+            pool.trim(bytes_of(3), before);
+            assert_eq!(pool.len(), 3 + QUARANTINE + kept_ahead);
+            pool.trim(bytes_of(3), usize::MAX);
+            assert_eq!(pool.len(), 3 + QUARANTINE);
+        }
+    }
+}
