@@ -35,7 +35,11 @@ unsafe extern "C" fn calloc(items: usize, size: usize) -> *mut c_void {
 unsafe extern "C" fn realloc(block: *mut c_void, size: usize) -> *mut c_void {
     // SAFETY: the caller passes null or a block from `malloc`.
     unsafe {
-        count(size.saturating_sub(libc::malloc_usable_size(block)));
+        let old = libc::malloc_usable_size(block);
+        count(size.saturating_sub(old));
+        if old.saturating_sub(size) >= WORTH_COUNTING {
+            memory::remove_pressure(old - size);
+        }
         libc::realloc(block, size)
     }
 }
