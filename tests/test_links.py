@@ -119,6 +119,16 @@ def test_memory_that_instances_own_is_pressure(ext, allocator):
     assert ext.count_probes()[1] <= 100
 
 
+@pytest.mark.parametrize(("builder", "is_pressure"), [("text", 0), ("block", 0), ("kept", 1)])
+def test_room_is_pressure_unless_it_is_given_back(builder, is_pressure):
+    script = f"""
+        build = load_ext("shrinking").{builder}
+        assert [build() for _ in range(200)] == ["ok"] * 200
+        print(cagelink.stats()["collections"])
+    """
+    assert (int(support.run_script(script, stress=0).stdout) > 10) == is_pressure
+
+
 def test_heap_limit_is_a_memory_error_and_the_heap_stays_usable(collector):
     script = """
         ext = load_ext("links")

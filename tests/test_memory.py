@@ -93,13 +93,3 @@ def test_exhaustion_is_a_memory_error_that_passes(collector, kinds):
     theirs = run_script(LIMITED.format(load="load_reference", kinds=kinds))
     assert (ours.stdout, ours.stderr) == (theirs.stdout, "")
     assert len(ours.stdout.splitlines()) == len(kinds)
-
-
-@pytest.mark.parametrize("builder", ["text", "block"])
-def test_room_that_a_builder_gives_back_calls_for_no_collection(builder):
-    script = f"""
-        build = load_ext("shrinking").{builder}
-        assert [build() for _ in range(1000)] == ["ok"] * 1000
-        print(cagelink.stats()["collections"])
-    """
-    assert int(run_script(script, stress=0).stdout) < 20

@@ -4,6 +4,7 @@
 use std::ffi::c_void;
 use std::sync::OnceLock;
 
+use super::linker::Loaded;
 use crate::object::memory;
 
 /// Smaller blocks are not counted: the links of the objects that own them bring collections.
@@ -62,16 +63,23 @@ unsafe extern "C-unwind" fn new<const WHICH: usize>(size: usize) -> *mut c_void 
 
 /// The stand-in for an imported function, if there is one. `real` gives what it is bound to.
 pub(super) fn stand_in(name: &str, real: impl FnOnce() -> Option<usize>) -> Option<usize> {
-    let first = |which: usize, real| *NEW[which].get_or_init(|| real);
-    let (function, passes_to): (*const (), &dyn Fn(usize) -> usize) = match name {
-        "malloc" => (malloc as _, &|_| libc::malloc as *const () as usize),
-        "calloc" => (calloc as _, &|_| libc::calloc as *const () as usize),
-        "realloc" => (realloc as _, &|_| libc::realloc as *const () as usize),
-        "free" => (free as _, &|_| libc::free as *const () as usize),
-        "_Znwm" => (new::<0> as _, &|real| first(0, real)),
-        "_Znam" => (new::<1> as _, &|real| first(1, real)),
+    let is_first = |which: usize, real| *NEW[which].get_or_init(|| real) == real;
+    let (function, passes_to): (*const (), &dyn Fn(usize) -> bool) = match name {
+        "malloc" => (malloc as _, &|real| leads_to(libc::malloc as _, real)),
+        "calloc" => (calloc as _, &|real| leads_to(libc::calloc as _, real)),
+        "realloc" => (realloc as _, &|real| leads_to(libc::realloc as _, real)),
+        "free" => (free as _, &|real| leads_to(libc::free as _, real)),
+        "_Znwm" => (new::<0> as _, &|real| is_first(0, real)),
+        "_Znam" => (new::<1> as _, &|real| is_first(1, real)),
         _ => return None,
     };
     // A library that is bound to another allocator keeps it.
-    real().filter(|real| passes_to(*real) == *real).map(|_| function as usize)
+    real().filter(|real| passes_to(*real)).map(|_| function as usize)
+}
+
+/// Whether calling `ours` calls `real`. In a program that is not position-independent, such as
+/// Debian's Python, a function's address may be that of a stub which jumps into the allocator.
+fn leads_to(ours: *const (), real: usize) -> bool {
+    let allocator = || Loaded::containing(libc::malloc_usable_size as *const () as usize);
+    ours as usize == real || allocator().is_some_and(|it| Some(it) == Loaded::containing(real))
 }

@@ -1,4 +1,4 @@
-/* Builders that ask for megabytes and keep two bytes. */
+/* Builders that ask for megabytes and keep two bytes, and one that keeps them all. */
 #include <Python.h>
 
 enum { ROOM = 4 << 20 };
@@ -22,9 +22,19 @@ static PyObject *block(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(nothing)
     return result;
 }
 
+static PyObject *kept(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(nothing)) {
+    static void **volatile newest;
+    void **large = malloc(ROOM);
+    if (!large) return PyErr_NoMemory();
+    *large = newest;
+    newest = large;
+    return PyUnicode_FromString("ok");
+}
+
 static PyMethodDef methods[] = {
     {"text", text, METH_NOARGS, NULL},
     {"block", block, METH_NOARGS, NULL},
+    {"kept", kept, METH_NOARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "shrinking", .m_methods = methods};
