@@ -92,7 +92,8 @@ fn a_heap_that_fills_its_address_space_gives_an_error() {
         for collector in Collector::ALL {
             let mut child = std::process::Command::new(std::env::current_exe().unwrap());
             let child = child.args(["--exact", NAME]).env("CAGELINK_TEST_FILL", collector.name());
-            let output = child.output().unwrap();
+            // Or glibc may set aside 64 of the 100 MiB for the collector's thread.
+            let output = child.env("MALLOC_ARENA_MAX", "1").output().unwrap();
             assert!(String::from_utf8_lossy(&output.stdout).contains("1 passed"), "{output:?}");
         }
         return;
