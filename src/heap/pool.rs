@@ -172,11 +172,12 @@ mod tests {
         assert_eq!(pool.len(), 2);
     }
 
+    // The model check compiles these tests too, where none may start a thread.
     #[test]
-    fn only_a_large_pool_looks_ahead_and_only_once() {
+    fn a_pool_that_is_small_or_well_stocked_does_not_look_ahead() {
         assert_eq!(reserved(AHEAD_AFTER, false).len(), AHEAD_AFTER);
         assert_eq!(reserved(HUGE_AFTER, true).len(), HUGE_AFTER);
-        let mut pool = reserved(AHEAD_AFTER, true);
+        let mut pool = Pool { looks_ahead: true, ..reserved(AHEAD_AFTER + AHEAD, false) };
         assert!(pool.reserve(bytes_of(AHEAD_AFTER), 0));
         assert_eq!(pool.len(), AHEAD_AFTER + AHEAD);
     }
@@ -211,7 +212,7 @@ mod tests {
     #[test]
     fn trimming_keeps_the_reserve_and_the_quarantine() {
         for (looks_ahead, kept_ahead) in [(false, 0), (true, 2 * AHEAD)] {
-            let mut pool = reserved(64, looks_ahead);
+            let mut pool = Pool { looks_ahead, ..reserved(64, false) };
             let before = pool.len();
             pool.trim(bytes_of(3), 5);
             assert_eq!(pool.len(), before - 5);
