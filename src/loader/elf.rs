@@ -201,10 +201,12 @@ fn binds_now(elf: &elf::Elf) -> bool {
 fn slots(elf: &elf::Elf) -> Vec<Slot> {
     let lazy_kind = PROCESSOR.1.last().filter(|_| !binds_now(elf));
     let slot = |relocation: reloc::Reloc| {
+        // On x86-64 the table's own relocations add nothing, and `-z mark-plt` reuses the field.
+        let adds = !cfg!(target_arch = "x86_64") || relocation.r_type == reloc::R_X86_64_64;
         Some(Slot {
             symbol: name_of(elf, &elf.dynsyms.get(relocation.r_sym)?)?,
             offset: relocation.r_offset as usize,
-            addend: relocation.r_addend.unwrap_or(0) as isize,
+            addend: relocation.r_addend.filter(|_| adds).unwrap_or(0) as isize,
             plain: PROCESSOR.1.contains(&relocation.r_type),
             lazy: lazy_kind == Some(&relocation.r_type),
         })
