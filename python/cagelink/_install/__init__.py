@@ -1,6 +1,7 @@
 """`cagelink install`: gets a wheel for each package, checks it, and only then installs it."""
 
 import argparse
+import functools
 import os
 import tempfile
 from contextlib import ExitStack
@@ -38,7 +39,11 @@ def install(options: argparse.Namespace, *, is_locked: bool = False) -> None:
             locks.enter_context(distinct[path].locked())
         pip, specs = Pip(Path(name), options.verbose), list(workshops)
         asked = [_prepare(spec, pip, options, workshops[spec]) for spec in specs]
-        needed = [] if options.no_deps else _needed(specs, asked, target, pip, options)
+        needed = []
+        if not options.no_deps:
+            fetched = dependencies.unpack_missing(specs, asked, target, pip, options)
+            build = functools.partial(_prepare_dependency, pip, options)
+            needed = dependencies.bridge_shared(asked, fetched, target, build)
         target.install([*needed, *asked])
         for workshop, distribution in zip(workshops.values(), asked, strict=True):
             if workshop:
@@ -63,20 +68,10 @@ def rebuild(workshop: str) -> None:
     install(options, is_locked=True)
 
 
-def _needed(
-    specs: list[fetch.Spec],
-    asked: list[Distribution],
-    target: Folder,
-    pip: Pip,
-    options: argparse.Namespace,
-) -> list[Distribution]:
+def _prepare_dependency(pip: Pip, options: argparse.Namespace, text: str) -> Distribution:
     # The options of a build were meant for the packages that were named.
     usual = dict(wheel=False, api=None, config_settings=list[str](), no_build_isolation=False)
-    plain = argparse.Namespace(**vars(options) | usual)
-    needed = dependencies.unpack_missing(specs, asked, target, pip, options)
-    return dependencies.bridge_shared(
-        asked, needed, target, lambda text: _prepare(fetch.Spec.parse(text), pip, plain, None)
-    )
+    return _prepare(fetch.Spec.parse(text), pip, argparse.Namespace(**vars(options) | usual), None)
 
 
 def _prepare(
