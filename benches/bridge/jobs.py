@@ -1,7 +1,8 @@
 """Runs one real job on the running interpreter: `jobs.py NAME SCALE`.
 
 The request `times` gives the seconds on new data, and then on the same data again. `outcome` gives
-the peak memory and a digest of the output. Every job checks that its compiled code is in use.
+the peak memory and a digest of the output. Every job checks that its compiled code is in use, and
+`ready` does only that.
 """
 
 from __future__ import annotations
@@ -126,6 +127,8 @@ JOBS: dict[str, tuple[str, Callable[[str, int], Job]]] = {
 
 def answer(request: str) -> list[object]:
     package, prepare = JOBS[sys.argv[1]]
+    if request == "ready":
+        return [callable(prepare(package, 0))]
     if request == "times":
         job = prepare(package, int(sys.argv[2]))
         return [seconds(job), seconds(job)]

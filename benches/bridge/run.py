@@ -22,7 +22,8 @@ from jobs import JOBS
 from runtimes import Worker, prepare
 
 MIB = 1 << 20
-ROUNDS = 5
+ROUNDS = 9
+FREEING = ("deferred", "prompt")
 
 
 def table(*rows: list[object]) -> None:
@@ -64,8 +65,8 @@ def calls() -> None:
     table(head, *rows, ["**geometric mean**", *[""] * len(workers), *means])
 
 
-def job_workers(runtime: str, name: str, scale: int = 1) -> list[Worker]:
-    return runtimes.start(runtime, "jobs.py", name, scale, package=JOBS[name][0])
+def job_workers(runtime: str, name: str, scale: int = 1, free: str = "deferred") -> list[Worker]:
+    return runtimes.start(runtime, "jobs.py", name, scale, package=JOBS[name][0], free=free)
 
 
 def working_on_pypy(name: str) -> list[Worker]:
@@ -78,9 +79,15 @@ def working_on_pypy(name: str) -> list[Worker]:
 
 
 def job_row(name: str) -> list[object]:
-    (plain,), (bridged,) = job_workers("cpython", name), job_workers("cagelink", name)
+    (plain,) = job_workers("cpython", name)
+    try:
+        plain.ask("ready")
+    except prepare.SetupError as error:
+        print(f"{name} is left out, since it does not run on CPython: {error}", file=sys.stderr)
+        return []
+    (bridged,), (prompt,) = (job_workers("cagelink", name, free=way) for way in FREEING)
     pypy = working_on_pypy(name)
-    times = in_turn([plain, bridged, *pypy], "times")
+    times = in_turn([plain, bridged, prompt, *pypy], "times")
     new, again = ({worker: [t[part] for t in times[worker]] for worker in times} for part in (0, 1))
     outcomes = {worker: worker.ask("outcome") for worker in times}
     if len({output for _, output in outcomes.values()}) != 1:
@@ -92,9 +99,10 @@ def job_row(name: str) -> list[object]:
         worker.close()
     return [
         name,
-        f"{statistics.median(again[plain]) * 1000:.0f}",
-        f"{ratio(again[bridged], again[plain]):.2f}",
+        f"{statistics.median(new[plain]) * 1000:.0f}",
         f"{ratio(new[bridged], new[plain]):.2f}",
+        f"{ratio(again[bridged], again[plain]):.2f}",
+        f"{ratio(new[prompt], new[plain]):.2f}",
         f"{outcomes[bridged][0] / outcomes[plain][0]:.2f}",
         f"{max(to_pypy):.2f}" if pypy else "does not run",
         f"{ratio(*([t[1] for t in rounds] for rounds in scaled.values())) / 10:.2f}",
@@ -102,9 +110,9 @@ def job_row(name: str) -> list[object]:
 
 
 def jobs() -> None:
-    head = ["job", "CPython, ms", "time to CPython", "on new data", "memory to CPython"]
-    head += ["time to PyPy", "time per item at 10 times the input"]
-    table(head, *map(job_row, JOBS))
+    head = ["job", "CPython, ms", "on new data", "again", "new data, prompt", "peak memory"]
+    head += ["again, to PyPy", "per item at 10 times the input"]
+    table(head, *filter(None, map(job_row, JOBS)))
 
 
 def long_run(name: str) -> Any:
