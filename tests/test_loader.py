@@ -4,6 +4,7 @@ import os
 import platform
 import re
 import shutil
+import struct
 import subprocess
 import sys
 import sysconfig
@@ -108,6 +109,19 @@ def test_unprefixed_imports_are_rebound(tmp_path, flag):
     value = " + ".join(f"({check})" for check in checks)
     library = compile_module(tmp_path / "sample.so", value, prelude, flag)
     assert cagelink.load(library).answer() == 3
+
+
+@x86_64_only
+def test_the_addend_of_a_call_slot_is_ignored(tmp_path):
+    """`-z mark-plt` leaves one there, which says where the slot's stub is."""
+    value = "PyLong_AsLong(host_from_long(5))"
+    library = compile_module(tmp_path / "sample.so", value, FROM_LONG, "-Wl,-z,lazy")
+    listing = subprocess.check_output(["readelf", "--relocs", "--wide", library], text=True)
+    (words,) = re.findall(r"^(\w+) +(\w+) R_X86_64_JUMP_SLOT +\w+ PyLong_FromLong ", listing, re.M)
+    entry, data = struct.pack("<2Q", *(int(word, 16) for word in words)), library.read_bytes()
+    assert data.count(entry + bytes(8)) == 1
+    library.write_bytes(data.replace(entry + bytes(8), entry + struct.pack("<Q", 0x1030)))
+    assert cagelink.load(library).answer() == 5
 
 
 def test_read_only_pages_stay_read_only(tmp_path):
