@@ -11,4 +11,15 @@ long cagelink_va_long(va_list *list) { return va_arg(*list, long); }
 long long cagelink_va_long_long(va_list *list) { return va_arg(*list, long long); }
 double cagelink_va_double(va_list *list) { return va_arg(*list, double); }
 void *cagelink_va_pointer(va_list *list) { return va_arg(*list, void *); }
-void cagelink_va_copy(va_list *target, va_list *source) { va_copy(*target, *source); }
+
+void cagelink_va_copy(va_list *target, volatile va_list *source) {
+#ifdef __x86_64__
+    /* The fields have just been written one by one, and a wider load would wait for the cache. */
+    (*target)->gp_offset = (*source)->gp_offset;
+    (*target)->fp_offset = (*source)->fp_offset;
+    (*target)->overflow_arg_area = (*source)->overflow_arg_area;
+    (*target)->reg_save_area = (*source)->reg_save_area;
+#else
+    va_copy(*target, *(va_list *)source);
+#endif
+}

@@ -1,5 +1,6 @@
 //! `cagelink._native`: what the Python package calls.
 
+use crate::object::remains;
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
@@ -20,8 +21,9 @@ use crate::object::freeing::{self, Freeing};
 use crate::object::world;
 use crate::{capi, check, loader};
 
-/// Small enough that young mirrors and their twins are still in the cache when they are swept.
-const NURSERY_BYTES: usize = 128 << 10;
+/// The nursery starts at an eighth of this, so that young mirrors and their twins are still in the
+/// cache when they are swept. It grows while much survives.
+const NURSERY_BYTES: usize = 4 << 20;
 
 /// Starts the bridge, or changes the stress and limit of one that is running.
 #[pyfunction]
@@ -206,7 +208,7 @@ const RECENT: usize = 16;
 fn stats(py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
     let gil = Gil::from(py);
     require_started(gil)?;
-    let pending = world::pending_instances(gil);
+    let pending = remains::pending_instances(gil);
     let (totals, collector, history, p_links, o_links) = world::with(gil, |world| {
         let (heap, links) = (world.mutator.heap(), &world.links);
         (

@@ -5,6 +5,8 @@
 use super::lists;
 use super::prelude::*;
 use crate::host::cpython::names;
+use crate::host::cross::inbound::ready_mirror;
+use crate::host::reclaim::collect::before_new_container;
 use crate::host::support::unlocked;
 use crate::object::dict::{self, ManagedDict, PlainKey};
 use crate::object::memory::try_collect;
@@ -68,14 +70,18 @@ pub(super) fn entries(dict: Obj) -> Res<Vec<(Own, Own)>> {
 
 #[export]
 fn PyDict_New(gil: Gil) -> Res<Own> {
-    safe_point(gil);
+    before_new_container(gil);
     Ok(dict::new(gil)?.0)
 }
 
 #[export]
 fn PyDict_Size(dict: Obj) -> Res<isize> {
-    let managed = unlocked::steadily(|| ManagedDict::of(dict).map(|dict| dict.len() as isize));
-    managed.map_or_else(|| super::macros::read_twin(dict, |twin| host!(PyDict_Size(twin))), Ok)
+    let read = || match ManagedDict::of(dict) {
+        Some(dict) => Some(dict.len() as isize),
+        None => HostRef::from(cell::twin_of(dict)?).dict_len(),
+    };
+    let in_full = || super::macros::read_twin(dict, |twin| host!(PyDict_Size(twin)));
+    unlocked::steadily(read).map_or_else(in_full, Ok)
 }
 
 #[export]
@@ -209,8 +215,25 @@ pub(super) fn next(
     )))
 }
 
+/// The next item of a host dict, if both its parts have their mirrors already.
+#[inline(always)]
+fn next_at_once(
+    dict: Obj,
+    position: &mut isize,
+    key: Out<*mut PyObject>,
+    value: Out<*mut PyObject>,
+) -> Option<bool> {
+    let mut after = *position;
+    let item = HostRef::from(cell::Cell::of(dict)?.twin()?).dict_next_at_once(&mut after)?;
+    let item = (ready_mirror(item.0)?, ready_mirror(item.1)?);
+    *position = after;
+    key.set(item.0);
+    value.set(item.1);
+    Some(true)
+}
+
 /// C's loops take any result but 0 for an item, so a failure ends the loop with its exception set.
-#[export]
+#[export(shortcut = next_at_once)]
 fn PyDict_Next(
     dict: Obj,
     position: &mut isize,

@@ -5,6 +5,7 @@ use super::tuples::clamp;
 use crate::host::cross::inbound::ready_mirror;
 use crate::host::cross::late::views;
 pub(super) use crate::host::cross::lists::List;
+use crate::host::reclaim::collect::before_new_container;
 use crate::object::list::{self, ManagedList};
 use crate::object::list_view;
 use crate::object::memory::try_collect;
@@ -47,7 +48,7 @@ pub(super) fn from_items(gil: Gil, items: &[Obj]) -> Res<Own> {
 #[export]
 fn PyList_New(gil: Gil, len: isize) -> Res<Own> {
     let len = usize::try_from(len).or_else(|_| bad_call("PyList_New"))?;
-    safe_point(gil);
+    before_new_container(gil);
     Ok(list::new(gil, len)?.0)
 }
 
@@ -77,6 +78,11 @@ fn PyList_GET_SIZE(list: Obj) -> Res<isize> {
 
 #[export(shortcut = known_item)]
 fn PyList_GetItem(list: Obj, index: isize) -> Res<Option<Obj>> {
+    item_of(list, index)
+}
+
+#[inline(always)]
+fn item_of(list: Obj, index: isize) -> Res<Option<Obj>> {
     let list = at(list, index, "PyList_GetItem")?;
     if index as usize >= list.len() {
         return fail!(PyExc_IndexError, "list index out of range");
@@ -93,7 +99,7 @@ fn PyList_GET_ITEM(list: Obj, index: isize) -> Res<Option<Obj>> {
     {
         return Ok(Some(item));
     }
-    PyList_GetItem(list, index)
+    item_of(list, index)
 }
 
 #[export]
@@ -148,16 +154,13 @@ fn PyList_Insert(object: Obj, index: isize, item: Obj) -> Res<()> {
     }
 }
 
-#[export]
-fn PyList_Append(list: Obj, item: Obj) -> Res<()> {
-    match ManagedList::of(list).filter(|_| !views::is_open(list)) {
-        Some(list) => Ok(list.push(item)?),
-        None => append_slowly(list, item),
-    }
+#[inline(always)]
+fn append_at_once(list: Obj, item: Obj) -> Option<Res<()>> {
+    ManagedList::of(list).filter(|_| !views::is_open(list))?.push_at_once(item).map(Ok)
 }
 
-#[inline(never)]
-fn append_slowly(list: Obj, item: Obj) -> Res<()> {
+#[export(shortcut = append_at_once)]
+fn PyList_Append(list: Obj, item: Obj) -> Res<()> {
     match resizing(list, "PyList_Append")? {
         List::Managed(list) => Ok(list.push(item)?),
         List::Host(list) => host!(PyList_Append(list, item)).map(drop),

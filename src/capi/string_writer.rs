@@ -15,6 +15,7 @@ fn take_buffer(writer: &mut Writer) -> Option<Own> {
     unsafe { Own::swap(&raw mut writer.buffer, None) }
 }
 
+#[inline(always)]
 fn buffer(writer: &Writer) -> Option<Text> {
     // SAFETY: the buffer is null or a string.
     unsafe { Obj::new(writer.buffer) }.and_then(Text::of)
@@ -67,6 +68,7 @@ fn _PyUnicodeWriter_PrepareInternal(
     Ok(())
 }
 
+#[inline(always)]
 fn write(gil: Gil, writer: &mut Writer, chars: Chars, largest: u32) -> Res<()> {
     let count = chars.len() as isize;
     if count != 0 && (largest > writer.maxchar || count > writer.size - writer.pos) {
@@ -82,7 +84,10 @@ fn _PyUnicodeWriter_WriteChar(gil: Gil, writer: &mut Writer, character: u32) -> 
     if character > MAX_CHAR {
         return fail!(PyExc_ValueError, "character must be in range(0x110000)");
     }
-    write(gil, writer, Chars::Ucs4(&[character]), character)
+    match u8::try_from(character) {
+        Ok(narrow) => write(gil, writer, Chars::Ucs1(&[narrow]), character),
+        Err(_) => write(gil, writer, Chars::Ucs4(&[character]), character),
+    }
 }
 
 #[export]

@@ -91,16 +91,14 @@ fn possible(len: usize) -> Res<usize> {
 }
 
 fn from_code_points(gil: Gil, chars: Chars) -> Res<Own> {
-    let invalid = match chars {
-        Chars::Ucs4(wide) => wide.iter().find(|character| **character > MAX_CHAR),
-        _ => None,
-    };
-    match invalid {
-        Some(first) => {
-            fail!(PyExc_ValueError, "character U+{first:x} is not in range [U+0000; U+10ffff]")
-        }
-        None => Ok(text::new(gil, chars)?),
+    let max_char = chars.max_char();
+    if let Chars::Ucs4(wide) = chars
+        && max_char > MAX_CHAR
+    {
+        let first = wide.iter().find(|character| **character > MAX_CHAR).unwrap_or(&max_char);
+        return fail!(PyExc_ValueError, "character U+{first:x} is not in range [U+0000; U+10ffff]");
     }
+    Ok(text::with_max_char(gil, chars, max_char)?)
 }
 
 #[export]

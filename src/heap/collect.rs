@@ -90,9 +90,12 @@ struct Pause<'a> {
 struct Held<'a>(&'a [Object], Option<&'a dyn LinkTable>);
 
 impl Held<'_> {
+    #[inline(always)]
     fn for_each(self, mut f: impl FnMut(Object)) {
         self.1.inspect(|all| all.for_each_object(&mut f));
-        self.0.iter().copied().for_each(f);
+        for object in self.0 {
+            f(*object);
+        }
     }
 }
 
@@ -244,7 +247,10 @@ impl Pause<'_> {
     unsafe fn mark_from_links(&mut self, budget: usize) -> bool {
         self.list_held(Scope::Full);
         let held = Held(&self.state.held, self.holds_all.then_some(&*self.links));
-        held.for_each(|object| self.gray.shade(object));
+        held.for_each(
+            #[inline(always)]
+            |object| self.gray.shade_linked(object),
+        );
         self.drain(budget)
     }
 

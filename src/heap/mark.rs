@@ -63,6 +63,20 @@ impl Gray {
         self.meet::<false>(object);
     }
 
+    /// [`Self::shade`], for the object of a link. Most have no references, and turn black at once.
+    #[inline(always)]
+    pub unsafe fn shade_linked(&mut self, object: Object) {
+        let key = object.key();
+        if !key.is_record() || key.ref_fields() != 0 || self.young.contains(object.address()) {
+            return self.shade(object);
+        }
+        let (cage, start) = (Header::of(object.address()), object.address());
+        if !cage.is_marked(object) {
+            cage.mark_run(Run { start, end: start + key.bytes(0) });
+            self.marked_bytes += key.bytes(0);
+        }
+    }
+
     #[inline(always)]
     unsafe fn meet<const PARALLEL: bool>(&mut self, object: Object) {
         if !self.young.contains(object.address()) {

@@ -28,7 +28,7 @@ pub(super) struct Nursery {
 impl Nursery {
     /// If the system refuses the memory the nursery is empty, and allocation reports that.
     pub fn new(bytes: usize, size: usize) -> Self {
-        let huge = bytes >= HUGE_PAGE;
+        let huge = size >= HUGE_PAGE;
         let Some(memory) =
             Mapping::new(bytes + OVERDRAFT, if huge { HUGE_PAGE } else { CAGE_BYTES })
         else {

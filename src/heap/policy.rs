@@ -12,7 +12,7 @@ use super::{Collector, Config, WORD};
 const LINK_BYTES: usize = 128;
 const MIN_ALLOWANCE: usize = 4 << 20;
 const MIN_PRESSURE_ALLOWANCE: usize = 32 << 20;
-/// The nursery's size at first, and the least that it shrinks to.
+/// The nursery's size at first, if it may grow eightfold from that, and the least that it shrinks to.
 const FIRST_NURSERY: usize = 2 << 20;
 const MIN_NURSERY: usize = 512 << 10;
 /// How much `concurrent` aims to copy in a pause at most.
@@ -61,7 +61,9 @@ impl Policy {
     pub fn new(config: &Config) -> Self {
         Self {
             collector: config.collector,
-            nursery_bytes: config.nursery_bytes.min(FIRST_NURSERY),
+            nursery_bytes: (config.nursery_bytes / 8 / WORD * WORD)
+                .clamp(MIN_NURSERY, FIRST_NURSERY)
+                .min(config.nursery_bytes),
             max_nursery_bytes: config.nursery_bytes,
             limit: config.limit.unwrap_or(usize::MAX),
             growth: 1.0,

@@ -14,6 +14,7 @@ use std::ffi::CStr;
 use super::builtins::module_registry;
 use super::cpython::{Host, Res, error, host, lifecycle};
 use super::reclaim::queues::{self, Flow};
+use super::reclaim::quiet;
 use super::reclaim::{collect, cycles};
 use crate::object::{Gil, GilOnce};
 
@@ -53,13 +54,13 @@ fn is_freeing_at_exit(gil: Gil) -> bool {
 
 fn modules_dropped(gil: Gil) {
     if is_freeing_at_exit(gil) {
-        queues::quietly(gil, || collect_both(gil));
+        quiet::quietly(gil, || collect_both(gil));
     }
 }
 
 fn modules_emptied(gil: Gil) {
     if is_freeing_at_exit(gil) {
-        queues::quietly(gil, || {
+        quiet::quietly(gil, || {
             collect_both(gil)?;
             module_registry::forget_all(gil);
             collect::collect(gil, true);

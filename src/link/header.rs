@@ -165,9 +165,11 @@ pub(super) unsafe fn hand_over(old: *mut Header, new: *mut Header) {
     // SAFETY: the caller's promise.
     unsafe {
         let p = managed(old);
-        let side = if slot_of(p) & O_TAG == 0 { Side::P } else { Side::O };
-        part(old);
-        join(side, p, new);
+        debug_assert!(to_obj(new).is_none(), "already linked");
+        p.set_raw_word(LINK_SLOT, new as usize | slot_of(p) & O_TAG);
+        *Header::link_field(new) = p.address();
+        (*new).refcnt += REFCNT_FROM_PYPY_OBJECT;
+        release(old);
     }
 }
 

@@ -29,20 +29,31 @@ impl List {
         range: std::ops::Range<usize>,
         mut keep: impl FnMut(Object) -> bool,
     ) {
-        let (bounds, mut kept) =
-            ([self.young, self.recent, self.newest, self.earlier], range.start);
-        let mut moved = bounds;
-        for index in range.clone() {
-            let p = self.entries[index];
-            if keep(p) {
-                self.entries[kept] = p;
-                kept += 1;
-            } else if index < self.young {
-                (0..bounds.len()).for_each(|each| moved[each] -= usize::from(index < bounds[each]));
+        let (entries, mut kept) = (&mut self.entries[..range.end], range.start);
+        let mut sift = |part: std::ops::Range<usize>| {
+            for index in part {
+                let p = entries[index];
+                if keep(p) {
+                    entries[kept] = p;
+                    kept += 1;
+                }
             }
+            kept
+        };
+        // The bounds are in this order, and each moves down by what is dropped before it.
+        let mut bounds = [&mut self.earlier, &mut self.recent, &mut self.newest, &mut self.young];
+        let mut start = range.start;
+        for bound in bounds.iter_mut().filter(|bound| ***bound > range.start) {
+            let end = range.end.min(**bound);
+            **bound -= end - sift(start..end);
+            start = end;
         }
-        [self.young, self.recent, self.newest, self.earlier] = moved;
-        self.entries.drain(kept..range.end);
+        let kept = sift(start..range.end);
+        if range.end == self.entries.len() {
+            self.entries.truncate(kept);
+        } else {
+            self.entries.drain(kept..range.end);
+        }
     }
 
     /// Notes that a collection has looked at the entries from `first` on, and left these.

@@ -35,14 +35,12 @@ unsafe extern "C" fn calloc(items: usize, size: usize) -> *mut c_void {
 
 unsafe extern "C" fn realloc(block: *mut c_void, size: usize) -> *mut c_void {
     // SAFETY: the caller passes null or a block from `malloc`.
-    unsafe {
-        let old = libc::malloc_usable_size(block);
-        count(size.saturating_sub(old));
-        if old.saturating_sub(size) >= WORTH_COUNTING {
-            memory::remove_pressure(old - size);
-        }
-        libc::realloc(block, size)
+    let (old, moved) = unsafe { (libc::malloc_usable_size(block), libc::realloc(block, size)) };
+    // A size of zero may free the block, and then gives null.
+    if old.abs_diff(size) >= WORTH_COUNTING && (size == 0 || !moved.is_null()) {
+        memory::note_resize(old, size);
     }
+    moved
 }
 
 unsafe extern "C" fn free(block: *mut c_void) {
@@ -65,10 +63,10 @@ unsafe extern "C-unwind" fn new<const WHICH: usize>(size: usize) -> *mut c_void 
 pub(super) fn stand_in(name: &str, real: impl FnOnce() -> Option<usize>) -> Option<usize> {
     let is_first = |which: usize, real| *NEW[which].get_or_init(|| real) == real;
     let (function, passes_to): (*const (), &dyn Fn(usize) -> bool) = match name {
-        "malloc" => (malloc as _, &|real| leads_to(libc::malloc as _, real)),
-        "calloc" => (calloc as _, &|real| leads_to(libc::calloc as _, real)),
-        "realloc" => (realloc as _, &|real| leads_to(libc::realloc as _, real)),
-        "free" => (free as _, &|real| leads_to(libc::free as _, real)),
+        "malloc" => (malloc as _, &|real| leads_to(name, libc::malloc as _, real)),
+        "calloc" => (calloc as _, &|real| leads_to(name, libc::calloc as _, real)),
+        "realloc" => (realloc as _, &|real| leads_to(name, libc::realloc as _, real)),
+        "free" => (free as _, &|real| leads_to(name, libc::free as _, real)),
         "_Znwm" => (new::<0> as _, &|real| is_first(0, real)),
         "_Znam" => (new::<1> as _, &|real| is_first(1, real)),
         _ => return None,
@@ -79,7 +77,7 @@ pub(super) fn stand_in(name: &str, real: impl FnOnce() -> Option<usize>) -> Opti
 
 /// Whether calling `ours` calls `real`. In a program that is not position-independent, such as
 /// Debian's Python, a function's address may be that of a stub which jumps into the allocator.
-fn leads_to(ours: *const (), real: usize) -> bool {
+fn leads_to(name: &str, ours: *const (), real: usize) -> bool {
     let allocator = || Loaded::containing(libc::malloc_usable_size as *const () as usize);
-    ours as usize == real || allocator().is_some_and(|it| Some(it) == Loaded::containing(real))
+    ours as usize == real || allocator().and_then(|library| library.symbol(name)) == Some(real)
 }

@@ -1,8 +1,8 @@
 //! `_Py_Dealloc`: what happens when a count reaches zero.
 
-use super::handle::statics::{STR, TUPLE};
-use super::handle::{Obj, freeing, observer};
-use super::instances::dying;
+use super::handle::statics::{OBJECT, STR, TUPLE};
+use super::handle::{Obj, Origin, Ty, freeing, observer};
+use super::instances::{dying, instance};
 use super::links::twins::{self, Twin};
 use super::links::{linking, loose, ownership};
 use super::memory;
@@ -20,10 +20,22 @@ pub(crate) unsafe fn dealloc(object: Obj) {
             free_atom(object);
         } else if object.is(TUPLE) && !freeing::is_prompt() {
             dealloc_tuple(object);
+        } else if is_plain(object.ty()) {
+            instance::free(object);
         } else {
             nested(object);
         }
     }
+}
+
+/// Whether C has left all of an instance's death to `object`, so that no code of its own can run.
+#[inline(always)]
+fn is_plain(ty: Ty) -> bool {
+    let slots = |ty: Ty| (ty.tp_dealloc.map(|it| it as usize), ty.tp_free.map(|it| it as usize));
+    slots(ty) == slots(OBJECT)
+        && ty.origin() == Origin::C
+        && ty.base() == Some(OBJECT)
+        && !observer::is_on()
 }
 
 /// Frees an exact number whose block is from a pool. False for any other object.

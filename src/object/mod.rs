@@ -25,7 +25,9 @@ pub(crate) use handle::{
 };
 pub(crate) use instances::{dying, instance, tracking};
 pub(crate) use links::twins::OwnedTwin;
-pub(crate) use links::{cell, link_rules, linking, loose, ownership, twins, watch, world};
+pub(crate) use links::{
+    cell, link_rules, linking, loose, ownership, remains, reuse, trunks, twins, watch, world,
+};
 pub(crate) use memory::{Alloc, attention};
 pub(crate) use values::chars::Chars;
 pub(crate) use values::{bare, bytes, dict, list, list_view, number, recent, record, text, tuple};

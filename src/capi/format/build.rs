@@ -65,6 +65,7 @@ impl Builder<'_> {
         self.rest.strip_prefix(&[byte]).map(|rest| self.rest = rest).is_some()
     }
 
+    #[inline(always)]
     fn items(&mut self, gil: Gil, values: &mut Values, closer: u8) -> Res<()> {
         loop {
             let value = match self.next() {
@@ -72,9 +73,9 @@ impl Builder<'_> {
                 0 | b')' | b']' | b'}' => {
                     return fail!(PyExc_SystemError, "unmatched paren in format");
                 }
-                b'(' => self.group(gil, values, b')', tuple_of)?,
-                b'[' => self.group(gil, values, b']', lists::from_items)?,
-                b'{' => self.group(gil, values, b'}', dict_of)?,
+                b'(' => self.group(gil, values, b')')?,
+                b'[' => self.group(gil, values, b']')?,
+                b'{' => self.group(gil, values, b'}')?,
                 code => self.unit(gil, code)?,
             };
             values.push(value);
@@ -82,18 +83,16 @@ impl Builder<'_> {
     }
 
     /// Builds a container, whose items wait on top of `values` meanwhile.
-    #[inline]
-    fn group(
-        &mut self,
-        gil: Gil,
-        values: &mut Values,
-        closer: u8,
-        make: impl Fn(Gil, &[Obj]) -> Res<Own>,
-    ) -> Res<Own> {
+    #[inline(never)]
+    fn group(&mut self, gil: Gil, values: &mut Values, closer: u8) -> Res<Own> {
         stack::check(gil)?;
         let start = values.len();
         self.items(gil, values, closer)?;
-        let container = make(gil, borrowed(&values[start..]));
+        let container = match closer {
+            b')' => return Ok(tuple::taking(gil, values.drain(start..))?),
+            b']' => lists::from_items(gil, borrowed(&values[start..])),
+            _ => dict_of(gil, borrowed(&values[start..])),
+        };
         values.truncate(start);
         container
     }
@@ -110,19 +109,29 @@ impl Builder<'_> {
         });
     }
 
+    #[inline(always)]
     fn unit(&mut self, gil: Gil, code: u8) -> Res<Own> {
+        // SAFETY: `build_into` was promised an input of the type that each unit documents.
+        unsafe {
+            match code {
+                b'b' | b'B' | b'h' | b'i' => from_i64(gil, self.inputs.int().into()),
+                b'f' | b'd' => Ok(number::float(gil, self.inputs.double())?),
+                _ => self.other_unit(gil, code),
+            }
+        }
+    }
+
+    fn other_unit(&mut self, gil: Gil, code: u8) -> Res<Own> {
         let inputs = self.inputs;
         // SAFETY: `build_into` was promised an input of the type that each unit documents.
         unsafe {
             match code {
-                b'b' | b'B' | b'h' | b'i' => from_i64(gil, inputs.int().into()),
                 b'H' | b'I' => from_i64(gil, (inputs.int() as u32).into()),
                 b'p' if cfg!(Py_3_14) => Ok(statics::boolean(inputs.int() != 0).own()),
                 b'l' | b'n' => from_i64(gil, wide(inputs.long())),
                 b'k' => from_u64(gil, wide(inputs.long()) as _),
                 b'L' => from_i64(gil, wide(inputs.long_long())),
                 b'K' => from_u64(gil, wide(inputs.long_long()) as _),
-                b'f' | b'd' => Ok(number::float(gil, inputs.double())?),
                 b'D' => match inputs.pointer().cast::<Py_complex>().as_ref() {
                     Some(complex) => PyComplex_FromDoubles(complex.real, complex.imag),
                     None => null_input(),

@@ -7,30 +7,25 @@ use smallvec::SmallVec;
 use super::given_types;
 use crate::abi::PyObject;
 use crate::host::cpython::{Host, HostRef, Raised, Res, error, host, sys};
-use crate::host::cross::inbound::ready_mirror;
-use crate::host::cross::{from_host, instance_dict};
+use crate::host::cross::{from_host, inbound, instance_dict};
 use crate::host::reclaim::temporaries;
 use crate::object::cell::Cell;
 use crate::object::dict::{self, PlainKey};
-use crate::object::{Gil, Obj, Own, bare, linking, tuple};
+use crate::object::{Gil, Obj, Own, bare, linking, trunks, tuple, twins};
 
 /// The mirror of an argument, or null. The caller's reference to the twin keeps it alive.
 pub(crate) struct Arg {
     mirror: Option<Obj>,
-    /// Whether C may give it a dict or a docstring, or it may be a temporary.
-    needs_taking_back: bool,
+    /// The same, if C may give it a dict or a docstring, or it may be a temporary.
+    to_take_back: Option<Obj>,
 }
 
 impl Arg {
     #[inline(always)]
     pub(crate) fn new(object: Option<HostRef>) -> Res<Self> {
-        let (mirror, needs_taking_back) = match object.map(|object| (object, ready_mirror(object)))
-        {
-            None => (None, false),
-            Some((_, Some(mirror))) => (Some(mirror), false),
-            Some((object, None)) => lend(object).map(|(mirror, is_due)| (Some(mirror), is_due))?,
-        };
-        Ok(Self { mirror, needs_taking_back })
+        let Some(object) = object else { return Ok(Self { mirror: None, to_take_back: None }) };
+        let (mirror, is_due) = lend(object)?;
+        Ok(Self { mirror: Some(mirror), to_take_back: is_due.then_some(mirror) })
     }
 
     #[inline(always)]
@@ -47,8 +42,8 @@ impl Arg {
 impl Drop for Arg {
     #[inline(always)]
     fn drop(&mut self) {
-        if self.needs_taking_back {
-            self.mirror.inspect(|mirror| take_back(*mirror));
+        if let Some(mirror) = self.to_take_back {
+            take_back(mirror);
         }
     }
 }
@@ -73,14 +68,8 @@ impl Args {
         // SAFETY: there is room for `len` mirrors.
         unsafe {
             while filled < len {
-                let object = objects[filled];
-                let lent = || {
-                    lend(object)
-                        .ok()
-                        .inspect(|lent| self.needs_taking_back |= lent.1)
-                        .map(|lent| lent.0)
-                };
-                let Some(mirror) = ready_mirror(object).or_else(lent) else { break };
+                let Ok((mirror, is_due)) = lend(objects[filled]) else { break };
+                self.needs_taking_back |= is_due;
                 slots.add(filled).write(mirror);
                 filled += 1;
             }
@@ -127,9 +116,21 @@ fn has_late_parts(mirror: Obj) -> bool {
 }
 
 /// The mirror of an argument, and whether it must be [taken back](take_back).
-#[inline(never)]
+#[inline(always)]
 fn lend(object: HostRef) -> Res<(Obj, bool)> {
+    match twins::find_ready(object.twin()) {
+        Ok(Some(mirror)) => Ok((mirror, false)),
+        Ok(None) if object.is_atom() => Ok((inbound::import(object)?, false)),
+        found => lend_with_care(object, found.is_ok()),
+    }
+}
+
+#[inline(never)]
+fn lend_with_care(object: HostRef, is_new: bool) -> Res<(Obj, bool)> {
     let mirror = from_host(object)?;
+    if is_new && (mirror.is_list() || mirror.is_dict() || mirror.is_tuple()) {
+        trunks::note_argument(object.twin());
+    }
     Ok((mirror, has_late_parts(mirror) || temporaries::may_be_one(mirror, object)))
 }
 
@@ -210,7 +211,9 @@ impl<'a> Vector<'a> {
             .transpose()?;
         let result =
             call(positional.ptr(), keywords.as_ref().map_or(null_mut(), |keywords| keywords.ptr()));
-        keywords.into_iter().for_each(bare::release);
+        if let Some(keywords) = keywords {
+            bare::release(keywords);
+        }
         result
     }
 

@@ -25,29 +25,32 @@ fn with_array(
     stack::check(gil)?;
     late::before_call(gil)?;
     let flagged = (usize::from(first.is_some()) + rest.len()) | sys::PY_VECTORCALL_ARGUMENTS_OFFSET;
-    let call = |array: &mut [*mut sys::PyObject]| call(array.as_mut_ptr().wrapping_add(1), flagged);
     adopt(match (first, rest) {
         (Some(only), []) | (None, &[only]) => {
             let twin = BriefTwin::new(only)?;
-            call(&mut [null_mut(), twin.twin().ptr()])?
+            call([null_mut(), twin.twin().ptr()].as_mut_ptr().wrapping_add(1), flagged)?
         }
-        _ => {
-            let (mut twins, mut array) =
-                (SmallVec::<[BriefTwin; 8]>::new(), SmallVec::<[_; 9]>::new());
-            array.push(null_mut());
-            for (index, argument) in first.iter().chain(rest).enumerate() {
-                // An object that is passed twice must arrive as one.
-                if rest.len() > 8
-                    || first.iter().chain(rest).skip(index + 1).any(|later| later == argument)
-                {
-                    to_host(*argument)?;
-                }
-                twins.push(BriefTwin::new(*argument)?);
-                array.push(twins[index].twin().ptr());
-            }
-            call(&mut array)?
-        }
+        _ => with_several(first, rest, |array| call(array, flagged))?,
     })
+}
+
+#[inline(never)]
+fn with_several(
+    first: Option<Obj>,
+    rest: &[Obj],
+    call: impl FnOnce(*const *mut sys::PyObject) -> Res<Host>,
+) -> Res<Host> {
+    let (mut twins, mut array) = (SmallVec::<[BriefTwin; 8]>::new(), SmallVec::<[_; 9]>::new());
+    array.push(null_mut());
+    for (index, argument) in first.iter().chain(rest).enumerate() {
+        // An object that is passed twice must arrive as one.
+        if rest.len() > 8 || first.iter().chain(rest).skip(index + 1).any(|it| it == argument) {
+            to_host(*argument)?;
+        }
+        twins.push(BriefTwin::new(*argument)?);
+        array.push(twins[index].twin().ptr());
+    }
+    call(array.as_mut_ptr().wrapping_add(1))
 }
 
 #[inline(always)]
@@ -60,9 +63,19 @@ pub(crate) fn vector(callable: Obj, args: &[Obj], names: Option<Obj>) -> Res<Own
     if let Some(result) = direct::vector(callable, args, args.len() - keyword_count(names), names) {
         return result;
     }
-    with_array(callable.gil(), None, args, |array, count| {
-        host!(PyObject_Vectorcall(callable, array, count - keyword_count(names), names))
-    })
+    with_array(
+        callable.gil(),
+        None,
+        args,
+        #[inline(always)]
+        move |array, count| {
+            let callee = to_host(callable)?;
+            let result =
+                host!(PyObject_Vectorcall(&callee, array, count - keyword_count(names), names));
+            late::after_host(callee.gil());
+            result
+        },
+    )
 }
 
 /// Calls with positional arguments and a dict of the others.

@@ -4,6 +4,7 @@ use std::ptr::null_mut;
 
 use super::handle::{Host, HostRef};
 use super::invoke::{arguments, host};
+use super::layout::dicts::Entries;
 use super::raised::Res;
 use super::{layout, sys};
 use crate::object::cell::Cell;
@@ -13,6 +14,11 @@ impl HostRef {
     #[inline(always)]
     pub(crate) fn is_exact_tuple(self) -> bool {
         self.type_ptr() == &raw mut sys::PyTuple_Type
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_exact_dict(self) -> bool {
+        self.type_ptr() == &raw mut sys::PyDict_Type
     }
 
     /// The items, if this is a tuple.
@@ -52,9 +58,63 @@ impl HostRef {
         }
     }
 
+    /// The number of items of an exact dict.
+    #[inline(always)]
+    pub(crate) fn dict_len(self) -> Option<isize> {
+        // SAFETY: the object is a dict.
+        self.is_exact_dict().then(|| unsafe { (*self.cast::<sys::PyDictObject>()).ma_used })
+    }
+
+    #[inline(always)]
+    fn dict_entries(self) -> Option<Entries> {
+        // SAFETY: the object is a dict.
+        self.is_exact_dict().then(|| unsafe { Entries::of(self) })?
+    }
+
+    /// The slots of an exact list or tuple, until any other code runs.
+    #[inline(always)]
+    fn plain_slots(&self) -> Option<&[Option<HostRef>]> {
+        if let Some(list) = HostList::exact(*self) {
+            // SAFETY: callers run no code that could resize it.
+            return Some(unsafe { list.slots() });
+        }
+        self.tuple_items().filter(|_| self.is_exact_tuple())
+    }
+
+    /// At least as many as [`for_each_plain_item`](Self::for_each_plain_item) shows, if it does any.
+    #[inline(always)]
+    pub(crate) fn plain_item_count(self) -> Option<usize> {
+        self.dict_len().map(|len| len as usize * 2).or_else(|| self.plain_slots().map(<[_]>::len))
+    }
+
+    /// Shows `action` the items of an exact list or tuple, or the keys and values of an exact dict
+    /// that has its own keys. `action` must run no other code.
+    #[inline(always)]
+    pub(crate) fn for_each_plain_item(self, mut action: impl FnMut(HostRef)) {
+        if let Some(entries) = self.dict_entries() {
+            let mut position = 0;
+            while let Some((key, value)) = entries.next(&mut position) {
+                action(key);
+                action(value);
+            }
+        }
+        for item in self.plain_slots().unwrap_or_default().iter().flatten() {
+            action(*item);
+        }
+    }
+
+    /// [`dict_next`](Self::dict_next), where that takes no call.
+    #[inline(always)]
+    pub(crate) fn dict_next_at_once(self, position: &mut isize) -> Option<(HostRef, HostRef)> {
+        self.dict_entries()?.next(position)
+    }
+
     /// The next item of a dict, as `PyDict_Next` finds it.
     #[inline]
     pub(crate) fn dict_next(self, position: &mut isize) -> Option<(HostRef, HostRef)> {
+        if let Some(entries) = self.dict_entries() {
+            return entries.next(position);
+        }
         let (mut key, mut value) = (null_mut(), null_mut());
         // SAFETY: the function checks the type, and leaves borrowed references, or null at the end.
         unsafe {
@@ -88,6 +148,11 @@ impl HostList {
         object.type_has(sys::Py_TPFLAGS_LIST_SUBCLASS).then_some(Self(object))
     }
 
+    #[inline(always)]
+    pub(crate) fn exact(object: HostRef) -> Option<Self> {
+        (object.type_ptr() == &raw mut sys::PyList_Type).then_some(Self(object))
+    }
+
     /// The twin of a list's mirror.
     #[inline(always)]
     pub(crate) fn of_mirror(mirror: Obj, cell: Cell) -> Option<Self> {
@@ -114,13 +179,19 @@ impl HostList {
         unsafe { HostRef::new(*self.slot(index)?) }
     }
 
+    /// # Safety
+    /// The list is not resized while the result is used.
+    #[inline(always)]
+    unsafe fn slots<'a>(self) -> &'a [Option<HostRef>] {
+        // SAFETY: a list's array holds `ob_size` nullable pointers.
+        self.slot(0)
+            .map_or(&[], |first| unsafe { std::slice::from_raw_parts(first.cast(), self.len()) })
+    }
+
     /// Whether the items are at these addresses.
     pub(crate) fn has_items(self, addresses: &[usize]) -> bool {
-        // SAFETY: a list's array holds `ob_size` words.
-        let items = |first: *mut *mut sys::PyObject| unsafe {
-            std::slice::from_raw_parts(first.cast::<usize>(), self.len())
-        };
-        self.slot(0).map_or(&[][..], items) == addresses
+        // SAFETY: nothing else runs meanwhile, and a slot is a word.
+        unsafe { self.slots().align_to::<usize>().1 == addresses }
     }
 
     /// The items, for as long as the list has more.

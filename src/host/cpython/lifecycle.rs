@@ -19,7 +19,8 @@ impl HostRef {
     #[inline]
     pub(crate) fn is_collectable(self) -> bool {
         // SAFETY: the object is live.
-        unsafe { sys::PyObject_IS_GC(self.ptr()) != 0 }
+        let says_so = || unsafe { sys::PyObject_IS_GC(self.ptr()) != 0 };
+        self.type_has(sys::Py_TPFLAGS_HAVE_GC) && (self.ty().tp_is_gc.is_none() || says_so())
     }
 
     /// Calls `action` with each object that `tp_traverse` visits, unless this one is half built.
@@ -37,7 +38,7 @@ impl HostRef {
         unsafe {
             // The host stops tracking a tuple or dict of plain values, and takes proxies for such.
             let is_whole = self.is_exact_tuple()
-                || self.type_ptr() == &raw mut sys::PyDict_Type
+                || self.is_exact_dict()
                 || sys::PyObject_GC_IsTracked(self.ptr()) != 0;
             if let Some(traverse) = self.ty().tp_traverse.filter(|_| is_whole) {
                 traverse(self.ptr(), visit::<F>, (&raw mut action).cast());

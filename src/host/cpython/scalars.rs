@@ -71,6 +71,21 @@ impl HostRef {
         }
     }
 
+    /// Gives an exact int that nobody else can see a new value, if that takes no more room.
+    #[inline(always)]
+    pub(crate) fn renew_int(self, value: i64) -> bool {
+        // SAFETY: the object is an int, and the caller's is the only reference.
+        self.is_exact_int() && unsafe { layout::set_short_int(self, value) }
+    }
+
+    /// The same for an exact float.
+    #[inline(always)]
+    pub(crate) fn renew_float(self, value: f64) -> bool {
+        // SAFETY: the object is a float.
+        let write = |_| unsafe { (*self.cast::<sys::PyFloatObject>()).ob_fval = value };
+        self.exact_float().map(write).is_some()
+    }
+
     /// Sets the value of a complex number that nobody has seen yet.
     pub(crate) fn set_complex(self, real: f64, imag: f64) {
         // SAFETY: the object is live, and has the field if it passes the check.
@@ -145,8 +160,7 @@ impl HostRef {
                 2 => 0xFFFF,
                 _ => text::MAX_CHAR,
             };
-            let data = sys::PyUnicode_DATA(self.ptr()).cast();
-            let chars = Chars::new(state.width(), data, fields.length as usize);
+            let chars = Chars::new(state.width(), layout::text_data(*self), fields.length as usize);
             Ok(HostText { chars, max_char, hash: fields.hash, is_interned: state.is_interned() })
         }
     }
@@ -169,8 +183,7 @@ impl Host {
         if !data.is_empty() {
             // SAFETY: the new string has the same length and width.
             unsafe {
-                let target = sys::PyUnicode_DATA(twin.ptr()).cast::<u8>();
-                target.copy_from_nonoverlapping(data.as_ptr(), data.len());
+                layout::text_data(*twin).copy_from_nonoverlapping(data.as_ptr(), data.len());
                 (*twin.cast::<sys::PyASCIIObject>()).hash = text.cached_hash();
             }
         }

@@ -4,10 +4,10 @@
 //! hands it back. Most calls do neither, and the number stays a plain temporary.
 
 use super::pairing::pair;
-use super::{door, late, twinning};
+use super::{door, late, number_pairs};
 use crate::host::cpython::{Host, HostRef, Res, error};
 use crate::object::cell::{self, Cell};
-use crate::object::{Obj, number, twins};
+use crate::object::{Obj, number, statics, twins};
 
 /// The twin of an argument. The caller holds the mirror until this is dropped.
 pub(crate) struct BriefTwin {
@@ -22,7 +22,7 @@ impl BriefTwin {
         // A NaN is hashed by its address, so its twin must last.
         if mirror.is_number()
             && Cell::of(mirror).is_none()
-            && !number::float_value(mirror).is_some_and(f64::is_nan)
+            && !(mirror.is(statics::FLOAT) && number::float_value(mirror).is_some_and(f64::is_nan))
         {
             return Self::of_number(mirror);
         }
@@ -31,8 +31,7 @@ impl BriefTwin {
 
     #[inline(always)]
     fn of_number(mirror: Obj) -> Res<Self> {
-        let twin =
-            twinning::copy_of_number(mirror).unwrap_or_else(|| error::bad_call("a number"))?;
+        let twin = number_pairs::copy(mirror).unwrap_or_else(|| error::bad_call("a number"))?;
         // A small int is shared, and has its one mirror already.
         let unpaired = (twin.count() == 1).then_some(mirror);
         unpaired.map(|mirror| twins::insert(twin.twin(), mirror, true)).transpose()?;

@@ -7,16 +7,16 @@ use smallvec::SmallVec;
 
 use super::late::values;
 use super::pairing::{self, pair, unpair};
-use super::proxy;
 use super::twinning::{self, Stage};
+use super::{number_pairs, proxy};
 use crate::host::cpython::containers::HostList;
 use crate::host::cpython::{Host, HostRef, Raised, Res, host};
 use crate::object::cell::{self, Cell, Flag};
 use crate::object::dict::ManagedDict;
 use crate::object::list::ManagedList;
-use crate::object::statics::{LIST, TUPLE};
+use crate::object::statics::TUPLE;
 use crate::object::tuple::Tuple;
-use crate::object::{Obj, OutOfMemory, observer, ownership, twins, watch};
+use crate::object::{Obj, OutOfMemory, bare, observer, ownership, twins, watch};
 
 struct Escape {
     stage: Stage,
@@ -74,7 +74,7 @@ fn leaf(mirror: Obj, stage: Stage) -> Res<Option<Host>> {
         twinning::known(mirror)?
             .map_or_else(|| twinning::of_atom(mirror, stage), |twin| Ok(Some(twin)))
     }
-    twinning::of_new_number(mirror).map_or_else(|| other(mirror, stage), |twin| twin.map(Some))
+    number_pairs::export(mirror).map_or_else(|| other(mirror, stage), |twin| twin.map(Some))
 }
 
 #[inline(never)]
@@ -83,7 +83,7 @@ fn run_in_full(mirror: Obj, stage: Stage) -> Res<Host> {
     let was_collecting = cfg!(not(Py_3_12)) && host!(PyGC_Disable())? != 0;
     let mut escape = Escape { stage, shells: SmallVec::new(), filled: 0, items: 0 };
     let result = escape.shell(mirror).and_then(|root| escape.fill_all().map(|()| root));
-    watch::note_escape(mirror.gil(), escape.items);
+    watch::note_escape(mirror, escape.items);
     for (mirror, shell) in escape
         .shells
         .into_iter()
@@ -100,8 +100,7 @@ fn run_in_full(mirror: Obj, stage: Stage) -> Res<Host> {
                 values::open(mirror, *shell)
             }
             Some(_) => {}
-            None if mirror.is(LIST) => drop(ManagedList::unchecked(mirror).clear()),
-            None => drop(ManagedDict::while_escaping(mirror).clear()),
+            None => bare::hand_over(mirror),
         }
     }
     if was_collecting {
@@ -136,9 +135,8 @@ impl Escape {
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn item(&mut self, mirror: Obj) -> Res<Host> {
-        self.items += 1;
         match leaf(mirror, self.stage)? {
             Some(twin) => Ok(twin),
             None if is_container(mirror) => self.shell(mirror),
@@ -146,8 +144,10 @@ impl Escape {
         }
     }
 
+    #[inline(never)]
     fn fill(&mut self, mirror: Obj, shell: HostRef) -> Res<()> {
         if let Some(tuple) = Tuple::of(mirror) {
+            self.items += tuple.len();
             for (index, item) in tuple.items().iter().enumerate() {
                 shell.set_tuple_item(
                     index,
@@ -156,15 +156,21 @@ impl Escape {
             }
         } else if let Some(shell) = HostList::of(shell) {
             let list = ManagedList::unchecked(mirror);
+            self.items += list.len();
             for index in 0..list.len() {
-                shell.replace(
-                    index,
-                    list.get(index)
-                        .map_or_else(|| Ok(unfilled(mirror, index)), |item| self.item(item))?,
-                );
+                let twin = match list.cell_at(index) {
+                    None => unfilled(mirror, index),
+                    Some(cell) => match number_pairs::export_stored(cell) {
+                        Some(twin) => twin?,
+                        None => self.item(cell.mirror())?,
+                    },
+                };
+                shell.replace(index, twin);
             }
         } else {
-            for (key, value) in ManagedDict::while_escaping(mirror).items() {
+            let dict = ManagedDict::while_escaping(mirror);
+            self.items += dict.len() * 2;
+            for (key, value) in dict.items() {
                 host!(PyDict_SetItem(shell, self.item(key)?, self.item(value)?))?;
             }
         }

@@ -1,16 +1,14 @@
 //! From the host to C: finding or making the mirror of a host object.
 
 use super::pairing::{self, pair, unpair};
-use super::{brief, door, instance_dict};
+use super::{brief, door, instance_dict, number_pairs};
 use crate::host::cpython::{Host, HostRef, HostType, Raised, Res, error};
 use crate::host::kinds::atoms::{atom, number_atom};
 use crate::host::kinds::shape;
 use crate::host::support::stack;
 use crate::object::cell::{self, Cell, Flag};
 use crate::object::tuple::{self, Tuple};
-use crate::object::{
-    Obj, Own, Ty, freeing, instance, link_rules, linking, loose, number, statics, twins,
-};
+use crate::object::{Obj, Own, Ty, freeing, instance, link_rules, linking, loose, statics, twins};
 
 const HEADER: isize = size_of::<crate::abi::PyObject>() as isize;
 
@@ -24,12 +22,15 @@ pub(crate) fn from_host(object: HostRef) -> Res<Obj> {
 }
 
 /// The mirror of a host type.
-#[inline]
+#[inline(always)]
 pub(crate) fn type_from_host(ty: HostType) -> Res<Ty> {
-    let ty = ty.object();
+    #[inline(never)]
+    fn in_full(ty: HostRef) -> Res<Ty> {
+        from_host(ty)?.as_type().map_or_else(|| error::bad_call("a type slot"), Ok)
+    }
     let is_settled = |mirror: &Obj| mirror.is(statics::TYPE) && !link_rules::is_queued(*mirror);
-    let mirror = twins::find(ty.twin()).filter(is_settled).map_or_else(|| from_host(ty), Ok)?;
-    mirror.as_type().map_or_else(|| error::bad_call("a type slot"), Ok)
+    let settled = twins::find(ty.object().twin()).filter(is_settled).and_then(Obj::as_type);
+    settled.map_or_else(|| in_full(ty.object()), Ok)
 }
 
 /// Takes a new reference from the host and gives one to C.
@@ -47,10 +48,10 @@ pub(crate) fn adopt(object: Host) -> Res<Own> {
     number_atom(*object, true)?.map_or_else(|| adopt_sole(*object), Ok)
 }
 
-/// The mirror that a host object already has, if C can have it as it is.
+/// The mirror that a host object already has, if that is quickly found and C can have it as it is.
 #[inline(always)]
 pub(crate) fn ready_mirror(object: HostRef) -> Option<Obj> {
-    twins::find_ready(object.twin()).ok()?
+    twins::find_at_once(object.twin())
 }
 
 /// The mirror that a host object already has.
@@ -101,11 +102,7 @@ fn refill(mirror: Obj, object: HostRef) -> Res<()> {
 /// Makes the mirror of a host object that has none.
 #[inline(never)]
 pub(crate) fn import(object: HostRef) -> Res<Obj> {
-    // Numbers get a path of their own, on which the compiler knows the type throughout.
-    match number_atom(object, false)? {
-        Some(mirror) => pair_atom(mirror, object),
-        None => import_other(object),
-    }
+    number_pairs::import(object).unwrap_or_else(|| import_other(object))
 }
 
 #[inline(never)]
@@ -154,13 +151,9 @@ fn blank_mirror(object: HostRef, sole: bool) -> Res<(Own, bool)> {
 
 #[inline(always)]
 fn pair_atom(mirror: Own, object: HostRef) -> Res<Obj> {
-    if !mirror.is_number() {
-        pair(*mirror, object)?;
-    } else if number::int_value(*mirror).and_then(number::small_int).is_none() {
-        linking::pair_number(*mirror, object.twin())?;
-        object.own().leak();
-    }
-    // The link, or being a small int, keeps it from here on.
+    linking::pair_atom(linking::link(*mirror)?, object.twin())?;
+    object.own().leak();
+    // The link keeps it from here on.
     mirror.adjust_count(-1);
     Ok(mirror.leak())
 }
@@ -186,10 +179,7 @@ fn adopt_sole(object: HostRef) -> Res<Own> {
     if let Some(mirror) = atom(object, true)? {
         return Ok(mirror);
     }
-    if let Some(mirror) = atom(object, false)? {
-        return Ok(pair_atom(mirror, object)?.own());
-    }
-    import_whole(object, true)
+    if object.is_atom() { Ok(import(object)?.own()) } else { import_whole(object, true) }
 }
 
 /// Makes mirrors whose fields refer to other mirrors, to any depth, without recursion.
@@ -204,10 +194,7 @@ impl Importer {
         if let Some(mirror) = known(object)? {
             return Ok(mirror.own());
         }
-        match atom(object, false)? {
-            Some(mirror) => Ok(pair_atom(mirror, object)?.own()),
-            None => self.start(object),
-        }
+        if object.is_atom() { Ok(import(object)?.own()) } else { self.start(object) }
     }
 
     fn start(&mut self, object: HostRef) -> Res<Own> {

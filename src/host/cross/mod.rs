@@ -12,6 +12,7 @@ pub(crate) mod inbound;
 pub(crate) mod instance_dict;
 pub(crate) mod late;
 pub(crate) mod lists;
+mod number_pairs;
 pub(crate) mod numbers;
 pub(crate) mod outbound;
 pub(crate) mod pairing;

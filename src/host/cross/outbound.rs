@@ -4,7 +4,7 @@
 //! is good for as long as the host holds the twin.
 
 use super::twinning::{self, Stage};
-use super::{escape, late};
+use super::{escape, late, number_pairs, proxy};
 use crate::host::cpython::{Host, HostRef, Res};
 use crate::object::cell::Cell;
 use crate::object::{Obj, Own};
@@ -30,12 +30,15 @@ pub(crate) fn into_host(mirror: Own) -> Res<Host> {
     let twin = Cell::of(*mirror).and_then(Cell::twin).map(HostRef::from);
     match twin.filter(|twin| twin.count() != 1 && mirror.ty().tp_dictoffset == 0) {
         Some(twin) => Ok(twin.own()),
-        None => twinning::of_new_number(*mirror).unwrap_or_else(|| result_twin(*mirror)),
+        None => number_pairs::export(*mirror).unwrap_or_else(|| result_twin(*mirror)),
     }
 }
 
 #[inline(never)]
 fn result_twin(mirror: Obj) -> Res<Host> {
+    if Cell::of(mirror).is_none() && !mirror.ty().is_host_only() {
+        return proxy::make(mirror);
+    }
     match twinning::known(mirror)? {
         Some(twin) => Ok(twin),
         None => export(mirror, Stage::Result),

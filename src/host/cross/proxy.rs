@@ -6,7 +6,7 @@ use crate::host::cpython::{Host, HostRef, Raised, Res, error, fail};
 use crate::host::kinds::shape;
 use crate::host::support::stack;
 use crate::object::{
-    GilCell, Guarded, Obj, cell, dying, instance, link_rules, linking, statics, twins,
+    GilCell, Guarded, Obj, Ty, cell, dying, instance, link_rules, linking, statics, twins,
 };
 
 #[derive(Guarded)]
@@ -32,15 +32,7 @@ fn posthumous(mirror: Obj) -> Option<Host> {
 pub(crate) fn make(mirror: Obj) -> Res<Host> {
     stack::check(mirror.gil())?;
     if let Some(ty) = mirror.as_type() {
-        door::ready_type(ty)?;
-        return match cell::twin_of(mirror) {
-            Some(twin) => Ok(HostRef::from(twin).own()),
-            None => fail!(
-                PyExc_SystemError,
-                "type '{}' is used while it is being made or freed",
-                ty.name()
-            ),
-        };
+        return twin_of_type(ty);
     }
     let is_dying = dying::is_dying(mirror);
     if let Some(proxy) = is_dying.then(|| posthumous(mirror)).flatten() {
@@ -62,6 +54,17 @@ pub(crate) fn make(mirror: Obj) -> Res<Host> {
     }
     instance_dict::sync(mirror, *proxy)?;
     Ok(proxy)
+}
+
+#[cold]
+fn twin_of_type(ty: Ty) -> Res<Host> {
+    door::ready_type(ty)?;
+    match cell::twin_of(ty.obj()) {
+        Some(twin) => Ok(HostRef::from(twin).own()),
+        None => {
+            fail!(PyExc_SystemError, "type '{}' is used while it is being made or freed", ty.name())
+        }
+    }
 }
 
 #[cold]

@@ -1,15 +1,14 @@
 //! The twins that take no recursion: those that exist, and those of atoms.
 
-use super::instance_dict;
 use super::late::{values, views};
-use super::pairing::pair;
-use crate::host::cpython::{Host, HostRef, Raised, Res, host};
+use super::{instance_dict, number_pairs};
+use crate::host::cpython::{Host, HostRef, Res};
 use crate::object::bytes::Bytes;
 use crate::object::cell::{self, Cell, Flag};
-use crate::object::statics::{BYTES, FLOAT, STR};
+use crate::object::statics::{BYTES, STR};
 use crate::object::text::Text;
 use crate::object::twins::{self, Twin};
-use crate::object::{Obj, linking, loose, number, ownership};
+use crate::object::{Obj, linking, loose, ownership};
 
 /// When an object gets its twin.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,33 +48,6 @@ fn unusual(mirror: Obj) -> Res<Option<Twin>> {
     Ok(cell::twin_of(mirror))
 }
 
-/// A new host number with the value of an exact one.
-#[inline(always)]
-pub(crate) fn copy_of_number(mirror: Obj) -> Option<Res<Host>> {
-    match number::int_value(mirror) {
-        Some(value) => Some(host!(PyLong_FromLong(value))),
-        None => number::float_value(Some(mirror).filter(|mirror| mirror.is(FLOAT))?)
-            .map(|value| host!(PyFloat_FromDouble(value))),
-    }
-}
-
-/// The commonest crossing of all: the twin of an exact number that has none yet.
-#[inline(always)]
-pub(crate) fn of_new_number(mirror: Obj) -> Option<Res<Host>> {
-    if Cell::of(mirror).is_some_and(|cell| cell.twin().is_some()) {
-        return None;
-    }
-    let Ok(twin) = copy_of_number(mirror)? else { return Some(Err(Raised)) };
-    // A small int is shared, and has its one mirror already.
-    if twin.count() == 1 {
-        if let Err(error) = linking::pair_number(mirror, twin.twin()) {
-            return Some(Err(error.into()));
-        }
-        twin.clone().leak();
-    }
-    Some(Ok(twin))
-}
-
 /// The twin of an exact number, string or bytes object that has none.
 #[inline(always)]
 pub(crate) fn of_atom(mirror: Obj, stage: Stage) -> Res<Option<Host>> {
@@ -91,11 +63,12 @@ pub(crate) fn of_atom(mirror: Obj, stage: Stage) -> Res<Option<Host>> {
     } else if let Some(bytes) = Bytes::of(mirror).filter(|_| mirror.is(BYTES)) {
         (Host::bytes(bytes.as_slice(), bytes.is_shared())?, bytes.is_blank())
     } else {
-        return of_new_number(mirror).transpose();
+        return number_pairs::export(mirror).transpose();
     };
     // Only an empty value that C made for itself can meet a twin that is already paired.
     if twin.count() == 1 || twins::find(twin.twin()).is_none() {
-        pair(mirror, *twin)?;
+        linking::pair_atom(linking::link(mirror)?, twin.twin())?;
+        twin.clone().leak();
         if is_blank && stage == Stage::MidCall {
             values::open(mirror, *twin);
         }

@@ -3,7 +3,7 @@
 use crate::host::cpython::scalars::HostText;
 use crate::host::cpython::{Host, HostRef, Raised, Res};
 use crate::object::text::{self, Text};
-use crate::object::{Own, bytes, number};
+use crate::object::{Chars, Own, bytes, number};
 
 /// A longer string is read in place instead of being copied.
 const COPY_LIMIT: usize = 96;
@@ -40,7 +40,7 @@ pub(crate) fn number_atom(object: HostRef, standalone: bool) -> Res<Option<Own>>
     })
 }
 
-#[inline]
+#[inline(always)]
 fn string(object: HostRef, standalone: bool) -> Res<Option<Own>> {
     let (gil, HostText { chars, max_char, hash, is_interned }) = (object.gil(), object.as_text()?);
     if standalone && (is_interned || chars.len() > COPY_LIMIT) {
@@ -48,7 +48,10 @@ fn string(object: HostRef, standalone: bool) -> Res<Option<Own>> {
     }
     let mirror = match chars.len() {
         ..2 if max_char <= 0xFF && *Host::shared_text(chars)? == object => text::new(gil, chars)?,
-        ..=COPY_LIMIT => text::fresh(gil, chars, max_char)?.0,
+        ..=COPY_LIMIT => match chars {
+            Chars::Ucs1(ascii) if max_char == 0x7F => text::fresh_ascii(gil, ascii)?.0,
+            _ => text::fresh(gil, chars, max_char)?.0,
+        },
         // SAFETY: a mirror that borrows a string's data is paired with it.
         _ => unsafe { text::borrowing(gil, chars, max_char) }?.0,
     };

@@ -1,11 +1,11 @@
 //! Safe points and collections: when the queues are drained, and when cycles are looked for.
 
 use super::queues::{self, Flow};
-use super::{cycles, relief, review};
+use super::{cycles, quiet, relief, review};
 use crate::heap::Scope;
 use crate::host::cpython::error;
 use crate::object::memory::{reserve, shortage};
-use crate::object::{Gil, Own, attention, freeing, watch, world};
+use crate::object::{Gil, Own, attention, freeing, remains, watch, world};
 
 /// A long chain can lose one link a round, and must not cost a look at every link for each.
 const MAX_ROUNDS: usize = 8;
@@ -18,10 +18,19 @@ pub(crate) fn safe_point(gil: Gil) {
     }
 }
 
+/// The safe point where C makes a list or dict. It does not bring an idle review nearer, since
+/// containers that come and go fill the nursery, and a collection frees them for less.
+#[inline(always)]
+pub(crate) fn before_new_container(gil: Gil) {
+    if attention::is_within(watch::BUSY_TURNS) {
+        safe_point(gil);
+    }
+}
+
 #[inline(never)]
 fn attend(gil: Gil) {
     if attention::is_needed() {
-        queues::quietly(gil, || {
+        quiet::quietly(gil, || {
             world::attend(gil);
             if !queues::is_draining() {
                 queues::drain(gil, drop);
@@ -42,7 +51,7 @@ fn attend(gil: Gil) {
 pub(super) fn review_now(gil: Gil) {
     attention::rest(watch::BUSY_TURNS);
     queues::unless_draining(gil, || {
-        queues::quietly(gil, || {
+        quiet::quietly(gil, || {
             review::run(gil);
             Ok(())
         });
@@ -55,7 +64,7 @@ pub(crate) fn collect(gil: Gil, run_pending: bool) {
     if run_pending {
         return finish_collection(gil, begin_collection(gil));
     }
-    queues::quietly(gil, || {
+    quiet::quietly(gil, || {
         world::collect(gil, Scope::Full);
         queues::set_flow(gil, Flow::HeldBack);
         Ok(())
@@ -65,7 +74,8 @@ pub(crate) fn collect(gil: Gil, run_pending: bool) {
 /// Collects the heap and drains the queues. Returns the records whose finalizers ran.
 pub(crate) fn begin_collection(gil: Gil) -> Vec<Own> {
     let mut finalized = Vec::new();
-    queues::quietly(gil, || {
+    quiet::quietly(gil, || {
+        queues::unless_draining(gil, || review::free_trunks(gil));
         world::collect(gil, Scope::Full);
         let has_pending = || world::with(gil, |world| world.links.pending() != 0);
         for round in 0..MAX_ROUNDS {
@@ -78,7 +88,7 @@ pub(crate) fn begin_collection(gil: Gil) -> Vec<Own> {
             if round == 0 {
                 queues::unless_draining(gil, || review::recount(gil, true));
             }
-            world::sweep_survivors(gil);
+            remains::sweep_survivors(gil);
         }
         queues::drain(gil, |record| finalized.push(record));
         Ok(())
@@ -95,7 +105,7 @@ pub(crate) fn settle(gil: Gil, scope: Scope) {
             break;
         }
         before = links();
-        queues::quietly(gil, || {
+        quiet::quietly(gil, || {
             world::collect(gil, scope);
             queues::drain(gil, drop);
             Ok(())
@@ -105,9 +115,9 @@ pub(crate) fn settle(gil: Gil, scope: Scope) {
 
 /// Tears down dead cycles. What a record reaches outlives the collection that `finalized` it.
 pub(crate) fn finish_collection(gil: Gil, finalized: Vec<Own>) {
-    queues::quietly(gil, || cycles::collect(gil).map(|_| queues::drain(gil, drop)));
+    quiet::quietly(gil, || cycles::collect(gil).map(|_| queues::drain(gil, drop)));
     drop(finalized);
-    if freeing::is_prompt() && world::needs_recount(gil) {
+    if freeing::is_prompt() && remains::needs_recount(gil) {
         queues::unless_draining(gil, || error::shielded(|| review::recount(gil, false)));
     }
     if !freeing::has_silent_code() {
@@ -119,7 +129,7 @@ pub(crate) fn finish_collection(gil: Gil, finalized: Vec<Own>) {
 /// Releases what has died young, unless the queues are held back.
 pub(crate) fn collect_nursery(gil: Gil) {
     if queues::flow(gil) != Flow::HeldBack && world::has_nursery(gil) {
-        queues::quietly(gil, || {
+        quiet::quietly(gil, || {
             world::collect(gil, Scope::Nursery);
             queues::drain(gil, drop);
             Ok(())
@@ -128,7 +138,7 @@ pub(crate) fn collect_nursery(gil: Gil) {
 }
 
 pub(crate) fn run_pending(gil: Gil) {
-    queues::quietly(gil, || {
+    quiet::quietly(gil, || {
         queues::drain(gil, drop);
         Ok(())
     });

@@ -133,7 +133,7 @@ unsafe extern "C" fn dealloc(
     });
 }
 
-/// A proxy goes before its instance, and any other twin after its mirror, as in [`queues::destroy`].
+/// A proxy goes before its instance, and any other twin after its mirror, as in [`reaping::destroy`].
 fn end_link(mirror: Obj, twin: HostRef, free_twin: impl FnOnce()) {
     let mut held = None;
     let part = || {
@@ -152,6 +152,9 @@ fn end_link(mirror: Obj, twin: HostRef, free_twin: impl FnOnce()) {
         held.take_if(|mirror| mirror.ty().is_host_only());
     };
     if !twin.while_revived(part) {
-        free_twin();
+        reaping::with_orphans(|orphans| {
+            orphans.gather(twin);
+            free_twin();
+        });
     }
 }

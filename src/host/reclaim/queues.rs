@@ -2,12 +2,12 @@
 
 use std::cell::Cell as Counter;
 
-use super::finalizers;
-use crate::host::cpython::{Host, Res, error, host};
-use crate::host::cross::{late, pairing, proxy, to_host};
+use super::reaping;
+use crate::host::cpython::{Host, error, host};
+use crate::host::cross::{pairing, to_host};
 use crate::object::cell::Cell;
 use crate::object::record::{Record, next_due};
-use crate::object::{Gil, GilCell, Guarded, Own, OwnedTwin, link_rules, twins, world};
+use crate::object::{Gil, GilCell, Guarded, Own, OwnedTwin, link_rules, remains, twins};
 
 /// A deallocator may ask for the queues to be drained, to this depth. Deeper, they are left to
 /// the drain that is already running.
@@ -41,15 +41,6 @@ pub(super) fn is_draining() -> bool {
     NESTING.get() != 0
 }
 
-/// Runs `action` without disturbing the exception that is set, and reports what it raises.
-pub(crate) fn quietly(gil: Gil, action: impl FnOnce() -> Res<()>) {
-    error::shielded(|| {
-        if late::within(gil, || error::no_panic(action)).is_err() {
-            error::report_unraisable(None);
-        }
-    });
-}
-
 /// Runs `action`, which may free objects, unless this thread already does or the queues are closed.
 #[inline]
 pub(super) fn unless_draining(gil: Gil, action: impl FnOnce()) {
@@ -74,14 +65,14 @@ pub(crate) fn drain(gil: Gil, mut finalized: impl FnMut(Own)) {
             finalized(record);
         }
         let mut released = 0;
-        while let Some((mirror, twin)) = world::next_pending(gil) {
+        while let Some((mirror, twin)) = remains::next_pending(gil) {
             release(mirror, twin);
             released += 1;
         }
         if released == 0 {
             break;
         }
-        world::sweep_again(gil, released);
+        remains::sweep_again(gil, released);
         // A deallocator must not leave an exception set, but some do.
         error::report_unraisable(None);
     }
@@ -104,7 +95,7 @@ pub(crate) fn finalize_record(record: &Own) {
 /// Releases a mirror whose link died, unless it has found a new holder while it waited.
 #[inline]
 fn release(mirror: Own, twin: Option<OwnedTwin>) {
-    let Some(twin) = twin.map(Host::from_twin) else { return };
+    let Some(twin) = twin.map(Host::from_twin) else { return reaping::destroy(mirror, None) };
     if Cell::of(*mirror).is_some() {
         return;
     }
@@ -122,19 +113,5 @@ fn release(mirror: Own, twin: Option<OwnedTwin>) {
     }
     link_rules::mark_queued(*mirror, false);
     twins::remove(twin.twin());
-    destroy(mirror, Some(twin));
-}
-
-/// Drops an unlinked mirror, and the twin that it is no longer paired with.
-#[inline]
-pub(crate) fn destroy(mirror: Own, twin: Option<Host>) {
-    // A proxy's weak references must be dead before C's deallocator runs. A mirror may borrow
-    // from its twin, so it goes first.
-    match twin {
-        Some(proxy) if !mirror.ty().is_host_only() => {
-            finalizers::part_from_proxy(*mirror);
-            proxy::without_finalizer(proxy)
-        }
-        _ => drop(mirror),
-    }
+    reaping::destroy(mirror, Some(twin));
 }

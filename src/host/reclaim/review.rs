@@ -8,7 +8,7 @@ use crate::host::cpython::error;
 use crate::link::Side;
 use crate::object::cell::{Cell, Flag};
 use crate::object::watch::{self, Share};
-use crate::object::{Gil, GilCell, Guarded, bare, freeing, world};
+use crate::object::{Gil, GilCell, Guarded, bare, freeing, remains, statics, trunks};
 
 /// A pass that frees something is repeated, for what only that held, while each death pays for
 /// looking at this many links.
@@ -43,7 +43,7 @@ fn free(cell: Cell) {
     if bare::is_one(cell) {
         return bare::free(cell);
     }
-    reaping::reap(cell.mirror());
+    reaping::reap_forsaken(cell);
     // A deallocator must not leave an exception set, but some do.
     error::report_unraisable(None);
 }
@@ -109,13 +109,27 @@ fn scan_around(gil: Gil, side: Side, Share { recent, older }: &Share, mut freed:
     watch::move_cursor(gil, side, end);
 }
 
+/// Frees the [`trunks`] that the host has dropped.
+#[inline(always)]
+pub(super) fn free_trunks(gil: Gil) {
+    while !freeing::is_prompt()
+        && let Some(cell) = trunks::take_dead(gil)
+    {
+        // The twin's address may by now be a record's, which waits for its turn to be finalized.
+        if !cell.mirror().is(statics::RECORD) {
+            free(cell);
+        }
+    }
+}
+
 /// One review. No exception may be set.
 pub(super) fn run(gil: Gil) {
-    if world::needs_recount(gil)
+    if remains::needs_recount(gil)
         && NEXT_RECOUNT.get(gil).0.is_none_or(|time| time <= Instant::now())
     {
         recount(gil, false);
     }
+    free_trunks(gil);
     let shares = watch::begin(gil);
     for side in watch::SIDES {
         scan_older(gil, side, &shares[side as usize]);
@@ -127,7 +141,7 @@ pub(super) fn run(gil: Gil) {
 /// Puts right the counts of what was in containers that a collection found dead.
 pub(super) fn recount(gil: Gil, with_atoms: bool) {
     let began = Instant::now();
-    world::recount(gil, with_atoms);
+    remains::recount(gil, with_atoms);
     if freeing::is_prompt() {
         scan_recent(gil, [0, 0]);
     }

@@ -6,7 +6,7 @@
 use std::ffi::{c_int, c_void};
 use std::ptr::null_mut;
 
-use super::{queues, reaping};
+use super::{queues, quiet, reaping};
 use crate::host::cpython::{HostRef, sys};
 use crate::object::cell::{self, Cell};
 use crate::object::twins::{self, Twin};
@@ -50,7 +50,7 @@ extern "C" fn free_the_dead(_: *mut c_void) -> c_int {
             continue;
         };
         queues::unless_draining(gil, || {
-            queues::quietly(gil, || {
+            quiet::quietly(gil, || {
                 reaping::reap(cell.mirror());
                 Ok(())
             });

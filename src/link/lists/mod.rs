@@ -131,9 +131,16 @@ impl<C: Client> Links<C> {
 
     #[inline(always)]
     unsafe fn create(&mut self, mutator: &Mutator, kind: Kind, p: Object, ob: *mut Header) {
-        self.heap.get_or_insert_with(|| mutator.heap().clone());
+        if self.heap.is_none() {
+            self.keep_heap(mutator);
+        }
         // SAFETY: the caller's promise.
         unsafe { self.enter(kind, p, ob) }
+    }
+
+    #[cold]
+    fn keep_heap(&mut self, mutator: &Mutator) {
+        self.heap = Some(mutator.heap().clone());
     }
 
     /// Makes a link in links that their heap owns.
@@ -208,6 +215,19 @@ impl<C: Client> Links<C> {
     pub unsafe fn relink(&mut self, old: *mut Header, new: *mut Header) {
         // SAFETY: the caller's promise.
         unsafe { hand_over(old, new) }
+    }
+
+    /// Links `p` again, by the entry that its P link left when that was undone.
+    ///
+    /// # Safety
+    /// That entry must still be listed: no collection or tidying has come to it. `ob` must be as
+    /// [`Self::create_link_from_pypy`] asks.
+    #[cfg(feature = "python")]
+    #[inline(always)]
+    pub(crate) unsafe fn redo(&mut self, p: Object, ob: *mut Header) {
+        self.undone[Side::P as usize] -= 1;
+        // SAFETY: the caller's promise.
+        unsafe { join(Side::P, p, ob) }
     }
 
     /// The managed ends of all O links, or of the P links that were created as watched, oldest

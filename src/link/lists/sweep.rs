@@ -118,9 +118,9 @@ unsafe impl<C: Client> LinkTable for Links<C> {
             for (index, &p) in entries.iter().enumerate() {
                 // SAFETY: what is listed is current.
                 unsafe { prefetch_ahead(entries, index) };
-                let is_held = |ob| self.asker.ask(ob, || self.client.is_held(side, ob, p));
                 // SAFETY: the same.
-                if unsafe { listed(p) }.map(is_held).is_some_and(|held| held != Some(false)) {
+                let Some(ob) = (unsafe { listed(p) }) else { continue };
+                if self.asker.ask(ob, || self.client.is_held(side, ob, p)) != Some(false) {
                     held.push(p);
                 }
             }

@@ -80,7 +80,19 @@ pub(crate) fn tell<R>(action: impl FnOnce(&'static dyn Observer) -> R) -> Option
 /// For an object that C passes by another way than a typed argument of an exported function.
 #[inline(always)]
 pub(crate) fn used(object: Obj) -> Obj {
-    tell(move |observer| observer.used(object)).unwrap_or(object)
+    if is_on() { ask(object, |observer, object| observer.used(object)) } else { object }
+}
+
+/// For a reference that C gives up.
+#[inline(always)]
+pub(super) fn given(object: Obj) -> Obj {
+    if is_on() { ask(object, |observer, object| observer.given(object)) } else { object }
+}
+
+#[cold]
+#[inline(never)]
+fn ask(object: Obj, question: fn(&dyn Observer, Obj) -> Obj) -> Obj {
+    question(*OBSERVER.wait(), object)
 }
 
 /// Lasts while the bridge calls a C function and takes over its result.

@@ -23,9 +23,7 @@ impl Own {
     #[inline(always)]
     pub(crate) unsafe fn new<T>(pointer: *mut T) -> Option<Self> {
         // SAFETY: promised by the caller.
-        unsafe { Obj::new(pointer) }.map(|object| {
-            Self(observer::tell(move |observer| observer.given(object)).unwrap_or(object))
-        })
+        unsafe { Obj::new(pointer) }.map(|object| Self(observer::given(object)))
     }
 
     /// Gives the count to whoever gets the result.

@@ -69,7 +69,7 @@ pub(crate) fn size_for(ty: Ty, items: usize) -> Alloc<usize> {
 }
 
 /// Zeroed memory for an instance of `ty`.
-#[inline]
+#[inline(always)]
 pub(crate) fn block_for(ty: Ty, size: usize) -> Alloc<NonNull<u8>> {
     let gil = ty.gil();
     if ty.is_host_only() {

@@ -3,7 +3,7 @@
 //! It is a two-level table over the address space, like a page table. Objects that are close in
 //! the host's heap have their words close together, and only pages that are written take memory.
 //! Both levels are small, since all of them counts against a limit on address space. So regions
-//! that are far apart may share a place in the top level, where they form a chain.
+//! that are far apart may share a place in the top level. All but the newest are then found by a search.
 
 use std::ptr::null_mut;
 
@@ -19,91 +19,161 @@ const PLACES: usize = 1 << 14;
 
 type Leaf = [usize; REGION / GRAIN];
 
-#[repr(align(32))]
-struct Region {
-    /// Its last address, or zero if this is no region.
-    last: usize,
-    leaf: *mut Leaf,
-    next: Option<Box<Region>>,
+/// What tells an address's region from all others. It is never zero.
+#[inline(always)]
+fn tag_of(address: usize) -> usize {
+    !address / REGION
 }
 
-pub(crate) struct AddressTable([Region; PLACES]);
+struct Region {
+    tag: usize,
+    leaf: *mut Leaf,
+}
+
+/// For each place, the region that was last put there. The two arrays make a look-up shortest.
+#[repr(C)]
+pub(crate) struct AddressTable {
+    /// Zero where there is none.
+    tags: [usize; PLACES],
+    /// Where its leaf would start if it covered all addresses from zero on.
+    origins: [*mut usize; PLACES],
+    /// The regions that have lost their places, by tag.
+    displaced: Vec<Region>,
+}
 
 // SAFETY: it owns plain memory.
 unsafe impl Guarded for AddressTable {}
 
 impl Region {
-    const NONE: Self = Self { last: 0, leaf: null_mut(), next: None };
-
     /// Its leaf reads as zero until it is written.
     fn around(address: usize) -> Alloc<Self> {
         let leaf = system::map(0, size_of::<Leaf>()).ok_or(OutOfMemory)? as *mut Leaf;
         // SAFETY: the advice changes no content. It keeps one written word from costing a huge page.
         unsafe { libc::madvise(leaf.cast(), size_of::<Leaf>(), libc::MADV_NOHUGEPAGE) };
-        Ok(Self { last: address | (REGION - 1), leaf, next: None })
+        Ok(Self { tag: tag_of(address), leaf })
     }
 
-    #[cold]
-    fn search_chain(&self, last: usize) -> Option<*mut Leaf> {
-        let mut chain = std::iter::successors(self.next.as_deref(), |one| one.next.as_deref());
-        chain.find(|region| region.last == last).map(|region| region.leaf)
+    /// How many words lie before its first, for a region with this tag.
+    fn words_before(tag: usize) -> usize {
+        !(tag * REGION) / REGION * (REGION / GRAIN)
     }
 
-    /// Drops from the chain each region that has no word set.
-    fn trim(&mut self) {
+    fn origin(&self) -> *mut usize {
+        self.leaf.cast::<usize>().wrapping_sub(Self::words_before(self.tag))
+    }
+
+    fn words<'a>(&self) -> &'a Leaf {
+        // SAFETY: a region's leaf is mapped until the table drops the region.
+        unsafe { &*self.leaf }
+    }
+
+    /// Unmaps its leaf if no word of that is set. The region must then be dropped.
+    fn give_back(&self) -> bool {
         static BLANK: [usize; 512] = [0; 512];
-        if let Some(next) = &mut self.next {
-            next.trim();
-        }
-        self.next.take_if(|next| next.last == 0);
-        // SAFETY: a region owns its leaf, and is replaced if that is unmapped.
-        let is_gone = unsafe {
-            self.leaf
-                .as_ref()
-                .is_some_and(|leaf| leaf.chunks(BLANK.len()).all(|part| part == BLANK))
-                && system::unmap(self.leaf as usize, size_of::<Leaf>())
-        };
-        if is_gone {
-            *self = self.next.take().map_or(Self::NONE, |next| *next);
-        }
+        self.words().chunks(BLANK.len()).all(|part| part == BLANK)
+            // SAFETY: a region owns its leaf.
+            && unsafe { system::unmap(self.leaf as usize, size_of::<Leaf>()) }
     }
 }
 
 impl AddressTable {
     pub(crate) const fn new() -> Self {
-        Self([Region::NONE; PLACES])
+        Self { tags: [0; PLACES], origins: [null_mut(); PLACES], displaced: Vec::new() }
+    }
+
+    fn region_at(&self, place: usize) -> Option<Region> {
+        let tag = Some(self.tags[place]).filter(|tag| *tag != 0)?;
+        Some(Region {
+            tag,
+            leaf: self.origins[place].wrapping_add(Region::words_before(tag)).cast(),
+        })
     }
 
     /// The word for an address, unless none near it was made.
     #[inline(always)]
     pub(crate) fn word(&mut self, address: usize) -> Option<&mut usize> {
-        let (first, last) = (&self.0[address / REGION % PLACES], address | (REGION - 1));
-        let leaf = if first.last == last { first.leaf } else { first.search_chain(last)? };
-        // SAFETY: only a region that is none has no leaf, and no address ends at zero.
-        unsafe { std::hint::assert_unchecked(!leaf.is_null()) };
-        // SAFETY: a region's leaf is mapped, and the table owns it.
-        Some(unsafe { &mut (*leaf)[address % REGION / GRAIN] })
+        if self.tags[tag_of(address) % PLACES] == tag_of(address) {
+            self.word_at_once(address)
+        } else {
+            self.displaced_word(address)
+        }
     }
 
-    /// The word for an address that has none yet.
+    /// The same, unless its region is displaced.
+    #[inline(always)]
+    pub(crate) fn word_at_once(&mut self, address: usize) -> Option<&mut usize> {
+        let tag = tag_of(address);
+        // SAFETY: the word is in the region's leaf, which is mapped, and the table owns it.
+        (self.tags[tag % PLACES] == tag).then(|| unsafe {
+            let word = self.origins[tag % PLACES].wrapping_add(address / GRAIN);
+            word.as_mut().unwrap_unchecked()
+        })
+    }
+
     #[cold]
-    pub(crate) fn make_word(&mut self, address: usize) -> Alloc<&mut usize> {
-        let first = &mut self.0[address / REGION % PLACES];
-        let earlier = std::mem::replace(first, Region::around(address)?);
-        first.next = (earlier.last != 0).then(|| Box::new(earlier));
-        self.word(address).ok_or(OutOfMemory)
+    fn displaced_word(&mut self, address: usize) -> Option<&mut usize> {
+        let index = self.displaced.binary_search_by_key(&tag_of(address), |one| one.tag).ok()?;
+        // SAFETY: as above.
+        Some(unsafe { &mut *self.displaced[index].origin().wrapping_add(address / GRAIN) })
+    }
+
+    /// Sets the word for an address.
+    #[inline(always)]
+    pub(crate) fn set(&mut self, address: usize, value: usize) -> Alloc<()> {
+        match self.word_at_once(address) {
+            Some(word) => *word = value,
+            None => return self.set_slowly(address, value),
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn set_slowly(&mut self, address: usize, value: usize) -> Alloc<()> {
+        if self.word(address).is_none() {
+            self.displaced.try_reserve(1).map_err(|_| OutOfMemory)?;
+            let (new, place) = (Region::around(address)?, tag_of(address) % PLACES);
+            if let Some(old) = self.region_at(place) {
+                self.displaced.insert(self.displaced.partition_point(|one| one.tag < old.tag), old);
+            }
+            (self.tags[place], self.origins[place]) = (new.tag, new.origin());
+        }
+        self.word(address).map(|word| *word = value).ok_or(OutOfMemory)
     }
 
     /// Every word that is set.
     pub(crate) fn words(&self) -> impl Iterator<Item = usize> {
-        let chain = |first| std::iter::successors(Some(first), |one: &&Region| one.next.as_deref());
-        // SAFETY: a region's leaf is null or mapped, and the table owns it.
-        let leaves = self.0.iter().flat_map(chain).filter_map(|one| unsafe { one.leaf.as_ref() });
+        let placed = (0..PLACES).filter_map(|place| Some(self.region_at(place)?.words()));
+        let leaves = placed.chain(self.displaced.iter().map(Region::words));
         leaves.flatten().copied().filter(|word| *word != 0)
     }
 
     /// Returns the empty leaves to the system.
     pub(crate) fn trim(&mut self) {
-        self.0.iter_mut().filter(|region| region.last != 0).for_each(Region::trim);
+        self.displaced.retain(|region| !region.give_back());
+        for place in 0..PLACES {
+            if self.region_at(place).is_some_and(|region| region.give_back()) {
+                self.tags[place] = 0;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn regions_that_share_a_place_keep_their_own_words() {
+        let mut table = Box::new(AddressTable::new());
+        let addresses = [3, 0, 2, 1].map(|turn| turn * REGION * PLACES + REGION - GRAIN);
+        addresses.iter().for_each(|address| table.set(*address, address + 1).unwrap());
+        assert!(addresses.iter().all(|at| table.word(*at).copied() == Some(at + 1)));
+        assert_eq!(table.word(REGION), None);
+        for address in [addresses[1], addresses[3]] {
+            table.set(address, 0).unwrap();
+        }
+        table.trim();
+        assert_eq!(addresses.map(|at| table.word(at).is_some()), [true, false, true, false]);
+        assert_eq!(table.words().count(), 2);
     }
 }

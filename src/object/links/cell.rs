@@ -18,9 +18,14 @@ const SIDE_TAG: usize = 1;
 /// The twin's address, with [`Flag`]s in the bits that no address has.
 const TWIN: usize = 1;
 const ADDRESS: usize = (1 << 48) - 8;
-/// In an atom's cell these bits count stores, stop at two, and never go down.
+/// In an atom's cell these bits count stores. At two they stay, whatever comes after.
 const ATOM_STORES: usize = 0b11;
+/// The count of stores, and above it the cell's [number in a survey](Cell::survey_number).
 const STORES: usize = 2;
+const COUNT_BITS: u32 = 36;
+const COUNT: usize = (1 << COUNT_BITS) - 1;
+/// How many such numbers there is room for.
+pub(crate) const SURVEY_NUMBERS: usize = 1 << (usize::BITS - COUNT_BITS);
 /// The number of untraced words that an atom's cell has, and that every other starts with.
 pub(crate) const ATOM_WORDS: usize = 2;
 pub(crate) const WORDS: usize = 3;
@@ -46,11 +51,21 @@ pub(crate) enum Flag {
     Reprieved = 1 << 54,
     /// An object that owned nothing but a little memory when it was linked, so no review is hurried.
     Inert = 1 << 55,
+    /// An atom that is so large that its link is watched.
+    Large = 1 << 56,
 }
 
 /// The address of a cell, which is good until the next allocation.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Cell(pub(crate) Object);
+
+/// What a slot refers to that never holds an immediate.
+#[inline(always)]
+pub(crate) fn reference_in(value: Value) -> Option<Object> {
+    // SAFETY: callers pass slots that hold null or a reference.
+    unsafe { std::hint::assert_unchecked(value.as_int().is_none()) };
+    value.as_object()
+}
 
 impl Cell {
     #[inline(always)]
@@ -68,7 +83,7 @@ impl Cell {
     /// The cell that a container's slot refers to.
     #[inline(always)]
     pub(crate) fn in_slot(value: Value) -> Option<Self> {
-        value.as_object().map(Self)
+        reference_in(value).map(Self)
     }
 
     #[inline(always)]
@@ -128,17 +143,39 @@ impl Cell {
             && self.word(TWIN) & (Flag::Weak as u64 | Flag::Viewed as u64) as usize == 0
     }
 
+    /// [`is_forsaken`](Self::is_forsaken), for an atom's cell.
+    #[inline(always)]
+    pub(crate) fn is_forsaken_atom(self) -> bool {
+        self.surviving_mirror().is_some_and(|atom| self.is_forsaken_with(atom))
+    }
+
+    /// The same, for the cell that `atom` is linked to.
+    #[inline(always)]
+    pub(super) fn is_forsaken_with(self, atom: Obj) -> bool {
+        self.is_let_go_with(atom) && !self.twin().is_some_and(Twin::is_shared)
+    }
+
+    /// [`is_let_go`](Self::is_let_go), for the cell that `atom` is linked to.
+    #[inline(always)]
+    pub(super) fn is_let_go_with(self, atom: Obj) -> bool {
+        self.word(TWIN) & ATOM_STORES == 0 && atom.has_only_its_link()
+    }
+
     /// Whether the link stands, and nothing on C's side holds it.
     #[inline(always)]
     pub(crate) fn is_let_go(self) -> bool {
-        self.stores() == 0 && self.surviving_mirror().is_some_and(|mirror| mirror.owners() == 0)
+        self.stores() == 0 && self.surviving_mirror().is_some_and(Obj::has_only_its_link)
     }
 
     /// How many slots of managed containers refer to the cell. It is never too low, but until the
     /// next recount is too high for an atom, and for what a collection found in a dead container.
     #[inline(always)]
     pub(crate) fn stores(self) -> usize {
-        if self.has(Flag::Counted) { self.word(STORES) } else { self.word(TWIN) & ATOM_STORES }
+        if self.has(Flag::Counted) {
+            self.word(STORES) & COUNT
+        } else {
+            self.word(TWIN) & ATOM_STORES
+        }
     }
 
     /// Notes that `item` is about to be stored in this container, and gives the value to store.
@@ -163,10 +200,48 @@ impl Cell {
         self.set_word(TWIN, word + usize::from(word & ATOM_STORES < 2));
     }
 
-    /// Makes an atom's cell as new, apart from its link.
+    /// Notes that a container which held the cell is being emptied for good.
     #[inline(always)]
-    pub(super) fn clear_atom(self) {
-        self.set_word(TWIN, 0);
+    pub(crate) fn lose_store(self) {
+        if self.has(Flag::Counted) {
+            self.set_word(STORES, self.word(STORES) - 1);
+        } else {
+            self.set_word(TWIN, self.word(TWIN) & !1);
+        }
+    }
+
+    /// Makes an atom's cell as new, apart from its link and this twin.
+    #[inline(always)]
+    pub(crate) fn reset_atom(self, twin: Option<Twin>) {
+        self.set_word(TWIN, twin.map_or(0, |twin| twin.0.as_ptr() as usize));
+    }
+
+    /// Chains the cell of an atom that has lost its link to another such, in the word for its twin.
+    #[inline(always)]
+    pub(super) fn chain_to(self, next: Option<Cell>) {
+        self.set_word(TWIN, next.map_or(Value::NULL, |next| next.0.into()).to_bits());
+    }
+
+    /// Undoes [`chain_to`](Self::chain_to).
+    #[inline(always)]
+    pub(super) fn unchain(self) -> Option<Cell> {
+        let next = Self::in_slot(Value::from_bits(self.word(TWIN)));
+        self.reset_atom(None);
+        next
+    }
+
+    /// What [`set_survey_number`](Self::set_survey_number) last left, or zero.
+    #[inline(always)]
+    pub(crate) fn survey_number(self) -> u32 {
+        debug_assert!(self.has(Flag::Counted));
+        (self.word(STORES) >> COUNT_BITS) as u32
+    }
+
+    /// Leaves a number in a cell that is no atom's.
+    #[inline(always)]
+    pub(crate) fn set_survey_number(self, number: u32) {
+        debug_assert!(self.has(Flag::Counted));
+        self.set_word(STORES, self.word(STORES) & COUNT | (number as usize) << COUNT_BITS);
     }
 
     /// Sets an atom's count of stores to zero, for a recount.
@@ -178,7 +253,8 @@ impl Cell {
     #[inline(always)]
     pub(crate) fn change_stores(self, change: impl FnOnce(usize) -> usize) {
         if self.has(Flag::Counted) {
-            self.set_word(STORES, change(self.word(STORES)));
+            let word = self.word(STORES);
+            self.set_word(STORES, word & !COUNT | change(word & COUNT));
         }
     }
 

@@ -21,15 +21,18 @@ pub(crate) struct Bridge {
     pub(super) latest: [Latest; 4],
 }
 
-/// The cells of the last few links of one kind, since the last collection.
+/// The cells of one kind that may be used again, until the next collection.
 pub(super) struct Latest {
+    /// The first in a chain of those whose atoms have been freed. They are still listed.
+    pub(super) spare: Option<Cell>,
+    /// Those of the last few links.
     cells: [Option<Cell>; 64],
     turn: usize,
 }
 
 impl Default for Latest {
     fn default() -> Self {
-        Self { cells: [None; 64], turn: 0 }
+        Self { spare: None, cells: [None; 64], turn: 0 }
     }
 }
 
@@ -59,11 +62,11 @@ impl Client for Bridge {
     /// A placeholder with a twin is held by C's references too, as the twin may have state.
     #[inline(always)]
     fn is_held(&self, side: Side, header: *mut Header, cell: Object) -> bool {
-        let counted = mirror(header).count() > REFCNT_FROM_PYPY_OBJECT;
+        let is_counted = || mirror(header).count() > REFCNT_FROM_PYPY_OBJECT;
         match Cell(cell).twin() {
             _ if Cell(cell).has(Flag::Weak) || Cell(cell).has(Flag::Viewed) => true,
-            Some(twin) => counted || twin.is_shared(),
-            None => counted && side == Side::P,
+            Some(twin) => twin.is_shared() || is_counted(),
+            None => side == Side::P && is_counted(),
         }
     }
 

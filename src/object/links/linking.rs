@@ -1,14 +1,15 @@
 //! Giving a mirror its cell, and pairing it with its twin.
 
 use super::cell::{ATOM_WORDS, Cell, Flag, WORDS, twin_of};
+use super::remains;
 use super::reuse::{self, Kind};
 use super::twins::{self, OwnedTwin, Twin};
 use super::world::{self, Listing};
 use super::{loose, watch};
 use crate::abi;
 use crate::heap::Key;
-use crate::object::handle::statics::{self, BYTES, INT, OBJECT, STR, TUPLE};
-use crate::object::handle::{Obj, Origin};
+use crate::object::handle::statics::{self, BYTES, FLOAT, INT, OBJECT, STR, TUPLE};
+use crate::object::handle::{Obj, Origin, Ty};
 use crate::object::memory::Alloc;
 
 static TUPLE_KEY: Key = Key::record("tuple", WORDS, 0).linkable();
@@ -32,11 +33,6 @@ pub(crate) fn link(mirror: Obj) -> Alloc<Cell> {
     }
 }
 
-#[inline(always)]
-fn number_kind(number: Obj) -> Kind {
-    if number.is(INT) { Kind::Int } else { Kind::Float }
-}
-
 /// The kind and the length of an exact string or bytes object.
 #[inline(always)]
 fn text_kind(mirror: Obj) -> Option<(Kind, usize)> {
@@ -45,22 +41,24 @@ fn text_kind(mirror: Obj) -> Option<(Kind, usize)> {
     Some((kind, unsafe { mirror.size() }))
 }
 
-/// Whether all that goes with the object's death is a little memory.
-fn is_inert(mirror: Obj) -> bool {
-    let ty = mirror.ty();
-    if ty == TUPLE {
-        let is_small =
-            |item: Obj| item.is_number() || text_kind(item).is_some_and(|it| it.1 <= SMALL);
-        // SAFETY: a tuple's items follow its size.
-        let items = unsafe {
-            let first = mirror.at::<Option<Obj>>(size_of::<abi::PyVarObject>() as isize);
-            std::slice::from_raw_parts(first, mirror.size())
-        };
-        return items.len() <= FEW && items.iter().all(|item| item.is_some_and(is_small));
-    }
+/// Whether all that goes with a tuple's death is a little memory.
+#[inline(always)]
+fn is_inert_tuple(tuple: Obj) -> bool {
+    let is_small = |item: Obj| item.is_number() || text_kind(item).is_some_and(|it| it.1 <= SMALL);
+    // SAFETY: a tuple's items follow its size.
+    let items = unsafe {
+        let first = tuple.at::<Option<Obj>>(size_of::<abi::PyVarObject>() as isize);
+        std::slice::from_raw_parts(first, tuple.size())
+    };
+    items.len() <= FEW && items.iter().all(|item| item.is_some_and(is_small))
+}
+
+/// The same, for any instance of a type.
+#[inline(always)]
+fn has_inert_instances(ty: Ty) -> bool {
     let function = |deallocator: abi::destructor| deallocator.map(|function| function as usize);
-    ty.origin() == Origin::C
-        && function(ty.tp_dealloc) == function(OBJECT.tp_dealloc)
+    function(ty.tp_dealloc) == function(OBJECT.tp_dealloc)
+        && ty.origin() == Origin::C
         && ty.base() == Some(OBJECT)
         && !ty.is_heap_type()
         && ty.tp_finalize.is_none()
@@ -68,41 +66,85 @@ fn is_inert(mirror: Obj) -> bool {
         && ty.tp_basicsize as usize <= LARGE
 }
 
-#[inline(always)]
+#[inline(never)]
 fn link_new(mirror: Obj) -> Alloc<Cell> {
     if mirror.is_number() {
-        return world::link(mirror, number_kind(mirror).key(), ATOM_WORDS, Listing::Plain, 0);
+        let kind = Kind::of(mirror);
+        let afresh = || world::link(mirror, kind.key(), ATOM_WORDS, Listing::Plain, 0);
+        return reuse::link_to_spare(mirror, kind, 0).map_or_else(afresh, Ok);
     }
-    link_other(mirror)
+    match text_kind(mirror) {
+        Some((kind, size @ ..=LARGE)) => link_text(mirror, kind, size),
+        Some((kind, size)) => link_large(mirror, kind, size),
+        None if mirror.is(TUPLE) => link_tuple(mirror),
+        None if mirror.ty().is_host_only() => link_foreign(mirror),
+        None => link_instance(mirror),
+    }
+}
+
+/// The cell of an object that has one, or of a number that a spare one serves.
+#[inline(always)]
+pub(super) fn link_at_once(mirror: Obj) -> Option<Cell> {
+    match Cell::of(mirror) {
+        None if mirror.is(INT) => reuse::link_to_spare(mirror, Kind::Int, 0),
+        None if mirror.is(FLOAT) => reuse::link_to_spare(mirror, Kind::Float, 0),
+        cell => cell,
+    }
 }
 
 #[inline(never)]
-fn link_other(mirror: Obj) -> Alloc<Cell> {
-    if let Some((kind, size)) = text_kind(mirror) {
-        if size > LARGE {
-            watch::note_link(mirror.gil());
-            return world::link(mirror, kind.key(), ATOM_WORDS, Listing::Watched, size);
-        }
-        return reuse::link(mirror, kind, size);
-    }
-    let ty = mirror.ty();
-    // SAFETY: it is read only for tuples.
-    let size = || unsafe { mirror.size() };
-    let (key, listing, weight) = match ty {
-        _ if ty == TUPLE => (&TUPLE_KEY, Listing::Watched, size() * size_of::<usize>()),
-        _ if !ty.is_host_only() => (&PLACEHOLDER_KEY, Listing::Instance, ty.tp_basicsize as usize),
-        _ if statics::is_pinned(mirror) => (&FOREIGN_KEY, Listing::Plain, 0),
-        _ => (&FOREIGN_KEY, Listing::Watched, 0),
-    };
-    let queued = world::queued_twin(mirror);
+fn link_text(mirror: Obj, kind: Kind, size: usize) -> Alloc<Cell> {
+    reuse::link(mirror, kind, size)
+}
+
+#[cold]
+fn link_large(mirror: Obj, kind: Kind, size: usize) -> Alloc<Cell> {
+    watch::note_link(mirror.gil());
+    world::link(mirror, kind.key(), ATOM_WORDS, Listing::Watched, size)
+        .inspect(|cell| cell.set(Flag::Large, true))
+}
+
+#[inline(never)]
+fn link_tuple(mirror: Obj) -> Alloc<Cell> {
+    // SAFETY: tuples are of variable size.
+    let weight = unsafe { mirror.size() } * size_of::<usize>();
+    link_counted(mirror, &TUPLE_KEY, Listing::Watched, weight, is_inert_tuple(mirror))
+}
+
+#[inline(never)]
+fn link_instance(mirror: Obj) -> Alloc<Cell> {
+    let (ty, key) = (mirror.ty(), &PLACEHOLDER_KEY);
+    link_counted(mirror, key, Listing::Instance, ty.tp_basicsize as usize, has_inert_instances(ty))
+}
+
+#[inline(never)]
+fn link_foreign(mirror: Obj) -> Alloc<Cell> {
+    let listing = if statics::is_pinned(mirror) { Listing::Plain } else { Listing::Watched };
+    let cell = link_counted(mirror, &FOREIGN_KEY, listing, 0, false)?;
+    loose::take(mirror).inspect(|twin| cell.set_twin(Some(*twin)));
+    Ok(cell)
+}
+
+/// Links what is no atom. One that waits in the queue gets back the twin that it has there.
+#[inline(always)]
+fn link_counted(
+    mirror: Obj,
+    key: &'static Key,
+    listing: Listing,
+    weight: usize,
+    is_inert: bool,
+) -> Alloc<Cell> {
+    let queued = remains::queued_twin(mirror);
     let cell = world::link(mirror, key, WORDS, listing, weight)?;
-    if is_inert(mirror) {
+    if is_inert {
         cell.set(Flag::Inert, true)
     } else {
         watch::note_link(cell.gil())
     }
-    queued.inspect(|twin| (twins::services(mirror.gil()).retain)(*twin));
-    cell.set_twin(loose::take(mirror).or(queued));
+    if let Some(twin) = queued {
+        (twins::services(mirror.gil()).retain)(twin);
+        cell.set_twin(queued);
+    }
     Ok(cell)
 }
 
@@ -122,7 +164,7 @@ pub(crate) fn has_doc(mirror: Obj) -> bool {
 /// Whether a mirror and its twin must be compared each time that the object crosses.
 #[inline(always)]
 pub(crate) fn needs_care(mirror: Obj) -> bool {
-    !mirror.is_atom() && (can_go_stale(mirror) || has_doc(mirror))
+    can_go_stale(mirror) || has_doc(mirror)
 }
 
 /// Pairs a mirror with a host object that has none. The cell takes over a host reference.
@@ -134,16 +176,20 @@ pub(crate) fn pair(mirror: Obj, twin: Twin) -> Alloc<()> {
     Ok(())
 }
 
-/// [`pair`], for an exact number that has no twin.
+/// [`pair`], for an atom that has its `cell` and no twin.
 #[inline(always)]
-pub(crate) fn pair_number(mirror: Obj, twin: Twin) -> Alloc<()> {
-    let cell = match Cell::of(mirror) {
-        Some(cell) => cell,
-        None => reuse::link(mirror, number_kind(mirror), 0)?,
-    };
-    twins::insert(twin, mirror, false)?;
+pub(crate) fn pair_atom(cell: Cell, twin: Twin) -> Alloc<()> {
+    twins::insert(twin, cell.mirror(), false)?;
     cell.set_twin(Some(twin));
     Ok(())
+}
+
+/// [`unpair`], for an atom that has died.
+#[inline(always)]
+pub(crate) fn unpair_atom(cell: Cell) -> Option<OwnedTwin> {
+    let twin = cell.twin();
+    cell.reset_atom(None);
+    twin.inspect(|twin| twins::remove(*twin)).map(OwnedTwin)
 }
 
 /// Undoes [`pair`], and returns the cell's host reference.

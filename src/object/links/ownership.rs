@@ -57,6 +57,12 @@ pub(crate) fn admit(container: Obj, item: Obj) -> Alloc<Value> {
     Ok(unsafe { Cell::of(container).unwrap_unchecked() }.admit(item))
 }
 
+/// [`admit`], where that takes no call.
+#[inline(always)]
+pub(crate) fn admit_at_once(container: Cell, item: Obj) -> Option<Value> {
+    linking::link_at_once(item).filter(|item| !item.has(Flag::Weak)).map(|it| container.admit(it))
+}
+
 /// Notes that a slot no longer holds `value`. Drop the result once the container is whole again:
 /// under prompt freeing it holds the item until then.
 #[must_use]

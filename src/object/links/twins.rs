@@ -120,14 +120,23 @@ pub(crate) fn find_ready(twin: Twin) -> Result<Option<Obj>, Obj> {
     }
 }
 
+/// The mirror that [`find_ready`] would give, where that takes no call.
+#[inline(always)]
+pub(crate) fn find_at_once(twin: Twin) -> Option<Obj> {
+    let entry = MIRRORS.with(twin.gil(), |table| table.word_at_once(twin.address()).copied())?;
+    // SAFETY: an entry is zero or a live mirror.
+    (entry & NEEDS_CARE == 0).then(|| unsafe { Obj::new(entry as *mut u8) })?
+}
+
 /// Enters a host object that is not in the table.
 #[inline(always)]
 pub(crate) fn insert(twin: Twin, mirror: Obj, needs_care: bool) -> Alloc<()> {
     let entry = mirror.ptr() as usize | usize::from(needs_care);
-    MIRRORS.with(twin.gil(), |table| match table.word(twin.address()).map(|word| *word = entry) {
-        Some(()) => Ok(()),
-        None => table.make_word(twin.address()).map(|word| *word = entry),
-    })
+    MIRRORS.with(
+        twin.gil(),
+        #[inline(always)]
+        |table| table.set(twin.address(), entry),
+    )
 }
 
 #[inline(always)]

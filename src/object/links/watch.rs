@@ -8,9 +8,10 @@ use std::mem::take;
 use std::ops::Range;
 
 use super::cell::Cell;
+use super::trunks::{self, MANY_ITEMS};
 use super::world;
 use crate::link::Side;
-use crate::object::handle::{Gil, GilCell, Guarded, freeing};
+use crate::object::handle::{Gil, GilCell, Guarded, Obj, freeing};
 use crate::object::memory::attention;
 
 /// So many safe points pass between reviews while links come and go, and while none do.
@@ -27,7 +28,6 @@ const NANOSECONDS_PER_WIDE: u64 = 50_000;
 const PER_LINK: usize = 2;
 /// It moves one more step for each so many nanoseconds, which keeps its cost near 1% of the time.
 const NANOSECONDS_PER_STEP: u64 = 2000;
-const MANY_ITEMS: usize = 64;
 const LEVELS: usize = 6;
 
 pub(crate) const SIDES: [Side; 2] = [Side::O, Side::P];
@@ -80,10 +80,11 @@ pub(crate) fn note_link(gil: Gil) {
 /// A large one pays for a review as soon as its caller has had time to drop the one before it,
 /// whose items a collection would otherwise have to keep.
 #[inline]
-pub(crate) fn note_escape(gil: Gil, items: usize) {
-    note_link(gil);
+pub(crate) fn note_escape(container: Obj, items: usize) {
+    note_link(container.gil());
     if items >= MANY_ITEMS {
         attention::within(1);
+        trunks::note_result(container);
     }
 }
 

@@ -1,14 +1,12 @@
 //! The bridge's one heap: allocating in it, and deciding when to collect.
 
 use super::cell::{self, Cell, Flag};
-use super::link_rules::{self, Bridge, mirror};
-use super::twins::{OwnedTwin, Twin};
+use super::link_rules::{Bridge, mirror};
 use crate::heap::raw::{Object, Value};
 use crate::heap::{Collector, Config, Heap, Key, Mutator, Scope};
-use crate::link::{Client, Links};
+use crate::link::{Links, Side};
 use crate::object::door;
-use crate::object::handle::statics::RECORD;
-use crate::object::handle::{Gil, GilCell, Guarded, Obj, Own};
+use crate::object::handle::{Gil, GilCell, Guarded, Obj};
 use crate::object::memory::{Alloc, attention, pressure, reserve};
 
 pub(crate) struct World {
@@ -17,7 +15,7 @@ pub(crate) struct World {
     stress: u32,
     /// Safe points passed since stress last collected at one.
     safe_points: u32,
-    /// O links made since the last collection, and how many call for the next.
+    /// How far the O links have grown since the last collection, and how far calls for the next.
     young_instances: u32,
     instance_batch: u32,
     last_full: Aftermath,
@@ -281,44 +279,6 @@ pub(crate) fn attend(gil: Gil) {
     attention::set(stressed);
 }
 
-/// The next mirror whose link has died, with the twin that its cell owned.
-#[inline]
-pub(crate) fn next_pending(gil: Gil) -> Option<(Own, Option<OwnedTwin>)> {
-    let (header, twin) = with(gil, |world| world.links.next_pending())?;
-    // SAFETY: the queue hands over its count.
-    Some((unsafe { mirror(header).assume_owned() }, twin.map(OwnedTwin)))
-}
-
-/// The twin of a mirror that waits in the queue, for when C finds it through a pointer it kept.
-#[inline(always)]
-pub(crate) fn queued_twin(wanted: Obj) -> Option<Twin> {
-    if link_rules::is_queued(wanted) { search_queue(wanted) } else { None }
-}
-
-#[cold]
-fn search_queue(wanted: Obj) -> Option<Twin> {
-    let mut found = None;
-    with(wanted.gil(), |world| {
-        world.links.for_each_pending(|header, twin| {
-            if mirror(header) == wanted {
-                found = found.or(*twin);
-            }
-        });
-    });
-    found
-}
-
-/// How many instances of C types wait to be deallocated.
-pub(crate) fn pending_instances(gil: Gil) -> usize {
-    let mut count = 0;
-    with(gil, |world| {
-        world.links.for_each_pending(|header, _| {
-            count += usize::from(!mirror(header).ty().is_host_only())
-        });
-    });
-    count
-}
-
 /// Whether a nursery collection is cheaper than a full one.
 pub(crate) fn has_nursery(gil: Gil) -> bool {
     with(gil, |world| world.mutator.heap().collector() != Collector::Semispace)
@@ -328,9 +288,15 @@ pub(crate) fn full_collections(gil: Gil) -> u64 {
     with(gil, |world| world.mutator.stats().full_collections)
 }
 
-/// Calls `action`, which must not use the heap, with every linked mirror.
-pub(crate) fn for_each_link(gil: Gil, mut action: impl FnMut(Obj)) {
-    with(gil, |world| world.links.for_each_link(|_, header, _| action(mirror(header))));
+/// Calls `action`, which must not use the heap, with every linked mirror, or all that are no atoms.
+pub(crate) fn for_each_link(gil: Gil, with_atoms: bool, mut action: impl FnMut(Obj)) {
+    with(gil, |world| {
+        world.links.for_each_link(|_, header, cell| {
+            if with_atoms || Cell(cell).has(Flag::Counted) {
+                action(mirror(header));
+            }
+        });
+    });
 }
 
 /// The mirrors of the cells that the heap holds for itself: records whose finalizers are due.
@@ -346,59 +312,11 @@ pub(crate) fn managed_roots(gil: Gil) -> Vec<Obj> {
 #[inline]
 pub(crate) fn unlink(mirror: Obj) {
     assert!(Cell::of(mirror).is_some());
-    // SAFETY: the mirror is linked.
-    with(mirror.gil(), |world| unsafe { world.links.unlink(mirror.header()) });
-}
-
-/// After `released` objects have been deallocated, frees or queues the links that only they held,
-/// if that is likely to be worth a look at all that the last collection kept.
-pub(crate) fn sweep_again(gil: Gil, released: usize) {
-    let is_worthwhile = with(gil, |world| {
-        world.links.recall_earlier(released);
-        released * 16 >= world.links.recent_survivors()
-    });
-    if is_worthwhile {
-        sweep_survivors(gil);
-    }
-}
-
-/// Frees or queues the links that the last collection kept, and that nothing holds any more.
-pub(crate) fn sweep_survivors(gil: Gil) {
-    // Only a store can give a cell a referrer in the heap, and only a record has a finalizer there.
-    let is_dead = |bridge: &Bridge, side, header, cell| {
-        let mirror = mirror(header);
-        mirror.owners() == 0
-            && Cell(cell).stores() == 0
-            && !mirror.is(RECORD)
-            && !bridge.is_held(side, header, cell)
-    };
-    // SAFETY: as above.
-    with(gil, |world| unsafe { world.links.sweep_again(is_dead) });
-}
-
-/// Whether a collection has found a container dead, and left its items' counts of stores too high.
-pub(crate) fn needs_recount(gil: Gil) -> bool {
-    with(gil, |world| world.links.client().has_stale_counts)
-}
-
-/// Counts afresh how often each cell is stored. For atoms that takes a look at every slot of every
-/// container, so they are left out unless `with_atoms`.
-pub(crate) fn recount(gil: Gil, with_atoms: bool) {
-    let is_atom_to_count = |cell: Cell| with_atoms && !cell.has(Flag::Counted);
-    with(gil, |World { links, .. }| {
-        links.client_mut().has_stale_counts = false;
-        links.for_each_link(|_, _, cell| match Cell(cell) {
-            cell if is_atom_to_count(cell) => cell.forget_atom_stores(),
-            cell => cell.change_stores(|_| 0),
-        });
-        let count = |item| match item {
-            item if is_atom_to_count(item) => item.add_atom_store(),
-            item => item.change_stores(|stores| stores + 1),
-        };
-        links.for_each_link(|_, _, cell| {
-            if with_atoms || Cell(cell).has(Flag::HoldsCounted) {
-                Cell(cell).for_each_item_cell(count);
-            }
-        });
+    with(mirror.gil(), |world| {
+        let before = world.links.undone(Side::O);
+        // SAFETY: the mirror is linked.
+        unsafe { world.links.unlink(mirror.header()) };
+        let ended = (world.links.undone(Side::O) - before) as u32;
+        world.young_instances = world.young_instances.saturating_sub(ended);
     });
 }

@@ -36,6 +36,12 @@ pub(crate) fn rest(turns: i32) {
     IDLE_TURNS.store(if is_needed() { 0 } else { turns }, Relaxed);
 }
 
+/// Whether at most this many more safe points will pass.
+#[inline(always)]
+pub(crate) fn is_within(turns: i32) -> bool {
+    IDLE_TURNS.load(Relaxed) <= turns
+}
+
 /// Counts a safe point. True if it has work to do, which must end in [`rest`].
 #[inline(always)]
 pub(crate) fn is_due() -> bool {

@@ -2,6 +2,7 @@
 
 pub(crate) mod attention;
 pub(crate) mod blocks;
+mod classes;
 mod pages;
 mod pools;
 pub(super) mod pressure;
@@ -10,10 +11,10 @@ pub(crate) mod shortage;
 pub(super) mod system;
 pub(crate) mod tracing;
 
-pub(super) use pools::recycle_sized;
 pub(crate) use pools::{
     alloc, alloc_container, alloc_zeroed, containers, containers_in_use, containers_over_quota,
     free, realloc, relocate, set_container_quota, start_pools, trim_pools,
 };
-pub(crate) use pressure::{Alloc, add_pressure, raw_alloc, raw_free, remove_pressure};
+pub(super) use pools::{is_pooled, recycle_sized};
+pub(crate) use pressure::{Alloc, add_pressure, note_resize, raw_alloc, raw_free, remove_pressure};
 pub(crate) use shortage::try_collect;

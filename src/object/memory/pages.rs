@@ -13,6 +13,9 @@ use crate::object::handle::Guarded;
 pub(super) const PAGE: usize = 1 << 15;
 /// The range grows by this many bytes at a time.
 const STEP: usize = 1 << 20;
+/// From this size on it grows by huge pages, which save most page faults and TLB misses.
+const HUGE_AFTER: usize = 4 << 20;
+const HUGE_PAGE: usize = 2 << 20;
 /// With less than this between the range and other mappings, there is no range.
 const LEAST_DISTANCE: usize = 1 << 36;
 
@@ -53,7 +56,7 @@ impl Pages {
 
     /// Chooses where the range starts, unless that has been done.
     pub(super) fn locate(&mut self) {
-        let start = system::probe(PAGE).map_or(0, |others| others / 2 / STEP * STEP);
+        let start = system::probe(PAGE).map_or(0, |others| others / 2 / HUGE_PAGE * HUGE_PAGE);
         if self.start == 0 && start >= LEAST_DISTANCE {
             (self.start, self.can_grow) = (start, true);
             START.store(start, Relaxed);
@@ -75,8 +78,14 @@ impl Pages {
             }
         }
         if self.used == self.mapped {
-            self.can_grow = self.can_grow && map_at(self.start + self.mapped, STEP)?;
-            self.mapped += self.can_grow.then_some(STEP)?;
+            let (end, is_huge) = (self.start + self.mapped, self.mapped >= HUGE_AFTER);
+            let step = if is_huge { HUGE_PAGE } else { STEP };
+            self.can_grow = self.can_grow && map_at(end, step)?;
+            self.mapped += self.can_grow.then_some(step)?;
+            if is_huge {
+                // SAFETY: the advice changes no content.
+                unsafe { libc::madvise(end as *mut _, step, libc::MADV_HUGEPAGE) };
+            }
             SIZE.store(self.mapped, Relaxed);
         }
         self.used += PAGE;

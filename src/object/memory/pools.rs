@@ -1,37 +1,20 @@
 //! The allocator behind mirrors, C instances and `PyObject_*` blocks.
 //!
-//! Small blocks come from one free list per size class, carved from one range of addresses so
+//! Small blocks come from [size classes](classes), carved from one range of addresses so
 //! that [`free`] needs no size. Large ones come from `malloc` and count as pressure on the heap.
 //! Instances of C's container types have classes of their own, so the cycle finder can list them.
 
-use std::ptr::{NonNull, null_mut};
+use std::ptr::NonNull;
 
 use hashbrown::HashSet;
 
 use super::attention;
-use super::pages::{self, PAGE, Pages};
+use super::classes::{self, Class, GRAIN, SIZES, SMALL_LIMIT, block_size, blocks};
+use super::pages::{self, Pages};
 use super::pressure::{Alloc, raw_alloc, raw_alloc_zeroed, raw_free, raw_realloc, raw_size};
 use super::tracing::{self, Family};
 use crate::heap::OutOfMemory;
-use crate::heap::run::prefetch;
 use crate::object::handle::{Gil, GilCell, Guarded, Obj, observer};
-
-const GRAIN: usize = 16;
-const SMALL_LIMIT: usize = 512;
-const CLASSES: usize = SMALL_LIMIT / GRAIN + 1;
-
-/// The start of a page, which holds blocks of one class.
-#[repr(C, align(64))]
-struct Header {
-    class: usize,
-    /// Its free blocks, while the pools are being trimmed, and otherwise zero.
-    free: usize,
-}
-
-#[inline(always)]
-fn header_of(block: *mut u8) -> *mut Header {
-    (block as usize & !(PAGE - 1)) as *mut Header
-}
 
 #[derive(Guarded)]
 struct Containers {
@@ -46,30 +29,15 @@ struct Containers {
 /// The offset of `ob_type`, which is null in a container's block when that is free.
 const TYPE_OFFSET: usize = std::mem::offset_of!(crate::abi::PyObject, ob_type);
 
-#[inline(always)]
-fn block_size(class: usize) -> usize {
-    class % CLASSES * GRAIN
-}
-
-fn blocks(
-    page: usize,
-    class: usize,
-) -> impl DoubleEndedIterator<Item = *mut u8> + ExactSizeIterator {
-    const HEADER: usize = size_of::<Header>();
-    (0..(PAGE - HEADER) / block_size(class))
-        .map(move |index| (page + HEADER + index * block_size(class)) as *mut u8)
-}
-
 #[derive(Guarded)]
 struct Pools {
-    /// The classes for plain blocks, and then the same again for containers.
-    free: [*mut u8; 2 * CLASSES],
+    classes: [Class; 2 * SIZES],
     containers: Containers,
     pages: Pages,
 }
 
 static POOLS: GilCell<Pools> = GilCell::new(Pools {
-    free: [null_mut(); 2 * CLASSES],
+    classes: [Class::EMPTY; 2 * SIZES],
     containers: Containers { pages: Vec::new(), large: None, in_use: 0, quota: 0 },
     pages: Pages::NONE,
 });
@@ -81,7 +49,13 @@ pub(crate) fn start_pools(gil: Gil) {
 
 /// Returns to the system each page whose blocks are all free. It visits every free block.
 pub(crate) fn trim_pools(gil: Gil) {
-    POOLS.with(gil, |pools| (0..2 * CLASSES).for_each(|class| pools.trim(class)));
+    POOLS.with(gil, |Pools { classes, containers, pages }| {
+        let (plain, others) = classes.split_at_mut(SIZES);
+        plain.iter_mut().for_each(|class| class.trim(pages, drop));
+        let mut gone = HashSet::new();
+        others.iter_mut().for_each(|class| class.trim(pages, |page| _ = gone.insert(page)));
+        containers.pages.retain(|page| !gone.contains(page));
+    });
 }
 
 impl Pools {
@@ -92,83 +66,34 @@ impl Pools {
 
     #[inline(always)]
     fn class_of(&self, block: *mut u8) -> Option<usize> {
-        // SAFETY: a block in the used range lies in a page that starts with a header.
-        self.holds(block).then(|| unsafe { (*header_of(block)).class })
+        // SAFETY: the block is in one of the pages.
+        self.holds(block).then(|| unsafe { classes::class_of(block) })
     }
 
+    /// # Safety
+    /// The block is of this class, and is not used again.
     #[inline(always)]
-    fn push(&mut self, class: usize, block: *mut u8) {
-        // SAFETY: the block is free, so its first word is ours; classes read from pages are in range.
-        unsafe {
-            let head = self.free.get_unchecked_mut(class);
-            block.cast::<*mut u8>().write(*head);
-            *head = block;
-        }
+    unsafe fn push(&mut self, class: usize, block: *mut u8) {
+        // SAFETY: promised by the caller, so the class is in range.
+        unsafe { self.classes.get_unchecked_mut(class).push(block) }
     }
 
     #[inline(always)]
     fn pop(&mut self, class: usize) -> Option<NonNull<u8>> {
-        let block = NonNull::new(self.free[class])?;
-        // SAFETY: a free block's first word is the next one.
-        self.free[class] = unsafe { block.cast::<*mut u8>().read() };
-        // Blocks are freed in batches, so the next has often left the cache.
-        prefetch(self.free[class] as usize);
-        Some(block)
+        self.classes[class].pop()
     }
 
-    /// Carves a new page into blocks and takes the first.
+    /// Takes a block from another page, which may be a new one.
     fn refill(&mut self, class: usize) -> Option<NonNull<u8>> {
+        if let Some(block) = self.classes[class].pop_from_next() {
+            return Some(block);
+        }
         self.containers.pages.try_reserve(1).ok()?;
         let page = self.pages.take()?;
+        self.containers.pages.extend((class >= SIZES).then_some(page));
         // SAFETY: the page is mapped and unused.
-        unsafe { (page as *mut Header).write(Header { class, free: 0 }) };
-        self.carve(page, class);
+        unsafe { self.classes[class].carve(page, class) };
         self.pop(class)
-    }
-
-    fn carve(&mut self, page: usize, class: usize) {
-        if class >= CLASSES {
-            self.containers.pages.push(page);
-        }
-        blocks(page, class).rev().for_each(|block| self.push(class, block));
-    }
-
-    fn trim(&mut self, class: usize) {
-        // One free block of each page that has any, chained like a free list.
-        let (mut firsts, mut others) = (null_mut::<u8>(), null_mut::<u8>());
-        // SAFETY: a free block's first word is ours, and its page starts with a header. A page is
-        // given back only when none of its blocks is in use or on a list.
-        unsafe {
-            let next = |list: &mut *mut u8| {
-                let block = NonNull::new(*list)?.as_ptr();
-                *list = block.cast::<*mut u8>().read();
-                Some(block)
-            };
-            let is_idle = |block| (*header_of(block)).free == blocks(0, class).len();
-            while let Some(block) = next(&mut self.free[class]) {
-                (*header_of(block)).free += 1;
-                let list = if (*header_of(block)).free == 1 { &mut firsts } else { &mut others };
-                block.cast::<*mut u8>().write(std::mem::replace(list, block));
-            }
-            while let Some(block) = next(&mut others) {
-                if !is_idle(block) {
-                    self.push(class, block);
-                }
-            }
-            let page_stays = |page: &usize| {
-                (*(*page as *const Header)).class != class || !is_idle(*page as *mut u8)
-            };
-            self.containers.pages.retain(page_stays);
-            while let Some(block) = next(&mut firsts) {
-                let (page, was_idle) = (header_of(block) as usize, is_idle(block));
-                (*header_of(block)).free = 0;
-                if !was_idle {
-                    self.push(class, block);
-                } else if !self.pages.give_back(page) {
-                    self.carve(page, class);
-                }
-            }
-        }
     }
 }
 
@@ -198,20 +123,38 @@ pub(crate) fn alloc_zeroed(gil: Gil, size: usize) -> Alloc<NonNull<u8>> {
     }
     let block = alloc(gil, size)?;
     // SAFETY: the block is new and has `size` bytes.
-    unsafe { block.write_bytes(0, size) };
+    unsafe { zero(block, size) };
     Ok(block)
+}
+
+/// Most blocks are so small that a call to `memset` would cost more than the rest.
+///
+/// # Safety
+/// The block has `size` bytes.
+#[inline(always)]
+unsafe fn zero(block: NonNull<u8>, size: usize) {
+    const PART: usize = 32;
+    // SAFETY: promised by the caller. The two parts may overlap.
+    unsafe {
+        if (PART..=2 * PART).contains(&size) {
+            block.write_bytes(0, PART);
+            block.add(size - PART).write_bytes(0, PART);
+        } else {
+            block.write_bytes(0, size);
+        }
+    }
 }
 
 /// Allocates zeroed memory for an instance of one of C's container types.
 #[inline]
 pub(crate) fn alloc_container(gil: Gil, size: usize) -> Alloc<NonNull<u8>> {
-    let class = (size <= SMALL_LIMIT && !tracing::is_on()).then(|| CLASSES + size.div_ceil(GRAIN));
+    let class = (size <= SMALL_LIMIT && !tracing::is_on()).then(|| SIZES + size.div_ceil(GRAIN));
     let block = match class
         .and_then(|class| POOLS.with(gil, |pools| pools.pop(class).or_else(|| pools.refill(class))))
     {
         Some(block) => {
             // SAFETY: the block is new and has `size` bytes.
-            unsafe { block.write_bytes(0, size) };
+            unsafe { zero(block, size) };
             block
         }
         None => alloc_large_container(gil, size)?,
@@ -256,7 +199,7 @@ pub(crate) fn containers(gil: Gil) -> Vec<Obj> {
         // SAFETY: a page starts with its class, and a block with a type in it is an object.
         unsafe {
             let small = (pools.containers.pages.iter())
-                .flat_map(|page| blocks(*page, (*(*page as *const Header)).class))
+                .flat_map(|page| blocks(*page, classes::class_of(*page as *mut u8)))
                 .filter(|block| block.add(TYPE_OFFSET).cast::<usize>().read() != 0);
             let all = large.chain(small).map(|block| Obj::new_unchecked(block));
             all.filter(|container| container.count() > 0).collect()
@@ -264,17 +207,23 @@ pub(crate) fn containers(gil: Gil) -> Vec<Obj> {
     })
 }
 
+#[inline(always)]
+pub(crate) fn is_pooled(gil: Gil, block: *mut u8) -> bool {
+    POOLS.with(gil, |pools| pools.holds(block))
+}
+
 /// Puts a block on its free list. False if it belongs to none.
 #[inline(always)]
 unsafe fn recycle(gil: Gil, block: *mut u8) -> bool {
     POOLS.with(gil, |pools| {
         let Some(class) = pools.class_of(block) else { return false };
-        if class >= CLASSES {
+        if class >= SIZES {
             pools.containers.in_use -= 1;
             // SAFETY: a container's block has room for a header.
             unsafe { block.add(TYPE_OFFSET).cast::<usize>().write(0) };
         }
-        pools.push(class, block);
+        // SAFETY: the caller gives up the block.
+        unsafe { pools.push(class, block) };
         true
     })
 }
@@ -286,7 +235,8 @@ unsafe fn recycle(gil: Gil, block: *mut u8) -> bool {
 #[inline(always)]
 pub(crate) unsafe fn recycle_sized<const SIZE: usize>(gil: Gil, block: *mut u8) -> bool {
     POOLS.with(gil, |pools| {
-        pools.holds(block).then(|| pools.push(SIZE.div_ceil(GRAIN), block)).is_some()
+        // SAFETY: promised by the caller.
+        pools.holds(block).then(|| unsafe { pools.push(SIZE.div_ceil(GRAIN), block) }).is_some()
     })
 }
 

@@ -58,10 +58,13 @@ pub(crate) unsafe fn raw_realloc(block: *mut u8, size: usize) -> Alloc<NonNull<u
         let old = raw_size(block);
         let observed = observer::tell(|observer| observer.resize(block.cast(), size));
         let moved = observed.unwrap_or_else(|| libc::realloc(block.cast(), size.max(1)));
-        // A builder may ask for far more than it fills, and give the rest back at once.
-        counted(moved, size.saturating_sub(old))
-            .inspect(|_| remove_pressure(old.saturating_sub(size)))
+        NonNull::new(moved.cast()).inspect(|_| note_resize(old, size)).ok_or(OutOfMemory)
     }
+}
+
+/// Counts a block's growth, or what it gave back: a builder may ask for far more than it fills.
+pub(crate) fn note_resize(old: usize, new: usize) {
+    if new > old { add_pressure(new - old) } else { remove_pressure(old - new) }
 }
 
 /// # Safety

@@ -75,6 +75,32 @@ impl<'a> Chars<'a> {
         }
     }
 
+    /// Writes the characters at the width of `kind` bytes, cut to that.
+    ///
+    /// # Safety
+    /// `target` has room for them, apart from where they are.
+    pub(super) unsafe fn convert(self, kind: usize, target: *mut u8) {
+        unsafe fn each<S: Copy + Into<u32>>(source: &[S], kind: usize, target: *mut u8) {
+            let all = source.iter().map(|one| (*one).into()).enumerate();
+            // SAFETY: promised by the caller.
+            unsafe {
+                match kind {
+                    1 => all.for_each(|(at, one): (_, u32)| target.add(at).write(one as u8)),
+                    2 => all.for_each(|(at, one)| target.cast::<u16>().add(at).write(one as u16)),
+                    _ => all.for_each(|(at, one)| target.cast::<u32>().add(at).write(one)),
+                }
+            }
+        }
+        // SAFETY: promised by the caller.
+        unsafe {
+            match self {
+                Self::Ucs1(chars) => each(chars, kind, target),
+                Self::Ucs2(chars) => each(chars, kind, target),
+                Self::Ucs4(chars) => each(chars, kind, target),
+            }
+        }
+    }
+
     /// A bound on the characters that needs the same width as the largest of them.
     #[inline]
     pub(crate) fn max_char(self) -> u32 {

@@ -137,7 +137,7 @@ impl ManagedDict {
     #[inline(always)]
     fn vector(self, field: usize) -> Option<Object> {
         // SAFETY: the cell has the dict key.
-        unsafe { self.cell().0.field(field) }.as_object()
+        cell::reference_in(unsafe { self.cell().0.field(field) })
     }
 
     #[inline(always)]
@@ -240,10 +240,28 @@ impl ManagedDict {
             .into_iter()
             .flat_map(|entries| (0..filled).map(move |entry| slot(entries, entry, 2)));
         let removed = ownership::dismiss_all(cell, values);
+        self.forget_items();
+        removed
+    }
+
+    /// Empties the dict, and leaves it to the caller to tell the keys and values.
+    #[inline]
+    pub(crate) fn forget_items(self) {
+        let cell = self.cell();
         cell.set(Flag::HoldsCounted, false);
         [LEN, FILLED].into_iter().for_each(|word| cell.set_word(word, 0));
         [ENTRIES, INDEX].into_iter().for_each(|field| world::set_field(cell, field, Value::NULL));
-        removed
+    }
+
+    /// Calls `action`, which must not allocate in the heap, with the cell of each key and value.
+    #[inline(always)]
+    pub(crate) fn for_each_cell(self, mut action: impl FnMut(Cell)) {
+        let Some(entries) = self.vector(ENTRIES) else { return };
+        for entry in 0..self.filled() {
+            for part in 1..STRIDE {
+                Cell::in_slot(slot(entries, entry, part)).map(&mut action);
+            }
+        }
     }
 
     fn rebuild(self, capacity: usize) -> Alloc<()> {

@@ -64,7 +64,7 @@ impl ManagedList {
     #[inline(always)]
     fn vector(self) -> Option<Object> {
         // SAFETY: the cell has the list key.
-        unsafe { self.cell().0.field(ITEMS) }.as_object()
+        cell::reference_in(unsafe { self.cell().0.field(ITEMS) })
     }
 
     #[inline(always)]
@@ -81,9 +81,15 @@ impl ManagedList {
     /// The item at `index`, or `None` if there is none or it is not filled in yet.
     #[inline(always)]
     pub(crate) fn get(self, index: usize) -> Option<Obj> {
+        self.cell_at(index).map(Cell::mirror)
+    }
+
+    /// The cell of that item.
+    #[inline(always)]
+    pub(crate) fn cell_at(self, index: usize) -> Option<Cell> {
         let vector = self.vector().filter(|_| index < self.len())?;
         // SAFETY: the index is below the length, which is within the capacity.
-        Cell::in_slot(unsafe { vector.item(index) }).map(Cell::mirror)
+        Cell::in_slot(unsafe { vector.item(index) })
     }
 
     /// Stores an item, leaving the counts as they are: the heap keeps it alive.
@@ -112,6 +118,27 @@ impl ManagedList {
         self.cell().set_word(LEN, len + 1);
         world::set_item(self.gil(), vector, len, value);
         Ok(())
+    }
+
+    /// [`push`](Self::push), where that allocates nothing.
+    #[inline(always)]
+    pub(crate) fn push_at_once(self, item: Obj) -> Option<()> {
+        let (cell, len) = (self.cell(), self.len());
+        // SAFETY: the address was just read.
+        let vector = self.vector().filter(|vector| len < unsafe { vector.len() })?;
+        let value = ownership::admit_at_once(cell, item)?;
+        cell.set_word(LEN, len + 1);
+        world::set_item(self.gil(), vector, len, value);
+        Some(())
+    }
+
+    /// Calls `action`, which must not allocate in the heap, with the cell of each item.
+    #[inline(always)]
+    pub(crate) fn for_each_cell(self, action: impl FnMut(Cell)) {
+        let Some(vector) = self.vector() else { return };
+        // SAFETY: the indexes are below the length.
+        let items = (0..self.len()).map(|index| unsafe { vector.item(index) });
+        items.filter_map(Cell::in_slot).for_each(action);
     }
 
     pub(crate) fn insert(self, index: usize, item: Obj) -> Alloc<()> {
@@ -185,11 +212,18 @@ impl ManagedList {
     /// Empties the list. The result holds the items, if their release could run code.
     #[inline]
     pub(crate) fn clear(self) -> Vec<Own> {
-        let (removed, cell) = (self.dismiss(0..self.len()), self.cell());
+        let removed = self.dismiss(0..self.len());
+        self.forget_items();
+        removed
+    }
+
+    /// Empties the list, and leaves it to the caller to tell the items.
+    #[inline]
+    pub(crate) fn forget_items(self) {
+        let cell = self.cell();
         cell.set_word(LEN, 0);
         cell.set(Flag::HoldsCounted, false);
         world::set_field(cell, ITEMS, Value::NULL);
-        removed
     }
 
     fn set_capacity(self, capacity: usize) -> Alloc<()> {

@@ -6,7 +6,7 @@ use crate::abi::{PyFloatObject, PyObject};
 use crate::object::handle::statics::{FLOAT, INT, STATIC_COUNT};
 use crate::object::handle::{Gil, Layout, Obj, Own};
 use crate::object::instances::instance;
-use crate::object::memory::Alloc;
+use crate::object::memory::{self, Alloc};
 
 /// The mirror of an exact `int`. C sees only the header, so subclasses put their fields where
 /// `value` is, and keep theirs in their twin.
@@ -82,6 +82,24 @@ pub(crate) fn int_value(object: Obj) -> Option<i64> {
     // SAFETY: every exact int is an `IntMirror`.
     let value = object.is(INT).then(|| unsafe { (*object.cast::<IntMirror>()).value })?;
     fits(value).then_some(value)
+}
+
+/// The value of an exact int or float, as the word that its mirror holds.
+#[inline(always)]
+pub(crate) fn word(number: Obj) -> i64 {
+    debug_assert!(number.is_number());
+    // SAFETY: both kinds have this size.
+    unsafe { (*number.cast::<IntMirror>()).value }
+}
+
+/// Gives an exact int or float that has died another [`word`], in place of freeing it and making a
+/// new one. False if its block is from `malloc`, where a memory checker may be watching it.
+#[inline(always)]
+pub(crate) fn renew(number: Obj, word: i64) -> bool {
+    debug_assert!(number.is_number());
+    // SAFETY: both kinds have this size.
+    let write = || unsafe { (*number.cast::<IntMirror>()).value = word };
+    memory::is_pooled(number.gil(), number.cast()).then(write).is_some()
 }
 
 /// The host's hash of an int.

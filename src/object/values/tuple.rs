@@ -111,6 +111,12 @@ fn allocate(gil: Gil, len: usize) -> Alloc<Own> {
 /// Makes a tuple that takes a reference to each item.
 #[inline]
 pub(crate) fn new(gil: Gil, items: impl ExactSizeIterator<Item = Obj>) -> Alloc<Own> {
+    taking(gil, items.map(Obj::own))
+}
+
+/// Makes a tuple that takes over these references.
+#[inline(always)]
+pub(crate) fn taking(gil: Gil, items: impl ExactSizeIterator<Item = Own>) -> Alloc<Own> {
     let len = items.len();
     if len == 0 {
         return Ok(unfilled(gil, 0)?.0);
@@ -120,7 +126,7 @@ pub(crate) fn new(gil: Gil, items: impl ExactSizeIterator<Item = Obj>) -> Alloc<
     // SAFETY: the mirror was just allocated for `len` items, and its size is what was written.
     unsafe {
         for item in items.take(len) {
-            tuple.slots().add(filled).write(item.own().leak().ptr());
+            tuple.slots().add(filled).write(item.leak().ptr());
             filled += 1;
         }
         (*object.cast::<PyTupleObject>()).ob_base.ob_size = filled as isize;

@@ -81,9 +81,12 @@ impl<'a> Call<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn add_dict(&mut self, kwargs: Option<Obj>) -> Res<()> {
-        let Some(kwargs) = kwargs else { return Ok(()) };
+        kwargs.map_or(Ok(()), |kwargs| self.add_entries(kwargs))
+    }
+
+    fn add_entries(&mut self, kwargs: Obj) -> Res<()> {
         each_entry(kwargs, |key, value| {
             if !key.is(statics::STR) {
                 self.odd_dict = Some(kwargs);
@@ -93,11 +96,12 @@ impl<'a> Call<'a> {
     }
 
     /// The argument for a parameter. The caller's tuple or dict keeps it alive.
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, index: usize) -> Res<Option<Obj>> {
-        if let Some(value) = self.positional.get(index) {
-            return Ok(*value);
-        }
+        self.positional.get(index).map_or_else(|| self.take_keyword(index), |value| Ok(*value))
+    }
+
+    fn take_keyword(&mut self, index: usize) -> Res<Option<Obj>> {
         if self.keywords.is_empty() || index < self.names.unnamed {
             return Ok(None);
         }
@@ -247,15 +251,14 @@ impl Parser<'_> {
         }
         let mut marks = Marks::default();
         for index in 0..call.names.len() {
-            self.pass_marks(&mut marks, call, index)?;
-            if marks.keyword_only == Some(index) && call.positional.len() > index {
-                return call.wrong_positional(
-                    self.cursor.label(),
-                    index,
-                    marks.optional.and(Some("at most")),
-                );
+            if !self.cursor.peek().is_ascii_alphabetic() {
+                self.pass_marks(&mut marks, call, index)?;
+                if marks.keyword_only == Some(index) && call.positional.len() > index {
+                    let inexact = marks.optional.and(Some("at most"));
+                    return call.wrong_positional(self.cursor.label(), index, inexact);
+                }
+                self.expect_unit(call, index)?;
             }
-            self.expect_unit(call, index)?;
             match call.take(index)? {
                 value @ Some(_) => self.argument(value, index + 1)?,
                 None if marks.optional.is_none() => return self.absent(marks, call, index),

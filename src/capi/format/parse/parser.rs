@@ -131,12 +131,14 @@ impl Parser<'_> {
     }
 
     /// Converts one whole argument. `position` counts from 1, and is 0 where there is only one.
-    #[inline]
+    #[inline(always)]
     pub(super) fn argument(&mut self, value: Option<Obj>, position: usize) -> Res<()> {
+        if value.is_some_and(|value| self.convert_at_once(value)) {
+            return Ok(());
+        }
         self.item(value).map_err(|fault| self.report(fault, position))
     }
 
-    #[inline]
     fn item(&mut self, value: Option<Obj>) -> Parsed {
         let Some(value) = value else { return Err(Fault::new("(an item that is not filled in)")) };
         if self.cursor.eat(b'(') {

@@ -8,9 +8,23 @@ use crate::capi::ints::{PyLong_AsLongLong, PyLong_AsSsize_t, PyLong_AsUnsignedLo
 use crate::capi::objects::PyObject_IsTrue;
 use crate::capi::prelude::*;
 use crate::host::cross::numbers::{fitting, to_double, to_long};
+use crate::object::number;
 use crate::object::text::Text;
 
 impl Parser<'_> {
+    /// Converts an argument of the very type that one of the commonest units asks for.
+    #[inline(always)]
+    pub(super) fn convert_at_once(&mut self, value: Obj) -> bool {
+        let stored = match self.cursor.peek() {
+            b'O' if !matches!(self.cursor.peek_second(), b'!' | b'&') => Some(self.store(value)),
+            b'i' => fitting::<c_int>(value).map(|number| self.store(number)),
+            b'l' | b'L' | b'n' => fitting::<i64>(value).map(|number| self.store(number)),
+            b'd' if value.is(statics::FLOAT) => number::float_value(value).map(|it| self.store(it)),
+            _ => None,
+        };
+        stored.inspect(|_| _ = self.cursor.next()).is_some()
+    }
+
     #[inline]
     pub(super) fn convert(&mut self, unit: Unit, value: Obj) -> Parsed {
         match unit.code {

@@ -65,7 +65,12 @@ impl<'a> Cursor<'a> {
     }
 
     #[inline(always)]
-    fn next(&mut self) -> u8 {
+    pub(super) fn peek_second(&self) -> u8 {
+        self.format.get(self.at + 1).copied().unwrap_or(0)
+    }
+
+    #[inline(always)]
+    pub(super) fn next(&mut self) -> u8 {
         let byte = self.peek();
         self.at += usize::from(byte != 0);
         byte

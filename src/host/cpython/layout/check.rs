@@ -20,6 +20,7 @@ const FACTS: &[Fact] = &[
     ("objects", c"object()", objects),
     ("tuples", c"(len, *[abs])", tuples),
     ("lists", c"[None, ...]", lists),
+    ("dicts", c"({'a': len, 'b': abs}, {1: len, None: abs}, dict.fromkeys(range(300)))", dicts),
     ("ints", c"(0, 7, -7, 2**30 - 1, 2**30, -2**40)", ints),
     ("small ints", c"None", small_ints),
     ("strings", c"('real', b'a b'.decode(), '\\xe9', '\\u20ac', '\\U0001f600')", strings),
@@ -95,9 +96,32 @@ fn lists(list: HostRef) -> Res<bool> {
         && HostList::of(list).is_some_and(|list| list.items().eq(expected)))
 }
 
+fn dicts(samples: HostRef) -> Res<bool> {
+    for dict in parts::<3>(samples)? {
+        if size(dict)? != size_of::<sys::PyDictObject>() {
+            return Ok(false);
+        }
+        let (keys, values) = (host!(PyDict_Keys(dict))?, host!(PyDict_Values(dict))?);
+        let items =
+            |list: &Host| HostList::of(**list).into_iter().flat_map(HostList::items).flatten();
+        let mut position = 0;
+        let found = std::iter::from_fn(|| dict.dict_next_at_once(&mut position));
+        if !found.eq(items(&keys).zip(items(&values))) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
 fn ints(samples: HostRef) -> Res<bool> {
     let expected = [0, 7, -7, (1 << 30) - 1, 1 << 30, -1 << 40].map(Some);
-    Ok(parts(samples)?.map(HostRef::machine_int) == expected)
+    let is_renewed = |value: i64| {
+        let int = host!(PyLong_FromLong(-value * 2))?;
+        Ok::<_, Raised>(int.renew_int(value) && host!(PyLong_AsLong(&int))? == value)
+    };
+    Ok(parts(samples)?.map(HostRef::machine_int) == expected
+        && is_renewed(5000)?
+        && is_renewed(-5000)?)
 }
 
 fn small_ints(_: HostRef) -> Res<bool> {

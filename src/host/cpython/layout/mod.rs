@@ -3,6 +3,7 @@
 //! [`check`] holds it against the running interpreter, before anything relies on it.
 
 pub(crate) mod check;
+pub(super) mod dicts;
 pub(crate) mod exception_field;
 pub(crate) mod modules;
 
@@ -70,6 +71,22 @@ impl TextState {
     }
 }
 
+/// The characters of a string that is ready.
+///
+/// # Safety
+/// `text` is a string.
+#[inline(always)]
+pub(super) unsafe fn text_data(text: HostRef) -> *mut u8 {
+    const COMPACT_ASCII: u32 = 0b11 << 5;
+    // SAFETY: promised by the caller.
+    unsafe {
+        if TextState::of(text).0 & COMPACT_ASCII == COMPACT_ASCII {
+            return text.cast::<sys::PyASCIIObject>().add(1).cast();
+        }
+        sys::PyUnicode_DATA(text.ptr()).cast()
+    }
+}
+
 /// The value of an int that has at most one digit.
 ///
 /// # Safety
@@ -84,6 +101,25 @@ pub(super) unsafe fn short_int(int: HostRef) -> Option<i64> {
             sign @ (-1 | 1) => Some(sign as i64 * i64::from(size.add(1).cast::<u32>().read())),
             _ => None,
         }
+    }
+}
+
+/// Gives an int that has one digit another such value. False if either has not.
+///
+/// # Safety
+/// `int` is an exact int that nobody else can see.
+#[inline(always)]
+pub(super) unsafe fn set_short_int(int: HostRef, value: i64) -> bool {
+    const SIZES: [isize; 2] = if cfg!(Py_3_12) { [1 << 3, 1 << 3 | 2] } else { [1, -1] };
+    // SAFETY: as for `short_int`.
+    unsafe {
+        let size = int.ptr().add(1).cast::<isize>();
+        let fits = SIZES.contains(&*size) && (1..1 << 30).contains(&value.unsigned_abs());
+        if fits {
+            *size = SIZES[usize::from(value < 0)];
+            size.add(1).cast::<u32>().write(value.unsigned_abs() as u32);
+        }
+        fits
     }
 }
 

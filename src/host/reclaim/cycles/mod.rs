@@ -4,6 +4,7 @@
 //! three worlds, and [`teardown`] frees what is dead in it, referrers first. Whenever other code
 //! has run, the dead part is surveyed again, so that what it resurrected is left whole.
 
+mod entity;
 pub(crate) mod survey;
 mod teardown;
 mod weak;
@@ -138,7 +139,7 @@ struct Outcome {
 
 fn pass(gil: Gil) -> Res<Outcome> {
     observer::tell(|observer| observer.surveying(gil));
-    let mut survey = Survey::of_containers(gil, SCHEDULE.with(gil, |schedule| schedule.survivors))?;
+    let mut survey = Survey::of_containers(gil)?;
     let dead = survey.garbage.nodes().len();
     let survivors = survey.graph.node_count() - dead;
     let was_fruitful =

@@ -6,6 +6,8 @@
 
 use hashbrown::{HashMap, HashSet};
 
+pub(crate) use super::entity::Entity;
+use super::entity::Numbers;
 use crate::host::cpython::{HostRef, Res, fields, host_borrowed, lifecycle, sys};
 use crate::host::cross::late::views;
 use crate::link::cycles::{Component, Garbage, Graph, Node};
@@ -13,52 +15,10 @@ use crate::object::cell::{self, Cell, Flag};
 use crate::object::memory::shortage::Budget;
 use crate::object::record::Record;
 use crate::object::statics::is_pinned;
-use crate::object::{ByAddress, Gil, Obj, Origin, memory, observer, tracking, twins, world};
+use crate::object::{Gil, Obj, Origin, memory, observer, tracking, world};
 
 /// The most that a node adds to the tables, each of which may have just doubled.
 const BYTES_PER_NODE: usize = 160;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Entity {
-    Mirror(Obj),
-    /// A host container that has no mirror.
-    Host(HostRef),
-}
-
-impl Entity {
-    pub(crate) fn of_host(object: HostRef) -> Self {
-        twins::find(object.twin()).map_or(Self::Host(object), Self::Mirror)
-    }
-
-    fn address(self) -> usize {
-        match self {
-            Self::Mirror(mirror) => mirror.ptr() as usize,
-            Self::Host(object) => object.ptr() as usize,
-        }
-    }
-
-    pub(crate) fn mirror(self) -> Option<Obj> {
-        if let Self::Mirror(mirror) = self { Some(mirror) } else { None }
-    }
-
-    pub(crate) fn twin(self) -> Option<HostRef> {
-        match self {
-            Self::Mirror(mirror) => cell::twin_of(mirror).map(HostRef::from),
-            Self::Host(object) => Some(object),
-        }
-    }
-
-    fn count(self) -> isize {
-        match self {
-            Self::Mirror(mirror) => {
-                let of_link =
-                    isize::from(!Cell::of(mirror).is_some_and(|cell| cell.has(Flag::Weak)));
-                mirror.owners() + self.twin().map_or(0, |twin| twin.count() - of_link)
-            }
-            Self::Host(object) => object.count(),
-        }
-    }
-}
 
 /// The graph at one moment. It holds no references, so it is good only until other code runs.
 pub(crate) struct Survey {
@@ -67,7 +27,7 @@ pub(crate) struct Survey {
     /// How many of each node's edges, from the first, are its cell's and so not counted.
     pub(crate) managed_edges: Vec<u32>,
     pub(crate) garbage: Garbage,
-    nodes: HashMap<usize, Node, ByAddress>,
+    numbers: Numbers,
 }
 
 struct Surveyor {
@@ -86,21 +46,22 @@ struct Surveyor {
 }
 
 impl Survey {
-    /// Leaves out numbers, strings and bytes, which are in no cycle. About `expected` nodes remain.
-    pub(super) fn of_containers(gil: Gil, expected: usize) -> Res<Self> {
-        Surveyor::new(gil, None, expected).run()
+    /// Leaves out numbers, strings and bytes, which are in no cycle.
+    pub(super) fn of_containers(gil: Gil) -> Res<Self> {
+        Surveyor::new(gil, None, Numbers::new(true)).run()
     }
 
     /// Also looks into imported modules, and into `seeds`, so as to find who holds what is alive.
     pub(crate) fn in_full(gil: Gil, seeds: impl Iterator<Item = Entity>) -> Res<Self> {
-        let mut surveyor = Surveyor { is_full: true, ..Surveyor::new(gil, None, 0) };
+        let mut surveyor =
+            Surveyor { is_full: true, ..Surveyor::new(gil, None, Numbers::new(false)) };
         seeds.for_each(|seed| _ = surveyor.node(seed));
         surveyor.run()
     }
 
     /// What would be dead if each key's traversal also visited these objects.
     pub(crate) fn with_edges(gil: Gil, hidden: HashMap<Obj, Vec<Obj>>) -> Res<Self> {
-        Surveyor { hidden, ..Surveyor::new(gil, None, 0) }.run()
+        Surveyor { hidden, ..Surveyor::new(gil, None, Numbers::new(false)) }.run()
     }
 
     /// Surveys afresh what was dead.
@@ -108,7 +69,7 @@ impl Survey {
         let dead = self.garbage.nodes().iter().map(|node| self.entities[*node as usize]);
         let mut within: HashSet<usize> = dead.map(Entity::address).collect();
         // A host object may have got a mirror since, which is then its node's address.
-        world::for_each_link(gil, |mirror| {
+        world::for_each_link(gil, false, |mirror| {
             if cell::twin_of(mirror)
                 .is_some_and(|twin| within.contains(&(twin.0.as_ptr() as usize)))
             {
@@ -116,12 +77,11 @@ impl Survey {
             }
         });
         drop(self);
-        let expected = within.len();
-        Surveyor::new(gil, Some(within), expected).run()
+        Surveyor::new(gil, Some(within), Numbers::new(true)).run()
     }
 
     pub(crate) fn node(&self, entity: Entity) -> Option<Node> {
-        self.nodes.get(&entity.address()).copied()
+        self.numbers.get(entity, &self.entities)
     }
 
     /// Whether counting alone would not free a dead component, or must wait for a record's finalizer.
@@ -131,15 +91,13 @@ impl Survey {
 }
 
 impl Surveyor {
-    fn new(gil: Gil, within: Option<HashSet<usize>>, expected: usize) -> Self {
-        let mut budget = Budget::new(BYTES_PER_NODE);
-        let expected = if budget.allows(expected) { expected } else { 0 };
+    fn new(gil: Gil, within: Option<HashSet<usize>>, numbers: Numbers) -> Self {
         let survey = Survey {
             graph: Graph::default(),
             entities: Vec::new(),
             managed_edges: Vec::new(),
             garbage: Garbage::default(),
-            nodes: HashMap::with_capacity_and_hasher(expected, ByAddress::default()),
+            numbers,
         };
         Self {
             survey,
@@ -148,7 +106,7 @@ impl Surveyor {
             known_alive: 0,
             is_full: false,
             hidden: HashMap::new(),
-            budget,
+            budget: Budget::new(BYTES_PER_NODE),
             gil,
         }
     }
@@ -163,8 +121,8 @@ impl Surveyor {
             self.keep(Entity::Mirror(record));
         }
         let mut stored_outside = Vec::new();
-        world::for_each_link(gil, |mirror| {
-            if self.wants(mirror) && self.node(Entity::Mirror(mirror)).is_none() {
+        world::for_each_link(gil, self.is_full, |mirror| {
+            if self.node(Entity::Mirror(mirror)).is_none() {
                 Cell::of(mirror)
                     .inspect(|cell| cell.for_each_item(|item| stored_outside.push(item)));
             }
@@ -205,27 +163,30 @@ impl Surveyor {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn node(&mut self, entity: Entity) -> Option<Node> {
-        let Survey { graph, entities, nodes, .. } = &mut self.survey;
+        self.survey.node(entity).or_else(|| self.add_node(entity))
+    }
+
+    fn add_node(&mut self, entity: Entity) -> Option<Node> {
+        let Survey { graph, entities, numbers, .. } = &mut self.survey;
         if !self.is_full && !self.budget.allows(entities.len()) {
             return None;
         }
         if self.within.as_ref().is_some_and(|within| !within.contains(&entity.address())) {
             return None;
         }
-        Some(*nodes.entry(entity.address()).or_insert_with(|| {
-            entities.push(entity);
-            let is_off_limits = entity.mirror().is_some_and(|mirror| {
-                views::is_open(mirror)
-                    || !self.off_limits.is_empty() && self.off_limits.contains(&mirror)
-            });
-            let node = graph.add_node(entity.count());
-            if is_off_limits {
-                graph.keep(node);
-            }
-            node
-        }))
+        let is_off_limits = entity.mirror().is_some_and(|mirror| {
+            views::is_open(mirror)
+                || !self.off_limits.is_empty() && self.off_limits.contains(&mirror)
+        });
+        let node = graph.add_node(entity.count());
+        entities.push(entity);
+        numbers.insert(entity, node);
+        if is_off_limits {
+            graph.keep(node);
+        }
+        Some(node)
     }
 
     #[inline]
@@ -250,7 +211,8 @@ impl Surveyor {
         let mut managed = 0;
         let is_open = node >= self.known_alive && !entity.mirror().is_some_and(is_closed);
         // No count shows a cell's references, so those are never left out.
-        if let Some(cell) = entity.mirror().and_then(Cell::of) {
+        let has_edges = |cell: &Cell| self.is_full || cell.has(Flag::HoldsCounted);
+        if let Some(cell) = entity.mirror().and_then(Cell::of).filter(has_edges) {
             cell.for_each_item(|item| {
                 managed += u32::from(self.wants(item) && self.edge(Entity::Mirror(item), false))
             });
@@ -293,11 +255,14 @@ impl Surveyor {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn host_edge(&mut self, target: HostRef) {
-        if !self.is_full && target.is_atom() {
-            return;
+        if self.is_full || !target.is_atom() {
+            self.edge_to_host(target);
         }
+    }
+
+    fn edge_to_host(&mut self, target: HostRef) {
         let entity = Entity::of_host(target);
         if entity.mirror().is_some()
             || target.type_has(sys::Py_TPFLAGS_HAVE_GC)

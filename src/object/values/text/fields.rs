@@ -1,17 +1,13 @@
-//! Strings, in PEP 393 form. The data is in the mirror, because C holds raw pointers into it.
+//! Reading and writing a string that exists.
 
-use std::mem::offset_of;
-use std::ptr::null_mut;
-
-use super::chars::Chars;
-use super::singletons::Singleton;
-use crate::abi::{self, PyASCIIObject, PyCompactUnicodeObject, PyObject, PyUnicodeObject};
-use crate::heap::OutOfMemory;
-use crate::object::handle::statics::STR;
-use crate::object::handle::{Gil, Obj, Own};
-use crate::object::instances::instance;
+use crate::abi::{self, PyASCIIObject, PyCompactUnicodeObject, PyUnicodeObject};
+use crate::object::handle::{Gil, Obj};
 use crate::object::links::twins;
 use crate::object::memory::{self, Alloc};
+use crate::object::values::chars::Chars;
+use crate::object::values::singletons::Singleton;
+use std::mem::offset_of;
+use std::ptr::null_mut;
 
 pub(crate) const MAX_CHAR: u32 = 0x10_FFFF;
 
@@ -25,7 +21,7 @@ const _: () = assert!(STATIC_OFFSET < BLANK_OFFSET);
 /// A `str`, or an instance of a subclass.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
-pub(crate) struct Text(Obj);
+pub(crate) struct Text(pub(super) Obj);
 
 impl Text {
     #[inline(always)]
@@ -132,17 +128,23 @@ impl Text {
     }
 
     /// Writes characters from index `at` on. They must fit the string's width.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn write_all(self, at: usize, chars: Chars) {
         assert!(at + chars.len() <= self.len());
         let source: *const u8 = match (chars, self.kind()) {
             (Chars::Ucs1(chars), 1) => chars.as_ptr(),
             (Chars::Ucs2(chars), 2) => chars.as_ptr().cast(),
             (Chars::Ucs4(chars), 4) => chars.as_ptr().cast(),
-            _ => return chars.iter().enumerate().for_each(|(i, c)| self.write(at + i, c)),
+            _ => return self.convert_all(at, chars),
         };
         // SAFETY: the range was checked, and the widths are equal.
         unsafe { self.data().add(at * self.kind()).copy_from(source, chars.len() * self.kind()) }
+    }
+
+    /// [`write_all`](Self::write_all), for characters of another width.
+    fn convert_all(self, at: usize, chars: Chars) {
+        // SAFETY: the range was checked, and strings of different widths do not overlap.
+        unsafe { chars.convert(self.kind(), self.data().add(at * self.kind())) }
     }
 
     /// The hash, or -1 if it has not been computed.
@@ -227,7 +229,7 @@ impl Text {
     }
 
     #[inline(always)]
-    fn describe(self, len: usize, max_char: u32, compact: bool) {
+    pub(super) fn describe(self, len: usize, max_char: u32, compact: bool) {
         self.edit(|fields| {
             fields.length = len as isize;
             fields.hash = -1;
@@ -284,8 +286,15 @@ impl Text {
     }
 
     /// Frees the UTF-8 and wide forms, as must be done when the string changes or dies.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn drop_encodings(self) {
+        if !(self.wide().is_null() && self.is_ascii() && self.is_compact()) {
+            self.free_encodings();
+        }
+    }
+
+    #[inline(never)]
+    fn free_encodings(self) {
         let gil = self.gil();
         if !self.wide().is_null() {
             // SAFETY: the field owns its block, unless C has pointed it at the data.
@@ -310,7 +319,7 @@ impl Text {
 }
 
 #[inline(always)]
-fn kind_for(max_char: u32) -> usize {
+pub(super) fn kind_for(max_char: u32) -> usize {
     match max_char {
         ..0x100 => 1,
         0x100..0x1_0000 => 2,
@@ -319,127 +328,15 @@ fn kind_for(max_char: u32) -> usize {
 }
 
 #[inline(always)]
-fn header_size(ascii: bool) -> usize {
+pub(super) fn header_size(ascii: bool) -> usize {
     if ascii { size_of::<PyASCIIObject>() } else { size_of::<PyCompactUnicodeObject>() }
 }
 
-/// Makes a string for the caller to fill.
-#[inline]
-pub(crate) fn unfilled(gil: Gil, len: usize, max_char: u32) -> Alloc<(Own, Text)> {
-    let object = instance::uninitialised(gil, STR, compact_size(len, max_char)?)?;
-    // SAFETY: the object was just allocated at this size.
-    Ok(unsafe { make_compact(object, len, max_char) })
-}
-
 #[inline(always)]
-fn compact_size(len: usize, max_char: u32) -> Alloc<usize> {
-    let data = len.checked_add(1).and_then(|chars| chars.checked_mul(kind_for(max_char)));
-    data.and_then(|data| data.checked_add(header_size(max_char < 0x80))).ok_or(OutOfMemory)
-}
-
-/// Changes the length of a compact string, which may move it.
-///
-/// # Safety
-/// Nothing else knows the string's address.
-pub(crate) unsafe fn resize(object: Own, len: usize) -> Alloc<Own> {
-    let max_char = Text(*object).max_char();
-    Text(*object).drop_encodings();
-    // SAFETY: promised by the caller, and the new block has the size that the length needs.
-    unsafe {
-        let block = memory::realloc(object.cast(), compact_size(len, max_char)?)?;
-        object.leak();
-        Ok(make_compact(Obj::new_unchecked(block.as_ptr()).assume_owned(), len, max_char).0)
-    }
-}
-
-/// # Safety
-/// The object has the [`compact_size`] for these arguments.
-#[inline(always)]
-unsafe fn make_compact(object: Own, len: usize, max_char: u32) -> (Own, Text) {
-    let (text, kind) = (Text(*object), kind_for(max_char));
-    text.describe(len, max_char, true);
-    // SAFETY: the allocation has room for a terminator after the data.
-    unsafe {
-        let end = text.data().add(len * kind);
-        match kind {
-            1 => end.write(0),
-            2 => end.cast::<u16>().write(0),
-            _ => end.cast::<u32>().write(0),
-        }
-    }
-    (object, text)
-}
-
-/// Makes a string that reads its twin's data in place.
-///
-/// # Safety
-/// As for [`Text::borrow_data`].
-pub(crate) unsafe fn borrowing(gil: Gil, chars: Chars, max_char: u32) -> Alloc<(Own, Text)> {
-    let object = instance::uninitialised(gil, STR, size_of::<PyUnicodeObject>())?;
-    let text = Text(*object);
-    // SAFETY: the object has the size asked for.
-    unsafe { text.borrow_data(chars, max_char) };
-    Ok((object, text))
-}
-
-#[inline(always)]
-fn singleton(chars: Chars) -> Option<Singleton> {
+pub(super) fn singleton(chars: Chars) -> Option<Singleton> {
     match chars.len() {
         0 => Some(Singleton::Text(None)),
         1 => Some(Singleton::Text(Some(chars.get(0).try_into().ok()?))),
         _ => None,
-    }
-}
-
-/// Makes a new string even where a shared one exists.
-#[inline]
-pub(crate) fn fresh(gil: Gil, chars: Chars, max_char: u32) -> Alloc<(Own, Text)> {
-    let (object, text) = unfilled(gil, chars.len(), max_char)?;
-    text.write_all(0, chars);
-    Ok((object, text))
-}
-
-/// Makes a string, at the narrowest width that holds it.
-#[inline]
-pub(crate) fn new(gil: Gil, chars: Chars) -> Alloc<Own> {
-    let make = || Ok(fresh(gil, chars, chars.max_char())?.0);
-    singleton(chars).map_or_else(make, |one| one.get(gil, make))
-}
-
-#[inline]
-pub(crate) fn from_ascii(gil: Gil, source: &[u8]) -> Alloc<Own> {
-    if source.len() < 2 {
-        new(gil, Chars::Ucs1(source))
-    } else {
-        Ok(fresh(gil, Chars::Ucs1(source), 0x7F)?.0)
-    }
-}
-
-#[inline]
-pub(crate) fn from_str(gil: Gil, source: &str) -> Alloc<Own> {
-    if source.is_ascii() {
-        return from_ascii(gil, source.as_bytes());
-    }
-    let measure = |(len, max): (usize, u32), c: char| (len + 1, max.max(c.into()));
-    let (len, max_char) = source.chars().fold((0, 0), measure);
-    if len == 1 {
-        return new(gil, Chars::Ucs4(&[max_char]));
-    }
-    let (object, text) = unfilled(gil, len, max_char)?;
-    source.chars().enumerate().for_each(|(index, c)| text.write(index, c.into()));
-    Ok(object)
-}
-
-/// The `tp_dealloc` of `str`.
-pub(crate) unsafe extern "C" fn dealloc(object: *mut PyObject) {
-    // SAFETY: a deallocator is given a dead instance of its type.
-    unsafe {
-        let object = Obj::new_unchecked(object);
-        Text(object).drop_encodings();
-        // An instance of a C subclass owns its data, since its deallocator outlives its twin.
-        if !Text(object).is_compact() && !object.ty().is_host_only() {
-            memory::free(object.gil(), Text(object).data());
-        }
-        instance::free(object);
     }
 }

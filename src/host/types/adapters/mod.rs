@@ -1,18 +1,19 @@
 //! The handlers behind slot thunks: for each signature, one that calls C and one that calls the host.
 
-use std::ffi::c_int;
-use std::ptr::null_mut;
+mod words;
 
 use crate::abi::PyObject;
-use crate::host::calls::arguments::{Arg, Args, Vector};
-use crate::host::calls::{entry, iteration};
-use crate::host::cpython::{Host, HostRef, HostType, Raised, Res, error, sys};
-use crate::host::cross::{adopt, from_host, inbound, into_host, proxy, to_host};
+use crate::host::calls::arguments::{Arg, Vector};
+use crate::host::calls::entry;
+use crate::host::cpython::{HostRef, HostType, error, sys};
+use crate::host::cross::{from_host, inbound, proxy, to_host};
 use crate::host::reclaim::safe_point;
 use crate::host::support::stack;
 use crate::host::support::thunk::Unused;
-use crate::object::tuple::Tuple;
-use crate::object::{Gil, Obj, Own, dying, observer};
+use crate::object::{Gil, Obj, dying, observer};
+use std::ffi::c_int;
+use std::ptr::null_mut;
+use words::{NextItem, Object, Outcome, Parameter, Plain, Positional, Word, word};
 
 /// The two handlers for one signature.
 pub(crate) struct Adapter {
@@ -22,176 +23,6 @@ pub(crate) struct Adapter {
 
 // SAFETY: the pointers are addresses of functions.
 unsafe impl Sync for Adapter {}
-
-/// An argument register. A function that takes fewer than three arguments ignores the rest.
-type Word = Unused;
-
-fn word<T>(pointer: *mut T) -> Word {
-    Word::new(pointer as usize)
-}
-
-/// How one argument crosses. Each method gives what must live through the call, and what to pass.
-trait Parameter {
-    type ForC;
-    type ForHost;
-    unsafe fn for_c(value: Word) -> Res<(Self::ForC, Word)>;
-    unsafe fn for_host(value: Word) -> Res<(Self::ForHost, Word)>;
-}
-
-/// An object, or null.
-struct Object;
-/// A tuple of positional arguments, which is copied and not paired: C may reuse its own.
-struct Positional;
-/// A number, a C string, or nothing at all.
-struct Plain;
-
-impl Parameter for Object {
-    type ForC = Arg;
-    type ForHost = Option<Host>;
-
-    #[inline(always)]
-    unsafe fn for_c(value: Word) -> Res<(Arg, Word)> {
-        // SAFETY: the host passes null or an object that it holds.
-        let arg = Arg::new(unsafe { HostRef::new(value.assume_init() as *mut u8) })?;
-        let pointer = arg.ptr();
-        Ok((arg, word(pointer)))
-    }
-
-    #[inline(always)]
-    unsafe fn for_host(value: Word) -> Res<(Option<Host>, Word)> {
-        // SAFETY: C passes null or an object.
-        let twin = unsafe { Obj::new(value.assume_init() as *mut PyObject) }
-            .map(observer::used)
-            .map(to_host)
-            .transpose()?;
-        let pointer = twin.as_ref().map_or(null_mut(), |twin| twin.ptr());
-        Ok((twin, word(pointer)))
-    }
-}
-
-impl Parameter for Positional {
-    /// The tuple is dropped first, so that temporaries in it are seen to be unused.
-    type ForC = (Own, Args);
-    type ForHost = Host;
-
-    #[inline(always)]
-    unsafe fn for_c(value: Word) -> Res<((Own, Args), Word)> {
-        let mut args = Args::default();
-        // SAFETY: the host passes a filled tuple that it holds, and has the GIL.
-        let gil = unsafe {
-            let tuple = HostRef::new(value.assume_init() as *mut u8);
-            let items = tuple.as_ref().and_then(HostRef::tuple_items).unwrap_or_default();
-            args.fill(std::slice::from_raw_parts(items.as_ptr().cast(), items.len()))?;
-            Gil::assume()
-        };
-        let tuple = args.tuple(gil, args.as_slice().len())?;
-        let pointer = tuple.ptr();
-        Ok(((tuple, args), word(pointer)))
-    }
-
-    unsafe fn for_host(value: Word) -> Res<(Host, Word)> {
-        // SAFETY: C passes null or a tuple.
-        let given = unsafe { Obj::new(value.assume_init() as *mut u8) }.and_then(Tuple::of);
-        let items = given.as_ref().map_or(&[][..], Tuple::items);
-        let tuple = Host::tuple(
-            items.iter().map(|item| item.map_or_else(|| error::bad_call("a call slot"), to_host)),
-        )?;
-        let pointer = tuple.ptr();
-        Ok((tuple, word(pointer)))
-    }
-}
-
-impl Parameter for Plain {
-    type ForC = ();
-    type ForHost = ();
-
-    #[inline(always)]
-    unsafe fn for_c(value: Word) -> Res<((), Word)> {
-        Ok(((), value))
-    }
-
-    #[inline(always)]
-    unsafe fn for_host(value: Word) -> Res<((), Word)> {
-        Ok(((), value))
-    }
-}
-
-/// How a result crosses.
-trait Outcome {
-    type Raw;
-    const FAILURE: Self::Raw;
-    /// In both, `first` is the mirror of the call's first argument.
-    unsafe fn from_c(result: Self::Raw, first: Word) -> Res<Self::Raw>;
-    unsafe fn from_host(result: Self::Raw, first: Word) -> Res<Self::Raw>;
-}
-
-/// An object, or null for the end of an iteration as well as for an error.
-struct NextItem;
-
-impl Outcome for Object {
-    type Raw = *mut u8;
-    const FAILURE: *mut u8 = null_mut();
-
-    #[inline(always)]
-    unsafe fn from_c(result: *mut u8, first: Word) -> Res<*mut u8> {
-        // SAFETY: C returns null or a new reference, and the first argument is still alive.
-        unsafe {
-            if result.is_null() && error::occurred().is_none() {
-                let ty = Obj::new_unchecked(first.assume_init() as *mut u8).ty();
-                entry::checked(null_mut(), || {
-                    format!("a slot called on a '{}' object", ty.name())
-                })?;
-            }
-            NextItem::from_c(result, first)
-        }
-    }
-
-    #[inline(always)]
-    unsafe fn from_host(result: *mut u8, _: Word) -> Res<*mut u8> {
-        // SAFETY: the host returns null or a new reference.
-        Ok(adopt(unsafe { Host::new(result) }?)?.into_ptr().cast())
-    }
-}
-
-impl Outcome for NextItem {
-    type Raw = *mut u8;
-    const FAILURE: *mut u8 = null_mut();
-
-    #[inline(always)]
-    unsafe fn from_c(result: *mut u8, _: Word) -> Res<*mut u8> {
-        // SAFETY: C returns null or a new reference.
-        Ok(into_host(unsafe { Own::new(result) }.ok_or(Raised)?)?.into_ptr().cast())
-    }
-
-    #[inline(always)]
-    unsafe fn from_host(result: *mut u8, first: Word) -> Res<*mut u8> {
-        // SAFETY: the host returns null or a new reference, and C holds the iterator.
-        let (item, iterator) =
-            unsafe { (Host::new(result)?, Obj::new_unchecked(first.assume_init() as *mut u8)) };
-        Ok(iteration::adopt_item(iterator.ty(), item)?.into_ptr().cast())
-    }
-}
-
-macro_rules! plain_outcomes {
-    ($($ty:ty),*) => {$(
-        impl Outcome for $ty {
-            type Raw = $ty;
-            const FAILURE: $ty = -1;
-
-            #[inline(always)]
-            unsafe fn from_c(result: $ty, _: Word) -> Res<$ty> {
-                Ok(result)
-            }
-
-            #[inline(always)]
-            unsafe fn from_host(result: $ty, _: Word) -> Res<$ty> {
-                Ok(result)
-            }
-        }
-    )*};
-}
-
-plain_outcomes!(c_int, isize);
 
 type Target<R> = unsafe extern "C" fn(Word, Word, Word) -> R;
 

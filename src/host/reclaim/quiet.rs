@@ -1,0 +1,15 @@
+//! Running code at a moment that its caller did not choose.
+
+use crate::host::cpython::{Res, error};
+use crate::host::cross::late;
+use crate::object::Gil;
+
+/// Runs `action` without disturbing the exception that is set, and reports what it raises.
+#[inline]
+pub(crate) fn quietly(gil: Gil, action: impl FnOnce() -> Res<()>) {
+    error::shielded(|| {
+        if late::within(gil, || error::no_panic(action)).is_err() {
+            error::report_unraisable(None);
+        }
+    });
+}
