@@ -1,11 +1,10 @@
 //! Giving a mirror its cell, and pairing it with its twin.
 
 use super::cell::{ATOM_WORDS, Cell, Flag, WORDS, twin_of};
-use super::remains;
 use super::reuse::{self, Kind};
 use super::twins::{self, OwnedTwin, Twin};
 use super::world::{self, Listing};
-use super::{loose, watch};
+use super::{loose, remains, watch};
 use crate::abi;
 use crate::heap::Key;
 use crate::object::handle::statics::{self, BYTES, FLOAT, INT, OBJECT, STR, TUPLE};

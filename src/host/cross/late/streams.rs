@@ -104,6 +104,9 @@ pub(super) fn compare_all(gil: Gil) {
 }
 
 pub(super) fn close_returned(gil: Gil, began: Mark) {
+    if register::with(gil, |open| open.streams.is_empty()) {
+        return;
+    }
     compare_all(gil);
     while register::with(gil, |open| open.streams.pop_since(began)).is_some() {}
 }

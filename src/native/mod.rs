@@ -1,17 +1,19 @@
 //! `cagelink._native`: what the Python package calls.
 
-use crate::object::remains;
+mod introspection;
+mod started;
+mod statistics;
+
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyList};
 
-use crate::heap::{Collection, Collector, Config, Scope};
+use self::started::require_started;
+use crate::heap::{Collector, Config};
 use crate::host::builtins::module;
 use crate::host::builtins::module_registry;
 use crate::host::cpython::layout;
 use crate::host::cross::late;
 use crate::host::interop::{borrow, lift, lift_object};
-use crate::host::reclaim::introspect;
 use crate::host::record::Record;
 use crate::host::types::changes::amend;
 use crate::host::{self, error};
@@ -82,15 +84,10 @@ fn at_exit(py: Python<'_>) -> PyResult<()> {
 }
 
 #[pyfunction]
-fn started(py: Python<'_>) -> bool {
+#[pyo3(name = "started")]
+fn is_started(py: Python<'_>) -> bool {
     let gil = Gil::from(py);
     world::is_started(gil)
-}
-
-fn require_started(gil: Gil) -> PyResult<()> {
-    world::is_started(gil)
-        .then_some(())
-        .ok_or_else(|| PyRuntimeError::new_err("the bridge has not been started"))
 }
 
 /// Runs a step of a module's initialisation, and shows the host what that wrote late.
@@ -147,37 +144,6 @@ fn run_pending(py: Python<'_>) -> PyResult<()> {
 }
 
 #[pyfunction]
-fn release_the_dead(py: Python<'_>) {
-    introspect::release_the_dead(py.into());
-}
-
-#[pyfunction]
-fn count_correction(object: &Bound<'_, PyAny>) -> isize {
-    introspect::count_correction(borrow(object))
-}
-
-#[pyfunction]
-fn is_untracked_in_c(object: &Bound<'_, PyAny>) -> bool {
-    introspect::is_untracked_in_c(borrow(object))
-}
-
-#[pyfunction]
-fn referents_in_c<'py>(object: &Bound<'py, PyAny>) -> PyResult<Vec<Bound<'py, PyAny>>> {
-    let found = lift(object.py(), error::no_panic(|| introspect::referents_in_c(borrow(object))))?;
-    found.into_iter().map(|referent| lift_object(object.py(), Ok(referent))).collect()
-}
-
-#[pyfunction]
-fn referrers_in_c<'py>(
-    py: Python<'py>,
-    objects: Vec<Bound<'py, PyAny>>,
-) -> PyResult<Vec<Bound<'py, PyAny>>> {
-    let objects: Vec<_> = objects.iter().map(borrow).collect();
-    let found = lift(py, error::no_panic(|| introspect::referrers_in_c(py.into(), &objects)))?;
-    found.into_iter().map(|holder| lift_object(py, Ok(holder))).collect()
-}
-
-#[pyfunction]
 fn has_c_exit_handlers(py: Python<'_>) -> bool {
     let gil = Gil::from(py);
     module_registry::has_exit_handlers(gil)
@@ -189,93 +155,22 @@ fn stop_freeing(py: Python<'_>) -> PyResult<()> {
     require_started(gil).map(|()| host::exit::stop_freeing(gil))
 }
 
-fn describe<'py>(py: Python<'py>, collection: &Collection) -> PyResult<Bound<'py, PyDict>> {
-    let entry = PyDict::new(py);
-    entry.set_item("number", collection.number)?;
-    entry.set_item("scope", if collection.scope == Scope::Full { "full" } else { "nursery" })?;
-    entry.set_item("pause", collection.pause.as_secs_f64())?;
-    entry.set_item("objects_moved", collection.objects_moved)?;
-    entry.set_item("bytes_copied", collection.bytes_copied)?;
-    entry.set_item("links_freed", collection.links_freed)?;
-    entry.set_item("heap_bytes", collection.heap_bytes)?;
-    Ok(entry)
-}
-
-/// How many of the latest collections `stats` describes one by one.
-const RECENT: usize = 16;
-
-#[pyfunction]
-fn stats(py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
-    let gil = Gil::from(py);
-    require_started(gil)?;
-    let pending = remains::pending_instances(gil);
-    let (totals, collector, history, p_links, o_links) = world::with(gil, |world| {
-        let (heap, links) = (world.mutator.heap(), &world.links);
-        (
-            world.mutator.stats(),
-            heap.collector(),
-            heap.recent_collections(),
-            links.p_links(),
-            links.o_links(),
-        )
-    });
-    let stats = PyDict::new(py);
-    stats.set_item("collector", collector.to_string())?;
-    stats.set_item("free", if freeing::is_prompt() { "prompt" } else { "deferred" })?;
-    stats.set_item("collections", totals.collections)?;
-    stats.set_item("full_collections", totals.full_collections)?;
-    stats.set_item("cycle_passes", host::reclaim::cycles::passes(gil))?;
-    stats.set_item("objects_moved", totals.objects_moved)?;
-    stats.set_item("bytes_copied", totals.bytes_copied)?;
-    stats.set_item("heap_bytes", totals.heap_bytes)?;
-    stats.set_item("p_links", p_links)?;
-    stats.set_item("o_links", o_links)?;
-    stats.set_item("links_freed", totals.links_freed)?;
-    stats.set_item("pending_deallocs", pending)?;
-    stats.set_item("total_pause", totals.total_pause.as_secs_f64())?;
-    stats.set_item("max_pause", totals.max_pause.as_secs_f64())?;
-    let recent = history[history.len().saturating_sub(RECENT)..]
-        .iter()
-        .map(|collection| describe(py, collection));
-    stats.set_item("recent", PyList::new(py, recent.collect::<PyResult<Vec<_>>>()?)?)?;
-    Ok(stats)
-}
-
-#[pyfunction]
-fn census(py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
-    let gil = Gil::from(py);
-    require_started(gil)?;
-    let census = PyDict::new(py);
-    for found in world::with(gil, |world| world.mutator.census()) {
-        let entry = PyDict::new(py);
-        entry.set_item("objects", found.objects)?;
-        entry.set_item("bytes", found.bytes)?;
-        census.set_item(found.key.name(), entry)?;
-    }
-    Ok(census)
-}
-
 #[pymodule(gil_used = true)]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     lift(module.py(), error::no_panic(layout::check::all))?;
     module.add("REFCNT_FROM_PYPY_OBJECT", REFCNT_FROM_PYPY_OBJECT)?;
     module.add_class::<Record>()?;
     module.add_function(wrap_pyfunction!(start, module)?)?;
-    module.add_function(wrap_pyfunction!(started, module)?)?;
+    module.add_function(wrap_pyfunction!(is_started, module)?)?;
     module.add_function(wrap_pyfunction!(create_module, module)?)?;
     module.add_function(wrap_pyfunction!(exec_module, module)?)?;
     module.add_function(wrap_pyfunction!(take_refused_library, module)?)?;
     module.add_function(wrap_pyfunction!(collect, module)?)?;
     module.add_function(wrap_pyfunction!(run_pending, module)?)?;
-    module.add_function(wrap_pyfunction!(stats, module)?)?;
-    module.add_function(wrap_pyfunction!(census, module)?)?;
-    module.add_function(wrap_pyfunction!(release_the_dead, module)?)?;
-    module.add_function(wrap_pyfunction!(count_correction, module)?)?;
-    module.add_function(wrap_pyfunction!(referents_in_c, module)?)?;
-    module.add_function(wrap_pyfunction!(is_untracked_in_c, module)?)?;
-    module.add_function(wrap_pyfunction!(referrers_in_c, module)?)?;
     module.add_function(wrap_pyfunction!(has_c_exit_handlers, module)?)?;
     module.add_function(wrap_pyfunction!(stop_freeing, module)?)?;
+    statistics::register(module)?;
+    introspection::register(module)?;
     check::register(module)?;
     loader::register(module)
 }
