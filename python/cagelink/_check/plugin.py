@@ -146,7 +146,7 @@ class Checker:
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         gc.collect()
         self._find_outside_tests()
-        self._part.log_progress(is_last=True)
+        self._part.log_progress()
         fails = bool(self._new(self._outside_tests))
         if self._is_worker:
             if self._run.is_mine and not Run.named(self._run.outer):  # It is on another machine.

@@ -43,10 +43,10 @@ class Part:
         if _is_checking():
             crash.arrange(self.run, self.stream, self.is_quiet, self.pending, self.calls_logged)
 
-    def log_progress(self, *, is_last: bool = False) -> None:
-        """Logs the calls into C since the last time and, at the last, what was left unchecked."""
+    def log_progress(self) -> None:
+        """Logs the calls into C since the last time, and what was left unchecked."""
         calls = _host.native().calls_into_c() if _is_checking() else 0
-        warnings = list(outside.warnings(self.run.settings.root)) if is_last else []
+        warnings = list(outside.warnings(self.run.settings.root))
         if calls != self.calls_logged or warnings:
             self.run.log({"calls": calls - self.calls_logged, "warnings": warnings})
             self.calls_logged = calls
@@ -161,7 +161,7 @@ def _end() -> bool:
         gc.collect()
         faults = find()
     run.log_faults(faults if run.is_mine else in_current_test(faults))
-    _part.log_progress(is_last=True)
+    _part.log_progress()
     if not run.is_mine:
         return not _part.is_quiet and verdict.tell_own(run, faults)
     try:
