@@ -2,6 +2,7 @@
 
 import functools
 import json
+import shutil
 import signal
 import sysconfig
 
@@ -98,6 +99,16 @@ def test_an_own_extension_outside_the_bridge_is_named(project):
     said = check("import own, misuses, _json, cmath", status=0)
     assert said.count("outside the bridge") == 1
     assert "warning: own was loaded outside the bridge" in said
+
+
+@pytest.mark.parametrize(("name", "is_own"), [("My.Own", True), ("my--own", True), ("my", False)])
+def test_an_installed_extension_is_known_by_the_projects_name(project, name, is_own):
+    site, file = project / "site-packages", f"own{sysconfig.get_config_var('EXT_SUFFIX')}"
+    write(project / "pyproject.toml", f"[project]\nname = '{name}'")
+    write(site / "my_own-1.0.dist-info" / "RECORD", f"{file},,")
+    shutil.copy(support.build_for_cpython(write_module(project / "own.c")), site / file)
+    said = check("import sys; sys.path += ['site-packages']; import own, misuses", status=0)
+    assert ("own was loaded outside the bridge" in said) == is_own
 
 
 def test_a_flag_after_the_script_is_pointed_out(project):

@@ -1,4 +1,4 @@
-"""Where cagelink's files are, and how its extension modules are named."""
+"""Where cagelink's files are, and how packages and extension modules are named."""
 
 import os
 import sys
@@ -48,6 +48,13 @@ def installed_module(name: str) -> str | None:
     """The library that `cagelink install` has put in the default folder for a module, if any."""
     stem = os.path.join(packages(), *name.split("."))
     return next(filter(os.path.isfile, (stem + suffix for suffix in SUFFIXES)), None)
+
+
+def normal_name(name: str) -> str:
+    """The one spelling of a distribution's name, as in PEP 503."""
+    import re
+
+    return re.sub(r"[-_.]+", "-", name).lower()
 
 
 def module_name(path: str) -> str:

@@ -59,17 +59,14 @@ def _own_distributions(site: Path, root: Path) -> Iterator[Path]:
     """Those that have the project's name, or that pip installed from its folder."""
     try:
         project = tomllib.loads(_read(root / "pyproject.toml").decode("utf-8-sig"))["project"]
-        name = _normal(project["name"])
+        name = _paths.normal_name(project["name"])
     except (ValueError, KeyError, TypeError, AttributeError):
         name = None
     url = json.dumps(root.resolve().as_uri()).encode()
     for info in site.glob("*.dist-info"):
-        if _normal(info.name.partition("-")[0]) == name or url in _read(info / "direct_url.json"):
+        is_named = _paths.normal_name(info.name.partition("-")[0]) == name
+        if is_named or url in _read(info / "direct_url.json"):
             yield info
-
-
-def _normal(name: str) -> str:
-    return name.lower().replace("-", "_").replace(".", "_")
 
 
 def _read(file: Path) -> bytes:

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from .. import _host, _origins, _paths
 from .._errors import CommandError
+from .._paths import normal_name
 from . import workshop
-from .folder import Distribution, Folder, normal_name
+from .folder import Distribution, Folder
 from .pip import say
 
 

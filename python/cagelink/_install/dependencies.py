@@ -12,8 +12,9 @@ from packaging.specifiers import SpecifierSet
 
 from .. import _paths, _sharing
 from .._errors import CommandError
+from .._paths import normal_name
 from . import fetch
-from .folder import Distribution, Folder, normal_name
+from .folder import Distribution, Folder
 from .pip import Pip, PipError, say
 
 _ORDINARY = re.compile(r"[\w/]+\.(cpython-[^./]+|abi3t?)\.so")

@@ -18,17 +18,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from packaging.requirements import Requirement
-from packaging.utils import canonicalize_name
 
 from .. import _locks, _paths, _wheels
 
 if TYPE_CHECKING:
     from .._native import Report
-
-
-def normal_name(name: str) -> str:
-    """The one spelling of a distribution's name."""
-    return canonicalize_name(name)
 
 
 class Distribution:
@@ -37,7 +31,7 @@ class Distribution:
     def __init__(self, info: Path) -> None:
         self.root, self.info = info.parent, info
         self.metadata = metadata.PathDistribution(info)
-        self.name, self.version = normal_name(self.metadata.name), self.metadata.version
+        self.name, self.version = _paths.normal_name(self.metadata.name), self.metadata.version
         with (info / "RECORD").open(newline="", encoding="utf-8") as file:
             rows = [row for row in csv.reader(file) if row]
         # pip records scripts and data as if the folder were lib/python, and then puts them inside.
