@@ -1,10 +1,6 @@
 /* Each function has a fault when its first argument is true, and is correct otherwise. A comment
  * that ends a line names it for the tests. */
-#define PY_SSIZE_T_CLEAN
-#include <Python.h>
-#include <structmember.h>
-
-#define CASE(name) static PyObject *name(int faulty, PyObject *arg __attribute__((unused)))
+#include "faulty.h"
 
 CASE(leak_new) {
     PyObject *text = PyUnicode_FromString("a new string"); /* leak_new */
@@ -446,13 +442,6 @@ static PyObject *churn(PyObject *Py_UNUSED(module), PyObject *size) {
     X(visit_borrowed) X(forget_field) X(forgetful_box) X(leak_if_second_fails) X(ignore_failure)   \
     X(forget_no_memory) X(leak_import) X(leak_resized) X(leak_written) X(intern_without_gil)
 
-#define ENTRY(name)                                                                \
-    static PyObject *name##_entry(PyObject *Py_UNUSED(module), PyObject *args) {   \
-        int faulty;                                                                \
-        PyObject *arg = Py_None;                                                   \
-        return PyArg_ParseTuple(args, "p|O", &faulty, &arg) ? name(faulty, arg) : NULL; \
-    }
-#define ROW(name) {#name, name##_entry, METH_VARARGS, NULL},
 #define UNARY(name) {#name, name, METH_O, NULL}
 
 CASES(ENTRY)

@@ -1,10 +1,6 @@
 /* Faults of memory and of types. Each is there when the first argument is true, and the code is
  * correct otherwise. A comment that ends a line names it for the tests. */
-#define PY_SSIZE_T_CLEAN
-#include <Python.h>
-#include <structmember.h>
-
-#define CASE(name) static PyObject *name(int faulty, PyObject *arg __attribute__((unused)))
+#include "faulty.h"
 
 typedef struct {
     PyObject_HEAD
@@ -218,13 +214,6 @@ CASE(overflow) { return PyLong_FromLong(descend(faulty ? LONG_MAX : 10)); }
     X(write_field) X(read_borrowed_field) X(read_text) X(read_freed_block) X(move_exported)   \
     X(index_shrunk_list) X(lose_block) X(lose_raw_block) X(overwrite_chain)                   \
     X(leak_from_helper) X(type_leaking) X(store_directly) X(crash) X(give_up) X(overflow)
-#define ENTRY(name)                                                                     \
-    static PyObject *name##_entry(PyObject *Py_UNUSED(module), PyObject *args) {        \
-        int faulty;                                                                     \
-        PyObject *arg = Py_None;                                                        \
-        return PyArg_ParseTuple(args, "p|O", &faulty, &arg) ? name(faulty, arg) : NULL; \
-    }
-#define ROW(name) {#name, name##_entry, METH_VARARGS, NULL},
 
 CASES(ENTRY)
 
