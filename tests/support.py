@@ -200,6 +200,11 @@ def outcome(action, *args, **kwargs):
     return _without_addresses(result) if type(result) is str else result
 
 
+def subclass(*bases, **attributes):
+    """A Python class with these bases."""
+    return type("Sub", bases, attributes)
+
+
 def settle():
     """Collects until whatever is dead has been finalized and deallocated."""
     for _ in range(3):

@@ -10,7 +10,7 @@ import traceback
 import weakref
 
 import pytest
-from support import IS_DEBUG_HOST, outcome, settle
+from support import IS_DEBUG_HOST, outcome, settle, subclass
 
 EXTENSION = "classes"
 BASETYPE, IMMUTABLE, NO_INSTANCES, HAVE_GC = 1 << 10, 1 << 8, 1 << 7, 1 << 14
@@ -22,10 +22,6 @@ CONVENTIONS = ["noargs", "o", "varargs", "keywords", "fast", "vector"]
 CALLS = [((), {}), ((1,), {}), ((1, [2]), {}), ((1,), {"b": 2}), (tuple(range(70)), {})]
 
 either = pytest.mark.parametrize("name", ["Static", "Spec"])
-
-
-def subclass(*bases, **attributes):
-    return type("Sub", bases, attributes)
 
 
 @pytest.mark.parametrize("member", [*MEMBERS, "tenfold", "unwritable", "unreadable"])
