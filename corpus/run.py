@@ -1,7 +1,8 @@
 """Runs published packages' own tests through cagelink, and prints a table.
 
-Exits with 1 if a package crashes, has a failure or a fault that corpus.toml does not list, or
-passes under 98% of the tests that it passes on CPython. Arguments after `--` go to pytest.
+Exits with 1 if a package crashes, has a failure or a fault that corpus.toml does not list, or if
+its passes and listed failures together are under 98% of its passes on CPython. Arguments after `--`
+go to pytest.
 """
 
 import argparse
