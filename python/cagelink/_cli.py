@@ -74,7 +74,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--stress", action="store_true", help="collect and move everything at every chance")
     add("--stress-every", metavar="N", type=count, help="like --stress, at every Nth chance")
     add("--stats", action="store_true", help="print the heap's counters at exit")
-    add("--collector", choices=_settings.COLLECTORS, help="default: generational")
+    summary = "default: generational, or semispace under stress"
+    add("--collector", choices=_settings.COLLECTORS, help=summary)
     add("--free", choices=_settings.FREEING, help="default: deferred, or prompt with --check")
     add("--heap-limit", metavar="SIZE", type=size, help="raise MemoryError beyond this, e.g. 64M")
     add("--verify", action="store_true", help="check the whole heap around each collection")
