@@ -1,4 +1,4 @@
-//! Reading a C `va_list`, through the accessors in `csrc/va_list.c`.
+//! Reading a C `va_list`, through the accessors in `csrc/va_list.c` where a call is needed.
 
 use core::ffi::{c_int, c_long, c_longlong, c_void};
 use core::mem::MaybeUninit;
@@ -20,27 +20,46 @@ unsafe extern "C" {
     fn cagelink_va_copy(target: VaList, source: VaList);
 }
 
+/// The list's state, as the System V ABI lays it out.
+#[cfg(target_arch = "x86_64")]
+#[repr(C)]
+struct State {
+    next_integer: u32,
+    next_float: u32,
+    on_stack: *mut c_void,
+    registers: *mut u8,
+}
+
 macro_rules! readers {
-    ($($name:ident -> $type:ty = $accessor:ident;)*) => {$(
+    ($($name:ident -> $type:ty = $accessor:ident, $next:ident: $step:literal ..$end:literal;)*) => {$(
         /// Takes the next argument.
         ///
         /// # Safety
         /// The list is live, and its next argument has this type, signed or unsigned.
-        #[inline]
+        #[inline(always)]
         pub unsafe fn $name(self) -> $type {
-            // SAFETY: the caller's promise.
-            unsafe { $accessor(self) }
+            // SAFETY: the caller's promise. The first arguments are where their registers were saved.
+            unsafe {
+                #[cfg(target_arch = "x86_64")]
+                if let state = &mut *self.0.cast::<State>()
+                    && let at @ ..$end = state.$next
+                {
+                    state.$next = at + $step;
+                    return state.registers.add(at as usize).cast::<$type>().read();
+                }
+                $accessor(self)
+            }
         }
     )*};
 }
 
 impl VaList {
     readers! {
-        int -> c_int = cagelink_va_int;
-        long -> c_long = cagelink_va_long;
-        long_long -> c_longlong = cagelink_va_long_long;
-        double -> f64 = cagelink_va_double;
-        pointer -> *mut c_void = cagelink_va_pointer;
+        int -> c_int = cagelink_va_int, next_integer: 8 ..48;
+        long -> c_long = cagelink_va_long, next_integer: 8 ..48;
+        long_long -> c_longlong = cagelink_va_long_long, next_integer: 8 ..48;
+        double -> f64 = cagelink_va_double, next_float: 16 ..176;
+        pointer -> *mut c_void = cagelink_va_pointer, next_integer: 8 ..48;
     }
 
     /// Runs `read` on a copy, and leaves this list where it is.

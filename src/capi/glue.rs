@@ -26,13 +26,17 @@ use crate::object::{Obj, Own, Ty, observer};
 /// Runs an exported function.
 #[inline(always)]
 pub(crate) fn enter<R: IntoC>(_name: &'static str, call: impl FnOnce() -> Res<R>) -> R::Raw {
-    error::no_panic(call).map_or_else(|_| R::failure(), R::into_c)
+    error::or_on_panic(
+        #[inline(always)]
+        || call().map_or_else(|_| R::failure(), R::into_c),
+        R::failure,
+    )
 }
 
 /// Runs an exported function's shortcut. If it panics, the function itself runs and reports that.
 #[inline(always)]
 pub(crate) fn try_shortcut<R: IntoC>(shortcut: impl FnOnce() -> Option<R>) -> Option<R::Raw> {
-    catch_unwind(AssertUnwindSafe(shortcut)).ok()?.map(R::into_c)
+    catch_unwind(AssertUnwindSafe(|| shortcut().map(R::into_c))).ok()?
 }
 
 /// An argument for a shortcut, unless converting it would raise.

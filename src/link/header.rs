@@ -135,7 +135,7 @@ unsafe fn managed(ob: *mut Header) -> Object {
 /// # Safety
 /// `ob` must be linked.
 #[inline]
-pub(super) unsafe fn release(ob: *mut Header) {
+pub(crate) unsafe fn release(ob: *mut Header) {
     // SAFETY: the caller's promise.
     unsafe {
         *Header::link_field(ob) = 0;
@@ -170,6 +170,37 @@ pub(super) unsafe fn hand_over(old: *mut Header, new: *mut Header) {
         *Header::link_field(new) = p.address();
         (*new).refcnt += REFCNT_FROM_PYPY_OBJECT;
         release(old);
+    }
+}
+
+/// Gives `new` the P link of `p`. The old C object is left as it is.
+///
+/// # Safety
+/// `p` must be current and have a P link, whose C object is not used again before [`release`].
+/// `new` must point to a C object that is not linked.
+#[cfg(feature = "python")]
+#[inline(always)]
+pub(crate) unsafe fn supplant(p: Object, new: *mut Header) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        debug_assert!(!from_obj(p).is_null());
+        p.set_raw_word(LINK_SLOT, new as usize);
+        *Header::link_field(new) = p.address();
+        (*new).refcnt += REFCNT_FROM_PYPY_OBJECT;
+    }
+}
+
+/// The managed end's half of [`undo`], for a P link.
+///
+/// # Safety
+/// As for `p` in [`supplant`].
+#[cfg(feature = "python")]
+#[inline(always)]
+pub(super) unsafe fn mark_undone(p: Object) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        debug_assert!(!from_obj(p).is_null());
+        p.set_raw_word(LINK_SLOT, UNDONE);
     }
 }
 

@@ -22,6 +22,8 @@ mod shared;
 
 pub use client::{Client, DefaultClient, Side};
 pub use header::{Header, REFCNT_FROM_PYPY_OBJECT, from_obj, partner, to_obj};
+#[cfg(feature = "python")]
+pub(crate) use header::{release, supplant};
 pub use lists::Links;
 pub use mixed::Traverse;
 pub use shared::SharedLinks;

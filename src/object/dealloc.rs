@@ -1,5 +1,6 @@
 //! `_Py_Dealloc`: what happens when a count reaches zero.
 
+use super::handle::hint::unlikely;
 use super::handle::statics::{OBJECT, STR, TUPLE};
 use super::handle::{Obj, Origin, Ty, freeing, observer};
 use super::instances::{dying, instance};
@@ -16,10 +17,10 @@ use super::values::tuple::Tuple;
 pub(crate) unsafe fn dealloc(object: Obj) {
     // SAFETY: promised by the caller.
     unsafe {
-        if object.is_atom() {
-            free_atom(object);
-        } else if object.is(TUPLE) && !freeing::is_prompt() {
+        if object.is(TUPLE) && !freeing::is_prompt() {
             dealloc_tuple(object);
+        } else if object.is_atom() {
+            free_atom(object);
         } else if is_plain(object.ty()) {
             instance::free(object);
         } else {
@@ -61,8 +62,12 @@ pub(super) unsafe fn free_atom(object: Obj) {
     }
 }
 
+/// [`free_atom`], for one that [`recycle_number`] does not take.
+///
+/// # Safety
+/// The object is a dead atom.
 #[inline(never)]
-unsafe fn free_other_atom(object: Obj) {
+pub(super) unsafe fn free_other_atom(object: Obj) {
     if object.is(STR) {
         Text::of(object).inspect(|text| text.drop_encodings());
     }
@@ -78,12 +83,13 @@ unsafe fn dealloc_tuple(object: Obj) {
         let tuple = Tuple::of(object).unwrap_unchecked();
         for slot in (0..tuple.len()).rev().map(|index| tuple.slots().add(index)) {
             let Some(item) = Obj::new(*slot) else { continue };
-            if item.count() == 1 && !item.is_atom() {
+            let is_last = item.count() == 1;
+            if is_last && !item.is_atom() {
                 return nested(object);
             }
             slot.write(std::ptr::null_mut());
             item.adjust_count(-1);
-            if item.count() == 0 {
+            if unlikely(is_last) {
                 free_atom(item);
             }
         }

@@ -3,7 +3,7 @@
 //! Freeing is the recursion here. A dropped reference or a dead link frees a value, and values are
 //! made of references and links.
 
-pub(super) use super::dealloc::{dealloc, free_atom};
+pub(super) use super::dealloc::{dealloc, free_atom, free_other_atom};
 pub(super) use super::links::ownership::{gained_holder, lost_holder};
 pub(super) use super::values::list_view::forget as drop_view;
 pub(super) use super::values::recent::forget as forget_interned;

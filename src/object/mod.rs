@@ -20,7 +20,7 @@ mod values;
 pub(crate) use crate::heap::OutOfMemory;
 pub(crate) use handle::addresses::ByAddress;
 pub(crate) use handle::{
-    Field, Gil, GilCell, GilOnce, Guarded, Layout, Obj, Origin, Own, Ty, freeing, guarded,
+    Field, Gil, GilCell, GilOnce, Guarded, Layout, Obj, Origin, Own, Ty, freeing, guarded, hint,
     observer, statics,
 };
 pub(crate) use instances::{dying, instance, tracking};

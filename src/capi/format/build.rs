@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::cursor::Cursor;
 use super::{Lengths, null_object};
 use crate::abi::{Py_complex, VaList};
 use crate::capi::bytes::PyBytes_FromStringAndSize;
@@ -23,7 +24,7 @@ pub(super) type Values = SmallVec<[Own; 16]>;
 type Maker = unsafe extern "C" fn(*mut c_void) -> *mut PyObject;
 
 struct Builder<'a> {
-    rest: &'a [u8],
+    cursor: Cursor<'a>,
     inputs: VaList,
     lengths: Lengths,
 }
@@ -32,7 +33,7 @@ struct Builder<'a> {
 ///
 /// # Safety
 /// `inputs` holds what `format` documents.
-#[inline]
+#[inline(always)]
 pub(super) unsafe fn build_into(
     gil: Gil,
     values: &mut Values,
@@ -40,29 +41,60 @@ pub(super) unsafe fn build_into(
     inputs: VaList,
     lengths: Lengths,
 ) -> Res<()> {
-    let build = |inputs| {
-        let mut builder = Builder { rest: format.to_bytes(), inputs, lengths };
-        builder.items(gil, values, 0).inspect_err(|_| builder.discard_rest(gil))
-    };
-    // SAFETY: the list is live, and the builder dies before its copy.
-    unsafe { inputs.with_copy(build) }
+    // SAFETY: promised by the caller.
+    unsafe { Builder::run(gil, format, inputs, lengths, |builder| builder.all(gil, values)) }
 }
 
 impl Builder<'_> {
+    /// # Safety
+    /// `inputs` holds what `format` documents. Every method counts on that.
+    #[inline(always)]
+    unsafe fn run<T>(
+        gil: Gil,
+        format: &CStr,
+        inputs: VaList,
+        lengths: Lengths,
+        build: impl FnOnce(&mut Builder) -> Res<T>,
+    ) -> Res<T> {
+        let with_inputs = |inputs| {
+            let mut builder = Builder { cursor: Cursor::new(format), inputs, lengths };
+            build(&mut builder).inspect_err(|_| builder.discard_rest(gil))
+        };
+        // SAFETY: the list is live, and the builder dies before its copy.
+        unsafe { inputs.with_copy(with_inputs) }
+    }
+
+    #[inline(never)]
+    fn all(&mut self, gil: Gil, values: &mut Values) -> Res<()> {
+        self.items(gil, values, 0)
+    }
+
+    /// The one value that the whole format describes.
+    #[inline(always)]
+    fn whole(&mut self, gil: Gil, values: &mut Values) -> Res<Own> {
+        if self.cursor.eat(b'(') {
+            let first = self.group(gil, values, b')')?;
+            if self.cursor.peek() == 0 {
+                return Ok(first);
+            }
+            values.push(first);
+        }
+        self.all(gil, values)?;
+        match values.len() {
+            0 | 1 => Ok(values.pop().unwrap_or_else(|| statics::NONE.own())),
+            _ => tuple_of_last(gil, values, 0),
+        }
+    }
+
     /// The next byte that is not a separator, or zero at the end.
     #[inline(always)]
     fn next(&mut self) -> u8 {
         loop {
-            match self.rest.split_off_first() {
-                Some(b' ' | b'\t' | b',' | b':') => {}
-                byte => return byte.copied().unwrap_or(0),
+            match self.cursor.next() {
+                b' ' | b'\t' | b',' | b':' => {}
+                byte => return byte,
             }
         }
-    }
-
-    #[inline(always)]
-    fn eat(&mut self, byte: u8) -> bool {
-        self.rest.strip_prefix(&[byte]).map(|rest| self.rest = rest).is_some()
     }
 
     #[inline(always)]
@@ -89,7 +121,7 @@ impl Builder<'_> {
         let start = values.len();
         self.items(gil, values, closer)?;
         let container = match closer {
-            b')' => return Ok(tuple::taking(gil, values.drain(start..))?),
+            b')' => return tuple_of_last(gil, values, start),
             b']' => lists::from_items(gil, borrowed(&values[start..])),
             _ => dict_of(gil, borrowed(&values[start..])),
         };
@@ -139,7 +171,7 @@ impl Builder<'_> {
                 b'c' => Ok(bytes::new(gil, &[inputs.int() as u8])?),
                 b'C' => PyUnicode_FromOrdinal(gil, inputs.int()),
                 b's' | b'z' | b'U' | b'y' | b'u' => self.string(gil, code),
-                b'O' | b'S' | b'N' if self.eat(b'&') => {
+                b'O' | b'S' | b'N' if self.cursor.eat(b'&') => {
                     let make: Option<Maker> = std::mem::transmute(inputs.pointer());
                     let input = inputs.pointer();
                     make.and_then(|make| Own::new(make(input))).map_or_else(null_input, Ok)
@@ -151,7 +183,7 @@ impl Builder<'_> {
                 b'N' => Own::new(inputs.pointer()).map_or_else(null_input, Ok),
                 _ => {
                     // The types of the remaining inputs are unknown from here on.
-                    self.rest = &[];
+                    self.cursor = Cursor::new(c"");
                     fail!(PyExc_SystemError, "bad format char passed to Py_BuildValue")
                 }
             }
@@ -165,7 +197,7 @@ impl Builder<'_> {
         unsafe {
             let data = self.inputs.pointer().cast::<c_char>();
             let mut len = -1;
-            if self.eat(b'#') {
+            if self.cursor.eat(b'#') {
                 len = self.inputs.long() as isize;
                 self.lengths.require()?;
             }
@@ -182,6 +214,18 @@ impl Builder<'_> {
                 _ => PyUnicode_FromStringAndSize(gil, data, len),
             }
         }
+    }
+}
+
+/// Moves the values from `start` on into a tuple.
+#[inline(always)]
+fn tuple_of_last(gil: Gil, values: &mut Values, start: usize) -> Res<Own> {
+    // SAFETY: making the tuple fails before it takes any, and otherwise `values` forgets them all.
+    unsafe {
+        let items = borrowed(&values[start..]);
+        let tuple = tuple::from_fn(gil, items.len(), |at| Res::Ok(items[at].assume_owned()))?;
+        values.set_len(start);
+        Ok(tuple)
     }
 }
 
@@ -211,15 +255,12 @@ fn dict_of(gil: Gil, items: &[Obj]) -> Res<Own> {
 
 /// # Safety
 /// As for [`build_into`].
-#[inline]
+#[inline(always)]
 unsafe fn build(gil: Gil, format: &CStr, inputs: VaList, lengths: Lengths) -> Res<Own> {
+    // After a failure these outlast the remaining inputs, which may be borrowed from them.
     let mut values = Values::new();
     // SAFETY: promised by the caller.
-    unsafe { build_into(gil, &mut values, format, inputs, lengths)? };
-    match values.len() {
-        0 | 1 => Ok(values.pop().unwrap_or_else(|| statics::NONE.own())),
-        _ => tuple_of(gil, borrowed(&values)),
-    }
+    unsafe { Builder::run(gil, format, inputs, lengths, |it| it.whole(gil, &mut values)) }
 }
 
 #[export]

@@ -5,6 +5,7 @@
 
 mod build;
 mod call;
+mod cursor;
 mod entries;
 mod messages;
 mod parse;

@@ -17,7 +17,7 @@ macro_rules! relay {
             unsafe extern "C" {
                 fn $name();
             }
-            #[allow(unused_unsafe)]
+            #[allow(unused_unsafe, clippy::useless_transmute)]
             // SAFETY: the host's function takes these arguments, and objects are live through it.
             Ok(unsafe {
                 std::mem::transmute::<

@@ -1,17 +1,17 @@
 //! Lending the arguments of a host call to C.
 
+use std::mem::MaybeUninit;
 use std::ptr::null_mut;
-
-use smallvec::SmallVec;
 
 use super::given_types;
 use crate::abi::PyObject;
-use crate::host::cpython::{Host, HostRef, Raised, Res, error, host, sys};
+use crate::host::cpython::{Host, HostRef, Res, error, host, sys};
 use crate::host::cross::{from_host, inbound, instance_dict};
 use crate::host::reclaim::temporaries;
 use crate::object::cell::Cell;
 use crate::object::dict::{self, PlainKey};
-use crate::object::{Gil, Obj, Own, bare, linking, trunks, tuple, twins};
+use crate::object::hint::unlikely;
+use crate::object::{Gil, Obj, OutOfMemory, Own, bare, linking, trunks, tuple, twins};
 
 /// The mirror of an argument, or null. The caller's reference to the twin keeps it alive.
 pub(crate) struct Arg {
@@ -24,7 +24,10 @@ impl Arg {
     #[inline(always)]
     pub(crate) fn new(object: Option<HostRef>) -> Res<Self> {
         let Some(object) = object else { return Ok(Self { mirror: None, to_take_back: None }) };
-        let (mirror, is_due) = lend(object)?;
+        if let mirror @ Some(_) = inbound::ready_mirror(object) {
+            return Ok(Self { mirror, to_take_back: None });
+        }
+        let (mirror, is_due) = lend_other(object)?;
         Ok(Self { mirror: Some(mirror), to_take_back: is_due.then_some(mirror) })
     }
 
@@ -48,63 +51,70 @@ impl Drop for Arg {
     }
 }
 
-/// The mirrors of several arguments, side by side.
-#[derive(Default)]
-pub(crate) struct Args {
-    mirrors: SmallVec<[Obj; 8]>,
+/// Several arguments that C has been lent. Their caller holds them, and so their mirrors.
+pub(crate) struct Lent<'a> {
+    objects: &'a [HostRef],
     /// Whether C may give any of them a dict or a docstring, or any may be a temporary.
     needs_taking_back: bool,
 }
 
-impl Args {
-    /// Gives arguments that have no mirrors yet those of `objects`.
+impl<'a> Lent<'a> {
     #[inline(always)]
-    pub(crate) fn fill(&mut self, objects: &[HostRef]) -> Res<()> {
-        let len = objects.len();
-        if len > self.mirrors.inline_size() {
-            self.make_room(len);
-        }
-        let (slots, mut filled) = (self.mirrors.as_mut_ptr(), 0);
-        // SAFETY: there is room for `len` mirrors.
-        unsafe {
-            while filled < len {
-                let Ok((mirror, is_due)) = lend(objects[filled]) else { break };
+    pub(crate) fn new(objects: &'a [HostRef]) -> Self {
+        Self { objects, needs_taking_back: false }
+    }
+
+    /// The mirror of one of them.
+    #[inline(always)]
+    fn mirror(&mut self, object: HostRef) -> Res<Obj> {
+        match inbound::ready_mirror(object) {
+            Some(mirror) => Ok(mirror),
+            None => {
+                let (mirror, is_due) = lend_other(object)?;
                 self.needs_taking_back |= is_due;
-                slots.add(filled).write(mirror);
-                filled += 1;
+                Ok(mirror)
             }
-            self.mirrors.set_len(filled);
         }
-        if filled == len { Ok(()) } else { Err(Raised) }
-    }
-
-    #[cold]
-    fn make_room(&mut self, len: usize) {
-        self.mirrors.reserve_exact(len);
-    }
-
-    #[inline(always)]
-    pub(crate) fn as_slice(&self) -> &[Obj] {
-        &self.mirrors
     }
 
     /// The first `count` of them, as a tuple.
     #[inline(always)]
-    pub(crate) fn tuple(&self, gil: Gil, count: usize) -> Res<Own> {
-        Ok(tuple::new(gil, self.mirrors[..count].iter().copied())?)
+    pub(crate) fn tuple(&mut self, gil: Gil, count: usize) -> Res<Own> {
+        let objects = &self.objects[..count];
+        tuple::from_fn(
+            gil,
+            count,
+            #[inline(always)]
+            |index| self.mirror(objects[index]).map(Obj::own),
+        )
     }
 
+    /// The last of them, as a dict with these keys.
     #[inline(never)]
-    fn take_back(&self) {
-        self.mirrors.iter().rev().copied().for_each(take_back);
+    fn dict(&mut self, gil: Gil, names: &[Option<HostRef>]) -> Res<Own> {
+        let (keywords, managed) = dict::new(gil)?;
+        let values = &self.objects[self.objects.len() - names.len()..];
+        for (name, value) in names.iter().zip(values) {
+            let Some(name) = name else { continue };
+            let (value, name) = (self.mirror(*value)?, from_host(*name)?);
+            match PlainKey::of(name).filter(|_| dict::ManagedDict::of(*keywords).is_some()) {
+                Some(key) => managed.set(key, value)?,
+                None => drop(host!(PyDict_SetItem(&keywords, name, value))?),
+            }
+        }
+        Ok(keywords)
     }
 }
 
-impl Drop for Args {
+impl Drop for Lent<'_> {
     #[inline(always)]
     fn drop(&mut self) {
+        #[inline(never)]
+        fn take_all_back(objects: &[HostRef]) {
+            objects.iter().rev().filter_map(|it| twins::find(it.twin())).for_each(take_back);
+        }
         if self.needs_taking_back {
-            self.take_back();
+            take_all_back(self.objects);
         }
     }
 }
@@ -115,18 +125,20 @@ fn has_late_parts(mirror: Obj) -> bool {
     mirror.ty().tp_dictoffset != 0 || linking::has_doc(mirror)
 }
 
-/// The mirror of an argument, and whether it must be [taken back](take_back).
+/// The mirror of an argument that has no [ready](inbound::ready_mirror) one, and whether it must be
+/// [taken back](take_back).
 #[inline(always)]
-fn lend(object: HostRef) -> Res<(Obj, bool)> {
-    match twins::find_ready(object.twin()) {
-        Ok(Some(mirror)) => Ok((mirror, false)),
-        Ok(None) if object.is_atom() => Ok((inbound::import(object)?, false)),
-        found => lend_with_care(object, found.is_ok()),
+fn lend_other(object: HostRef) -> Res<(Obj, bool)> {
+    if object.is_atom() {
+        Ok((inbound::atom_from_host(object)?, false))
+    } else {
+        lend_with_care(object)
     }
 }
 
 #[inline(never)]
-fn lend_with_care(object: HostRef, is_new: bool) -> Res<(Obj, bool)> {
+fn lend_with_care(object: HostRef) -> Res<(Obj, bool)> {
+    let is_new = twins::find(object.twin()).is_none();
     let mirror = from_host(object)?;
     if is_new && (mirror.is_list() || mirror.is_dict() || mirror.is_tuple()) {
         trunks::note_argument(object.twin());
@@ -151,18 +163,6 @@ fn share_dict(mirror: Obj) {
         // If this fails, the next crossing tries again and can report it.
         error::shielded(|| instance_dict::sync(mirror, twin.into()).is_ok());
     }
-}
-
-fn keyword_dict(gil: Gil, names: &[Option<HostRef>], values: &[Obj]) -> Res<Own> {
-    let (keywords, managed) = dict::new(gil)?;
-    for (name, value) in names.iter().flatten().zip(values) {
-        let name = from_host(*name)?;
-        match PlainKey::of(name).filter(|_| dict::ManagedDict::of(*keywords).is_some()) {
-            Some(key) => managed.set(key, *value)?,
-            None => drop(host!(PyDict_SetItem(&keywords, name, *value))?),
-        }
-    }
-    Ok(keywords)
 }
 
 /// The arguments of a vectorcall from the host.
@@ -201,14 +201,11 @@ impl<'a> Vector<'a> {
         gil: Gil,
         call: impl FnOnce(*mut PyObject, *mut PyObject) -> Res<Host>,
     ) -> Res<Host> {
-        let mut args = Args::default();
-        args.fill(self.values)?;
+        let mut args = Lent::new(self.values);
         let positional = args.tuple(gil, self.count)?;
         let names =
             self.names.as_ref().and_then(HostRef::tuple_items).filter(|names| !names.is_empty());
-        let keywords = names
-            .map(|names| keyword_dict(gil, names, &args.as_slice()[self.count..]))
-            .transpose()?;
+        let keywords = names.map(|names| args.dict(gil, names)).transpose()?;
         let result =
             call(positional.ptr(), keywords.as_ref().map_or(null_mut(), |keywords| keywords.ptr()));
         if let Some(keywords) = keywords {
@@ -223,9 +220,19 @@ impl<'a> Vector<'a> {
         self,
         call: impl FnOnce(&[Obj], *mut PyObject) -> Res<Host>,
     ) -> Res<Host> {
-        let mut args = Args::default();
-        args.fill(self.values)?;
+        let (mut args, len) = (Lent::new(self.values), self.values.len());
+        let (mut few, mut many) = ([MaybeUninit::uninit(); 8], Vec::new());
+        let places = if unlikely(len > few.len()) {
+            many.try_reserve_exact(len).map_err(|_| OutOfMemory)?;
+            &mut many.spare_capacity_mut()[..len]
+        } else {
+            &mut few[..len]
+        };
+        for (place, value) in places.iter_mut().zip(self.values) {
+            place.write(args.mirror(*value)?);
+        }
         let names = Arg::new(self.names)?;
-        call(args.as_slice(), names.ptr())
+        // SAFETY: each place has been written.
+        call(unsafe { std::slice::from_raw_parts(places.as_ptr().cast(), len) }, names.ptr())
     }
 }

@@ -14,6 +14,11 @@ use crate::object::{Gil, Own, freeing, observer, tracking};
 /// Runs a call from the host into C. If it raises or panics, the result is `failure`.
 #[inline(always)]
 pub(crate) fn enter<R>(failure: R, call: impl FnOnce(Gil) -> Res<R>) -> R {
+    guarded(call).unwrap_or(failure)
+}
+
+#[inline(always)]
+fn guarded<R>(call: impl FnOnce(Gil) -> Res<R>) -> Res<R> {
     // SAFETY: the host calls a slot or a function only with the GIL.
     let gil = unsafe { Gil::assume() };
     if freeing::has_silent_code() {
@@ -30,7 +35,7 @@ pub(crate) fn enter<R>(failure: R, call: impl FnOnce(Gil) -> Res<R>) -> R {
         come_of_age(gil, stack::here());
     }
     safe_point(gil);
-    result.unwrap_or(failure)
+    result
 }
 
 #[cold]
@@ -41,7 +46,7 @@ fn come_of_age(gil: Gil, here: usize) {
 /// [`enter`], for a call that gives the host an object.
 #[inline(always)]
 pub(crate) fn enter_for_object(call: impl FnOnce(Gil) -> Res<Host>) -> *mut sys::PyObject {
-    enter(null_mut(), |gil| call(gil).map(Host::into_ptr))
+    guarded(call).map_or(null_mut(), Host::into_ptr)
 }
 
 /// Takes over what C returned, and holds it to the rule: a result or an exception, but not both.

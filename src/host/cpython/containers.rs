@@ -81,16 +81,17 @@ impl HostRef {
         self.tuple_items().filter(|_| self.is_exact_tuple())
     }
 
-    /// At least as many as [`for_each_plain_item`](Self::for_each_plain_item) shows, if it does any.
+    /// At least as many as [`for_each_dying_item`](Self::for_each_dying_item) shows, if it does any.
     #[inline(always)]
     pub(crate) fn plain_item_count(self) -> Option<usize> {
         self.dict_len().map(|len| len as usize * 2).or_else(|| self.plain_slots().map(<[_]>::len))
     }
 
     /// Shows `action` the items of an exact list or tuple, or the keys and values of an exact dict
-    /// that has its own keys. `action` must run no other code.
+    /// that has its own keys, in the order in which it would let go of them. `action` must run no
+    /// other code.
     #[inline(always)]
-    pub(crate) fn for_each_plain_item(self, mut action: impl FnMut(HostRef)) {
+    pub(crate) fn for_each_dying_item(self, mut action: impl FnMut(HostRef)) {
         if let Some(entries) = self.dict_entries() {
             let mut position = 0;
             while let Some((key, value)) = entries.next(&mut position) {
@@ -98,7 +99,7 @@ impl HostRef {
                 action(value);
             }
         }
-        for item in self.plain_slots().unwrap_or_default().iter().flatten() {
+        for item in self.plain_slots().unwrap_or_default().iter().rev().flatten() {
             action(*item);
         }
     }

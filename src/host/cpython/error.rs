@@ -187,12 +187,21 @@ pub(crate) fn report_unraisable(context: Option<HostRef>) {
 /// Runs `action`, turning a panic into a `SystemError`.
 #[inline(always)]
 pub(crate) fn no_panic<T>(action: impl FnOnce() -> Res<T>) -> Res<T> {
-    catch_unwind(AssertUnwindSafe(action)).unwrap_or_else(panicked)
+    or_on_panic(action, || Err(Raised))
+}
+
+/// The same, where the result is then `failure`.
+#[inline(always)]
+pub(crate) fn or_on_panic<T>(action: impl FnOnce() -> T, failure: impl FnOnce() -> T) -> T {
+    catch_unwind(AssertUnwindSafe(action)).unwrap_or_else(|payload| {
+        raise_for_panic(payload);
+        failure()
+    })
 }
 
 #[cold]
-fn panicked<T>(payload: Box<dyn Any + Send>) -> Res<T> {
+fn raise_for_panic(payload: Box<dyn Any + Send>) {
     let text = payload.downcast_ref::<String>().map(String::as_str);
     let text = text.or_else(|| payload.downcast_ref::<&str>().copied()).unwrap_or("a panic");
-    fail!(PyExc_SystemError, "internal error in cagelink: {text}")
+    raise(exception!(PyExc_SystemError), format_args!("internal error in cagelink: {text}"));
 }

@@ -10,7 +10,7 @@ use super::sys;
 /// Calls a host function as [`host!`] does, and gives its result unchecked.
 macro_rules! host_raw {
     ($function:ident($($argument:expr),* $(,)?)) => {
-        $crate::host::cpython::invoke::run(|| {
+        $crate::host::cpython::invoke::run(#[inline(always)] || {
             #[allow(unused_imports)]
             use $crate::host::cpython::invoke::{Argument, Pass};
             #[allow(unused_unsafe, deprecated, clippy::unit_arg, clippy::let_unit_value)]

@@ -62,13 +62,15 @@ impl HostRef {
             return None;
         }
         // SAFETY: the object is an int.
-        unsafe {
-            layout::short_int(self).or_else(|| {
-                let mut overflow = 0;
-                let value = sys::PyLong_AsLongLongAndOverflow(self.ptr(), &mut overflow);
-                (overflow == 0).then_some(value)
-            })
-        }
+        unsafe { layout::short_int(self) }.or_else(|| self.long_int())
+    }
+
+    #[cold]
+    fn long_int(self) -> Option<i64> {
+        let mut overflow = 0;
+        // SAFETY: the function takes any object, and raises nothing for an int.
+        let value = unsafe { sys::PyLong_AsLongLongAndOverflow(self.ptr(), &mut overflow) };
+        (overflow == 0).then_some(value)
     }
 
     /// Gives an exact int that nobody else can see a new value, if that takes no more room.

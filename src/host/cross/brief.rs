@@ -6,7 +6,9 @@
 use super::pairing::pair;
 use super::{door, late, number_pairs};
 use crate::host::cpython::{Host, HostRef, Res, error};
+use crate::host::support::spare_numbers;
 use crate::object::cell::{self, Cell};
+use crate::object::reuse::Kind;
 use crate::object::{Obj, number, statics, twins};
 
 /// The twin of an argument. The caller holds the mirror until this is dropped.
@@ -48,7 +50,13 @@ impl Drop for BriefTwin {
     #[inline(always)]
     fn drop(&mut self) {
         match self.unpaired {
-            Some(_) if self.twin.count() == 1 => twins::remove(self.twin.twin()),
+            Some(mirror) if self.twin.count() == 1 => {
+                twins::remove(self.twin.twin());
+                spare_numbers::keep(
+                    self.twin.clone(),
+                    if mirror.is(statics::INT) { Kind::Int } else { Kind::Float },
+                );
+            }
             Some(mirror) => end_of_kept(mirror, *self.twin),
             None => late::after_host(self.twin.gil()),
         }

@@ -21,6 +21,16 @@ pub(crate) fn from_host(object: HostRef) -> Res<Obj> {
     }
 }
 
+/// [`from_host`], for an atom that has no [ready](ready_mirror) mirror.
+#[inline(always)]
+pub(crate) fn atom_from_host(object: HostRef) -> Res<Obj> {
+    #[cold]
+    fn in_full(object: HostRef) -> Res<Obj> {
+        from_host(object)
+    }
+    if twins::is_absent_at_once(object.twin()) { import(object) } else { in_full(object) }
+}
+
 /// The mirror of a host type.
 #[inline(always)]
 pub(crate) fn type_from_host(ty: HostType) -> Res<Ty> {
@@ -36,8 +46,19 @@ pub(crate) fn type_from_host(ty: HostType) -> Res<Ty> {
 /// Takes a new reference from the host and gives one to C.
 ///
 /// If nobody else has the object, it needs no link: it is a temporary like any made in C.
-#[inline]
+#[inline(never)]
 pub(crate) fn adopt(object: Host) -> Res<Own> {
+    if object.count() == 1
+        && !freeing::is_prompt()
+        && let Some(mirror) = number_atom(*object, true)?
+    {
+        return Ok(mirror);
+    }
+    adopt_other(object)
+}
+
+#[inline(never)]
+fn adopt_other(object: Host) -> Res<Own> {
     // A weak link owns no count, so its twin may have a mirror though this is the only one.
     if object.count() != 1 || freeing::is_prompt() && twins::find(object.twin()).is_some() {
         return Ok(from_host(*object)?.own());
@@ -45,7 +66,7 @@ pub(crate) fn adopt(object: Host) -> Res<Own> {
     if object.is_exact_tuple() {
         return copy_tuple(*object);
     }
-    number_atom(*object, true)?.map_or_else(|| adopt_sole(*object), Ok)
+    adopt_sole(*object)
 }
 
 /// The mirror that a host object already has, if that is quickly found and C can have it as it is.

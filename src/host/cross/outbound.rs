@@ -7,6 +7,7 @@ use super::twinning::{self, Stage};
 use super::{escape, late, number_pairs, proxy};
 use crate::host::cpython::{Host, HostRef, Res};
 use crate::object::cell::Cell;
+use crate::object::statics::TUPLE;
 use crate::object::{Obj, Own};
 
 /// The host object for a mirror. From now on each stands for the other.
@@ -27,18 +28,34 @@ pub(crate) fn into_host(mirror: Own) -> Res<Host> {
         mirror.leak().adjust_count(-1);
         return Ok(HostRef::none().own());
     }
-    let twin = Cell::of(*mirror).and_then(Cell::twin).map(HostRef::from);
+    take_result(mirror)
+}
+
+#[inline(never)]
+fn take_result(mirror: Own) -> Res<Host> {
+    let Some(cell) = Cell::of(*mirror) else {
+        return number_pairs::export_unlinked(*mirror).unwrap_or_else(|| unlinked_twin(*mirror));
+    };
+    let twin = cell.twin().map(HostRef::from);
     match twin.filter(|twin| twin.count() != 1 && mirror.ty().tp_dictoffset == 0) {
         Some(twin) => Ok(twin.own()),
-        None => number_pairs::export(*mirror).unwrap_or_else(|| result_twin(*mirror)),
+        None => result_twin(*mirror),
+    }
+}
+
+#[inline(always)]
+fn unlinked_twin(mirror: Obj) -> Res<Host> {
+    if mirror.is(TUPLE) {
+        escape::run(mirror, Stage::Result)
+    } else if mirror.ty().is_host_only() {
+        result_twin(mirror)
+    } else {
+        proxy::make(mirror)
     }
 }
 
 #[inline(never)]
 fn result_twin(mirror: Obj) -> Res<Host> {
-    if Cell::of(mirror).is_none() && !mirror.ty().is_host_only() {
-        return proxy::make(mirror);
-    }
     match twinning::known(mirror)? {
         Some(twin) => Ok(twin),
         None => export(mirror, Stage::Result),

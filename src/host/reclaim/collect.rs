@@ -4,6 +4,7 @@ use super::queues::{self, Flow};
 use super::{cycles, quiet, relief, review};
 use crate::heap::Scope;
 use crate::host::cpython::error;
+use crate::host::support::spare_numbers;
 use crate::object::memory::{reserve, shortage};
 use crate::object::{Gil, Own, attention, freeing, remains, watch, world};
 
@@ -123,6 +124,7 @@ pub(crate) fn finish_collection(gil: Gil, finalized: Vec<Own>) {
     if !freeing::has_silent_code() {
         attention::rest(watch::IDLE_TURNS);
     }
+    spare_numbers::clear(gil);
     relief::give_back(gil);
 }
 

@@ -3,34 +3,45 @@
 //! Nothing else would tell their links. A large result would stay until a full collection, and then
 //! lose one level at a time.
 
-use crate::host::cpython::containers::HostList;
+use smallvec::SmallVec;
+
 use crate::host::cpython::{Host, HostRef};
+use crate::host::support::spare_numbers;
 use crate::object::cell::{Cell, Flag};
-use crate::object::{Obj, freeing, observer, reuse, statics, twins};
+use crate::object::reuse::{self, Kind};
+use crate::object::{Obj, freeing, observer, statics, twins};
 
 /// The container's reference and the link's.
 const HOLDERS: isize = 2;
 
-/// Parts the atoms at the end of a list from their mirrors. The list lets go of those first, so no
-/// code can run before they are dead. True if it has no other items.
+/// Frees the mirror of an item that only its container and its link hold, if it is an atom that C
+/// has let go of.
 #[inline(always)]
-fn free_last_atoms(container: HostRef) -> bool {
-    let Some(list) = HostList::exact(container) else { return false };
-    (0..list.len()).rev().filter_map(|index| list.get(index)).all(
-        #[inline(always)]
-        |item| {
-            let is_atom = item.is_atom();
-            if is_atom && item.count() == HOLDERS {
-                drop(reuse::free_if_let_go(item.twin()).map(Host::from_twin));
-            }
-            is_atom
-        },
-    )
+fn free_atom(item: HostRef) -> Option<()> {
+    #[inline(never)]
+    fn free_text(item: HostRef, kind: Kind) -> Option<()> {
+        reuse::free_if_let_go(item.twin(), kind).map(|twin| drop(Host::from_twin(twin)))
+    }
+    #[inline(always)]
+    fn free_number(item: HostRef, kind: Kind) -> Option<()> {
+        let twin = reuse::free_if_let_go(item.twin(), kind)?;
+        spare_numbers::keep(Host::from_twin(twin), kind);
+        Some(())
+    }
+    if item.is_exact_int() {
+        free_number(item, Kind::Int)
+    } else if item.exact_float().is_some() {
+        free_number(item, Kind::Float)
+    } else if item.is_exact_str() {
+        free_text(item, Kind::Str)
+    } else {
+        item.is_exact_bytes().then(|| free_text(item, Kind::Bytes))?
+    }
 }
 
 /// Each has been given a count, unannounced. The next to look at is the last.
 #[derive(Default)]
-pub(super) struct Orphans(Vec<Obj>);
+pub(super) struct Orphans(SmallVec<[Obj; 16]>);
 
 impl Orphans {
     /// Takes note of the items of a list, tuple or dict that is about to be freed.
@@ -40,35 +51,33 @@ impl Orphans {
         if observer::is_on() {
             return;
         }
-        if free_last_atoms(container) {
-            return;
-        }
-        let (start, only_atoms) = (self.0.len(), freeing::is_prompt());
-        // With no room to note them, they are left to a collection.
-        let Some(count) = container.plain_item_count().filter(|n| self.0.try_reserve(*n).is_ok())
-        else {
-            return;
-        };
-        let (mut places, mut noted) = (self.0.spare_capacity_mut()[..count].iter_mut(), 0);
-        container.for_each_plain_item(
+        let (Some(count), start) = (container.plain_item_count(), self.0.len()) else { return };
+        // An atom can go at once if no code can run before the container lets go of it.
+        let mut is_silent = true;
+        container.for_each_dying_item(
             #[inline(always)]
             |item| {
-                if item.count() == HOLDERS
-                    && let Some(mirror) = twins::find(item.twin())
-                    && (!only_atoms || mirror.is_atom())
-                    && let Some(place) = places.next()
-                {
-                    mirror.adjust_count(1);
-                    place.write(mirror);
-                    noted += 1;
+                if item.count() == HOLDERS {
+                    if is_silent && free_atom(item).is_some() {
+                        return;
+                    }
+                    self.note(item);
                 }
+                is_silent = is_silent && (item.count() as usize > count + 1 || item.is_atom());
             },
         );
-        // SAFETY: so many places have been written.
-        unsafe { self.0.set_len(start + noted) };
-        // As on CPython, a dict lets go from its first item, and the others from their last.
-        if container.is_exact_dict() {
-            self.0[start..].reverse();
+        self.0[start..].reverse();
+    }
+
+    /// With no room to note it, an item is left to a collection.
+    #[inline(always)]
+    fn note(&mut self, item: HostRef) {
+        if let Some(mirror) = twins::find(item.twin())
+            && (!freeing::is_prompt() || mirror.is_atom())
+            && self.0.try_reserve(1).is_ok()
+        {
+            mirror.adjust_count(1);
+            self.0.push(mirror);
         }
     }
 

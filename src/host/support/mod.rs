@@ -1,10 +1,11 @@
-//! What calls across the bridge need of the machine: stack room, code, lasting tables, and
-//! ways to do without the GIL.
+//! What calls across the bridge need of the machine: stack room, code, lasting tables, spare
+//! numbers, and ways to do without the GIL.
 
 pub(crate) mod on_return;
 pub(crate) mod persist;
 pub(crate) mod scoped;
 pub(crate) mod slot_arrays;
+pub(crate) mod spare_numbers;
 pub(crate) mod stack;
 pub(crate) mod thunk;
 pub(crate) mod tracemalloc;

@@ -217,6 +217,18 @@ impl<C: Client> Links<C> {
         unsafe { hand_over(old, new) }
     }
 
+    /// [`Self::unlink`], for a P link whose C object is about to be freed, and is left as it is.
+    ///
+    /// # Safety
+    /// As for `p` in [`supplant`](super::supplant).
+    #[cfg(feature = "python")]
+    #[inline(always)]
+    pub(crate) unsafe fn abandon(&mut self, p: Object) {
+        self.undone[Side::P as usize] += 1;
+        // SAFETY: the caller's promise.
+        unsafe { super::header::mark_undone(p) }
+    }
+
     /// Links `p` again, by the entry that its P link left when that was undone.
     ///
     /// # Safety

@@ -3,6 +3,8 @@
 use std::sync::atomic::AtomicU8;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::hint::unlikely;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Freeing {
     /// At a safe point, within a few calls.
@@ -21,10 +23,10 @@ pub(crate) fn set(freeing: Freeing) {
 
 #[inline(always)]
 pub(crate) fn is_prompt() -> bool {
-    CHOSEN.load(Relaxed) != Freeing::Deferred as u8
+    unlikely(CHOSEN.load(Relaxed) != Freeing::Deferred as u8)
 }
 
 #[inline(always)]
 pub(crate) fn has_silent_code() -> bool {
-    CHOSEN.load(Relaxed) == Freeing::PromptWithSilentCode as u8
+    unlikely(CHOSEN.load(Relaxed) == Freeing::PromptWithSilentCode as u8)
 }

@@ -1,7 +1,7 @@
 //! Asking what kind of object or type something is.
 
 use super::pointer::{Obj, Ty};
-use super::statics;
+use super::{hint, statics};
 use crate::abi;
 
 impl Obj {
@@ -9,7 +9,11 @@ impl Obj {
     #[inline(always)]
     pub(crate) fn ty(self) -> Ty {
         // SAFETY: the object is live, and keeps its type alive.
-        unsafe { Ty::new((*self.ptr()).ob_type) }.unwrap_or(statics::TYPE)
+        let Some(ty) = (unsafe { Ty::new((*self.ptr()).ob_type) }) else {
+            hint::rare();
+            return statics::TYPE;
+        };
+        ty
     }
 
     /// Whether the type is `ty` or derives from it.

@@ -5,6 +5,7 @@ mod field;
 pub(crate) mod freeing;
 mod gil;
 pub(crate) mod guarded;
+pub(crate) mod hint;
 mod kinds;
 pub(crate) mod observer;
 mod own;

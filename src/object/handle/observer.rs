@@ -7,6 +7,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::gil::Gil;
+use super::hint::unlikely;
 use super::pointer::Obj;
 
 /// A method that is given neither an object nor the GIL needs no GIL.
@@ -63,7 +64,7 @@ pub(crate) fn install(observer: &'static dyn Observer) {
 
 #[inline(always)]
 pub(crate) fn is_on() -> bool {
-    IS_ON.load(Relaxed)
+    unlikely(IS_ON.load(Relaxed))
 }
 
 /// Runs `action` out of line, if there is an observer.

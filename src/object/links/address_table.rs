@@ -5,17 +5,18 @@
 //! Both levels are small, since all of them counts against a limit on address space. So regions
 //! that are far apart may share a place in the top level. All but the newest are then found by a search.
 
-use std::ptr::null_mut;
+use std::ptr::{NonNull, null_mut};
 
 use crate::heap::OutOfMemory;
 use crate::object::handle::Guarded;
+use crate::object::handle::hint::unlikely;
 use crate::object::memory::{Alloc, system};
 
 /// No two objects start within the same 16 bytes.
 const GRAIN: usize = 16;
 /// The addresses that a leaf covers.
 const REGION: usize = 4 << 20;
-const PLACES: usize = 1 << 14;
+const PLACES: usize = 1 << 16;
 
 type Leaf = [usize; REGION / GRAIN];
 
@@ -92,21 +93,27 @@ impl AddressTable {
     /// The word for an address, unless none near it was made.
     #[inline(always)]
     pub(crate) fn word(&mut self, address: usize) -> Option<&mut usize> {
-        if self.tags[tag_of(address) % PLACES] == tag_of(address) {
-            self.word_at_once(address)
-        } else {
-            self.displaced_word(address)
-        }
+        // SAFETY: the word is in a mapped leaf, and the table owns it.
+        unsafe { self.place_of(address).map(|mut word| word.as_mut()) }
+            .or_else(|| self.displaced_word(address))
     }
 
     /// The same, unless its region is displaced.
     #[inline(always)]
     pub(crate) fn word_at_once(&mut self, address: usize) -> Option<&mut usize> {
+        // SAFETY: as above.
+        unsafe { self.place_of(address).map(|mut word| word.as_mut()) }
+    }
+
+    #[inline(always)]
+    fn place_of(&self, address: usize) -> Option<NonNull<usize>> {
         let tag = tag_of(address);
-        // SAFETY: the word is in the region's leaf, which is mapped, and the table owns it.
-        (self.tags[tag % PLACES] == tag).then(|| unsafe {
-            let word = self.origins[tag % PLACES].wrapping_add(address / GRAIN);
-            word.as_mut().unwrap_unchecked()
+        if unlikely(self.tags[tag % PLACES] != tag) {
+            return None;
+        }
+        // SAFETY: the word is in the region's leaf, which is not at null.
+        Some(unsafe {
+            NonNull::new_unchecked(self.origins[tag % PLACES].wrapping_add(address / GRAIN))
         })
     }
 

@@ -143,12 +143,6 @@ impl Cell {
             && self.word(TWIN) & (Flag::Weak as u64 | Flag::Viewed as u64) as usize == 0
     }
 
-    /// [`is_forsaken`](Self::is_forsaken), for an atom's cell.
-    #[inline(always)]
-    pub(crate) fn is_forsaken_atom(self) -> bool {
-        self.surviving_mirror().is_some_and(|atom| self.is_forsaken_with(atom))
-    }
-
     /// The same, for the cell that `atom` is linked to.
     #[inline(always)]
     pub(super) fn is_forsaken_with(self, atom: Obj) -> bool {

@@ -1,12 +1,12 @@
 //! What a collection does with each link: which are roots, and what becomes of the dead.
 
 use super::cell::{Cell, Flag};
-use super::loose;
 use super::twins::{self, OwnedTwin, Twin};
+use super::{latest, loose};
 use crate::heap::raw::Object;
 use crate::link::{Client, Header, REFCNT_FROM_PYPY_OBJECT, Side};
-use crate::object::handle::Obj;
 use crate::object::handle::statics::{DICT, LIST};
+use crate::object::handle::{Gil, Obj};
 use crate::object::{door, memory};
 
 /// Stands in the link field of a mirror that waits in the queue with a twin. It is no address.
@@ -17,37 +17,6 @@ const QUEUED: usize = 4095;
 pub(crate) struct Bridge {
     /// Whether a container has died without its items being told.
     pub(crate) has_stale_counts: bool,
-    /// For each kind of atom.
-    pub(super) latest: [Latest; 4],
-}
-
-/// The cells of one kind that may be used again, until the next collection.
-pub(super) struct Latest {
-    /// The first in a chain of those whose atoms have been freed. They are still listed.
-    pub(super) spare: Option<Cell>,
-    /// Those of the last few links.
-    cells: [Option<Cell>; 64],
-    turn: usize,
-}
-
-impl Default for Latest {
-    fn default() -> Self {
-        Self { spare: None, cells: [None; 64], turn: 0 }
-    }
-}
-
-impl Latest {
-    /// The place of the oldest, which is now that of the newest.
-    #[inline(always)]
-    pub(super) fn advance(&mut self) -> &mut Option<Cell> {
-        self.turn += 1;
-        self.newest()
-    }
-
-    #[inline(always)]
-    pub(super) fn newest(&mut self) -> &mut Option<Cell> {
-        &mut self.cells[self.turn % self.cells.len()]
-    }
 }
 
 #[inline(always)]
@@ -71,7 +40,8 @@ impl Client for Bridge {
     }
 
     fn begin_sweep(&mut self) {
-        self.latest = Default::default();
+        // SAFETY: the one mutator collects, and it has the GIL.
+        latest::forget(unsafe { Gil::assume() });
     }
 
     /// Frees at once what can be freed without running code. All else waits in the queue.
@@ -80,8 +50,9 @@ impl Client for Bridge {
         let (mirror, twin) = (mirror(header), Cell(cell).twin());
         let gil = mirror.gil();
         if mirror.is_atom() {
-            // SAFETY: its link has died.
-            unsafe { free_atom(mirror, twin) };
+            free_twin(twin);
+            // SAFETY: its link has died, and nothing refers to it.
+            unsafe { door::free_atom(mirror) };
             return None;
         }
         self.has_stale_counts |= Cell(cell).has(Flag::HoldsCounted);
@@ -101,18 +72,13 @@ impl Client for Bridge {
     }
 }
 
-/// Frees an atom with the twin that its cell owned, which runs no code.
-///
-/// # Safety
-/// The mirror has lost its link, and nothing refers to it.
+/// Parts a dead atom from the twin that its cell owned, and frees that, which runs no code.
 #[inline(always)]
-pub(super) unsafe fn free_atom(mirror: Obj, twin: Option<Twin>) {
+pub(super) fn free_twin(twin: Option<Twin>) {
     if let Some(twin) = twin {
         twins::remove(twin);
-        (twins::services(mirror.gil()).release)(OwnedTwin(twin));
+        (twins::services(twin.gil()).release)(OwnedTwin(twin));
     }
-    // SAFETY: promised by the caller.
-    unsafe { door::free_atom(mirror) };
 }
 
 /// Whether the mirror waits in the queue with a twin.

@@ -183,12 +183,12 @@ pub(crate) fn pair_atom(cell: Cell, twin: Twin) -> Alloc<()> {
     Ok(())
 }
 
-/// [`unpair`], for an atom that has died.
+/// Gives the cell of an atom that has died a twin that is in the table, and returns the old one.
 #[inline(always)]
-pub(crate) fn unpair_atom(cell: Cell) -> Option<OwnedTwin> {
-    let twin = cell.twin();
-    cell.reset_atom(None);
-    twin.inspect(|twin| twins::remove(*twin)).map(OwnedTwin)
+pub(crate) fn swap_twin(cell: Cell, new: Twin) -> Option<OwnedTwin> {
+    let old = cell.twin();
+    cell.reset_atom(Some(new));
+    old.inspect(|old| twins::remove(*old)).map(OwnedTwin)
 }
 
 /// Undoes [`pair`], and returns the cell's host reference.

@@ -2,6 +2,7 @@
 
 mod address_table;
 pub(crate) mod cell;
+mod latest;
 pub(crate) mod link_rules;
 pub(crate) mod linking;
 pub(crate) mod loose;

@@ -93,8 +93,8 @@ pub(crate) fn hash_bytes(gil: Gil, data: &[u8]) -> isize {
     if hash == -1 { -2 } else { hash }
 }
 
-/// Set in an entry whose mirror cannot just be handed to C: see [`find_ready`].
-const NEEDS_CARE: usize = 1;
+/// Set in an entry whose mirror can just be handed to C: see [`find_ready`].
+const IS_READY: usize = 1;
 
 #[inline(always)]
 fn entry(twin: Twin) -> usize {
@@ -102,36 +102,49 @@ fn entry(twin: Twin) -> usize {
 }
 
 #[inline(always)]
-pub(crate) fn find(twin: Twin) -> Option<Obj> {
+fn mirror_in(entry: usize) -> Option<Obj> {
     // SAFETY: an entry is zero or a live mirror.
-    unsafe { Obj::new((entry(twin) & !NEEDS_CARE) as *mut u8) }
+    unsafe { Obj::new((entry & !IS_READY) as *mut u8) }
+}
+
+#[inline(always)]
+fn ready_in(entry: usize) -> Option<Obj> {
+    // SAFETY: an entry that has the bit is a live mirror.
+    (entry & IS_READY != 0).then(|| unsafe { Obj::new_unchecked((entry - IS_READY) as *mut u8) })
+}
+
+#[inline(always)]
+pub(crate) fn find(twin: Twin) -> Option<Obj> {
+    mirror_in(entry(twin))
 }
 
 /// Like [`find`], but `Err` for a mirror that may have to catch up with its twin first: its type
 /// can change, it has a dict or a docstring, its twin is a brief one, or its link has died at some time.
 #[inline(always)]
 pub(crate) fn find_ready(twin: Twin) -> Result<Option<Obj>, Obj> {
-    // SAFETY: an entry is zero or a live mirror.
-    unsafe {
-        match entry(twin) {
-            entry if entry & NEEDS_CARE == 0 => Ok(Obj::new(entry as *mut u8)),
-            entry => Err(Obj::new_unchecked((entry & !NEEDS_CARE) as *mut u8)),
-        }
+    let entry = entry(twin);
+    match ready_in(entry) {
+        None => mirror_in(entry).map_or(Ok(None), Err),
+        mirror => Ok(mirror),
     }
 }
 
 /// The mirror that [`find_ready`] would give, where that takes no call.
 #[inline(always)]
 pub(crate) fn find_at_once(twin: Twin) -> Option<Obj> {
-    let entry = MIRRORS.with(twin.gil(), |table| table.word_at_once(twin.address()).copied())?;
-    // SAFETY: an entry is zero or a live mirror.
-    (entry & NEEDS_CARE == 0).then(|| unsafe { Obj::new(entry as *mut u8) })?
+    ready_in(MIRRORS.with(twin.gil(), |table| table.word_at_once(twin.address()).copied())?)
+}
+
+/// Whether a host object is known to have no mirror, where that takes no call.
+#[inline(always)]
+pub(crate) fn is_absent_at_once(twin: Twin) -> bool {
+    MIRRORS.with(twin.gil(), |table| table.word_at_once(twin.address()).copied()) == Some(0)
 }
 
 /// Enters a host object that is not in the table.
 #[inline(always)]
 pub(crate) fn insert(twin: Twin, mirror: Obj, needs_care: bool) -> Alloc<()> {
-    let entry = mirror.ptr() as usize | usize::from(needs_care);
+    let entry = mirror.ptr() as usize | usize::from(!needs_care);
     MIRRORS.with(
         twin.gil(),
         #[inline(always)]
@@ -139,9 +152,24 @@ pub(crate) fn insert(twin: Twin, mirror: Obj, needs_care: bool) -> Alloc<()> {
     )
 }
 
+/// Gives a host atom that is in the table another mirror, where that takes no call.
+#[inline(always)]
+pub(crate) fn replace_at_once(twin: Twin, mirror: Obj) -> bool {
+    MIRRORS.with(
+        twin.gil(),
+        #[inline(always)]
+        |table| {
+            table
+                .word_at_once(twin.address())
+                .map(|word| *word = mirror.ptr() as usize + IS_READY)
+                .is_some()
+        },
+    )
+}
+
 #[inline(always)]
 pub(crate) fn ask_for_care(twin: Twin) {
-    MIRRORS.with(twin.gil(), |table| table.word(twin.address()).map(|word| *word |= NEEDS_CARE));
+    MIRRORS.with(twin.gil(), |table| table.word(twin.address()).map(|word| *word &= !IS_READY));
 }
 
 #[inline(always)]
@@ -151,9 +179,7 @@ pub(crate) fn remove(twin: Twin) {
 
 /// Shows every mirror that has a twin to `action`, which must run no other code.
 pub(crate) fn each(gil: Gil, action: impl FnMut(Obj)) {
-    // SAFETY: an entry is a live mirror.
-    let mirror = |entry: usize| unsafe { Obj::new_unchecked((entry & !NEEDS_CARE) as *mut u8) };
-    MIRRORS.with(gil, |table| table.words().map(mirror).for_each(action));
+    MIRRORS.with(gil, |table| table.words().filter_map(mirror_in).for_each(action));
 }
 
 /// Returns the unused parts of the table to the system.

@@ -232,6 +232,26 @@ pub(crate) fn set_item(gil: Gil, vector: Object, index: usize, value: Value) {
     with(gil, |world| unsafe { world.mutator.set_item(vector, index, value) })
 }
 
+/// The same, for several items side by side.
+#[inline(always)]
+pub(crate) fn set_items<const N: usize>(
+    gil: Gil,
+    vector: Object,
+    first: usize,
+    values: [Value; N],
+) {
+    with(
+        gil,
+        #[inline(always)]
+        |world| {
+            for (index, value) in (first..).zip(values) {
+                // SAFETY: callers keep within the vector, with current addresses.
+                unsafe { world.mutator.set_item(vector, index, value) }
+            }
+        },
+    )
+}
+
 /// Copies items between traced vectors, or within one.
 #[inline]
 pub(crate) fn copy_items(

@@ -3,6 +3,8 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicI32};
 
+use crate::object::handle::hint::unlikely;
+
 /// Whether a collection, or what follows one, may be due.
 static IS_NEEDED: AtomicBool = AtomicBool::new(false);
 /// How many safe points pass before one does anything. A lost update only makes that a little late.
@@ -47,5 +49,5 @@ pub(crate) fn is_within(turns: i32) -> bool {
 pub(crate) fn is_due() -> bool {
     let left = IDLE_TURNS.load(Relaxed).wrapping_sub(1);
     IDLE_TURNS.store(left, Relaxed);
-    left < 0
+    unlikely(left < 0)
 }

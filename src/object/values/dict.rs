@@ -42,7 +42,7 @@ pub(crate) struct PlainKey {
 }
 
 impl PlainKey {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn of(object: Obj) -> Option<Self> {
         let hash = if object.is(STR) {
             Text::of(object)?.hash()
@@ -105,6 +105,7 @@ fn probes(hash: isize, size: usize) -> impl Iterator<Item = usize> {
     (start as usize..).map(move |position| position & (size - 1))
 }
 
+#[inline(always)]
 fn enter(mut index: Object, hash: isize, entry: usize) {
     let slots = index_slots(&mut index);
     let free = probes(hash, slots.len()).find(|position| slots[*position] == 0);
@@ -150,7 +151,7 @@ impl ManagedDict {
         self.cell().word(FILLED)
     }
 
-    #[inline]
+    #[inline(always)]
     fn find(self, key: PlainKey) -> Option<usize> {
         let entries = self.vector(ENTRIES)?;
         let hash = Value::int(key.hash);
@@ -161,7 +162,6 @@ impl ManagedDict {
         probes(key.hash, slots.len()).map_while(|at| slots[at].checked_sub(1)).find(matches)
     }
 
-    #[inline]
     pub(crate) fn get(self, key: PlainKey) -> Option<Obj> {
         let entry = self.find(key)?;
         Cell::in_slot(slot(self.vector(ENTRIES)?, entry, 2)).map(Cell::mirror)
@@ -169,29 +169,40 @@ impl ManagedDict {
 
     /// Stores an item, leaving the counts as they are: the heap keeps both alive.
     pub(crate) fn set(self, key: PlainKey, value: Obj) -> Alloc<()> {
-        let found = self.find(key);
-        if found.is_none() {
-            // SAFETY: the address was just read.
-            let slots = self.vector(ENTRIES).map_or(0, |entries| unsafe { entries.len() });
-            if self.filled() * STRIDE == slots {
-                self.rebuild((self.len() * 2).max(LINEAR_LIMIT / 2))?;
-            }
-            linking::link(key.object)?;
+        match self.find(key) {
+            Some(entry) => self.replace(entry, value),
+            None => self.append(key, value),
         }
-        let (gil, stored) = (self.gil(), ownership::admit(self.0, value)?);
-        let entries = self.vector(ENTRIES).expect("there is room for an entry");
-        let entry = found.unwrap_or(self.filled());
+    }
+
+    #[inline(never)]
+    fn replace(self, entry: usize, value: Obj) -> Alloc<()> {
+        let stored = ownership::admit(self.0, value)?;
+        let entries = self.vector(ENTRIES).expect("the entry is in use");
         let old = ownership::dismiss(slot(entries, entry, 2));
-        world::set_item(gil, entries, entry * STRIDE + 2, stored);
-        if found.is_none() {
-            let key_cell = Cell::of(key.object).expect("the caller holds the key");
-            world::set_item(gil, entries, entry * STRIDE, Value::int(key.hash));
-            world::set_item(gil, entries, entry * STRIDE + 1, self.cell().admit(key_cell));
-            self.vector(INDEX).inspect(|index| enter(*index, key.hash, entry));
-            self.cell().set_word(FILLED, entry + 1);
-            self.cell().set_word(LEN, self.len() + 1);
-        }
+        world::set_item(self.gil(), entries, entry * STRIDE + 2, stored);
         drop(old);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn append(self, key: PlainKey, value: Obj) -> Alloc<()> {
+        let entry = self.filled();
+        // SAFETY: the address was just read.
+        if entry * STRIDE == self.vector(ENTRIES).map_or(0, |entries| unsafe { entries.len() }) {
+            self.rebuild((self.len() * 2).max(LINEAR_LIMIT / 2))?;
+        }
+        linking::link(key.object)?;
+        let stored = ownership::admit(self.0, value)?;
+        let (cell, entry, len, index) =
+            (self.cell(), self.filled(), self.len(), self.vector(INDEX));
+        let entries = self.vector(ENTRIES).expect("there is room for an entry");
+        let key_cell = Cell::of(key.object).expect("the caller holds the key");
+        let slots = [Value::int(key.hash), cell.admit(key_cell), stored];
+        cell.set_word(FILLED, entry + 1);
+        cell.set_word(LEN, len + 1);
+        world::set_items(self.gil(), entries, entry * STRIDE, slots);
+        index.inspect(|index| enter(*index, key.hash, entry));
         Ok(())
     }
 

@@ -73,9 +73,11 @@ pub(crate) fn with<R>(list: Obj, action: impl FnOnce(&mut View) -> R) -> R {
 /// Frees the view of a list that has died.
 #[inline(always)]
 pub(crate) fn forget(list: Obj) {
-    VIEWS.with(list.gil(), |views| {
-        if let Some(views) = views.as_mut().filter(|views| !views.is_empty()) {
-            views.remove(&list);
-        }
-    });
+    #[cold]
+    fn remove(list: Obj) {
+        VIEWS.with_default(list.gil(), |views| drop(views.remove(&list)));
+    }
+    if VIEWS.with(list.gil(), |views| views.as_ref().is_some_and(|views| !views.is_empty())) {
+        remove(list);
+    }
 }

@@ -116,20 +116,29 @@ pub(crate) fn new(gil: Gil, items: impl ExactSizeIterator<Item = Obj>) -> Alloc<
 
 /// Makes a tuple that takes over these references.
 #[inline(always)]
-pub(crate) fn taking(gil: Gil, items: impl ExactSizeIterator<Item = Own>) -> Alloc<Own> {
-    let len = items.len();
+pub(crate) fn taking(gil: Gil, mut items: impl ExactSizeIterator<Item = Own>) -> Alloc<Own> {
+    from_fn(gil, items.len(), |_| Ok(items.next().expect("there are as many as it says")))
+}
+
+/// Makes a tuple of what `item` gives for each index, until that fails.
+#[inline(always)]
+pub(crate) fn from_fn<E: From<OutOfMemory>>(
+    gil: Gil,
+    len: usize,
+    mut item: impl FnMut(usize) -> Result<Own, E>,
+) -> Result<Own, E> {
     if len == 0 {
         return Ok(unfilled(gil, 0)?.0);
     }
     let object = instance::uninitialised(gil, TUPLE, mirror_size(len)?)?;
-    let (tuple, mut filled) = (Tuple(*object), 0);
-    // SAFETY: the mirror was just allocated for `len` items, and its size is what was written.
+    // SAFETY: the mirror was just allocated for `len` items, and its size is what has been written.
     unsafe {
-        for item in items.take(len) {
-            tuple.slots().add(filled).write(item.leak().ptr());
-            filled += 1;
+        let size = &raw mut (*object.cast::<PyTupleObject>()).ob_base.ob_size;
+        size.write(0);
+        for index in 0..len {
+            Tuple(*object).slots().add(index).write(item(index)?.leak().ptr());
+            size.write(index as isize + 1);
         }
-        (*object.cast::<PyTupleObject>()).ob_base.ob_size = filled as isize;
     }
     Ok(object)
 }

@@ -46,38 +46,42 @@ impl<'a> Names<'a> {
         // SAFETY: `new` was promised C strings.
         unsafe { CStr::from_ptr(self.all[index]) }
     }
-}
 
-struct Keyword<'a> {
-    /// Empty if the key is no string, or has no UTF-8 form. No parameter has that name.
-    spelling: &'a [u8],
-    key: Own,
-    value: Own,
+    /// Whether a parameter has this name. One that is no string, or has no UTF-8 form, is nobody's.
+    #[inline(always)]
+    fn has(&self, index: usize, name: Obj) -> bool {
+        let spelling = Text::view(&name).and_then(|text| text.utf8().ok()?);
+        // SAFETY: `new` was promised C strings.
+        let first = unsafe { self.all[index].cast::<u8>().read() };
+        spelling.is_some_and(|it| it.first() == Some(&first) && it == self.get(index).to_bytes())
+    }
 }
 
 /// The arguments of one call.
 pub(super) struct Call<'a> {
     names: Names<'a>,
     positional: &'a [Option<Obj>],
-    /// Those that no parameter has taken yet.
-    keywords: SmallVec<[Keyword<'a>; 16]>,
+    /// Each key with its value. Those that a parameter has taken come first.
+    keywords: SmallVec<[(Own, Own); 16]>,
+    /// How many no parameter has taken yet.
+    waiting: usize,
     /// The keywords' dict, if a key in it has its own idea of equality. Each name is then looked up
-    /// there, and only the length of `keywords` counts.
+    /// there, and only `waiting` counts.
     odd_dict: Option<Obj>,
 }
 
 impl<'a> Call<'a> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(names: Names<'a>, positional: &'a [Option<Obj>]) -> Self {
-        Self { names, positional, keywords: SmallVec::new(), odd_dict: None }
+        Self { names, positional, keywords: SmallVec::new(), waiting: 0, odd_dict: None }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn add_keyword(&mut self, key: Obj, value: Obj) -> Res<()> {
-        let spelling = Text::view(&key).map(Text::utf8).transpose()?.flatten().unwrap_or_default();
-        // SAFETY: the entry owns the key, which keeps its UTF-8 form.
-        let spelling = unsafe { &*std::ptr::from_ref(spelling) };
-        self.keywords.push(Keyword { spelling, key: key.own(), value: value.own() });
+        // The key keeps its UTF-8 form, so that only this can fail.
+        Text::view(&key).map(Text::utf8).transpose()?;
+        self.keywords.push((key.own(), value.own()));
+        self.waiting += 1;
         Ok(())
     }
 
@@ -86,13 +90,18 @@ impl<'a> Call<'a> {
         kwargs.map_or(Ok(()), |kwargs| self.add_entries(kwargs))
     }
 
+    #[inline(never)]
     fn add_entries(&mut self, kwargs: Obj) -> Res<()> {
-        each_entry(kwargs, |key, value| {
-            if !key.is(statics::STR) {
-                self.odd_dict = Some(kwargs);
-            }
-            self.add_keyword(key, value)
-        })
+        each_entry(
+            kwargs,
+            #[inline(always)]
+            |key, value| {
+                if !key.is(statics::STR) {
+                    self.odd_dict = Some(kwargs);
+                }
+                self.add_keyword(key, value)
+            },
+        )
     }
 
     /// The argument for a parameter. The caller's tuple or dict keeps it alive.
@@ -102,13 +111,22 @@ impl<'a> Call<'a> {
     }
 
     fn take_keyword(&mut self, index: usize) -> Res<Option<Obj>> {
-        if self.keywords.is_empty() || index < self.names.unnamed {
+        if self.waiting == 0 || index < self.names.unnamed {
             return Ok(None);
         }
-        Ok(match self.odd_dict {
-            Some(dict) => self.look_up(dict, index)?.inspect(|_| drop(self.keywords.pop())),
-            None => self.find(index).map(|found| *self.keywords.remove(found).value),
-        })
+        let value = match self.odd_dict {
+            Some(dict) => self.look_up(dict, index)?,
+            None => self.find(index).map(|found| {
+                let first = self.keywords.len() - self.waiting;
+                let passed = &mut self.keywords[first..=first + found];
+                if found != 0 {
+                    passed.rotate_right(1);
+                }
+                *passed[0].1
+            }),
+        };
+        self.waiting -= usize::from(value.is_some());
+        Ok(value)
     }
 
     #[cold]
@@ -116,22 +134,30 @@ impl<'a> Call<'a> {
         dicts::_PyDict_GetItemStringWithError(dict, self.names.get(index))
     }
 
-    #[inline]
+    #[inline(always)]
+    fn untaken(&self) -> &[(Own, Own)] {
+        &self.keywords[self.keywords.len() - self.waiting..]
+    }
+
+    /// Where a parameter's keyword is among those.
+    #[inline(always)]
     fn find(&self, index: usize) -> Option<usize> {
-        let name = self.names.get(index).to_bytes();
-        self.keywords.iter().position(|keyword| keyword.spelling == name)
+        self.untaken().iter().position(
+            #[inline(always)]
+            |(key, _)| self.names.has(index, **key),
+        )
     }
 
     #[inline]
     fn is_overfull(&self) -> bool {
-        self.positional.len() + self.keywords.len() > self.names.len()
+        self.positional.len() + self.waiting > self.names.len()
     }
 
     #[cold]
     fn too_many(&self, label: Label) -> Res<()> {
         let most =
             counted(self.names.len(), if self.positional.is_empty() { "keyword " } else { "" });
-        let given = self.positional.len() + self.keywords.len();
+        let given = self.positional.len() + self.waiting;
         fail!(PyExc_TypeError, "{} takes at most {most} ({given} given)", subject(label))
     }
 
@@ -169,7 +195,7 @@ impl<'a> Call<'a> {
                 );
             }
         }
-        let Some(dict) = self.odd_dict else { return Self::unknown(label, *self.keywords[0].key) };
+        let Some(dict) = self.odd_dict else { return Self::unknown(label, *self.untaken()[0].0) };
         each_entry(dict, |key, _| {
             let spelling = Text::view(&key).map(Text::utf8).transpose()?.flatten();
             let mut named = self.names.unnamed..self.names.len();
@@ -221,7 +247,7 @@ impl<'a> Call<'a> {
                 return self.missing(label, index);
             }
         }
-        if self.keywords.is_empty() { Ok(()) } else { self.left_over(label) }
+        if self.waiting == 0 { Ok(()) } else { self.left_over(label) }
     }
 }
 
@@ -262,7 +288,7 @@ impl Parser<'_> {
             match call.take(index)? {
                 value @ Some(_) => self.argument(value, index + 1)?,
                 None if marks.optional.is_none() => return self.absent(marks, call, index),
-                None if call.keywords.is_empty() => return Ok(()),
+                None if call.waiting == 0 => return Ok(()),
                 None => self.skip()?,
             }
         }
@@ -273,7 +299,7 @@ impl Parser<'_> {
                 self.cursor.remainder()
             );
         }
-        if call.keywords.is_empty() { Ok(()) } else { call.left_over(self.cursor.label()) }
+        if call.waiting == 0 { Ok(()) } else { call.left_over(self.cursor.label()) }
     }
 
     #[inline(always)]

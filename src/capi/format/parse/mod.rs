@@ -61,19 +61,17 @@ unsafe fn array<'a>(args: *const *mut PyObject, count: isize) -> Args<'a> {
 
 /// # Safety
 /// `targets` holds the pointers that `format` documents.
-#[inline]
+#[inline(always)]
 unsafe fn parse_tuple(args: Obj, format: &CStr, targets: VaList, lengths: Lengths) -> Truth {
     let gil = args.gil();
     let args = items_of(&args, "new style getargs format but argument is not a tuple");
     // SAFETY: promised by the caller.
-    Truth(unsafe {
-        Parser::run(gil, format.to_bytes(), targets, lengths, |parser| parser.positional(args?))
-    })
+    Truth(unsafe { Parser::run(gil, format, targets, lengths, |parser| parser.positional(args?)) })
 }
 
 /// # Safety
 /// `names` is null or a list of names, and `targets` holds the pointers that `format` documents.
-#[inline]
+#[inline(always)]
 unsafe fn parse_keywords(
     gil: Gil,
     (args, kwargs): (Obj, Option<Obj>),
@@ -90,7 +88,7 @@ unsafe fn parse_keywords(
     unsafe {
         let mut call = Call::new(Names::new(names)?, args.items());
         call.add_dict(kwargs)?;
-        Parser::run(gil, format.to_bytes(), targets, lengths, |parser| parser.keywords(&mut call))
+        Parser::run(gil, format, targets, lengths, |parser| parser.keywords(&mut call))
     }
 }
 
@@ -147,9 +145,7 @@ unsafe fn _PyArg_VaParseOne(
 ) -> Truth {
     // SAFETY: C passes what the format documents.
     Truth(unsafe {
-        Parser::run(gil, format.to_bytes(), targets, Lengths::of(clean), |parser| {
-            parser.single(value)
-        })
+        Parser::run(gil, format, targets, Lengths::of(clean), |parser| parser.single(value))
     })
 }
 
@@ -164,9 +160,7 @@ unsafe fn _PyArg_VaParseStack(
     // SAFETY: C passes that many arguments, and what the format documents.
     Truth(unsafe {
         let args = array(args, count);
-        Parser::run(gil, format.to_bytes(), targets, Lengths::Allowed, |parser| {
-            parser.positional(args)
-        })
+        Parser::run(gil, format, targets, Lengths::Allowed, |parser| parser.positional(args))
     })
 }
 
@@ -226,9 +220,7 @@ unsafe fn _PyArg_VaParseStackAndKeywords(
         let (format, names) = described(parser)?;
         let mut call = Call::new(Names::new(names)?, array(args, count));
         add_kwnames(&mut call, kwnames, args.wrapping_offset(count))?;
-        Parser::run(gil, format.to_bytes(), targets, Lengths::Allowed, |parser| {
-            parser.keywords(&mut call)
-        })
+        Parser::run(gil, format, targets, Lengths::Allowed, |parser| parser.keywords(&mut call))
     })
 }
 

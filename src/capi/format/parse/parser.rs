@@ -4,9 +4,9 @@ use std::fmt::Write;
 
 use smallvec::SmallVec;
 
-use super::syntax::Cursor;
 use crate::abi::{Py_buffer, VaList};
 use crate::capi::format::Lengths;
+use crate::capi::format::cursor::Cursor;
 use crate::capi::lists::PyList_GetItem;
 use crate::capi::prelude::*;
 use crate::capi::sequences::{PySequence_Check, PySequence_GetItem, PySequence_Size};
@@ -87,7 +87,7 @@ impl Parser<'_> {
     #[inline(always)]
     pub(super) unsafe fn run(
         gil: Gil,
-        format: &[u8],
+        format: &CStr,
         targets: VaList,
         lengths: Lengths,
         parse: impl FnOnce(&mut Parser) -> Res<()>,
@@ -133,9 +133,14 @@ impl Parser<'_> {
     /// Converts one whole argument. `position` counts from 1, and is 0 where there is only one.
     #[inline(always)]
     pub(super) fn argument(&mut self, value: Option<Obj>, position: usize) -> Res<()> {
-        if value.is_some_and(|value| self.convert_at_once(value)) {
-            return Ok(());
+        match value {
+            Some(value) if self.convert_at_once(value) => Ok(()),
+            _ => self.other_argument(value, position),
         }
+    }
+
+    #[inline(never)]
+    fn other_argument(&mut self, value: Option<Obj>, position: usize) -> Res<()> {
         self.item(value).map_err(|fault| self.report(fault, position))
     }
 

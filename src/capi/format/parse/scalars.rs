@@ -20,6 +20,9 @@ impl Parser<'_> {
             b'i' => fitting::<c_int>(value).map(|number| self.store(number)),
             b'l' | b'L' | b'n' => fitting::<i64>(value).map(|number| self.store(number)),
             b'd' if value.is(statics::FLOAT) => number::float_value(value).map(|it| self.store(it)),
+            b's' if value.is(statics::STR) && !matches!(self.cursor.peek_second(), b'#' | b'*') => {
+                Text::of(value).and_then(Text::ascii_c_string).map(|text| self.store(text))
+            }
             _ => None,
         };
         stored.inspect(|_| _ = self.cursor.next()).is_some()

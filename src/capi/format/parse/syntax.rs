@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Arguments;
 
+use crate::capi::format::cursor::Cursor;
 use crate::host::error::{exception, raise};
 use crate::host::{Raised, Res, fail};
 
@@ -45,44 +46,7 @@ pub(super) struct Arity {
     pub(super) max: usize,
 }
 
-/// A position in a format.
-#[derive(Clone, Copy)]
-pub(super) struct Cursor<'a> {
-    format: &'a [u8],
-    at: usize,
-}
-
 impl<'a> Cursor<'a> {
-    #[inline]
-    pub(super) fn new(format: &'a [u8]) -> Self {
-        Self { format, at: 0 }
-    }
-
-    /// The next byte, which is zero at the end.
-    #[inline(always)]
-    pub(super) fn peek(&self) -> u8 {
-        self.format.get(self.at).copied().unwrap_or(0)
-    }
-
-    #[inline(always)]
-    pub(super) fn peek_second(&self) -> u8 {
-        self.format.get(self.at + 1).copied().unwrap_or(0)
-    }
-
-    #[inline(always)]
-    pub(super) fn next(&mut self) -> u8 {
-        let byte = self.peek();
-        self.at += usize::from(byte != 0);
-        byte
-    }
-
-    #[inline(always)]
-    pub(super) fn eat(&mut self, byte: u8) -> bool {
-        let found = self.peek() == byte;
-        self.at += usize::from(found);
-        found
-    }
-
     /// Whether the units are over. A name or a message may follow.
     #[inline(always)]
     pub(super) fn at_end(&self) -> bool {
@@ -140,18 +104,22 @@ impl<'a> Cursor<'a> {
 
     #[cold]
     pub(super) fn malformed<T>(&self) -> Res<T> {
-        fail!(PyExc_SystemError, "bad format string: {:.200}", String::from_utf8_lossy(self.format))
+        fail!(
+            PyExc_SystemError,
+            "bad format string: {:.200}",
+            String::from_utf8_lossy(self.format())
+        )
     }
 
     pub(super) fn remainder(&self) -> Cow<'a, str> {
-        String::from_utf8_lossy(&self.format[self.at..])
+        String::from_utf8_lossy(self.rest())
     }
 
     #[cold]
     pub(super) fn label(&self) -> Label<'a> {
-        let end = self.format.iter().position(|byte| matches!(byte, b':' | b';'));
-        let after =
-            |mark| end.filter(|end| self.format[*end] == mark).map(|end| &self.format[end + 1..]);
+        let format = self.format();
+        let end = format.iter().position(|byte| matches!(byte, b':' | b';'));
+        let after = |mark| end.filter(|end| format[*end] == mark).map(|end| &format[end + 1..]);
         Label { name: after(b':'), message: after(b';') }
     }
 }

@@ -87,6 +87,10 @@ pub(super) unsafe fn text_data(text: HostRef) -> *mut u8 {
     }
 }
 
+/// The word for an int's size and sign.
+const ONE_DIGIT: i64 = if cfg!(Py_3_12) { 1 << 3 } else { 1 };
+const MINUS_ONE_DIGIT: i64 = if cfg!(Py_3_12) { 1 << 3 | 2 } else { -1 };
+
 /// The value of an int that has at most one digit.
 ///
 /// # Safety
@@ -96,10 +100,16 @@ pub(super) unsafe fn short_int(int: HostRef) -> Option<i64> {
     // SAFETY: after the header, an int has a word for its size and sign, then 30-bit digits.
     unsafe {
         let size = int.ptr().add(1).cast::<isize>();
-        match if cfg!(Py_3_12) { (*size >> 3) * (1 - (*size & 3)) } else { *size } {
-            0 => Some(0),
-            sign @ (-1 | 1) => Some(sign as i64 * i64::from(size.add(1).cast::<u32>().read())),
-            _ => None,
+        let (word, digit) = (*size as i64, || i64::from(size.add(1).cast::<u32>().read()));
+        match word {
+            ONE_DIGIT => Some(digit()),
+            MINUS_ONE_DIGIT => Some(-digit()),
+            // From 3.14 on, a bit between the sign and the size marks the shared ints.
+            _ => match if cfg!(Py_3_12) { (word >> 3) * (1 - (word & 3)) } else { word } {
+                0 => Some(0),
+                sign @ (-1 | 1) => Some(sign * digit()),
+                _ => None,
+            },
         }
     }
 }
@@ -110,13 +120,17 @@ pub(super) unsafe fn short_int(int: HostRef) -> Option<i64> {
 /// `int` is an exact int that nobody else can see.
 #[inline(always)]
 pub(super) unsafe fn set_short_int(int: HostRef, value: i64) -> bool {
-    const SIZES: [isize; 2] = if cfg!(Py_3_12) { [1 << 3, 1 << 3 | 2] } else { [1, -1] };
     // SAFETY: as for `short_int`.
     unsafe {
-        let size = int.ptr().add(1).cast::<isize>();
-        let fits = SIZES.contains(&*size) && (1..1 << 30).contains(&value.unsigned_abs());
+        let size = int.ptr().add(1).cast::<i64>();
+        if *size == ONE_DIGIT && (1..1 << 30).contains(&value) {
+            size.add(1).cast::<u32>().write(value as u32);
+            return true;
+        }
+        let fits = matches!(*size, ONE_DIGIT | MINUS_ONE_DIGIT)
+            && (1..1 << 30).contains(&value.unsigned_abs());
         if fits {
-            *size = SIZES[usize::from(value < 0)];
+            *size = if value < 0 { MINUS_ONE_DIGIT } else { ONE_DIGIT };
             size.add(1).cast::<u32>().write(value.unsigned_abs() as u32);
         }
         fits

@@ -1,7 +1,7 @@
 //! How a slot's arguments and result cross, each as one machine word.
 
 use crate::abi::PyObject;
-use crate::host::calls::arguments::{Arg, Args};
+use crate::host::calls::arguments::{Arg, Lent};
 use crate::host::calls::{entry, iteration};
 use crate::host::cpython::{Host, HostRef, Raised, Res, error};
 use crate::host::cross::{adopt, into_host, to_host};
@@ -59,20 +59,19 @@ impl Parameter for Object {
 
 impl Parameter for Positional {
     /// The tuple is dropped first, so that temporaries in it are seen to be unused.
-    type ForC = (Own, Args);
+    type ForC = (Own, Lent<'static>);
     type ForHost = Host;
 
     #[inline(always)]
-    unsafe fn for_c(value: Word) -> Res<((Own, Args), Word)> {
-        let mut args = Args::default();
-        // SAFETY: the host passes a filled tuple that it holds, and has the GIL.
-        let gil = unsafe {
+    unsafe fn for_c(value: Word) -> Res<((Own, Lent<'static>), Word)> {
+        // SAFETY: the host passes a filled tuple that it holds until the call returns, and has the GIL.
+        let (gil, items) = unsafe {
             let tuple = HostRef::new(value.assume_init() as *mut u8);
             let items = tuple.as_ref().and_then(HostRef::tuple_items).unwrap_or_default();
-            args.fill(std::slice::from_raw_parts(items.as_ptr().cast(), items.len()))?;
-            Gil::assume()
+            (Gil::assume(), std::slice::from_raw_parts(items.as_ptr().cast(), items.len()))
         };
-        let tuple = args.tuple(gil, args.as_slice().len())?;
+        let mut args = Lent::new(items);
+        let tuple = args.tuple(gil, items.len())?;
         let pointer = tuple.ptr();
         Ok(((tuple, args), word(pointer)))
     }

@@ -206,6 +206,14 @@ impl Text {
         if self.is_ascii() { Ok(Some(self.raw())) } else { self.encoded() }
     }
 
+    /// The data, if it is ASCII with no NUL before its end.
+    #[inline(always)]
+    pub(crate) fn ascii_c_string(self) -> Option<*const u8> {
+        let data = self.data().cast_const();
+        // SAFETY: the data is followed by a NUL.
+        (self.is_ascii() && unsafe { libc::strlen(data.cast()) } == self.len()).then_some(data)
+    }
+
     fn encoded(&self) -> Alloc<Option<&[u8]>> {
         // SAFETY: a string that is not ASCII has the fields for its UTF-8 form.
         let fields = unsafe { &mut *self.0.cast::<PyCompactUnicodeObject>() };
