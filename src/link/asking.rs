@@ -22,17 +22,23 @@ pub(super) struct Asker {
 }
 
 impl Asker {
-    /// Calls a client about `ob`, which must be valid or null. A panic gives `None`.
+    /// Calls a client about `ob`, which must be valid. A panic gives `None`.
     #[inline(always)]
     pub fn ask<T>(&mut self, ob: *mut Header, question: impl FnOnce() -> T) -> Option<T> {
         if !self.is_quiet {
             vouch_for(ob);
         }
-        let answer = catch_unwind(AssertUnwindSafe(question));
+        let answer = self.tell(question);
         if !self.is_quiet {
             vouch_for(std::ptr::null_mut());
         }
-        answer.map_err(|panic| keep_first(&mut self.panic, panic)).ok()
+        answer
+    }
+
+    /// The same, about no C object.
+    #[inline(always)]
+    pub fn tell<T>(&mut self, call: impl FnOnce() -> T) -> Option<T> {
+        catch_unwind(AssertUnwindSafe(call)).map_err(|it| keep_first(&mut self.panic, it)).ok()
     }
 }
 

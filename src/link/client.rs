@@ -51,6 +51,11 @@ pub trait Client {
         side == Side::P && count_of(ob) > REFCNT_FROM_PYPY_OBJECT
     }
 
+    /// Is shown `p` a little before it is asked about, so that it can have the cache fetch whatever
+    /// [`Self::is_held`] reads. `p` is current, but its link may have been undone.
+    #[inline]
+    fn foresee(&self, _p: Object) {}
+
     /// Is told that a collection has moved or freed objects, before it detaches any link.
     #[inline]
     fn begin_sweep(&mut self) {}

@@ -7,6 +7,7 @@ use super::invoke::{arguments, host};
 use super::layout::dicts::Entries;
 use super::raised::Res;
 use super::{layout, sys};
+use crate::heap::run::prefetch;
 use crate::object::cell::Cell;
 use crate::object::{Obj, statics};
 
@@ -79,6 +80,19 @@ impl HostRef {
             return Some(unsafe { list.slots() });
         }
         self.tuple_items().filter(|_| self.is_exact_tuple())
+    }
+
+    /// Asks the cache for the start of an exact list's or dict's storage.
+    #[inline(always)]
+    pub(crate) fn prefetch_plain_slots(self) {
+        const LINE: usize = 64;
+        if self.is_exact_dict() {
+            // SAFETY: the object is a dict.
+            let keys = unsafe { (*self.cast::<sys::PyDictObject>()).ma_keys } as usize;
+            (0..4).for_each(|line| prefetch(keys + line * LINE));
+        } else if let Some(first) = HostList::exact(self).and_then(|list| list.slot(0)) {
+            prefetch(first as usize);
+        }
     }
 
     /// At least as many as [`for_each_dying_item`](Self::for_each_dying_item) shows, if it does any.

@@ -9,6 +9,7 @@ use super::late::values;
 use super::pairing::{self, pair, unpair};
 use super::twinning::{self, Stage};
 use super::{number_pairs, proxy};
+use crate::heap::run::prefetch;
 use crate::host::cpython::containers::HostList;
 use crate::host::cpython::{Host, HostRef, Raised, Res, host};
 use crate::object::cell::{self, Cell, Flag};
@@ -18,11 +19,13 @@ use crate::object::statics::TUPLE;
 use crate::object::tuple::Tuple;
 use crate::object::{Obj, OutOfMemory, bare, observer, ownership, twins, watch};
 
+/// How far ahead of its work an escape asks the cache for containers.
+const AHEAD: usize = 4;
+
 struct Escape {
     stage: Stage,
-    /// The containers that have a shell, each with it. Those from `filled` on are still empty.
+    /// The containers that have a shell, each with it.
     shells: SmallVec<[(Obj, Host); 2]>,
-    filled: usize,
     /// How many items have crossed.
     items: usize,
 }
@@ -81,7 +84,7 @@ fn leaf(mirror: Obj, stage: Stage) -> Res<Option<Host>> {
 fn run_in_full(mirror: Obj, stage: Stage) -> Res<Host> {
     // Python 3.11 may collect in any allocation, and a finalizer must not meet an empty shell.
     let was_collecting = cfg!(not(Py_3_12)) && host!(PyGC_Disable())? != 0;
-    let mut escape = Escape { stage, shells: SmallVec::new(), filled: 0, items: 0 };
+    let mut escape = Escape { stage, shells: SmallVec::new(), items: 0 };
     let result = escape.shell(mirror).and_then(|root| escape.fill_all().map(|()| root));
     watch::note_escape(mirror, escape.items);
     for (mirror, shell) in escape
@@ -126,13 +129,26 @@ impl Escape {
         Ok(shell)
     }
 
+    /// It goes depth first, as C most likely did, so both sides are read and written in sequence.
     fn fill_all(&mut self) -> Res<()> {
-        while let Some((mirror, shell)) = self.shells.get(self.filled) {
-            let (mirror, shell) = (*mirror, **shell);
-            self.filled += 1;
-            self.fill(mirror, shell)?;
+        let (mut empty, mut postponed) = (0..self.shells.len(), SmallVec::<[_; 8]>::new());
+        loop {
+            while let Some(next) = empty.next() {
+                let ((mirror, shell), known) = (&self.shells[next], self.shells.len());
+                if let Some((later, shell)) = self.shells.get(next + AHEAD) {
+                    prefetch(later.ptr() as usize);
+                    prefetch(shell.ptr() as usize);
+                }
+                self.fill(*mirror, **shell)?;
+                if self.shells.len() > known {
+                    let rest = std::mem::replace(&mut empty, known..self.shells.len());
+                    postponed.try_reserve(1).map_err(|_| OutOfMemory)?;
+                    postponed.extend((!rest.is_empty()).then_some(rest));
+                }
+            }
+            let Some(rest) = postponed.pop() else { return Ok(()) };
+            empty = rest;
         }
-        Ok(())
     }
 
     #[inline(never)]
@@ -170,6 +186,7 @@ impl Escape {
         } else {
             let dict = ManagedDict::while_escaping(mirror);
             self.items += dict.len() * 2;
+            dict.for_each_cell(|item| prefetch(item.mirror().ptr() as usize));
             for (key, value) in dict.items() {
                 host!(PyDict_SetItem(shell, self.item(key)?, self.item(value)?))?;
             }

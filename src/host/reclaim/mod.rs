@@ -1,5 +1,6 @@
 //! Reclaiming what has died: the queues, dead cycles, and the moments at which they are attended to.
 
+mod ahead;
 pub(crate) mod collect;
 pub(crate) mod cycles;
 pub(crate) mod finalizers;

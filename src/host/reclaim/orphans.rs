@@ -5,6 +5,7 @@
 
 use smallvec::SmallVec;
 
+use super::ahead;
 use crate::host::cpython::{Host, HostRef};
 use crate::host::support::spare_numbers;
 use crate::object::cell::{Cell, Flag};
@@ -13,6 +14,8 @@ use crate::object::{Obj, freeing, observer, statics, twins};
 
 /// The container's reference and the link's.
 const HOLDERS: isize = 2;
+/// With so many orphans, a container is unlikely to be in the cache.
+const MANY: usize = 512;
 
 /// Frees the mirror of an item that only its container and its link hold, if it is an atom that C
 /// has let go of.
@@ -39,9 +42,13 @@ fn free_atom(item: HostRef) -> Option<()> {
     }
 }
 
-/// Each has been given a count, unannounced. The next to look at is the last.
 #[derive(Default)]
-pub(super) struct Orphans(SmallVec<[Obj; 16]>);
+pub(super) struct Orphans {
+    /// Each has been given a count, unannounced. The next to look at is the last.
+    noted: SmallVec<[Obj; 16]>,
+    /// So many of the first are items of a large container, and are asked for [`ahead`].
+    far: usize,
+}
 
 impl Orphans {
     /// Takes note of the items of a list, tuple or dict that is about to be freed.
@@ -51,7 +58,7 @@ impl Orphans {
         if observer::is_on() {
             return;
         }
-        let (Some(count), start) = (container.plain_item_count(), self.0.len()) else { return };
+        let (Some(count), start) = (container.plain_item_count(), self.noted.len()) else { return };
         // An atom can go at once if no code can run before the container lets go of it.
         let mut is_silent = true;
         container.for_each_dying_item(
@@ -66,7 +73,10 @@ impl Orphans {
                 is_silent = is_silent && (item.count() as usize > count + 1 || item.is_atom());
             },
         );
-        self.0[start..].reverse();
+        self.noted[start..].reverse();
+        if self.noted.len() - start >= MANY {
+            self.far = self.noted.len();
+        }
     }
 
     /// With no room to note it, an item is left to a collection.
@@ -74,22 +84,33 @@ impl Orphans {
     fn note(&mut self, item: HostRef) {
         if let Some(mirror) = twins::find(item.twin())
             && (!freeing::is_prompt() || mirror.is_atom())
-            && self.0.try_reserve(1).is_ok()
+            && self.noted.try_reserve(1).is_ok()
         {
             mirror.adjust_count(1);
-            self.0.push(mirror);
+            self.noted.push(mirror);
         }
     }
 
     /// Frees the atoms that have died, up to the next other object that has, which it returns.
     #[inline(always)]
     pub(super) fn next_dead(&mut self) -> Option<Cell> {
-        if self.0.is_empty() { None } else { self.search() }
+        if self.noted.is_empty() { None } else { self.search() }
+    }
+
+    #[inline(never)]
+    fn look_ahead(&mut self) {
+        self.far = self.noted.len();
+        let at = |distance: usize| self.noted.get(self.far.wrapping_sub(distance)).copied();
+        ahead::containers(at);
+        ahead::links_of_items(at);
     }
 
     #[inline(never)]
     fn search(&mut self) -> Option<Cell> {
-        while let Some(mirror) = self.0.pop() {
+        while let Some(mirror) = self.noted.pop() {
+            if self.noted.len() < self.far {
+                self.look_ahead();
+            }
             let Some(cell) = Cell::of(mirror) else {
                 // SAFETY: this is the count that it was given.
                 drop(unsafe { mirror.assume_owned() });

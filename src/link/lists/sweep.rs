@@ -10,6 +10,9 @@ use crate::link::asking::Asker;
 use crate::link::header::{listed, part, release, slot_of, take_undone};
 use crate::link::{Client, Header, Side};
 
+/// How many entries ahead a pass asks the cache for what it will read.
+const DISTANCE: usize = 16;
+
 impl<C: Client> Links<C> {
     /// Treats as dead those [recent survivors](Self::recent_survivors) that `is_dead` picks.
     ///
@@ -79,7 +82,6 @@ impl<C: Client> Links<C> {
 /// The entries after `index` must be readable.
 #[inline(always)]
 unsafe fn prefetch_ahead(entries: &[Object], index: usize) {
-    const DISTANCE: usize = 12;
     if let Some(p) = entries.get(index + DISTANCE) {
         // SAFETY: the caller's promise. A prefetch may be given any address.
         prefetch(unsafe { slot_of(*p) });
@@ -118,6 +120,9 @@ unsafe impl<C: Client> LinkTable for Links<C> {
             for (index, &p) in entries.iter().enumerate() {
                 // SAFETY: what is listed is current.
                 unsafe { prefetch_ahead(entries, index) };
+                if let Some(&later) = entries.get(index + DISTANCE) {
+                    self.asker.tell(|| self.client.foresee(later));
+                }
                 // SAFETY: the same.
                 let Some(ob) = (unsafe { listed(p) }) else { continue };
                 if self.asker.ask(ob, || self.client.is_held(side, ob, p)) != Some(false) {
@@ -128,7 +133,7 @@ unsafe impl<C: Client> LinkTable for Links<C> {
     }
 
     unsafe fn sweep(&mut self, scope: Scope, survivors: &Survivors) -> usize {
-        self.asker.ask(std::ptr::null_mut(), || self.client.begin_sweep());
+        self.asker.tell(|| self.client.begin_sweep());
         // SAFETY: the caller's promise.
         unsafe {
             self.sweep_list(Kind::P, scope, survivors)

@@ -4,6 +4,7 @@ use super::cell::{Cell, Flag};
 use super::twins::{self, OwnedTwin, Twin};
 use super::{latest, loose};
 use crate::heap::raw::Object;
+use crate::heap::run::prefetch;
 use crate::link::{Client, Header, REFCNT_FROM_PYPY_OBJECT, Side};
 use crate::object::handle::statics::{DICT, LIST};
 use crate::object::handle::{Gil, Obj};
@@ -37,6 +38,11 @@ impl Client for Bridge {
             Some(twin) => twin.is_shared() || is_counted(),
             None => side == Side::P && is_counted(),
         }
+    }
+
+    #[inline(always)]
+    fn foresee(&self, cell: Object) {
+        Cell(cell).twin().inspect(|twin| prefetch(twin.0.as_ptr() as usize));
     }
 
     fn begin_sweep(&mut self) {

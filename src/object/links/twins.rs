@@ -4,6 +4,7 @@ use std::ffi::c_void;
 use std::ptr::NonNull;
 
 use super::address_table::AddressTable;
+use crate::heap::run;
 use crate::object::handle::{Gil, GilCell, GilOnce, Guarded, Obj};
 use crate::object::memory::Alloc;
 
@@ -133,6 +134,14 @@ pub(crate) fn find_ready(twin: Twin) -> Result<Option<Obj>, Obj> {
 #[inline(always)]
 pub(crate) fn find_at_once(twin: Twin) -> Option<Obj> {
     ready_in(MIRRORS.with(twin.gil(), |table| table.word_at_once(twin.address()).copied())?)
+}
+
+/// Asks the cache for a host object's entry.
+#[inline(always)]
+pub(crate) fn prefetch(twin: Twin) {
+    MIRRORS.with(twin.gil(), |table| {
+        table.word_at_once(twin.address()).map(|word| run::prefetch(word as *mut usize as usize))
+    });
 }
 
 /// Whether a host object is known to have no mirror, where that takes no call.

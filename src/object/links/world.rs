@@ -3,6 +3,7 @@
 use super::cell::{self, Cell, Flag};
 use super::link_rules::{Bridge, mirror};
 use crate::heap::raw::{Object, Value};
+use crate::heap::run::prefetch;
 use crate::heap::{Collector, Config, Heap, Key, Mutator, Scope};
 use crate::link::{Links, Side};
 use crate::object::door;
@@ -310,12 +311,19 @@ pub(crate) fn full_collections(gil: Gil) -> u64 {
 
 /// Calls `action`, which must not use the heap, with every linked mirror, or all that are no atoms.
 pub(crate) fn for_each_link(gil: Gil, with_atoms: bool, mut action: impl FnMut(Obj)) {
+    // Each waits its turn here, while the cache fetches its mirror and its twin.
+    let (mut waiting, mut turn) = ([None; 8], 0);
     with(gil, |world| {
         world.links.for_each_link(|_, header, cell| {
             if with_atoms || Cell(cell).has(Flag::Counted) {
-                action(mirror(header));
+                prefetch(header as usize);
+                Cell(cell).twin().inspect(|twin| prefetch(twin.0.as_ptr() as usize));
+                waiting[turn].replace(mirror(header)).map(&mut action);
+                turn = (turn + 1) % waiting.len();
             }
         });
+        waiting.rotate_left(turn);
+        waiting.into_iter().flatten().for_each(action);
     });
 }
 

@@ -10,6 +10,7 @@ pub(crate) use super::entity::Entity;
 use super::entity::Numbers;
 use crate::host::cpython::{HostRef, Res, fields, host_borrowed, lifecycle, sys};
 use crate::host::cross::late::views;
+use crate::host::reclaim::ahead;
 use crate::link::cycles::{Component, Garbage, Graph, Node};
 use crate::object::cell::{self, Cell, Flag};
 use crate::object::memory::shortage::Budget;
@@ -139,6 +140,8 @@ impl Surveyor {
             self.node(Entity::Mirror(holder));
         }
         while let Some(node) = self.survey.graph.current() {
+            let later = &self.survey.entities[node as usize..];
+            ahead::containers(|distance| later.get(distance)?.mirror());
             self.add_edges(node);
             self.survey.graph.finish_node();
         }

@@ -1,0 +1,14 @@
+//! Telling the compiler which branch is rare, so that the common path runs straight through.
+
+/// Marks the branch that calls it.
+#[cold]
+#[inline]
+pub(crate) const fn rare() {}
+
+#[inline(always)]
+pub(crate) const fn unlikely(condition: bool) -> bool {
+    if condition {
+        rare();
+    }
+    condition
+}
