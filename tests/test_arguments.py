@@ -159,6 +159,13 @@ def test_keywords_of_any_spelling_and_number(twins):
     assert isinstance(twins.call("parse_keywords", "|O", ("a",), (), [1]), SystemError)
 
 
+def test_keywords_in_any_order_with_the_first_unknown_one_named(twins):
+    for size in (3, 4):
+        for given in itertools.permutations(["a", "ab", "c", "abc", "x"], size):
+            keywords = {name: name for name in given}
+            compare(twins, "parse_keywords", "|OOOO", ("a", "ab", "c", "d"), (), keywords)
+
+
 @pytest.mark.parametrize("count", [1, 10])
 def test_failure_runs_the_cleanups_of_converters(twins, count):
     def action(module, last):

@@ -136,6 +136,56 @@ def test_numbers_that_are_kept_are_never_written_over(ext):
     assert all(repr(result) == text for result, text in kept)
 
 
+@pytest.mark.parametrize("build", ["[{}][::-1]", "({})[::-1]", "dict(enumerate([{}]))"])
+def test_only_the_atoms_before_the_first_finalizer_go_before_it(build):
+    code = f"""
+class Reader:
+    def __del__(self):
+        m.rebuild(records(100))
+        print(m.pointed_at())
+size = len(sys.argv)
+items = {build.format("size + 0.5, None, Reader(), size + 7000, *records(100)")}
+m.read_all(items)
+m.point_at(items[3 if type(items) is dict else -4])
+del items
+rest()
+"""
+    assert run(code) == ["7001"]
+
+
+def test_a_dead_lists_numbers_serve_again_unless_they_are_kept(ext):
+    values = [*range(-400, 400, 3), 2**30 - 1, 2**30, -(2**30), 2**62, 0.5, -0.0, math.inf]
+    kept = []
+    for turn in range(40):
+        given = values[turn:] + values[:turn]
+        result = ext.rebuild(given)
+        assert repr(result) == repr(given)
+        kept += [(item, repr(item)) for item in result[turn::11]]
+    assert all(repr(item) == text for item, text in kept)
+
+
+def test_a_collection_frees_the_spare_numbers():
+    code = """
+numbers = [*range(1000, 3000), *(n + 0.5 for n in range(2000))]
+m.read_all(numbers)
+gc.collect()
+before = sys.getallocatedblocks()
+m.rebuild(numbers)
+rest()
+spare = sys.getallocatedblocks() - before
+gc.collect()
+print(spare > 3000 or not before, sys.getallocatedblocks() - before < 100)
+"""
+    assert run(code) == ["True", "True"]
+
+
+def test_a_wide_and_deep_result_arrives_whole(twins):
+    level = [0.5]
+    for depth in range(8):
+        level = [{"below": level, "beside": (depth, [str(depth)])}, [], level, depth + 1000]
+    assert twins.call("rebuild", [level, *([n] for n in range(600))])[0] == level
+
+
 def test_every_form_of_dict_is_read_in_order(twins):
     class Plain:
         def __init__(self):

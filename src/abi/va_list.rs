@@ -66,7 +66,7 @@ impl VaList {
     ///
     /// # Safety
     /// The list is live, and the copy does not outlive `read`.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn with_copy<R>(self, read: impl FnOnce(VaList) -> R) -> R {
         // `csrc/va_list.c` asserts that a `va_list` fits. `va_end` does nothing on these targets.
         let mut state = MaybeUninit::<[usize; 4]>::uninit();

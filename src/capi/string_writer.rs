@@ -90,7 +90,21 @@ fn _PyUnicodeWriter_WriteChar(gil: Gil, writer: &mut Writer, character: u32) -> 
     }
 }
 
-#[export]
+/// Writes an exact ASCII string that the buffer has room for, at the same width.
+#[inline(always)]
+fn write_at_once(writer: &mut Writer, text: Obj) -> Option<Res<()>> {
+    let text = Text::of(text).filter(|text| text.obj().is(statics::STR) && text.is_ascii())?;
+    let (at, len) = (writer.pos, text.len());
+    if writer.buffer.is_null() || writer.kind != 1 || len as isize > writer.size - at {
+        return None;
+    }
+    writer.pos += len as isize;
+    // SAFETY: a writer's data has room for `size` characters of its kind.
+    unsafe { writer.data.cast::<u8>().offset(at).copy_from(text.data(), len) };
+    Some(Ok(()))
+}
+
+#[export(shortcut = write_at_once)]
 fn _PyUnicodeWriter_WriteStr(writer: &mut Writer, text: Obj) -> Res<()> {
     let gil = text.gil();
     let text = as_text(text)?;
@@ -227,7 +241,7 @@ fn PyUnicodeWriter_WriteUCS4(
     )
 }
 
-#[export]
+#[export(shortcut = |writer, object: Option<Obj>| write_at_once(inner(writer), object?))]
 fn PyUnicodeWriter_WriteStr(
     gil: Gil,
     writer: &mut PyUnicodeWriter,

@@ -30,25 +30,17 @@ impl List {
         mut keep: impl FnMut(Object) -> bool,
     ) {
         let (entries, mut kept) = (&mut self.entries[..range.end], range.start);
-        let mut sift = |part: std::ops::Range<usize>| {
-            for index in part {
-                let p = entries[index];
-                if keep(p) {
-                    entries[kept] = p;
-                    kept += 1;
-                }
-            }
-            kept
-        };
-        // The bounds are in this order, and each moves down by what is dropped before it.
-        let mut bounds = [&mut self.earlier, &mut self.recent, &mut self.newest, &mut self.young];
         let mut start = range.start;
-        for bound in bounds.iter_mut().filter(|bound| ***bound > range.start) {
-            let end = range.end.min(**bound);
-            **bound -= end - sift(start..end);
-            start = end;
+        if self.young > start {
+            // The bounds are in this order, and each moves down by what is dropped before it.
+            let bounds = [&mut self.earlier, &mut self.recent, &mut self.newest, &mut self.young];
+            for bound in bounds.into_iter().filter(|bound| **bound > range.start) {
+                let end = range.end.min(*bound);
+                kept = sift(&mut entries[..end], start, kept, &mut keep);
+                (*bound, start) = (*bound - (end - kept), end);
+            }
         }
-        let kept = sift(start..range.end);
+        let kept = sift(entries, start, kept, &mut keep);
         if range.end == self.entries.len() {
             self.entries.truncate(kept);
         } else {
@@ -61,4 +53,22 @@ impl List {
         self.earlier = self.newest.min(first);
         (self.recent, self.newest, self.young) = (first, first, self.entries.len());
     }
+}
+
+/// Moves those from `start` on that `keep` picks to `kept` and after, and returns where they end.
+#[inline(always)]
+fn sift(
+    entries: &mut [Object],
+    start: usize,
+    mut kept: usize,
+    keep: &mut impl FnMut(Object) -> bool,
+) -> usize {
+    for index in start..entries.len() {
+        let p = entries[index];
+        if keep(p) {
+            entries[kept] = p;
+            kept += 1;
+        }
+    }
+    kept
 }

@@ -44,6 +44,10 @@ static Py_complex complex_number = {1.5, -2};
     CASE(B("[i, (i\t[]), {s:i, s:{}}] ()", 1, 2, "a", 3, "b"))                                 \
     CASE(B("{Oi}", x, 1))                                                                      \
     CASE(B("{i}", 1))                                                                          \
+    CASE(B("(i)i", 1, 2))                                                                      \
+    CASE(B("(i)(d)", 1, .5))                                                                   \
+    CASE(B("dddddddddid", .1, .2, .3, .4, .5, .6, .7, .8, .9, 1, 2.))                          \
+    CASE(B("(lidlidlidli)", 1L, 2, .3, 4L, 5, .6, 7L, 8, .9, 10L, 11))                         \
     CASE(B("(i", 1))                                                                           \
     CASE(B("(i]", 1))                                                                          \
     CASE(B("iq", 1, 2))                                                                        \

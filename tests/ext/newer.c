@@ -403,6 +403,14 @@ BODY(decode_part) {
     return B("Nn", PyUnicodeWriter_Finish(writer), used);
 }
 
+BODY(write_each) {
+    PyUnicodeWriter *writer = PyUnicodeWriter_Create(INT(a));
+    for (Py_ssize_t i = 0; i < PyList_Size(b); i++)
+        if (PyUnicodeWriter_WriteStr(writer, PyList_GetItem(b, i)))
+            return PyUnicodeWriter_Discard(writer), NULL;
+    return PyUnicodeWriter_Finish(writer);
+}
+
 BODY(first_byte) {
     FILE *file = Py_fopen(a, "rb");
     if (!file) return NULL;

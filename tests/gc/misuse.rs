@@ -35,6 +35,10 @@ impl Client for Faulty {
         DefaultClient.is_held(side, ob, p)
     }
 
+    fn foresee(&self, _: Object) {
+        self.at(3);
+    }
+
     fn begin_sweep(&mut self) {
         self.at(1);
     }
@@ -52,20 +56,21 @@ fn survives_a_client(collector: Collector, method: u8, message: &str, fault: fn(
     let (links, mut cx) =
         (SharedLinks::new(&heap, Faulty(Some(method).into(), fault)), heap.enter());
     let kept = cx.alloc_with(&CELL, [Int(7)]).unwrap().local();
-    let mut objects = [Header::new(0), Header::new(0)];
+    let mut objects = [const { Header::new(0) }; 20];
     for ob in &mut objects {
         unsafe { links.create_link_from_pypy(cx.alloc(&NODE).unwrap(), ob) };
     }
     assert_panics(message, || cx.collect(Scope::Full));
     assert_eq!((cx.verify(), kept.get(&cx).get(0).as_int()), (Ok(()), Some(7)));
     cx.collect(Scope::Full);
-    assert_eq!(links.run_pending(&mut cx, |_, _, _| ()), if method == 2 { 1 } else { 2 });
+    assert_eq!(links.run_pending(&mut cx, |_, _, _| ()), if method == 2 { 19 } else { 20 });
     assert_eq!(cx.census().len(), 1);
 }
 
 #[test]
 fn a_clients_panic_goes_on_when_the_heap_is_whole() {
-    for (collector, method) in Collector::ALL.into_iter().flat_map(|it| [(it, 0), (it, 1), (it, 2)])
+    for (collector, method) in
+        Collector::ALL.into_iter().flat_map(|it| [0, 1, 2, 3].map(|n| (it, n)))
     {
         survives_a_client(collector, method, "a bug", |_| panic!("a bug"));
         survives_a_client(collector, method, "its own pause", |heap| _ = heap.stats());

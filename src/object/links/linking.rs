@@ -68,9 +68,7 @@ fn has_inert_instances(ty: Ty) -> bool {
 #[inline(never)]
 fn link_new(mirror: Obj) -> Alloc<Cell> {
     if mirror.is_number() {
-        let kind = Kind::of(mirror);
-        let afresh = || world::link(mirror, kind.key(), ATOM_WORDS, Listing::Plain, 0);
-        return reuse::link_to_spare(mirror, kind, 0).map_or_else(afresh, Ok);
+        return link_number(mirror);
     }
     match text_kind(mirror) {
         Some((kind, size @ ..=LARGE)) => link_text(mirror, kind, size),
@@ -89,6 +87,13 @@ pub(super) fn link_at_once(mirror: Obj) -> Option<Cell> {
         None if mirror.is(FLOAT) => reuse::link_to_spare(mirror, Kind::Float, 0),
         cell => cell,
     }
+}
+
+#[inline(never)]
+fn link_number(mirror: Obj) -> Alloc<Cell> {
+    let kind = Kind::of(mirror);
+    let afresh = || world::link(mirror, kind.key(), ATOM_WORDS, Listing::Plain, 0);
+    reuse::link_to_spare(mirror, kind, 0).map_or_else(afresh, Ok)
 }
 
 #[inline(never)]

@@ -20,8 +20,17 @@ struct Header {
     class: usize,
     /// Its free blocks, chained by their first words, unless it is its class's current page.
     free: *mut u8,
+    /// How many those are.
+    free_count: usize,
     /// The next of its class's waiting pages.
     next: *mut Header,
+}
+
+impl Header {
+    /// Whether all blocks of a waiting page are free.
+    fn is_unused(&self) -> bool {
+        self.free_count == blocks(0, self.class).len()
+    }
 }
 
 #[inline(always)]
@@ -95,9 +104,10 @@ impl Class {
             if page == self.current {
                 return chain(block, &mut self.free);
             }
-            if (*page).free.is_null() {
+            if (*page).free_count == 0 {
                 (*page).next = std::mem::replace(&mut self.waiting, page);
             }
+            (*page).free_count += 1;
             chain(block, &mut (*page).free);
         }
     }
@@ -107,7 +117,13 @@ impl Class {
         // SAFETY: a waiting page is mapped.
         let page = unsafe { self.waiting.as_mut() }?;
         (self.current, self.waiting) = (self.waiting, page.next);
-        self.free = std::mem::replace(&mut page.free, null_mut());
+        if page.is_unused() {
+            // Its chain is in the order of freeing, and following that would wait for each block.
+            // SAFETY: the page is mapped, and its number is this class's.
+            unsafe { self.carve(self.current as usize, page.class) };
+        } else {
+            (self.free, page.free, page.free_count) = (page.free, null_mut(), 0);
+        }
         self.pop()
     }
 
@@ -119,7 +135,7 @@ impl Class {
         self.current = page as *mut Header;
         // SAFETY: promised by the caller.
         unsafe {
-            self.current.write(Header { class, free: null_mut(), next: null_mut() });
+            self.current.write(Header { class, free: null_mut(), free_count: 0, next: null_mut() });
             blocks(page, class).rev().for_each(|block| chain(block, &mut self.free));
         }
     }
@@ -127,19 +143,42 @@ impl Class {
     /// Gives back each waiting page whose blocks are all free, and tells `on_gone` of it.
     pub(super) fn trim(&mut self, pages: &mut Pages, mut on_gone: impl FnMut(usize)) {
         let mut rest = std::mem::replace(&mut self.waiting, null_mut());
-        // SAFETY: a waiting page is mapped, and a free block's first word is the next one. A page
-        // is given back only when none of its blocks is in use.
+        // SAFETY: a waiting page is mapped. It is given back only when none of its blocks is in use.
         unsafe {
-            while let Some(&Header { class, free, next }) = rest.as_ref() {
+            while let Some((is_unused, next)) = rest.as_ref().map(|it| (it.is_unused(), it.next)) {
                 let page = std::mem::replace(&mut rest, next);
-                let after = |block: &NonNull<u8>| block.cast::<Option<NonNull<u8>>>().read();
-                let count = std::iter::successors(NonNull::new(free), after).count();
-                if count == blocks(0, class).len() && pages.give_back(page as usize) {
+                if is_unused && pages.give_back(page as usize) {
                     on_gone(page as usize);
                 } else {
                     (*page).next = std::mem::replace(&mut self.waiting, page);
                 }
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[repr(align(32768))]
+    struct Page(#[expect(dead_code)] [u8; PAGE]);
+
+    #[test]
+    fn a_page_that_was_emptied_is_handed_out_in_order_and_another_keeps_what_is_in_use() {
+        const CLASS: usize = 4;
+        let (mut class, mut pages) = (Class::EMPTY, [0; 3].map(|_| Box::new(Page([0; PAGE]))));
+        let drain = |class: &mut Class| Vec::from_iter(std::iter::from_fn(|| class.pop()));
+        let [emptied, in_use, _] = pages.each_mut().map(|page| {
+            // SAFETY: the page is unused, and outlives the class's use of it.
+            unsafe { class.carve(&raw mut **page as usize, CLASS) };
+            drain(&mut class)
+        });
+        // SAFETY: each block is of this class, and is freed once.
+        emptied.iter().chain(&in_use[1..]).for_each(|it| unsafe { class.push(it.as_ptr()) });
+        let mut next_page = || [Vec::from_iter(class.pop_from_next()), drain(&mut class)].concat();
+        assert_eq!(next_page(), Vec::from_iter(in_use[1..].iter().rev().copied()));
+        assert_eq!(next_page(), emptied);
+        assert_eq!(next_page(), []);
     }
 }

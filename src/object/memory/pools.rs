@@ -47,7 +47,7 @@ pub(crate) fn start_pools(gil: Gil) {
     POOLS.with(gil, |pools| pools.pages.locate());
 }
 
-/// Returns to the system each page whose blocks are all free. It visits every free block.
+/// Returns to the system each page whose blocks are all free.
 pub(crate) fn trim_pools(gil: Gil) {
     POOLS.with(gil, |Pools { classes, containers, pages }| {
         let (plain, others) = classes.split_at_mut(SIZES);

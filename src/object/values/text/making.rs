@@ -8,6 +8,7 @@ use crate::object::handle::{Gil, Obj, Own};
 use crate::object::instances::instance;
 use crate::object::memory::{self, Alloc};
 use crate::object::values::chars::Chars;
+use crate::object::values::singletons::Singleton;
 
 /// Makes a string for the caller to fill.
 #[inline]
@@ -85,8 +86,14 @@ pub(crate) fn new(gil: Gil, chars: Chars) -> Alloc<Own> {
 /// [`new`], for a caller that has the characters' [`Chars::max_char`].
 #[inline]
 pub(crate) fn with_max_char(gil: Gil, chars: Chars, max_char: u32) -> Alloc<Own> {
-    let make = || Ok(fresh(gil, chars, max_char)?.0);
-    singleton(chars).map_or_else(make, |one| one.get(gil, make))
+    #[inline(never)]
+    fn shared(gil: Gil, one: Singleton, chars: Chars, max_char: u32) -> Alloc<Own> {
+        one.get(gil, || Ok(fresh(gil, chars, max_char)?.0))
+    }
+    match singleton(chars) {
+        Some(one) => shared(gil, one, chars, max_char),
+        None => Ok(fresh(gil, chars, max_char)?.0),
+    }
 }
 
 #[inline]
