@@ -174,7 +174,8 @@ m.rebuild(numbers)
 rest()
 spare = sys.getallocatedblocks() - before
 gc.collect()
-print(spare > 3000 or not before, sys.getallocatedblocks() - before < 100)
+# The host keeps a hundred of each kind, and counts nothing if it uses `malloc`.
+print(spare > 3000 or not before, sys.getallocatedblocks() - before < 300)
 """
     assert run(code) == ["True", "True"]
 
