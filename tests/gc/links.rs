@@ -219,6 +219,20 @@ fn a_link_can_be_undone_and_its_address_linked_again() {
 }
 
 #[test]
+fn a_link_can_pass_to_another_c_object() {
+    for mut rig in Rig::each() {
+        let (old, new) = (mirrored(&mut rig, 7, 2), rig.c_object(1));
+        unsafe {
+            rig.links.relink(old, new);
+            rig.collect(Scope::Full);
+            assert_eq!((to_obj(old), (*old).refcnt), (None, 2));
+            assert_eq!(to_obj(new).map(|p| (p.raw_word(ID), from_obj(p))), Some((7, new)));
+            assert_eq!(((*new).refcnt, rig.links.p_links()), (REFCNT_FROM_PYPY_OBJECT + 1, 1));
+        }
+    }
+}
+
+#[test]
 fn survivors_that_have_lost_their_count_can_be_swept_again() {
     for mut rig in Rig::each() {
         let obs: Vec<_> = (0..3).map(|id| mirrored(&mut rig, id, 1)).collect();
