@@ -34,6 +34,32 @@ for way in WAYS:
     assert len(most) == 5 and max(map(int, most)) <= 10, most
 
 
+@pytest.mark.parametrize("drop", ["m.Box(1)", "box = m.Box(1); del box", "m.Box([m.Box])"])
+def test_a_dropped_instance_goes_before_the_next_call(collector, drop):
+    code = f"""
+for turn in range(50):
+    for _ in range(turn % 7):
+        m.freed()
+    {drop}
+    assert m.freed() == turn + 1
+kept = m.Box(1)
+print(m.freed(), m.freed())
+"""
+    assert run(code, "deferred", collector) == ["50", "50"]
+
+
+@pytest.mark.parametrize("free", ["deferred", "prompt"])
+def test_a_record_that_was_only_an_argument_is_finalized(free):
+    code = """
+for _ in range(3):
+    m.ignore(cagelink.Record(1, finalizer=lambda record: print("finalized")))
+    for _ in range(10):
+        pass
+gc.collect()
+"""
+    assert run(code, free) == ["finalized"] * 3
+
+
 def test_what_a_dropped_result_holds_goes_within_a_few_calls():
     code = """
 results = load_ext("fields")

@@ -6,10 +6,11 @@ use std::ptr::null_mut;
 use crate::abi::PyObject;
 use crate::host::cpython::{Host, Raised, Res, error, exception, fail, sys};
 use crate::host::cross::{into_host, late};
+use crate::host::reclaim::collect::before_entry;
 use crate::host::reclaim::{relief, safe_point};
 use crate::host::support::scoped::Mark;
 use crate::host::support::{on_return, stack};
-use crate::object::{Gil, Own, freeing, observer, tracking};
+use crate::object::{Gil, Own, observer, tracking};
 
 /// Runs a call from the host into C. If it raises or panics, the result is `failure`.
 #[inline(always)]
@@ -21,9 +22,7 @@ pub(crate) fn enter<R>(failure: R, call: impl FnOnce(Gil) -> Res<R>) -> R {
 fn guarded<R>(call: impl FnOnce(Gil) -> Res<R>) -> Res<R> {
     // SAFETY: the host calls a slot or a function only with the GIL.
     let gil = unsafe { Gil::assume() };
-    if freeing::has_silent_code() {
-        safe_point(gil);
-    }
+    before_entry(gil);
     let began = Mark::now();
     let result = error::no_panic(|| stack::check(gil).and_then(|()| call(gil)));
     on_return::run_since(gil, began);

@@ -8,7 +8,7 @@ use super::{escape, late, number_pairs, proxy};
 use crate::host::cpython::{Host, HostRef, Res};
 use crate::object::cell::Cell;
 use crate::object::statics::TUPLE;
-use crate::object::{Obj, Own};
+use crate::object::{Obj, Own, watch};
 
 /// The host object for a mirror. From now on each stands for the other.
 #[inline(always)]
@@ -50,7 +50,7 @@ fn unlinked_twin(mirror: Obj) -> Res<Host> {
     } else if mirror.ty().is_host_only() {
         result_twin(mirror)
     } else {
-        proxy::make(mirror)
+        proxy::make(mirror).inspect(|_| watch::note_new_result(mirror))
     }
 }
 

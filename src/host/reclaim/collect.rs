@@ -1,7 +1,7 @@
 //! Safe points and collections: when the queues are drained, and when cycles are looked for.
 
 use super::queues::{self, Flow};
-use super::{cycles, quiet, relief, review};
+use super::{cycles, quiet, relief, review, temporaries};
 use crate::heap::Scope;
 use crate::host::cpython::error;
 use crate::host::support::spare_numbers;
@@ -16,6 +16,18 @@ const MAX_ROUNDS: usize = 8;
 pub(crate) fn safe_point(gil: Gil) {
     if attention::is_due() {
         attend(gil);
+    }
+}
+
+/// Does what must come before a call from the host goes into C.
+#[inline(always)]
+pub(crate) fn before_entry(gil: Gil) {
+    #[inline(never)]
+    fn attend_at_entry(gil: Gil) {
+        if freeing::has_silent_code() { safe_point(gil) } else { temporaries::free_result(gil) }
+    }
+    if attention::is_needed_at_entry() {
+        attend_at_entry(gil);
     }
 }
 

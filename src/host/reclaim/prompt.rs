@@ -55,6 +55,7 @@ pub(crate) fn note_silent_code(gil: Gil) {
         // A review makes them weak again where that is still safe.
         strengthen(gil, usize::MAX, |_| true);
         attention::request();
+        attention::set_at_entry(true);
     }
 }
 

@@ -7,8 +7,9 @@
 use std::mem::take;
 use std::ops::Range;
 
-use super::cell::Cell;
+use super::cell::{Cell, Flag};
 use super::trunks::{self, MANY_ITEMS};
+use super::twins::Twin;
 use super::world;
 use crate::link::Side;
 use crate::object::handle::{Gil, GilCell, Guarded, Obj, freeing};
@@ -55,6 +56,8 @@ struct Watch {
     was_paid_for: bool,
     /// How many more reviews may be wide.
     wide_left: u64,
+    /// The proxy that a call has just returned. It is not held, so it serves only as a key.
+    newest_result: Option<Twin>,
 }
 
 static WATCH: GilCell<Watch> = GilCell::new(Watch {
@@ -66,6 +69,7 @@ static WATCH: GilCell<Watch> = GilCell::new(Watch {
     time: 0,
     was_paid_for: false,
     wide_left: WIDE_IN_A_ROW,
+    newest_result: None,
 });
 
 /// Notes a new link that may come to own anything.
@@ -86,6 +90,24 @@ pub(crate) fn note_escape(container: Obj, items: usize) {
         attention::within(1);
         trunks::note_result(container);
     }
+}
+
+/// Notes an instance that a call returns with a new proxy, for the next call to look at first.
+#[inline(always)]
+pub(crate) fn note_new_result(instance: Obj) {
+    if let Some(cell) = Cell::of(instance)
+        && !cell.has(Flag::Inert)
+        && !freeing::is_prompt()
+    {
+        WATCH.with(cell.gil(), |watch| watch.newest_result = cell.twin());
+        attention::set_at_entry(true);
+    }
+}
+
+#[inline]
+pub(crate) fn take_new_result(gil: Gil) -> Option<Twin> {
+    attention::set_at_entry(false);
+    WATCH.with(gil, |watch| watch.newest_result.take())
 }
 
 /// Notes that a review frees an object, which may have held others.

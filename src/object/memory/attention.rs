@@ -9,6 +9,18 @@ use crate::object::handle::hint::unlikely;
 static IS_NEEDED: AtomicBool = AtomicBool::new(false);
 /// How many safe points pass before one does anything. A lost update only makes that a little late.
 static IDLE_TURNS: AtomicI32 = AtomicI32::new(0);
+/// Whether the next call from the host has work to do before it goes into C.
+static IS_NEEDED_AT_ENTRY: AtomicBool = AtomicBool::new(false);
+
+#[inline(always)]
+pub(crate) fn set_at_entry(is_needed: bool) {
+    IS_NEEDED_AT_ENTRY.store(is_needed, Relaxed);
+}
+
+#[inline(always)]
+pub(crate) fn is_needed_at_entry() -> bool {
+    unlikely(IS_NEEDED_AT_ENTRY.load(Relaxed))
+}
 
 /// Asks for the very next safe point.
 #[inline(always)]
