@@ -171,7 +171,8 @@ mod tests {
 
     #[test]
     fn regions_that_share_a_place_keep_their_own_words() {
-        let mut table = Box::new(AddressTable::new());
+        // It takes half of a test's stack, and an unoptimised call of `new` would copy it.
+        let mut table = const { AddressTable::new() };
         let addresses = [3, 0, 2, 1].map(|turn| turn * REGION * PLACES + REGION - GRAIN);
         addresses.iter().for_each(|address| table.set(*address, address + 1).unwrap());
         assert!(addresses.iter().all(|at| table.word(*at).copied() == Some(at + 1)));
