@@ -178,7 +178,8 @@ CALLS = {
         "settings versions is_locked": "[()]",
         "is_immortal": "each(None, 1, '', (), 'a', int, [], 1.5)",
         "defer try_to_take": "each([1], None)",
-        "write_each": "[(n, [*text, '', 'ab', 5] * 9) for n in (0, 2, 50) for text in ('a', 'aé€')]",
+        "write_each": """[(n, [*text, '', 'ab', 5] * 9)
+            for n in (0, 2, 50) for text in ('a', 'aé€')]""",
         "decode_part": """[(b, errors, stateful) for b in (b'a', b'a\\xc3', b'\\xff')
             for errors in (NULL, 'replace') for stateful in (NULL, True)]""",
         "first_byte": "each(__file__, 'absent', 1)",
