@@ -83,7 +83,25 @@ def install(wheel: Path, python: str, folder: str, path: str) -> Path:
     return Path(folder, "bin")
 
 
-def build_with_profile(version: str, python: str, folder: Path, path: str) -> Path:
+def llvm_version(*command: str) -> str | None:
+    """The major version that a program reports."""
+    said = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
+    found = re.search(r"LLVM version:? (\d+)", said)
+    return found[1] if found else None
+
+
+def profile_merger(path: str) -> str | None:
+    """The first llvm-profdata of rustc's LLVM version. Another may not read rustc's counts."""
+    wanted = llvm_version("rustc", "-vV")
+    for folder in path.split(os.pathsep):
+        found = shutil.which("llvm-profdata", path=folder)
+        if found and llvm_version(found, "merge", "--version") == wanted:
+            return found
+    print(f"no llvm-profdata of LLVM {wanted} is on the PATH, so no profile is used", flush=True)
+    return None
+
+
+def build_with_profile(version: str, python: str, merger: str, folder: Path, path: str) -> Path:
     with tempfile.TemporaryDirectory() as scratch:
         counts, profile = Path(scratch, "counts"), Path(scratch, "merged.profdata")
         # zig does not take the option with which rustc links the counters' runtime.
@@ -91,7 +109,7 @@ def build_with_profile(version: str, python: str, folder: Path, path: str) -> Pa
         counting = build(version, Path(scratch), path, *flags)
         programs = install(counting, python, f"{scratch}/venv", path)
         run(programs / "python", "benches/bridge/train.py", path=path)
-        run("llvm-profdata", "merge", "--output", profile, counts, path=path)
+        run(merger, "merge", "--output", profile, counts, path=path)
         return build(version, folder, path, f"-Cprofile-use={profile}")
 
 
@@ -121,9 +139,10 @@ def main() -> None:
     for version in set(options.versions) - set(supported()):
         parser.error(f"{version} is not one of {', '.join(supported())}")
     path = install_tools()
+    merger = profile_merger(path)
     for version in options.versions or supported():
-        if (python := interpreter(version)) and shutil.which("llvm-profdata"):
-            wheel = build_with_profile(version, python, options.out.absolute(), path)
+        if (python := interpreter(version)) and merger:
+            wheel = build_with_profile(version, python, merger, options.out.absolute(), path)
         else:
             wheel = build(version, options.out.absolute(), path)
         audit(wheel, path)
