@@ -14,6 +14,11 @@ from cagelink import _settings  # noqa: E402
 os.environ.setdefault("CAGELINK_CACHE", str(support.ROOT / "target" / "test-extensions"))
 
 
+def pytest_collection_modifyitems(items):
+    """Puts the folders of quick files last, so that parallel workers finish together."""
+    items.sort(key=lambda item: item.path.parent.name in ("capi", "host"))
+
+
 def pytest_collection_finish():
     """Keeps pytest's own objects out of the many collections that the tests ask for."""
     gc.freeze()

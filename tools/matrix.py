@@ -11,8 +11,11 @@ import pythons
 ROOT = Path(__file__).resolve().parents[1]
 
 # The quick tests of all that depends on the host's version.
-CORE = """api arguments buffers builtin_subclasses changes compatibility crossing edges formats
-    freeing hosts lifetimes links modules slots threads types unannounced"""
+CORE = [
+    *(f"tests/{folder}" for folder in ("capi", "check", "host", "reclaim")),
+    "--ignore=tests/reclaim/test_collectors.py",
+    "-m=not network",
+]
 
 # The README's examples: the arguments of `cagelink run`, its exit status, and some of its output.
 EXAMPLES = [
@@ -44,9 +47,8 @@ def test(host: str, python: Path, *, core: bool) -> None:
     run(programs / "pip", "install", "--quiet", "--editable", ".[test]")
     if core:
         run_examples(programs / "cagelink")
-    files = [f"tests/test_{name}.py" for name in CORE.split()] if core else []
     sharing = ["-nauto", "--maxprocesses=4", "--dist=loadfile", "--no-loadscope-reorder"]
-    run(programs / "python", "-m", "pytest", "-q", *sharing, *files)
+    run(programs / "python", "-m", "pytest", "-q", *sharing, *(CORE if core else []))
 
 
 def outcome(host: str, options: argparse.Namespace) -> str:

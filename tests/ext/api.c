@@ -2,7 +2,7 @@
 
    Each is called as f(rebuild, *arguments) and returns (result, first argument). With `rebuild`, the
    arguments are first copied into values made in C, which the host has never seen. Its doc
-   gives a letter for each argument, and test_api.py has the values for each letter. */
+   gives a letter for each argument, and test_function_families.py has the values for each. */
 #include "common.h"
 #include <datetime.h>
 #include <marshal.h>

@@ -242,7 +242,7 @@ def test_call(twins, name, source):
 def test_no_call_is_blamed_by_the_checker():
     script = """
         import contextlib, warnings
-        from test_newer import CALLS, MINOR, arguments
+        from capi.test_host_view_functions import CALLS, MINOR, arguments
         warnings.simplefilter("ignore")
         ext = load_ext("newer")
         for cases in (cases for minor, cases in CALLS.items() if minor <= MINOR):

@@ -3,7 +3,7 @@
 import pytest
 import support
 
-BRIDGE = ["test_links.py", "test_crossing.py"]
+BRIDGE = ["reclaim/test_links.py", "host/test_crossing.py", "reclaim/test_cycles.py"]
 LARGE = "not long_chain and not without_being_asked and not pressure"
 
 
@@ -18,7 +18,7 @@ LARGE = "not long_chain and not without_being_asked and not pressure"
 )
 def test_bridge(collector, stress, selection):
     settings = {"CAGELINK_COLLECTOR": collector, "CAGELINK_STRESS": stress}
-    arguments = [*BRIDGE, "test_cycles.py", "--deselect=tests/test_links.py::test_heap_limit"]
+    arguments = [*BRIDGE, "--deselect=tests/reclaim/test_links.py::test_heap_limit"]
     support.run_python(
         "-m", "pytest", "-qx", *arguments, *selection, env=settings, cwd=support.TESTS, timeout=600
     )
