@@ -106,6 +106,10 @@ def _differences(ours, theirs, before=None):
             before = our_part[-1]
 
 
+def _types(named):
+    return named if isinstance(named, tuple) else () if named is None else (named,)
+
+
 class Twins:
     """One test extension built twice: `bridged` for cagelink and `reference` for CPython."""
 
@@ -114,34 +118,45 @@ class Twins:
         self.bridged = load_ext(name, *flags)
         self.reference = load_reference(name, *flags)
 
-    def check(self, action, *, messages=False):
+    def check(self, action, *, raises=None, may_raise=None, messages=False):
         """Asserts that `action(module)` returns, raises and warns alike on both builds.
 
-        Exceptions must have the same type and, with `messages`, the same text. Returns what the
-        bridged build returned or raised.
+        The action must raise `raises`, and is allowed to raise `may_raise`; any other exception is
+        passed on. Each is a type or a tuple of them, and does not stand for its subclasses. The
+        builds' exceptions must have the same type and, with `messages`, the same text. Returns what
+        the bridged build returned or raised.
         """
         __tracebackhide__ = True
-        _, expected = self._outcome(action, self.reference, messages)
-        value, actual = self._outcome(action, self.bridged, messages)
+        allowed = _types(raises) + _types(may_raise)
+        _, expected = self._outcome(action, self.reference, allowed, messages)
+        value, actual = self._outcome(action, self.bridged, allowed, messages)
         if actual != expected:
             differences = "\n".join(itertools.islice(_differences(actual, expected), 8))
             raise AssertionError(f"{differences}\ncagelink gave {value!r:.200}")
+        if raises and not (actual[0] == "raised" and type(value) in _types(raises)):
+            raise AssertionError(f"expected {raises}, but both builds {actual[0]} {value!r:.200}")
         return value
 
-    def call(self, function, /, *args, **kwargs):
+    def call(self, function, /, *args, raises=None, may_raise=None, **kwargs):
         """`check` for one call. Both builds get the same arguments, so it must not change them."""
         __tracebackhide__ = True
-        return self.check(lambda module: getattr(module, function)(*args, **kwargs))
+        return self.check(
+            lambda module: getattr(module, function)(*args, **kwargs),
+            raises=raises,
+            may_raise=may_raise,
+        )
 
-    def _outcome(self, action, module, messages):
+    def _outcome(self, action, module, allowed, messages):
         sys.modules[self.name] = module  # Where `pickle` looks for the module's types.
         try:
             with warnings.catch_warnings(record=True) as warned:
                 warnings.simplefilter("always")
                 value = action(module)
-        except AssertionError:
-            raise
         except Exception as error:
+            if type(error) not in allowed:
+                build = "cagelink" if module is self.bridged else "CPython"
+                error.add_note(f"in the build for {build}")
+                raise
             text = _without_addresses(str(error)) if messages else None
             return error, ("raised", _type_name(type(error)), text)
         finally:
@@ -191,13 +206,23 @@ def run_script(code, *, collector=None, stress=None, heap_limit=None, env=None, 
     return run_python("-Xfaulthandler", "-c", script, env=settings | (env or {}), **options)
 
 
-def outcome(action, *args, **kwargs):
-    """What `action` returns, or the type and text of what it raises."""
+def outcome(may_raise, action, /, *args, **kwargs):
+    """What `action` returns, or the type and text of what it raises.
+
+    As in `Twins.check`, an exception whose very type is not in `may_raise` is passed on.
+    """
     try:
         result = action(*args, **kwargs)
     except Exception as error:
+        if type(error) not in _types(may_raise):
+            raise
         return type(error), _without_addresses(str(error))
     return _without_addresses(result) if type(result) is str else result
+
+
+def listing(name, table):
+    """The exceptions that list `name`, in a table from each to names with spaces between them."""
+    return tuple(error for error, names in table.items() if name in names.split())
 
 
 def subclass(*bases, **attributes):

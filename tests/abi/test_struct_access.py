@@ -119,13 +119,12 @@ def test_private_functions_that_mypyc_calls(twins):
     assert twins.call("upper_in_full", "ß") == "SS"
     assert twins.call("set_of", [1, 1, 2]) == {1, 2}
     assert twins.call("metaclass", (int, abc.ABC)) is abc.ABCMeta
-    conflict = twins.check(lambda m: m.metaclass((enum.Enum, abc.ABC)), messages=True)
-    assert isinstance(conflict, TypeError)
+    twins.check(lambda m: m.metaclass((enum.Enum, abc.ABC)), raises=TypeError, messages=True)
 
 
 @pytest.mark.skipif(sys.version_info < (3, 12), reason="new in 3.12")
 def test_an_earlier_exception_becomes_the_context(twins):
-    error = twins.check(lambda m: m.chained(ValueError("earlier")))
+    error = twins.check(lambda m: m.chained(ValueError("earlier")), raises=KeyError)
     assert repr(error.__context__) == "ValueError('earlier')"
 
 

@@ -138,13 +138,13 @@ def test_a_string_that_c_fills_in_by_hand(twins, text, is_derived):
 def test_private_functions(twins):
     assert twins.call("private_functions", (True, ("real",))) == (1, 1, {"real": True}, 1)
     assert twins.call("private_functions", (3**50, ("absent", "b")))[:2] == (None, 0)
-    assert isinstance(twins.call("private_functions", (1, (2,))), TypeError)
+    twins.call("private_functions", (1, (2,)), raises=TypeError)
 
 
 @pytest.mark.skipif(sys.version_info >= (3, 14), reason="Py_fopen has replaced the function")
 def test_opening_a_file(twins):
     assert twins.call("first_byte", __file__) == ord('"')
-    assert isinstance(twins.call("first_byte", f"{__file__}.absent"), FileNotFoundError)
+    twins.call("first_byte", f"{__file__}.absent", raises=FileNotFoundError)
 
 
 def test_versions_are_the_hosts(twins):

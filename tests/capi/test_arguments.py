@@ -6,7 +6,7 @@ import itertools
 import sys
 
 import pytest
-from support import IS_DEBUG_HOST, STRICT, Twins, source_of
+from support import IS_DEBUG_HOST, STRICT, Twins, listing, source_of
 
 import cagelink
 
@@ -67,16 +67,34 @@ UNITS += ["s*", "z*", "y*", "w*", "es", "et", "es#", "et#"]
 WIDE_UNITS = [pytest.param(unit, marks=only_311) for unit in ("u", "u#", "Z", "Z#")]
 
 
-def compare(twins, function, *args, **kwargs):
+# What each unit may raise, beside a TypeError.
+REFUSALS = {
+    OverflowError: "b h i l L n f d D",
+    ValueError: "s z y et# u Z",
+    UnicodeEncodeError: "s z s# z# s* z* es et es# et#",
+    BufferError: "s* z* y*",
+    ZeroDivisionError: "p",
+    LookupError: "O&",
+    SystemError: "O&",
+}
+
+
+def compare(twins, function, *args, raises=None, may_raise=None, **kwargs):
     __tracebackhide__ = True
-    return twins.check(lambda module: getattr(module, function)(*args, **kwargs), messages=ON_311)
+    return twins.check(
+        lambda module: getattr(module, function)(*args, **kwargs),
+        raises=raises,
+        may_raise=may_raise,
+        messages=ON_311,
+    )
 
 
 @pytest.mark.parametrize("unit", UNITS + WIDE_UNITS)
 def test_unit_converts_each_kind_of_value(twins, unit):
+    errors = TypeError, *listing(unit, REFUSALS)
     for value in VALUES:
         if ON_311 or unit != "w*" or value is not VIEWS[1]:
-            compare(twins, "parse_tuple", unit, (value,))
+            compare(twins, "parse_tuple", unit, (value,), may_raise=errors)
 
 
 @pytest.mark.parametrize("unit", UNITS + WIDE_UNITS + ["(is#)", "((O!)es#)"])
@@ -89,27 +107,33 @@ def test_an_omitted_unit_is_stepped_over(twins, unit):
 @pytest.mark.parametrize("units", ["", "i", "is", "i|s", "|ii", "ii|", "(ii)|s"])
 def test_argument_counts(twins, units, ending):
     for args in [(), (1,), (1, "a"), (1, 2), (1, 2, 3), ((1, 2), None)]:
-        compare(twins, "parse_tuple", units + ending, args)
+        compare(twins, "parse_tuple", units + ending, args, may_raise=TypeError)
 
 
 @pytest.mark.parametrize("format", ["(ii)", "i(i(Uy#)):f", "(CC)", "()", "(OO);custom"])
 def test_nested_sequences(twins, format):
     inner = [(), (1, 2), [1, 2], (1, 2, 3), "ab", b"ab", range(2), None, {1: 2, 3: 4}, Unreadable()]
     for value in inner:
+        # From Python 3.14 on, the error of an item that cannot be read is passed on.
+        errors = (TypeError, KeyError) if isinstance(value, Unreadable) else TypeError
         if "O" not in format or not isinstance(value, str | range):  # The items would dangle.
-            compare(twins, "parse_tuple", format, (value,))
-        compare(twins, "parse_tuple", format, (1, [2, value if value != "ab" else ("a", b"b")]))
+            compare(twins, "parse_tuple", format, (value,), may_raise=errors)
+        nested = [2, value if value != "ab" else ("a", b"b")]
+        compare(twins, "parse_tuple", format, (1, nested), may_raise=errors)
 
 
 @pytest.mark.parametrize("format", ["", ":f", "i", "s:f", "(is)", "(i(s))", "ii", "|i"])
 def test_parse_of_one_object(twins, format):
     for value in [..., 1, "a", (1, "a"), (1, 2), (1, (2,))]:
-        compare(twins, "parse_one", format, value)
+        if format in ("ii", "|i"):
+            compare(twins, "parse_one", format, value, raises=SystemError)
+        else:
+            compare(twins, "parse_one", format, value, may_raise=TypeError)
 
 
 @pytest.mark.parametrize(("format", "args"), [("q", (1,)), ("w", (b"",)), ("i#", (1,)), ("i", [1])])
 def test_misuse_is_a_system_error(twins, format, args):
-    assert isinstance(compare(twins, "parse_tuple", format, args), SystemError)
+    compare(twins, "parse_tuple", format, args, raises=SystemError)
 
 
 @pytest.mark.parametrize("format", ["(i", "i)", "(" * 40 + "i" + ")" * 40])
@@ -147,23 +171,27 @@ def test_keywords(twins, format, names):
         pytest.skip("CPython asserts that the names are ASCII")
     known = ["a", "b", "c", "other"] if "é" in names else ["a", "b", "c", "other", "", 5]
     for args, kwargs in calls(known):
-        compare(twins, "parse_keywords", format, tuple(names.split(",")), args, kwargs or None)
+        given = format, tuple(names.split(",")), args, kwargs or None
+        compare(twins, "parse_keywords", *given, may_raise=(TypeError, SystemError))
 
 
 def test_keywords_of_any_spelling_and_number(twins):
     names = ("é", *(f"k{i}" for i in range(20)))
     compare(twins, "parse_keywords", "|" + "O" * 21, names, (), {name: name for name in names})
     compare(twins, "parse_keywords", "|O", ("a",), (), {subclassed("a"): 1})
-    compare(twins, "parse_keywords", "|O", ("a",), (), {"a\0": 1})
-    compare(twins, "parse_keywords", "|O", ("a",), (), {"\ud800": 1})
-    assert isinstance(twins.call("parse_keywords", "|O", ("a",), (), [1]), SystemError)
+    compare(twins, "parse_keywords", "|O", ("a",), (), {"a\0": 1}, raises=TypeError)
+    compare(twins, "parse_keywords", "|O", ("a",), (), {"\ud800": 1}, raises=TypeError)
+    twins.call("parse_keywords", "|O", ("a",), (), [1], raises=SystemError)
 
 
 def test_keywords_in_any_order_with_the_first_unknown_one_named(twins):
     for size in (3, 4):
         for given in itertools.permutations(["a", "ab", "c", "abc", "x"], size):
             keywords = {name: name for name in given}
-            compare(twins, "parse_keywords", "|OOOO", ("a", "ab", "c", "d"), (), keywords)
+            error = TypeError if {"abc", "x"} & keywords.keys() else None
+            compare(
+                twins, "parse_keywords", "|OOOO", ("a", "ab", "c", "d"), (), keywords, raises=error
+            )
 
 
 @pytest.mark.parametrize("count", [1, 10])
@@ -212,23 +240,26 @@ def test_lengths_need_no_macro():
 @pytest.mark.parametrize("name", ["f", None])
 def test_unpack_tuple(twins, name):
     for count, bounds in itertools.product(range(5), [(0, 0), (1, 1), (2, 2), (0, 1), (1, 3)]):
-        compare(twins, "unpack", (1, 2, 3, 4)[:count], name, *bounds)
-    compare(twins, "unpack", [1], name, 0, 1)
+        error = None if bounds[0] <= count <= bounds[1] else TypeError
+        compare(twins, "unpack", (1, 2, 3, 4)[:count], name, *bounds, raises=error)
+    compare(twins, "unpack", [1], name, 0, 1, raises=SystemError)
 
 
 def test_validate_keyword_arguments(twins):
-    for value in [{}, {"a": 1}, {subclassed("a"): 1}, {"a": 1, 2: 3}, []]:
+    for value in [{}, {"a": 1}, {subclassed("a"): 1}]:
         twins.call("validate", value)
+    twins.call("validate", {"a": 1, 2: 3}, raises=TypeError)
+    twins.call("validate", [], raises=SystemError)
 
 
 @pytest.mark.skipif(sys.version_info >= (3, 13), reason="CPython 3.13 removed them")
 @pytest.mark.parametrize("function", ["stack", "fast", "clinic", "nothing"])
 def test_private_forms(twins, function):
     for args, kwargs in calls(["a", "b", "c", "d"]):
-        compare(twins, function, *args, **kwargs)
+        compare(twins, function, *args, may_raise=TypeError, **kwargs)
 
 
 @pytest.mark.skipif(sys.version_info >= (3, 13), reason="CPython 3.13 removed them")
 def test_private_positional_forms(twins):
     for args in [(), (1,), (None,), (1, 2), (1, "a"), (1, 2, 3), (1, 2, 3, 4)]:
-        compare(twins, "positional", *args)
+        compare(twins, "positional", *args, may_raise=TypeError)

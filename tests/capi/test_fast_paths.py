@@ -9,9 +9,12 @@ from support import run_script
 EXTENSION = "edges"
 
 
-@pytest.mark.parametrize("function", ["overflow_of_null", "beyond_unicode", "readonly_flag"])
-def test_results_and_out_parameters(twins, function):
-    twins.check(lambda m: getattr(m, function)(), messages=True)
+@pytest.mark.parametrize(
+    ("function", "error"),
+    [("overflow_of_null", None), ("beyond_unicode", ValueError), ("readonly_flag", None)],
+)
+def test_results_and_out_parameters(twins, function, error):
+    twins.check(lambda m: getattr(m, function)(), raises=error, messages=True)
 
 
 @pytest.mark.parametrize(
@@ -25,12 +28,12 @@ def test_digits(twins, digits, base):
 
 @pytest.mark.parametrize("maker", ["wide", "text", "utf8", "ascii", "bytes"])
 def test_a_size_that_no_memory_has(twins, maker):
-    assert isinstance(twins.call("of_size", maker, sys.maxsize), MemoryError | OverflowError)
+    twins.call("of_size", maker, sys.maxsize, raises=(MemoryError, OverflowError))
 
 
 def test_the_largest_size_of_bytes(twins):
     for short in range(28, 42):
-        twins.call("of_size", "bytes", sys.maxsize - short)
+        twins.call("of_size", "bytes", sys.maxsize - short, raises=(MemoryError, OverflowError))
 
 
 @pytest.mark.parametrize("text", ["a", "ab"])
@@ -41,16 +44,26 @@ def test_a_buffer_that_is_too_short_is_terminated(twins, text):
 def test_development_mode_checks_an_error_handler():
     script = """
         import support
-        print(type(support.Twins("edges").call("encode", "text")).__name__)
+        print(type(support.Twins("edges").call("encode", "text", raises=LookupError)).__name__)
     """
     assert run_script(script, env={"PYTHONDEVMODE": 1}).stdout == "LookupError\n"
 
 
-@pytest.mark.parametrize("name", ["", 5, ".dotted", "no_such_package.child", "os.path", "os"])
-def test_an_entry_in_sys_modules_is_not_all_that_an_import_needs(twins, monkeypatch, name):
+@pytest.mark.parametrize(
+    ("name", "error"),
+    [
+        ("", ValueError),
+        (5, TypeError),
+        (".dotted", ValueError),
+        ("no_such_package.child", ModuleNotFoundError),
+        ("os.path", None),
+        ("os", None),
+    ],
+)
+def test_an_entry_in_sys_modules_is_not_all_that_an_import_needs(twins, monkeypatch, name, error):
     if name not in sys.modules:
         monkeypatch.setitem(sys.modules, name, sys)
-    twins.call("import_", name)
+    twins.call("import_", name, raises=error)
 
 
 def test_an_import_hook_may_be_a_built_in_function(twins):
@@ -58,7 +71,7 @@ def test_an_import_hook_may_be_a_built_in_function(twins):
         scope = {"__builtins__": {**vars(builtins), "__import__": len}, "m": m}
         return eval("m.import_('os')", scope)
 
-    assert isinstance(twins.check(action), TypeError)
+    twins.check(action, raises=TypeError)
 
 
 class Plain(str):
@@ -92,4 +105,7 @@ class Alias(str):
 @pytest.mark.parametrize(("args", "more"), [((), {}), ((1,), {}), ((), {"second": 2})])
 def test_keywords_are_found_by_their_own_equality(twins, cls, spelling, args, more):
     named = {cls(spelling): 3, **more}
-    twins.check(lambda m: m.keywords(args, named), messages=sys.version_info < (3, 13))
+    errors = (TypeError, KeyError) if cls is Touchy else TypeError
+    twins.check(
+        lambda m: m.keywords(args, named), may_raise=errors, messages=sys.version_info < (3, 13)
+    )

@@ -21,6 +21,23 @@ def cases(table):
     return re.findall(r"CASE\((.*)\)", text)
 
 
+# The cases that fail whatever `x` is, by a pattern of their text. The first match counts.
+FAILURES = {
+    r"PyExc_KeyError": KeyError,
+    r"PyExc_OSError": OSError,
+    r"refuse": LookupError,
+    r'"%c", (0x110000|-1|256)': OverflowError,
+    r'"C", 0x110000|9{20}|^U\("\\xc3': ValueError,
+    r'^B\("s", "\\xff': UnicodeDecodeError,
+    r'^B\("(\{i\}|\(i|\(i\]|iq|\(iO\))"|Call\w+\(NULL|ObjArgs\(x, NULL, NULL': SystemError,
+    r"__doc__|ObjArgs\(x, Py_None": TypeError,
+}
+
+
+def failure_of(case):
+    return next((error for pattern, error in FAILURES.items() if re.search(pattern, case)), None)
+
+
 class Unprintable:
     def __repr__(self):
         raise ZeroDivisionError
@@ -39,7 +56,8 @@ def test_value(twins, case):
     if case == 'U("%S %R", NULL, NULL)' and IS_DEBUG_HOST:
         pytest.skip("CPython asserts that there is an object")
     for x in ["é€😀\ud800", 12, [1], (1, 2)]:
-        twins.check(lambda module, x=x: module.run(case, x), messages=ON_311)
+        error = TypeError if (case, x) == ('B("{Oi}", x, 1)', [1]) else failure_of(case)
+        twins.check(lambda module, x=x: module.run(case, x), raises=error, messages=ON_311)
 
 
 @pytest.mark.parametrize("case", [case for case in cases("CASES") if re.search("%[SR].*x", case)])
@@ -50,8 +68,9 @@ def test_an_error_from_repr_is_passed_on(ext, case):
 
 @pytest.mark.parametrize("case", cases("CALLS"))
 def test_call(twins, case):
-    for x in [Echo(), 5]:
-        twins.check(lambda module, x=x: module.run(case, x), messages=ON_311)
+    for x, refusal in [(Echo(), None), (5, AttributeError if "Method" in case else TypeError)]:
+        error = failure_of(case) or refusal
+        twins.check(lambda module, x=x: module.run(case, x), raises=error, messages=ON_311)
 
 
 @pytest.mark.parametrize(
@@ -67,7 +86,7 @@ def test_where_versions_of_cpython_differ(ext, case, expected):
 
 @pytest.mark.parametrize("case", ['U("%d %q %d", 1, 2, 3)', 'U("%d %", 1)'])
 def test_an_unknown_conversion_is_an_error_from_3_12(twins, case):
-    assert isinstance(twins.call("run", case, None), str if ON_311 else SystemError)
+    twins.call("run", case, None, raises=None if ON_311 else SystemError)
 
 
 def test_a_negative_size_is_refused(ext):

@@ -112,6 +112,35 @@ CODE = {
 }
 MOST_CASES = 250
 
+# What odd values make many of the functions raise, and then what only some may raise.
+COMMON_ERRORS = TypeError, ValueError, OverflowError, ZeroDivisionError, SystemError
+OTHER_ERRORS = {
+    AttributeError: """PyDict_Merge PyMapping_Items PyMapping_Keys PyObject_CallMethodNoArgs
+        PyObject_CallMethodOneArg PyObject_GenericGetAttr PyObject_GetAttr PyObject_GetAttrString
+        PyObject_SetAttr PyObject_SetAttrString""",
+    KeyError: """PyDict_DelItem PyDict_DelItemString PyErr_SetString PyMapping_GetItemString
+        PyNumber_AsSsize_t PyObject_CallMethodOneArg PyObject_DelItem PyObject_GetItem PySet_Pop
+        PySequence_GetSlice""",
+    IndexError: """PyList_GetItem PyList_SetItem PyObject_CallMethodNoArgs PyObject_CallMethodOneArg
+        PyObject_DelItem PyObject_GetItem PyObject_SetItem PySequence_DelItem PySequence_GetItem
+        PySequence_SetItem PyTuple_GetItem PyUnicode_ReadChar PyUnicode_Substring edit_text""",
+    UnicodeDecodeError: """PyDict_DelItemString PyDict_SetItemString PyMapping_GetItemString
+        PyMapping_SetItemString PyUnicode_Decode PyUnicode_DecodeASCII PyUnicode_DecodeUTF8
+        PyUnicode_FromEncodedObject PyUnicode_FromString PyUnicode_FromStringAndSize
+        long_from_string""",
+    UnicodeEncodeError: """PyCodec_Encode PyUnicode_AsASCIIString PyUnicode_AsEncodedString
+        PyUnicode_AsUTF8String PyUnicode_EncodeFSDefault utf8_and_size""",
+    LookupError: """PyCodec_Encode PyUnicode_AsEncodedString PyUnicode_Decode
+        PyUnicode_FromEncodedObject""",
+    BufferError: "view_of",
+    ModuleNotFoundError: "PyImport_ImportModule",
+    **dict.fromkeys([UserWarning, StopIteration], "PyErr_SetString PyNumber_AsSsize_t"),
+    **dict.fromkeys([SyntaxError, IndentationError, NameError], "evaluate"),
+    **dict.fromkeys([OSError, PermissionError, FileNotFoundError], "from_errno"),
+    **dict.fromkeys([ProcessLookupError, InterruptedError], "from_errno"),
+}
+NEVER_RETURN = ["PyErr_SetString", "from_errno"]
+
 
 def signatures():
     module = support.load_reference(EXTENSION)
@@ -126,13 +155,19 @@ def signatures():
 def test_function_agrees_with_cpython(twins, name, letters, rebuild):
     cases = list(itertools.product(*(CODE[letter] for letter in letters)))
     scope = SCOPE | globals()
+    errors, returned = COMMON_ERRORS + support.listing(name, OTHER_ERRORS), []
     for case in random.Random(name).sample(cases, min(len(cases), MOST_CASES)):
+        # Made outside the action, where a mistake in a value would pass for the function's error.
+        unused = [[eval(code, scope) for _, code in case] for _ in range(2)]
+
+        def action(module, case=case, unused=unused):
+            result = getattr(module, name)(rebuild, *unused.pop())
+            returned.append(case)
+            return result
+
         try:
-            twins.check(
-                lambda module, case=case: getattr(module, name)(
-                    rebuild, *(eval(code, scope) for _, code in case)
-                )
-            )
-        except AssertionError as error:
+            twins.check(action, may_raise=errors)
+        except Exception as error:
             error.add_note(f"{name}({', '.join(text for text, _ in case)})")
             raise
+    assert bool(returned) != (name in NEVER_RETURN)

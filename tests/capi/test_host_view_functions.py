@@ -15,7 +15,7 @@ import weakref
 from contextlib import redirect_stderr
 
 import pytest
-from support import IS_DEBUG_HOST, outcome, run_script
+from support import IS_DEBUG_HOST, listing, outcome, run_script
 
 EXTENSION = "newer"
 MINOR = sys.version_info.minor
@@ -74,6 +74,13 @@ def dead():
     return weakref.ref(Int.Inner())
 
 
+def raised(*errors):
+    try:
+        raise ExceptionGroup("group", errors)
+    except ExceptionGroup as group:
+        return group
+
+
 def frozen(**items):
     return builtins.frozendict(items)
 
@@ -121,7 +128,9 @@ CALLS = {
         "throw": "each(KeyError(1), NULL)",
         "get_args": "each(KeyError(1, 2), OSError())",
         "set_args": "[(KeyError(1), (2, 3))]",
-        "reraise_star": "[(KeyError(), [None]), (KeyError(), [OSError()]), (1, []), (NULL, NULL)]",
+        "reraise_star": """[(raised(KeyError()), rest) for rest in ([], [None], [OSError()], 1)]
+            + [(g, [g.subgroup(OSError), ValueError()]) for g in [raised(KeyError(), OSError())]]
+            + [(KeyError(), [None]), (1, []), (NULL, NULL)]""",
         "is_compact": INTS,
         "compact_value": "each(0, -5, 2**30 - 1, True, Int(-3))",
         "first_free": "each(function.__code__, function().__code__, function()(1).__code__)",
@@ -202,6 +211,34 @@ CALLS = {
         "attached": "each(list, lambda: 1 / 0)",
     },
 }
+# The cases that may raise each exception.
+ERRORS = {
+    TypeError: """as_bytes as_int as_pid audit_tuple change_setting dict_item extend first_byte
+        format_object frozen_dict has_attribute_or_error has_key_or_error has_key_string_or_error
+        int32 int64 int_setting is_dead is_negative is_positive is_zero join list_item module_add
+        next_item optional_attribute optional_item optional_item_string optional_sys_attribute
+        parse_array parse_unsigned pickle_buffer pickle_release pop pop_and_drop referent
+        reraise_star set_default set_default_and_drop sign sys_attribute text_equal through_digits
+        uint32 uint64""",
+    ValueError: """as_bytes change_setting clear_watcher int_setting lazy_filter marshal_file
+        next_item reraise_star setting uint32 uint64 write_bytes""",
+    SystemError: """borrowed_constant build clear code_extra constant dict_item dict_item_string
+        extend format_error format_int format_long format_object from_array module_add pop
+        pop_and_drop pop_string referent set_default set_default_and_drop""",
+    ZeroDivisionError: """attached has_attribute_or_error has_attribute_string_or_error
+        has_key_or_error has_key_string_or_error locked optional_attribute optional_attribute_string
+        optional_item optional_item_string""",
+    AttributeError: """delete_attribute delete_attribute_string import_attribute
+        import_attribute_string""",
+    OverflowError: "as_int as_pid byte_array int32 int64 uint32",
+    KeyError: "extend format_error throw",
+    ModuleNotFoundError: "import_attribute import_attribute_string",
+    RuntimeError: "sys_attribute sys_attribute_string",
+    SyntaxError: "compile",
+    IndexError: "list_item",
+    UnicodeDecodeError: "decode_part",
+    FileNotFoundError: "first_byte",
+}
 NAMES = {"builtins": builtins, "dis": dis, "pickle": pickle, "types": types}
 
 
@@ -222,11 +259,12 @@ def arguments(source):
     ],
 )
 def test_call(twins, name, source):
+    errors = listing(name, ERRORS)
     for index, given in enumerate(arguments(source)):
 
         def directly(module, index=index):
             args = arguments(source)[index]
-            result = outcome(getattr(module, name), *args)
+            result = outcome(errors, getattr(module, name), *args)
             is_error = type(result) is tuple and result[1:] and type(result[1]) is str
             return result[0] if is_error and isinstance(result[0], type) else result, args
 
@@ -235,22 +273,22 @@ def test_call(twins, name, source):
 
         twins.check(directly)
         if given and type(given[0]) in (list, dict):
-            twins.check(on_copy)
+            twins.check(on_copy, may_raise=errors)
 
 
 @since(12)
 def test_no_call_is_blamed_by_the_checker():
     script = """
-        import contextlib, warnings
-        from capi.test_host_view_functions import CALLS, MINOR, arguments
+        import warnings
+        from capi.test_host_view_functions import CALLS, ERRORS, MINOR, arguments
+        from support import listing, outcome
         warnings.simplefilter("ignore")
         ext = load_ext("newer")
         for cases in (cases for minor, cases in CALLS.items() if minor <= MINOR):
             for names, source in cases.items():
                 for name in names.split():
                     for args in arguments(source):
-                        with contextlib.suppress(Exception):
-                            getattr(ext, name)(*args)
+                        outcome(listing(name, ERRORS), getattr(ext, name), *args)
         print([str(fault) for fault in cagelink.faults()])
     """
     assert run_script(script, env={"CAGELINK_CHECK": 1}).stdout == "[]\n"
@@ -262,7 +300,8 @@ def test_a_functions_parts_are_set(twins):
         module.set_defaults(made, (2,)), module.set_keyword_defaults(made, {"k": 3})
         module.set_closure(made, (cell,)), module.set_annotations(made, {"z": int})
         setters = [module.set_defaults, module.set_keyword_defaults, module.set_closure]
-        errors = [outcome(setter, made, 1)[0] for setter in [*setters, module.set_annotations]]
+        setters += [module.set_annotations]
+        errors = [outcome(SystemError, setter, made, 1)[0] for setter in setters]
         swapped = [module.swap_cell(cell, value) for value in ([5], NULL, 6)]
         return made()(), made.__kwdefaults__, made.__annotations__, errors, swapped
 
@@ -286,7 +325,8 @@ def test_frames(twins):
         found = [module.fast_locals(sys._getframe())]
         if MINOR >= 12:
             for get in (module.frame_variable, module.frame_variable_string):
-                found += [get(sys._getframe(), "here"), outcome(get, sys._getframe(), "absent")]
+                found += [get(sys._getframe(), "here")]
+                found += [outcome(NameError, get, sys._getframe(), "absent")]
         if MINOR >= 13:
             built_in, names, own = module.frame_parts()
             found += [built_in is vars(builtins), names is globals(), own["here"]]
@@ -316,7 +356,7 @@ def test_files_are_run_and_read(twins, tmp_path, way, monkeypatch):
 def test_code_is_opened(twins, name):
     def action(module):
         with getattr(module, name)(__file__) as file:
-            return file.read(3), outcome(getattr(module, name), "absent")
+            return file.read(3), outcome(FileNotFoundError, getattr(module, name), "absent")
 
     assert twins.check(action)[0] == b'"""'
 
@@ -328,7 +368,7 @@ def test_tracing(twins, which):
 
     assert len(twins.call("traced", which, target)[1]) >= 3
     assert twins.call("traced", which, target, True) == (2, [])
-    assert isinstance(twins.call("traced", which, lambda: False), KeyError)
+    twins.call("traced", which, lambda: False, raises=KeyError)
 
 
 def test_hooks_for_auditing_and_opening_code():
@@ -337,9 +377,9 @@ def test_hooks_for_auditing_and_opening_code():
         from support import outcome
         ext, events = load_ext("newer"), []
         ext.add_audit_hook(events), sys.audit("newer.noted", 1, [2])
-        print(events, outcome(sys.audit, "newer.refused")[0].__name__)
+        print(events, outcome(KeyError, sys.audit, "newer.refused")[0].__name__)
         ext.set_open_hook(lambda path: io.BytesIO(b"x") if path == "a" else open(path, "rb"))
-        print(io.open_code("a").read(), outcome(ext.set_open_hook, len)[0].__name__)
+        print(io.open_code("a").read(), outcome(SystemError, ext.set_open_hook, len)[0].__name__)
     """
     assert run_script(script).stdout == "[(1, [2])] KeyError\nb'x' SystemError\n"
 

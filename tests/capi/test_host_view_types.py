@@ -36,7 +36,8 @@ class WithMeta(metaclass=Meta):
 
 @pytest.mark.parametrize("base", [object, WithMeta, abc.ABC])
 def test_the_metaclass_comes_from_the_bases(twins, base):
-    twins.check(lambda module: type(module.from_bases(base)))
+    error = TypeError if base is abc.ABC and MINOR >= 14 else None
+    twins.check(lambda module: type(module.from_bases(base)), raises=error)
 
 
 @pytest.mark.parametrize("metaclass", [NULL, type, Meta, OtherMeta, abc.ABCMeta, int])
@@ -46,7 +47,8 @@ def test_a_metaclass_is_given(twins, metaclass, base):
         made = module.from_metaclass(metaclass, base)
         return type(made), type(made()).__name__, hasattr(made, "describe") and made.describe()
 
-    twins.check(action)
+    is_refused = metaclass in (abc.ABCMeta, int) or (metaclass, base) == (OtherMeta, WithMeta)
+    twins.check(action, raises=TypeError if is_refused else None)
 
 
 def test_a_types_dict_and_tag(twins):
@@ -71,7 +73,7 @@ def test_fields_follow_a_base_of_unknown_size(twins, base):
 
 @pytest.mark.parametrize("args", [(int, 0, -8), (tuple, 0, -8), (object, 8, -8), (object, 0, 64)])
 def test_bad_relative_layouts_are_refused(twins, args):
-    assert isinstance(twins.call("extend", *args), SystemError)
+    twins.call("extend", *args, raises=SystemError)
 
 
 def test_a_c_metaclass_has_fields_in_its_types(twins):
@@ -86,8 +88,8 @@ def test_a_c_metaclass_has_fields_in_its_types(twins):
 
 def test_items_at_the_end(twins):
     assert twins.check(lambda m: m.item_offset(m.extend(m.with_items(True), 0, -8))) == 0
-    assert isinstance(twins.check(lambda m: m.item_offset(m.with_items())), TypeError)
-    assert isinstance(twins.check(lambda m: m.extend(m.with_items(), 0, -8)), SystemError)
+    twins.check(lambda m: m.item_offset(m.with_items()), raises=TypeError)
+    twins.check(lambda m: m.extend(m.with_items(), 0, -8), raises=SystemError)
 
 
 def test_a_managed_dict_and_weak_list(twins):
@@ -120,7 +122,9 @@ def test_an_instance_with_extra_room(twins):
 @pytest.mark.parametrize("slot", [3, 4, 77])
 @pytest.mark.parametrize("times", [1, 2])
 def test_a_module_says_where_it_can_run(twins, slot, times):
-    twins.check(lambda module: module.module_with(SPEC, slot, times).ran)
+    is_valid = times == 1 and (slot == 3 or (slot == 4 and MINOR >= 13))
+    error = None if is_valid else SystemError
+    twins.check(lambda module: module.module_with(SPEC, slot, times).ran, raises=error)
 
 
 def test_it_builds_under_the_limited_api():
@@ -166,7 +170,8 @@ def test_tokens_and_vectorcall(twins):
             pass
 
         found = [module.base_by_token(cls, True) for cls in (marked, Heir, int)]
-        errors = [outcome(module.base_by_token, *args)[0] for args in [(marked,), (1, True)]]
+        errors = [outcome(SystemError, module.base_by_token, marked)[0]]
+        errors += [outcome(TypeError, module.base_by_token, 1, True)[0]]
         own = module.own_slots(marked), module.own_slots(Heir)
         return marked(1, 2), own, found, module.has_token(Heir), errors
 
@@ -179,9 +184,9 @@ def test_freezing(twins, base):
     def action(module):
         made = module.from_bases(base)
         made.early = 1
-        return module.freeze(made), made.early, outcome(setattr, made, "late", 2)
+        return module.freeze(made), made.early, outcome(TypeError, setattr, made, "late", 2)
 
-    twins.check(action)
+    twins.check(action, raises=TypeError if base is Meta else None)
 
 
 @since(15)
@@ -191,7 +196,7 @@ def test_a_type_from_slots(twins, last):
         made = module.from_slots(last, Meta)
         return type(made), made.__doc__, len(made()), module.type_data(made(), made)
 
-    assert isinstance(twins.check(action), tuple if last < 3 else SystemError)
+    twins.check(action, raises=None if last < 3 else SystemError)
 
 
 @since(15)
@@ -201,15 +206,15 @@ def test_a_module_from_slots(twins, last):
         made = module.module_from_slots(SPEC, last)
         return made.__name__, made.__doc__, made.ran, module.module_facts(made)
 
-    assert isinstance(twins.check(action), tuple if last < 2 else Exception)
+    twins.check(action, raises=None if last < 2 else ImportError if last == 3 else SystemError)
 
 
 @since(15)
 def test_required_slots(twins):
-    assert isinstance(twins.call("from_slots", 0, NULL, True), SystemError)
-    assert isinstance(twins.call("module_from_slots", SPEC, 0, True), SystemError)
+    twins.call("from_slots", 0, NULL, True, raises=SystemError)
+    twins.call("module_from_slots", SPEC, 0, True, raises=SystemError)
     assert twins.call("check_abi", True) == 0
-    assert isinstance(twins.call("check_abi"), ImportError)
+    twins.call("check_abi", raises=ImportError)
 
 
 @since(15)
@@ -218,7 +223,8 @@ def test_an_exported_module_is_found_by_its_token(twins):
         made = module.from_slots(0)
         found = module.module_by_token(type("Heir", (made,), {})) is module
         during = [module.during_collection(cls) for cls in (made, module.marked_type(), int)]
-        errors = outcome(module.module_by_token, int)[0], outcome(module.module_facts, 1)[0]
+        errors = [outcome(TypeError, module.module_by_token, int)[0]]
+        errors += [outcome(TypeError, module.module_facts, 1)[0]]
         return module.ran, module.module_facts(module), found, during, errors
 
     assert twins.check(action)[:3] == (1, ("slots", 8, 1, 1, 0), True)

@@ -27,7 +27,7 @@ def relay_to(m, target):
 
 
 def is_exported(target):
-    return isinstance(target, bytearray) and outcome(target.append, 0) is not None
+    return isinstance(target, bytearray) and outcome(BufferError, target.append, 0) is not None
 
 
 @pytest.mark.parametrize("kind", TARGETS)
@@ -62,7 +62,11 @@ def test_only_an_exporter_with_no_release_lends_plain_bytes(twins, kind):
         target, pointer, size = TARGETS[kind](m), ctypes.c_char_p(), ctypes.c_ssize_t()
         parse = ctypes.pythonapi._PyArg_ParseTuple_SizeT
         args = ctypes.py_object((target,)), b"y#", ctypes.byref(pointer), ctypes.byref(size)
-        return m.releases(target), outcome(m.parse_sized, target), outcome(parse, *args)
+        return (
+            m.releases(target),
+            outcome(TypeError, m.parse_sized, target),
+            outcome(TypeError, parse, *args),
+        )
 
     twins.check(action)
 
@@ -110,14 +114,15 @@ def test_a_null_view_is_the_exporters_to_refuse(twins, kind):
         lambda m: m.null_view(TARGETS[kind](m)),
         lambda m: get(ctypes.py_object(TARGETS[kind](m)), None, 0),
     ):
-        assert isinstance(twins.check(action, messages=True), BufferError)
+        twins.check(action, messages=True, raises=BufferError)
 
 
 @pytest.mark.skipif(sys.version_info >= (3, 13), reason="CPython 3.13 only asserts it")
 @pytest.mark.parametrize("parse", ["parse_sized", "parse_view"])
 def test_an_argument_must_be_contiguous(twins, parse):
-    error = twins.check(lambda m: getattr(m, parse)(m.exporter("strided")()), messages=True)
-    assert isinstance(error, TypeError)
+    twins.check(
+        lambda m: getattr(m, parse)(m.exporter("strided")()), raises=TypeError, messages=True
+    )
 
 
 @pytest.mark.parametrize("cls", [bytearray, type("Heir", (bytearray,), {})])

@@ -43,10 +43,10 @@ def view(thing):
 def test_value_and_fields_survive_collections(twins, name, derive):
     def action(m):
         thing = derive(getattr(m, name))(*ARGUMENTS[name])
-        outcome(setattr, thing, "object", [1])
+        outcome(AttributeError, setattr, thing, "object", [1])
         settle()
         plain = getattr(m, name).__base__(*ARGUMENTS[name])
-        return view(thing), thing == plain, outcome(lambda: hash(thing) == hash(plain))
+        return view(thing), thing == plain, outcome(TypeError, lambda: hash(thing) == hash(plain))
 
     twins.check(action)
 
@@ -62,7 +62,7 @@ def test_pickle_and_copy(twins, name):
     def action(m):
         thing = getattr(m, name)(*ARGUMENTS[name])
         ways = [copy.copy, copy.deepcopy, lambda thing: pickle.loads(pickle.dumps(thing))]
-        return [outcome(lambda way=way: view(way(thing))) for way in ways]
+        return [outcome(TypeError, lambda way=way: view(way(thing))) for way in ways]
 
     twins.check(action)
 

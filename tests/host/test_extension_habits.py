@@ -19,7 +19,7 @@ def test_slot_set_in_a_struct_sequence(twins):
 
 
 def test_constructor_removed_after_a_type_is_made(twins):
-    assert isinstance(twins.check(lambda m: m.Sealed(), messages=True), TypeError)
+    twins.check(lambda m: m.Sealed(), messages=True, raises=TypeError)
 
 
 def test_slot_set_after_the_import(twins):

@@ -26,7 +26,12 @@ def load(sibling, name):
 
 @pytest.mark.parametrize("name", ODD)
 def test_unusual_and_faulty_initialisation(twins, name):
-    twins.check(lambda m: getattr(load(m, name), "__name__", "no module"))
+    error = KeyError if name.endswith("_raises") else SystemError
+    is_valid = name in ("create_object", "create_module")
+    twins.check(
+        lambda m: getattr(load(m, name), "__name__", "no module"),
+        raises=None if is_valid else error,
+    )
 
 
 @pytest.mark.parametrize("name", ["global_state", "own_state", "package.own_state"])
@@ -87,4 +92,4 @@ def test_type_that_holds_an_untraversed_instance_of_itself_is_never_freed(twins)
     "call", [lambda f: f(1), lambda f: f(*range(20)), lambda f: f(name=1), lambda f: f(1, name=1)]
 )
 def test_function_without_arguments_refuses_them(twins, call):
-    assert isinstance(twins.check(lambda m: call(m.counts), messages=True), TypeError)
+    twins.check(lambda m: call(m.counts), messages=True, raises=TypeError)

@@ -33,7 +33,7 @@ ARGUMENTS["tp_setattro"] = ("magic", 2)
 def attempt(module, action, *args):
     """What an action gives or raises, and the slots that it reached."""
     module.take_log()
-    return outcome(action, *args), module.take_log()
+    return outcome((TypeError, AttributeError, IndexError), action, *args), module.take_log()
 
 
 def run(statement, x):

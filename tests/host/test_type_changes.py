@@ -23,9 +23,13 @@ def picture(cls, thing):
     uses = [repr, len, operator.neg, lambda x: bytes(memoryview(x)), lambda x: hash(x) is None]
     uses += [lambda x: weakref.ref(x)() is x, lambda x: (setattr(x, "a", 1), x.a)]
     return (
-        [outcome(use, thing) for use in uses],
-        [outcome(getattr, cls, name) for name in [*NAMES, "added"]],
-        [outcome(cls), outcome(subclass, cls), outcome(setattr, cls, "b", 1)],
+        [outcome((TypeError, AttributeError), use, thing) for use in uses],
+        [outcome(AttributeError, getattr, cls, name) for name in [*NAMES, "added"]],
+        [
+            outcome(TypeError, cls),
+            outcome(TypeError, subclass, cls),
+            outcome(TypeError, setattr, cls, "b", 1),
+        ],
     )
 
 
@@ -80,7 +84,7 @@ def test_flag_lifted_for_one_assignment(twins):
     def action(m):
         cls = m.make(False, False)
         m.force_attribute(5)
-        return cls.forced, outcome(setattr, cls, "forced", 6)
+        return cls.forced, outcome(TypeError, setattr, cls, "forced", 6)
 
     twins.check(action)
 
@@ -119,7 +123,11 @@ def test_late_weak_list_and_dict_are_released(twins, on_heap, collected, derive)
 def test_static_type_flagged_as_a_heap_type(twins, keeps_flag):
     def action(m):
         cls = m.posing(keeps_flag)
-        return picture(cls, cls()), cls.__flags__ & 0x300, outcome(getattr, cls(), "__module__")
+        return (
+            picture(cls, cls()),
+            cls.__flags__ & 0x300,
+            outcome(AttributeError, getattr, cls(), "__module__"),
+        )
 
     twins.check(action)
 
@@ -233,8 +241,8 @@ def test_members_are_member_descriptors(twins, on_heap):
         cls = m.make(on_heap, False)
         member, thing = vars(cls)["number"], cls()
         member.__set__(thing, 7)
-        misuses = [outcome(member.__get__, 1), outcome(member.__set__, 1, 2)]
-        uses = [[thing.number for _ in range(100)], outcome(member.__delete__, thing)]
+        misuses = [outcome(TypeError, member.__get__, 1), outcome(TypeError, member.__set__, 1, 2)]
+        uses = [[thing.number for _ in range(100)], outcome(TypeError, member.__delete__, thing)]
         return member, inspect.ismemberdescriptor(member), member.__doc__, uses, misuses
 
     twins.check(action)
@@ -249,8 +257,7 @@ def test_audited_member():
         sys.addaudithook(refuse)
         twins = Twins("changes")
         assert twins.check(lambda m: m.make(True, False)().number) == 0
-        error = twins.check(lambda m: m.make(True, False)().secret, messages=True)
-        assert isinstance(error, PermissionError)
+        twins.check(lambda m: m.make(True, False)().secret, raises=PermissionError, messages=True)
     """)
 
 

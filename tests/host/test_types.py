@@ -19,6 +19,7 @@ INTEGERS = ["BYTE", "SHORT", "INT", "LONG", "LONGLONG"]
 MEMBERS = [*INTEGERS, *(f"U{name}" for name in INTEGERS), "PYSSIZET", "BOOL", "FLOAT", "DOUBLE"]
 MEMBERS += ["CHAR", "STRING", "STRING_INPLACE", "OBJECT", "OBJECT_EX", "NONE", "fixed"]
 CONVENTIONS = ["noargs", "o", "varargs", "keywords", "fast", "vector"]
+METHODS = [prefix + name for prefix in ["", "class_", "static_"] for name in CONVENTIONS]
 CALLS = [((), {}), ((1,), {}), ((1, [2]), {}), ((1,), {"b": 2}), (tuple(range(70)), {})]
 
 either = pytest.mark.parametrize("name", ["Static", "Spec"])
@@ -28,33 +29,38 @@ either = pytest.mark.parametrize("name", ["Static", "Spec"])
 def test_members_and_getsets(twins, member):
     def write(m, value):
         thing = m.Static()
-        before = outcome(getattr, thing, member)
+        before = outcome(AttributeError, getattr, thing, member)
         setattr(thing, member, value)
         return before, getattr(thing, member)
 
     def delete(m):
         thing = m.Spec()
-        return [outcome(action, thing, member) for action in [getattr, delattr, getattr, delattr]]
+        return [
+            outcome((TypeError, AttributeError), action, thing, member)
+            for action in [getattr, delattr, getattr, delattr]
+        ]
 
     values = [0, 127, 300, 1 << 20, 1 << 40, 1 << 70, True, 1.5, "a", "é", "ab", None]
     # Later hosts changed what their own members make of these.
+    is_one_way = member in ("NONE", "fixed", "unwritable", "unreadable")
+    errors = TypeError, OverflowError, *[AttributeError] * is_one_way
     for value in values + [-1, -(1 << 40), 1 << 63] * (sys.version_info < (3, 12)):
-        twins.check(lambda m, value=value: write(m, value))
+        twins.check(lambda m, value=value: write(m, value), may_raise=errors)
     twins.check(delete)
-    twins.check(lambda m: outcome(getattr(m.Static, member).__get__, 1))
+    twins.check(lambda m: outcome(TypeError, getattr(m.Static, member).__get__, 1))
 
 
-@pytest.mark.parametrize("convention", [*CONVENTIONS, "defining"])
-@pytest.mark.parametrize("prefix", ["", "class_", "static_"])
+@pytest.mark.parametrize("method", [*METHODS, "defining", "class_defining"])
 @either
-def test_calling_conventions(twins, name, prefix, convention):
+def test_calling_conventions(twins, name, method):
     def action(m):
         cls = getattr(m, name)
-        owners = [cls, cls(), subclass(cls), subclass(cls)(), m]
-        functions = [getattr(owner, prefix + convention, None) for owner in owners]
-        functions = [function for function in functions if function]
-        results = [outcome(f, *args, **named) for f in functions for args, named in CALLS]
-        results += [outcome(f, owners[1], 1) for f in functions]
+        owners = [cls, cls(), subclass(cls), subclass(cls)(), *[m] * (method in CONVENTIONS)]
+        functions = [getattr(owner, method) for owner in owners]
+        results = [
+            outcome(TypeError, f, *args, **named) for f in functions for args, named in CALLS
+        ]
+        results += [outcome(TypeError, f, owners[1], 1) for f in functions]
         return functions, tidy(results, m)
 
     twins.check(action)
@@ -77,7 +83,7 @@ def test_vectorcall_instances(twins, name):
     def action(m):
         cls = getattr(m, name)
         callables = [cls(), subclass(cls)(), subclass(cls, __call__=lambda *a, **k: "own")()]
-        return [outcome(f, *args, **named) for f in callables for args, named in CALLS]
+        return [outcome(TypeError, f, *args, **named) for f in callables for args, named in CALLS]
 
     twins.check(action)
 
@@ -98,12 +104,12 @@ def test_a_type_as_python_and_c_see_it(twins, name):
             [getattr(cls, attribute) for attribute in names],
             set(dir(cls)) - {"__module__"},
             m.describe_type(cls),
-            outcome(cls),
-            outcome(cls, 1, 2),
-            outcome(object.__new__, cls),
-            outcome(lambda: m.describe_type(subclass(cls))),
-            outcome(setattr, cls, "__doc__", cls.__doc__),
-            outcome(lambda: str(inspect.signature(cls))),
+            outcome(TypeError, cls),
+            outcome(TypeError, cls, 1, 2),
+            outcome(TypeError, object.__new__, cls),
+            outcome(TypeError, lambda: m.describe_type(subclass(cls))),
+            outcome(TypeError, setattr, cls, "__doc__", cls.__doc__),
+            outcome(ValueError, lambda: str(inspect.signature(cls))),
         )
 
     twins.check(action)
@@ -139,7 +145,7 @@ def test_pickle_and_copy(twins, name):
 def test_only_objects_without_c_fields_pickle_by_default(twins, protocol):
     def action(m):
         things = [m.Small(), m.Empty(), m.Row(2), subclass(m.Small)(), subclass(m.Row)(2)]
-        return [outcome(thing.__reduce_ex__, protocol)[0] for thing in things]
+        return [outcome(TypeError, thing.__reduce_ex__, protocol)[0] for thing in things]
 
     twins.check(action)
 
@@ -148,12 +154,16 @@ def test_only_objects_without_c_fields_pickle_by_default(twins, protocol):
 def test_instance_dict(twins, name):
     def action(m):
         thing = getattr(m, name)()
-        seen = [thing.__reduce__()[2], outcome(delattr, thing, "a")]
+        seen = [thing.__reduce__()[2], outcome(AttributeError, delattr, thing, "a")]
         thing.a = 1
         seen.append(thing.__reduce__()[2] is vars(thing))
         thing.__dict__ = replacement = {"b": 2}
         seen += [thing.b, hasattr(thing, "a"), thing.__reduce__()[2] is replacement]
-        return seen, outcome(setattr, thing, "__dict__", 1), outcome(setattr, m.Small(), "a", 1)
+        return (
+            seen,
+            outcome(TypeError, setattr, thing, "__dict__", 1),
+            outcome(AttributeError, setattr, m.Small(), "a", 1),
+        )
 
     twins.check(action)
 
@@ -171,7 +181,8 @@ def test_weak_references(twins, name, derive):
         settle()
         return held, reference(), called == [reference]
 
-    twins.check(action, messages=True)
+    is_refused = name in ("Small", "Empty") and derive is not subclass
+    twins.check(action, raises=TypeError if is_refused else None, messages=True)
 
 
 @pytest.mark.parametrize("size", [0, 1, 5, 1000])
@@ -191,7 +202,9 @@ def test_bases_conflict_as_on_cpython(twins):
         ours = [m.Static, m.Spec, m.Small, m.Empty, m.Row]
         every = [*ours, plain, slotted, int, dict, Exception]
         pairs = [pair for a in ours for b in every for pair in [(a, b), (b, a)]]
-        return [(pair, outcome(lambda pair=pair: subclass(*pair).__base__)) for pair in pairs]
+        return [
+            (pair, outcome(TypeError, lambda pair=pair: subclass(*pair).__base__)) for pair in pairs
+        ]
 
     twins.check(action)
 
@@ -200,7 +213,7 @@ def test_class_assignment_needs_the_same_layout(twins):
     def action(m):
         classes = [subclass(base) for base in [m.Static, m.Static, m.Small, m.Empty, object]]
         classes += [m.Static, m.Spec, m.from_spec("a.B", 8, 0), m.from_spec("a.C", 800, 0)]
-        return [outcome(setattr, a(), "__class__", b) for a in classes for b in classes]
+        return [outcome(TypeError, setattr, a(), "__class__", b) for a in classes for b in classes]
 
     twins.check(action)
 
@@ -220,47 +233,45 @@ def test_abstract_subclass(twins):
     def action(m):
         bases = [m.Small, m.from_spec("a.B", 8, BASETYPE)]
         methods = {"f": abc.abstractmethod(lambda _: None)}
-        return [outcome(abc.ABCMeta("Abstract", (base,), methods)) for base in bases]
+        return [outcome(TypeError, abc.ABCMeta("Abstract", (base,), methods)) for base in bases]
 
     twins.check(action)
+
+
+def with_slots(name, slots):
+    return type(name, (), {"__slots__": slots})
 
 
 @pytest.mark.parametrize(
-    "arguments",
+    ("arguments", "error"),
     [
-        ("a.b.C", 8, 0),
-        ("Undotted", 0, BASETYPE),
-        ("a.É", 0, IMMUTABLE),
-        ("a.B", 0, NO_INSTANCES | BASETYPE),
-        ("a.B", 8, HAVE_GC),
-        ("a.B", 0, 0, bool),
-        ("a.B", 0, 0, (1,)),
-        ("a.B", 0, 0, (int, str)),
-        ("a.B", 0, 0, (object, int)),
-        (
-            "a.B",
-            0,
-            0,
-            (type("First", (), {"__slots__": ()}), type("Second", (), {"__slots__": "ab"})),
-        ),
-        (
-            "a.B",
-            0,
-            0,
-            (type("First", (), {"__slots__": "a"}), type("Second", (), {"__slots__": "b"})),
-        ),
-        ("a.B", 0, BASETYPE, (KeyError, AttributeError)),
-        ("a.B", 0, 0, object, 56),
-        ("a.B", 0, 0, object, 999),
+        (("a.b.C", 8, 0), None),
+        (("Undotted", 0, BASETYPE), None),
+        (("a.É", 0, IMMUTABLE), None),
+        (("a.B", 0, NO_INSTANCES | BASETYPE), None),
+        (("a.B", 8, HAVE_GC), SystemError),
+        (("a.B", 0, 0, bool), TypeError),
+        (("a.B", 0, 0, (1,)), TypeError),
+        (("a.B", 0, 0, (int, str)), TypeError),
+        (("a.B", 0, 0, (object, int)), TypeError),
+        (("a.B", 0, 0, (with_slots("First", ()), with_slots("Second", "ab"))), None),
+        (("a.B", 0, 0, (with_slots("First", "a"), with_slots("Second", "b"))), TypeError),
+        (("a.B", 0, BASETYPE, (KeyError, AttributeError)), None),
+        (("a.B", 0, 0, object, 56), None),
+        (("a.B", 0, 0, object, 999), RuntimeError if sys.version_info < (3, 15) else SystemError),
     ],
 )
-def test_specs(twins, arguments):
+def test_specs(twins, arguments, error):
     def action(m):
         cls = m.from_spec(*arguments)
-        uses = [outcome(cls), outcome(setattr, cls, "a", 1), outcome(lambda: subclass(cls)())]
+        uses = [
+            outcome(TypeError, cls),
+            outcome(TypeError, setattr, cls, "a", 1),
+            outcome(TypeError, lambda: subclass(cls)()),
+        ]
         return cls, cls.__doc__, m.describe_type(cls), uses
 
-    twins.check(action)
+    twins.check(action, raises=error)
 
 
 def test_heap_type_is_freed(ext):
@@ -297,7 +308,9 @@ def test_struct_sequences(twins, name):
         made = m.make_pair(cls)
         pairs = [made, cls("ab"), cls("abc"), copy.deepcopy(made), pickle.loads(pickle.dumps(made))]
         settle()
-        return [(repr(pair), pair.hidden, m.read_pair(pair)) for pair in pairs], outcome(cls, "a")
+        return [(repr(pair), pair.hidden, m.read_pair(pair)) for pair in pairs], outcome(
+            TypeError, cls, "a"
+        )
 
     twins.check(action)
 
@@ -316,9 +329,9 @@ def test_c_sees_the_calling_frame(ext):
     assert ext.caller() == (here, here.f_lineno, here.f_code, here.f_back, globals())
 
 
-@pytest.mark.parametrize("function", [lambda a, b=0, *, c: (a, b, c), lambda a: a])
-def test_code_run_with_arguments(twins, function):
-    twins.call("evaluate", function.__code__)
+def test_code_run_with_arguments(twins):
+    assert twins.call("evaluate", (lambda a, b=0, *, c: (a, b, c)).__code__) == (1, 3, 2)
+    twins.call("evaluate", (lambda a: a).__code__, raises=TypeError)
 
 
 def test_settings_and_frozen_modules(twins):
