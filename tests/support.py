@@ -21,6 +21,8 @@ ROOT = TESTS.parent
 # Such a host stops at assertions that the others lack.
 IS_DEBUG_HOST = hasattr(sys, "gettotalrefcount")
 STRICT = ["-Wall", "-Wextra", "-Werror"]
+# With these a library changes counts unseen, as a PyPy wheel does.
+SILENT = {"sources": [TESTS / "ext" / "unhooked.c"], "flags": ["-D_PyPy_Checker=unhooked"]}
 
 
 def source_of(name):
@@ -36,6 +38,11 @@ def load_ext(name, *flags):
     The view is named, so that a test cannot pass in the other one unnoticed.
     """
     return cagelink.load(source_of(name), flags=[*STRICT, *flags], api="host")
+
+
+def load_silent(name, api="host"):
+    """The same, built to change counts unseen. From then on the whole process allows for that."""
+    return cagelink.load(source_of(name), api=api, **SILENT)
 
 
 def build_for_cpython(source, *flags):

@@ -1,4 +1,4 @@
-"""Shows a list moving while C holds it, and deallocators waiting for their turn."""
+"""Shows a list moving while C holds it, and a dead cycle's deallocators waiting their turn."""
 
 from pathlib import Path
 
@@ -21,9 +21,11 @@ show_list("C builds a list:")
 cagelink.collect()
 show_list("after collecting:")
 shelf.drop()
-show_jars("C drops the list:")
+show_jars("C drops the cycle:")
 cagelink.collect(run_pending=False)
 show_jars("after collecting:")
 cagelink.run_pending()
 show_jars("at a safe point:")
+shelf.new_jar()
+print(f"{'without a cycle:':<19}{shelf.freed()} freed, the last at once")
 print(f"{'objects moved:':<19}{cagelink.stats()['objects_moved']}")

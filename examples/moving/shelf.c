@@ -1,4 +1,4 @@
-/* An ordinary extension: it keeps a list of C objects. Only where() knows about cagelink. */
+/* An ordinary extension: it keeps C objects on a list that is in a cycle. Only where() knows about cagelink. */
 #include <Python.h>
 
 static PyObject *shelf;
@@ -28,7 +28,9 @@ static PyObject *fill(PyObject *Py_UNUSED(module), PyObject *args)
         return NULL;
     for (int i = 0; i < count; i++) {
         PyObject *jar = PyObject_New(PyObject, &JarType);
-        int failed = !jar || PyList_Append(shelf, jar) < 0;
+        PyObject *place = jar ? Py_BuildValue("[OO]", jar, shelf) : NULL;
+        int failed = !place || PyList_Append(shelf, place) < 0;
+        Py_XDECREF(place);
         Py_XDECREF(jar);
         if (failed)
             return NULL;
@@ -51,15 +53,21 @@ static PyObject *drop(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(args))
     Py_RETURN_NONE;
 }
 
+static PyObject *new_jar(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(args))
+{
+    return PyObject_New(PyObject, &JarType);
+}
+
 static PyObject *freed(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(args))
 {
     return PyLong_FromLong(jars_freed);
 }
 
 static PyMethodDef methods[] = {
-    {"fill", fill, METH_VARARGS, "Makes a list of that many jars."},
+    {"fill", fill, METH_VARARGS, "Makes a list of that many places, each a jar and the list."},
     {"where", where, METH_NOARGS, "Says where the list is."},
     {"drop", drop, METH_NOARGS, "Lets go of the list."},
+    {"new_jar", new_jar, METH_NOARGS, "Makes a jar that is in no cycle."},
     {"freed", freed, METH_NOARGS, "Counts the jars deallocated so far."},
     {NULL, NULL, 0, NULL},
 };

@@ -76,7 +76,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--stats", action="store_true", help="print the heap's counters at exit")
     summary = "default: generational, or semispace under stress"
     add("--collector", choices=_settings.COLLECTORS, help=summary)
-    add("--free", choices=_settings.FREEING, help="default: deferred, or prompt with --check")
+    add("--free", choices=_settings.FREEING, help="default: prompt; deferred is as on PyPy")
     add("--heap-limit", metavar="SIZE", type=size, help="raise MemoryError beyond this, e.g. 64M")
     add("--verify", action="store_true", help="check the whole heap around each collection")
 

@@ -12,7 +12,7 @@ _IMMORTAL = 1 << 31
 # From Python 3.14 on, a frame only lends its variable to the function that it calls.
 _PASSED_ON = int(sys.version_info < (3, 14))
 _host_count, _host_referents, _host_referrers = sys.getrefcount, gc.get_referents, gc.get_referrers
-_host_objects, _host_is_tracked = gc.get_objects, gc.is_tracked
+_host_is_tracked = gc.is_tracked
 
 
 def getrefcount(object: object, /) -> int:
@@ -20,13 +20,6 @@ def getrefcount(object: object, /) -> int:
     correction: int = sys.modules[_NATIVE].count_correction(object) if _NATIVE in sys.modules else 0
     count = _host_count(object)
     return count - _PASSED_ON + correction if count < _IMMORTAL else count
-
-
-def get_objects(generation: int | None = None) -> list[object]:
-    """Return the objects that the collector tracks, without those that wait to be freed."""
-    if _NATIVE in sys.modules:
-        sys.modules[_NATIVE].release_the_dead()
-    return _host_objects(generation)
 
 
 def is_tracked(obj: object, /) -> bool:
@@ -58,4 +51,4 @@ def get_referrers(*objects: object) -> list[object]:
 
 def install() -> None:
     sys.getrefcount, gc.get_referents, gc.get_referrers = getrefcount, get_referents, get_referrers
-    gc.get_objects, gc.is_tracked = get_objects, is_tracked
+    gc.is_tracked = is_tracked

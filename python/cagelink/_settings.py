@@ -92,9 +92,8 @@ def from_environment() -> tuple[str, int, int | None, bool]:
 
 
 def frees_promptly() -> bool:
-    """Whether freeing is to be prompt. Under the checker it is, unless the environment says no."""
-    default = "prompt" if is_on("CAGELINK_CHECK") else "deferred"
+    """Whether freeing is to be prompt, as it is unless the environment says otherwise."""
     try:
-        return parse_freeing(os.environ.get("CAGELINK_FREE") or default) == "prompt"
+        return parse_freeing(os.environ.get("CAGELINK_FREE") or "prompt") == "prompt"
     except ValueError as error:
         raise ValueError(f"CAGELINK_FREE: {error}") from None

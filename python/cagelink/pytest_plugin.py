@@ -32,7 +32,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group.addoption(
         "--cagelink-free",
         choices=("deferred", "prompt"),
-        help="like --cagelink; with prompt, objects are freed at their last release, as on CPython",
+        help="like --cagelink; with deferred, objects are freed only after collections, as on PyPy",
     )
     group.addoption(
         "--cagelink-check",
@@ -132,8 +132,8 @@ class Bridge:
 
     def pytest_report_header(self) -> str:
         collector, stress, *_ = _settings.from_environment()
-        is_prompt = _settings.frees_promptly()
-        extras = ", under stress" * bool(stress) + ", prompt freeing" * is_prompt
+        is_deferred = not _settings.frees_promptly()
+        extras = ", under stress" * bool(stress) + ", deferred freeing" * is_deferred
         return f"cagelink: {collector} collector{extras}"
 
     @pytest.hookimpl(hookwrapper=True)

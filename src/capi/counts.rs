@@ -5,7 +5,7 @@ use crate::host::cpython::locking;
 use crate::host::cross::late::values;
 use crate::host::cross::pairing;
 use crate::host::support::unlocked;
-use crate::object::cell::{self, Cell, Flag};
+use crate::object::cell::{self, Holders};
 use crate::object::{dying, linking};
 
 /// It is never too low. It is too high while a dead holder waits to be freed, and one while the
@@ -14,10 +14,7 @@ fn holders(object: Obj) -> isize {
     if statics::is_pinned(object) {
         return object.owners();
     }
-    let cell = Cell::of(object);
-    let by_link = !cell.is_some_and(|cell| cell.has(Flag::Weak));
-    let in_host = pairing::twin_of(object).map_or(0, |twin| twin.count() - isize::from(by_link));
-    match object.owners() + cell.map_or(0, Cell::stores) as isize + in_host {
+    match Holders::of(object).total() {
         0 if !dying::is_dying(object) => 1,
         count => count,
     }

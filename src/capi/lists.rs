@@ -3,19 +3,19 @@
 use super::prelude::*;
 use super::tuples::clamp;
 use crate::host::cross::inbound::ready_mirror;
-use crate::host::cross::late::views;
+use crate::host::cross::late::list_arrays;
 pub(super) use crate::host::cross::lists::List;
 use crate::host::reclaim::collect::before_new_container;
 use crate::object::list::{self, ManagedList};
-use crate::object::list_view;
+use crate::object::list_array;
 use crate::object::memory::try_collect;
 use crate::object::tuple::{self, Tuple};
 
 /// A list with all that C has written to its array of items.
 #[inline(always)]
 fn whole(object: Obj, function: &str) -> Res<List> {
-    if views::is_open(object) {
-        views::take_writes(object)?;
+    if list_arrays::is_open(object) {
+        list_arrays::take_writes(object)?;
     }
     List::of(object, function)
 }
@@ -23,8 +23,8 @@ fn whole(object: Obj, function: &str) -> Res<List> {
 /// The same, for one that is about to change its size. That ends the array's use, as on CPython.
 #[inline(always)]
 fn resizing(object: Obj, function: &str) -> Res<List> {
-    if views::is_open(object) {
-        views::close(object)?;
+    if list_arrays::is_open(object) {
+        list_arrays::close(object)?;
     }
     List::of(object, function)
 }
@@ -32,8 +32,8 @@ fn resizing(object: Obj, function: &str) -> Res<List> {
 /// A list with what C has written to one slot of that array.
 #[inline(always)]
 fn at(object: Obj, index: isize, function: &str) -> Res<List> {
-    if views::is_open(object) {
-        views::take_write(object, index as usize)?;
+    if list_arrays::is_open(object) {
+        list_arrays::take_write(object, index as usize)?;
     }
     List::of(object, function)
 }
@@ -60,7 +60,7 @@ pub(super) fn known_size(list: Obj) -> Option<isize> {
 /// An item that has its mirror already.
 #[inline(always)]
 pub(super) fn known_item(list: Obj, index: isize) -> Option<Obj> {
-    match (!views::is_open(list)).then(|| List::exact(list))?? {
+    match (!list_arrays::is_open(list)).then(|| List::exact(list))?? {
         List::Managed(list) => list.get(index as usize),
         List::Host(list) => ready_mirror(list.get(index as usize)?),
     }
@@ -93,9 +93,9 @@ fn item_of(list: Obj, index: isize) -> Res<Option<Obj>> {
 /// As on CPython, what `Py_SET_SIZE` has cut off can still be read.
 #[export(shortcut = known_item)]
 fn PyList_GET_ITEM(list: Obj, index: isize) -> Res<Option<Obj>> {
-    if views::is_open(list)
+    if list_arrays::is_open(list)
         && index >= PyList_Size(list)?
-        && let Some(item) = list_view::with(list, |view| view.aside(index as usize))
+        && let Some(item) = list_array::with(list, |view| view.aside(index as usize))
     {
         return Ok(Some(item));
     }
@@ -109,8 +109,8 @@ fn PyList_SetItem(object: Obj, index: isize, item: Option<Own>) -> Res<()> {
     if index >= list.len() {
         return fail!(PyExc_IndexError, "list assignment index out of range");
     }
-    if views::is_open(object) {
-        list_view::with(object, |view| view.agree(index, item));
+    if list_arrays::is_open(object) {
+        list_array::with(object, |view| view.agree(index, item));
     }
     list.set(index, item)
 }
@@ -121,11 +121,11 @@ fn PyList_SET_ITEM(object: Obj, index: isize, item: Option<Own>) -> Void {
     let store = || {
         let list = List::of(object, "PyList_SET_ITEM")?;
         if index >= list.len() as isize {
-            return views::set_past_end(object, index as usize, item);
+            return list_arrays::set_past_end(object, index as usize, item);
         }
         // What C wrote there itself is simply C's again.
-        let write = views::is_open(object)
-            .then(|| list_view::with(object, |view| view.take_written(index as usize)));
+        let write = list_arrays::is_open(object)
+            .then(|| list_array::with(object, |view| view.take_written(index as usize)));
         if write.flatten().is_none_or(|write| write.had_item) {
             list.get(index as usize)?.map(|old| old.own().into_ptr());
         }
@@ -139,7 +139,7 @@ fn PyList_SET_ITEM(object: Obj, index: isize, item: Option<Own>) -> Void {
 fn _PyList_SetSize(list: Obj, size: isize) -> Void {
     usize::try_from(size)
         .or_else(|_| bad_call("Py_SET_SIZE"))
-        .and_then(|size| views::set_size(list, size))
+        .and_then(|size| list_arrays::set_size(list, size))
         .into()
 }
 
@@ -156,7 +156,7 @@ fn PyList_Insert(object: Obj, index: isize, item: Obj) -> Res<()> {
 
 #[inline(always)]
 fn append_at_once(list: Obj, item: Obj) -> Option<Res<()>> {
-    ManagedList::of(list).filter(|_| !views::is_open(list))?.push_at_once(item).map(Ok)
+    ManagedList::of(list).filter(|_| !list_arrays::is_open(list))?.push_at_once(item).map(Ok)
 }
 
 #[export(shortcut = append_at_once)]
@@ -216,7 +216,7 @@ fn PyList_Reverse(object: Obj) -> Res<()> {
         List::Managed(list) => list.reverse(0..list.len()),
         List::Host(list) => drop(host!(PyList_Reverse(list))?),
     }
-    if views::is_open(object) { views::refresh(object) } else { Ok(()) }
+    if list_arrays::is_open(object) { list_arrays::refresh(object) } else { Ok(()) }
 }
 
 #[export]

@@ -4,6 +4,7 @@ use std::ptr::NonNull;
 
 use super::prelude::*;
 use crate::abi::PyVarObject;
+use crate::host::reclaim::collect::before_new_container;
 use crate::host::reclaim::finalizers;
 use crate::host::support::stack;
 use crate::host::types::ready;
@@ -92,9 +93,8 @@ fn PyObject_InitVar(memory: *mut PyVarObject, ty: Ty, items: isize) -> Res<As<Py
 #[inline]
 pub(super) fn new_instance(ty: Ty, items: isize, function: &str) -> Res<Own> {
     ready::ready(ty)?;
-    // As on CPython, making a container is a moment at which garbage may be finalized.
     if ty.has(abi::Py_TPFLAGS_HAVE_GC) {
-        safe_point(ty.gil());
+        before_new_container(ty.gil());
     }
     let items = usize::try_from(items).or_else(|_| bad_call(function))?;
     Ok(instance::zeroed(ty, items)?)

@@ -3,6 +3,7 @@
 use super::prelude::*;
 use crate::host::cpython::names;
 use crate::host::cross::dict_places;
+use crate::host::reclaim::collect::deferred_safe_point;
 use crate::host::support::stack;
 use crate::object::bytes::Bytes;
 use crate::object::dict::ManagedDict;
@@ -91,10 +92,10 @@ fn PyObject_IsInstance(object: Obj, classes: Obj) -> Res<bool> {
     }
 }
 
-/// Before an operation that may run any Python code.
+/// Before an operation that runs Python code for some objects.
 #[inline(always)]
 pub(super) fn leave_c(gil: Gil) -> Res<()> {
-    safe_point(gil);
+    deferred_safe_point(gil);
     stack::check(gil)
 }
 

@@ -7,7 +7,7 @@ use super::objects::{known_len, leave_c, succeeded};
 use super::prelude::*;
 use super::tuples;
 use crate::host::cpython::names;
-use crate::host::cross::late::views;
+use crate::host::cross::late::list_arrays;
 use crate::object::list::ManagedList;
 use crate::object::number;
 use crate::object::tuple::{self, Tuple};
@@ -254,7 +254,7 @@ fn PySequence_Fast_GET_ITEM(sequence: Obj, index: isize) -> Res<Option<Obj>> {
 /// For a list this is a copy of the item pointers, which is kept in step with it.
 #[export]
 fn PySequence_Fast_ITEMS(sequence: Obj) -> Res<*mut *mut PyObject> {
-    Tuple::of(sequence).map_or_else(|| views::array(sequence), |tuple| Ok(tuple.slots()))
+    Tuple::of(sequence).map_or_else(|| list_arrays::array(sequence), |tuple| Ok(tuple.slots()))
 }
 
 #[export]

@@ -82,7 +82,6 @@ passed_through! {
     Py_MakePendingCalls() -> c_int;
     PyOS_getsig(number: c_int) -> PyOS_sighandler_t;
     PyOS_setsig(number: c_int, handler: PyOS_sighandler_t) -> PyOS_sighandler_t;
-    PyErr_CheckSignals() -> c_int;
     PyOS_InterruptOccurred() -> c_int;
     PyErr_SetInterrupt();
     PyErr_SetInterruptEx(number: c_int) -> c_int;
@@ -113,4 +112,13 @@ forwarded! {
     PyFile_WriteString(text: &CStr, file: Option<Obj>) -> ();
     PyObject_AsFileDescriptor(object: Obj) -> c_int;
     PyOS_FSPath(path: Obj) -> Own;
+}
+
+/// From Python 3.12 on, this is where the collector runs for a loop in C.
+#[export]
+fn PyErr_CheckSignals(gil: Gil) -> Res<c_int> {
+    if cfg!(Py_3_12) {
+        safe_point(gil);
+    }
+    host!(PyErr_CheckSignals())
 }

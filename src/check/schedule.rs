@@ -9,7 +9,6 @@ use std::time::Duration;
 use super::books::blocks;
 use super::place::calls;
 use super::rules::{exports, leaks, lost_blocks, touches, trapped, traverse};
-use crate::heap::Scope;
 use crate::host::reclaim::collect;
 use crate::object::{Gil, GilCell, Guarded};
 
@@ -73,7 +72,7 @@ pub(super) fn search(gil: Gil, is_thorough: bool) {
     if collects_cycles || schedule.heap.allows(free) {
         schedule.heap = Budget::spend(|| {
             traverse::check(gil);
-            collect::settle(gil, Scope::Full);
+            collect::collect_until_stable(gil);
             find_lost(gil, true);
         });
     } else if has_run {

@@ -35,6 +35,8 @@ pub(super) struct Policy {
     pub limit: usize,
     /// The allowance, as a multiple of the live weight.
     growth: f64,
+    /// Whether that follows the share of time spent collecting.
+    pub is_steered: bool,
     live_bytes: usize,
     /// The part of those that is kept only until its finalizers have run.
     doomed_bytes: usize,
@@ -67,6 +69,7 @@ impl Policy {
             max_nursery_bytes: config.nursery_bytes,
             limit: config.limit.unwrap_or(usize::MAX),
             growth: 1.0,
+            is_steered: true,
             live_bytes: 0,
             doomed_bytes: 0,
             live_links: 0,
@@ -166,7 +169,7 @@ impl Policy {
 
     /// Notes a finished full collection. Only those that the policy asked for steer the growth.
     pub fn collected(&mut self, outset: &Outset, live_bytes: usize, doomed: usize, steer: bool) {
-        if steer {
+        if steer && self.is_steered {
             self.steer(outset.time.elapsed(), self.last_full.elapsed());
         }
         self.last_full = Instant::now();

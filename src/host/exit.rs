@@ -1,7 +1,7 @@
 //! Giving finalizers and deallocators their turn while the interpreter shuts down.
 //!
-//! CPython frees what its modules held, and so flushes files that were never closed. A link keeps
-//! such an object until a collection, but the host tells nobody of its last ones. So we leave
+//! CPython frees what its modules held, and so flushes files that were never closed. A cycle or a
+//! strong link may keep such an object until a collection, but the host tells nobody of its last ones. So we leave
 //! alarms in two places that it clears: `builtins`, which is reset once the modules are dropped,
 //! and `sys`, which is emptied after every module that outlived that.
 //!
@@ -14,8 +14,7 @@ use std::ffi::CStr;
 use super::builtins::module_registry;
 use super::cpython::{Host, Res, error, host, lifecycle};
 use super::reclaim::queues::{self, Flow};
-use super::reclaim::quiet;
-use super::reclaim::{collect, cycles};
+use super::reclaim::{collect, cycles, silent_code, unraisable};
 use crate::object::{Gil, GilOnce};
 
 /// `gc.collect`, which cannot be imported by the time it is needed.
@@ -23,6 +22,7 @@ static HOST_COLLECT: GilOnce<Host> = GilOnce::new();
 
 /// Runs from `atexit`. What is dead already is freed now, while threads and imports still work.
 pub(crate) fn prepare(gil: Gil) -> Res<()> {
+    silent_code::before_exit(gil);
     collect::collect(gil, true);
     HOST_COLLECT.get_or_try_init(gil, || Host::import(c"gc", c"collect"))?;
     set_alarm(c"builtins", modules_dropped)?;
@@ -54,13 +54,13 @@ fn is_freeing_at_exit(gil: Gil) -> bool {
 
 fn modules_dropped(gil: Gil) {
     if is_freeing_at_exit(gil) {
-        quiet::quietly(gil, || collect_both(gil));
+        unraisable::run(gil, || collect_both(gil));
     }
 }
 
 fn modules_emptied(gil: Gil) {
     if is_freeing_at_exit(gil) {
-        quiet::quietly(gil, || {
+        unraisable::run(gil, || {
             collect_both(gil)?;
             module_registry::forget_all(gil);
             collect::collect(gil, true);

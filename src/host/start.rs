@@ -10,12 +10,13 @@ use super::cross::pairing::pair;
 use super::hooks;
 use super::interop::{borrow, lift};
 use super::kinds::named;
-use super::reclaim::{host_collector, prompt};
-use super::support::{tracemalloc, unlocked};
+use super::reclaim::{dying_atoms, hearing, host_collector, reaping};
+use super::support::unlocked;
 use super::types::changes::amend;
 use super::types::exports::Exports;
 use super::types::mirror;
 use crate::heap::Config;
+use crate::object::freeing::{self, Freeing};
 use crate::object::twins::{self, HostServices};
 use crate::object::{Gil, memory, number, observer, statics, world};
 
@@ -25,6 +26,11 @@ pub(crate) fn start(py: Python<'_>, config: Config, exports: Exports) -> PyResul
     host_collector::follow(py)
 }
 
+/// From now on, what neither side holds is freed at once.
+pub(crate) fn free_promptly() -> Res<()> {
+    hooks::iterators::install().map(|()| freeing::set(Freeing::Prompt))
+}
+
 fn services() -> Res<HostServices> {
     let Some(hash_bytes) = scalars::hash_function() else {
         return fail!(PyExc_RuntimeError, "the host has no string hash function");
@@ -32,8 +38,9 @@ fn services() -> Res<HostServices> {
     Ok(HostServices {
         hash_bytes,
         retain: |twin| std::mem::forget(HostRef::from(twin).own()),
-        release: |twin| drop(Host::from_twin(twin)),
-        settle: prompt::settle,
+        release: |twin| dying_atoms::release_twin(Host::from_twin(twin)),
+        listen: hearing::listen,
+        free: reaping::free,
     })
 }
 
@@ -47,7 +54,6 @@ fn build(config: Config, exports: Exports, record: HostType) -> Res<()> {
         memory::start_pools(gil);
     }
     memory::reserve::lay_cushion();
-    tracemalloc::follow()?;
     world::start(gil, Config { limit: None, stress: 0, ..config });
     unlocked::start(gil);
     class_slots::find(gil)?;

@@ -7,11 +7,6 @@ use crate::host::interop::{borrow, lift, lift_object};
 use crate::host::reclaim::introspect;
 
 #[pyfunction]
-fn release_the_dead(py: Python<'_>) {
-    introspect::release_the_dead(py.into());
-}
-
-#[pyfunction]
 fn count_correction(object: &Bound<'_, PyAny>) -> isize {
     introspect::count_correction(borrow(object))
 }
@@ -38,7 +33,6 @@ fn referrers_in_c<'py>(
 }
 
 pub(super) fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(release_the_dead, module)?)?;
     module.add_function(wrap_pyfunction!(count_correction, module)?)?;
     module.add_function(wrap_pyfunction!(referents_in_c, module)?)?;
     module.add_function(wrap_pyfunction!(is_untracked_in_c, module)?)?;

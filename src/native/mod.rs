@@ -19,8 +19,7 @@ use crate::host::types::changes::amend;
 use crate::host::{self, error};
 use crate::link::REFCNT_FROM_PYPY_OBJECT;
 use crate::object::Gil;
-use crate::object::freeing::{self, Freeing};
-use crate::object::world;
+use crate::object::{freeing, world};
 use crate::{capi, check, loader};
 
 /// The nursery starts at an eighth of this, so that young mirrors and their twins are still in the
@@ -29,7 +28,6 @@ const NURSERY_BYTES: usize = 4 << 20;
 
 /// Starts the bridge, or changes the stress and limit of one that is running.
 #[pyfunction]
-#[pyo3(signature = (collector, stress, heap_limit, verify, is_prompt = false))]
 fn start(
     py: Python<'_>,
     collector: &str,
@@ -47,7 +45,7 @@ fn start(
         host::start::start(py, config, capi::exports())?;
         capi::HANDLES_OBJECTS.get_or_init(|| loader::handles_objects);
         if is_prompt {
-            freeing::set(Freeing::Prompt);
+            lift(py, error::no_panic(host::start::free_promptly))?;
             capi::hear_counts();
         }
         py.import("atexit")?.call_method1("register", (wrap_pyfunction!(at_exit, py)?,))?;
@@ -104,7 +102,7 @@ fn create_module<'py>(
     let gil = Gil::from(spec.py());
     require_started(gil)?;
     if loader::has_silent_library() {
-        host::reclaim::prompt::note_silent_code(gil);
+        host::reclaim::silent_code::note_loaded(gil);
     }
     // SAFETY: the address is that of an init function in a library that stays loaded.
     let create = || unsafe {

@@ -6,7 +6,7 @@ use pyo3::types::{PyDict, PyList};
 use super::started::require_started;
 use crate::heap::{Collection, Scope};
 use crate::host;
-use crate::object::{Gil, freeing, remains, world};
+use crate::object::{Gil, freeing, queue_of_dead, world};
 
 fn describe<'py>(py: Python<'py>, collection: &Collection) -> PyResult<Bound<'py, PyDict>> {
     let entry = PyDict::new(py);
@@ -27,7 +27,7 @@ const RECENT: usize = 16;
 fn stats(py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
     let gil = Gil::from(py);
     require_started(gil)?;
-    let pending = remains::pending_instances(gil);
+    let pending = queue_of_dead::pending_instances(gil);
     let (totals, collector, history, p_links, o_links) = world::with(gil, |world| {
         let (heap, links) = (world.mutator.heap(), &world.links);
         (

@@ -1,15 +1,13 @@
 //! `_Py_Dealloc`: what happens when a count reaches zero.
 
-use super::handle::hint::unlikely;
 use super::handle::statics::{OBJECT, STR, TUPLE};
-use super::handle::{Obj, Origin, Ty, freeing, observer};
-use super::instances::{dying, instance};
-use super::links::twins::{self, Twin};
-use super::links::{linking, loose, ownership};
+use super::handle::{Obj, Origin, Ty, observer};
+use super::instances::{dying, instance, trashcan};
+use super::links::cell::{self, Cell};
+use super::links::{linking, loose, state, twins};
 use super::memory;
-use super::values::number;
 use super::values::text::Text;
-use super::values::tuple::Tuple;
+use super::values::{number, tuple};
 
 /// # Safety
 /// The object's count has just reached zero.
@@ -17,14 +15,16 @@ use super::values::tuple::Tuple;
 pub(crate) unsafe fn dealloc(object: Obj) {
     // SAFETY: promised by the caller.
     unsafe {
-        if object.is(TUPLE) && !freeing::is_prompt() {
-            dealloc_tuple(object);
-        } else if object.is_atom() {
+        if object.is_atom() {
             free_atom(object);
+        } else if Cell::of(object).is_some() {
+            state::settle(object);
         } else if is_plain(object.ty()) {
             instance::free(object);
+        } else if object.is(TUPLE) && !observer::is_on() {
+            trashcan::free_mirror(object, || tuple::dealloc(object.ptr()));
         } else {
-            nested(object);
+            trashcan::free_mirror(object, || run_deallocator(object));
         }
     }
 }
@@ -75,61 +75,12 @@ pub(super) unsafe fn free_other_atom(object: Obj) {
     unsafe { memory::free(object.gil(), object.cast()) }
 }
 
-/// Most tuples hold only atoms and what others hold too, and then no deallocator has to run.
 #[inline(never)]
-unsafe fn dealloc_tuple(object: Obj) {
-    // SAFETY: the object is a dead tuple, which owns a reference in each slot that is not null.
-    unsafe {
-        let tuple = Tuple::of(object).unwrap_unchecked();
-        for slot in (0..tuple.len()).rev().map(|index| tuple.slots().add(index)) {
-            let Some(item) = Obj::new(*slot) else { continue };
-            let is_last = item.count() == 1;
-            if is_last && !item.is_atom() {
-                return nested(object);
-            }
-            slot.write(std::ptr::null_mut());
-            item.adjust_count(-1);
-            if unlikely(is_last) {
-                free_atom(item);
-            }
-        }
-        memory::free(object.gil(), object.cast());
-    }
-}
-
-#[inline(never)]
-unsafe fn nested(object: Obj) {
-    if dying::postpone(object) {
-        return;
-    }
-    // SAFETY: the object is dead.
-    unsafe { run_deallocator(object) };
-    if let Some(waiting) = dying::next_postponed(object.gil()) {
-        run_postponed(waiting);
-    }
-}
-
-#[cold]
-fn run_postponed(first: Obj) {
-    for object in
-        std::iter::once(first).chain(std::iter::from_fn(|| dying::next_postponed(first.gil())))
-    {
-        object.adjust_count(-1);
-        if object.count() == 0 {
-            // SAFETY: nobody took a reference while it waited.
-            unsafe { run_deallocator(object) };
-        }
-    }
-}
-
-#[inline(always)]
 unsafe fn run_deallocator(object: Obj) {
     let (gil, twin) = (object.gil(), loose::twin(object));
     // The host still uses the twin, so C may have borrowed pointers to this mirror.
-    if twin.is_some_and(Twin::is_shared) && linking::link(object).is_ok() {
-        return if freeing::is_prompt() {
-            ownership::lost_holder(object)
-        };
+    if twin.is_some() && cell::is_held_by_host(object) && linking::link(object).is_ok() {
+        return state::settle(object);
     }
     let Some(deallocator) = object.ty().tp_dealloc else { return };
     let twin = twin.and_then(|_| linking::unpair(object));

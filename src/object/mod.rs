@@ -23,11 +23,13 @@ pub(crate) use handle::{
     Field, Gil, GilCell, GilOnce, Guarded, Layout, Obj, Origin, Own, Ty, freeing, guarded, hint,
     observer, statics,
 };
-pub(crate) use instances::{dying, instance, tracking};
+pub(crate) use instances::{dying, instance, tracking, trashcan};
 pub(crate) use links::twins::OwnedTwin;
 pub(crate) use links::{
-    cell, link_rules, linking, loose, ownership, remains, reuse, trunks, twins, watch, world,
+    cell, link_rules, linking, loose, queue_of_dead, reuse, state, stores, twins, world,
 };
 pub(crate) use memory::{Alloc, attention};
 pub(crate) use values::chars::Chars;
-pub(crate) use values::{bare, bytes, dict, list, list_view, number, recent, record, text, tuple};
+pub(crate) use values::{
+    bytes, containers, dict, list, list_array, number, recent, record, text, tuple,
+};

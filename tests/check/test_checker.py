@@ -433,11 +433,8 @@ def test_released_bug_is_found_and_its_fix_is_silent(tmp_path, name, faulty, fix
 
 
 def test_code_that_changes_counts_unseen_gets_no_false_alarms(project):
-    """With the hook's name defined away, the library is as silent as a PyPy wheel."""
     (link,) = project.glob("*.so")
-    (project / "hook.c").write_text('void *unhooked __attribute__((visibility("hidden")));')
-    flags = ["-D_PyPy_Checker=unhooked"]
-    recipe = _build.Recipe.of(SOURCE, sources=[project / "hook.c"], flags=flags)
+    recipe = _build.Recipe.of(SOURCE, **support.SILENT)
     link.unlink()
     link.symlink_to(_build.library_for(recipe))
     code = (

@@ -31,8 +31,9 @@ def parse_arguments():
     add("--length", type=int, default=100, metavar="STEPS")
     add("--without", type=kinds, default=[], metavar="KIND,...", help=", ".join(KINDS))
     add("--collector", choices=COLLECTORS, default="generational")
-    add("--free", choices=FREE_MODES, default="deferred")
+    add("--free", choices=FREE_MODES, default="prompt")
     add("--stress", action="store_true")
+    add("--verify", action="store_true")
     add("--reports", type=int, default=5, metavar="N", help="how many symptoms to shrink and print")
     mode = parser.add_mutually_exclusive_group().add_argument
     mode("--matrix", action="store_true", help="each collector and free mode, and under stress")
@@ -50,7 +51,8 @@ def trials(options):
         settings = itertools.product(COLLECTORS, FREE_MODES, (False, True))
     for collector, free, stress in settings:
         name = f"--collector {collector} --free {free}" + " --stress" * stress
-        yield name, Trial(bridge_worker(collector, free, stress=stress), prompt=free == "prompt")
+        worker = bridge_worker(collector, free, stress=stress, verify=options.verify)
+        yield name, Trial(worker, prompt=free != "deferred")
 
 
 def main():

@@ -12,7 +12,8 @@ import support
 from .compare import compare
 from .shrink import shrink
 
-FREE_MODES = ("deferred", "prompt")
+# The last is prompt freeing for C that changes counts unseen.
+FREE_MODES = ("deferred", "prompt", "silent")
 PROGRAMS_PER_WORKER = 200
 
 
@@ -71,9 +72,10 @@ def cpython_worker(env=None):
     return Worker(env or {}, support.build_for_cpython(support.source_of("steps")))
 
 
-def bridge_worker(collector, free, *, stress=False):
-    settings = {"COLLECTOR": collector, "FREE": free, "STRESS": str(int(stress))}
-    return Worker({f"CAGELINK_{name}": value for name, value in settings.items()})
+def bridge_worker(collector, free, *, stress=False, verify=False):
+    free, build = ("prompt", [free]) if free == "silent" else (free, [])
+    settings = {"COLLECTOR": collector, "FREE": free, "STRESS": int(stress), "VERIFY": int(verify)}
+    return Worker({f"CAGELINK_{name}": str(value) for name, value in settings.items()}, *build)
 
 
 class Trial:

@@ -1,4 +1,4 @@
-"""A process that runs programs: `python -m differential.worker REPLY_FD [CPYTHON_BUILD]`.
+"""A process that runs programs: `python -m differential.worker REPLY_FD [CPYTHON_BUILD | silent]`.
 
 It reads one program from each line of its input, and writes a byte to REPLY_FD when that is done.
 """
@@ -15,12 +15,12 @@ from .machine import Machine, log
 TIME_LIMIT = 60
 
 
-def load(cpython_build=None):
-    if cpython_build is None:
+def load(build=None):
+    if build in (None, "silent"):
         import support
 
-        return support.load_ext("steps")
-    spec = importlib.util.spec_from_file_location("steps", cpython_build)
+        return (support.load_silent if build else support.load_ext)("steps")
+    spec = importlib.util.spec_from_file_location("steps", build)
     return importlib.util.module_from_spec(spec)
 
 

@@ -56,7 +56,6 @@ static void walk(PyObject *object) {
 
 CASE(rebuild, rebuilt(a))
 DOES(read_all, walk(a))
-DOES(rest, (void)0)
 
 /* Reads down a chain of lists, each of which is the only item of the one before. */
 BODY(depth) {

@@ -15,16 +15,6 @@ FUNCTION(make_kept) {
     return made;
 }
 
-FUNCTION(make_texts) {
-    PyObject *list = PyList_New(0);
-    for (long n = PyLong_AsLong(args); list && n > 0; n--) {
-        PyObject *text = PyUnicode_FromFormat("text %ld", n);
-        if (!text || PyList_Append(list, text)) Py_CLEAR(list);
-        Py_XDECREF(text);
-    }
-    return list;
-}
-
 FUNCTION(read_kept) { return PyBytes_FromString(kept); }
 
 FUNCTION(ignore) { Py_RETURN_NONE; }
@@ -103,37 +93,9 @@ FUNCTION(nan_hashes_alike) {
     return PyBool_FromLong(same);
 }
 
-typedef struct {
-    PyObject_HEAD
-    PyObject *item;
-} Box;
-
-static long boxes_freed;
-
-FUNCTION(freed) { return PyLong_FromLong(boxes_freed); }
-
-static PyObject *box_new(PyTypeObject *type, PyObject *args, PyObject *keywords) {
-    PyObject *item;
-    PARSE("O", &item);
-    Box *box = (Box *)type->tp_alloc(type, 0);
-    if (box) box->item = Py_NewRef(item);
-    return (PyObject *)box;
-}
-
-static void box_dealloc(PyObject *self) {
-    boxes_freed++;
-    Py_DECREF(((Box *)self)->item);
-    Py_TYPE(self)->tp_free(self);
-}
-
-static PyTypeObject BoxType = {TYPE("unannounced.Box", Box), .tp_new = box_new,
-                               .tp_dealloc = box_dealloc,
-                               .tp_flags = Py_TPFLAGS_DEFAULT | Py_TPFLAGS_BASETYPE};
-
 static PyMethodDef functions[] = {
     ENTRY(keep, METH_O),
     ENTRY(make_kept, METH_O),
-    ENTRY(make_texts, METH_O),
     ENTRY(read_kept, METH_NOARGS),
     ENTRY(ignore, METH_VARARGS),
     ENTRY(address, METH_O),
@@ -144,10 +106,9 @@ static PyMethodDef functions[] = {
     ENTRY(overwrite_then_call, METH_VARARGS),
     ENTRY(pop_by_size, METH_O),
     ENTRY(nan_hashes_alike, METH_O),
-    ENTRY(freed, METH_NOARGS),
     {NULL, NULL, 0, NULL},
 };
 
 MODULE(unannounced) {
-    return with_types(PyModule_Create(&definition), (PyTypeObject *[]){&BoxType, NULL});
+    return PyModule_Create(&definition);
 }

@@ -22,13 +22,13 @@ def assert_alike(trial, programs):
 
 @pytest.mark.parametrize("free", FREE_MODES)
 def test_the_bridge_matches_cpython(programs, collector, free):
-    assert_alike(Trial(bridge_worker(collector, free), prompt=free == "prompt"), programs)
+    assert_alike(Trial(bridge_worker(collector, free), prompt=free != "deferred"), programs)
 
 
 @pytest.mark.parametrize("free", FREE_MODES)
 def test_the_bridge_matches_cpython_under_stress(programs, free):
-    worker = bridge_worker("semispace", free, stress=True)
-    assert_alike(Trial(worker, prompt=free == "prompt"), programs[:3])
+    worker = bridge_worker("semispace", free, stress=True, verify=True)
+    assert_alike(Trial(worker, prompt=free != "deferred"), programs[:3])
 
 
 def test_programs_are_correct_on_the_debug_allocator(programs):

@@ -14,6 +14,7 @@ def test_the_demo_shows_a_move_and_deferred_deallocation():
     assert before[0] == after[0]
     assert before[1] != after[1]
     assert re.findall(r"(\d) freed, (\d) queued", output) == [("0", "0"), ("0", "3"), ("3", "0")]
+    assert "4 freed, the last at once" in output
 
 
 @pytest.mark.network

@@ -13,34 +13,28 @@ gc.disable()
 m = load_ext("items")
 def records(count):
     return [{f"id {n}": n + 5000, "at": (n + 0.5, [f"tag {n}"])} for n in range(count)]
-def rest():
-    for _ in range(100):
-        m.rest()
 def count(name):
     return cagelink.stats()[name]
 """
 
 
-def run(code, free="deferred", collector=None):
+def run(code, free="prompt", collector=None):
     env = {"CAGELINK_FREE": free, "CAGELINK_STRESS": None}
     return run_script(PRELUDE + code, collector=collector, env=env).stdout.split()
 
 
-@pytest.mark.parametrize("free", ["deferred", "prompt"])
 @pytest.mark.parametrize("use", ["data = m.rebuild(data)", "m.read_all(data)"])
-def test_a_large_structure_goes_whole_without_a_collection(use, free):
+def test_a_large_structure_goes_whole_without_a_collection(use):
     code = f"""
 gc.collect()
 before, data = count("p_links"), records(3000)
 {use}
 gc.collect()
-rest()
 linked, collections = count("p_links") - before, count("collections")
 del data
-rest()
 print(linked, count("p_links") - before, count("collections") - collections)
 """
-    linked, left, collections = map(int, run(code, free))
+    linked, left, collections = map(int, run(code))
     assert linked >= 7 * 3000 and left < 10 and collections == 0
 
 
@@ -63,7 +57,6 @@ for index in (100, 101):
     items = m.pointing_into_new(index)
     item = items[index]
     del items
-    rest()
     others = m.rebuild(records(100))
     print(m.pointed_at() is item, item == (index + 5000 if index % 2 == 0 else f"item {index}"))
 """
@@ -85,7 +78,6 @@ m.read_all(items)
 m.point_at(items[0])
 items[-1] = Reader()
 del items
-rest()
 """
     assert run(code) == ["text"]
 
@@ -101,7 +93,6 @@ for use in (len, m.read_all):
     container = {build}
     use(container)
     del container
-    rest()
 """
     deaths = run(code)
     assert len(deaths) == 200 and deaths[100:] == deaths[:100]
@@ -115,7 +106,6 @@ for _ in range(200_000):
     chain = [chain]
 print(m.depth(chain))
 del chain
-rest()
 print(count("p_links") - before < 10)
 """
     assert run(code) == ["200000", "True"]
@@ -148,7 +138,6 @@ items = {build.format("size + 0.5, None, Reader(), size + 7000, *records(100)")}
 m.read_all(items)
 m.point_at(items[3 if type(items) is dict else -4])
 del items
-rest()
 """
     assert run(code) == ["7001"]
 
@@ -171,7 +160,6 @@ m.read_all(numbers)
 gc.collect()
 before = sys.getallocatedblocks()
 m.rebuild(numbers)
-rest()
 spare = sys.getallocatedblocks() - before
 gc.collect()
 # The host keeps a hundred of each kind, and counts nothing if it uses `malloc`.

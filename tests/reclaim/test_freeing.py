@@ -1,213 +1,364 @@
-"""When what Python has dropped is freed: within a few calls by default, and at once on request."""
+"""What neither side holds is freed at its last release, as on CPython, in wheels too."""
+
+import functools
+import sys
+import textwrap
 
 import pytest
-from support import run_cagelink, run_python, run_script
+from support import run_script
 
 PRELUDE = """
-import gc, weakref
+import gc, os, support, weakref
 gc.disable()
-m = load_ext("unannounced")
+m = {load}
 class Plain: pass
-class Heir(m.Box): pass
-WAYS = [m.ignore, m.Box, Heir, lambda x: m.ignore([x]), lambda x: m.Box(m.Box((x,)))]
+class Heir(m.Node): pass
+class Loud:
+    def __init__(self, name): self.name = name
+    def __del__(self): print("freed", self.name)
 """
-SHOW = "import cagelink; print(cagelink.stats()['free'])"
+LOADS = {
+    "cpython": "support.load_reference('deaths')",
+    "heard": "support.load_ext('deaths')",
+    # Its Py_REFCNT is the field itself, as in a wheel.
+    "silent": "support.load_silent('deaths', 'pypy')",
+}
 
 
-def run(code, free, collector=None):
-    script = PRELUDE + code
-    return run_script(script, collector=collector, env={"CAGELINK_FREE": free}).stdout.split()
+def run(code, build, **options):
+    script = PRELUDE.format(load=LOADS[build]) + textwrap.dedent(code)
+    result = run_script(script, stress=0, env={"CAGELINK_FREE": None}, **options)
+    assert result.stderr == ""
+    return result.stdout
 
 
-def test_dropped_objects_go_within_a_few_calls(collector):
+@functools.cache
+def on_cpython(code):
+    printed = run(code, "cpython")
+    assert printed
+    return printed
+
+
+@pytest.fixture(params=["heard", "silent"])
+def as_on_cpython(request):
+    """Asserts that a script prints the same through the bridge."""
+
+    def check(code, **options):
+        assert run(code, request.param, **options) == on_cpython(code)
+
+    return check
+
+
+def test_each_way_of_holding_ends_at_the_last_release(as_on_cpython, collector):
     code = """
-for way in WAYS:
-    alive, most = weakref.WeakSet(), 0
-    for _ in range(500):
-        item = Plain()
-        alive.add(item)
-        way(item)
-        most = max(most, len(alive))
-    print(most)
-"""
-    most = run(code, "deferred", collector)
-    assert len(most) == 5 and max(map(int, most)) <= 10, most
+        def kept(item):
+            m.keep(item)
+        def kept_in_list(item):
+            m.keep_in_list(item)
+        ways = [m.touch, m.Node, Heir, kept, kept_in_list, lambda x: m.touch([x], {1: x}, (x,))]
+        ways += [lambda x: m.Node(m.Node((x,))), lambda x: m.keep(m.Node([x])), m.identity]
+        kinds = [Plain, Heir, m.Node, set, lambda: lambda: 0, lambda: (n for n in "ab")]
+        for way in ways:
+            for kind in kinds:
+                item = kind()
+                reference, holder = weakref.ref(item), way(item)
+                states = []
+                for step in ["del item", "del holder", "m.keep(None)"]:
+                    exec(step)
+                    states.append((reference() is None, m.alive()))
+                print(states)
+    """
+    as_on_cpython(code, collector=collector)
 
 
-@pytest.mark.parametrize("drop", ["m.Box(1)", "box = m.Box(1); del box", "m.Box([m.Box])"])
-def test_a_dropped_instance_goes_before_the_next_call(collector, drop):
-    code = f"""
-for turn in range(50):
-    for _ in range(turn % 7):
-        m.freed()
-    {drop}
-    assert m.freed() == turn + 1
-kept = m.Box(1)
-print(m.freed(), m.freed())
-"""
-    assert run(code, "deferred", collector) == ["50", "50"]
+def test_a_worker_process_loses_no_data(as_on_cpython, tmp_path):
+    as_on_cpython(f"""
+        import multiprocessing
+        def save():
+            file = open({str(tmp_path / "file")!r}, "w")
+            m.write_to(file)
+        child = multiprocessing.get_context("fork").Process(target=save)
+        child.start()
+        child.join()
+        print(repr(open({str(tmp_path / "file")!r}).read()))
+    """)
 
 
-@pytest.mark.parametrize("free", ["deferred", "prompt"])
-def test_a_record_that_was_only_an_argument_is_finalized(free):
-    code = """
-for _ in range(3):
-    m.ignore(cagelink.Record(1, finalizer=lambda record: print("finalized")))
-    for _ in range(10):
-        pass
-gc.collect()
-"""
-    assert run(code, free) == ["finalized"] * 3
+def test_descriptors_do_not_run_out(as_on_cpython):
+    as_on_cpython("""
+        before = len(os.listdir("/proc/self/fd"))
+        for way in [m.touch, m.Node, m.keep, m.keep_in_list]:
+            for _ in range(50):
+                way(open(os.devnull))
+        print(len(os.listdir("/proc/self/fd")) - before)
+    """)
 
 
-def test_what_a_dropped_result_holds_goes_within_a_few_calls():
-    code = """
-results = load_ext("fields")
-alive, most = weakref.WeakSet(), 0
-for _ in range(500):
-    items = [Plain()]
-    alive.add(items[0])
-    results.reversed_copy(items)
-    most = max(most, len(alive))
-print(most)
-"""
-    assert int(*run(code, "deferred")) <= 10
+def test_what_c_releases_goes_before_its_next_line(as_on_cpython):
+    as_on_cpython("""
+        makers = [lambda: Loud(1), lambda: [Loud(2)], lambda: (Loud(3),), lambda: m.Node(Loud(4))]
+        for make in makers:
+            m.drop_result_then_call(make, lambda: print("next"))
+    """)
 
 
-def test_short_lived_numbers_and_strings_need_no_collection():
-    code = """
-kept, before = [], cagelink.stats()["collections"]
-for number in range(2000, 102000):
-    m.ignore(number, str(number))
-    if number % 1000 == 0:
-        kept.append(m.Box(str(number)))
-print(cagelink.stats()["collections"] - before)
-"""
-    assert run(code, "deferred") == ["0"]
+def test_an_object_that_only_c_holds_keeps_its_state(as_on_cpython):
+    as_on_cpython("""
+        class Both(m.Node):
+            def __del__(self): print("freed", self.name)
+        for kind in [Both, lambda: Loud(0)]:
+            item = kind()
+            item.name, item.cycle = "it", None
+            reference = weakref.ref(item, lambda _: print("called back"))
+            m.keep(item)
+            del item
+            for _ in range(3):
+                gc.collect()
+                print(m.fetch().name, m.fetch() is reference())
+            m.keep(None)
+            print("dropped")
+    """)
 
 
-def test_old_object_goes_without_a_collection():
-    code = """
-kept = [Plain() for _ in range(300)]
-m.ignore(*kept)
-for _ in range(300):
-    m.ignore(Plain())
-victim = weakref.ref(kept.pop(150))
-collections = cagelink.stats()["collections"]
-for _ in range(300):
-    m.ignore(Plain())
-print(victim() is None, cagelink.stats()["collections"] - collections)
-"""
-    assert run(code, "deferred") == ["True", "0"]
+def test_the_hosts_collector_spares_a_cycle_that_c_holds(as_on_cpython):
+    as_on_cpython("""
+        for generation in range(3):
+            item = Loud(generation)
+            item.itself = item
+            m.keep(item)
+            del item
+            gc.collect(generation)
+            print(m.fetch().itself.name)
+            m.keep(None)
+            gc.collect()
+            later = Loud("later")
+            m.touch(later)
+            gc.collect(generation)
+            del later
+            print("done")
+    """)
 
 
-def test_temporary_argument_goes_when_a_call_that_ran_python_returns():
-    code = """
-class Callback:
-    def __call__(self): return [n for n in range(3)]
-    def __del__(self): print("freed")
-m.nan_hashes_alike(Callback())
-print("returned")
-"""
-    assert run(code, "deferred") == ["freed", "returned"]
-
-
-def test_one_collection_frees_what_only_the_dead_held():
-    code = """
-kept = [str(n) * 9 for n in range(5000)]
-m.ignore(*kept)
-gc.collect()
-before = cagelink.stats()["p_links"]
-texts = [[str(n) * 8] for n in range(50)]
-holder = [texts]
-m.ignore(holder, texts, *texts, *[text for [text] in texts])
-del holder, texts
-gc.collect()
-print(cagelink.stats()["p_links"] - before)
-"""
-    assert run(code, "deferred") == ["0"]
-
-
-def test_one_collection_frees_the_items_of_a_result():
-    code = """
-gc.collect()
-before = cagelink.stats()["p_links"]
-m.make_texts(50)
-gc.collect()
-print(cagelink.stats()["p_links"] - before)
-"""
-    assert run(code, "deferred") == ["0"]
-
-
-def test_descriptors_do_not_run_out():
-    code = """
-import os, resource
-resource.setrlimit(resource.RLIMIT_NOFILE, (40, 40))
-for way in WAYS:
-    for _ in range(300):
-        file = open(os.devnull)
-        way(file)
-print(len(os.listdir("/proc/self/fd")))
-"""
-    assert int(run(code, "deferred")[0]) < 20
-
-
-def test_prompt_freeing_is_at_the_last_release(collector):
-    code = """
-for way in WAYS:
-    item = Plain()
-    reference, holder, before = weakref.ref(item), way(item), m.freed()
-    del item
-    held = reference() is not None
-    del holder
-    print(held, reference() is None, m.freed() - before, sep=",")
-"""
-    assert run(code, "prompt", collector) == [
-        "False,True,0",
-        "True,True,1",
-        "True,True,1",
-        "False,True,0",
-        "True,True,2",
-    ]
-
-
-def test_prompt_freeing_of_a_long_chain_stays_within_the_stack():
-    code = """
-chain = None
-for _ in range(100_000):
-    chain = m.Box(chain)
-del chain
-print(m.freed())
-"""
-    assert run(code, "prompt") == ["100000"]
+def test_a_finalizer_may_hand_its_object_to_c(as_on_cpython):
+    as_on_cpython("""
+        class Phoenix:
+            def __del__(self):
+                print("finalized")
+                m.keep(self)
+        for is_seen in (False, True):
+            item = Phoenix()
+            item.state = Loud(is_seen)
+            is_seen and m.touch(item)
+            del item
+            print(m.fetch().state.name)
+            m.keep(None)
+            gc.collect()
+    """)
 
 
 @pytest.mark.parametrize(
-    ("flags", "variable", "setting", "expected"),
+    "change",
     [
-        ([], None, None, "deferred"),
-        (["--free", "prompt"], None, None, "prompt"),
-        ([], "prompt", None, "prompt"),
-        ([], None, "prompt", "prompt"),
-        (["--free", "deferred"], "prompt", "prompt", "deferred"),
-        ([], "deferred", "prompt", "deferred"),
+        "Kind.__del__ = lambda _: print('late')",
+        "item.__class__ = Other",
+        "Kind.__bases__ = (Other,)",
     ],
 )
-def test_flag_beats_variable_beats_setting(tmp_path, flags, variable, setting, expected):
-    if setting:
-        (tmp_path / "pyproject.toml").write_text(f'[tool.cagelink]\nfree = "{setting}"\n')
-    env = {"CAGELINK_FREE": variable}
-    assert run_cagelink("run", *flags, "-c", SHOW, cwd=tmp_path, env=env).stdout == f"{expected}\n"
+def test_a_change_of_class_hides_no_death(as_on_cpython, change):
+    as_on_cpython(f"""
+        class Other:
+            def __del__(self): print("other")
+        class Kind(Plain): pass
+        item = Kind()
+        item.state = Loud(1)
+        m.keep(item)
+        {change}
+        del item
+        print(m.fetch().state.name)
+        m.keep(None)
+        print("dropped")
+    """)
 
 
-def test_pytest_flag(tmp_path):
-    test = "import cagelink\ndef test_it(): assert cagelink.stats()['free'] == 'prompt'\n"
-    (tmp_path / "test_it.py").write_text(test)
-    result = run_python("-m", "pytest", "--cagelink-free=prompt", cwd=tmp_path)
-    assert "1 passed" in result.stdout
+def test_a_frame_goes_with_its_last_holder(as_on_cpython):
+    as_on_cpython("""
+        def run(use):
+            local = Loud(use.__name__)
+            use(sys._getframe())
+        def fail():
+            local = Loud("failed")
+            raise KeyError
+        run(m.touch)
+        run(m.keep)
+        print(m.fetch().f_locals["local"].name)
+        m.keep(None)
+        try:
+            m.drop_result_then_call(fail, int)
+        except KeyError as error:
+            m.touch(error, error.__traceback__)
+        print("done")
+    """)
 
 
-def test_unknown_way_of_freeing_is_named():
-    result = run_cagelink("run", "-c", SHOW, env={"CAGELINK_FREE": "soon"}, status=None)
-    assert result.returncode != 0
-    assert "'soon' is not a way of freeing" in result.stderr
+def test_a_deallocator_runs_on_the_thread_that_lets_go(as_on_cpython):
+    as_on_cpython("""
+        import threading
+        thread = threading.Thread(target=lambda: [m.Node(m.Node()) for _ in range(100)] and None)
+        thread.start()
+        thread.join()
+        print(m.alive(), m.freed_elsewhere())
+    """)
+
+
+def test_no_deallocator_runs_where_cpython_runs_none(as_on_cpython):
+    as_on_cpython(f"""
+        for _ in range(100):
+            m.drop_in_a_cycle(m.Node())
+        if sys.version_info >= (3, 12): gc.enable()
+        print(m.deaths_inside_plain_calls({list(range(5))}))
+    """)
+
+
+def test_an_item_is_freed_inside_its_holders_deallocator_at_any_depth_that_fits(as_on_cpython):
+    as_on_cpython("""
+        chain = None
+        for _ in range(500):
+            chain = m.Node(chain)
+        del chain
+        print(m.alive(), m.freed_after_parent())
+    """)
+
+
+@pytest.mark.parametrize("build", ["heard", "silent"])
+@pytest.mark.parametrize(
+    "link", ["m.Node([chain])", "m.identity([chain])", "(chain,)", "{0: chain}"]
+)
+def test_a_long_chain_stays_within_a_small_stack(build, link):
+    code = f"""
+        import threading
+        m.touch([], (None,), {{}})
+        def drop():
+            chain = Loud("end")
+            for _ in range(100_000):
+                chain = {link}
+            del chain
+            print("dropped", m.alive(), m.freed_elsewhere())
+        threading.stack_size(256 << 10)
+        thread = threading.Thread(target=drop)
+        thread.start()
+        thread.join()
+    """
+    assert run(code, build) == "freed end\ndropped 0 0\n"
+
+
+def test_a_subclass_empties_its_dict_before_weak_references_die(as_on_cpython):
+    as_on_cpython("""
+        item = Heir(Loud("field"))
+        item.extra = Loud("attribute")
+        reference = weakref.ref(item, lambda _: print("called back"))
+        del item
+    """)
+
+
+def test_an_iterator_that_fills_its_tuple_again_is_heard(as_on_cpython):
+    as_on_cpython("""
+        import collections, itertools
+        def louds(): return map(Loud, range(3))
+        def use(pair):
+            print(m.first(pair).name)
+        for items in [zip(louds()), zip(louds(), *[range(3)] * 40), itertools.zip_longest(louds())]:
+            list(map(use, items))
+            del items
+        wide = [range(3)] * 40
+        for items in [
+            zip("abc"), zip(*wide), enumerate("abc"), dict.fromkeys("abc").items(),
+            reversed(dict.fromkeys("abc").items()), collections.OrderedDict.fromkeys("abc").items(),
+            itertools.product("ab", "cd"), itertools.permutations("abc"), itertools.pairwise("abcd"),
+            itertools.combinations(range(30), 29), itertools.combinations_with_replacement("ab", 2),
+        ]:
+            items = iter(items)
+            for _ in range(3):
+                m.keep(next(items, ()) or (None,))
+                next(items, None)
+                print(m.first_of_kept(), m.fetch())
+    """)
+
+
+def test_a_tuple_that_an_ordinary_extension_fills_again_is_seen_afresh(as_on_cpython):
+    as_on_cpython("""
+        ordinary = support.load_reference("deaths", "-DANOTHER")
+        print([m.first(ordinary.next_pair(name)) for name in "abcd"])
+        m.keep(ordinary.next_pair("kept"))
+        ordinary.next_pair("next")
+        print(m.fetch())
+    """)
+
+
+def test_c_never_takes_an_object_that_python_holds_for_its_own(as_on_cpython):
+    as_on_cpython("""
+        pairs = [m.next_pair(1000), m.next_pair(1001) and None, m.next_pair(1002), m.next_pair(1003)]
+        print(pairs)
+    """)
+
+
+@pytest.mark.parametrize("name", ["Closer", "PlainCloser"])
+@pytest.mark.parametrize("is_seen", [False, True])
+def test_an_ordinary_extensions_finalizer_runs_once(as_on_cpython, name, is_seen):
+    as_on_cpython(f"""
+        ordinary = support.load_reference("deaths", "-DANOTHER")
+        seen = []
+        ordinary.on_close(lambda closer: print("closed", type(m.identity(closer)).__name__))
+        for _ in range(3):
+            item = ordinary.{name}()
+            {is_seen} and m.touch(item)
+            del item
+            ordinary.on_close(lambda closer: seen.append(1))
+            gc.collect()
+            print([m.identity(fresh) is fresh for fresh in [object() for _ in range(3)]])
+            ordinary.on_close(lambda closer: print("closed"))
+    """)
+
+
+def test_getrefcount_counts_what_c_holds_and_collects_nothing(as_on_cpython):
+    as_on_cpython("""
+        cagelink.enable()
+        item = Plain()
+        m.drop_in_a_cycle(Loud("in a cycle"))
+        before = sys.getrefcount(item)
+        for way in [m.touch, m.keep, m.keep_in_list]:
+            way(item)
+            print(sys.getrefcount(item) - before)
+    """)
+
+
+def test_an_object_is_released_when_a_collection_finds_its_container_dead(as_on_cpython):
+    as_on_cpython("""
+        item = Loud(1)
+        m.drop_in_a_cycle(item)
+        gc.collect()
+        del item
+        print("dropped")
+    """)
+
+
+@pytest.mark.skipif(sys.version_info < (3, 14), reason="needs concurrent.interpreters")
+def test_deaths_in_another_interpreter_leave_the_bridge_alone():
+    code = """
+        import threading
+        from concurrent import interpreters
+        WORK = '''
+        for _ in range(20):
+            chain = None
+            for pair in zip(range(20_000)):
+                chain = [{0: (chain, object())}]
+        '''
+        other = interpreters.create()
+        m.touch([], (None,), {}, object())
+        thread = threading.Thread(target=other.exec, args=[WORK])
+        thread.start()
+        while thread.is_alive():
+            m.touch([Plain()], (None,), {})
+        other.close()
+        print("done")
+    """
+    assert run(code, "heard") == "done\n"

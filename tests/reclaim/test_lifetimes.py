@@ -112,6 +112,7 @@ def test_cached_pointer_to_an_object_that_awaits_deallocation(ext, name, derive,
     ext.take_counts()
     box = derive(getattr(ext, name))()
     box.cache()
+    cagelink.Record(1)[0] = box
     del box
     cagelink.collect(run_pending=False)
     box = ext.touch_cached(hand_back)

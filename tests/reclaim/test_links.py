@@ -46,9 +46,10 @@ def test_unlinked_instance_dies_at_once(ext):
 @pytest.mark.skipif(not unstressed(), reason="stress drains the queue at every call")
 def test_deallocation_waits_outside_the_collection(ext):
     calls = []
-    probes = [ext.Probe(calls.append) for _ in range(3)]
+    cycle = cagelink.Record(4)
+    cycle[0], cycle[1], cycle[2], cycle[3] = cycle, *(ext.Probe(calls.append) for _ in range(3))
     links = cagelink.stats()["o_links"]
-    del probes
+    del cycle
     cagelink.collect(run_pending=False)
     assert ext.count_probes()[0] >= 3
     assert (calls, cagelink.stats()["pending_deallocs"]) == ([], 3)
@@ -77,7 +78,7 @@ def test_deallocator_may_allocate_call_python_and_collect(ext):
 
 def test_deallocator_leaves_the_current_exception_alone(ext):
     def fail():
-        ext.Probe(len)
+        cagelink.Record(1)[0] = ext.Probe(len)
         cagelink.collect(run_pending=False)
         ext.append_to_held(1)
 

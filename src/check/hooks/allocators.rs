@@ -7,8 +7,9 @@ use std::sync::OnceLock;
 use super::burial;
 use crate::check::books::blocks::{self, Source};
 use crate::check::books::guards::Slot;
+use crate::check::place::libraries;
 use crate::check::place::sites::Place;
-use crate::check::place::{libraries, unwinding};
+use crate::object::memory::stack::walk;
 
 type Block = *mut c_void;
 /// Covers every wrapped function, since one that takes fewer arguments ignores the rest.
@@ -54,7 +55,7 @@ unsafe fn fresh(block: Block, size: usize) -> Block {
 /// Where the wrapper that is running was called.
 fn caller() -> Place {
     let mut address = 0;
-    unwinding::walk(&mut |frame| {
+    walk(&mut |frame| {
         address = frame.address;
         libraries::is_ours(address)
     });

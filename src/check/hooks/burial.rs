@@ -87,7 +87,8 @@ fn grave_of(gil: Gil, block: *mut c_void, entry: Option<Block>) -> Grave {
     let export = exports::take(range.clone());
     // SAFETY: the block is the bridge's, and not null. The grave says that it is no object.
     let grave = unsafe { Grave::new(Obj::new_unchecked(block), blocks::footprint(block)) };
-    let dying = CAUSES.with(gil, |all| all.iter().rfind(|each| each.0 == grave.object).copied());
+    let cause = || CAUSES.with(gil, |all| all.iter().rfind(|each| each.0 == grave.object).copied());
+    let dying = dying::is_dying(grave.object).then(cause).flatten();
     let grave = Grave {
         taken: entry.and_then(|entry| entry.site).map(|number| Site::of_number(gil, number)),
         died: dying.map_or_else(|| current_cause(gil), |(_, cause)| cause),

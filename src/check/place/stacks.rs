@@ -7,9 +7,9 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::sites::{Place, Stack};
-use super::unwinding::{self, Frame};
 use super::{calls, libraries};
 use crate::host::support::stack;
+use crate::object::memory::stack::{Frame, walk};
 use crate::object::{Gil, GilCell, Guarded};
 
 const WORD: usize = size_of::<usize>();
@@ -84,7 +84,7 @@ impl Stacks {
     fn learn(&mut self, gil: Gil, root: Stack, start: usize, entry: usize, here: usize) -> Stack {
         let (mut stack, mut below, mut own, mut all) = (root, None, 0, 0);
         let home = libraries::containing(gil, entry);
-        unwinding::walk(&mut |frame| {
+        walk(&mut |frame| {
             let Some(below) = below.as_mut().map(|last| std::mem::replace(last, frame.floor))
             else {
                 below = (frame.address == start).then_some(frame.floor);

@@ -1,43 +1,6 @@
-//! The machine stack, as the system's unwinder reads it. Nothing here allocates.
+//! The frames that a signal stopped. Nothing here allocates.
 
-use std::ffi::{c_int, c_void};
-
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Frame {
-    /// A return address. Where a signal stopped the frame, one past the start of its instruction.
-    pub(crate) address: usize,
-    /// The lowest address of the frame. What it called lies below.
-    pub(crate) floor: usize,
-    pub(crate) is_interrupted: bool,
-}
-
-type Context = *mut c_void;
-type Visitor<'a> = &'a mut dyn FnMut(Frame) -> bool;
-
-unsafe extern "C" {
-    fn _Unwind_Backtrace(
-        visit: unsafe extern "C" fn(Context, *mut c_void) -> c_int,
-        state: *mut c_void,
-    ) -> c_int;
-    fn _Unwind_GetIPInfo(context: Context, is_interrupted: *mut c_int) -> usize;
-    fn _Unwind_GetCFA(context: Context) -> usize;
-}
-
-/// Shows this thread's frames to `visit`, innermost first, for as long as it returns true.
-pub(crate) fn walk(mut visit: Visitor) {
-    unsafe extern "C" fn step(context: Context, visit: *mut c_void) -> c_int {
-        let mut interrupted = 0;
-        // SAFETY: the unwinder passes its context, and the state that it was given.
-        unsafe {
-            let address = _Unwind_GetIPInfo(context, &mut interrupted) + interrupted as usize;
-            let frame =
-                Frame { address, floor: _Unwind_GetCFA(context), is_interrupted: interrupted != 0 };
-            c_int::from(!(*visit.cast::<Visitor>())(frame))
-        }
-    }
-    // SAFETY: `step` gets the state that it expects.
-    unsafe { _Unwind_Backtrace(step, (&raw mut visit).cast()) };
-}
+use crate::object::memory::stack::walk;
 
 const MOST_FRAMES: usize = 96;
 

@@ -6,7 +6,7 @@ use crate::check::books::{blocks, guards};
 use crate::check::place::calls;
 use crate::check::place::sites::{Place, Site};
 use crate::check::report::faults::{self, Kind, Step};
-use crate::host::reclaim::prompt;
+use crate::host::reclaim::reaping;
 use crate::object::cell::{self, Cell};
 use crate::object::dict::ManagedDict;
 use crate::object::list::ManagedList;
@@ -71,11 +71,11 @@ pub(crate) fn follow(object: Obj) {
 
 /// Frees those of them that the host has dropped.
 pub(crate) fn free_dropped(gil: Gil) {
-    let is_dropped = |object: &Obj| Cell::of(*object).is_some_and(Cell::is_forsaken);
+    let is_dropped = |object: &Obj| Cell::of(*object).is_some_and(Cell::is_dead);
     while let Some(object) =
         FOLLOWED.with(gil, |all| all.iter().position(is_dropped).map(|index| all.remove(index)))
     {
-        prompt::settle(object);
+        reaping::free(object);
     }
 }
 
@@ -93,7 +93,7 @@ pub(crate) fn report_index(list: Obj, index: isize, place: Place) {
 
 /// The cell of an object that no count holds, in C or in the host.
 fn unshared_cell(object: Obj) -> Option<Cell> {
-    Cell::of(object).filter(|cell| object.owners() == 0 && !cell.is_held_by_host())
+    Cell::of(object).filter(|cell| object.owners() == 0 && cell.holders().in_host == 0)
 }
 
 fn current_borrow(object: Obj) -> Option<Borrow> {

@@ -90,6 +90,12 @@ impl Mutator {
         }
     }
 
+    /// Keeps the clock out of when the heap collects, so that each run of a program is the same.
+    #[cfg(feature = "python")]
+    pub(crate) fn pace_by_bytes_alone(&mut self) {
+        lock(&self.heap.0.state).policy.is_steered = false;
+    }
+
     /// Whether pressure, stress or another mutator calls for `make_room(0, ..)`.
     #[inline]
     pub fn wants_collection(&self) -> bool {

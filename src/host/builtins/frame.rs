@@ -6,7 +6,8 @@ use crate::abi::{PyCodeObject, PyFrameObject, PyGenObject, PyTracebackObject};
 use crate::host::cpython::{HostRef, Raised, Res, fields, host_optional, host_raw, sys};
 use crate::host::cross::from_host;
 use crate::host::kinds::shape::{self, OPAQUE, Reference, Shape, reference};
-use crate::object::Obj;
+use crate::host::support::on_return;
+use crate::object::{Obj, freeing, twins};
 
 pub(crate) static CODE: Shape = Shape {
     size: size_of::<PyCodeObject>(),
@@ -46,7 +47,17 @@ pub(crate) static FRAME: Shape = Shape {
         reference!(PyFrameObject: f_code = |twin| host_optional!(PyFrame_GetCode(as_frame(twin)))),
         reference!(PyFrameObject: f_globals = |twin| host_optional!(PyFrame_GetGlobals(as_frame(twin)))),
     ],
-    fill: Some(|mirror, twin, _| copy_line(mirror, twin)),
+    fill: Some(|mirror, twin, _| {
+        twins::ask_for_care(twin.twin());
+        hold_for_silent_code(mirror, twin);
+        copy_line(mirror, twin)
+    }),
+    revisit: Some(|mirror, twin| {
+        if mirror.owners() == 0 {
+            hold_for_silent_code(mirror, twin);
+        }
+        Ok(())
+    }),
     ..OPAQUE
 };
 
@@ -71,6 +82,13 @@ pub(crate) static GENERATOR: Shape = Shape {
     references: &[reference!(PyGenObject: gi_code = c"gi_code")],
     ..OPAQUE
 };
+
+/// Such a frame cannot be saved as it dies. A count until the call returns lets C's own be heard.
+fn hold_for_silent_code(mirror: Obj, twin: HostRef) {
+    if freeing::has_silent_code() && twin.is_unfinished_frame() {
+        on_return::defer(mirror, drop);
+    }
+}
 
 fn as_frame(twin: HostRef) -> *mut sys::PyFrameObject {
     twin.cast()

@@ -7,16 +7,15 @@ use super::given_types;
 use crate::abi::PyObject;
 use crate::host::cpython::{Host, HostRef, Res, error, host, sys};
 use crate::host::cross::{from_host, inbound, instance_dict};
-use crate::host::reclaim::temporaries;
 use crate::object::cell::Cell;
 use crate::object::dict::{self, PlainKey};
 use crate::object::hint::unlikely;
-use crate::object::{Gil, Obj, OutOfMemory, Own, bare, linking, trunks, tuple, twins};
+use crate::object::{Gil, Obj, OutOfMemory, Own, linking, tuple, twins};
 
 /// The mirror of an argument, or null. The caller's reference to the twin keeps it alive.
 pub(crate) struct Arg {
     mirror: Option<Obj>,
-    /// The same, if C may give it a dict or a docstring, or it may be a temporary.
+    /// The same, if C may give it a dict or a docstring.
     to_take_back: Option<Obj>,
 }
 
@@ -54,7 +53,7 @@ impl Drop for Arg {
 /// Several arguments that C has been lent. Their caller holds them, and so their mirrors.
 pub(crate) struct Lent<'a> {
     objects: &'a [HostRef],
-    /// Whether C may give any of them a dict or a docstring, or any may be a temporary.
+    /// Whether C may give any of them a dict or a docstring.
     needs_taking_back: bool,
 }
 
@@ -138,12 +137,7 @@ fn lend_other(object: HostRef) -> Res<(Obj, bool)> {
 
 #[inline(never)]
 fn lend_with_care(object: HostRef) -> Res<(Obj, bool)> {
-    let is_new = twins::find(object.twin()).is_none();
-    let mirror = from_host(object)?;
-    if is_new && (mirror.is_list() || mirror.is_dict() || mirror.is_tuple()) {
-        trunks::note_argument(object.twin());
-    }
-    Ok((mirror, has_late_parts(mirror) || temporaries::may_be_one(mirror, object)))
+    from_host(object).map(|mirror| (mirror, has_late_parts(mirror)))
 }
 
 #[inline(never)]
@@ -153,7 +147,6 @@ fn take_back(mirror: Obj) {
     } else if linking::has_doc(mirror) {
         given_types::take_back(mirror);
     }
-    temporaries::note_argument(mirror);
 }
 
 /// Picks up a dict that C gave the object during the call.
@@ -206,12 +199,7 @@ impl<'a> Vector<'a> {
         let names =
             self.names.as_ref().and_then(HostRef::tuple_items).filter(|names| !names.is_empty());
         let keywords = names.map(|names| args.dict(gil, names)).transpose()?;
-        let result =
-            call(positional.ptr(), keywords.as_ref().map_or(null_mut(), |keywords| keywords.ptr()));
-        if let Some(keywords) = keywords {
-            bare::release(keywords);
-        }
-        result
+        call(positional.ptr(), keywords.as_ref().map_or(null_mut(), |keywords| keywords.ptr()))
     }
 
     /// Converts them, and hands them to `call` as an array, with their names.

@@ -9,7 +9,7 @@ use super::{conventions, entry};
 use crate::abi::{self, PyCFunctionObject, PyObject};
 use crate::host::cpython::Res;
 use crate::host::kinds::named::C_FUNCTION;
-use crate::host::reclaim::safe_point;
+use crate::host::reclaim::collect::deferred_safe_point;
 use crate::host::support::{stack, thunk};
 use crate::object::{Obj, Origin, Own, tuple};
 
@@ -17,7 +17,7 @@ type Ours = *mut PyObject;
 
 fn call(callable: Obj, function: impl FnOnce() -> Ours) -> Res<Own> {
     let gil = callable.gil();
-    safe_point(gil);
+    deferred_safe_point(gil);
     stack::check(gil)?;
     // SAFETY: every callable returns a new reference or null.
     unsafe { entry::checked(function(), || format!("a '{}' object", callable.ty().name())) }

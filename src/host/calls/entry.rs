@@ -6,8 +6,7 @@ use std::ptr::null_mut;
 use crate::abi::PyObject;
 use crate::host::cpython::{Host, Raised, Res, error, exception, fail, sys};
 use crate::host::cross::{into_host, late};
-use crate::host::reclaim::collect::before_entry;
-use crate::host::reclaim::{relief, safe_point};
+use crate::host::reclaim::{low_memory, safe_point};
 use crate::host::support::scoped::Mark;
 use crate::host::support::{on_return, stack};
 use crate::object::{Gil, Own, observer, tracking};
@@ -22,13 +21,12 @@ pub(crate) fn enter<R>(failure: R, call: impl FnOnce(Gil) -> Res<R>) -> R {
 fn guarded<R>(call: impl FnOnce(Gil) -> Res<R>) -> Res<R> {
     // SAFETY: the host calls a slot or a function only with the GIL.
     let gil = unsafe { Gil::assume() };
-    before_entry(gil);
     let began = Mark::now();
     let result = error::no_panic(|| stack::check(gil).and_then(|()| call(gil)));
     on_return::run_since(gil, began);
     late::after_return(gil, began);
     if result.is_err() {
-        relief::note_failure(gil);
+        low_memory::note_failure(gil);
     }
     if tracking::has_newborns(gil) {
         come_of_age(gil, stack::here());

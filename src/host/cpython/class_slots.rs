@@ -54,49 +54,58 @@ impl ClassSlots {
     /// A deallocator that does for `ty` all that a class's does.
     pub(crate) fn dealloc_for(&self, ty: &sys::PyTypeObject) -> Option<sys::destructor> {
         let is_static = ty.tp_flags & sys::Py_TPFLAGS_HEAPTYPE == 0;
-        if REFUSES_STATIC_TYPES && is_static { Some(release_static) } else { self.dealloc }
+        if REFUSES_STATIC_TYPES && is_static { Some(release_proxy) } else { self.dealloc }
     }
 
     /// Follows a change of the flag for heap types.
     pub(crate) fn refit(&self, ty: HostType) {
-        if self.deallocates(ty) {
+        if self.deallocates(ty) && !has_release_proxy(ty) {
             ty.edit(|fields| fields.tp_dealloc = self.dealloc_for(fields));
         }
     }
 
-    /// Whether the type's deallocator is one that [`dealloc_for`](Self::dealloc_for) gives.
+    /// Whether the type's deallocator is a class's, or [`release_proxy`].
     pub(crate) fn deallocates(&self, ty: HostType) -> bool {
-        let address = |function: Option<sys::destructor>| function.map(|f| f as usize);
-        address(ty.tp_dealloc) == address(self.dealloc)
-            || REFUSES_STATIC_TYPES && address(ty.tp_dealloc) == address(Some(release_static))
+        ty.tp_dealloc.map(|f| f as usize) == self.dealloc.map(|f| f as usize)
+            || has_release_proxy(ty)
     }
 }
 
-/// What the host's does, for a static type. A Python base's `__slots__` are not released.
-unsafe extern "C" fn release_static(object: *mut sys::PyObject) {
+fn has_release_proxy(ty: HostType) -> bool {
+    ty.tp_dealloc.map(|f| f as usize) == Some(release_proxy as *const () as usize)
+}
+
+/// Does what a class's deallocator does, for the twin of a C type, but not for a Python base's
+/// `__slots__`. It also serves static types, and instances with no header for the host's collector.
+/// A Python subclass takes it for its base's own, and so empties its dict before weak references die.
+pub(crate) unsafe extern "C" fn release_proxy(object: *mut sys::PyObject) {
     // SAFETY: the host passes a dead instance, which has the places that its type declares, and
     // which its native base can free.
     unsafe {
         let instance = HostRef::new_unchecked(object);
         let (ty, class) = (instance.ty(), get(instance.gil()));
+        let own = ty.lineage().find(|ty| has_release_proxy(*ty)).unwrap_or(ty);
+        let native = own.lineage().find(|ty| !class.deallocates(*ty)).unwrap_or(HostType::root());
         let has_header = ty.has(sys::Py_TPFLAGS_HAVE_GC);
-        if has_header && sys::PyObject_GC_IsTracked(object) == 0 {
-            sys::PyObject_GC_Track(object.cast());
-        }
-        if ty.tp_finalize.is_some() && sys::PyObject_CallFinalizerFromDealloc(object) < 0 {
-            return;
+        if own == ty && ty.tp_finalize.is_some() {
+            instance.track();
+            if sys::PyObject_CallFinalizerFromDealloc(object) < 0 {
+                return;
+            }
         }
         has_header.then(|| sys::PyObject_GC_UnTrack(object.cast()));
-        let native = ty.lineage().find(|ty| !class.deallocates(*ty)).unwrap_or(HostType::root());
-        if ty.tp_weaklistoffset != 0 && native.tp_weaklistoffset == 0 {
+        if own.tp_weaklistoffset != 0 && native.tp_weaklistoffset == 0 {
             sys::PyObject_ClearWeakRefs(object);
         }
-        if ty.gives_dicts() && !native.gives_dicts() {
+        if own.gives_dicts() && !native.gives_dicts() {
             drop(instance.replace_dict(None));
         }
         if native.has(sys::Py_TPFLAGS_HAVE_GC) {
             sys::PyObject_GC_Track(object.cast());
         }
+        // The deallocator of a heap type releases the instance's type, and a subtype's counts on it.
+        let owns_type = own.has(sys::Py_TPFLAGS_HEAPTYPE) && !native.has(sys::Py_TPFLAGS_HEAPTYPE);
+        let _type = owns_type.then(|| instance.ty().object().assume_owned());
         native.tp_dealloc.inspect(|dealloc| dealloc(object));
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ffi::{c_int, c_void};
 use std::mem::transmute;
+use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::handle::{Host, HostRef};
@@ -9,10 +10,42 @@ use super::layout::{self, WeakReference};
 use super::raised::Res;
 use super::sys;
 use crate::object::Gil;
+use crate::object::memory::stack;
+
+pub(crate) type Destructor = unsafe extern "C" fn(*mut sys::PyObject);
 
 /// A `tp_finalize` of the bridge's that stands where a type has none.
-pub(crate) static IDLE_FINALIZER: std::sync::atomic::AtomicUsize =
-    std::sync::atomic::AtomicUsize::new(0);
+static IDLE_FINALIZER: AtomicUsize = AtomicUsize::new(0);
+
+pub(crate) fn note_idle_finalizer(function: Destructor) {
+    IDLE_FINALIZER.store(function as usize, Relaxed);
+}
+
+/// Whether a function is in the same file as the interpreter's core.
+pub(crate) fn is_the_interpreters(function: Option<Destructor>) -> bool {
+    let file = |function: Option<Destructor>| {
+        // SAFETY: the call only fills in the struct, whose fields may all be null.
+        unsafe {
+            let mut found = std::mem::zeroed();
+            libc::dladdr(function? as *const c_void, &mut found);
+            Some(found.dli_fbase)
+        }
+    };
+    // SAFETY: the type is static.
+    file(function) == file(unsafe { sys::PyType_Type.tp_dealloc })
+}
+
+/// Whether this thread is inside a function. That reads its whole stack.
+pub(crate) fn is_running(function: Option<Destructor>) -> bool {
+    let mut is_found = false;
+    if let Some(function) = function {
+        stack::walk(&mut |frame| {
+            is_found = frame.function == function as usize;
+            !is_found
+        });
+    }
+    is_found
+}
 
 impl HostRef {
     /// Whether the object has a header for the host's collector.
@@ -46,6 +79,14 @@ impl HostRef {
         }
     }
 
+    /// Whether this is a frame whose variables are still those of a running call or a generator.
+    /// When that ends, the host hands them to the frame only if its count shows another holder.
+    #[inline]
+    pub(crate) fn is_unfinished_frame(self) -> bool {
+        // SAFETY: the object is a frame.
+        self.type_ptr() == &raw mut sys::PyFrame_Type && !unsafe { layout::owns_variables(self) }
+    }
+
     /// Calls `tp_clear`.
     pub(crate) fn clear(self) {
         // SAFETY: the object is live, and the function is of its own type.
@@ -54,6 +95,8 @@ impl HostRef {
 
     /// Runs `__del__` or `tp_finalize`, once.
     pub(crate) fn finalize(self) {
+        // A count of one tells our wrapper of `tp_finalize` that the object is dying.
+        let _held = self.own();
         // SAFETY: the object is live.
         unsafe { sys::PyObject_CallFinalizer(self.ptr()) }
     }

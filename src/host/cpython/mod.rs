@@ -6,6 +6,7 @@ pub(crate) mod error;
 pub(crate) mod fields;
 mod handle;
 mod host_type;
+pub(crate) mod interpreter;
 pub(crate) mod invoke;
 pub(crate) mod layout;
 pub(crate) mod lifecycle;

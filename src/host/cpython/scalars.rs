@@ -9,6 +9,7 @@ use super::layout::{self, TextState};
 use super::raised::{Raised, Res};
 use super::sys;
 use crate::object::Chars;
+use crate::object::reuse::Kind;
 use crate::object::text::{self, Text};
 
 /// What a host string holds.
@@ -39,13 +40,27 @@ impl HostRef {
         self.type_ptr() == &raw mut sys::PyBytes_Type
     }
 
-    /// Whether this is an exact number, string or bytes object.
+    /// Which it is, if this is an exact number, string or bytes object.
+    #[inline(always)]
+    pub(crate) fn atom_kind(self) -> Option<Kind> {
+        match self {
+            _ if self.is_exact_str() => Some(Kind::Str),
+            _ if self.is_exact_int() => Some(Kind::Int),
+            _ if self.exact_float().is_some() => Some(Kind::Float),
+            _ => self.is_exact_bytes().then_some(Kind::Bytes),
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn is_atom(self) -> bool {
-        self.is_exact_str()
-            || self.is_exact_int()
-            || self.exact_float().is_some()
-            || self.is_exact_bytes()
+        self.atom_kind().is_some()
+    }
+
+    /// About how much memory an exact int takes.
+    #[inline(always)]
+    pub(crate) fn int_bytes(self) -> Option<usize> {
+        // SAFETY: the object is an int.
+        self.is_exact_int().then(|| unsafe { sys::_PyLong_NumBits(self.ptr()) } / 8)
     }
 
     #[inline(always)]

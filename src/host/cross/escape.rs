@@ -12,12 +12,12 @@ use super::{number_pairs, proxy};
 use crate::heap::run::prefetch;
 use crate::host::cpython::containers::HostList;
 use crate::host::cpython::{Host, HostRef, Raised, Res, host};
-use crate::object::cell::{self, Cell, Flag};
+use crate::object::cell;
 use crate::object::dict::ManagedDict;
 use crate::object::list::ManagedList;
 use crate::object::statics::TUPLE;
 use crate::object::tuple::Tuple;
-use crate::object::{Obj, OutOfMemory, bare, observer, ownership, twins, watch};
+use crate::object::{Obj, OutOfMemory, containers, observer, twins};
 
 /// How far ahead of its work an escape asks the cache for containers.
 const AHEAD: usize = 4;
@@ -26,8 +26,6 @@ struct Escape {
     stage: Stage,
     /// The containers that have a shell, each with it.
     shells: SmallVec<[(Obj, Host); 2]>,
-    /// How many items have crossed.
-    items: usize,
 }
 
 #[inline]
@@ -84,26 +82,20 @@ fn leaf(mirror: Obj, stage: Stage) -> Res<Option<Host>> {
 fn run_in_full(mirror: Obj, stage: Stage) -> Res<Host> {
     // Python 3.11 may collect in any allocation, and a finalizer must not meet an empty shell.
     let was_collecting = cfg!(not(Py_3_12)) && host!(PyGC_Disable())? != 0;
-    let mut escape = Escape { stage, shells: SmallVec::new(), items: 0 };
+    let mut escape = Escape { stage, shells: SmallVec::new() };
     let result = escape.shell(mirror).and_then(|root| escape.fill_all().map(|()| root));
-    watch::note_escape(mirror, escape.items);
     for (mirror, shell) in escape
         .shells
         .into_iter()
         .filter(|(mirror, shell)| pairing::twin_of(*mirror) == Some(**shell))
     {
         match Tuple::of(mirror) {
-            _ if result.is_err() => {
-                Cell::of(mirror)
-                    .filter(|cell| cell.has(Flag::Weak))
-                    .inspect(|cell| ownership::strengthen(*cell));
-                drop(unpair(mirror));
-            }
+            _ if result.is_err() => drop(unpair(mirror)),
             Some(tuple) if stage == Stage::MidCall || tuple.items().contains(&None) => {
                 values::open(mirror, *shell)
             }
             Some(_) => {}
-            None => bare::hand_over(mirror),
+            None => containers::hand_over(mirror),
         }
     }
     if was_collecting {
@@ -163,7 +155,6 @@ impl Escape {
     #[inline(never)]
     fn fill(&mut self, mirror: Obj, shell: HostRef) -> Res<()> {
         if let Some(tuple) = Tuple::of(mirror) {
-            self.items += tuple.len();
             for (index, item) in tuple.items().iter().enumerate() {
                 shell.set_tuple_item(
                     index,
@@ -172,7 +163,6 @@ impl Escape {
             }
         } else if let Some(shell) = HostList::of(shell) {
             let list = ManagedList::unchecked(mirror);
-            self.items += list.len();
             for index in 0..list.len() {
                 let twin = match list.cell_at(index) {
                     None => unfilled(mirror, index),
@@ -185,8 +175,7 @@ impl Escape {
             }
         } else {
             let dict = ManagedDict::while_escaping(mirror);
-            self.items += dict.len() * 2;
-            dict.for_each_cell(|item| prefetch(item.mirror().ptr() as usize));
+            dict.cells().for_each(|item| prefetch(item.mirror().ptr() as usize));
             for (key, value) in dict.items() {
                 host!(PyDict_SetItem(shell, self.item(key)?, self.item(value)?))?;
             }

@@ -5,10 +5,11 @@ use super::{brief, door, instance_dict, number_pairs};
 use crate::host::cpython::{Host, HostRef, HostType, Raised, Res, error};
 use crate::host::kinds::atoms::{atom, number_atom};
 use crate::host::kinds::shape;
-use crate::host::support::stack;
-use crate::object::cell::{self, Cell, Flag};
-use crate::object::tuple::{self, Tuple};
-use crate::object::{Obj, Own, Ty, freeing, instance, link_rules, linking, loose, statics, twins};
+use crate::object::reuse::Kind;
+use crate::object::{
+    Obj, Own, Ty, cell, freeing, instance, link_rules, linking, loose, observer, statics, tuple,
+    twins,
+};
 
 const HEADER: isize = size_of::<crate::abi::PyObject>() as isize;
 
@@ -49,7 +50,6 @@ pub(crate) fn type_from_host(ty: HostType) -> Res<Ty> {
 #[inline(never)]
 pub(crate) fn adopt(object: Host) -> Res<Own> {
     if object.count() == 1
-        && !freeing::is_prompt()
         && let Some(mirror) = number_atom(*object, true)?
     {
         return Ok(mirror);
@@ -60,7 +60,7 @@ pub(crate) fn adopt(object: Host) -> Res<Own> {
 #[inline(never)]
 fn adopt_other(object: Host) -> Res<Own> {
     // A weak link owns no count, so its twin may have a mirror though this is the only one.
-    if object.count() != 1 || freeing::is_prompt() && twins::find(object.twin()).is_some() {
+    if object.count() != 1 || twins::find(object.twin()).is_some() {
         return Ok(from_host(*object)?.own());
     }
     if object.is_exact_tuple() {
@@ -90,8 +90,8 @@ fn take_care(mirror: Obj, object: HostRef) -> Res<Option<Obj>> {
         refresh(mirror, object)?;
     } else if mirror.is_atom() {
         return brief::make_permanent(mirror, object);
-    } else if Cell::of(mirror).is_some_and(|cell| cell.has(Flag::HostTuple)) {
-        refill(mirror, object)?;
+    } else if pairing::part_if_refilled(mirror).is_some() {
+        return known(object);
     }
     shape::of(mirror.ty()).revisit.map_or(Ok(()), |revisit| revisit(mirror, object))?;
     Ok(Some(mirror))
@@ -105,19 +105,6 @@ fn refresh(mirror: Obj, object: HostRef) -> Res<()> {
     }
     door::keep_current(mirror.ty())?;
     instance_dict::sync(mirror, object)
-}
-
-/// `zip` and its kin fill their last tuple again if nobody holds it, and a weak link does not.
-#[inline(never)]
-fn refill(mirror: Obj, object: HostRef) -> Res<()> {
-    let Some((tuple, items)) = Tuple::of(mirror).zip(object.tuple_items()) else { return Ok(()) };
-    for (index, item) in items.iter().enumerate().take(tuple.len()) {
-        if item.and_then(|item| twins::find(item.twin())) != tuple.items()[index] {
-            stack::check(object.gil())?;
-            drop(tuple.replace(index, item.map(from_host).transpose()?.map(Obj::own)));
-        }
-    }
-    Ok(())
 }
 
 /// Makes the mirror of a host object that has none.
@@ -161,7 +148,8 @@ fn blank_mirror(object: HostRef, sole: bool) -> Res<(Own, bool)> {
         None if ty == statics::TUPLE => tuple::unfilled(object.gil(), items())?.0,
         None => instance::zeroed(ty, items())?,
     };
-    if sole && ty.can_be_loose() {
+    // Deferred freeing leaves every host object to a collection, unless that would blind the checker.
+    if sole && ty.can_be_loose() && (freeing::is_prompt() || observer::is_on()) {
         twins::insert(object.twin(), *mirror, linking::needs_care(*mirror))?;
         loose::hold(*mirror, object.own().leak().twin());
     } else {
@@ -172,7 +160,12 @@ fn blank_mirror(object: HostRef, sole: bool) -> Res<(Own, bool)> {
 
 #[inline(always)]
 fn pair_atom(mirror: Own, object: HostRef) -> Res<Obj> {
-    linking::pair_atom(linking::link(*mirror)?, object.twin())?;
+    // Only an int that is too long for its mirror comes this way.
+    let cell = match object.int_bytes() {
+        Some(size) => linking::link_large(*mirror, Kind::Int, size)?,
+        None => linking::link(*mirror)?,
+    };
+    linking::pair_atom(cell, object.twin())?;
     object.own().leak();
     // The link keeps it from here on.
     mirror.adjust_count(-1);
@@ -186,7 +179,7 @@ pub(crate) fn copy_tuple(object: HostRef) -> Res<Own> {
     let (mirror, slots) = tuple::unfilled(object.gil(), items.len())?;
     for (index, item) in items.iter().enumerate() {
         let item = item.map(|item| match item.count() {
-            1 if !freeing::is_prompt() || twins::find(item.twin()).is_none() => adopt_sole(item),
+            1 if twins::find(item.twin()).is_none() => adopt_sole(item),
             _ => Ok(from_host(item)?.own()),
         });
         slots.fill(index, item.transpose()?);
@@ -234,7 +227,7 @@ impl Importer {
         if result.is_err() {
             importer.started.iter().for_each(|mirror| drop(unpair(**mirror)));
         } else if freeing::is_prompt() {
-            importer.started.iter().for_each(|mirror| mark_host_tuple(**mirror));
+            importer.started.iter().for_each(|mirror| pairing::watch_for_refills(**mirror));
         }
         result.map(|()| mirror)
     }
@@ -248,12 +241,5 @@ impl Importer {
             next += 1;
         }
         Ok(())
-    }
-}
-
-fn mark_host_tuple(mirror: Obj) {
-    if let Some(cell) = Cell::of(mirror).filter(|_| mirror.is(statics::TUPLE)) {
-        cell.set(Flag::HostTuple, true);
-        cell.twin().into_iter().for_each(twins::ask_for_care);
     }
 }

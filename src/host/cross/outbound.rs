@@ -8,7 +8,7 @@ use super::{escape, late, number_pairs, proxy};
 use crate::host::cpython::{Host, HostRef, Res};
 use crate::object::cell::Cell;
 use crate::object::statics::TUPLE;
-use crate::object::{Obj, Own, watch};
+use crate::object::{Obj, Own, state};
 
 /// The host object for a mirror. From now on each stands for the other.
 #[inline(always)]
@@ -37,7 +37,8 @@ fn take_result(mirror: Own) -> Res<Host> {
         return number_pairs::export_unlinked(*mirror).unwrap_or_else(|| unlinked_twin(*mirror));
     };
     let twin = cell.twin().map(HostRef::from);
-    match twin.filter(|twin| twin.count() != 1 && mirror.ty().tp_dictoffset == 0) {
+    let is_usual = state::is_strong(cell) && mirror.ty().tp_dictoffset == 0;
+    match twin.filter(|twin| twin.count() != 1 && is_usual) {
         Some(twin) => Ok(twin.own()),
         None => result_twin(*mirror),
     }
@@ -50,7 +51,7 @@ fn unlinked_twin(mirror: Obj) -> Res<Host> {
     } else if mirror.ty().is_host_only() {
         result_twin(mirror)
     } else {
-        proxy::make(mirror).inspect(|_| watch::note_new_result(mirror))
+        proxy::make(mirror)
     }
 }
 

@@ -1,14 +1,14 @@
 //! The twins that take no recursion: those that exist, and those of atoms.
 
-use super::late::{values, views};
-use super::{instance_dict, number_pairs};
+use super::late::{list_arrays, values};
+use super::{instance_dict, number_pairs, pairing};
 use crate::host::cpython::{Host, HostRef, Res};
 use crate::object::bytes::Bytes;
-use crate::object::cell::{self, Cell, Flag};
+use crate::object::cell::{Cell, Flag};
 use crate::object::statics::{BYTES, STR};
 use crate::object::text::Text;
 use crate::object::twins::{self, Twin};
-use crate::object::{Obj, linking, loose, ownership};
+use crate::object::{Obj, linking, loose, state};
 
 /// When an object gets its twin.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,29 +23,40 @@ pub(crate) enum Stage {
 #[inline(always)]
 pub(crate) fn known(mirror: Obj) -> Res<Option<Host>> {
     let twin = match Cell::of(mirror) {
-        Some(cell) if cell.has(Flag::Weak) || cell.has(Flag::Viewed) => unusual(mirror)?,
+        Some(cell) if !state::is_strong(cell) || cell.has(Flag::ArrayOpen) => {
+            return unusual(mirror);
+        }
         Some(cell) => cell.twin(),
         None => loose::twin(mirror),
     };
-    let Some(twin) = twin.map(HostRef::from) else { return Ok(None) };
+    twin.map(|twin| brought_up_to_date(mirror, twin.into())).transpose()
+}
+
+#[inline(always)]
+fn brought_up_to_date(mirror: Obj, twin: HostRef) -> Res<Host> {
     if twin.count() == 1 && values::is_writable(mirror) {
         values::share_if_private(mirror, twin)?;
     }
     let twin = twin.own();
     instance_dict::sync(mirror, *twin)?;
-    Ok(Some(twin))
+    Ok(twin)
 }
 
-#[cold]
-fn unusual(mirror: Obj) -> Res<Option<Twin>> {
-    if views::is_open(mirror) {
-        views::crossing(mirror)?;
+#[inline(never)]
+fn unusual(mirror: Obj) -> Res<Option<Host>> {
+    if list_arrays::is_open(mirror) {
+        list_arrays::crossing(mirror)?;
     }
     // C has found the object through a pointer that it kept, while the host frees the twin.
     Cell::of(mirror)
         .filter(|cell| cell.twin().is_some_and(Twin::is_dying))
-        .inspect(|cell| ownership::strengthen(*cell));
-    Ok(cell::twin_of(mirror))
+        .into_iter()
+        .for_each(state::strengthen);
+    // Silent code may have kept a tuple whose twin has other items by now.
+    let _held = pairing::part_if_refilled(mirror);
+    let twin = pairing::twin_of(mirror).map(|twin| brought_up_to_date(mirror, twin)).transpose()?;
+    Cell::of(mirror).into_iter().for_each(state::update_held);
+    Ok(twin)
 }
 
 /// The twin of an exact number, string or bytes object that has none.

@@ -9,7 +9,8 @@ use crate::host::cross::inbound::type_from_host;
 use crate::host::support::thunk::Unused;
 use crate::host::types::changes::amend::amend;
 use crate::host::types::mirror;
-use crate::object::{Chars, Obj, Ty, twins};
+use crate::object::cell::Cell;
+use crate::object::{Chars, Obj, Ty, state, twins};
 
 type SetAttribute = unsafe extern "C" fn(HostRef, HostRef, Option<HostRef>) -> c_int;
 
@@ -96,6 +97,7 @@ unsafe extern "C" fn set_class(
             // Making the mirror of the class can collect, so the object's is looked up afterwards.
             let class = type_from_host(object.ty())?;
             twins::find(object.twin()).inspect(|mirror| mirror.change_type(class));
+            twins::find(object.twin()).and_then(Cell::of).into_iter().for_each(state::listen_anew);
         }
         Ok(())
     };

@@ -3,12 +3,12 @@
 //! A wrapper is a thunk whose context is the function that it replaces.
 
 use std::ffi::{CStr, c_int, c_void};
-use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
-use crate::host::cpython::{Host, HostRef, HostType, Raised, Res, error, host, layout, names, sys};
+use crate::host::cpython::{
+    Host, HostRef, HostType, Raised, Res, error, host, interpreter, layout, names, sys,
+};
 use crate::host::support::persist;
 use crate::host::support::thunk::{self, Unused};
-use crate::object::Gil;
 
 pub(super) type Get = unsafe extern "C" fn(HostRef, *mut c_void) -> *mut sys::PyObject;
 pub(super) type Set = unsafe extern "C" fn(HostRef, Option<HostRef>, *mut c_void) -> c_int;
@@ -26,22 +26,9 @@ macro_rules! builtin {
 }
 pub(super) use builtin;
 
-/// The interpreter that the bridge serves. Built-in types are shared with any others.
-static HOME: AtomicPtr<sys::PyInterpreterState> = AtomicPtr::new(std::ptr::null_mut());
-
-fn interpreter() -> *mut sys::PyInterpreterState {
-    // SAFETY: callers hold the GIL of some interpreter.
-    unsafe { sys::PyInterpreterState_Get() }
-}
-
-/// Whether the wrappers have yet to be installed, for the interpreter that is running.
-pub(super) fn claim(_: Gil) -> bool {
-    HOME.swap(interpreter(), Relaxed).is_null()
-}
-
 /// Runs a wrapper's own work, unless another interpreter has called it. False if that raised.
 pub(super) fn at_home(work: impl FnOnce() -> Res<()>) -> bool {
-    HOME.load(Relaxed) != interpreter() || error::no_panic(work).is_ok()
+    interpreter::home().is_none() || error::no_panic(work).is_ok()
 }
 
 /// The descriptor that a type itself has under `name`, if it is of the `kind` given.

@@ -1,74 +1,97 @@
 //! Safe points and collections: when the queues are drained, and when cycles are looked for.
 
 use super::queues::{self, Flow};
-use super::{cycles, quiet, relief, review, temporaries};
-use crate::heap::Scope;
-use crate::host::cpython::error;
+use super::{cycles, low_memory, pacing, silent_code, unraisable};
+use crate::host::cpython::{Res, host_raw};
 use crate::host::support::spare_numbers;
 use crate::object::memory::{reserve, shortage};
-use crate::object::{Gil, Own, attention, freeing, remains, watch, world};
+use crate::object::{Gil, GilCell, Own, attention, freeing, stores, world};
 
-/// A long chain can lose one link a round, and must not cost a look at every link for each.
+/// A long chain can lose one link a round, and must not cost a collection for each.
 const MAX_ROUNDS: usize = 8;
 
-/// A place where any code may run. Does whatever has fallen due since the last one.
+/// How many full collections there had been at the last recount of stores.
+static RECOUNTED_AT: GilCell<u64> = GilCell::new(0);
+
+/// A place where Python code could run, and so CPython's collector. Does whatever has fallen due.
 #[inline(always)]
 pub(crate) fn safe_point(gil: Gil) {
-    if attention::is_due() {
+    if attention::is_needed() {
         attend(gil);
     }
 }
 
-/// Does what must come before a call from the host goes into C.
+/// A place where CPython may run no code at all. It is a safe point only under deferred freeing.
 #[inline(always)]
-pub(crate) fn before_entry(gil: Gil) {
+pub(crate) fn deferred_safe_point(gil: Gil) {
     #[inline(never)]
-    fn attend_at_entry(gil: Gil) {
-        if freeing::has_silent_code() { safe_point(gil) } else { temporaries::free_result(gil) }
+    fn in_full(gil: Gil) {
+        if !freeing::is_prompt() {
+            attend(gil);
+        } else if world::with(gil, |world| world.is_stressed()) {
+            world::attend(gil);
+        }
     }
-    if attention::is_needed_at_entry() {
-        attend_at_entry(gil);
+    if attention::is_needed() {
+        in_full(gil);
     }
 }
 
-/// The safe point where C makes a list or dict. It does not bring an idle review nearer, since
-/// containers that come and go fill the nursery, and a collection frees them for less.
+/// Where C makes a container. Python 3.11 may collect cycles there, unless that is disabled.
 #[inline(always)]
 pub(crate) fn before_new_container(gil: Gil) {
-    if attention::is_within(watch::BUSY_TURNS) {
-        safe_point(gil);
+    if cfg!(not(Py_3_12)) && attention::is_needed() && is_automatic() {
+        attend(gil)
+    } else {
+        deferred_safe_point(gil)
     }
+}
+
+fn is_automatic() -> bool {
+    host_raw!(PyGC_IsEnabled()).is_ok_and(|is_enabled| is_enabled != 0)
+}
+
+fn collections(gil: Gil) -> (u64, u64) {
+    let stats = world::with(gil, |world| world.mutator.stats());
+    (stats.collections, stats.full_collections)
 }
 
 #[inline(never)]
 fn attend(gil: Gil) {
-    if attention::is_needed() {
-        quiet::quietly(gil, || {
-            world::attend(gil);
-            if !queues::is_draining() {
-                queues::drain(gil, drop);
-                reserve::restore(world::with(gil, |world| world.links.entries()));
-                if shortage::calls_for_collection(gil) {
-                    settle(gil, Scope::Full);
-                    relief::give_back(gil);
-                }
-                cycles::collect_if_due(gil)?;
-            }
-            Ok(())
-        });
-    }
-    review_now(gil);
+    unraisable::run(gil, || {
+        world::attend(gil);
+        if queues::is_draining() || queues::flow(gil) == Flow::HeldBack(collections(gil).0) {
+            return Ok(());
+        }
+        drain(gil, drop);
+        reserve::restore(world::with(gil, |world| world.links.entries()));
+        if shortage::calls_for_collection(gil) {
+            collect_until_stable(gil);
+            low_memory::give_back(gil);
+        }
+        collect_cycles_if_due(gil)
+    });
 }
 
-/// Frees what has been dropped since the last review.
-pub(super) fn review_now(gil: Gil) {
-    attention::rest(watch::BUSY_TURNS);
-    queues::unless_draining(gil, || {
-        quiet::quietly(gil, || {
-            review::run(gil);
-            Ok(())
-        });
-    });
+fn collect_cycles_if_due(gil: Gil) -> Res<()> {
+    // While the host collects, its dead objects are in no state to be surveyed.
+    let can_collect = || !silent_code::host_is_collecting(gil) && cycles::can_collect(gil);
+    if let Some(halfway) = pacing::due(gil).filter(|_| is_automatic() && can_collect()) {
+        if !freeing::is_prompt() {
+            drop(begin_collection(gil));
+        }
+        cycles::collect(gil)?;
+        pacing::note_due_pass(gil, halfway);
+    }
+    Ok(())
+}
+
+/// Drains the queues. After a full collection, it first releases what dead containers stored.
+fn drain(gil: Gil, finalized: impl FnMut(Own)) {
+    if RECOUNTED_AT.replace(gil, collections(gil).1) != collections(gil).1 {
+        drop(stores::recount(gil));
+    }
+    queues::drain(gil, finalized);
 }
 
 /// One full collection. Unless they are held back, its finalizers and deallocators follow, and
@@ -77,9 +100,9 @@ pub(crate) fn collect(gil: Gil, run_pending: bool) {
     if run_pending {
         return finish_collection(gil, begin_collection(gil));
     }
-    quiet::quietly(gil, || {
-        world::collect(gil, Scope::Full);
-        queues::set_flow(gil, Flow::HeldBack);
+    unraisable::run(gil, || {
+        world::collect(gil);
+        queues::set_flow(gil, Flow::HeldBack(collections(gil).0));
         Ok(())
     });
 }
@@ -87,73 +110,37 @@ pub(crate) fn collect(gil: Gil, run_pending: bool) {
 /// Collects the heap and drains the queues. Returns the records whose finalizers ran.
 pub(crate) fn begin_collection(gil: Gil) -> Vec<Own> {
     let mut finalized = Vec::new();
-    quiet::quietly(gil, || {
-        queues::unless_draining(gil, || review::free_trunks(gil));
-        world::collect(gil, Scope::Full);
-        let has_pending = || world::with(gil, |world| world.links.pending() != 0);
-        for round in 0..MAX_ROUNDS {
-            let releases = has_pending();
-            queues::drain(gil, |record| finalized.push(record));
-            if !releases {
-                break;
-            }
-            // What only the released held goes now too, as it would on CPython.
-            if round == 0 {
-                queues::unless_draining(gil, || review::recount(gil, true));
-            }
-            remains::sweep_survivors(gil);
-        }
-        queues::drain(gil, |record| finalized.push(record));
+    unraisable::run(gil, || {
+        world::collect(gil);
+        drain(gil, |record| finalized.push(record));
         Ok(())
     });
     finalized
 }
 
+/// Tears down dead cycles. What a record reaches outlives the collection that `finalized` it.
+pub(crate) fn finish_collection(gil: Gil, finalized: Vec<Own>) {
+    unraisable::run(gil, || cycles::collect(gil).map(|()| drain(gil, drop)));
+    drop(finalized);
+    spare_numbers::clear(gil);
+    low_memory::give_back(gil);
+}
+
 /// Collects until nothing more dies, leaving cycles alone.
-pub(crate) fn settle(gil: Gil, scope: Scope) {
+pub(crate) fn collect_until_stable(gil: Gil) {
     let links = || world::with(gil, |world| world.link_count());
-    let mut before = usize::MAX;
     for _ in 0..MAX_ROUNDS {
+        let before = links();
+        drop(begin_collection(gil));
         if links() >= before {
             break;
         }
-        before = links();
-        quiet::quietly(gil, || {
-            world::collect(gil, scope);
-            queues::drain(gil, drop);
-            Ok(())
-        });
-    }
-}
-
-/// Tears down dead cycles. What a record reaches outlives the collection that `finalized` it.
-pub(crate) fn finish_collection(gil: Gil, finalized: Vec<Own>) {
-    quiet::quietly(gil, || cycles::collect(gil).map(|_| queues::drain(gil, drop)));
-    drop(finalized);
-    if freeing::is_prompt() && remains::needs_recount(gil) {
-        queues::unless_draining(gil, || error::shielded(|| review::recount(gil, false)));
-    }
-    if !freeing::has_silent_code() {
-        attention::rest(watch::IDLE_TURNS);
-    }
-    spare_numbers::clear(gil);
-    relief::give_back(gil);
-}
-
-/// Releases what has died young, unless the queues are held back.
-pub(crate) fn collect_nursery(gil: Gil) {
-    if queues::flow(gil) != Flow::HeldBack && world::has_nursery(gil) {
-        quiet::quietly(gil, || {
-            world::collect(gil, Scope::Nursery);
-            queues::drain(gil, drop);
-            Ok(())
-        });
     }
 }
 
 pub(crate) fn run_pending(gil: Gil) {
-    quiet::quietly(gil, || {
-        queues::drain(gil, drop);
+    unraisable::run(gil, || {
+        drain(gil, drop);
         Ok(())
     });
 }

@@ -3,7 +3,23 @@
 use crate::host::cpython::{HostRef, error};
 use crate::host::cross::to_host;
 use crate::host::support::thunk;
-use crate::object::{Obj, cell, dying};
+use crate::object::{Gil, GilCell, Obj, cell, dying};
+
+/// The twin that was last saved by way of its `tp_finalize`. The host has since marked it as
+/// finalized. Its link owns it, and does not let go without a call to [`rearm`].
+static SAVED: GilCell<Option<HostRef>> = GilCell::new(None);
+
+/// Notes a twin whose finalizer the host has called, but that has not run.
+pub(super) fn note_saved(twin: HostRef) {
+    rearm(twin.gil());
+    SAVED.set(twin.gil(), Some(twin));
+}
+
+/// Takes the host's mark off that twin, so that its finalizer runs when it does die.
+#[inline]
+pub(super) fn rearm(gil: Gil) {
+    SAVED.replace(gil, None).into_iter().for_each(HostRef::forget_finalized);
+}
 
 /// Whether [`finalize`] would run anything.
 pub(crate) fn awaits_finalizer(object: Obj) -> bool {
@@ -24,6 +40,7 @@ pub(crate) fn part_from_proxy(object: Obj) {
 
 /// As `PyObject_CallFinalizer`.
 pub(crate) fn finalize(object: Obj) {
+    rearm(object.gil());
     let Some(finalize) = object.ty().tp_finalize.filter(|_| cell::twin_of(object).is_none()) else {
         return cell::twin_of(object).map_or((), |twin| HostRef::from(twin).finalize());
     };

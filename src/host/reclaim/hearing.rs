@@ -2,159 +2,252 @@
 //!
 //! Every death passes through the `tp_dealloc` of the nearest type that the host implements in C,
 //! so that is wrapped. For an instance of a class it comes last, when nothing can be saved. That is
-//! soon enough while every reference that C takes is heard of. Where one may not be, only an object
-//! that can still be saved has a weak link: one whose own type is wrapped, or a C type's proxy,
-//! whose finalizer comes first.
+//! soon enough unless [silent code](silent_code) may hold the object. Then the class's
+//! `tp_finalize`, which comes first, is wrapped too.
 
-use std::mem::transmute;
-use std::sync::atomic::Ordering::Relaxed;
+use std::cell::Cell as Local;
 
-use super::nesting::{self, Waiting};
-use super::queues::{self, Flow};
-use super::{finalizers, reaping};
-use crate::host::cpython::{HostRef, HostType, class_slots, lifecycle, sys};
-use crate::host::cross::pairing::unpair;
+use hashbrown::HashSet;
+
+use super::{dying_atoms, finalizers, reaping, silent_code};
+use crate::host::cpython::lifecycle::{self, Destructor};
+use crate::host::cpython::{HostRef, HostType, class_slots, error, interpreter, sys};
+use crate::host::cross::late;
 use crate::host::support::thunk::{self, Unused};
 use crate::object::cell::{Cell, Flag};
-use crate::object::{Gil, Obj, Origin, Own, freeing, ownership, twins, world};
+use crate::object::state::{self, State};
+use crate::object::trashcan::{self, Waiting};
+use crate::object::twins::{self, Twin};
+use crate::object::{Gil, GilCell, Own, freeing};
 
-type Destructor = unsafe extern "C" fn(*mut sys::PyObject);
+type Wrapper = unsafe extern "C" fn(HostRef, Unused, Unused, Unused, Unused, Option<Destructor>);
+
+/// For the interpreter's types that have no finalizer, for its others, and for any other type.
+const DEALLOCATORS: [Wrapper; 3] = [dealloc::<PLAIN>, dealloc::<FINALIZING>, dealloc::<FOREIGN>];
+const PLAIN: usize = 0;
+const FINALIZING: usize = 1;
+const FOREIGN: usize = 2;
+
+/// Twins whose deallocators are running, may show them to C, and will not be heard again.
+static RUNNING: GilCell<Option<HashSet<Twin>>> = GilCell::new(None);
+
+// The object whose finalizer has just run ahead of its deallocator.
+thread_local!(static FINALIZED: Local<Option<HostRef>> = const { Local::new(None) });
 
 fn address(function: Option<Destructor>) -> usize {
     function.map_or(0, |function| function as usize)
 }
 
-/// Whether `function` is a thunk of `handler`.
-fn is_wrapped(gil: Gil, function: Option<Destructor>, handler: *const ()) -> bool {
-    thunk::context(gil, address(function), handler as usize).is_some()
+/// The function behind a `tp_dealloc` or a `tp_finalize`, if that is one of these wrappers.
+fn wrapped(gil: Gil, function: usize) -> Option<usize> {
+    let is_ours = |handler: usize| {
+        handler == finalize as Wrapper as usize
+            || DEALLOCATORS.iter().any(|it| *it as usize == handler)
+    };
+    thunk::target(gil, function).filter(|it| is_ours(it.handler)).map(|it| it.context)
 }
 
-fn wrap(gil: Gil, function: Option<Destructor>, handler: *const ()) -> Option<Destructor> {
-    if is_wrapped(gil, function, handler) {
-        return function;
-    }
-    let wrapper = thunk::make(gil, handler as usize, address(function)).ok()?;
+/// What a slot would hold, were it not wrapped.
+pub(crate) fn unwrapped(gil: Gil, function: usize) -> usize {
+    wrapped(gil, function).unwrap_or(function)
+}
+
+fn wrap(gil: Gil, function: Option<Destructor>, wrapper: Wrapper) -> Option<Destructor> {
+    let thunk = thunk::make(gil, wrapper as usize, address(function)).ok()?;
     // SAFETY: a thunk takes the arguments of the slot that its handler is for.
-    Some(unsafe { transmute::<usize, Destructor>(wrapper) })
+    Some(unsafe { std::mem::transmute::<usize, Destructor>(thunk) })
 }
 
-/// The address of the type's deallocator, were it not wrapped.
-pub(crate) fn own_dealloc(ty: HostType) -> usize {
-    let in_slot = address(ty.tp_dealloc);
-    thunk::context(ty.object().gil(), in_slot, dealloc as *const () as usize).unwrap_or(in_slot)
-}
-
-/// Gives a type another deallocator, which is wrapped if the last one was.
-pub(crate) fn replace_dealloc(ty: HostType, own: Destructor) {
-    let (gil, handler) = (ty.object().gil(), dealloc as *const ());
-    let wrapped = is_wrapped(gil, ty.tp_dealloc, handler).then(|| wrap(gil, Some(own), handler));
-    ty.edit(|ty| ty.tp_dealloc = wrapped.flatten().or(Some(own)));
-}
-
-/// Arranges to hear of the twin's death in good time. False if that cannot be done.
-pub(super) fn listen(mirror: Obj, twin: HostRef) -> bool {
-    let (gil, ty) = (mirror.gil(), twin.ty());
-    let Some(native) = ty.lineage().find(|ty| !class_slots::get(gil).deallocates(*ty)) else {
-        return false;
-    };
-    if freeing::has_silent_code() && native != ty && !guard(mirror, twin) {
-        return false;
+/// Wraps a type's `tp_finalize`. False if that cannot be done.
+fn wrap_finalizer(ty: HostType) -> bool {
+    if wrapped(ty.gil(), address(ty.tp_finalize)).is_some() {
+        return true;
     }
-    let wrapper = native.tp_dealloc.and_then(|own| wrap(gil, Some(own), dealloc as *const ()));
-    wrapper.inspect(|wrapper| native.edit(|native| native.tp_dealloc = Some(*wrapper))).is_some()
-}
-
-/// Has the proxy's finalizer save it if C turns out to hold it. False if that cannot be done.
-fn guard(mirror: Obj, proxy: HostRef) -> bool {
-    let ty = proxy.ty();
-    if mirror.ty().origin() != Origin::C || proxy.is_finalized() {
-        return false;
-    }
-    let idle = address(ty.tp_finalize) == 0;
-    let Some(wrapper) = wrap(mirror.gil(), ty.tp_finalize, finalize as *const ()) else {
-        return false;
-    };
-    if idle {
-        lifecycle::IDLE_FINALIZER.store(wrapper as usize, Relaxed);
+    let Some(wrapper) = wrap(ty.gil(), ty.tp_finalize, finalize) else { return false };
+    if ty.tp_finalize.is_none() {
+        lifecycle::note_idle_finalizer(wrapper);
     }
     ty.edit(|ty| ty.tp_finalize = Some(wrapper));
     true
 }
 
+/// Wraps a type's `tp_dealloc`. False if that cannot be done.
+fn wrap_deallocator(ty: HostType) -> bool {
+    let kind = match ty.tp_finalize {
+        _ if !lifecycle::is_the_interpreters(ty.tp_dealloc) => FOREIGN,
+        Some(_) => FINALIZING,
+        None => PLAIN,
+    };
+    let is_ready = kind != FOREIGN || ty.tp_finalize.is_none() || wrap_finalizer(ty);
+    let wrapper = wrap(ty.gil(), ty.tp_dealloc, DEALLOCATORS[kind]).filter(|_| is_ready);
+    wrapper.inspect(|wrapper| ty.edit(|ty| ty.tp_dealloc = Some(*wrapper))).is_some()
+}
+
+/// Wraps again what a change to a type has unwrapped, since its instances may have weak links.
+pub(crate) fn keep_hearing(ty: HostType) {
+    if freeing::is_prompt() {
+        hear_instances(ty, |_| true);
+    }
+}
+
+/// Wraps what the deaths of a type's instances pass through, if each such function `may_be_wrapped`.
+fn hear_instances(ty: HostType, may_be_wrapped: impl Fn(Option<Destructor>) -> bool) -> bool {
+    let class = class_slots::get(ty.gil());
+    let Some(native) = ty.lineage().find(|ty| !class.deallocates(*ty)) else { return false };
+    let is_wrapped = |function| wrapped(ty.gil(), address(function)).is_some();
+    let needs_finalizer = freeing::has_silent_code() && native != ty && !is_wrapped(ty.tp_finalize);
+    (!needs_finalizer || may_be_wrapped(ty.tp_finalize) && wrap_finalizer(ty))
+        && (is_wrapped(native.tp_dealloc)
+            || may_be_wrapped(native.tp_dealloc) && wrap_deallocator(native))
+}
+
+/// Arranges to hear of the twin's death in good time. False if that cannot be done.
+pub(crate) fn listen(twin: Twin) -> bool {
+    let (gil, object) = (twin.gil(), HostRef::from(twin));
+    if RUNNING.with_default(gil, |running| running.contains(&twin)) {
+        return false;
+    }
+    if freeing::has_silent_code() {
+        finalizers::rearm(gil);
+        let has_had_its_turn =
+            class_slots::get(gil).deallocates(object.ty()) && object.is_finalized();
+        if has_had_its_turn || silent_code::must_stay_strong(twin) {
+            return false;
+        }
+    }
+    // A function that is running already may be doing so for this very object.
+    let is_root = |function| address(function) == address(HostType::root().tp_dealloc);
+    hear_instances(object.ty(), |function| is_root(function) || !lifecycle::is_running(function))
+}
+
+/// The link of a twin, if it is weak. For most host objects this is the one test that they pay.
+#[inline(always)]
 fn weak_link(twin: HostRef) -> Option<Cell> {
+    interpreter::shared_gil()?;
     twins::find(twin.twin()).and_then(Cell::of).filter(|cell| cell.has(Flag::Weak))
 }
 
+/// Keeps the twin of a weak link if C has taken hold of the object unseen. True if it did.
+fn save(cell: Cell) -> bool {
+    let is_held = cell.holders().counts > 0;
+    if is_held {
+        state::set(cell, State::WithoutConstant);
+    }
+    is_held
+}
+
+/// Runs the bridge's part of a death. The host can take no exception there, not even for a panic.
+fn guarded(gil: Gil, action: impl FnOnce()) {
+    late::within(gil, || error::or_on_panic(action, || error::report_unraisable(None)));
+}
+
+fn release_instance(instance: Option<Own>) {
+    if let Some(instance) = instance {
+        guarded(instance.gil(), || drop(instance));
+    }
+}
+
+/// The one holder of a tuple is about to give it other items.
+#[inline(always)]
+pub(crate) fn before_refill(tuple: HostRef) {
+    #[cold]
+    fn part(cell: Cell) {
+        guarded(cell.gil(), || _ = save(cell) || reaping::end_weak_link(cell.mirror()).is_some());
+    }
+    weak_link(tuple).into_iter().for_each(part);
+}
+
 unsafe extern "C" fn finalize(
-    proxy: HostRef,
+    twin: HostRef,
     _: Unused,
     _: Unused,
     _: Unused,
     _: Unused,
     own: Option<Destructor>,
 ) {
-    match weak_link(proxy).filter(|cell| !cell.is_let_go()) {
-        Some(cell) => {
-            ownership::strengthen(cell);
-            cell.set(Flag::Reprieved, true);
-        }
-        // SAFETY: this is the function that the host meant to call.
-        None => own.map_or((), |own| unsafe { own(proxy.ptr()) }),
+    let dying_link = || weak_link(twin).filter(|_| twin.count() == 1);
+    if dying_link().is_some_and(save) {
+        return finalizers::note_saved(twin);
+    }
+    let Some(own) = own.filter(|_| FINALIZED.take() != Some(twin)) else { return };
+    // SAFETY: this is the function that the host meant to call.
+    unsafe { own(twin.ptr()) };
+    // The host calls a finalizer once, so it cannot save an object that lives on.
+    if let Some(cell) = weak_link(twin).filter(|_| freeing::has_silent_code()) {
+        if twin.count() > 1 { state::strengthen(cell) } else { _ = save(cell) }
     }
 }
 
-unsafe extern "C" fn dealloc(
+unsafe extern "C" fn dealloc<const KIND: usize>(
     twin: HostRef,
     _: Unused,
     _: Unused,
     _: Unused,
     _: Unused,
-    own: Destructor,
+    own: Option<Destructor>,
 ) {
-    // Otherwise a subtype's deallocator has done its part already.
-    let is_whole = || {
-        thunk::context(twin.gil(), address(twin.ty().tp_dealloc), dealloc as *const () as usize)
-            == Some(own as usize)
-    };
-    // The host's own guard on depth is off for a deallocator that is no longer in its type's slot.
-    if nesting::is_full() && is_whole() {
-        return nesting::postpone(Waiting::Host(twin.own()));
+    // SAFETY: a wrapped deallocator is not null, and the object is dead.
+    unsafe {
+        let own = own.unwrap_unchecked();
+        if KIND == PLAIN && trashcan::has_room() && weak_link(twin).is_none() {
+            return own(twin.ptr());
+        }
+        dealloc_in_full(twin, own, KIND)
     }
-    let link = weak_link(twin);
-    if let Some(cell) = link.filter(|cell| !cell.is_let_go() && is_whole()) {
-        twin.while_revived(|| ownership::strengthen(cell));
-        return;
-    }
-    // SAFETY: this is the function that the host meant to call, on an object that is still dead.
-    let free_twin = || unsafe { own(twin.ptr()) };
-    nesting::deeper(twin.gil(), Some(twin), || match link {
-        None => free_twin(),
-        Some(cell) => end_link(cell.mirror(), twin, free_twin),
-    });
 }
 
-/// A proxy goes before its instance, and any other twin after its mirror, as in [`reaping::destroy`].
-fn end_link(mirror: Obj, twin: HostRef, free_twin: impl FnOnce()) {
-    let mut held = None;
-    let part = || {
-        let mirror = held.insert(mirror.own());
-        reaping::close_view(**mirror);
-        if !mirror.ty().is_host_only() {
-            finalizers::part_from_proxy(**mirror);
-        }
-        drop(unpair(**mirror));
-        if Cell::of(**mirror).is_some_and(|cell| cell.stores() == 0) {
-            world::unlink(**mirror);
-        }
-        if queues::flow(twin.gil()) == Flow::Stopped {
-            held.take().map(Own::leak);
-        }
-        held.take_if(|mirror| mirror.ty().is_host_only());
-    };
-    if !twin.while_revived(part) {
-        reaping::with_orphans(|orphans| {
-            orphans.gather(twin);
-            free_twin();
-        });
+#[inline(never)]
+unsafe extern "C" fn dealloc_in_full(twin: HostRef, own: Destructor, kind: usize) {
+    unsafe fn release(twin: *mut u8) {
+        // SAFETY: this is the reference from below.
+        drop(unsafe { HostRef::new_unchecked(twin).assume_owned() });
     }
+    // SAFETY: the object is dead.
+    let mut now = || unsafe { die(twin, own, kind) };
+    // The host's own guard on depth is off for a deallocator that is no longer in its type's slot.
+    if trashcan::has_room() || !is_whole(twin, own) {
+        return now();
+    }
+    let owner = interpreter::home().map_or_else(interpreter::current, |_| 0);
+    trashcan::free(owner, &mut now, &|| Waiting(twin.own().into_ptr().cast(), release));
+}
+
+/// Whether no other deallocator has done a part of the twin's death already.
+fn is_whole(twin: HostRef, own: Destructor) -> bool {
+    // SAFETY: a type's deallocator is code.
+    unsafe { thunk::leads_to(address(twin.ty().tp_dealloc), own as usize) }
+}
+
+/// # Safety
+/// The twin is dead, and `own` is the function that the host meant to call for it.
+unsafe fn die(twin: HostRef, own: Destructor, kind: usize) {
+    let is_whole = || is_whole(twin, own);
+    let is_saved =
+        |cell| is_whole() && !twin.is_unfinished_frame() && twin.while_revived(|| _ = save(cell));
+    if weak_link(twin).is_some_and(is_saved) {
+        return;
+    }
+    // Cython's deallocators call the finalizer only if they are the one in their type's slot.
+    let finalizes = kind == FOREIGN && twin.ty().tp_finalize.is_some() && is_whole();
+    // SAFETY: promised by the caller.
+    if finalizes && unsafe { sys::PyObject_CallFinalizerFromDealloc(twin.ptr()) } != 0 {
+        return;
+    }
+    let (mut instance, mut later_atoms) = (None, None);
+    if let Some(cell) = weak_link(twin) {
+        let end = || instance = reaping::end_weak_link(cell.mirror());
+        if twin.while_revived(|| guarded(cell.gil(), end)) {
+            return release_instance(instance);
+        }
+        later_atoms = Some(dying_atoms::free_mirrors_in(twin));
+    }
+    let gil = interpreter::shared_gil().filter(|_| kind != PLAIN);
+    gil.map(|gil| RUNNING.with_default(gil, |running| running.insert(twin.twin())));
+    finalizes.then(|| FINALIZED.set(Some(twin)));
+    // SAFETY: promised by the caller.
+    unsafe { own(twin.ptr()) };
+    finalizes.then(|| FINALIZED.set(None));
+    gil.map(|gil| RUNNING.with_default(gil, |running| running.remove(&twin.twin())));
+    release_instance(instance);
+    drop(later_atoms);
 }

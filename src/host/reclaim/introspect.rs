@@ -1,62 +1,28 @@
 //! What the host's own introspection cannot see of an object: C's share in it.
 
-use std::time::{Duration, Instant};
-
 use hashbrown::HashSet;
 
-use super::collect;
 use crate::abi::Py_TPFLAGS_HAVE_GC;
-use crate::heap::Scope;
 use crate::host::cpython::{Host, HostRef, Res};
 use crate::host::cross::to_host;
-use crate::object::cell::{self, Cell, Flag};
-use crate::object::{Gil, GilCell, Guarded, Obj, memory, number, statics, tracking, twins, world};
-
-/// Full collections for the sake of counts may take this long at a stretch.
-const ALLOWANCE: Duration = Duration::from_secs(2);
-/// Beyond that, they take at most one part in this many of the time.
-const TIME_RATIO: u32 = 4;
-
-/// When the collections so far will have been paid for.
-#[derive(Clone, Copy, Guarded)]
-struct PaidUntil(Option<Instant>);
-
-static PAID_UNTIL: GilCell<PaidUntil> = GilCell::new(PaidUntil(None));
-
-/// Makes dead objects let go of what they hold. In a long run of calls, only the young do.
-pub(crate) fn release_the_dead(gil: Gil) {
-    if !world::is_started(gil) {
-        return;
-    }
-    let began = Instant::now();
-    let paid_until = PAID_UNTIL.get(gil).0.map_or(began, |time| time.max(began));
-    if paid_until - began < ALLOWANCE * TIME_RATIO {
-        collect::settle(gil, Scope::Full);
-        PAID_UNTIL.set(gil, PaidUntil(Some(paid_until + began.elapsed() * TIME_RATIO)));
-    } else if world::has_nursery(gil) {
-        collect::settle(gil, Scope::Nursery);
-    }
-}
+use crate::object::cell::{self, Cell, Flag, Holders};
+use crate::object::{Gil, Obj, memory, number, statics, tracking, twins, world};
 
 /// What to add to the host's count of `object` to count C's references and not the bridge's.
 pub(crate) fn count_correction(object: HostRef) -> isize {
-    let gil = object.gil();
-    if !world::is_started(gil) {
+    if !world::is_started(object.gil()) {
         return 0;
     }
-    release_the_dead(gil);
     // A small int's mirror is static, and has no twin.
-    match object.machine_int().and_then(number::small_int) {
-        Some(small) => statics::counted_owners(small),
-        None => twins::find(object.twin())
-            .map_or(0, |mirror| statics::counted_owners(mirror) - held_by_bridge(mirror)),
+    if let Some(small) = object.machine_int().and_then(number::small_int) {
+        return statics::counted_owners(small) + Holders::of(small).stores as isize;
     }
-}
-
-/// The link holds the twin, and a type's mirror also holds itself in its copy of `tp_mro`.
-fn held_by_bridge(mirror: Obj) -> isize {
-    isize::from(!Cell::of(mirror).is_some_and(|cell| cell.has(Flag::Weak)))
-        + isize::from(mirror.as_type().is_some_and(|ty| !ty.mro().is_empty()))
+    twins::find(object.twin()).map_or(0, |mirror| {
+        // A type's mirror holds itself in its copy of `tp_mro`.
+        let by_itself = isize::from(mirror.as_type().is_some_and(|ty| !ty.mro().is_empty()));
+        let by_link = isize::from(!Cell::of(mirror).is_some_and(|cell| cell.has(Flag::Weak)));
+        statics::counted_owners(mirror) + Holders::of(mirror).stores as isize - by_itself - by_link
+    })
 }
 
 /// Whether `object` stands for an instance that CPython's collector would not track.
@@ -87,7 +53,6 @@ pub(crate) fn referrers_in_c(gil: Gil, objects: &[HostRef]) -> Res<Vec<Host>> {
     if !world::is_started(gil) {
         return Ok(Vec::new());
     }
-    release_the_dead(gil);
     let mirror_of = |object: &HostRef| {
         let small = object.machine_int().and_then(number::small_int);
         small.filter(|_| object.is_exact_int()).or_else(|| twins::find(object.twin()))

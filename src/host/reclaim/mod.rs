@@ -1,20 +1,19 @@
-//! Reclaiming what has died: the queues, dead cycles, and the moments at which they are attended to.
+//! Reclaiming what has died: at its last release, from a collection's queues, or as a dead cycle.
+//!
+//! docs/freeing.md tells how the parts fit together.
 
-mod ahead;
 pub(crate) mod collect;
 pub(crate) mod cycles;
+pub(crate) mod dying_atoms;
 pub(crate) mod finalizers;
 pub(crate) mod hearing;
 pub(crate) mod host_collector;
 pub(crate) mod introspect;
-mod nesting;
-mod orphans;
-pub(crate) mod prompt;
+pub(crate) mod low_memory;
+mod pacing;
 pub(crate) mod queues;
-pub(crate) mod quiet;
-mod reaping;
-pub(crate) mod relief;
-mod review;
-pub(crate) mod temporaries;
+pub(crate) mod reaping;
+pub(crate) mod silent_code;
+pub(crate) mod unraisable;
 
 pub(crate) use collect::safe_point;

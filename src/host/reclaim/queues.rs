@@ -2,12 +2,12 @@
 
 use std::cell::Cell as Counter;
 
-use super::reaping;
+use super::{dying_atoms, finalizers};
 use crate::host::cpython::{Host, error, host};
-use crate::host::cross::{pairing, to_host};
+use crate::host::cross::{pairing, proxy, to_host};
 use crate::object::cell::Cell;
 use crate::object::record::{Record, next_due};
-use crate::object::{Gil, GilCell, Guarded, Own, OwnedTwin, link_rules, remains, twins};
+use crate::object::{Gil, GilCell, Guarded, Own, OwnedTwin, link_rules, queue_of_dead, twins};
 
 /// A deallocator may ask for the queues to be drained, to this depth. Deeper, they are left to
 /// the drain that is already running.
@@ -19,8 +19,8 @@ thread_local!(static NESTING: Counter<u32> = const { Counter::new(0) });
 #[derive(Clone, Copy, PartialEq, Eq, Guarded)]
 pub(crate) enum Flow {
     Open,
-    /// The user has asked for them to be left as they are until the next drain.
-    HeldBack,
+    /// The user has asked for them to be left as the collection of this number left them.
+    HeldBack(u64),
     /// Nothing is freed any more, since the interpreter exits.
     Stopped,
 }
@@ -41,16 +41,6 @@ pub(super) fn is_draining() -> bool {
     NESTING.get() != 0
 }
 
-/// Runs `action`, which may free objects, unless this thread already does or the queues are closed.
-#[inline]
-pub(super) fn unless_draining(gil: Gil, action: impl FnOnce()) {
-    if !is_draining() && flow(gil) == Flow::Open {
-        NESTING.set(1);
-        action();
-        NESTING.set(0);
-    }
-}
-
 /// Runs all that is queued, and gives `finalized` each record whose finalizer has run.
 pub(crate) fn drain(gil: Gil, mut finalized: impl FnMut(Own)) {
     let nesting = NESTING.get();
@@ -58,25 +48,20 @@ pub(crate) fn drain(gil: Gil, mut finalized: impl FnMut(Own)) {
         return;
     }
     NESTING.set(nesting + 1);
+    let _done = scopeguard::guard(nesting, |nesting| NESTING.set(nesting));
     set_flow(gil, Flow::Open);
     loop {
-        while let Some(record) = next_due(gil) {
+        if let Some(record) = next_due(gil) {
             finalize_record(&record);
             finalized(record);
-        }
-        let mut released = 0;
-        while let Some((mirror, twin)) = remains::next_pending(gil) {
+        } else if let Some((mirror, twin)) = queue_of_dead::next_pending(gil) {
             release(mirror, twin);
-            released += 1;
+            // A deallocator must not leave an exception set, but some do.
+            error::report_unraisable(None);
+        } else {
+            return;
         }
-        if released == 0 {
-            break;
-        }
-        remains::sweep_again(gil, released);
-        // A deallocator must not leave an exception set, but some do.
-        error::report_unraisable(None);
     }
-    NESTING.set(nesting);
 }
 
 pub(crate) fn finalize_record(record: &Own) {
@@ -95,7 +80,8 @@ pub(crate) fn finalize_record(record: &Own) {
 /// Releases a mirror whose link died, unless it has found a new holder while it waited.
 #[inline]
 fn release(mirror: Own, twin: Option<OwnedTwin>) {
-    let Some(twin) = twin.map(Host::from_twin) else { return reaping::destroy(mirror, None) };
+    let Some(twin) = twin.map(Host::from_twin) else { return };
+    finalizers::rearm(mirror.gil());
     if Cell::of(*mirror).is_some() {
         return;
     }
@@ -113,5 +99,22 @@ fn release(mirror: Own, twin: Option<OwnedTwin>) {
     }
     link_rules::mark_queued(*mirror, false);
     twins::remove(twin.twin());
-    reaping::destroy(mirror, Some(twin));
+    drop_both(mirror, Some(twin));
+}
+
+/// Drops an unlinked mirror, and the twin that it is no longer paired with.
+#[inline(always)]
+pub(super) fn drop_both(mirror: Own, twin: Option<Host>) {
+    // A proxy's weak references must be dead before C's deallocator runs. A mirror may borrow
+    // from its twin, so it goes first.
+    match twin {
+        Some(proxy) if !mirror.ty().is_host_only() => {
+            finalizers::part_from_proxy(*mirror);
+            proxy::without_finalizer(proxy)
+        }
+        twin => {
+            drop(mirror);
+            twin.into_iter().for_each(dying_atoms::release_twin);
+        }
+    }
 }

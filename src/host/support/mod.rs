@@ -8,5 +8,4 @@ pub(crate) mod slot_arrays;
 pub(crate) mod spare_numbers;
 pub(crate) mod stack;
 pub(crate) mod thunk;
-pub(crate) mod tracemalloc;
 pub(crate) mod unlocked;

@@ -95,6 +95,20 @@ pub(crate) fn target(gil: Gil, address: usize) -> Option<Target> {
     })
 }
 
+/// Whether the function at `address` is a thunk with this context. It needs no GIL.
+///
+/// # Safety
+/// A function is at the address.
+#[inline]
+pub(crate) unsafe fn leads_to(address: usize, context: usize) -> bool {
+    // SAFETY: a stub is aligned, so its bytes lie in one page. Only ours have their data after them.
+    address.is_multiple_of(STUB)
+        && unsafe {
+            (address as *const [u8; STUB]).read() == stub()
+                && ((address + HALF) as *const Target).read().context == context
+        }
+}
+
 /// The context of the function at `address`, if it is a thunk of `handler`.
 pub(crate) fn context(gil: Gil, address: usize, handler: usize) -> Option<usize> {
     target(gil, address).filter(|target| target.handler == handler).map(|target| target.context)

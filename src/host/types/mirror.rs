@@ -14,6 +14,7 @@ use crate::host::cross::from_host;
 use crate::host::cross::inbound::type_from_host;
 use crate::host::cross::pairing::{pair, unpair};
 use crate::host::kinds::shape::{self, OPAQUE, Shape};
+use crate::host::reclaim::hearing;
 use crate::host::support::{persist, stack};
 use crate::object::statics::{self, pin};
 use crate::object::{Obj, Origin, Own, Ty, instance, tuple};
@@ -236,6 +237,7 @@ pub(crate) fn catch_up(ty: Ty, host_type: HostType) -> Res<()> {
     stack::check(ty.gil())?;
     let _held = ty.obj().own();
     amend(ty)?;
+    hearing::keep_hearing(host_type);
     let copied = copy_changes(ty, host_type);
     seen::accept(ty);
     copied

@@ -4,9 +4,8 @@
 //! their base's wherever C's are, so that the host sees the same layout conflicts as CPython would.
 
 use crate::abi;
-use crate::host::cpython::{HostRef, HostType, class_slots, sys};
-use crate::host::kinds::construct;
-use crate::host::reclaim::hearing;
+use crate::host::cpython::{HostType, class_slots, sys};
+use crate::object::statics::OBJECT;
 use crate::object::{Obj, Origin, Ty, twins};
 
 const WORD: isize = size_of::<usize>() as isize;
@@ -60,7 +59,10 @@ pub(super) fn lay_out(ty: Ty, layout: Ty, base: HostType, theirs: &mut sys::PyTy
         || adds_managed_weak_list
         || ty.tp_finalize.is_some()
         || ty.has(abi::Py_TPFLAGS_HAVE_GC);
-    if collected || on_heap || class.deallocates(base) {
+    let is_over_object = || layout.lineage().all(|ty| ty == OBJECT || ty.origin() == Origin::C);
+    if (adds_weak_list || adds_managed_weak_list) && is_over_object() {
+        theirs.tp_dealloc = Some(class_slots::release_proxy);
+    } else if collected || on_heap || class.deallocates(base) {
         theirs.tp_dealloc = class.dealloc_for(theirs);
     }
     if collected || on_heap && base.has(sys::Py_TPFLAGS_HAVE_GC) {
@@ -93,36 +95,12 @@ pub(super) fn extend(ty: Ty, twin: HostType) {
             theirs.tp_dictoffset = spare + WORD;
         }
     });
-    if !twin.has(sys::Py_TPFLAGS_HAVE_GC) {
-        return hearing::replace_dealloc(twin, release_extended);
-    }
-    class.dealloc_for(&twin).inspect(|dealloc| hearing::replace_dealloc(twin, *dealloc));
-    twin.edit(|theirs| (theirs.tp_traverse, theirs.tp_clear) = (class.traverse, class.clear));
-}
-
-/// The `tp_dealloc` of an extended twin whose instances have no header for the host's collector.
-/// That of a Python class releases neither the dict nor the weak references of such an instance.
-unsafe extern "C" fn release_extended(object: *mut sys::PyObject) {
-    // SAFETY: the host passes a dead instance, which has the places that its type declares, and
-    // which its native base can free.
-    unsafe {
-        let proxy = HostRef::new_unchecked(object);
-        let ty = proxy.ty();
-        if ty.tp_weaklistoffset != 0 {
-            sys::PyObject_ClearWeakRefs(object);
+    twin.edit(|theirs| {
+        if theirs.tp_flags & sys::Py_TPFLAGS_HAVE_GC == 0 {
+            theirs.tp_dealloc = Some(class_slots::release_proxy);
+        } else {
+            theirs.tp_dealloc = class.dealloc_for(theirs);
+            (theirs.tp_traverse, theirs.tp_clear) = (class.traverse, class.clear);
         }
-        if ty.tp_dictoffset > 0 {
-            drop(proxy.replace_dict(None));
-        }
-        // The deallocator of a heap type releases the instance's type, and a subtype's counts on it.
-        let is_this =
-            |ty: &HostType| hearing::own_dealloc(*ty) == release_extended as *const () as usize;
-        let on_heap = |ty: HostType| ty.has(sys::Py_TPFLAGS_HEAPTYPE);
-        let native = construct::native_base(ty);
-        let owns_type = ty.lineage().find(is_this).is_some_and(on_heap) && !on_heap(native);
-        native.tp_dealloc.inspect(|dealloc| dealloc(object));
-        if owns_type {
-            drop(ty.object().assume_owned());
-        }
-    }
+    });
 }

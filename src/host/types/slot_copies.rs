@@ -6,6 +6,7 @@ use super::slots::{self, TABLES, Table};
 use super::{adapters, instantiate};
 use crate::host::builtins::buffer;
 use crate::host::cpython::{HostType, Res, host_raw, names, sys};
+use crate::host::reclaim::hearing;
 use crate::host::support::thunk;
 use crate::object::Ty;
 
@@ -63,7 +64,7 @@ pub(super) fn to_c(ty: Ty, twin: HostType, which: Slots) -> Res<()> {
                 Slots::Empty => ours == 0,
                 Slots::Own => slot.table.is_none_or(|table| !borrowed.contains(&table)),
             };
-            let theirs = slot.theirs(twin).map_or(0, |slot| *slot);
+            let theirs = slot.theirs(twin).map_or(0, |slot| hearing::unwrapped(gil, *slot));
             if let Some(ours) =
                 slot.ours(ty).filter(|ours| (**ours, theirs) != (0, 0) && replace(**ours))
             {

@@ -7,11 +7,11 @@ use super::hint::unlikely;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Freeing {
-    /// At a safe point, within a few calls.
+    /// After a collection has found it dead, as on PyPy.
     Deferred,
     /// At once. Every change to a count is heard of.
     Prompt,
-    /// At once where that can be known: some library changes counts unseen.
+    /// At once, though some library changes counts unseen.
     PromptWithSilentCode,
 }
 
@@ -23,7 +23,7 @@ pub(crate) fn set(freeing: Freeing) {
 
 #[inline(always)]
 pub(crate) fn is_prompt() -> bool {
-    unlikely(CHOSEN.load(Relaxed) != Freeing::Deferred as u8)
+    !unlikely(CHOSEN.load(Relaxed) == Freeing::Deferred as u8)
 }
 
 #[inline(always)]

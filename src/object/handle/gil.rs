@@ -55,11 +55,10 @@ impl<T> GilCell<T> {
     pub(crate) fn with<R>(&self, _: Gil, action: impl FnOnce(&mut T) -> R) -> R {
         #[cfg(debug_assertions)]
         assert!(!self.busy.replace(true), "{} is already in use", std::any::type_name::<T>());
-        // SAFETY: the GIL keeps other threads out, and `action` does not re-enter.
-        let result = action(unsafe { &mut *self.value.get() });
         #[cfg(debug_assertions)]
-        self.busy.set(false);
-        result
+        let _done = scopeguard::guard((), |()| self.busy.set(false));
+        // SAFETY: the GIL keeps other threads out, and `action` does not re-enter.
+        action(unsafe { &mut *self.value.get() })
     }
 
     #[inline(always)]

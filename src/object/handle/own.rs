@@ -3,8 +3,8 @@
 use std::ops::Deref;
 
 use super::guarded::Guarded;
+use super::observer;
 use super::pointer::Obj;
-use super::{freeing, observer};
 use crate::abi::PyObject;
 use crate::link::REFCNT_FROM_PYPY_OBJECT;
 use crate::object::door;
@@ -84,8 +84,8 @@ impl Drop for Own {
         if self.count() == 0 {
             // SAFETY: the last reference is gone.
             unsafe { door::dealloc(self.0) }
-        } else if freeing::is_prompt() && self.count() == REFCNT_FROM_PYPY_OBJECT {
-            door::lost_holder(self.0);
+        } else if self.count() == REFCNT_FROM_PYPY_OBJECT {
+            door::settle(self.0);
         }
     }
 }
@@ -95,8 +95,8 @@ impl Obj {
     #[inline(always)]
     pub(crate) fn own(self) -> Own {
         self.adjust_count(1);
-        if freeing::is_prompt() {
-            door::gained_holder(self);
+        if self.count() == REFCNT_FROM_PYPY_OBJECT + 1 {
+            door::gained_count(self);
         }
         Own(self)
     }

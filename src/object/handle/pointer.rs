@@ -97,12 +97,6 @@ impl Obj {
         if count > REFCNT_FROM_PYPY_OBJECT / 2 { count - REFCNT_FROM_PYPY_OBJECT } else { count }
     }
 
-    /// Whether a linked object has no [`owners`](Self::owners).
-    #[inline(always)]
-    pub(crate) fn has_only_its_link(self) -> bool {
-        self.count() == REFCNT_FROM_PYPY_OBJECT
-    }
-
     /// Changes the count without ever deallocating.
     #[inline(always)]
     pub(crate) fn adjust_count(self, change: isize) {

@@ -71,7 +71,7 @@ pub(crate) fn boolean(value: bool) -> Obj {
 /// Makes an object outlive any number of over-releases.
 pub(crate) fn pin(object: Obj) -> Obj {
     if !is_pinned(object) {
-        object.adjust_count(STATIC_COUNT);
+        object.own().leak().adjust_count(STATIC_COUNT - 1);
     }
     object
 }

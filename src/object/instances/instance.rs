@@ -18,7 +18,7 @@ pub(crate) fn uninitialised(gil: Gil, ty: Ty, size: usize) -> Alloc<Own> {
 
 /// Like [`uninitialised`], for a type whose mirrors end in a [`loose`] word.
 #[inline(always)]
-pub(crate) fn bare(gil: Gil, ty: Ty, size: usize) -> Alloc<Own> {
+pub(crate) fn with_loose_word(gil: Gil, ty: Ty, size: usize) -> Alloc<Own> {
     let object = uninitialised(gil, ty, size + size_of::<usize>())?;
     // SAFETY: the word is the last of the new block.
     unsafe { object.at::<usize>(size as isize).write(0) };
@@ -28,7 +28,7 @@ pub(crate) fn bare(gil: Gil, ty: Ty, size: usize) -> Alloc<Own> {
 /// The mirror of a host object, where that is a header and a [`loose`] word.
 #[inline(always)]
 pub(crate) fn opaque(ty: Ty) -> Alloc<Own> {
-    bare(ty.gil(), ty, size_of::<PyObject>()).inspect(|object| begin_life(**object, ty))
+    with_loose_word(ty.gil(), ty, size_of::<PyObject>()).inspect(|object| begin_life(**object, ty))
 }
 
 #[inline(always)]

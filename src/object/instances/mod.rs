@@ -3,4 +3,5 @@
 pub(crate) mod dying;
 pub(crate) mod instance;
 pub(crate) mod tracking;
+pub(crate) mod trashcan;
 mod traversal;

@@ -26,6 +26,7 @@ fn tag_of(address: usize) -> usize {
     !address / REGION
 }
 
+#[derive(Clone)]
 struct Region {
     tag: usize,
     leaf: *mut Leaf,
@@ -147,11 +148,13 @@ impl AddressTable {
         self.word(address).map(|word| *word = value).ok_or(OutOfMemory)
     }
 
-    /// Every word that is set.
-    pub(crate) fn words(&self) -> impl Iterator<Item = usize> {
-        let placed = (0..PLACES).filter_map(|place| Some(self.region_at(place)?.words()));
-        let leaves = placed.chain(self.displaced.iter().map(Region::words));
-        leaves.flatten().copied().filter(|word| *word != 0)
+    /// Every word that is set, after the address that it is for.
+    pub(crate) fn words(&self) -> impl Iterator<Item = (usize, usize)> {
+        let placed = (0..PLACES).filter_map(|place| self.region_at(place));
+        placed.chain(self.displaced.iter().cloned()).flat_map(|region| {
+            let addresses = (Region::words_before(region.tag)..).map(|word| word * GRAIN);
+            addresses.zip(region.words().iter().copied()).filter(|(_, word)| *word != 0)
+        })
     }
 
     /// Returns the empty leaves to the system.
@@ -182,6 +185,6 @@ mod tests {
         }
         table.trim();
         assert_eq!(addresses.map(|at| table.word(at).is_some()), [true, false, true, false]);
-        assert_eq!(table.words().count(), 2);
+        assert_eq!(table.words().filter(|(at, word)| at + 1 == *word).count(), 2);
     }
 }

@@ -1,7 +1,6 @@
 //! The managed object that a mirror is linked to.
 //!
-//! Every cell starts with two untraced words: its mirror, and its twin if it has one. A cell owns
-//! one reference to its twin, and is a root for as long as anyone else owns another. All but an
+//! Every cell starts with two untraced words: its mirror, and its twin if it has one. All but an
 //! atom's have a third, which counts the slots of managed containers that refer to the cell.
 
 use std::ptr::NonNull;
@@ -18,8 +17,9 @@ const SIDE_TAG: usize = 1;
 /// The twin's address, with [`Flag`]s in the bits that no address has.
 const TWIN: usize = 1;
 const ADDRESS: usize = (1 << 48) - 8;
-/// In an atom's cell these bits count stores. At two they stay, whatever comes after.
-const ATOM_STORES: usize = 0b11;
+/// In an atom's cell the bits from this one on count stores. Once all are set they stay so.
+const ATOM_STORES: u32 = 57;
+const MOST_ATOM_STORES: usize = usize::MAX >> ATOM_STORES;
 /// The count of stores, and above it the cell's [number in a survey](Cell::survey_number).
 const STORES: usize = 2;
 const COUNT_BITS: u32 = 36;
@@ -33,8 +33,6 @@ pub(crate) const WORDS: usize = 3;
 #[derive(Clone, Copy)]
 #[repr(u64)]
 pub(crate) enum Flag {
-    /// Set by every store, and cleared by whoever wants to see the next.
-    StoredAgain = 0b100,
     /// The cell has the third word.
     Counted = 1 << 48,
     /// A container that has been given a counted item, so that emptying it must visit each.
@@ -42,22 +40,48 @@ pub(crate) enum Flag {
     /// The cell does not own its twin, and will hear of its death.
     Weak = 1 << 50,
     /// A list whose item array C may be writing to.
-    Viewed = 1 << 51,
+    ArrayOpen = 1 << 51,
     /// A dict that has been in C's field at a `tp_dictoffset`.
     InstanceDict = 1 << 52,
-    /// A tuple that the host made, and may fill again once it is the only holder.
-    HostTuple = 1 << 53,
-    /// The host takes the twin for finalized, though it was only kept from dying.
-    Reprieved = 1 << 54,
-    /// An object that owned nothing but a little memory when it was linked, so no review is hurried.
-    Inert = 1 << 55,
-    /// An atom that is so large that its link is watched.
+    /// A short tuple of the host's, which is compared with its twin while the link is weak.
+    Refillable = 1 << 53,
+    /// The mirror's count lacks the link's constant, so C's last release calls `_Py_Dealloc`.
+    WithoutConstant = 1 << 54,
+    /// The host is known to report the twin's death.
+    Heard = 1 << 55,
+    /// An atom whose cell is not kept for another, so that it adds its own weight.
     Large = 1 << 56,
 }
 
 /// The address of a cell, which is good until the next allocation.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Cell(pub(crate) Object);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Cell(Object);
+
+/// The references to an object, apart from those that its mirror and its twin have to each other.
+#[derive(Clone, Copy)]
+pub(crate) struct Holders {
+    /// Those in `ob_refcnt`: of C, of tuples and of the bridge.
+    pub(crate) counts: isize,
+    /// The slots of managed containers.
+    pub(crate) stores: usize,
+    /// Those to the twin.
+    pub(crate) in_host: isize,
+}
+
+impl Holders {
+    #[inline(always)]
+    pub(crate) fn of(mirror: Obj) -> Self {
+        Cell::of(mirror).map(Cell::holders).unwrap_or_else(|| {
+            let in_host = loose::twin(mirror).map_or(0, |twin| twin.count() - 1);
+            Self { counts: mirror.owners(), stores: 0, in_host }
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn total(self) -> isize {
+        self.counts + self.stores as isize + self.in_host
+    }
+}
 
 /// What a slot refers to that never holds an immediate.
 #[inline(always)]
@@ -80,22 +104,53 @@ impl Cell {
         unsafe { link::to_obj(mirror.header()) }.map(Self)
     }
 
-    /// The cell that a container's slot refers to.
+    /// # Safety
+    /// The object is a cell, and can be read until the next allocation.
     #[inline(always)]
-    pub(crate) fn in_slot(value: Value) -> Option<Self> {
+    pub(crate) unsafe fn at(object: Object) -> Self {
+        Self(object)
+    }
+
+    /// The cell that a container's slot refers to.
+    ///
+    /// # Safety
+    /// The value has been read from such a slot since the last allocation.
+    #[inline(always)]
+    pub(crate) unsafe fn in_slot(value: Value) -> Option<Self> {
         reference_in(value).map(Self)
     }
 
     #[inline(always)]
-    pub(crate) fn word(self, index: usize) -> usize {
-        // SAFETY: callers name words that the cell's key has. The marker's thread reads none of them.
+    pub(crate) fn object(self) -> Object {
+        self.0
+    }
+
+    /// # Safety
+    /// The cell's key has this word.
+    #[inline(always)]
+    pub(crate) unsafe fn raw_word(self, index: usize) -> usize {
+        // SAFETY: promised by the caller. The marker's thread reads no untraced word.
         unsafe { self.0.raw_items().add(index).read() }
     }
 
+    /// # Safety
+    /// As for [`raw_word`](Self::raw_word), and the word keeps its meaning.
     #[inline(always)]
-    pub(crate) fn set_word(self, index: usize, word: usize) {
-        // SAFETY: as for `word`.
+    pub(crate) unsafe fn set_raw_word(self, index: usize, word: usize) {
+        // SAFETY: promised by the caller.
         unsafe { self.0.raw_items().add(index).write(word) }
+    }
+
+    #[inline(always)]
+    fn word(self, index: usize) -> usize {
+        // SAFETY: this file names the third word only in a cell that is `Counted`.
+        unsafe { self.raw_word(index) }
+    }
+
+    #[inline(always)]
+    fn set_word(self, index: usize, word: usize) {
+        // SAFETY: as for `word`.
+        unsafe { self.set_raw_word(index, word) }
     }
 
     #[inline(always)]
@@ -129,78 +184,63 @@ impl Cell {
         );
     }
 
-    /// Whether the cell has a twin, and that has an owner besides the cell.
+    /// The twin of a weak link counts as held until the host reports its death.
     #[inline(always)]
-    pub(crate) fn is_held_by_host(self) -> bool {
-        self.twin().is_some_and(|twin| twin.is_shared() || self.has(Flag::Weak))
+    pub(crate) fn holders(self) -> Holders {
+        let of_twin =
+            |twin: Twin| if self.has(Flag::Weak) { twin.count().max(1) } else { twin.count() - 1 };
+        let in_host = self.twin().map_or(0, of_twin);
+        Holders { counts: self.mirror().owners(), stores: self.stores(), in_host }
     }
 
-    /// Whether the link stands, and no count, cell, open array or host reference holds it.
+    /// Whether nothing holds the object. Outside a collection, nothing else decides that a link ends.
     #[inline(always)]
-    pub(crate) fn is_forsaken(self) -> bool {
-        !self.twin().is_some_and(Twin::is_shared)
-            && self.is_let_go()
-            && self.word(TWIN) & (Flag::Weak as u64 | Flag::Viewed as u64) as usize == 0
+    pub(crate) fn is_dead(self) -> bool {
+        self.stores() == 0 && self.mirror().owners() == 0 && self.holders().in_host == 0
     }
 
-    /// The same, for the cell that `atom` is linked to.
-    #[inline(always)]
-    pub(super) fn is_forsaken_with(self, atom: Obj) -> bool {
-        self.is_let_go_with(atom) && !self.twin().is_some_and(Twin::is_shared)
-    }
-
-    /// [`is_let_go`](Self::is_let_go), for the cell that `atom` is linked to.
-    #[inline(always)]
-    pub(super) fn is_let_go_with(self, atom: Obj) -> bool {
-        self.word(TWIN) & ATOM_STORES == 0 && atom.has_only_its_link()
-    }
-
-    /// Whether the link stands, and nothing on C's side holds it.
-    #[inline(always)]
-    pub(crate) fn is_let_go(self) -> bool {
-        self.stores() == 0 && self.surviving_mirror().is_some_and(Obj::has_only_its_link)
-    }
-
-    /// How many slots of managed containers refer to the cell. It is never too low, but until the
-    /// next recount is too high for an atom, and for what a collection found in a dead container.
+    /// How many slots of managed containers refer to the cell. It is never too low. It is too high
+    /// for what a collection found in a dead container, until the next recount.
     #[inline(always)]
     pub(crate) fn stores(self) -> usize {
         if self.has(Flag::Counted) {
             self.word(STORES) & COUNT
         } else {
-            self.word(TWIN) & ATOM_STORES
+            self.word(TWIN) >> ATOM_STORES
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn set_stores(self, stores: usize) {
+        if self.has(Flag::Counted) {
+            self.set_word(STORES, self.word(STORES) & !COUNT | stores);
+        } else {
+            let rest = self.word(TWIN) & !(MOST_ATOM_STORES << ATOM_STORES);
+            self.set_word(TWIN, rest | stores.min(MOST_ATOM_STORES) << ATOM_STORES);
+        }
+    }
+
+    /// Whether the cell is an atom's that has been stored too often to count.
+    #[inline(always)]
+    pub(super) fn has_countless_stores(self) -> bool {
+        self.word(TWIN) >> ATOM_STORES == MOST_ATOM_STORES
     }
 
     /// Notes that `item` is about to be stored in this container, and gives the value to store.
     #[inline(always)]
     pub(crate) fn admit(self, item: Cell) -> Value {
-        let word = item.word(TWIN) | Flag::StoredAgain as usize;
+        item.set_stores(item.stores() + 1);
         if item.has(Flag::Counted) {
-            item.set_word(TWIN, word);
-            item.set_word(STORES, item.word(STORES) + 1);
             self.set(Flag::HoldsCounted, true);
-        } else {
-            item.set_word(TWIN, word);
-            item.add_atom_store();
         }
         item.0.into()
     }
 
-    /// Counts a store of an atom. That count stops at two, so it cannot go down.
+    /// Notes that a slot no longer refers to the cell.
     #[inline(always)]
-    pub(crate) fn add_atom_store(self) {
-        let word = self.word(TWIN);
-        self.set_word(TWIN, word + usize::from(word & ATOM_STORES < 2));
-    }
-
-    /// Notes that a container which held the cell is being emptied for good.
-    #[inline(always)]
-    pub(crate) fn lose_store(self) {
-        if self.has(Flag::Counted) {
-            self.set_word(STORES, self.word(STORES) - 1);
-        } else {
-            self.set_word(TWIN, self.word(TWIN) & !1);
+    pub(super) fn lose_store(self) {
+        if !self.has_countless_stores() {
+            self.set_stores(self.stores() - 1);
         }
     }
 
@@ -219,7 +259,7 @@ impl Cell {
     /// Undoes [`chain_to`](Self::chain_to).
     #[inline(always)]
     pub(super) fn unchain(self) -> Option<Cell> {
-        let next = Self::in_slot(Value::from_bits(self.word(TWIN)));
+        let next = reference_in(Value::from_bits(self.word(TWIN))).map(Self);
         self.reset_atom(None);
         next
     }
@@ -236,20 +276,6 @@ impl Cell {
     pub(crate) fn set_survey_number(self, number: u32) {
         debug_assert!(self.has(Flag::Counted));
         self.set_word(STORES, self.word(STORES) & COUNT | (number as usize) << COUNT_BITS);
-    }
-
-    /// Sets an atom's count of stores to zero, for a recount.
-    pub(crate) fn forget_atom_stores(self) {
-        self.set_word(TWIN, self.word(TWIN) & !ATOM_STORES);
-    }
-
-    /// Changes the count of stores, if the cell has one that can go down.
-    #[inline(always)]
-    pub(crate) fn change_stores(self, change: impl FnOnce(usize) -> usize) {
-        if self.has(Flag::Counted) {
-            let word = self.word(STORES);
-            self.set_word(STORES, word & !COUNT | change(word & COUNT));
-        }
     }
 
     /// The mirror, unless the link has been undone while the cell waited to die.
@@ -296,8 +322,5 @@ pub(crate) fn twin_of(mirror: Obj) -> Option<Twin> {
 /// Whether a mirror has a twin, and the host holds that for reasons of its own.
 #[inline(always)]
 pub(crate) fn is_held_by_host(mirror: Obj) -> bool {
-    match Cell::of(mirror) {
-        Some(cell) => cell.is_held_by_host(),
-        None => loose::twin(mirror).is_some_and(Twin::is_shared),
-    }
+    Holders::of(mirror).in_host != 0
 }

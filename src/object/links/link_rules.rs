@@ -2,11 +2,11 @@
 
 use super::cell::{Cell, Flag};
 use super::twins::{self, OwnedTwin, Twin};
-use super::{latest, loose};
+use super::{loose, reusable_cells};
 use crate::heap::raw::Object;
 use crate::heap::run::prefetch;
-use crate::link::{Client, Header, REFCNT_FROM_PYPY_OBJECT, Side};
-use crate::object::handle::statics::{DICT, LIST};
+use crate::link::{Client, Header, Side};
+use crate::object::handle::statics::{DICT, LIST, RECORD};
 use crate::object::handle::{Gil, Obj};
 use crate::object::{door, memory};
 
@@ -17,7 +17,9 @@ const QUEUED: usize = 4095;
 #[derive(Default)]
 pub(crate) struct Bridge {
     /// Whether a container has died without its items being told.
-    pub(crate) has_stale_counts: bool,
+    pub(crate) has_stale_stores: bool,
+    /// How many watched links have ended.
+    pub(super) watched_ended: usize,
 }
 
 #[inline(always)]
@@ -26,34 +28,37 @@ pub(crate) fn mirror(header: *mut Header) -> Obj {
     unsafe { Obj::new_unchecked(header) }
 }
 
+#[inline(always)]
+pub(super) fn cell(object: Object) -> Cell {
+    // SAFETY: the links show only cells that can be read.
+    unsafe { Cell::at(object) }
+}
+
 impl Client for Bridge {
     type Remains = Option<Twin>;
 
-    /// A placeholder with a twin is held by C's references too, as the twin may have state.
+    /// Stores are for the collector to trace. C's counts hold a placeholder only if it has state.
     #[inline(always)]
-    fn is_held(&self, side: Side, header: *mut Header, cell: Object) -> bool {
-        let is_counted = || mirror(header).count() > REFCNT_FROM_PYPY_OBJECT;
-        match Cell(cell).twin() {
-            _ if Cell(cell).has(Flag::Weak) || Cell(cell).has(Flag::Viewed) => true,
-            Some(twin) => twin.is_shared() || is_counted(),
-            None => side == Side::P && is_counted(),
-        }
+    fn is_held(&self, side: Side, _: *mut Header, object: Object) -> bool {
+        let (cell, holders) = (cell(object), cell(object).holders());
+        let has_state = side == Side::P || cell.twin().is_some() || cell.has(Flag::WithoutConstant);
+        holders.in_host != 0 || holders.counts > 0 && has_state || cell.has(Flag::ArrayOpen)
     }
 
     #[inline(always)]
-    fn foresee(&self, cell: Object) {
-        Cell(cell).twin().inspect(|twin| prefetch(twin.0.as_ptr() as usize));
+    fn foresee(&self, object: Object) {
+        cell(object).twin().inspect(|twin| prefetch(twin.0.as_ptr() as usize));
     }
 
     fn begin_sweep(&mut self) {
         // SAFETY: the one mutator collects, and it has the GIL.
-        latest::forget(unsafe { Gil::assume() });
+        reusable_cells::forget(unsafe { Gil::assume() });
     }
 
     /// Frees at once what can be freed without running code. All else waits in the queue.
     #[inline(always)]
-    fn detach(&mut self, _: Side, header: *mut Header, cell: Object) -> Option<Option<Twin>> {
-        let (mirror, twin) = (mirror(header), Cell(cell).twin());
+    fn detach(&mut self, _: Side, header: *mut Header, object: Object) -> Option<Option<Twin>> {
+        let (mirror, twin) = (mirror(header), cell(object).twin());
         let gil = mirror.gil();
         if mirror.is_atom() {
             free_twin(twin);
@@ -61,9 +66,11 @@ impl Client for Bridge {
             unsafe { door::free_atom(mirror) };
             return None;
         }
-        self.has_stale_counts |= Cell(cell).has(Flag::HoldsCounted);
-        if twin.is_none() && (mirror.is(LIST) || mirror.is(DICT)) {
-            door::drop_view(mirror);
+        self.watched_ended += 1;
+        let is_managed = twin.is_none() && (mirror.is(LIST) || mirror.is(DICT));
+        self.has_stale_stores |= is_managed || mirror.is(RECORD);
+        if is_managed {
+            door::drop_list_array(mirror);
         } else if let Some(twin) = twin.filter(|_| mirror.ty().can_be_loose()) {
             loose::hold(mirror, twin);
             return Some(None);

@@ -4,11 +4,11 @@ use super::cell::{ATOM_WORDS, Cell, Flag, WORDS, twin_of};
 use super::reuse::{self, Kind};
 use super::twins::{self, OwnedTwin, Twin};
 use super::world::{self, Listing};
-use super::{loose, remains, watch};
+use super::{loose, queue_of_dead, state};
 use crate::abi;
 use crate::heap::Key;
-use crate::object::handle::statics::{self, BYTES, FLOAT, INT, OBJECT, STR, TUPLE};
-use crate::object::handle::{Obj, Origin, Ty};
+use crate::object::handle::statics::{BYTES, FLOAT, INT, STR, TUPLE};
+use crate::object::handle::{Obj, freeing};
 use crate::object::memory::Alloc;
 
 static TUPLE_KEY: Key = Key::record("tuple", WORDS, 0).linkable();
@@ -17,11 +17,8 @@ static FOREIGN_KEY: Key = Key::record("foreign", WORDS, 0).linkable();
 /// Stands for an instance of a C type.
 static PLACEHOLDER_KEY: Key = Key::record("placeholder", WORDS, 0).linkable();
 
-/// An atom of more bytes than this is watched, so that it does not wait for a collection.
+/// An atom of more bytes than this does not wait among the [reusable](reuse) ones.
 const LARGE: usize = 4096;
-/// A tuple of so few atoms, each so small, is no larger than that.
-const FEW: usize = 16;
-const SMALL: usize = LARGE / FEW;
 
 /// The mirror's cell, made now if it has none.
 #[inline(always)]
@@ -38,31 +35,6 @@ fn text_kind(mirror: Obj) -> Option<(Kind, usize)> {
     let kind = if mirror.is(STR) { Kind::Str } else { mirror.is(BYTES).then_some(Kind::Bytes)? };
     // SAFETY: a string's length is where the `ob_size` of a bytes object is.
     Some((kind, unsafe { mirror.size() }))
-}
-
-/// Whether all that goes with a tuple's death is a little memory.
-#[inline(always)]
-fn is_inert_tuple(tuple: Obj) -> bool {
-    let is_small = |item: Obj| item.is_number() || text_kind(item).is_some_and(|it| it.1 <= SMALL);
-    // SAFETY: a tuple's items follow its size.
-    let items = unsafe {
-        let first = tuple.at::<Option<Obj>>(size_of::<abi::PyVarObject>() as isize);
-        std::slice::from_raw_parts(first, tuple.size())
-    };
-    items.len() <= FEW && items.iter().all(|item| item.is_some_and(is_small))
-}
-
-/// The same, for any instance of a type.
-#[inline(always)]
-fn has_inert_instances(ty: Ty) -> bool {
-    let function = |deallocator: abi::destructor| deallocator.map(|function| function as usize);
-    function(ty.tp_dealloc) == function(OBJECT.tp_dealloc)
-        && ty.origin() == Origin::C
-        && ty.base() == Some(OBJECT)
-        && !ty.is_heap_type()
-        && ty.tp_finalize.is_none()
-        && [ty.tp_dictoffset, ty.tp_weaklistoffset, ty.tp_itemsize] == [0; 3]
-        && ty.tp_basicsize as usize <= LARGE
 }
 
 #[inline(never)]
@@ -101,50 +73,42 @@ fn link_text(mirror: Obj, kind: Kind, size: usize) -> Alloc<Cell> {
     reuse::link(mirror, kind, size)
 }
 
+/// Links an atom that keeps so many bytes, in its mirror or its twin.
 #[cold]
-fn link_large(mirror: Obj, kind: Kind, size: usize) -> Alloc<Cell> {
-    watch::note_link(mirror.gil());
-    world::link(mirror, kind.key(), ATOM_WORDS, Listing::Watched, size)
+pub(crate) fn link_large(mirror: Obj, kind: Kind, size: usize) -> Alloc<Cell> {
+    world::link(mirror, kind.key(), ATOM_WORDS, Listing::Plain, size)
         .inspect(|cell| cell.set(Flag::Large, true))
 }
 
 #[inline(never)]
 fn link_tuple(mirror: Obj) -> Alloc<Cell> {
     // SAFETY: tuples are of variable size.
-    let weight = unsafe { mirror.size() } * size_of::<usize>();
-    link_counted(mirror, &TUPLE_KEY, Listing::Watched, weight, is_inert_tuple(mirror))
+    let size = unsafe { mirror.size() } * size_of::<usize>();
+    link_counted(mirror, &TUPLE_KEY, Listing::Watched, size)
 }
 
 #[inline(never)]
 fn link_instance(mirror: Obj) -> Alloc<Cell> {
-    let (ty, key) = (mirror.ty(), &PLACEHOLDER_KEY);
-    link_counted(mirror, key, Listing::Instance, ty.tp_basicsize as usize, has_inert_instances(ty))
+    link_counted(mirror, &PLACEHOLDER_KEY, Listing::Instance, mirror.ty().tp_basicsize as usize)
 }
 
 #[inline(never)]
 fn link_foreign(mirror: Obj) -> Alloc<Cell> {
-    let listing = if statics::is_pinned(mirror) { Listing::Plain } else { Listing::Watched };
-    let cell = link_counted(mirror, &FOREIGN_KEY, listing, 0, false)?;
-    loose::take(mirror).inspect(|twin| cell.set_twin(Some(*twin)));
+    let cell = link_counted(mirror, &FOREIGN_KEY, Listing::Watched, 0)?;
+    if let twin @ Some(_) = loose::take(mirror) {
+        cell.set_twin(twin);
+        state::update_held(cell);
+    }
     Ok(cell)
 }
 
 /// Links what is no atom. One that waits in the queue gets back the twin that it has there.
 #[inline(always)]
-fn link_counted(
-    mirror: Obj,
-    key: &'static Key,
-    listing: Listing,
-    weight: usize,
-    is_inert: bool,
-) -> Alloc<Cell> {
-    let queued = remains::queued_twin(mirror);
+fn link_counted(mirror: Obj, key: &'static Key, listing: Listing, size: usize) -> Alloc<Cell> {
+    let queued = queue_of_dead::queued_twin(mirror);
+    // What is freed at its last release brings no collection nearer.
+    let weight = if freeing::is_prompt() { 0 } else { size };
     let cell = world::link(mirror, key, WORDS, listing, weight)?;
-    if is_inert {
-        cell.set(Flag::Inert, true)
-    } else {
-        watch::note_link(cell.gil())
-    }
     if let Some(twin) = queued {
         (twins::services(mirror.gil()).retain)(twin);
         cell.set_twin(queued);
@@ -171,13 +135,13 @@ pub(crate) fn needs_care(mirror: Obj) -> bool {
     can_go_stale(mirror) || has_doc(mirror)
 }
 
-/// Pairs a mirror with a host object that has none. The cell takes over a host reference.
+/// Pairs a mirror with a host object that has none. The caller gives the cell a host reference.
 #[inline(always)]
-pub(crate) fn pair(mirror: Obj, twin: Twin) -> Alloc<()> {
+pub(crate) fn pair(mirror: Obj, twin: Twin) -> Alloc<Cell> {
     let cell = link(mirror)?;
     twins::insert(twin, mirror, needs_care(mirror))?;
     cell.set_twin(Some(twin));
-    Ok(())
+    Ok(cell)
 }
 
 /// [`pair`], for an atom that has its `cell` and no twin.
@@ -199,10 +163,13 @@ pub(crate) fn swap_twin(cell: Cell, new: Twin) -> Option<OwnedTwin> {
 /// Undoes [`pair`], and returns the cell's host reference.
 #[inline]
 pub(crate) fn unpair(mirror: Obj) -> Option<OwnedTwin> {
+    Cell::of(mirror).into_iter().for_each(state::strengthen);
     let twin = twin_of(mirror)?;
-    debug_assert!(!Cell::of(mirror).is_some_and(|cell| cell.has(Flag::Weak)));
     match Cell::of(mirror) {
-        Some(cell) => cell.set_twin(None),
+        Some(cell) => {
+            cell.set_twin(None);
+            cell.set(Flag::Heard, false);
+        }
         None => drop(loose::take(mirror)),
     }
     twins::remove(twin);

@@ -2,14 +2,14 @@
 
 mod address_table;
 pub(crate) mod cell;
-mod latest;
 pub(crate) mod link_rules;
 pub(crate) mod linking;
 pub(crate) mod loose;
-pub(crate) mod ownership;
-pub(crate) mod remains;
+pub(crate) mod queue_of_dead;
+mod reusable_cells;
 pub(crate) mod reuse;
-pub(crate) mod trunks;
+pub(crate) mod state;
+pub(crate) mod stores;
 pub(crate) mod twins;
-pub(crate) mod watch;
+pub(crate) mod verify;
 pub(crate) mod world;

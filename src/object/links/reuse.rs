@@ -5,15 +5,15 @@
 //! at that point anyway.
 
 use super::cell::{ATOM_WORDS, Cell, Flag};
-pub(crate) use super::latest::Kind;
+pub(crate) use super::reusable_cells::Kind;
 use super::twins::{self, OwnedTwin, Twin};
 use super::world::{self, Listing};
-use super::{latest, link_rules};
+use super::{link_rules, reusable_cells};
 use crate::abi::PyFloatObject;
 use crate::link;
 use crate::object::door;
 use crate::object::handle::hint::{rare, unlikely};
-use crate::object::handle::{Gil, Obj};
+use crate::object::handle::{Gil, Obj, freeing};
 use crate::object::memory::{self, Alloc};
 
 /// A linked atom that nothing holds, with its parts. It is good until the next allocation.
@@ -27,14 +27,14 @@ pub(crate) struct Dead {
 /// A recent atom that has died since. It takes a turn, so a link must follow.
 #[inline(always)]
 pub(crate) fn next_dead(gil: Gil, kind: Kind) -> Option<Dead> {
-    let cell = latest::with(
+    let cell = reusable_cells::with(
         gil,
         kind,
         #[inline(always)]
-        |latest| if latest.spare.is_some() { None } else { *latest.advance() },
+        |cells| if cells.spare.is_some() { None } else { *cells.advance() },
     )?;
     let atom = cell.surviving_mirror()?;
-    if unlikely(!cell.is_forsaken_with(atom)) {
+    if unlikely(!cell.is_dead()) {
         return None;
     }
     Some(Dead { cell, atom, twin: cell.twin() })
@@ -62,7 +62,7 @@ impl Dead {
         // SAFETY: the cell is linked and current, and the mirror is live and unlinked. Nothing holds
         // the old one.
         unsafe {
-            link::supplant(self.cell.0, mirror.header());
+            link::supplant(self.cell.object(), mirror.header());
             discard(self.atom, kind);
         }
     }
@@ -103,18 +103,18 @@ pub(super) fn link(mirror: Obj, kind: Kind, weight: usize) -> Alloc<Cell> {
 /// Links a small atom to a spare cell, if there is one.
 #[inline(always)]
 pub(super) fn link_to_spare(mirror: Obj, kind: Kind, weight: usize) -> Option<Cell> {
-    let cell = latest::with(
+    let cell = reusable_cells::with(
         mirror.gil(),
         kind,
         #[inline(always)]
-        |latest| latest.spare.inspect(|cell| latest.spare = cell.unchain()),
+        |cells| cells.spare.inspect(|cell| cells.spare = cell.unchain()),
     )?;
     world::with(
         mirror.gil(),
         #[inline(always)]
         |world| {
             // SAFETY: a collection forgets the spare cells, and their list is never tidied.
-            unsafe { world.links.redo(cell.0, mirror.header()) };
+            unsafe { world.links.redo(cell.object(), mirror.header()) };
             if weight != 0 {
                 world.mutator.add_pressure(weight);
             }
@@ -132,26 +132,28 @@ pub(crate) fn link_anew(mirror: Obj, kind: Kind, weight: usize) -> Alloc<Cell> {
 #[inline(never)]
 fn link_afresh(mirror: Obj, kind: Kind, weight: usize) -> Alloc<Cell> {
     let cell = world::link(mirror, kind.key(), ATOM_WORDS, Listing::Plain, weight)?;
-    latest::with(mirror.gil(), kind, |latest| *latest.newest() = Some(cell));
+    if freeing::is_prompt() {
+        reusable_cells::with(mirror.gil(), kind, |cells| *cells.newest() = Some(cell));
+    }
     Ok(cell)
 }
 
 /// Frees a linked atom if nothing holds it, which runs no code.
 #[inline(always)]
-pub(crate) fn free_if_forsaken(atom: Obj, cell: Cell) {
-    if cell.is_forsaken_with(atom) {
-        let twin = cell.twin();
+pub(crate) fn free_if_dead(cell: Cell) {
+    if cell.is_dead() {
+        let (atom, twin) = (cell.mirror(), cell.twin());
         free(atom, cell, Kind::of(atom));
         link_rules::free_twin(twin);
     }
 }
 
-/// Frees the mirror of a host atom that is as good as dead, unless something on C's side holds it.
-/// Gives the reference that its link had.
+/// Frees the mirror of a host atom whose last holder in the host is about to let go, unless
+/// something on C's side holds it. Gives the reference that its link had.
 #[inline(always)]
-pub(crate) fn free_if_let_go(twin: Twin, kind: Kind) -> Option<OwnedTwin> {
+pub(crate) fn free_mirror_of(twin: Twin, kind: Kind) -> Option<OwnedTwin> {
     let atom = twins::find_at_once(twin)?;
-    let cell = Cell::of(atom).filter(|cell| cell.is_let_go_with(atom))?;
+    let cell = Cell::of(atom).filter(|cell| cell.holders().total() == 1)?;
     twins::remove(twin);
     free(atom, cell, kind);
     Some(OwnedTwin(twin))
@@ -161,18 +163,18 @@ pub(crate) fn free_if_let_go(twin: Twin, kind: Kind) -> Option<OwnedTwin> {
 #[inline(always)]
 fn free(atom: Obj, cell: Cell, kind: Kind) {
     let (gil, is_small) = (atom.gil(), kind.is_number() || !cell.has(Flag::Large));
-    cell.chain_to(latest::with(
+    cell.chain_to(reusable_cells::with(
         gil,
         kind,
         #[inline(always)]
-        |latest| if is_small { latest.spare.replace(cell) } else { None },
+        |cells| if is_small { cells.spare.replace(cell) } else { None },
     ));
     // SAFETY: an atom's is a P link, and nothing refers to the atom.
     unsafe {
         world::with(
             gil,
             #[inline(always)]
-            |world| world.links.abandon(cell.0),
+            |world| world.links.abandon(cell.object()),
         );
         discard(atom, kind);
     }

@@ -4,7 +4,6 @@ use std::ffi::c_void;
 use std::ptr::NonNull;
 
 use super::address_table::AddressTable;
-use crate::heap::run;
 use crate::object::handle::{Gil, GilCell, GilOnce, Guarded, Obj};
 use crate::object::memory::Alloc;
 
@@ -19,15 +18,9 @@ impl Twin {
         unsafe { Gil::assume() }
     }
 
-    /// Whether the host object has an owner besides the one that asks.
-    #[inline(always)]
-    pub(crate) fn is_shared(self) -> bool {
-        self.count() != 1
-    }
-
     /// The host's count.
     #[inline(always)]
-    fn count(self) -> isize {
+    pub(crate) fn count(self) -> isize {
         // SAFETY: a twin is live or being deallocated, and a host object starts with its count.
         unsafe { self.0.cast::<isize>().read() }
     }
@@ -64,8 +57,10 @@ pub(crate) struct HostServices {
     pub(crate) retain: fn(Twin),
     /// Releases a reference. That runs no code if the object is a number, string or bytes object.
     pub(crate) release: fn(OwnedTwin),
-    /// Frees a mirror that C has let go of, or makes its link weak if the host holds the twin.
-    pub(crate) settle: fn(Obj),
+    /// Arranges to hear of a twin's death in good time. False if that cannot be done.
+    pub(crate) listen: fn(Twin) -> bool,
+    /// Finalizes and frees an object whose link is dead.
+    pub(crate) free: fn(Obj),
 }
 
 static SERVICES: GilOnce<HostServices> = GilOnce::new();
@@ -136,14 +131,6 @@ pub(crate) fn find_at_once(twin: Twin) -> Option<Obj> {
     ready_in(MIRRORS.with(twin.gil(), |table| table.word_at_once(twin.address()).copied())?)
 }
 
-/// Asks the cache for a host object's entry.
-#[inline(always)]
-pub(crate) fn prefetch(twin: Twin) {
-    MIRRORS.with(twin.gil(), |table| {
-        table.word_at_once(twin.address()).map(|word| run::prefetch(word as *mut usize as usize))
-    });
-}
-
 /// Whether a host object is known to have no mirror, where that takes no call.
 #[inline(always)]
 pub(crate) fn is_absent_at_once(twin: Twin) -> bool {
@@ -186,9 +173,18 @@ pub(crate) fn remove(twin: Twin) {
     MIRRORS.with(twin.gil(), |table| table.word(twin.address()).map(|word| *word = 0));
 }
 
+/// Shows `action` each address in the table, with its mirror. It must run no other code.
+pub(super) fn each_entry(gil: Gil, mut action: impl FnMut(usize, Obj)) {
+    MIRRORS.with(gil, |table| {
+        table
+            .words()
+            .for_each(|(address, entry)| _ = mirror_in(entry).map(|it| action(address, it)))
+    });
+}
+
 /// Shows every mirror that has a twin to `action`, which must run no other code.
-pub(crate) fn each(gil: Gil, action: impl FnMut(Obj)) {
-    MIRRORS.with(gil, |table| table.words().filter_map(mirror_in).for_each(action));
+pub(crate) fn each(gil: Gil, mut action: impl FnMut(Obj)) {
+    each_entry(gil, |_, mirror| action(mirror));
 }
 
 /// Returns the unused parts of the table to the system.

@@ -1,10 +1,11 @@
-//! The bridge's one heap: allocating in it, and deciding when to collect.
+//! The bridge's one heap, and allocating in it.
 
-use super::cell::{self, Cell, Flag};
-use super::link_rules::{Bridge, mirror};
+use super::cell::{Cell, Flag};
+use super::link_rules::{self, Bridge};
+use super::{state, verify};
 use crate::heap::raw::{Object, Value};
 use crate::heap::run::prefetch;
-use crate::heap::{Collector, Config, Heap, Key, Mutator, Scope};
+use crate::heap::{Config, Heap, Key, Mutator, Scope};
 use crate::link::{Links, Side};
 use crate::object::door;
 use crate::object::handle::{Gil, GilCell, Guarded, Obj};
@@ -14,22 +15,11 @@ pub(crate) struct World {
     pub(crate) mutator: Mutator,
     pub(crate) links: Links<Bridge>,
     stress: u32,
+    is_verified: bool,
     /// Safe points passed since stress last collected at one.
     safe_points: u32,
-    /// How far the O links have grown since the last collection, and how far calls for the next.
-    young_instances: u32,
-    instance_batch: u32,
-    last_full: Aftermath,
     /// How many watched links there have ever been.
     pub(crate) watched_ever: usize,
-}
-
-/// How many full collections there have been, and what the last of them left.
-#[derive(Default)]
-struct Aftermath {
-    collections: u64,
-    links: usize,
-    bytes: usize,
 }
 
 // SAFETY: the links hold only mirrors and twins, and a mutator may change threads.
@@ -37,32 +27,13 @@ unsafe impl Guarded for World {}
 
 static WORLD: GilCell<Option<World>> = GilCell::new(None);
 
-/// This many new instances of C types call for a nursery collection, whose deallocators then find
-/// their memory still in the cache. The first batch after a full collection is larger.
-const BATCH: u32 = 128;
-const FIRST_BATCH: u32 = 512;
-/// An old link keeps a mirror and a twin that the heap knows nothing of. So while fewer than this
-/// are alive, and a full collection is cheap, one comes when they have tripled and grown by this many.
-const MIN_LINK_GROWTH: usize = 8192;
-/// Likewise for a heap below this size, which the cells of promoted temporaries slowly fill.
-const MIN_BYTE_GROWTH: usize = 512 << 10;
-
 pub(crate) fn start(gil: Gil, config: Config) {
-    let stress = config.stress;
-    let mutator = Heap::new(config).mutator();
-    WORLD.set(
-        gil,
-        Some(World {
-            mutator,
-            links: Links::new(Bridge::default()).without_defaults(),
-            stress,
-            safe_points: 0,
-            young_instances: 0,
-            instance_batch: FIRST_BATCH,
-            last_full: Aftermath::default(),
-            watched_ever: 0,
-        }),
-    );
+    let (stress, is_verified) = (config.stress, config.verify);
+    let mut mutator = Heap::new(config).mutator();
+    mutator.pace_by_bytes_alone();
+    let links = Links::new(Bridge::default()).without_defaults();
+    let world = World { mutator, links, stress, is_verified, safe_points: 0, watched_ever: 0 };
+    WORLD.set(gil, Some(world));
     attention::request();
 }
 
@@ -85,19 +56,39 @@ impl World {
         self.links.p_links() + self.links.o_links()
     }
 
+    /// How many links are not [plain](Listing::Plain).
+    pub(crate) fn watched_count(&self) -> usize {
+        self.watched_ever - self.links.client().watched_ended
+    }
+
+    pub(crate) fn is_stressed(&self) -> bool {
+        self.stress != 0
+    }
+
     pub(crate) fn set_stress(&mut self, stress: u32) {
         self.stress = stress;
         self.mutator.set_stress(stress);
         attention::request();
     }
 
+    /// Runs `collect`, which may make a collection, with all that goes with one.
+    fn collecting<R>(&mut self, collect: impl FnOnce(&mut Mutator, &mut Links<Bridge>) -> R) -> R {
+        self.mutator.add_pressure(pressure::take_pressure());
+        let collections =
+            |world: &Self| world.is_verified.then(|| world.mutator.stats().collections);
+        let before = collections(self);
+        let outcome = collect(&mut self.mutator, &mut self.links);
+        if collections(self) != before {
+            verify::links(&self.links);
+        }
+        outcome
+    }
+
     #[cold]
     fn make_room(&mut self, bytes: usize) -> Alloc<()> {
-        self.mutator.add_pressure(pressure::take_pressure());
         // The next safe point runs what the collection queues.
         attention::request();
-        self.young_instances = 0;
-        let outcome = self.mutator.make_room(bytes, &mut self.links);
+        let outcome = self.collecting(|mutator, links| mutator.make_room(bytes, links));
         reserve::restore(self.links.entries());
         outcome
     }
@@ -106,26 +97,8 @@ impl World {
     #[cold]
     fn shed_links(&mut self) -> Alloc<()> {
         attention::request();
-        self.mutator.collect(Scope::Full, &mut self.links);
+        self.collecting(|mutator, links| mutator.collect(Scope::Full, links));
         reserve::fit(self.links.entries()).then_some(()).ok_or(crate::heap::OutOfMemory)
-    }
-
-    /// The collection that the links call for, if any. `concurrent` paces its own full ones.
-    fn collection_for_links(&mut self) -> Option<Scope> {
-        let (links, stats) = (self.link_count(), self.mutator.stats());
-        let (collections, bytes) = (stats.full_collections, stats.heap_bytes);
-        if self.last_full.collections != collections {
-            self.last_full = Aftermath { collections, links, bytes };
-        }
-        let last = &self.last_full;
-        let has_outgrown = |now, then, least| then < least && now > then * 3 + least;
-        let is_due = has_outgrown(links, last.links, MIN_LINK_GROWTH)
-            || last.links < MIN_LINK_GROWTH && has_outgrown(bytes, last.bytes, MIN_BYTE_GROWTH);
-        match self.mutator.heap().collector() {
-            Collector::Generational if is_due => Some(Scope::Full),
-            Collector::Semispace => None,
-            _ => (self.young_instances >= self.instance_batch).then_some(Scope::Nursery),
-        }
     }
 
     #[inline(always)]
@@ -153,9 +126,9 @@ impl World {
 /// Which list a link goes on.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Listing {
-    /// A P link that only a collection ends.
+    /// The P link of an atom.
     Plain,
-    /// A P link that reviews look at too.
+    /// Any other P link.
     Watched,
     /// An O link. They are all watched.
     Instance,
@@ -181,12 +154,9 @@ pub(crate) fn link(
             if weight != 0 {
                 world.mutator.add_pressure(weight);
             }
-            world.watched_ever += usize::from(listing != Listing::Plain);
-            if listing == Listing::Instance {
-                world.young_instances += 1;
-                if world.young_instances == world.instance_batch {
-                    attention::request();
-                }
+            if listing != Listing::Plain {
+                world.watched_ever += 1;
+                attention::count_object();
             }
             let (links, mutator) = (&mut world.links, &mut world.mutator);
             // SAFETY: the cell is new and linkable, and the mirror is live and unlinked.
@@ -199,10 +169,12 @@ pub(crate) fn link(
                     Listing::Instance => links.create_link_to_pypy(mutator, cell, mirror.header()),
                 }
             }
-            if words != cell::ATOM_WORDS {
-                Cell(cell).set(Flag::Counted, true);
+            let cell = link_rules::cell(cell);
+            if listing != Listing::Plain {
+                cell.set(Flag::Counted, true);
+                state::update_held(cell);
             }
-            Ok(Cell(cell))
+            Ok(cell)
         },
     )
 }
@@ -223,7 +195,7 @@ pub(crate) fn alloc_vector(gil: Gil, key: &'static Key, len: usize) -> Alloc<Obj
 #[inline(always)]
 pub(crate) fn set_field(cell: Cell, index: usize, value: Value) {
     // SAFETY: callers name fields that the cell's key has, with current addresses.
-    with(cell.gil(), |world| unsafe { world.mutator.set_field(cell.0, index, value) })
+    with(cell.gil(), |world| unsafe { world.mutator.set_field(cell.object(), index, value) })
 }
 
 /// Stores into a traced vector.
@@ -267,71 +239,78 @@ pub(crate) fn copy_items(
     with(gil, |world| unsafe { world.mutator.copy_items(to, at, from, start, count) })
 }
 
-pub(crate) fn collect(gil: Gil, scope: Scope) {
-    if scope == Scope::Full {
-        door::forget_interned(gil);
-    }
+/// One full collection.
+pub(crate) fn collect(gil: Gil) {
+    door::forget_interned(gil);
     with(gil, |world| {
-        world.mutator.add_pressure(pressure::take_pressure());
-        world.young_instances = 0;
-        world.instance_batch = if scope == Scope::Full { FIRST_BATCH } else { BATCH };
-        world.mutator.collect(scope, &mut world.links);
+        world.collecting(|mutator, links| mutator.collect(Scope::Full, links));
+        // Under stress this comes at every safe point, and the table is large.
+        if world.is_verified && world.stress == 0 {
+            verify::address_table(gil);
+        }
     });
 }
 
 /// The heap's share of a safe point: collects if stress or outside memory calls for it.
 pub(crate) fn attend(gil: Gil) {
-    let (stressed, scope) = with(gil, |world| {
+    let (is_stressed, is_due) = with(gil, |world| {
         world.safe_points += 1;
-        let due = world.stress != 0 && world.safe_points >= world.stress;
-        if due || world.stress == 0 {
+        let is_due = world.stress != 0 && world.safe_points >= world.stress;
+        if is_due || world.stress == 0 {
             world.safe_points = 0;
         }
         world.mutator.add_pressure(pressure::take_pressure());
-        if !due && world.mutator.wants_collection() {
+        if !is_due && world.mutator.wants_collection() {
             // Nothing is being allocated, so a full heap is no error here.
             let _ = world.make_room(0);
         }
-        (world.stress != 0, if due { Some(Scope::Full) } else { world.collection_for_links() })
+        (world.stress != 0, is_due)
     });
-    if let Some(scope) = scope {
-        collect(gil, scope);
+    if is_due {
+        collect(gil);
     }
-    attention::set(stressed);
+    attention::set(is_stressed);
 }
 
-/// Whether a nursery collection is cheaper than a full one.
-pub(crate) fn has_nursery(gil: Gil) -> bool {
-    with(gil, |world| world.mutator.heap().collector() != Collector::Semispace)
+/// Calls `action`, which must not use the heap, with the cell of every link.
+pub(crate) fn for_each_cell(gil: Gil, mut action: impl FnMut(Cell)) {
+    with(gil, |world| world.links.for_each_link(|_, _, cell| action(link_rules::cell(cell))));
 }
 
-pub(crate) fn full_collections(gil: Gil) -> u64 {
-    with(gil, |world| world.mutator.stats().full_collections)
+/// The same, for at least the `newest` links that are watched.
+pub(crate) fn for_each_watched(gil: Gil, newest: usize, mut action: impl FnMut(Cell)) {
+    with(gil, |world| {
+        let lists = [Side::P, Side::O].map(|side| world.links.watched(side));
+        let cells = lists.into_iter().flat_map(|list| list.iter().rev().take(newest));
+        let cells = cells.copied().map(link_rules::cell);
+        cells.filter(|cell| cell.surviving_mirror().is_some()).for_each(&mut action);
+    });
 }
 
 /// Calls `action`, which must not use the heap, with every linked mirror, or all that are no atoms.
 pub(crate) fn for_each_link(gil: Gil, with_atoms: bool, mut action: impl FnMut(Obj)) {
     // Each waits its turn here, while the cache fetches its mirror and its twin.
     let (mut waiting, mut turn) = ([None; 8], 0);
-    with(gil, |world| {
-        world.links.for_each_link(|_, header, cell| {
-            if with_atoms || Cell(cell).has(Flag::Counted) {
-                prefetch(header as usize);
-                Cell(cell).twin().inspect(|twin| prefetch(twin.0.as_ptr() as usize));
-                waiting[turn].replace(mirror(header)).map(&mut action);
-                turn = (turn + 1) % waiting.len();
-            }
-        });
-        waiting.rotate_left(turn);
-        waiting.into_iter().flatten().for_each(action);
+    for_each_cell(gil, |cell| {
+        if with_atoms || cell.has(Flag::Counted) {
+            prefetch(cell.mirror().ptr() as usize);
+            cell.twin().inspect(|twin| prefetch(twin.0.as_ptr() as usize));
+            waiting[turn].replace(cell.mirror()).map(&mut action);
+            turn = (turn + 1) % waiting.len();
+        }
     });
+    waiting.rotate_left(turn);
+    waiting.into_iter().flatten().for_each(action);
 }
 
 /// The mirrors of the cells that the heap holds for itself: records whose finalizers are due.
 pub(crate) fn managed_roots(gil: Gil) -> Vec<Obj> {
     let mut roots = Vec::new();
     with(gil, |world| {
-        world.mutator.heap().for_each_root(|cell| roots.extend(Cell(cell).surviving_mirror()))
+        world
+            .mutator
+            .heap()
+            .for_each_root(|cell| roots.extend(link_rules::cell(cell).surviving_mirror()))
     });
     roots
 }
@@ -339,12 +318,11 @@ pub(crate) fn managed_roots(gil: Gil) -> Vec<Obj> {
 /// Unlinks a mirror whose cell nothing alive refers to.
 #[inline]
 pub(crate) fn unlink(mirror: Obj) {
-    assert!(Cell::of(mirror).is_some());
+    let cell = Cell::of(mirror).expect("the mirror is linked");
+    state::strengthen(cell);
     with(mirror.gil(), |world| {
-        let before = world.links.undone(Side::O);
+        world.links.client_mut().watched_ended += usize::from(cell.has(Flag::Counted));
         // SAFETY: the mirror is linked.
-        unsafe { world.links.unlink(mirror.header()) };
-        let ended = (world.links.undone(Side::O) - before) as u32;
-        world.young_instances = world.young_instances.saturating_sub(ended);
+        unsafe { world.links.unlink(mirror.header()) }
     });
 }

@@ -1,32 +1,22 @@
-//! When a safe point next has work to do. Asking for that needs no GIL.
+//! Whether the next safe point has work to do. Asking for that needs no GIL.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicI32};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use crate::object::handle::hint::unlikely;
 
-/// Whether a collection, or what follows one, may be due.
+/// A safe point looks at the pacing after so many bytes of turnover, or so many new objects.
+const BYTES_BETWEEN_LOOKS: usize = 1 << 20;
+const OBJECTS_BETWEEN_LOOKS: usize = 512;
+
 static IS_NEEDED: AtomicBool = AtomicBool::new(false);
-/// How many safe points pass before one does anything. A lost update only makes that a little late.
-static IDLE_TURNS: AtomicI32 = AtomicI32::new(0);
-/// Whether the next call from the host has work to do before it goes into C.
-static IS_NEEDED_AT_ENTRY: AtomicBool = AtomicBool::new(false);
+/// An update that another thread overwrites only makes a look a little late.
+static TURNOVER: AtomicUsize = AtomicUsize::new(0);
+static OBJECTS: AtomicUsize = AtomicUsize::new(0);
 
-#[inline(always)]
-pub(crate) fn set_at_entry(is_needed: bool) {
-    IS_NEEDED_AT_ENTRY.store(is_needed, Relaxed);
-}
-
-#[inline(always)]
-pub(crate) fn is_needed_at_entry() -> bool {
-    unlikely(IS_NEEDED_AT_ENTRY.load(Relaxed))
-}
-
-/// Asks for the very next safe point.
 #[inline(always)]
 pub(crate) fn request() {
     set(true);
-    IDLE_TURNS.store(0, Relaxed);
 }
 
 #[inline(always)]
@@ -36,30 +26,31 @@ pub(crate) fn set(is_needed: bool) {
 
 #[inline(always)]
 pub(crate) fn is_needed() -> bool {
-    IS_NEEDED.load(Relaxed)
+    unlikely(IS_NEEDED.load(Relaxed))
 }
 
-/// Lets at most this many more safe points pass.
 #[inline(always)]
-pub(crate) fn within(turns: i32) {
-    IDLE_TURNS.store(IDLE_TURNS.load(Relaxed).min(turns), Relaxed);
+fn count(total: &AtomicUsize, more: usize, between_looks: usize) {
+    let before = total.load(Relaxed);
+    total.store(before.wrapping_add(more), Relaxed);
+    if before % between_looks + more >= between_looks {
+        request();
+    }
 }
 
-/// Lets this many safe points pass, unless one is asked for.
-pub(crate) fn rest(turns: i32) {
-    IDLE_TURNS.store(if is_needed() { 0 } else { turns }, Relaxed);
-}
-
-/// Whether at most this many more safe points will pass.
+/// Counts a new object that a cycle could pass through.
 #[inline(always)]
-pub(crate) fn is_within(turns: i32) -> bool {
-    IDLE_TURNS.load(Relaxed) <= turns
+pub(crate) fn count_object() {
+    count(&OBJECTS, 1, OBJECTS_BETWEEN_LOOKS);
 }
 
-/// Counts a safe point. True if it has work to do, which must end in [`rest`].
+/// Counts a block that C or the host has asked for.
 #[inline(always)]
-pub(crate) fn is_due() -> bool {
-    let left = IDLE_TURNS.load(Relaxed).wrapping_sub(1);
-    IDLE_TURNS.store(left, Relaxed);
-    unlikely(left < 0)
+pub(crate) fn count_bytes(size: usize) {
+    count(&TURNOVER, size.min(u32::MAX as usize), BYTES_BETWEEN_LOOKS);
+}
+
+/// The bytes of all those blocks so far, freed or not.
+pub(crate) fn turnover() -> usize {
+    TURNOVER.load(Relaxed)
 }

@@ -8,12 +8,13 @@ mod pools;
 pub(super) mod pressure;
 pub(crate) mod reserve;
 pub(crate) mod shortage;
+pub(crate) mod stack;
 pub(super) mod system;
 pub(crate) mod tracing;
 
 pub(crate) use pools::{
-    alloc, alloc_container, alloc_zeroed, containers, containers_in_use, containers_over_quota,
-    free, realloc, relocate, set_container_quota, start_pools, trim_pools,
+    alloc, alloc_container, alloc_zeroed, containers, containers_in_use, free, realloc, relocate,
+    start_pools, trim_pools,
 };
 pub(super) use pools::{is_pooled, recycle_sized};
 pub(crate) use pressure::{Alloc, add_pressure, note_resize, raw_alloc, raw_free, remove_pressure};

@@ -22,8 +22,6 @@ struct Containers {
     /// Those that came from `malloc`.
     large: Option<HashSet<NonNull<u8>>>,
     in_use: usize,
-    /// When more than this are in use, the next safe point hears of it.
-    quota: usize,
 }
 
 /// The offset of `ob_type`, which is null in a container's block when that is free.
@@ -38,7 +36,7 @@ struct Pools {
 
 static POOLS: GilCell<Pools> = GilCell::new(Pools {
     classes: [Class::EMPTY; 2 * SIZES],
-    containers: Containers { pages: Vec::new(), large: None, in_use: 0, quota: 0 },
+    containers: Containers { pages: Vec::new(), large: None, in_use: 0 },
     pages: Pages::NONE,
 });
 
@@ -160,9 +158,7 @@ pub(crate) fn alloc_container(gil: Gil, size: usize) -> Alloc<NonNull<u8>> {
         None => alloc_large_container(gil, size)?,
     };
     POOLS.with(gil, |pools| pools.containers.in_use += 1);
-    if containers_over_quota(gil) {
-        attention::request();
-    }
+    attention::count_object();
     Ok(block)
 }
 
@@ -179,16 +175,6 @@ fn alloc_large_container(gil: Gil, size: usize) -> Alloc<NonNull<u8>> {
 
 pub(crate) fn containers_in_use(gil: Gil) -> usize {
     POOLS.with(gil, |pools| pools.containers.in_use)
-}
-
-#[inline]
-pub(crate) fn containers_over_quota(gil: Gil) -> bool {
-    POOLS.with(gil, |pools| pools.containers.in_use > pools.containers.quota)
-}
-
-/// Lets the containers in use grow by this many before a safe point is asked for.
-pub(crate) fn set_container_quota(gil: Gil, growth: usize) {
-    POOLS.with(gil, |pools| pools.containers.quota = pools.containers.in_use + growth);
 }
 
 /// The instances of C's container types, apart from those that have no count: they are being

@@ -89,6 +89,7 @@ fn counted(block: *mut libc::c_void, size: usize) -> Alloc<NonNull<u8>> {
 /// Counts memory that was allocated elsewhere and that a collection might release. Needs no GIL.
 #[inline]
 pub(crate) fn add_pressure(size: usize) {
+    attention::count_bytes(size);
     let total = UNREPORTED.load(Relaxed).saturating_add_unsigned(size);
     UNREPORTED.store(total, Relaxed);
     if total > REPORT_STEP {

@@ -1,7 +1,7 @@
 //! What follows when the system refuses memory.
 //!
-//! On CPython, what is dropped on the way out of a `MemoryError` is freed at once. Here that takes a
-//! collection, which growth will never ask for. So safe points collect until there is room again.
+//! On CPython, what is dropped on the way out of a `MemoryError` is freed at once. Here atoms and cells
+//! take a collection, which growth will never ask for. So safe points collect until there is room again.
 
 use super::pressure::Alloc;
 use super::{attention, reserve, system};
@@ -49,7 +49,7 @@ pub(crate) fn calls_for_collection(gil: Gil) -> bool {
 }
 
 /// Ends the shortage if there is room again.
-pub(crate) fn review(gil: Gil) {
+pub(crate) fn end_if_over(gil: Gil) {
     if has_room(AMPLE) {
         reserve::lay_cushion();
         SAFE_POINTS.set(gil, None);

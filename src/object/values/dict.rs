@@ -14,8 +14,9 @@ use crate::object::handle::statics::{BYTES, DICT, STR};
 use crate::object::handle::{Gil, Obj, Own};
 use crate::object::instances::instance;
 use crate::object::links::cell::{self, Cell, Flag};
+use crate::object::links::linking;
+use crate::object::links::stores::{self, Dismissed};
 use crate::object::links::world::{self, Listing};
-use crate::object::links::{linking, ownership};
 use crate::object::memory::Alloc;
 
 /// The number of items.
@@ -55,8 +56,8 @@ impl PlainKey {
     }
 
     #[inline(never)]
-    fn is_in(self, slot: Value) -> bool {
-        Cell::in_slot(slot).is_some_and(|other| self.equals(other.mirror()))
+    fn is_in(self, cell: Option<Cell>) -> bool {
+        cell.is_some_and(|other| self.equals(other.mirror()))
     }
 
     #[inline]
@@ -79,7 +80,7 @@ pub(crate) struct ManagedDict(Obj);
 
 #[inline]
 pub(crate) fn new(gil: Gil) -> Alloc<(Own, ManagedDict)> {
-    let object = instance::bare(gil, DICT, size_of::<PyDictObject>())?;
+    let object = instance::with_loose_word(gil, DICT, size_of::<PyDictObject>())?;
     world::link(*object, &KEY, INDEX + 1, Listing::Watched, 0)?;
     let dict = ManagedDict(*object);
     Ok((object, dict))
@@ -89,6 +90,14 @@ pub(crate) fn new(gil: Gil) -> Alloc<(Own, ManagedDict)> {
 fn slot(entries: Object, entry: usize, part: usize) -> Value {
     // SAFETY: callers pass a current address, and an entry below the filled count.
     unsafe { entries.item(entry * STRIDE + part) }
+}
+
+/// The cell of an entry's key, which is part 1, or of its value.
+#[inline(always)]
+fn cell_in(entries: Object, entry: usize, part: usize) -> Option<Cell> {
+    debug_assert!(part != 0);
+    // SAFETY: both parts hold cells.
+    unsafe { Cell::in_slot(slot(entries, entry, part)) }
 }
 
 /// The index's slots: zero when empty, or an entry's number plus one.
@@ -138,25 +147,37 @@ impl ManagedDict {
     #[inline(always)]
     fn vector(self, field: usize) -> Option<Object> {
         // SAFETY: the cell has the dict key.
-        cell::reference_in(unsafe { self.cell().0.field(field) })
+        cell::reference_in(unsafe { self.cell().object().field(field) })
     }
 
     #[inline(always)]
     pub(crate) fn len(self) -> usize {
-        self.cell().word(LEN)
+        // SAFETY: the cell has the dict key.
+        unsafe { self.cell().raw_word(LEN) }
     }
 
     #[inline(always)]
     fn filled(self) -> usize {
-        self.cell().word(FILLED)
+        // SAFETY: the cell has the dict key.
+        unsafe { self.cell().raw_word(FILLED) }
+    }
+
+    #[inline(always)]
+    fn set_sizes(self, len: usize, filled: usize) {
+        // SAFETY: the cell has the dict key.
+        unsafe {
+            self.cell().set_raw_word(LEN, len);
+            self.cell().set_raw_word(FILLED, filled);
+        }
     }
 
     #[inline(always)]
     fn find(self, key: PlainKey) -> Option<usize> {
         let entries = self.vector(ENTRIES)?;
         let hash = Value::int(key.hash);
-        let matches =
-            |entry: &usize| slot(entries, *entry, 0) == hash && key.is_in(slot(entries, *entry, 1));
+        let matches = |entry: &usize| {
+            slot(entries, *entry, 0) == hash && key.is_in(cell_in(entries, *entry, 1))
+        };
         let Some(mut index) = self.vector(INDEX) else { return (0..self.filled()).find(matches) };
         let slots = index_slots(&mut index);
         probes(key.hash, slots.len()).map_while(|at| slots[at].checked_sub(1)).find(matches)
@@ -164,7 +185,7 @@ impl ManagedDict {
 
     pub(crate) fn get(self, key: PlainKey) -> Option<Obj> {
         let entry = self.find(key)?;
-        Cell::in_slot(slot(self.vector(ENTRIES)?, entry, 2)).map(Cell::mirror)
+        cell_in(self.vector(ENTRIES)?, entry, 2).map(Cell::mirror)
     }
 
     /// Stores an item, leaving the counts as they are: the heap keeps both alive.
@@ -177,9 +198,9 @@ impl ManagedDict {
 
     #[inline(never)]
     fn replace(self, entry: usize, value: Obj) -> Alloc<()> {
-        let stored = ownership::admit(self.0, value)?;
+        let stored = stores::admit(self.0, value)?;
         let entries = self.vector(ENTRIES).expect("the entry is in use");
-        let old = ownership::dismiss(slot(entries, entry, 2));
+        let old = cell_in(entries, entry, 2).map(stores::dismiss);
         world::set_item(self.gil(), entries, entry * STRIDE + 2, stored);
         drop(old);
         Ok(())
@@ -193,14 +214,13 @@ impl ManagedDict {
             self.rebuild((self.len() * 2).max(LINEAR_LIMIT / 2))?;
         }
         linking::link(key.object)?;
-        let stored = ownership::admit(self.0, value)?;
+        let stored = stores::admit(self.0, value)?;
         let (cell, entry, len, index) =
             (self.cell(), self.filled(), self.len(), self.vector(INDEX));
         let entries = self.vector(ENTRIES).expect("there is room for an entry");
         let key_cell = Cell::of(key.object).expect("the caller holds the key");
         let slots = [Value::int(key.hash), cell.admit(key_cell), stored];
-        cell.set_word(FILLED, entry + 1);
-        cell.set_word(LEN, len + 1);
+        self.set_sizes(len + 1, entry + 1);
         world::set_items(self.gil(), entries, entry * STRIDE, slots);
         index.inspect(|index| enter(*index, key.hash, entry));
         Ok(())
@@ -211,11 +231,11 @@ impl ManagedDict {
         let (Some(entry), Some(entries)) = (self.find(key), self.vector(ENTRIES)) else {
             return false;
         };
-        let old = ownership::dismiss(slot(entries, entry, 2));
+        let old = [1, 2].map(|part| cell_in(entries, entry, part).map(stores::dismiss));
         (0..STRIDE).for_each(|part| {
             world::set_item(self.gil(), entries, entry * STRIDE + part, Value::NULL)
         });
-        self.cell().set_word(LEN, self.len() - 1);
+        self.set_sizes(self.len() - 1, self.filled());
         drop(old);
         true
     }
@@ -225,8 +245,8 @@ impl ManagedDict {
     pub(crate) fn next(self, position: usize) -> Option<(Obj, Obj, usize)> {
         let entries = self.vector(ENTRIES)?;
         (position..self.filled()).find_map(|entry| {
-            let key = Cell::in_slot(slot(entries, entry, 1))?;
-            let value = Cell::in_slot(slot(entries, entry, 2))?;
+            let key = cell_in(entries, entry, 1)?;
+            let value = cell_in(entries, entry, 2)?;
             Some((key.mirror(), value.mirror(), entry + 1))
         })
     }
@@ -242,15 +262,10 @@ impl ManagedDict {
         if self.filled() == self.len() { Ok(()) } else { self.rebuild(self.len() * 2) }
     }
 
-    /// Empties the dict. The result holds the values, if their release could run code.
+    /// Empties the dict. The result holds the items, if their release could run code.
     #[inline]
-    pub(crate) fn clear(self) -> Vec<Own> {
-        let (cell, filled) = (self.cell(), self.filled());
-        let values = self
-            .vector(ENTRIES)
-            .into_iter()
-            .flat_map(|entries| (0..filled).map(move |entry| slot(entries, entry, 2)));
-        let removed = ownership::dismiss_all(cell, values);
+    pub(crate) fn clear(self) -> Dismissed {
+        let removed = stores::dismiss_all(self.cell(), self.cells());
         self.forget_items();
         removed
     }
@@ -260,19 +275,15 @@ impl ManagedDict {
     pub(crate) fn forget_items(self) {
         let cell = self.cell();
         cell.set(Flag::HoldsCounted, false);
-        [LEN, FILLED].into_iter().for_each(|word| cell.set_word(word, 0));
+        self.set_sizes(0, 0);
         [ENTRIES, INDEX].into_iter().for_each(|field| world::set_field(cell, field, Value::NULL));
     }
 
-    /// Calls `action`, which must not allocate in the heap, with the cell of each key and value.
+    /// The cell of each key and value. Nothing may allocate in the heap while they are read.
     #[inline(always)]
-    pub(crate) fn for_each_cell(self, mut action: impl FnMut(Cell)) {
-        let Some(entries) = self.vector(ENTRIES) else { return };
-        for entry in 0..self.filled() {
-            for part in 1..STRIDE {
-                Cell::in_slot(slot(entries, entry, part)).map(&mut action);
-            }
-        }
+    pub(crate) fn cells(self) -> impl Iterator<Item = Cell> {
+        let entries = self.vector(ENTRIES);
+        (0..self.filled() * 2).filter_map(move |at| cell_in(entries?, at / 2, 1 + at % 2))
     }
 
     fn rebuild(self, capacity: usize) -> Alloc<()> {
@@ -290,7 +301,7 @@ impl ManagedDict {
             }
             None => {}
         }
-        self.cell().set_word(FILLED, self.len());
+        self.set_sizes(self.len(), self.len());
         world::set_field(self.cell(), ENTRIES, new.into());
         world::set_field(self.cell(), INDEX, Value::NULL);
         if capacity > LINEAR_LIMIT {

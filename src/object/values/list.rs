@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::list_view;
+use super::list_array;
 use crate::abi::PyObject;
 use crate::heap::Key;
 use crate::heap::raw::{Object, Value};
@@ -10,7 +10,7 @@ use crate::object::handle::statics::LIST;
 use crate::object::handle::{Gil, Obj, Own};
 use crate::object::instances::instance;
 use crate::object::links::cell::{self, Cell, Flag};
-use crate::object::links::ownership;
+use crate::object::links::stores::{self, Dismissed};
 use crate::object::links::world::{self, Listing};
 use crate::object::memory::Alloc;
 
@@ -28,12 +28,12 @@ pub(crate) struct ManagedList(Obj);
 /// Makes a list of `len` slots that are not filled in yet.
 #[inline]
 pub(crate) fn new(gil: Gil, len: usize) -> Alloc<(Own, ManagedList)> {
-    let object = instance::bare(gil, LIST, size_of::<PyObject>())?;
+    let object = instance::with_loose_word(gil, LIST, size_of::<PyObject>())?;
     world::link(*object, &KEY, ITEMS + 1, Listing::Watched, 0)?;
     let list = ManagedList(*object);
     if len != 0 {
         list.set_capacity(len)?;
-        list.cell().set_word(LEN, len);
+        list.set_len(len);
     }
     Ok((object, list))
 }
@@ -64,12 +64,20 @@ impl ManagedList {
     #[inline(always)]
     fn vector(self) -> Option<Object> {
         // SAFETY: the cell has the list key.
-        cell::reference_in(unsafe { self.cell().0.field(ITEMS) })
+        cell::reference_in(unsafe { self.cell().object().field(ITEMS) })
     }
 
     #[inline(always)]
     pub(crate) fn len(self) -> usize {
-        self.cell().word(LEN)
+        // SAFETY: the cell has the list key.
+        unsafe { self.cell().raw_word(LEN) }
+    }
+
+    #[inline(always)]
+    fn set_len(self, len: usize) {
+        debug_assert!(len <= self.capacity());
+        // SAFETY: the cell has the list key.
+        unsafe { self.cell().set_raw_word(LEN, len) }
     }
 
     #[inline(always)]
@@ -89,19 +97,18 @@ impl ManagedList {
     pub(crate) fn cell_at(self, index: usize) -> Option<Cell> {
         let vector = self.vector().filter(|_| index < self.len())?;
         // SAFETY: the index is below the length, which is within the capacity.
-        Cell::in_slot(unsafe { vector.item(index) })
+        unsafe { Cell::in_slot(vector.item(index)) }
     }
 
     /// Stores an item, leaving the counts as they are: the heap keeps it alive.
     #[inline(always)]
     pub(crate) fn set(self, index: usize, item: Option<Obj>) -> Alloc<()> {
         let value = match item {
-            Some(item) => ownership::admit(self.0, item)?,
+            Some(item) => stores::admit(self.0, item)?,
             None => Value::NULL,
         };
         let vector = self.vector().filter(|_| index < self.len()).expect("the index is in range");
-        // SAFETY: the index is below the length.
-        let old = ownership::dismiss(unsafe { vector.item(index) });
+        let old = self.cell_at(index).map(stores::dismiss);
         world::set_item(self.gil(), vector, index, value);
         drop(old);
         Ok(())
@@ -113,9 +120,9 @@ impl ManagedList {
         if len == self.capacity() {
             self.set_capacity((len * 2).max(4))?;
         }
-        let value = ownership::admit(self.0, item)?;
+        let value = stores::admit(self.0, item)?;
         let vector = self.vector().expect("there is room for an item");
-        self.cell().set_word(LEN, len + 1);
+        self.set_len(len + 1);
         world::set_item(self.gil(), vector, len, value);
         Ok(())
     }
@@ -126,19 +133,19 @@ impl ManagedList {
         let (cell, len) = (self.cell(), self.len());
         // SAFETY: the address was just read.
         let vector = self.vector().filter(|vector| len < unsafe { vector.len() })?;
-        let value = ownership::admit_at_once(cell, item)?;
-        cell.set_word(LEN, len + 1);
+        let value = stores::admit_at_once(cell, item)?;
+        self.set_len(len + 1);
         world::set_item(self.gil(), vector, len, value);
         Some(())
     }
 
-    /// Calls `action`, which must not allocate in the heap, with the cell of each item.
+    /// The cells of the items in `range`. Nothing may allocate in the heap while they are read.
     #[inline(always)]
-    pub(crate) fn for_each_cell(self, action: impl FnMut(Cell)) {
-        let Some(vector) = self.vector() else { return };
+    pub(super) fn cells(self, range: Range<usize>) -> impl DoubleEndedIterator<Item = Cell> {
+        assert!(range.end <= self.len());
+        let vector = self.vector();
         // SAFETY: the indexes are below the length.
-        let items = (0..self.len()).map(|index| unsafe { vector.item(index) });
-        items.filter_map(Cell::in_slot).for_each(action);
+        range.filter_map(move |index| unsafe { Cell::in_slot(vector?.item(index)) })
     }
 
     pub(crate) fn insert(self, index: usize, item: Obj) -> Alloc<()> {
@@ -172,12 +179,8 @@ impl ManagedList {
 
     /// As CPython does, a list lets go of its items from the last to the first.
     #[must_use]
-    fn dismiss(self, range: Range<usize>) -> Vec<Own> {
-        let Some(vector) = self.vector().filter(|_| range.end <= self.len()) else {
-            return Vec::new();
-        };
-        // SAFETY: the range is within the length.
-        ownership::dismiss_all(self.cell(), range.rev().map(|index| unsafe { vector.item(index) }))
+    fn dismiss(self, range: Range<usize>) -> Dismissed {
+        stores::dismiss_all(self.cell(), self.cells(range).rev())
     }
 
     fn remove(self, range: Range<usize>) {
@@ -185,7 +188,7 @@ impl ManagedList {
         let (gil, len, removed) = (self.gil(), self.len(), self.dismiss(range.clone()));
         world::copy_items(gil, vector, range.start, vector, range.end, len - range.end);
         (len - range.len()..len).for_each(|index| world::set_item(gil, vector, index, Value::NULL));
-        self.cell().set_word(LEN, len - range.len());
+        self.set_len(len - range.len());
         drop(removed);
     }
 
@@ -194,7 +197,7 @@ impl ManagedList {
         if len > self.capacity() {
             self.set_capacity(len.max(self.len() * 2))?;
         }
-        self.cell().set_word(LEN, len.max(self.len()));
+        self.set_len(len.max(self.len()));
         Ok(())
     }
 
@@ -211,7 +214,7 @@ impl ManagedList {
 
     /// Empties the list. The result holds the items, if their release could run code.
     #[inline]
-    pub(crate) fn clear(self) -> Vec<Own> {
+    pub(crate) fn clear(self) -> Dismissed {
         let removed = self.dismiss(0..self.len());
         self.forget_items();
         removed
@@ -221,7 +224,7 @@ impl ManagedList {
     #[inline]
     pub(crate) fn forget_items(self) {
         let cell = self.cell();
-        cell.set_word(LEN, 0);
+        self.set_len(0);
         cell.set(Flag::HoldsCounted, false);
         world::set_field(cell, ITEMS, Value::NULL);
     }
@@ -241,7 +244,7 @@ impl ManagedList {
 pub(crate) unsafe extern "C" fn dealloc(object: *mut PyObject) {
     // SAFETY: a deallocator is given a dead instance of its type.
     unsafe {
-        list_view::forget(Obj::new_unchecked(object));
+        list_array::forget(Obj::new_unchecked(object));
         instance::plain_dealloc(object);
     }
 }

@@ -7,7 +7,7 @@ use crate::object::handle::statics::{NONE, RECORD};
 use crate::object::handle::{Gil, Obj, Own};
 use crate::object::instances::instance;
 use crate::object::links::cell::{self, Cell};
-use crate::object::links::ownership;
+use crate::object::links::stores::{self, Dismissed};
 use crate::object::links::world::{self, Listing};
 use crate::object::memory::Alloc;
 
@@ -24,7 +24,7 @@ pub(crate) struct Record(Obj);
 /// Makes a record whose fields all hold `None`.
 pub(crate) fn new(gil: Gil, len: usize) -> Alloc<Own> {
     let object = instance::uninitialised(gil, RECORD, size_of::<PyObject>())?;
-    world::link(*object, &KEY, FINALIZER + 1, Listing::Plain, 0)?;
+    world::link(*object, &KEY, FINALIZER + 1, Listing::Watched, 0)?;
     let record = Record(*object);
     let fields = world::alloc_vector(gil, &FIELDS_KEY, len)?;
     world::set_field(record.cell(), FIELDS, fields.into());
@@ -34,7 +34,8 @@ pub(crate) fn new(gil: Gil, len: usize) -> Alloc<Own> {
 /// The next record whose finalizer the last collections found due.
 pub(crate) fn next_due(gil: Gil) -> Option<Own> {
     let due = std::iter::from_fn(|| world::with(gil, |world| world.mutator.next_finalizable()));
-    due.filter_map(|cell| Cell(cell).surviving_mirror()).next().map(Obj::own)
+    // SAFETY: only the cells of records are registered, and each address was just read.
+    due.filter_map(|cell| unsafe { Cell::at(cell) }.surviving_mirror()).next().map(Obj::own)
 }
 
 impl Record {
@@ -42,7 +43,7 @@ impl Record {
     pub(crate) fn of(object: Obj) -> Option<Self> {
         let cell = Cell::of(object).filter(|_| object.is(RECORD))?;
         // SAFETY: the address was just read.
-        std::ptr::eq(unsafe { cell.0.key() }, &KEY).then_some(Self(object))
+        std::ptr::eq(unsafe { cell.object().key() }, &KEY).then_some(Self(object))
     }
 
     #[inline(always)]
@@ -56,7 +57,7 @@ impl Record {
 
     fn field(self, field: usize) -> Value {
         // SAFETY: the cell has the record key.
-        unsafe { self.cell().0.field(field) }
+        unsafe { self.cell().object().field(field) }
     }
 
     fn fields(self) -> Option<Object> {
@@ -68,35 +69,43 @@ impl Record {
         self.fields().map_or(0, |fields| unsafe { fields.len() })
     }
 
-    pub(crate) fn get(self, index: usize) -> Option<Obj> {
+    fn cell_at(self, index: usize) -> Option<Cell> {
         let fields = self.fields().filter(|_| index < self.len())?;
         // SAFETY: the index is in range.
-        Some(Cell::in_slot(unsafe { fields.item(index) }).map_or(NONE, Cell::mirror))
+        unsafe { Cell::in_slot(fields.item(index)) }
+    }
+
+    pub(crate) fn get(self, index: usize) -> Option<Obj> {
+        (index < self.len()).then(|| self.cell_at(index).map_or(NONE, Cell::mirror))
+    }
+
+    fn replace(self, index: usize, value: Value) -> Option<Own> {
+        let fields = self.fields().filter(|_| index < self.len()).expect("the index is in range");
+        let old = self.cell_at(index).map(stores::dismiss);
+        world::set_item(self.gil(), fields, index, value);
+        old
     }
 
     pub(crate) fn set(self, index: usize, item: Obj) -> Alloc<()> {
-        let value = if item.is_none() { Value::NULL } else { ownership::admit(self.0, item)? };
-        let fields = self.fields().filter(|_| index < self.len()).expect("the index is in range");
-        // SAFETY: the index is in range.
-        let old = ownership::dismiss(unsafe { fields.item(index) });
-        world::set_item(self.gil(), fields, index, value);
-        drop(old);
+        let value = if item.is_none() { Value::NULL } else { stores::admit(self.0, item)? };
+        drop(self.replace(index, value));
         Ok(())
     }
 
     /// Gives a new record its finalizer.
     pub(crate) fn set_finalizer(self, finalizer: Obj) -> Alloc<()> {
-        let value = ownership::admit(self.0, finalizer)?;
+        let value = stores::admit(self.0, finalizer)?;
         world::set_field(self.cell(), FINALIZER, value);
         // SAFETY: the address was just read.
-        world::with(self.gil(), |world| unsafe { world.mutator.register_finalizer(self.cell().0) });
+        world::with(self.gil(), |world| unsafe {
+            world.mutator.register_finalizer(self.cell().object())
+        });
         Ok(())
     }
 
     /// Empties every field.
-    pub(crate) fn clear(self) {
-        // Storing `None` allocates nothing.
-        (0..self.len()).for_each(|index| _ = self.set(index, NONE));
+    pub(crate) fn clear(self) -> Dismissed {
+        (0..self.len()).filter_map(|index| self.replace(index, Value::NULL)).collect()
     }
 
     pub(crate) fn has_finalizer(self) -> bool {
@@ -105,8 +114,8 @@ impl Record {
 
     /// Detaches the finalizer, so that it runs once.
     pub(crate) fn take_finalizer(self) -> Option<Own> {
-        let finalizer = Cell::in_slot(self.field(FINALIZER))?.mirror().own();
-        drop(ownership::dismiss(self.field(FINALIZER)));
+        // SAFETY: the field was just read.
+        let finalizer = stores::dismiss(unsafe { Cell::in_slot(self.field(FINALIZER)) }?);
         world::set_field(self.cell(), FINALIZER, Value::NULL);
         Some(finalizer)
     }

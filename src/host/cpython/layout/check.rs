@@ -9,7 +9,7 @@ use crate::host::cpython::handle::{Host, HostRef};
 use crate::host::cpython::invoke::host;
 use crate::host::cpython::layout::exception_field::ExceptionField;
 use crate::host::cpython::raised::{Raised, Res};
-use crate::host::cpython::{fields, layout, sys};
+use crate::host::cpython::{fields, interpreter, layout, sys};
 use crate::object::{Chars, number};
 
 /// What is known, Python that makes a sample, and whether that sample bears it out. Each relies on
@@ -30,7 +30,12 @@ const FACTS: &[Fact] = &[
     ("descriptors", c"(str.upper, [].append, slice.start, int.real, bool.__and__)", descriptors),
     ("classes", c"__import__('_frozen_importlib').ModuleSpec", classes),
     ("exceptions", c"KeyError(1)", exceptions),
-    ("frames", c"(frame := (_ for _ in ()).gi_frame, setattr(frame, 'f_trace', len))", frames),
+    (
+        "frames",
+        c"(frame := (_ for _ in ()).gi_frame, setattr(frame, 'f_trace', len), (_ for _ in ()))",
+        frames,
+    ),
+    ("thread states", c"None", thread_states),
     ("streams", c"(stream := __import__('_io').BytesIO(b'abcde'), stream.read(2))", streams),
     #[cfg(Py_3_12)]
     ("code objects", c"(lambda a, b, c: lambda: (a, b, c)).__code__", code_objects),
@@ -72,7 +77,7 @@ fn objects(object: HostRef) -> Res<bool> {
     if size(object)? != size_of::<sys::PyObject>() {
         return Ok(false);
     }
-    let is_sole = !object.twin().is_shared();
+    let is_sole = !object.twin().count() != 1;
     let _second = object.own();
     // SAFETY: the object is live, and was just made, so it is not immortal.
     let count = unsafe { *layout::mortal_count(object) };
@@ -200,9 +205,16 @@ fn exceptions(exception: HostRef) -> Res<bool> {
 }
 
 fn frames(samples: HostRef) -> Res<bool> {
-    let [frame, _] = parts(samples)?;
+    let [frame, _, generator] = parts(samples)?;
     let fields = ExceptionField::all_of(frame, "").unwrap_or_default();
-    Ok(fields.iter().map(ExceptionField::get).eq([Some(*frame.attr(c"f_trace")?)]))
+    Ok(fields.iter().map(ExceptionField::get).eq([Some(*frame.attr(c"f_trace")?)])
+        && !frame.is_unfinished_frame()
+        && generator.attr(c"gi_frame")?.is_unfinished_frame())
+}
+
+fn thread_states(_: HostRef) -> Res<bool> {
+    // SAFETY: this thread has the GIL, and so a state.
+    Ok(interpreter::current() == unsafe { sys::PyInterpreterState_Get() } as usize)
 }
 
 fn streams(samples: HostRef) -> Res<bool> {

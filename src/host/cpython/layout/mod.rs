@@ -165,6 +165,26 @@ pub(super) fn mortal_count(object: HostRef) -> *mut isize {
     object.cast()
 }
 
+/// Whether a frame's variables lie in the frame itself.
+///
+/// # Safety
+/// `frame` is a frame.
+pub(super) unsafe fn owns_variables(frame: HostRef) -> bool {
+    // SAFETY: their address follows the header and the frame's caller.
+    let variables = unsafe { frame.ptr().add(1).cast::<usize>().add(1).read() };
+    variables.wrapping_sub(frame.ptr() as usize) <= frame.ty().tp_basicsize as usize
+}
+
+/// The address of a thread's interpreter, which follows the two links of its state.
+///
+/// # Safety
+/// The state is live.
+#[inline(always)]
+pub(super) unsafe fn interpreter(thread: NonNull<sys::PyThreadState>) -> usize {
+    // SAFETY: promised by the caller.
+    unsafe { thread.cast::<usize>().add(2).read() }
+}
+
 /// Zeroed memory for a type object of `size` bytes that is never freed, with its count set.
 pub(crate) fn static_type(size: usize) -> Option<HostRef> {
     /// The room that the host expects in front of anything flagged as a heap type.

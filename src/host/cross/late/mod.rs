@@ -6,10 +6,10 @@
 //! far as that is cheap, whenever the host gets control.
 
 pub(crate) mod exceptions;
+pub(crate) mod list_arrays;
 mod register;
 pub(crate) mod streams;
 pub(crate) mod values;
-pub(crate) mod views;
 
 use crate::host::cpython::{Res, error};
 use crate::host::support::scoped::Mark;
@@ -54,7 +54,7 @@ fn share_newest(gil: Gil, count: usize) -> Res<()> {
     exclusively(gil, || {
         values::share_newest(gil, count)?;
         exceptions::take_newest(gil)?;
-        views::compare_cheap_ones(gil)
+        list_arrays::compare_cheap_ones(gil)
     })
 }
 
@@ -79,7 +79,7 @@ pub(crate) fn after_host(gil: Gil) {
             return;
         }
         // After a failure the array stays as it was, and the next comparison tries again.
-        error::shielded(|| exclusively(gil, || views::compare_cheap_ones(gil)).is_ok());
+        error::shielded(|| exclusively(gil, || list_arrays::compare_cheap_ones(gil)).is_ok());
     }
     if register::is_any() {
         compare(gil);
@@ -98,7 +98,7 @@ pub(crate) fn after_return(gil: Gil, began: Mark) {
         error::shielded(|| {
             let all = || {
                 exceptions::close_returned(gil, began)?;
-                views::close_returned(gil, began)?;
+                list_arrays::close_returned(gil, began)?;
                 values::close_returned(gil, began)
             };
             if error::no_panic(all).is_err() {

@@ -108,7 +108,7 @@ fn share_entry((mirror, twin): Entry, cursory: bool) -> Res<bool> {
         return Ok(false);
     };
     // The addresses may by now be those of a tuple that the host fills.
-    if Cell::of(mirror).is_some_and(|cell| cell.has(Flag::HostTuple) && cell.has(Flag::Weak)) {
+    if Cell::of(mirror).is_some_and(|cell| cell.has(Flag::Refillable) && cell.has(Flag::Weak)) {
         return Ok(false);
     }
     // Releasing an old item may run code that lets go of the object.

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use crate::host::cpython::HostRef;
 use crate::link::cycles::Node;
-use crate::object::cell::{self, Cell, Flag};
+use crate::object::cell::{self, Cell, Flag, Holders};
 use crate::object::{ByAddress, Obj, twins};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,9 +40,8 @@ impl Entity {
     pub(super) fn count(self) -> isize {
         match self {
             Self::Mirror(mirror) => {
-                let of_link =
-                    isize::from(!Cell::of(mirror).is_some_and(|cell| cell.has(Flag::Weak)));
-                mirror.owners() + self.twin().map_or(0, |twin| twin.count() - of_link)
+                let Holders { counts, in_host, .. } = Holders::of(mirror);
+                counts + in_host
             }
             Self::Host(object) => object.count(),
         }

@@ -8,9 +8,8 @@ use hashbrown::{HashMap, HashSet};
 
 pub(crate) use super::entity::Entity;
 use super::entity::Numbers;
+use super::prefetch;
 use crate::host::cpython::{HostRef, Res, fields, host_borrowed, lifecycle, sys};
-use crate::host::cross::late::views;
-use crate::host::reclaim::ahead;
 use crate::link::cycles::{Component, Garbage, Graph, Node};
 use crate::object::cell::{self, Cell, Flag};
 use crate::object::memory::shortage::Budget;
@@ -141,7 +140,7 @@ impl Surveyor {
         }
         while let Some(node) = self.survey.graph.current() {
             let later = &self.survey.entities[node as usize..];
-            ahead::containers(|distance| later.get(distance)?.mirror());
+            prefetch::containers(|distance| later.get(distance)?.mirror());
             self.add_edges(node);
             self.survey.graph.finish_node();
         }
@@ -179,10 +178,8 @@ impl Surveyor {
         if self.within.as_ref().is_some_and(|within| !within.contains(&entity.address())) {
             return None;
         }
-        let is_off_limits = entity.mirror().is_some_and(|mirror| {
-            views::is_open(mirror)
-                || !self.off_limits.is_empty() && self.off_limits.contains(&mirror)
-        });
+        let is_off_limits = !self.off_limits.is_empty()
+            && entity.mirror().is_some_and(|mirror| self.off_limits.contains(&mirror));
         let node = graph.add_node(entity.count());
         entities.push(entity);
         numbers.insert(entity, node);

@@ -5,11 +5,9 @@ use super::weak;
 use crate::host::cpython::{Host, HostRef, Res, error, lifecycle};
 use crate::host::reclaim::{finalizers, queues, reaping};
 use crate::link::cycles::{Component, Node};
-use crate::object::cell::{Cell, Flag};
-use crate::object::dict::ManagedDict;
-use crate::object::list::ManagedList;
+use crate::object::cell::Cell;
 use crate::object::record::Record;
-use crate::object::{Obj, Own};
+use crate::object::{Own, containers};
 
 /// A cleared cycle is swept at most this often. What is left waits for the next collection.
 const MAX_SWEEPS: usize = 8;
@@ -128,43 +126,21 @@ struct Demolition<'a> {
     survey: &'a Survey,
     /// Only linked objects and members of cycles are held.
     holds: Vec<Option<Hold>>,
-    /// How many managed containers that are still whole refer to each node.
-    stored_in: Vec<u32>,
-    emptied: Vec<bool>,
 }
 
 impl<'a> Demolition<'a> {
     fn new(survey: &'a Survey, spared: &[bool]) -> Self {
         let size = if survey.garbage.nodes().is_empty() { 0 } else { survey.graph.node_count() };
-        let mut this = Self {
-            survey,
-            holds: (0..size).map(|_| None).collect(),
-            stored_in: vec![0; size],
-            emptied: vec![false; size],
-        };
+        let mut holds: Vec<_> = (0..size).map(|_| None).collect();
         for component in survey.garbage.components() {
             for (node, entity) in component.nodes.iter().zip(entities(survey, component)) {
-                this.items(*node).iter().for_each(|item| this.stored_in[*item as usize] += 1);
-                let cell = entity.mirror().and_then(Cell::of);
-                if !spared[*node as usize] && (component.is_cycle || cell.is_some()) {
-                    cell.inspect(|cell| cell.set(Flag::StoredAgain, false));
-                    this.holds[*node as usize] = Some(Hold::new(entity));
+                let is_linked = entity.mirror().and_then(Cell::of).is_some();
+                if !spared[*node as usize] && (component.is_cycle || is_linked) {
+                    holds[*node as usize] = Some(Hold::new(entity));
                 }
             }
         }
-        this
-    }
-
-    /// What a node's cell refers to.
-    fn items(&self, node: Node) -> &'a [Node] {
-        &self.survey.graph.edges(node)[..self.survey.managed_edges[node as usize] as usize]
-    }
-
-    /// Notes that a node's cell no longer refers to anything.
-    fn note_emptied(&mut self, node: Node) {
-        if !std::mem::replace(&mut self.emptied[node as usize], true) {
-            self.items(node).iter().for_each(|item| self.stored_in[*item as usize] -= 1);
-        }
+        Self { survey, holds }
     }
 
     /// True if it did anything.
@@ -187,41 +163,23 @@ impl<'a> Demolition<'a> {
     fn clear(&mut self, node: Node) {
         let Some(entity) = self.holds[node as usize].as_ref().map(Hold::entity) else { return };
         if let Some(mirror) = entity.mirror() {
-            drop(ManagedList::of(mirror).map(ManagedList::clear));
-            drop(ManagedDict::of(mirror).map(ManagedDict::clear));
-            Record::of(mirror).inspect(|record| record.clear());
-            self.note_emptied(node);
+            drop(containers::clear(mirror));
             mirror.clear();
         }
         entity.twin().inspect(|twin| twin.clear());
         error::report_unraisable(None);
     }
 
-    /// Whether nothing but our hold and its link keeps a linked mirror.
-    fn is_free(&self, node: Node, mirror: Obj) -> bool {
-        let is_unused = |cell: Cell| !cell.has(Flag::StoredAgain) && !cell.is_held_by_host();
-        mirror.owners() == 1
-            && self.stored_in[node as usize] == 0
-            && Cell::of(mirror).is_some_and(is_unused)
-    }
-
-    /// Lets go of a node, unless it is linked and still has a holder. True if it did.
+    /// Lets go of a node, unless it is linked and still has another holder. True if it did.
     fn release(&mut self, node: Node) -> bool {
-        let Some(entity) = self.holds[node as usize].as_ref().map(Hold::entity) else {
-            return false;
-        };
-        let Some(mirror) = entity.mirror().filter(|mirror| Cell::of(*mirror).is_some()) else {
-            return self.holds[node as usize].take().is_some();
-        };
-        if self.is_free(node, mirror) && awaits_ordered(entity) {
-            finalizers::finalize(mirror);
-        }
-        if !self.is_free(node, mirror) {
+        let hold = &mut self.holds[node as usize];
+        let cell = hold.as_ref().and_then(|hold| Cell::of(hold.entity().mirror()?));
+        if cell.is_some_and(|cell| cell.holders().total() != 1) {
             return false;
         }
-        self.note_emptied(node);
-        if let Some(Hold::Mirror(mirror)) = self.holds[node as usize].take() {
-            reaping::end(mirror);
+        match hold.take() {
+            Some(Hold::Mirror(mirror)) if cell.is_some() => reaping::release(mirror),
+            other => return other.is_some(),
         }
         true
     }

@@ -7,7 +7,7 @@ use crate::host::calls::arguments::{Arg, Vector};
 use crate::host::calls::entry;
 use crate::host::cpython::{HostRef, HostType, error, sys};
 use crate::host::cross::{from_host, inbound, proxy, to_host};
-use crate::host::reclaim::safe_point;
+use crate::host::reclaim::collect::{deferred_safe_point, safe_point};
 use crate::host::support::stack;
 use crate::host::support::thunk::Unused;
 use crate::object::{Gil, Obj, dying, observer};
@@ -54,7 +54,11 @@ unsafe extern "C" fn to_the_host<B: Parameter, C: Parameter, R: Outcome>(
 ) -> R::Raw {
     // SAFETY: C calls a slot only with the GIL.
     let gil = unsafe { Gil::assume() };
-    safe_point(gil);
+    if B::IS_OF_A_CALL {
+        safe_point(gil)
+    } else {
+        deferred_safe_point(gil)
+    }
     // SAFETY: the slot's signature is the one that this adapter was chosen for.
     let result = error::no_panic(|| unsafe {
         stack::check(gil)?;

@@ -20,6 +20,8 @@ pub(super) fn word<T>(pointer: *mut T) -> Word {
 
 /// How one argument crosses. Each method gives what must live through the call, and what to pass.
 pub(super) trait Parameter {
+    /// Whether only the slots of calls have it.
+    const IS_OF_A_CALL: bool = false;
     type ForC;
     type ForHost;
     unsafe fn for_c(value: Word) -> Res<(Self::ForC, Word)>;
@@ -58,7 +60,7 @@ impl Parameter for Object {
 }
 
 impl Parameter for Positional {
-    /// The tuple is dropped first, so that temporaries in it are seen to be unused.
+    const IS_OF_A_CALL: bool = true;
     type ForC = (Own, Lent<'static>);
     type ForHost = Host;
 

@@ -9,7 +9,7 @@ use super::seen::{self, Seen, Storage};
 use crate::abi::{self, PyHeapTypeObject, PyObject, PyTypeObject};
 use crate::host::cpython::{HostType, Raised, Res, class_slots, host};
 use crate::host::cross::to_host;
-use crate::host::reclaim::quiet;
+use crate::host::reclaim::{hearing, unraisable};
 use crate::host::support::{on_return, persist};
 use crate::host::types::flags::SHARED_FLAGS;
 use crate::host::types::slots::{self, BUFFER};
@@ -39,7 +39,7 @@ pub(crate) fn if_new(ty: Ty) -> Res<()> {
 /// [`amend`], where no caller can take an exception.
 pub(crate) fn quietly(object: Obj) {
     if let Some((ty, twin, change)) = object.as_type().and_then(change_of) {
-        quiet::quietly(ty.gil(), || carry(ty, twin, &change));
+        unraisable::run(ty.gil(), || carry(ty, twin, &change));
     }
 }
 
@@ -80,6 +80,7 @@ fn carry(ty: Ty, twin: HostType, [before, now]: &[Seen; 2]) -> Res<()> {
         proxy_layout::extend(ty, twin);
     }
     carry_flags(ty, twin, before);
+    hearing::keep_hearing(twin);
     if changed!(PyHeapTypeObject.ht_name) || changed!(PyHeapTypeObject.ht_qualname) {
         let text = |field: Option<Field>| {
             field.and_then(Field::get).filter(|name| name.is_str()).map(to_host).transpose()

@@ -10,7 +10,7 @@ use crate::host::cpython::Res;
 use crate::host::cross::lists::List;
 use crate::host::support::scoped::{Entry, Mark};
 use crate::object::cell::{Cell, Flag};
-use crate::object::{Gil, Obj, OutOfMemory, Own, linking, list_view};
+use crate::object::{Gil, Obj, OutOfMemory, Own, linking, list_array};
 
 /// Each call of the host's pays for comparing so many slots.
 const SLOTS_PER_CALL: usize = 64;
@@ -19,7 +19,7 @@ const NEWEST: usize = 8;
 
 #[inline(always)]
 pub(crate) fn is_open(list: Obj) -> bool {
-    Cell::of(list).is_some_and(|cell| cell.has(Flag::Viewed))
+    Cell::of(list).is_some_and(|cell| cell.has(Flag::ArrayOpen))
 }
 
 fn slots_of(list: Obj) -> Res<List> {
@@ -28,7 +28,7 @@ fn slots_of(list: Obj) -> Res<List> {
 
 fn open(list: Obj) -> Res<()> {
     if !is_open(list) {
-        linking::link(list)?.set(Flag::Viewed, true);
+        linking::link(list)?.set(Flag::ArrayOpen, true);
         register::with(list.gil(), |open| open.lists.push((list, None)));
     }
     Ok(())
@@ -42,12 +42,12 @@ pub(crate) fn array(list: Obj) -> Res<*mut *mut PyObject> {
         take_writes(list)?;
         reload(list)?;
     }
-    Ok(list_view::with(list, |view| view.slots.as_mut_ptr().cast()))
+    Ok(list_array::with(list, |view| view.slots.as_mut_ptr().cast()))
 }
 
 /// Whether the list is as it was when the array was last loaded.
 fn is_current(list: Obj, slots: List) -> bool {
-    list_view::with(list, |view| match slots {
+    list_array::with(list, |view| match slots {
         List::Managed(_) => view.is_current,
         List::Host(twin) => view.is_current && twin.has_items(&view.twins),
     })
@@ -60,7 +60,7 @@ fn reload(list: Obj) -> Res<()> {
     while items.len() < slots.len() {
         items.push(slots.get(items.len())?);
     }
-    list_view::with(list, |view| {
+    list_array::with(list, |view| {
         // What lies past the end is C's own, and stays.
         let kept = if view.is_current { view.slots.len() } else { 0 };
         view.slots.resize(items.len().max(kept), None);
@@ -79,7 +79,7 @@ fn reload(list: Obj) -> Res<()> {
 /// Stores in the list what C has written to these slots.
 fn take(list: Obj, indexes: impl Iterator<Item = usize>) -> Res<()> {
     let len = slots_of(list)?.len();
-    let writes: Vec<_> = list_view::with(list, |view| {
+    let writes: Vec<_> = list_array::with(list, |view| {
         indexes
             .filter(|index| *index < len)
             .filter_map(|index| Some((index, view.take_written(index)?)))
@@ -110,7 +110,7 @@ pub(crate) fn take_write(list: Obj, index: usize) -> Res<()> {
 /// Stores in an open list all that C has written.
 #[cold]
 pub(crate) fn take_writes(list: Obj) -> Res<()> {
-    let written: Vec<usize> = list_view::with(list, |view| {
+    let written: Vec<usize> = list_array::with(list, |view| {
         let is_same = !view.is_current || view.slots == view.agreed;
         let changed = (0..if is_same { 0 } else { view.slots.len() })
             .filter(|index| view.slots[*index] != view.agreed[*index]);
@@ -119,28 +119,35 @@ pub(crate) fn take_writes(list: Obj) -> Res<()> {
     if written.is_empty() { Ok(()) } else { take(list, written.into_iter()) }
 }
 
+/// Stores what C has written to any open list, so that each shows all that it holds.
+pub(crate) fn take_all_writes(gil: Gil) -> Res<()> {
+    let open: Vec<Own> =
+        register::with(gil, |open| open.lists.entries().map(|it| it.0.own()).collect());
+    open.iter().filter(|list| is_open(***list)).try_for_each(|list| take_writes(**list))
+}
+
 /// The host is being given an open list, and may change it.
 #[cold]
 pub(crate) fn crossing(list: Obj) -> Res<()> {
-    list_view::with(list, |view| view.credit = 2 * view.slots.len());
+    list_array::with(list, |view| view.credit = 2 * view.slots.len());
     take_writes(list)
 }
 
 /// Shows C a change that the bridge has made to the whole of an open list.
 #[cold]
 pub(crate) fn refresh(list: Obj) -> Res<()> {
-    if list_view::with(list, |view| view.is_current) { reload(list) } else { Ok(()) }
+    if list_array::with(list, |view| view.is_current) { reload(list) } else { Ok(()) }
 }
 
 /// Takes C's writes for the last time. It can still read the array, until the list changes.
 #[cold]
 pub(crate) fn close(list: Obj) -> Res<()> {
     let result = take_writes(list);
-    list_view::with(list, |view| {
+    list_array::with(list, |view| {
         (view.agreed, view.twins, view.outside, view.is_current) = Default::default();
     });
     register::with(list.gil(), |open| open.lists.remove(list));
-    Cell::of(list).inspect(|cell| cell.set(Flag::Viewed, false));
+    Cell::of(list).inspect(|cell| cell.set(Flag::ArrayOpen, false));
     result
 }
 
@@ -149,13 +156,13 @@ pub(crate) fn set_size(list: Obj, size: usize) -> Res<()> {
     let len = slots_of(list)?.len();
     open(list)?;
     for index in size..len {
-        let write = list_view::with(list, |view| view.take_written(index));
+        let write = list_array::with(list, |view| view.take_written(index));
         let had_item = write.as_ref().is_none_or(|write| write.had_item);
         let old = slots_of(list)?
             .get(index)?
             .filter(|_| had_item)
             .inspect(|old| _ = old.own().into_ptr());
-        list_view::with(list, |view| view.put_aside(index, write.map_or(old, |write| write.item)));
+        list_array::with(list, |view| view.put_aside(index, write.map_or(old, |write| write.item)));
     }
     slots_of(list)?.set_len(size)
 }
@@ -165,7 +172,7 @@ pub(crate) fn set_past_end(list: Obj, index: usize, item: Option<Own>) -> Res<()
     open(list)?;
     let given = item.as_deref().copied();
     item.map(Own::into_ptr);
-    list_view::with(list, |view| view.put_aside(index, given));
+    list_array::with(list, |view| view.put_aside(index, given));
     Ok(())
 }
 
@@ -179,7 +186,7 @@ pub(super) fn compare_cheap_ones(gil: Gil) -> Res<()> {
         }) {
             continue;
         }
-        let is_affordable = list_view::with(list, |view| {
+        let is_affordable = list_array::with(list, |view| {
             view.credit += SLOTS_PER_CALL;
             let cost = view.slots.len() + view.outside.len();
             // A list that has just crossed keeps enough for the comparison after the call.

@@ -5,7 +5,8 @@
 
 use std::sync::OnceLock;
 
-use crate::host::cpython::{Res, host, host_raw, lifecycle, locking, sys};
+use super::allocator;
+use crate::host::cpython::{Res, error, host, host_raw, interpreter, lifecycle, locking, sys};
 use crate::object::memory::tracing::{self, Family, Tracer};
 
 /// The domain of the host's own allocators.
@@ -25,6 +26,10 @@ unsafe extern "C" fn wrapper<const WHICH: usize>(
     // SAFETY: the host's arguments go on to the function that they were meant for.
     let result = unsafe { ORIGINALS[WHICH].wait()(a, b, c) };
     refresh();
+    // Stopping puts back the allocator that was there at the start, which may be from before ours.
+    if let Some(gil) = interpreter::home().filter(|_| !tracing::is_on()) {
+        error::shielded(|| allocator::install(gil).is_ok());
+    }
     result
 }
 
@@ -45,7 +50,7 @@ fn untrack(address: usize) {
     }
 }
 
-pub(crate) fn follow() -> Res<()> {
+pub(super) fn install() -> Res<()> {
     tracing::install(Tracer { track, untrack });
     let module = host!(PyImport_ImportModule(c"_tracemalloc"))?;
     let definition = host_raw!(PyModule_GetDef(&module))?;

@@ -5,8 +5,8 @@
 
 use crate::heap::run::prefetch;
 use crate::host::cpython::HostRef;
+use crate::object::Obj;
 use crate::object::cell::Cell;
-use crate::object::{Obj, twins};
 
 /// A larger container is a long walk itself, which the processor foresees.
 const FEW_ITEMS: usize = 32;
@@ -22,32 +22,15 @@ fn whole_twin_of(mirror: Option<Obj>) -> Option<HostRef> {
     twin_of(mirror).filter(|twin| !twin.twin().is_dying())
 }
 
-#[inline(always)]
-fn for_each_item(mirror: Option<Obj>, action: impl FnMut(HostRef)) {
-    let is_small = |twin: &HostRef| twin.plain_item_count().is_some_and(|count| count <= FEW_ITEMS);
-    if let Some(twin) = whole_twin_of(mirror).filter(is_small) {
-        twin.for_each_dying_item(action);
-    }
-}
-
 /// Asks for containers, and their twins' items. `ahead` gives the live one at a distance, if any.
 #[inline(always)]
 pub(super) fn containers(ahead: impl Fn(usize) -> Option<Obj>) {
     ahead(16).inspect(|mirror| prefetch(mirror.ptr() as usize));
-    ahead(13).and_then(Cell::of).inspect(|cell| prefetch(cell.0.address()));
+    ahead(13).and_then(Cell::of).inspect(|cell| prefetch(cell.object().address()));
     twin_of(ahead(10)).inspect(|twin| prefetch(twin.ptr() as usize));
     whole_twin_of(ahead(7)).inspect(|twin| twin.prefetch_plain_slots());
-    for_each_item(ahead(4), |item| prefetch(item.ptr() as usize));
-}
-
-/// Asks for the links of those items too.
-#[inline(always)]
-pub(super) fn links_of_items(ahead: impl Fn(usize) -> Option<Obj>) {
-    for_each_item(ahead(3), |item| twins::prefetch(item.twin()));
-    for_each_item(ahead(2), |item| {
-        twins::find_at_once(item.twin()).inspect(|mirror| prefetch(mirror.ptr() as usize));
-    });
-    for_each_item(ahead(1), |item| {
-        twins::find_at_once(item.twin()).and_then(Cell::of).inspect(|it| prefetch(it.0.address()));
-    });
+    let is_small = |twin: &HostRef| twin.plain_item_count().is_some_and(|count| count <= FEW_ITEMS);
+    if let Some(twin) = whole_twin_of(ahead(4)).filter(is_small) {
+        twin.for_each_dying_item(|item| prefetch(item.ptr() as usize));
+    }
 }

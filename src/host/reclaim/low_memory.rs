@@ -22,5 +22,5 @@ pub(super) fn give_back(gil: Gil) {
             world.link_count()
         }));
     }
-    shortage::review(gil);
+    shortage::end_if_over(gil);
 }

@@ -44,7 +44,7 @@ impl Kind {
 }
 
 /// Those of one kind.
-pub(super) struct Latest {
+pub(super) struct Reusable {
     /// The first in a chain of those whose atoms have been freed. They are still listed.
     pub(super) spare: Option<Cell>,
     /// Those of the last few links.
@@ -53,11 +53,11 @@ pub(super) struct Latest {
 }
 
 // SAFETY: it holds only addresses in the bridge's heap.
-unsafe impl Guarded for Latest {}
+unsafe impl Guarded for Reusable {}
 
-static LATEST: GilCell<[Latest; 4]> = GilCell::new([Latest::NONE; 4]);
+static REUSABLE: GilCell<[Reusable; 4]> = GilCell::new([Reusable::NONE; 4]);
 
-impl Latest {
+impl Reusable {
     const NONE: Self = Self { spare: None, cells: [None; 64], turn: 0 };
 
     /// The place of the oldest, which is now that of the newest.
@@ -74,8 +74,8 @@ impl Latest {
 }
 
 #[inline(always)]
-pub(super) fn with<R>(gil: Gil, kind: Kind, action: impl FnOnce(&mut Latest) -> R) -> R {
-    LATEST.with(
+pub(super) fn with<R>(gil: Gil, kind: Kind, action: impl FnOnce(&mut Reusable) -> R) -> R {
+    REUSABLE.with(
         gil,
         #[inline(always)]
         |all| action(&mut all[kind as usize]),
@@ -84,5 +84,5 @@ pub(super) fn with<R>(gil: Gil, kind: Kind, action: impl FnOnce(&mut Latest) -> 
 
 /// A collection is about to move or free them all.
 pub(super) fn forget(gil: Gil) {
-    LATEST.set(gil, [Latest::NONE; 4]);
+    REUSABLE.set(gil, [Reusable::NONE; 4]);
 }

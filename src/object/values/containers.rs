@@ -1,0 +1,31 @@
+//! What managed lists, dicts and records have in common: letting go of all their items.
+
+use super::dict::ManagedDict;
+use super::list::ManagedList;
+use super::record::Record;
+use crate::object::handle::Obj;
+use crate::object::handle::statics::LIST;
+use crate::object::links::stores::{self, Dismissed};
+
+/// Empties a list or dict whose twin has been given all its items. That runs no code.
+#[inline]
+pub(crate) fn hand_over(container: Obj) {
+    if container.is(LIST) {
+        let list = ManagedList::unchecked(container);
+        list.cells(0..list.len()).for_each(stores::hand_over);
+        list.forget_items();
+    } else {
+        let dict = ManagedDict::while_escaping(container);
+        dict.cells().for_each(stores::hand_over);
+        dict.forget_items();
+    }
+}
+
+/// Empties the object, if it is a managed container.
+#[inline]
+pub(crate) fn clear(object: Obj) -> Dismissed {
+    (ManagedList::of(object).map(ManagedList::clear))
+        .or_else(|| ManagedDict::of(object).map(ManagedDict::clear))
+        .or_else(|| Record::of(object).map(Record::clear))
+        .unwrap_or_default()
+}
