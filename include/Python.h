@@ -69,7 +69,7 @@ extern "C" {
 #include "cagelink/system.h"
 #include "cagelink/clocks.h"
 #include "cagelink/formats.h"
-#include "cagelink/va_twins.h"
+#include "cagelink/va_forms.h"
 #include "cagelink/identifiers.h"
 #include "cagelink/replaceable.h"
 #include "cagelink/counts.h"

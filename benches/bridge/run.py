@@ -23,7 +23,7 @@ from runtimes import Worker, prepare
 
 MIB = 1 << 20
 ROUNDS = 9
-FREEING = ("deferred", "prompt")
+FREEING = ("prompt", "deferred")
 
 
 def table(*rows: list[object]) -> None:
@@ -65,7 +65,7 @@ def calls() -> None:
     table(head, *rows, ["**geometric mean**", *[""] * len(workers), *means])
 
 
-def job_workers(runtime: str, name: str, scale: int = 1, free: str = "deferred") -> list[Worker]:
+def job_workers(runtime: str, name: str, scale: int = 1, free: str = "prompt") -> list[Worker]:
     return runtimes.start(runtime, "jobs.py", name, scale, package=JOBS[name][0], free=free)
 
 
@@ -85,9 +85,9 @@ def job_row(name: str) -> list[object]:
     except prepare.SetupError as error:
         print(f"{name} is left out, since it does not run on CPython: {error}", file=sys.stderr)
         return []
-    (bridged,), (prompt,) = (job_workers("cagelink", name, free=way) for way in FREEING)
+    (bridged,), (deferred,) = (job_workers("cagelink", name, free=way) for way in FREEING)
     pypy = working_on_pypy(name)
-    times = in_turn([plain, bridged, prompt, *pypy], "times")
+    times = in_turn([plain, bridged, deferred, *pypy], "times")
     new, again = ({worker: [t[part] for t in times[worker]] for worker in times} for part in (0, 1))
     outcomes = {worker: worker.ask("outcome") for worker in times}
     if len({output for _, output in outcomes.values()}) != 1:
@@ -102,7 +102,7 @@ def job_row(name: str) -> list[object]:
         f"{statistics.median(new[plain]) * 1000:.0f}",
         f"{ratio(new[bridged], new[plain]):.2f}",
         f"{ratio(again[bridged], again[plain]):.2f}",
-        f"{ratio(new[prompt], new[plain]):.2f}",
+        f"{ratio(new[deferred], new[plain]):.2f}",
         f"{outcomes[bridged][0] / outcomes[plain][0]:.2f}",
         f"{max(to_pypy):.2f}" if pypy else "does not run",
         f"{ratio(*([t[1] for t in rounds] for rounds in scaled.values())) / 10:.2f}",
@@ -110,7 +110,7 @@ def job_row(name: str) -> list[object]:
 
 
 def jobs() -> None:
-    head = ["job", "CPython, ms", "on new data", "again", "new data, prompt", "peak memory"]
+    head = ["job", "CPython, ms", "on new data", "again", "new data, deferred", "peak memory"]
     head += ["again, to PyPy", "per item at 10 times the input"]
     table(head, *filter(None, map(job_row, JOBS)))
 

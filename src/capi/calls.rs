@@ -16,7 +16,7 @@ fn PyCallable_Check(object: Option<Obj>) -> bool {
 /// The items of a tuple of arguments.
 #[inline]
 fn positional(args: &Option<Obj>) -> Res<&[Obj]> {
-    let items = match args.as_ref().map(Tuple::view) {
+    let items = match args.as_ref().map(Tuple::borrowed) {
         None => &[],
         Some(Some(tuple)) => tuple.items(),
         Some(None) => return fail!(PyExc_TypeError, "argument list must be a tuple"),

@@ -64,7 +64,7 @@ fn PyUnicode_DecodeLatin1(
 
 /// The UTF-8 form of a string that has one.
 fn encoded(object: Obj) -> Res<Option<Own>> {
-    let data = Text::view(&object).map(Text::utf8).transpose()?.flatten();
+    let data = Text::borrowed(&object).map(Text::utf8).transpose()?.flatten();
     Ok(data.map(|data| bytes::new(object.gil(), data)).transpose()?)
 }
 

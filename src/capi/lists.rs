@@ -95,7 +95,7 @@ fn item_of(list: Obj, index: isize) -> Res<Option<Obj>> {
 fn PyList_GET_ITEM(list: Obj, index: isize) -> Res<Option<Obj>> {
     if list_arrays::is_open(list)
         && index >= PyList_Size(list)?
-        && let Some(item) = list_array::with(list, |view| view.aside(index as usize))
+        && let Some(item) = list_array::with(list, |array| array.aside(index as usize))
     {
         return Ok(Some(item));
     }
@@ -110,7 +110,7 @@ fn PyList_SetItem(object: Obj, index: isize, item: Option<Own>) -> Res<()> {
         return fail!(PyExc_IndexError, "list assignment index out of range");
     }
     if list_arrays::is_open(object) {
-        list_array::with(object, |view| view.agree(index, item));
+        list_array::with(object, |array| array.agree(index, item));
     }
     list.set(index, item)
 }
@@ -125,7 +125,7 @@ fn PyList_SET_ITEM(object: Obj, index: isize, item: Option<Own>) -> Void {
         }
         // What C wrote there itself is simply C's again.
         let write = list_arrays::is_open(object)
-            .then(|| list_array::with(object, |view| view.take_written(index as usize)));
+            .then(|| list_array::with(object, |array| array.take_written(index as usize)));
         if write.flatten().is_none_or(|write| write.had_item) {
             list.get(index as usize)?.map(|old| old.own().into_ptr());
         }

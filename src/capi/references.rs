@@ -1,6 +1,7 @@
 //! Reference counts and identity.
 
 use super::prelude::*;
+use crate::host::error;
 use crate::object::{dealloc, instance};
 
 /// What the headers call in place of changing a count, while the checker runs or freeing is prompt.
@@ -16,13 +17,13 @@ pub(crate) fn hear_counts() {
         slot: *mut *mut PyObject,
     ) {
         // SAFETY: the headers pass an object whose count C may change, or an item and its slot.
-        unsafe {
+        error::reporting_panic(|| unsafe {
             match event {
                 abi::CAGELINK_INCREF => _ = Obj::new_unchecked(object).own().leak(),
                 abi::CAGELINK_DECREF => drop(Obj::new_unchecked(object).assume_owned()),
                 _ => slot.write(object),
             }
-        }
+        })
     }
     // SAFETY: no extension is loaded yet, so nothing reads it. The checker's function does as much.
     unsafe { CHECKER = { CHECKER }.or(Some(on_event)) };

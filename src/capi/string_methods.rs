@@ -2,7 +2,7 @@
 
 use super::bytes::replace;
 use super::prelude::*;
-use super::strings::{PyUnicode_FromObject, as_text, resized, text_view};
+use super::strings::{PyUnicode_FromObject, as_text, borrowed_text, resized};
 use crate::object::Chars;
 use crate::object::OutOfMemory;
 use crate::object::text::{self, Text};
@@ -67,7 +67,7 @@ fn PyUnicode_AppendAndDel(gil: Gil, place: &mut *mut PyObject, tail: Option<Own>
 
 #[export]
 fn PyUnicode_Substring(object: Obj, start: isize, stop: isize) -> Res<Own> {
-    let chars = text_view(&object)?.chars();
+    let chars = borrowed_text(&object)?.chars();
     if start < 0 || stop < 0 {
         return fail!(PyExc_IndexError, "string index out of range");
     }
@@ -121,7 +121,7 @@ fn PyUnicode_FindChar(
     stop: isize,
     direction: c_int,
 ) -> isize {
-    let Ok(chars) = text_view(&object).map(Text::chars) else { return SEARCH_FAILED };
+    let Ok(chars) = borrowed_text(&object).map(Text::chars) else { return SEARCH_FAILED };
     let from_end =
         |index: isize| if index < 0 { index.saturating_add(chars.len() as isize) } else { index };
     let mut range = super::tuples::clamp(from_end(start), from_end(stop), chars.len());

@@ -4,7 +4,7 @@ use libc::wchar_t;
 
 use super::bytes::slice;
 use super::prelude::*;
-use super::strings::{self, as_text, resized, text_view};
+use super::strings::{self, as_text, borrowed_text, resized};
 use crate::abi::{_PyUnicodeWriter as Writer, PyUnicodeWriter};
 use crate::object::Chars;
 use crate::object::OutOfMemory;
@@ -118,7 +118,7 @@ fn _PyUnicodeWriter_WriteSubstring(
     start: isize,
     stop: isize,
 ) -> Res<()> {
-    let chars = text_view(&text)?.chars();
+    let chars = borrowed_text(&text)?.chars();
     if start < 0 || start > stop || stop as usize > chars.len() {
         return fail!(
             PyExc_ValueError,

@@ -10,12 +10,12 @@ use crate::object::{Chars, OutOfMemory};
 
 #[inline]
 pub(super) fn as_text(object: Obj) -> Res<Text> {
-    text_view(&object).copied()
+    borrowed_text(&object).copied()
 }
 
 #[inline]
-pub(super) fn text_view(object: &Obj) -> Res<&Text> {
-    Text::view(object)
+pub(super) fn borrowed_text(object: &Obj) -> Res<&Text> {
+    Text::borrowed(object)
         .map_or_else(|| fail!(PyExc_TypeError, "bad argument type for built-in operation"), Ok)
 }
 
@@ -38,7 +38,7 @@ pub(super) fn from_utf8(gil: Gil, data: &[u8]) -> Res<Own> {
 /// The UTF-8 form of a string, followed by a NUL, and valid for as long as the string.
 #[inline]
 pub(super) fn utf8(object: &Obj) -> Res<&[u8]> {
-    match text_view(object)?.utf8()? {
+    match borrowed_text(object)?.utf8()? {
         Some(encoded) => Ok(encoded),
         // The host raises the error, with the surrogate's position.
         None => host!(PyUnicode_AsUTF8String(*object)).and(Err(Raised)),
@@ -291,7 +291,7 @@ fn PyUnicode_GetSize(object: Obj) -> Res<isize> {
 
 #[export]
 fn PyUnicode_ReadChar(object: Obj, index: isize) -> Res<u32> {
-    let chars = text_view(&object)?.chars();
+    let chars = borrowed_text(&object)?.chars();
     if (index as usize) < chars.len() { Ok(chars.get(index as usize)) } else { out_of_range() }
 }
 

@@ -54,7 +54,7 @@ impl Budget {
 }
 
 fn find_lost(gil: Gil, with_old: bool) {
-    leaks::settle_overdrafts(gil);
+    leaks::resolve_overdrafts(gil);
     leaks::search(gil, with_old);
 }
 
@@ -81,7 +81,7 @@ pub(super) fn search(gil: Gil, is_thorough: bool) {
     if is_thorough || schedule.blocks.allows(free) {
         schedule.blocks = Budget::spend(|| lost_blocks::search(gil));
     }
-    touches::settle(gil);
+    touches::report_noted(gil);
     blocks::renew_allowances();
     exports::renew_allowances(gil);
     SCHEDULE.with_default(gil, |place| *place = schedule);

@@ -176,7 +176,7 @@ impl Pause<'_> {
         roots.update(Scope::Full, |object| copier.forward(object));
         held.for_each(|object| _ = copier.forward(object));
         copier.drain();
-        let ordered = settle_the_dead(&mut roots, &mut copier, true);
+        let ordered = process_the_dead(&mut roots, &mut copier, true);
         drop(roots);
         let moved = copier.finish();
         self.note_moved(moved);
@@ -284,7 +284,7 @@ impl Pause<'_> {
 
     unsafe fn finish_marking(&mut self, outset: &Outset) {
         let mut marked = Marked(self.gray, &self.state.space);
-        let ordered = settle_the_dead(&mut lock(&self.shared.roots), &mut marked, false);
+        let ordered = process_the_dead(&mut lock(&self.shared.roots), &mut marked, false);
         self.sweep_links(Scope::Full, &Survivors { only: None });
         let born_black = self.state.space.used - outset.used;
         self.state.space.start_sweep(self.gray.marked_bytes + born_black);
@@ -307,9 +307,9 @@ impl Pause<'_> {
 /// # Safety
 /// As for [`Pause`].
 #[allow(unsafe_op_in_unsafe_fn)]
-unsafe fn settle_the_dead(roots: &mut Roots, tracer: &mut impl Tracer, all_move: bool) -> Ordered {
+unsafe fn process_the_dead(roots: &mut Roots, tracer: &mut impl Tracer, all_move: bool) -> Ordered {
     let survivors = Survivors { only: None };
-    roots.ephemerons.settle(tracer);
+    roots.ephemerons.resolve(tracer);
     roots.sweep_weak(Scope::Full, &survivors);
     let ordered = roots.finalizers.order(tracer);
     roots.sweep_notes(Scope::Full, &survivors, all_move);

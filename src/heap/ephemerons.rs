@@ -2,7 +2,7 @@
 //!
 //! An ephemeron never changes, so an old one refers to nothing young. It has one of two keys. With
 //! [`STRONG`] it is a plain record, as it is until its first collection. With [`WEAK`] its words
-//! are untraced, and a full collection settles them here once all else that is alive is kept. One
+//! are untraced, and a full collection resolves them here once all else that is alive is kept. One
 //! whose key is not alive by then is cleared, as a weak reference is. The rest are strong while
 //! finalizers are ordered, so those see their edges.
 
@@ -64,10 +64,10 @@ impl Ephemerons {
     }
 
     /// Keeps the values that are alive, and clears the ephemerons whose keys are not.
-    pub unsafe fn settle(&mut self, tracer: &mut impl Tracer) {
+    pub unsafe fn resolve(&mut self, tracer: &mut impl Tracer) {
         let (mut open, mut passes) = (&mut self.0.entries[..], 0);
-        while let settled @ 1.. = pass(open, tracer) {
-            (open, passes) = (&mut open[settled..], passes + 1);
+        while let resolved @ 1.. = pass(open, tracer) {
+            (open, passes) = (&mut open[resolved..], passes + 1);
             if passes == PLAIN_PASSES {
                 follow_chains(open, tracer);
             }
@@ -112,7 +112,7 @@ unsafe fn clear(ephemeron: Object) {
 /// As for [`Ephemerons`].
 #[allow(unsafe_op_in_unsafe_fn)]
 unsafe fn pass(open: &mut [Object], tracer: &mut impl Tracer) -> usize {
-    let mut settled = 0;
+    let mut resolved = 0;
     for index in 0..open.len() {
         let (key, value) = key_and_value(tracer, open[index]);
         if let (Some(ephemeron), Some(key)) = (tracer.kept(open[index]), tracer.kept(key)) {
@@ -121,11 +121,11 @@ unsafe fn pass(open: &mut [Object], tracer: &mut impl Tracer) -> usize {
                 tracer.keep_all_from(value);
                 ephemeron.set_raw_word(VALUE, tracer.kept(value).unwrap_or(value).address());
             }
-            open.swap(settled, index);
-            settled += 1;
+            open.swap(resolved, index);
+            resolved += 1;
         }
     }
-    settled
+    resolved
 }
 
 /// Keeps all that further passes would, which could take a pass for each link of a chain. The

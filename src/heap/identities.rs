@@ -14,7 +14,7 @@ pub(super) struct Identities {
     /// The objects that the next collection moves if they survive.
     moving: HashMap<Object, usize>,
     /// The rest. It has room for those too.
-    settled: HashMap<Object, usize>,
+    staying: HashMap<Object, usize>,
     given: usize,
 }
 
@@ -26,7 +26,7 @@ fn scatter(number: usize) -> usize {
 
 impl Identities {
     pub fn get(&self, object: Object, may_move: bool) -> Option<usize> {
-        if may_move { &self.moving } else { &self.settled }.get(&object).copied()
+        if may_move { &self.moving } else { &self.staying }.get(&object).copied()
     }
 
     pub fn get_or_give(&mut self, object: Object, may_move: bool) -> usize {
@@ -36,15 +36,15 @@ impl Identities {
                 self.moving = HashMap::new();
             }
             self.given += 1;
-            self.settled.reserve(self.moving.len() + 1);
-            let table = if may_move { &mut self.moving } else { &mut self.settled };
+            self.staying.reserve(self.moving.len() + 1);
+            let table = if may_move { &mut self.moving } else { &mut self.staying };
             *table.entry(object).or_insert(scatter(self.given))
         })
     }
 
     /// The room that they take, in entries.
     pub fn len(&self) -> usize {
-        2 * self.moving.len() + self.settled.len()
+        2 * self.moving.len() + self.staying.len()
     }
 
     /// With `all_move`, the survivors may move again.
@@ -54,14 +54,14 @@ impl Identities {
     #[allow(unsafe_op_in_unsafe_fn)] // The entries were current when the collection began.
     pub unsafe fn sweep(&mut self, scope: Scope, survivors: &Survivors, all_move: bool) {
         if scope == Scope::Full {
-            self.settled.retain(|object, _| survivors.get(*object).is_some());
+            self.staying.retain(|object, _| survivors.get(*object).is_some());
         }
         if !self.moving.is_empty() {
             for (object, number) in self.moving.drain() {
-                survivors.get(object).and_then(|object| self.settled.insert(object, number));
+                survivors.get(object).and_then(|object| self.staying.insert(object, number));
             }
             if all_move {
-                std::mem::swap(&mut self.moving, &mut self.settled);
+                std::mem::swap(&mut self.moving, &mut self.staying);
             }
         }
     }

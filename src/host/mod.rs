@@ -5,7 +5,7 @@
 //! files beside them start and end the bridge. The one recursion, between values and their types,
 //! passes through the door of [`cross`].
 //!
-//! [`from_host`] and [`adopt`] give C its view of a host object. [`to_host`] and [`cross::into_host`] go
+//! [`from_host`] and [`adopt`] give C its mirror of a host object. [`to_host`] and [`cross::into_host`] go
 //! the other way. Errors live in the host's per-thread indicator; [`Raised`] says that one is set.
 
 pub(crate) mod builtins;

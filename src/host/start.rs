@@ -64,7 +64,7 @@ fn build(config: Config, exports: Exports, record: HostType) -> Res<()> {
     let mut all = named::types();
     all.push((statics::RECORD, record));
     mirror::bind_builtins(&all)?;
-    given_types::install(gil, amend::quietly);
+    given_types::install(gil, amend::amend_or_report);
     named::mirror_exceptions(from_host)?;
     mirror_singletons()?;
     enter_small_ints(gil)?;

@@ -18,18 +18,18 @@ pub(super) struct Asker {
     /// The client's first panic, until its collection is over.
     pub panic: Option<Panic>,
     /// Whether the client can do without [`count_of`] being quick.
-    pub is_quiet: bool,
+    pub has_no_defaults: bool,
 }
 
 impl Asker {
     /// Calls a client about `ob`, which must be valid. A panic gives `None`.
     #[inline(always)]
     pub fn ask<T>(&mut self, ob: *mut Header, question: impl FnOnce() -> T) -> Option<T> {
-        if !self.is_quiet {
+        if !self.has_no_defaults {
             vouch_for(ob);
         }
         let answer = self.tell(question);
-        if !self.is_quiet {
+        if !self.has_no_defaults {
             vouch_for(std::ptr::null_mut());
         }
         answer
@@ -42,7 +42,7 @@ impl Asker {
     }
 }
 
-/// Inlined, the variable's address would be worked out for quiet clients too.
+/// Inlined, the variable's address would be worked out for clients with no defaults too.
 #[inline(never)]
 fn vouch_for(ob: *mut Header) {
     ASKED.set(ob);

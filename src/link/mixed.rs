@@ -5,7 +5,7 @@ use hashbrown::{HashMap, HashSet};
 use super::cycles::{Graph, Node};
 use super::{Client, Header, Links, REFCNT_FROM_PYPY_OBJECT, partner, to_obj};
 use crate::heap::raw::Object;
-use crate::heap::{Context, Survey};
+use crate::heap::{Collected, Context};
 
 /// What [`SharedLinks::collect_cycles`](super::SharedLinks::collect_cycles) needs to know of C
 /// objects. Each method is given one that is valid.
@@ -205,15 +205,15 @@ impl Web {
 
 /// The C objects that nothing can reach any more, with a count taken on each.
 pub(super) fn dead_objects<C: Client>(
-    survey: &Survey<'_>,
+    collected: &Collected<'_>,
     links: &mut Links<C>,
     c: &mut impl Traverse,
 ) -> Vec<*mut Header> {
     let (mut stack, mut finalizable) = (Vec::new(), HashSet::new());
-    survey.heap().for_each_root(|object| stack.push(Thing::Managed(object)));
-    survey.heap().for_each_finalizable(|object| _ = finalizable.insert(Thing::Managed(object)));
+    collected.heap().for_each_root(|object| stack.push(Thing::Managed(object)));
+    collected.heap().for_each_finalizable(|object| _ = finalizable.insert(Thing::Managed(object)));
     let mut web = Web::new(links, c, &mut stack);
-    for entry in survey.ephemerons() {
+    for entry in collected.ephemerons() {
         entry[..2].iter().for_each(|&it| web.ephemerons.entry(it).or_default().push(entry));
     }
     while let Some(thing) = stack.pop() {
@@ -235,7 +235,7 @@ pub(super) fn dead_objects<C: Client>(
         }
     }
     let is_dead = |object| !web.alive.contains(&Thing::Managed(object));
-    survey.condemn(is_dead, |object| due.remove(&Thing::Managed(object)));
+    collected.condemn(is_dead, |object| due.remove(&Thing::Managed(object)));
     let doomed = dead.items.iter().zip(spared).filter_map(|(thing, is_spared)| match thing {
         Thing::C(ob) if !is_spared => Some(*ob),
         _ => None,

@@ -133,7 +133,7 @@ impl<C: Client<Remains: Send> + Send + 'static> SharedLinks<C> {
     pub fn collect_cycles(&self, cx: &mut Context, c: &mut impl Traverse) -> usize {
         cx.check_heap(&self.heap);
         let dead = cx.at_collection_point(|mutator| {
-            mutator.survey(|survey| dead_objects(&survey, &mut lock(&self.links), c))
+            mutator.with_collected(|collected| dead_objects(&collected, &mut lock(&self.links), c))
         });
         // SAFETY: each is valid, and the count that was taken on it keeps it so until the last step.
         unsafe {

@@ -53,7 +53,7 @@ pub(crate) struct HostApi {
     pub is_limited: bool,
 }
 
-/// The dynamic view of a shared library. Offsets count from where it is loaded.
+/// What the dynamic linker reads of a shared library. Offsets count from where it is loaded.
 pub(crate) struct Elf {
     pub needed: Vec<String>,
     /// The libraries that are loaded with this one, and whose definitions replace its own.

@@ -1,6 +1,6 @@
 //! Opens extension libraries so that they reach our C API and never the host's.
 //!
-//! A library and all that it needs are read and checked first ([`survey`]), so that every fault is
+//! A library and all that it needs are read and checked first ([`inspection`]), so that every fault is
 //! reported at once and before any of their code runs. Then the dynamic linker opens them
 //! ([`linker`]), and the imports that it gave to the host are pointed at us ([`rebind`]).
 //!
@@ -8,6 +8,7 @@
 
 pub(crate) mod allocators;
 mod elf;
+mod inspection;
 pub(crate) mod linker;
 mod listing;
 mod names;
@@ -15,7 +16,6 @@ mod needed;
 pub(crate) mod rebind;
 mod search_path;
 mod stub;
-mod survey;
 pub(crate) mod thread_exit;
 mod trace;
 
@@ -27,8 +27,8 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use pyo3::exceptions::PyImportError;
 use pyo3::prelude::*;
 
+use inspection::{Inspection, Target};
 use linker::Loaded;
-use survey::{Survey, Target};
 
 /// The libraries that were checked and rebound. None is ever closed.
 static OPENED: Mutex<Vec<Loaded>> = Mutex::new(Vec::new());
@@ -68,19 +68,23 @@ pub(crate) static WATCHER: OnceLock<Watcher> = OnceLock::new();
 /// Opens the library at `path`, and returns the address of `init_function`.
 fn open(path: &Path, init_function: &str, flags: c_int) -> Result<usize, String> {
     let check = || {
-        let survey = Survey::of(path, init_function, flags, &opened());
-        if survey.problems.is_empty() { Ok(survey) } else { Err(survey.problems.join("; ")) }
+        let inspection = Inspection::of(path, init_function, flags, &opened());
+        if inspection.problems.is_empty() {
+            Ok(inspection)
+        } else {
+            Err(inspection.problems.join("; "))
+        }
     };
-    let mut survey = check()?;
+    let mut inspection = check()?;
     Loaded::ourselves().make_global()?;
     // A name that only we have cannot be resolved until it has been rebound.
-    let lazy = if survey.needs_lazy_binding() { libc::RTLD_LAZY } else { 0 };
+    let lazy = if inspection.needs_lazy_binding() { libc::RTLD_LAZY } else { 0 };
     let root = Loaded::open(path, flags | lazy)?;
     // The linker never again looks in a folder that it once found absent, which no trace shows.
-    if survey.files.iter().any(|file| Loaded::find(&file.path).is_none()) {
-        survey = check()?;
+    if inspection.files.iter().any(|file| Loaded::find(&file.path).is_none()) {
+        inspection = check()?;
     }
-    for file in &survey.files {
+    for file in &inspection.files {
         let library = Loaded::find(&file.path)
             .ok_or_else(|| format!("the dynamic linker passed over {}", file.path.display()))?;
         if opened().contains(&library) {
@@ -94,7 +98,7 @@ fn open(path: &Path, init_function: &str, flags: c_int) -> Result<usize, String>
                 false => first_definition(root, name, flags),
             })
         };
-        let target = |name: &str| match survey.redirects.get(name) {
+        let target = |name: &str| match inspection.redirects.get(name) {
             Some(Target::Ours(address)) => Some(*address),
             Some(Target::Own) => root.symbol(name),
             Some(Target::Nothing) => Some(0),
@@ -106,7 +110,8 @@ fn open(path: &Path, init_function: &str, flags: c_int) -> Result<usize, String>
         };
         let imports = Vec::from_iter(file.elf.imports.iter().map(|import| &*import.name));
         let is_ours = |name: &&str| {
-            name.contains("PyPy") || matches!(survey.redirects.get(*name), Some(Target::Ours(_)))
+            name.contains("PyPy")
+                || matches!(inspection.redirects.get(*name), Some(Target::Ours(_)))
         };
         let uses_api = imports.iter().any(is_ours);
         let by_calls = file.elf.counts_by_calls && !imports.contains(&"_PyPy_Dealloc");
@@ -122,7 +127,7 @@ fn open(path: &Path, init_function: &str, flags: c_int) -> Result<usize, String>
         unsafe { rebind::rebind(library, &file.elf, target) }?;
         OPENED.lock().unwrap_or_else(PoisonError::into_inner).push(library);
     }
-    let hook = survey::export_hook(init_function).and_then(|hook| root.symbol(&hook));
+    let hook = inspection::export_hook(init_function).and_then(|hook| root.symbol(&hook));
     hook.or_else(|| root.symbol(init_function)).ok_or_else(|| {
         format!("an older file at this path is already loaded, and has no {init_function}")
     })
@@ -157,7 +162,7 @@ pub(crate) fn handles_objects(path: &Path) -> bool {
         "_Py_Dealloc",
         "_Py_DecRef",
     ];
-    let is_other = |name: &str| survey::is_api(name) && !SETTING_UP.contains(&name);
+    let is_other = |name: &str| inspection::is_api(name) && !SETTING_UP.contains(&name);
     elf::Elf::read(path).map_or(true, |elf| {
         // The host itself, or a library that it is linked into, defines what it uses.
         elf.exports.contains("PyCapsule_New") || elf.imports.iter().any(|each| is_other(&each.name))
@@ -202,16 +207,20 @@ fn library_api(path: PathBuf) -> Option<&'static str> {
 fn inspect_library(path: PathBuf, init_function: &str) -> Report {
     // Without a slash the dynamic linker would search for the name.
     let path = std::path::absolute(&path).unwrap_or(path);
-    let survey = Survey::of(&path, init_function, libc::RTLD_NOW, &opened());
-    let ours = survey.redirects.iter().filter(|(_, target)| matches!(target, Target::Ours(_)));
+    let inspection = Inspection::of(&path, init_function, libc::RTLD_NOW, &opened());
+    let ours = inspection.redirects.iter().filter(|(_, target)| matches!(target, Target::Ours(_)));
     Report {
         rebound: ours.map(|(name, _)| name.clone()).collect(),
-        init_functions: survey.init_functions(),
-        for_cpython: survey.for_cpython,
-        for_pypy_cffi: survey.for_pypy_cffi,
-        api: survey.files.first().filter(|_| !survey.for_cpython).map(|file| view_of(&file.elf)),
-        missing: survey.missing.into_iter().collect(),
-        problems: survey.problems,
+        init_functions: inspection.init_functions(),
+        for_cpython: inspection.for_cpython,
+        for_pypy_cffi: inspection.for_pypy_cffi,
+        api: inspection
+            .files
+            .first()
+            .filter(|_| !inspection.for_cpython)
+            .map(|file| view_of(&file.elf)),
+        missing: inspection.missing.into_iter().collect(),
+        problems: inspection.problems,
     }
 }
 

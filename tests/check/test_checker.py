@@ -1,4 +1,4 @@
-"""The reference checker: each fault is named by its line, and its correct twin is silent."""
+"""The reference checker: each fault is named by its line, and its correct form is silent."""
 
 import functools
 import itertools
@@ -79,7 +79,7 @@ def outcomes(request):
 
 
 @pytest.mark.parametrize("name", KIND_OF)
-def test_fault_is_named_by_its_line_and_its_twin_is_silent(outcomes, name):
+def test_fault_is_named_by_its_line_and_its_correct_form_is_silent(outcomes, name):
     correct, faulty = outcomes[name]
     assert correct == []
     places = [(f["kind"], f["steps"][0]["file"], f["steps"][0]["line"]) for f in faulty]

@@ -1,4 +1,4 @@
-"""Faults of memory and of types: each is named by its line, and its correct twin is silent."""
+"""Faults of memory and of types: each is named by its line, and its correct form is silent."""
 
 import functools
 import json
@@ -67,7 +67,7 @@ def outcomes(request):
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_fault_is_named_by_its_line_and_its_twin_is_silent(outcomes, name):
+def test_fault_is_named_by_its_line_and_its_correct_form_is_silent(outcomes, name):
     correct, faulty = outcomes[name]
     assert correct == []
     assert [fault["kind"] for fault in faulty] == [CASES[name][0]]

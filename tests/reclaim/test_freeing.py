@@ -273,7 +273,8 @@ def test_an_iterator_that_fills_its_tuple_again_is_heard(as_on_cpython):
         for items in [
             zip("abc"), zip(*wide), enumerate("abc"), dict.fromkeys("abc").items(),
             reversed(dict.fromkeys("abc").items()), collections.OrderedDict.fromkeys("abc").items(),
-            itertools.product("ab", "cd"), itertools.permutations("abc"), itertools.pairwise("abcd"),
+            itertools.product("ab", "cd"), itertools.permutations("abc"),
+            itertools.pairwise("abcd"),
             itertools.combinations(range(30), 29), itertools.combinations_with_replacement("ab", 2),
         ]:
             items = iter(items)
@@ -296,8 +297,7 @@ def test_a_tuple_that_an_ordinary_extension_fills_again_is_seen_afresh(as_on_cpy
 
 def test_c_never_takes_an_object_that_python_holds_for_its_own(as_on_cpython):
     as_on_cpython("""
-        pairs = [m.next_pair(1000), m.next_pair(1001) and None, m.next_pair(1002), m.next_pair(1003)]
-        print(pairs)
+        print([m.next_pair(1000), m.next_pair(1001) and None, m.next_pair(1002), m.next_pair(1003)])
     """)
 
 
@@ -306,13 +306,12 @@ def test_c_never_takes_an_object_that_python_holds_for_its_own(as_on_cpython):
 def test_an_ordinary_extensions_finalizer_runs_once(as_on_cpython, name, is_seen):
     as_on_cpython(f"""
         ordinary = support.load_reference("deaths", "-DANOTHER")
-        seen = []
         ordinary.on_close(lambda closer: print("closed", type(m.identity(closer)).__name__))
         for _ in range(3):
             item = ordinary.{name}()
             {is_seen} and m.touch(item)
             del item
-            ordinary.on_close(lambda closer: seen.append(1))
+            ordinary.on_close(lambda closer: None)
             gc.collect()
             print([m.identity(fresh) is fresh for fresh in [object() for _ in range(3)]])
             ordinary.on_close(lambda closer: print("closed"))

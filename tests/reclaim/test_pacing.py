@@ -1,4 +1,4 @@
-"""Collections come by bytes: soon enough for any size of garbage, and at the same points each run."""
+"""Collections come by bytes: soon enough for large garbage, and at the same points each run."""
 
 import pytest
 from support import run_script

@@ -151,7 +151,7 @@ fn write_to(descriptor: c_int, message: Obj) {
         host!(PyFile_WriteObject(message, &stream, crate::abi::Py_PRINT_RAW))
     };
     if through_sys().is_err()
-        && let Some(Ok(Some(bytes))) = Text::view(&message).map(Text::utf8)
+        && let Some(Ok(Some(bytes))) = Text::borrowed(&message).map(Text::utf8)
     {
         _ = match is_stdout {
             true => std::io::stdout().write_all(bytes).and_then(|()| std::io::stdout().flush()),

@@ -107,7 +107,7 @@ fn append(data: &mut Writer, more: &[u8]) -> Res<()> {
 }
 
 pub(in crate::capi) fn append_bytes(writer: *mut PyBytesWriter, bytes: Obj) -> Res<()> {
-    append(inner(writer)?, Bytes::view(&bytes).ok_or(Raised)?.as_slice())
+    append(inner(writer)?, Bytes::borrowed(&bytes).ok_or(Raised)?.as_slice())
 }
 
 #[export]

@@ -9,7 +9,7 @@ use crate::object::text::Text;
 
 /// A surrogate has no UTF-8, so a string with one equals none.
 fn spells(object: Obj, data: &[u8]) -> bool {
-    let Some((text, other)) = Text::view(&object).zip(str::from_utf8(data).ok()) else {
+    let Some((text, other)) = Text::borrowed(&object).zip(str::from_utf8(data).ok()) else {
         return false;
     };
     text.chars().iter().eq(other.chars().map(u32::from))

@@ -38,7 +38,7 @@ pub(crate) fn note_store(gil: Gil, slot: *mut *mut PyObject) {
 }
 
 /// C gives up a reference to the object, which may then die.
-pub(crate) fn settle(object: Obj) {
+pub(crate) fn before_release(object: Obj) {
     take(object.gil(), |tuple, _| tuple == object).into_iter().for_each(enter_stores);
 }
 

@@ -101,14 +101,14 @@ fn wrap(call: &mut Invocation) {
     let first = first_object(call, traits);
     thread_state::with_gil(place, first, |gil| {
         let place = stacks::of(gil, place);
-        exports::settle(gil);
+        exports::redirect_buffers(gil);
         foreign::around(gil, place, || {
             calls::within(place, || {
                 run(gil, call, traits, place, first);
                 uses::free_dropped(gil);
             })
         });
-        touches::settle(gil);
+        touches::report_noted(gil);
         let is_raised = error::occurred().is_some();
         calls::with(|now| now.raised = now.raised.or(Some(place)).filter(|_| is_raised));
     });
@@ -181,7 +181,7 @@ fn run(gil: Gil, call: &mut Invocation, traits: &Traits, place: Place, first: Op
     } else if container == Some(object) {
         references::take(object, place);
     } else {
-        if traits.gives_bare_view {
+        if traits.gives_ownerless_memoryview {
             exports::note_view(object);
         }
         if traits.makes_empty_tuple && !libraries::is_silent(gil, place.address) {

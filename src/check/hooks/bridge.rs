@@ -57,24 +57,24 @@ impl Observer for Checker {
 
     fn leave(&self, gil: Gil) {
         let call = calls::current();
-        exports::settle(gil);
-        touches::settle(gil);
+        exports::redirect_buffers(gil);
+        touches::report_noted(gil);
         new_tuples::close(gil, call.id);
         foreign::close(gil, call.id, call.function);
-        unfilled::settle(gil, call.id);
+        unfilled::report(gil, call.id);
         overdrafts::close(gil, call.id);
         leaks::examine(gil, call.id, error::occurred().is_some());
         calls::leave(gil);
         if call.is_import {
             leaks::forgive_import(gil);
         } else if overdrafts::are_many(gil) {
-            leaks::settle_overdrafts(gil);
+            leaks::resolve_overdrafts(gil);
         }
     }
 
     fn failed_silently(&self, gil: Gil) {
         let call = calls::current();
-        let steps = [("returned", Some(call.function)), ("last call", call.latest)];
+        let steps = [("returned", Some(call.function)), ("last call", call.last_place)];
         let steps =
             steps.map(|(what, place)| (what, place.and_then(|place| calls::site(gil, place))));
         faults::report(gil, Kind::NullWithoutException, None, &steps, 1);

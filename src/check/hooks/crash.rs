@@ -135,7 +135,7 @@ impl Attempt<'_> {
     fn write(&self, gil: Gil, out: &mut File) -> std::io::Result<()> {
         let mut call = calls::interrupted();
         if self.effort == Effort::Search {
-            touches::settle(gil);
+            touches::report_noted(gil);
             if locking::is_held() {
                 overdrafts::judge_all(leaks::due_overdrafts(gil));
                 leaks::search(gil, true);

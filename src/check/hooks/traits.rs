@@ -15,7 +15,7 @@ pub(super) struct Traits {
     /// Whether its result is a block that C must free.
     pub(super) gives_block: bool,
     /// Whether its result is a `memoryview` that no object stands behind.
-    pub(super) gives_bare_view: bool,
+    pub(super) gives_ownerless_memoryview: bool,
     /// Whether, on CPython, it reads an item without looking at the length.
     pub(super) trusts_index: bool,
     pub(super) sets_list_item: bool,
@@ -165,7 +165,10 @@ impl Traits {
             ]),
             gives_block: Failure::of(export) == Some(Failure::Memory)
                 || GIVE_BLOCKS.contains(&name),
-            gives_bare_view: matches!(name, "PyMemoryView_FromMemory" | "PyMemoryView_FromBuffer"),
+            gives_ownerless_memoryview: matches!(
+                name,
+                "PyMemoryView_FromMemory" | "PyMemoryView_FromBuffer"
+            ),
             trusts_index: matches!(name, "PyList_GET_ITEM" | "PySequence_Fast_GET_ITEM"),
             kept: plain_if(starts(KEEP_POINTERS)),
             kept_blocks: plain_if(starts(KEEP_POINTERS) || starts(KEEP_BLOCKS))

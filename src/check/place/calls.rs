@@ -24,7 +24,7 @@ pub(crate) struct Call {
     /// Where C called the API function or macro that is running.
     pub(crate) inside: Option<Place>,
     /// Where C last called one, and the one before.
-    pub(crate) latest: Option<Place>,
+    pub(crate) last_place: Option<Place>,
     pub(crate) previous: Option<Place>,
     /// Where C called the one that set the current exception.
     pub(crate) raised: Option<Place>,
@@ -167,8 +167,8 @@ pub(crate) fn leave(gil: Gil) {
 /// Runs `action` as the work of an API function or macro that C used at `place`.
 pub(crate) fn within<R>(place: Place, action: impl FnOnce() -> R) -> R {
     let outer = with(|call| {
-        call.previous = call.latest;
-        call.latest = Some(place).filter(|place| !place.is_function).or(call.latest);
+        call.previous = call.last_place;
+        call.last_place = Some(place).filter(|place| !place.is_function).or(call.last_place);
         call.inside.replace(place)
     });
     let result = action();

@@ -152,7 +152,7 @@ impl Export {
 
 /// Points the views of each block that has gone at its sealed copy. It may run any code.
 #[inline]
-pub(crate) fn settle(gil: Gil) {
+pub(crate) fn redirect_buffers(gil: Gil) {
     if HAS_GONE.load(Relaxed) {
         HAS_GONE.store(false, Relaxed);
         for (double, export) in EXPORTS.with_default(gil, |all| std::mem::take(&mut all.gone)) {

@@ -49,18 +49,18 @@ pub(crate) fn due_overdrafts(gil: Gil) -> impl Iterator<Item = (Obj, isize)> {
     due.into_iter().zip(found).map(|(object, found)| (object, found.in_tuples))
 }
 
-pub(crate) fn settle_overdrafts(gil: Gil) {
-    overdrafts::settle_all(due_overdrafts(gil));
+pub(crate) fn resolve_overdrafts(gil: Gil) {
+    overdrafts::resolve_all(due_overdrafts(gil));
 }
 
 /// The objects that C holds, and no running call has taken, with the pointers to each.
-fn survey(gil: Gil, is_wanted: impl Fn(&Account) -> bool) -> Vec<(Obj, Pointers)> {
+fn held_by_c(gil: Gil, is_wanted: impl Fn(&Account) -> bool) -> Vec<(Obj, Pointers)> {
     let running: Vec<CallId> = calls::running(gil);
-    let is_quiet =
+    let is_at_rest =
         |account: &Account| !account.takes.iter().any(|take| running.contains(&take.call));
     let mut held: Vec<Obj> = LEDGER.with_default(gil, |ledger| {
         let accounts = ledger.accounts.iter();
-        let held = accounts.filter(|(_, account)| is_wanted(account) && is_quiet(account));
+        let held = accounts.filter(|(_, account)| is_wanted(account) && is_at_rest(account));
         held.map(|(object, _)| *object).collect()
     });
     held.retain(|object| {
@@ -83,7 +83,8 @@ fn unexplained(object: Obj, account: &mut Account, pointers: Pointers) -> isize 
 
 /// Writes off what a module's set-up keeps for good. That happens once, so it cannot pile up.
 pub(crate) fn forgive_import(gil: Gil) {
-    for (object, pointers) in survey(gil, |account| account.takes.iter().any(|take| take.at_import))
+    for (object, pointers) in
+        held_by_c(gil, |account| account.takes.iter().any(|take| take.at_import))
     {
         let mut written_off = Vec::new();
         ledger::edit(object, |account| {
@@ -140,7 +141,7 @@ pub(crate) fn examine(gil: Gil, call: CallId, has_failed: bool) {
 }
 
 /// Reports each leak once. Unless `with_old`, it looks only at what was taken since the last search.
-/// Overdrafts should just have been settled.
+/// Overdrafts should just have been resolved.
 pub(crate) fn search(gil: Gil, with_old: bool) {
     // What running calls hold is passed over now, and is still news next time.
     let stays = !calls::running(gil).is_empty();
@@ -154,7 +155,7 @@ pub(crate) fn search(gil: Gil, with_old: bool) {
             || account.returned_untaken.is_some() || account.takes.iter().any(|take| !take.is_old);
         account.buffers > 0 || account.balance > 0 && (with_old || is_new())
     };
-    for (object, pointers) in survey(gil, is_held) {
+    for (object, pointers) in held_by_c(gil, is_held) {
         let mut account = ledger::edit(object, std::mem::take);
         judge(object, &mut account, pointers);
         ledger::edit(object, |place| *place = account);

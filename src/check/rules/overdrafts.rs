@@ -12,7 +12,7 @@ use crate::check::place::sites::Site;
 use crate::check::report::faults::{self, Kind, Step};
 use crate::object::{Gil, GilCell, Guarded, Obj, dying, statics};
 
-/// More doubts than this are settled without waiting for a search for leaks.
+/// More doubts than this are resolved without waiting for a search for leaks.
 const MOST_DOUBTS: usize = 20_000;
 
 #[derive(Guarded)]
@@ -115,7 +115,7 @@ pub(crate) fn close(gil: Gil, call: CallId) {
             Some(is_ours && (all_certain || spare(object, 0) <= 0))
         });
         if is_plain == Some(true) {
-            settle(object, 0);
+            resolve(object, 0);
         }
     }
     OVERDRAFTS.with_default(gil, |overdrafts| overdrafts.open.retain(|entry| entry.0 != call));
@@ -173,12 +173,12 @@ fn judge(object: Obj, in_tuples: isize) -> isize {
     owned + 1
 }
 
-fn settle(object: Obj, in_tuples: isize) {
+fn resolve(object: Obj, in_tuples: isize) {
     release(object, judge(object, in_tuples));
 }
 
 /// Settles many objects, each with the number of tuple slots that hold it.
-pub(crate) fn settle_all(objects: impl Iterator<Item = (Obj, isize)>) {
+pub(crate) fn resolve_all(objects: impl Iterator<Item = (Obj, isize)>) {
     // Releasing runs code, which would put the numbers out of date.
     let judged: Vec<_> = objects.map(|(object, tuples)| (object, judge(object, tuples))).collect();
     for (object, counts) in judged {
@@ -188,7 +188,7 @@ pub(crate) fn settle_all(objects: impl Iterator<Item = (Obj, isize)>) {
     }
 }
 
-/// [`settle_all`] in a process that has crashed, where no deallocator may run.
+/// [`resolve_all`] in a process that has crashed, where no deallocator may run.
 pub(crate) fn judge_all(objects: impl Iterator<Item = (Obj, isize)>) {
     objects.for_each(|(object, tuples)| object.adjust_count(-judge(object, tuples)));
 }

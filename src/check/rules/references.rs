@@ -78,7 +78,7 @@ fn give(object: Obj, place: Place) {
     let gil = object.gil();
     let call = calls::brief(gil, place);
     let site = call.site;
-    new_tuples::settle(object);
+    new_tuples::before_release(object);
     if !libraries::is_silent(gil, place.address) {
         foreign::claim(object);
     }

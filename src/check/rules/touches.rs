@@ -32,7 +32,7 @@ pub(crate) fn note(touch: Touch) {
 
 /// Reports what has been noted.
 #[inline]
-pub(crate) fn settle(gil: Gil) {
+pub(crate) fn report_noted(gil: Gil) {
     if HAS_ANY.load(Relaxed) {
         HAS_ANY.store(false, Relaxed);
         let all = std::mem::take(&mut *TOUCHES.lock().unwrap_or_else(PoisonError::into_inner));

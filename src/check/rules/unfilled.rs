@@ -56,7 +56,7 @@ pub(crate) fn forget(container: Obj) {
 }
 
 /// Reports what a finished call has left unfilled where Python can reach it.
-pub(crate) fn settle(gil: Gil, call: CallId) {
+pub(crate) fn report(gil: Gil, call: CallId) {
     let ended: Vec<_> = UNFINISHED.with_default(gil, |all| {
         all.retain(|_, entry| !entry.empty.is_empty());
         let ending = |(container, entry): (&Obj, &mut Unfinished)| {

@@ -1,11 +1,11 @@
 //! A mutator: one thread's right to allocate in a heap and change it.
 
 mod allocate;
+mod collected;
 mod pausing;
-mod survey;
 
 pub(super) use allocate::string_words;
-pub(crate) use survey::Survey;
+pub(crate) use collected::Collected;
 
 use std::cell::RefCell;
 
@@ -71,7 +71,7 @@ impl Mutator {
             log: RefCell::default(),
             heap,
         };
-        mutator.settle();
+        mutator.hand_in();
         mutator
     }
 
@@ -108,7 +108,7 @@ impl Mutator {
     }
 
     /// Hands in all that a collection needs from this mutator, and picks up the settings.
-    fn settle(&mut self) {
+    fn hand_in(&mut self) {
         let mut state = lock(&self.heap.0.state);
         return_buffer(&mut self.buffer, &mut state);
         if state.log.is_empty() {
@@ -135,10 +135,10 @@ impl Mutator {
         impl Drop for Parked<'_> {
             fn drop(&mut self) {
                 self.0.heap.0.world.enter();
-                self.0.settle();
+                self.0.hand_in();
             }
         }
-        self.settle();
+        self.hand_in();
         self.heap.0.world.leave();
         let _parked = Parked(self);
         f()
@@ -147,14 +147,14 @@ impl Mutator {
     /// Changes the limit on [`Stats::heap_bytes`].
     pub fn set_limit(&mut self, limit: Option<usize>) {
         lock(&self.heap.0.state).policy.limit = limit.unwrap_or(usize::MAX);
-        self.settle();
+        self.hand_in();
     }
 
     /// Changes the stress setting. Other mutators follow after their next pause.
     pub fn set_stress(&mut self, stress: u32) {
         lock(&self.heap.0.state).set_stress(stress);
         self.chances = 0;
-        self.settle();
+        self.hand_in();
     }
 
     /// The stress setting.
@@ -210,7 +210,7 @@ fn return_buffer(buffer: &mut Run, state: &mut State) {
 
 impl Drop for Mutator {
     fn drop(&mut self) {
-        self.settle();
+        self.hand_in();
         self.heap.0.world.leave();
     }
 }

@@ -34,7 +34,7 @@ impl Mutator {
                 return Ok(());
             }
             let since = Instant::now();
-            self.settle();
+            self.hand_in();
             match heap.0.world.stop(&mut need) {
                 Ok(stopped) => break (stopped, since),
                 Err(Refusal::SatOut) => due = false,
@@ -60,7 +60,7 @@ impl Mutator {
         if bytes == 0 {
             return true;
         }
-        self.settle();
+        self.hand_in();
         let mut state = lock(&self.heap.0.state);
         if bytes > self.heap.0.max_small_bytes {
             self.promised_cage = state.map_large(bytes, urgency);
@@ -99,7 +99,7 @@ impl Mutator {
         shared
             .with_links(links, |links| collect(shared, stopped, &mut state, links, request, since));
         drop(state);
-        self.settle();
+        self.hand_in();
     }
 
     /// Drops the values that died, and resumes the first panic of the embedder's code.
@@ -114,7 +114,7 @@ impl Mutator {
 
     pub(super) fn with_world_stopped<T>(&mut self, f: impl FnOnce(&mut Self, &Stopped) -> T) -> T {
         let (heap, mut need) = (self.heap.clone(), Need::default());
-        self.settle();
+        self.hand_in();
         need.insist();
         loop {
             match heap.0.world.stop(&mut need) {

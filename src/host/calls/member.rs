@@ -117,7 +117,7 @@ unsafe fn set_plain(field: *mut c_char, def: &PyMemberDef, value: Obj) -> Res<()
         }
         abi::T_FLOAT => write!(f32, to_double(value)? as f32),
         abi::T_DOUBLE => write!(f64, to_double(value)?),
-        abi::T_CHAR => match Text::view(&value).filter(|text| text.is_ascii()).map(Text::raw) {
+        abi::T_CHAR => match Text::borrowed(&value).filter(|text| text.is_ascii()).map(Text::raw) {
             Some([character]) => write!(u8, *character),
             _ => return fail!(PyExc_TypeError, "bad argument type for built-in operation"),
         },

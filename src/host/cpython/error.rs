@@ -199,6 +199,19 @@ pub(crate) fn or_on_panic<T>(action: impl FnOnce() -> T, failure: impl FnOnce() 
     })
 }
 
+/// Runs `action` where no exception can be raised. A panic goes to `sys.unraisablehook`.
+#[inline(always)]
+pub(crate) fn reporting_panic(action: impl FnOnce()) {
+    #[cold]
+    fn report(payload: Box<dyn Any + Send>) {
+        shielded(|| {
+            raise_for_panic(payload);
+            report_unraisable(None);
+        });
+    }
+    catch_unwind(AssertUnwindSafe(action)).unwrap_or_else(report);
+}
+
 #[cold]
 fn raise_for_panic(payload: Box<dyn Any + Send>) {
     let text = payload.downcast_ref::<String>().map(String::as_str);

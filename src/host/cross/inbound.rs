@@ -39,9 +39,9 @@ pub(crate) fn type_from_host(ty: HostType) -> Res<Ty> {
     fn in_full(ty: HostRef) -> Res<Ty> {
         from_host(ty)?.as_type().map_or_else(|| error::bad_call("a type slot"), Ok)
     }
-    let is_settled = |mirror: &Obj| mirror.is(statics::TYPE) && !link_rules::is_queued(*mirror);
-    let settled = twins::find(ty.object().twin()).filter(is_settled).and_then(Obj::as_type);
-    settled.map_or_else(|| in_full(ty.object()), Ok)
+    let is_ready = |mirror: &Obj| mirror.is(statics::TYPE) && !link_rules::is_queued(*mirror);
+    let ready = twins::find(ty.object().twin()).filter(is_ready).and_then(Obj::as_type);
+    ready.map_or_else(|| in_full(ty.object()), Ok)
 }
 
 /// Takes a new reference from the host and gives one to C.

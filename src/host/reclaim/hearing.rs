@@ -136,14 +136,9 @@ fn save(cell: Cell) -> bool {
     is_held
 }
 
-/// Runs the bridge's part of a death. The host can take no exception there, not even for a panic.
-fn guarded(gil: Gil, action: impl FnOnce()) {
-    late::within(gil, || error::or_on_panic(action, || error::report_unraisable(None)));
-}
-
 fn release_instance(instance: Option<Own>) {
     if let Some(instance) = instance {
-        guarded(instance.gil(), || drop(instance));
+        late::within(instance.gil(), || drop(instance));
     }
 }
 
@@ -152,7 +147,12 @@ fn release_instance(instance: Option<Own>) {
 pub(crate) fn before_refill(tuple: HostRef) {
     #[cold]
     fn part(cell: Cell) {
-        guarded(cell.gil(), || _ = save(cell) || reaping::end_weak_link(cell.mirror()).is_some());
+        let end = || drop(reaping::end_weak_link(cell.mirror()));
+        error::reporting_panic(|| {
+            if !save(cell) {
+                late::within(cell.gil(), end)
+            }
+        });
     }
     weak_link(tuple).into_iter().for_each(part);
 }
@@ -165,17 +165,18 @@ unsafe extern "C" fn finalize(
     _: Unused,
     own: Option<Destructor>,
 ) {
-    let dying_link = || weak_link(twin).filter(|_| twin.count() == 1);
-    if dying_link().is_some_and(save) {
-        return finalizers::note_saved(twin);
-    }
-    let Some(own) = own.filter(|_| FINALIZED.take() != Some(twin)) else { return };
-    // SAFETY: this is the function that the host meant to call.
-    unsafe { own(twin.ptr()) };
-    // The host calls a finalizer once, so it cannot save an object that lives on.
-    if let Some(cell) = weak_link(twin).filter(|_| freeing::has_silent_code()) {
-        if twin.count() > 1 { state::strengthen(cell) } else { _ = save(cell) }
-    }
+    error::reporting_panic(|| {
+        if weak_link(twin).is_some_and(|cell| twin.count() == 1 && save(cell)) {
+            return finalizers::note_saved(twin);
+        }
+        let Some(own) = own.filter(|_| FINALIZED.take() != Some(twin)) else { return };
+        // SAFETY: this is the function that the host meant to call.
+        unsafe { own(twin.ptr()) };
+        // The host calls a finalizer once, so it cannot save an object that lives on.
+        if let Some(cell) = weak_link(twin).filter(|_| freeing::has_silent_code()) {
+            if twin.count() > 1 { state::strengthen(cell) } else { _ = save(cell) }
+        }
+    });
 }
 
 unsafe extern "C" fn dealloc<const KIND: usize>(
@@ -203,7 +204,7 @@ unsafe extern "C" fn dealloc_in_full(twin: HostRef, own: Destructor, kind: usize
         drop(unsafe { HostRef::new_unchecked(twin).assume_owned() });
     }
     // SAFETY: the object is dead.
-    let mut now = || unsafe { die(twin, own, kind) };
+    let mut now = || error::reporting_panic(|| unsafe { die(twin, own, kind) });
     // The host's own guard on depth is off for a deallocator that is no longer in its type's slot.
     if trashcan::has_room() || !is_whole(twin, own) {
         return now();
@@ -236,7 +237,7 @@ unsafe fn die(twin: HostRef, own: Destructor, kind: usize) {
     let (mut instance, mut later_atoms) = (None, None);
     if let Some(cell) = weak_link(twin) {
         let end = || instance = reaping::end_weak_link(cell.mirror());
-        if twin.while_revived(|| guarded(cell.gil(), end)) {
+        if twin.while_revived(|| late::within(cell.gil(), end)) {
             return release_instance(instance);
         }
         later_atoms = Some(dying_atoms::free_mirrors_in(twin));

@@ -75,7 +75,7 @@ impl<C: Client> Links<C> {
     /// For a client that uses neither [`DefaultClient`] nor the provided [`Client::is_held`].
     #[cfg(feature = "python")]
     pub(crate) fn without_defaults(mut self) -> Self {
-        self.asker.is_quiet = true;
+        self.asker.has_no_defaults = true;
         self
     }
 

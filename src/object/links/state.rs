@@ -1,6 +1,6 @@
 //! The states of a link under prompt freeing, and the one function that chooses among them.
 //!
-//! Whichever side lets go last must be heard. docs/freeing.md has the diagram.
+//! Whichever side lets go last must be heard. docs/architecture.md has the diagram.
 
 use super::cell::{Cell, Flag, Holders};
 use super::twins::{self, OwnedTwin};

@@ -7,7 +7,7 @@ use crate::object::handle::addresses::ByAddress;
 use crate::object::handle::{GilCell, Guarded, Obj};
 
 #[derive(Default, Guarded)]
-pub(crate) struct View {
+pub(crate) struct Array {
     /// The array that C has, once it has asked for one. Its pointers own no counts.
     pub(crate) slots: Vec<Option<Obj>>,
     pub(crate) agreed: Vec<Option<Obj>>,
@@ -28,9 +28,9 @@ pub(crate) struct Write {
     pub(crate) had_item: bool,
 }
 
-static VIEWS: GilCell<Option<HashMap<Obj, View, ByAddress>>> = GilCell::new(None);
+static ARRAYS: GilCell<Option<HashMap<Obj, Array, ByAddress>>> = GilCell::new(None);
 
-impl View {
+impl Array {
     /// What C has written to the slot since it last agreed with the list.
     pub(crate) fn take_written(&mut self, index: usize) -> Option<Write> {
         if let Some(item) = self.outside.remove(&index) {
@@ -65,19 +65,19 @@ impl View {
     }
 }
 
-/// Lends a list's view to `action`, which must run no other code.
-pub(crate) fn with<R>(list: Obj, action: impl FnOnce(&mut View) -> R) -> R {
-    VIEWS.with_default(list.gil(), |views| action(views.entry(list).or_default()))
+/// Lends a list's array to `action`, which must run no other code.
+pub(crate) fn with<R>(list: Obj, action: impl FnOnce(&mut Array) -> R) -> R {
+    ARRAYS.with_default(list.gil(), |arrays| action(arrays.entry(list).or_default()))
 }
 
-/// Frees the view of a list that has died.
+/// Frees the array of a list that has died.
 #[inline(always)]
 pub(crate) fn forget(list: Obj) {
     #[cold]
     fn remove(list: Obj) {
-        VIEWS.with_default(list.gil(), |views| drop(views.remove(&list)));
+        ARRAYS.with_default(list.gil(), |arrays| drop(arrays.remove(&list)));
     }
-    if VIEWS.with(list.gil(), |views| views.as_ref().is_some_and(|views| !views.is_empty())) {
+    if ARRAYS.with(list.gil(), |arrays| arrays.as_ref().is_some_and(|arrays| !arrays.is_empty())) {
         remove(list);
     }
 }

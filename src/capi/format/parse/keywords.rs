@@ -50,7 +50,7 @@ impl<'a> Names<'a> {
     /// Whether a parameter has this name. One that is no string, or has no UTF-8 form, is nobody's.
     #[inline(always)]
     fn has(&self, index: usize, name: Obj) -> bool {
-        let spelling = Text::view(&name).and_then(|text| text.utf8().ok()?);
+        let spelling = Text::borrowed(&name).and_then(|text| text.utf8().ok()?);
         // SAFETY: `new` was promised C strings.
         let first = unsafe { self.all[index].cast::<u8>().read() };
         spelling.is_some_and(|it| it.first() == Some(&first) && it == self.get(index).to_bytes())
@@ -79,7 +79,7 @@ impl<'a> Call<'a> {
     #[inline(always)]
     pub(super) fn add_keyword(&mut self, key: Obj, value: Obj) -> Res<()> {
         // The key keeps its UTF-8 form, so that only this can fail.
-        Text::view(&key).map(Text::utf8).transpose()?;
+        Text::borrowed(&key).map(Text::utf8).transpose()?;
         self.keywords.push((key.own(), value.own()));
         self.waiting += 1;
         Ok(())
@@ -197,7 +197,7 @@ impl<'a> Call<'a> {
         }
         let Some(dict) = self.odd_dict else { return Self::unknown(label, *self.untaken()[0].0) };
         each_entry(dict, |key, _| {
-            let spelling = Text::view(&key).map(Text::utf8).transpose()?.flatten();
+            let spelling = Text::borrowed(&key).map(Text::utf8).transpose()?.flatten();
             let mut named = self.names.unnamed..self.names.len();
             let is_known = named.any(|index| spelling == Some(self.names.get(index).to_bytes()));
             if is_known { Ok(()) } else { Self::unknown(label, key) }

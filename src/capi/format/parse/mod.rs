@@ -47,7 +47,7 @@ impl IntoC for Truth {
 
 #[inline]
 fn items_of<'a>(args: &'a Obj, message: &str) -> Res<Args<'a>> {
-    Tuple::view(args)
+    Tuple::borrowed(args)
         .map_or_else(|| fail!(PyExc_SystemError, "{message}"), |tuple| Ok(tuple.items()))
 }
 

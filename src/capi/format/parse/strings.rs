@@ -183,7 +183,7 @@ fn not_text(value: Obj, takes_none: bool) -> Fault {
 /// The data of a `bytes` or a `bytearray`, valid until the object changes.
 pub(super) fn byte_string(value: &Obj) -> Res<Option<&[u8]>> {
     if !value.is_a(named::BYTE_ARRAY) {
-        return Ok(Bytes::view(value).map(Bytes::as_slice));
+        return Ok(Bytes::borrowed(value).map(Bytes::as_slice));
     }
     let (data, len) = (PyByteArray_AsString(*value)?, PyByteArray_Size(*value)?);
     // SAFETY: a bytearray's data is never null, and is this long.
@@ -193,7 +193,7 @@ pub(super) fn byte_string(value: &Obj) -> Res<Option<&[u8]>> {
 /// The data of an object that needs no buffer held for it to stay in place.
 #[inline]
 fn lasting_bytes(value: &Obj) -> Parsed<&[u8]> {
-    if let Some(bytes) = Bytes::view(value).filter(|_| value.is(statics::BYTES)) {
+    if let Some(bytes) = Bytes::borrowed(value).filter(|_| value.is(statics::BYTES)) {
         return Ok(bytes.as_slice());
     }
     let value = *value;

@@ -105,7 +105,7 @@ pub(super) unsafe extern "C" fn export_bytes(
         let data = twin
             .as_ref()
             .and_then(HostRef::as_bytes)
-            .or(Bytes::view(&object).map(Bytes::as_slice))
+            .or(Bytes::borrowed(&object).map(Bytes::as_slice))
             .unwrap_or_default();
         let result = fill_info(
             view,

@@ -42,14 +42,14 @@ pub(crate) fn array(list: Obj) -> Res<*mut *mut PyObject> {
         take_writes(list)?;
         reload(list)?;
     }
-    Ok(list_array::with(list, |view| view.slots.as_mut_ptr().cast()))
+    Ok(list_array::with(list, |array| array.slots.as_mut_ptr().cast()))
 }
 
 /// Whether the list is as it was when the array was last loaded.
 fn is_current(list: Obj, slots: List) -> bool {
-    list_array::with(list, |view| match slots {
-        List::Managed(_) => view.is_current,
-        List::Host(twin) => view.is_current && twin.has_items(&view.twins),
+    list_array::with(list, |array| match slots {
+        List::Managed(_) => array.is_current,
+        List::Host(twin) => array.is_current && twin.has_items(&array.twins),
     })
 }
 
@@ -60,18 +60,18 @@ fn reload(list: Obj) -> Res<()> {
     while items.len() < slots.len() {
         items.push(slots.get(items.len())?);
     }
-    list_array::with(list, |view| {
+    list_array::with(list, |array| {
         // What lies past the end is C's own, and stays.
-        let kept = if view.is_current { view.slots.len() } else { 0 };
-        view.slots.resize(items.len().max(kept), None);
-        view.agreed.resize(view.slots.len(), None);
-        view.slots[..items.len()].copy_from_slice(&items);
-        view.agreed[..items.len()].copy_from_slice(&items);
-        view.twins.clear();
+        let kept = if array.is_current { array.slots.len() } else { 0 };
+        array.slots.resize(items.len().max(kept), None);
+        array.agreed.resize(array.slots.len(), None);
+        array.slots[..items.len()].copy_from_slice(&items);
+        array.agreed[..items.len()].copy_from_slice(&items);
+        array.twins.clear();
         if let List::Host(twin) = slots {
-            view.twins.extend(twin.items().map(|item| item.map_or(0, |item| item.ptr() as usize)));
+            array.twins.extend(twin.items().map(|item| item.map_or(0, |item| item.ptr() as usize)));
         }
-        view.is_current = true;
+        array.is_current = true;
     });
     Ok(())
 }
@@ -79,10 +79,10 @@ fn reload(list: Obj) -> Res<()> {
 /// Stores in the list what C has written to these slots.
 fn take(list: Obj, indexes: impl Iterator<Item = usize>) -> Res<()> {
     let len = slots_of(list)?.len();
-    let writes: Vec<_> = list_array::with(list, |view| {
+    let writes: Vec<_> = list_array::with(list, |array| {
         indexes
             .filter(|index| *index < len)
-            .filter_map(|index| Some((index, view.take_written(index)?)))
+            .filter_map(|index| Some((index, array.take_written(index)?)))
             .collect()
     });
     // An item that only moved must be C's before the list takes it back.
@@ -110,11 +110,11 @@ pub(crate) fn take_write(list: Obj, index: usize) -> Res<()> {
 /// Stores in an open list all that C has written.
 #[cold]
 pub(crate) fn take_writes(list: Obj) -> Res<()> {
-    let written: Vec<usize> = list_array::with(list, |view| {
-        let is_same = !view.is_current || view.slots == view.agreed;
-        let changed = (0..if is_same { 0 } else { view.slots.len() })
-            .filter(|index| view.slots[*index] != view.agreed[*index]);
-        changed.chain(view.outside.keys().copied()).collect()
+    let written: Vec<usize> = list_array::with(list, |array| {
+        let is_same = !array.is_current || array.slots == array.agreed;
+        let changed = (0..if is_same { 0 } else { array.slots.len() })
+            .filter(|index| array.slots[*index] != array.agreed[*index]);
+        changed.chain(array.outside.keys().copied()).collect()
     });
     if written.is_empty() { Ok(()) } else { take(list, written.into_iter()) }
 }
@@ -129,22 +129,22 @@ pub(crate) fn take_all_writes(gil: Gil) -> Res<()> {
 /// The host is being given an open list, and may change it.
 #[cold]
 pub(crate) fn crossing(list: Obj) -> Res<()> {
-    list_array::with(list, |view| view.credit = 2 * view.slots.len());
+    list_array::with(list, |array| array.credit = 2 * array.slots.len());
     take_writes(list)
 }
 
 /// Shows C a change that the bridge has made to the whole of an open list.
 #[cold]
 pub(crate) fn refresh(list: Obj) -> Res<()> {
-    if list_array::with(list, |view| view.is_current) { reload(list) } else { Ok(()) }
+    if list_array::with(list, |array| array.is_current) { reload(list) } else { Ok(()) }
 }
 
 /// Takes C's writes for the last time. It can still read the array, until the list changes.
 #[cold]
 pub(crate) fn close(list: Obj) -> Res<()> {
     let result = take_writes(list);
-    list_array::with(list, |view| {
-        (view.agreed, view.twins, view.outside, view.is_current) = Default::default();
+    list_array::with(list, |array| {
+        (array.agreed, array.twins, array.outside, array.is_current) = Default::default();
     });
     register::with(list.gil(), |open| open.lists.remove(list));
     Cell::of(list).inspect(|cell| cell.set(Flag::ArrayOpen, false));
@@ -156,13 +156,15 @@ pub(crate) fn set_size(list: Obj, size: usize) -> Res<()> {
     let len = slots_of(list)?.len();
     open(list)?;
     for index in size..len {
-        let write = list_array::with(list, |view| view.take_written(index));
+        let write = list_array::with(list, |array| array.take_written(index));
         let had_item = write.as_ref().is_none_or(|write| write.had_item);
         let old = slots_of(list)?
             .get(index)?
             .filter(|_| had_item)
             .inspect(|old| _ = old.own().into_ptr());
-        list_array::with(list, |view| view.put_aside(index, write.map_or(old, |write| write.item)));
+        list_array::with(list, |array| {
+            array.put_aside(index, write.map_or(old, |write| write.item))
+        });
     }
     slots_of(list)?.set_len(size)
 }
@@ -172,7 +174,7 @@ pub(crate) fn set_past_end(list: Obj, index: usize, item: Option<Own>) -> Res<()
     open(list)?;
     let given = item.as_deref().copied();
     item.map(Own::into_ptr);
-    list_array::with(list, |view| view.put_aside(index, given));
+    list_array::with(list, |array| array.put_aside(index, given));
     Ok(())
 }
 
@@ -186,11 +188,11 @@ pub(super) fn compare_cheap_ones(gil: Gil) -> Res<()> {
         }) {
             continue;
         }
-        let is_affordable = list_array::with(list, |view| {
-            view.credit += SLOTS_PER_CALL;
-            let cost = view.slots.len() + view.outside.len();
+        let is_affordable = list_array::with(list, |array| {
+            array.credit += SLOTS_PER_CALL;
+            let cost = array.slots.len() + array.outside.len();
             // A list that has just crossed keeps enough for the comparison after the call.
-            view.credit.checked_sub(cost).map(|left| view.credit = left.min(cost)).is_some()
+            array.credit.checked_sub(cost).map(|left| array.credit = left.min(cost)).is_some()
         });
         if is_affordable {
             let _held = list.own();

@@ -22,15 +22,15 @@ fn whole_twin_of(mirror: Option<Obj>) -> Option<HostRef> {
     twin_of(mirror).filter(|twin| !twin.twin().is_dying())
 }
 
-/// Asks for containers, and their twins' items. `ahead` gives the live one at a distance, if any.
+/// Asks for containers, and their twins' items. `upcoming` gives the live one at a distance, if any.
 #[inline(always)]
-pub(super) fn containers(ahead: impl Fn(usize) -> Option<Obj>) {
-    ahead(16).inspect(|mirror| prefetch(mirror.ptr() as usize));
-    ahead(13).and_then(Cell::of).inspect(|cell| prefetch(cell.object().address()));
-    twin_of(ahead(10)).inspect(|twin| prefetch(twin.ptr() as usize));
-    whole_twin_of(ahead(7)).inspect(|twin| twin.prefetch_plain_slots());
+pub(super) fn containers(upcoming: impl Fn(usize) -> Option<Obj>) {
+    upcoming(16).inspect(|mirror| prefetch(mirror.ptr() as usize));
+    upcoming(13).and_then(Cell::of).inspect(|cell| prefetch(cell.object().address()));
+    twin_of(upcoming(10)).inspect(|twin| prefetch(twin.ptr() as usize));
+    whole_twin_of(upcoming(7)).inspect(|twin| twin.prefetch_plain_slots());
     let is_small = |twin: &HostRef| twin.plain_item_count().is_some_and(|count| count <= FEW_ITEMS);
-    if let Some(twin) = whole_twin_of(ahead(4)).filter(is_small) {
+    if let Some(twin) = whole_twin_of(upcoming(4)).filter(is_small) {
         twin.for_each_dying_item(|item| prefetch(item.ptr() as usize));
     }
 }

@@ -27,7 +27,7 @@ pub(crate) fn after<T>(gil: Gil, step: impl FnOnce() -> Res<T>) -> Res<T> {
 
 /// Has a new type amended when the call that is making it returns.
 pub(crate) fn on_return(ty: Ty) {
-    on_return::defer(ty.obj(), quietly);
+    on_return::defer(ty.obj(), amend_or_report);
 }
 
 /// [`amend`], while the call that made some type is still running.
@@ -37,7 +37,7 @@ pub(crate) fn if_new(ty: Ty) -> Res<()> {
 }
 
 /// [`amend`], where no caller can take an exception.
-pub(crate) fn quietly(object: Obj) {
+pub(crate) fn amend_or_report(object: Obj) {
     if let Some((ty, twin, change)) = object.as_type().and_then(change_of) {
         unraisable::run(ty.gil(), || carry(ty, twin, &change));
     }

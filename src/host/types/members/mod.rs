@@ -38,8 +38,10 @@ pub(super) fn count(twin: HostType) -> usize {
 /// Whether instances hold nothing but a header and what C or `__slots__` has added.
 pub(super) fn is_plain(ty: Ty) -> bool {
     let shape = shape::of(ty);
-    let is_bare = shape.size == size_of::<PyObject>() && !shape.needs_filling();
-    (is_bare || std::ptr::eq(shape, &SHAPE)) && ty.tp_itemsize == 0 && !ty.has(SUBCLASS_FLAGS)
+    let is_only_a_header = shape.size == size_of::<PyObject>() && !shape.needs_filling();
+    (is_only_a_header || std::ptr::eq(shape, &SHAPE))
+        && ty.tp_itemsize == 0
+        && !ty.has(SUBCLASS_FLAGS)
 }
 
 /// Lays out the slots of a new mirror of a class, which was allocated for [`count`] items.
@@ -66,8 +68,10 @@ pub(super) fn lay_out(ty: Ty, twin: HostType) {
 
 /// Gives the mirror of a static built-in type a table of its members, once C asks for one.
 pub(crate) fn lend(ty: Ty) {
-    let is_bare = ty.is_host_only() && !ty.is_heap_type() && ty.tp_members.is_null();
-    if let Some(twin) = HostType::twin_of(ty).filter(|twin| is_bare && !twin.tp_members.is_null()) {
+    let lacks_members = ty.is_host_only() && !ty.is_heap_type() && ty.tp_members.is_null();
+    if let Some(twin) =
+        HostType::twin_of(ty).filter(|twin| lacks_members && !twin.tp_members.is_null())
+    {
         // SAFETY: the host's table is static, and ends with a null name.
         let theirs = unsafe { persist::entries(twin.tp_members).map(|def| &*def) };
         let table = persist::table(ty.gil(), theirs.map(accessors::lent_member_row));

@@ -31,7 +31,7 @@ impl Text {
 
     /// As [`of`](Self::of), but what is read from the result lasts as long as `object` is borrowed.
     #[inline(always)]
-    pub(crate) fn view(object: &Obj) -> Option<&Self> {
+    pub(crate) fn borrowed(object: &Obj) -> Option<&Self> {
         // SAFETY: this type is a transparent wrapper.
         Self::of(*object).map(|_| unsafe { &*std::ptr::from_ref(object).cast() })
     }

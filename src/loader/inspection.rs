@@ -20,7 +20,7 @@ pub(super) enum Target {
 
 /// The findings on a library and all that it needs.
 #[derive(Default)]
-pub(super) struct Survey {
+pub(super) struct Inspection {
     pub files: Vec<File>,
     pub redirects: BTreeMap<String, Target>,
     pub missing: BTreeSet<String>,
@@ -75,26 +75,29 @@ fn is_bound_on_opening(file: &File, name: &str, flags: c_int) -> bool {
     !file.is_loaded && file.elf.slots.iter().any(|slot| slot.symbol == name && !can_wait(slot))
 }
 
-impl Survey {
-    /// Surveys the library at `path`, which is to be opened with the `RTLD_*` bits in `flags`.
+impl Inspection {
+    /// Inspects the library at `path`, which is to be opened with the `RTLD_*` bits in `flags`.
     /// Those in `trusted` have been through the loader before.
     pub(super) fn of(path: &Path, init_function: &str, flags: c_int, trusted: &[Loaded]) -> Self {
         let closure = Closure::of(path, trusted);
-        let mut survey = Self::default();
+        let mut inspection = Self::default();
         let foreign = closure.files.iter().position(|file| is_for_cpython(&file.elf, trusted));
         if let Some(index) = foreign {
-            survey.refuse_cpython_build((index > 0).then(|| &*closure.files[index].path));
+            inspection.refuse_cpython_build((index > 0).then(|| &*closure.files[index].path));
         } else {
-            closure.files.iter().for_each(|file| survey.resolve(file, flags, &closure, trusted));
+            closure
+                .files
+                .iter()
+                .for_each(|file| inspection.resolve(file, flags, &closure, trusted));
         }
-        survey.problems.extend(closure.problems);
-        survey.files = closure.files;
-        if !survey.refuse_pypy_cffi() {
-            survey.check_init_function(init_function);
-            survey.check_versions();
-            survey.sum_up_missing();
+        inspection.problems.extend(closure.problems);
+        inspection.files = closure.files;
+        if !inspection.refuse_pypy_cffi() {
+            inspection.check_init_function(init_function);
+            inspection.check_versions();
+            inspection.sum_up_missing();
         }
-        survey
+        inspection
     }
 
     /// The library's own `PyInit_*` functions. One that [`export_hook`] replaces counts as there.

@@ -1,6 +1,6 @@
 /* The va_list forms that CPython lacks, through which the variadic functions reach Rust. */
-#ifndef CAGELINK_VA_TWINS_H
-#define CAGELINK_VA_TWINS_H
+#ifndef CAGELINK_VA_FORMS_H
+#define CAGELINK_VA_FORMS_H
 
 /* `clean` says whether the caller was compiled with PY_SSIZE_T_CLEAN. */
 PyAPI_FUNC(int) _PyArg_VaParseOne(PyObject *value, const char *format, int clean, va_list);

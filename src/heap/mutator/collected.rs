@@ -9,21 +9,21 @@ use crate::heap::object::{Object, Value};
 use crate::heap::{Heap, Scope, lock};
 
 /// A stopped heap with an empty nursery. The objects that it gives are current while it lives.
-pub(crate) struct Survey<'a>(&'a Heap);
+pub(crate) struct Collected<'a>(&'a Heap);
 
 impl Mutator {
     /// Collects fully, and runs `look` before the other mutators go on. A collection point.
-    pub(crate) fn survey<T>(&mut self, look: impl FnOnce(Survey<'_>) -> T) -> T {
+    pub(crate) fn with_collected<T>(&mut self, look: impl FnOnce(Collected<'_>) -> T) -> T {
         let found = self.with_world_stopped(|mutator, stopped| {
             mutator.run(stopped, &mut (), Request::Exactly(Scope::Full), Instant::now());
-            look(Survey(&mutator.heap))
+            look(Collected(&mutator.heap))
         });
         self.after_pause(&mut ());
         found
     }
 }
 
-impl Survey<'_> {
+impl Collected<'_> {
     pub fn heap(&self) -> &Heap {
         self.0
     }
