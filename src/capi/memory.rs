@@ -10,7 +10,7 @@ use crate::host::support::stack;
 use crate::host::types::ready;
 use crate::object::memory::blocks;
 use crate::object::memory::tracing::Family;
-use crate::object::{Alloc, OutOfMemory, cell, dying, instance, memory, tracking};
+use crate::object::{Alloc, OutOfMemory, cell, instance, memory, tracking};
 
 /// Allocation failure is a null pointer with no exception. No block may exceed `PY_SSIZE_T_MAX`.
 #[inline(always)]
@@ -180,11 +180,8 @@ fn PyObject_GC_IsTracked(object: Obj) -> bool {
 }
 
 #[export]
-fn PyObject_GC_IsFinalized(object: Obj) -> Res<bool> {
-    match cell::twin_of(object).filter(|_| object.ty().is_host_only()) {
-        Some(twin) => Ok(host!(PyObject_GC_IsFinalized(HostRef::from(twin)))? != 0),
-        None => Ok(dying::is_finalized(object)),
-    }
+fn PyObject_GC_IsFinalized(object: Obj) -> bool {
+    finalizers::is_finalized(object)
 }
 
 #[export]

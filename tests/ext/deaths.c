@@ -149,9 +149,22 @@ static void closer_dealloc(PyObject *self) {
     Py_TYPE(self)->tp_free(self);
 }
 
+static long plain_closers_freed;
+
 /* This one calls it whatever is in the slot. */
 static void plain_closer_dealloc(PyObject *self) {
-    if (!PyObject_CallFinalizerFromDealloc(self)) Py_TYPE(self)->tp_free(self);
+    if (PyObject_CallFinalizerFromDealloc(self)) return;
+    plain_closers_freed++;
+    Py_TYPE(self)->tp_free(self);
+}
+
+FUNCTION(closers_freed) { return PyLong_FromLong(plain_closers_freed); }
+
+/* Drops an instance that Python has never seen. */
+FUNCTION(drop_new) {
+    PyObject *made = PyType_GenericAlloc((PyTypeObject *)args, 0);
+    Py_XDECREF(made);
+    return made ? Py_NewRef(Py_None) : NULL;
 }
 
 static PyTypeObject CloserType = {TYPE("deaths.Closer", PyObject), .tp_new = PyType_GenericNew,
@@ -180,7 +193,7 @@ static PyMethodDef functions[] = {
     ENTRY(drop_result_then_call, METH_VARARGS), ENTRY(next_pair, METH_O), ENTRY(alive, METH_NOARGS),
     ENTRY(freed_elsewhere, METH_NOARGS), ENTRY(freed_after_parent, METH_NOARGS),
     ENTRY(deaths_inside_plain_calls, METH_O), ENTRY(on_close, METH_O), ENTRY(link_of, METH_O),
-    {NULL, NULL, 0, NULL},
+    ENTRY(closers_freed, METH_NOARGS), ENTRY(drop_new, METH_O), {NULL, NULL, 0, NULL},
 };
 
 MODULE(deaths) {

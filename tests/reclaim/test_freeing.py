@@ -318,6 +318,50 @@ def test_an_ordinary_extensions_finalizer_runs_once(as_on_cpython, name, is_seen
     """)
 
 
+@pytest.mark.parametrize("make", ["m.drop_new(m.PlainCloser)", "m.PlainCloser()"])
+@pytest.mark.parametrize("revivals", [0, 1, 5])
+@pytest.mark.parametrize("build", ["heard", "silent"])
+def test_a_finalizer_in_c_may_show_its_object_to_python(build, make, revivals):
+    code = f"""
+        kept, turns = [], iter(range({revivals}))
+        def close(closer):
+            print("closed")
+            if next(turns, None) is not None:
+                kept.append(closer)
+        m.on_close(close)
+        for _ in range(3):
+            {make}
+            print(m.closers_freed(), len(kept))
+        while kept:
+            kept.pop()
+            # Beside silent code, what a finalizer has brought back is the collector's.
+            {build == "silent"} and gc.collect()
+            print(m.closers_freed(), len(kept))
+    """
+    assert run(code, build) == on_cpython(code)
+
+
+def test_calling_a_finalizer_by_name_does_not_use_it_up(as_on_cpython):
+    as_on_cpython("""
+        m.on_close(lambda closer: print("closed"))
+        closer = m.PlainCloser()
+        closer.__del__()
+        closer.__del__()
+        del closer
+        print(m.closers_freed())
+    """)
+
+
+def test_a_released_memoryview_lets_go_of_its_exporter(as_on_cpython):
+    as_on_cpython("""
+        class Data(Loud, bytearray): pass
+        view = memoryview(Data(1))
+        m.touch(view)
+        view.release()
+        print("released")
+    """)
+
+
 def test_getrefcount_counts_what_c_holds_and_collects_nothing(as_on_cpython):
     as_on_cpython("""
         cagelink.enable()

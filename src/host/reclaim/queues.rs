@@ -4,7 +4,7 @@ use std::cell::Cell as Counter;
 
 use super::{dying_atoms, finalizers};
 use crate::host::cpython::{Host, error, host};
-use crate::host::cross::{pairing, proxy, to_host};
+use crate::host::cross::{pairing, to_host};
 use crate::object::cell::Cell;
 use crate::object::record::{Record, next_due};
 use crate::object::{Gil, GilCell, Guarded, Own, OwnedTwin, link_rules, queue_of_dead, twins};
@@ -80,8 +80,8 @@ pub(crate) fn finalize_record(record: &Own) {
 /// Releases a mirror whose link died, unless it has found a new holder while it waited.
 #[inline]
 fn release(mirror: Own, twin: Option<OwnedTwin>) {
-    let Some(twin) = twin.map(Host::from_twin) else { return };
     finalizers::rearm(mirror.gil());
+    let Some(twin) = twin.map(Host::from_twin) else { return };
     if Cell::of(*mirror).is_some() {
         return;
     }
@@ -108,10 +108,7 @@ pub(super) fn drop_both(mirror: Own, twin: Option<Host>) {
     // A proxy's weak references must be dead before C's deallocator runs. A mirror may borrow
     // from its twin, so it goes first.
     match twin {
-        Some(proxy) if !mirror.ty().is_host_only() => {
-            finalizers::part_from_proxy(*mirror);
-            proxy::without_finalizer(proxy)
-        }
+        Some(proxy) if !mirror.ty().is_host_only() => finalizers::drop_proxy(*mirror, proxy),
         twin => {
             drop(mirror);
             twin.into_iter().for_each(dying_atoms::release_twin);

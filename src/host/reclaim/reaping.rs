@@ -38,8 +38,9 @@ pub(super) fn end_weak_link(mirror: Obj) -> Option<Own> {
     let mirror = mirror.own();
     close_array(*mirror);
     let is_instance = !mirror.ty().is_host_only();
-    if is_instance {
-        finalizers::part_from_proxy(*mirror);
+    finalizers::rearm(mirror.gil());
+    if let Some(proxy) = pairing::twin_of(*mirror).filter(|_| is_instance) {
+        finalizers::part_from_proxy(*mirror, proxy);
     }
     drop(unpair(*mirror));
     if Cell::of(*mirror).is_some_and(|cell| cell.stores() == 0) {

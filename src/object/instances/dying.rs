@@ -4,6 +4,7 @@ use hashbrown::{HashMap, HashSet};
 
 use crate::object::handle::addresses::ByAddress;
 use crate::object::handle::{Gil, GilCell, Guarded, Obj, Ty};
+use crate::object::links::cell::Cell;
 
 /// Tells one run of a deallocator from another on the same address.
 type Turn = u64;
@@ -79,11 +80,15 @@ pub(crate) fn claim_finalizer(object: Obj) -> bool {
     DEATHS.with_default(object.gil(), |deaths| deaths.finalized.insert(object))
 }
 
+pub(crate) fn forget_finalized(object: Obj) {
+    DEATHS.with_default(object.gil(), |deaths| deaths.finalized.remove(&object));
+}
+
 /// Runs `action` with a dying object counted as alive, since its deallocator will check for that.
 pub(crate) fn while_revivable(object: Obj, action: impl FnOnce()) {
     let turn = DEATHS.with_default(object.gil(), |deaths| deaths.running.remove(&object));
     action();
-    if let Some(turn) = turn.filter(|_| object.count() == 1) {
+    if let Some(turn) = turn.filter(|_| object.count() == 1 && Cell::of(object).is_none()) {
         DEATHS.with_default(object.gil(), |deaths| deaths.running.insert(object, turn));
     }
 }

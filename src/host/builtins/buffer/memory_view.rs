@@ -4,15 +4,17 @@ use super::relay::copy_description;
 use crate::abi::PyMemoryViewObject;
 use crate::host::cpython::{Raised, fields};
 use crate::host::cross::late::streams;
-use crate::host::kinds::shape::{OPAQUE, Shape, reference};
+use crate::host::kinds::shape::{OPAQUE, Shape};
 
 pub(crate) static MEMORY_VIEW_SHAPE: Shape = Shape {
     size: size_of::<PyMemoryViewObject>(),
-    references: &[reference!(PyMemoryViewObject: view.obj = lent by fields::memory_view_exporter)],
-    fill: Some(|mirror, twin, _| {
+    fill: Some(|mirror, twin, import| {
         let Some(theirs) = fields::memory_view(twin) else { return Ok(()) };
+        // As on CPython the field is borrowed, so releasing the memoryview lets go of its exporter.
+        let exporter = fields::memory_view_exporter(twin).map(import).transpose()?;
         // SAFETY: the view is the twin's, and so are the arrays that it points at.
         let copy = |ours: &mut PyMemoryViewObject| unsafe {
+            ours.view.obj = exporter.as_ref().map_or(std::ptr::null_mut(), |it| it.ptr());
             copy_description!(theirs.as_ptr() => &raw mut ours.view)
         };
         mirror.edit(copy).ok_or(Raised)?;

@@ -8,6 +8,7 @@ use crate::host::calls::entry;
 use crate::host::cpython::{HostRef, HostType, error, sys};
 use crate::host::cross::{from_host, inbound, proxy, to_host};
 use crate::host::reclaim::collect::{deferred_safe_point, safe_point};
+use crate::host::reclaim::finalizers;
 use crate::host::support::stack;
 use crate::host::support::thunk::Unused;
 use crate::object::{Gil, Obj, dying, observer};
@@ -131,16 +132,18 @@ unsafe extern "C" fn finalize_in_c(
     // SAFETY: the host passes an instance of the finalizer's type.
     let finalize = |gil| unsafe {
         let mirror = from_host(object)?;
-        if dying::claim_finalizer(mirror) {
-            let _call = observer::Call::of(gil, target as usize);
-            target(mirror.ptr());
-        }
-        Ok(())
+        let _call = observer::Call::of(gil, target as usize);
+        let in_c = || target(mirror.ptr());
+        Ok(!dying::is_finalized(mirror) && finalizers::is_due_again_after(mirror, in_c))
     };
+    let mut is_due_again = false;
     error::shielded(|| {
-        entry::enter((), finalize);
+        is_due_again = entry::enter(false, finalize);
         error::report_unraisable(Some(object.ty().object()));
     });
+    if is_due_again {
+        finalizers::note_saved(object);
+    }
 }
 
 unsafe extern "C" fn finalize_in_host(
