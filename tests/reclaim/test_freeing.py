@@ -352,6 +352,19 @@ def test_calling_a_finalizer_by_name_does_not_use_it_up(as_on_cpython):
     """)
 
 
+def test_a_full_collection_leaves_no_dead_number_allocated(as_on_cpython):
+    as_on_cpython("""
+        import tracemalloc
+        tracemalloc.start()
+        numbers = tuple(n + 0.5 for n in range(1000))
+        m.touch(numbers)
+        del numbers
+        gc.collect()
+        sizes = [trace.size for trace in tracemalloc.take_snapshot().traces]
+        print(sizes.count((0.5).__sizeof__()) // 10)
+    """)
+
+
 def test_a_released_memoryview_lets_go_of_its_exporter(as_on_cpython):
     as_on_cpython("""
         class Data(Loud, bytearray): pass

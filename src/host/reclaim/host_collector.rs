@@ -7,6 +7,7 @@
 use pyo3::prelude::*;
 
 use super::{collect, silent_code, unraisable};
+use crate::host::support::spare_numbers;
 use crate::object::{Gil, GilCell, Own};
 
 /// What [`collect::begin_collection`] returned, until the host's collection stops.
@@ -25,6 +26,8 @@ fn cagelink_collect(py: Python<'_>, phase: &str, info: &Bound<'_, PyAny>) -> PyR
         silent_code::before_host_collects(gil, generation);
         if generation == 2 {
             drop(FINALIZED.replace(gil, collect::begin_collection(gil)));
+            // They go to the host's free lists, which it is about to empty.
+            spare_numbers::clear(gil);
         }
         return Ok(());
     }
