@@ -4,7 +4,7 @@
 //! Mutators start and finish every cycle, so an idle heap has no thread, and a thread that is
 //! missing (after `fork`, or when the system refused one) only leaves the work to them.
 
-use std::sync::Arc;
+use std::sync::{Arc, Barrier};
 
 use super::mapping::{HUGE_PAGE, Mapping};
 use super::mark::Gray;
@@ -26,6 +26,9 @@ pub(super) struct Work {
     slice: usize,
 }
 
+/// More address space than a program takes while a thread starts.
+const AMPLE: usize = 1 << 30;
+
 /// The C library ends the process if a new thread finds no memory for its own variables.
 pub(super) fn has_room_to_start() -> bool {
     Mapping::new(2 * HUGE_PAGE, HUGE_PAGE).is_some()
@@ -37,7 +40,15 @@ pub(super) fn start_thread<T: Send + 'static>(
 ) -> Option<thread::JoinHandle<T>> {
     let builder =
         has_room_to_start().then(|| thread::Builder::new().name("cagelink-marker".into()))?;
-    fork::without_signals(|| builder.spawn(work)).ok()
+    // Near a limit, this thread could use up that room before the new one has taken its share.
+    let is_near_limit = Mapping::new(AMPLE, HUGE_PAGE).is_none();
+    let started = Arc::new(Barrier::new(1 + usize::from(is_near_limit)));
+    let has_started = Arc::clone(&started);
+    let work = move || {
+        has_started.wait();
+        work()
+    };
+    fork::without_signals(|| builder.spawn(work)).ok().inspect(|_| _ = started.wait())
 }
 
 /// Keeps this thread from taking the core of the mutator that wakes it, for a whole time slice.

@@ -160,6 +160,12 @@ static void plain_closer_dealloc(PyObject *self) {
 
 FUNCTION(closers_freed) { return PyLong_FromLong(plain_closers_freed); }
 
+/* Keeps one. */
+FUNCTION(keep_new) {
+    Py_XSETREF(kept, PyType_GenericAlloc((PyTypeObject *)args, 0));
+    return kept ? Py_NewRef(Py_None) : NULL;
+}
+
 /* Drops an instance that Python has never seen. */
 FUNCTION(drop_new) {
     PyObject *made = PyType_GenericAlloc((PyTypeObject *)args, 0);
@@ -193,7 +199,8 @@ static PyMethodDef functions[] = {
     ENTRY(drop_result_then_call, METH_VARARGS), ENTRY(next_pair, METH_O), ENTRY(alive, METH_NOARGS),
     ENTRY(freed_elsewhere, METH_NOARGS), ENTRY(freed_after_parent, METH_NOARGS),
     ENTRY(deaths_inside_plain_calls, METH_O), ENTRY(on_close, METH_O), ENTRY(link_of, METH_O),
-    ENTRY(closers_freed, METH_NOARGS), ENTRY(drop_new, METH_O), {NULL, NULL, 0, NULL},
+    ENTRY(closers_freed, METH_NOARGS), ENTRY(drop_new, METH_O), ENTRY(keep_new, METH_O),
+    {NULL, NULL, 0, NULL},
 };
 
 MODULE(deaths) {

@@ -365,6 +365,23 @@ def test_a_full_collection_leaves_no_dead_number_allocated(as_on_cpython):
     """)
 
 
+def test_an_instance_gets_one_proxy_though_making_that_collects(as_on_cpython):
+    as_on_cpython("""
+        seen, same = [], set()
+        gc.callbacks.append(lambda *_: seen.append(m.fetch()))
+        gc.set_threshold(1)
+        for _ in range(20):
+            m.keep_new(m.Node)
+            seen.clear()
+            gc.enable()
+            item = m.fetch()
+            gc.disable()
+            same.add(all(other is item for other in seen))
+        gc.callbacks.pop()
+        print(same)
+    """)
+
+
 def test_a_released_memoryview_lets_go_of_its_exporter(as_on_cpython):
     as_on_cpython("""
         class Data(Loud, bytearray): pass

@@ -1,6 +1,6 @@
 //! Proxies: the host objects that stand for instances of C types.
 
-use super::pairing::pair;
+use super::pairing::{pair, twin_of};
 use super::{door, instance_dict};
 use crate::host::cpython::{Host, HostRef, Raised, Res, error, fail};
 use crate::host::kinds::shape;
@@ -47,6 +47,11 @@ pub(crate) fn make(mirror: Obj) -> Res<Host> {
     let class = door::to_host(mirror.ty().obj())?;
     door::amend_if_new(mirror.ty())?;
     let proxy = (shape::of(mirror.ty()).make_twin)(mirror, class.as_type().ok_or(Raised)?)?;
+    // Making it may have run code that has shown the object to the host.
+    if let Some(twin) = twin_of(mirror).map(HostRef::own) {
+        without_finalizer(proxy);
+        return Ok(twin);
+    }
     if is_dying {
         show_posthumously(mirror, proxy.clone())?;
     } else {
