@@ -382,6 +382,21 @@ def test_an_instance_gets_one_proxy_though_making_that_collects(as_on_cpython):
     """)
 
 
+def test_an_instance_counts_once_for_its_type(as_on_cpython):
+    as_on_cpython("""
+        import sys
+        cagelink.enable()
+        for kind in Heir, Plain:
+            m.touch(kind())
+            before = sys.getrefcount(kind)
+            items = [kind(), kind()]
+            m.touch(*items)
+            print(sys.getrefcount(kind) - before)
+            del items
+            print(sys.getrefcount(kind) - before)
+    """)
+
+
 def test_a_released_memoryview_lets_go_of_its_exporter(as_on_cpython):
     as_on_cpython("""
         class Data(Loud, bytearray): pass

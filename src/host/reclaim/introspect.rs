@@ -6,7 +6,7 @@ use crate::abi::Py_TPFLAGS_HAVE_GC;
 use crate::host::cpython::{Host, HostRef, Res};
 use crate::host::cross::to_host;
 use crate::object::cell::{self, Cell, Flag, Holders};
-use crate::object::{Gil, Obj, memory, number, statics, tracking, twins, world};
+use crate::object::{Gil, Obj, Ty, memory, number, statics, tracking, twins, world};
 
 /// What to add to the host's count of `object` to count C's references and not the bridge's.
 pub(crate) fn count_correction(object: HostRef) -> isize {
@@ -21,8 +21,20 @@ pub(crate) fn count_correction(object: HostRef) -> isize {
         // A type's mirror holds itself in its copy of `tp_mro`.
         let by_itself = isize::from(mirror.as_type().is_some_and(|ty| !ty.mro().is_empty()));
         let by_link = isize::from(!Cell::of(mirror).is_some_and(|cell| cell.has(Flag::Weak)));
-        statics::counted_owners(mirror) + Holders::of(mirror).stores as isize - by_itself - by_link
+        let ours = statics::counted_owners(mirror) + Holders::of(mirror).stores as isize;
+        ours - by_itself - by_link - mirror.as_type().map_or(0, paired_instances)
     })
+}
+
+/// How many instances hold a heap type twice: once from the mirror, and once from the twin.
+fn paired_instances(ty: Ty) -> isize {
+    let mut count = 0;
+    if ty.is_heap_type() {
+        world::for_each_watched(ty.gil(), usize::MAX, |cell| {
+            count += isize::from(cell.mirror().is(ty) && cell.twin().is_some());
+        });
+    }
+    count
 }
 
 /// Whether `object` stands for an instance that CPython's collector would not track.
