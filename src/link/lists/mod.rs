@@ -184,7 +184,25 @@ impl<C: Client> Links<C> {
     #[inline]
     #[allow(clippy::not_unsafe_ptr_arg_deref)]
     pub fn unlink_newest(&mut self, ob: *mut Header) -> bool {
-        let list = &mut self.lists[Kind::P as usize];
+        self.pop_if_newest(Kind::P as usize, ob)
+    }
+
+    /// [`Self::unlink`], for a watched link of this side. The newest leaves no entry behind.
+    ///
+    /// # Safety
+    /// As for [`Self::unlink`].
+    #[cfg(feature = "python")]
+    #[inline]
+    pub(crate) unsafe fn unlink_watched(&mut self, side: Side, ob: *mut Header) {
+        if !self.pop_if_newest(watched_kind(side), ob) {
+            // SAFETY: the caller's promise.
+            unsafe { self.unlink(ob) }
+        }
+    }
+
+    #[inline(always)]
+    fn pop_if_newest(&mut self, kind: usize, ob: *mut Header) -> bool {
+        let list = &mut self.lists[kind];
         // SAFETY: what is listed is current.
         let is_its = |p: &mut Object| unsafe { listed(*p) } == Some(ob);
         let newest = list.entries.len() > list.young && list.entries.pop_if(is_its).is_some();

@@ -320,9 +320,10 @@ pub(crate) fn managed_roots(gil: Gil) -> Vec<Obj> {
 pub(crate) fn unlink(mirror: Obj) {
     let cell = Cell::of(mirror).expect("the mirror is linked");
     state::strengthen(cell);
+    let side = if mirror.ty().is_host_only() { Side::P } else { Side::O };
     with(mirror.gil(), |world| {
         world.links.client_mut().watched_ended += usize::from(cell.has(Flag::Counted));
         // SAFETY: the mirror is linked.
-        unsafe { world.links.unlink(mirror.header()) }
+        unsafe { world.links.unlink_watched(side, mirror.header()) }
     });
 }
