@@ -6,7 +6,7 @@ typedef struct {
     PyVarObject ob_base;
     Py_hash_t ob_shash;
     int ob_sstate;
-    char ob_sval[1];
+    char _Py_OB_SVAL[1];
 } PyBytesObject;
 
 PyAPI_DATA(PyTypeObject) PyBytes_Type;
@@ -14,12 +14,12 @@ PyAPI_DATA(PyTypeObject) PyBytesIter_Type;
 PyAPI_FUNC(char *) PyBytes_AS_STRING(_PyAnyObject *);
 #define PyBytes_Check(op) _PyObject_HasFlag(op, Py_TPFLAGS_BYTES_SUBCLASS)
 #define PyBytes_CheckExact(op) Py_IS_TYPE(op, &PyBytes_Type)
-#define PyBytes_GET_SIZE(op) (_PyVarObject_CAST(op)->ob_size)
+#define PyBytes_GET_SIZE(op) (_PyVarObject_CAST(op)->_Py_OB_SIZE)
 
-/* The content of an io.BytesIO is read in place, through a pointer that follows the struct. */
+/* Most objects share their data with Python's, through a pointer that follows the struct. */
 _Py_INLINE char *_PyBytes_DATA(PyBytesObject *op) {
-    char *data = (char *)op + offsetof(PyBytesObject, ob_sval);
-    if (__builtin_expect(op->ob_sstate < 0, 0)) memcpy(&data, op + 1, sizeof data);
+    char *data = (char *)op + offsetof(PyBytesObject, _Py_OB_SVAL);
+    if (op->ob_sstate < 0) memcpy(&data, op + 1, sizeof data);
     return data;
 }
 #define PyBytes_AS_STRING(op) _PyBytes_DATA((PyBytesObject *)_PyObject_CAST(op))

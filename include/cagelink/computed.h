@@ -17,15 +17,7 @@ PyAPI_FUNC(PyObject *) _PyArray_New(PyTypeObject *, const void *kind);
 PyAPI_FUNC(void *) _PyCode_GET_FIRST_TRACEABLE(PyObject *);
 #endif
 
-#if !CAGELINK_API_PYPY && !defined(Py_LIMITED_API) && (!defined(__cplusplus) || __cplusplus >= 201103L)
-
-typedef struct {
-    PyObject ob_base;
-} PyMethodObject;
-
-typedef struct {
-    PyObject ob_base;
-} PyCellObject;
+#if _Py_CAN_COMPUTE_FIELDS
 
 /* In C++ an overload tells the struct from any other with a member of the same name. */
 #ifdef __cplusplus
@@ -37,8 +29,14 @@ typedef struct {
     static inline _Py_##T##_now _Py_##T##_pick(const T *op) { return _Py_##T##_at(op); } \
     template <class P> constexpr P &&_Py_##T##_pick(P &&other) { return static_cast<P &&>(other); } \
     }
+#define _Py_ASSIGNED_OVERLOADS(T)                                                                \
+    extern "C++" {                                                                               \
+    static inline _Py_##T##_fields *_Py_##T##_put(T *op) { return _Py_##T##_assigned(op); }      \
+    template <class P> constexpr P &&_Py_##T##_put(P &&other) { return static_cast<P &&>(other); } \
+    }
 #else
 #define _Py_ARROW(T, qualifier)
+#define _Py_ASSIGNED_OVERLOADS(T)
 #define _Py_OVERLOADS(T)
 #endif
 
@@ -68,6 +66,21 @@ typedef struct {
     }                                                         \
     _Py_OVERLOADS(T)
 
+struct _Py_PyBytesObject_fields {
+    char ob_sval[1];
+};
+_Py_LENT(PyBytesObject, PyBytes_AS_STRING(op))
+
+#if !CAGELINK_API_PYPY
+
+typedef struct {
+    PyObject ob_base;
+} PyMethodObject;
+
+typedef struct {
+    PyObject ob_base;
+} PyCellObject;
+
 /* This one is declared. Only its comparisons with a number are led here. */
 struct _Py_PyObject_fields {
     Py_ssize_t ob_refcnt;
@@ -83,13 +96,23 @@ _Py_INLINE Py_ssize_t *_Py_SizeToRead(PyObject *op) {
     static __thread unsigned next;
     if (!op || !op->ob_type || PyTuple_Check(op) || PyBytes_Check(op)
         || !(PyList_Check(op) || PyLong_Check(op) || _Py_IsByteArray(op)))
-        return (Py_ssize_t *)((uintptr_t)op + offsetof(PyVarObject, ob_size));
+        return (Py_ssize_t *)((uintptr_t)op + offsetof(PyVarObject, _Py_OB_SIZE));
     Py_ssize_t size = Py_SIZE(op);
     Py_ssize_t *copy = &copies[next++ % 8];
     *copy = size;
     return copy;
 }
 _Py_LENT(PyVarObject, _Py_SizeToRead(op))
+
+/* A change that is not written as `((PyVarObject *)op)->ob_size`, and so did not become a call. */
+_Py_INLINE struct _Py_PyVarObject_fields *_Py_PyVarObject_assigned(const void *self) {
+    Py_ssize_t *size = _Py_SizeToRead((PyObject *)(uintptr_t)self);
+    if ((uintptr_t)size != (uintptr_t)self + offsetof(PyVarObject, _Py_OB_SIZE))
+        Py_FatalError("this extension changes the ob_size of a list, an int or a bytearray; "
+                      "cagelink can follow that only through Py_SET_SIZE");
+    return (struct _Py_PyVarObject_fields *)size;
+}
+_Py_ASSIGNED_OVERLOADS(PyVarObject)
 
 /* Gives the size from before, as `ob_size--` does. */
 _Py_INLINE Py_ssize_t _Py_AddToSize(PyObject *op, Py_ssize_t change) {
@@ -102,8 +125,11 @@ _Py_INLINE Py_ssize_t _Py_AddToSize(PyObject *op, Py_ssize_t change) {
 struct _Py_PyListObject_fields {
     PyObject **ob_item;
     Py_ssize_t allocated;
+    struct {
+        Py_ssize_t ob_size;
+    } ob_base;
 };
-_Py_COMPUTED(PyListObject, PySequence_Fast_ITEMS(op), PyList_GET_SIZE(op))
+_Py_COMPUTED(PyListObject, PySequence_Fast_ITEMS(op), PyList_GET_SIZE(op), {PyList_GET_SIZE(op)})
 
 /* Copies of CPython's own resizing assign to them, on a path that a list with no spare room takes
  * only when it grows. */
@@ -111,6 +137,7 @@ _Py_INLINE struct _Py_PyListObject_fields *_Py_PyListObject_assigned(const void 
     (void)self;
     Py_FatalError("this extension replaces a list's array of items, which cagelink cannot follow");
 }
+_Py_ASSIGNED_OVERLOADS(PyListObject)
 
 struct _Py_PyDictObject_fields {
     Py_ssize_t ma_used;
@@ -162,13 +189,13 @@ struct _Py_PyThreadState_fields {
 _Py_COMPUTED(PyThreadState, (_Py_IsOwnState(op), _PyEval_GetAsyncGenFirstiter()),
              _PyEval_GetAsyncGenFinalizer(), _Py_HandlingNow())
 
-/* It is copied back as an exception's fields are. */
+/* It is kept in step as an exception's fields are. */
 struct _Py_PyFrameObject_fields {
     PyObject *f_trace;
 };
 _Py_LENT(PyFrameObject, _PyException_Fields(op, ""))
 
-/* An exception's are copied back when it crosses, and when the call into C returns. */
+/* An exception's are kept in step as a list's array is. */
 struct _Py_PyBaseExceptionObject_fields {
     PyObject *args, *traceback, *context, *cause;
 };
@@ -210,7 +237,7 @@ _Py_LENT(PyCodeObject, _PyCode_GET_FIRST_TRACEABLE(op))
 __attribute__((constructor)) static void _Py_WatchDefinitions(void) { _PyCFunction_WatchDefinitions(); }
 #endif
 
-/* An int's are its twin's own, so the digits of a new one can be written. These come last. */
+/* An int's are its twin's own, so the digits of a new one can be written. */
 _Py_LENT(PyLongObject, _PyLong_Fields(op))
 
 /* Those two commands define this for a source that assigns to an item, or takes its address. */
@@ -218,6 +245,11 @@ _Py_LENT(PyLongObject, _PyLong_Fields(op))
 #define PyList_GET_ITEM(op, index) (PySequence_Fast_ITEMS(op)[index])
 #define PySequence_Fast_GET_ITEM(op, index) (PySequence_Fast_ITEMS(op)[index])
 #endif
+
+#endif
+
+/* Only what follows this is rewritten. */
+struct _Py_end_of_computed_fields;
 
 #endif
 

@@ -12,14 +12,18 @@ PyAPI_DATA(PyTypeObject) PyTupleIter_Type;
 #define PyTuple_Check(op) _PyObject_HasFlag(op, Py_TPFLAGS_TUPLE_SUBCLASS)
 #define PyTuple_CheckExact(op) Py_IS_TYPE(op, &PyTuple_Type)
 #define _PyTuple_CAST(op) ((PyTupleObject *)(op))
-#define PyTuple_GET_SIZE(op) (_PyVarObject_CAST(op)->ob_size)
+#define PyTuple_GET_SIZE(op) (_PyVarObject_CAST(op)->_Py_OB_SIZE)
 #define PyTuple_GET_ITEM(op, index) (_PyTuple_CAST(op)->ob_item[index])
 #define PyTuple_SET_ITEM(op, index, item) \
     _PyTuple_Fill(_PyTuple_CAST(op), index, _PyObject_CAST(item), __LINE__)
 
+/* Python may have the tuple already, and then gets the item too. */
+PyAPI_FUNC(void) _PyTuple_ShareItem(PyObject *, Py_ssize_t index);
 _Py_INLINE void _PyTuple_Fill(PyTupleObject *tuple, Py_ssize_t index, PyObject *item, int line) {
     PyObject **items = tuple->ob_item;
     if (!_Py_Checked(item, line, CAGELINK_FILL, items + index)) items[index] = item;
+    if (__builtin_expect(_PyObject_CAST(tuple)->ob_pypy_link != 0, 0))
+        _PyTuple_ShareItem(_PyObject_CAST(tuple), index);
 }
 
 PyAPI_FUNC(PyObject *) PyTuple_New(Py_ssize_t size);

@@ -29,7 +29,7 @@ struct _object {
 
 typedef struct {
     PyObject ob_base;
-    Py_ssize_t ob_size;
+    Py_ssize_t _Py_OB_SIZE;
 } PyVarObject;
 
 #define PyObject_HEAD PyObject ob_base;

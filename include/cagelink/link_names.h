@@ -1407,6 +1407,7 @@
 #pragma redefine_extname _PyTime_GetSystemClockWithInfo _PyPyTime_GetSystemClockWithInfo
 #pragma redefine_extname _PyTraceback_Add _PyPyTraceback_Add
 #pragma redefine_extname _PyTuple_Resize _PyPyTuple_Resize
+#pragma redefine_extname _PyTuple_ShareItem _PyPyTuple_ShareItem
 #pragma redefine_extname _PyTuple_VaPack _PyPyTuple_VaPack
 #pragma redefine_extname _PyType_Lookup _PyPyType_Lookup
 #pragma redefine_extname _PyType_Name _PyPyType_Name
@@ -2326,6 +2327,7 @@
 #define _PyTime_GetSystemClockWithInfo _PyPyTime_GetSystemClockWithInfo
 #define _PyTraceback_Add _PyPyTraceback_Add
 #define _PyTuple_Resize _PyPyTuple_Resize
+#define _PyTuple_ShareItem _PyPyTuple_ShareItem
 #define _PyTuple_VaPack _PyPyTuple_VaPack
 #define _PyType_Lookup _PyPyType_Lookup
 #define _PyType_Name _PyPyType_Name

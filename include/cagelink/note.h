@@ -1,5 +1,4 @@
-/* Marks a library as built in the host view, for the loader. Linkers keep notes, even when they
- * drop unused sections. This one holds the minor version, and whether the API was limited. */
+/* Tells the loader how a library was built. Linkers keep notes, even when they drop unused sections. */
 #ifndef CAGELINK_NOTE_H
 #define CAGELINK_NOTE_H
 
@@ -9,6 +8,15 @@
 #define _Py_NOTE_LIMITED "0"
 #endif
 
+/* It never takes the data of a bytes object to be at ob_sval. */
+__asm__(".pushsection .note.cagelink, \"a\", %note\n"
+        ".balign 4\n"
+        ".long 9, 0, 3\n"
+        ".asciz \"cagelink\"\n"
+        ".balign 4\n"
+        ".popsection");
+
+/* It is in the host view, of this minor version, and the API was limited or not. */
 #if !CAGELINK_API_PYPY
 __asm__(".pushsection .note.cagelink, \"a\", %note\n"
         ".balign 4\n"

@@ -31,13 +31,13 @@ _Py_INLINE Py_ssize_t *_Py_SizePlace(PyObject *op) {
     Py_ssize_t *twin = op->ob_type ? (Py_ssize_t *)_PyArray_GET_TWIN(op) : _Py_NULL;
     if (twin) return twin + 2;
 #endif
-    return &_PyVarObject_CAST(op)->ob_size;
+    return &_PyVarObject_CAST(op)->_Py_OB_SIZE;
 }
 
 _Py_INLINE Py_ssize_t _Py_SIZE(PyObject *op) {
     unsigned long flags = op->ob_type->tp_flags;
     if (flags & (Py_TPFLAGS_TUPLE_SUBCLASS | Py_TPFLAGS_BYTES_SUBCLASS))
-        return _PyVarObject_CAST(op)->ob_size;
+        return _PyVarObject_CAST(op)->_Py_OB_SIZE;
     if (flags & Py_TPFLAGS_LIST_SUBCLASS) return PyList_GET_SIZE(op);
     if (flags & Py_TPFLAGS_LONG_SUBCLASS) return _PyLong_SignedDigits(op);
     if (_Py_IsByteArray(op)) return PyByteArray_Size(op);

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from . import _host, _settings
+from . import _host, _origins, _paths, _settings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,4 +24,6 @@ def start() -> None:
         from ._check import process
 
         process.start()
+    if any(map(_origins.has_earlier_build, _paths.package_folders())):
+        _host.native().expect_earlier_builds()
     _host.native().start(*settings)

@@ -17,7 +17,7 @@ from collections.abc import Iterator, Sequence
 Result = subprocess.CompletedProcess[bytes]
 
 _COLOURS = re.compile(rb"\x1b\[[\d;]*[mK]")
-_MISSING = re.compile(rb"no member named \W{1,3}(\w+)")
+_MISSING = re.compile(rb"(?:member named|field designator) \W{1,3}(\w+)")
 _NOT_AN_LVALUE = re.compile(rb"lvalue required|address of an rvalue|is not assignable")
 _LVALUES = "-DCAGELINK_ITEMS_ARE_LVALUES"
 # What a source can do that no compiler would refuse, and the macro that makes it work.
@@ -31,10 +31,11 @@ _HABITS = (
 # The field holds the link's constant too, so a comparison with a number is given Py_REFCNT.
 _COMPARED = r"ob_refcnt(?=\s*(?:[=!]=|[<>]=?)\s*\d)"
 # Fields that are declared, so that no error tells of a source which needs them worked out.
-_DECLARED = {
-    "ob_refcnt": re.compile(rb"->\s*" + _COMPARED.encode()),
-    "ob_size": re.compile(rb"PyVarObject\s*\*\s*\)[^;]{0,80}->\s*ob_size\b"),
-}
+_DECLARED = {"ob_refcnt": re.compile(rb"->\s*" + _COMPARED.encode())}
+# Fields that most objects do have. They are declared only for a source whose every use is rewritten.
+_HIDDEN, _DECLARE_HIDDEN = {"ob_size", "ob_sval"}, "-DCAGELINK_COMPUTES_FIELDS"
+_END_OF_OURS = "_Py_end_of_computed_fields"
+_IN_OFFSETOF = re.compile(r"__builtin_offsetof[^()]*\([^()]*$")
 _RESIZES = re.compile(r"\s*(?:([-+])\1|([-+]?)=(?!=)((?:[^;,(){}#]|\([^;(){}#]*\))*)(?=;))")
 _GAP = r"(?:\s|^#.*)*"
 _ASSIGNS = re.compile(rf"{_GAP}([-+|&]?=(?!=)|\+\+|--)", re.M)
@@ -80,13 +81,15 @@ def _run(command: list[str]) -> Result:
 
 def _with_fields(command: list[str], sources: Sequence[str], names: set[str]) -> Result | None:
     """The compilation with the fields `names` worked out, or None if they are none of ours."""
+    command = [*command, _DECLARE_HIDDEN]
     with tempfile.TemporaryDirectory(prefix="cagelink-") as scratch:
-        stand_ins, is_changed = {}, False
+        stand_ins, is_changed = {}, bool(names & _HIDDEN)
         for number, source in enumerate(sources):
             expanded = preprocess(command, sources, source)
-            if expanded.returncode:
-                return None
             text = expanded.stdout.decode("latin-1")
+            is_out_of_reach = "_PyBytes_DATA" in text and _END_OF_OURS not in text
+            if expanded.returncode or is_out_of_reach:
+                return None
             is_cxx = 'extern "C' in text
             rewritten = rewrite(text, names, is_cxx)
             is_changed |= rewritten != text
@@ -130,19 +133,19 @@ def preprocess(command: list[str], sources: Sequence[str], source: str) -> Resul
 def rewrite(text: str, names: set[str], is_cxx: bool) -> str:
     """Preprocessed `text`, with each `pointer->name` led through the functions that have `name`."""
     structs = {struct: set(re.findall(r"\w+", body)) for struct, body in _STRUCT.findall(text)}
-    if not any(names & fields for fields in structs.values()):
+    if _END_OF_OURS not in text:
         return text
-    # A source that reads a list's items by a field reads its length by one too, which compiles.
-    owners = {name: [s for s in structs if name in structs[s]] for name in {*names, "ob_size"}}
+    owners = {name: [s for s in structs if name in structs[s]] for name in names | _HIDDEN}
     wanted = "|".join(name for name in sorted(owners) if owners[name])
     fields = wanted.replace("ob_refcnt", _COMPARED)
     owners["ob_base"] = [s for s in structs if {"ob_base", "ob_size"} <= structs[s]]
     owners["ob_size"] = [s for s in owners["ob_size"] if s not in owners["ob_base"]]
     # Some generators add an offset to the pointer.
     offset = rf"\+{_GAP}(__builtin_offsetof{_GAP}\({_GAP}(\w+){_GAP},{_GAP}({wanted}){_GAP}\))"
-    accesses = re.compile(rf"->{_GAP}({fields}|ob_base(?=\s*\.\s*ob_size))\b|{offset}", re.M)
+    arrow = rf"(?:->|\.(?={_GAP}(?:{'|'.join(_HIDDEN)})\b))"
+    accesses = re.compile(rf"{arrow}{_GAP}({fields}|ob_base(?=\s*\.\s*ob_size))\b|{offset}", re.M)
     # Our own functions come first, and may not use each other.
-    position = text.rindex("_Py_PyLongObject_at") if "_Py_PyLongObject_at" in text else len(text)
+    position = text.rindex(_END_OF_OURS)
     done, tail = [text[:position]], ""
     for access in accesses.finditer(text, position):
         tail, position = tail + text[position : access.start()], access.start()
@@ -151,16 +154,21 @@ def rewrite(text: str, names: set[str], is_cxx: bool) -> str:
             tail = tail[cut:]
         if (start := _start_of_operand(tail)) is None:
             continue
-        if access[1] == "ob_refcnt" and tail[:start].rstrip().endswith(("++", "--")):
+        before, pointer = tail[:start], tail[start:]
+        is_stepped = before.rstrip().endswith(("++", "--"))
+        if (access[1] == "ob_refcnt" and is_stepped) or _IN_OFFSETOF.search(before):
             continue
-        is_size = access[1] == "ob_size" and "PyVarObject" in tail[start:]
+        if is_dotted := access[0].startswith("."):
+            pointer = f"(&({pointer}))"
+        is_size = access[1] == "ob_size" and "PyVarObject" in pointer
         if is_size and (change := _RESIZES.match(text, access.end())):
-            tail, position = tail[:start] + _resized(tail[start:], change), change.end()
+            tail, position = before + _resized(pointer, change), change.end()
         elif name := access[1]:
-            is_written = bool(_ASSIGNS.match(text, access.end()))
-            found = [s for s in owners[name] if not (is_written and s == "PyVarObject")]
-            refusers = {s for s in found if is_written and f"_Py_{s}_assigned(" in done[0]}
-            tail = tail[:start] + _through(tail[start:], found, refusers, is_cxx)
+            end = text.index("ob_size", access.end()) + 7 if name == "ob_base" else access.end()
+            is_written = is_stepped or bool(_ASSIGNS.match(text, end))
+            refusers = {s for s in owners[name] if is_written and f"_Py_{s}_assigned(" in done[0]}
+            tail = before + _through(pointer, owners[name], refusers, is_cxx) + "->" * is_dotted
+            position += is_dotted
         elif access[3] in owners[access[4]] and not is_cxx:
             tail = tail[:start] + _at_offset(tail[start:], access[3], access[4], access[2])
             position = access.end()
@@ -179,7 +187,8 @@ def _fields(struct: str, pointer: str) -> str:
 
 def _through(pointer: str, structs: list[str], refusers: set[str], is_cxx: bool) -> str:
     if is_cxx or not structs:
-        return "".join(f"_Py_{struct}_pick(" for struct in structs) + pointer + ")" * len(structs)
+        picks = (f"_Py_{struct}_{'put' if struct in refusers else 'pick'}(" for struct in structs)
+        return "".join(picks) + pointer + ")" * len(structs)
     flat = _flat(pointer)
 
     def case(struct: str) -> str:
@@ -202,7 +211,7 @@ def _at_offset(pointer: str, struct: str, name: str, offset: str) -> str:
     flat, marks = _flat(pointer), re.sub(r"^(?!#).*", "", offset, flags=re.M)
     place = f"(char *)&{_fields(struct, flat)}->{name}"
     # That struct has the member, so the sum may be no address of a field at all.
-    if struct == "PyVarObject":
+    if struct in ("PyVarObject", "PyBytesObject"):
         case = f"PyObject *: (PyObject *)({place} - {_flat(offset)}), default: ({flat})"
         return f"(__extension__ _Generic(({pointer}), {case})) + {offset}"
     return f"(__extension__ _Generic(({pointer}), PyObject *: {place})) {marks}"

@@ -143,7 +143,7 @@ class OrdinaryLoader(machinery.ExtensionFileLoader):
 def _bridged_names() -> set[str]:
     """The modules that have come through the bridge, and those that are installed for it."""
     names = set(_libraries)
-    for folder in filter(os.path.isdir, _package_folders()):
+    for folder in filter(os.path.isdir, _paths.package_folders()):
         for info in (entry.path for entry in os.scandir(folder) if entry.name.endswith("-info")):
             names.update(_recorded(os.path.join(info, "RECORD")))
     return names
@@ -173,10 +173,6 @@ def _offers_api(name: str) -> bool:
         return False
     has_capsule = any(type(value).__name__ == "PyCapsule" for value in contents.values())
     return name in _libraries and (has_capsule or "__pyx_capi__" in contents)
-
-
-def _package_folders() -> list[str]:
-    return [_paths.packages(), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
 
 
 def _spec(name: str, path: str) -> machinery.ModuleSpec:
@@ -243,7 +239,7 @@ class InstalledBuilds:
 def enable() -> None:
     """Teaches `import` our suffixes, and puts our package folder ahead of site-packages."""
     _add_folder(_paths.packages())
-    folders = _package_folders()
+    folders = _paths.package_folders()
     if folders := [f for f in folders if os.path.isdir(os.path.join(f, _paths.WORKSHOPS))]:
         from . import _editable
 

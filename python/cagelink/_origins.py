@@ -9,6 +9,8 @@ import os
 import sys
 from importlib import machinery
 
+from . import _paths
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
 FILE = "cagelink.json"
 # Beside it, the sources that were only in a build folder.
 KEPT = "sources"
+# And an empty file, unless the build takes the data of a bytes object to be at `ob_sval`.
+FOLLOWS_BYTES = "cagelink-follows-bytes"
 
 # A file's size, time of change, and digest.
 Stamp = tuple[int, int, str]
@@ -136,6 +140,21 @@ def _in_folder(folder: str) -> list[Origin]:
     except OSError:
         return []
     return _by_folder[folder][1]
+
+
+def has_earlier_build(folder: str) -> bool:
+    """Whether any source build in a folder lacks `FOLLOWS_BYTES`."""
+
+    def is_earlier(info: str) -> bool:
+        try:
+            with open(os.path.join(info, "RECORD"), "rb") as file:
+                record = file.read()
+        except OSError:
+            return False
+        return _paths.SUFFIX.encode() in record and FOLLOWS_BYTES.encode() not in record
+
+    names = os.listdir(folder) if os.access(folder, os.R_OK) and os.path.isdir(folder) else []
+    return any(is_earlier(os.path.join(folder, n)) for n in names if n.endswith(".dist-info"))
 
 
 def of_library(path: str) -> Origin | None:

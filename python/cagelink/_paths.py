@@ -31,6 +31,11 @@ def build_cache() -> str:
     return os.path.abspath(os.environ.get("CAGELINK_CACHE") or os.path.join(base, "cagelink"))
 
 
+def package_folders() -> list[str]:
+    """Each folder that may hold what `cagelink install` has made."""
+    return [packages(), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
+
+
 def packages() -> str:
     """The folder that `cagelink install` fills by default, and that only cagelink reads."""
     if chosen := os.environ.get("CAGELINK_PACKAGES"):

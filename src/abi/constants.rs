@@ -15,6 +15,7 @@ pub const PY_RELEASE_LEVEL_BETA: c_int = 11;
 pub const PY_RELEASE_LEVEL_GAMMA: c_int = 12;
 pub const PY_RELEASE_LEVEL_FINAL: c_int = 15;
 pub const CAGELINK_VERSION_HEX: c_int = 65776;
+pub const _Py_CAN_COMPUTE_FIELDS: c_int = 1;
 pub const SIZEOF__BOOL: c_int = 1;
 pub const SIZEOF_OFF_T: c_int = 8;
 pub const SIZEOF_PID_T: c_int = 4;

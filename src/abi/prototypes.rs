@@ -937,6 +937,7 @@ unsafe extern "C" {
     pub fn PyCodec_XMLCharRefReplaceErrors(error: *mut PyObject) -> *mut PyObject;
     pub fn PyCodec_BackslashReplaceErrors(error: *mut PyObject) -> *mut PyObject;
     pub fn PyCodec_NameReplaceErrors(error: *mut PyObject) -> *mut PyObject;
+    pub fn _PyTuple_ShareItem(arg1: *mut PyObject, index: Py_ssize_t);
     pub fn PyTuple_New(size: Py_ssize_t) -> *mut PyObject;
     pub fn PyTuple_Size(arg1: *mut PyObject) -> Py_ssize_t;
     pub fn PyTuple_GetItem(arg1: *mut PyObject, index: Py_ssize_t) -> *mut PyObject;

@@ -832,6 +832,21 @@ pub struct PyConfig {
 }
 #[repr(C)]
 #[derive(Clone, Copy)]
+pub struct _Py_PyBytesObject_fields {
+    pub ob_sval: [c_char; 1usize],
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct _Py_PyBytesObject_now {
+    pub at: *mut _Py_PyBytesObject_fields,
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct _Py_end_of_computed_fields {
+    _unused: [u8; 0],
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
 pub struct _pycontextobject {
     _unused: [u8; 0],
 }
@@ -1150,6 +1165,8 @@ zeroed_by_default! {
     _Py_Identifier
     PyWideStringList
     PyConfig
+    _Py_PyBytesObject_fields
+    _Py_PyBytesObject_now
     PyHash_FuncDef
     PyMutex
     PyCriticalSection

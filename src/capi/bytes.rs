@@ -2,9 +2,12 @@
 
 use super::macros::read_twin;
 use super::prelude::*;
+use crate::host::kinds::atoms;
 use crate::object::bytes::{self, Bytes};
 use crate::object::cell::Cell;
-use crate::object::memory;
+
+/// Copying so many bytes costs less than making a host object that may never be needed.
+const SHORT: usize = 256;
 
 /// A size from C, which must not be negative.
 #[inline]
@@ -34,7 +37,7 @@ fn as_bytes(object: Obj) -> Res<Bytes> {
 
 #[export]
 fn PyBytes_FromString(gil: Gil, data: &CStr) -> Res<Own> {
-    Ok(bytes::new(gil, data.to_bytes())?)
+    PyBytes_FromStringAndSize(gil, data.as_ptr(), data.count_bytes() as isize)
 }
 
 #[export]
@@ -44,12 +47,15 @@ fn PyBytes_FromStringAndSize(gil: Gil, data: *const c_char, len: isize) -> Res<O
         // The host's own header decides between `MemoryError` and `OverflowError`.
         return adopt(host!(PyBytes_FromStringAndSize(data, len as isize))?);
     }
-    Ok(if data.is_null() && len != 0 {
-        bytes::unfilled(gil, len).inspect(|made| made.1.mark_blank())?.0
-    } else {
-        // SAFETY: C passes `len` bytes, or null for an object that it will fill.
-        bytes::new(gil, unsafe { slice(data.cast(), len) })?
-    })
+    let is_blank = data.is_null() && len != 0;
+    if is_blank && bytes::may_point(gil) || len > SHORT && atoms::may_share_bytes(gil) {
+        return atoms::backed_by(host!(PyBytes_FromStringAndSize(data, len as isize))?);
+    }
+    if is_blank {
+        return Ok(bytes::blank_inline(gil, len)?);
+    }
+    // SAFETY: C passes `len` bytes.
+    Ok(bytes::new(gil, unsafe { slice(data.cast(), len) })?)
 }
 
 #[export]
@@ -112,21 +118,28 @@ pub(super) fn is_private(object: Obj) -> bool {
 fn resized(object: Own, len: usize) -> Res<Own> {
     let gil = object.gil();
     let old = as_bytes(*object)?;
-    if len == 0 || !is_private(*object) || !object.is(statics::BYTES) {
-        let new = PyBytes_FromStringAndSize(gil, null(), len as isize)?;
-        // SAFETY: both objects hold the bytes copied.
-        unsafe { as_bytes(*new)?.data().copy_from_nonoverlapping(old.data(), len.min(old.len())) };
-        return Ok(new);
+    if len == old.len() {
+        return Ok(object);
     }
-    // SAFETY: nothing else knows the address, and the new block has room for the length.
-    unsafe {
-        let moved =
-            Obj::new_unchecked(memory::realloc(object.cast(), bytes::mirror_size(len)?)?.as_ptr());
-        object.leak();
-        as_bytes(moved)?.set_len(len);
-        as_bytes(moved)?.mark_blank();
-        Ok(moved.assume_owned())
+    if len != 0 && is_private(*object) && object.is(statics::BYTES) {
+        if let Some(backing) = old.take_backing().map(Host::from_twin) {
+            let mut moved = backing.leak().shortened_bytes(old.len()).ptr();
+            host!(_PyBytes_Resize(&mut moved, len as isize))?;
+            // SAFETY: the host has left a reference, which the mirror gets.
+            unsafe {
+                let moved = HostRef::new_unchecked(moved);
+                old.point_at(moved.as_bytes().ok_or(Raised)?, Some(moved.twin()));
+            }
+            return Ok(object);
+        } else if old.is_blank() {
+            // SAFETY: nothing else knows the address.
+            return Ok(unsafe { bytes::resize_inline(object, len) }?);
+        }
     }
+    let new = PyBytes_FromStringAndSize(gil, null(), len as isize)?;
+    // SAFETY: both objects hold the bytes copied.
+    unsafe { as_bytes(*new)?.data().copy_from_nonoverlapping(old.data(), len.min(old.len())) };
+    Ok(new)
 }
 
 #[export]

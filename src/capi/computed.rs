@@ -8,16 +8,15 @@ use crate::abi::PyLongObject;
 use crate::host::builtins::patched;
 use crate::host::cpython::invoke::same_function;
 use crate::host::cpython::layout::modules::{Array, is_array_type};
-use crate::host::cpython::locking;
-use crate::host::cross::late::exceptions;
+use crate::host::cross::copies::arrays;
 use crate::host::cross::pairing::pair;
-use crate::host::support::unlocked;
+use crate::host::support::{errands, unlocked};
 use crate::host::types::members::shown;
 use crate::object::{OutOfMemory, number};
 
 #[export]
 fn _PyException_Fields(exception: Obj, names: &CStr) -> Res<*mut c_void> {
-    error::aside(|| exceptions::slots(exception, &names.to_string_lossy()))
+    error::aside(|| arrays::exception_fields(exception, &names.to_string_lossy()))
         .map(|slots| slots.cast())
 }
 
@@ -49,7 +48,7 @@ fn _PyLong_New(gil: Gil, digits: isize) -> Res<As<PyLongObject, Own>> {
 #[export]
 fn _PyType_GET_SIZE(ty: Ty) -> Res<isize> {
     match ty.ob_base.ob_size {
-        0 => locking::with(|_| error::aside(|| shown::size(ty))),
+        0 => errands::with_gil(|_| error::aside(|| shown::size(ty))),
         size => Ok(size),
     }
 }

@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 use crate::host::cpython::locking;
-use crate::host::cross::late::values;
+use crate::host::cross::copies::values;
 use crate::host::cross::pairing;
 use crate::host::support::unlocked;
 use crate::object::cell::{self, Holders};
@@ -24,7 +24,7 @@ fn holders(object: Obj) -> isize {
 fn expect_writes(object: Obj) {
     let is_reusable = [statics::FLOAT, statics::TUPLE, statics::BYTES].contains(&object.ty());
     if let Some(twin) = pairing::twin_of(object).filter(|_| is_reusable) {
-        values::open(object, twin);
+        values::note_new(object, twin);
     }
 }
 

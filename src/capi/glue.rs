@@ -21,14 +21,18 @@ use std::ptr::null_mut;
 use super::observed::Role;
 use crate::abi::{self, PyObject, PyTypeObject};
 use crate::host::{Res, error, fail};
-use crate::object::{Obj, Own, Ty, observer};
+use crate::object::{Obj, Own, Ty, observer, turn};
 
 /// Runs an exported function.
 #[inline(always)]
 pub(crate) fn enter<R: IntoC>(_name: &'static str, call: impl FnOnce() -> Res<R>) -> R::Raw {
     error::or_on_panic(
         #[inline(always)]
-        || call().map_or_else(|_| R::failure(), R::into_c),
+        || {
+            let result = call().map_or_else(|_| R::failure(), R::into_c);
+            turn::to_c();
+            result
+        },
         R::failure,
     )
 }

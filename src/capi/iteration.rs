@@ -14,6 +14,7 @@ pub(super) fn c_type(object: Obj) -> Res<Option<Ty>> {
     }
     types::mirror::keep_current(ty)?;
     crate::host::support::stack::check(object.gil())?;
+    turn::to_c();
     Ok(Some(ty))
 }
 

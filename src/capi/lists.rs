@@ -2,40 +2,20 @@
 
 use super::prelude::*;
 use super::tuples::clamp;
+use super::workers;
+use crate::host::cpython::locking;
+use crate::host::cross::copies::arrays;
 use crate::host::cross::inbound::ready_mirror;
-use crate::host::cross::late::list_arrays;
 pub(super) use crate::host::cross::lists::List;
 use crate::host::reclaim::collect::before_new_container;
 use crate::object::list::{self, ManagedList};
-use crate::object::list_array;
 use crate::object::memory::try_collect;
 use crate::object::tuple::{self, Tuple};
 
 /// A list with all that C has written to its array of items.
 #[inline(always)]
 fn whole(object: Obj, function: &str) -> Res<List> {
-    if list_arrays::is_open(object) {
-        list_arrays::take_writes(object)?;
-    }
-    List::of(object, function)
-}
-
-/// The same, for one that is about to change its size. That ends the array's use, as on CPython.
-#[inline(always)]
-fn resizing(object: Obj, function: &str) -> Res<List> {
-    if list_arrays::is_open(object) {
-        list_arrays::close(object)?;
-    }
-    List::of(object, function)
-}
-
-/// A list with what C has written to one slot of that array.
-#[inline(always)]
-fn at(object: Obj, index: isize, function: &str) -> Res<List> {
-    if list_arrays::is_open(object) {
-        list_arrays::take_write(object, index as usize)?;
-    }
-    List::of(object, function)
+    List::of(object, function).inspect(|list| _ = list.host().map(arrays::store_writes_to))
 }
 
 /// Makes a list of borrowed items.
@@ -52,23 +32,31 @@ fn PyList_New(gil: Gil, len: isize) -> Res<Own> {
     Ok(list::new(gil, len)?.0)
 }
 
+/// An exact list. Without the GIL its cell may be moving.
+#[inline(always)]
+fn known(list: Obj) -> Option<List> {
+    locking::is_surely_held().then(|| List::exact(list))?
+}
+
 #[inline(always)]
 pub(super) fn known_size(list: Obj) -> Option<isize> {
-    Some(List::exact(list)?.len() as isize)
+    Some(known(list)?.len() as isize)
 }
 
 /// An item that has its mirror already.
 #[inline(always)]
 pub(super) fn known_item(list: Obj, index: isize) -> Option<Obj> {
-    match (!list_arrays::is_open(list)).then(|| List::exact(list))?? {
+    match known(list)? {
         List::Managed(list) => list.get(index as usize),
+        List::Host(list) if arrays::may_have_writes(list) => None,
         List::Host(list) => ready_mirror(list.get(index as usize)?),
     }
 }
 
 #[export(shortcut = known_size)]
 fn PyList_Size(list: Obj) -> Res<isize> {
-    Ok(List::of(list, "PyList_Size")?.len() as isize)
+    let len = || Ok(List::of(list, "PyList_Size")?.len() as isize);
+    if locking::is_held_by_c() { len() } else { workers::list_len(list, len) }
 }
 
 #[export(shortcut = known_size)]
@@ -78,41 +66,49 @@ fn PyList_GET_SIZE(list: Obj) -> Res<isize> {
 
 #[export(shortcut = known_item)]
 fn PyList_GetItem(list: Obj, index: isize) -> Res<Option<Obj>> {
-    item_of(list, index)
-}
-
-#[inline(always)]
-fn item_of(list: Obj, index: isize) -> Res<Option<Obj>> {
-    let list = at(list, index, "PyList_GetItem")?;
-    if index as usize >= list.len() {
-        return fail!(PyExc_IndexError, "list index out of range");
-    }
-    list.get(index as usize)
+    read_item(list, index as usize, false)
 }
 
 /// As on CPython, what `Py_SET_SIZE` has cut off can still be read.
 #[export(shortcut = known_item)]
 fn PyList_GET_ITEM(list: Obj, index: isize) -> Res<Option<Obj>> {
-    if list_arrays::is_open(list)
-        && index >= PyList_Size(list)?
-        && let Some(item) = list_array::with(list, |array| array.aside(index as usize))
-    {
-        return Ok(Some(item));
-    }
-    item_of(list, index)
+    read_item(list, index as usize, true)
+}
+
+#[inline(always)]
+fn read_item(object: Obj, index: usize, may_be_cut_off: bool) -> Res<Option<Obj>> {
+    let item = move || {
+        let list = List::of(object, "PyList_GetItem")?;
+        let is_inside = index < list.len();
+        let has_slot =
+            |twin: &_| if is_inside { arrays::may_have_writes(*twin) } else { may_be_cut_off };
+        // SAFETY: the slot is in an array that C has.
+        let in_array = list
+            .host()
+            .filter(has_slot)
+            .and_then(|twin| Some(unsafe { *arrays::slot(twin, index)? }));
+        match in_array {
+            Some(item) if is_inside || item.is_some() => Ok(item),
+            _ if is_inside => list.get(index),
+            _ => fail!(PyExc_IndexError, "list index out of range"),
+        }
+    };
+    if locking::is_held_by_c() { item() } else { workers::list_item(object, index, item) }
+}
+
+/// What C takes for the list's `ob_item`.
+pub(super) fn item_array(list: Obj) -> Res<*mut *mut PyObject> {
+    if locking::is_held_by_c() { arrays::items(list) } else { workers::list_array(list) }
 }
 
 #[export]
 fn PyList_SetItem(object: Obj, index: isize, item: Option<Own>) -> Res<()> {
-    let (list, index, item) =
-        (at(object, index, "PyList_SetItem")?, index as usize, item.as_deref().copied());
+    let (list, index) = (whole(object, "PyList_SetItem")?, index as usize);
     if index >= list.len() {
         return fail!(PyExc_IndexError, "list assignment index out of range");
     }
-    if list_arrays::is_open(object) {
-        list_array::with(object, |array| array.agree(index, item));
-    }
-    list.set(index, item)
+    observer::tell(|observer| observer.filled(object, index));
+    list.set(index, item.as_deref().copied())
 }
 
 /// As on CPython, the list's reference to the old item is not released: it becomes the caller's.
@@ -120,32 +116,41 @@ fn PyList_SetItem(object: Obj, index: isize, item: Option<Own>) -> Res<()> {
 fn PyList_SET_ITEM(object: Obj, index: isize, item: Option<Own>) -> Void {
     let store = || {
         let list = List::of(object, "PyList_SET_ITEM")?;
-        if index >= list.len() as isize {
-            return list_arrays::set_past_end(object, index as usize, item);
+        let index = usize::try_from(index).or_else(|_| bad_call("PyList_SET_ITEM"))?;
+        let slot = match list.host() {
+            _ if index >= list.len() => Some(arrays::slot_past_the_end(object, index)?),
+            twin => twin.and_then(|twin| arrays::slot(twin, index)),
+        };
+        if let Some(slot) = slot {
+            // SAFETY: this is the store that the macro makes on CPython.
+            unsafe { slot.cast::<*mut PyObject>().write(item.map_or(null_mut(), Own::into_ptr)) };
+            return Ok(());
         }
-        // What C wrote there itself is simply C's again.
-        let write = list_arrays::is_open(object)
-            .then(|| list_array::with(object, |array| array.take_written(index as usize)));
-        if write.flatten().is_none_or(|write| write.had_item) {
-            list.get(index as usize)?.map(|old| old.own().into_ptr());
+        if observer::tell(|observer| observer.filled(object, index)) != Some(true) {
+            list.get(index)?.map(|old| old.own().into_ptr());
         }
-        PyList_SetItem(object, index, item)
+        list.set(index, item.as_deref().copied())
     };
     store().into()
 }
 
 /// What `Py_SET_SIZE` does to a list.
 #[export]
-fn _PyList_SetSize(list: Obj, size: isize) -> Void {
-    usize::try_from(size)
-        .or_else(|_| bad_call("Py_SET_SIZE"))
-        .and_then(|size| list_arrays::set_size(list, size))
-        .into()
+fn _PyList_SetSize(object: Obj, size: isize) -> Void {
+    let resize = || {
+        let size = usize::try_from(size).or_else(|_| bad_call("Py_SET_SIZE"))?;
+        // Only an array can keep an item past the end.
+        match ManagedList::of(object).filter(|it| (size..it.len()).all(|at| it.get(at).is_none())) {
+            Some(list) => Ok(list.resize_empty_end(size)?),
+            None => arrays::set_size(object, size),
+        }
+    };
+    resize().into()
 }
 
 #[export]
 fn PyList_Insert(object: Obj, index: isize, item: Obj) -> Res<()> {
-    match resizing(object, "PyList_Insert")? {
+    match whole(object, "PyList_Insert")? {
         List::Managed(list) => {
             let index = if index < 0 { index.saturating_add(list.len() as isize) } else { index };
             Ok(list.insert(index.clamp(0, list.len() as isize) as usize, item)?)
@@ -156,12 +161,12 @@ fn PyList_Insert(object: Obj, index: isize, item: Obj) -> Res<()> {
 
 #[inline(always)]
 fn append_at_once(list: Obj, item: Obj) -> Option<Res<()>> {
-    ManagedList::of(list).filter(|_| !list_arrays::is_open(list))?.push_at_once(item).map(Ok)
+    ManagedList::of(list)?.push_at_once(item).map(Ok)
 }
 
 #[export(shortcut = append_at_once)]
 fn PyList_Append(list: Obj, item: Obj) -> Res<()> {
-    match resizing(list, "PyList_Append")? {
+    match whole(list, "PyList_Append")? {
         List::Managed(list) => Ok(list.push(item)?),
         List::Host(list) => host!(PyList_Append(list, item)).map(drop),
     }
@@ -173,9 +178,7 @@ pub(super) fn local_items(sequence: Obj) -> Res<Option<Vec<Obj>>> {
         return try_collect(tuple.items().iter().map(|item| Ok(item.unwrap_or(statics::NONE))))
             .map(Some);
     }
-    ManagedList::of(sequence)
-        .map(|list| whole(sequence, "a list")?.items(0..list.len()))
-        .transpose()
+    ManagedList::of(sequence).map(|list| List::Managed(list).items(0..list.len())).transpose()
 }
 
 #[export]
@@ -195,7 +198,7 @@ fn PyList_GetSlice(list: Obj, start: isize, stop: isize) -> Res<Own> {
 
 #[export]
 fn PyList_SetSlice(object: Obj, start: isize, stop: isize, items: Option<Obj>) -> Res<()> {
-    let list = resizing(object, "PyList_SetSlice")?;
+    let list = whole(object, "PyList_SetSlice")?;
     let range = clamp(start, stop, list.len());
     let (List::Managed(list), Some(new)) = (list, items.map_or(Ok(Some(Vec::new())), local_items)?)
     else {
@@ -216,7 +219,7 @@ fn PyList_Reverse(object: Obj) -> Res<()> {
         List::Managed(list) => list.reverse(0..list.len()),
         List::Host(list) => drop(host!(PyList_Reverse(list))?),
     }
-    if list_arrays::is_open(object) { list_arrays::refresh(object) } else { Ok(()) }
+    Ok(())
 }
 
 #[export]

@@ -1,8 +1,7 @@
 //! What is shared by the functions that stand for CPython's field-reading macros.
 
 use super::prelude::*;
-use crate::host::cpython::locking;
-use crate::host::support::unlocked;
+use crate::host::support::{errands, unlocked};
 
 /// Gives `read`, which only loads fields, the object's twin. That takes the GIL only if the twin has
 /// yet to be made.
@@ -10,7 +9,7 @@ use crate::host::support::unlocked;
 pub(super) fn read_twin<R>(object: Obj, read: impl FnOnce(HostRef) -> Res<R>) -> Res<R> {
     match unlocked::twin(object) {
         Some(twin) => read(twin),
-        None => locking::with(|_| read(*to_host(object)?)),
+        None => errands::with_gil(|_| read(*to_host(object)?)),
     }
 }
 
@@ -22,7 +21,7 @@ pub(super) fn read_object(
     if read_twin(object, &read)? == HostRef::none().ptr() {
         return Ok(Some(statics::NONE));
     }
-    locking::with(|_| super::borrowed(read(*to_host(object)?)?))
+    errands::with_gil(|_| super::borrowed(read(*to_host(object)?)?))
 }
 
 /// Exports the host's functions that lend what a field holds.

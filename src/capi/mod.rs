@@ -59,6 +59,7 @@ mod types;
 mod unicode_errors;
 mod weak_references;
 mod wide_strings;
+mod workers;
 
 pub(crate) use capsules::{HANDLES_OBJECTS, take_refused_library};
 pub(crate) use references::{CHECKER, hear_counts};
@@ -85,7 +86,7 @@ mod prelude {
         Host, HostRef, Raised, Res, adopt, fail, from_host, host, host_raw, safe_point, sys,
         to_host,
     };
-    pub(super) use crate::object::{Gil, Obj, Own, Ty, observer, statics};
+    pub(super) use crate::object::{Gil, Obj, Own, Ty, observer, statics, turn};
 }
 
 /// Exports functions that only pass their arguments to the host's function of the same name.

@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 use crate::host::cpython::names;
-use crate::host::cross::dict_places;
+use crate::host::cross::copies::arrays;
 use crate::host::reclaim::collect::deferred_safe_point;
 use crate::host::support::stack;
 use crate::object::bytes::Bytes;
@@ -10,7 +10,7 @@ use crate::object::dict::ManagedDict;
 use crate::object::list::ManagedList;
 use crate::object::text::{self, Text};
 use crate::object::tuple::Tuple;
-use crate::object::{cell, dying, instance, number};
+use crate::object::{GilCell, cell, dying, instance, number};
 
 #[export]
 fn PyObject_Repr(gil: Gil, object: Option<Obj>) -> Res<Own> {
@@ -217,6 +217,8 @@ fn PyObject_GenericSetDict(object: Obj, value: Option<Obj>, _closure: *mut c_voi
     }
 }
 
+static NO_DICT: GilCell<Option<Obj>> = GilCell::new(None);
+
 #[export]
 fn _PyObject_GetDictPtr(object: Obj) -> Res<*mut *mut PyObject> {
     if let Some(ty) = object.as_type() {
@@ -232,8 +234,12 @@ fn _PyObject_GetDictPtr(object: Obj) -> Res<*mut *mut PyObject> {
         None if HostType::twin_of(object.ty()).is_some_and(|ty| !ty.gives_dicts()) => {
             Ok(null_mut())
         }
-        None if is_at_rest => dict_places::lend(object, *to_host(object)?),
-        None => Ok(dict_places::empty(object.gil())),
+        None if is_at_rest => arrays::dict_place(object),
+        // The twin traverses, clears and releases the dict, so C need not see it.
+        None => Ok(NO_DICT.with(object.gil(), |word| {
+            *word = None;
+            std::ptr::from_mut(word).cast()
+        })),
     }
 }
 

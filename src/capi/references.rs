@@ -20,7 +20,10 @@ pub(crate) fn hear_counts() {
         error::reporting_panic(|| unsafe {
             match event {
                 abi::CAGELINK_INCREF => _ = Obj::new_unchecked(object).own().leak(),
-                abi::CAGELINK_DECREF => drop(Obj::new_unchecked(object).assume_owned()),
+                abi::CAGELINK_DECREF => {
+                    drop(Obj::new_unchecked(object).assume_owned());
+                    turn::to_c();
+                }
                 _ => slot.write(object),
             }
         })

@@ -7,7 +7,6 @@ use super::objects::{known_len, leave_c, succeeded};
 use super::prelude::*;
 use super::tuples;
 use crate::host::cpython::names;
-use crate::host::cross::late::list_arrays;
 use crate::object::list::ManagedList;
 use crate::object::number;
 use crate::object::tuple::{self, Tuple};
@@ -84,7 +83,8 @@ fn local_position(sequence: Obj, index: isize) -> Option<usize> {
 /// An item of an exact tuple or list, if the index is in range. A negative one counts from the end.
 #[inline]
 fn local_item(sequence: Obj, index: isize) -> Res<Option<Obj>> {
-    let Some(len) = known_size(sequence) else { return Ok(None) };
+    let is_plain = sequence.is(statics::TUPLE) || sequence.is(statics::LIST);
+    let len = if is_plain { PySequence_Fast_GET_SIZE(sequence)? } else { 0 };
     let position = if index < 0 { index + len } else { index };
     if (0..len).contains(&position) {
         PySequence_Fast_GET_ITEM(sequence, position)
@@ -247,14 +247,13 @@ fn PySequence_Fast_GET_ITEM(sequence: Obj, index: isize) -> Res<Option<Obj>> {
     if sequence.is_tuple() {
         tuples::PyTuple_GetItem(sequence, index)
     } else {
-        lists::PyList_GetItem(sequence, index)
+        lists::PyList_GET_ITEM(sequence, index)
     }
 }
 
-/// For a list this is a copy of the item pointers, which is kept in step with it.
 #[export]
 fn PySequence_Fast_ITEMS(sequence: Obj) -> Res<*mut *mut PyObject> {
-    Tuple::of(sequence).map_or_else(|| list_arrays::array(sequence), |tuple| Ok(tuple.slots()))
+    Tuple::of(sequence).map_or_else(|| lists::item_array(sequence), |tuple| Ok(tuple.slots()))
 }
 
 #[export]

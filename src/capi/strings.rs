@@ -4,9 +4,9 @@ use libc::wchar_t;
 
 use super::bytes::{BEYOND_MEMORY, is_private, replace, size, slice};
 use super::prelude::*;
-use crate::host::cross::late::values;
+use crate::host::cross::copies::{texts, values};
 use crate::object::text::{self, MAX_CHAR, Text};
-use crate::object::{Chars, OutOfMemory};
+use crate::object::{Chars, OutOfMemory, cell};
 
 #[inline]
 pub(super) fn as_text(object: Obj) -> Res<Text> {
@@ -208,6 +208,11 @@ fn writable(object: Obj) -> Res<Text> {
     Ok(text)
 }
 
+/// Gives a string's twin, if it has one, what has just been written.
+fn written(text: Text) -> Res<()> {
+    cell::twin_of(text.obj()).map_or(Ok(()), |twin| texts::share(text, twin.into()))
+}
+
 fn out_of_range<T>() -> Res<T> {
     fail!(PyExc_IndexError, "string index out of range")
 }
@@ -222,7 +227,7 @@ fn PyUnicode_WriteChar(object: Obj, index: isize, character: u32) -> Res<()> {
         return fail!(PyExc_ValueError, "character out of range");
     }
     text.write(index as usize, character);
-    Ok(())
+    written(text)
 }
 
 #[export]
@@ -237,7 +242,7 @@ fn PyUnicode_Fill(object: Obj, start: isize, count: isize, character: u32) -> Re
     }
     let count = text.len().saturating_sub(start).min(count.max(0) as usize);
     (start..start + count).for_each(|index| text.write(index, character));
-    Ok(count as isize)
+    written(text).map(|()| count as isize)
 }
 
 #[export]
@@ -275,6 +280,7 @@ fn PyUnicode_CopyCharacters(
             );
         }
         to.write_all(at, chars);
+        written(to)?;
     }
     Ok(count as isize)
 }

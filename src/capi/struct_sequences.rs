@@ -89,11 +89,17 @@ fn PyStructSequence_GetItem(object: Obj, index: isize) -> Res<Option<Obj>> {
 /// As on CPython, an item that was there is not released.
 #[export]
 fn PyStructSequence_SetItem(object: Obj, index: isize, item: Option<Own>) -> Void {
-    let field = Tuple::of(object).and_then(|tuple| field(tuple, index as usize));
-    field
-        .map_or_else(
-            || bad_call("PyStructSequence_SetItem"),
-            |field| Ok(field.swap_ours(item).map(Own::leak)),
-        )
-        .into()
+    let store = || {
+        let (tuple, index) = (Tuple::of(object), index as usize);
+        let Some((tuple, field)) = tuple.and_then(|tuple| Some((tuple, field(tuple, index)?)))
+        else {
+            return bad_call("PyStructSequence_SetItem");
+        };
+        field.swap_ours(item).map(Own::leak);
+        match cell::twin_of(object).map(HostRef::from).filter(|_| index >= tuple.len()) {
+            Some(twin) => struct_sequence::share_hidden_field(twin, index, field.get()),
+            None => super::tuples::share_item(tuple, index),
+        }
+    };
+    store().into()
 }

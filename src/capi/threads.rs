@@ -4,8 +4,8 @@ use crate::object::{GilOnce, dict};
 use std::cell::{Cell, RefCell, UnsafeCell};
 
 use crate::host::cpython::invoke::same_function;
-use crate::host::cpython::lifecycle;
-use crate::host::cross::late;
+use crate::host::cpython::{lifecycle, locking};
+use crate::host::cross::copies;
 use crate::host::support::scoped::Mark;
 
 use super::prelude::*;
@@ -65,8 +65,15 @@ pub(super) fn twin(thread: *mut PyThreadState) -> *mut sys::PyThreadState {
 fn entering(thread: *mut PyThreadState) -> *mut sys::PyThreadState {
     if thread != OWN.with(UnsafeCell::get).cast() {
         ADOPTED.set(thread.cast());
+        locking::note_adopted(twin(thread));
     }
     twin(thread)
+}
+
+/// This thread is about to let others have the GIL.
+fn releasing() {
+    turn::to_host();
+    locking::forget_holder();
 }
 
 passed_through! {
@@ -102,9 +109,10 @@ fn PyGILState_Release(gil: Gil, previous: PyGILState_STATE) {
     if previous == UNLOCKED
         && let Ok(Some(began)) = TAKEN.try_with(|taken| taken.borrow_mut().pop())
     {
-        late::after_return(gil, began);
+        copies::after_return(gil, began);
     }
     count_ensured(-1);
+    locking::forget_holder();
     same_function!(PyGILState_Release(previous: PyGILState_STATE));
 }
 
@@ -115,6 +123,7 @@ fn PyGILState_GetThisThreadState() -> Res<*mut PyThreadState> {
 
 #[export]
 fn PyEval_SaveThread() -> Res<*mut PyThreadState> {
+    releasing();
     host_raw!(PyEval_SaveThread()).map(mirror)
 }
 
@@ -130,6 +139,7 @@ fn PyEval_AcquireThread(thread: *mut PyThreadState) -> Void {
 
 #[export]
 fn PyEval_ReleaseThread(thread: *mut PyThreadState) -> Void {
+    releasing();
     host_raw!(PyEval_ReleaseThread(twin(thread))).into()
 }
 
@@ -150,11 +160,7 @@ fn PyThreadState_Get() -> Res<*mut PyThreadState> {
 /// Python 3.11 gives the state of whichever thread has the GIL, which must not pass for this one's.
 #[export]
 fn _PyThreadState_UncheckedGet() -> Res<*mut PyThreadState> {
-    let current = host_raw!(current_thread())?;
-    let is_ours = cfg!(Py_3_12)
-        || current == twin(ADOPTED.get().cast())
-        || current == host_raw!(PyGILState_GetThisThreadState())?;
-    Ok(mirror(if is_ours { current } else { null_mut() }))
+    Ok(mirror(if locking::is_held() { host_raw!(current_thread())? } else { null_mut() }))
 }
 
 #[export]
@@ -170,6 +176,7 @@ fn PyThreadState_New(_interpreter: *mut PyInterpreterState) -> Res<*mut PyThread
 #[export]
 fn PyThreadState_Swap(thread: *mut PyThreadState) -> Res<*mut PyThreadState> {
     let previous = _PyThreadState_UncheckedGet()?;
+    releasing();
     host_raw!(PyThreadState_Swap(entering(thread))).map(|_| previous)
 }
 
@@ -182,6 +189,7 @@ fn PyThreadState_Clear(thread: *mut PyThreadState) -> Void {
 fn forget(thread: *mut PyThreadState) {
     if ADOPTED.get() == thread.cast() {
         ADOPTED.set(null_mut());
+        locking::note_adopted(null_mut());
     }
     if thread != OWN.with(UnsafeCell::get).cast() {
         // SAFETY: C deletes only states that it made, or its current one.
@@ -196,6 +204,7 @@ fn PyThreadState_Delete(thread: *mut PyThreadState) -> Void {
 
 #[export]
 fn PyThreadState_DeleteCurrent() -> Void {
+    releasing();
     PyThreadState_Get().map(forget).and_then(|()| host_raw!(PyThreadState_DeleteCurrent())).into()
 }
 

@@ -1,7 +1,9 @@
 //! Tuples.
 
+use super::bytes::is_private;
 use super::prelude::*;
-use crate::host::cross::late::values;
+use crate::host::cross::copies::{tuples, values};
+use crate::host::reclaim::dying_atoms;
 use crate::object::cell::{self, Cell};
 use crate::object::tuple::{self, Tuple};
 
@@ -47,10 +49,25 @@ fn PyTuple_SetItem(object: Obj, index: isize, item: Option<Own>) -> Res<()> {
         return fail!(PyExc_IndexError, "tuple assignment index out of range");
     }
     let old = tuple.replace(index as usize, item);
-    let shared = cell::twin_of(object)
-        .map_or(Ok(()), |twin| values::share_item(tuple, twin.into(), index as usize));
+    let shared = share_item(tuple, index as usize);
     drop(old);
     shared
+}
+
+/// Gives a tuple's twin, if it has one, an item that has just been stored.
+pub(super) fn share_item(tuple: Tuple, index: usize) -> Res<()> {
+    let Some(twin) = cell::twin_of(tuple.obj()).map(HostRef::from) else { return Ok(()) };
+    let old = twin.tuple_items().and_then(|items| *items.get(index)?).map(HostRef::own);
+    let _held = tuple.obj().own();
+    error::aside(|| tuples::share_item(tuple, twin, index))?;
+    old.into_iter().for_each(dying_atoms::release_twin);
+    Ok(())
+}
+
+/// `PyTuple_SET_ITEM` calls this after a store into a tuple that has a link.
+#[export]
+fn _PyTuple_ShareItem(tuple: Obj, index: isize) -> Void {
+    as_tuple(tuple, "PyTuple_SET_ITEM").and_then(|tuple| share_item(tuple, index as usize)).into()
 }
 
 /// The part of a sequence of `len` items that C's slice bounds mean.
@@ -94,6 +111,11 @@ fn _PyTuple_Resize(gil: Gil, place: &mut *mut PyObject, len: isize) -> Res<()> {
     let (Some(tuple), Ok(len)) = (tuple, usize::try_from(len)) else {
         return bad_call("_PyTuple_Resize");
     };
-    *place = copy(gil, tuple.items(), len)?.into_ptr();
+    let resized = match old {
+        // SAFETY: nothing else knows the tuple.
+        Some(old) if len != 0 && is_private(*old) => unsafe { tuple::resize(old, len) }?,
+        _ => copy(gil, tuple.items(), len)?,
+    };
+    *place = resized.into_ptr();
     Ok(())
 }

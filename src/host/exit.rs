@@ -13,6 +13,7 @@ use std::ffi::CStr;
 
 use super::builtins::module_registry;
 use super::cpython::{Host, Res, error, host, lifecycle};
+use super::cross::copies::texts;
 use super::reclaim::queues::{self, Flow};
 use super::reclaim::{collect, cycles, silent_code, unraisable};
 use crate::object::{Gil, GilOnce};
@@ -23,6 +24,7 @@ static HOST_COLLECT: GilOnce<Host> = GilOnce::new();
 /// Runs from `atexit`. What is dead already is freed now, while threads and imports still work.
 pub(crate) fn prepare(gil: Gil) -> Res<()> {
     silent_code::before_exit(gil);
+    texts::before_exit(gil);
     collect::collect(gil, true);
     HOST_COLLECT.get_or_try_init(gil, || Host::import(c"gc", c"collect"))?;
     set_alarm(c"builtins", modules_dropped)?;

@@ -4,9 +4,9 @@ use pyo3::prelude::*;
 
 use super::calls::given_types;
 use super::cpython::{Host, HostRef, HostType, Raised, Res, class_slots, fail, host, scalars};
-use super::cross::from_host;
 use super::cross::inbound::type_from_host;
 use super::cross::pairing::pair;
+use super::cross::{copies, from_host};
 use super::hooks;
 use super::interop::{borrow, lift};
 use super::kinds::named;
@@ -41,6 +41,7 @@ fn services() -> Res<HostServices> {
         release: |twin| dying_atoms::release_twin(Host::from_twin(twin)),
         listen: hearing::listen,
         free: reaping::free,
+        parted: copies::parted,
     })
 }
 
@@ -56,6 +57,7 @@ fn build(config: Config, exports: Exports, record: HostType) -> Res<()> {
     memory::reserve::lay_cushion();
     world::start(gil, Config { limit: None, stress: 0, ..config });
     unlocked::start(gil);
+    copies::install();
     class_slots::find(gil)?;
     exports.install(gil)?;
     // The mirrors of the built-in types must call the wrappers too.

@@ -74,7 +74,7 @@ pub unsafe fn to_obj(ob: *mut Header) -> Option<Object> {
     // SAFETY: the caller's promise, and the address is not zero.
     unsafe {
         let address = *Header::link_field(ob);
-        (address >= LOWEST_ADDRESS).then(|| Object::from_address(address))
+        (address as isize >= LOWEST_ADDRESS as isize).then(|| Object::from_address(address))
     }
 }
 

@@ -69,6 +69,8 @@ pub(crate) struct Elf {
     pub host_apis: Vec<HostApi>,
     /// Whether its Rust was asked to change every count by a call.
     pub counts_by_calls: bool,
+    /// Whether its headers follow the pointer to the data of a bytes object, in every use.
+    pub follows_bytes: bool,
 }
 
 impl Elf {
@@ -103,6 +105,7 @@ impl Elf {
             segments: of_type(PT_LOAD).map(|p| (p.vm_range(), p.p_flags)).collect(),
             relro: of_type(PT_GNU_RELRO).next().map_or(0..0, |p| p.vm_range()),
             host_apis: notes(&elf, bytes, 1).filter_map(host_api).collect(),
+            follows_bytes: notes(&elf, bytes, 3).next().is_some(),
             counts_by_calls: notes(&elf, bytes, 2).next().is_some(),
         })
     }

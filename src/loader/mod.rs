@@ -30,6 +30,8 @@ use pyo3::prelude::*;
 use inspection::{Inspection, Target};
 use linker::Loaded;
 
+use crate::object::bytes;
+
 /// The libraries that were checked and rebound. None is ever closed.
 static OPENED: Mutex<Vec<Loaded>> = Mutex::new(Vec::new());
 
@@ -65,14 +67,25 @@ pub(crate) type Binding<'a> = &'a dyn Fn() -> Option<usize>;
 
 pub(crate) static WATCHER: OnceLock<Watcher> = OnceLock::new();
 
+/// Whether a library was built with headers of ours in which `ob_sval` had the data of all bytes.
+fn reads_bytes_inline(elf: &elf::Elf) -> bool {
+    !elf.follows_bytes && elf.imports.iter().any(|import| import.name == "_PyPy_Checker")
+}
+
 /// Opens the library at `path`, and returns the address of `init_function`.
 fn open(path: &Path, init_function: &str, flags: c_int) -> Result<usize, String> {
     let check = || {
         let inspection = Inspection::of(path, init_function, flags, &opened());
-        if inspection.problems.is_empty() {
-            Ok(inspection)
-        } else {
+        if !inspection.problems.is_empty() {
             Err(inspection.problems.join("; "))
+        } else if inspection.files.iter().any(|it| reads_bytes_inline(&it.elf))
+            && !bytes::keep_data_inline()
+        {
+            Err("an earlier cagelink built it, so it must load before any other extension; \
+                 build it again"
+                .into())
+        } else {
+            Ok(inspection)
         }
     };
     let mut inspection = check()?;
@@ -232,10 +245,17 @@ fn open_library(path: PathBuf, init_function: &str, dlopen_flags: c_int) -> PyRe
         .map_err(|cause| PyImportError::new_err(format!("cannot load {}: {cause}", path.display())))
 }
 
+/// Makes ready for builds that read `ob_sval`, unless it is too late.
+#[pyfunction]
+fn expect_earlier_builds() {
+    bytes::keep_data_inline();
+}
+
 /// Adds the loader's functions to the native module.
 pub(crate) fn register(m: &Bound<PyModule>) -> PyResult<()> {
     m.add_class::<Report>()?;
     m.add_function(wrap_pyfunction!(inspect_library, m)?)?;
+    m.add_function(wrap_pyfunction!(expect_earlier_builds, m)?)?;
     m.add_function(wrap_pyfunction!(library_api, m)?)?;
     m.add_function(wrap_pyfunction!(open_library, m)?)
 }

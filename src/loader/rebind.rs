@@ -36,6 +36,26 @@ pub(crate) unsafe fn rebind(
     Ok(())
 }
 
+/// Makes the interpreter use `target` for one of its imports. False if its file has been replaced,
+/// since its imports are then elsewhere than the file says.
+///
+/// # Safety
+/// `target` can stand for the symbol.
+pub(crate) unsafe fn rebind_host(symbol: &str, target: usize) -> Result<bool, String> {
+    let host = Loaded::containing(pyo3::ffi::Py_FinalizeEx as *const () as usize)
+        .ok_or("the interpreter's code is in no library")?;
+    // The main program has no name.
+    let path = Some(host.path()).filter(|path| !path.as_os_str().is_empty());
+    let path = path.unwrap_or_else(|| "/proc/self/exe".into());
+    let elf = Elf::read_program(&path).map_err(|cause| format!("{} {cause}", path.display()))?;
+    let maps = std::fs::read_to_string("/proc/self/maps").unwrap_or_default();
+    if maps.contains(&format!("{} (deleted)", path.canonicalize().unwrap_or(path).display())) {
+        return Ok(false);
+    }
+    // SAFETY: the file is the one that was loaded.
+    unsafe { rebind(host, &elf, |name| (name == symbol).then_some(target)) }.map(|()| true)
+}
+
 /// The address that the dynamic linker gave `library` for `name`, unless it may be yet to give one.
 ///
 /// # Safety

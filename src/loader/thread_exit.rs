@@ -6,9 +6,8 @@
 
 use std::ffi::{c_int, c_void};
 
-use super::elf::Elf;
 use super::linker::Loaded;
-use super::rebind::rebind;
+use super::rebind::rebind_host;
 
 /// A deeper stack is taken to have our frames in it.
 const MAX_FRAMES: usize = 512;
@@ -46,17 +45,6 @@ pub(crate) fn make_safe() -> Result<(), String> {
     if cfg!(Py_3_14) || is_alone() {
         return Ok(());
     }
-    let host = Loaded::containing(pyo3::ffi::Py_FinalizeEx as *const () as usize)
-        .ok_or("the interpreter's code is in no library")?;
-    // The main program has no name.
-    let path = Some(host.path()).filter(|path| !path.as_os_str().is_empty());
-    let path = path.unwrap_or_else(|| "/proc/self/exe".into());
-    let elf = Elf::read_program(&path).map_err(|cause| format!("{} {cause}", path.display()))?;
-    let target = |name: &str| (name == "pthread_exit").then_some(exit_thread as *const () as usize);
-    // A library that was replaced on disk has its imports elsewhere than the file says.
-    let maps = std::fs::read_to_string("/proc/self/maps").unwrap_or_default();
-    let real_path = path.canonicalize().unwrap_or(path);
-    let is_same_file = !maps.contains(&format!("{} (deleted)", real_path.display()));
-    // SAFETY: the file is the one that was loaded, and the stand-in has the same signature.
-    if is_same_file { unsafe { rebind(host, &elf, target) } } else { Ok(()) }
+    // SAFETY: the stand-in has the same signature.
+    unsafe { rebind_host("pthread_exit", exit_thread as *const () as usize) }.map(drop)
 }

@@ -12,9 +12,10 @@ use crate::heap::{Collector, Config};
 use crate::host::builtins::module;
 use crate::host::builtins::module_registry;
 use crate::host::cpython::layout;
-use crate::host::cross::late;
+use crate::host::cross::copies;
 use crate::host::interop::{borrow, lift, lift_object};
 use crate::host::record::Record;
+use crate::host::support::{errands, faults};
 use crate::host::types::changes::amend;
 use crate::host::{self, error};
 use crate::link::REFCNT_FROM_PYPY_OBJECT;
@@ -44,6 +45,7 @@ fn start(
             Config { collector, limit: heap_limit, stress, verify, nursery_bytes: NURSERY_BYTES };
         host::start::start(py, config, capi::exports())?;
         capi::HANDLES_OBJECTS.get_or_init(|| loader::handles_objects);
+        faults::REBIND.get_or_init(|| rebind_sigaction);
         if is_prompt {
             lift(py, error::no_panic(host::start::free_promptly))?;
             capi::hear_counts();
@@ -72,6 +74,12 @@ fn start(
     })
 }
 
+fn rebind_sigaction() -> bool {
+    let ours = faults::change_action as *const () as usize;
+    // SAFETY: the stand-in has the same signature.
+    unsafe { loader::rebind::rebind_host("sigaction", ours) }.unwrap_or(false)
+}
+
 #[pyfunction]
 fn at_exit(py: Python<'_>) -> PyResult<()> {
     let gil = Gil::from(py);
@@ -90,7 +98,7 @@ fn is_started(py: Python<'_>) -> bool {
 
 /// Runs a step of a module's initialisation, and shows the host what that wrote late.
 fn set_up<T>(gil: Gil, step: impl FnOnce() -> host::Res<T>) -> host::Res<T> {
-    late::within(gil, || error::no_panic(|| amend::after(gil, step)))
+    copies::within(gil, || error::no_panic(|| amend::after(gil, step)))
 }
 
 /// Runs the init function at `init_address`, which `open_library` gave, and returns its module.
@@ -101,6 +109,7 @@ fn create_module<'py>(
 ) -> PyResult<Bound<'py, PyAny>> {
     let gil = Gil::from(spec.py());
     require_started(gil)?;
+    errands::note_extension(init_address);
     if loader::has_silent_library() {
         host::reclaim::silent_code::note_loaded(gil);
     }

@@ -1,11 +1,12 @@
 //! `_Py_Dealloc`: what happens when a count reaches zero.
 
 use super::handle::statics::{OBJECT, STR, TUPLE};
-use super::handle::{Obj, Origin, Ty, observer};
+use super::handle::{Obj, Origin, Ty, observer, turn};
 use super::instances::{dying, instance, trashcan};
 use super::links::cell::{self, Cell};
 use super::links::{linking, loose, state, twins};
 use super::memory;
+use super::values::bytes::Bytes;
 use super::values::text::Text;
 use super::values::{number, tuple};
 
@@ -70,6 +71,8 @@ pub(super) unsafe fn free_atom(object: Obj) {
 pub(super) unsafe fn free_other_atom(object: Obj) {
     if object.is(STR) {
         Text::of(object).inspect(|text| text.drop_encodings());
+    } else if let Some(backing) = Bytes::of(object).and_then(Bytes::take_backing) {
+        (twins::services(object.gil()).release)(backing);
     }
     // SAFETY: an atom holds no references.
     unsafe { memory::free(object.gil(), object.cast()) }
@@ -85,6 +88,9 @@ unsafe fn run_deallocator(object: Obj) {
     let Some(deallocator) = object.ty().tp_dealloc else { return };
     let twin = twin.and_then(|_| linking::unpair(object));
     dying::while_dying(object, || {
+        if !object.ty().is_host_only() {
+            turn::to_c();
+        }
         // SAFETY: the type's own deallocator is given its dead instance.
         let deallocate = move || unsafe { deallocator(object.ptr()) };
         observer::tell(move |observer| observer.deallocate(object, &deallocate))

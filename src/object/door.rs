@@ -5,5 +5,4 @@
 
 pub(super) use super::dealloc::{dealloc, free_atom, free_other_atom};
 pub(super) use super::links::state::{gained_count, settle};
-pub(super) use super::values::list_array::forget as drop_list_array;
 pub(super) use super::values::recent::forget as forget_interned;

@@ -21,7 +21,7 @@ pub(crate) use crate::heap::OutOfMemory;
 pub(crate) use handle::addresses::ByAddress;
 pub(crate) use handle::{
     Field, Gil, GilCell, GilOnce, Guarded, Layout, Obj, Origin, Own, Ty, freeing, guarded, hint,
-    observer, statics,
+    observer, statics, turn,
 };
 pub(crate) use instances::{dying, instance, tracking, trashcan};
 pub(crate) use links::twins::OwnedTwin;
@@ -30,6 +30,4 @@ pub(crate) use links::{
 };
 pub(crate) use memory::{Alloc, attention};
 pub(crate) use values::chars::Chars;
-pub(crate) use values::{
-    bytes, containers, dict, list, list_array, number, recent, record, text, tuple,
-};
+pub(crate) use values::{bytes, containers, dict, list, number, recent, record, text, tuple};

@@ -58,6 +58,7 @@ def record(build: Build, distribution: Distribution, recipe: dict[str, Any] | No
         data |= {"places": places, "top_level": top_level, "recipe": recipe}
     elif copy:
         data["copies"] = {n: [str(copy.original / f), *copy.stamp(f)] for n, f in copies.items()}
+    distribution.add(_origins.FOLLOWS_BYTES).touch()
     distribution.add(_origins.FILE).write_text(json.dumps(data, indent=1))
     distribution.save()
 

@@ -17,6 +17,7 @@ macro_rules! relay {
             unsafe extern "C" {
                 fn $name();
             }
+            crate::object::turn::to_host();
             #[allow(unused_unsafe, clippy::useless_transmute)]
             // SAFETY: the host's function takes these arguments, and objects are live through it.
             Ok(unsafe {

@@ -23,7 +23,7 @@ mod guards {
         PyInterpreterGuard, PyInterpreterState, PyInterpreterView, PyThreadStateToken,
     };
     use crate::host::cpython::locking;
-    use crate::host::cross::late;
+    use crate::host::cross::copies;
     use crate::host::support::scoped::Mark;
 
     passed_through! {
@@ -63,7 +63,7 @@ mod guards {
     #[export]
     fn PyThreadState_Release(gil: Gil, token: *mut PyThreadStateToken) -> Void {
         if let Ok(Some(Some(began))) = ATTACHED.try_with(|all| all.borrow_mut().pop()) {
-            late::after_return(gil, began);
+            copies::after_return(gil, began);
         }
         relay!(PyThreadState_Release(token) -> ()).into()
     }

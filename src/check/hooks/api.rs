@@ -13,11 +13,11 @@ use crate::check::books::{blocks, ledger};
 use crate::check::place::sites::Place;
 use crate::check::place::{calls, libraries, stacks};
 use crate::check::rules::failing::{self, Failure};
-use crate::check::rules::{exports, foreign, references, thread_state, touches, unfilled, uses};
+use crate::check::rules::{exports, foreign, references, thread_state, touches, uses};
 use crate::host::cpython::{exception, locking};
 use crate::host::support::thunk::Unused;
 use crate::host::{Raised, error};
-use crate::object::{Gil, Obj, statics};
+use crate::object::{Gil, Obj, statics, turn};
 
 struct Functions {
     traits: Vec<Traits>,
@@ -109,6 +109,7 @@ fn wrap(call: &mut Invocation) {
             })
         });
         touches::report_noted(gil);
+        turn::to_c();
         let is_raised = error::occurred().is_some();
         calls::with(|now| now.raised = now.raised.or(Some(place)).filter(|_| is_raised));
     });
@@ -136,15 +137,6 @@ fn run(gil: Gil, call: &mut Invocation, traits: &Traits, place: Place, first: Op
         ledger::edit(dead, |account| account.last_released = site);
     }
     (call.run)(&call.words);
-    // SAFETY: such a function's second argument is an index.
-    let is_empty = |list| unfilled::filled(list, unsafe { call.words[1].assume_init() });
-    // The macro leaves the old item to C, but C knows of none in an empty slot.
-    if traits.sets_list_item
-        && container.is_some_and(is_empty)
-        && call.export.name == "PyList_SET_ITEM"
-    {
-        ledger::release(statics::NONE, None, calls::with(|now| now.id));
-    }
     if call.export.result == Role::Plain {
         let site = traits.gives_block.then(|| calls::brief(gil, place));
         // What a module's set-up keeps for good cannot pile up.

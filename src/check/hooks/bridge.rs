@@ -84,6 +84,10 @@ impl Observer for Checker {
         unfilled::escaped(container, index);
     }
 
+    fn filled(&self, list: Obj, index: usize) -> bool {
+        unfilled::filled(list, index)
+    }
+
     fn buffer(&self, exporter: Obj, is_held: bool) {
         ledger::buffer(exporter, calls::site(exporter.gil(), calls::place()), is_held);
     }

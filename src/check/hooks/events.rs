@@ -9,7 +9,7 @@ use crate::check::place::sites::Place;
 use crate::check::place::{calls, stacks};
 use crate::check::report::faults::{self, Kind};
 use crate::check::rules::{foreign, references, thread_state, uses};
-use crate::object::Obj;
+use crate::object::{Obj, turn};
 
 type Handler = unsafe extern "C" fn(*mut PyObject, c_int, c_int, *mut *mut PyObject, *mut c_void);
 
@@ -63,6 +63,7 @@ unsafe extern "C" fn on_event(
                 }
             })
         });
+        turn::to_c();
     });
 }
 

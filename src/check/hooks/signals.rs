@@ -12,7 +12,7 @@ use crate::check::books::guards::Slot;
 use crate::check::place::calls;
 use crate::check::place::unwinding::Trace;
 use crate::check::rules::touches::{self, Touch};
-use crate::host::support::stack;
+use crate::host::support::{faults, stack};
 
 const FATAL: [c_int; 6] =
     [libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGFPE, libc::SIGABRT, libc::SIGTRAP];
@@ -56,7 +56,7 @@ fn claim(index: usize) {
         let (mut ours, mut old): (libc::sigaction, libc::sigaction) = (zeroed(), zeroed());
         ours.sa_sigaction = handle as *const () as usize;
         ours.sa_flags = libc::SA_SIGINFO | libc::SA_ONSTACK | libc::SA_NODEFER;
-        libc::sigaction(FATAL[index], &ours, &mut old);
+        faults::change_action(FATAL[index], &ours, &mut old);
         let known = EARLIER[index].load(SeqCst).as_ref().map(|known| known.sa_sigaction);
         if old.sa_sigaction != ours.sa_sigaction && known != Some(old.sa_sigaction) {
             EARLIER[index].store(Box::leak(Box::new(old)), SeqCst);

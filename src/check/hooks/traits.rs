@@ -18,7 +18,6 @@ pub(super) struct Traits {
     pub(super) gives_ownerless_memoryview: bool,
     /// Whether, on CPython, it reads an item without looking at the length.
     pub(super) trusts_index: bool,
-    pub(super) sets_list_item: bool,
     pub(super) is_dealloc: bool,
     pub(super) makes_empty_tuple: bool,
     pub(super) sets_tuple_item: bool,
@@ -173,7 +172,6 @@ impl Traits {
             kept: plain_if(starts(KEEP_POINTERS)),
             kept_blocks: plain_if(starts(KEEP_POINTERS) || starts(KEEP_BLOCKS))
                 | u32::from(name == "_Py_NewReference"),
-            sets_list_item: matches!(name, "PyList_SetItem" | "PyList_SET_ITEM"),
             makes_empty_tuple: name == "PyTuple_New",
             sets_tuple_item: name == "PyTuple_SetItem",
             is_dealloc: name == "_Py_Dealloc",

@@ -5,14 +5,14 @@ use crate::abi::{
     PySetObject, PySliceObject, PyStopIterationObject, PyUnicodeObject,
 };
 use crate::host::cpython::{Host, HostRef, Raised, fields, host, host_raw, sys};
-use crate::host::cross::late::streams::{self, Stream};
+use crate::host::cross::copies::streams::{self, Stream};
 use crate::host::cross::outbound;
 use crate::host::kinds::shape::{OPAQUE, Shape, reference};
 use crate::host::kinds::{atoms, construct};
 use crate::object::bytes::{self, Bytes};
 use crate::object::text::{self, Text};
 use crate::object::tuple::{self, Tuple};
-use crate::object::{list, number};
+use crate::object::{instance, number};
 
 pub(crate) static FLOAT: Shape = Shape {
     size: size_of::<PyFloatObject>(),
@@ -57,9 +57,7 @@ pub(crate) static BYTES: Shape = Shape {
     size: bytes::DATA_OFFSET + 1,
     item_size: 1,
     items: |object| object.as_bytes().map_or(0, <[_]>::len),
-    fill: Some(|mirror, twin, _| {
-        Bytes::of(mirror).zip(twin.as_bytes()).map(|(bytes, data)| bytes.fill(data)).ok_or(Raised)
-    }),
+    fill: Some(|mirror, twin, _| atoms::fill_bytes(Bytes::of(mirror).ok_or(Raised)?, twin)),
     make_twin: |mirror, ty| {
         construct::with(ty, &[*Host::bytes(Bytes::of(mirror).ok_or(Raised)?.as_slice(), true)?])
     },
@@ -86,7 +84,7 @@ pub(crate) const TUPLE: Shape = Shape {
     ..OPAQUE
 };
 
-pub(crate) static LIST: Shape = Shape { dealloc: list::dealloc, ..OPAQUE };
+pub(crate) static LIST: Shape = Shape { dealloc: instance::plain_dealloc, ..OPAQUE };
 pub(crate) static DICT: Shape = Shape { size: size_of::<PyDictObject>(), ..OPAQUE };
 pub(crate) static SET: Shape = Shape { size: size_of::<PySetObject>(), ..OPAQUE };
 pub(crate) static BYTE_ARRAY: Shape = Shape { size: size_of::<PyByteArrayObject>(), ..OPAQUE };

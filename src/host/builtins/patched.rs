@@ -10,7 +10,7 @@ use crate::abi::{self, PyMethodDef};
 use crate::host::calls::conventions::{self, CONVENTION, FAST_KEYWORDS, VARARGS_KEYWORDS};
 use crate::host::calls::host_functions;
 use crate::host::cpython::{Host, HostRef, Res, error, host, sys};
-use crate::host::cross::late;
+use crate::host::cross::copies;
 use crate::host::support::persist;
 use crate::host::support::thunk::{self, Unused};
 use crate::object::{Gil, GilCell, Guarded};
@@ -81,7 +81,7 @@ pub(super) unsafe fn lend(gil: Gil, def: *mut sys::PyMethodDef) -> Res<*mut PyMe
 
 /// From now on the copies are compared whenever the host gets control.
 pub(crate) fn watch(gil: Gil) {
-    late::watch_patches(gil, carry);
+    copies::watch_patches(gil, carry);
 }
 
 fn carry(gil: Gil) {

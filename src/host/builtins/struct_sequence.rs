@@ -6,7 +6,7 @@ use std::ffi::{CStr, c_int, c_void};
 
 use super::basic;
 use crate::abi::{PyObject, visitproc};
-use crate::host::cpython::{HostType, Res, host, host_borrowed};
+use crate::host::cpython::{HostRef, HostType, Res, host, host_borrowed};
 use crate::host::cross::outbound;
 use crate::host::kinds::shape::{self, Shape};
 use crate::object::tuple::{self, ITEMS_OFFSET, Tuple};
@@ -37,6 +37,15 @@ pub(crate) fn field(tuple: Tuple, index: usize) -> Option<Field> {
     let hidden = if is_wide { (ty.tp_basicsize as usize - ITEMS_OFFSET) / WORD } else { 0 };
     // SAFETY: the mirror owns this many nullable references.
     (index < tuple.len() + hidden).then(|| unsafe { Field::new(tuple.slots().add(index)) })
+}
+
+/// Gives the twin a field that stands past the tuple's end.
+pub(crate) fn share_hidden_field(twin: HostRef, index: usize, value: Option<Obj>) -> Res<()> {
+    let old = host_borrowed!(PyStructSequence_GetItem(twin, index as isize))?;
+    host!(PyStructSequence_SetItem(twin, index as isize, outbound::or_none(value)?.into_ptr()))?;
+    // SAFETY: the field's reference has passed to us.
+    drop(old.map(|old| unsafe { old.assume_owned() }));
+    Ok(())
 }
 
 fn all_fields(object: Obj) -> impl Iterator<Item = Field> {

@@ -7,11 +7,11 @@ use smallvec::SmallVec;
 use super::direct;
 use crate::host::cpython::{Host, HostRef, Res, host, sys};
 use crate::host::cross::brief::BriefTwin;
-use crate::host::cross::{adopt, late, to_host};
+use crate::host::cross::{adopt, to_host};
 use crate::host::reclaim::safe_point;
 use crate::host::support::stack;
 use crate::object::tuple::Tuple;
-use crate::object::{Gil, Obj, Own};
+use crate::object::{Gil, Obj, Own, turn};
 
 /// Lends the arguments to `call`, as an array behind one spare slot that the callee may use.
 #[inline(always)]
@@ -23,7 +23,7 @@ fn with_array(
 ) -> Res<Own> {
     safe_point(gil);
     stack::check(gil)?;
-    late::before_call(gil)?;
+    turn::to_host();
     let flagged = (usize::from(first.is_some()) + rest.len()) | sys::PY_VECTORCALL_ARGUMENTS_OFFSET;
     adopt(match (first, rest) {
         (Some(only), []) | (None, &[only]) => {
@@ -43,10 +43,6 @@ fn with_several(
     let (mut twins, mut array) = (SmallVec::<[BriefTwin; 8]>::new(), SmallVec::<[_; 9]>::new());
     array.push(null_mut());
     for (index, argument) in first.iter().chain(rest).enumerate() {
-        // An object that is passed twice must arrive as one.
-        if rest.len() > 8 || first.iter().chain(rest).skip(index + 1).any(|it| it == argument) {
-            to_host(*argument)?;
-        }
         twins.push(BriefTwin::new(*argument)?);
         array.push(twins[index].twin().ptr());
     }
@@ -70,10 +66,7 @@ pub(crate) fn vector(callable: Obj, args: &[Obj], names: Option<Obj>) -> Res<Own
         #[inline(always)]
         move |array, count| {
             let callee = to_host(callable)?;
-            let result =
-                host!(PyObject_Vectorcall(&callee, array, count - keyword_count(names), names));
-            late::after_host(callee.gil());
-            result
+            host!(PyObject_Vectorcall(&callee, array, count - keyword_count(names), names))
         },
     )
 }

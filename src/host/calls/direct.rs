@@ -11,7 +11,7 @@ use crate::host::cpython::Res;
 use crate::host::kinds::named::C_FUNCTION;
 use crate::host::reclaim::collect::deferred_safe_point;
 use crate::host::support::{stack, thunk};
-use crate::object::{Obj, Origin, Own, tuple};
+use crate::object::{Obj, Origin, Own, tuple, turn};
 
 type Ours = *mut PyObject;
 
@@ -19,6 +19,7 @@ fn call(callable: Obj, function: impl FnOnce() -> Ours) -> Res<Own> {
     let gil = callable.gil();
     deferred_safe_point(gil);
     stack::check(gil)?;
+    turn::to_c();
     // SAFETY: every callable returns a new reference or null.
     unsafe { entry::checked(function(), || format!("a '{}' object", callable.ty().name())) }
 }

@@ -4,8 +4,8 @@ use std::fmt::Display;
 use std::ptr::null_mut;
 
 use crate::abi::PyObject;
-use crate::host::cpython::{Host, Raised, Res, error, exception, fail, sys};
-use crate::host::cross::{into_host, late};
+use crate::host::cpython::{Host, Raised, Res, error, exception, fail, locking, sys};
+use crate::host::cross::{copies, into_host};
 use crate::host::reclaim::{low_memory, safe_point};
 use crate::host::support::scoped::Mark;
 use crate::host::support::{on_return, stack};
@@ -22,9 +22,10 @@ fn guarded<R>(call: impl FnOnce(Gil) -> Res<R>) -> Res<R> {
     // SAFETY: the host calls a slot or a function only with the GIL.
     let gil = unsafe { Gil::assume() };
     let began = Mark::now();
+    locking::note_holder(gil);
     let result = error::no_panic(|| stack::check(gil).and_then(|()| call(gil)));
     on_return::run_since(gil, began);
-    late::after_return(gil, began);
+    copies::after_return(gil, began);
     if result.is_err() {
         low_memory::note_failure(gil);
     }

@@ -1,6 +1,6 @@
 //! Direct access to the items of host lists, tuples and dicts.
 
-use std::ptr::null_mut;
+use std::ptr::{NonNull, null_mut};
 
 use super::handle::{Host, HostRef};
 use super::invoke::{arguments, host};
@@ -9,7 +9,7 @@ use super::raised::Res;
 use super::{layout, sys};
 use crate::heap::run::prefetch;
 use crate::object::cell::Cell;
-use crate::object::{Obj, statics};
+use crate::object::{Obj, OutOfMemory, statics};
 
 impl HostRef {
     #[inline(always)]
@@ -20,6 +20,10 @@ impl HostRef {
     #[inline(always)]
     pub(crate) fn is_exact_dict(self) -> bool {
         self.type_ptr() == &raw mut sys::PyDict_Type
+    }
+
+    pub(crate) fn is_dict(self) -> bool {
+        self.type_has(sys::Py_TPFLAGS_DICT_SUBCLASS)
     }
 
     /// The items, if this is a tuple.
@@ -203,10 +207,50 @@ impl HostList {
             .map_or(&[], |first| unsafe { std::slice::from_raw_parts(first.cast(), self.len()) })
     }
 
-    /// Whether the items are at these addresses.
-    pub(crate) fn has_items(self, addresses: &[usize]) -> bool {
+    /// Whether the items from index `first` on are at these addresses.
+    pub(crate) fn has_items(self, first: usize, addresses: &[usize]) -> bool {
         // SAFETY: nothing else runs meanwhile, and a slot is a word.
-        unsafe { self.slots().align_to::<usize>().1 == addresses }
+        unsafe { self.slots()[first..].align_to::<usize>().1.starts_with(addresses) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn object(self) -> HostRef {
+        self.0
+    }
+
+    /// How many items it can have before its array moves. While it is being sorted it has no array.
+    #[inline(always)]
+    pub(crate) fn capacity(self) -> usize {
+        // SAFETY: the object is a list.
+        unsafe { (*self.0.cast::<sys::PyListObject>()).allocated.max(0) as usize }
+    }
+
+    /// Gives it this `capacity`, unless it has room for `len` items.
+    pub(crate) fn reserve(self, len: usize, capacity: usize) -> Res<()> {
+        if len > self.capacity() {
+            // SAFETY: a list's array is null or a block of this allocator's.
+            unsafe {
+                let list = &mut *self.0.cast::<sys::PyListObject>();
+                let items = sys::PyMem_Realloc(list.ob_item.cast(), capacity * size_of::<usize>());
+                list.ob_item = NonNull::new(items).ok_or(OutOfMemory)?.as_ptr().cast();
+                list.allocated = capacity as isize;
+            }
+        }
+        Ok(())
+    }
+
+    /// Releases items or adds `None`s, within its capacity.
+    pub(crate) fn set_len(self, len: usize) {
+        assert!(len <= self.capacity());
+        let list = self.0.cast::<sys::PyListObject>();
+        // SAFETY: the slots are within the array, and those below the size own their references.
+        unsafe {
+            let slot = |index| (*list).ob_item.add(index).cast::<Option<Host>>();
+            (self.len()..len).for_each(|index| slot(index).write(Some(HostRef::none().own())));
+            let cut_off: Vec<_> = (len..self.len()).map(|index| slot(index).read()).collect();
+            (*list).ob_base.ob_size = len as isize;
+            drop(cut_off);
+        }
     }
 
     /// The items, for as long as the list has more.

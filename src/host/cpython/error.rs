@@ -8,6 +8,7 @@ use std::ptr::null_mut;
 use super::handle::{Host, HostRef};
 use super::raised::{Raised, Res};
 use super::sys;
+use crate::object::turn;
 
 pub(crate) use super::raised::check;
 
@@ -84,6 +85,10 @@ pub(crate) fn occurred() -> Option<HostRef> {
 }
 
 pub(crate) fn clear() {
+    // The exception's death may run any code.
+    if turn::is_of_c() && occurred().is_some() {
+        turn::to_host();
+    }
     // SAFETY: the GIL is held.
     unsafe { sys::PyErr_Clear() }
 }
@@ -132,6 +137,7 @@ pub(crate) fn put_back(parts: Fetched) {
 
 /// Makes the value an instance of the class.
 pub(crate) fn normalise(parts: &mut Fetched) {
+    turn::to_host();
     let [class, value, traceback] = parts.each_mut().map(|part| std::ptr::from_mut(part).cast());
     #[allow(deprecated)]
     // SAFETY: `Option<Host>` is a nullable owned pointer.
@@ -179,9 +185,17 @@ pub(crate) fn aside<T>(action: impl FnOnce() -> Res<T>) -> Res<T> {
 /// Reports the exception that is set, if any, to `sys.unraisablehook`.
 pub(crate) fn report_unraisable(context: Option<HostRef>) {
     if occurred().is_some() {
+        turn::to_host();
         // SAFETY: an exception is set, and the context is null or live.
         unsafe { sys::PyErr_WriteUnraisable(context.map_or(null_mut(), HostRef::ptr)) }
     }
+}
+
+/// Ends the process, and prints the cause with the exception that is set.
+#[cold]
+pub(crate) fn fatal(cause: &std::ffi::CStr) -> ! {
+    // SAFETY: both are C strings.
+    unsafe { sys::_Py_FatalErrorFunc(c"cagelink".as_ptr(), cause.as_ptr()) }
 }
 
 /// Runs `action`, turning a panic into a `SystemError`.

@@ -13,6 +13,9 @@ macro_rules! host_raw {
         $crate::host::cpython::invoke::run(#[inline(always)] || {
             #[allow(unused_imports)]
             use $crate::host::cpython::invoke::{Argument, Pass};
+            if const { $crate::host::cpython::invoke::may_run_code(stringify!($function)) } {
+                $crate::object::turn::to_host();
+            }
             #[allow(unused_unsafe, deprecated, clippy::unit_arg, clippy::let_unit_value)]
             // SAFETY: object arguments are live through the call. The rest is as the function documents.
             let result = unsafe { $crate::host::cpython::sys::$function($(Pass::pass(&Argument::hold($argument)?)),*) };
@@ -66,6 +69,33 @@ macro_rules! same_function {
     }};
 }
 pub(crate) use same_function;
+
+/// Whether a host function needs [the turn](crate::object::turn): all do but these.
+pub(crate) const fn may_run_code(function: &str) -> bool {
+    !matches!(
+        function.as_bytes(),
+        b"PyBytes_FromStringAndSize"
+            | b"PyByteArray_AsString"
+            | b"PyByteArray_Size"
+            | b"PyDict_New"
+            | b"PyDict_Size"
+            | b"PyFloat_FromDouble"
+            | b"PyGC_Disable"
+            | b"PyGC_Enable"
+            | b"PyGC_IsEnabled"
+            | b"PyList_Append"
+            | b"PyList_Insert"
+            | b"PyList_New"
+            | b"PyLong_FromLong"
+            | b"PyGILState_GetThisThreadState"
+            | b"PyThreadState_Get"
+            | b"PyTuple_New"
+            | b"PyUnicode_FromOrdinal"
+            | b"PyUnicode_New"
+            | b"_PyBytes_Resize"
+            | b"current_thread"
+    )
+}
 
 #[inline(always)]
 pub(crate) fn run<T>(call: impl FnOnce() -> Res<T>) -> Res<T> {

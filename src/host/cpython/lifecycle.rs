@@ -9,8 +9,8 @@ use super::handle::{Host, HostRef};
 use super::layout::{self, WeakReference};
 use super::raised::Res;
 use super::sys;
-use crate::object::Gil;
 use crate::object::memory::stack;
+use crate::object::{Gil, turn};
 
 pub(crate) type Destructor = unsafe extern "C" fn(*mut sys::PyObject);
 
@@ -89,6 +89,7 @@ impl HostRef {
 
     /// Calls `tp_clear`.
     pub(crate) fn clear(self) {
+        turn::to_host();
         // SAFETY: the object is live, and the function is of its own type.
         self.ty().tp_clear.map(|clear| unsafe { clear(self.ptr()) });
     }
@@ -97,6 +98,7 @@ impl HostRef {
     pub(crate) fn finalize(self) {
         // A count of one tells our wrapper of `tp_finalize` that the object is dying.
         let _held = self.own();
+        turn::to_host();
         // SAFETY: the object is live.
         unsafe { sys::PyObject_CallFinalizer(self.ptr()) }
     }
@@ -154,6 +156,17 @@ impl HostRef {
             })?
         }
     }
+}
+
+/// Runs `action`, in which the host allocates, with no finalizer run meanwhile and the turn kept.
+#[inline]
+pub(crate) fn undisturbed<R>(gil: Gil, action: impl FnOnce() -> R) -> R {
+    // SAFETY: the GIL is held. Only Python 3.11 collects in an allocation.
+    let _collecting = unsafe {
+        let was_enabled = cfg!(not(Py_3_12)) && sys::PyGC_Disable() != 0;
+        was_enabled.then(|| scopeguard::guard((), |()| _ = sys::PyGC_Enable()))
+    };
+    turn::hold(gil, action)
 }
 
 /// Whether the interpreter is shutting down, so that no other thread will run again.

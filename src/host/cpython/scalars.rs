@@ -1,7 +1,6 @@
 //! Reading and making the host's numbers, strings and bytes objects.
 
 use std::ffi::{c_char, c_void};
-use std::ops::Range;
 
 use super::handle::{Host, HostRef};
 use super::invoke::host;
@@ -123,28 +122,33 @@ impl HostRef {
         }
     }
 
-    /// Overwrites the data of a new string or bytes object, if it has that many bytes. With
-    /// `only_if_ends_differ`, the middle of a long one is not looked at.
-    pub(crate) fn overwrite(self, data: &[u8], only_if_ends_differ: bool) -> Res<()> {
-        const END: usize = 512;
+    /// Overwrites the data of a new string or bytes object, if that is elsewhere and has as many bytes.
+    pub(crate) fn overwrite(self, data: &[u8]) -> Res<()> {
         let (start, len) = match self.as_bytes() {
             Some(bytes) => (bytes.as_ptr(), bytes.len()),
             None => self.as_text().map(|text| (text.chars.as_ptr(), text.chars.size()))?,
         };
-        // SAFETY: the object holds `len` bytes, and its maker may write them.
-        unsafe {
-            let differs = |part: Range<usize>| {
-                std::slice::from_raw_parts(start, len)[part.clone()] != data[part]
-            };
-            if len == data.len()
-                && (!only_if_ends_differ
-                    || differs(0..END.min(len))
-                    || differs(len.saturating_sub(END)..len))
-            {
-                start.cast_mut().copy_from(data.as_ptr(), len);
-            }
+        if len == data.len() && start != data.as_ptr() {
+            // SAFETY: the object holds `len` bytes, and its maker may write them.
+            unsafe { start.cast_mut().copy_from(data.as_ptr(), len) };
         }
         Ok(())
+    }
+
+    /// Gives a bytes object that nobody has seen a length, if that is less than it has.
+    #[inline(always)]
+    pub(crate) fn shortened_bytes(self, len: usize) -> Self {
+        if self.as_bytes().is_some_and(|data| len < data.len()) {
+            // SAFETY: the object is of variable size.
+            unsafe { (*self.cast::<sys::PyVarObject>()).ob_size = len as isize };
+        }
+        self
+    }
+
+    /// Undoes [`Host::borrowing_text`]. Unless it is to `keep` its characters, it must only be freed.
+    pub(crate) fn stop_borrowing(self, keep: bool) {
+        // SAFETY: callers pass a string that was made in that way.
+        unsafe { layout::texts::stop_borrowing(self, keep) }
     }
 
     /// The data, if this is a bytes object.
@@ -204,6 +208,15 @@ impl Host {
                 (*twin.cast::<sys::PyASCIIObject>()).hash = text.cached_hash();
             }
         }
+        Ok(twin)
+    }
+
+    /// A new string that reads the mirror's characters in place, until [`HostRef::stop_borrowing`].
+    pub(crate) fn borrowing_text(text: Text) -> Res<Self> {
+        let room = text.len().max(layout::texts::ROOM_TO_BORROW);
+        let twin = host!(PyUnicode_New(room as isize, text.max_char()))?;
+        // SAFETY: the string is new and has the room, and a NUL follows the characters.
+        unsafe { layout::texts::borrow(*twin, text.data(), text.len()) };
         Ok(twin)
     }
 

@@ -41,6 +41,7 @@ unsafe extern "C" {
         signed: c_int,
         raise: c_int,
     ) -> c_int;
+    pub(crate) fn _PyBytes_Resize(place: *mut *mut PyObject, len: isize) -> c_int;
     pub(crate) fn _PyLong_Sign(int: *mut PyObject) -> c_int;
     pub(crate) fn _PyLong_NumBits(int: *mut PyObject) -> usize;
     pub(crate) fn PyFloat_Pack2(value: f64, bytes: *mut c_char, little_endian: c_int) -> c_int;

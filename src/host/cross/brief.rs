@@ -1,21 +1,20 @@
 //! Numbers that C only shows to the host for the length of one call.
 //!
-//! Such a *brief* twin is in the table, but the mirror is linked only if the host keeps the twin or
-//! hands it back. Most calls do neither, and the number stays a plain temporary.
+//! Such a *brief* twin is in the table, but the mirror is linked only if the host keeps the twin, or
+//! either of them crosses again meanwhile. Most calls do neither, and the number stays a plain temporary.
 
-use super::pairing::pair;
-use super::{door, late, number_pairs};
+use super::{door, number_pairs};
 use crate::host::cpython::{Host, HostRef, Res, error};
 use crate::host::support::spare_numbers;
-use crate::object::cell::{self, Cell};
+use crate::object::cell::Cell;
 use crate::object::reuse::Kind;
-use crate::object::{Obj, number, statics, twins};
+use crate::object::{Obj, Own, linking, number, statics, twins};
 
-/// The twin of an argument. The caller holds the mirror until this is dropped.
+/// The twin of an argument.
 pub(crate) struct BriefTwin {
     twin: Host,
-    /// Set if the two are not paired.
-    unpaired: Option<Obj>,
+    /// Set if the two were not paired.
+    unpaired: Option<Own>,
 }
 
 impl BriefTwin {
@@ -24,6 +23,7 @@ impl BriefTwin {
         // A NaN is hashed by its address, so its twin must last.
         if mirror.is_number()
             && Cell::of(mirror).is_none()
+            && linking::brief_twin(mirror).is_none()
             && !(mirror.is(statics::FLOAT) && number::float_value(mirror).is_some_and(f64::is_nan))
         {
             return Self::of_number(mirror);
@@ -35,9 +35,12 @@ impl BriefTwin {
     fn of_number(mirror: Obj) -> Res<Self> {
         let twin = number_pairs::copy(mirror).unwrap_or_else(|| error::bad_call("a number"))?;
         // A small int is shared, and has its one mirror already.
-        let unpaired = (twin.count() == 1).then_some(mirror);
-        unpaired.map(|mirror| twins::insert(twin.twin(), mirror, true)).transpose()?;
-        Ok(Self { twin, unpaired })
+        if twin.count() != 1 {
+            return Ok(Self { twin, unpaired: None });
+        }
+        twins::insert(twin.twin(), mirror, false)?;
+        linking::set_brief_twin(mirror, Some(twin.twin()));
+        Ok(Self { twin, unpaired: Some(mirror.own()) })
     }
 
     #[inline(always)]
@@ -49,30 +52,14 @@ impl BriefTwin {
 impl Drop for BriefTwin {
     #[inline(always)]
     fn drop(&mut self) {
-        match self.unpaired {
-            Some(mirror) if self.twin.count() == 1 => {
-                twins::remove(self.twin.twin());
-                spare_numbers::keep(
-                    self.twin.clone(),
-                    if mirror.is(statics::INT) { Kind::Int } else { Kind::Float },
-                );
-            }
-            Some(mirror) => end_of_kept(mirror, *self.twin),
-            None => late::after_host(self.twin.gil()),
-        }
-    }
-}
-
-#[inline(never)]
-fn end_of_kept(mirror: Obj, twin: HostRef) {
-    if twins::find_ready(twin.twin()) == Err(mirror) {
+        let Some(mirror) = self.unpaired.as_deref().copied() else { return };
         // With the heap full the two stay strangers, which only their addresses can show.
-        error::shielded(|| make_permanent(mirror, twin).is_ok());
+        if self.twin.count() != 1 && linking::link(mirror).is_ok() {
+            return;
+        }
+        twins::remove(self.twin.twin());
+        linking::set_brief_twin(mirror, None);
+        let kind = if mirror.is(statics::INT) { Kind::Int } else { Kind::Float };
+        spare_numbers::keep(self.twin.clone(), kind);
     }
-}
-
-/// Pairs a brief twin with its mirror, unless that has got another twin meanwhile.
-pub(crate) fn make_permanent(mirror: Obj, twin: HostRef) -> Res<Option<Obj>> {
-    twins::remove(twin.twin());
-    cell::twin_of(mirror).is_none().then(|| pair(mirror, twin).map(|()| mirror)).transpose()
 }

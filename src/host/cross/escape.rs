@@ -5,13 +5,13 @@
 
 use smallvec::SmallVec;
 
-use super::late::values;
+use super::copies::{tuples, values};
 use super::pairing::{self, pair, unpair};
 use super::twinning::{self, Stage};
 use super::{number_pairs, proxy};
 use crate::heap::run::prefetch;
 use crate::host::cpython::containers::HostList;
-use crate::host::cpython::{Host, HostRef, Raised, Res, host};
+use crate::host::cpython::{Host, HostRef, Raised, Res, host, lifecycle};
 use crate::object::cell;
 use crate::object::dict::ManagedDict;
 use crate::object::list::ManagedList;
@@ -37,8 +37,9 @@ pub(super) fn is_container(mirror: Obj) -> bool {
 pub(super) fn proxy_of(mirror: Obj, stage: Stage) -> Res<Host> {
     let proxy = proxy::make(mirror)?;
     if stage == Stage::MidCall && values::is_writable(mirror) {
-        values::open(mirror, *proxy);
+        values::note_new(mirror, *proxy);
     }
+    Tuple::of(mirror).inspect(|tuple| tuples::watch_if_unfilled(*tuple, *proxy));
     Ok(proxy)
 }
 
@@ -46,7 +47,8 @@ pub(super) fn proxy_of(mirror: Obj, stage: Stage) -> Res<Host> {
 pub(super) fn run(mirror: Obj, stage: Stage) -> Res<Host> {
     match Tuple::of(mirror).filter(|tuple| stage == Stage::Result && is_flat(*tuple)) {
         Some(tuple) => copy_flat(tuple),
-        None => run_in_full(mirror, stage),
+        // No finalizer may meet an empty shell.
+        None => lifecycle::undisturbed(mirror.gil(), || run_in_full(mirror, stage)),
     }
 }
 
@@ -80,8 +82,6 @@ fn leaf(mirror: Obj, stage: Stage) -> Res<Option<Host>> {
 
 #[inline(never)]
 fn run_in_full(mirror: Obj, stage: Stage) -> Res<Host> {
-    // Python 3.11 may collect in any allocation, and a finalizer must not meet an empty shell.
-    let was_collecting = cfg!(not(Py_3_12)) && host!(PyGC_Disable())? != 0;
     let mut escape = Escape { stage, shells: SmallVec::new() };
     let result = escape.shell(mirror).and_then(|root| escape.fill_all().map(|()| root));
     for (mirror, shell) in escape
@@ -91,15 +91,12 @@ fn run_in_full(mirror: Obj, stage: Stage) -> Res<Host> {
     {
         match Tuple::of(mirror) {
             _ if result.is_err() => drop(unpair(mirror)),
-            Some(tuple) if stage == Stage::MidCall || tuple.items().contains(&None) => {
-                values::open(mirror, *shell)
+            Some(tuple) => {
+                tuples::watch_if_unfilled(tuple, *shell);
+                (stage == Stage::MidCall).then(|| values::note_new(mirror, *shell));
             }
-            Some(_) => {}
             None => containers::hand_over(mirror),
         }
-    }
-    if was_collecting {
-        host!(PyGC_Enable())?;
     }
     result
 }

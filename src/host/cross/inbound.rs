@@ -1,7 +1,8 @@
 //! From the host to C: finding or making the mirror of a host object.
 
+use super::copies::tuples;
 use super::pairing::{self, pair, unpair};
-use super::{brief, door, instance_dict, number_pairs};
+use super::{door, instance_dict, number_pairs};
 use crate::host::cpython::{Host, HostRef, HostType, Raised, Res, error};
 use crate::host::kinds::atoms::{atom, number_atom};
 use crate::host::kinds::shape;
@@ -88,9 +89,7 @@ fn take_care(mirror: Obj, object: HostRef) -> Res<Option<Obj>> {
     }
     if linking::can_go_stale(mirror) {
         refresh(mirror, object)?;
-    } else if mirror.is_atom() {
-        return brief::make_permanent(mirror, object);
-    } else if pairing::part_if_refilled(mirror).is_some() {
+    } else if tuples::part_if_refilled(mirror).is_some() {
         return known(object);
     }
     shape::of(mirror.ty()).revisit.map_or(Ok(()), |revisit| revisit(mirror, object))?;
@@ -227,7 +226,7 @@ impl Importer {
         if result.is_err() {
             importer.started.iter().for_each(|mirror| drop(unpair(**mirror)));
         } else if freeing::is_prompt() {
-            importer.started.iter().for_each(|mirror| pairing::watch_for_refills(**mirror));
+            importer.started.iter().for_each(|mirror| tuples::watch_for_refills(**mirror));
         }
         result.map(|()| mirror)
     }

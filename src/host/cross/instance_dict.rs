@@ -3,7 +3,7 @@
 //! C writes its field directly and the host makes a dict on first use, so the two are compared
 //! whenever the object crosses. If both sides have one, C's wins.
 
-use super::{dict_places, door, pairing};
+use super::{door, pairing};
 use crate::host::cpython::{HostRef, Res, host};
 use crate::host::support::stack;
 use crate::object::cell::{self, Flag};
@@ -11,11 +11,7 @@ use crate::object::{Obj, instance, linking, twins};
 
 #[inline(always)]
 pub(crate) fn sync(mirror: Obj, proxy: HostRef) -> Res<()> {
-    if mirror.ty().tp_dictoffset == 0 {
-        dict_places::sync(mirror, proxy)
-    } else {
-        compare(mirror, proxy)
-    }
+    if mirror.ty().tp_dictoffset == 0 { Ok(()) } else { compare(mirror, proxy) }
 }
 
 fn compare(mirror: Obj, proxy: HostRef) -> Res<()> {

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use super::copies::arrays;
 use super::{door, pairing};
 use crate::host::cpython::containers::HostList;
-use crate::host::cpython::{Host, HostRef, Res, error, host};
+use crate::host::cpython::{HostRef, Res, error};
 use crate::object::cell::Cell;
 use crate::object::list::ManagedList;
-use crate::object::{Obj, memory, statics};
+use crate::object::{Obj, memory, statics, turn};
 
 /// A list, by where its items are. That can change whenever host code runs.
 #[derive(Clone, Copy)]
@@ -43,6 +44,11 @@ impl List {
     }
 
     #[inline(always)]
+    pub(crate) fn host(self) -> Option<HostList> {
+        if let Self::Host(list) = self { Some(list) } else { None }
+    }
+
+    #[inline(always)]
     pub(crate) fn len(self) -> usize {
         match self {
             Self::Managed(list) => list.len(),
@@ -66,21 +72,13 @@ impl List {
             Self::Managed(list) => Ok(list.set(index, item)?),
             Self::Host(list) => {
                 let item = item.map_or_else(|| Ok(HostRef::none().own()), door::to_host)?;
-                drop(list.replace(index, item));
+                let old = list.replace(index, item);
+                arrays::note_set(list, index);
+                if old.as_ref().is_some_and(|old| old.count() == 1) {
+                    turn::to_host();
+                }
+                drop(old);
                 Ok(())
-            }
-        }
-    }
-
-    /// Removes the slots from `len` on, or adds empty ones up to it.
-    pub(crate) fn set_len(self, len: usize) -> Res<()> {
-        match self {
-            Self::Managed(list) if len < list.len() => Ok(list.splice(len..list.len(), &[])?),
-            Self::Managed(list) => Ok(list.lengthen(len)?),
-            Self::Host(list) => {
-                host!(PyList_SetSlice(list, len as isize, isize::MAX, None::<Host>))?;
-                (list.len()..len)
-                    .try_for_each(|_| host!(PyList_Append(list, HostRef::none())).map(drop))
             }
         }
     }

@@ -4,13 +4,12 @@
 //! proxy needs its type's twin, and shares a dict. All of it passes through [`door`].
 
 pub(crate) mod brief;
-pub(crate) mod dict_places;
+pub(crate) mod copies;
 mod door;
 mod escape;
 mod forward;
 pub(crate) mod inbound;
 pub(crate) mod instance_dict;
-pub(crate) mod late;
 pub(crate) mod lists;
 mod number_pairs;
 pub(crate) mod numbers;

@@ -120,9 +120,15 @@ pub(crate) fn export(mirror: Obj) -> Option<Res<Host>> {
 pub(crate) fn export_unlinked(mirror: Obj) -> Option<Res<Host>> {
     Some(match value_of(mirror)? {
         (Kind::Int, value) if is_small(value) => host!(PyLong_FromLong(value)),
+        _ if linking::brief_twin(mirror).is_some() => keep_brief_twin(mirror),
         (Kind::Int, value) => export_int(mirror, value),
         (_, word) => export_float(mirror, word),
     })
+}
+
+#[cold]
+fn keep_brief_twin(mirror: Obj) -> Res<Host> {
+    Ok(HostRef::from(linking::link(mirror)?.twin().expect("linking keeps the twin")).own())
 }
 
 /// The same, for the mirror that is linked to `cell`.

@@ -4,16 +4,22 @@
 //! is good for as long as the host holds the twin.
 
 use super::twinning::{self, Stage};
-use super::{escape, late, number_pairs, proxy};
+use super::{escape, number_pairs, proxy};
 use crate::host::cpython::{Host, HostRef, Res};
 use crate::object::cell::Cell;
 use crate::object::statics::TUPLE;
-use crate::object::{Obj, Own, state};
+use crate::object::{Obj, Own, state, turn};
+
+/// The host object for a mirror, which the host is about to use. So it gets the turn.
+#[inline(always)]
+pub(crate) fn to_host(mirror: Obj) -> Res<Host> {
+    turn::to_host();
+    twin_for(mirror)
+}
 
 /// The host object for a mirror. From now on each stands for the other.
 #[inline(always)]
-pub(crate) fn to_host(mirror: Obj) -> Res<Host> {
-    late::before_crossing(mirror.gil())?;
+pub(super) fn twin_for(mirror: Obj) -> Res<Host> {
     match twinning::known(mirror)? {
         Some(twin) => Ok(twin),
         None => export(mirror, Stage::MidCall),
@@ -75,5 +81,5 @@ fn export(mirror: Obj, stage: Stage) -> Res<Host> {
 
 /// The twin of an item, with `None` for one that is not filled in.
 pub(crate) fn or_none(item: Option<Obj>) -> Res<Host> {
-    item.map_or_else(|| Ok(HostRef::none().own()), to_host)
+    item.map_or_else(|| Ok(HostRef::none().own()), twin_for)
 }

@@ -1,10 +1,10 @@
 //! The twins that take no recursion: those that exist, and those of atoms.
 
-use super::late::{list_arrays, values};
+use super::copies::{texts, tuples, values};
 use super::{instance_dict, number_pairs, pairing};
 use crate::host::cpython::{Host, HostRef, Res};
 use crate::object::bytes::Bytes;
-use crate::object::cell::{Cell, Flag};
+use crate::object::cell::Cell;
 use crate::object::statics::{BYTES, STR};
 use crate::object::text::Text;
 use crate::object::twins::{self, Twin};
@@ -23,9 +23,7 @@ pub(crate) enum Stage {
 #[inline(always)]
 pub(crate) fn known(mirror: Obj) -> Res<Option<Host>> {
     let twin = match Cell::of(mirror) {
-        Some(cell) if !state::is_strong(cell) || cell.has(Flag::ArrayOpen) => {
-            return unusual(mirror);
-        }
+        Some(cell) if !state::is_strong(cell) => return unusual(mirror),
         Some(cell) => cell.twin(),
         None => loose::twin(mirror),
     };
@@ -44,16 +42,13 @@ fn brought_up_to_date(mirror: Obj, twin: HostRef) -> Res<Host> {
 
 #[inline(never)]
 fn unusual(mirror: Obj) -> Res<Option<Host>> {
-    if list_arrays::is_open(mirror) {
-        list_arrays::crossing(mirror)?;
-    }
     // C has found the object through a pointer that it kept, while the host frees the twin.
     Cell::of(mirror)
         .filter(|cell| cell.twin().is_some_and(Twin::is_dying))
         .into_iter()
         .for_each(state::strengthen);
     // Silent code may have kept a tuple whose twin has other items by now.
-    let _held = pairing::part_if_refilled(mirror);
+    let _held = tuples::part_if_refilled(mirror);
     let twin = pairing::twin_of(mirror).map(|twin| brought_up_to_date(mirror, twin)).transpose()?;
     Cell::of(mirror).into_iter().for_each(state::update_held);
     Ok(twin)
@@ -62,27 +57,52 @@ fn unusual(mirror: Obj) -> Res<Option<Host>> {
 /// The twin of an exact number, string or bytes object that has none.
 #[inline(always)]
 pub(crate) fn of_atom(mirror: Obj, stage: Stage) -> Res<Option<Host>> {
-    let (twin, is_blank) = if let Some(text) = Text::of(mirror).filter(|_| mirror.is(STR)) {
-        (
-            if text.is_shared() {
-                Host::shared_text(text.chars())?
-            } else {
-                Host::copy_of_text(text)?
-            },
-            text.is_blank(),
-        )
+    if let Some(text) = Text::of(mirror).filter(|_| mirror.is(STR)) {
+        of_text(text, stage).map(Some)
     } else if let Some(bytes) = Bytes::of(mirror).filter(|_| mirror.is(BYTES)) {
-        (Host::bytes(bytes.as_slice(), bytes.is_shared())?, bytes.is_blank())
+        of_bytes(bytes, stage).map(Some)
     } else {
-        return number_pairs::export(mirror).transpose();
-    };
-    // Only an empty value that C made for itself can meet a twin that is already paired.
-    if twin.count() == 1 || twins::find(twin.twin()).is_none() {
-        linking::pair_atom(linking::link(mirror)?, twin.twin())?;
-        twin.clone().leak();
-        if is_blank && stage == Stage::MidCall {
-            values::open(mirror, *twin);
-        }
+        number_pairs::export(mirror).transpose()
     }
-    Ok(Some(twin))
+}
+
+#[inline(always)]
+fn of_bytes(bytes: Bytes, stage: Stage) -> Res<Host> {
+    let twin = match bytes.backing().map(HostRef::from) {
+        // `Py_SET_SIZE` may have cut it short.
+        Some(backing) => backing.shortened_bytes(bytes.len()).own(),
+        None => Host::bytes(bytes.as_slice(), bytes.is_shared())?,
+    };
+    if pair_atom(bytes.obj(), *twin)? && bytes.is_blank() && stage == Stage::MidCall {
+        values::note_new(bytes.obj(), *twin);
+    }
+    drop(bytes.take_backing().map(Host::from_twin));
+    Ok(twin)
+}
+
+#[inline(always)]
+fn of_text(text: Text, stage: Stage) -> Res<Host> {
+    let may_be_filled = text.is_blank() && stage == Stage::MidCall;
+    let (twin, borrows) = match text.is_shared() {
+        true => (Host::shared_text(text.chars())?, false),
+        false => texts::make_twin(text, may_be_filled)?,
+    };
+    pair_atom(text.obj(), *twin)
+        .inspect_err(|_| _ = borrows.then(|| twin.stop_borrowing(false)))?;
+    if borrows {
+        texts::note_paired(text, *twin);
+        may_be_filled.then(|| values::note_new(text.obj(), *twin));
+    }
+    Ok(twin)
+}
+
+/// False for an empty value that C made for itself, whose twin has a mirror already.
+#[inline(always)]
+fn pair_atom(mirror: Obj, twin: HostRef) -> Res<bool> {
+    let is_free = twin.count() == 1 || twins::find(twin.twin()).is_none();
+    if is_free {
+        linking::pair_atom(linking::link(mirror)?, twin.twin())?;
+        twin.own().leak();
+    }
+    Ok(is_free)
 }

@@ -2,15 +2,16 @@
 
 use crate::host::cpython::scalars::HostText;
 use crate::host::cpython::{Host, HostRef, Raised, Res};
+use crate::object::bytes::{self, Bytes};
 use crate::object::text::{self, Text};
-use crate::object::{Chars, Own, bytes, number};
+use crate::object::{Chars, Gil, Own, number, observer};
 
 /// A longer string is read in place instead of being copied.
 const COPY_LIMIT: usize = 96;
 
 /// An unlinked mirror of an exact number, string or bytes object.
 ///
-/// With `standalone` it must not depend on the host object, and is `None` where it would.
+/// With `standalone` it must not depend on being paired, and is `None` where it would.
 #[inline(always)]
 pub(crate) fn atom(object: HostRef, standalone: bool) -> Res<Option<Own>> {
     let gil = object.gil();
@@ -20,8 +21,42 @@ pub(crate) fn atom(object: HostRef, standalone: bool) -> Res<Option<Own>> {
     let Some(data) = object.is_exact_bytes().then(|| object.as_bytes()).flatten() else {
         return number_atom(object, standalone);
     };
-    let shared = data.len() < 2 && *Host::bytes(data, true)? == object;
-    Ok(Some(if shared { bytes::new(gil, data)? } else { bytes::fresh(gil, data)? }))
+    Ok(Some(match data.len() {
+        ..2 if *Host::bytes(data, true)? == object => bytes::new(gil, data)?,
+        _ if !may_share_bytes(gil) => bytes::fresh(gil, data)?,
+        _ if standalone => backed_by(object.own())?,
+        // SAFETY: a mirror that points at its twin's data is paired with it.
+        _ => unsafe { bytes::pointing_at(gil, data, None) }?,
+    }))
+}
+
+/// The checker guards a copy against use after it is freed, which it cannot do for the host's memory.
+#[inline(always)]
+pub(crate) fn may_share_bytes(gil: Gil) -> bool {
+    !observer::is_on() && bytes::may_point(gil)
+}
+
+/// A mirror that owns a bytes object which nobody else has, and will have that as its twin.
+#[inline]
+pub(crate) fn backed_by(object: Host) -> Res<Own> {
+    let data = object.as_bytes().ok_or(Raised)?;
+    // SAFETY: the mirror gets the reference.
+    let mirror = unsafe { bytes::pointing_at(object.gil(), data, Some(object.twin())) }?;
+    object.leak();
+    Ok(mirror)
+}
+
+/// Gives a new instance of a subclass of `bytes` its twin's data.
+pub(crate) fn fill_bytes(bytes: Bytes, twin: HostRef) -> Res<()> {
+    let (data, is_paired_for_life) =
+        (twin.as_bytes().ok_or(Raised)?, bytes.obj().ty().is_host_only());
+    if is_paired_for_life && data.len() >= bytes::ROOM_TO_POINT && may_share_bytes(twin.gil()) {
+        // SAFETY: the instance was allocated for that length.
+        unsafe { bytes.point_at(data, None) };
+    } else {
+        bytes.fill(data);
+    }
+    Ok(())
 }
 
 #[inline(always)]

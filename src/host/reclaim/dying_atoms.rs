@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use crate::host::cpython::{Host, HostRef};
 use crate::host::support::spare_numbers;
 use crate::object::cell::Cell;
-use crate::object::{Obj, Own, observer, reuse, twins};
+use crate::object::{Obj, Own, observer, reuse, turn, twins};
 
 /// The container's reference and the link's.
 const HOLDERS: isize = 2;
@@ -59,6 +59,9 @@ pub(super) fn free_mirrors_in(container: HostRef) -> LaterAtoms {
 /// Drops a reference that a link or a loose mirror owned.
 #[inline]
 pub(crate) fn release_twin(twin: Host) {
+    if turn::is_of_c() && twin.count() == 1 && !twin.is_atom() {
+        turn::to_host();
+    }
     let _later = (twin.count() == 1).then(|| free_mirrors_in(*twin));
     drop(twin);
 }

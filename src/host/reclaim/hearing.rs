@@ -12,7 +12,7 @@ use hashbrown::HashSet;
 use super::{dying_atoms, finalizers, reaping, silent_code};
 use crate::host::cpython::lifecycle::{self, Destructor};
 use crate::host::cpython::{HostRef, HostType, class_slots, error, interpreter, sys};
-use crate::host::cross::late;
+use crate::host::cross::copies;
 use crate::host::support::thunk::{self, Unused};
 use crate::object::cell::{Cell, Flag};
 use crate::object::state::{self, State};
@@ -138,7 +138,7 @@ fn save(cell: Cell) -> bool {
 
 fn release_instance(instance: Option<Own>) {
     if let Some(instance) = instance {
-        late::within(instance.gil(), || drop(instance));
+        copies::within(instance.gil(), || drop(instance));
     }
 }
 
@@ -150,7 +150,7 @@ pub(crate) fn before_refill(tuple: HostRef) {
         let end = || drop(reaping::end_weak_link(cell.mirror()));
         error::reporting_panic(|| {
             if !save(cell) {
-                late::within(cell.gil(), end)
+                copies::within(cell.gil(), end)
             }
         });
     }
@@ -237,7 +237,7 @@ unsafe fn die(twin: HostRef, own: Destructor, kind: usize) {
     let (mut instance, mut later_atoms) = (None, None);
     if let Some(cell) = weak_link(twin) {
         let end = || instance = reaping::end_weak_link(cell.mirror());
-        if twin.while_revived(|| late::within(cell.gil(), end)) {
+        if twin.while_revived(|| copies::within(cell.gil(), end)) {
             return release_instance(instance);
         }
         later_atoms = Some(dying_atoms::free_mirrors_in(twin));

@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 
 use super::{collect, silent_code, unraisable};
 use crate::host::support::spare_numbers;
-use crate::object::{Gil, GilCell, Own};
+use crate::object::{Gil, GilCell, Own, turn};
 
 /// What [`collect::begin_collection`] returned, until the host's collection stops.
 static FINALIZED: GilCell<Vec<Own>> = GilCell::new(Vec::new());
@@ -23,6 +23,8 @@ fn cagelink_collect(py: Python<'_>, phase: &str, info: &Bound<'_, PyAny>) -> PyR
     let gil = Gil::from(py);
     let generation = info.get_item(pyo3::intern!(py, "generation"))?.extract()?;
     if phase == "start" {
+        // Python 3.11 collects in an allocation, for which C keeps the turn.
+        turn::to_host();
         silent_code::before_host_collects(gil, generation);
         if generation == 2 {
             drop(FINALIZED.replace(gil, collect::begin_collection(gil)));

@@ -7,7 +7,9 @@ use crate::host::cpython::{Host, error, host};
 use crate::host::cross::{pairing, to_host};
 use crate::object::cell::Cell;
 use crate::object::record::{Record, next_due};
-use crate::object::{Gil, GilCell, Guarded, Own, OwnedTwin, link_rules, queue_of_dead, twins};
+use crate::object::{
+    Gil, GilCell, Guarded, Own, OwnedTwin, link_rules, queue_of_dead, turn, twins,
+};
 
 /// A deallocator may ask for the queues to be drained, to this depth. Deeper, they are left to
 /// the drain that is already running.
@@ -51,6 +53,7 @@ pub(crate) fn drain(gil: Gil, mut finalized: impl FnMut(Own)) {
     let _done = scopeguard::guard(nesting, |nesting| NESTING.set(nesting));
     set_flow(gil, Flow::Open);
     loop {
+        turn::to_host();
         if let Some(record) = next_due(gil) {
             finalize_record(&record);
             finalized(record);

@@ -1,23 +1,25 @@
 //! Ending a link that nothing holds, and freeing its mirror and its twin in CPython's order.
 
+use super::finalizers;
 use super::queues::{self, Flow};
-use super::{finalizers, unraisable};
 use crate::host::cpython::HostRef;
-use crate::host::cross::late::{self, list_arrays};
+use crate::host::cross::copies;
 use crate::host::cross::pairing::{self, unpair};
 use crate::object::cell::Cell;
-use crate::object::{Obj, Own, containers, state, trashcan, world};
+use crate::object::{Obj, Own, containers, state, trashcan, turn, world};
 
 /// Frees an object whose link has just become dead.
 pub(crate) fn free(mirror: Obj) {
     if queues::flow(mirror.gil()) != Flow::Stopped {
-        trashcan::free_mirror(mirror, || late::within(mirror.gil(), || release(mirror.own())));
+        trashcan::free_mirror(mirror, || copies::within(mirror.gil(), || release(mirror.own())));
     }
 }
 
 /// Drops the last reference to a linked object. That frees it, unless its finalizer brings it back.
 pub(super) fn release(mirror: Own) {
-    close_array(*mirror);
+    if turn::is_of_c() && pairing::twin_of(*mirror).is_some() {
+        turn::to_host();
+    }
     finalizers::rearm(mirror.gil());
     let proxy = pairing::twin_of(*mirror).filter(|_| !mirror.ty().is_host_only());
     proxy.filter(|proxy| proxy.awaits_finalizer()).into_iter().for_each(HostRef::finalize);
@@ -36,7 +38,6 @@ pub(super) fn release(mirror: Own) {
 /// after its proxy. Any other mirror may borrow from its twin, so it goes now.
 pub(super) fn end_weak_link(mirror: Obj) -> Option<Own> {
     let mirror = mirror.own();
-    close_array(*mirror);
     let is_instance = !mirror.ty().is_host_only();
     finalizers::rearm(mirror.gil());
     if let Some(proxy) = pairing::twin_of(*mirror).filter(|_| is_instance) {
@@ -51,12 +52,4 @@ pub(super) fn end_weak_link(mirror: Obj) -> Option<Own> {
         return None;
     }
     is_instance.then_some(mirror)
-}
-
-/// Takes C's last writes to a list that is about to die.
-#[inline]
-fn close_array(mirror: Obj) {
-    if list_arrays::is_open(mirror) {
-        unraisable::run(mirror.gil(), || list_arrays::close(mirror));
-    }
 }

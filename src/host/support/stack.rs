@@ -1,5 +1,6 @@
 //! A guard on the depth of the machine stack, for recursion that the host does not count.
 
+use super::errands;
 use crate::host::cpython::{Res, fail};
 use crate::object::memory::stack::bounds;
 pub(crate) use crate::object::memory::stack::here;
@@ -28,6 +29,9 @@ pub(crate) fn check(gil: Gil) -> Res<()> {
 #[cold]
 fn check_this_thread(gil: Gil, here: usize) -> Res<()> {
     let (bottom, size) = bounds();
+    if LAST.get(gil).0.wrapping_sub(bottom) >= size {
+        errands::note_caller();
+    }
     let margin = (size / 4).min(256 << 10);
     LAST.set(gil, Room(bottom + margin, size - margin));
     // Outside the bounds altogether is a coroutine's own stack, whose size is unknown.

@@ -61,6 +61,11 @@ impl<T> GilCell<T> {
         action(unsafe { &mut *self.value.get() })
     }
 
+    /// For a reader that has its own way to keep out of the writer's.
+    pub(crate) fn as_ptr(&self) -> *const T {
+        self.value.get()
+    }
+
     #[inline(always)]
     pub(crate) fn set(&self, gil: Gil, value: T) {
         drop(self.replace(gil, value));

@@ -11,6 +11,7 @@ pub(crate) mod observer;
 mod own;
 mod pointer;
 pub(crate) mod statics;
+pub(crate) mod turn;
 
 pub(crate) use field::{Field, Layout};
 pub(crate) use gil::{Gil, GilCell, GilOnce};

@@ -9,6 +9,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::gil::Gil;
 use super::hint::unlikely;
 use super::pointer::Obj;
+use super::turn;
 
 /// A method that is given neither an object nor the GIL needs no GIL.
 pub(crate) trait Observer: Sync {
@@ -28,6 +29,8 @@ pub(crate) trait Observer: Sync {
     fn failed_silently(&self, gil: Gil);
     /// A tuple or list is copied to the host with an empty slot.
     fn escaped_unfilled(&self, container: Obj, index: usize);
+    /// C fills a slot of a list. True if the host had only a stand-in there.
+    fn filled(&self, list: Obj, index: usize) -> bool;
     /// C gets or releases a buffer of the object.
     fn buffer(&self, exporter: Obj, is_held: bool);
     /// The cycle finder is about to trust each `tp_traverse`.
@@ -96,7 +99,7 @@ fn ask(object: Obj, question: fn(&dyn Observer, Obj) -> Obj) -> Obj {
     question(*OBSERVER.wait(), object)
 }
 
-/// Lasts while the bridge calls a C function and takes over its result.
+/// Lasts while the bridge calls a C function and takes over its result. It gives C the turn.
 pub(crate) struct Call(Gil);
 
 impl Call {
@@ -108,7 +111,7 @@ impl Call {
     #[inline(always)]
     pub(crate) fn named(gil: Gil, function: usize, name: *const c_char) -> Self {
         tell(move |observer| observer.enter(gil, function, name, false));
-        Self(gil)
+        Self::begin(gil)
     }
 
     /// For a function that is given `arguments` other than in a tuple.
@@ -123,12 +126,18 @@ impl Call {
             observer.enter(gil, function, name, false);
             arguments.iter().for_each(|argument| observer.passed(*argument));
         });
-        Self(gil)
+        Self::begin(gil)
     }
 
     /// For a function that sets up a module.
     pub(crate) fn importing(gil: Gil, function: usize) -> Self {
         tell(|observer| observer.enter(gil, function, std::ptr::null(), true));
+        Self::begin(gil)
+    }
+
+    #[inline(always)]
+    fn begin(gil: Gil) -> Self {
+        turn::to_c();
         Self(gil)
     }
 }
@@ -137,6 +146,7 @@ impl Drop for Call {
     #[inline(always)]
     fn drop(&mut self) {
         let gil = self.0;
-        tell(move |observer| observer.leave(gil));
+        // What C has written into an array hands over references, which belong to this call.
+        tell(move |observer| (turn::to_host(), observer.leave(gil)));
     }
 }

@@ -6,6 +6,9 @@
 //! that are far apart may share a place in the top level. All but the newest are then found by a search.
 
 use std::ptr::{NonNull, null_mut};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Acquire;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::heap::OutOfMemory;
 use crate::object::handle::Guarded;
@@ -19,6 +22,12 @@ const REGION: usize = 4 << 20;
 const PLACES: usize = 1 << 16;
 
 type Leaf = [usize; REGION / GRAIN];
+
+/// Keeps the regions as they are. Their words may still change.
+fn lock_regions() -> MutexGuard<'static, ()> {
+    static REGIONS: Mutex<()> = Mutex::new(());
+    REGIONS.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// What tells an address's region from all others. It is never zero.
 #[inline(always)]
@@ -94,9 +103,9 @@ impl AddressTable {
     /// The word for an address, unless none near it was made.
     #[inline(always)]
     pub(crate) fn word(&mut self, address: usize) -> Option<&mut usize> {
+        let place = self.place_of(address).or_else(|| self.displaced_place(address));
         // SAFETY: the word is in a mapped leaf, and the table owns it.
-        unsafe { self.place_of(address).map(|mut word| word.as_mut()) }
-            .or_else(|| self.displaced_word(address))
+        unsafe { place.map(|mut word| word.as_mut()) }
     }
 
     /// The same, unless its region is displaced.
@@ -119,10 +128,22 @@ impl AddressTable {
     }
 
     #[cold]
-    fn displaced_word(&mut self, address: usize) -> Option<&mut usize> {
+    fn displaced_place(&self, address: usize) -> Option<NonNull<usize>> {
         let index = self.displaced.binary_search_by_key(&tag_of(address), |one| one.tag).ok()?;
-        // SAFETY: as above.
-        Some(unsafe { &mut *self.displaced[index].origin().wrapping_add(address / GRAIN) })
+        NonNull::new(self.displaced[index].origin().wrapping_add(address / GRAIN))
+    }
+
+    /// The word for an address, or zero, while another thread may be using the table.
+    ///
+    /// # Safety
+    /// The table is live.
+    pub(crate) unsafe fn read_unlocked(table: *const Self, address: usize) -> usize {
+        let _steady = lock_regions();
+        // SAFETY: the table's own fields change only under that lock, and the word is in a leaf.
+        unsafe {
+            let place = (*table).place_of(address).or_else(|| (*table).displaced_place(address));
+            place.map_or(0, |place| AtomicUsize::from_ptr(place.as_ptr()).load(Acquire))
+        }
     }
 
     /// Sets the word for an address.
@@ -138,6 +159,7 @@ impl AddressTable {
     #[cold]
     fn set_slowly(&mut self, address: usize, value: usize) -> Alloc<()> {
         if self.word(address).is_none() {
+            let _changing = lock_regions();
             self.displaced.try_reserve(1).map_err(|_| OutOfMemory)?;
             let (new, place) = (Region::around(address)?, tag_of(address) % PLACES);
             if let Some(old) = self.region_at(place) {
@@ -159,6 +181,7 @@ impl AddressTable {
 
     /// Returns the empty leaves to the system.
     pub(crate) fn trim(&mut self) {
+        let _changing = lock_regions();
         self.displaced.retain(|region| !region.give_back());
         for place in 0..PLACES {
             if self.region_at(place).is_some_and(|region| region.give_back()) {

@@ -39,11 +39,9 @@ pub(crate) enum Flag {
     HoldsCounted = 1 << 49,
     /// The cell does not own its twin, and will hear of its death.
     Weak = 1 << 50,
-    /// A list whose item array C may be writing to.
-    ArrayOpen = 1 << 51,
     /// A dict that has been in C's field at a `tp_dictoffset`.
     InstanceDict = 1 << 52,
-    /// A short tuple of the host's, which is compared with its twin while the link is weak.
+    /// A tuple of the host's, which is compared with its twin while the link is weak.
     Refillable = 1 << 53,
     /// The mirror's count lacks the link's constant, so C's last release calls `_Py_Dealloc`.
     WithoutConstant = 1 << 54,

@@ -42,7 +42,7 @@ impl Client for Bridge {
     fn is_held(&self, side: Side, _: *mut Header, object: Object) -> bool {
         let (cell, holders) = (cell(object), cell(object).holders());
         let has_state = side == Side::P || cell.twin().is_some() || cell.has(Flag::WithoutConstant);
-        holders.in_host != 0 || holders.counts > 0 && has_state || cell.has(Flag::ArrayOpen)
+        holders.in_host != 0 || holders.counts > 0 && has_state
     }
 
     #[inline(always)]
@@ -69,12 +69,10 @@ impl Client for Bridge {
         self.watched_ended += 1;
         let is_managed = twin.is_none() && (mirror.is(LIST) || mirror.is(DICT));
         self.has_stale_stores |= is_managed || mirror.is(RECORD);
-        if is_managed {
-            door::drop_list_array(mirror);
-        } else if let Some(twin) = twin.filter(|_| mirror.ty().can_be_loose()) {
+        if let Some(twin) = twin.filter(|_| mirror.ty().can_be_loose()) {
             loose::hold(mirror, twin);
             return Some(None);
-        } else {
+        } else if !is_managed {
             mark_queued(mirror, twin.is_some());
             twin.into_iter().for_each(twins::ask_for_care);
             return (twin.is_some() || mirror.count() <= 0).then_some(twin);

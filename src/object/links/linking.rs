@@ -1,5 +1,7 @@
 //! Giving a mirror its cell, and pairing it with its twin.
 
+use std::ptr::NonNull;
+
 use super::cell::{ATOM_WORDS, Cell, Flag, WORDS, twin_of};
 use super::reuse::{self, Kind};
 use super::twins::{self, OwnedTwin, Twin};
@@ -7,6 +9,7 @@ use super::world::{self, Listing};
 use super::{loose, queue_of_dead, state};
 use crate::abi;
 use crate::heap::Key;
+use crate::link::Header;
 use crate::object::handle::statics::{BYTES, FLOAT, INT, STR, TUPLE};
 use crate::object::handle::{Obj, freeing};
 use crate::object::memory::Alloc;
@@ -55,6 +58,7 @@ fn link_new(mirror: Obj) -> Alloc<Cell> {
 #[inline(always)]
 pub(super) fn link_at_once(mirror: Obj) -> Option<Cell> {
     match Cell::of(mirror) {
+        None if brief_twin(mirror).is_some() => None,
         None if mirror.is(INT) => reuse::link_to_spare(mirror, Kind::Int, 0),
         None if mirror.is(FLOAT) => reuse::link_to_spare(mirror, Kind::Float, 0),
         cell => cell,
@@ -65,7 +69,29 @@ pub(super) fn link_at_once(mirror: Obj) -> Option<Cell> {
 fn link_number(mirror: Obj) -> Alloc<Cell> {
     let kind = Kind::of(mirror);
     let afresh = || world::link(mirror, kind.key(), ATOM_WORDS, Listing::Plain, 0);
-    reuse::link_to_spare(mirror, kind, 0).map_or_else(afresh, Ok)
+    let brief = brief_twin(mirror);
+    let cell = reuse::link_to_spare(mirror, kind, 0).map_or_else(afresh, Ok)?;
+    if let Some(twin) = brief {
+        (twins::services(mirror.gil()).retain)(twin);
+        cell.set_twin(brief);
+    }
+    Ok(cell)
+}
+
+/// The twin of an unlinked number, while it has one for the length of a call. Linking keeps it.
+#[inline(always)]
+pub(crate) fn brief_twin(mirror: Obj) -> Option<Twin> {
+    // SAFETY: the mirror is live.
+    let word = unsafe { *Header::link_field(mirror.header()) };
+    NonNull::new(!word as *mut _).filter(|_| (word as isize) < 0).map(Twin)
+}
+
+/// Sets or clears that twin. Its inverted address stands in the link field, where it is no cell's.
+#[inline(always)]
+pub(crate) fn set_brief_twin(mirror: Obj, twin: Option<Twin>) {
+    let word = twin.map_or(0, |twin| !(twin.0.as_ptr() as usize));
+    // SAFETY: the mirror is live and unlinked.
+    unsafe { *Header::link_field(mirror.header()) = word }
 }
 
 #[inline(never)]

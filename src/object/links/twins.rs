@@ -1,9 +1,13 @@
 //! The table from host objects to their mirrors, and the little that this layer asks of the host.
 
 use std::ffi::c_void;
+use std::mem::{replace, take};
 use std::ptr::NonNull;
+use std::sync::atomic::Ordering::Release;
+use std::sync::atomic::fence;
 
 use super::address_table::AddressTable;
+use crate::object::handle::hint::unlikely;
 use crate::object::handle::{Gil, GilCell, GilOnce, Guarded, Obj};
 use crate::object::memory::Alloc;
 
@@ -61,6 +65,8 @@ pub(crate) struct HostServices {
     pub(crate) listen: fn(Twin) -> bool,
     /// Finalizes and frees an object whose link is dead.
     pub(crate) free: fn(Obj),
+    /// Drops what was kept for a twin with [`Tag::Extras`], which has left the table. It runs no code.
+    pub(crate) parted: fn(Twin),
 }
 
 static SERVICES: GilOnce<HostServices> = GilOnce::new();
@@ -91,6 +97,25 @@ pub(crate) fn hash_bytes(gil: Gil, data: &[u8]) -> isize {
 
 /// Set in an entry whose mirror can just be handed to C: see [`find_ready`].
 const IS_READY: usize = 1;
+/// The bits of an entry that are its mirror's address.
+const MIRROR: usize = (1 << 48) - 2;
+
+/// What else an entry tells of a pair. It ends with the pair, so it cannot pass to another at the
+/// same addresses.
+#[derive(Clone, Copy)]
+#[repr(u64)]
+pub(crate) enum Tag {
+    /// The mirror is complete, and has been shown to C as an item of the host's.
+    Shown = 1 << 48,
+    /// The host layer keeps something for the pair.
+    Extras = 1 << 49,
+    /// A value that got its twin during a call which is still running.
+    New = 1 << 50,
+    /// A tuple with an empty slot, or a stream that a running call has seen.
+    Watched = 1 << 51,
+}
+
+static HAS_LOST_SHOWN: GilCell<bool> = GilCell::new(false);
 
 #[inline(always)]
 fn entry(twin: Twin) -> usize {
@@ -100,13 +125,13 @@ fn entry(twin: Twin) -> usize {
 #[inline(always)]
 fn mirror_in(entry: usize) -> Option<Obj> {
     // SAFETY: an entry is zero or a live mirror.
-    unsafe { Obj::new((entry & !IS_READY) as *mut u8) }
+    unsafe { Obj::new((entry & MIRROR) as *mut u8) }
 }
 
 #[inline(always)]
 fn ready_in(entry: usize) -> Option<Obj> {
     // SAFETY: an entry that has the bit is a live mirror.
-    (entry & IS_READY != 0).then(|| unsafe { Obj::new_unchecked((entry - IS_READY) as *mut u8) })
+    (entry & IS_READY != 0).then(|| unsafe { Obj::new_unchecked((entry & MIRROR) as *mut u8) })
 }
 
 #[inline(always)]
@@ -115,7 +140,7 @@ pub(crate) fn find(twin: Twin) -> Option<Obj> {
 }
 
 /// Like [`find`], but `Err` for a mirror that may have to catch up with its twin first: its type
-/// can change, it has a dict or a docstring, its twin is a brief one, or its link has died at some time.
+/// can change, it has a dict or a docstring, or its link has died at some time.
 #[inline(always)]
 pub(crate) fn find_ready(twin: Twin) -> Result<Option<Obj>, Obj> {
     let entry = entry(twin);
@@ -148,19 +173,64 @@ pub(crate) fn insert(twin: Twin, mirror: Obj, needs_care: bool) -> Alloc<()> {
     )
 }
 
-/// Gives a host atom that is in the table another mirror, where that takes no call.
+/// Gives a host number that is in the table another mirror, where that takes no call.
 #[inline(always)]
 pub(crate) fn replace_at_once(twin: Twin, mirror: Obj) -> bool {
-    MIRRORS.with(
+    let new = mirror.ptr() as usize + IS_READY;
+    let old = MIRRORS.with(
         twin.gil(),
         #[inline(always)]
-        |table| {
-            table
-                .word_at_once(twin.address())
-                .map(|word| *word = mirror.ptr() as usize + IS_READY)
-                .is_some()
-        },
-    )
+        |table| table.word_at_once(twin.address()).map(|word| replace(word, new)),
+    );
+    old.inspect(|old| note_end(twin, *old)).is_some()
+}
+
+#[inline(always)]
+fn has(entry: usize, tag: Tag) -> bool {
+    entry & tag as usize != 0
+}
+
+/// Does what the tags of an entry that has ended ask for.
+#[inline(always)]
+fn note_end(twin: Twin, entry: usize) {
+    if has(entry, Tag::Shown) {
+        HAS_LOST_SHOWN.set(twin.gil(), true);
+    }
+    if unlikely(has(entry, Tag::Extras)) {
+        (services(twin.gil()).parted)(twin);
+    }
+}
+
+/// Whether a [shown](Tag::Shown) pair has ended since the last call. Its addresses may be another's.
+pub(crate) fn take_has_lost_shown(gil: Gil) -> bool {
+    HAS_LOST_SHOWN.replace(gil, false)
+}
+
+/// Sets or clears a tag of a host object that is in the table, and says whether it was set.
+#[inline]
+pub(crate) fn tag(twin: Twin, tag: Tag, is_on: bool) -> bool {
+    let change = |word: &mut usize| {
+        replace(word, *word & !(tag as usize) | if is_on { tag as usize } else { 0 })
+    };
+    // A thread without the GIL takes a tag to mean that what came before it is done.
+    fence(Release);
+    let old = MIRRORS.with(twin.gil(), |table| {
+        table.word(twin.address()).filter(|word| **word != 0).map(change)
+    });
+    old.is_some_and(|old| has(old, tag))
+}
+
+/// The mirror of a host object, if the pair has a tag.
+#[inline(always)]
+pub(crate) fn find_tagged(twin: Twin, tag: Tag) -> Option<Obj> {
+    mirror_in(Some(entry(twin)).filter(|entry| has(*entry, tag))?)
+}
+
+/// [`find_tagged`], for a thread that has no GIL.
+pub(crate) fn find_tagged_unlocked(twin: Twin, tag: Tag) -> Option<Obj> {
+    // SAFETY: the table is a static.
+    let entry = unsafe { AddressTable::read_unlocked(MIRRORS.as_ptr(), twin.address()) };
+    mirror_in(Some(entry).filter(|entry| has(*entry, tag))?)
 }
 
 #[inline(always)]
@@ -170,7 +240,8 @@ pub(crate) fn ask_for_care(twin: Twin) {
 
 #[inline(always)]
 pub(crate) fn remove(twin: Twin) {
-    MIRRORS.with(twin.gil(), |table| table.word(twin.address()).map(|word| *word = 0));
+    let old = MIRRORS.with(twin.gil(), |table| table.word(twin.address()).map(take));
+    note_end(twin, old.unwrap_or(0));
 }
 
 /// Shows `action` each address in the table, with its mirror. It must run no other code.

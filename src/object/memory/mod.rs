@@ -9,7 +9,7 @@ pub(super) mod pressure;
 pub(crate) mod reserve;
 pub(crate) mod shortage;
 pub(crate) mod stack;
-pub(super) mod system;
+pub(crate) mod system;
 pub(crate) mod tracing;
 
 pub(crate) use pools::{

@@ -1,6 +1,12 @@
-//! Bytes objects. The data is in the mirror, because C holds raw pointers into it.
+//! Bytes objects. A mirror points at its data, which is a host object's wherever that spares a copy.
+//!
+//! An instance of a C subclass has its data at `ob_sval`. So have all, in a process that has loaded
+//! a build from before `PyBytes_AS_STRING` followed the pointer.
 
+use std::ffi::c_int;
 use std::mem::offset_of;
+use std::sync::atomic::AtomicU8;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::singletons::Singleton;
 use crate::abi::PyBytesObject;
@@ -8,12 +14,46 @@ use crate::heap::OutOfMemory;
 use crate::object::handle::statics::BYTES;
 use crate::object::handle::{Gil, Obj, Own};
 use crate::object::instances::instance;
-use crate::object::links::twins;
-use crate::object::memory::Alloc;
+use crate::object::links::twins::{self, OwnedTwin, Twin};
+use crate::object::memory::{self, Alloc};
 
 pub(crate) const DATA_OFFSET: usize = offset_of!(PyBytesObject, ob_sval);
-/// The `ob_sstate` of an object whose data is elsewhere. `PyBytes_AS_STRING` tests for it too.
-const LENT: std::ffi::c_int = -1;
+
+// The values of `ob_sstate`, which nobody else uses. `PyBytes_AS_STRING` tests its sign.
+/// The data is at `ob_sval`, and C was given the object to fill.
+const BLANK: c_int = 1;
+const INLINE: c_int = 0;
+/// The object is a [`Pointing`].
+const POINTING: c_int = -1;
+
+#[repr(C)]
+struct Pointing {
+    fields: PyBytesObject,
+    data: *mut u8,
+    /// The host object that has the data, if the mirror owns that itself, having no twin yet.
+    backing: Option<Twin>,
+}
+
+/// A subclass's instance of this length has room to point at its data.
+pub(crate) const ROOM_TO_POINT: usize = size_of::<Pointing>() - DATA_OFFSET;
+
+/// Where new objects have their data: `UNDECIDED` until the first, and then the same for all.
+static FORM: AtomicU8 = AtomicU8::new(UNDECIDED);
+const UNDECIDED: u8 = 0;
+const ALL_POINT: u8 = 1;
+const ALL_INLINE: u8 = 2;
+
+/// Has all data kept at `ob_sval`. False if it is too late for that.
+pub(crate) fn keep_data_inline() -> bool {
+    FORM.compare_exchange(UNDECIDED, ALL_INLINE, Relaxed, Relaxed) != Err(ALL_POINT)
+}
+
+/// Whether an object that is about to be made may point at its data.
+#[inline(always)]
+pub(crate) fn may_point(_: Gil) -> bool {
+    let may_point = FORM.load(Relaxed) != ALL_INLINE;
+    may_point.then(|| FORM.store(ALL_POINT, Relaxed)).is_some()
+}
 
 /// A `bytes` object, or an instance of a subclass.
 #[derive(Clone, Copy)]
@@ -34,35 +74,62 @@ impl Bytes {
     }
 
     #[inline(always)]
+    pub(crate) fn obj(self) -> Obj {
+        self.0
+    }
+
+    #[inline(always)]
     pub(crate) fn len(self) -> usize {
         // SAFETY: bytes objects are of variable size.
         unsafe { self.0.size() }
     }
 
+    #[inline(always)]
+    fn state(self) -> c_int {
+        // SAFETY: the object starts with a `PyBytesObject`.
+        unsafe { (*self.0.cast::<PyBytesObject>()).ob_sstate }
+    }
+
+    #[inline(always)]
+    fn pointing(self) -> Option<*mut Pointing> {
+        (self.state() == POINTING).then(|| self.0.cast())
+    }
+
     /// The data, which is followed by a NUL.
     #[inline(always)]
     pub(crate) fn data(self) -> *mut u8 {
-        // SAFETY: the object starts with a `PyBytesObject`, and a lent one has room for a pointer.
+        // SAFETY: the state says so.
+        self.pointing().map_or(self.0.at(DATA_OFFSET as isize), |it| unsafe { (*it).data })
+    }
+
+    /// Points the object at other data. It then owns the `backing`.
+    ///
+    /// # Safety
+    /// The object has room for that, and no backing. A NUL follows the data, which lasts while it is read.
+    #[inline(always)]
+    pub(crate) unsafe fn point_at(self, data: *const [u8], backing: Option<Twin>) {
+        let ours = self.0.cast::<Pointing>();
+        // SAFETY: promised by the caller.
         unsafe {
-            match (*self.0.cast::<PyBytesObject>()).ob_sstate {
-                LENT => *self.0.at(size_of::<PyBytesObject>() as isize),
-                _ => self.0.at(DATA_OFFSET as isize),
-            }
+            let fields = &mut (*ours).fields;
+            (fields.ob_base.ob_size, fields.ob_shash, fields.ob_sstate) =
+                (data.len() as isize, -1, POINTING);
+            ((*ours).data, (*ours).backing) = (data.cast_mut().cast(), backing);
         }
     }
 
-    /// Points one that [`lent`] made at other data.
-    ///
-    /// # Safety
-    /// A NUL follows the data, which stays as it is for as long as it is read.
-    pub(crate) unsafe fn lend(self, data: &[u8]) {
-        let fields = self.0.cast::<PyBytesObject>();
-        // SAFETY: the object has room for a pointer after its struct.
-        unsafe {
-            ((*fields).ob_base.ob_size, (*fields).ob_shash) = (data.len() as isize, -1);
-            (*fields).ob_sstate = LENT;
-            fields.add(1).cast::<*const u8>().write(data.as_ptr());
-        }
+    /// The host object that the mirror owns for its data.
+    #[inline(always)]
+    pub(crate) fn backing(self) -> Option<Twin> {
+        // SAFETY: the state says so.
+        unsafe { (*self.pointing()?).backing }
+    }
+
+    /// Gives up that object. The data is then good for as long as the result is.
+    #[inline(always)]
+    pub(crate) fn take_backing(self) -> Option<OwnedTwin> {
+        // SAFETY: the state says so.
+        unsafe { (*self.pointing()?).backing.take() }.map(OwnedTwin)
     }
 
     #[inline(always)]
@@ -85,17 +152,10 @@ impl Bytes {
         singleton(self.as_slice()).is_some_and(|one| one.is(self.0))
     }
 
-    /// Whether C was given the object to fill. That is kept in `ob_sstate`, which nobody else uses.
+    /// Whether C was given the object to fill, and a twin would have a copy of the data.
     #[inline]
     pub(crate) fn is_blank(self) -> bool {
-        // SAFETY: the object starts with a `PyBytesObject`.
-        unsafe { (*self.0.cast::<PyBytesObject>()).ob_sstate == 1 }
-    }
-
-    #[inline]
-    pub(crate) fn mark_blank(self) {
-        // SAFETY: the object starts with a `PyBytesObject`.
-        unsafe { (*self.0.cast::<PyBytesObject>()).ob_sstate = 1 }
+        self.state() == BLANK
     }
 
     /// Fills a new instance of a subclass, which was allocated for as many items as `data` has.
@@ -104,54 +164,76 @@ impl Bytes {
         // SAFETY: the mirror has room for its length.
         unsafe {
             self.data().copy_from_nonoverlapping(data.as_ptr(), data.len());
-            self.set_len(data.len());
+            self.set_inline(data.len(), INLINE);
         }
     }
 
-    /// Sets the length, and the NUL after the data.
-    ///
     /// # Safety
-    /// The mirror has room for `len` bytes and the NUL.
+    /// The mirror has room for `len` bytes at `ob_sval`, and for the NUL that this puts after them.
     #[inline]
-    pub(crate) unsafe fn set_len(self, len: usize) {
-        let fields = self.0.cast::<PyBytesObject>();
+    unsafe fn set_inline(self, len: usize, state: c_int) {
         // SAFETY: promised by the caller.
         unsafe {
-            (*fields).ob_base.ob_size = len as isize;
-            (*fields).ob_shash = -1;
-            (*fields).ob_sstate = 0;
+            let fields = &mut *self.0.cast::<PyBytesObject>();
+            (fields.ob_base.ob_size, fields.ob_shash, fields.ob_sstate) = (len as isize, -1, state);
             self.data().add(len).write(0);
         }
     }
 }
 
-/// The size of a mirror that holds `len` bytes.
-#[inline]
-pub(crate) fn mirror_size(len: usize) -> Alloc<usize> {
+fn inline_size(len: usize) -> Alloc<usize> {
     len.checked_add(DATA_OFFSET + 1).ok_or(OutOfMemory)
 }
 
-/// Makes a bytes object for the caller to fill.
-#[inline]
-pub(crate) fn unfilled(gil: Gil, len: usize) -> Alloc<(Own, Bytes)> {
-    let object = instance::uninitialised(gil, BYTES, mirror_size(len)?)?;
-    let bytes = Bytes(*object);
+/// Makes an object for C to fill at `ob_sval`.
+pub(crate) fn blank_inline(gil: Gil, len: usize) -> Alloc<Own> {
+    let object = instance::uninitialised(gil, BYTES, inline_size(len)?)?;
     // SAFETY: the mirror was just allocated for this length.
-    unsafe { bytes.set_len(len) };
-    Ok((object, bytes))
+    unsafe { Bytes(*object).set_inline(len, BLANK) };
+    Ok(object)
 }
 
-/// Makes an object for [`Bytes::lend`].
-pub(crate) fn lent(gil: Gil) -> Alloc<Own> {
-    fresh(gil, &[0; size_of::<PyBytesObject>() + size_of::<usize>() - DATA_OFFSET])
+/// Changes the length of such an object, which may move it.
+///
+/// # Safety
+/// Nothing else knows its address.
+pub(crate) unsafe fn resize_inline(object: Own, len: usize) -> Alloc<Own> {
+    // SAFETY: promised by the caller, and the new block has room for the length.
+    unsafe {
+        let moved = Obj::new_unchecked(memory::realloc(object.cast(), inline_size(len)?)?.as_ptr());
+        object.leak();
+        Bytes(moved).set_inline(len, BLANK);
+        Ok(moved.assume_owned())
+    }
 }
 
-/// Makes a new object even where a shared one exists.
+/// Makes an object that points at data elsewhere.
+///
+/// # Safety
+/// A NUL follows the data, which lasts while it is read.
+#[inline]
+pub(crate) unsafe fn pointing_at(gil: Gil, data: *const [u8], backing: Option<Twin>) -> Alloc<Own> {
+    let object = instance::uninitialised(gil, BYTES, size_of::<Pointing>())?;
+    // SAFETY: promised by the caller, and the object is new.
+    unsafe { Bytes(*object).point_at(data, backing) };
+    Ok(object)
+}
+
+/// Makes a new object with a copy of the data, even where a shared one exists.
 #[inline]
 pub(crate) fn fresh(gil: Gil, data: &[u8]) -> Alloc<Own> {
-    let (object, bytes) = unfilled(gil, data.len())?;
-    // SAFETY: the new mirror has room for the data.
-    unsafe { bytes.data().copy_from_nonoverlapping(data.as_ptr(), data.len()) };
+    let offset = if may_point(gil) { size_of::<Pointing>() } else { DATA_OFFSET };
+    let object = instance::uninitialised(gil, BYTES, offset + data.len() + 1)?;
+    let (bytes, copy) = (Bytes(*object), object.at::<u8>(offset as isize));
+    // SAFETY: the new mirror has room for the data, and for a NUL.
+    unsafe {
+        match offset {
+            DATA_OFFSET => bytes.set_inline(data.len(), INLINE),
+            _ => bytes.point_at(std::ptr::slice_from_raw_parts(copy, data.len()), None),
+        }
+        copy.copy_from_nonoverlapping(data.as_ptr(), data.len());
+        copy.add(data.len()).write(0);
+    }
     Ok(object)
 }
 

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::list_array;
 use crate::abi::PyObject;
 use crate::heap::Key;
 use crate::heap::raw::{Object, Value};
@@ -81,7 +80,7 @@ impl ManagedList {
     }
 
     #[inline(always)]
-    fn capacity(self) -> usize {
+    pub(crate) fn capacity(self) -> usize {
         // SAFETY: the address was just read.
         self.vector().map_or(0, |vector| unsafe { vector.len() })
     }
@@ -166,14 +165,25 @@ impl ManagedList {
         items
             .iter()
             .try_for_each(|item| self.push(*item))
-            .inspect_err(|_| self.remove(len..self.len()))?;
-        // Three reversals bring the new items in front of the tail.
-        if !items.is_empty() && range.end < len {
+            .inspect_err(|_| _ = self.splice(len..self.len(), &[]))?;
+        let (gil, Some(vector)) = (self.gil(), self.vector()) else { return Ok(()) };
+        let (removed, new_len) = (self.dismiss(range.clone()), len + items.len() - range.len());
+        if items.len() > range.len() && range.end < len {
+            // Three reversals bring the new items in front of the tail.
             for part in [range.end..len, len..self.len(), range.end..self.len()] {
                 self.reverse(part);
             }
+            world::copy_items(gil, vector, range.start, vector, range.end, new_len - range.start);
+        } else {
+            world::copy_items(gil, vector, range.start, vector, len, items.len());
+            if items.len() < range.len() {
+                let tail = range.start + items.len();
+                world::copy_items(gil, vector, tail, vector, range.end, len - range.end);
+            }
         }
-        self.remove(range);
+        (new_len..self.len()).for_each(|index| world::set_item(gil, vector, index, Value::NULL));
+        self.set_len(new_len);
+        drop(removed);
         Ok(())
     }
 
@@ -183,21 +193,12 @@ impl ManagedList {
         stores::dismiss_all(self.cell(), self.cells(range).rev())
     }
 
-    fn remove(self, range: Range<usize>) {
-        let Some(vector) = self.vector().filter(|_| !range.is_empty()) else { return };
-        let (gil, len, removed) = (self.gil(), self.len(), self.dismiss(range.clone()));
-        world::copy_items(gil, vector, range.start, vector, range.end, len - range.end);
-        (len - range.len()..len).for_each(|index| world::set_item(gil, vector, index, Value::NULL));
-        self.set_len(len - range.len());
-        drop(removed);
-    }
-
-    /// Adds slots that are not filled in yet, up to this length.
-    pub(crate) fn lengthen(self, len: usize) -> Alloc<()> {
+    /// Changes the length, by slots that are not filled in.
+    pub(crate) fn resize_empty_end(self, len: usize) -> Alloc<()> {
         if len > self.capacity() {
             self.set_capacity(len.max(self.len() * 2))?;
         }
-        self.set_len(len.max(self.len()));
+        self.set_len(len);
         Ok(())
     }
 
@@ -237,14 +238,5 @@ impl ManagedList {
         }
         world::set_field(self.cell(), ITEMS, larger.into());
         Ok(())
-    }
-}
-
-/// The `tp_dealloc` of `list`.
-pub(crate) unsafe extern "C" fn dealloc(object: *mut PyObject) {
-    // SAFETY: a deallocator is given a dead instance of its type.
-    unsafe {
-        list_array::forget(Obj::new_unchecked(object));
-        instance::plain_dealloc(object);
     }
 }

@@ -5,7 +5,6 @@ pub(crate) mod chars;
 pub(crate) mod containers;
 pub(crate) mod dict;
 pub(crate) mod list;
-pub(crate) mod list_array;
 pub(crate) mod number;
 pub(crate) mod recent;
 pub(crate) mod record;

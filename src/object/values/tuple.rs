@@ -108,6 +108,24 @@ fn allocate(gil: Gil, len: usize) -> Alloc<Own> {
     Ok(object)
 }
 
+/// Changes the length of an exact tuple, which may move it. New slots are empty.
+///
+/// # Safety
+/// Nothing else knows the tuple's address.
+pub(crate) unsafe fn resize(object: Own, len: usize) -> Alloc<Own> {
+    let old_len = Tuple(*object).len();
+    (len..old_len).for_each(|index| drop(Tuple(*object).replace(index, None)));
+    // SAFETY: promised by the caller, and the new block has the size that the length needs.
+    unsafe {
+        let block = memory::realloc(object.cast(), mirror_size(len)?)?;
+        object.leak();
+        let moved = Obj::new_unchecked(block.as_ptr());
+        (*moved.cast::<PyTupleObject>()).ob_base.ob_size = len as isize;
+        (old_len..len).for_each(|index| Tuple(moved).slots().add(index).write(null_mut()));
+        Ok(moved.assume_owned())
+    }
+}
+
 /// Makes a tuple that takes a reference to each item.
 #[inline]
 pub(crate) fn new(gil: Gil, items: impl ExactSizeIterator<Item = Obj>) -> Alloc<Own> {

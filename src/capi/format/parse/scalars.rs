@@ -81,6 +81,7 @@ impl Parser<'_> {
         let convert: Option<Converter> = unsafe { std::mem::transmute(self.pointer::<c_void>()) };
         let convert = convert.ok_or_else(|| Fault::new("(the converter is NULL)"))?;
         let place = self.pointer();
+        crate::object::turn::to_c();
         // SAFETY: the converter gets a live object, and the pointer that came with it.
         match unsafe { convert(value.ptr(), place) } {
             0 => return Err(Fault::new("(unspecified)")),

@@ -3,7 +3,7 @@
 use super::relay::copy_description;
 use crate::abi::PyMemoryViewObject;
 use crate::host::cpython::{Raised, fields};
-use crate::host::cross::late::streams;
+use crate::host::cross::copies::values;
 use crate::host::kinds::shape::{OPAQUE, Shape};
 
 pub(crate) static MEMORY_VIEW_SHAPE: Shape = Shape {
@@ -18,7 +18,7 @@ pub(crate) static MEMORY_VIEW_SHAPE: Shape = Shape {
             copy_description!(theirs.as_ptr() => &raw mut ours.view)
         };
         mirror.edit(copy).ok_or(Raised)?;
-        streams::keep_open(mirror, twin);
+        values::note_new(mirror, twin);
         Ok(())
     }),
     ..OPAQUE

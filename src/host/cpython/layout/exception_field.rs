@@ -5,7 +5,6 @@ use std::mem::offset_of;
 
 use crate::host::cpython::handle::{Host, HostRef};
 use crate::host::cpython::sys::{self, PyBaseExceptionObject};
-use crate::object::Guarded;
 
 const COMMON: [usize; 4] = [
     offset_of!(PyBaseExceptionObject, args),
@@ -16,17 +15,11 @@ const COMMON: [usize; 4] = [
 /// In a frame it follows the caller and the interpreter's own record.
 const TRACE_FUNCTION: usize = size_of::<sys::PyObject>() + 2 * size_of::<usize>();
 
-/// One field. It keeps its exception alive.
-#[derive(Clone, Guarded)]
+/// One field. It must not outlive its exception.
+#[derive(Clone, PartialEq)]
 pub(crate) struct ExceptionField {
-    exception: Host,
+    exception: HostRef,
     offset: usize,
-}
-
-impl PartialEq for ExceptionField {
-    fn eq(&self, other: &Self) -> bool {
-        (*self.exception, self.offset) == (*other.exception, other.offset)
-    }
 }
 
 impl ExceptionField {
@@ -34,12 +27,11 @@ impl ExceptionField {
     /// `None` if the object is no exception, or no built-in base has such a member. A frame has one.
     pub(crate) fn all_of(exception: HostRef, names: &str) -> Option<Vec<Self>> {
         if exception.ty().ptr() == &raw mut sys::PyFrame_Type {
-            return Some(vec![Self { exception: exception.own(), offset: TRACE_FUNCTION }]);
+            return Some(vec![Self { exception, offset: TRACE_FUNCTION }]);
         }
         exception.type_has(sys::Py_TPFLAGS_BASE_EXC_SUBCLASS).then_some(())?;
         let named = names.split_whitespace().map(|name| member_offset(exception, name));
-        let field =
-            |offset: Option<usize>| Some(Self { exception: exception.own(), offset: offset? });
+        let field = |offset: Option<usize>| Some(Self { exception, offset: offset? });
         COMMON.into_iter().map(Some).chain(named).map(field).collect()
     }
 
@@ -52,9 +44,9 @@ impl ExceptionField {
         unsafe { *self.place() }
     }
 
-    pub(crate) fn set(&self, value: Option<Host>) {
+    pub(crate) fn replace(&self, value: Option<Host>) -> Option<Host> {
         // SAFETY: the field holds null or owns a reference.
-        drop(unsafe { self.place().cast::<Option<Host>>().replace(value) });
+        unsafe { self.place().cast::<Option<Host>>().replace(value) }
     }
 }
 

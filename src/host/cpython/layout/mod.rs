@@ -6,6 +6,7 @@ pub(crate) mod check;
 pub(super) mod dicts;
 pub(crate) mod exception_field;
 pub(crate) mod modules;
+pub(super) mod texts;
 
 use std::ffi::{c_int, c_void};
 use std::mem::offset_of;

@@ -13,9 +13,8 @@ mod weak;
 use super::queues::{self, Flow};
 use super::{finalizers, pacing};
 use crate::host::cpython::{Res, error, lifecycle};
-use crate::host::cross::late::list_arrays;
 use crate::host::support::stack;
-use crate::object::{Gil, GilCell, observer, stores};
+use crate::object::{Gil, GilCell, observer, stores, turn};
 use survey::Survey;
 
 /// The process and thread of the pass that is under way.
@@ -49,16 +48,15 @@ pub(crate) fn collect(gil: Gil) -> Res<()> {
 }
 
 /// Puts right what a survey reads, and what may have fallen behind.
-fn bring_up_to_date(gil: Gil) -> Res<()> {
-    list_arrays::take_all_writes(gil)?;
+fn bring_up_to_date(gil: Gil) {
     drop(stores::recount(gil));
+    turn::to_host();
     finalizers::rearm(gil);
-    Ok(())
 }
 
 /// Returns how many live objects it had to look at.
 fn pass(gil: Gil) -> Res<usize> {
-    bring_up_to_date(gil)?;
+    bring_up_to_date(gil);
     observer::tell(|observer| observer.surveying(gil));
     let mut survey = Survey::of_containers(gil)?;
     let survivors = survey.graph.node_count() - survey.garbage.nodes().len();
@@ -68,7 +66,7 @@ fn pass(gil: Gil) -> Res<usize> {
             return teardown::release_acyclic(&survey).map(|_| survivors);
         }
         if step(&survey)? {
-            bring_up_to_date(gil)?;
+            bring_up_to_date(gil);
             survey = survey.again(gil)?;
         }
     }

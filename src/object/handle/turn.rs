@@ -1,0 +1,87 @@
+//! Whose turn it is to use the memory of which C and the host each have a copy.
+//!
+//! The copies are made equal when the turn passes. It passes to the host before any call that may run
+//! Python code or read a list, and to C before any of C's code goes on. While nothing has to be kept
+//! in step, each of those places pays one test.
+
+use std::sync::OnceLock;
+use std::sync::atomic::AtomicU8;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::gil::Gil;
+use super::hint::unlikely;
+
+/// Something has to be kept in step. Otherwise the turn is nobody's.
+const IS_OPEN: u8 = 1;
+const IS_OF_C: u8 = 2;
+/// The bridge is in the middle of work that must see no other code.
+const IS_HELD: u8 = 4;
+
+static STATE: AtomicU8 = AtomicU8::new(0);
+
+/// What passes the turn. A thread that has no GIL may call them too, and they then do nothing.
+pub(crate) struct Passing {
+    pub(crate) to_host: fn(),
+    pub(crate) to_c: fn(),
+}
+
+static PASSING: OnceLock<Passing> = OnceLock::new();
+
+pub(crate) fn install(passing: Passing) {
+    PASSING.get_or_init(|| passing);
+}
+
+/// Whether C may have written what the host has yet to be given.
+#[inline(always)]
+pub(crate) fn is_of_c() -> bool {
+    unlikely(STATE.load(Relaxed) == IS_OPEN | IS_OF_C)
+}
+
+/// Gives the host what C has written. That may run any code.
+#[inline(always)]
+pub(crate) fn to_host() {
+    #[cold]
+    #[inline(never)]
+    fn pass() {
+        (PASSING.wait().to_host)()
+    }
+    if is_of_c() {
+        pass();
+    }
+}
+
+/// Shows C what the host has changed. That may move cells.
+#[inline(always)]
+pub(crate) fn to_c() {
+    #[cold]
+    #[inline(never)]
+    fn pass() {
+        (PASSING.wait().to_c)()
+    }
+    if unlikely(STATE.load(Relaxed) == IS_OPEN) {
+        pass();
+    }
+}
+
+/// Notes that something has to be kept in step. If nothing had, the turn is the host's.
+#[inline]
+pub(crate) fn open(_: Gil) {
+    STATE.store(STATE.load(Relaxed) | IS_OPEN, Relaxed);
+}
+
+/// Records the outcome of passing the turn.
+pub(crate) fn set(_: Gil, is_open: bool, is_of_c: bool) {
+    let bits = [0, IS_OPEN, IS_OPEN | IS_OF_C][usize::from(is_open) * (1 + usize::from(is_of_c))];
+    STATE.store(STATE.load(Relaxed) & IS_HELD | bits, Relaxed);
+}
+
+/// Keeps the turn where it is while `action` runs.
+#[inline]
+pub(crate) fn hold<R>(_: Gil, action: impl FnOnce() -> R) -> R {
+    let was_held = STATE.load(Relaxed) & IS_HELD;
+    STATE.store(STATE.load(Relaxed) | IS_HELD, Relaxed);
+    let _done = scopeguard::guard((), |()| {
+        STATE.store(STATE.load(Relaxed) & !IS_HELD | was_held, Relaxed);
+    });
+    action()
+}
