@@ -17,7 +17,7 @@ PyAPI_FUNC(PyObject *) _PyArray_New(PyTypeObject *, const void *kind);
 PyAPI_FUNC(void *) _PyCode_GET_FIRST_TRACEABLE(PyObject *);
 #endif
 
-#if _Py_CAN_COMPUTE_FIELDS
+#if CAGELINK_CAN_COMPUTE_FIELDS
 
 /* In C++ an overload tells the struct from any other with a member of the same name. */
 #ifdef __cplusplus

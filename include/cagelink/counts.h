@@ -16,11 +16,9 @@ _Py_INLINE Py_ssize_t _Py_Holders(PyObject *op) {
     return op->ob_refcnt > 0 ? _Py_GET_HOLDERS(op) : op->ob_refcnt;
 }
 
-/* A linked object's count is near the link's constant, and changes by as much as the whole is to.
- * Any other may be no more than memory yet. */
+/* A linked object's count changes by as much as the whole is to. */
 _Py_INLINE void _Py_SetHolders(PyObject *op, Py_ssize_t count) {
-    int is_linked = ((size_t)op->ob_refcnt + ((size_t)1 << 44)) >> 45 == (size_t)1 << 16;
-    op->ob_refcnt = is_linked ? op->ob_refcnt + (count - _Py_GET_HOLDERS(op)) : count;
+    op->ob_refcnt = _Py_IsLinked(op) ? op->ob_refcnt + (count - _Py_GET_HOLDERS(op)) : count;
 }
 
 #undef Py_REFCNT

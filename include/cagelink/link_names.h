@@ -1447,6 +1447,7 @@
 #pragma redefine_extname _Py_IncRef _PyPy_IncRef
 #pragma redefine_extname _Py_IsFinalizing _PyPy_IsFinalizing
 #pragma redefine_extname _Py_NewReference _PyPy_NewReference
+#pragma redefine_extname _Py_ShareType _PyPy_ShareType
 #pragma redefine_extname _Py_VaBuildValue_SizeT _PyPy_VaBuildValue_SizeT
 #pragma redefine_extname _Py_c_abs _PyPy_c_abs
 #pragma redefine_extname _Py_c_diff _PyPy_c_diff
@@ -2367,6 +2368,7 @@
 #define _Py_IncRef _PyPy_IncRef
 #define _Py_IsFinalizing _PyPy_IsFinalizing
 #define _Py_NewReference _PyPy_NewReference
+#define _Py_ShareType _PyPy_ShareType
 #define _Py_VaBuildValue_SizeT _PyPy_VaBuildValue_SizeT
 #define _Py_c_abs _PyPy_c_abs
 #define _Py_c_diff _PyPy_c_diff

@@ -92,7 +92,19 @@ _Py_INLINE PyObject *_Py_XNewRefAt(PyObject *op, int line) {
 #define Py_TYPE(op) (_PyObject_CAST(op)->ob_type)
 #define Py_IS_TYPE(op, type) (Py_TYPE(op) == (type))
 #define Py_SET_REFCNT(op, count) ((void)(Py_REFCNT(op) = (count)))
-#define Py_SET_TYPE(op, type) ((void)(Py_TYPE(op) = (type)))
+#define Py_SET_TYPE(op, type) _Py_SetType(_PyObject_CAST(op), type)
+
+/* A linked object's count is near the link's constant. Any other may be no more than memory yet. */
+_Py_INLINE int _Py_IsLinked(PyObject *op) {
+    return ((size_t)op->ob_refcnt + ((size_t)1 << 44)) >> 45 == (size_t)1 << 16;
+}
+
+/* Python may have the object already, and then sees the new type too. */
+PyAPI_FUNC(void) _Py_ShareType(PyObject *);
+_Py_INLINE void _Py_SetType(PyObject *op, PyTypeObject *type) {
+    op->ob_type = type;
+    if (_Py_IsLinked(op) && type) _Py_ShareType(op);
+}
 
 PyAPI_DATA(PyObject) _Py_NoneStruct;
 PyAPI_DATA(PyObject) _Py_NotImplementedStruct;

@@ -35,14 +35,14 @@
 /* Two fields are right only for some objects. They have their names where computed.h can work each
  * use out and the command does, so that no other source reads them and gets a wrong value. */
 #if !defined(Py_LIMITED_API) && (!defined(__cplusplus) || __cplusplus >= 201103L)
-#define _Py_CAN_COMPUTE_FIELDS 1
+#define CAGELINK_CAN_COMPUTE_FIELDS 1
 #else
-#define _Py_CAN_COMPUTE_FIELDS 0
+#define CAGELINK_CAN_COMPUTE_FIELDS 0
 #endif
 #if defined(CAGELINK_RUST_VIEW) || defined(CAGELINK_WHOLE_API) || defined(CAGELINK_COMPUTES_FIELDS)
 #define _Py_OB_SIZE ob_size
 #define _Py_OB_SVAL ob_sval
-#elif CAGELINK_API_PYPY || !_Py_CAN_COMPUTE_FIELDS
+#elif CAGELINK_API_PYPY || !CAGELINK_CAN_COMPUTE_FIELDS
 #define _Py_OB_SIZE ob_size
 #define _Py_OB_SVAL _use_PyBytes_AS_STRING
 #else

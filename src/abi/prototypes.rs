@@ -33,6 +33,7 @@ unsafe extern "C" {
     pub fn Py_NewRef(arg1: *mut PyObject) -> *mut PyObject;
     pub fn Py_XNewRef(arg1: *mut PyObject) -> *mut PyObject;
     pub fn _Py_NewReference(arg1: *mut PyObject);
+    pub fn _Py_ShareType(arg1: *mut PyObject);
     pub fn Py_Is(arg1: *mut PyObject, arg2: *mut PyObject) -> c_int;
     pub fn Py_IsNone(arg1: *mut PyObject) -> c_int;
     pub fn Py_IsTrue(arg1: *mut PyObject) -> c_int;

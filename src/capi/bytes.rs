@@ -48,11 +48,11 @@ fn PyBytes_FromStringAndSize(gil: Gil, data: *const c_char, len: isize) -> Res<O
         return adopt(host!(PyBytes_FromStringAndSize(data, len as isize))?);
     }
     let is_blank = data.is_null() && len != 0;
-    if is_blank && bytes::may_point(gil) || len > SHORT && atoms::may_share_bytes(gil) {
+    if (is_blank || len > SHORT) && atoms::may_share_bytes(gil) {
         return atoms::backed_by(host!(PyBytes_FromStringAndSize(data, len as isize))?);
     }
     if is_blank {
-        return Ok(bytes::blank_inline(gil, len)?);
+        return Ok(bytes::blank(gil, len)?);
     }
     // SAFETY: C passes `len` bytes.
     Ok(bytes::new(gil, unsafe { slice(data.cast(), len) })?)
@@ -118,7 +118,8 @@ pub(super) fn is_private(object: Obj) -> bool {
 fn resized(object: Own, len: usize) -> Res<Own> {
     let gil = object.gil();
     let old = as_bytes(*object)?;
-    if len == old.len() {
+    if len == old.len() && object.is(statics::BYTES) && (old.is_blank() || old.backing().is_some())
+    {
         return Ok(object);
     }
     if len != 0 && is_private(*object) && object.is(statics::BYTES) {
@@ -133,7 +134,7 @@ fn resized(object: Own, len: usize) -> Res<Own> {
             return Ok(object);
         } else if old.is_blank() {
             // SAFETY: nothing else knows the address.
-            return Ok(unsafe { bytes::resize_inline(object, len) }?);
+            return Ok(unsafe { bytes::resize_blank(object, len) }?);
         }
     }
     let new = PyBytes_FromStringAndSize(gil, null(), len as isize)?;

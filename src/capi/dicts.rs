@@ -186,7 +186,7 @@ fn PyDict_Clear(dict: Obj) -> Void {
         .into()
 }
 
-/// The proxy of an instance of a C subclass, which its mirror holds from now on.
+/// The twin of a dict that has none, which its mirror holds from now on.
 #[cold]
 fn twin_made_now(dict: Obj) -> Res<HostRef> {
     Ok(*to_host(dict)?)
@@ -200,10 +200,8 @@ pub(super) fn next(
     wants_key: bool,
     wants_value: bool,
 ) -> Res<Option<(Option<Obj>, Option<Obj>)>> {
-    if let Some(dict) = ManagedDict::of(dict) {
-        if *position == 0 {
-            dict.compact()?;
-        }
+    // A position must stay good if the dict escapes, so one with gaps escapes before it gives any.
+    if let Some(dict) = ManagedDict::of(dict).filter(|dict| *position != 0 || !dict.has_gaps()) {
         let item = dict.next(*position as usize).inspect(|item| *position = item.2 as isize);
         return Ok(item.map(|(key, value, _)| (Some(key), Some(value))));
     }

@@ -60,6 +60,11 @@ pub(super) fn share_item(tuple: Tuple, index: usize) -> Res<()> {
     let old = twin.tuple_items().and_then(|items| *items.get(index)?).map(HostRef::own);
     let _held = tuple.obj().own();
     error::aside(|| tuples::share_item(tuple, twin, index))?;
+    // Each type is the first in its own order of bases.
+    let class = twin.tuple_items().and_then(|items| (*items.first()?)?.as_type());
+    if let Some(class) = class.filter(|class| class.ancestry()[1] == Some(twin)) {
+        host!(PyType_Modified(class))?;
+    }
     old.into_iter().for_each(dying_atoms::release_twin);
     Ok(())
 }

@@ -185,3 +185,9 @@ fn PyDescr_NewGetSet(ty: Ty, def: &mut PyGetSetDef) -> Res<Own> {
 fn PyMethodDescr_Check(object: Obj) -> bool {
     object.is_a(named::METHOD_DESCRIPTOR)
 }
+
+/// `Py_SET_TYPE` calls this for an object that has a link.
+#[export]
+fn _Py_ShareType(object: Obj) -> Void {
+    error::aside(|| types::changes::amend::share_type(object)).into()
+}

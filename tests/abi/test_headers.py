@@ -37,12 +37,12 @@ def compile_source(source, *flags, standard="c11", include=INCLUDE):
     return done.stdout
 
 
-def evaluate(expressions, folder, include=INCLUDE):
+def evaluate(expressions, folder, include=INCLUDE, flags=()):
     """The value of each integer expression, from a program built against `include`."""
     prints = "".join(f'printf("%lld\\n", (long long)({text}));\n' for text in expressions)
     program = folder / "evaluate"
     source = f"{EVERYTHING}int main(void) {{\n{prints}}}\n"
-    compile_source(source, "-o", program, "-Wno-unused", include=include)
+    compile_source(source, "-o", program, "-Wno-unused", *flags, include=include)
     values = subprocess.check_output([program], text=True).split()
     return dict(zip(expressions, map(int, values), strict=True))
 
@@ -89,7 +89,7 @@ def test_structs_have_the_layout_of_pypy(tmp_path):
             else:
                 expected[f"offsetof({struct}, {field})"] = int(row["offset"])
                 expected[f"sizeof((({struct} *)0)->{field})"] = int(row["size"])
-    assert evaluate(list(expected), tmp_path) == expected
+    assert evaluate(list(expected), tmp_path, flags=["-DCAGELINK_COMPUTES_FIELDS"]) == expected
 
 
 @pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="needs the headers of CPython 3.11")

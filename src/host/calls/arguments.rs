@@ -121,7 +121,7 @@ impl Drop for Lent<'_> {
 /// Whether C can give the object something that its twin must then be given too.
 #[inline(always)]
 fn has_late_parts(mirror: Obj) -> bool {
-    mirror.ty().tp_dictoffset != 0 || linking::has_doc(mirror)
+    mirror.ty().dict_offset() != 0 || linking::has_doc(mirror)
 }
 
 /// The mirror of an argument that has no [ready](inbound::ready_mirror) one, and whether it must be
@@ -142,7 +142,7 @@ fn lend_with_care(object: HostRef) -> Res<(Obj, bool)> {
 
 #[inline(never)]
 fn take_back(mirror: Obj) {
-    if mirror.ty().tp_dictoffset != 0 {
+    if mirror.ty().dict_offset() != 0 {
         share_dict(mirror);
     } else if linking::has_doc(mirror) {
         given_types::take_back(mirror);

@@ -151,6 +151,42 @@ impl HostType {
         }
     }
 
+    /// `tp_bases` and `tp_mro`.
+    pub(crate) fn ancestry(self) -> [Option<HostRef>; 2] {
+        // SAFETY: each is null or a tuple.
+        [self.tp_bases, self.tp_mro].map(|tuple| unsafe { HostRef::new(tuple) })
+    }
+
+    /// Replaces those of the two for which a tuple is given. The earlier ones are not released.
+    pub(crate) fn set_ancestry(self, [bases, mro]: [Option<Host>; 2]) {
+        self.edit(|ty| {
+            ty.tp_bases = bases.map_or(ty.tp_bases, Host::into_ptr);
+            ty.tp_mro = mro.map_or(ty.tp_mro, Host::into_ptr);
+        });
+    }
+
+    /// Whether an instance of this type can become one of the `other`, where it is.
+    pub(crate) fn can_become(self, other: Self) -> bool {
+        const HEADER: c_ulong = sys::Py_TPFLAGS_HAVE_GC | sys::Py_TPFLAGS_MANAGED_DICT;
+        let layout = |ty: Self| {
+            (ty.tp_itemsize, ty.tp_dictoffset, ty.tp_weaklistoffset, ty.tp_flags & HEADER)
+        };
+        layout(self) == layout(other) && other.tp_basicsize <= self.tp_basicsize
+    }
+
+    /// Makes an object an instance of this type, which its own [can become](Self::can_become).
+    pub(crate) fn adopt(self, object: HostRef) {
+        let (old, owned) = (object.ty(), |ty: &Self| ty.has(sys::Py_TPFLAGS_HEAPTYPE));
+        // An object's inline values are laid out for its class, so they become a dict first.
+        object.dict();
+        // SAFETY: an instance owns a reference to its heap type.
+        unsafe {
+            Some(self).filter(owned).map(|ty| ty.0.own().leak());
+            (*object.ptr()).ob_type = self.ptr();
+            drop(Some(old).filter(owned).map(|ty| ty.0.assume_owned()));
+        }
+    }
+
     /// Replaces those of a heap type's [names](Self::heap_names) for which a string is given. The
     /// earlier ones are not released, as `tp_name` may point into one.
     pub(crate) fn set_heap_names(self, [name, qualified]: [Option<Host>; 2]) {

@@ -89,6 +89,8 @@ pub(crate) const fn may_run_code(function: &str) -> bool {
             | b"PyLong_FromLong"
             | b"PyGILState_GetThisThreadState"
             | b"PyThreadState_Get"
+            | b"PyTraceMalloc_Track"
+            | b"PyTraceMalloc_Untrack"
             | b"PyTuple_New"
             | b"PyUnicode_FromOrdinal"
             | b"PyUnicode_New"

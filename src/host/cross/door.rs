@@ -2,6 +2,6 @@
 
 pub(super) use super::inbound::from_host;
 pub(super) use super::outbound::twin_for as to_host;
-pub(super) use crate::host::types::changes::amend::if_new as amend_if_new;
+pub(super) use crate::host::types::changes::amend::{if_new as amend_if_new, share_type};
 pub(super) use crate::host::types::mirror::{import as import_type, keep_current};
 pub(super) use crate::host::types::ready::ready as ready_type;

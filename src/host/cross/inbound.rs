@@ -154,7 +154,7 @@ fn blank_mirror(object: HostRef, sole: bool) -> Res<(Own, bool)> {
     } else {
         pair(*mirror, object)?;
     }
-    Ok((mirror, shape.needs_filling() || ty.tp_dictoffset != 0))
+    Ok((mirror, shape.needs_filling() || ty.dict_offset() != 0))
 }
 
 #[inline(always)]

@@ -11,7 +11,7 @@ use crate::object::{Obj, instance, linking, twins};
 
 #[inline(always)]
 pub(crate) fn sync(mirror: Obj, proxy: HostRef) -> Res<()> {
-    if mirror.ty().tp_dictoffset == 0 { Ok(()) } else { compare(mirror, proxy) }
+    if mirror.ty().dict_offset() == 0 { Ok(()) } else { compare(mirror, proxy) }
 }
 
 fn compare(mirror: Obj, proxy: HostRef) -> Res<()> {

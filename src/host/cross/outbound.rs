@@ -43,7 +43,7 @@ fn take_result(mirror: Own) -> Res<Host> {
         return number_pairs::export_unlinked(*mirror).unwrap_or_else(|| unlinked_twin(*mirror));
     };
     let twin = cell.twin().map(HostRef::from);
-    let is_usual = state::is_strong(cell) && mirror.ty().tp_dictoffset == 0;
+    let is_usual = state::is_strong(cell) && mirror.ty().dict_offset() == 0;
     match twin.filter(|twin| twin.count() != 1 && is_usual) {
         Some(twin) => Ok(twin.own()),
         None => result_twin(*mirror),

@@ -1,7 +1,7 @@
 //! The twins that take no recursion: those that exist, and those of atoms.
 
 use super::copies::{texts, tuples, values};
-use super::{instance_dict, number_pairs, pairing};
+use super::{door, instance_dict, number_pairs, pairing};
 use crate::host::cpython::{Host, HostRef, Res};
 use crate::object::bytes::Bytes;
 use crate::object::cell::Cell;
@@ -32,12 +32,23 @@ pub(crate) fn known(mirror: Obj) -> Res<Option<Host>> {
 
 #[inline(always)]
 fn brought_up_to_date(mirror: Obj, twin: HostRef) -> Res<Host> {
-    if twin.count() == 1 && values::is_writable(mirror) {
-        values::share_if_private(mirror, twin)?;
+    if twin.count() == 1 {
+        share_private(mirror, twin)?;
     }
     let twin = twin.own();
     instance_dict::sync(mirror, *twin)?;
     Ok(twin)
+}
+
+/// C may have changed an object that it alone holds.
+#[inline(never)]
+fn share_private(mirror: Obj, twin: HostRef) -> Res<()> {
+    // A mirror keeps its type if Python gives the twin one whose mirrors have another size.
+    let theirs = twins::find(twin.ty().object().twin()).and_then(Obj::as_type);
+    if theirs.is_some_and(|ty| ty != mirror.ty() && ty.tp_basicsize == mirror.ty().tp_basicsize) {
+        door::share_type(mirror)?;
+    }
+    if values::is_writable(mirror) { values::share_if_private(mirror, twin) } else { Ok(()) }
 }
 
 #[inline(never)]

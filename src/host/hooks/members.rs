@@ -4,11 +4,14 @@ use std::ffi::c_int;
 use std::mem::offset_of;
 
 use super::patch::{self, at_home, builtin};
+use super::sizes;
 use crate::abi::{self, PyMemberDef};
 use crate::host::calls::accessors;
 use crate::host::cpython::{Host, HostRef, HostType, Res, layout, sys};
 use crate::host::support::thunk::Unused;
 use crate::host::types::members::shown;
+
+const BASIC_SIZE: isize = offset_of!(sys::PyTypeObject, tp_basicsize) as isize;
 
 type Descriptor = HostRef;
 type Get = unsafe extern "C" fn(Descriptor, Option<HostRef>, Option<HostRef>) -> *mut sys::PyObject;
@@ -51,7 +54,13 @@ unsafe extern "C" fn get(
     // reference. C keeps its definition for as long as the type lives.
     unsafe {
         let Some(def) = object.and_then(|object| member_of(descriptor, object)) else {
-            return get(descriptor, object, class);
+            let (def, owner) = layout::member(descriptor);
+            let is_size = owner == &raw mut sys::PyType_Type && (*def).offset == BASIC_SIZE;
+            let class_asked = object.filter(|_| is_size).and_then(HostRef::as_type);
+            return sizes::add(
+                get(descriptor, object, class),
+                class_asked.map_or(0, sizes::basic_excess),
+            );
         };
         // The host raises the audit event, and reads `None`.
         if (*def).flags & abi::PY_AUDIT_READ != 0

@@ -9,6 +9,7 @@ mod docs;
 pub(super) mod iterators;
 mod members;
 mod patch;
+mod sizes;
 mod tracemalloc;
 
 use crate::host::cpython::{Res, interpreter};
@@ -21,6 +22,7 @@ pub(crate) fn install(gil: Gil) -> Res<()> {
         classes::install()?;
         docs::install()?;
         members::install()?;
+        sizes::install()?;
     }
     Ok(())
 }

@@ -58,6 +58,28 @@ pub(super) fn setter(ty: HostType, name: &CStr, wrapper: SetWrapper) -> Res<()> 
     wrap_accessor(ty, name, 2, wrapper as usize)
 }
 
+/// Wraps the function of this name in a table of the host's, which reaches every alias of it.
+///
+/// # Safety
+/// The table is null or ends with a null name. `wrapper` takes the function's arguments, with that
+/// function as the sixth.
+pub(super) unsafe fn method(
+    table: *mut sys::PyMethodDef,
+    name: &CStr,
+    wrapper: *const (),
+) -> Res<()> {
+    // SAFETY: promised by the caller, and the host's tables are writable.
+    unsafe {
+        for entry in
+            persist::entries(table).filter(|entry| CStr::from_ptr((**entry).ml_name) == name)
+        {
+            let place = (&raw mut (*entry).ml_meth).cast::<usize>();
+            *place = thunk::make(crate::object::Gil::assume(), wrapper as usize, *place)?;
+        }
+    }
+    Ok(())
+}
+
 /// Wraps the slot at `offset` in a type, in the subtypes that inherit it, and in the `methods`
 /// that call it.
 ///

@@ -6,7 +6,8 @@ use crate::abi::Py_TPFLAGS_HAVE_GC;
 use crate::host::cpython::{Host, HostRef, Res};
 use crate::host::cross::to_host;
 use crate::object::cell::{self, Cell, Flag, Holders};
-use crate::object::{Gil, Obj, Ty, memory, number, statics, tracking, twins, world};
+use crate::object::tuple::Tuple;
+use crate::object::{Gil, Obj, memory, number, statics, tracking, twins, world};
 
 /// What to add to the host's count of `object` to count C's references and not the bridge's.
 pub(crate) fn count_correction(object: HostRef) -> isize {
@@ -15,24 +16,36 @@ pub(crate) fn count_correction(object: HostRef) -> isize {
     }
     // A small int's mirror is static, and has no twin.
     if let Some(small) = object.machine_int().and_then(number::small_int) {
-        return statics::counted_owners(small) + Holders::of(small).stores as isize;
+        let counts = statics::counted_owners(small) + Holders::of(small).stores as isize;
+        return counts - if counts > 0 { held_on_both_sides(small) } else { 0 };
     }
     twins::find(object.twin()).map_or(0, |mirror| {
-        // A type's mirror holds itself in its copy of `tp_mro`.
-        let by_itself = isize::from(mirror.as_type().is_some_and(|ty| !ty.mro().is_empty()));
         let by_link = isize::from(!Cell::of(mirror).is_some_and(|cell| cell.has(Flag::Weak)));
-        let ours = statics::counted_owners(mirror) + Holders::of(mirror).stores as isize;
-        ours - by_itself - by_link - mirror.as_type().map_or(0, paired_instances)
+        let counts = statics::counted_owners(mirror);
+        let doubled = if counts > 0 { held_on_both_sides(mirror) } else { 0 };
+        counts + Holders::of(mirror).stores as isize - doubled - by_link
     })
 }
 
-/// How many instances hold a heap type twice: once from the mirror, and once from the twin.
-fn paired_instances(ty: Ty) -> isize {
-    let mut count = 0;
-    if ty.is_heap_type() {
-        world::for_each_watched(ty.gil(), usize::MAX, |cell| {
-            count += isize::from(cell.mirror().is(ty) && cell.twin().is_some());
-        });
+/// How many of an object's counts are those of a mirror whose twin has the same reference.
+fn held_on_both_sides(object: Obj) -> isize {
+    let (mut holders, mut count) = (Vec::new(), 0);
+    world::for_each_watched(object.gil(), usize::MAX, |cell| {
+        let (holder, ty) = (cell.mirror(), cell.mirror().ty());
+        if cell.twin().is_some() {
+            count += isize::from(ty.obj() == object && ty.is_heap_type());
+            holders.extend((ty.is_host_only() || holder.is_tuple()).then_some(holder));
+        }
+    });
+    for holder in holders {
+        match Tuple::of(holder) {
+            Some(tuple) => {
+                count += tuple.items().iter().filter(|it| **it == Some(object)).count() as isize
+            }
+            None => {
+                holder.traverse(|it| count += isize::from(it == object && it != holder.ty().obj()))
+            }
+        }
     }
     count
 }

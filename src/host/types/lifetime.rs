@@ -73,7 +73,7 @@ pub(super) unsafe extern "C" fn subtype_dealloc(object: *mut PyObject) {
                 Own::swap(object.at(def.offset), None);
             }
         }
-        if let Some(dict) = instance::dict_field(object).filter(|_| base.tp_dictoffset == 0) {
+        if let Some(dict) = instance::dict_field(object).filter(|_| base.dict_offset() == 0) {
             dict.swap(None);
         }
         // The deallocator of a heap type releases the type itself.

@@ -9,9 +9,9 @@ use super::{lifetime, members, own_shapes};
 use crate::abi::{self, PyObject};
 use crate::host::builtins::{datetime, patched};
 use crate::host::calls::accessors;
-use crate::host::cpython::{HostType, Raised, Res, class_slots, error, host, sys};
+use crate::host::cpython::{HostRef, HostType, Raised, Res, class_slots, error, host, sys};
 use crate::host::cross::from_host;
-use crate::host::cross::inbound::type_from_host;
+use crate::host::cross::inbound::{self, type_from_host};
 use crate::host::cross::pairing::{pair, unpair};
 use crate::host::kinds::shape::{self, OPAQUE, Shape};
 use crate::host::reclaim::hearing;
@@ -135,6 +135,9 @@ fn lay_out(ty: Ty, host_type: HostType, shape: Option<&'static Shape>) -> Res<()
             }
             ours.tp_vectorcall_offset = base.tp_vectorcall_offset;
         }
+        if ours.tp_dictoffset == 0 && theirs.gives_dicts() {
+            ours.tp_dictoffset = Ty::DICT_ELSEWHERE;
+        }
         if ours.tp_weaklistoffset == 0 && theirs.tp_weaklistoffset != 0 {
             ours.tp_weaklistoffset = NO_WEAK_LIST;
         }
@@ -201,13 +204,19 @@ fn copy_definitions(ty: Ty, host_type: HostType) -> Res<()> {
 
 /// Sets `tp_dict`, `tp_bases` and `tp_mro` from the twin.
 pub(super) fn copy_relatives(ty: Ty, host_type: HostType) -> Res<()> {
-    let mirrors = |types: Vec<HostType>| -> Res<Own> {
+    // Each is the mirror of the twin's own tuple, so that what C stores in it reaches the twin.
+    let mirror = |theirs: Option<HostRef>, types: Vec<HostType>| -> Res<Own> {
         let types: Vec<_> =
             types.iter().map(|each| from_host(each.object())).collect::<Res<_>>()?;
-        Ok(tuple::new(ty.gil(), types.into_iter())?)
+        if let Some(known) = theirs.map(inbound::known).transpose()?.flatten() {
+            return Ok(known.own());
+        }
+        let ours = tuple::new(ty.gil(), types.iter().copied())?;
+        theirs.filter(|_| !types.is_empty()).map(|theirs| pair(*ours, theirs)).transpose()?;
+        Ok(ours)
     };
-    let dict = from_host(*host_type.dict()?)?.own();
-    let (bases, mro) = (mirrors(host_type.bases())?, mirrors(host_type.mro())?);
+    let (dict, [bases, mro]) = (from_host(*host_type.dict()?)?.own(), host_type.ancestry());
+    let (bases, mro) = (mirror(bases, host_type.bases())?, mirror(mro, host_type.mro())?);
     ty.dict_field().swap_ours(Some(dict));
     ty.mro_field().swap_ours(Some(mro));
     // An extension's own tuple stays, as it may not have given up a reference to it.

@@ -4,7 +4,7 @@
 //! their base's wherever C's are, so that the host sees the same layout conflicts as CPython would.
 
 use crate::abi;
-use crate::host::cpython::{HostType, class_slots, sys};
+use crate::host::cpython::{HostType, Res, class_slots, fail, sys};
 use crate::object::statics::OBJECT;
 use crate::object::{Obj, Origin, Ty, twins};
 
@@ -16,7 +16,7 @@ const SPARE: isize = 2 * WORD;
 pub(super) fn lay_out(ty: Ty, layout: Ty, base: HostType, theirs: &mut sys::PyTypeObject) {
     let on_heap = theirs.tp_flags & sys::Py_TPFLAGS_HEAPTYPE != 0;
     let lacks_dict = !base.gives_dicts();
-    let adds_dict = lacks_dict && ty.tp_dictoffset != 0;
+    let adds_dict = lacks_dict && ty.dict_offset() != 0;
     let adds_managed_dict =
         lacks_dict && !adds_dict && on_heap && ty.has(abi::Py_TPFLAGS_MANAGED_DICT);
     let adds_weak_list =
@@ -29,7 +29,7 @@ pub(super) fn lay_out(ty: Ty, layout: Ty, base: HostType, theirs: &mut sys::PyTy
         |own: isize, inherited: isize| WORD * isize::from(ty.is_heap_type() && own != inherited);
     let fields = ty.tp_basicsize
         - layout.tp_basicsize
-        - added(ty.tp_dictoffset, layout.tp_dictoffset)
+        - added(ty.dict_offset(), layout.dict_offset())
         - added(ty.tp_weaklistoffset, layout.tp_weaklistoffset);
     let mut size = base.tp_basicsize;
     if base.tp_itemsize == 0 && (fields > 0 || ty.tp_itemsize != layout.tp_itemsize) {
@@ -84,14 +84,25 @@ fn spare_room(twin: HostType) -> Option<isize> {
 }
 
 /// Gives proxies, those that exist included, the weak list or dict that C has declared late.
-pub(super) fn extend(ty: Ty, twin: HostType) {
-    let Some(spare) = spare_room(twin).filter(|_| ty.origin() == Origin::C) else { return };
+pub(super) fn extend(ty: Ty, twin: HostType) -> Res<()> {
     let (class, has_dict) = (class_slots::get(ty.gil()), twin.gives_dicts());
+    let Some(spare) = spare_room(twin).filter(|_| ty.origin() == Origin::C) else {
+        let lacks_one = ty.dict_offset() != 0 && !has_dict
+            || ty.tp_weaklistoffset != 0 && twin.tp_weaklistoffset == 0;
+        if !lacks_one {
+            return Ok(());
+        }
+        let name = ty.name();
+        return fail!(
+            PyExc_SystemError,
+            "cagelink cannot add a dict or a weak list to '{name}' once it is ready"
+        );
+    };
     twin.edit(|theirs| {
         if ty.tp_weaklistoffset != 0 && theirs.tp_weaklistoffset == 0 {
             theirs.tp_weaklistoffset = spare;
         }
-        if ty.tp_dictoffset != 0 && !has_dict {
+        if ty.dict_offset() != 0 && !has_dict {
             theirs.tp_dictoffset = spare + WORD;
         }
     });
@@ -103,4 +114,5 @@ pub(super) fn extend(ty: Ty, twin: HostType) {
             (theirs.tp_traverse, theirs.tp_clear) = (class.traverse, class.clear);
         }
     });
+    Ok(())
 }

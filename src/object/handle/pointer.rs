@@ -181,6 +181,16 @@ impl Ty {
         matches!(self.origin(), Origin::Host | Origin::HostLoose)
     }
 
+    /// The `tp_dictoffset` of a type whose instances have a dict in their twins alone. From Python
+    /// 3.12 on, a class has it on CPython too.
+    pub(crate) const DICT_ELSEWHERE: isize = -1;
+
+    /// `tp_dictoffset`, or zero if C's struct has no field for a dict.
+    #[inline(always)]
+    pub(crate) fn dict_offset(self) -> isize {
+        if self.tp_dictoffset == Self::DICT_ELSEWHERE { 0 } else { self.tp_dictoffset }
+    }
+
     #[inline(always)]
     pub(crate) fn can_be_loose(self) -> bool {
         self.origin() == Origin::HostLoose

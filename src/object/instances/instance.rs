@@ -107,7 +107,7 @@ pub(crate) fn dict_field(object: Obj) -> Option<Field> {
     let ty = object.ty();
     // SAFETY: only objects of variable size have an item size.
     let items = || if ty.tp_itemsize == 0 { 0 } else { unsafe { object.size() as isize } };
-    let offset = match ty.tp_dictoffset {
+    let offset = match ty.dict_offset() {
         0 => return None,
         offset @ 1.. => offset,
         from_end => size_for(ty, items().unsigned_abs()).ok()? as isize + from_end,

@@ -146,7 +146,7 @@ fn link_counted(mirror: Obj, key: &'static Key, listing: Listing, size: usize) -
 #[inline(always)]
 pub(crate) fn can_go_stale(mirror: Obj) -> bool {
     let ty = mirror.ty();
-    ty.is_heap_type() && !ty.has(abi::Py_TPFLAGS_IMMUTABLETYPE) || ty.tp_dictoffset != 0
+    ty.is_heap_type() && !ty.has(abi::Py_TPFLAGS_IMMUTABLETYPE) || ty.dict_offset() != 0
 }
 
 /// Whether the object is a type, whose doc and other fields C can write.

@@ -19,12 +19,11 @@ use crate::object::memory::{self, Alloc};
 
 pub(crate) const DATA_OFFSET: usize = offset_of!(PyBytesObject, ob_sval);
 
-// The values of `ob_sstate`, which nobody else uses. `PyBytes_AS_STRING` tests its sign.
-/// The data is at `ob_sval`, and C was given the object to fill.
+// `ob_sstate`, which nobody else uses, has two bits of ours. `PyBytes_AS_STRING` tests the sign.
+/// C was given the object to fill, and a twin would have a copy of the data.
 const BLANK: c_int = 1;
-const INLINE: c_int = 0;
 /// The object is a [`Pointing`].
-const POINTING: c_int = -1;
+const POINTING: c_int = c_int::MIN;
 
 #[repr(C)]
 struct Pointing {
@@ -92,7 +91,7 @@ impl Bytes {
 
     #[inline(always)]
     fn pointing(self) -> Option<*mut Pointing> {
-        (self.state() == POINTING).then(|| self.0.cast())
+        (self.state() & POINTING != 0).then(|| self.0.cast())
     }
 
     /// The data, which is followed by a NUL.
@@ -155,7 +154,7 @@ impl Bytes {
     /// Whether C was given the object to fill, and a twin would have a copy of the data.
     #[inline]
     pub(crate) fn is_blank(self) -> bool {
-        self.state() == BLANK
+        self.state() & BLANK != 0
     }
 
     /// Fills a new instance of a subclass, which was allocated for as many items as `data` has.
@@ -164,46 +163,69 @@ impl Bytes {
         // SAFETY: the mirror has room for its length.
         unsafe {
             self.data().copy_from_nonoverlapping(data.as_ptr(), data.len());
-            self.set_inline(data.len(), INLINE);
+            self.set_inline(data.len());
         }
     }
 
     /// # Safety
     /// The mirror has room for `len` bytes at `ob_sval`, and for the NUL that this puts after them.
     #[inline]
-    unsafe fn set_inline(self, len: usize, state: c_int) {
+    unsafe fn set_inline(self, len: usize) {
         // SAFETY: promised by the caller.
         unsafe {
             let fields = &mut *self.0.cast::<PyBytesObject>();
-            (fields.ob_base.ob_size, fields.ob_shash, fields.ob_sstate) = (len as isize, -1, state);
+            (fields.ob_base.ob_size, fields.ob_shash, fields.ob_sstate) = (len as isize, -1, 0);
             self.data().add(len).write(0);
         }
     }
 }
 
-fn inline_size(len: usize) -> Alloc<usize> {
-    len.checked_add(DATA_OFFSET + 1).ok_or(OutOfMemory)
+/// Where a mirror that has its own data keeps it.
+#[inline(always)]
+fn own_offset(gil: Gil) -> usize {
+    if may_point(gil) { size_of::<Pointing>() } else { DATA_OFFSET }
 }
 
-/// Makes an object for C to fill at `ob_sval`.
-pub(crate) fn blank_inline(gil: Gil, len: usize) -> Alloc<Own> {
-    let object = instance::uninitialised(gil, BYTES, inline_size(len)?)?;
+#[inline(always)]
+fn own_size(gil: Gil, len: usize) -> Alloc<usize> {
+    len.checked_add(own_offset(gil) + 1).ok_or(OutOfMemory)
+}
+
+/// # Safety
+/// The object has the [`own_size`] for this length.
+#[inline(always)]
+unsafe fn with_own_data(object: Own, len: usize, state: c_int) -> Own {
+    let (bytes, offset) = (Bytes(*object), own_offset(object.gil()));
+    // SAFETY: promised by the caller.
+    unsafe {
+        match offset {
+            DATA_OFFSET => bytes.set_inline(len),
+            _ => bytes
+                .point_at(std::ptr::slice_from_raw_parts(object.at(offset as isize), len), None),
+        }
+        (*object.cast::<PyBytesObject>()).ob_sstate |= state;
+        bytes.data().add(len).write(0);
+    }
+    object
+}
+
+/// Makes an object that has its own data, for C to fill.
+pub(crate) fn blank(gil: Gil, len: usize) -> Alloc<Own> {
+    let object = instance::uninitialised(gil, BYTES, own_size(gil, len)?)?;
     // SAFETY: the mirror was just allocated for this length.
-    unsafe { Bytes(*object).set_inline(len, BLANK) };
-    Ok(object)
+    Ok(unsafe { with_own_data(object, len, BLANK) })
 }
 
 /// Changes the length of such an object, which may move it.
 ///
 /// # Safety
 /// Nothing else knows its address.
-pub(crate) unsafe fn resize_inline(object: Own, len: usize) -> Alloc<Own> {
+pub(crate) unsafe fn resize_blank(object: Own, len: usize) -> Alloc<Own> {
     // SAFETY: promised by the caller, and the new block has room for the length.
     unsafe {
-        let moved = Obj::new_unchecked(memory::realloc(object.cast(), inline_size(len)?)?.as_ptr());
+        let moved = memory::realloc(object.cast(), own_size(object.gil(), len)?)?;
         object.leak();
-        Bytes(moved).set_inline(len, BLANK);
-        Ok(moved.assume_owned())
+        Ok(with_own_data(Obj::new_unchecked(moved.as_ptr()).assume_owned(), len, BLANK))
     }
 }
 
@@ -222,19 +244,13 @@ pub(crate) unsafe fn pointing_at(gil: Gil, data: *const [u8], backing: Option<Tw
 /// Makes a new object with a copy of the data, even where a shared one exists.
 #[inline]
 pub(crate) fn fresh(gil: Gil, data: &[u8]) -> Alloc<Own> {
-    let offset = if may_point(gil) { size_of::<Pointing>() } else { DATA_OFFSET };
-    let object = instance::uninitialised(gil, BYTES, offset + data.len() + 1)?;
-    let (bytes, copy) = (Bytes(*object), object.at::<u8>(offset as isize));
-    // SAFETY: the new mirror has room for the data, and for a NUL.
+    let object = instance::uninitialised(gil, BYTES, own_size(gil, data.len())?)?;
+    // SAFETY: the mirror was just allocated for this length.
     unsafe {
-        match offset {
-            DATA_OFFSET => bytes.set_inline(data.len(), INLINE),
-            _ => bytes.point_at(std::ptr::slice_from_raw_parts(copy, data.len()), None),
-        }
-        copy.copy_from_nonoverlapping(data.as_ptr(), data.len());
-        copy.add(data.len()).write(0);
+        let object = with_own_data(object, data.len(), 0);
+        Bytes(*object).data().copy_from_nonoverlapping(data.as_ptr(), data.len());
+        Ok(object)
     }
-    Ok(object)
 }
 
 #[inline]

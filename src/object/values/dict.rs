@@ -100,6 +100,9 @@ fn cell_in(entries: Object, entry: usize, part: usize) -> Option<Cell> {
     unsafe { Cell::in_slot(slot(entries, entry, part)) }
 }
 
+/// Stands in the index where an entry was deleted, so that a search goes on.
+const DELETED: usize = usize::MAX;
+
 /// The index's slots: zero when empty, or an entry's number plus one.
 #[inline(always)]
 fn index_slots(index: &mut Object) -> &mut [usize] {
@@ -117,7 +120,7 @@ fn probes(hash: isize, size: usize) -> impl Iterator<Item = usize> {
 #[inline(always)]
 fn enter(mut index: Object, hash: isize, entry: usize) {
     let slots = index_slots(&mut index);
-    let free = probes(hash, slots.len()).find(|position| slots[*position] == 0);
+    let free = probes(hash, slots.len()).find(|position| matches!(slots[*position], 0 | DELETED));
     slots[free.expect("the index is at most half full")] = entry + 1;
 }
 
@@ -180,7 +183,8 @@ impl ManagedDict {
         };
         let Some(mut index) = self.vector(INDEX) else { return (0..self.filled()).find(matches) };
         let slots = index_slots(&mut index);
-        probes(key.hash, slots.len()).map_while(|at| slots[at].checked_sub(1)).find(matches)
+        let entered = probes(key.hash, slots.len()).map(|at| slots[at]).filter(|it| *it != DELETED);
+        entered.map_while(|slot| slot.checked_sub(1)).find(matches)
     }
 
     pub(crate) fn get(self, key: PlainKey) -> Option<Obj> {
@@ -235,6 +239,11 @@ impl ManagedDict {
         (0..STRIDE).for_each(|part| {
             world::set_item(self.gil(), entries, entry * STRIDE + part, Value::NULL)
         });
+        if let Some(mut index) = self.vector(INDEX) {
+            let slots = index_slots(&mut index);
+            let at = probes(key.hash, slots.len()).find(|at| slots[*at] == entry + 1);
+            slots[at.expect("the entry is in the index")] = DELETED;
+        }
         self.set_sizes(self.len() - 1, self.filled());
         drop(old);
         true
@@ -257,9 +266,9 @@ impl ManagedDict {
         std::iter::successors(self.next(0), move |item| self.next(item.2)).map(|i| (i.0, i.1))
     }
 
-    /// Drops the entries that were deleted, so that positions stay valid if the dict escapes.
-    pub(crate) fn compact(self) -> Alloc<()> {
-        if self.filled() == self.len() { Ok(()) } else { self.rebuild(self.len() * 2) }
+    /// Whether entries have been deleted. The host would give the rest other positions.
+    pub(crate) fn has_gaps(self) -> bool {
+        self.filled() != self.len()
     }
 
     /// Empties the dict. The result holds the items, if their release could run code.

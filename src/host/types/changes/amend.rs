@@ -7,14 +7,16 @@ use std::mem::offset_of;
 
 use super::seen::{self, Seen, Storage};
 use crate::abi::{self, PyHeapTypeObject, PyObject, PyTypeObject};
-use crate::host::cpython::{HostType, Raised, Res, class_slots, host};
-use crate::host::cross::to_host;
+use crate::host::cpython::{HostType, Raised, Res, class_slots, fail, host};
+use crate::host::cross::{pairing, to_host};
+use crate::host::kinds::construct;
 use crate::host::reclaim::{hearing, unraisable};
 use crate::host::support::{on_return, persist};
 use crate::host::types::flags::SHARED_FLAGS;
 use crate::host::types::slots::{self, BUFFER};
 use crate::host::types::{proxy_layout, slot_copies};
-use crate::object::{Field, Gil, Obj, Origin, Ty};
+use crate::object::cell::Cell;
+use crate::object::{Field, Gil, Obj, Origin, Ty, state, twins};
 
 /// Runs a step of a module's initialisation, and then amends every type.
 pub(crate) fn after<T>(gil: Gil, step: impl FnOnce() -> Res<T>) -> Res<T> {
@@ -77,7 +79,19 @@ fn carry(ty: Ty, twin: HostType, [before, now]: &[Seen; 2]) -> Res<()> {
         twin.copy_doc(ty.doc())?;
     }
     if changed!(PyTypeObject.tp_weaklistoffset) || changed!(PyTypeObject.tp_dictoffset) {
-        proxy_layout::extend(ty, twin);
+        proxy_layout::extend(ty, twin)?;
+    }
+    if changed!(PyTypeObject.tp_bases) || changed!(PyTypeObject.tp_mro) {
+        let tuple = |field: Field| field.get().filter(|it| it.is_tuple()).map(to_host).transpose();
+        twin.set_ancestry([tuple(ty.bases_field())?, tuple(ty.mro_field())?]);
+    }
+    if let Some(base) = ty.base().filter(|_| changed!(PyTypeObject.tp_base)) {
+        let base = to_host(base.obj())?;
+        let fits = |new: &HostType| twin.base().is_some_and(|old| is_interchangeable(old, *new));
+        if base.as_type().filter(fits).is_none() {
+            return refuse("give the type", ty, "a base with another layout once it is ready");
+        }
+        twin.edit(|twin| twin.tp_base = base.into_ptr().cast());
     }
     carry_flags(ty, twin, before);
     hearing::keep_hearing(twin);
@@ -96,6 +110,31 @@ fn carry(ty: Ty, twin: HostType, [before, now]: &[Seen; 2]) -> Res<()> {
         twin.set_metatype(to_host(ty.obj().ty().obj())?.as_type().ok_or(Raised)?);
     }
     host!(PyType_Modified(twin))
+}
+
+fn is_interchangeable(old: HostType, new: HostType) -> bool {
+    old.can_become(new) && construct::native_base(old) == construct::native_base(new)
+}
+
+fn refuse(verb: &str, ty: Ty, rest: &str) -> Res<()> {
+    fail!(PyExc_SystemError, "cagelink cannot {verb} '{}' {rest}", ty.name())
+}
+
+/// Follows `Py_SET_TYPE` on an object that has a twin.
+pub(crate) fn share_type(object: Obj) -> Res<()> {
+    let Some(twin) = pairing::twin_of(object) else { return Ok(()) };
+    if let Some(ty) = object.as_type() {
+        return amend(ty);
+    }
+    let class = to_host(object.ty().obj())?;
+    let Some(class) = class.as_type().filter(|class| is_interchangeable(twin.ty(), *class)) else {
+        let rest = "the type of an object that Python has seen, since its layout is another";
+        return refuse("make", object.ty(), rest);
+    };
+    class.adopt(twin);
+    twins::ask_for_care(twin.twin());
+    Cell::of(object).into_iter().for_each(state::listen_anew);
+    Ok(())
 }
 
 fn carry_slots(ty: Ty, twin: HostType, before: &Seen, now: &Seen) -> Res<()> {
