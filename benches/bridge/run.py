@@ -17,6 +17,7 @@ from itertools import chain
 from typing import Any
 
 import runtimes
+import scaling
 from calls import WORKLOADS
 from jobs import JOBS
 from runtimes import Worker, prepare
@@ -115,6 +116,23 @@ def jobs() -> None:
     table(head, *filter(None, map(job_row, JOBS)))
 
 
+def sizes() -> None:
+    """How much faster than on CPython each job's time grows, from one size to ten times that."""
+    workers = [runtimes.start(name, "scaling.py", name)[0] for name in ("cagelink", "cpython")]
+    rows = []
+    for name in scaling.JOBS:
+        times = (in_turn(workers, f"{size} {name}", rounds=5) for size in (50_000, 500_000))
+        small, large = (ratio(*rounds.values()) for rounds in times)
+        rows.append((large / small, name, small, large))
+    table(
+        ["job", "to CPython, n = 50,000", "n = 500,000", "growth"],
+        *(
+            [name, f"{small:.1f}", f"{large:.1f}", f"{growth:.2f}"]
+            for growth, name, small, large in sorted(rows, reverse=True)
+        ),
+    )
+
+
 def long_run(name: str) -> Any:
     (worker,) = runtimes.start("cagelink", "growth.py")
     figures = worker.ask(name)
@@ -159,7 +177,8 @@ def start_up() -> None:
     )
 
 
-TABLES = {"calls": calls, "jobs": jobs, "growth": growth, "links": links, "start-up": start_up}
+TABLES = {"calls": calls, "jobs": jobs, "sizes": sizes}
+TABLES |= {"growth": growth, "links": links, "start-up": start_up}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -51,6 +51,7 @@ fn stats(py: Python<'_>) -> PyResult<Bound<'_, PyDict>> {
     stats.set_item("o_links", o_links)?;
     stats.set_item("links_freed", totals.links_freed)?;
     stats.set_item("pending_deallocs", pending)?;
+    stats.set_item("slots_compared", host::cross::copies::work::slots_compared(gil))?;
     stats.set_item("total_pause", totals.total_pause.as_secs_f64())?;
     stats.set_item("max_pause", totals.max_pause.as_secs_f64())?;
     let recent = history[history.len().saturating_sub(RECENT)..]

@@ -24,7 +24,7 @@ SURVEY = [
 
 
 def _text(rng, alphabets):
-    alphabet, length = rng.choice(alphabets), rng.choice([2, 7, 11, 30, 200, 700])
+    alphabet, length = rng.choice(alphabets), rng.choice([2, 7, 11, 30, 200, 700, 10_000])
     return "".join(rng.choices(alphabet, k=length))
 
 

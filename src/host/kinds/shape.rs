@@ -99,7 +99,8 @@ pub(crate) fn assign(ty: Ty, shape: &'static Shape) {
     ty.edit(|ty| ty.tp_cache = std::ptr::from_ref(shape).cast_mut().cast());
 }
 
-fn fields(object: Obj) -> impl Iterator<Item = Field> {
+/// The fields of an object that own a reference.
+pub(crate) fn fields(object: Obj) -> impl Iterator<Item = Field> {
     // SAFETY: the object has its type's shape, which names the fields that own a reference.
     let field = move |reference: &Reference| unsafe {
         Field::new(object.at::<*mut PyObject>(reference.offset as isize))

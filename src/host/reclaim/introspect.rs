@@ -5,9 +5,10 @@ use hashbrown::HashSet;
 use crate::abi::Py_TPFLAGS_HAVE_GC;
 use crate::host::cpython::{Host, HostRef, Res};
 use crate::host::cross::to_host;
+use crate::host::kinds::shape;
 use crate::object::cell::{self, Cell, Flag, Holders};
 use crate::object::tuple::Tuple;
-use crate::object::{Gil, Obj, memory, number, statics, tracking, twins, world};
+use crate::object::{Field, Gil, Obj, Origin, Ty, memory, number, statics, tracking, twins, world};
 
 /// What to add to the host's count of `object` to count C's references and not the bridge's.
 pub(crate) fn count_correction(object: HostRef) -> isize {
@@ -29,25 +30,20 @@ pub(crate) fn count_correction(object: HostRef) -> isize {
 
 /// How many of an object's counts are those of a mirror whose twin has the same reference.
 fn held_on_both_sides(object: Obj) -> isize {
-    let (mut holders, mut count) = (Vec::new(), 0);
+    let mut count = 0;
     world::for_each_watched(object.gil(), usize::MAX, |cell| {
-        let (holder, ty) = (cell.mirror(), cell.mirror().ty());
+        let (holder, tuple) = (cell.mirror(), Tuple::of(cell.mirror()));
+        let items = tuple.iter().flat_map(|tuple| tuple.items().iter().copied());
+        // The struct of a type that C has made may end before a heap type's fields.
+        let is_whole =
+            holder.as_type().is_none_or(|ty| ty.is_heap_type() && ty.origin() != Origin::C);
+        let fields = shape::fields(holder).filter(|_| is_whole).map(Field::get);
+        let class = Some(holder.ty()).filter(|ty| ty.is_heap_type()).map(Ty::obj);
         if cell.twin().is_some() {
-            count += isize::from(ty.obj() == object && ty.is_heap_type());
-            holders.extend((ty.is_host_only() || holder.is_tuple()).then_some(holder));
+            count += items.chain(fields).chain([class]).filter(|it| *it == Some(object)).count();
         }
     });
-    for holder in holders {
-        match Tuple::of(holder) {
-            Some(tuple) => {
-                count += tuple.items().iter().filter(|it| **it == Some(object)).count() as isize
-            }
-            None => {
-                holder.traverse(|it| count += isize::from(it == object && it != holder.ty().obj()))
-            }
-        }
-    }
-    count
+    count as isize
 }
 
 /// Whether `object` stands for an instance that CPython's collector would not track.

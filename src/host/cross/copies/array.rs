@@ -7,6 +7,7 @@ use std::cell::Cell;
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::work;
 use crate::host::cpython::containers::HostList;
 use crate::host::cpython::layout::exception_field::ExceptionField;
 use crate::host::cpython::{Host, HostRef, Res};
@@ -94,11 +95,15 @@ impl Array {
     /// Those of the `indexes` that the host has slots for. C's other slots are its own affair.
     fn in_use(&self, indexes: &Range<usize>) -> Range<usize> {
         let len = match &self.source {
+            // A class's deallocator releases the dict before it empties the slot.
+            _ if self.twin.twin().is_dying() => 0,
             Source::Items => self.list().map_or(0, HostList::len),
             Source::Fields(fields) => fields.len(),
             Source::Dict => 1,
         };
-        indexes.start..indexes.end.min(len).max(indexes.start)
+        let in_use = indexes.start..indexes.end.min(len).max(indexes.start);
+        work::count(self.twin.gil(), in_use.len());
+        in_use
     }
 
     fn get(&self, index: usize) -> Option<HostRef> {
@@ -184,7 +189,11 @@ pub(crate) fn shown(item: HostRef) -> Res<Obj> {
 /// Stores the writes in the host's slots. One that fails is undone when C next has the turn.
 pub(super) fn store(writes: Vec<Write>, replaced: &mut Replaced) -> Res<()> {
     // An item that has only moved must be C's before its new slot takes it.
-    writes.iter().for_each(|write| write.array.give_to_c(write.index, write.old));
+    for write in &writes {
+        write.array.give_to_c(write.index, write.old);
+        // C may have released it already, and so it is this release that settles its link.
+        replaced.given_up.extend(write.old.map(Obj::own));
+    }
     let mut outcome = Ok(());
     for Write { array, index, .. } in writes {
         // SAFETY: C gave up the reference by writing it there.

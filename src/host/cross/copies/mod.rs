@@ -11,6 +11,7 @@ pub(crate) mod streams;
 pub(crate) mod texts;
 pub(crate) mod tuples;
 pub(crate) mod values;
+pub(crate) mod work;
 
 use crate::host::cpython::{HostRef, Res, error, lifecycle, locking};
 use crate::host::support::scoped::Mark;

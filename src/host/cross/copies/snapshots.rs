@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
+use super::work;
 use crate::host::cpython::HostRef;
 use crate::host::support::faults::{self, PAGE, WORDS_PER_FAULT};
 use crate::object::tuple::Tuple;
@@ -58,10 +59,11 @@ impl Side {
         self.addresses.start.next_multiple_of(PAGE)..self.addresses.end / PAGE * PAGE
     }
 
-    fn is_unchanged(&self, is_sealed: bool) -> bool {
+    fn is_unchanged(&self, gil: Gil, is_sealed: bool) -> bool {
         let index = |address: usize| (address - self.addresses.start) / WORD;
         let Range { start, end } = self.whole_pages();
         let (head, tail) = if is_sealed { (index(start), index(end)) } else { (0, 0) };
+        work::count(gil, head + self.copy.len() - tail);
         self.words()[..head] == self.copy[..head] && self.words()[tail..] == self.copy[tail..]
     }
 }
@@ -97,7 +99,7 @@ pub(super) fn is_unchanged(twin: HostRef) -> bool {
         let is_due = !is_sealed
             && *words_compared > 4 * WORDS_PER_FAULT
             && sides[0].addresses.len() >= 4 * PAGE;
-        sides.iter().all(|side| side.is_unchanged(is_sealed)).then_some(is_due)
+        sides.iter().all(|side| side.is_unchanged(twin.gil(), is_sealed)).then_some(is_due)
     });
     if compared == Some(true) {
         seal(twin);

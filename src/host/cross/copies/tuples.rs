@@ -3,7 +3,7 @@
 //! `PyTuple_SET_ITEM` writes through. A store with no call, as a wheel makes, is found in a tuple that
 //! has an empty slot, in a [new](super::values) one, and in one that a single holder may have reused.
 
-use super::snapshots;
+use super::{snapshots, work};
 use crate::host::cpython::{HostRef, Res};
 use crate::host::cross::door;
 use crate::host::cross::pairing::unpair;
@@ -39,6 +39,7 @@ fn agree(tuple: Tuple, twin: HostRef) -> bool {
     if is_long && snapshots::is_unchanged(twin) {
         return true;
     }
+    work::count(twin.gil(), tuple.len());
     let agree = tuple.items().iter().zip(theirs).all(|(ours, theirs)| is_same(*ours, *theirs));
     if is_long && agree {
         snapshots::take(tuple, twin);
@@ -64,6 +65,7 @@ pub(super) fn share_all(tuple: Tuple, twin: HostRef) -> Res<()> {
         return Ok(());
     }
     let _held = tuple.obj().own();
+    work::count(twin.gil(), tuple.len());
     (0..tuple.len()).try_for_each(|index| share_item(tuple, twin, index))?;
     watch_if_unfilled(tuple, twin);
     Ok(())
@@ -92,6 +94,7 @@ pub(super) fn are_any_unfilled(gil: Gil) -> bool {
 /// Gives each watched tuple's twin the items before its first empty slot, and so in the end all.
 pub(super) fn share_filled(gil: Gil) -> Res<()> {
     let (mut watched, mut outcome) = (UNFILLED.replace(gil, Vec::new()), Ok(()));
+    work::count(gil, watched.len());
     watched.retain_mut(|Unfilled { mirror, twin, next }| {
         let is_live = twins::find_tagged(*twin, Tag::Watched) == Some(*mirror) && !twin.is_dying();
         let Some(tuple) = is_live.then(|| Tuple::of(*mirror)).flatten() else { return false };
