@@ -32,7 +32,7 @@ _HABITS = (
 _COMPARED = r"ob_refcnt(?=\s*(?:[=!]=|[<>]=?)\s*\d)"
 # Fields that are declared, so that no error tells of a source which needs them worked out.
 _DECLARED = {"ob_refcnt": re.compile(rb"->\s*" + _COMPARED.encode())}
-# Fields that most objects do have. They are declared only for a source whose every use is rewritten.
+# Fields that most objects do have. They are declared only where every use is rewritten.
 _HIDDEN, _DECLARE_HIDDEN = {"ob_size", "ob_sval"}, "-DCAGELINK_COMPUTES_FIELDS"
 _END_OF_OURS = "_Py_end_of_computed_fields"
 _IN_OFFSETOF = re.compile(r"__builtin_offsetof[^()]*\([^()]*$")

@@ -25,12 +25,20 @@ def unstressed():
     return not int(os.environ.get("CAGELINK_STRESS") or 0)
 
 
+def test_a_linked_count_has_the_constant():
+    # In this process another test may have loaded code that changes counts unseen.
+    script = """
+        before, after, *_ = load_ext("links").watch_list(cagelink.collect)
+        print(before[2] == after[2] == cagelink.REFCNT_FROM_PYPY_OBJECT + 2)
+    """
+    assert support.run_script(script).stdout == "True\n"
+
+
 def test_list_moves_while_its_pointer_and_items_stay(ext):
     moved = cagelink.stats()["objects_moved"]
     before, after, items, _ = ext.watch_list(cagelink.collect)
     assert after[0] == before[0]
     assert 0 != after[1] != before[1] != 0 or not unstressed()
-    assert before[2] == after[2] == cagelink.REFCNT_FROM_PYPY_OBJECT + 2
     assert items == (1000, "two", 3.0)
     assert cagelink.stats()["objects_moved"] > moved
 
