@@ -91,10 +91,11 @@ unsafe extern "C" fn whole_size(
     own: Function,
 ) -> *mut sys::PyObject {
     let object = arguments.tuple_items().and_then(|all| *all.first()?);
-    let of_c = object.and_then(instance).filter(|mirror| mirror.ty().origin() == Origin::C);
-    let more = object
-        .zip(of_c)
-        .map(|(twin, ours)| headers(ours.ty().tp_flags) - headers(twin.ty().tp_flags));
+    let more = object.zip(object.and_then(instance)).map(|(twin, ours)| {
+        // Of a Python class's flags, C can have changed only that for the collector.
+        let of_c = if ours.ty().origin() == Origin::C { !0 } else { abi::Py_TPFLAGS_HAVE_GC };
+        headers(ours.ty().tp_flags & of_c) - headers(twin.ty().tp_flags & of_c)
+    });
     // SAFETY: the host's function gets the arguments that were meant for it.
     unsafe { add(own(module, Unused::new(arguments.ptr() as usize), keywords), more.unwrap_or(0)) }
 }
