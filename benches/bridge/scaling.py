@@ -24,6 +24,10 @@ JOBS = {
     "a long tuple in tiny calls": ("x = tuple(floats(n))", "for i in range(n): m.item_at(x, i)"),
     "a getter of a long tuple": ("m.keep(tuple(floats(n)))", "for i in range(n): m.fetch()[i]"),
     "tuples filled after a store": ("", "m.fill_late([], 'raw', n, 2, int)"),
+    "counts of an item of many tuples": (
+        "m.keep(m); x = [(m,) for _ in range(n)]",
+        "for t in x: m.item_at(t, 0), m.count_of_kept()",
+    ),
     "a tuple resized": ("", "m.grow_tuple(n)"),
     "a dict built": ("", "b.make_dict(n)"),
     "a dict read": ("x = {str(i): i for i in range(n)}", "b.sum_dict(x)"),
@@ -36,7 +40,7 @@ JOBS = {
     "an event loop": ("", "m.run_loop(len, n)"),
     "instances": ("", "[m.Handle() for _ in range(n)]"),
     "streams seen between callbacks": (
-        "x = [io.BytesIO() for _ in range(n // 100)]",
+        "x = [io.BytesIO() for _ in range(n)]",
         "m.map_in_place(x, lambda index, item: item)",
     ),
 }

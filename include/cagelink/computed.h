@@ -71,22 +71,6 @@ struct _Py_PyBytesObject_fields {
 };
 _Py_LENT(PyBytesObject, PyBytes_AS_STRING(op))
 
-#if !CAGELINK_API_PYPY
-
-typedef struct {
-    PyObject ob_base;
-} PyMethodObject;
-
-typedef struct {
-    PyObject ob_base;
-} PyCellObject;
-
-/* This one is declared. Only its comparisons with a number are led here. */
-struct _Py_PyObject_fields {
-    Py_ssize_t ob_refcnt;
-};
-_Py_COMPUTED(PyObject, Py_REFCNT(op))
-
 /* Read this way, the size of a list, an int or a bytearray is a copy, good for the next few reads. */
 struct _Py_PyVarObject_fields {
     Py_ssize_t ob_size;
@@ -120,6 +104,24 @@ _Py_INLINE Py_ssize_t _Py_AddToSize(PyObject *op, Py_ssize_t change) {
     Py_SET_SIZE(op, size + change);
     return size;
 }
+
+#if !CAGELINK_API_PYPY
+/* This one is declared. Only its comparisons with a number are led here. */
+struct _Py_PyObject_fields {
+    Py_ssize_t ob_refcnt;
+};
+_Py_COMPUTED(PyObject, Py_REFCNT(op))
+#endif
+
+#if !CAGELINK_API_PYPY && !defined(Py_LIMITED_API)
+
+typedef struct {
+    PyObject ob_base;
+} PyMethodObject;
+
+typedef struct {
+    PyObject ob_base;
+} PyCellObject;
 
 /* The array is that of PySequence_Fast_ITEMS, which has no spare room. */
 struct _Py_PyListObject_fields {

@@ -34,7 +34,7 @@
 
 /* Two fields are right only for some objects. They have their names where computed.h can work each
  * use out and the command does, so that no other source reads them and gets a wrong value. */
-#if !defined(Py_LIMITED_API) && (!defined(__cplusplus) || __cplusplus >= 201103L)
+#if !defined(__cplusplus) || __cplusplus >= 201103L
 #define CAGELINK_CAN_COMPUTE_FIELDS 1
 #else
 #define CAGELINK_CAN_COMPUTE_FIELDS 0
@@ -42,9 +42,6 @@
 #if defined(CAGELINK_RUST_VIEW) || defined(CAGELINK_WHOLE_API) || defined(CAGELINK_COMPUTES_FIELDS)
 #define _Py_OB_SIZE ob_size
 #define _Py_OB_SVAL ob_sval
-#elif CAGELINK_API_PYPY || !CAGELINK_CAN_COMPUTE_FIELDS
-#define _Py_OB_SIZE ob_size
-#define _Py_OB_SVAL _use_PyBytes_AS_STRING
 #else
 #define _Py_OB_SIZE _use_Py_SIZE
 #define _Py_OB_SVAL _use_PyBytes_AS_STRING

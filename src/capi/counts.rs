@@ -2,9 +2,9 @@
 
 use super::prelude::*;
 use crate::host::cpython::locking;
-use crate::host::cross::copies::values;
+use crate::host::cross::copies::{doubles, values};
 use crate::host::cross::pairing;
-use crate::host::support::unlocked;
+use crate::host::support::{errands, unlocked};
 use crate::object::cell::{self, Holders};
 use crate::object::{dying, linking};
 
@@ -14,7 +14,10 @@ fn holders(object: Obj) -> isize {
     if statics::is_pinned(object) {
         return object.owners();
     }
-    match Holders::of(object).total() {
+    let holders = Holders::of(object);
+    let may_have_doubles = holders.counts > 0 && holders.in_host > 0;
+    let doubled = may_have_doubles.then(|| errands::with_gil(|_| doubles::of(object)));
+    match holders.total() - doubled.unwrap_or(0).min(holders.counts).min(holders.in_host) {
         0 if !dying::is_dying(object) => 1,
         count => count,
     }

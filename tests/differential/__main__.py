@@ -67,6 +67,7 @@ def main():
     failed = False
     for name, trial in trials(options):
         symptoms = collections.defaultdict(list)
+        shape["is_small"] = "--stress" in name
         with trial:
             for seed, found in trial.differences((s, generate(s, **shape)) for s in seeds):
                 if found.symptom not in symptoms and len(symptoms) < options.reports:

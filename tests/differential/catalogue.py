@@ -102,6 +102,23 @@ _define("c", "items",
     ("fill_items", "blank:list,tuple put", r.fill_item(), "PySequence_Fast_ITEMS({})[next] = {}"),
     ("keep_items", "keep in:list,tuple", r.keep_pointer, "{} = PySequence_Fast_ITEMS({})"),
     ("kept_item", "out kept:list,tuple index", r.get_index(r.borrow), "{} = borrowed {}[{}]"))
+_define("python", "bulk",
+    ("long_list", "out count", r.make_long("list"), "{} = list(floats({tag}, {}))"),
+    ("long_tuple", "out count", r.make_long("tuple"), "{} = tuple(floats({tag}, {}))"),
+    ("rows", "out count", r.make_rows("list"), "{} = [[it] for it in floats({tag}, {})]"))
+_define("c", "bulk",
+    ("long_list", "out count", r.make_long("list"), "{} = a list of {} floats"),
+    ("long_tuple", "out count", r.make_long("tuple"), "{} = a tuple of {} floats"),
+    ("late_rows", "out count", r.make_rows("tuple"),
+        "{} = a list of {} tuples, filled after Python has it"))
+_define("c", "array",
+    ("kept_store", "kept:list index give", r.set_index, "Py_SETREF({}[{}], {})"),
+    ("kept_all", "kept:list,tuple", r.observe, "show each of {}"),
+    ("keep_rows", "keep in:list", r.keep_rows, "{} = PySequence_Fast_ITEMS of each row of {}"),
+    ("kept_rows", "kept:rows", r.observe, "show the first of each of {}"),
+    ("idle", "", r.observe, "call Python until arrays go cold"))
+_define("python", "array",
+    ("set_rows", f"in:list in:{ATOM}", r.set_rows, "set_rows({}, {})"))
 _define("c", "size",
     ("roomy_list", "out size", r.make_blank("list", grows=True),
         "{0} = PyList_New({1}); Py_SET_SIZE({0}, 0)"),

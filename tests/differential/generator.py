@@ -10,6 +10,8 @@ DEEPEST = 4
 # The chance of each kind, which its operations share.
 WEIGHTS = {"make": 5, "instance": 3, "store": 7, "fill": 4, "call": 6, "show": 3, "borrow": 5}
 WEIGHTS |= {"text": 3, "get": 3, "mutate": 3, "collect": 0.4, "churn": 0.5, "error": 0.3}
+WEIGHTS |= {"bulk": 0.7, "array": 3}
+COUNTS = (5, 70, 600, 10_000)
 LEAVING = ("return", "raise")
 
 # Looks at all that is left. `Program` leaves out the steps that do not apply.
@@ -33,7 +35,7 @@ CONSTANTS = {
     "float": lambda rng: rng.randrange(-4000, 4000) / 8,
     "str": lambda rng: _text(rng, ["abc xyz", "abc xyz", "abé ü", "aλ €", "a 𝄞"]),
     "bytes": lambda rng: _text(rng, ["abc xyz"]).encode(),
-    "index": lambda rng: rng.choice([0, 0, 1, 1, 2, 3]),
+    "index": lambda rng: rng.choice([0, 0, 1, 1, 2, 3, rng.randrange(rng.choice(COUNTS))]),
     "size": lambda rng: rng.randint(1, 3),
     "name": lambda rng: rng.choice(["first", "second", "extra"]),
     "field": lambda rng: rng.choice(["first", "second"]),
@@ -43,7 +45,8 @@ CONSTANTS = {
 
 
 class _Generator:
-    def __init__(self, seed, without):
+    def __init__(self, seed, without, is_small):
+        self.count_weights = [8, 6, 0, 0] if is_small else [8, 6, 3, 1]
         self.rng, self.model, self.steps = random.Random(seed), Model(), []
         # Each program favours a few kinds, so that rare steps meet each other.
         bias = {kind: self.rng.choice([0.3, 1, 1, 4]) for kind in KINDS}
@@ -69,6 +72,8 @@ class _Generator:
         model, rng = self.model, self.rng
         if role in CONSTANTS:
             return CONSTANTS[role](rng)
+        if role == "count":
+            return rng.choices(COUNTS, self.count_weights)[0]
         if role == "kept":
             return self._place(POINTERS, model.pointers, kinds)
         writable = REGISTERS if model.side == "c" else VARIABLES
@@ -117,7 +122,10 @@ class _Generator:
         return self.steps[:complete]
 
 
-def generate(seed, *, length=100, without=()):
-    """A program of about `length` steps, with none of the kinds in `without`."""
+def generate(seed, *, length=100, without=(), is_small=False):
+    """A program of about `length` steps, with none of the kinds in `without`.
+
+    One that `is_small` has no long container, since stress moves the whole heap for each item.
+    """
     survey = [step for step in SURVEY if step.operation.kind not in without]
-    return Program(_Generator(seed, without).run(length) + survey)
+    return Program(_Generator(seed, without, is_small).run(length) + survey)

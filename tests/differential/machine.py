@@ -43,7 +43,13 @@ def describe(value, depth=4):
         parts = [str(value.tag), *(f"{f}={describe(getattr(value, f), depth - 1)}" for f in held)]
     else:
         return name
-    return f"{name}({', '.join(sorted(parts) if isinstance(value, set) else parts)})"
+    text = ", ".join(sorted(parts) if isinstance(value, set) else parts)
+    return f"{name}({text if len(text) < 2000 else f'{len(parts)} {zlib.crc32(text.encode()):x}'})"
+
+
+def set_rows(rows, item):
+    for row in rows:
+        row[0] = item
 
 
 def collect():
@@ -92,6 +98,8 @@ class Machine:
             "Thrown": Thrown,
             "collect": collect,
             "toggle": toggle,
+            "set_rows": set_rows,
+            "floats": lambda tag, count: (tag * 10_000 + at + 0.5 for at in range(count)),
             "ref": weakref.ref,
             "setitem": operator.setitem,
             "keep": self.keep,

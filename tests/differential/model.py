@@ -36,6 +36,10 @@ class Object:
     def referents(self):
         return self.items + [part for entry in self.entries.values() for part in entry]
 
+    def pointed_into(self):
+        """What a kept pointer to this relies on. One to "rows" is a table of their arrays."""
+        return self.items if self.kind == "rows" else [self]
+
     def key(self):
         """What it equals as a key. It must hash alike in every process."""
         if self.kind == "tuple":
@@ -48,10 +52,9 @@ def reach(*roots):
     found, pending = set(roots), list(roots)
     while pending:
         holder = pending.pop()
-        if holder.items or holder.entries:
-            fresh = set(holder.referents()) - found
-            found |= fresh
-            pending += fresh
+        fresh = set(holder.referents()) - found
+        found |= fresh
+        pending += [each for each in fresh if each.items or each.entries]
     return found
 
 
@@ -109,7 +112,7 @@ class Model:
         require(container not in reached or all(each.kind != "box" for each in reached))
 
     def forget_pointers(self, target):
-        self.pointers = {name: to for name, to in self.pointers.items() if to is not target}
+        self.pointers = {at: to for at, to in self.pointers.items() if target not in to.pointed_into()}
 
     def end_step(self):
         """Forgets every pointer to what no root reaches, even if a dead cycle still holds it."""
@@ -120,4 +123,4 @@ class Model:
         self.lost |= {each.born: self.number for each in self.live - live if each.kind in INSTANCES}
         self.live = live
         self.places = {place: to for place, to in self.places.items() if to in live}
-        self.pointers = {name: to for name, to in self.pointers.items() if to in live}
+        self.pointers = {at: to for at, to in self.pointers.items() if live >= {*to.pointed_into()}}

@@ -124,7 +124,7 @@ def _for_c(number, step):
     for role, _, operand in step.with_roles():
         if role in PLACES:
             numbers.append(int(operand[1]) + MOVED * operand.endswith("!"))
-        elif role in ("index", "size"):
+        elif role in ("index", "size", "count"):
             numbers.append(operand)
         else:
             text = operand.decode() if role == "bytes" else operand

@@ -3,7 +3,7 @@
 A rule gets objects for the operands that are read, and the rest as they are written.
 """
 
-from .model import ARGUMENTS, ATOMS, PARAMETERS, Call, reach, require
+from .model import ARGUMENTS, ATOMS, PARAMETERS, Call, Object, reach, require
 
 
 def observe(model, *operands):
@@ -28,6 +28,40 @@ def make_keyed(kind):
         model.assign(out, model.new(kind, entries=entries))
 
     return rule
+
+
+def _floats(model, count):
+    return [model.new("float", value=model.number * 10_000 + at + 0.5) for at in range(count)]
+
+
+def make_long(kind):
+    def rule(model, out, count):
+        model.assign(out, model.new(kind, items=_floats(model, count)))
+
+    return rule
+
+
+def make_rows(kind):
+    def rule(model, out, count):
+        rows = [model.new(kind, items=[item]) for item in _floats(model, count)]
+        model.assign(out, model.new("list", items=rows))
+
+    return rule
+
+
+def _rows(source, *kinds):
+    require(source.items and all(row.kind in kinds and row.items for row in source.items))
+    return list(source.items)
+
+
+def keep_rows(model, pointer, source):
+    model.pointers[pointer] = Object("rows", model.number, items=_rows(source, "list", "tuple"))
+
+
+def set_rows(model, source, item):
+    for row in _rows(source, "list"):
+        row.items[0] = item
+    item.shared = True
 
 
 def make_bytearray(model, out, content):
@@ -93,8 +127,9 @@ def collect(model):
 
 
 def _change(model, target, items):
-    model.may_hold(target, *(item for item in items if item not in target.items))
-    model.forget_pointers(target)
+    model.may_hold(target, *set(items).difference(target.items))
+    if len(items) != len(target.items) or not items:
+        model.forget_pointers(target)
     target.items = items
 
 

@@ -178,6 +178,20 @@ FUNCTION(refill) {
     Py_RETURN_TRUE;
 }
 
+FUNCTION(count_of_kept) { return PyLong_FromSsize_t(Py_REFCNT(kept)); }
+
+/* Reads two bytes of the io.BytesIO that is kept, through the start of its struct. */
+FUNCTION(read_kept) {
+    struct {
+        PyObject_HEAD
+        PyObject *content;
+        Py_ssize_t position, length;
+    } *stream = (void *)kept;
+    const char *start = PyBytes_AS_STRING(stream->content) + stream->position;
+    stream->position += 2;
+    return Py_BuildValue("y#n", start, (Py_ssize_t)2, stream->length);
+}
+
 FUNCTION(run_loop) {
     PyObject *callback;
     Py_ssize_t count;
@@ -301,7 +315,8 @@ static PyMethodDef functions[] = {
     ENTRY(evict_oldest, METH_O), ENTRY(splice, METH_VARARGS), ENTRY(grow_tuple, METH_O),
     ENTRY(grow_bytes, METH_O), ENTRY(misalignment, METH_O), ENTRY(has_dict, METH_O),
     ENTRY(sizes, METH_O), ENTRY(pass_number, METH_O), ENTRY(set_type, METH_VARARGS),
-    ENTRY(patch_mro, METH_VARARGS), {NULL, NULL, 0, NULL},
+    ENTRY(patch_mro, METH_VARARGS), ENTRY(count_of_kept, METH_NOARGS), ENTRY(read_kept, METH_NOARGS),
+    {NULL, NULL, 0, NULL},
 };
 
 MODULE(copies) {

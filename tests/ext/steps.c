@@ -27,6 +27,7 @@ static struct {
 static struct {
     void *start;
     Py_ssize_t size;
+    PyObject ***rows;
 } pointers[POINTERS];
 
 static char *source;
@@ -40,8 +41,9 @@ static PyObject *Base, *Plain, *Heir, *Real, *Thrown, *python, *show, *watcher, 
 
 /* The log */
 
-static char line[1 << 16];
+static char line[1 << 12];
 static size_t line_length;
+static unsigned overflow; /* A checksum of what the line has no room for. */
 
 __attribute__((format(printf, 1, 2))) static void say(const char *format, ...) {
     char part[256];
@@ -49,10 +51,15 @@ __attribute__((format(printf, 1, 2))) static void say(const char *format, ...) {
     va_start(values, format);
     vsnprintf(part, sizeof part, format, values);
     va_end(values);
-    for (const char *c = part; *c && line_length < sizeof line - 1; c++) line[line_length++] = *c;
+    for (const char *c = part; *c; c++) {
+        if (line_length < sizeof line - 16) line[line_length++] = *c;
+        else overflow = overflow * 31 + (unsigned char)*c;
+    }
 }
 
 static void end_line(void) {
+    if (overflow) line_length += sprintf(line + line_length, "...%x", overflow);
+    overflow = 0;
     line[line_length++] = '\n';
     if (write(STDOUT_FILENO, line, line_length) < 0) abort();
     line_length = 0;
@@ -349,7 +356,11 @@ STEP(watch) {
     assign(s->a, PyObject_CallFunction(keep, "N", reference), 1);
 }
 
-STEP(keep_items) { pointers[s->a].start = PySequence_Fast_ITEMS(R(s->b)); }
+STEP(keep_items) {
+    pointers[s->a].start = PySequence_Fast_ITEMS(R(s->b));
+    pointers[s->a].size = PySequence_Fast_GET_SIZE(R(s->b));
+}
+
 STEP(parse_text) { PyArg_Parse(R(s->b), "s#", &pointers[s->a].start, &pointers[s->a].size); }
 STEP(write_text) { *(char *)pointers[s->a].start = (char)('a' + s->number % 26); }
 
@@ -461,6 +472,56 @@ STEP(misuse) {
     log_outcome("length", PyObject_Length(R(s->a)));
     log_outcome("long", PyLong_AsLong(R(s->a)));
     log_outcome("attribute", PyObject_GetAttrString(R(s->a), "missing") != NULL);
+}
+
+/* Long containers, and many arrays at once */
+
+#define EACH(count) for (Py_ssize_t i = 0; i < (count); i++)
+#define KEPT ((PyObject **)pointers[s->a].start)
+
+static PyObject *numbered(const Step *s, Py_ssize_t i) {
+    return PyFloat_FromDouble(s->number * 10000.0 + i + 0.5);
+}
+
+STEP(long_list) {
+    PyObject *list = PyList_New(s->b);
+    EACH(s->b) PyList_SET_ITEM(list, i, numbered(s, i));
+    assign(s->a, list, 1);
+}
+
+STEP(long_tuple) {
+    PyObject *tuple = PyTuple_New(s->b);
+    EACH(s->b) PyTuple_SET_ITEM(tuple, i, numbered(s, i));
+    assign(s->a, tuple, 1);
+}
+
+STEP(late_rows) {
+    PyObject *rows = PyList_New(s->b);
+    EACH(s->b) PyList_SET_ITEM(rows, i, PyTuple_New(1));
+    discard(PyObject_CallMethod(rows, "__len__", NULL));
+    EACH(s->b) PySequence_Fast_ITEMS(PyList_GET_ITEM(rows, i))[0] = numbered(s, i);
+    assign(s->a, rows, 1);
+}
+
+STEP(kept_store) { Py_SETREF(KEPT[s->b], given(s->c)); }
+STEP(idle) { EACH(300) discard(PyObject_CallMethod(Plain, "mro", NULL)); }
+
+STEP(kept_all) {
+    say("saw ");
+    EACH(pointers[s->a].size) say_object(KEPT[i], 2);
+    end_line();
+}
+
+STEP(keep_rows) {
+    Py_ssize_t size = pointers[s->a].size = PyList_GET_SIZE(R(s->b));
+    PyObject ***rows = pointers[s->a].rows = realloc(pointers[s->a].rows, size * sizeof *rows);
+    EACH(size) rows[i] = PySequence_Fast_ITEMS(PyList_GET_ITEM(R(s->b), i));
+}
+
+STEP(kept_rows) {
+    say("saw ");
+    EACH(pointers[s->a].size) say_object(*pointers[s->a].rows[i], 2);
+    end_line();
 }
 
 /* Calling Python */
@@ -594,7 +655,8 @@ static const struct {
     OP(drop), OP(churn), OP(swap_class), OP(watch), OP(follow), OP(bind), OP(call_method), OP(show),
     OP(show_in_python), OP(hash), OP(contains), OP(same), OP(check), OP(check_instance), OP(misuse),
     OP(call_one), OP(call_vector), OP(call_keywords), OP(call_named), OP(call_subscript),
-    OP(return), OP(return_none), OP(raise),
+    OP(return), OP(return_none), OP(raise), OP(long_list), OP(long_tuple), OP(late_rows),
+    OP(kept_store), OP(idle), OP(kept_all), OP(keep_rows), OP(kept_rows),
 };
 
 /* Reads lines of the form "NUMBER NAME A B C|TEXT". */

@@ -1,13 +1,16 @@
 """C and Python see the same contents at any size, at a cost that grows as CPython's does."""
 
+import io
 import itertools
 import random
+import re
+import shutil
 import signal
 import sys
 import weakref
 
 import pytest
-from support import run_script
+from support import run_python, run_script
 
 import cagelink
 
@@ -150,6 +153,7 @@ WORK = {
     "a getter": "m.keep(tuple(floats(n))); [m.fetch()[i] for i in range(n)]",
     "a tuple": "items = tuple(floats(n)); [m.item_at(items, i) for i in range(n)]",
     "late tuples": "m.fill_late([], 'raw', n, 2, int)",
+    "counts": "m.keep(m); [(t := (m,), m.item_at(t, 0), m.count_of_kept()) for _ in range(n)]",
 }
 
 
@@ -165,6 +169,35 @@ def test_comparing_grows_no_faster_than_the_job(work):
     """
     small, large = map(int, run_script(script, stress=0).stdout.split())
     assert 0 < large < 6 * small
+
+
+STEPS = [
+    "m.churn_key(n)",
+    "m.splice(n, 0, 1, 1, n)",
+    "m.grow_tuple(n)",
+    "m.grow_bytes(n)",
+    "m.map_in_place([io.BytesIO() for _ in range(n // 10)], lambda index, item: item)",
+]
+
+
+@pytest.mark.skipif(not shutil.which("valgrind"), reason="valgrind counts the instructions")
+def test_each_step_of_a_container_takes_the_same_work(ext, tmp_path):
+    script = f"""if True:
+        import io, os, cagelink
+        m = cagelink.load({ext.__file__!r})
+        for job in {STEPS}:
+            for n in 1500, 6000:
+                os.getppid()
+                exec(job)
+        os.getppid()
+    """
+    counter = ["--tool=callgrind", "--dump-before=getppid", f"--callgrind-out-file={tmp_path}/part"]
+    settings = {"CAGELINK_STRESS": None, "CAGELINK_VERIFY": None}
+    run_python(*counter, sys.executable, "-c", script, python="valgrind", env=settings)
+    parts = [(tmp_path / f"part.{number + 2}").read_text() for number in range(2 * len(STEPS))]
+    counts = [int(re.search(r"^totals: (\d+)", part, re.M)[1]) for part in parts]
+    for job, small, large in zip(STEPS, counts[::2], counts[1::2], strict=True):
+        assert 2 * small < large < 5 * small, job
 
 
 def test_nothing_piles_up_during_one_call():
@@ -301,7 +334,74 @@ def test_sizes_are_those_on_cpython(twins):
     twins.check(action)
 
 
-def test_an_item_of_a_tuple_that_both_sides_hold_counts_once():
+@pytest.mark.parametrize("api", ["pypy", "host"])
+@pytest.mark.parametrize("flags", [[], ["-DPy_LIMITED_API=0x030B0000"]], ids=["whole", "limited"])
+def test_the_field_for_a_size_is_right_in_each_view(tmp_path, api, flags):
+    (tmp_path / "size.h").write_text("#define SIZE(op) (((PyVarObject *)op)->ob_size)")
+    (tmp_path / "sized.c").write_text("""
+        #include <Python.h>
+        #include "size.h"
+        static PyObject *size(PyObject *self, PyObject *op) { return PyLong_FromSsize_t(SIZE(op)); }
+        static PyMethodDef functions[] = {{"size", size, METH_O}, {NULL}};
+        static PyModuleDef definition = {PyModuleDef_HEAD_INIT, "sized", NULL, 0, functions};
+        PyMODINIT_FUNC PyInit_sized(void) { return PyModuleDef_Init(&definition); }
+    """)
+    sized = cagelink.load(tmp_path / "sized.c", api=api, flags=flags)
+    assert [*map(sized.size, [[1, 2, 3], (1, 2), b"four", bytearray(5)])] == [3, 2, 4, 5]
+
+
+@pytest.mark.parametrize("kind", [io.BytesIO, type("Heir", (io.BytesIO,), {})])
+def test_a_kept_stream_is_read_by_its_fields(twins, kind):
+    def action(m):
+        m.keep(stream := kind(b"ab\ncdefg"))
+        seen = [m.read_kept(), next(stream), m.read_kept(), stream.tell()]
+        stream.write(b"xy" * 10_000), stream.seek(-3, io.SEEK_END)
+        seen += [m.read_kept(), stream.read()]
+        stream.__init__(b"anew")
+        return [*seen, m.read_kept(), stream.tell()]
+
+    assert twins.check(action)[-2:] == [(b"an", 4), 2]
+
+
+HOLDERS = {
+    "a tuple": lambda m, item: (item, 0, item),
+    "nested tuples": lambda m, item: ((item,), ((item,),)),
+    "a slice": lambda m, item: slice(item, item),
+    "a bound method": lambda m, item: [item].append,
+    "StopIteration": lambda m, item: StopIteration(item),
+}
+
+
+@pytest.mark.parametrize("holder", HOLDERS)
+def test_a_holder_that_is_on_both_sides_counts_once(twins, holder):
+    def action(m):
+        m.keep(item := Plain())
+        counts, held = [m.count_of_kept()], []
+        for _ in range(3):
+            held.append(HOLDERS[holder](m, item))
+            m.has_dict(held[-1])
+            counts.append(m.count_of_kept())
+            # So many pairs are made that the tally is given up.
+            [m.has_dict(Plain()) for _ in range(10_000 * len(held) - 10_000)]
+        del held[1:]
+        cagelink.collect()
+        return [*counts, m.count_of_kept()]
+
+    twins.check(action)
+
+
+def test_a_count_follows_a_store_into_a_tuple(twins):
+    def action(m):
+        patched = type("Patched", (Plain,), {})
+        m.keep(item := type("Item", (), {}))
+        before = m.count_of_kept()
+        m.patch_mro(patched, item)
+        return m.count_of_kept() - before
+
+    assert twins.check(action) == 1
+
+
+def test_python_counts_such_a_holder_once():
     script = """
         import sys
         cagelink.enable()
@@ -310,5 +410,7 @@ def test_an_item_of_a_tuple_that_both_sides_hold_counts_once():
         pair = (item, item)
         m.keep(pair)
         print(sys.getrefcount(item) - before)
+        del pair
+        print(sys.getrefcount(item) - before)
     """
-    assert run_script(script).stdout == "2\n"
+    assert run_script(script).stdout == "2\n2\n"

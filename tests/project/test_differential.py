@@ -26,13 +26,37 @@ def test_the_bridge_matches_cpython(programs, collector, free):
 
 
 @pytest.mark.parametrize("free", FREE_MODES)
-def test_the_bridge_matches_cpython_under_stress(programs, free):
+def test_the_bridge_matches_cpython_under_stress(free):
+    programs = [(seed, generate(seed, is_small=True)) for seed in range(3)]
     worker = bridge_worker("semispace", free, stress=True, verify=True)
-    assert_alike(Trial(worker, prompt=free != "deferred"), programs[:3])
+    assert_alike(Trial(worker, prompt=free != "deferred"), programs)
 
 
 def test_programs_are_correct_on_the_debug_allocator(programs):
     assert_alike(Trial(cpython_worker({"PYTHONMALLOC": "debug"}), prompt=True), programs)
+
+
+RARE = {
+    "a float's heir is set after it is stored": [
+        ("c", "blank_real", "r0", 1.5),
+        ("c", "append", "r6", "r0"),
+        ("c", "fill_real", "r0"),
+    ],
+    "a list with an array is stored in itself": [
+        ("c", "keep_items", "k0", "r6"),
+        ("c", "set_index", "r6", 0, "r6"),
+        ("c", "kept_all", "k0"),
+    ],
+}
+
+
+@pytest.mark.parametrize("case", RARE)
+def test_what_few_seeds_draw(case):
+    steps = [("python", "long_list", "p0", 5), ("python", "o", "p1", "p0"), *RARE[case]]
+    steps += [("c", "return_none"), ("python", "show", "p0")]
+    program = Program([Step(OPERATIONS[step[:2]], step[2:]) for step in steps])
+    assert len(program.body) == len(steps)
+    assert_alike(Trial(bridge_worker("generational", "prompt"), prompt=True), [(0, program)])
 
 
 def test_kinds_can_be_left_out():

@@ -37,7 +37,6 @@ class Shims:
         settings = {
             "installer": os.getpid(),
             "headers": _views.headers(api, str(folder)),
-            "computes_fields": api == _views.HOST,
             "flags": [*extra_flags, *_toolchain.DEBUG_FLAGS],
             "progress": str(self._progress),
             "shims": str(folder / "bin"),

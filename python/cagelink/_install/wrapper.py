@@ -95,7 +95,7 @@ def _compile(command: list[str], sources: list[str], settings: dict[str, Any]) -
     if settings["headers"] in command:
         with open(settings["progress"], "a", errors="replace") as file:
             file.writelines(f"{os.path.basename(source)}\n" for source in sources)
-    result = computed["run_compiler"](command, sources if settings["computes_fields"] else [])
+    result = computed["run_compiler"](command, sources)
     sys.stdout.buffer.write(result.stdout)
     sys.stderr.buffer.write(result.stderr)
     if result.returncode == 0:

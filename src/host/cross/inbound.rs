@@ -1,6 +1,6 @@
 //! From the host to C: finding or making the mirror of a host object.
 
-use super::copies::tuples;
+use super::copies::{doubles, tuples};
 use super::pairing::{self, pair, unpair};
 use super::{door, instance_dict, number_pairs};
 use crate::host::cpython::{Host, HostRef, HostType, Raised, Res, error};
@@ -92,7 +92,10 @@ fn take_care(mirror: Obj, object: HostRef) -> Res<Option<Obj>> {
     } else if tuples::part_if_refilled(mirror).is_some() {
         return known(object);
     }
-    shape::of(mirror.ty()).revisit.map_or(Ok(()), |revisit| revisit(mirror, object))?;
+    if let Some(revisit) = shape::of(mirror.ty()).revisit {
+        revisit(mirror, object)?;
+        doubles::note_change(object);
+    }
     Ok(Some(mirror))
 }
 
@@ -101,6 +104,7 @@ fn take_care(mirror: Obj, object: HostRef) -> Res<Option<Obj>> {
 fn refresh(mirror: Obj, object: HostRef) -> Res<()> {
     if HostType::twin_of(mirror.ty()) != Some(object.ty()) {
         mirror.change_type(type_from_host(object.ty())?);
+        doubles::note_change(object);
     }
     door::keep_current(mirror.ty())?;
     instance_dict::sync(mirror, object)
@@ -151,6 +155,7 @@ fn blank_mirror(object: HostRef, sole: bool) -> Res<(Own, bool)> {
     if sole && ty.can_be_loose() && (freeing::is_prompt() || observer::is_on()) {
         twins::insert(object.twin(), *mirror, linking::needs_care(*mirror))?;
         loose::hold(*mirror, object.own().leak().twin());
+        doubles::note_change(object);
     } else {
         pair(*mirror, object)?;
     }

@@ -3,6 +3,7 @@
 //! C writes its field directly and the host makes a dict on first use, so the two are compared
 //! whenever the object crosses. If both sides have one, C's wins.
 
+use super::copies::doubles;
 use super::{door, pairing};
 use crate::host::cpython::{HostRef, Res, host};
 use crate::host::support::stack;
@@ -36,8 +37,9 @@ fn compare(mirror: Obj, proxy: HostRef) -> Res<()> {
             }
             drop(proxy.replace_dict(Some(ours)));
         }
-        _ => {}
+        _ => return Ok(()),
     }
+    doubles::note_change(proxy);
     Ok(())
 }
 

@@ -1,5 +1,6 @@
 //! Making a mirror and a host object stand for each other, and parting them.
 
+use super::copies::doubles;
 use crate::host::cpython::{Host, HostRef, Res};
 use crate::object::{Obj, cell, link_rules, linking, state};
 
@@ -9,6 +10,7 @@ pub(crate) fn pair(mirror: Obj, twin: HostRef) -> Res<()> {
     let cell = linking::pair(mirror, twin.twin())?;
     twin.own().leak();
     state::update_held(cell);
+    doubles::note_change(twin);
     Ok(())
 }
 

@@ -5,6 +5,7 @@ use std::mem::offset_of;
 
 use super::patch::{self, Set, at_home, builtin};
 use crate::host::cpython::{HostRef, HostType, Raised, Res, sys};
+use crate::host::cross::copies::doubles;
 use crate::host::cross::inbound::type_from_host;
 use crate::host::support::thunk::Unused;
 use crate::host::types::changes::amend::amend;
@@ -97,6 +98,7 @@ unsafe extern "C" fn set_class(
             // Making the mirror of the class can collect, so the object's is looked up afterwards.
             let class = type_from_host(object.ty())?;
             twins::find(object.twin()).inspect(|mirror| mirror.change_type(class));
+            doubles::note_change(object);
             twins::find(object.twin()).and_then(Cell::of).into_iter().for_each(state::listen_anew);
         }
         Ok(())

@@ -10,6 +10,7 @@ pub(super) mod iterators;
 mod members;
 mod patch;
 mod sizes;
+mod streams;
 mod tracemalloc;
 
 use crate::host::cpython::{Res, interpreter};
@@ -23,6 +24,7 @@ pub(crate) fn install(gil: Gil) -> Res<()> {
         docs::install()?;
         members::install()?;
         sizes::install()?;
+        streams::install()?;
     }
     Ok(())
 }

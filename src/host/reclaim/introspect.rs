@@ -4,11 +4,10 @@ use hashbrown::HashSet;
 
 use crate::abi::Py_TPFLAGS_HAVE_GC;
 use crate::host::cpython::{Host, HostRef, Res};
+use crate::host::cross::copies::doubles;
 use crate::host::cross::to_host;
-use crate::host::kinds::shape;
 use crate::object::cell::{self, Cell, Flag, Holders};
-use crate::object::tuple::Tuple;
-use crate::object::{Field, Gil, Obj, Origin, Ty, memory, number, statics, tracking, twins, world};
+use crate::object::{Gil, Obj, memory, number, statics, tracking, twins, world};
 
 /// What to add to the host's count of `object` to count C's references and not the bridge's.
 pub(crate) fn count_correction(object: HostRef) -> isize {
@@ -18,32 +17,14 @@ pub(crate) fn count_correction(object: HostRef) -> isize {
     // A small int's mirror is static, and has no twin.
     if let Some(small) = object.machine_int().and_then(number::small_int) {
         let counts = statics::counted_owners(small) + Holders::of(small).stores as isize;
-        return counts - if counts > 0 { held_on_both_sides(small) } else { 0 };
+        return counts - if counts > 0 { doubles::of(small) } else { 0 };
     }
     twins::find(object.twin()).map_or(0, |mirror| {
         let by_link = isize::from(!Cell::of(mirror).is_some_and(|cell| cell.has(Flag::Weak)));
         let counts = statics::counted_owners(mirror);
-        let doubled = if counts > 0 { held_on_both_sides(mirror) } else { 0 };
+        let doubled = if counts > 0 { doubles::of(mirror) } else { 0 };
         counts + Holders::of(mirror).stores as isize - doubled - by_link
     })
-}
-
-/// How many of an object's counts are those of a mirror whose twin has the same reference.
-fn held_on_both_sides(object: Obj) -> isize {
-    let mut count = 0;
-    world::for_each_watched(object.gil(), usize::MAX, |cell| {
-        let (holder, tuple) = (cell.mirror(), Tuple::of(cell.mirror()));
-        let items = tuple.iter().flat_map(|tuple| tuple.items().iter().copied());
-        // The struct of a type that C has made may end before a heap type's fields.
-        let is_whole =
-            holder.as_type().is_none_or(|ty| ty.is_heap_type() && ty.origin() != Origin::C);
-        let fields = shape::fields(holder).filter(|_| is_whole).map(Field::get);
-        let class = Some(holder.ty()).filter(|ty| ty.is_heap_type()).map(Ty::obj);
-        if cell.twin().is_some() {
-            count += items.chain(fields).chain([class]).filter(|it| *it == Some(object)).count();
-        }
-    });
-    count as isize
 }
 
 /// Whether `object` stands for an instance that CPython's collector would not track.

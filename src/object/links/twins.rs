@@ -111,7 +111,7 @@ pub(crate) enum Tag {
     Extras = 1 << 49,
     /// A value that got its twin during a call which is still running.
     New = 1 << 50,
-    /// A tuple with an empty slot, or a stream that a running call has seen.
+    /// A tuple with an empty slot.
     Watched = 1 << 51,
 }
 

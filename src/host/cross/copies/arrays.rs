@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::ptr::NonNull;
 use std::rc::Rc;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -18,7 +19,7 @@ use crate::host::cpython::{HostRef, Res, error, lifecycle};
 use crate::host::cross::door;
 use crate::host::support::faults::{self, PAGE};
 use crate::object::list::ManagedList;
-use crate::object::twins::{self, Tag};
+use crate::object::twins::{self, Tag, Twin};
 use crate::object::{ByAddress, Gil, GilCell, Guarded, Obj, linking, memory, turn};
 
 /// After so many faults in one turn, each warms a page more. That bounds the number of mappings.
@@ -218,7 +219,9 @@ pub(crate) fn slot_past_the_end(list: Obj, index: usize) -> Res<*mut Option<Obj>
 #[inline]
 pub(crate) fn note_set(twin: HostList, index: usize) {
     if let Some(array) = find(twin.object(), &Source::Items) {
-        array.theirs.get(index).inspect(|theirs| theirs.set(Some(twin.object())));
+        // No object has this address, so the slot is loaded again whatever it holds.
+        let no_item = HostRef::from(Twin(NonNull::dangling()));
+        array.theirs.get(index).inspect(|theirs| theirs.set(Some(no_item)));
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod array;
 pub(crate) mod arrays;
+pub(crate) mod doubles;
 mod pages;
 mod snapshots;
 pub(crate) mod streams;
@@ -48,7 +49,6 @@ fn to_host() {
     while turn::is_of_c() {
         let mut replaced = array::Replaced::default();
         quietly(gil, || {
-            streams::compare_all(gil);
             PATCHES.get(gil).inspect(|carry| carry(gil));
             let stored = arrays::store_writes(gil, &mut replaced);
             stored.and(tuples::share_filled(gil)).and(values::share_newest(gil))
@@ -56,7 +56,6 @@ fn to_host() {
         let is_open = arrays::are_any_hot(gil)
             || tuples::are_any_unfilled(gil)
             || values::are_any_unshared(gil)
-            || streams::are_any_open(gil)
             || PATCHES.get(gil).is_some();
         turn::set(gil, is_open, false);
         drop(replaced);
@@ -65,7 +64,6 @@ fn to_host() {
 
 fn to_c() {
     let Some(gil) = locking::held() else { return };
-    streams::compare_all(gil);
     arrays::load_changes(gil);
     turn::set(gil, true, true);
 }
@@ -75,6 +73,7 @@ pub(crate) fn parted(twin: Twin) {
     match HostRef::from(twin) {
         text if text.is_exact_str() => texts::forget(text),
         other => {
+            doubles::forget(other);
             snapshots::forget(other);
             arrays::forget(other);
         }
@@ -86,7 +85,6 @@ pub(crate) fn parted(twin: Twin) {
 pub(crate) fn after_return(gil: Gil, began: Mark) {
     #[cold]
     fn close(gil: Gil, began: Mark) {
-        streams::close_returned(gil, began);
         quietly(gil, || values::close_returned(gil, began));
     }
     turn::to_host();

@@ -1,28 +1,15 @@
 //! Keeping an `io.BytesIO` or a `memoryview` in step with its mirror.
 //!
 //! C that declares a stream's struct for itself may move the position. It reads the content in
-//! place, through a bytes object that is lent. C may narrow a memoryview to a part of its data.
+//! place, through a bytes object that is lent. Only a stream's methods use or change the host's fields,
+//! so the two are compared before and after each. C may narrow a memoryview to a part of its data.
 
 use crate::abi::{PyMemoryViewObject, PyObject};
-use crate::host::cpython::layout::modules::{Stream as Theirs, is_stream_type};
+use crate::host::cpython::layout::modules::Stream as Theirs;
 use crate::host::cpython::{HostRef, Res, fields};
-use crate::host::support::scoped::Mark;
-use crate::host::support::stack;
 use crate::object::bytes::{self, Bytes};
 use crate::object::cell::Cell;
-use crate::object::twins::{self, Tag, Twin};
-use crate::object::{Field, Gil, GilCell, Guarded, Obj, turn};
-
-/// A stream that a running call has seen. It may have died since.
-#[derive(Guarded)]
-struct Open {
-    mirror: Obj,
-    twin: Twin,
-    made: Mark,
-    thread: libc::pthread_t,
-}
-
-static OPEN: GilCell<Vec<Open>> = GilCell::new(Vec::new());
+use crate::object::{Field, Obj, twins};
 
 #[repr(C)]
 pub(crate) struct Stream {
@@ -41,7 +28,7 @@ fn agreed(mirror: Obj) -> *mut isize {
 
 pub(crate) const SIZE: usize = size_of::<Stream>() + size_of::<isize>();
 
-/// Shows C a stream as it is now, and keeps that up until the call returns.
+/// Shows C a stream as it is now.
 pub(crate) fn open(mirror: Obj, twin: HostRef) -> Res<()> {
     // SAFETY: the mirror has this shape, whose content is null or an owned reference.
     let content = unsafe { Field::new(&raw mut (*mirror.cast::<Stream>()).content) };
@@ -50,14 +37,8 @@ pub(crate) fn open(mirror: Obj, twin: HostRef) -> Res<()> {
         content.swap_ours(Some(unsafe { bytes::pointing_at(mirror.gil(), &b"\0"[..0], None) }?));
     }
     twins::ask_for_care(twin.twin());
-    let (gil, twin) = (mirror.gil(), twin.twin());
-    let open = Open { mirror, twin, made: Mark::tick(), thread: stack::this_thread() };
-    let was_open = twins::tag(twin, Tag::Watched, true);
-    compare(&open);
-    if !was_open {
-        OPEN.with(gil, |all| all.push(open));
-        turn::open(gil);
-    }
+    // SAFETY: only streams have this shape.
+    unsafe { compare(twin) };
     Ok(())
 }
 
@@ -75,18 +56,15 @@ pub(super) fn share_narrowing(mirror: Obj, twin: HostRef) {
     }
 }
 
-/// False if the stream has died.
-fn compare(&Open { mirror, twin, .. }: &Open) -> bool {
-    // A tuple with an empty slot may have taken the places of both.
-    if twins::find_tagged(twin, Tag::Watched) != Some(mirror)
-        || !HostRef::from(twin).ty().lineage().any(is_stream_type)
-    {
-        return false;
-    }
+/// Gives a stream the position to which C has moved it, and shows C the rest, if it has a mirror.
+///
+/// # Safety
+/// `twin` is an `io.BytesIO`.
+pub(crate) unsafe fn compare(twin: HostRef) {
+    let Some(mirror) = twins::find(twin.twin()) else { return };
     // SAFETY: the two are a pair of streams.
     unsafe {
-        let (ours, theirs) =
-            (&mut *mirror.cast::<Stream>(), &mut *HostRef::from(twin).cast::<Theirs>());
+        let (ours, theirs) = (&mut *mirror.cast::<Stream>(), &mut *twin.cast::<Theirs>());
         if ours.position != *agreed(mirror) {
             theirs.position = ours.position.max(0);
         }
@@ -97,23 +75,4 @@ fn compare(&Open { mirror, twin, .. }: &Open) -> bool {
             lent.point_at(data.unwrap_or(&b"\0"[..0]), None);
         }
     }
-    true
-}
-
-pub(super) fn are_any_open(gil: Gil) -> bool {
-    OPEN.with(gil, |all| !all.is_empty())
-}
-
-pub(super) fn compare_all(gil: Gil) {
-    OPEN.with(gil, |all| all.retain(compare));
-}
-
-pub(super) fn close_returned(gil: Gil, began: Mark) {
-    OPEN.with(gil, |all| {
-        all.retain(|open| {
-            let is_over = open.made >= began && open.thread == stack::this_thread();
-            (is_over && compare(open)).then(|| twins::tag(open.twin, Tag::Watched, false));
-            !is_over
-        })
-    });
 }

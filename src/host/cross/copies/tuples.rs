@@ -3,7 +3,7 @@
 //! `PyTuple_SET_ITEM` writes through. A store with no call, as a wheel makes, is found in a tuple that
 //! has an empty slot, in a [new](super::values) one, and in one that a single holder may have reused.
 
-use super::{snapshots, work};
+use super::{doubles, snapshots, work};
 use crate::host::cpython::{HostRef, Res};
 use crate::host::cross::door;
 use crate::host::cross::pairing::unpair;
@@ -54,7 +54,9 @@ pub(crate) fn share_item(tuple: Tuple, twin: HostRef, index: usize) -> Res<()> {
         tuple.items().get(index).copied().filter(|it| !is_same(*it, theirs.flatten()))
     {
         stack::check(twin.gil())?;
-        twin.set_tuple_item(index, door::to_host(ours.unwrap_or(statics::NONE))?);
+        let item = door::to_host(ours.unwrap_or(statics::NONE))?;
+        doubles::note_item(twin, index, ours);
+        twin.set_tuple_item(index, item);
     }
     Ok(())
 }

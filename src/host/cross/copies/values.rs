@@ -93,7 +93,11 @@ pub(crate) fn share_if_private(mirror: Obj, twin: HostRef) -> Res<()> {
     match Tuple::of(mirror) {
         _ if cell::is_held_by_host(mirror) => Ok(()),
         Some(tuple) => tuples::share_if_reused(tuple, twin),
-        None => share(mirror, twin),
+        None => {
+            // The host may have made it for C, as a base's `tp_new` does.
+            (!mirror.is_atom()).then(|| note_new(mirror, twin));
+            share(mirror, twin)
+        }
     }
 }
 

@@ -8,6 +8,7 @@ use std::mem::offset_of;
 use super::seen::{self, Seen, Storage};
 use crate::abi::{self, PyHeapTypeObject, PyObject, PyTypeObject};
 use crate::host::cpython::{HostType, Raised, Res, class_slots, fail, host};
+use crate::host::cross::copies::doubles;
 use crate::host::cross::{pairing, to_host};
 use crate::host::kinds::construct;
 use crate::host::reclaim::{hearing, unraisable};
@@ -131,6 +132,7 @@ pub(crate) fn share_type(object: Obj) -> Res<()> {
         let rest = "the type of an object that Python has seen, since its layout is another";
         return refuse("make", object.ty(), rest);
     };
+    doubles::note_change(twin);
     class.adopt(twin);
     twins::ask_for_care(twin.twin());
     Cell::of(object).into_iter().for_each(state::listen_anew);
