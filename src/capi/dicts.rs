@@ -153,12 +153,18 @@ fn _PyDict_Pop(dict: Obj, key: Obj, fallback: Option<Obj>) -> Res<Own> {
     }
 }
 
+/// A key's twin, with no count of ours: if C has borrowed it, it must die before its value.
+fn key_to_delete(key: Obj) -> Res<HostRef> {
+    // An empty value may be left unpaired, but its twin lives for ever.
+    to_host(key).map(|twin| *twin)
+}
+
 #[export]
 fn PyDict_DelItem(dict: Obj, key: Obj) -> Res<()> {
     match local(dict, key).map(|(dict, key)| dict.remove(key)) {
         Some(true) => Ok(()),
         Some(false) => missing_key(key),
-        None => host!(PyDict_DelItem(dict, key)).map(drop),
+        None => host!(PyDict_DelItem(dict, key_to_delete(key)?)).map(drop),
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::prelude::*;
 use crate::host::error;
+use crate::object::cell::Holders;
 use crate::object::{dealloc, instance};
 
 /// What the headers call in place of changing a count, while the checker runs or freeing is prompt.
@@ -21,6 +22,9 @@ pub(crate) fn hear_counts() {
             match event {
                 abi::CAGELINK_INCREF => _ = Obj::new_unchecked(object).own().leak(),
                 abi::CAGELINK_DECREF => {
+                    if turn::is_of_c() && is_last_of_an_array(Obj::new_unchecked(object)) {
+                        turn::to_host();
+                    }
                     drop(Obj::new_unchecked(object).assume_owned());
                     turn::to_c();
                 }
@@ -30,6 +34,12 @@ pub(crate) fn hear_counts() {
     }
     // SAFETY: no extension is loaded yet, so nothing reads it. The checker's function does as much.
     unsafe { CHECKER = { CHECKER }.or(Some(on_event)) };
+}
+
+/// Whether C gives up the last reference and has no count, as after replacing an array's item.
+#[cold]
+fn is_last_of_an_array(object: Obj) -> bool {
+    object.owners() <= 0 && !object.is_atom() && Holders::of(object).total() <= 1
 }
 
 #[inline(always)]

@@ -125,10 +125,10 @@ fn PyObject_SetItem(object: Obj, key: Obj, value: Obj) -> Res<()> {
 
 #[export]
 fn PyObject_DelItem(object: Obj, key: Obj) -> Res<()> {
-    match dicts::local(object, key) {
-        Some(_) => dicts::PyDict_DelItem(object, key),
-        None => host!(PyObject_DelItem(object, key)).map(drop),
+    if object.is(statics::DICT) {
+        return dicts::PyDict_DelItem(object, key);
     }
+    host!(PyObject_DelItem(object, key)).map(drop)
 }
 
 #[export]

@@ -198,6 +198,8 @@ struct Report {
     /// The imports that would be taken from the host and given to us.
     rebound: Vec<String>,
     init_functions: Vec<String>,
+    /// Whether it imports any name of the C API.
+    calls_python: bool,
     for_cpython: bool,
     /// Whether it has a module for the cffi that is built into PyPy.
     for_pypy_cffi: bool,
@@ -222,7 +224,9 @@ fn inspect_library(path: PathBuf, init_function: &str) -> Report {
     let path = std::path::absolute(&path).unwrap_or(path);
     let inspection = Inspection::of(&path, init_function, libc::RTLD_NOW, &opened());
     let ours = inspection.redirects.iter().filter(|(_, target)| matches!(target, Target::Ours(_)));
+    let mut imports = inspection.files.iter().take(1).flat_map(|file| &file.elf.imports);
     Report {
+        calls_python: imports.any(|import| !import.weak && inspection::is_api(&import.name)),
         rebound: ours.map(|(name, _)| name.clone()).collect(),
         init_functions: inspection.init_functions(),
         for_cpython: inspection.for_cpython,

@@ -68,6 +68,8 @@ def main():
     for name, trial in trials(options):
         symptoms = collections.defaultdict(list)
         shape["is_small"] = "--stress" in name
+        # What silent code replaces in an array dies only when the turn next passes.
+        shape["without"] = options.without + ["replace"] * ("silent" in name)
         with trial:
             for seed, found in trial.differences((s, generate(s, **shape)) for s in seeds):
                 if found.symptom not in symptoms and len(symptoms) < options.reports:

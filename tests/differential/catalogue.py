@@ -111,8 +111,9 @@ _define("c", "bulk",
     ("long_tuple", "out count", r.make_long("tuple"), "{} = a tuple of {} floats"),
     ("late_rows", "out count", r.make_rows("tuple"),
         "{} = a list of {} tuples, filled after Python has it"))
+_define("c", "replace",
+    ("kept_store", "kept:list index give", r.set_index, "Py_SETREF({}[{}], {})"))
 _define("c", "array",
-    ("kept_store", "kept:list index give", r.set_index, "Py_SETREF({}[{}], {})"),
     ("kept_all", "kept:list,tuple", r.observe, "show each of {}"),
     ("keep_rows", "keep in:list", r.keep_rows, "{} = PySequence_Fast_ITEMS of each row of {}"),
     ("kept_rows", "kept:rows", r.observe, "show the first of each of {}"),

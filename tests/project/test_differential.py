@@ -40,7 +40,24 @@ RARE = {
     "a float's heir is set after it is stored": [
         ("c", "blank_real", "r0", 1.5),
         ("c", "append", "r6", "r0"),
+        ("c", "idle"),
         ("c", "fill_real", "r0"),
+        ("c", "show_in_python", "r6"),
+    ],
+    "an item dies as it is replaced in an array": [
+        ("c", "node", "r0"),
+        ("c", "set_index", "r6", 0, "r0!"),
+        ("c", "keep_items", "k0", "r6"),
+        ("c", "float", "r1", 0.5),
+        ("c", "kept_store", "k0", 0, "r1"),
+    ],
+    "a borrowed key dies before its value": [
+        ("c", "box", "r0"),
+        ("c", "plain", "r1"),
+        ("c", "pair", "r2", "r0", "r1!"),
+        ("c", "drop", "r0"),
+        ("c", "next_key", "r3", "r2", 0),
+        ("c", "delete_key", "r2", "r3"),
     ],
     "a list with an array is stored in itself": [
         ("c", "keep_items", "k0", "r6"),

@@ -1,11 +1,11 @@
 //! Values that C may finish after they have got their twins, as when it stores one and then sets it.
 //!
 //! Such a *new* value is given to its twin again before Python code next runs, and when the call
-//! returns. One that only C holds is given to it whenever it crosses.
+//! returns. A number that is still zero then is watched until it is set. One that only C holds is given to it whenever it crosses.
 
 use std::ffi::c_ulong;
 
-use super::{streams, texts, tuples};
+use super::{streams, texts, tuples, work};
 use crate::abi::{self, PyComplexObject, PyFloatObject};
 use crate::host::cpython::{HostRef, Res};
 use crate::host::kinds::named;
@@ -34,9 +34,12 @@ struct New {
     shared: usize,
     /// How many there were when the dead were last taken out.
     kept: usize,
+    /// The numbers among them that C may have yet to set.
+    unset: Vec<Entry>,
 }
 
-static NEW: GilCell<New> = GilCell::new(New { entries: Vec::new(), shared: 0, kept: 0 });
+static NEW: GilCell<New> =
+    GilCell::new(New { entries: Vec::new(), shared: 0, kept: 0, unset: Vec::new() });
 
 impl Entry {
     fn is_live(&self) -> bool {
@@ -127,7 +130,7 @@ fn share(mirror: Obj, twin: HostRef) -> Res<()> {
 }
 
 pub(super) fn are_any_unshared(gil: Gil) -> bool {
-    NEW.with(gil, |new| new.shared < new.entries.len())
+    NEW.with(gil, |new| new.shared < new.entries.len() || !new.unset.is_empty())
 }
 
 /// Gives their twins the values that are new since the host last had the turn.
@@ -141,13 +144,39 @@ pub(super) fn share_newest(gil: Gil) -> Res<()> {
         entry
     };
     let mut live = std::iter::from_fn(|| NEW.with(gil, next)).filter(Entry::is_live);
-    live.try_for_each(|entry| share(entry.mirror, entry.twin.into()))
+    let mut unset = NEW.with(gil, |new| std::mem::take(&mut new.unset));
+    work::count(gil, unset.len());
+    let mut outcome = Ok(());
+    unset.retain(|entry| {
+        let is_set = entry.is_live() && !is_unset(entry.mirror);
+        if is_set && outcome.is_ok() {
+            outcome = share(entry.mirror, entry.twin.into());
+        }
+        entry.is_live() && !is_set
+    });
+    let shared = live.try_for_each(|entry| {
+        unset.extend(is_unset(entry.mirror).then_some(entry));
+        share(entry.mirror, entry.twin.into())
+    });
+    NEW.with(gil, |new| {
+        std::mem::swap(&mut new.unset, &mut unset);
+        new.unset.append(&mut unset);
+    });
+    outcome.and(shared)
+}
+
+/// Whether an instance of a subclass of `float` or `complex` is as its base has made it.
+fn is_unset(mirror: Obj) -> bool {
+    let is_complex = || mirror.is_a(named::COMPLEX);
+    let parts = || mirror.fields::<PyComplexObject>().map(|it| (it.cval.real, it.cval.imag));
+    !mirror.is_atom()
+        && (number::float_value(mirror) == Some(0.0) || is_complex() && parts() == Some((0.0, 0.0)))
 }
 
 /// Does so for the last time, for the values of a call that has returned.
 pub(super) fn close_returned(gil: Gil, began: Mark) -> Res<()> {
     let thread = stack::this_thread();
-    let next = |New { entries, shared, kept }: &mut New| {
+    let next = |New { entries, shared, kept, .. }: &mut New| {
         let mut since =
             entries.iter().enumerate().rev().take_while(|(_, entry)| entry.made >= began);
         let (index, _) = since.find(|(_, entry)| entry.thread == thread)?;
