@@ -1,6 +1,5 @@
 """Installs a package, its test tools and its tests in a cache that several checkouts may share."""
 
-import fcntl
 import hashlib
 import json
 import os
@@ -14,6 +13,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from packages import HERE, Package
+
+from cagelink._base import files
 
 CACHE = Path(os.environ.get("CAGELINK_CORPUS_CACHE") or HERE.parent / "target" / "corpus").resolve()
 _HOST = "python{}.{}".format(*sys.version_info)
@@ -46,10 +47,8 @@ def _call(
 
 def _cached(folder: Path, make: Callable[[Path], object], *, rebuild: bool = False) -> Path:
     """`folder`, made first if no earlier run finished making it."""
-    folder.parent.mkdir(parents=True, exist_ok=True)
     done = folder / ".done"
-    with (folder.parent / f"{folder.name}.lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+    with files.locked(folder.parent / f"{folder.name}.turn", create=True):
         if rebuild or not done.exists():
             shutil.rmtree(folder, ignore_errors=True)
             make(folder)

@@ -9,7 +9,7 @@ pytest.register_assert_rewrite("support")
 
 import support  # noqa: E402
 
-from cagelink import _settings  # noqa: E402
+from cagelink._base import variables  # noqa: E402
 
 os.environ.setdefault("CAGELINK_CACHE", str(support.ROOT / "target" / "test-extensions"))
 
@@ -36,7 +36,7 @@ def twins(request):
     return support.Twins(request.module.EXTENSION)
 
 
-@pytest.fixture(params=_settings.COLLECTORS)
+@pytest.fixture(params=variables.COLLECTORS)
 def collector(request):
     """Each collector's name in turn, for `support.run_script`."""
     return request.param

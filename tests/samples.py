@@ -3,7 +3,7 @@
 import subprocess
 
 import cagelink
-from cagelink import _paths
+from cagelink._base import paths
 
 _MODULE = """#include <Python.h>
 {prelude}
@@ -22,7 +22,7 @@ PyMODINIT_FUNC {init}(void)
 
 def module_source(name, value=42, prelude=""):
     """The C of a module whose `answer()` returns the C expression `value`."""
-    return _MODULE.format(init=_paths.init_function(name), value=value, prelude=prelude)
+    return _MODULE.format(init=paths.init_function(name), value=value, prelude=prelude)
 
 
 def write(path, text):
@@ -32,7 +32,7 @@ def write(path, text):
 
 
 def write_module(path, value=42, prelude=""):
-    return write(path, module_source(_paths.module_name(path), value, prelude))
+    return write(path, module_source(paths.module_name(path), value, prelude))
 
 
 def compile_library(path, source, *flags):
@@ -44,4 +44,4 @@ def compile_library(path, source, *flags):
 
 
 def compile_module(path, value=42, prelude="", *flags):
-    return compile_library(path, module_source(_paths.module_name(path), value, prelude), *flags)
+    return compile_library(path, module_source(paths.module_name(path), value, prelude), *flags)

@@ -14,7 +14,8 @@ import warnings
 from pathlib import Path
 
 import cagelink
-from cagelink import _build, _paths
+from cagelink._base import paths
+from cagelink._compile import recipes
 
 TESTS = Path(__file__).parent
 ROOT = TESTS.parent
@@ -47,8 +48,8 @@ def load_silent(name, api="host"):
 
 def build_for_cpython(source, *flags):
     """The path of an ordinary CPython build of `source`."""
-    recipe = _build.Recipe.of(source, flags=["-Wno-deprecated-declarations", *flags])
-    return _build.build(recipe, sysconfig.get_path("include"), ".so")
+    recipe = recipes.Recipe.of(source, flags=["-Wno-deprecated-declarations", *flags])
+    return recipes.build(recipe, sysconfig.get_path("include"), ".so")
 
 
 @functools.cache
@@ -252,5 +253,5 @@ def line_of(source, name):
 
 def make_importable(name, folder):
     """Lets `import name` find a test extension in `folder`, once the bridge is on."""
-    library = _build.library_for(_build.Recipe.of(source_of(name), flags=STRICT), "host")
-    (folder / f"{name}{_paths.SUFFIX}").symlink_to(library)
+    library = recipes.library_for(recipes.Recipe.of(source_of(name), flags=STRICT), "host")
+    (folder / f"{name}{paths.SUFFIX}").symlink_to(library)

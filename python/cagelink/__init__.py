@@ -14,7 +14,7 @@ if (
     or not (3, 11) <= sys.version_info[:2] <= (3, 15)
     or "t" in sys.abiflags
 ):
-    from ._host import check_host
+    from ._base.host import check_host
 
     check_host()
 
@@ -25,10 +25,10 @@ if TYPE_CHECKING:
     from types import ModuleType
     from typing import Any
 
+    from ._base.errors import BuildError
     from ._check.faults import Fault
-    from ._errors import BuildError
     from ._native import REFCNT_FROM_PYPY_OBJECT, Record
-    from ._why import Path
+    from ._runtime.why import Path
 
 __all__ = [
     "REFCNT_FROM_PYPY_OBJECT",
@@ -64,54 +64,56 @@ def load(
     `api` is the view to compile in: by default `"host"`, or `"pypy"` if only that works.
     Builds are cached, and redone when a source, a header, a flag or the compiler changes.
     """
-    from . import _build, _importer
+    from ._compile import recipes
+    from ._runtime import loaders
 
-    recipe = _build.Recipe.of(path, name, sources, include_dirs, flags, link_flags)
-    return _importer.load_library(recipe.name, _build.library_for(recipe, api))
+    recipe = recipes.Recipe.of(path, name, sources, include_dirs, flags, link_flags)
+    return loaders.load_library(recipe.name, recipes.library_for(recipe, api))
 
 
 def enable() -> None:
     """Lets `import` find cagelink builds and PyPy wheels. Other extensions load as always."""
-    from . import _host, _importer
+    from ._base import host
+    from ._runtime import finders
 
-    _host.check_host()
-    _importer.enable()
+    host.check_host()
+    finders.enable()
 
 
 def get_include(api: str = "pypy") -> str:
     """Returns the folder that holds cagelink's `Python.h`, for the view `"host"` or `"pypy"`."""
-    from . import _views
+    from ._compile import views
 
-    return _views.headers(api)
+    return views.headers(api)
 
 
 def collect(run_pending: bool = True) -> None:
     """Runs one full collection and then, unless told not to, its finalizers and deallocators."""
-    from . import _bridge
+    from ._runtime import bridge
 
-    _bridge.running().collect(run_pending)
+    bridge.running().collect(run_pending)
 
 
 def run_pending() -> None:
     """Runs the finalizers and deallocators that collections have queued."""
-    from . import _bridge
+    from ._runtime import bridge
 
-    _bridge.running().run_pending()
+    bridge.running().run_pending()
 
 
 def stats() -> dict[str, Any]:
     """Returns the counters of the heap and the links."""
-    from . import _bridge
+    from ._runtime import bridge
 
-    figures: dict[str, Any] = _bridge.running().stats()
+    figures: dict[str, Any] = bridge.running().stats()
     return figures
 
 
 def census() -> dict[str, Any]:
     """Returns what the managed heap holds, by kind of object."""
-    from . import _bridge
+    from ._runtime import bridge
 
-    figures: dict[str, Any] = _bridge.running().census()
+    figures: dict[str, Any] = bridge.running().census()
     return figures
 
 
@@ -120,10 +122,10 @@ def faults() -> list[Fault]:
 
     They are then the caller's to deal with, and fail neither a test nor the process.
     """
-    from . import _bridge
     from ._check import process
+    from ._runtime import bridge
 
-    _bridge.running()
+    bridge.running()
     return process.find()
 
 
@@ -132,10 +134,10 @@ def fail_allocations(function: Callable[..., object], /, *args: Any, **kwargs: A
 
     Every call is made in a forked process, so this one stays as it was.
     """
-    from . import _bridge
     from ._check import failing
+    from ._runtime import bridge
 
-    _bridge.running()
+    bridge.running()
     usual, further = failing.in_forks(lambda: function(*args, **kwargs))
     return usual + further
 
@@ -146,11 +148,11 @@ def why_alive(obj: object, picture: str | PathLike[str] | None = None) -> Path |
     The caller's own variable is given only if nothing else leads there. `picture` names a file to
     write the path to: `.dot`, or any format that Graphviz draws.
     """
-    from . import _why
+    from ._runtime import why
 
     boxed = [obj]
     del obj
-    path = _why.path_to(boxed, sys._getframe(1))
+    path = why.path_to(boxed, sys._getframe(1))
     if path and picture is not None:
         path.write(picture)
     return path
@@ -162,12 +164,12 @@ def __dir__() -> list[str]:
 
 def __getattr__(name: str) -> object:
     if name == "BuildError":
-        from ._errors import BuildError
+        from ._base.errors import BuildError
 
         return BuildError
     if name not in ("Record", "REFCNT_FROM_PYPY_OBJECT"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from . import _bridge
+    from ._runtime import bridge
 
-    value = globals()[name] = getattr(_bridge.running(), name)
+    value = globals()[name] = getattr(bridge.running(), name)
     return value

@@ -11,10 +11,10 @@ import pytest
 
 import cagelink
 
-from . import _settings
+from ._base import variables
 
 if TYPE_CHECKING:
-    from ._fixture import Fixture
+    from ._runtime.fixture import Fixture
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -39,11 +39,11 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         action="store_true",
         help="like --cagelink, and fail each test in which C misuses a reference",
     )
-    for name, (value, summary) in _settings.CHECK_FLAGS.items():
+    for name, (value, summary) in variables.CHECK_FLAGS.items():
         kind: dict[str, Any] = {"metavar": value} if value else {"action": "store_true"}
         group.addoption(f"--cagelink-{name}", help=f"like --cagelink-check, and {summary}", **kind)
     for name, value, summary in (
-        ("collector", "NAME", f"with this collector: {', '.join(_settings.COLLECTORS)}"),
+        ("collector", "NAME", f"with this collector: {', '.join(variables.COLLECTORS)}"),
         ("stress-every", "N", "and move every managed object at every Nth chance"),
         ("heap-limit", "SIZE", "and raise MemoryError beyond this, e.g. 64M"),
     ):
@@ -58,7 +58,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 @pytest.fixture(name="cagelink")
 def cagelink_fixture() -> Fixture:
     """Has `collect()`, `track(obj)` and `assert_freed(handle)`."""
-    from ._fixture import Fixture
+    from ._runtime.fixture import Fixture
 
     return Fixture()
 
@@ -80,42 +80,44 @@ def _given(options: object, names: Iterable[str]) -> dict[str, Any]:
 
 
 def _turn_on(config: pytest.Config, options: object) -> None:
-    stress, flags = _given(options, ["stress"]), _given(options, _settings.CHECK_FLAGS)
-    variables = _given(options, _settings.VARIABLES)
+    stress, flags = _given(options, ["stress"]), _given(options, variables.CHECK_FLAGS)
+    chosen = _given(options, variables.VARIABLES)
     is_asked = bool(flags or _given(options, ["check"]))
-    check = is_asked or _settings.is_on("CAGELINK_CHECK")  # As under `cagelink run --check`.
+    check = is_asked or variables.is_on("CAGELINK_CHECK")  # As under `cagelink run --check`.
     if config.pluginmanager.has_plugin(Bridge.NAME) or not (
-        stress or variables or check or getattr(options, "cagelink", False)
+        stress or chosen or check or getattr(options, "cagelink", False)
     ):
         return
-    from . import _bridge, _host, _run
+    from ._base import host
     from ._check import config as project
     from ._check.plugin import Checker
+    from ._commands import run
+    from ._runtime import bridge
 
     saved = dict(os.environ)
-    native = _host.native()
+    native = host.native()
     try:
         settings = project.load(config.rootpath).with_flags(flags)
         os.environ.update(settings.environment | ({"CAGELINK_CHECK": "1"} if check else {}))
-        for name, value in variables.items():
-            variable, parse = _settings.VARIABLES[name]
+        for name, value in chosen.items():
+            variable, parse = variables.VARIABLES[name]
             try:
                 parse(str(value))
             except ValueError as error:
                 raise ValueError(f"--cagelink-{name}: {error}") from None
             os.environ[variable] = str(value)
-        collector, period, *_ = _settings.from_environment()
+        collector, period, *_ = variables.from_environment()
         if stress and not period:
             os.environ["CAGELINK_STRESS"] = "1"
             if native.started():  # The collector can no longer change.
                 os.environ["CAGELINK_COLLECTOR"] = collector
         if check:
             config.pluginmanager.register(Checker(config, settings, is_asked), Checker.NAME)
-        _bridge.start()
+        bridge.start()
     except (ValueError, RuntimeError, OSError) as error:
         raise pytest.UsageError(f"cagelink: {error}") from None
     cagelink.enable()
-    _run.turn_on_for_children()
+    run.turn_on_for_children()
     changed = {name: saved.get(name) for name, now in os.environ.items() if saved.get(name) != now}
     config.pluginmanager.register(Bridge(changed, check), Bridge.NAME)
 
@@ -131,8 +133,8 @@ class Bridge:
         self._views: dict[str, str] = {}
 
     def pytest_report_header(self) -> str:
-        collector, stress, *_ = _settings.from_environment()
-        is_deferred = not _settings.frees_promptly()
+        collector, stress, *_ = variables.from_environment()
+        is_deferred = not variables.frees_promptly()
         extras = ", under stress" * bool(stress) + ", deferred freeing" * is_deferred
         return f"cagelink: {collector} collector{extras}"
 
@@ -144,10 +146,10 @@ class Bridge:
             cagelink.collect()
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
-        from . import _importer
+        from ._runtime import loaders
 
-        self._views |= _importer.views()
-        self._warnings.update(_importer.outdated)
+        self._views |= loaders.views()
+        self._warnings.update(loaders.outdated)
         output = getattr(session.config, "workeroutput", {})
         output.update(cagelink_views=self._views, cagelink_warnings=list(self._warnings))
 
@@ -158,11 +160,11 @@ class Bridge:
         self._warnings.update(getattr(node, "workeroutput", {}).get("cagelink_warnings", ()))
 
     def pytest_terminal_summary(self, terminalreporter: pytest.TerminalReporter) -> None:
-        from . import _importer
+        from ._runtime import loaders
 
         if self._is_checked:  # The checker's summary has all this.
             return
-        for line in _importer.summary(self._views):
+        for line in loaders.summary(self._views):
             terminalreporter.write_line(line)
         for warning in sorted(self._warnings):
             terminalreporter.write_line(f"cagelink: warning: {warning}", yellow=True)
@@ -182,12 +184,15 @@ class Bridge:
 
 
 def _imported_too_early() -> Iterator[str]:
-    """The packages in cagelink's folder that were imported from site-packages instead."""
-    import pkgutil
+    """The packages that cagelink has built, and that were imported from elsewhere instead."""
+    from ._check import outside
+    from ._store import contents
 
-    from . import _paths
-
-    for package in pkgutil.iter_modules([_paths.packages()]):
-        file = getattr(sys.modules.get(package.name), "__file__", None) or ""
-        if "site-packages" in file.split(os.sep):
-            yield package.name
+    names = (name for name, _ in outside.ordinary_extensions() if contents.library_of(name))
+    found = {name.partition(".")[0] for name in names}
+    for name in set[str]().union(*(each.top_level for each in contents.current())):
+        if "site-packages" in (getattr(sys.modules.get(name), "__file__", None) or "").split(
+            os.sep
+        ):
+            found.add(name)
+    yield from sorted(found)

@@ -45,7 +45,7 @@ impl Record {
         }
         let gil = Gil::from(py);
         if !world::is_started(gil) {
-            py.import("cagelink._bridge")?.call_method0("running")?;
+            py.import("cagelink._runtime.bridge")?.call_method0("running")?;
         }
         let handle = Bound::new(py, Self)?;
         let make = || {

@@ -13,8 +13,8 @@ import pytest
 from support import ROOT, STRICT, TESTS, run_python
 
 import cagelink
-from cagelink._toolchain import compiler
-from cagelink._views import VIEWS
+from cagelink._compile.toolchain import compiler
+from cagelink._compile.views import VIEWS
 
 spec = importlib.util.spec_from_file_location("generate_abi", ROOT / "tools" / "generate_abi.py")
 generate_abi = importlib.util.module_from_spec(spec)

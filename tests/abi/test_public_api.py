@@ -9,7 +9,7 @@ import pytest
 from support import ROOT
 
 import cagelink
-from cagelink._toolchain import compiler
+from cagelink._compile.toolchain import compiler
 
 sys.path.insert(0, str(ROOT / "tools"))
 import public_api

@@ -11,7 +11,7 @@ import textwrap
 import pytest
 import support
 
-from cagelink import _build
+from cagelink._compile import recipes
 
 CASES = {
     "leak": """leak_new leak_existing leak_none leak_built leak_on_error leak_fetched
@@ -212,7 +212,7 @@ def test_failing_allocations_finds_faults_on_error_paths(name, kind):
 @pytest.fixture
 def project(tmp_path):
     """A folder from which `import faults` works."""
-    library = _build.library_for(_build.Recipe.of(SOURCE, flags=support.STRICT))
+    library = recipes.library_for(recipes.Recipe.of(SOURCE, flags=support.STRICT))
     (tmp_path / f"faults.pypy311-pp73-{os.uname().machine}-linux-gnu.so").symlink_to(library)
     return tmp_path
 
@@ -434,9 +434,9 @@ def test_released_bug_is_found_and_its_fix_is_silent(tmp_path, name, faulty, fix
 
 def test_code_that_changes_counts_unseen_gets_no_false_alarms(project):
     (link,) = project.glob("*.so")
-    recipe = _build.Recipe.of(SOURCE, **support.SILENT)
+    recipe = recipes.Recipe.of(SOURCE, **support.SILENT)
     link.unlink()
-    link.symlink_to(_build.library_for(recipe))
+    link.symlink_to(recipes.library_for(recipe))
     code = (
         "faults.leak_new(False), faults.bare_none(False), faults.replace_item([])\n"
         "faults.steal_borrowed(False, []), faults.keep_buffer(True), faults.use_released(True)"

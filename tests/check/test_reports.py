@@ -60,18 +60,17 @@ def test_the_line_is_shown_in_any_encoding(project, encoding, ending, comment):
     assert (
         "  taken by PyList_New in lose (sample.c:5), inlined in answer (sample.c:11)\n"
         "    4 | static long lose(void) {\n"
-        "    5 |     PyList_New(0); /* é */\n"
+        f"    5 |     PyList_New(0); /* {'é' if 'utf' in encoding else chr(0xFFFD)} */\n"
         "      |     ^^^^^^^^^^\n"
         "    6 |     return 1;\n"
     ) in check(flags=["-O2"]).stderr
 
 
 @pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-16-be"])
-def test_the_line_is_shown_from_utf_16(project, encoding):
-    """A compiler would read the headers as UTF-16 too, so such a source is converted for it."""
+def test_a_line_of_utf_16_is_numbered_and_not_misquoted(project, encoding):
     (project / "wide.c").write_bytes(f"/* \u0a0d */\r\n{LIST} /* é */\r\n".encode(encoding))
     write(project / "sample.c", source('\n#line 2 "wide.c"', LIST))
-    assert "2 | PyList_New(0); /* é */\n" in check().stderr
+    assert "(wide.c:2)" in (said := check().stderr) and " | " not in said
 
 
 @pytest.mark.parametrize(("variables", "is_coloured"), [({}, True), ({"NO_COLOR": "1"}, False)])

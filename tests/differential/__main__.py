@@ -11,7 +11,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 import support
 
-from cagelink._settings import COLLECTORS
+from cagelink._base.variables import COLLECTORS
 from differential.catalogue import KINDS
 from differential.generator import generate
 from differential.runner import FREE_MODES, Trial, bridge_worker, cpython_worker

@@ -112,7 +112,9 @@ class Model:
         require(container not in reached or all(each.kind != "box" for each in reached))
 
     def forget_pointers(self, target):
-        self.pointers = {at: to for at, to in self.pointers.items() if target not in to.pointed_into()}
+        self.pointers = {
+            at: to for at, to in self.pointers.items() if target not in to.pointed_into()
+        }
 
     def end_step(self):
         """Forgets every pointer to what no root reaches, even if a dead cycle still holds it."""

@@ -35,7 +35,7 @@ def test_one_that_comes_too_late_is_refused(use_earlier):
 
 
 def test_one_in_the_folder_of_packages_is_expected(use_earlier, tmp_path):
-    from cagelink._paths import SUFFIX
+    from cagelink._base.paths import SUFFIX
 
     (info := tmp_path / "earlier-1.0.dist-info").mkdir()
     (info / "RECORD").write_text(f"earlier{SUFFIX},,\n")

@@ -3,16 +3,16 @@
 import shutil
 import sysconfig
 import venv
+from importlib import util
 from pathlib import Path
 
-import packaging
 import pytest
 from data.backend import write_wheel
 from samples import compile_library, compile_module, write, write_module
-from support import ROOT, TESTS, run_cagelink, run_python
+from support import ROOT, TESTS, run_cagelink
 
-from cagelink import _paths
-from cagelink._install import wrapper
+from cagelink._base import paths
+from cagelink._install.stand_ins import wrapper
 
 PLATFORM = sysconfig.get_platform().replace("-", "_")
 PYPY_TAG = f"pp311-pypy311_pp73-{PLATFORM}"
@@ -61,7 +61,7 @@ def test_a_folder_is_built_afresh_and_left_as_it_was(tmp_path, packages):
     assert "compiling sample.c" in run_cagelink("install", ".", cwd=folder).stderr
     assert files_in(folder) == before
     assert run_cagelink("run", "-c", ANSWER).stdout == "42 True\n"
-    library = (packages / f"sample{_paths.SUFFIX}").read_bytes()
+    library = (packages / f"sample{paths.SUFFIX}").read_bytes()
     assert b".debug_line" in library
     assert b".symtab" in library
     assert bytes(folder) in library
@@ -95,7 +95,7 @@ def test_an_upgrade_replaces_one_package_and_a_failure_replaces_nothing(tmp_path
     failure = run_cagelink("install", project(tmp_path / "bad", value="typo"), status=1)
     assert "sample.c:5:28: error" in failure.stderr
     assert run_cagelink("run", "-c", ANSWER).stdout == "2 True\n"
-    names = ["other-1.0.dist-info", "sample-2.0.dist-info", f"sample{_paths.SUFFIX}", "space"]
+    names = ["other-1.0.dist-info", "sample-2.0.dist-info", f"sample{paths.SUFFIX}", "space"]
     assert sorted(path.name for path in packages.iterdir()) == names
     assert [path.name for path in packages.glob("space/*.py")] == ["other.py"]
 
@@ -131,7 +131,7 @@ def test_a_bad_spec_is_named(tmp_path, spec, cause):
 def pypy_wheel(folder, index, name, needs=()):
     part = compile_library(folder / f"lib{name}.so", "int part(void) { return 42; }")
     flags = [f"-L{folder}", f"-l{name}", f"-Wl,-rpath,$ORIGIN/{name}.libs"]
-    module = compile_module(folder / (name + _paths.SUFFIXES[1]), "part()", "int part();", *flags)
+    module = compile_module(folder / (name + paths.SUFFIXES[1]), "part()", "int part();", *flags)
     files = {module.name: module.read_bytes(), f"{name}.libs/{part.name}": part.read_bytes()}
     return write_wheel(index, name, "1.0", files, PYPY_TAG, needs)
 
@@ -140,7 +140,7 @@ def test_a_pypy_wheel_comes_with_its_libraries_and_dependencies(tmp_path, index)
     pypy_wheel(tmp_path, index, "base")
     wheel = pypy_wheel(tmp_path, index, "sample", ["base"])
     assert run_cagelink("inspect", wheel).stdout == (
-        f"{wheel}: can load\n  sample{_paths.SUFFIXES[1]}: can load\n    API: pypy\n"
+        f"{wheel}: can load\n  sample{paths.SUFFIXES[1]}: can load\n    API: pypy\n"
     )
     run_cagelink("install", "--wheel", "sample", env={"CC": "/no/compiler"})
     result = run_cagelink("run", "-c", f"{ANSWER}; import base; print(base.__cagelink__)")
@@ -170,14 +170,13 @@ def test_other_wheels_are_refused_by_name(index, tag, cause):
     assert cause in run_cagelink("inspect", wheel, status=1).stdout
 
 
-def test_an_environment_without_pip(tmp_path, packages):
+def test_cagelink_may_lie_outside_its_environment(tmp_path, packages):
     venv.create(tmp_path / "bare", symlinks=True)
     (tmp_path / "lib").mkdir()
-    (tmp_path / "lib" / "packaging").symlink_to(Path(packaging.__file__).parent)
-    (tmp_path / "lib" / "cagelink").symlink_to(_paths.PACKAGE)
+    for name in ("cagelink", "installer", "packaging", "pip", "pyproject_hooks"):
+        (tmp_path / "lib" / name).symlink_to(Path(util.find_spec(name).origin).parent)
     options = {"python": tmp_path / "bare/bin/python"}
     options["env"] = {"PYTHONPATH": tmp_path / "lib"}
-    run_python("-c", "import pip", status=1, **options)
     run_cagelink("install", project(tmp_path / "sample"), **options)
     assert run_cagelink("run", "-c", ANSWER, **options).stdout == "42 True\n"
 

@@ -6,7 +6,7 @@ from samples import compile_library, compile_module
 from support import run_cagelink
 from test_install import ANSWER, PLATFORM, index, packages, project, publish
 
-from cagelink._install import cargo
+from cagelink._install.stand_ins import cargo
 
 __all__ = ["index", "packages"]
 

@@ -121,7 +121,7 @@ def test_build_settings_and_the_environments_own_tools(folder, how):
 def test_a_silent_build_shows_progress(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(pip, "_SILENT_SECONDS", 0)
     command = [sys.executable, "-c", "print('linking', flush=True); import time; time.sleep(0.5)"]
-    pip.Pip(tmp_path, verbose=False).watch(command, "build", None, lambda: False)
+    pip.Pip(tmp_path, verbose=False).watch(command, "build", {})
     assert capsys.readouterr().err.endswith(" s: linking\n")
 
 

@@ -7,9 +7,9 @@ import pytest
 from samples import compile_module, write, write_module
 from support import build_for_cpython, run_cagelink, run_python, run_script, source_of
 
-from cagelink import _paths, _settings
+from cagelink._base import paths, variables
 
-SHOW_SETTINGS = "from cagelink import _settings; print(*_settings.from_environment())"
+SHOW_SETTINGS = "from cagelink._base import variables; print(*variables.from_environment())"
 
 
 @pytest.fixture(autouse=True)
@@ -22,9 +22,9 @@ def no_settings(monkeypatch):
 def installed(tmp_path_factory):
     """An environment in which the modules `sample`, `pack.inner` and `pack` are installed."""
     folder = tmp_path_factory.mktemp("packages")
-    compile_module(folder / f"sample{_paths.SUFFIX}")
-    compile_module(folder / "pack" / f"__init__{_paths.SUFFIX}", 1)
-    compile_module(folder / "pack" / f"inner{_paths.SUFFIXES[1]}", 2)
+    compile_module(folder / f"sample{paths.SUFFIX}")
+    compile_module(folder / "pack" / f"__init__{paths.SUFFIX}", 1)
+    compile_module(folder / "pack" / f"inner{paths.SUFFIXES[1]}", 2)
     return {"CAGELINK_PACKAGES": folder}
 
 
@@ -113,7 +113,7 @@ if __name__ == "__main__":
 
 def test_the_fallback_hook_keeps_the_environments_sitecustomize(installed, tmp_path):
     write(tmp_path / "sitecustomize.py", "print('theirs')")
-    path = f"{_paths.PACKAGE}/_site:{_paths.PACKAGE}/..:{tmp_path}"
+    path = f"{paths.PACKAGE}/_runtime/site:{paths.PACKAGE}/..:{tmp_path}"
     code = "import site; site.execsitecustomize(); import sample; print(sample.answer())"
     env = installed | {"PYTHONPATH": path, "CAGELINK_ENABLE": 1}
     assert run_python("-S", "-c", code, env=env).stdout == "theirs\n42\n"
@@ -135,7 +135,7 @@ def test_options_become_settings(options, settings):
 @pytest.mark.parametrize("text", ["", "lots", "-1", "0", "nan", "inf", "1e30", "12X", "M"])
 def test_a_bad_size_is_refused(text):
     with pytest.raises(ValueError, match="is not a size"):
-        _settings.parse_size(text)
+        variables.parse_size(text)
 
 
 def test_bad_settings_are_named():

@@ -11,7 +11,7 @@ from support import run_cagelink, run_python
 from test_install import ANSWER, index, packages, project  # noqa: F401
 
 import cagelink
-from cagelink import _paths
+from cagelink._base import paths
 
 WHICH = """#ifdef PYPY_VERSION
 #define WHICH -PY_MINOR_VERSION
@@ -62,7 +62,7 @@ def test_an_unknown_view_is_named(tmp_path):
 
 
 def test_get_include_without_an_argument_is_the_pypy_view(tmp_path):
-    library = compile_module(tmp_path / f"viewed{_paths.SUFFIX}", "WHICH", WHICH)
+    library = compile_module(tmp_path / f"viewed{paths.SUFFIX}", "WHICH", WHICH)
     assert cagelink.load(library).answer() == PYPY
     assert "API: pypy" in run_cagelink("inspect", library).stdout
 
@@ -77,7 +77,7 @@ def build_by_hand(library, include, *flags):
 
 
 def test_the_host_view_needs_only_its_folder(tmp_path):
-    library = build_by_hand(tmp_path / f"viewed{_paths.SUFFIX}", cagelink.get_include("host"))
+    library = build_by_hand(tmp_path / f"viewed{paths.SUFFIX}", cagelink.get_include("host"))
     assert cagelink.load(library).answer() == HOST
     assert "API: host" in run_cagelink("inspect", library).stdout
 
@@ -93,7 +93,7 @@ def test_a_build_for_a_later_version_is_refused(tmp_path):
     include = Path(shutil.copytree(cagelink.get_include("host"), tmp_path / "include"))
     versions = include / "patchlevel.h"
     versions.write_text(versions.read_text().replace(f"MINOR_VERSION {HOST}", "MINOR_VERSION 16"))
-    library = build_by_hand(tmp_path / f"viewed{_paths.SUFFIX}", include)
+    library = build_by_hand(tmp_path / f"viewed{paths.SUFFIX}", include)
     with pytest.raises(ImportError, match=rf"API of Python 3\.16, and this is 3\.{HOST}"):
         cagelink.load(library)
 

@@ -7,7 +7,7 @@ import pytest
 from samples import compile_module, write
 from support import ROOT, run_python
 
-from cagelink import _paths
+from cagelink._base import paths
 
 SUITE = """
 import os, pytest, sample
@@ -38,7 +38,7 @@ def corpus(tmp_path):
     host = tmp_path / "python{}.{}".format(*version_info)
     site, sources = host / "sample-1" / "cagelink", tmp_path / "sdists" / "sample-1"
     tools = host / f"tools-{sha256(repr(['pytest==8.4.2']).encode()).hexdigest()[:12]}"
-    compile_module(site / f"sample{_paths.SUFFIX}")
+    compile_module(site / f"sample{paths.SUFFIX}")
     write(sources / "test_it.py", SUITE)
     for folder in (site, sources, tools):
         write(folder / ".done", "")

@@ -15,7 +15,7 @@ import pytest
 from samples import compile_module
 from support import ROOT, run_cagelink, run_python
 
-from cagelink import _paths
+from cagelink._base import paths
 
 pytestmark = pytest.mark.network
 RUNNING = "{}.{}".format(*sys.version_info)
@@ -71,7 +71,7 @@ def test_it_works_once_installed(tmp_path, sdist, version, route):
     assert "3 freed" in run_cagelink("run", "moving/demo.py", **there).stdout
 
     # The default folder, the hook that reaches isolated children, and the plugin's entry point.
-    compile_module(tmp_path / f"env/lib/python{version}/cagelink-packages/sample{_paths.SUFFIX}")
+    compile_module(tmp_path / f"env/lib/python{version}/cagelink-packages/sample{paths.SUFFIX}")
     code = "import sample; print(sample.answer())"
     run_python("-c", code, status=1, **there)
     assert run_cagelink("run", "-I", "-c", code, **there).stdout == "42\n"

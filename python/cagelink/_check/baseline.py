@@ -16,13 +16,12 @@ def read(path: str) -> list[Fault]:
     """The faults in a file, old and new. `ValueError` if it is not the checker's JSON."""
     try:
         data = json.loads(Path(path).read_bytes())
-        faults = [Fault.of_json(each) for each in [*data["faults"], *data.get("known", ())]]
-        for fault in faults:
-            hash((identity(fault), _context(_first(fault).source), _callers(fault)))
+        return [Fault.of_json(each) for each in [*data["faults"], *data.get("known", ())]]
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
-        cause = f"{type(error).__name__}: {error}"
-        raise ValueError(f"the baseline {path} is not a file of faults ({cause})") from None
-    return faults
+        raise ValueError(
+            f"the baseline {path} is not a file of faults ({type(error).__name__}: {error}); "
+            "restore it, or delete it to record a new one"
+        ) from None
 
 
 def _first(fault: Fault) -> Step:

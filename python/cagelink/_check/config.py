@@ -10,7 +10,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._settings import VARIABLES
+from .._base.variables import VARIABLES
 from .kinds import KINDS
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from .. import _host, _paths
+from .._base import host, paths
 from . import records, verdict
 from .faults import Fault, in_current_test
 from .runs import Run
@@ -23,7 +23,7 @@ _LOWEST_ADDRESS = 1 << 16
 
 def arrange(run: Run, stream: int, is_quiet: bool, pending: Sequence[Fault], told: int) -> None:
     """Has a crash reported to `run` and on `stream`. `told` calls into C are already logged."""
-    command = [sys.executable, "-S", "-P", "-c", _START, os.path.dirname(_paths.PACKAGE)]
+    command = [sys.executable, "-S", "-P", "-c", _START, os.path.dirname(paths.PACKAGE)]
     preface = {
         "run": run.name,
         "is_owner": run.is_mine,
@@ -31,7 +31,7 @@ def arrange(run: Run, stream: int, is_quiet: bool, pending: Sequence[Fault], tol
         "pending": [fault.as_json() for fault in pending],
         "told": told,
     }
-    _host.native().on_crash([os.fsencode(word) for word in command], stream, json.dumps(preface))
+    host.native().on_crash([os.fsencode(word) for word in command], stream, json.dumps(preface))
 
 
 def main() -> None:

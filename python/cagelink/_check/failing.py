@@ -14,7 +14,7 @@ import subprocess
 import warnings
 from collections.abc import Callable
 
-from .. import _host, _settings
+from .._base import host, variables
 from . import process, records
 from .config import Config
 from .faults import Fault, merge
@@ -88,10 +88,10 @@ def _run_child(action: Callable[[], object], successes: int, note: str, run: Run
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
     part = process.join(run)
     process.find()  # These are the parent's to report.
-    _host.native().fail_allocation(successes, note)
+    host.native().fail_allocation(successes, note)
     with contextlib.suppress(BaseException):
         action()
-    _host.native().stop_failing()
+    host.native().stop_failing()
     run.log_faults(process.find())
     part.has_ended = True
 
@@ -100,7 +100,7 @@ def run_program(command: list[str], run: Run) -> int:
     """Runs a Python once as usual and then in turn, gives the verdict, and returns the status."""
 
     def attempt(successes: int, note: str, own: Run) -> int:
-        plan = {_settings.FAIL_AT: f"{successes}:{note}", _settings.RUN: own.name}
+        plan = {variables.FAIL_AT: f"{successes}:{note}", variables.RUN: own.name}
         quiet = subprocess.DEVNULL
         try:
             return subprocess.call(
@@ -114,7 +114,7 @@ def run_program(command: list[str], run: Run) -> int:
         except subprocess.TimeoutExpired:
             return -signal.SIGALRM
 
-    os.environ[_settings.QUIET] = "1"
+    os.environ[variables.QUIET] = "1"
     status = subprocess.call(command)
     run.log_faults(_in_turn(attempt, run.settings)[1])
     verdict = Verdict(run, run.entries())

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import json
 import os
+import types
+import typing
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,14 +15,23 @@ from typing import Any
 from . import text
 from .places import Frame
 
-
-def _known(cls: Any, data: dict[str, Any]) -> dict[str, Any]:
-    """Without the fields that a later release may have added."""
-    return {each.name: data[each.name] for each in dataclasses.fields(cls) if each.name in data}
+_field_types = functools.cache(typing.get_type_hints)
 
 
-def _frames(data: Iterable[dict[str, Any]]) -> tuple[Frame, ...]:
-    return tuple(Frame(**_known(Frame, each)) for each in data)
+def _read(kind: Any, value: Any, name: str) -> Any:
+    """A value from JSON as the type `kind`. `TypeError` names the field that does not fit."""
+    origin, parts = typing.get_origin(kind), typing.get_args(kind)
+    if origin is types.UnionType:
+        return None if value is None else _read(parts[0], value, name)
+    if origin in (list, tuple) and isinstance(value, list):
+        return origin(_read(parts[0], item, name) for item in value)
+    if dataclasses.is_dataclass(kind) and isinstance(kind, type) and isinstance(value, dict):
+        # A later release may have added fields.
+        fields = _field_types(kind).items()
+        return kind(**{n: _read(part, value[n], n) for n, part in fields if n in value})
+    if type(value) is not kind:
+        raise TypeError(f"`{name}` cannot be {json.dumps(value):.40}")
+    return value
 
 
 @dataclass(frozen=True)
@@ -43,17 +55,6 @@ class Step:
     callers: tuple[Frame, ...] = ()
     inside: tuple[Frame, ...] = ()
     generated: Frame | None = None
-
-    @staticmethod
-    def of_json(data: dict[str, Any]) -> Step:
-        return dataclasses.replace(
-            Step(**_known(Step, data)),
-            inlined_in=tuple(data.get("inlined_in", ())),
-            source=tuple(data.get("source", ())),
-            callers=_frames(data.get("callers", ())),
-            inside=_frames(data.get("inside", ())),
-            generated=_frames([data["generated"]])[0] if data.get("generated") else None,
-        )
 
     @property
     def place(self) -> str:
@@ -87,13 +88,8 @@ class Fault:
 
     @staticmethod
     def of_json(data: dict[str, Any]) -> Fault:
-        failed = data.get("failed_allocation")
-        return dataclasses.replace(
-            Fault(**_known(Fault, data)),
-            steps=[Step.of_json(step) for step in data["steps"]],
-            failed_allocation=failed and Step.of_json(failed),
-            also_from=list(_frames(data.get("also_from", ()))),
-        )
+        fault: Fault = _read(Fault, data, "faults")
+        return fault
 
     def as_json(self) -> dict[str, Any]:
         data: dict[str, Any] = json.loads(json.dumps(dataclasses.asdict(self)))

@@ -7,13 +7,12 @@ import os
 import sys
 import tomllib
 from collections.abc import Iterator
-from importlib.machinery import ExtensionFileLoader
+from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
-from .. import _paths
-from .._importer import OrdinaryLoader
+from .._base import paths
+from .._store import contents
 from . import sources
 
 _SITES = {"site-packages", "dist-packages", "cagelink-packages", "lib-dynload"}
@@ -21,8 +20,8 @@ _SITES = {"site-packages", "dist-packages", "cagelink-packages", "lib-dynload"}
 
 def warnings(root: str) -> Iterator[str]:
     """A sentence for each such module of the project in `root`."""
-    for name, file in _ordinary_extensions():
-        if _paths.installed_module(name):
+    for name, file in ordinary_extensions():
+        if contents.library_of(name):
             remedy = "it was imported before the bridge was on, so start with `cagelink run`"
         elif _is_own(name, file, Path(root)):
             remedy = "build it with `cagelink install .`"
@@ -32,17 +31,19 @@ def warnings(root: str) -> Iterator[str]:
         yield f"{name} was loaded outside the bridge, from {where}, and was not checked; {remedy}"
 
 
-def _ordinary_extensions() -> Iterator[tuple[str, Path]]:
+def ordinary_extensions() -> Iterator[tuple[str, Path]]:
+    """The name and the library of each module that has loaded outside the bridge."""
     for name, module in list(sys.modules.items()):
         # Any other way of asking would wake a lazy module.
         is_module = issubclass(type(module), ModuleType)
         spec = object.__getattribute__(module, "__dict__").get("__spec__") if is_module else None
-        loader: Any = getattr(spec, "loader", None)
         if (
-            type(loader) in (ExtensionFileLoader, OrdinaryLoader)
-            and loader.name == name != "cagelink._native"
+            isinstance(spec, ModuleSpec)
+            and spec.name == name != "cagelink._native"
+            and (spec.origin or "").endswith(".so")
+            and not hasattr(spec.loader, "uses_bridge")
         ):
-            yield name, Path(os.path.realpath(loader.path))
+            yield name, Path(os.path.realpath(spec.origin or ""))
 
 
 def _is_own(name: str, file: Path, root: Path) -> bool:
@@ -59,12 +60,12 @@ def _own_distributions(site: Path, root: Path) -> Iterator[Path]:
     """Those that have the project's name, or that pip installed from its folder."""
     try:
         project = tomllib.loads(_read(root / "pyproject.toml").decode("utf-8-sig"))["project"]
-        name = _paths.normal_name(project["name"])
+        name = paths.normal_name(project["name"])
     except (ValueError, KeyError, TypeError, AttributeError):
         name = None
     url = json.dumps(root.resolve().as_uri()).encode()
     for info in site.glob("*.dist-info"):
-        is_named = _paths.normal_name(info.name.partition("-")[0]) == name
+        is_named = paths.normal_name(info.name.partition("-")[0]) == name
         if is_named or url in _read(info / "direct_url.json"):
             yield info
 

@@ -11,7 +11,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from .. import _host, _origins, _paths
+from .._base import host, paths
+from .._store import origins
 from . import cython, sources
 
 # A library, and an offset in it.
@@ -108,7 +109,7 @@ def _is_our_header(frame: Frame) -> bool:
     file = os.path.realpath(frame.file or ".")
     return (
         (frame.function or "").startswith(_OUR_FUNCTIONS)
-        or file.startswith(_paths.headers() + os.sep)
+        or file.startswith(paths.headers() + os.sep)
         or bool(_OUR_HEADERS.search(file))
     )
 
@@ -116,7 +117,7 @@ def _is_our_header(frame: Frame) -> bool:
 @functools.lru_cache(maxsize=1 << 14)
 def _frames(library: str, offset: int) -> tuple[Frame, ...]:
     """The functions that are inlined at an offset, innermost first. There is at least one."""
-    found, symbol = _host.native().locate(library, offset)
+    found, symbol = host.native().locate(library, offset)
     nearest = symbol and f"{symbol[0]}+{symbol[1]:#x}"
     frames = [
         Frame(function or nearest, file and _present_name(file, library), line, library, offset)
@@ -129,7 +130,7 @@ def _frames(library: str, offset: int) -> tuple[Frame, ...]:
 
 
 def _present_name(file: str, library: str) -> str:
-    file, origin = os.path.normpath(file), _origins.of_library(library)
+    file, origin = os.path.normpath(file), origins.of_library(library)
     return (origin and origin.kept_copy(file)) or _UNPACKED.sub(r"\1/", file)
 
 
@@ -146,7 +147,7 @@ def _as_written(frame: Frame) -> tuple[Frame, Frame | None]:
 
 
 def _cython_source(name: str, generated: str, library: str) -> str:
-    origin = _origins.of_library(library)
+    origin = origins.of_library(library)
     nearby = [os.path.normpath(folder / name) for folder in PurePath(generated).parents]
     known = origin.sources_named(name) if origin else []
     # What the build read is surer than a guess from the generated file's folder.

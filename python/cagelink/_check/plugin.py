@@ -12,7 +12,7 @@ from typing import Any
 import pytest
 from _pytest.runner import runtestprotocol
 
-from .. import _settings
+from .._base import variables
 from . import failing, process
 from .config import Config
 from .faults import Fault, merge
@@ -44,7 +44,7 @@ class Checker:
     def __init__(self, config: pytest.Config, settings: Config, is_asked: bool) -> None:
         """Joins the run in the environment. If flags have asked for one, it may start its own."""
         part = process.current()
-        run = part.run if part else Run.named(os.environ.get(_settings.RUN))
+        run = part.run if part else Run.named(os.environ.get(variables.RUN))
         is_inner = bool(part and part.is_in_session)
         if run and run.is_mine and not is_inner:
             table = settings if settings.table else run.settings

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NoReturn
 
-from .. import _host, _settings
+from .._base import host, variables
 from . import config, crash, outside, records, verdict
 from .faults import Fault, in_current_test, merge
 from .runs import Run
@@ -45,7 +45,7 @@ class Part:
 
     def log_progress(self) -> None:
         """Logs the calls into C since the last time, and what was left unchecked."""
-        calls = _host.native().calls_into_c() if _is_checking() else 0
+        calls = host.native().calls_into_c() if _is_checking() else 0
         warnings = list(outside.warnings(self.run.settings.root))
         if calls != self.calls_logged or warnings:
             self.run.log({"calls": calls - self.calls_logged, "warnings": warnings})
@@ -57,7 +57,7 @@ _part: Part | None = None
 
 
 def _is_checking() -> bool:
-    return "cagelink._native" in sys.modules and bool(_host.native().checking())
+    return "cagelink._native" in sys.modules and bool(host.native().checking())
 
 
 def current() -> Part | None:
@@ -70,13 +70,13 @@ def join(run: Run | None = None) -> Part:
     global _part
     if _part and not run:
         return _part
-    run = run or Run.named(os.environ.get(_settings.RUN)) or _start_run()
-    os.environ[_settings.RUN] = run.name
+    run = run or Run.named(os.environ.get(variables.RUN)) or _start_run()
+    os.environ[variables.RUN] = run.name
     if _part is None:
         atexit.register(_at_exit)
         os.register_at_fork(before=_before_fork, after_in_child=_after_fork)
         os._exit = _exit
-        _part = Part(run, is_quiet=bool(os.environ.pop(_settings.QUIET, None)))
+        _part = Part(run, is_quiet=bool(os.environ.pop(variables.QUIET, None)))
     if _part.run is not run:
         _part.run, _part.judged = run, None
     _part.arrange()
@@ -92,7 +92,7 @@ def _start_run() -> Run:
 
 def start() -> None:
     """Turns the checker on. `RuntimeError` if the bridge already runs without it."""
-    native = _host.native()
+    native = host.native()
     if native.checking():
         return
     if native.started():
@@ -103,14 +103,14 @@ def start() -> None:
     native.start_checker(bool(part.run.settings["set-up-leaks"]))
     part.arrange()
     # This is meant for one process, and not for its children.
-    if plan := os.environ.pop(_settings.FAIL_AT, None):
+    if plan := os.environ.pop(variables.FAIL_AT, None):
         successes, _, note = plan.partition(":")
         native.fail_allocation(int(successes), note)
 
 
 def set_aside(*, thorough: bool = True) -> Part:
     """Searches now, and keeps what is found for the next `find`."""
-    native = _host.native()
+    native = host.native()
     if not native.checking():
         raise RuntimeError(
             "the checker is off; use `cagelink run --check` or `pytest --cagelink-check`"
@@ -137,14 +137,14 @@ def find(*, thorough: bool = True) -> list[Fault]:
 
 def _before_fork() -> None:
     """What is found now is this process's alone to report."""
-    if _part and _is_checking() and _host.native().calls_into_c() != _part.calls_searched:
+    if _part and _is_checking() and host.native().calls_into_c() != _part.calls_searched:
         set_aside(thorough=False)
 
 
 def _after_fork() -> None:
     if _part:
         _part.is_quiet, _part.pending, _part.has_failed = True, [], False
-        _part.calls_logged = _host.native().calls_into_c() if _is_checking() else 0
+        _part.calls_logged = host.native().calls_into_c() if _is_checking() else 0
         _part.calls_at_fork = _part.calls_logged if _is_checking() else None
         _part.arrange()
 
@@ -155,8 +155,8 @@ def _end() -> bool:
         return False
     _part.has_ended, run, faults = True, _part.run, []
     # A forked child that called no C has nothing to add, and must not run its parent's finalizers.
-    if _is_checking() and _host.native().calls_into_c() != _part.calls_at_fork:
-        _host.native().stop_failing()
+    if _is_checking() and host.native().calls_into_c() != _part.calls_at_fork:
+        host.native().stop_failing()
         set_aside()
         gc.collect()
         faults = find()
@@ -188,7 +188,7 @@ def _at_exit() -> None:
         fails = _end()
     finally:
         if fails:
-            _host.native().override_success(1)
+            host.native().override_success(1)
 
 
 _plain_exit = os._exit

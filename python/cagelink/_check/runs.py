@@ -6,7 +6,6 @@ Each process adds to a log as it goes, so a crash loses nothing. The run's owner
 from __future__ import annotations
 
 import dataclasses
-import fcntl
 import json
 import os
 import shutil
@@ -17,7 +16,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .. import _settings
+from .._base import files, variables
 from . import baseline
 from .config import Config
 from .faults import Fault
@@ -60,7 +59,7 @@ class Run:
     @staticmethod
     def create(settings: Config, *, is_nested: bool = True) -> Run:
         """A run that this process owns. `ValueError` if its baseline is unfit."""
-        outer = os.environ.get(_settings.RUN) if is_nested else None
+        outer = os.environ.get(variables.RUN) if is_nested else None
         run = Run(os.getpid(), tempfile.mkdtemp(prefix="cagelink-run-"), Config(""), outer)
         try:
             Path(run.folder, "log").touch()
@@ -82,7 +81,7 @@ class Run:
 
     @property
     def name(self) -> str:
-        """What `_settings.RUN` holds in the run's processes."""
+        """What `variables.RUN` holds in the run's processes."""
         return f"{self.owner}:{self.folder}"
 
     @property
@@ -112,8 +111,8 @@ class Run:
         """Adds to the log. A process that outlives the run has nobody left to tell."""
         if not any(entry.values()):
             return
-        with suppress(FileNotFoundError), open(Path(self.folder, "log"), "r+b") as file:
-            fcntl.flock(file, fcntl.LOCK_EX)
+        log = Path(self.folder, "log")
+        with suppress(FileNotFoundError), files.locked(self.folder), open(log, "r+b") as file:
             file.seek(0, os.SEEK_END)
             # A process that was killed may have left half a line.
             file.write(f"\n{json.dumps(entry)}".encode())

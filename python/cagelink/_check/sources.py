@@ -1,19 +1,11 @@
 """Reads users' source files, with their lines numbered as a compiler numbers them."""
 
-import codecs
 import functools
 import os
 import re
 from pathlib import Path
 
 _MOST_BYTES = 256 << 20
-# The mark of UTF-32 starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def lines(path: str) -> list[str]:
@@ -44,19 +36,6 @@ def relative(path: str) -> str:
 
 @functools.lru_cache(maxsize=32)
 def _read(path: str, version: int) -> list[str]:
-    # `splitlines` would also split at a form feed, and at bytes that are letters in cp1252.
-    return re.split(r"\r\n|\r|\n", _decode(Path(path).read_bytes()))
-
-
-def _decode(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding, "replace")
-    if b"\0" in data[:2]:
-        return data.decode("utf-16-le" if data[0] else "utf-16-be", "replace")
-    for encoding in ("utf-8-sig", "cp1252"):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return data.decode("latin-1")
+    text = Path(path).read_bytes().decode("utf-8-sig", "replace")
+    # `splitlines` would also split at a form feed. Text with nulls has its line ends elsewhere.
+    return [] if "\0" in text else re.split(r"\r\n|\r|\n", text)

@@ -6,9 +6,9 @@ import json
 import os
 from collections.abc import Sequence
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
+from .._base import files
 from . import config, github, sarif, sources, text
 from .faults import Fault, merge
 from .runs import Entry, Findings, Run
@@ -39,8 +39,7 @@ def _is_same(path: str, other: str | None) -> bool:
 
 def _write(path: str, document: dict[str, Any]) -> None:
     try:
-        Path(path).parent.mkdir(parents=True, exist_ok=True)
-        Path(path).write_text(json.dumps(document, indent=1) + "\n")
+        files.write_whole(path, f"{json.dumps(document, indent=1)}\n".encode())
     except OSError as error:
         raise ValueError(f"cannot write {path}: {error.strerror}") from None
 
@@ -75,22 +74,25 @@ class Verdict:
     def write_files(self) -> None:
         """Writes the JSON, the SARIF and a baseline that is missing. A failure is an error."""
         settings, root = self._settings, github.repository(self._settings.root)
-        files = {}
-        if (path := settings["baseline"]) and not os.path.exists(path) and not self.errors:
-            files[path] = self._as_json()
+        is_missing = (path := settings["baseline"]) and not os.path.exists(path)
+        if is_missing and not self.errors and self._has_written(path, self._as_json()):
             self.warnings.append(
                 f"there was no baseline, so this run's faults are now in {sources.relative(path)}; "
                 "commit it, and later runs fail only on new ones"
             )
         if settings["json"]:
-            files[settings["json"]] = self._as_json()
+            self._has_written(settings["json"], self._as_json())
         if settings["sarif"]:
-            files[settings["sarif"]] = sarif.document(self.faults, self.errors, self.warnings, root)
-        for path, document in files.items():
-            try:
-                _write(path, document)
-            except ValueError as error:
-                self.errors.append(str(error))
+            document = sarif.document(self.faults, self.errors, self.warnings, root)
+            self._has_written(settings["sarif"], document)
+
+    def _has_written(self, path: str, document: dict[str, Any]) -> bool:
+        try:
+            _write(path, document)
+        except ValueError as error:
+            self.errors.append(str(error))
+            return False
+        return True
 
     def annotations(self) -> list[str]:
         """The lines for GitHub Actions, if they are wanted."""

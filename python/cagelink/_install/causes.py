@@ -1,6 +1,8 @@
-"""Reads a failed build's log for a cause that no change to the headers could remove."""
+"""Why a build has failed, from what the compilers and the build system said."""
 
 import re
+
+from .._base.errors import CommandError
 
 _QUOTED = r"[‘'](?:const |struct )*"
 # What an error names, and what the source must then be doing.
@@ -36,10 +38,35 @@ _NEEDS_CPYTHON = re.compile(
     r"|configured out[\s\S]{0,900}?\bPyPy\b"
     r"|no field `\w+` on type `[\w:]*Py\w+Object`"
 )
+_FAULT = re.compile(r"\berror\b(\[E\d+\]| )?:|\bERROR:|undefined reference|compiler not found")
+_FAULTS_SHOWN = 30
+
+
+class ViewError(CommandError):
+    """A source does not build or load, and might in another view, unless `is_final`."""
+
+    is_final = False
+
+
+class RefusedError(ViewError):
+    """A source does what the bridge cannot serve. `cause` says what, as a clause."""
+
+    def __init__(self, what: object, cause: str, log: str) -> None:
+        super().__init__(f"cannot build {what}: {cause}{errors_in(log)}")
+        self.cause = cause
+
+
+def errors_in(log: str) -> str:
+    """The lines of a log that name errors, to end a message with."""
+    lines = list(dict.fromkeys(line.strip() for line in log.splitlines() if _FAULT.search(line)))
+    if not lines:
+        return ""
+    shown = "".join(f"\n  {line:.400}" for line in lines[:_FAULTS_SHOWN])
+    return f"; the errors (--verbose shows the whole log):{shown}"
 
 
 def of(log: str) -> str | None:
-    """What the source does that cannot work, as a clause."""
+    """What the source does that no change to the headers could serve, as a clause."""
     errors = "\n".join(line for line in log.splitlines() if "error: " in line)
     for pattern, deed in _INTERNALS:
         if found := re.search(pattern, errors):

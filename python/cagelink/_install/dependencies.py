@@ -2,40 +2,58 @@
 
 from __future__ import annotations
 
-import argparse
+import os
 import re
-from collections.abc import Callable, Iterable
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from importlib import metadata
+from pathlib import Path
 
 from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
+from packaging.version import Version
 
-from .. import _paths, _sharing
-from .._errors import CommandError
-from .._paths import normal_name
-from . import fetch
-from .folder import Distribution, Folder
-from .pip import Pip, PipError, say
+from .._base import paths
+from .._base.errors import CommandError, say
+from .._base.paths import normal_name
+from .._store import sharing
+from . import causes, fetch, folder
+from .backend import Backend
+from .folder import Distribution
+from .pip import Pip, PipError
+from .specs import Spec
 
 _ORDINARY = re.compile(r"[\w/]+\.(cpython-[^./]+|abi3t?)\.so")
+_SOURCES = (".c", ".cc", ".cpp", ".cxx", ".h", ".hpp", ".pyx", ".pxd", ".pxi", ".rs")
+_INCLUDES = re.compile(rb"""(?:include|extern from)\s*["'<](?:[\w./-]*/)?([\w.-]+\.h\w*)["'>]""")
+
+
+class NeedsRefusedError(CommandError):
+    """A package uses the C API of one that the bridge cannot serve."""
+
+    def __init__(self, user: object, name: str, refusal: causes.RefusedError) -> None:
+        super().__init__(
+            f"{user} cannot run through the bridge: it uses the C API of {name}, which is refused, "
+            f"since {refusal.cause}"
+        )
 
 
 def unpack_missing(
-    specs: list[fetch.Spec],
-    asked: list[Distribution],
-    target: Folder,
+    asked: dict[Spec, Distribution],
+    held: dict[str, Distribution],
     pip: Pip,
-    options: argparse.Namespace,
+    *,
+    for_pypy: bool,
+    sees_environment: bool,
 ) -> list[Distribution]:
-    """Unpacks what `asked` needs and does not have yet."""
-    for_pypy = options.wheel or any(spec.is_wheel for spec in specs)
-    held = target.distributions()
+    """Unpacks what `asked` needs, and is neither `held` in the folder nor in the environment."""
     have: dict[str, str] = {}
-    if not options.target and not for_pypy:
-        have = {name: each.version for name, each in _of_environment().items()}
+    if sees_environment and not for_pypy:
+        have = {name: each.version for name, each in of_environment().items()}
     # A PyPy wheel may share C structs with a compiled dependency, so that must be bridged too.
     have |= {name: d.version for name, d in held.items() if not (for_pypy and d.is_for_cpython)}
-    have |= {each.name: each.version for each in asked}
+    have |= {each.name: each.version for each in asked.values()}
 
     def is_met(need: Requirement) -> bool:
         version = have.get(normal_name(need.name))
@@ -44,14 +62,14 @@ def unpack_missing(
     def is_wanted(need: Requirement) -> bool:
         return normal_name(need.name) not in fixed and bool(need.extras or not is_met(need))
 
-    needs = [n for s, d in zip(specs, asked, strict=True) for n in d.requirements(s.extras)]
+    needs = [n for s, d in asked.items() for n in d.requirements(s.extras)]
     # What cagelink built is never replaced for the sake of another package.
-    fixed = {n: d for n, d in held.items() if d.is_bridged} | {d.name: d for d in asked}
+    fixed = {n: d for n, d in held.items() if d.is_bridged} | {d.name: d for d in asked.values()}
     fetched = []
     if wanted := list(filter(is_wanted, needs)):
         say(f"fetching dependencies: {', '.join(map(str, wanted))}")
         arguments = list(map(str, wanted))
-        fetched = _for_pypy(wanted, is_wanted, pip) if for_pypy else fetch.unpack(arguments, pip)
+        fetched = _for_pypy(wanted, is_wanted, pip) if for_pypy else fetch.unpacked(arguments, pip)
     needs += [need for each in fetched for need in each.requirements()]
     unmet = {normal_name(need.name): need for need in needs if not is_met(need)}
     for name in unmet.keys() & fixed.keys():
@@ -59,8 +77,14 @@ def unpack_missing(
     return [d for d in fetched if d.name not in fixed and (d.name in unmet or d.name not in have)]
 
 
-def _of_environment() -> dict[str, metadata.Distribution]:
-    return {normal_name(d.name): d for d in reversed([*metadata.distributions()]) if d.name}
+def of_environment() -> dict[str, metadata.Distribution]:
+    """The packages that plain Python has, but for those that are damaged."""
+    found = {}
+    for each in reversed([*metadata.distributions()]):
+        with suppress(OSError, ValueError, TypeError, LookupError, AttributeError):
+            Version(each.version)
+            found[normal_name(each.name)] = each
+    return found
 
 
 def _for_pypy(
@@ -68,7 +92,7 @@ def _for_pypy(
 ) -> list[Distribution]:
     """PyPy's wheels, and the ordinary package of whatever has none that loads."""
     try:
-        found = fetch.unpack(list(map(str, needs)), pip, for_pypy=True)
+        found = fetch.unpacked(list(map(str, needs)), pip, for_pypy=True)
         return [
             each if _loads(each) else _ordinary(each.name, f"=={each.version}", pip)
             for each in found
@@ -95,7 +119,7 @@ def _for_pypy(
 
 def _either(name: str, versions: str, pip: Pip) -> Distribution:
     try:
-        (found,) = fetch.unpack(["--no-deps", name + versions], pip, for_pypy=True)
+        (found,) = fetch.unpacked(["--no-deps", name + versions], pip, for_pypy=True)
     except PipError:
         return _ordinary(name, versions, pip)
     return found if _loads(found) else _ordinary(name, versions, pip)
@@ -109,40 +133,44 @@ def _loads(wheel: Distribution) -> bool:
 
 def _ordinary(name: str, versions: str, pip: Pip) -> Distribution:
     say(f"{name} has no PyPy wheel that loads, so it comes as an ordinary package")
-    (found,) = fetch.unpack(["--no-deps", name + versions], pip)
+    (found,) = fetch.unpacked(["--no-deps", name + versions], pip)
     return found
 
 
 def bridge_shared(
     asked: list[Distribution],
     needed: list[Distribution],
-    target: Folder,
-    build: Callable[[str], Distribution],
+    held: dict[str, Distribution],
+    build: Callable[[str, str, object], Distribution],
 ) -> list[Distribution]:
-    """`needed`, with a build for the bridge of each ordinary package whose C API is used there."""
+    """`needed`, with a build for the bridge of each ordinary package whose C API is used there.
+
+    `build` takes that package's name, its versions, and its user.
+    """
     result = {each.name: each for each in needed}
-    ours = {n: d.metadata for n, d in target.distributions().items()}
-    ours |= {each.name: each.metadata for each in [*needed, *asked]}
-    present, tried = _of_environment() | ours, set[str]()
+    ours = held | {each.name: each for each in [*needed, *asked]}
+    present: dict[str, metadata.Distribution | Distribution] = {**of_environment(), **ours}
+    tried = set[str]()
     users = [each for each in [*asked, *needed] if each.is_bridged]
     for user in users:
         libraries = _bridged_modules(user).values()
         direct = {normal_name(need.name) for need in user.requirements()}
         for name in sorted(({*result} | direct) & present.keys() - tried):
-            files = result[name].files if name in result else map(str, present[name].files or ())
-            if not _sharing.uses_api(libraries, _ordinary_modules(present[name], files)):
+            if not sharing.uses_api(libraries, _ordinary_modules(present[name])):
                 continue
             tried.add(name)
             say(f"{user} uses the C API of {name}, so that is built for the bridge too")
             try:
-                result[name] = build(f"{name}=={present[name].version}")
+                result[name] = build(name, f"=={present[name].version}", user)
                 users.append(result[name])
+            except NeedsRefusedError:
+                raise
             except CommandError as error:
                 say(f"warning: {name} stays an ordinary package, and {user} may not load: {error}")
     for each in result.values():
-        libraries = _ordinary_modules(each.metadata, each.files).values()
+        libraries = _ordinary_modules(each).values()
         for user in users:
-            if libraries and _sharing.uses_api(libraries, _bridged_modules(user)):
+            if libraries and sharing.uses_api(libraries, _bridged_modules(user)):
                 say(
                     f"warning: {each} is built for CPython and uses the C API of {user.name}, so "
                     f"it will not load; name it in the command to build it for the bridge"
@@ -151,10 +179,28 @@ def bridge_shared(
 
 
 def _bridged_modules(package: Distribution) -> dict[str, str]:
-    files = (name for name in package.files if name.endswith(tuple(_paths.SUFFIXES)))
-    return {_sharing.module_of(name): str(package.root / name) for name in files}
+    files = (name for name in package.files if name.endswith(tuple(paths.SUFFIXES)))
+    return {paths.module_in(name): str(package.root / name) for name in files}
 
 
-def _ordinary_modules(package: metadata.Distribution, files: Iterable[str]) -> dict[str, str]:
-    names = filter(_ORDINARY.fullmatch, files)
-    return {_sharing.module_of(name): str(package.locate_file(name)) for name in names}
+def _ordinary_modules(package: metadata.Distribution | Distribution) -> dict[str, str]:
+    root = package.root if isinstance(package, Distribution) else package.locate_file("")
+    names = filter(_ORDINARY.fullmatch, map(str, package.files or ()))
+    return {paths.module_in(name): os.path.join(str(root), name) for name in names}
+
+
+def whose_capsules(backend: Backend, user: Spec) -> list[Requirement]:
+    """The dependencies whose C API a project's sources import, or the headers that they name."""
+    sources = [file for file in _files_in(backend.tree) if file.suffix in _SOURCES]
+    named = {os.fsdecode(name) for file in sources for name in _INCLUDES.findall(file.read_bytes())}
+    sources += [file for file in _files_in(backend.tools) if file.name in named]
+    packages = set[str]().union(*(sharing.capsules_named(str(file)) for file in sources))
+    if not (names := set(map(normal_name, packages - sys.stdlib_module_names))):
+        return []
+    needs = folder.needed(backend.requirements(), user.extras, user.text)
+    return [need for need in needs if normal_name(need.name) in names]
+
+
+def _files_in(top: Path) -> Iterator[Path]:
+    found = (Path(parent, name) for parent, _, names in os.walk(top) for name in names)
+    return filter(Path.is_file, found)

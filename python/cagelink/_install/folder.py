@@ -1,4 +1,4 @@
-"""A folder of installed distributions.
+"""Distributions, in a scratch folder or in the folder of packages.
 
 pip's `--target` cannot upgrade one: it replaces whole top-level folders, which namespace packages
 share, and leaves old files behind. So packages are unpacked elsewhere and moved in file by file.
@@ -8,34 +8,61 @@ from __future__ import annotations
 
 import csv
 import os
-import re
-import shutil
-import tempfile
-from collections.abc import Iterable
+import sys
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from importlib import metadata
+from email.parser import BytesHeaderParser
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import installer
+from installer.destinations import SchemeDictionaryDestination
+from installer.exceptions import InstallerError
+from installer.records import InvalidRecordEntry, parse_record_file
+from installer.sources import WheelFile
 from packaging.requirements import Requirement
+from packaging.version import Version
 
-from .. import _locks, _paths, _wheels
+from .._base import paths
+from .._base.errors import CommandError
+from .._store import swap
+from . import wheels
 
 if TYPE_CHECKING:
     from .._native import Report
 
 
 class Distribution:
-    """One package in a folder, as its `.dist-info` records it."""
+    """One package in a folder, as its `.dist-info` records it. `damage` says what that lacks."""
 
     def __init__(self, info: Path) -> None:
-        self.root, self.info = info.parent, info
-        self.metadata = metadata.PathDistribution(info)
-        self.name, self.version = _paths.normal_name(self.metadata.name), self.metadata.version
-        with (info / "RECORD").open(newline="", encoding="utf-8") as file:
-            rows = [row for row in csv.reader(file) if row]
-        # pip records scripts and data as if the folder were lib/python, and then puts them inside.
-        self._rows = {os.path.normpath(row[0].removeprefix("../../")): row[1:] for row in rows}
+        self.root, self.info, self.damage = info.parent, info, ""
+        name, _, self.version = info.stem.partition("-")
+        self.name = paths.normal_name(name)
+        self.requires_python, self._needs = "", list[str]()
+        self._rows: dict[str, list[str]] = {}
+        for read, file in ((self._read_record, "RECORD"), (self._read_metadata, "METADATA")):
+            try:
+                read((info / file).read_bytes())
+            except (OSError, ValueError, csv.Error, InvalidRecordEntry):
+                self.damage = (
+                    f"{info.name}/{file} is {'damaged' if (info / file).exists() else 'missing'}"
+                )
+
+    def _read_record(self, content: bytes) -> None:
+        # In folders that pip filled, scripts and data are recorded as if those were lib/python.
+        for name, *rest in parse_record_file(filter(None, content.decode().splitlines())):
+            self._rows[os.path.normpath(name.removeprefix("../../"))] = rest
+        if not self._rows:
+            raise ValueError
+
+    def _read_metadata(self, content: bytes) -> None:
+        fields = BytesHeaderParser().parsebytes(content)
+        Version(version := str(fields["Version"]))
+        self.version, self.requires_python = version, str(fields.get("Requires-Python", ""))
+        self._needs = [str(need) for need in fields.get_all("Requires-Dist", ())]
 
     def __str__(self) -> str:
         return f"{self.name} {self.version}"
@@ -48,7 +75,7 @@ class Distribution:
     @property
     def is_bridged(self) -> bool:
         """Whether it has modules that load through cagelink."""
-        return any(name.endswith(tuple(_paths.SUFFIXES)) for name in self._rows)
+        return any(name.endswith(tuple(paths.SUFFIXES)) for name in self._rows)
 
     @property
     def is_for_cpython(self) -> bool:
@@ -57,20 +84,15 @@ class Distribution:
 
     def requirements(self, extras: Iterable[str] = ()) -> list[Requirement]:
         """What it needs on this host, with `extras`."""
-        needs = []
-        for need in map(Requirement, self.metadata.requires or ()):
-            marker, need.marker = need.marker, None
-            if not marker or any(marker.evaluate({"extra": extra}) for extra in ("", *extras)):
-                needs.append(need)
-        return needs
+        return needed(self._needs, extras, str(self))
 
     def claim_extensions(self) -> dict[str, Report]:
         """Gives its extension modules a suffix that plain CPython ignores, and reports on each."""
         reports = {}
-        for file, report in _wheels.extensions_among(self.root / n for n in self.files).items():
+        for file, report in wheels.extensions_among(self.root / n for n in self.files).items():
             new = file
-            if not file.name.endswith(tuple(_paths.SUFFIXES)):
-                new = file.rename(file.with_name(file.name.partition(".")[0] + _paths.SUFFIX))
+            if not file.name.endswith(tuple(paths.SUFFIXES)):
+                new = file.rename(file.with_name(file.name.partition(".")[0] + paths.SUFFIX))
             old_name, name = (str(path.relative_to(self.root)) for path in (file, new))
             self._rows[name], reports[name] = self._rows.pop(old_name), report
         self.save()
@@ -79,20 +101,58 @@ class Distribution:
     def add(self, name: str) -> Path:
         """Records a new file in its `.dist-info`, and returns where to write that."""
         self._rows[f"{self.info.name}/{name}"] = ["", ""]
-        return _with_parents(self.info / name)
+        (self.info / name).parent.mkdir(parents=True, exist_ok=True)
+        return self.info / name
 
-    def drop(self, modules: Iterable[str]) -> None:
-        """Leaves some Python files out of it, with their bytecode."""
-        stems = {os.path.splitext(name)[0] for name in modules}
-        for name in list(self._rows):
-            cached = re.fullmatch(r"(.*/|)__pycache__/([^/.]+)\.[^/]+\.pyc", name)
-            if ("".join(cached.groups()) if cached else name.removesuffix(".py")) in stems:
-                del self._rows[name]
+    def drop(self, names: Iterable[str]) -> None:
+        """Leaves some files out of it."""
+        for name in names:
+            del self._rows[name]
 
     def save(self) -> None:
         """Writes its `RECORD`."""
         with (self.info / "RECORD").open("w", newline="", encoding="utf-8") as record:
             csv.writer(record).writerows([name, *rest] for name, rest in self._rows.items())
+
+
+def needed(lines: Iterable[str], extras: Iterable[str], user: str) -> list[Requirement]:
+    """Those of a package's requirements that apply on this host, with `extras`."""
+    needs = []
+    try:
+        for need in map(Requirement, lines):
+            marker, need.marker = need.marker, None
+            if not marker or any(marker.evaluate({"extra": extra}) for extra in ("", *extras)):
+                needs.append(need)
+    except ValueError as error:
+        raise CommandError(f"cannot read what {user} requires: {error}") from None
+    return needs
+
+
+def unpack(wheel: Path, folder: Path) -> Distribution:
+    """Installs a wheel in an empty folder."""
+    try:
+        with WheelFile.open(wheel) as source:
+            scheme = dict.fromkeys(("purelib", "platlib", "data"), str(folder))
+            scheme["scripts"] = str(folder / "bin")
+            scheme["headers"] = str(folder / "include" / "python" / source.distribution)
+            place = SchemeDictionaryDestination(
+                scheme, sys.executable, "posix", overwrite_existing=True
+            )
+            installer.install(source, place, {"INSTALLER": b"cagelink\n"})
+            result = Distribution(folder / source.dist_info_dir)
+    except (
+        InstallerError,
+        InvalidRecordEntry,
+        ValueError,
+        KeyError,
+        EOFError,
+        zipfile.BadZipFile,
+        zlib.error,
+    ) as error:
+        raise CommandError(f"{wheel.name} is truncated or damaged: {error}") from None
+    if result.damage:
+        raise CommandError(f"cannot install {wheel.name}: {result.damage}")
+    return result
 
 
 class Folder:
@@ -101,47 +161,36 @@ class Folder:
     def __init__(self, path: Path) -> None:
         self.path = path
 
-    def distributions(self) -> dict[str, Distribution]:
-        """What is installed here, by name."""
-        return {each.name: each for each in self._all()}
+    def distributions(self) -> list[Distribution]:
+        """What is installed here, damaged or not."""
+        if not self.path.is_dir():
+            return []
+        with swap.locked(self.path):
+            return self._all()
 
     def _all(self) -> list[Distribution]:
-        infos = (record.parent for record in sorted(self.path.glob("*.dist-info/RECORD")))
-        return [Distribution(info) for info in infos if (info / "METADATA").is_file()]
-
-    def install(self, new: list[Distribution]) -> None:
-        """Puts `new` here, in place of any other versions of them."""
-        self.replace({each.name for each in new}, new)
+        return [
+            Distribution(info) for info in sorted(self.path.glob("*.dist-info")) if info.is_dir()
+        ]
 
     def replace(self, names: set[str], new: list[Distribution]) -> None:
-        """Removes the distributions with these names, and puts `new` here."""
-        self.path.mkdir(parents=True, exist_ok=True)
-        with (
-            _locks.folder(self.path),
-            tempfile.TemporaryDirectory(dir=self.path, prefix=".incoming-") as incoming,
-        ):
-            # Whatever can run out of space happens before anything is removed.
-            files = {name: each.root / name for each in new for name in each.files}
-            files = {name: file for name, file in files.items() if file.is_file()}
-            for name, file in files.items():
-                shutil.move(file, _with_parents(Path(incoming, name)))
-            self._remove(names)
-            for name in files:
-                os.replace(Path(incoming, name), _with_parents(self.path / name))
+        """Removes the distributions with these names and puts `new` here, or changes nothing."""
+        added = {name: each.root / name for each in new for name in each.files}
+        with swap.locked(self.path):
+            held = self._all()
+            old = {name for each in held if each.name in names for name in self._files_of(each)}
+            old -= {name for each in held if each.name not in names for name in each.files}
+            swap.change(self.path, [*old, *self._bytecode(old)], added)
+            for each in held:
+                with suppress(OSError):  # A damaged one may have had no file at all.
+                    each.info.rmdir()
 
-    def _remove(self, names: set[str]) -> None:
-        held = self._all()
-        shared = {file for each in held if each.name not in names for file in each.files}
-        for name in {file for each in held if each.name in names for file in each.files} - shared:
-            file = self.path / name
-            for stale in (file, *file.parent.glob(f"__pycache__/{file.stem}.*.pyc")):
-                stale.unlink(missing_ok=True)
-            with suppress(OSError):
-                (file.parent / "__pycache__").rmdir()
-            with suppress(OSError):
-                os.removedirs(file.parent)  # It stops at this folder, which holds `.incoming-*`.
+    def _files_of(self, old: Distribution) -> Iterator[str]:
+        yield from old.files
+        yield from (str(file.relative_to(self.path)) for file in old.info.rglob("*"))
 
-
-def _with_parents(file: Path) -> Path:
-    file.parent.mkdir(parents=True, exist_ok=True)
-    return file
+    def _bytecode(self, names: set[str]) -> Iterator[str]:
+        for parent in {os.path.dirname(name) for name in names}:
+            for file in (self.path / parent / "__pycache__").glob("*.pyc"):
+                if os.path.join(parent, f"{file.name.partition('.')[0]}.py") in names:
+                    yield str(file.relative_to(self.path))

@@ -1,25 +1,28 @@
-"""Runs pip, quietly unless it fails."""
+"""Runs pip and build backends, quietly unless they fail."""
 
-import importlib.util
+import ast
+import functools
 import os
-import shutil
 import subprocess
 import sys
-import sysconfig
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
-from .._errors import CommandError
+from .._base.errors import CommandError, say
 
 _LINES_SHOWN = 60
 _SILENT_SECONDS = 10
-
-
-def say(message: str) -> None:
-    """Tells the user how the installation is going."""
-    print(f"cagelink: {message}", file=sys.stderr, flush=True)
+# Nothing is installed into this environment, and errors are wanted even from a quiet pip.
+_FIXED = {"user": "0", "require-virtualenv": "0", "root-user-action": "ignore", "quiet": "0"}
+_FIXED |= {"disable-pip-version-check": "1", "no-input": "1", "check-build-dependencies": "0"}
+# This starts pip as `-m` does, but first sets a variable that is for its children alone.
+_WITH_PATH = (
+    "import os, runpy, sys; os.environ['PYTHONPATH'] = sys.argv.pop(1); "
+    "runpy.run_module('pip', run_name='__main__', alter_sys=True)"
+)
 
 
 class PipError(CommandError):
@@ -31,70 +34,80 @@ class PipError(CommandError):
         self.log = log
 
 
-def _command(scratch: Path) -> list[str]:
-    """A pip that works on this Python, even if the environment has none."""
-    if importlib.util.find_spec("pip"):
-        return [sys.executable, "-P", "-m", "pip"]
-    bundled = Path(sysconfig.get_path("stdlib"), "ensurepip", "_bundled")
-    for folder in (sysconfig.get_config_var("WHEEL_PKG_DIR") or bundled, bundled):
-        for wheel in Path(folder).glob("pip-*.whl"):
-            # pip starts itself again to install build tools, which needs it unpacked.
-            shutil.unpack_archive(wheel, scratch, "zip")
-            return [sys.executable, "-P", str(scratch / "pip" / "__pip-runner__.py")]
-    if program := shutil.which("pip3") or shutil.which("pip"):
-        return [program, "--python", sys.executable]
-    raise CommandError("`cagelink install` needs pip, and found none; install it in this Python")
-
-
 class Pip:
     """pip, with a scratch folder that outlives its runs."""
 
     def __init__(self, scratch: Path, verbose: bool) -> None:
-        self.scratch, self._verbose = scratch.resolve(), verbose
-        self._command = _command(self.new_folder())
+        self.scratch, self._verbose = scratch, verbose
 
     def new_folder(self) -> Path:
         """An empty folder in the scratch folder."""
         return Path(tempfile.mkdtemp(dir=self.scratch))
 
+    @functools.cached_property
+    def settings(self) -> dict[str, str]:
+        """What pip's files and variables set for `pip install`. It may hold passwords."""
+        pairs = [line.partition("=") for line in self.ask(["config", "list"], {}).splitlines()]
+        return {
+            name.removeprefix(section): ast.literal_eval(value)
+            for section in ("global.", "install.", ":env:.")
+            for name, _, value in pairs
+            if name.startswith(section) and value != "''"
+        }
+
+    def ask(self, arguments: list[str], settings: Mapping[str, str] | None = None) -> str:
+        """What a command of pip's prints as its answer."""
+        command = [sys.executable, "-P", "-m", "pip", *arguments]
+        variables = self._environment(
+            {**(self.settings if settings is None else settings), **_FIXED}
+        )
+        done = subprocess.run(command, env=variables, stdin=subprocess.DEVNULL, capture_output=True)
+        if done.returncode:
+            raise PipError(f"run `pip {arguments[0]}`", os.fsdecode(done.stdout + done.stderr))
+        return os.fsdecode(done.stdout)
+
+    def _environment(self, settings: Mapping[str, str]) -> dict[str, str]:
+        """The bridge stays off in pip and in build tools, even under `cagelink run`."""
+        named = {f"PIP_{name.upper().replace('-', '_')}": value for name, value in settings.items()}
+        return os.environ | named | {"CAGELINK_ENABLE": "", "TMPDIR": str(self.scratch)}
+
     def run(
         self,
         arguments: list[str],
         purpose: str,
-        environment: dict[str, str] | None = None,
-        on_tick: Callable[[], bool] = lambda: False,
+        environment: Mapping[str, str] | None = None,
+        children_path: Path | None = None,
     ) -> str:
-        """Runs pip, as `watch` does."""
-        command = [*self._command, "--disable-pip-version-check", "--no-input", *arguments]
-        return self.watch(command, purpose, environment, on_tick)
+        """Runs any command of pip's with the settings of `pip install`, and returns its output."""
+        start = ["-c", _WITH_PATH, str(children_path)] if children_path else ["-m", "pip"]
+        variables = self._environment(self.settings) | dict(environment or {})
+        return self.watch([sys.executable, "-P", *start, *arguments], purpose, variables)
 
     def watch(
         self,
         command: Sequence[str],
         purpose: str,
-        environment: dict[str, str] | None,
-        on_tick: Callable[[], bool],
+        environment: Mapping[str, str],
+        on_tick: Callable[[], bool] = lambda: False,
         cwd: str | None = None,
     ) -> str:
         """Runs a command, and returns what it printed.
 
         `on_tick` is called now and then, and returns whether it has told the user anything.
         """
-        # The bridge stays off in pip and in build tools, even under `cagelink run`.
-        quiet = {"PIP_USER": "0", "PIP_ROOT_USER_ACTION": "ignore", "CAGELINK_ENABLE": ""}
-        quiet["TMPDIR"] = str(self.scratch)
         path, latest = self.new_folder() / "log", ""
         began = spoke = time.monotonic()
         with path.open("wb") as output, path.open(errors="replace") as reader:
             process = subprocess.Popen(
                 command,
                 cwd=cwd,
-                env=os.environ | quiet | (environment or {}),
+                env=self._environment(_FIXED) | dict(environment),
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=subprocess.STDOUT,
             )
-            with process:
+            with process, ExitStack() as at_end:
+                at_end.callback(process.terminate)
                 while True:
                     finished = _has_finished(process)
                     output_since, now = reader.read(), time.monotonic()

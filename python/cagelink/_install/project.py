@@ -10,11 +10,16 @@ import json
 import os
 import shutil
 import time
+import tomllib
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from .. import _origins
+from .._base import files
+from .._base.errors import CommandError
+from .._store import origins
+from . import wheels
 
 _PRODUCTS = ("*.cpython-*.so", "*.abi3.so", "*.cagelink-*.so", "*.o", "__pycache__", "_skbuild")
 _PRODUCTS_IN_BUILD = ("lib", "lib.*", "temp.*", "bdist.*")
@@ -25,6 +30,15 @@ _MARKERS = ("pyvenv.cfg", "conda-meta", "CACHEDIR.TAG", "CMakeCache.txt", "meson
 def is_project(folder: Path) -> bool:
     """Whether pip can build `folder`."""
     return any(os.path.isfile(folder / name) for name in ("pyproject.toml", "setup.py"))
+
+
+def settings_of(folder: Path) -> dict[str, Any]:
+    """A project's pyproject.toml, which is empty if it has none."""
+    file = folder / "pyproject.toml"
+    try:
+        return tomllib.loads(file.read_text("utf-8-sig")) if file.exists() else {}
+    except ValueError as error:
+        raise CommandError(f"cannot read the project's pyproject.toml: {error}") from None
 
 
 class Copy:
@@ -47,12 +61,13 @@ class Copy:
         """Copies what has changed since the `manifest` was written. What a generator made stays."""
         self._surround()
         before: dict[str, list[int]] = {}
-        if manifest and manifest.exists():
-            before, copied_at = json.loads(manifest.read_text()), manifest.stat().st_mtime
-            manifest.unlink()
-        else:
+        copied_at = 0.0
+        if manifest:
+            with suppress(OSError, ValueError, TypeError):
+                before, copied_at = dict(json.loads(manifest.read_text())), manifest.stat().st_mtime
+            manifest.unlink(missing_ok=True)
+        if not before:
             shutil.rmtree(self.path, ignore_errors=True)
-            copied_at = 0.0
         self.path.mkdir(exist_ok=True)
         entries = list(self._entries(self.original))
         for gone in before.keys() - set(map(str, entries)):
@@ -75,7 +90,9 @@ class Copy:
         if (self.original / ".git").exists() and not os.path.lexists(self.path / ".git"):
             (self.path / ".git").symlink_to(self.original / ".git")
         if manifest:
-            manifest.write_text(json.dumps({str(name): was for name, was in self.files.items()}))
+            files.write_whole(
+                manifest, json.dumps({str(n): was for n, was in self.files.items()}).encode()
+            )
 
     def _surround(self) -> None:
         original, copy = self.top, self._base
@@ -119,10 +136,10 @@ class Copy:
             return is_edited or filecmp.cmp(self.original / name, content, shallow=False)
         return False
 
-    def stamp(self, name: Path) -> _origins.Stamp:
+    def stamp(self, name: Path) -> origins.Stamp:
         """The stamp of a file as it was copied, so that an edit during the build shows."""
         try:
-            return *self.files[name], _origins.stamp(str(self.path / name))[2]
+            return *self.files[name], origins.stamp(str(self.path / name))[2]
         except OSError:
             return *self.files[name], ""
 
@@ -139,6 +156,9 @@ def _is_product(path: Path) -> bool:
     if any(fnmatch.fnmatchcase(path.name, pattern) for pattern in patterns):
         return True
     if path.is_dir():
-        is_target = any(path.glob(f"*.dist-info/{_origins.FILE}"))
+        is_target = any(path.glob(f"*.dist-info/{origins.FILE}"))
         return is_target or any(os.path.exists(path / marker) for marker in _MARKERS)
+    if path.suffix == ".so" and path.is_file():
+        report = wheels.report_on(path)
+        return report.for_cpython and bool(report.init_functions)
     return not (path.is_file() or path.is_symlink())

@@ -13,9 +13,10 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from .. import _origins, _paths
-from . import project
-from .fetch import Build
+from .._base import paths
+from .._store import contents, origins
+from . import project, switches
+from .building import Build
 from .folder import Distribution
 
 _BUILD_FILES = re.compile(
@@ -28,10 +29,13 @@ _BUILD_FILES = re.compile(
 _NOISE = re.compile(r".*/pip-[a-z]+-[^/]+/([^/]+)_[0-9a-f]{32}/|.*/(site-packages)/|.*/pip-[^/]+/")
 
 
-def record(build: Build, distribution: Distribution, recipe: dict[str, Any] | None) -> None:
+def record(
+    build: Build, distribution: Distribution, recipe: dict[str, Any] | None, lacking: dict[str, str]
+) -> None:
     """Adds the record and the kept sources to an unpacked wheel.
 
     An editable project has the `recipe` for its rebuilds, and loses its copies of Python files.
+    `lacking` has the digests of the variables that this rebuild could not be given.
     """
     copy, is_editable = build.copy, recipe is not None
     inputs, kept = _compiled_files(build, distribution)
@@ -41,7 +45,7 @@ def record(build: Build, distribution: Distribution, recipe: dict[str, Any] | No
         named = [file for file in named if (copy.original / file).is_file()]
         inputs |= {str(copy.original / file): copy.stamp(file) for file in named}
     names = [name for name in distribution.files if ".dist-info/" not in name]
-    modules = [name for name in names if name.endswith((".py", *_paths.SUFFIXES))]
+    modules = [name for name in names if name.endswith((".py", *paths.SUFFIXES))]
     data: dict[str, Any] = {
         "name": distribution.name,
         "project": copy and str(copy.original),
@@ -53,19 +57,33 @@ def record(build: Build, distribution: Distribution, recipe: dict[str, Any] | No
     }
     if copy and is_editable:
         places = _places({name: copy.original / file for name, file in copies.items()})
-        distribution.drop([name for name in copies if name.endswith(".py")])
         top_level = sorted({re.split(r"[./]", name)[0] for name in modules})
         data |= {"places": places, "top_level": top_level, "recipe": recipe}
+        variables = switches.record(switches_of(build, distribution), distribution.name)
+        variables["digests"] |= lacking
+        data |= {"variables": variables, "rebuilt_without": sorted(lacking)}
+        distribution.drop([name for name in copies if name.endswith(".py")])
     elif copy:
         data["copies"] = {n: [str(copy.original / f), *copy.stamp(f)] for n, f in copies.items()}
-    distribution.add(_origins.FOLLOWS_BYTES).touch()
-    distribution.add(_origins.FILE).write_text(json.dumps(data, indent=1))
+    distribution.add(contents.FOLLOWS_BYTES).touch()
+    distribution.add(origins.FILE).write_text(json.dumps(data, indent=1))
     distribution.save()
+
+
+def switches_of(build: Build, distribution: Distribution) -> list[str]:
+    """The variables that a build reads, and not those that the package reads when it runs."""
+    modules = [Path(name) for name in distribution.files if name.endswith(".py")]
+    installed = {
+        folder / name
+        for name in modules
+        for folder in map(Path, ("", "src", "python", "lib", "Lib"))
+    }
+    return switches.read_by(build.tree, installed)
 
 
 def _compiled_files(
     build: Build, distribution: Distribution
-) -> tuple[dict[str, _origins.Stamp], dict[str, str]]:
+) -> tuple[dict[str, origins.Stamp], dict[str, str]]:
     """The stamps of the user's files that were compiled, and the names of others' kept copies."""
     inputs, kept, copy = {}, {}, build.copy
     for path, shown, content in build.shims.inputs():
@@ -73,7 +91,7 @@ def _compiled_files(
         if copy and (original != path or path.is_relative_to(copy.top)) and original.is_file():
             own = copy.relative(original)
             if own is None or (own in copy.files and copy.is_as_copied(own, content)):
-                stamp = copy.stamp(own) if own else _origins.stamp(str(original), str(content))
+                stamp = copy.stamp(own) if own else origins.stamp(str(original), str(content))
                 inputs[str(original)] = stamp
                 continue
         if content == path:
@@ -83,7 +101,7 @@ def _compiled_files(
         if copy and shown.is_relative_to(copy.top):
             name = str(shown.relative_to(copy.top))
         kept[str(shown)] = name
-        shutil.copyfile(content, distribution.add(f"{_origins.KEPT}/{name}"))
+        shutil.copyfile(content, distribution.add(f"{origins.KEPT}/{name}"))
     return inputs, kept
 
 

@@ -10,8 +10,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from ... import _toolchain
-from ..._errors import CommandError
+from ..._base.errors import CommandError
+from ..._compile import toolchain
 
 _HERE = Path(__file__).parent
 
@@ -29,7 +29,7 @@ def environment(folder: Path) -> dict[str, str]:
             f"the build runs its own modules, which takes a temporary folder with no space or "
             f"colon in its path, and {folder} has one; set TMPDIR"
         )
-    command = [*_toolchain.compiler("CC"), "-shared", "-fPIC", f"-DVERSION={sys.hexversion >> 16}"]
+    command = [*toolchain.compiler("CC"), "-shared", "-fPIC", f"-DVERSION={sys.hexversion >> 16}"]
     subprocess.run([*command, str(_HERE / "preload.c"), "-o", library], check=True)
     script = str(_HERE / "loading.py")
     return {

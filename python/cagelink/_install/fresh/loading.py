@@ -32,7 +32,7 @@ def _create_module(self: machinery.ExtensionFileLoader, spec: machinery.ModuleSp
             if "PyPy" not in str(error).partition("undefined symbol: ")[2]:
                 raise
     _import_package()
-    from cagelink._importer import BridgeLoader
+    from cagelink._runtime.loaders import BridgeLoader
 
     loader = BridgeLoader(self.name, self.path)
     try:

@@ -1,0 +1,1 @@
+"""What every other part stands on: errors, settings, paths, files and the native module."""

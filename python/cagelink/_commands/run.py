@@ -1,0 +1,132 @@
+"""`cagelink run`: becomes a Python in which `_runtime.startup` turns the bridge on."""
+
+import argparse
+import os
+import re
+import site
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+from .._base import host, paths, variables
+from .._base.errors import CommandError, say
+
+_HOOK_FILE = "cagelink_run.pth"
+
+
+def _is_hooked() -> bool:
+    folders = [*site.getsitepackages(), site.getusersitepackages()]
+    return any(os.path.exists(os.path.join(f, _HOOK_FILE)) for f in folders if f in sys.path)
+
+
+def turn_on_for_children() -> None:
+    """Makes every Python started from now on enable the bridge before it runs anything."""
+    os.environ["CAGELINK_ENABLE"] = "1"
+    if _is_hooked():
+        return
+    # cagelink is not in site-packages, so its `.pth` file is not read.
+    fallback, path = os.path.join(paths.PACKAGE, "_runtime", "site"), os.environ.get("PYTHONPATH")
+    if fallback not in (path or "").split(os.pathsep):
+        os.environ["PYTHONPATH"] = os.pathsep.join([fallback, path] if path else [fallback])
+
+
+def _ignores_the_bridge(python_args: list[str]) -> str | None:
+    """The option of Python's, if any, by which it would skip the hook that turns the bridge on."""
+    unfit = "S" if _is_hooked() else "SEI"
+    words = iter(python_args)
+    for word in words:
+        if not (letters := re.match(r"-([^-cmWX]*)([cmWX]?)", word)) or word in ("-", "--"):
+            break
+        if found := next((letter for letter in letters[1] if letter in unfit), None):
+            return f"-{found}"
+        if letters[2] in ("c", "m"):
+            break
+        if (letters[2] and letters.end() == len(word)) or word == "--check-hash-based-pycs":
+            next(words, None)
+    return None
+
+
+def _check_flags(options: argparse.Namespace) -> dict[str, object]:
+    """The checker's settings that the command line gives."""
+    given = {name: getattr(options, name.replace("-", "_")) for name in variables.CHECK_FLAGS}
+    return {name: value for name, value in given.items() if value}
+
+
+def _prepare_check(flags: dict[str, object], python_args: list[str]) -> None:
+    """Starts a checked run. With `--fail-allocations` it runs a script, and exits."""
+    from .._check import config, failing, runs, verdict
+
+    settings = config.load(Path.cwd()).with_flags(flags)
+    os.environ.update(settings.environment | {"CAGELINK_CHECK": "1"})
+    _check_environment()
+    run = runs.Run.create(settings)
+    try:
+        verdict.begin(settings)
+        os.environ[variables.RUN] = run.name
+        if not settings["fail-allocations"]:
+            return
+        if python_args[:2] == ["-m", "pytest"] or python_args[:1] == ["-mpytest"]:
+            return python_args.insert(1 + (python_args[0] == "-m"), "--cagelink-fail-allocations")
+        sys.exit(failing.run_program([sys.executable, *python_args], run))
+    except BaseException:
+        run.remove()
+        raise
+
+
+def _prepare_plain(python_args: list[str]) -> None:
+    """Of the project's settings, a run without the checker follows only `free`."""
+    from .._check import config
+
+    ours = ("--check", "--fail-allocations")
+    if late := next((word for word in python_args[1:] if word in ours), None):
+        _warn(
+            f"{late} comes after the program's name, so it goes to the program, and this run is "
+            f"not checked; write `cagelink run {late} ...`"
+        )
+    if keys := config.keys_in(Path.cwd()):
+        try:
+            chosen = config.load(Path.cwd()).environment
+        except ValueError as error:
+            if "free" in keys and "CAGELINK_FREE" not in os.environ:
+                raise
+            return _warn(str(error))
+        os.environ.update({n: v for n, v in chosen.items() if n == "CAGELINK_FREE"})
+
+
+def _warn(message: str) -> None:
+    say(f"warning: {message}")
+
+
+def _check_environment() -> None:
+    variables.from_environment()
+    variables.frees_promptly()
+
+
+def run(options: argparse.Namespace, python_args: list[str]) -> NoReturn:
+    """Replaces this process with `python PYTHON_ARGS`, so signals and exit codes are Python's."""
+    host.check_host()
+    stress = 1 if options.stress and options.stress_every is None else options.stress_every
+    settings = {
+        "CAGELINK_STRESS": stress,
+        "CAGELINK_COLLECTOR": options.collector,
+        "CAGELINK_FREE": options.free,
+        "CAGELINK_HEAP_LIMIT": options.heap_limit,
+        "CAGELINK_VERIFY": 1 if options.verify else None,
+        "CAGELINK_STATS_PID": os.getpid() if options.stats else None,
+    }
+    os.environ.update({name: str(value) for name, value in settings.items() if value is not None})
+    turn_on_for_children()
+    try:
+        flags = _check_flags(options)
+        # Within a checked run, this is only another of its processes.
+        is_asked = variables.is_on("CAGELINK_CHECK") and variables.RUN not in os.environ
+        if options.check or flags or is_asked:
+            if option := _ignores_the_bridge(python_args):
+                raise ValueError(f"Python's {option} would leave the bridge off, and check nothing")
+            _prepare_check(flags, python_args)
+        else:
+            _prepare_plain(python_args)
+            _check_environment()
+    except ValueError as error:
+        raise CommandError(error) from None
+    os.execv(sys.executable, [sys.executable, *python_args])

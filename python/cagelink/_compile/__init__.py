@@ -1,0 +1,1 @@
+"""Compiling against the headers of a view, and the cache of `cagelink.load`."""

@@ -1,0 +1,1 @@
+"""The bridge in a running program: starting it, and importing through it."""
