@@ -1,5 +1,6 @@
 """The source keeps to the order of layers and folders that docs/architecture.md gives."""
 
+import ast
 import graphlib
 import re
 from pathlib import Path
@@ -8,6 +9,7 @@ import pytest
 from support import ROOT
 
 SOURCE = ROOT / "src"
+PACKAGE = ROOT / "python" / "cagelink"
 FOLDED = ("object", "host", "check")
 MOST_FILES = 16
 
@@ -18,11 +20,11 @@ _PATH = re.compile(
 )
 
 
-def documented_order():
+def documented_order(top="src"):
     section = (
         (ROOT / "docs/architecture.md").read_text().split("\n## Source\n")[1].split("\n## ")[0]
     )
-    return [Path(path) for path in re.findall(r"^\| `src/([^`]+)`", section, re.MULTILINE)]
+    return [Path(path) for path in re.findall(rf"^\| `{top}/([^`]+)`", section, re.MULTILINE)]
 
 
 def leaves(tree):
@@ -72,7 +74,7 @@ def import_graph(source):
 def against_order(graph, order):
     def rank(file):
         rows = [row for row in order if file.is_relative_to(row)]
-        assert rows, f"docs/architecture.md has no row for src/{file}"
+        assert rows, f"docs/architecture.md has no row for {file}"
         return order.index(max(rows, key=lambda row: len(row.parts)))
 
     def is_wrong(file, target):
@@ -80,6 +82,46 @@ def against_order(graph, order):
         return not opens_door and (target.name == "door.rs" or rank(target) > rank(file))
 
     return sorted(f"{f} imports {to}" for f, all in graph.items() for to in all if is_wrong(f, to))
+
+
+def python_imports_of(package, file):
+    """Wherever they stand, but for those that only a type checker follows."""
+    waiting = [ast.parse((package / file).read_text())]
+    for node in waiting:
+        if not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+            waiting += ast.iter_child_nodes(node)
+        if isinstance(node, ast.ImportFrom):
+            parts = (node.module or "").split(".")
+            if node.level or parts.pop(0) == "cagelink":
+                base = Path(*file.parts[: -node.level], *parts)
+                for stem in (base / alias.name for alias in node.names):
+                    files = (f for s in (stem, base) for f in (Path(f"{s}.py"), s / "__init__.py"))
+                    found = next(f for f in files if (package / f).is_file())
+                    yield from [found] * (stem != Path("_native") and found != file)
+
+
+def python_graph(package):
+    files = [file.relative_to(package) for file in package.rglob("*.py")]
+    return {file: set(python_imports_of(package, file)) for file in files}
+
+
+def test_the_python_package_keeps_to_its_order_and_has_no_circle():
+    graph, order = python_graph(PACKAGE), documented_order("python/cagelink")
+    assert sum(map(len, graph.values())) > len(graph)
+    assert against_order(graph, order) == []
+    assert {path.name for path in PACKAGE.glob("*.py")} < set(map(str, order))
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+@pytest.mark.parametrize(
+    "line", ["from .. import high", "def f():\n from ..high import x", "from cagelink import high"]
+)
+def test_an_upward_import_in_python_is_found(tmp_path, line):
+    (tmp_path / "low").mkdir()
+    (tmp_path / "low/own.py").write_text(line)
+    (tmp_path / "high.py").write_text("from .low import own")
+    found = against_order(python_graph(tmp_path), [Path("low"), Path("high.py")])
+    assert found == ["low/own.py imports high.py"]
 
 
 def folders(layer):

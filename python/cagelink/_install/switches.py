@@ -32,7 +32,7 @@ _NAME = r"""["']([A-Za-z_]\w*)["']"""
 _IN_PYTHON = re.compile(
     rf"(?:environ(?:\.get\(|\.pop\(|\[)|getenv\()\s*{_NAME}|{_NAME}\s+(?:not\s+)?in\s+[\w.]*environ"
     # A helper of the project's own, or a constant, may have the name.
-    r"""|(?:\w\(|\w = )\s*["']([A-Z][A-Z0-9]*_[A-Z0-9_]+)["']"""
+    r"""|(?:\w(?<!config_var)\(|\w = )\s*["']([A-Z][A-Z0-9]*_[A-Z0-9_]+)["']"""
 )
 _READERS = {
     r"CMakeLists\.txt|.*\.cmake": re.compile(r"ENV\{(\w+)\}"),
