@@ -94,10 +94,6 @@ def _install(
                 sees_environment=target.path.resolve() == Path(paths.packages()).resolve(),
             )
             new += dependencies.bridge_shared(new, fetched, held, preparer.provider)
-        try:
-            # Where two have a file of one name, a package that was asked for wins.
-            target.replace({each.name for each in new}, new[::-1])
-        except OSError as error:
-            cause = f"{error.strerror}; it is as it was"
-            raise CommandError(f"cannot install into {target.path}: {cause}") from None
+        # Where two have a file of one name, a package that was asked for wins.
+        target.replace({each.name for each in new}, new[::-1])
     say(f"installed {', '.join(map(str, new))} in {target.path}")

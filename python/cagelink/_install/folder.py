@@ -180,7 +180,12 @@ class Folder:
             held = self._all()
             old = {name for each in held if each.name in names for name in self._files_of(each)}
             old -= {name for each in held if each.name not in names for name in each.files}
-            swap.change(self.path, [*old, *self._bytecode(old)], added)
+            try:
+                swap.change(self.path, [*old, *self._bytecode(old)], added)
+            except OSError as error:
+                raise CommandError(
+                    f"cannot change {self.path}, so it is as it was: {error}"
+                ) from None
             for each in held:
                 with suppress(OSError):  # A damaged one may have had no file at all.
                     each.info.rmdir()
