@@ -212,17 +212,18 @@ forwarded! {
 
 #[export]
 fn _PyPyGC_AddMemoryPressure(bytes: isize) {
-    memory::add_pressure(bytes.max(0) as usize);
+    memory::add_pressure(0, bytes.max(0) as usize);
 }
 
 /// Memory that an extension reports to `tracemalloc` is memory that it owns, so it is pressure too.
 #[export]
 fn PyTraceMalloc_Track(domain: u32, address: usize, bytes: usize) -> Res<c_int> {
-    memory::add_pressure(bytes);
+    memory::add_pressure(address, bytes);
     host_raw!(PyTraceMalloc_Track(domain, address, bytes))
 }
 
 #[export]
 fn PyTraceMalloc_Untrack(domain: u32, address: usize) -> Res<c_int> {
+    memory::note_freed(address);
     host_raw!(PyTraceMalloc_Untrack(domain, address))
 }

@@ -90,9 +90,29 @@ FUNCTION(fill) {
     return list;
 }
 
+/* A list of `count` lists. For each it reserves `size` bytes, and calls back before it frees them. */
+FUNCTION(reserving) {
+    int family;
+    Py_ssize_t count, size;
+    PyObject *callback;
+    PARSE("innO", &family, &count, &size, &callback);
+    PyObject *list = PyList_New(0);
+    for (Py_ssize_t i = 0; list && i < count; i++) {
+        void *volatile room = family < 3 ? families[family].take(size) : family == 3 ? malloc(size)
+                                         : (void *)PyBytes_FromStringAndSize(NULL, size);
+        PyObject *item = PyObject_CallNoArgs(callback);
+        if (family < 3) families[family].release(room);
+        else if (family == 3) free(room);
+        else Py_XDECREF((PyObject *)room);
+        if (!item || PyList_Append(list, item) < 0) Py_CLEAR(list);
+        Py_XDECREF(item);
+    }
+    return list;
+}
+
 static PyMethodDef functions[] = {
     ENTRY(each, METH_VARARGS), ENTRY(raw_without_gil, METH_NOARGS), ENTRY(instances, METH_O),
-    ENTRY(fill, METH_VARARGS), {0},
+    ENTRY(fill, METH_VARARGS), ENTRY(reserving, METH_VARARGS), {0},
 };
 
 MODULE(memory) { return with_types(PyModule_Create(&definition), (PyTypeObject *[]){&BoxType, NULL}); }

@@ -49,6 +49,16 @@ def test_instances_are_traced(twins):
     assert sizes == [100, 0]
 
 
+@pytest.mark.parametrize("family", range(5))
+@pytest.mark.parametrize("size", [1 << 20, 100 << 20])
+def test_room_that_is_reserved_for_each_item_brings_no_collections(family, size):
+    script = f"""
+        load_ext("memory").reserving({family}, 3000, {size}, list)
+        print(cagelink.stats()["cycle_passes"], cagelink.stats()["full_collections"])
+    """
+    assert max(map(int, run_script(script).stdout.split())) <= 3
+
+
 def test_tracing_may_begin_before_the_bridge():
     script = """
         import tracemalloc

@@ -2,10 +2,11 @@
 //!
 //! The *population* is what a dead cycle through C must contain: links that are no atoms', and C's
 //! containers. What such a cycle keeps may be any memory, so the debt is the population's growth
-//! and the [turnover](attention::turnover) of all blocks. The allowance is proportional to the last
+//! and the [growth](debt) of all blocks. The allowance is proportional to the last
 //! pass's work, which keeps the total linear. The heap paces its own collections in `heap::policy`.
 
-use crate::object::{Gil, GilCell, Guarded, attention, memory, world};
+use crate::object::memory::{self, debt};
+use crate::object::{Gil, GilCell, Guarded, world};
 
 /// The debt of each new member, for what it may own unseen.
 const BYTES_PER_MEMBER: usize = 2 << 10;
@@ -21,13 +22,11 @@ const MOST_PATIENCE: usize = 4;
 struct Pacing {
     /// The lowest population since the last pass.
     baseline: usize,
-    turnover_at_last_pass: usize,
     survivors: usize,
     patience: usize,
 }
 
-static PACING: GilCell<Pacing> =
-    GilCell::new(Pacing { baseline: 0, turnover_at_last_pass: 0, survivors: 0, patience: 1 });
+static PACING: GilCell<Pacing> = GilCell::new(Pacing { baseline: 0, survivors: 0, patience: 1 });
 
 fn population(gil: Gil) -> usize {
     memory::containers_in_use(gil) + world::with(gil, |world| world.watched_count())
@@ -39,9 +38,8 @@ pub(super) fn due(gil: Gil) -> Option<usize> {
     PACING.with(gil, |pacing| {
         pacing.baseline = pacing.baseline.min(population);
         let growth = population - pacing.baseline;
-        let turnover = attention::turnover().wrapping_sub(pacing.turnover_at_last_pass);
         let allowance = LEAST_ALLOWANCE.max(pacing.survivors * BYTES_PER_SURVIVOR);
-        let is_due = growth * BYTES_PER_MEMBER + turnover >= allowance * pacing.patience;
+        let is_due = growth * BYTES_PER_MEMBER + debt::outstanding() >= allowance * pacing.patience;
         (growth > 0 && is_due).then_some(pacing.baseline + growth / 2)
     })
 }
@@ -49,8 +47,9 @@ pub(super) fn due(gil: Gil) -> Option<usize> {
 /// Notes any pass, and how many live objects it looked at.
 pub(super) fn note_pass(gil: Gil, survivors: usize) {
     let (baseline, links) = (population(gil), world::with(gil, |world| world.link_count()));
+    debt::clear();
     PACING.with(gil, |pacing| {
-        (pacing.baseline, pacing.turnover_at_last_pass) = (baseline, attention::turnover());
+        pacing.baseline = baseline;
         pacing.survivors = survivors + links / ATOMS_PER_SURVIVOR;
     });
 }

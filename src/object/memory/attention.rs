@@ -46,11 +46,6 @@ pub(crate) fn count_object() {
 
 /// Counts a block that C or the host has asked for.
 #[inline(always)]
-pub(crate) fn count_bytes(size: usize) {
+pub(super) fn count_bytes(size: usize) {
     count(&TURNOVER, size.min(u32::MAX as usize), BYTES_BETWEEN_LOOKS);
-}
-
-/// The bytes of all those blocks so far, freed or not.
-pub(crate) fn turnover() -> usize {
-    TURNOVER.load(Relaxed)
 }

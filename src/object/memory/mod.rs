@@ -3,6 +3,7 @@
 pub(crate) mod attention;
 pub(crate) mod blocks;
 mod classes;
+pub(crate) mod debt;
 mod pages;
 mod pools;
 pub(super) mod pressure;
@@ -17,5 +18,7 @@ pub(crate) use pools::{
     start_pools, trim_pools,
 };
 pub(super) use pools::{is_pooled, recycle_sized};
-pub(crate) use pressure::{Alloc, add_pressure, note_resize, raw_alloc, raw_free, remove_pressure};
+pub(crate) use pressure::{
+    Alloc, add_pressure, note_freed, note_resize, raw_alloc, raw_free, remove_pressure,
+};
 pub(crate) use shortage::try_collect;

@@ -1,10 +1,10 @@
 //! Memory outside the heap that a collection might release, and `malloc` with that counted.
 
+use std::ops::Range;
 use std::ptr::NonNull;
-use std::sync::atomic::AtomicIsize;
-use std::sync::atomic::Ordering::Relaxed;
 
 use super::attention;
+use super::debt::{self, Balance};
 use crate::heap::OutOfMemory;
 use crate::object::handle::observer;
 
@@ -15,7 +15,7 @@ pub(crate) type Alloc<T> = Result<T, OutOfMemory>;
 const REPORT_STEP: isize = 256 << 10;
 
 /// Net growth of `malloc`ed memory that the heap has not heard of. Threads without the GIL add to it.
-static UNREPORTED: AtomicIsize = AtomicIsize::new(0);
+static UNREPORTED: Balance = Balance::new();
 
 /// `malloc`, counted as pressure. Like the other `raw_` functions it needs no GIL.
 pub(crate) fn raw_alloc(size: usize) -> Alloc<NonNull<u8>> {
@@ -58,19 +58,33 @@ pub(crate) unsafe fn raw_realloc(block: *mut u8, size: usize) -> Alloc<NonNull<u
         let old = raw_size(block);
         let observed = observer::tell(|observer| observer.resize(block.cast(), size));
         let moved = observed.unwrap_or_else(|| libc::realloc(block.cast(), size.max(1)));
-        NonNull::new(moved.cast()).inspect(|_| note_resize(old, size)).ok_or(OutOfMemory)
+        let note = |_: &_| note_resize(block as usize..block as usize + old, moved as usize, size);
+        NonNull::new(moved.cast()).inspect(note).ok_or(OutOfMemory)
     }
 }
 
 /// Counts a block's growth, or what it gave back: a builder may ask for far more than it fills.
-pub(crate) fn note_resize(old: usize, new: usize) {
-    if new > old { add_pressure(new - old) } else { remove_pressure(old - new) }
+pub(crate) fn note_resize(old: Range<usize>, moved: usize, size: usize) {
+    match debt::repay(old.start) {
+        Some(_) => debt::incur(moved, size),
+        None => debt::incur(0, size.saturating_sub(old.len())),
+    }
+    match size.checked_sub(old.len()) {
+        Some(growth) => press(growth),
+        None => remove_pressure(old.len() - size),
+    }
+}
+
+/// Takes back what a block counted for, where its size cannot be asked.
+pub(crate) fn note_freed(block: usize) {
+    debt::repay(block).map(remove_pressure);
 }
 
 /// # Safety
 /// As for [`raw_size`], and the block is not used again.
 #[inline(never)]
 pub(crate) unsafe fn raw_free(block: *mut u8) {
+    debt::repay(block as usize);
     // SAFETY: promised by the caller.
     unsafe {
         if observer::tell(|observer| observer.free(block.cast())).is_none() {
@@ -82,17 +96,20 @@ pub(crate) unsafe fn raw_free(block: *mut u8) {
 
 fn counted(block: *mut libc::c_void, size: usize) -> Alloc<NonNull<u8>> {
     let block = NonNull::new(block.cast()).ok_or(OutOfMemory)?;
-    add_pressure(size);
+    add_pressure(block.addr().get(), size);
     Ok(block)
 }
 
-/// Counts memory that was allocated elsewhere and that a collection might release. Needs no GIL.
+/// Counts a block that a collection might release. Its address is zero if unknown. Needs no GIL.
 #[inline]
-pub(crate) fn add_pressure(size: usize) {
-    attention::count_bytes(size);
-    let total = UNREPORTED.load(Relaxed).saturating_add_unsigned(size);
-    UNREPORTED.store(total, Relaxed);
-    if total > REPORT_STEP {
+pub(crate) fn add_pressure(block: usize, size: usize) {
+    debt::incur(block, size);
+    press(size);
+}
+
+#[inline]
+fn press(size: usize) {
+    if UNREPORTED.add(size) > REPORT_STEP {
         attention::request();
     }
 }
@@ -100,11 +117,10 @@ pub(crate) fn add_pressure(size: usize) {
 /// Counts memory that was given back. Needs no GIL.
 #[inline]
 pub(crate) fn remove_pressure(size: usize) {
-    // A lost update only makes a collection come a little early or late.
-    UNREPORTED.store(UNREPORTED.load(Relaxed).saturating_sub_unsigned(size).max(0), Relaxed);
+    UNREPORTED.remove(size);
 }
 
 /// The growth since the last call.
 pub(crate) fn take_pressure() -> usize {
-    UNREPORTED.swap(0, Relaxed) as usize
+    UNREPORTED.take()
 }
