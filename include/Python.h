@@ -46,6 +46,7 @@ extern "C" {
 #include "cagelink/layout.h"
 #include "cagelink/pypy_only.h"
 #include "cagelink/references.h"
+#include "cagelink/checks.h"
 #include "cagelink/types.h"
 #include "cagelink/slot_numbers.h"
 #include "cagelink/memory.h"
@@ -84,6 +85,7 @@ extern "C" {
 #include "cagelink/since/atomics.h"
 #include "cagelink/since/monitoring.h"
 #include "cagelink/since/slot_arrays.h"
+#include "cagelink/typed_formats.h"
 
 #ifdef __cplusplus
 }

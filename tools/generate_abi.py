@@ -17,6 +17,8 @@ ROOT = Path(__file__).resolve().parent.parent
 INCLUDE = ROOT / "include"
 LINK_NAMES = INCLUDE / "cagelink" / "link_names.h"
 HOST_NAMES = INCLUDE / "cagelink" / "host_names.h"
+# No macro of these stands for a function in the PyPy view.
+NOT_PYPYS = (LINK_NAMES, INCLUDE / "cagelink" / "typed_formats.h")
 BINDGEN_VERSION = "0.72.1"
 INSTALL_BINDGEN = f"cargo install bindgen-cli --version {BINDGEN_VERSION} --locked"
 NOTICE = "Generated from include/ by tools/generate_abi.py. Do not edit."
@@ -83,7 +85,7 @@ def link_names_header() -> str:
     def labels(names: list[str]) -> str:
         return "".join(f"#pragma redefine_extname {name} {link_name(name)}\n" for name in names)
 
-    others = (path.read_text() for path in INCLUDE.rglob("*.h") if path != LINK_NAMES)
+    others = (path.read_text() for path in INCLUDE.rglob("*.h") if path not in NOT_PYPYS)
     macros = {name for text in others for name in re.findall(r"^#define (\w+)", text, re.M)}
     in_pypy = visible_names(INCLUDE)
     renamed = [name for name in _declared("FUNC") if name in in_pypy and name not in macros]

@@ -76,7 +76,8 @@ PyAPI_FUNC(PyObject *) PyMemoryView_FromMemory(char *data, Py_ssize_t size, int 
 PyAPI_FUNC(PyObject *) PyMemoryView_FromBuffer(const Py_buffer *);
 PyAPI_FUNC(PyObject *) PyMemoryView_GetContiguous(PyObject *, int access, char order);
 #define PyMemoryView_Check(op) Py_IS_TYPE(op, &PyMemoryView_Type)
-#define PyMemoryView_GET_BUFFER(op) (&((PyMemoryViewObject *)(op))->view)
+#define PyMemoryView_GET_BUFFER(op) \
+    (&((PyMemoryViewObject *)_Py_AS(PyMemoryView_Type, "PyMemoryView_GET_BUFFER", op))->view)
 #define PyMemoryView_GET_BASE(op) (PyMemoryView_GET_BUFFER(op)->obj)
 
 #endif

@@ -14,7 +14,8 @@ PyAPI_DATA(PyTypeObject) PyBytesIter_Type;
 PyAPI_FUNC(char *) PyBytes_AS_STRING(_PyAnyObject *);
 #define PyBytes_Check(op) _PyObject_HasFlag(op, Py_TPFLAGS_BYTES_SUBCLASS)
 #define PyBytes_CheckExact(op) Py_IS_TYPE(op, &PyBytes_Type)
-#define PyBytes_GET_SIZE(op) (_PyVarObject_CAST(op)->_Py_OB_SIZE)
+#define PyBytes_GET_SIZE(op) \
+    (_PyVarObject_CAST(_Py_AS(PyBytes_Type, "PyBytes_GET_SIZE", op))->_Py_OB_SIZE)
 
 /* Most objects share their data with Python's, through a pointer that follows the struct. */
 _Py_INLINE char *_PyBytes_DATA(PyBytesObject *op) {
@@ -22,7 +23,8 @@ _Py_INLINE char *_PyBytes_DATA(PyBytesObject *op) {
     if (op->ob_sstate < 0) memcpy(&data, op + 1, sizeof data);
     return data;
 }
-#define PyBytes_AS_STRING(op) _PyBytes_DATA((PyBytesObject *)_PyObject_CAST(op))
+#define PyBytes_AS_STRING(op) \
+    _PyBytes_DATA((PyBytesObject *)_Py_DATA_OF(PyBytes_Type, "PyBytes_AS_STRING", op))
 
 PyAPI_FUNC(PyObject *) PyBytes_FromString(const char *);
 PyAPI_FUNC(PyObject *) PyBytes_FromStringAndSize(const char *, Py_ssize_t size);
@@ -48,8 +50,10 @@ PyAPI_FUNC(int) PyByteArray_Check(_PyAnyObject *);
 PyAPI_FUNC(int) PyByteArray_CheckExact(_PyAnyObject *);
 #define PyByteArray_Check(op) PyObject_TypeCheck(op, &PyByteArray_Type)
 #define PyByteArray_CheckExact(op) Py_IS_TYPE(op, &PyByteArray_Type)
-#define PyByteArray_AS_STRING(op) PyByteArray_AsString(_PyObject_CAST(op))
-#define PyByteArray_GET_SIZE(op) PyByteArray_Size(_PyObject_CAST(op))
+#define PyByteArray_AS_STRING(op) \
+    PyByteArray_AsString(_Py_AS(PyByteArray_Type, "PyByteArray_AS_STRING", op))
+#define PyByteArray_GET_SIZE(op) \
+    PyByteArray_Size(_Py_AS(PyByteArray_Type, "PyByteArray_GET_SIZE", op))
 
 PyAPI_FUNC(PyObject *) PyByteArray_FromStringAndSize(const char *, Py_ssize_t size);
 PyAPI_FUNC(PyObject *) PyByteArray_FromObject(PyObject *);

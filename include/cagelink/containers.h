@@ -12,15 +12,23 @@ PyAPI_DATA(PyTypeObject) PyTupleIter_Type;
 #define PyTuple_Check(op) _PyObject_HasFlag(op, Py_TPFLAGS_TUPLE_SUBCLASS)
 #define PyTuple_CheckExact(op) Py_IS_TYPE(op, &PyTuple_Type)
 #define _PyTuple_CAST(op) ((PyTupleObject *)(op))
-#define PyTuple_GET_SIZE(op) (_PyVarObject_CAST(op)->_Py_OB_SIZE)
-#define PyTuple_GET_ITEM(op, index) (_PyTuple_CAST(op)->ob_item[index])
+#define PyTuple_GET_SIZE(op) \
+    (_PyVarObject_CAST(_Py_AS(PyTuple_Type, "PyTuple_GET_SIZE", op))->_Py_OB_SIZE)
+#define PyTuple_GET_ITEM(op, index) (*_PyTuple_Slot(_PyObject_CAST(op), index, __LINE__))
 #define PyTuple_SET_ITEM(op, index, item) \
     _PyTuple_Fill(_PyTuple_CAST(op), index, _PyObject_CAST(item), __LINE__)
+
+_Py_INLINE PyObject **_PyTuple_Slot(PyObject *op, Py_ssize_t index, int line) {
+    _Py_Use(op, &PyTuple_Type, "PyTuple_GET_ITEM", line, CAGELINK_READS_ITEM, index);
+    PyObject **items = _PyTuple_CAST(op)->ob_item;
+    return items + index;
+}
 
 /* Python may have the tuple already, and then gets the item too. */
 PyAPI_FUNC(void) _PyTuple_ShareItem(PyObject *, Py_ssize_t index);
 _Py_INLINE void _PyTuple_Fill(PyTupleObject *tuple, Py_ssize_t index, PyObject *item, int line) {
     PyObject **items = tuple->ob_item;
+    _Py_Use(_PyObject_CAST(tuple), &PyTuple_Type, "PyTuple_SET_ITEM", line, CAGELINK_WRITES_ITEM, index);
     if (!_Py_Checked(item, line, CAGELINK_FILL, items + index)) items[index] = item;
     if (__builtin_expect(_PyObject_CAST(tuple)->ob_pypy_link != 0, 0))
         _PyTuple_ShareItem(_PyObject_CAST(tuple), index);
@@ -108,7 +116,7 @@ PyAPI_DATA(PyTypeObject) PyDictRevIterItem_Type;
 #define PyDictValues_Check(op) PyObject_TypeCheck(op, &PyDictValues_Type)
 #define PyDictItems_Check(op) PyObject_TypeCheck(op, &PyDictItems_Type)
 #define PyDictViewSet_Check(op) (PyDictKeys_Check(op) || PyDictItems_Check(op))
-#define PyDict_GET_SIZE(op) PyDict_Size(_PyObject_CAST(op))
+#define PyDict_GET_SIZE(op) PyDict_Size(_Py_AS(PyDict_Type, "PyDict_GET_SIZE", op))
 PyAPI_FUNC(PyObject *) PyDict_New(void);
 PyAPI_FUNC(Py_ssize_t) PyDict_Size(PyObject *);
 PyAPI_FUNC(PyObject *) PyDict_GetItem(PyObject *, PyObject *key);
@@ -170,7 +178,7 @@ PyAPI_FUNC(int) PyFrozenSet_Check(_PyAnyObject *);
 PyAPI_FUNC(int) PyFrozenSet_CheckExact(_PyAnyObject *);
 PyAPI_FUNC(int) PyAnySet_Check(_PyAnyObject *);
 PyAPI_FUNC(int) PyAnySet_CheckExact(_PyAnyObject *);
-#define PySet_GET_SIZE(op) PySet_Size(_PyObject_CAST(op))
+#define PySet_GET_SIZE(op) PySet_Size(_Py_AS(PySet_Type, "PySet_GET_SIZE", op))
 PyAPI_FUNC(PyObject *) PySet_New(PyObject *items);
 PyAPI_FUNC(PyObject *) PyFrozenSet_New(PyObject *items);
 PyAPI_FUNC(Py_ssize_t) PySet_Size(PyObject *);

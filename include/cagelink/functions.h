@@ -61,8 +61,9 @@ PyAPI_FUNC(PyObject *) PyCFunction_Call(PyObject *, PyObject *args, PyObject *kw
 #define PyCFunction_CheckExact(op) Py_IS_TYPE(op, &PyCFunction_Type)
 #define PyCMethod_Check(op) PyObject_TypeCheck(op, &PyCMethod_Type)
 #define PyCMethod_CheckExact(op) Py_IS_TYPE(op, &PyCMethod_Type)
-#define PyCFunction_GET_FUNCTION(op) (((PyCFunctionObject *)(op))->m_ml->ml_meth)
-#define PyCFunction_GET_FLAGS(op) (((PyCFunctionObject *)(op))->m_ml->ml_flags)
+#define _PyCFunction_FIELDS(macro, op) ((PyCFunctionObject *)_Py_AS(PyCFunction_Type, macro, op))
+#define PyCFunction_GET_FUNCTION(op) (_PyCFunction_FIELDS("PyCFunction_GET_FUNCTION", op)->m_ml->ml_meth)
+#define PyCFunction_GET_FLAGS(op) (_PyCFunction_FIELDS("PyCFunction_GET_FLAGS", op)->m_ml->ml_flags)
 #define PyCFunction_GET_SELF(op) \
     (PyCFunction_GET_FLAGS(op) & METH_STATIC ? NULL : ((PyCFunctionObject *)(op))->m_self)
 #define PyCFunction_GET_CLASS(op) \
@@ -88,13 +89,20 @@ PyAPI_FUNC(PyObject *) PyFunction_GetDefaults(PyObject *);
 PyAPI_FUNC(PyObject *) PyFunction_GetKwDefaults(PyObject *);
 PyAPI_FUNC(PyObject *) PyFunction_GetClosure(PyObject *);
 PyAPI_FUNC(PyObject *) PyFunction_GetAnnotations(PyObject *);
-#define PyFunction_GET_CODE(op) PyFunction_GetCode(_PyObject_CAST(op))
-#define PyFunction_GET_GLOBALS(op) PyFunction_GetGlobals(_PyObject_CAST(op))
-#define PyFunction_GET_MODULE(op) PyFunction_GetModule(_PyObject_CAST(op))
-#define PyFunction_GET_DEFAULTS(op) PyFunction_GetDefaults(_PyObject_CAST(op))
-#define PyFunction_GET_KW_DEFAULTS(op) PyFunction_GetKwDefaults(_PyObject_CAST(op))
-#define PyFunction_GET_CLOSURE(op) PyFunction_GetClosure(_PyObject_CAST(op))
-#define PyFunction_GET_ANNOTATIONS(op) PyFunction_GetAnnotations(_PyObject_CAST(op))
+#define PyFunction_GET_CODE(op) \
+    PyFunction_GetCode(_Py_AS(PyFunction_Type, "PyFunction_GET_CODE", op))
+#define PyFunction_GET_GLOBALS(op) \
+    PyFunction_GetGlobals(_Py_AS(PyFunction_Type, "PyFunction_GET_GLOBALS", op))
+#define PyFunction_GET_MODULE(op) \
+    PyFunction_GetModule(_Py_AS(PyFunction_Type, "PyFunction_GET_MODULE", op))
+#define PyFunction_GET_DEFAULTS(op) \
+    PyFunction_GetDefaults(_Py_AS(PyFunction_Type, "PyFunction_GET_DEFAULTS", op))
+#define PyFunction_GET_KW_DEFAULTS(op) \
+    PyFunction_GetKwDefaults(_Py_AS(PyFunction_Type, "PyFunction_GET_KW_DEFAULTS", op))
+#define PyFunction_GET_CLOSURE(op) \
+    PyFunction_GetClosure(_Py_AS(PyFunction_Type, "PyFunction_GET_CLOSURE", op))
+#define PyFunction_GET_ANNOTATIONS(op) \
+    PyFunction_GetAnnotations(_Py_AS(PyFunction_Type, "PyFunction_GET_ANNOTATIONS", op))
 
 PyAPI_FUNC(int) PyMethod_Check(_PyAnyObject *);
 PyAPI_FUNC(int) PyInstanceMethod_Check(_PyAnyObject *);
@@ -106,8 +114,9 @@ PyAPI_FUNC(PyObject *) PyClassMethod_New(PyObject *function);
 PyAPI_FUNC(PyObject *) PyStaticMethod_New(PyObject *function);
 PyAPI_FUNC(PyObject *) PyInstanceMethod_Function(PyObject *);
 PyAPI_FUNC(PyObject *) PyInstanceMethod_GET_FUNCTION(_PyAnyObject *);
-#define PyMethod_GET_FUNCTION(op) PyMethod_Function(_PyObject_CAST(op))
-#define PyMethod_GET_SELF(op) PyMethod_Self(_PyObject_CAST(op))
+#define PyMethod_GET_FUNCTION(op) \
+    PyMethod_Function(_Py_AS(PyMethod_Type, "PyMethod_GET_FUNCTION", op))
+#define PyMethod_GET_SELF(op) PyMethod_Self(_Py_AS(PyMethod_Type, "PyMethod_GET_SELF", op))
 
 #define PyCell_Check(op) Py_IS_TYPE(op, &PyCell_Type)
 PyAPI_FUNC(PyObject *) PyCell_New(PyObject *);

@@ -70,7 +70,8 @@ PyAPI_FUNC(int) PyFloat_CheckExact(_PyAnyObject *);
 PyAPI_FUNC(double) PyFloat_AS_DOUBLE(_PyAnyObject *);
 #define PyFloat_Check(op) PyObject_TypeCheck(op, &PyFloat_Type)
 #define PyFloat_CheckExact(op) Py_IS_TYPE(op, &PyFloat_Type)
-#define PyFloat_AS_DOUBLE(op) (((PyFloatObject *)(op))->ob_fval)
+#define PyFloat_AS_DOUBLE(op) \
+    (((PyFloatObject *)_Py_AS(PyFloat_Type, "PyFloat_AS_DOUBLE", op))->ob_fval)
 #define Py_RETURN_NAN return PyFloat_FromDouble(Py_NAN)
 #define Py_RETURN_INF(sign) return PyFloat_FromDouble(copysign(Py_HUGE_VAL, sign))
 

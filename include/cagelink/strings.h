@@ -93,13 +93,16 @@ _Py_INLINE Py_UCS4 _PyUnicode_Read(int kind, const void *data, Py_ssize_t index)
     return ((const Py_UCS4 *)data)[index];
 }
 
-_Py_INLINE void _PyUnicode_Write(int kind, void *data, Py_ssize_t index, Py_UCS4 character) {
+_Py_INLINE void _PyUnicode_Write(int kind, void *data, Py_ssize_t index, Py_UCS4 character, int line) {
+    if (character > (kind == PyUnicode_1BYTE_KIND ? 0xffu : kind == PyUnicode_2BYTE_KIND ? 0xffffu : 0x10ffffu))
+        _Py_Use(_Py_NULL, _Py_NULL, "PyUnicode_WRITE", line, CAGELINK_WRITES_WIDE, (Py_ssize_t)character);
     if (kind == PyUnicode_1BYTE_KIND) ((Py_UCS1 *)data)[index] = (Py_UCS1)character;
     else if (kind == PyUnicode_2BYTE_KIND) ((Py_UCS2 *)data)[index] = (Py_UCS2)character;
     else ((Py_UCS4 *)data)[index] = character;
 }
 
-_Py_INLINE Py_UCS4 _PyUnicode_CharAt(PyASCIIObject *text, Py_ssize_t index) {
+_Py_INLINE Py_UCS4 _PyUnicode_CharAt(PyASCIIObject *text, Py_ssize_t index, int line) {
+    _Py_Use(_PyObject_CAST(text), &PyUnicode_Type, "PyUnicode_READ_CHAR", line, CAGELINK_READS_ITEM, index);
     return _PyUnicode_Read(text->state.kind, _PyUnicode_Data(text), index);
 }
 
@@ -112,26 +115,31 @@ _Py_INLINE Py_UCS4 _PyUnicode_Ceiling(PyASCIIObject *text) {
 /* Every string is ready from birth. */
 _Py_INLINE int _PyUnicode_AlreadyReady(PyObject *Py_UNUSED(text)) { return 0; }
 
+#define _PyUnicode_FIELDS(macro, op) _PyASCIIObject_CAST(_Py_AS(PyUnicode_Type, macro, op))
+
 #define PyUnicode_READY(op) _PyUnicode_AlreadyReady(_PyObject_CAST(op))
 #if _Py_BEFORE(12)
 #define _PyUnicode_Ready(op) PyUnicode_READY(op)
 #endif
-#define PyUnicode_IS_READY(op) (_PyASCIIObject_CAST(op)->state.ready)
-#define PyUnicode_GET_LENGTH(op) (_PyASCIIObject_CAST(op)->length)
-#define PyUnicode_KIND(op) ((int)_PyASCIIObject_CAST(op)->state.kind)
-#define PyUnicode_IS_ASCII(op) (_PyASCIIObject_CAST(op)->state.ascii)
-#define PyUnicode_IS_COMPACT(op) (_PyASCIIObject_CAST(op)->state.compact)
+#define PyUnicode_IS_READY(op) (_PyUnicode_FIELDS("PyUnicode_IS_READY", op)->state.ready)
+#define PyUnicode_GET_LENGTH(op) (_PyUnicode_FIELDS("PyUnicode_GET_LENGTH", op)->length)
+#define PyUnicode_KIND(op) ((int)_PyUnicode_FIELDS("PyUnicode_KIND", op)->state.kind)
+#define PyUnicode_IS_ASCII(op) (_PyUnicode_FIELDS("PyUnicode_IS_ASCII", op)->state.ascii)
+#define PyUnicode_IS_COMPACT(op) (_PyUnicode_FIELDS("PyUnicode_IS_COMPACT", op)->state.compact)
 #define PyUnicode_IS_COMPACT_ASCII(op) (PyUnicode_IS_ASCII(op) && PyUnicode_IS_COMPACT(op))
-#define PyUnicode_CHECK_INTERNED(op) (_PyASCIIObject_CAST(op)->state.interned)
-#define PyUnicode_MAX_CHAR_VALUE(op) _PyUnicode_Ceiling(_PyASCIIObject_CAST(op))
-#define PyUnicode_DATA(op) _PyUnicode_Data(_PyASCIIObject_CAST(op))
+#define PyUnicode_CHECK_INTERNED(op) \
+    (_PyUnicode_FIELDS("PyUnicode_CHECK_INTERNED", op)->state.interned)
+#define PyUnicode_MAX_CHAR_VALUE(op) \
+    _PyUnicode_Ceiling(_PyUnicode_FIELDS("PyUnicode_MAX_CHAR_VALUE", op))
+#define PyUnicode_DATA(op) \
+    _PyUnicode_Data(_PyASCIIObject_CAST(_Py_DATA_OF(PyUnicode_Type, "PyUnicode_DATA", op)))
 #define PyUnicode_1BYTE_DATA(op) ((Py_UCS1 *)PyUnicode_DATA(op))
 #define PyUnicode_2BYTE_DATA(op) ((Py_UCS2 *)PyUnicode_DATA(op))
 #define PyUnicode_4BYTE_DATA(op) ((Py_UCS4 *)PyUnicode_DATA(op))
-#define PyUnicode_READ_CHAR(op, index) _PyUnicode_CharAt(_PyASCIIObject_CAST(op), index)
+#define PyUnicode_READ_CHAR(op, index) _PyUnicode_CharAt(_PyASCIIObject_CAST(op), index, __LINE__)
 #define PyUnicode_READ(kind, data, index) _PyUnicode_Read((int)(kind), (const void *)(data), index)
 #define PyUnicode_WRITE(kind, data, index, character) \
-    _PyUnicode_Write((int)(kind), (void *)(data), index, (Py_UCS4)(character))
+    _PyUnicode_Write((int)(kind), (void *)(data), index, (Py_UCS4)(character), __LINE__)
 
 PyAPI_FUNC(PyObject *) PyUnicode_New(Py_ssize_t length, Py_UCS4 largest);
 PyAPI_FUNC(PyObject *) PyUnicode_FromString(const char *);

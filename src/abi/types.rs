@@ -268,6 +268,25 @@ pub type _Py_TypeHasItsSize = [c_char; 1usize];
 pub type _PyCheckFunction = Option<
     unsafe extern "C" fn(op: *mut PyObject, line: c_int, event: c_int, slot: *mut *mut PyObject),
 >;
+pub type _PyMacroChecker = Option<
+    unsafe extern "C" fn(
+        op: *mut PyObject,
+        type_: *mut PyTypeObject,
+        macro_: *const c_char,
+        line: c_int,
+        use_: c_int,
+        number: Py_ssize_t,
+    ),
+>;
+pub type _PyFormatChecker = Option<
+    unsafe extern "C" fn(
+        format: *const c_char,
+        types: *const c_char,
+        function: *const c_char,
+        line: c_int,
+        language: c_int,
+    ) -> *const c_char,
+>;
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PyType_Slot {
@@ -842,6 +861,16 @@ pub struct _Py_PyBytesObject_now {
 }
 #[repr(C)]
 #[derive(Clone, Copy)]
+pub struct _Py_PyVarObject_fields {
+    pub ob_size: Py_ssize_t,
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct _Py_PyVarObject_now {
+    pub at: *mut _Py_PyVarObject_fields,
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
 pub struct _Py_end_of_computed_fields {
     _unused: [u8; 0],
 }
@@ -1167,6 +1196,8 @@ zeroed_by_default! {
     PyConfig
     _Py_PyBytesObject_fields
     _Py_PyBytesObject_now
+    _Py_PyVarObject_fields
+    _Py_PyVarObject_now
     PyHash_FuncDef
     PyMutex
     PyCriticalSection

@@ -62,7 +62,7 @@ mod wide_strings;
 mod workers;
 
 pub(crate) use capsules::{HANDLES_OBJECTS, take_refused_library};
-pub(crate) use references::{CHECKER, hear_counts};
+pub(crate) use references::{CHECKER, FORMAT_CHECKER, MACRO_CHECKER, hear_counts};
 pub(crate) use system::copy_settings;
 
 /// What nearly every family uses.

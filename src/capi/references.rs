@@ -9,6 +9,12 @@ use crate::object::{dealloc, instance};
 #[unsafe(export_name = "_PyPy_Checker")]
 pub(crate) static mut CHECKER: abi::_PyCheckFunction = None;
 
+/// What the headers' other macros call while the checker runs.
+#[unsafe(export_name = "_PyPy_MacroChecker")]
+pub(crate) static mut MACRO_CHECKER: abi::_PyMacroChecker = None;
+#[unsafe(export_name = "_PyPy_FormatChecker")]
+pub(crate) static mut FORMAT_CHECKER: abi::_PyFormatChecker = None;
+
 /// Has the headers report each change to a count, so that the last release is heard of.
 pub(crate) fn hear_counts() {
     unsafe extern "C" fn on_event(

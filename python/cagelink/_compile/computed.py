@@ -34,6 +34,9 @@ _COMPARED = r"ob_refcnt(?=\s*(?:[=!]=|[<>]=?)\s*\d)"
 _DECLARED = {"ob_refcnt": re.compile(rb"->\s*" + _COMPARED.encode())}
 # Fields that most objects do have. They are declared only where every use is rewritten.
 _HIDDEN, _DECLARE_HIDDEN = {"ob_size", "ob_sval"}, "-DCAGELINK_COMPUTES_FIELDS"
+# This makes macros of the functions that take a format, which not every source can stand.
+_TYPED_FORMATS = "-DCAGELINK_CHECKS_FORMATS"
+_ABOUT_FORMATS = re.compile(rb"typed_formats\.h|_Py_FormatChecker|_Py_Letter|macro")
 _END_OF_OURS = "_Py_end_of_computed_fields"
 _IN_OFFSETOF = re.compile(r"__builtin_offsetof[^()]*\([^()]*$")
 _RESIZES = re.compile(r"\s*(?:([-+])\1|([-+]?)=(?!=)((?:[^;,(){}#]|\([^;(){}#]*\))*)(?=;))")
@@ -52,11 +55,18 @@ def run_compiler(command: list[str], sources: Sequence[str]) -> Result:
     """Runs `command`, which compiles `sources`, with whatever fields they need worked out."""
     texts = [_read(source) for source in filter(os.path.isfile, sources)]
     command = [*command, *(macro for habit, macro in _HABITS if any(map(habit.search, texts)))]
-    if not {"-E", "-M", "-MM"}.isdisjoint(command):
+    if not sources or not {"-E", "-M", "-MM"}.isdisjoint(command):
         return _run(command)
+    result = _compile([*command, _TYPED_FORMATS], sources, texts)
+    if result.returncode and _ABOUT_FORMATS.search(result.stderr):
+        return _compile(command, sources, texts)
+    return result
+
+
+def _compile(command: list[str], sources: Sequence[str], texts: list[bytes]) -> Result:
     names = {name for name, use in _DECLARED.items() if any(map(use.search, texts))}
     result = (_with_fields(command, sources, names) if names else None) or _run(command)
-    while result.returncode and sources:
+    while result.returncode:
         errors = _COLOURS.sub(b"", result.stderr)
         missing = {name.decode() for name in _MISSING.findall(errors)}
         if missing <= names:
