@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import pytest
 
@@ -97,6 +97,8 @@ def _turn_on(config: pytest.Config, options: object) -> None:
     saved = dict(os.environ)
     native = host.native()
     try:
+        if _is_the_command(config) and run.preload_sanitizer(check):
+            _start_again(config)
         settings = project.load(config.rootpath).with_flags(flags)
         os.environ.update(settings.environment | ({"CAGELINK_CHECK": "1"} if check else {}))
         for name, value in chosen.items():
@@ -120,6 +122,19 @@ def _turn_on(config: pytest.Config, options: object) -> None:
     run.turn_on_for_children()
     changed = {name: saved.get(name) for name, now in os.environ.items() if saved.get(name) != now}
     config.pluginmanager.register(Bridge(changed, check), Bridge.NAME)
+
+
+def _is_the_command(config: pytest.Config) -> bool:
+    """Whether the process has done nothing but start pytest, as with `pytest.main` it may have."""
+    main = getattr(sys.modules["__main__"], "__file__", "").split(os.sep)
+    is_pytest = main[-1] in ("pytest", "py.test") or main[-2:] == ["pytest", "__main__.py"]
+    return is_pytest and list(config.invocation_params.args) == sys.argv[1:]
+
+
+def _start_again(config: pytest.Config) -> NoReturn:
+    if capture := config.pluginmanager.getplugin("capturemanager"):
+        capture.stop_global_capturing()
+    os.execv(sys.executable, [sys.executable, *sys.orig_argv[1:]])
 
 
 class Bridge:

@@ -64,6 +64,7 @@ mod workers;
 pub(crate) use capsules::{HANDLES_OBJECTS, take_refused_library};
 pub(crate) use references::{CHECKER, FORMAT_CHECKER, MACRO_CHECKER, hear_counts};
 pub(crate) use system::copy_settings;
+pub(crate) use thread_tools::try_lock;
 
 /// What nearly every family uses.
 #[allow(unused_imports)]

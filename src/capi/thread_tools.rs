@@ -30,6 +30,15 @@ passed_through! {
     PyThread_ReInitTLS();
 }
 
+/// Takes a lock if nobody holds it.
+///
+/// # Safety
+/// The lock is one of the host's.
+pub(crate) unsafe fn try_lock(lock: PyThread_type_lock) -> bool {
+    // SAFETY: promised by the caller.
+    unsafe { PyThread_acquire_lock::raw(lock, 0) == 1 }
+}
+
 forwarded! {
     PyThread_GetInfo() -> Own;
 }

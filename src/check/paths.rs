@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::books::pointers;
 use super::place::{libraries, symbols};
-use super::rules::traverse;
+use super::rules::types::traverse;
 use crate::host::reclaim::cycles::survey::{Entity, Survey};
 use crate::host::{HostRef, Res};
 use crate::link::cycles::Node;

@@ -2,7 +2,7 @@
 
 use std::ffi::{CString, c_int, c_void};
 use std::path::PathBuf;
-use std::sync::atomic::AtomicI32;
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use pyo3::exceptions::PyRuntimeError;
@@ -15,7 +15,8 @@ use super::place::{calls, symbols};
 use super::report::describe::Description;
 use super::report::faults;
 use super::report::record::Step;
-use super::rules::{failing, leaks};
+use super::rules::counts::leaks;
+use super::rules::failing;
 use super::{hooks, schedule};
 use crate::host::cpython::containers::HostList;
 use crate::host::interop::{borrow, lift, lift_object};
@@ -26,8 +27,7 @@ use crate::object::{Gil, observer, statics, world};
 
 /// Turns the checker on, for the rest of the process.
 #[pyfunction]
-#[pyo3(signature = (reports_set_up = false))]
-fn start_checker(py: Python<'_>, reports_set_up: bool) -> PyResult<()> {
+fn start_checker(py: Python<'_>, reports_set_up: bool, counts_immortals: bool) -> PyResult<()> {
     let gil = Gil::from(py);
     if observer::is_on() {
         return Ok(());
@@ -38,6 +38,7 @@ fn start_checker(py: Python<'_>, reports_set_up: bool) -> PyResult<()> {
         ));
     }
     leaks::report_set_up(gil, reports_set_up);
+    leaks::COUNTS_IMMORTALS.store(counts_immortals, Relaxed);
     hooks::start();
     Ok(())
 }
@@ -121,23 +122,27 @@ fn stop_failing(py: Python<'_>) {
     failing::disarm(gil);
 }
 
-/// Makes the process exit with `status` where it would have with 0, once Python has shut down.
+/// Once Python has shut down, the process exits with 1 in place of 0 if it `has_failed`, or if the
+/// reporter of crashes says so of the faults since now.
 #[pyfunction]
-fn override_success(status: c_int) {
-    static STATUS: AtomicI32 = AtomicI32::new(0);
+fn judge_at_exit(has_failed: bool) {
+    static HAS_FAILED: AtomicBool = AtomicBool::new(false);
     unsafe extern "C" {
         fn on_exit(run: extern "C" fn(c_int, *mut c_void), state: *mut c_void) -> c_int;
     }
     extern "C" fn finish(status: c_int, process: *mut c_void) {
-        if status == 0 && process as usize == std::process::id() as usize {
-            // SAFETY: all streams are flushed, and the process ends.
-            unsafe {
+        // SAFETY: all streams are flushed, and the process ends.
+        unsafe {
+            if process as usize == std::process::id() as usize
+                && (checking() && hooks::crash::report_late_faults() || HAS_FAILED.load(Relaxed))
+                && status == 0
+            {
                 libc::fflush(std::ptr::null_mut());
-                libc::_exit(STATUS.load(Relaxed));
+                libc::_exit(1);
             }
         }
     }
-    STATUS.store(status, Relaxed);
+    HAS_FAILED.store(has_failed, Relaxed);
     // SAFETY: this library is never closed.
     unsafe { on_exit(finish, std::ptr::without_provenance_mut(std::process::id() as usize)) };
 }
@@ -202,6 +207,6 @@ pub(crate) fn register(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(quarantined_bytes, module)?)?;
     module.add_function(wrap_pyfunction!(fail_allocation, module)?)?;
     module.add_function(wrap_pyfunction!(stop_failing, module)?)?;
-    module.add_function(wrap_pyfunction!(override_success, module)?)?;
+    module.add_function(wrap_pyfunction!(judge_at_exit, module)?)?;
     module.add_function(wrap_pyfunction!(path_to, module)?)
 }

@@ -8,7 +8,12 @@ use std::time::Duration;
 
 use super::books::blocks;
 use super::place::calls;
-use super::rules::{exports, leaks, lost_blocks, touches, trapped, traverse};
+use super::rules::contracts::pairs;
+use super::rules::counts::leaks;
+use super::rules::memory::{contents, edges};
+use super::rules::memory::{exports, lost_blocks, touches};
+use super::rules::types::clearing;
+use super::rules::types::{trapped, traverse};
 use crate::host::reclaim::collect;
 use crate::object::{Gil, GilCell, Guarded};
 
@@ -67,6 +72,7 @@ pub(super) fn search(gil: Gil, is_thorough: bool) {
         schedule.cycles = Budget::spend(|| {
             collect::collect(gil, true);
             trapped::search(gil);
+            clearing::search(gil);
         });
     }
     if collects_cycles || schedule.heap.allows(free) {
@@ -79,8 +85,13 @@ pub(super) fn search(gil: Gil, is_thorough: bool) {
         find_lost(gil, false);
     }
     if is_thorough || schedule.blocks.allows(free) {
-        schedule.blocks = Budget::spend(|| lost_blocks::search(gil));
+        schedule.blocks = Budget::spend(|| {
+            edges::search();
+            lost_blocks::search(gil);
+        });
     }
+    contents::search(gil);
+    pairs::search(gil);
     touches::report_noted(gil);
     blocks::renew_allowances();
     exports::renew_allowances(gil);

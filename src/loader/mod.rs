@@ -72,12 +72,23 @@ fn reads_bytes_inline(elf: &elf::Elf) -> bool {
     !elf.follows_bytes && elf.imports.iter().any(|import| import.name == "_PyPy_Checker")
 }
 
+/// The sanitizer ends a process that loads it late.
+fn lacks_its_sanitizer(elf: &elf::Elf) -> bool {
+    let name = "__asan_init";
+    elf.imports.iter().any(|import| import.name == name)
+        && linker::global_symbol(name, None).is_none()
+}
+
 /// Opens the library at `path`, and returns the address of `init_function`.
 fn open(path: &Path, init_function: &str, flags: c_int) -> Result<usize, String> {
     let check = || {
         let inspection = Inspection::of(path, init_function, flags, &opened());
         if !inspection.problems.is_empty() {
             Err(inspection.problems.join("; "))
+        } else if inspection.files.iter().any(|it| lacks_its_sanitizer(&it.elf)) {
+            Err("it was built with AddressSanitizer, whose library must be loaded first; start \
+                 Python with `cagelink run` or `pytest --cagelink`, or name that library in LD_PRELOAD"
+                .into())
         } else if inspection.files.iter().any(|it| reads_bytes_inline(&it.elf))
             && !bytes::keep_data_inline()
         {

@@ -38,8 +38,7 @@ def identity(fault: Fault) -> tuple[str, ...]:
     step = _first(fault)
     where = os.path.basename(step.file or step.library or "")
     where = where if step.file else where.partition(".")[0]
-    detail = (fault.note or "") if fault.kind == "untraversed-cycle" else ""
-    return fault.kind, where, _bare(step.function), step.api or "", detail
+    return fault.kind, where, _bare(step.function), step.api or "", fault.detail
 
 
 def _context(lines: Iterable[str]) -> tuple[str, ...]:
@@ -55,6 +54,18 @@ def _callers(fault: Fault) -> frozenset[str]:
     """What a helper hands on is leaked by its caller, so another caller is another fault."""
     is_lost = fault.kind in ("leak", "lost-block")
     return frozenset(_bare(frame.function) for frame in fault.called_from if is_lost)
+
+
+def _exits(fault: Fault) -> set[tuple[str, ...]]:
+    return {(each.what, _bare(each.function), *_context(each.source[1:2])) for each in fault.exits}
+
+
+def _escapes_anew(old: Fault, new: Fault) -> bool:
+    """Whether a fault happens on a path that the old one is not known to have taken."""
+    if old.exits:
+        return len(new.exits) > len(old.exits) or not _exits(new) <= _exits(old)
+    is_ordinary = any(each.what == "left" for each in new.exits)
+    return bool(old.failed_allocation) and not new.failed_allocation and is_ordinary
 
 
 class Baseline:
@@ -89,6 +100,8 @@ def _distance(old: Fault, new: Fault) -> tuple[bool, int] | None:
     """How unlike two faults of one identity are, or None if they are not the same."""
     was, now = _first(old), _first(new)
     shift = abs((was.line or 0) - (now.line or 0))
+    if _escapes_anew(old, new):
+        return None
     if not was.source or not now.source:
         return True, shift
     if own_line(old) != own_line(new) or (_callers(old) and _callers(new) - _callers(old)):

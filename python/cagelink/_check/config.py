@@ -64,7 +64,7 @@ class Config:
         return self["suppressions"] or []
 
     def suppresses(self, fault: Fault) -> bool:
-        if fault.is_of_import and not self["leaked-imports"]:
+        if fault.is_of_generator or (fault.is_of_import and not self["leaked-imports"]):
             return True
         return any(matches(rule, fault) for rule in self.suppressions)
 
@@ -103,6 +103,18 @@ def load(folder: Path) -> Config:
         raise ValueError(f"{path}: {error}") from None
     files = {name: str(path.parent / table[name]) for name in _FILES if table.get(name)}
     return Config(str(path.parent), table | files)
+
+
+def supports_3_11(root: str) -> bool:
+    """Whether the project's `requires-python` reaches a Python that has no immortal objects."""
+    from packaging.specifiers import SpecifierSet
+
+    try:
+        project = tomllib.loads(Path(root, "pyproject.toml").read_text("utf-8-sig"))["project"]
+        wanted = SpecifierSet(project["requires-python"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
+    return any(wanted.filter(["3.11.0", "3.11.99"]))
 
 
 def keys_in(folder: Path) -> list[str]:

@@ -1,7 +1,7 @@
 """The program that reports a crash. The native checker starts it from a copy of the dead process.
 
 Its input is a line from `arrange`, a record for each fault that was not yet handed over, and last
-the record of the crash.
+the record of the crash. That is `null` if Python has only shut down, and had faults as it did.
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 
 from .._base import host, paths
 from . import records, verdict
@@ -19,10 +20,21 @@ from .runs import Run
 
 _START = f"import sys; sys.path.append(sys.argv[1]); from {__name__} import main; main()"
 _LOWEST_ADDRESS = 1 << 16
+_MOST_LAST_WORDS = 1 << 14
 
 
-def arrange(run: Run, stream: int, is_quiet: bool, pending: Sequence[Fault], told: int) -> None:
-    """Has a crash reported to `run` and on `stream`. `told` calls into C are already logged."""
+def arrange(
+    run: Run,
+    stream: int,
+    is_quiet: bool,
+    pending: Sequence[Fault],
+    told: int,
+    snapshot: dict[str, str] | None = None,
+) -> None:
+    """Has a crash reported to `run` and on `stream`. `told` calls into C are already logged.
+
+    A run that is about to be removed comes with its `snapshot`.
+    """
     command = [sys.executable, "-S", "-P", "-c", _START, os.path.dirname(paths.PACKAGE)]
     preface = {
         "run": run.name,
@@ -30,23 +42,27 @@ def arrange(run: Run, stream: int, is_quiet: bool, pending: Sequence[Fault], tol
         "is_quiet": is_quiet,
         "pending": [fault.as_json() for fault in pending],
         "told": told,
+        "snapshot": snapshot,
     }
     host.native().on_crash([os.fsencode(word) for word in command], stream, json.dumps(preface))
 
 
 def main() -> None:
-    """Logs the crash. If the process was the run's owner, this gives the verdict in its place."""
+    """Logs the faults. If the process was the run's owner, this gives the verdict in its place."""
     first, *found, last = sys.stdin.buffer.read().decode(errors="replace").split("\n")[:-1]
     preface, record = json.loads(first), json.loads(last)
-    crash = records.fault_of(last)
-    crash.note = _cause(record["signal"], record.get("address"), record.get("inside"))
-    faults = in_current_test([*records.faults_of((each, ()) for each in found), crash])
-    faults[:0] = map(Fault.of_json, preface["pending"])
-    if not (run := Run.named(preface["run"])):
-        return verdict.emit(2, "\n\n".join(map(str, faults)))
-    calls = record["calls"] - preface["told"]
+    faults = records.faults_of((each, ()) for each in found)
+    if record:
+        faults.append(crash := records.fault_of(last))
+        crash.note = _cause(record["signal"], record.get("address"), record.get("inside"))
+    faults = [*map(Fault.of_json, preface["pending"]), *in_current_test(faults)]
+    run = Run.restored(preface["snapshot"]) or Run.named(preface["run"])
+    if not run:
+        return verdict.emit(2, "\n\n".join(map(str, faults))) if record else None
+    calls = record["calls"] - preface["told"] if record else 0
     run.log({"faults": [fault.as_json() for fault in faults], "calls": calls})
-    if not preface["is_quiet"]:
+    fails = not preface["is_quiet"] and bool(record or verdict.failing(run, faults))
+    if fails:
         verdict.emit(2, "")
         if preface["is_owner"]:
             verdict.Verdict(run, run.entries(), needs_module=False).publish()
@@ -54,6 +70,18 @@ def main() -> None:
             verdict.tell_own(run, faults)
     if preface["is_owner"]:
         run.remove()
+    sys.exit(int(fails))
+
+
+def _last_words() -> str:
+    """What the dying process has just written to a file in place of its standard error."""
+    path = f"/proc/{os.getppid()}/fd/2"
+    with suppress(OSError), open(path if os.path.isfile(path) else os.devnull, "rb") as file:
+        file.seek(max(file.seek(0, os.SEEK_END) - _MOST_LAST_WORDS, 0))
+        lines = file.read().decode(errors="replace").strip().splitlines()
+        fatal = [line for line in lines if line.startswith("Fatal Python error")]
+        return "".join(fatal[:1] or lines[-1:])
+    return ""
 
 
 def _cause(number: int, address: int | None, library: str | None) -> str:
@@ -61,4 +89,6 @@ def _cause(number: int, address: int | None, library: str | None) -> str:
     if address is not None and number in (signal.SIGSEGV, signal.SIGBUS):
         through_null = ", through a null pointer" * (0 <= address < _LOWEST_ADDRESS)
         cause += f" at {address:#x}{through_null}"
-    return cause + (f", in {os.path.basename(library)}" if library else "")
+    cause += f", in {os.path.basename(library)}" if library else ""
+    said = number == signal.SIGABRT and _last_words()
+    return f"{cause}, after it printed: {said}" if said else cause

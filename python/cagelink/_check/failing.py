@@ -11,6 +11,7 @@ import itertools
 import os
 import signal
 import subprocess
+import tempfile
 import warnings
 from collections.abc import Callable
 
@@ -84,8 +85,8 @@ def _run_child(action: Callable[[], object], successes: int, note: str, run: Run
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     signal.signal(signal.SIGALRM, signal.SIG_DFL)
     signal.alarm(_SECONDS_A_RUN)
-    for stream in (1, 2):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    os.dup2(os.memfd_create("errors"), 2)  # The report of an abort quotes its last line.
     part = process.join(run)
     process.find()  # These are the parent's to report.
     host.native().fail_allocation(successes, note)
@@ -103,14 +104,15 @@ def run_program(command: list[str], run: Run) -> int:
         plan = {variables.FAIL_AT: f"{successes}:{note}", variables.RUN: own.name}
         quiet = subprocess.DEVNULL
         try:
-            return subprocess.call(
-                command,
-                env=os.environ | plan,
-                stdin=quiet,
-                stdout=quiet,
-                stderr=quiet,
-                timeout=_SECONDS_A_RUN,
-            )
+            with tempfile.TemporaryFile() as errors:
+                return subprocess.call(
+                    command,
+                    env=os.environ | plan,
+                    stdin=quiet,
+                    stdout=quiet,
+                    stderr=errors,
+                    timeout=_SECONDS_A_RUN,
+                )
         except subprocess.TimeoutExpired:
             return -signal.SIGALRM
 

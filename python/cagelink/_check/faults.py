@@ -15,6 +15,9 @@ from typing import Any
 from . import text
 from .places import Frame
 
+# What the step says by which a leak escaped, without an error and with one.
+EXITS = ("left", "failed")
+
 _field_types = functools.cache(typing.get_type_hints)
 
 
@@ -64,6 +67,9 @@ class Step:
         outer = f", inlined in {self.inlined_in[0]}" if self.inlined_in else ""
         if self.api and self.what in ("called", "last call"):
             return f"{self.what} {self.api} in {self.place}{outer}"
+        if self.what in EXITS:
+            way = f"after {self.api} in" if self.api else "by the return in"
+            return f"escaped{' with an error' * (self.what == 'failed')} {way} {self.place}"
         by = f"by {self.api} in" if self.api else "in" if self.what == "crashed" else "by"
         return f"{self.what} {by} {self.place}{outer}"
 
@@ -72,7 +78,7 @@ class Step:
 class Fault:
     """One mistake in C, however often it happened. The first of `steps` is the line at fault.
 
-    `also_from` are the other calls that led to that line.
+    `also_from` are the other calls that led to that line. `exits` are how a leak escaped.
     """
 
     kind: str
@@ -85,6 +91,8 @@ class Fault:
     is_of_import: bool = False
     note: str | None = None
     also_from: list[Frame] = field(default_factory=list)
+    exits: list[Step] = field(default_factory=list)
+    is_of_generator: bool = False
 
     @staticmethod
     def of_json(data: dict[str, Any]) -> Fault:
@@ -100,8 +108,13 @@ class Fault:
         """What repeats of a fault have in common."""
         first = self.steps[0] if self.steps else Step("")
         place = f"{first.function} {first.file}:{first.line}" if first.file else first.place
-        # One function may serve the types and fields of several cycles.
-        return self.kind, place + (self.note or "") * (self.kind == "untraversed-cycle")
+        return self.kind, place + self.detail
+
+    @property
+    def detail(self) -> str:
+        """One function may serve several types, and the fields of several cycles."""
+        is_of_type = self.kind in ("untraversed-cycle", "uncleared-cycle", "unvisited-type")
+        return (self.note or "") * is_of_type
 
     @property
     def called_from(self) -> list[Frame]:
@@ -124,7 +137,7 @@ def merge(faults: Iterable[Fault]) -> list[Fault]:
     """Adds up the repeats of each fault."""
     merged: dict[tuple[str, str], Fault] = {}
     for fault in faults:
-        empty = dataclasses.replace(fault, count=0, tests=[], also_from=[])
+        empty = dataclasses.replace(fault, count=0, tests=[], also_from=[], exits=[])
         _add(merged.setdefault(fault.key, empty), fault)
     leaks = [fault for fault in merged.values() if fault.kind == "leak" and fault.steps]
     # A library may take a reference with no call of the API, and then only the function is known.
@@ -139,6 +152,9 @@ def merge(faults: Iterable[Fault]) -> list[Fault]:
 def _add(total: Fault, fault: Fault) -> None:
     total.count += fault.count
     total.tests += [test for test in fault.tests if test not in total.tests[-1:]]
+    total.is_of_generator &= fault.is_of_generator
+    total.failed_allocation = fault.failed_allocation and total.failed_allocation
+    total.exits += [each for each in fault.exits if str(each) not in map(str, total.exits)]
     for caller in fault.called_from:
         if str(caller) not in map(str, total.called_from):
             total.also_from.append(caller)

@@ -1,13 +1,19 @@
-"""Faults as the workflow commands by which GitHub Actions annotates a pull request."""
+"""Faults for GitHub Actions: the commands that annotate a pull request, and a step's summary."""
 
 from __future__ import annotations
 
 import os
+import re
+from contextlib import suppress
 from pathlib import Path
 
 from . import text
 from .faults import Fault, Step
 from .places import Frame
+
+# GitHub shows so many annotations of one level for a step, and drops a summary of over 1 MiB.
+_MOST_ANNOTATIONS = 10
+_MOST_SUMMARY_BYTES = 1_000_000
 
 
 def repository(folder: str) -> str:
@@ -31,6 +37,27 @@ def annotation(fault: Fault, root: str) -> str:
             break
     message = text.describe(fault, with_source=False)
     return command("error", message, **properties, title=f"cagelink: {fault.kind}")
+
+
+def as_many_as_shown(level: str, commands: list[str]) -> list[str]:
+    """If there are too many, the last that is shown says so."""
+    if len(commands) <= _MOST_ANNOTATIONS:
+        return commands
+    shown = commands[: _MOST_ANNOTATIONS - 1]
+    rest = f"{len(commands) - len(shown)} more are in the job's summary and its log"
+    return [*shown, command(level, rest, title="cagelink")]
+
+
+def summarise(headline: str, reports: list[str]) -> None:
+    """Adds the reports to the step's summary, if there is one. They stay text."""
+    with suppress(OSError), open(os.environ.get("GITHUB_STEP_SUMMARY", ""), "ab") as file:
+        for number, report in enumerate([headline, *reports]):
+            fence = "```" + max(re.findall("`+", report), key=len, default="")
+            block = f"{fence}text\n{report}\n{fence}\n\n".encode(errors="backslashreplace")
+            if file.tell() + len(block) > _MOST_SUMMARY_BYTES:
+                file.write(f"{len(reports) + 1 - number} more are in the log.\n".encode())
+                break
+            file.write(block)
 
 
 def command(level: str, message: str, **properties: str) -> str:

@@ -30,8 +30,8 @@ KINDS = {
         "keep it in place for as long as a pointer or a buffer refers to it",
     ),
     "bad-index": Kind(
-        "an index lies outside its list",
-        "read the size again after anything that can change the list",
+        "an index lies outside its list, tuple or string",
+        "test it against the size, and read that again after anything that can change it",
     ),
     "unfilled-item": Kind(
         "a tuple or list reaches Python with an item unset",
@@ -53,7 +53,7 @@ KINDS = {
         "return the error, or call PyErr_Clear",
     ),
     "null-without-exception": Kind(
-        "NULL is returned with no exception set", "set an exception first"
+        "NULL or -1 is returned with no exception set", "set an exception first"
     ),
     "null-object": Kind(
         "NULL is given where an object is needed", "test for NULL, or use the X form of the macro"
@@ -62,5 +62,72 @@ KINDS = {
         "tp_traverse visits a reference that it does not own",
         "visit each owned reference once, and no other",
     ),
+    "overrun": Kind(
+        "memory is used past either end of its block",
+        "allocate room for all that is written, or test the index",
+    ),
+    "wrong-allocator": Kind(
+        "a block goes to another allocator's function",
+        "allocate, resize and free it with the functions of one family",
+    ),
+    "unwritten": Kind(
+        "bytes that were never written reach Python",
+        "write them all, or shrink the object to what was written",
+    ),
+    "unset-field": Kind(
+        "a value is used that was never set",
+        "set every field at once, or allocate with tp_alloc, which zeroes them",
+    ),
+    "bad-string": Kind(
+        "a new string does not have the width that it was made with",
+        "give PyUnicode_New the widest character that the string will have",
+    ),
+    "bad-access": Kind(
+        "AddressSanitizer found a bad access", "read its report, which is printed above"
+    ),
+    "wrong-type": Kind(
+        "a macro is given an object of another type",
+        "test the type first, or use the function that does",
+    ),
+    "shared-write": Kind(
+        "a tuple, bytes object or string that others hold is changed",
+        "make a new one, and change that",
+    ),
+    "dict-resized": Kind(
+        "a dict changes its size during PyDict_Next",
+        "walk over a copy, or stop when the size has changed",
+    ),
+    "bad-format": Kind(
+        "a format code does not match its argument",
+        "use the code for the argument's type, or change that type",
+    ),
+    "call-with-exception": Kind(
+        "Python is called with an exception set",
+        "return the error first, or set it aside with PyErr_Fetch",
+    ),
+    "changed-exception": Kind(
+        "a deallocator changes the exception that is set",
+        "put PyErr_Fetch and PyErr_Restore around what can raise or clear",
+    ),
+    "swallowed-exit": Kind(
+        "KeyboardInterrupt or SystemExit is cleared",
+        "clear only what PyErr_ExceptionMatches finds to be the exception that you expect",
+    ),
+    "bad-tracking": Kind(
+        "an instance is not tracked or untracked when it should be",
+        "track it once its fields are set, and untrack it first thing in its deallocator",
+    ),
+    "kept-weak-references": Kind(
+        "a deallocator does not clear the weak references",
+        "call PyObject_ClearWeakRefs before anything is released",
+    ),
+    "uncleared-cycle": Kind(
+        "a cycle cannot be freed, since nothing in it lets go",
+        "release each reference that can be in a cycle in tp_clear",
+    ),
+    "unvisited-type": Kind(
+        "a heap type's tp_traverse does not visit the type", "add Py_VISIT(Py_TYPE(self))"
+    ),
+    "unpaired": Kind("one call of a pair is made without the other", "make both on every path"),
     "crash": Kind("the process dies or hangs", "test each result for failure before using it"),
 }

@@ -100,7 +100,9 @@ def start() -> None:
             "the checker must be on before the bridge starts; use `cagelink run --check`"
         )
     part = join()
-    native.start_checker(bool(part.run.settings["set-up-leaks"]))
+    settings = part.run.settings
+    counts_immortals = sys.version_info >= (3, 12) and config.supports_3_11(settings.root)
+    native.start_checker(bool(settings["set-up-leaks"]), counts_immortals)
     part.arrange()
     # This is meant for one process, and not for its children.
     if plan := os.environ.pop(variables.FAIL_AT, None):
@@ -116,8 +118,9 @@ def set_aside(*, thorough: bool = True) -> Part:
             "the checker is off; use `cagelink run --check` or `pytest --cagelink-check`"
         )
     part = join()
-    if found := native.find_faults(thorough):
-        part.pending = merge([*part.pending, *records.faults_of(found)])
+    if found := records.faults_of(native.find_faults(thorough)):
+        part.run.log_faults(fault for fault in found if fault.is_of_generator)
+        part.pending = merge([*part.pending, *(f for f in found if not f.is_of_generator)])
         part.arrange()
     part.calls_searched = native.calls_into_c()
     return part
@@ -176,6 +179,8 @@ def _end() -> bool:
         whole.publish()
         return whole.fails
     finally:
+        if _is_checking() and not _part.is_quiet:
+            crash.arrange(run, _part.stream, False, [], _part.calls_logged, run.snapshot())
         run.remove()
 
 
@@ -187,8 +192,8 @@ def _at_exit() -> None:
     try:
         fails = _end()
     finally:
-        if fails:
-            host.native().override_success(1)
+        if fails or _is_checking():
+            host.native().judge_at_exit(fails)
 
 
 _plain_exit = os._exit

@@ -8,15 +8,19 @@ import re
 import reprlib
 import sys
 from collections.abc import Iterable, Sequence
+from itertools import chain, takewhile
 from types import ModuleType
 from typing import Any
 
-from . import places, returns, sources
-from .faults import Fault, Step
+from . import authorship, places, returns, sources
+from .authorship import is_in_support
+from .faults import EXITS, Fault, Step
 
 _RIVALS = ("or taken", "taken again")
 # How a user takes a reference by hand, or stops a wrapper from releasing one.
 _TAKES = re.compile(r"(?i)inc_?ref|newref|\.release\(\)|into_ptr|forget\(|\.leak\(")
+_ADDRESSES = re.compile(r"(?<!&)&[\s(]*PyTuple_GET_ITEM")
+_VERSION_TEST = re.compile(r"PY_VERSION_HEX|PY_MINOR_VERSION|IMMORTAL")
 
 _short = reprlib.Repr()
 _short.maxstring = _short.maxother = 60
@@ -72,10 +76,47 @@ def step_of(record: dict[str, Any], result: str | None = None) -> Step:
 
 
 def faults_of(records: Iterable[tuple[str, Sequence[object]]]) -> list[Fault]:
-    """The faults in some records, but for those that are a generator's own and cost nothing."""
-    faults = (fault_of(*record) for record in records)
-    # Cython's types of functions and generators are shared, and live as long as the process.
-    return [f for f in faults if f.kind != "kept-type" or not _is_in_support(f.steps[0])]
+    """The faults in some records, but for those that the source shows to be none."""
+    faults = ((fault_of(*each), json.loads(each[0]).get("is_immortal")) for each in records)
+    return [fault for fault, is_immortal in faults if not _is_right(fault, is_immortal)]
+
+
+def _is_right(fault: Fault, is_immortal: bool) -> bool:
+    if not fault.steps:
+        return False
+    first = fault.steps[0]
+    if first.what == "read or addressed":
+        fault.steps[0] = dataclasses.replace(first, what="read")
+        line = first.source[1] if first.source and not first.inside else ""
+        return "PyTuple_GET_ITEM" not in line or bool(_ADDRESSES.search(line))
+    if fault.kind != "over-release" or not is_immortal:
+        return False
+    # What is compiled for this Python alone need not count its immortal objects.
+    is_generated = any(step.generated or step.inside or is_in_support(step) for step in fault.steps)
+    return is_generated or any(map(_tests_version, fault.steps))
+
+
+def _tests_version(step: Step) -> bool:
+    """Whether the function around a step has a branch for some versions of Python."""
+    lines, at = sources.lines(step.file or ""), step.line or 0
+    parts = (reversed(lines[:at]), lines[at:])
+    body = (takewhile(lambda line: not line.startswith("}"), part) for part in parts)
+    return any(map(_VERSION_TEST.search, chain.from_iterable(body)))
+
+
+def _exit_of(step: Step, taken: Step) -> Step:
+    """`step` is the call's last use of the API. This gives the `return` after it, if known."""
+    own = places.Frame(step.function, step.file, step.line, step.library, step.offset)
+    holders = [taken.function, *(frame.function for frame in taken.callers)]
+    shared = (f for name in holders for f in (own, *step.callers) if f.function == name)
+    frame = next(shared, own)
+    line = None
+    if frame.file and frame.line and not step.generated:
+        line = returns.find_exit(frame.file, frame.line, step.what == "failed")
+    api = None if line else step.api if frame is own else "a call"
+    frame = dataclasses.replace(frame, line=line or frame.line)
+    around = sources.around(frame.file, frame.line)
+    return Step(step.what, api, **dataclasses.asdict(frame), source=around)
 
 
 def fault_of(text: str, twin: Sequence[object] = ()) -> Fault:
@@ -83,10 +124,13 @@ def fault_of(text: str, twin: Sequence[object] = ()) -> Fault:
     record = json.loads(text)
     shown = short_repr(twin[0]) if twin else record.get("text")
     steps = _distinct(step_of(each, shown or "NULL") for each in record["steps"])
+    exits = {str(it): it for it in (_exit_of(s, steps[0]) for s in steps if s.what in EXITS)}
+    steps = [step for step in steps if step.what not in EXITS]
     if record["kind"] == "leak":
         steps = _likeliest_first(steps)
     fault = Fault(record["kind"], steps, record.get("type"), shown, record["count"])
-    fault.note = record.get("note")
+    fault.note, fault.exits = record.get("note"), list(exits.values())
+    fault.is_of_generator = authorship.is_of_generator(fault)
     if fault.kind == "leak" and steps and record.get("is_importable"):
         api = steps[0].api or ""
         imports = api.startswith("PyImport_" if fault.type == "module" else "PyObject_GetAttr")
@@ -103,18 +147,14 @@ def _distinct(steps: Iterable[Step]) -> list[Step]:
     return kept
 
 
-def _is_in_support(step: Step) -> bool:
-    return places.is_support(places.Frame(step.function, step.file))
-
-
 def _likeliest_first(steps: list[Step]) -> list[Step]:
     """Of the takes that may have leaked, a generator's own bookkeeping is the least likely."""
 
     def is_explicit(step: Step) -> bool:
-        return bool(step.source and _TAKES.search(step.source[1]) and not _is_in_support(step))
+        return bool(step.source and _TAKES.search(step.source[1]) and not is_in_support(step))
 
     first, rivals = steps[:1], [step for step in steps[1:] if step.what in _RIVALS]
-    is_automatic = first and (first[0].generated or first[0].inside or _is_in_support(first[0]))
+    is_automatic = first and (first[0].generated or first[0].inside or is_in_support(first[0]))
     chosen = next(filter(is_explicit, rivals), None)
     if chosen and is_automatic and not is_explicit(first[0]):
         return [dataclasses.replace(chosen, what=first[0].what)]

@@ -13,6 +13,12 @@ _SPELLINGS = {
     "NotImplemented": "Py_NotImplemented",
 }
 _RETURN = re.compile(r"\breturn\s+([^;]+);")
+_LEAVES = re.compile(r"\breturn\b\s*([^;]*)|\bPy_RETURN_\w+|\bgoto\s+(\w+)")
+_FAILURE = re.compile(r"\(?(NULL|nullptr|-1)\)?|PyErr_\w+\(.*")
+_USES_API = re.compile(r"\b_?Py(?!\w*(_Check|_TYPE|_SIZE|_GET_|_AS_|_Is))\w+\(")
+_CALLS = re.compile(r"^Py_RETURN_|\w\(")
+_BRANCH = re.compile(r"\b(if|else|case|default|while|for)\b")
+_COMMENT = re.compile(r"/\*.*?(\*/|$)|//.*|^\s*\*\s.*|\"(\\.|[^\"\\])*\"")
 _MAKES_IT_RIGHT = re.compile(r"INCREF|PyErr_(Set|Format|NoMemory)")
 
 
@@ -40,3 +46,50 @@ def find_line(file: str, start: int, result: str | None) -> int:
             if not _MAKES_IT_RIGHT.search("\n".join(body[max(n - 1, 0) : n + 1]))
         ]
     return start + candidates[0] if len(candidates) == 1 else start
+
+
+def find_exit(file: str, last: int, has_failed: bool) -> int | None:
+    """The line of the `return` after a function's `last` use of the API, if only one can."""
+    if len(lines := sources.lines(file)) < last:
+        return None
+    start = next((n for n in range(last - 1, 0, -1) if lines[n - 1].startswith("}")), 0)
+    end = next((n for n in range(last - 1, len(lines)) if lines[n].startswith("}")), len(lines))
+    code = {n: _COMMENT.sub("", lines[n]) for n in range(start, end)}
+
+    def reached(first: int, jumps: int) -> set[int]:
+        """The returns that fit, up to the next use of the API that cannot be passed by."""
+        found: set[int] = set()
+        depth = _indent(code[first])
+        for number in range(first, end):
+            line = code[number]
+            is_sure = number > first and _indent(line) <= depth and not _BRANCH.search(line)
+            depth = min(depth, _indent(line))
+            for way in _LEAVES.finditer(line):
+                is_failure = bool(_FAILURE.fullmatch((way[1] or "").strip()))
+                is_success = way[0].startswith("Py_") or (way[1] or "").startswith("Py_")
+                if way[2]:
+                    labels = [n for n in code if re.match(rf"\s*{way[2]}\s*:", code[n])]
+                    found |= reached(labels[0], jumps - 1) if labels and jumps else set()
+                elif not (is_success if has_failed else is_failure):
+                    # A return that uses the API itself would have been the last use.
+                    is_silent = not _USES_API.search(line) and not way[0].startswith("Py_")
+                    found |= {number + 1} if is_silent or number == last - 1 else set()
+                if is_sure or (number == first and not _BRANCH.search(line)):
+                    return found
+            if is_sure and _USES_API.search(line):
+                break
+        return found
+
+    condition, *returned = re.split(
+        r"\b(?=return\b|Py_RETURN_)", code.get(last - 1, ""), maxsplit=1
+    )
+    if returned and _CALLS.search(returned[0]) and not _USES_API.search(condition):
+        return last
+    found = reached(last - 1, 3) if last - 1 in code else set()
+    return found.pop() if len(found) == 1 else None
+
+
+def _indent(line: str) -> int:
+    """Blank lines, labels and directives belong to no block."""
+    is_loose = re.fullmatch(r"\s*(#.*|\w+\s*:\s*)?", line)
+    return 1 << 20 if is_loose else len(line.expandtabs()) - len(line.expandtabs().lstrip())

@@ -135,6 +135,22 @@ class Run:
                 entries.append(json.loads(line))
         return entries
 
+    def snapshot(self) -> dict[str, str]:
+        """The folder's files, for what happens after it is gone."""
+        with suppress(OSError):
+            return {file.name: file.read_text() for file in Path(self.folder).iterdir()}
+        return {}
+
+    @staticmethod
+    def restored(snapshot: dict[str, str]) -> Run | None:
+        """A run that this process owns, with the files of one that has ended."""
+        if not snapshot:
+            return None
+        folder = tempfile.mkdtemp(prefix="cagelink-run-")
+        for name, content in snapshot.items():
+            Path(folder, name).write_text(content)
+        return Run.named(f"{os.getpid()}:{folder}")
+
     def remove(self) -> None:
         """Ends the run."""
         shutil.rmtree(self.folder, ignore_errors=True)

@@ -52,7 +52,8 @@ def _message(plain: str) -> dict[str, str]:
 
 
 def _result(fault: Fault, root: str) -> dict[str, Any]:
-    steps = [s for s in [*fault.steps, fault.failed_allocation] if s and (s.file or s.library)]
+    given = [*fault.steps, *fault.exits, fault.failed_allocation]
+    steps = [s for s in given if s and (s.file or s.library)] or [_outside_c(fault, root)]
     identity = ascii((baseline.identity(fault), baseline.own_line(fault))).encode()
     result = {
         "ruleId": fault.kind,
@@ -71,6 +72,15 @@ def _result(fault: Fault, root: str) -> dict[str, Any]:
         frames: list[Step | Frame] = [*steps[0].inside, steps[0], *steps[0].callers]
         result["stacks"] = [{"frames": [{"location": _location(each, root)} for each in frames]}]
     return result
+
+
+def _outside_c(fault: Fault, root: str) -> Step:
+    """Code scanning rejects a whole file if one result has no location."""
+    lines = (re.fullmatch(r"([^<].*):(\d+) in .*", step.python or "") for step in fault.steps)
+    if found := next(filter(None, lines), None):
+        return Step("", file=os.path.abspath(found[1]), line=int(found[2]))
+    test = fault.tests[0].partition("::")[0] if fault.tests else None
+    return Step("", file=test or os.path.join(root, "pyproject.toml"), line=1)
 
 
 def _location(at: Step | Frame, root: str) -> dict[str, Any]:

@@ -53,7 +53,7 @@ def describe(fault: Fault, colour: bool = False, *, with_source: bool = True) ->
     """The whole report of a fault."""
     lines = [f"{paint(fault.kind, RED, colour)}: {paint(heading(fault), BOLD, colour)}"]
     lines += [inert(f"  object: {fault.type} {fault.repr}")] if fault.type else []
-    steps = [step for step in [*fault.steps, fault.failed_allocation] if step]
+    steps = [step for step in [*fault.steps, *fault.exits, fault.failed_allocation] if step]
     digits = len(str(max((step.line or 0 for step in steps), default=0) + 1))
     for number, step in enumerate(steps):
         if number and not step.library:  # What the bridge did is no help.
@@ -68,7 +68,8 @@ def describe(fault: Fault, colour: bool = False, *, with_source: bool = True) ->
     more = f", and {len(fault.tests) - 1} more" if len(fault.tests) > 1 else ""
     details += [f"test: {test}{more}" for test in fault.tests[:1]]
     details += [f"note: {fault.note}"] if fault.note else []
-    if fault.kind != "crash" or fault.failed_allocation or len(steps) > 1:
+    is_deliberate = (fault.note or "").startswith("SIGABRT")
+    if fault.kind != "crash" or (len(steps) > 1 and not is_deliberate):
         details.append(f"help: {KINDS[fault.kind].remedy}")
     return "\n".join(lines + [inert(f"  {line}") for line in details])
 

@@ -45,13 +45,17 @@ def _write(path: str, document: dict[str, Any]) -> None:
 
 
 class Verdict:
-    """`faults` are those that fail the run, and `known` those that the baseline excuses."""
+    """`faults` are those that fail the run, and `known` those that the baseline excuses.
+
+    `generated` are those in a generator's own code.
+    """
 
     def __init__(self, run: Run, entries: Sequence[Entry], *, needs_module: bool = True) -> None:
         self._settings = settings = run.settings
         self._found = found = Findings.of(entries)
         reportable = merge(fault for fault in found.faults if not settings.suppresses(fault))
         self.faults, self.known = run.baseline().split(reportable)
+        self.generated = merge(fault for fault in found.faults if fault.is_of_generator)
         self.errors, self.warnings = list(found.errors), list(found.warnings)
         if needs_module and not found.modules and not settings["allow-unchecked"]:
             self.errors.append(_NOTHING_CHECKED)
@@ -95,21 +99,30 @@ class Verdict:
         return True
 
     def annotations(self) -> list[str]:
-        """The lines for GitHub Actions, if they are wanted."""
+        """The lines for GitHub Actions, if they are wanted. This also writes the step's summary."""
         wanted = self._settings["annotations"]
         if not (os.environ.get("GITHUB_ACTIONS") == "true" if wanted is None else wanted):
             return []
+        if self.fails:
+            reports = [*self.errors, *(text.describe(fault) for fault in self.faults)]
+            github.summarise(self._last_line(), reports)
         root = github.repository(self._settings.root)
+        errors = [github.command("error", each, title="cagelink") for each in self.errors]
+        warnings = [github.command("warning", each, title="cagelink") for each in self.warnings]
+        errors += (github.annotation(fault, root) for fault in self.faults)
         return [
-            *(github.annotation(fault, root) for fault in self.faults),
-            *(github.command("error", each, title="cagelink") for each in self.errors),
-            *(github.command("warning", each, title="cagelink") for each in self.warnings),
+            *github.as_many_as_shown("error", errors),
+            *github.as_many_as_shown("warning", warnings),
         ]
 
     def render(self, colour: bool) -> str:
         """The faults, the notices, and last the line that says what was checked."""
         lines = [f"{text.describe(fault, colour)}\n" for fault in self.faults]
+        generated = [
+            f"{each.kind} in a generator's own code: {each.steps[0]}" for each in self.generated
+        ]
         for label, style, notices in (
+            ("note", text.BLUE, generated),
             ("warning", text.YELLOW, self.warnings),
             ("error", text.RED, self.errors),
         ):
@@ -142,16 +155,21 @@ class Verdict:
         return {
             "faults": [fault.as_json() for fault in self.faults],
             "known": [fault.as_json() for fault in self.known],
+            "generated": [fault.as_json() for fault in self.generated],
             "checked": {"modules": self._found.modules, "calls": self._found.calls},
             "errors": self.errors,
             "unused_suppressions": self._unused,
         }
 
 
+def failing(run: Run, faults: Sequence[Fault]) -> list[Fault]:
+    """Those of some faults that fail the run."""
+    return run.baseline().split(merge(f for f in faults if not run.settings.suppresses(f)))[0]
+
+
 def tell_own(run: Run, faults: Sequence[Fault]) -> bool:
     """Prints those of a process's faults that fail the run. Returns whether there are any."""
-    reportable = merge(fault for fault in faults if not run.settings.suppresses(fault))
-    if new := run.baseline().split(reportable)[0]:
+    if new := failing(run, faults):
         reports = [text.describe(fault, text.wants_colour(2)) for fault in new]
         total = f"cagelink: {text.count(len(new), 'fault')} found in a child process"
         emit(2, "\n\n".join([*reports, total]))

@@ -48,6 +48,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--target", metavar="DIR", help="install here, not in the folder that only cagelink reads")
     add("--wheel", action="store_true", help="take the published PyPy 3.11 wheel; build nothing")
     add("--api", choices=("host", "pypy"), help="the C API to build with; default: host, else pypy")
+    add("--sanitize", choices=("address",), help="build C and C++ with AddressSanitizer")
     add("--no-deps", action="store_true", help="leave out dependencies")
     add("--no-build-isolation", action="store_true", help="use this environment's build tools")
     summary = "pass a setting to the build backend"

@@ -10,6 +10,7 @@ from typing import NoReturn
 
 from .._base import host, paths, variables
 from .._base.errors import CommandError, say
+from .._store import contents
 
 _HOOK_FILE = "cagelink_run.pth"
 
@@ -28,6 +29,29 @@ def turn_on_for_children() -> None:
     fallback, path = os.path.join(paths.PACKAGE, "_runtime", "site"), os.environ.get("PYTHONPATH")
     if fallback not in (path or "").split(os.pathsep):
         os.environ["PYTHONPATH"] = os.pathsep.join([fallback, path] if path else [fallback])
+
+
+def preload_sanitizer(is_checked: bool) -> bool:
+    """Has every Python started from now on load the sanitizer that a build needs, if one does.
+
+    Returns whether this process lacks it.
+    """
+    files = [Path(file) for folder in contents.current() for file in folder.preloads]
+    named = [name for file in files if file.is_file() for name in file.read_text().splitlines()]
+    loaded = os.environ.get("LD_PRELOAD", "").replace(":", " ").split()
+    missing = [name for name in dict.fromkeys(named) if name not in loaded]
+    if not missing:
+        return False
+    if gone := next((name for name in missing if not os.path.isfile(name)), None):
+        raise ValueError(f"a build needs the sanitizer's {gone}, which is gone; install it again")
+    # The checker finds leaks and reports crashes, and goes on after a bad access.
+    options = "detect_leaks=0:allocator_may_return_null=1"
+    options += ":halt_on_error=0:handle_segv=0:handle_sigbus=0:handle_sigfpe=0" * is_checked
+    os.environ["ASAN_OPTIONS"] = f"{options}:{os.environ.get('ASAN_OPTIONS', '')}"
+    os.environ["LD_PRELOAD"] = " ".join([*missing, *loaded])
+    # Then neither the host nor the bridge keeps small blocks in pools.
+    os.environ["PYTHONMALLOC"] = "malloc"
+    return True
 
 
 def _ignores_the_bridge(python_args: list[str]) -> str | None:
@@ -120,6 +144,7 @@ def run(options: argparse.Namespace, python_args: list[str]) -> NoReturn:
         flags = _check_flags(options)
         # Within a checked run, this is only another of its processes.
         is_asked = variables.is_on("CAGELINK_CHECK") and variables.RUN not in os.environ
+        preload_sanitizer(bool(options.check or flags) or variables.is_on("CAGELINK_CHECK"))
         if options.check or flags or is_asked:
             if option := _ignores_the_bridge(python_args):
                 raise ValueError(f"Python's {option} would leave the bridge off, and check nothing")

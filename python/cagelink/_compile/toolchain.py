@@ -3,6 +3,7 @@
 import os
 import shlex
 import shutil
+import subprocess
 import sysconfig
 
 from .._base.errors import BuildError
@@ -27,3 +28,22 @@ def compiler(variable: str) -> list[str]:
         f"{language} compiler not found: none of {', '.join(USUAL_NAMES[variable])} is on PATH; "
         f"install one, or set {variable}"
     )
+
+
+def sanitizer() -> tuple[list[str], list[str]]:
+    """The flags that build with AddressSanitizer, and the libraries to start a process with."""
+
+    def ask(option: str) -> str:
+        command = [*compiler("CC"), option]
+        return subprocess.run(command, capture_output=True, text=True).stdout.strip()
+
+    is_clang = "clang" in ask("--version")
+    name = f"libclang_rt.asan-{os.uname().machine}.so" if is_clang else "libasan.so"
+    runtime, cxx = (ask(f"-print-file-name={each}") for each in (name, "libstdc++.so.6"))
+    if not os.path.isabs(runtime):
+        raise BuildError(f"--sanitize address needs the compiler's {name}, which is not installed")
+    flags = ["-fsanitize=address", "-fsanitize-recover=address", "-fno-omit-frame-pointer"]
+    if is_clang:
+        flags += ["-shared-libasan", f"-Wl,-rpath,{os.path.dirname(runtime)}", "-Qunused-arguments"]
+    # The sanitizer can pass on a C++ exception only if that library was there when it started.
+    return flags, [os.path.realpath(path) for path in (runtime, cxx) if os.path.isabs(path)]

@@ -33,17 +33,22 @@ class Build:
 
 
 class Builder:
-    """Builds one package, in any view. `vet` may refuse it before anything is compiled."""
+    """Builds one package, in any view and with the `flags` of a sanitizer.
+
+    `vet` may refuse it before anything is compiled.
+    """
 
     def __init__(
         self,
         spec: Spec,
         pip: Pip,
         options: Options,
+        flags: list[str],
         workshop: Workshop | None,
         vet: Callable[[Backend], None],
     ) -> None:
         self._spec, self._pip, self._options, self._workshop = spec, pip, options, workshop
+        self._flags = flags
         self._tools = workshop.tools if workshop else pip.new_folder()
         self._vet: Callable[[Backend], None] | None = vet
 
@@ -61,21 +66,27 @@ class Builder:
         return self._attempt(api, fresh.environment(self._pip.new_folder()))
 
     def _set_up(self, api: str) -> tuple[Path, project.Copy | None, Shims]:
-        pip, path = self._pip, self._spec.path
+        pip, path, flags = self._pip, self._spec.path, self._flags
         if workshop := self._workshop:
             copy, folder = workshop.prepare()
             temporary = [pip.scratch, workshop.path]
-            return copy.path, copy, Shims(folder, copy.flags, api, temporary, workshop.objects)
+            return (
+                copy.path,
+                copy,
+                Shims(folder, copy.flags + flags, api, temporary, workshop.objects),
+            )
         tree = path if path and path.is_dir() else fetch.sources(self._spec, pip)
         if tree != path and tree.is_relative_to(pip.scratch):
-            return tree, None, Shims(pip.new_folder(), [], api, [pip.scratch])
+            return tree, None, Shims(pip.new_folder(), flags, api, [pip.scratch])
         (copy := project.Copy(tree, pip.new_folder())).update()
-        return copy.path, copy, Shims(pip.new_folder(), copy.flags, api, [pip.scratch])
+        return copy.path, copy, Shims(pip.new_folder(), copy.flags + flags, api, [pip.scratch])
 
     def _attempt(self, api: str, environment: dict[str, str]) -> Build:
         began, name = time.time(), self._spec.text
         tree, copy, shims = self._set_up(api)
         shims.environment |= environment
+        if self._flags:  # A program that the build makes and runs need not free its memory.
+            shims.environment["ASAN_OPTIONS"] = "detect_leaks=0"
         backend = Backend(name, tree, self._tools, shims, self._pip, self._options)
         try:
             backend.install_tools()

@@ -12,7 +12,8 @@ from packaging.requirements import Requirement
 
 from .._base.errors import CommandError, say
 from .._base.paths import normal_name
-from .._compile import views
+from .._compile import toolchain, views
+from .._store import contents
 from . import causes, dependencies, fetch, folder, provenance
 from .backend import Backend, Options
 from .building import Build, Builder
@@ -30,6 +31,7 @@ class Recipe:
     """The options of `cagelink install` that a rebuild repeats."""
 
     api: str | None = None
+    sanitize: str | None = None
     no_deps: bool = False
     force: bool = False
     no_build_isolation: bool = False
@@ -59,6 +61,8 @@ class Preparer:
         """One of the packages that the user has asked for."""
         if self._asked[spec] or not (self._wants_wheels or spec.is_wheel):
             return self._once(spec, self._recipe)
+        if self._recipe.sanitize:
+            raise CommandError(f"--sanitize needs source code, and {spec.text} is a PyPy wheel")
         if self._recipe.api == views.HOST:
             raise CommandError(f"--api host needs source code, and {spec.text} is a PyPy wheel")
         candidate = Candidate(
@@ -123,7 +127,9 @@ class Preparer:
         given = [*recipe.config_settings]
         given[:0] = {settings.get("config-settings", "")} - {"", *given}
         options = Options(given, isolates and not recipe.no_build_isolation)
-        builder = Builder(spec, self._pip, options, workshop, functools.partial(self._vet, spec))
+        flags, preloads = toolchain.sanitizer() if recipe.sanitize else ([], [])
+        vet = functools.partial(self._vet, spec)
+        builder = Builder(spec, self._pip, options, flags, workshop, vet)
 
         def candidate(api: str) -> Candidate:
             build = builder.build(api)
@@ -134,6 +140,8 @@ class Preparer:
             again = dataclasses.replace(
                 recipe, api=api, config_settings=given, no_build_isolation=not options.is_isolated
             )
+            if preloads:
+                package.add(contents.PRELOADS).write_text("\n".join(preloads))
             provenance.record(
                 build,
                 package,

@@ -9,6 +9,17 @@ from .._base import variables
 from . import bridge, finders, loaders
 
 
+def _is_main_interpreter() -> bool:
+    """Only that one may try to handle a signal. Nothing can handle this one."""
+    import _signal  # type: ignore[import-not-found]
+
+    try:
+        _signal.signal(_signal.SIGKILL, _signal.SIG_DFL)
+    except (OSError, ValueError) as error:
+        return isinstance(error, OSError)
+    return True
+
+
 def _is_stats_process() -> bool:
     return os.environ.get("CAGELINK_STATS_PID") == str(os.getpid())
 
@@ -37,9 +48,9 @@ finders.enable()
 _lead_after("execsitecustomize")
 _lead_after("execusercustomize")
 # The owner of a checked run gives its verdict even if no module ever loads.
-if os.environ.get(variables.RUN, "").startswith(f"{os.getpid()}:"):
+if os.environ.get(variables.RUN, "").startswith(f"{os.getpid()}:") and _is_main_interpreter():
     from .._check import process
 
     process.join()
-if _is_stats_process():
+if _is_stats_process() and _is_main_interpreter():
     atexit.register(_print_stats)

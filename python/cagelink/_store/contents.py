@@ -10,6 +10,8 @@ from .._base.errors import say
 
 # In a `.dist-info`, an empty file, unless the build takes a bytes object's data to be at `ob_sval`.
 FOLLOWS_BYTES = "cagelink-follows-bytes"
+# This one is in that of a build with a sanitizer, and has a library on each line.
+PRELOADS = "cagelink-preloads"
 
 
 class Contents:
@@ -19,6 +21,8 @@ class Contents:
         self.folder, self.version = folder, version
         self.modules: set[str] = set()
         self.has_earlier_build = False
+        # The files that name what a process must start with to load these builds.
+        self.preloads: list[str] = []
         for name in _settled_names(folder):
             if name.endswith(".dist-info"):
                 self._add(os.path.join(folder, name, "RECORD"))
@@ -33,6 +37,7 @@ class Contents:
         for suffix in paths.SUFFIXES:
             stems = (before.rpartition("\n")[2] for before in text.split(f"{suffix},")[:-1])
             self.modules.update(map(paths.module_in, stems))
+        self.preloads += [os.path.join(os.path.dirname(record), PRELOADS)] * (PRELOADS in text)
         self.has_earlier_build |= paths.SUFFIX in text and FOLLOWS_BYTES not in text
 
 

@@ -4,19 +4,18 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::ffi::c_void;
 use std::num::NonZeroU32;
-use std::ops::Range;
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use hashbrown::HashMap;
 
+use super::fences::{self, Fence, padded};
 use super::guards::{self, Pool, Slot};
+use super::junk::Junk;
+use super::sanitizer;
 use crate::abi::PyObject;
 use crate::check::place::libraries;
-use crate::check::place::sites::Site;
+use crate::check::place::sites::{Spot, Stack};
 use crate::object::{ByAddress, Obj};
-
-/// More new memory than this comes straight from the system, with no stale pointers in it.
-const MOST_CLEARED: usize = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Source {
@@ -27,12 +26,36 @@ pub(crate) enum Source {
     Mapping,
 }
 
+/// The functions that must be used together on a block.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Family {
+    Raw,
+    Memory,
+    Object,
+    Container,
+    Malloc,
+    New,
+    NewArray,
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Block {
     pub(crate) size: usize,
     pub(crate) source: Source,
-    /// The number of the site at which C asked the API for it.
-    pub(crate) site: Option<NonZeroU32>,
+    pub(crate) family: Option<Family>,
+    /// Where C asked for it, as a position in [`Table::spots`] from 1.
+    pub(super) origin: Option<NonZeroU32>,
+    pub(crate) fence: Option<Fence>,
+}
+
+impl Block {
+    fn new(size: usize, source: Source, fence: Option<Fence>) -> Self {
+        Self { size, source, family: None, origin: None, fence }
+    }
+
+    pub(crate) fn origin(&self) -> Option<Spot> {
+        self.origin.map(|number| table().spots[number.get() as usize - 1])
+    }
 }
 
 #[derive(Default)]
@@ -41,6 +64,8 @@ pub(super) struct Table {
     /// The size of each block that C must keep a pointer to.
     pub(super) owed: BTreeMap<usize, usize>,
     guards: Pool,
+    spots: Vec<Spot>,
+    spot_numbers: HashMap<(Spot, Stack), NonZeroU32>,
 }
 
 /// Threads without the GIL allocate too.
@@ -59,35 +84,58 @@ pub(crate) fn start() {
     extern "C" fn unlock() {
         HELD.set(None);
     }
-    Pool::start();
+    LazyLock::force(&fences::IS_OF_GLIBC);
+    if !sanitizer::is_on() {
+        Pool::start();
+    }
     // SAFETY: the handlers live as long as the process.
     unsafe { libc::pthread_atfork(Some(lock), Some(unlock), Some(unlock)) };
 }
 
+/// Enters a block that was not [`padded`].
 pub(crate) fn add(block: *mut c_void, size: usize, source: Source) {
     if !block.is_null() {
-        table().blocks.insert(block as usize, Block { size, source, site: None });
+        enter(&mut table(), block as usize, Block::new(size, source, None));
     }
 }
 
-/// The size to ask `malloc` for. Its own pointers to the next chunk must not seem to lead here.
-pub(crate) fn padded(size: usize) -> usize {
-    size.saturating_add(2 * size_of::<usize>())
-}
-
-/// A zeroed block of the bridge's, or null. It may be guarded if it has a `place`.
-pub(crate) fn allocate(size: usize, place: Option<usize>) -> *mut c_void {
-    let mut table = table();
-    let is_due = |place: &usize| size <= guards::most_bytes() && table.guards.is_due(*place, size);
-    let block = match place.filter(is_due).and_then(|_| table.guards.take(size)) {
-        Some(slot) => slot.start as *mut c_void,
-        // SAFETY: `calloc` accepts any size.
-        None => unsafe { libc::calloc(padded(size), 1) },
-    };
+/// # Safety
+/// The block is null, or is guarded or from `malloc` and was [`padded`].
+pub(crate) unsafe fn add_padded(block: *mut c_void, size: usize, source: Source) {
     if !block.is_null() {
-        table.blocks.insert(block as usize, Block { size, source: Source::Bridge, site: None });
+        // SAFETY: promised by the caller.
+        let fence = unsafe { Fence::raise(block as usize, size) };
+        enter(&mut table(), block as usize, Block::new(size, source, fence));
     }
-    block
+}
+
+fn enter(table: &mut Table, address: usize, block: Block) {
+    // The C library may have freed an earlier block here unseen.
+    if table.blocks.insert(address, block).is_some() {
+        table.owed.remove(&address);
+    }
+}
+
+/// A zeroed block with its own pages, if it is the turn of one that `place` asks for.
+pub(crate) fn guarded(size: usize, place: usize, source: Source) -> Option<*mut c_void> {
+    let mut table = table();
+    let is_due = padded(size).saturating_add(guards::HEADER) <= guards::most_bytes()
+        && table.guards.is_due(place, size);
+    let block = is_due.then(|| table.guards.take(padded(size)))??.block();
+    // SAFETY: the slot has that room.
+    let fence = unsafe { Fence::raise(block, size) };
+    enter(&mut table, block, Block::new(size, source, fence));
+    Some(block as *mut c_void)
+}
+
+/// A zeroed block, or null. It may be guarded if it has a `place`.
+pub(crate) fn allocate(size: usize, place: Option<usize>, source: Source) -> *mut c_void {
+    // SAFETY: `calloc` accepts any size, and that is padded.
+    place.and_then(|place| guarded(size, place, source)).unwrap_or_else(|| unsafe {
+        let block = libc::calloc(padded(size), 1);
+        add_padded(block, size, source);
+        block
+    })
 }
 
 /// A slot that is no block, whatever any place's allowance.
@@ -127,17 +175,34 @@ pub(crate) fn get(block: *mut c_void) -> Option<Block> {
 pub(crate) fn remove(block: *mut c_void) -> Option<Block> {
     let mut table = table();
     let entry = table.blocks.remove(&(block as usize))?;
-    entry.site.and_then(|_| table.owed.remove(&(block as usize)));
+    entry.origin.and_then(|_| table.owed.remove(&(block as usize)));
     Some(entry)
 }
 
-/// Notes that C got the block at `site`, and must keep a pointer to it until it frees it.
-pub(crate) fn lay_to(block: usize, site: Site) {
-    let Table { blocks, owed, .. } = &mut *table();
+/// Notes where C got the block. If it `is_owed`, C must keep a pointer to it until it frees it.
+pub(crate) fn lay_to(block: usize, spot: Spot, family: Option<Family>, is_owed: bool) {
+    let Table { blocks, owed, spots, spot_numbers, .. } = &mut *table();
     if let Some(entry) = blocks.get_mut(&block) {
-        entry.site = Some(site.number());
-        owed.insert(block, entry.size);
+        let number = spot_numbers.entry((spot, spot.place.stack)).or_insert_with(|| {
+            spots.push(spot);
+            NonZeroU32::MIN.saturating_add(spots.len() as u32 - 1)
+        });
+        (entry.origin, entry.family) = (Some(*number), family.or(entry.family));
+        is_owed.then(|| owed.insert(block, entry.size));
     }
+}
+
+/// Whether an address lies in any block. It looks at them all.
+pub(crate) fn any_covers(address: usize) -> bool {
+    table().blocks.iter().any(|(start, block)| (*start..=start + block.size).contains(&address))
+}
+
+/// Mends the fence of each of the bridge's blocks, and gives those that were written at an offset.
+pub(crate) fn mend_all() -> Vec<(Block, isize)> {
+    let table = table();
+    let own = table.blocks.iter().filter(|entry| entry.1.source == Source::Bridge);
+    // SAFETY: no thread can free such a block while the table is locked.
+    own.filter_map(|(start, it)| Some((*it, unsafe { it.fence?.mend(*start, it.size) }?))).collect()
 }
 
 /// Notes that a pointer has gone where no search reaches. Its block is never taken for lost.
@@ -150,34 +215,26 @@ pub(crate) fn entrust(address: usize) {
     }
 }
 
-/// Wipes new memory, where a stale pointer would hide a leak.
-///
-/// # Safety
-/// `block` is null, or has these bytes and nothing in them yet.
-pub(crate) unsafe fn clear(block: *mut c_void, bytes: Range<usize>) {
-    if !block.is_null() && (1..=MOST_CLEARED).contains(&bytes.len()) {
-        // SAFETY: promised by the caller.
-        unsafe { block.cast::<u8>().add(bytes.start).write_bytes(0, bytes.len()) };
-    }
-}
-
-/// Keeps the table right while `realloc` resizes a block from `malloc`.
+/// Keeps the table right while `realloc` gives a block from `malloc` the size that it is passed.
 pub(crate) fn resize(
     block: *mut c_void,
     size: usize,
     source: Source,
-    realloc: &dyn Fn() -> *mut c_void,
+    realloc: &dyn Fn(usize) -> *mut c_void,
 ) -> *mut c_void {
-    let old_size = if block.is_null() { Some(0) } else { remove(block).map(|entry| entry.size) };
-    let moved = realloc();
-    if let Some(old_size) = old_size {
-        // SAFETY: what lies past the old size is new.
-        unsafe { clear(moved, old_size..size) };
-        if moved.is_null() && size != 0 {
-            add(block, old_size, source);
-        }
+    let old = remove(block);
+    let moved = realloc(padded(size));
+    if moved.is_null() {
+        old.inspect(|old| enter(&mut table(), block as usize, *old));
+        return moved;
     }
-    add(moved, size, source);
+    let old_size = old.map_or(if block.is_null() { 0 } else { size }, |old| old.size);
+    // SAFETY: the size was padded. What lies past the old size is new, and a stale pointer there
+    // would hide a leak.
+    unsafe {
+        Junk::Unset.fill(moved as usize + old_size..moved as usize + size);
+        add_padded(moved, size, source);
+    }
     moved
 }
 
@@ -185,5 +242,5 @@ pub(crate) fn resize(
 pub(crate) fn holds(object: Obj) -> bool {
     let address = object.ptr() as usize;
     get(object.cast()).is_some_and(|block| block.size >= size_of::<PyObject>())
-        || libraries::is_static(object.gil(), address)
+        || libraries::is_static(address)
 }

@@ -26,11 +26,19 @@ static IS_SEALED: [AtomicBool; SHELVES * SHELF / SMALLEST_PAGE] =
 /// The pages of one block.
 #[derive(Clone, Copy)]
 pub(crate) struct Slot {
-    pub(crate) start: usize,
+    start: usize,
     pub(crate) size: usize,
 }
 
+/// A block follows the header of a chunk that has its own mapping, so the C library can free it too.
+pub(super) const HEADER: usize = 2 * size_of::<usize>();
+const IS_MAPPED: usize = 2;
+
 impl Slot {
+    pub(crate) fn block(self) -> usize {
+        self.start + HEADER
+    }
+
     /// The slot that holds an address. It takes no lock, so a signal's handler may ask.
     #[inline]
     pub(crate) fn at(address: usize) -> Option<Self> {
@@ -132,19 +140,23 @@ impl Pool {
         has_some || allowance.blocks.is_multiple_of(ONE_IN)
     }
 
-    /// A slot whose first `size` bytes are zero.
+    /// A slot whose block has `size` bytes, which are zero.
     pub(super) fn take(&mut self, size: usize) -> Option<Slot> {
         let (start, page) = (START.load(Relaxed), PAGE.load(Relaxed));
-        let index = size.max(1).div_ceil(page).next_power_of_two().ilog2() as usize;
+        let index = (size + HEADER).div_ceil(page).next_power_of_two().ilog2() as usize;
         let shelf = self.shelves.get_mut(index).filter(|_| start != 0)?;
-        if let Some(address) = shelf.free.pop() {
-            // SAFETY: the slot is open, unused, and at least this large.
-            unsafe { (address as *mut u8).write_bytes(0, size) };
-            return Slot::at(address);
+        let (used, room) = (shelf.free.pop(), page << index);
+        let slot = Slot::at(used.or_else(|| {
+            let offset = Some(shelf.used).filter(|used| used + room <= SHELF)?;
+            shelf.used += room;
+            Some(start + index * SHELF + offset)
+        })?)?;
+        // SAFETY: the slot is open, unused, and at least this large.
+        unsafe {
+            (slot.start as *mut [usize; 2]).write([0, room | IS_MAPPED]);
+            (slot.block() as *mut u8).write_bytes(0, used.map_or(0, |_| size));
         }
-        let offset = Some(shelf.used).filter(|used| used + (page << index) <= SHELF)?;
-        shelf.used += page << index;
-        Slot::at(start + index * SHELF + offset)
+        Some(slot)
     }
 
     pub(super) fn give_back(&mut self, slot: Slot) {

@@ -4,7 +4,7 @@ use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 use crate::check::place::calls::{Brief, CallId};
-use crate::check::place::sites::{Place, Site};
+use crate::check::place::sites::{Place, Site, Stack};
 use crate::object::{ByAddress, Gil, GilCell, Guarded, Obj};
 
 /// An object keeps this many takes apart. Beyond that, the oldest are merged.
@@ -21,6 +21,8 @@ pub(crate) struct Take {
     pub(crate) at_import: bool,
     /// Whether the call raised. Error paths are where references get lost.
     pub(crate) has_failed: bool,
+    /// Where the call last used the API.
+    pub(crate) exit: Option<Site>,
     /// Whether a search for leaks has found nothing wrong since.
     pub(crate) is_old: bool,
     /// Later takes of the call that a release cancelled, the last first. It may have meant this one.
@@ -44,8 +46,15 @@ impl Take {
     pub(crate) fn reputation(&self, gil: Gil) -> Reputation {
         let known =
             |place| LEDGER.with_default(gil, |ledger| ledger.reputations.get(&place).copied());
-        self.place().and_then(known).unwrap_or(Reputation::Unknown)
+        self.site.map(path).and_then(known).unwrap_or(Reputation::Unknown)
     }
+}
+
+/// A place with its callers. A helper's reference is stored or lost by those.
+pub(crate) type Path = (Place, Stack);
+
+pub(crate) fn path(site: Site) -> Path {
+    (site.place(), site.place().stack)
 }
 
 /// An item that a container lent to C.
@@ -64,6 +73,8 @@ pub(crate) struct Account {
     pub(crate) takes: SmallVec<[Take; 1]>,
     pub(crate) last_taken: Option<Site>,
     pub(crate) last_released: Option<Site>,
+    /// Where a function last stole a reference.
+    pub(crate) last_stolen: Option<Site>,
     /// A function that returned the object without having taken a reference in that call.
     pub(crate) returned_untaken: Option<Site>,
     /// The deallocator of the last dead instance that pointed at the object.
@@ -87,6 +98,8 @@ pub(crate) struct Account {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Reputation {
     Lost,
+    /// A pointer has gone missing, but maybe before the call.
+    Doubted,
     Unknown,
     Stored,
 }
@@ -95,7 +108,9 @@ pub(crate) enum Reputation {
 pub(crate) struct Ledger {
     pub(crate) accounts: HashMap<Obj, Account, ByAddress>,
     /// What became of references that outlived the call which took them, by the place that did.
-    pub(crate) reputations: HashMap<Place, Reputation>,
+    pub(crate) reputations: HashMap<Path, Reputation>,
+    /// Whether any is [doubted](Reputation::Doubted).
+    pub(crate) has_doubts: bool,
     /// The places that reports of leaks have named.
     pub(crate) accused: HashSet<Place>,
     /// Whether C has taken a reference or a buffer, or returned one, since the last search for leaks.
@@ -142,6 +157,7 @@ pub(crate) fn take(object: Obj, call: Brief) {
             count: 1,
             at_import: call.is_import,
             has_failed: false,
+            exit: None,
             is_old: false,
             cancelled: Default::default(),
         });
@@ -151,7 +167,7 @@ pub(crate) fn take(object: Obj, call: Brief) {
 /// Adds a take to a later one from the same place, or else forgets the oldest.
 fn merge_one(takes: &mut SmallVec<[Take; 1]>) {
     let places: SmallVec<[_; MOST_TAKES]> =
-        takes.iter().map(|take| (take.place(), take.is_old)).collect();
+        takes.iter().map(|take| (take.place(), take.is_old, take.exit.map(Site::place))).collect();
     let alike = |first: usize| (first + 1..places.len()).find(|i| places[*i] == places[first]);
     let pair = (0..places.len()).find_map(|first| Some((first, alike(first)?)));
     if let Some((first, second)) = pair {
@@ -196,7 +212,7 @@ pub(crate) fn release(object: Obj, site: Option<Site>, call: CallId) -> Source {
                 }
             }
             if account.balance == 0 && !takes.is_empty() {
-                let places = takes.drain(..).filter_map(|take| take.site).map(Site::place);
+                let places = takes.drain(..).filter_map(|take| take.site).map(path);
                 reputations.extend(places.map(|place| (place, Reputation::Stored)));
             }
             if own.is_some() { Source::ThisCall } else { Source::EarlierCall }

@@ -116,6 +116,24 @@ fn strike_reachable(
     }
 }
 
+/// Reads blocks by their addresses.
+pub(crate) struct Blocks(Reader);
+
+impl Blocks {
+    pub(crate) fn new() -> Self {
+        Self(Reader::new())
+    }
+
+    /// Shows the words of the block that starts at `address`, if there is one. `look` must not use
+    /// the table.
+    pub(crate) fn read(&mut self, address: usize, mut look: impl FnMut(&[usize])) {
+        let table = blocks::table();
+        if let Some(block) = table.blocks.get(&address) {
+            self.0.block(address..address + block.size, block.source, &mut |words, _| look(words));
+        }
+    }
+}
+
 /// The dynamic linker's lock is never taken with the table's held.
 fn variables() -> Vec<Range<usize>> {
     libraries::variables_of(&crate::loader::opened()).into_iter().map(|found| found.1).collect()
@@ -156,7 +174,7 @@ impl Reader {
             scan(unsafe { words(range) }, false);
         }
         for (start, block) in &table.blocks {
-            if block.site.is_none() || is_wanted(*start) {
+            if block.origin.is_none() || is_wanted(*start) {
                 self.block(*start..start + block.size, block.source, scan);
             }
         }
@@ -172,9 +190,9 @@ impl Reader {
         {
             return;
         }
-        // SAFETY: the block is mapped up to a whole word, and no thread can free it while the
+        // SAFETY: the block is mapped, and no thread can free it while the
         // table is locked.
-        scan(unsafe { words(range.start..range.end.next_multiple_of(WORD)) }, true);
+        scan(unsafe { words(range) }, true);
     }
 
     /// Which of the pages from `start` are in memory, or `None` unless all are mapped.

@@ -2,9 +2,9 @@
 
 use std::collections::VecDeque;
 
-use super::blocks;
 use super::guards::{self, Slot};
 use super::ledger::Borrow;
+use super::{blocks, sanitizer};
 use crate::check::place::sites::Site;
 use crate::object::statics::{self, pin};
 use crate::object::text::Text;
@@ -30,12 +30,18 @@ pub(crate) struct Grave {
     /// What C was doing when the object died. If that is not its release, its container died.
     pub(crate) died: Option<Site>,
     pub(crate) borrowed: Option<Borrow>,
+    pub(crate) stolen: Option<Site>,
 }
 
 impl Grave {
     pub(crate) fn new(object: Obj, size: usize) -> Self {
-        let [taken, released, died, exported] = [None; 4];
-        Self { object, size, is_object: false, exported, taken, released, died, borrowed: None }
+        let [taken, released, died, exported, stolen] = [None; 5];
+        let (is_object, borrowed) = (false, None);
+        Self { object, size, is_object, exported, taken, released, died, borrowed, stolen }
+    }
+
+    fn range(&self) -> std::ops::Range<usize> {
+        self.object.ptr() as usize..self.object.ptr() as usize + self.size
     }
 }
 
@@ -71,7 +77,10 @@ pub(crate) fn stand_in(object: Obj) -> Obj {
     };
     let leave = |Quarantine { graves, bytes }: &mut Quarantine| {
         let index = graves.iter().rposition(|grave| grave.object == object)?;
-        graves.remove(index).inspect(|grave| *bytes -= grave.size)
+        graves.remove(index).inspect(|grave| {
+            *bytes -= grave.size;
+            sanitizer::mark(grave.range(), true);
+        })
     };
     if !(object.is_atom() && is_whole) || QUARANTINE.with_default(object.gil(), leave).is_none() {
         return statics::NONE;
@@ -104,6 +113,7 @@ pub(crate) unsafe fn bury(grave: Grave) {
     if let Some(slot) = Slot::at(object.ptr() as usize) {
         slot.seal();
     }
+    sanitizer::mark(grave.range(), false);
     QUARANTINE.with_default(object.gil(), |Quarantine { graves, bytes }| {
         graves.push_back(grave);
         *bytes += size;

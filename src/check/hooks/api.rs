@@ -6,15 +6,20 @@ use std::sync::OnceLock;
 
 use hashbrown::HashMap;
 
+use super::duties::Duty;
 use super::traits::{Locking, Traits};
 use crate::capi::observed::{self, Export, Invocation, Role};
+use crate::check::books::junk::Junk;
 use crate::check::books::new_tuples;
 use crate::check::books::{blocks, ledger};
 use crate::check::place::sites::Place;
 use crate::check::place::{calls, libraries, stacks};
+use crate::check::rules::contracts::thread_state;
+use crate::check::rules::counts::{foreign, references, uses};
 use crate::check::rules::failing::{self, Failure};
-use crate::check::rules::{exports, foreign, references, thread_state, touches, uses};
-use crate::host::cpython::{exception, locking};
+use crate::check::rules::memory::{exports, touches};
+use crate::check::rules::memory::{lent, unset};
+use crate::host::cpython::locking;
 use crate::host::support::thunk::Unused;
 use crate::host::{Raised, error};
 use crate::object::{Gil, Obj, statics, turn};
@@ -86,36 +91,56 @@ fn wrap(call: &mut Invocation) {
         // SAFETY: the function has this argument.
         blocks::entrust(unsafe { call.words[index].assume_init() });
     }
-    if traits.gil == Locking::Unneeded || traits.gil == Locking::Optional && !locking::is_held() {
+    let is_direct = call.caller != 0 && !libraries::is_ours(call.caller);
+    let duty = traits.duty.filter(|duty| is_direct || !duty.is_only_of_c());
+    let is_unlocked =
+        traits.gil == Locking::Unneeded || traits.gil == Locking::Optional && !locking::is_held();
+    if is_unlocked && duty.is_none() {
         return (call.run)(&call.words);
     }
     // After a tail call, or one by the bridge itself, only the function around it is known.
-    let place = match call.caller {
-        address if address != 0 && !libraries::is_ours(address) => {
-            Place { address, action: traits.action, ..Place::default() }
-        }
-        _ => {
+    let place = match is_direct {
+        true => Place { address: call.caller, action: traits.action, ..Place::default() },
+        false => {
             calls::with(|now| now.inside.unwrap_or(Place { action: traits.action, ..now.function }))
         }
     };
-    let first = first_object(call, traits);
+    if is_unlocked {
+        return perform(call, duty, place);
+    }
+    let first = first_object(call, traits).filter(|it| Junk::of(it.ptr() as usize).is_none());
     thread_state::with_gil(place, first, |gil| {
         let place = stacks::of(gil, place);
         exports::redirect_buffers(gil);
         foreign::around(gil, place, || {
             calls::within(place, || {
-                run(gil, call, traits, place, first);
+                run(gil, call, traits, duty, place, first);
                 uses::free_dropped(gil);
             })
         });
         touches::report_noted(gil);
         turn::to_c();
         let is_raised = error::occurred().is_some();
-        calls::with(|now| now.raised = now.raised.or(Some(place)).filter(|_| is_raised));
+        calls::with(|now| {
+            now.raised = now.raised.or(Some(place)).filter(|_| is_raised);
+            now.has_matched &= is_raised;
+        });
     });
 }
 
-fn run(gil: Gil, call: &mut Invocation, traits: &Traits, place: Place, first: Option<Obj>) {
+fn perform(call: &Invocation, duty: Option<Duty>, place: Place) {
+    // SAFETY: the duty is that of the function.
+    duty.map_or_else(|| (call.run)(&call.words), |duty| unsafe { duty.perform(call, place) })
+}
+
+fn run(
+    gil: Gil,
+    call: &mut Invocation,
+    traits: &Traits,
+    duty: Option<Duty>,
+    place: Place,
+    first: Option<Obj>,
+) {
     if let Some(failure) = traits.failure
         && failure != Failure::NewObject
         && failing::is_due(gil, place)
@@ -136,28 +161,14 @@ fn run(gil: Gil, call: &mut Invocation, traits: &Traits, place: Place, first: Op
         let site = calls::site(gil, place);
         ledger::edit(dead, |account| account.last_released = site);
     }
-    (call.run)(&call.words);
+    if traits.gives_pointer {
+        lent::clear(gil);
+    }
+    perform(call, duty, place);
     if call.export.result == Role::Plain {
-        let site = traits.gives_block.then(|| calls::brief(gil, place));
-        // What a module's set-up keeps for good cannot pile up.
-        if let Some(site) =
-            site.filter(|now| now.is_call && !now.is_import).and_then(|now| now.site)
-        {
-            // SAFETY: such a function returns a pointer.
-            blocks::lay_to(unsafe { call.result.cast::<usize>().read() }, site);
-        }
         return;
     }
     let result = call.result.cast::<Option<Obj>>();
-    // SAFETY: the result is null or an object, and such a function's second argument is an index.
-    unsafe {
-        if let Some(list) = container.filter(|_| traits.trusts_index && result.read().is_none())
-            && error::clear_if(exception!(PyExc_IndexError))
-        {
-            uses::report_index(list, call.words[1].assume_init() as isize, place);
-            result.write(Some(statics::NONE));
-        }
-    }
     // SAFETY: the role says that the result is null or an object.
     let Some(object) = (unsafe { result.read() }) else { return };
     if call.export.result == Role::Borrowed {
@@ -176,7 +187,7 @@ fn run(gil: Gil, call: &mut Invocation, traits: &Traits, place: Place, first: Op
         if traits.gives_ownerless_memoryview {
             exports::note_view(object);
         }
-        if traits.makes_empty_tuple && !libraries::is_silent(gil, place.address) {
+        if traits.makes_empty_tuple && !libraries::is_silent(place.address) {
             new_tuples::note(object, calls::with(|now| now.id));
         }
         references::record(object, place);
@@ -197,7 +208,11 @@ fn check_arguments(
     for index in positions(traits.borrowed | traits.stolen | traits.kept) {
         // SAFETY: a plain argument is only compared with the addresses of objects.
         let Some(object) = (unsafe { object_at(call, index) }) else { continue };
-        let usable = if traits.borrowed >> index & 1 != 0 {
+        let usable = if (traits.borrowed | traits.stolen) >> index & 1 != 0
+            && unset::is_junk(gil, object.ptr() as usize, place)
+        {
+            statics::NONE.own().leak()
+        } else if traits.borrowed >> index & 1 != 0 {
             let usable = uses::check(object, place);
             foreign::given(usable);
             usable

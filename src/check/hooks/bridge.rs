@@ -3,17 +3,24 @@
 use std::ffi::{c_char, c_void};
 
 use super::burial;
+use crate::check::books::blocks::Family;
 use crate::check::books::guards::Slot;
+use crate::check::books::junk::Junk;
 use crate::check::books::new_tuples;
 use crate::check::books::{blocks, ledger, quarantine};
+use crate::check::place::sites::Place;
 use crate::check::place::{calls, symbols};
-use crate::check::report::faults::{self, Kind};
-use crate::check::rules::{
-    exports, foreign, kept_types, leaks, overdrafts, references, touches, traverse, unfilled, uses,
-};
+use crate::check::place::{libraries, stacks};
+use crate::check::rules::contracts::unfilled;
+use crate::check::rules::contracts::{exceptions, walks};
+use crate::check::rules::counts::{foreign, kept_types, leaks, overdrafts, references, uses};
+use crate::check::rules::memory::{contents, families, lent, unset};
+use crate::check::rules::memory::{exports, touches};
+use crate::check::rules::types::traverse;
+use crate::check::rules::types::{clearing, deaths, tracks};
 use crate::host::error;
 use crate::object::observer::Observer;
-use crate::object::{Gil, Obj};
+use crate::object::{Gil, Obj, statics};
 
 pub(crate) struct Checker;
 
@@ -25,25 +32,25 @@ impl Observer for Checker {
     fn given(&self, object: Obj) -> Obj {
         let gil = object.gil();
         let call = calls::current();
-        let is_excused = call.began_with_exception || call.has_stand_in;
-        if call.is_returning() && !is_excused && error::occurred().is_some() {
-            let steps = [("exception set", call.raised), ("returned", Some(call.function))];
-            let steps =
-                steps.map(|(what, place)| (what, place.and_then(|place| calls::site(gil, place))));
-            faults::report(gil, Kind::ResultWithException, Some(object), &steps, 1);
+        if unset::is_junk(gil, object.ptr() as usize, call.place()) {
+            return statics::NONE.own().leak();
         }
         if call.is_returning() {
+            exceptions::check_success(gil, Some(object));
             foreign::sample(gil, call.function);
         }
         references::hand_over(object, call.place())
     }
 
     fn used(&self, object: Obj) -> Obj {
-        uses::check(object, calls::place())
+        match unset::is_junk(object.gil(), object.ptr() as usize, calls::place()) {
+            true => statics::NONE,
+            false => uses::check(object, calls::place()),
+        }
     }
 
     fn is_freed(&self, object: Obj) -> bool {
-        quarantine::is_freed(object)
+        Junk::of(object.ptr() as usize).is_some() || quarantine::is_freed(object)
     }
 
     fn enter(&self, gil: Gil, function: usize, name: *const c_char, is_import: bool) {
@@ -62,8 +69,11 @@ impl Observer for Checker {
         new_tuples::close(gil, call.id);
         foreign::close(gil, call.id, call.function);
         unfilled::report(gil, call.id);
+        unset::close(gil, call.id, tracks::was_never_tracked);
+        contents::close(gil, call.id);
+        walks::close(gil, call.id);
         overdrafts::close(gil, call.id);
-        leaks::examine(gil, call.id, error::occurred().is_some());
+        leaks::examine(gil, &call, error::occurred().is_some());
         calls::leave(gil);
         if call.is_import {
             leaks::forgive_import(gil);
@@ -72,12 +82,23 @@ impl Observer for Checker {
         }
     }
 
-    fn failed_silently(&self, gil: Gil) {
-        let call = calls::current();
-        let steps = [("returned", Some(call.function)), ("last call", call.last_place)];
-        let steps =
-            steps.map(|(what, place)| (what, place.and_then(|place| calls::site(gil, place))));
-        faults::report(gil, Kind::NullWithoutException, None, &steps, 1);
+    fn returned(&self, gil: Gil, is_success: bool) {
+        if is_success {
+            exceptions::check_success(gil, None)
+        } else {
+            exceptions::check_failure(gil)
+        }
+    }
+
+    fn slot_called(&self, gil: Gil, caller: usize, work: &mut dyn FnMut()) {
+        if libraries::is_ours(caller) || !libraries::is_extension(caller) {
+            return work();
+        }
+        let place =
+            stacks::of(gil, Place { address: caller, action: "a slot", ..Place::default() });
+        calls::within(place, work);
+        let is_raised = error::occurred().is_some();
+        calls::with(|now| now.raised = now.raised.or(Some(place)).filter(|_| is_raised));
     }
 
     fn escaped_unfilled(&self, container: Obj, index: usize) {
@@ -89,7 +110,21 @@ impl Observer for Checker {
     }
 
     fn buffer(&self, exporter: Obj, is_held: bool) {
-        ledger::buffer(exporter, calls::site(exporter.gil(), calls::place()), is_held);
+        let place = calls::place();
+        ledger::buffer(exporter, calls::site(exporter.gil(), place), is_held);
+        if is_held { contents::note_shown(exporter, place) } else { lent::note(exporter, place) }
+    }
+
+    fn shown(&self, object: Obj) {
+        contents::note_shown(object, calls::place());
+    }
+
+    fn handed(&self, block: usize) {
+        families::note(block, Family::Memory, calls::place());
+    }
+
+    fn clearing(&self, instance: Obj) {
+        clearing::note(instance);
     }
 
     fn surveying(&self, gil: Gil) {
@@ -101,7 +136,9 @@ impl Observer for Checker {
     }
 
     fn deallocate(&self, object: Obj, deallocate: &dyn Fn()) {
-        burial::during(object, &|| kept_types::watch(object, deallocate));
+        burial::during(object, &|| {
+            kept_types::watch(object, &|| deaths::watch(object, deallocate))
+        });
     }
 
     fn allocate(&self, size: usize, may_guard: bool) -> *mut c_void {
@@ -109,19 +146,17 @@ impl Observer for Checker {
     }
 
     fn size_of(&self, block: *mut c_void) -> Option<usize> {
-        blocks::get(block)
-            .map(|entry| entry.size)
-            .or(Slot::at(block as usize).map(|slot| slot.size))
+        blocks::get(block).map(|entry| entry.size).or(Slot::at(block as usize).map(|_| 0))
     }
 
     unsafe fn resize(&self, block: *mut c_void, size: usize) -> *mut c_void {
         // SAFETY: promised by the caller.
-        unsafe { burial::resize(block, size) }
+        unsafe { burial::resize(block, size, &calls::place) }
     }
 
     unsafe fn free(&self, block: *mut c_void) {
         // SAFETY: promised by the caller.
-        unsafe { burial::free(block) }
+        unsafe { burial::free(block, &calls::place) }
     }
 
     fn disguised(&self, address: usize) {

@@ -6,11 +6,17 @@ use super::signals;
 use crate::abi::PyObject;
 use crate::check::books::blocks::{self, Block, Source};
 use crate::check::books::guards::Slot;
+use crate::check::books::junk::Junk;
 use crate::check::books::quarantine::{self, Grave};
 use crate::check::books::{ledger, new_tuples};
 use crate::check::place::calls;
 use crate::check::place::sites::{Place, Site};
-use crate::check::rules::{exports, foreign, overdrafts, references, touches, unfilled, uses};
+use crate::check::rules::contracts::unfilled;
+use crate::check::rules::contracts::walks;
+use crate::check::rules::counts::{foreign, overdrafts, references, uses};
+use crate::check::rules::memory::{contents, edges, lent, unset};
+use crate::check::rules::memory::{exports, touches};
+use crate::check::rules::types::{clearing, deaths, tracks, traverse};
 use crate::host::cpython::locking;
 use crate::host::support::stack;
 use crate::object::statics::{BYTES, FLOAT, INT, STR, TUPLE};
@@ -38,7 +44,7 @@ pub(crate) fn during(object: Obj, deallocate: &dyn Fn()) {
 pub(crate) fn allocate(size: usize, may_guard: bool) -> *mut c_void {
     // What a module's set-up makes mostly lives for good.
     let place = calls::with(|call| (may_guard && !call.is_import).then(|| call.place().address));
-    blocks::allocate(size, place)
+    blocks::allocate(size, place, Source::Bridge)
 }
 
 /// Takes a block that the bridge is done with. It need not be an object.
@@ -46,29 +52,30 @@ pub(crate) fn admit(gil: Gil, block: *mut u8) {
     // SAFETY: only the first word is touched until the block is known to be an object.
     let Some(object) = (unsafe { Obj::new(block) }) else { return };
     let entry = blocks::remove(block.cast());
+    // SAFETY: the entry is the block's.
+    entry.inspect(|entry| unsafe { edges::check(block as usize, entry, &calls::place) });
     if entry.is_none() && quarantine::is_freed(object) {
         return match quarantine::grave(object).filter(|grave| !grave.is_object) {
-            Some(grave) => report_second_free(gil, grave),
+            Some(grave) => report_second_free(gil, grave, calls::place()),
             None => references::release_again(object, calls::place()),
         };
     }
-    let mut grave = grave_of(gil, block.cast(), entry);
+    let mut grave = grave_of(gil, block.cast(), entry, current_cause(gil));
     let is_dying = dying::is_dying(object);
     if is_dying {
         note_dead_holder(object, entry.map_or(grave.size, |entry| entry.size));
     }
-    overdrafts::forget(object);
-    unfilled::forget(object);
-    foreign::forget(object);
-    new_tuples::forget(object);
-    uses::forget(object);
+    forget(object);
     let is_value = entry.is_some_and(|entry| entry.size >= size_of::<PyObject>())
         && [INT, FLOAT, STR, BYTES, TUPLE].iter().any(|ty| object.is(*ty));
     grave.is_object = is_dying || is_value;
+    if grave.is_object {
+        contents::forget(object);
+    }
     if let Some(account) = ledger::close(object) {
         grave.is_object = true;
         (grave.taken, grave.released) = (account.last_taken, account.last_released);
-        grave.borrowed = account.borrowed;
+        (grave.borrowed, grave.stolen) = (account.borrowed, account.last_stolen);
     }
     // SAFETY: the bridge has given up the block.
     unsafe {
@@ -77,12 +84,27 @@ pub(crate) fn admit(gil: Gil, block: *mut u8) {
     }
 }
 
-fn report_second_free(gil: Gil, grave: Grave) {
-    touches::report_block(grave, ("freed again", calls::site(gil, calls::place())), None);
+fn forget(object: Obj) {
+    overdrafts::forget(object);
+    unfilled::forget(object);
+    foreign::forget(object);
+    new_tuples::forget(object);
+    uses::forget(object);
+    unset::forget(object);
+    lent::forget(object);
+    walks::forget(object);
+    tracks::forget(object);
+    deaths::forget(object);
+    clearing::forget(object);
+    traverse::forget(object);
 }
 
-/// The grave of a block of the bridge's that is going now.
-fn grave_of(gil: Gil, block: *mut c_void, entry: Option<Block>) -> Grave {
+fn report_second_free(gil: Gil, grave: Grave, place: Place) {
+    touches::report_block(grave, ("freed again", calls::site(gil, place)), None);
+}
+
+/// The grave of a block that is going now, because of what C does at `now`.
+fn grave_of(gil: Gil, block: *mut c_void, entry: Option<Block>, now: Option<Site>) -> Grave {
     let range = block as usize..block as usize + entry.map_or(0, |entry| entry.size);
     let export = exports::take(range.clone());
     // SAFETY: the block is the bridge's, and not null. The grave says that it is no object.
@@ -90,8 +112,8 @@ fn grave_of(gil: Gil, block: *mut c_void, entry: Option<Block>) -> Grave {
     let cause = || CAUSES.with(gil, |all| all.iter().rfind(|each| each.0 == grave.object).copied());
     let dying = dying::is_dying(grave.object).then(cause).flatten();
     let grave = Grave {
-        taken: entry.and_then(|entry| entry.site).map(|number| Site::of_number(gil, number)),
-        died: dying.map_or_else(|| current_cause(gil), |(_, cause)| cause),
+        taken: entry.and_then(|entry| entry.origin()?.site(gil)),
+        died: dying.map_or(now, |(_, cause)| cause),
         exported: export.as_ref().and_then(|export| export.site),
         ..grave
     };
@@ -106,29 +128,51 @@ fn grave_of(gil: Gil, block: *mut c_void, entry: Option<Block>) -> Grave {
     grave
 }
 
+/// Gives the place at which C frees or resizes a block.
+pub(crate) type At<'a> = &'a dyn Fn() -> Place;
+
 /// Frees a block that is no object. It needs no GIL.
 ///
 /// # Safety
 /// The block is null, guarded or from `malloc`, and is not used again.
-pub(crate) unsafe fn free(block: *mut c_void) {
-    let entry = blocks::remove(block);
+pub(crate) unsafe fn free(block: *mut c_void, place: At) {
     // SAFETY: promised by the caller. A guarded block that the table lacks is not freed again.
     unsafe {
-        match (Slot::at(block as usize), locking::held()) {
-            (Some(_), Some(gil)) if entry.is_none() => {
-                let grave = quarantine::grave(Obj::new_unchecked(block));
-                grave.inspect(|grave| report_second_free(gil, *grave));
-            }
-            (Some(_), Some(gil)) => quarantine::bury(grave_of(gil, block, entry)),
-            (Some(_), None) => _ = entry.inspect(|_| blocks::release(block)),
-            (None, _) => {
-                memory::remove_pressure(blocks::footprint(block));
-                with_views(block, entry, &calls::place, &|| {
-                    blocks::release(block);
-                    std::ptr::null_mut()
-                });
-            }
+        if Slot::at(block as usize).is_none() {
+            memory::remove_pressure(blocks::footprint(block));
+            return free_unguarded(block, place, &|| blocks::release(block));
         }
+        let entry = blocks::remove(block);
+        entry.inspect(|entry| edges::check(block as usize, entry, place));
+        match locking::held() {
+            Some(gil) if entry.is_none() => {
+                let grave = quarantine::grave(Obj::new_unchecked(block));
+                grave.inspect(|grave| report_second_free(gil, *grave, place()));
+            }
+            Some(gil) => quarantine::bury(grave_of(gil, block, entry, calls::site(gil, place()))),
+            None => _ = entry.inspect(|_| blocks::release(block)),
+        }
+    }
+}
+
+/// # Safety
+/// `release` frees the block.
+pub(crate) unsafe fn free_unguarded(block: *mut c_void, place: At, release: &dyn Fn()) {
+    let (entry, start) = (blocks::remove(block), block as usize);
+    let wipe_and_release = || {
+        // Only a block that was padded is surely still the one that was entered.
+        if let Some(entry) = entry.filter(|entry| entry.fence.is_some()) {
+            // SAFETY: the block is about to be freed.
+            unsafe { Junk::Freed.fill(start..start + entry.size) };
+        }
+        release();
+        std::ptr::null_mut()
+    };
+    // SAFETY: the entry is the block's.
+    unsafe {
+        entry.inspect(|entry| edges::check(start, entry, place));
+        entry.inspect(|entry| touches::note_freed(start, entry, place));
+        with_views(block, entry, place, &wipe_and_release);
     }
 }
 
@@ -136,19 +180,26 @@ pub(crate) unsafe fn free(block: *mut c_void) {
 ///
 /// # Safety
 /// As for [`free`], if it succeeds.
-pub(crate) unsafe fn resize(block: *mut c_void, size: usize) -> *mut c_void {
+pub(crate) unsafe fn resize(block: *mut c_void, size: usize, place: At) -> *mut c_void {
     let entry = blocks::get(block);
     // SAFETY: promised by the caller. Both blocks have the bytes that are copied.
     unsafe {
-        let Some(slot) = Slot::at(block as usize) else {
-            let realloc = || libc::realloc(block, blocks::padded(size));
-            let resize = || blocks::resize(block, size, Source::Bridge, &realloc);
-            return with_views(block, entry, &calls::place, &resize);
-        };
-        let moved = allocate(size, true);
+        if Slot::at(block as usize).is_none() {
+            entry.inspect(|entry| edges::check(block as usize, entry, place));
+            let realloc = |size| libc::realloc(block, size);
+            return with_views(block, entry, place, &|| {
+                blocks::resize(block, size, Source::Bridge, &realloc)
+            });
+        }
+        let source = entry.map_or(Source::Bridge, |entry| entry.source);
+        let (moved, kept) = (
+            blocks::allocate(size, Some(place().address), source),
+            entry.map_or(0, |it| it.size.min(size)),
+        );
         if !moved.is_null() {
-            moved.copy_from(block, size.min(entry.map_or(slot.size, |entry| entry.size)));
-            free(block);
+            moved.copy_from(block, kept);
+            Junk::Unset.fill(moved as usize + kept..moved as usize + size);
+            free(block, place);
         }
         moved
     }
@@ -161,7 +212,7 @@ pub(crate) unsafe fn resize(block: *mut c_void, size: usize) -> *mut c_void {
 pub(crate) unsafe fn with_views(
     block: *mut c_void,
     entry: Option<Block>,
-    place: &dyn Fn() -> Place,
+    place: At,
     change: &dyn Fn() -> *mut c_void,
 ) -> *mut c_void {
     let entry = entry.filter(|entry| entry.source != Source::Mapping);

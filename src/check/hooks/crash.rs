@@ -1,4 +1,4 @@
-//! Reporting a crash, with the faults that came before it.
+//! Reporting a crash, with the faults that came before it, and the faults of Python's shutdown.
 //!
 //! Nothing in a crashed process can be trusted. So a copy of it writes down what the checker knows,
 //! and becomes a new Python that makes the report. If the copy dies or hangs, the next one tries less.
@@ -16,7 +16,9 @@ use crate::check::place::unwinding::Trace;
 use crate::check::place::{calls, libraries};
 use crate::check::report::faults;
 use crate::check::report::record::{Step, Text};
-use crate::check::rules::{leaks, overdrafts, touches};
+use crate::check::rules::counts::{leaks, overdrafts};
+use crate::check::rules::memory::edges;
+use crate::check::rules::memory::touches;
 use crate::host::cpython::locking;
 use crate::object::Gil;
 
@@ -64,18 +66,34 @@ struct Attempt<'a> {
     trace: &'a Trace,
 }
 
-/// Waits until the report is out. False if one has been made or begun before.
+/// Reports what was found after Python's last look. True if that fails the process.
+///
+/// # Safety
+/// Python has shut down, and the process is ending.
+pub(crate) unsafe fn report_late_faults() -> bool {
+    // SAFETY: promised by the caller. No other thread can get the GIL any more.
+    unsafe {
+        let mut has_any = false;
+        faults::each(Gil::assume(), |_| has_any = true);
+        (has_any || touches::has_any())
+            && report(0, None, &Trace::EMPTY).is_some_and(|status| status != 0)
+    }
+}
+
+/// Waits until the report is out, and gives the reporter's status. `None` if one has been made or
+/// begun before. Without a `signal`, there has been no crash.
 ///
 /// # Safety
 /// The process ends afterwards.
-pub(super) unsafe fn report(signal: c_int, address: Option<usize>, trace: &Trace) -> bool {
+pub(super) unsafe fn report(signal: c_int, address: Option<usize>, trace: &Trace) -> Option<c_int> {
     if HAS_BEGUN.swap(true, SeqCst) {
-        return false;
+        return None;
     }
+    let mut status = 0;
     // SAFETY: the reporter is no longer freed. The copy has a stack of its own, and runs none of
     // `fork`'s handlers, which take locks.
     unsafe {
-        let Some(reporter) = REPORTER.load(SeqCst).as_ref() else { return true };
+        let Some(reporter) = REPORTER.load(SeqCst).as_ref() else { return Some(0) };
         let (access, flags) =
             (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
         let stack = libc::mmap(null_mut(), STACK_BYTES, access, flags | libc::MAP_STACK, -1, 0);
@@ -87,7 +105,6 @@ pub(super) unsafe fn report(signal: c_int, address: Option<usize>, trace: &Trace
             let mut attempt = Attempt { reporter, effort, signal, address, trace };
             let top = stack.byte_add(STACK_BYTES);
             let copy = libc::clone(run, top, libc::SIGCHLD, (&raw mut attempt).cast());
-            let mut status = 0;
             while copy > 0
                 && libc::waitpid(copy, &mut status, 0) < 0
                 && *libc::__errno_location() == libc::EINTR
@@ -97,7 +114,7 @@ pub(super) unsafe fn report(signal: c_int, address: Option<usize>, trace: &Trace
             }
         }
     }
-    true
+    Some(status)
 }
 
 extern "C" fn run(attempt: *mut c_void) -> c_int {
@@ -136,7 +153,8 @@ impl Attempt<'_> {
         let mut call = calls::interrupted();
         if self.effort == Effort::Search {
             touches::report_noted(gil);
-            if locking::is_held() {
+            edges::search();
+            if self.signal != 0 && locking::is_held() {
                 overdrafts::judge_all(leaks::due_overdrafts(gil));
                 leaks::search(gil, true);
                 call.python = Some(call.python)
@@ -148,20 +166,23 @@ impl Attempt<'_> {
         if self.effort >= Effort::Found {
             faults::each(gil, |fault| _ = writeln!(out, "{fault}"));
         }
+        if self.signal == 0 {
+            return writeln!(out, "null");
+        }
         write!(out, r#"{{"kind":"crash","count":1,"signal":{},"#, self.signal)?;
         write!(out, r#""calls":{},"#, calls::entered())?;
         if let Some(address) = self.address {
             write!(out, r#""address":{address},"#)?;
         }
-        if let Some(library) = self.trace.addresses().first().and_then(|at| library_of(gil, *at)) {
+        if let Some(library) = self.trace.addresses().first().and_then(|at| library_of(*at)) {
             write!(out, r#""inside":{},"#, Text(library.to_bytes()))?;
         }
         let around = (call.place(), self.trace.addresses());
         let tail_call = call.inside.filter(|inside| inside.is_function).map(|_| around);
         let (place, callers) =
-            tail_call.or_else(|| touches::culprit(gil, self.trace, &call)).unwrap_or(around);
+            tail_call.or_else(|| touches::culprit(self.trace, &call)).unwrap_or(around);
         // Beyond the outermost extension there is only the interpreter.
-        let last = callers.iter().rposition(|at| libraries::is_extension(gil, *at));
+        let last = callers.iter().rposition(|at| libraries::is_extension(*at));
         let callers = &callers[..last.map_or(0, |last| last + 1)];
         let step =
             |what, place: Place, callers| Step { gil, what, place, callers, python: call.python };
@@ -174,12 +195,11 @@ impl Attempt<'_> {
 }
 
 /// The file of the code at `address`, unless that is an extension's.
-fn library_of(gil: Gil, address: usize) -> Option<&'static CStr> {
+fn library_of(address: usize) -> Option<&'static CStr> {
     // SAFETY: `dladdr` accepts any address. If it succeeds, the name lives as long as the library.
     unsafe {
         let mut info: libc::Dl_info = std::mem::zeroed();
-        (!libraries::is_extension(gil, address)
-            && libc::dladdr(address as *const _, &mut info) != 0)
+        (!libraries::is_extension(address) && libc::dladdr(address as *const _, &mut info) != 0)
             .then(|| CStr::from_ptr(info.dli_fname))
     }
 }

@@ -1,15 +1,19 @@
-//! What the macros in our headers report.
+//! What the macros in our headers report of counts.
 
 use std::ffi::{c_int, c_void};
 
 use crate::abi::{self, PyObject};
+use crate::check::books::junk::Junk;
 use crate::check::books::new_tuples;
 use crate::check::books::quarantine;
 use crate::check::place::sites::Place;
 use crate::check::place::{calls, stacks};
 use crate::check::report::faults::{self, Kind};
-use crate::check::rules::{foreign, references, thread_state, uses};
-use crate::object::{Obj, turn};
+use crate::check::rules::contracts::thread_state;
+use crate::check::rules::counts::{foreign, references, uses};
+use crate::check::rules::memory::unset;
+use crate::check::rules::types::deaths;
+use crate::object::{Obj, statics, turn};
 
 type Handler = unsafe extern "C" fn(*mut PyObject, c_int, c_int, *mut *mut PyObject, *mut c_void);
 
@@ -41,7 +45,14 @@ unsafe extern "C" fn on_event(
     let place = Place { address: caller as usize, line: line as u32, action, ..Place::default() };
     // SAFETY: C passes null or an object, which is in quarantine if it was freed.
     let object = unsafe { Obj::new(object) };
+    let is_junk = object.is_some_and(|it| Junk::of(it.ptr() as usize).is_some());
     let work = |gil, place| match (event, object) {
+        (_, Some(junk)) if is_junk && unset::is_junk(gil, junk.ptr() as usize, place) => {
+            // SAFETY: the headers pass null, or the slot of a tuple.
+            unsafe { slot.as_mut() }
+                .into_iter()
+                .for_each(|it| *it = statics::NONE.own().into_ptr());
+        }
         (abi::CAGELINK_FILL, item) => {
             new_tuples::note_store(gil, slot);
             // SAFETY: the headers pass the slot of a tuple.
@@ -51,9 +62,14 @@ unsafe extern "C" fn on_event(
             faults::report(gil, Kind::NullObject, None, &[("used", calls::site(gil, place))], 1)
         }
         (abi::CAGELINK_INCREF, Some(object)) => references::increment(object, place),
-        (_, Some(object)) => references::decrement(object, place),
+        (_, Some(object)) => {
+            if !quarantine::is_freed(object) {
+                deaths::note_release(object, place);
+            }
+            references::decrement(object, place)
+        }
     };
-    thread_state::with_gil(place, object, |gil| {
+    thread_state::with_gil(place, object.filter(|_| !is_junk), |gil| {
         let place = stacks::of(gil, place);
         foreign::around(gil, place, || {
             calls::within(place, || {

@@ -2,23 +2,16 @@
 
 use super::{allocators, api};
 use crate::check::place::libraries;
-use crate::host::cpython::locking;
 use crate::loader::linker::Loaded;
-use crate::loader::{self, Binding, Habits, Watcher};
+use crate::loader::{self, Binding, Watcher};
 
 pub(super) fn start() {
-    loader::WATCHER.get_or_init(|| Watcher { opened, redirect });
-}
-
-fn opened(loaded: Loaded, habits: Habits) {
-    locking::with(|gil| libraries::add(gil, loaded, habits));
+    loader::WATCHER.get_or_init(|| Watcher { opened: libraries::add, redirect });
 }
 
 fn redirect(library: Loaded, name: &str, chosen: Option<usize>, real: Binding) -> Option<usize> {
     // The C library allocates on the checker's own behalf, and holds no objects.
-    if locking::with(|gil| libraries::containing(gil, libc::pthread_self as *const () as usize))
-        == Some(library)
-    {
+    if libraries::containing(libc::pthread_self as *const () as usize) == Some(library) {
         return chosen;
     }
     let ours =

@@ -2,23 +2,33 @@
 
 pub(crate) mod allocators;
 pub(crate) mod api;
+mod assertions;
 pub(crate) mod bridge;
 pub(crate) mod burial;
 pub(crate) mod crash;
+mod duties;
 pub(crate) mod events;
 pub(crate) mod loading;
 mod signals;
 mod traits;
 
-use super::books::blocks;
+use super::books::{blocks, sanitizer};
+use super::rules::memory::touches;
 use crate::object::observer;
+
+/// Ends the process in a way that is reported.
+extern "C" fn abort() {
+    std::process::abort()
+}
 
 /// Turns the checker on for good. The bridge must not have started.
 pub(super) fn start() {
     blocks::start();
     signals::start();
+    sanitizer::listen(touches::note_finding, abort);
     loading::start();
     api::start();
     events::start();
+    assertions::start();
     observer::install(&bridge::Checker);
 }

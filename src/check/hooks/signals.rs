@@ -11,7 +11,7 @@ use super::crash;
 use crate::check::books::guards::Slot;
 use crate::check::place::calls;
 use crate::check::place::unwinding::Trace;
-use crate::check::rules::touches::{self, Touch};
+use crate::check::rules::memory::touches::{self, Touch};
 use crate::host::support::{faults, stack};
 
 const FATAL: [c_int; 6] =
@@ -93,7 +93,13 @@ unsafe extern "C" fn handle(signal: c_int, info: *mut libc::siginfo_t, context: 
         if let Some(slot) = slot.filter(|slot| slot.force_open()) {
             let (mut trace, call) = (Trace::EMPTY, calls::interrupted());
             trace.fill();
-            touches::note(Touch { block: slot.start, verb: verb(context), trace, call });
+            touches::note(Touch {
+                block: slot.block(),
+                verb: verb(context),
+                trace,
+                call,
+                finding: None,
+            });
         } else if !is_handled_elsewhere(signal, info, context) {
             die(signal, address);
         }
@@ -164,7 +170,7 @@ unsafe fn die(signal: c_int, address: Option<usize>) {
             },
         }
         let signal = SIGNAL.load(SeqCst) as c_int;
-        if crash::report(signal, address, &*TRACE.0.get())
+        if crash::report(signal, address, &*TRACE.0.get()).is_some()
             && let Some(action) = earlier(signal).filter(|action| is_last_words(action))
             && ![libc::SIG_DFL, libc::SIG_IGN].contains(&action.sa_sigaction)
         {

@@ -1,5 +1,6 @@
 //! What the checker knows of each function of the C API.
 
+use super::duties::Duty;
 use crate::capi::observed::{Export, Role};
 use crate::check::rules::failing::Failure;
 
@@ -12,12 +13,11 @@ pub(super) struct Traits {
     pub(super) failure: Option<Failure>,
     /// Whether it is given objects that are dead, or about to be.
     pub(super) buries: bool,
-    /// Whether its result is a block that C must free.
-    pub(super) gives_block: bool,
+    pub(super) duty: Option<Duty>,
+    /// Whether C may get a pointer to data from it.
+    pub(super) gives_pointer: bool,
     /// Whether its result is a `memoryview` that no object stands behind.
     pub(super) gives_ownerless_memoryview: bool,
-    /// Whether, on CPython, it reads an item without looking at the length.
-    pub(super) trusts_index: bool,
     pub(super) is_dealloc: bool,
     pub(super) makes_empty_tuple: bool,
     pub(super) sets_tuple_item: bool,
@@ -43,6 +43,7 @@ pub(super) enum Locking {
 const GIL_FREE: &[&str] = &[
     "PyBuffer_",
     "PyCriticalSection",
+    "PyErr_SetInterrupt",
     "PyEval_",
     "PyFloat_",
     "PyGILState_",
@@ -72,6 +73,7 @@ const NOT_GIL_FREE: &[&str] = &[
     "Py_EnterRecursiveCall",
     "Py_LeaveRecursiveCall",
     "Py_MakePendingCalls",
+    "Py_EncodeLocale",
 ];
 
 /// Functions that our headers or PyPy's put behind a macro that on CPython only uses a field.
@@ -118,15 +120,6 @@ const KEEP_BLOCKS: &[&str] = &[
     "_PyCode_SetExtra",
 ];
 
-/// Besides the allocators.
-const GIVE_BLOCKS: &[&str] = &[
-    "PyOS_double_to_string",
-    "PyUnicode_AsUCS4Copy",
-    "PyUnicode_AsWideCharString",
-    "Py_DecodeLocale",
-    "Py_EncodeLocale",
-];
-
 impl Traits {
     pub(super) fn of(export: &Export) -> Self {
         let name = export.name;
@@ -162,13 +155,14 @@ impl Traits {
                 "PyObject_ClearManagedDict",
                 "PyUnstable_Object_ClearWeakRefs",
             ]),
-            gives_block: Failure::of(export) == Some(Failure::Memory)
-                || GIVE_BLOCKS.contains(&name),
+            duty: Duty::of(name),
+            gives_pointer: ["_As", "_AS_", "Parse", "GetBuffer", "Writer", "Pointer"]
+                .iter()
+                .any(|part| name.contains(part)),
             gives_ownerless_memoryview: matches!(
                 name,
                 "PyMemoryView_FromMemory" | "PyMemoryView_FromBuffer"
             ),
-            trusts_index: matches!(name, "PyList_GET_ITEM" | "PySequence_Fast_GET_ITEM"),
             kept: plain_if(starts(KEEP_POINTERS)),
             kept_blocks: plain_if(starts(KEEP_POINTERS) || starts(KEEP_BLOCKS))
                 | u32::from(name == "_Py_NewReference"),

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Weak};
 
-use super::sites::{self, Place, PythonLine, Site};
+use super::sites::{self, Place, PythonLine, Site, Spot};
 use crate::host::error;
 use crate::host::support::stack;
 use crate::object::{Gil, GilCell, Guarded};
@@ -28,6 +28,8 @@ pub(crate) struct Call {
     pub(crate) previous: Option<Place>,
     /// Where C called the one that set the current exception.
     pub(crate) raised: Option<Place>,
+    /// Whether C has found that exception to be of a class that it asked about.
+    pub(crate) has_matched: bool,
     pub(crate) python: PythonLine,
     /// An address on the stack, near where C's frames begin.
     pub(crate) top: usize,
@@ -46,7 +48,7 @@ pub(crate) struct Brief {
 
 impl Call {
     pub(crate) fn site(&self, gil: Gil, place: Place) -> Option<Site> {
-        (place.address != 0 || self.python != 0).then(|| Site::new(gil, place, self.python))
+        Spot { place, python: self.python }.site(gil)
     }
 
     /// Whether a reference that the bridge gets now is the function's result.
@@ -129,6 +131,10 @@ pub(crate) fn site(gil: Gil, place: Place) -> Option<Site> {
     with(|call| call.site(gil, place))
 }
 
+pub(crate) fn spot(place: Place) -> Spot {
+    Spot { place, python: with(|call| call.python) }
+}
+
 /// The current call, and the site of a place in it.
 #[inline]
 pub(crate) fn brief(gil: Gil, place: Place) -> Brief {
@@ -169,10 +175,11 @@ pub(crate) fn within<R>(place: Place, action: impl FnOnce() -> R) -> R {
     let outer = with(|call| {
         call.previous = call.last_place;
         call.last_place = Some(place).filter(|place| !place.is_function).or(call.last_place);
-        call.inside.replace(place)
+        (call.inside.replace(place), call.last_place)
     });
     let result = action();
-    with(|call| call.inside = outer);
+    // A deallocator may have run meanwhile.
+    with(|call| (call.inside, call.last_place) = outer);
     result
 }
 

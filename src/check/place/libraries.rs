@@ -1,52 +1,40 @@
-//! The libraries that came in through the bridge: their code and their variables.
+//! The libraries that came in through the bridge: their code and their variables. Nothing here needs the GIL.
 
 use std::ffi::{c_int, c_void};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{LazyLock, PoisonError, RwLock};
 
 use crate::loader::Habits;
 use crate::loader::linker::Loaded;
-use crate::object::{Gil, GilCell, Guarded, Obj, statics};
+use crate::object::{Obj, statics};
 
-#[derive(Guarded)]
 struct Library {
     loaded: Loaded,
     path: PathBuf,
     span: Range<usize>,
-    /// Whether it uses the API but was built with other headers, so that counts change unseen.
-    is_silent: bool,
-    uses_api: bool,
+    habits: Habits,
 }
 
-#[derive(Guarded)]
-struct Libraries {
-    all: Vec<Library>,
-    any_is_silent: bool,
-    any_in_host_view: bool,
-}
+static LIBRARIES: RwLock<Vec<Library>> = RwLock::new(Vec::new());
+static ANY_IS_SILENT: AtomicBool = AtomicBool::new(false);
+static ANY_IN_HOST_VIEW: AtomicBool = AtomicBool::new(false);
+static OURSELVES: LazyLock<Range<usize>> = LazyLock::new(|| span(Loaded::ourselves()));
 
-static LIBRARIES: GilCell<Libraries> =
-    GilCell::new(Libraries { all: Vec::new(), any_is_silent: false, any_in_host_view: false });
-static OURSELVES: std::sync::LazyLock<Range<usize>> =
-    std::sync::LazyLock::new(|| span(Loaded::ourselves()));
-
-pub(crate) fn add(gil: Gil, loaded: Loaded, Habits { uses_api, is_silent, in_host_view }: Habits) {
-    LIBRARIES.with(gil, |libraries| {
-        libraries.all.push(Library {
-            loaded,
-            path: loaded.path(),
-            span: span(loaded),
-            is_silent,
-            uses_api,
-        });
-        libraries.any_is_silent |= is_silent;
-        libraries.any_in_host_view |= in_host_view;
-    });
+pub(crate) fn add(loaded: Loaded, habits: Habits) {
+    ANY_IS_SILENT.fetch_or(habits.is_silent, Relaxed);
+    ANY_IN_HOST_VIEW.fetch_or(habits.in_host_view, Relaxed);
+    let library = Library { loaded, path: loaded.path(), span: span(loaded), habits };
+    let mut all = LIBRARIES.write().unwrap_or_else(PoisonError::into_inner);
+    let position = all.partition_point(|other| other.span.start < library.span.start);
+    all.insert(position, library);
 }
 
 /// The library that holds `address`.
-pub(crate) fn containing(gil: Gil, address: usize) -> Option<Loaded> {
-    find(gil, address, |library| library.loaded)
+pub(crate) fn containing(address: usize) -> Option<Loaded> {
+    find(address, |library| library.loaded)
 }
 
 /// A part of a loaded library.
@@ -109,52 +97,51 @@ pub(crate) fn variables_of(libraries: &[Loaded]) -> Vec<(Loaded, Range<usize>)> 
     variable.filter_map(owned).collect()
 }
 
-fn find<R>(gil: Gil, address: usize, look: impl FnOnce(&Library) -> R) -> Option<R> {
-    LIBRARIES.with(gil, |Libraries { all, .. }| {
-        all.iter().find(|library| library.span.contains(&address)).map(look)
-    })
+fn find<R>(address: usize, look: impl FnOnce(&Library) -> R) -> Option<R> {
+    let all = LIBRARIES.read().unwrap_or_else(PoisonError::into_inner);
+    let before = all[..all.partition_point(|library| library.span.start <= address)].last();
+    before.filter(|library| address < library.span.end).map(look)
 }
 
-/// Whether an address is in the bridge itself. Needs no GIL.
+/// Whether an address is in the bridge itself.
 pub(crate) fn is_ours(address: usize) -> bool {
     OURSELVES.contains(&address)
 }
 
-pub(crate) fn is_static(gil: Gil, address: usize) -> bool {
-    is_ours(address) || find(gil, address, |_| ()).is_some()
+pub(crate) fn is_static(address: usize) -> bool {
+    is_ours(address) || find(address, |_| ()).is_some()
 }
 
 /// Whether the code at `address` changes counts without telling.
-pub(crate) fn is_silent(gil: Gil, address: usize) -> bool {
-    any_is_silent(gil) && find(gil, address, |library| library.is_silent) != Some(false)
+pub(crate) fn is_silent(address: usize) -> bool {
+    any_is_silent() && find(address, |library| library.habits.is_silent) != Some(false)
 }
 
-pub(crate) fn any_is_silent(gil: Gil) -> bool {
-    LIBRARIES.with(gil, |libraries| libraries.any_is_silent)
+pub(crate) fn any_is_silent() -> bool {
+    ANY_IS_SILENT.load(Relaxed)
 }
 
 /// Whether some library may treat the object as immortal, so that no count of it means anything.
 pub(crate) fn is_immortal(object: Obj) -> bool {
-    cfg!(Py_3_12)
-        && statics::is_pinned(object)
-        && LIBRARIES.with(object.gil(), |libraries| libraries.any_in_host_view)
+    cfg!(Py_3_12) && statics::is_pinned(object) && ANY_IN_HOST_VIEW.load(Relaxed)
 }
 
 /// The library that holds `address`, and the offset in it.
-pub(crate) fn locate(gil: Gil, address: usize) -> Option<(PathBuf, usize)> {
-    with_location(gil, address, |path, offset| (path.into(), offset))
+pub(crate) fn locate(address: usize) -> Option<(PathBuf, usize)> {
+    with_location(address, |path, offset| (path.into(), offset))
 }
 
 /// [`locate`], without allocating.
-pub(crate) fn with_location<R>(
-    gil: Gil,
-    address: usize,
-    look: impl FnOnce(&Path, usize) -> R,
-) -> Option<R> {
-    find(gil, address, |library| look(&library.path, address - library.span.start))
+pub(crate) fn with_location<R>(address: usize, look: impl FnOnce(&Path, usize) -> R) -> Option<R> {
+    find(address, |library| look(&library.path, address - library.span.start))
 }
 
 /// Whether the address is in a library that came through the bridge and calls its API.
-pub(crate) fn is_extension(gil: Gil, address: usize) -> bool {
-    find(gil, address, |library| library.uses_api) == Some(true)
+pub(crate) fn is_extension(address: usize) -> bool {
+    find(address, |library| library.habits.uses_api) == Some(true)
+}
+
+/// Whether the code at `address` was built for CPython's rules. PyPy's allow more.
+pub(crate) fn is_for_cpython(address: usize) -> bool {
+    find(address, |library| library.habits.in_host_view && !library.habits.is_silent) == Some(true)
 }

@@ -56,6 +56,20 @@ pub(crate) type PythonLine = u32;
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Guarded)]
 pub(crate) struct Site(NonZeroU32, PhantomData<*mut ()>);
 
+/// What stands for a site where there may be no GIL.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Guarded)]
+pub(crate) struct Spot {
+    pub(crate) place: Place,
+    pub(crate) python: PythonLine,
+}
+
+impl Spot {
+    pub(crate) fn site(self, gil: Gil) -> Option<Site> {
+        (self.place.address != 0 || self.python != 0)
+            .then(|| Site::new(gil, self.place, self.python))
+    }
+}
+
 #[derive(Guarded)]
 pub(crate) struct Line {
     /// Keeps its address from being used again.
@@ -83,15 +97,6 @@ impl Site {
                 Self(NonZeroU32::MIN.saturating_add(sites.len() as u32 - 1), PhantomData)
             })
         })
-    }
-
-    /// What stands for the site where there may be no GIL.
-    pub(crate) fn number(self) -> NonZeroU32 {
-        self.0
-    }
-
-    pub(crate) fn of_number(_: Gil, number: NonZeroU32) -> Self {
-        Self(number, PhantomData)
     }
 
     pub(crate) fn gil(self) -> Gil {

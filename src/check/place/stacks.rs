@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 
 use super::sites::{Place, Stack};
 use super::{calls, libraries};
+use crate::host::cpython::locking;
 use crate::host::support::stack;
 use crate::object::memory::stack::{Frame, walk};
 use crate::object::{Gil, GilCell, Guarded};
@@ -81,16 +82,16 @@ impl Stacks {
         }
     }
 
-    fn learn(&mut self, gil: Gil, root: Stack, start: usize, entry: usize, here: usize) -> Stack {
+    fn learn(&mut self, root: Stack, start: usize, entry: usize, here: usize) -> Stack {
         let (mut stack, mut below, mut own, mut all) = (root, None, 0, 0);
-        let home = libraries::containing(gil, entry);
+        let home = libraries::containing(entry);
         walk(&mut |frame| {
             let Some(below) = below.as_mut().map(|last| std::mem::replace(last, frame.floor))
             else {
                 below = (frame.address == start).then_some(frame.floor);
                 return true;
             };
-            let library = libraries::containing(gil, frame.address);
+            let library = libraries::containing(frame.address);
             let is_over = own == MOST_OWN || all == MOST_CALLERS || frame.address == 0;
             let found = match slot_of(frame, below).and_then(|slot| slot.checked_sub(here)) {
                 Some(offset) if !is_over => Next::At(offset),
@@ -135,17 +136,20 @@ pub(crate) fn of(gil: Gil, place: Place) -> Place {
     let key = [place.address, place.action.as_ptr() as usize, entry];
     let stack = STACKS.with_default(gil, |all| {
         let root = *all.roots.entry(key).or_insert_with(|| Stacks::add(&mut all.nodes, 0, 0));
-        if all.node(root).next == Next::Unknown && libraries::is_silent(gil, entry) {
+        if all.node(root).next == Next::Unknown && libraries::is_silent(entry) {
             all.node(root).next = Next::Nowhere;
         }
         match all.recognise(root, here, top + HEADROOM) {
-            Err(_) if all.nodes.len() < MOST_NODES => {
-                all.learn(gil, root, place.address, entry, here)
-            }
+            Err(_) if all.nodes.len() < MOST_NODES => all.learn(root, place.address, entry, here),
             Ok(stack) | Err(stack) => stack,
         }
     });
     Place { stack, ..place }
+}
+
+/// [`of`], for a thread that may have no GIL, and then gets no callers.
+pub(crate) fn if_locked(place: Place) -> Place {
+    locking::held().map_or(place, |gil| of(gil, place))
 }
 
 /// The chain of these return addresses, innermost first.

@@ -96,8 +96,7 @@ pub(crate) fn covering(gil: Gil, library: &Path, offset: usize) -> Option<(Strin
 pub(crate) fn nearest(gil: Gil, library: &Path, offset: usize) -> Option<(String, usize)> {
     covering(gil, library, offset).or_else(|| {
         let before = |(function, name): (&usize, &String)| {
-            let (_, start) =
-                libraries::locate(gil, *function).filter(|found| found.0 == library)?;
+            let (_, start) = libraries::locate(*function).filter(|found| found.0 == library)?;
             Some((name.clone(), offset.checked_sub(start)?))
         };
         SYMBOLS.with_default(gil, |Symbols { names, .. }| {

@@ -1,5 +1,6 @@
 //! The frames that a signal stopped. Nothing here allocates.
 
+use super::libraries;
 use crate::object::memory::stack::walk;
 
 const MOST_FRAMES: usize = 96;
@@ -25,6 +26,19 @@ impl Trace {
             }
             self.1 < MOST_FRAMES
         });
+    }
+
+    /// The frames beyond the bridge's own that are running now.
+    pub(crate) fn here() -> Self {
+        let mut trace = Self::EMPTY;
+        walk(&mut |frame| {
+            if trace.1 > 0 || !libraries::is_ours(frame.address) {
+                trace.0[trace.1] = frame.address;
+                trace.1 += 1;
+            }
+            trace.1 < MOST_FRAMES
+        });
+        trace
     }
 
     pub(crate) fn addresses(&self) -> &[usize] {

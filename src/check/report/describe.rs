@@ -1,6 +1,7 @@
 //! What a report says of an object, which may be half built or freed. No code of its type runs.
 
 use crate::check::books::{guards, quarantine};
+use crate::check::place::libraries;
 use crate::host::kinds::named;
 use crate::host::{Host, HostRef};
 use crate::object::bytes::Bytes;
@@ -22,6 +23,7 @@ pub(crate) struct Description {
     pub(crate) twin: Option<Host>,
     /// Whether it is a module or a class, which an import may have given.
     pub(crate) is_importable: bool,
+    pub(crate) is_immortal: bool,
 }
 
 impl Description {
@@ -34,6 +36,7 @@ impl Description {
             type_name: object.ty().name(),
             text: show(object, 2),
             is_importable: object.as_type().is_some() || object.is(named::MODULE),
+            is_immortal: libraries::is_immortal(object),
             twin: twin.map(|twin| HostRef::from(twin).own()),
         }
     }

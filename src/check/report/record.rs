@@ -32,8 +32,8 @@ fn text(text: &str) -> Text<'_> {
 }
 
 /// A library and the offset in it, or null.
-fn binary(out: &mut Formatter, gil: Gil, address: usize) -> fmt::Result {
-    libraries::with_location(gil, address, |path, offset| {
+fn binary(out: &mut Formatter, address: usize) -> fmt::Result {
+    libraries::with_location(address, |path, offset| {
         write!(out, "[{},{offset}]", Text(path.as_os_str().as_bytes()))
     })
     .unwrap_or_else(|| out.write_str("null"))
@@ -62,12 +62,12 @@ impl Display for Step<'_> {
         write!(out, r#"{{"what":{},"action":{},"#, text(what), text(place.action))?;
         write!(out, r#""line":{line},"is_function":{is_function},"binary":"#)?;
         // A return address is that of the instruction after the call.
-        binary(out, gil, place.address.saturating_sub(usize::from(!is_function)))?;
+        binary(out, place.address.saturating_sub(usize::from(!is_function)))?;
         out.write_str(r#","callers":["#)?;
         let own = stacks::addresses(gil, place.stack);
         for (index, caller) in own.iter().chain(self.callers).enumerate() {
             out.write_str(if index == 0 { "" } else { "," })?;
-            binary(out, gil, caller.saturating_sub(1))?;
+            binary(out, caller.saturating_sub(1))?;
         }
         out.write_str(r#"],"python":"#)?;
         sites::with_line(gil, self.python, |line| {
@@ -87,6 +87,7 @@ impl Display for Fault {
         if let Some(subject) = &self.subject {
             write!(out, r#""type":{},"text":{},"#, text(&subject.type_name), text(&subject.text))?;
             write!(out, r#""is_importable":{},"#, subject.is_importable)?;
+            write!(out, r#""is_immortal":{},"#, subject.is_immortal)?;
         }
         out.write_str(r#""steps":["#)?;
         for (index, (what, site)) in self.steps.iter().enumerate() {

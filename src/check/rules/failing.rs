@@ -104,7 +104,7 @@ pub(crate) fn is_due(gil: Gil, place: Place) -> bool {
     if PLAN.with(gil, |plan| plan.is_none()) || calls::with(|call| call.is_import) {
         return false;
     }
-    let Some((library, offset)) = libraries::locate(gil, place.address) else { return false };
+    let Some((library, offset)) = libraries::locate(place.address) else { return false };
     let is_last = |plan: &mut Plan| {
         let turns = plan.turns.entry(place).or_default();
         *turns += 1;

@@ -1,17 +1,7 @@
-//! What counts as a fault: a file for each family.
+//! What counts as a fault: a folder for each family.
 
-pub(crate) mod blame;
-pub(crate) mod exports;
+pub(crate) mod contracts;
+pub(crate) mod counts;
 pub(crate) mod failing;
-pub(crate) mod foreign;
-pub(crate) mod kept_types;
-pub(crate) mod leaks;
-pub(crate) mod lost_blocks;
-pub(crate) mod overdrafts;
-pub(crate) mod references;
-pub(crate) mod thread_state;
-pub(crate) mod touches;
-pub(crate) mod trapped;
-pub(crate) mod traverse;
-pub(crate) mod unfilled;
-pub(crate) mod uses;
+pub(crate) mod memory;
+pub(crate) mod types;

@@ -63,7 +63,7 @@ unsafe extern "C" fn get(object: Option<HostRef>, def: &PyGetSetDef) -> *mut sys
         let result = def.get.map_or(null_mut(), |get| get(object.ptr(), def.closure));
         if result.is_null() && error::occurred().is_none() {
             // `getattr` with a default and `hasattr` take this for a missing attribute.
-            observer::tell(|observer| observer.failed_silently(gil));
+            observer::tell(|observer| observer.returned(gil, false));
             return Err(Raised);
         }
         entry::returned(result, || format!("the getter of {:?}", CStr::from_ptr(def.name)))
@@ -79,7 +79,9 @@ unsafe extern "C" fn set(
     entry::enter(-1, |gil| unsafe {
         let (object, value) = (Arg::new(object)?, Arg::new(value)?);
         let _call = observer::Call::named(gil, def.set.map_or(0, |f| f as usize), def.name);
-        Ok(def.set.map_or(-1, |set| set(object.ptr(), value.ptr(), def.closure)))
+        Ok(def
+            .set
+            .map_or(-1, |set| observer::status(gil, set(object.ptr(), value.ptr(), def.closure))))
     })
 }
 

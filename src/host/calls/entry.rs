@@ -75,7 +75,7 @@ fn unsuccessful<D: Display>(result: Option<Own>, callee: impl FnOnce() -> D) -> 
 fn broken_rule(result: Option<Own>, callee: &dyn Display) -> Res<Own> {
     if result.is_none() {
         // SAFETY: C returns with the GIL.
-        observer::tell(|observer| observer.failed_silently(unsafe { Gil::assume() }));
+        observer::tell(|observer| observer.returned(unsafe { Gil::assume() }, false));
         return fail!(PyExc_SystemError, "{callee} returned NULL without setting an exception");
     }
     let message = format_args!("{callee} returned a result with an exception set");

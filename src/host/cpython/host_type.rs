@@ -252,8 +252,8 @@ impl HostType {
     /// A blank instance of a type that adds to `object` nothing that must be set.
     #[inline]
     pub(crate) fn allocate(self) -> Res<Host> {
-        // SAFETY: a type's allocator returns a new reference, or null with an exception.
-        unsafe { Host::new(self.tp_alloc.unwrap_or(sys::PyType_GenericAlloc)(self.ptr(), 0)) }
+        // SAFETY: the allocator returns a new reference, or null with an exception.
+        unsafe { Host::new(sys::PyType_GenericAlloc(self.ptr(), 0)) }
     }
 
     /// Has the `tp_new` of one of its bases make an instance. `None` if that has no such slot.

@@ -49,3 +49,19 @@ pub(crate) fn this_thread() -> libc::pthread_t {
     // SAFETY: `pthread_self` has no preconditions.
     unsafe { libc::pthread_self() }
 }
+
+/// The body of a function that passes its return address to another, as its first floating-point argument.
+#[cfg(target_arch = "x86_64")]
+macro_rules! with_caller {
+    ($function:path) => {
+        core::arch::naked_asm!("movq xmm0, [rsp]", "jmp {}", sym $function)
+    };
+}
+
+#[cfg(target_arch = "aarch64")]
+macro_rules! with_caller {
+    ($function:path) => {
+        core::arch::naked_asm!("fmov d0, x30", "b {}", sym $function)
+    };
+}
+pub(crate) use with_caller;

@@ -36,7 +36,9 @@ unsafe extern "C" fn instantiate(
             let is_needed =
                 |init: &_| Some(*init as usize) != statics::OBJECT.tp_init.map(|f| f as usize);
             match made.ty().tp_init.filter(is_needed).filter(|_| made.is_a(ty)) {
-                Some(init) if init(made.ptr(), args, keywords) < 0 => Err(Raised),
+                Some(init) if observer::status(gil, init(made.ptr(), args, keywords)) < 0 => {
+                    Err(Raised)
+                }
                 _ => into_host(made),
             }
         })

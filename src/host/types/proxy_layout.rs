@@ -4,7 +4,9 @@
 //! their base's wherever C's are, so that the host sees the same layout conflicts as CPython would.
 
 use crate::abi;
+use crate::host::calls::entry;
 use crate::host::cpython::{HostType, Res, class_slots, fail, sys};
+use crate::host::cross::from_host;
 use crate::object::statics::OBJECT;
 use crate::object::{Obj, Origin, Ty, twins};
 
@@ -60,6 +62,9 @@ pub(super) fn lay_out(ty: Ty, layout: Ty, base: HostType, theirs: &mut sys::PyTy
         || ty.tp_finalize.is_some()
         || ty.has(abi::Py_TPFLAGS_HAVE_GC);
     let is_over_object = || layout.lineage().all(|ty| ty == OBJECT || ty.origin() == Origin::C);
+    if is_over_object() {
+        theirs.tp_alloc = Some(allocate_both);
+    }
     if (adds_weak_list || adds_managed_weak_list) && is_over_object() {
         theirs.tp_dealloc = Some(class_slots::release_proxy);
     } else if collected || on_heap || class.deallocates(base) {
@@ -69,6 +74,16 @@ pub(super) fn lay_out(ty: Ty, layout: Ty, base: HostType, theirs: &mut sys::PyTy
         theirs.tp_flags |= sys::Py_TPFLAGS_HAVE_GC;
         (theirs.tp_traverse, theirs.tp_clear) = (class.traverse, class.clear);
     }
+}
+
+/// The `tp_alloc` that `object.__new__` calls. C's allocator and deallocator must run even for an
+/// instance that C is never given.
+unsafe extern "C" fn allocate_both(class: *mut sys::PyTypeObject, _: isize) -> *mut sys::PyObject {
+    entry::enter_for_object(|_| {
+        // SAFETY: the host passes a class.
+        let proxy = unsafe { HostType::new_unchecked(class) }.allocate()?;
+        from_host(*proxy).map(|_| proxy)
+    })
 }
 
 /// The offset of [`SPARE`] words in the instances of a twin, if they have any.

@@ -23,7 +23,7 @@ macro_rules! guarded {
 }
 
 guarded! {
-    [] String, [] bool, [] i32, [] isize, [] usize, [] u64,
+    [] String, [] bool, [] (), [] i32, [] isize, [] usize, [] u64,
     [T: Guarded] Box<T>, [T] *mut T, [T] NonNull<T>, [T] PhantomData<*mut T>, [A] fn(A),
     [T: Guarded] Option<T>, [T: Guarded] Vec<T>, [T: Guarded] VecDeque<T>,
     [T: Guarded, const N: usize] [T; N],

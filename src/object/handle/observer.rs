@@ -25,14 +25,22 @@ pub(crate) trait Observer: Sync {
     /// The function that was just entered gets this argument.
     fn passed(&self, argument: Obj);
     fn leave(&self, gil: Gil);
-    /// The function returned null, and no exception is set.
-    fn failed_silently(&self, gil: Gil);
+    /// The function returned a number or null, which means success or failure.
+    fn returned(&self, gil: Gil, is_success: bool);
+    /// Runs the `work` of one of the host's slots, which the code at `caller` has called.
+    fn slot_called(&self, gil: Gil, caller: usize, work: &mut dyn FnMut());
     /// A tuple or list is copied to the host with an empty slot.
     fn escaped_unfilled(&self, container: Obj, index: usize);
     /// C fills a slot of a list. True if the host had only a stand-in there.
     fn filled(&self, list: Obj, index: usize) -> bool;
     /// C gets or releases a buffer of the object.
     fn buffer(&self, exporter: Obj, is_held: bool);
+    /// The parser gives C a pointer to the object's data.
+    fn shown(&self, object: Obj);
+    /// It gives C a block to free with `PyMem_Free`.
+    fn handed(&self, block: usize);
+    /// An instance of a C type is about to be cleared, since it is in a dead cycle.
+    fn clearing(&self, instance: Obj);
     /// The cycle finder is about to trust each `tp_traverse`.
     fn surveying(&self, gil: Gil);
     /// The object gives the host a buffer that starts at `address`.
@@ -85,6 +93,13 @@ pub(crate) fn tell<R>(action: impl FnOnce(&'static dyn Observer) -> R) -> Option
 #[inline(always)]
 pub(crate) fn used(object: Obj) -> Obj {
     if is_on() { ask(object, |observer, object| observer.used(object)) } else { object }
+}
+
+/// For the number that a function has just returned. A negative one is a failure if it is -1.
+#[inline(always)]
+pub(crate) fn status<T: Copy + Into<i64>>(gil: Gil, status: T) -> T {
+    tell(move |observer| (status.into() >= -1).then(|| observer.returned(gil, status.into() >= 0)));
+    status
 }
 
 /// For a reference that C gives up.

@@ -46,7 +46,7 @@ pub(crate) fn is_dying(object: Obj) -> bool {
 }
 
 /// The objects whose deallocators are running.
-pub(super) fn all(gil: Gil) -> Vec<Obj> {
+pub(crate) fn all(gil: Gil) -> Vec<Obj> {
     DEATHS.with_default(gil, |deaths| deaths.running.keys().copied().collect())
 }
 

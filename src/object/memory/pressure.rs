@@ -77,7 +77,7 @@ pub(crate) fn note_resize(old: Range<usize>, moved: usize, size: usize) {
 
 /// Takes back what a block counted for, where its size cannot be asked.
 pub(crate) fn note_freed(block: usize) {
-    debt::repay(block).map(remove_pressure);
+    debt::repay(block).into_iter().for_each(remove_pressure);
 }
 
 /// # Safety

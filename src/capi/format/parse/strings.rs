@@ -13,7 +13,7 @@ use crate::capi::strings::utf8;
 use crate::capi::wide_strings::PyUnicode_AsUnicodeAndSize;
 use crate::host::builtins::buffer;
 use crate::object::bytes::Bytes;
-use crate::object::memory;
+use crate::object::{memory, observer};
 
 impl Parser<'_> {
     pub(super) fn string(&mut self, unit: Unit, value: Obj) -> Parsed {
@@ -26,7 +26,10 @@ impl Parser<'_> {
             (b'e', _) => self.encoded(unit, value),
             (b'z', _) if value.is_none() => self.sized(unit, null::<u8>(), 0),
             (b's' | b'z', _) if value.is_str() => self.borrowed(unit, utf8(&value)?, "character"),
-            (b's' | b'z', b'#') | (b'y', _) => self.borrowed(unit, lasting_bytes(&value)?, "byte"),
+            (b's' | b'z', b'#') | (b'y', _) => {
+                observer::tell(|observer| observer.shown(value));
+                self.borrowed(unit, lasting_bytes(&value)?, "byte")
+            }
             (b's' | b'z', _) => Err(not_text(value, unit.code == b'z')),
             (b'w', _) => Err(Fault::new("(invalid use of 'w' format character)")),
             _ => Err(Fault::new("(impossible<bad format char>)")),
@@ -149,6 +152,7 @@ impl Parser<'_> {
                 None => {
                     *block =
                         memory::raw_alloc(data.len() + 1).map_err(Raised::from)?.as_ptr().cast();
+                    observer::tell(|observer| observer.handed(*block as usize));
                     self.acquired.push(Acquired::Memory(place));
                 }
             }

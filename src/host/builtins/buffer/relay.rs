@@ -193,7 +193,7 @@ pub(super) unsafe extern "C" fn get_from_c(
         }
         let inner: *mut Py_buffer =
             memory::alloc_zeroed(gil, size_of::<Py_buffer>())?.cast().as_ptr();
-        if get(mirror.ptr(), inner, flags) < 0 {
+        if observer::status(gil, get(mirror.ptr(), inner, flags)) < 0 {
             memory::free(gil, inner.cast());
             (*view).obj = null_mut();
             return Err(Raised);

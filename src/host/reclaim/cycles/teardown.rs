@@ -7,7 +7,7 @@ use crate::host::reclaim::{finalizers, queues, reaping};
 use crate::link::cycles::{Component, Node};
 use crate::object::cell::Cell;
 use crate::object::record::Record;
-use crate::object::{Own, containers};
+use crate::object::{Own, containers, observer};
 
 /// A cleared cycle is swept at most this often. What is left waits for the next collection.
 const MAX_SWEEPS: usize = 8;
@@ -163,6 +163,9 @@ impl<'a> Demolition<'a> {
     fn clear(&mut self, node: Node) {
         let Some(entity) = self.holds[node as usize].as_ref().map(Hold::entity) else { return };
         if let Some(mirror) = entity.mirror() {
+            observer::tell(|observer| {
+                (!mirror.ty().is_host_only()).then(|| observer.clearing(mirror))
+            });
             drop(containers::clear(mirror));
             mirror.clear();
         }

@@ -45,16 +45,39 @@ unsafe extern "C" fn to_c<B: Parameter, C: Parameter, R: Outcome>(
     })
 }
 
-unsafe extern "C" fn to_the_host<B: Parameter, C: Parameter, R: Outcome>(
+#[unsafe(naked)]
+unsafe extern "C" fn to_the_host<B: Parameter, C: Parameter, R: Outcome>() {
+    stack::with_caller!(called_by_c::<B, C, R>)
+}
+
+unsafe extern "C" fn called_by_c<B: Parameter, C: Parameter, R: Outcome>(
     a: Word,
     b: Word,
     c: Word,
     _: Unused,
     _: Unused,
     target: Target<R::Raw>,
+    caller: f64,
 ) -> R::Raw {
-    // SAFETY: C calls a slot only with the GIL.
-    let gil = unsafe { Gil::assume() };
+    // SAFETY: C calls a slot only with the GIL, and as its signature says.
+    let (gil, work) =
+        unsafe { (Gil::assume(), move |gil| in_host::<B, C, R>(gil, a, b, c, target)) };
+    let observed = observer::tell(move |observer| {
+        let mut result = R::FAILURE;
+        observer.slot_called(gil, caller.to_bits() as usize, &mut || result = work(gil));
+        result
+    });
+    observed.unwrap_or_else(|| work(gil))
+}
+
+#[inline]
+unsafe fn in_host<B: Parameter, C: Parameter, R: Outcome>(
+    gil: Gil,
+    a: Word,
+    b: Word,
+    c: Word,
+    target: Target<R::Raw>,
+) -> R::Raw {
     if B::IS_OF_A_CALL {
         safe_point(gil)
     } else {

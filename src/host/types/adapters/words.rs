@@ -169,6 +169,8 @@ macro_rules! plain_outcomes {
 
             #[inline(always)]
             unsafe fn from_c(result: $ty, _: Word) -> Res<$ty> {
+                // SAFETY: C returns with the GIL.
+                observer::status(unsafe { Gil::assume() }, result as i64);
                 Ok(result)
             }
 

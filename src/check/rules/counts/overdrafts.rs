@@ -21,7 +21,7 @@ struct Overdraft {
     /// Whether the counts have already shown that the reference was not there.
     is_certain: bool,
     count: isize,
-    steps: [Step; 4],
+    steps: [Step; 5],
 }
 
 #[derive(Default, Guarded)]
@@ -47,6 +47,7 @@ pub(crate) fn incur(object: Obj, site: Option<Site>, call: CallId, is_certain: b
             ("borrowed", borrowed.site)
         }),
         ("already given up", earlier),
+        ("earlier stolen", earlier.and(account.last_stolen).filter(|it| Some(*it) != earlier)),
     ];
     // Whoever comes last finds the count short, but the function that took none is to blame.
     if steps[1].1.is_some() {

@@ -5,7 +5,7 @@
 
 use hashbrown::HashMap;
 
-use crate::check::books::ledger::{Account, LEDGER, Reputation, Take};
+use crate::check::books::ledger::{Account, LEDGER, Reputation, Take, path};
 use crate::check::place::sites::{Place, Site};
 use crate::check::report::faults::{self, Kind, Step};
 use crate::object::{Gil, GilCell, Guarded, Obj};
@@ -120,12 +120,16 @@ fn charge(object: Obj, account: &Account, takes: &mut [Take], lost: isize) -> is
     suspects.sort_by_key(|take| take.place().map(|place| (place.line, place.address, place.stack)));
     suspects.dedup_by_key(|take| take.place().map(|place| (place, place.stack)));
     let is_certain = lost >= held || suspects.len() == 1;
+    let has_one_exit =
+        takes.windows(2).all(|it| it[0].exit.map(Site::place) == it[1].exit.map(Site::place));
     let mut left = lost;
     for take in takes {
         let share = left.min(take.count as isize);
         (take.count, left) = (take.count - share as u32, left - share);
         if is_certain && share > 0 {
-            report(object, account, take, &[], share);
+            // Of one place's takes, those that were released since may have left by another way.
+            let exit = take.exit.filter(|_| lost >= held || has_one_exit);
+            report(object, account, &Take { exit, ..*take }, &[], share);
         }
     }
     if !is_certain {
@@ -145,7 +149,6 @@ fn report(object: Obj, account: &Account, take: &Take, rivals: &[Take], count: i
     let has_line = take.place().is_some_and(|place| place.address != 0);
     let mut steps: Vec<Step> = vec![("holder freed", account.holder_freed.filter(|_| !has_line))];
     let mut sites: Vec<Site> = Vec::new();
-    let path = |site: Site| (site.place(), site.place().stack);
     let suspects = take.site.into_iter().chain(rivals.iter().filter_map(|rival| rival.site));
     for site in suspects.flat_map(|site| row_of(object, site)) {
         if sites.len() <= MOST_RIVALS && sites.iter().all(|known| path(*known) != path(site)) {
@@ -160,6 +163,9 @@ fn report(object: Obj, account: &Account, take: &Take, rivals: &[Take], count: i
             steps.push(("taken again", Some(again)));
             sites.push(again);
         }
+    }
+    if has_line && rivals.is_empty() {
+        steps.push((faults::EXITS[usize::from(take.has_failed)], take.exit));
     }
     faults::report(gil, Kind::Leak, Some(object), &steps, count);
     LEDGER.with_default(gil, |ledger| ledger.accused.extend(accused));

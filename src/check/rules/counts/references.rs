@@ -46,17 +46,18 @@ pub(crate) fn record(object: Obj, place: Place) {
 
 fn record_in(object: Obj, place: Place, call: Brief) {
     let gil = object.gil();
-    if libraries::is_immortal(object) {
+    if leaks::is_uncounted(object) {
         return;
     }
     // Code that changes counts unseen can have no balance, but may be working for code that can.
-    if libraries::is_silent(gil, place.address) {
+    if libraries::is_silent(place.address) {
         foreign::taken(object, call.site);
         return ledger::edit(object, |account| account.last_taken = call.site);
     }
     if !call.is_call {
         calls::note_thread(gil);
     }
+    leaks::before_take(object, call);
     ledger::take(object, call);
     foreign::given(object);
 }
@@ -67,19 +68,24 @@ pub(crate) fn hand_over(object: Obj, place: Place) -> Obj {
         return uses::check(object, place).own().leak();
     }
     give(object, place);
+    if !place.is_function && !object.is_atom() && !is_pinned(object) {
+        let site =
+            calls::site(object.gil(), place).filter(|site| faults::giving(Some(*site)) == "stolen");
+        site.inspect(|_| ledger::edit(object, |account| account.last_stolen = site));
+    }
     object
 }
 
 /// C gives up a reference. If it has none, one is made up, so that no count goes wrong.
 fn give(object: Obj, place: Place) {
-    if libraries::is_immortal(object) {
+    if leaks::is_uncounted(object) {
         return;
     }
     let gil = object.gil();
     let call = calls::brief(gil, place);
     let site = call.site;
     new_tuples::before_release(object);
-    if !libraries::is_silent(gil, place.address) {
+    if !libraries::is_silent(place.address) {
         foreign::claim(object);
     }
     if object.as_type().is_some() {
@@ -97,8 +103,8 @@ fn give(object: Obj, place: Place) {
     let is_unrecorded = object.as_type().is_some()
         || object.is(MODULE_DEF)
         || dying::is_dying(object)
-        || is_pinned(object) && libraries::any_is_silent(gil);
-    let is_excused = if libraries::is_silent(gil, place.address) {
+        || is_pinned(object) && libraries::any_is_silent();
+    let is_excused = if libraries::is_silent(place.address) {
         // It may yet add the count, unseen, unless it has returned.
         has_count || !call.is_returning
     } else {
@@ -120,6 +126,7 @@ pub(crate) fn release_again(object: Obj, place: Place) {
         ("released", calls::site(gil, place)),
         ("taken", grave.and_then(|grave| grave.taken)),
         ("already given up", grave.and_then(|grave| grave.released.or(grave.died))),
+        ("earlier stolen", grave.and_then(|it| it.stolen.filter(|_| it.stolen != it.released))),
     ];
     faults::report(gil, Kind::OverRelease, Some(object), &steps, 1);
 }

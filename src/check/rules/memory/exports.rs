@@ -108,8 +108,8 @@ impl Export {
         let slot = blocks::spare_slot(range.len())?;
         // SAFETY: the slot is new, and as large as the range. It is no object, as its grave says.
         let grave = unsafe {
-            (slot.start as *mut u8).copy_from(range.start as *const u8, range.len());
-            Grave::new(Obj::new_unchecked(slot.start as *mut u8), slot.size)
+            (slot.block() as *mut u8).copy_from(range.start as *const u8, range.len());
+            Grave::new(Obj::new_unchecked(slot.block() as *mut u8), slot.size)
         };
         let died = calls::site(gil, at);
         Some(Double { range, grave: Grave { died, exported: self.site, ..grave } })

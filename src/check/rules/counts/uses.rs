@@ -84,13 +84,6 @@ pub(crate) fn forget(object: Obj) {
     FOLLOWED.with(object.gil(), |followed| followed.retain(|other| *other != object));
 }
 
-/// C reads an item that a list lacks, with a macro that checks nothing on CPython.
-pub(crate) fn report_index(list: Obj, index: isize, place: Place) {
-    let (gil, note) = (list.gil(), format!("the index was {index}"));
-    let steps = [("read", calls::site(gil, place))];
-    faults::explain(gil, Kind::BadIndex, Some(list), &steps, 1, Some(note));
-}
-
 /// The cell of an object that no count holds, in C or in the host.
 fn unshared_cell(object: Obj) -> Option<Cell> {
     Cell::of(object).filter(|cell| object.owners() == 0 && cell.holders().in_host == 0)
@@ -113,7 +106,8 @@ fn is_abandoned(object: Obj, borrows: usize) -> bool {
     match (cell.stores(), current_borrow(object)) {
         // C may rightly find its own instance through a pointer that the deallocator would clear.
         (0, borrowed) => borrowed.is_some() || object.ty().is_host_only(),
-        (1, Some(Borrow { container, .. })) if borrows > 0 => {
+        // Under prompt freeing, a container that dies takes its stores back at once.
+        (1, Some(Borrow { container, .. })) if borrows > 0 && !freeing::is_prompt() => {
             has_let_go(container, object, borrows - 1)
         }
         _ => false,

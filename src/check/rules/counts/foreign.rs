@@ -43,11 +43,11 @@ static WORK: GilCell<Option<HashMap<CallId, Work>>> = GilCell::new(None);
 /// some other library's are not.
 #[inline]
 fn with<R>(gil: Gil, action: impl FnOnce(&mut Work) -> R) -> Option<R> {
-    if !libraries::any_is_silent(gil) {
+    if !libraries::any_is_silent() {
         return None;
     }
     let (call, function, is_import) = calls::with(|now| (now.id, now.function, now.is_import));
-    (!is_import && !libraries::is_silent(gil, function.address))
+    (!is_import && !libraries::is_silent(function.address))
         .then(|| WORK.with_default(gil, |all| action(all.entry(call).or_default())))
 }
 
@@ -95,7 +95,7 @@ pub(crate) fn taken(object: Obj, site: Option<Site>) {
 #[inline]
 pub(crate) fn sample(gil: Gil, place: Place) {
     with(gil, |Work { watched, sampled, excursion }| {
-        let is_away = !place.is_function && libraries::is_silent(gil, place.address);
+        let is_away = !place.is_function && libraries::is_silent(place.address);
         let here = is_away.then(|| calls::site(gil, place)).flatten();
         let site = std::mem::replace(excursion, here).or(here);
         sampled.retain(|object| {
@@ -110,14 +110,14 @@ pub(crate) fn sample(gil: Gil, place: Place) {
 /// Runs the API's work for `place`. A count that it takes for C itself, as for a tuple, is no gain.
 #[inline]
 pub(crate) fn around(gil: Gil, place: Place, action: impl FnOnce()) {
-    if !libraries::any_is_silent(gil) {
+    if !libraries::any_is_silent() {
         return action();
     }
     sample(gil, place);
     let each = |change: fn(Obj, &mut Watch)| {
         with(gil, |work| work.watched.iter_mut().for_each(|(object, watch)| change(*object, watch)))
     };
-    let is_own = !libraries::is_silent(gil, place.address);
+    let is_own = !libraries::is_silent(place.address);
     if !is_own || with(gil, |work| work.watched.len() <= MOST_FOLLOWED) != Some(true) {
         return action();
     }

@@ -1,23 +1,60 @@
-//! Reads and writes of freed memory, which fault where the block is guarded.
+//! Bad reads and writes: those that fault in a guarded block, and those that AddressSanitizer finds.
 
+use std::collections::BTreeMap;
+use std::ffi::c_char;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, PoisonError};
 
-use super::uses;
+use crate::check::books::blocks::{self, Block};
 use crate::check::books::quarantine::{self, Grave};
-use crate::check::place::calls::Call;
-use crate::check::place::sites::Place;
+use crate::check::books::sanitizer::{self, Finding};
+use crate::check::place::calls::{self, Call};
+use crate::check::place::sites::{Place, Site, Spot};
 use crate::check::place::unwinding::Trace;
 use crate::check::place::{libraries, stacks};
 use crate::check::report::faults::{self, Kind};
+use crate::check::rules::counts::uses;
 use crate::object::{Gil, Obj};
+
+/// Where a block was allocated, and where it was freed.
+pub(crate) type History = [Option<Spot>; 2];
+
+/// By address, for the blocks that the sanitizer keeps once they are freed.
+static FREED: Mutex<BTreeMap<usize, History>> = Mutex::new(BTreeMap::new());
+
+/// A block goes back to the allocator at `place`. It needs no GIL.
+#[inline]
+pub(crate) fn note_freed(block: usize, entry: &Block, place: &dyn Fn() -> Place) {
+    if sanitizer::is_on() {
+        let history = [entry.origin(), Some(calls::spot(place()))];
+        FREED.lock().unwrap_or_else(PoisonError::into_inner).insert(block, history);
+    }
+}
+
+/// For the sanitizer, which calls it after each report.
+pub(crate) extern "C" fn note_finding(_: *const c_char) {
+    let Some(Finding { name, is_write, region }) = sanitizer::finding() else { return };
+    let freed = || FREED.lock().unwrap_or_else(PoisonError::into_inner).get(&region).copied();
+    let history = blocks::get(region as *mut _).map(|block| [block.origin(), None]).or_else(freed);
+    let (trace, call, verb) =
+        (Trace::here(), calls::interrupted(), if is_write { "written" } else { "read" });
+    note(Touch {
+        block: region,
+        verb,
+        trace,
+        call,
+        finding: Some((name, history.unwrap_or_default())),
+    });
+}
 
 pub(crate) struct Touch {
     pub(crate) block: usize,
     pub(crate) verb: &'static str,
     pub(crate) trace: Trace,
     pub(crate) call: Call,
+    /// What the sanitizer calls it, and what it knew of the block.
+    pub(crate) finding: Option<(String, History)>,
 }
 
 static TOUCHES: Mutex<Vec<Touch>> = Mutex::new(Vec::new());
@@ -28,6 +65,10 @@ static HAS_ANY: AtomicBool = AtomicBool::new(false);
 pub(crate) fn note(touch: Touch) {
     TOUCHES.lock().unwrap_or_else(PoisonError::into_inner).push(touch);
     HAS_ANY.store(true, Relaxed);
+}
+
+pub(crate) fn has_any() -> bool {
+    HAS_ANY.load(Relaxed)
 }
 
 /// Reports what has been noted.
@@ -41,9 +82,9 @@ pub(crate) fn report_noted(gil: Gil) {
 }
 
 /// The innermost extension's frame in a trace, and the return addresses above it.
-pub(crate) fn culprit<'a>(gil: Gil, trace: &'a Trace, call: &Call) -> Option<(Place, &'a [usize])> {
+pub(crate) fn culprit<'a>(trace: &'a Trace, call: &Call) -> Option<(Place, &'a [usize])> {
     let all = trace.addresses();
-    let index = all.iter().position(|address| libraries::is_extension(gil, *address))?;
+    let index = all.iter().position(|address| libraries::is_extension(*address))?;
     let place = match call.inside {
         Some(inside) if all[..index].iter().any(|address| libraries::is_ours(*address)) => {
             Place { stack: 0, ..inside }
@@ -58,23 +99,37 @@ fn place_of(gil: Gil, Touch { trace, call, .. }: &Touch) -> Option<Place> {
     if let Some(inside) = call.inside.filter(|inside| inside.is_function) {
         return Some(inside);
     }
-    let (place, above) = culprit(gil, trace, call)?;
+    let (place, above) = culprit(trace, call)?;
     let own = above.split(|address| libraries::is_ours(*address)).next().unwrap_or_default();
     Some(Place { stack: stacks::of_addresses(gil, own), ..place })
 }
 
 fn report(gil: Gil, touch: &Touch) {
+    let site = place_of(gil, touch).and_then(|place| touch.call.site(gil, place));
     // SAFETY: it is only compared, unless its grave says that it was an object.
     let Some(grave) = unsafe { Obj::new(touch.block as *mut u8) }.and_then(quarantine::grave)
     else {
-        return;
+        return report_finding(gil, touch, site);
     };
-    let site = place_of(gil, touch).and_then(|place| touch.call.site(gil, place));
     if grave.is_object && site.is_some() {
         return uses::report_grave(grave, (touch.verb, site));
     }
     let note = site.is_none().then(|| format!("it was then {} by Python", touch.verb));
     report_block(grave, (touch.verb, site), note);
+}
+
+fn report_finding(gil: Gil, touch: &Touch, site: Option<Site>) {
+    let Some((name, history)) = &touch.finding else { return };
+    let (kind, verb) = match &**name {
+        "heap-use-after-free" => (Kind::UseAfterFree, touch.verb),
+        "double-free" => (Kind::UseAfterFree, "freed again"),
+        "alloc-dealloc-mismatch" => (Kind::WrongAllocator, "freed"),
+        _ if name.contains("buffer-") => (Kind::Overrun, touch.verb),
+        _ => (Kind::BadAccess, "used"),
+    };
+    let [allocated, freed] = history.map(|spot| spot?.site(gil));
+    let steps = [(verb, site), ("freed", freed), ("allocated", allocated)];
+    faults::explain(gil, kind, None, &steps, 1, Some(format!("AddressSanitizer found a {name}")));
 }
 
 /// Reports a use of a block that has been freed.

@@ -9,7 +9,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::traverse;
 use crate::abi::PyObject;
-use crate::check::books::blocks::{self, Source};
+use crate::check::books::blocks;
 use crate::check::books::ledger::{self, LEDGER};
 use crate::check::books::{pointers, quarantine};
 use crate::check::place::sites::{Place, Site};
@@ -21,22 +21,19 @@ use crate::object::statics::is_pinned;
 use crate::object::{Gil, Obj, Origin, Ty, memory, tracking, world};
 
 const WORD: usize = size_of::<usize>();
-/// How many blocks, of what size, may lie between an instance and a pointer.
-const MOST_HOPS: usize = 3;
-const MOST_BYTES: usize = 1 << 20;
 
 struct Hidden {
     holder: Obj,
     /// Of the instance's own field that holds the pointer, or leads to it.
     offset: usize,
     target: Obj,
-    /// The blocks on the way.
-    through: Vec<usize>,
+    /// The block that has the pointer, unless the instance itself does.
+    block: Option<usize>,
 }
 
 /// Reports each instance once. Ordinary garbage should just have been collected.
 pub(crate) fn search(gil: Gil) {
-    let hidden = owning(hidden_references(gil));
+    let hidden = hidden_references(gil);
     let mut edges: HashMap<Obj, Vec<Obj>> = HashMap::new();
     hidden.iter().for_each(|edge| edges.entry(edge.holder).or_default().push(edge.target));
     let is_new = |holder: &Obj| ledger::read(*holder, |account| account.is_trapped) != Some(true);
@@ -94,74 +91,99 @@ fn hidden_references(gil: Gil) -> Vec<Hidden> {
     let is_instance = |object: &&Obj| {
         !object.ty().is_host_only() && object.as_type().is_none() && !off_limits.contains(*object)
     };
+    let mut estate = Estate { targets: &targets, is_object: &is_object, blocks: HashMap::new() };
+    let mut reader = pointers::Blocks::new();
     let mut found = Vec::new();
     for holder in objects.iter().filter(is_instance) {
-        let mut own = pointers_from(*holder, &targets, is_object);
+        let mut own = estate.pointers_from(*holder, &mut reader);
         if !own.is_empty() {
             let mut visits: HashMap<Obj, usize> = HashMap::new();
-            traverse::visits_of(*holder)
-                .iter()
-                .for_each(|visit| *visits.entry(visit.0).or_default() += 1);
-            own.retain(|edge| {
-                visits
-                    .get_mut(&edge.target)
-                    .filter(|left| **left > 0)
-                    .map(|left| *left -= 1)
-                    .is_none()
-            });
+            for visit in traverse::visits_of(*holder) {
+                *visits.entry(visit.0).or_default() += 1;
+            }
+            let mut is_visited = |target| {
+                visits.get_mut(&target).filter(|left| **left > 0).map(|left| *left -= 1).is_some()
+            };
+            own.retain(|edge| !is_visited(edge.target));
             found.append(&mut own);
         }
     }
-    found
+    estate.owning(found)
 }
 
-fn pointers_from(
+/// A block that an instance reaches.
+struct Reached {
+    /// The first instance that did, and the pointers to the block that were found on its way.
     holder: Obj,
-    targets: &HashMap<usize, Obj>,
-    is_object: impl Fn(usize) -> bool,
-) -> Vec<Hidden> {
-    let readable = |address: usize| {
-        let block = blocks::get(address as *mut _)?;
-        // The C library may have freed its block unseen, but it keeps the pages of a small one.
-        let limit = if block.source == Source::Bridge { MOST_BYTES } else { MOST_BYTES / 16 };
-        // SAFETY: the block is live.
-        (block.size <= limit).then(|| unsafe { pointers::words(address..address + block.size) })
-    };
-    let fields = readable(holder.ptr() as usize).unwrap_or_default().iter().enumerate();
-    let mut unread: Vec<(usize, usize, Vec<usize>)> = (fields.skip(size_of::<PyObject>() / WORD))
-        .map(|(index, word)| (index * WORD, *word, Vec::new()))
-        .collect();
-    let (mut found, mut seen) = (Vec::new(), HashSet::new());
-    while let Some((offset, word, mut through)) = unread.pop() {
-        if let Some(target) = targets.get(&word) {
-            found.push(Hidden { holder, offset, target: *target, through });
-        } else if through.len() < MOST_HOPS
-            && word != 0
-            && !is_object(word)
-            && let Some(words) = readable(word).filter(|_| seen.insert(word))
-        {
-            through.push(word);
-            let pointers = words.iter().filter(|word| **word != 0 && word.is_multiple_of(WORD));
-            unread.extend(pointers.map(|word| (offset, *word, through.clone())));
-        }
-    }
-    found
+    pointers: isize,
+    /// The blocks that it points at.
+    next: Vec<usize>,
 }
 
-/// Leaves out what may be borrowed: a pointer to an object that has more of them than C has
-/// references, and one in a block that others point at too.
-fn owning(mut hidden: Vec<Hidden>) -> Vec<Hidden> {
-    let addresses =
-        |edge: &Hidden| [edge.through.clone(), vec![edge.target.ptr() as usize]].concat();
-    let all = Vec::from_iter(hidden.iter().flat_map(addresses).collect::<HashSet<_>>());
-    let counts: HashMap<_, _> = all.iter().copied().zip(pointers::count(&all)).collect();
-    hidden.retain(|edge| {
-        let to_target = counts[&(edge.target.ptr() as usize)];
-        let owned = ledger::balance(edge.target).min(edge.target.owners() - to_target.in_tuples);
-        to_target.elsewhere <= owned
-            && edge.through.iter().all(|block| counts[block].elsewhere == 1)
-    });
-    hidden
+/// Which instance each block belongs to. Each is read once.
+struct Estate<'a> {
+    targets: &'a HashMap<usize, Obj>,
+    is_object: &'a dyn Fn(usize) -> bool,
+    blocks: HashMap<usize, Reached>,
+}
+
+impl Estate<'_> {
+    fn pointers_from(&mut self, holder: Obj, reader: &mut pointers::Blocks) -> Vec<Hidden> {
+        let (mut found, mut unread) = (Vec::new(), Vec::new());
+        reader.read(holder.ptr() as usize, |words| {
+            let fields = words.iter().enumerate().skip(size_of::<PyObject>() / WORD);
+            unread.extend(fields.map(|(index, word)| (index * WORD, *word, None)));
+        });
+        while let Some((offset, word, block)) = unread.pop() {
+            // As in the search for pointers, the low bits may be flags.
+            let address = word & !(WORD - 1);
+            if let Some(target) = self.targets.get(&word) {
+                found.push(Hidden { holder, offset, target: *target, block });
+                continue;
+            } else if let Some(known) = self.blocks.get_mut(&address) {
+                known.pointers += isize::from(known.holder == holder);
+            } else if address != 0
+                && !(self.is_object)(address)
+                && blocks::get(address as *mut _).is_some()
+            {
+                self.blocks.insert(address, Reached { holder, pointers: 1, next: Vec::new() });
+                reader.read(address, |words| {
+                    let inner = words.iter().filter(|word| **word != 0);
+                    unread.extend(inner.map(|word| (offset, *word, Some(address))));
+                });
+            } else {
+                continue;
+            }
+            if let Some(outer) = block.and_then(|block| self.blocks.get_mut(&block)) {
+                outer.next.push(address);
+            }
+        }
+        found
+    }
+
+    /// Leaves out what may be borrowed: a pointer to an object that has more of them than C has
+    /// references, and one in a block that others reach too.
+    fn owning(mut self, mut hidden: Vec<Hidden>) -> Vec<Hidden> {
+        if hidden.iter().all(|edge| edge.block.is_none()) {
+            self.blocks.clear();
+        }
+        let targets = hidden.iter().map(|edge| edge.target.ptr() as usize);
+        let all = Vec::from_iter(targets.chain(self.blocks.keys().copied()));
+        let counts: HashMap<_, _> = all.iter().copied().zip(pointers::count(&all)).collect();
+        let is_shared = |entry: &(&usize, &Reached)| counts[entry.0].elsewhere > entry.1.pointers;
+        let mut shared = Vec::from_iter(self.blocks.iter().filter(is_shared).map(|entry| *entry.0));
+        while let Some(block) = shared.pop() {
+            shared.extend(self.blocks.remove(&block).into_iter().flat_map(|it| it.next));
+        }
+        hidden.retain(|edge| {
+            let to_target = counts[&(edge.target.ptr() as usize)];
+            let owned =
+                ledger::balance(edge.target).min(edge.target.owners() - to_target.in_tuples);
+            to_target.elsewhere <= owned
+                && edge.block.is_none_or(|it| self.blocks.contains_key(&it))
+        });
+        hidden
+    }
 }
 
 /// The function of the type that declares the field, and what is wrong with that type.
@@ -177,9 +199,9 @@ fn blame(ty: Ty, edge: &Hidden) -> (Option<Place>, String) {
         owner.tp_init.map(|function| function as usize),
         owner.tp_new.map(|function| function as usize),
     ];
-    let functions = functions.into_iter().flatten().filter(|at| libraries::is_extension(gil, *at));
+    let functions = functions.into_iter().flatten().filter(|at| libraries::is_extension(*at));
     let in_struct = |function: usize| {
-        let (library, start) = libraries::locate(gil, function)?;
+        let (library, start) = libraries::locate(function)?;
         let name = symbols::frames(gil, &library, start).pop()?.0?;
         members::name(&library, &name, owner.tp_basicsize as u64, offset as u64)
     };
@@ -196,7 +218,7 @@ fn blame(ty: Ty, edge: &Hidden) -> (Option<Place>, String) {
         Some(None) => format!("the field at offset {offset}"),
         None => "an item".into(),
     };
-    let field = if edge.through.is_empty() { field } else { format!("memory behind {field}") };
+    let field = if edge.block.is_none() { field } else { format!("memory behind {field}") };
     let fault = match (traverse, owner.tp_traverse) {
         (Some(_), _) => "its tp_traverse skips that",
         (None, Some(_)) => "it lacks Py_TPFLAGS_HAVE_GC",

@@ -40,7 +40,7 @@ pub(crate) fn watch(object: Obj, deallocate: &dyn Fn()) {
     let deallocators = ty.lineage().filter_map(|ty| Some((ty, ty.tp_dealloc? as usize)));
     let own = deallocators.into_iter().find(|(_, function)| !libraries::is_ours(*function));
     // A library that changes counts unseen may have put the release off.
-    let own = own.filter(|(_, function)| !libraries::is_silent(gil, *function));
+    let own = own.filter(|(_, function)| !libraries::is_silent(*function));
     if let Some((_, function)) = own.filter(|(owner, _)| owner.is_heap_type()) {
         let site = Site::new(gil, Place::of_function(function), calls::with(|call| call.python));
         let note = format!("each instance of {} owns a reference to it", ty.name());

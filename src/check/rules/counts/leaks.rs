@@ -1,13 +1,16 @@
 //! The search for references that C owns and has no pointer to.
 
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
 use hashbrown::HashSet;
 
 use super::{blame, overdrafts};
 use crate::check::books::blocks;
-use crate::check::books::ledger::{self, Account, LEDGER, Ledger, Reputation};
+use crate::check::books::ledger::{self, Account, LEDGER, Ledger, Path, Reputation};
 use crate::check::books::pointers::{self, Pointers};
 use crate::check::books::quarantine;
-use crate::check::place::calls::{self, CallId};
+use crate::check::place::calls::{self, Brief, Call, CallId};
 use crate::check::place::libraries;
 use crate::check::place::sites::{Place, Site};
 use crate::check::report::faults::{self, Kind};
@@ -26,6 +29,14 @@ static LEAKS: GilCell<Option<Leaks>> = GilCell::new(None);
 
 pub(crate) fn report_set_up(gil: Gil, is_wanted: bool) {
     LEAKS.with_default(gil, |leaks| leaks.reports_set_up = is_wanted);
+}
+
+/// Whether the project supports a Python on which `None` and its kin need their counts.
+pub(crate) static COUNTS_IMMORTALS: AtomicBool = AtomicBool::new(false);
+
+#[inline]
+pub(crate) fn is_uncounted(object: Obj) -> bool {
+    libraries::is_immortal(object) && !COUNTS_IMMORTALS.load(Relaxed)
 }
 
 /// A function returns a reference that an earlier call took. It either moves that out of C's
@@ -68,7 +79,7 @@ fn held_by_c(gil: Gil, is_wanted: impl Fn(&Account) -> bool) -> Vec<(Obj, Pointe
         if !is_there {
             ledger::close(*object);
         }
-        is_there && !dying::is_dying(*object) && !libraries::is_immortal(*object)
+        is_there && !dying::is_dying(*object) && !is_uncounted(*object)
     });
     let found = pointers::search(&held);
     held.into_iter().zip(found).collect()
@@ -110,8 +121,8 @@ pub(crate) fn forgive_import(gil: Gil) {
 
 /// The first time that a place's reference outlives its call, looks whether it was stored. That
 /// tells which is to blame when an object that several places hold turns out to leak.
-pub(crate) fn examine(gil: Gil, call: CallId, has_failed: bool) {
-    let mut unknown: Vec<(Obj, Vec<Place>)> = Vec::new();
+pub(crate) fn examine(gil: Gil, ended: &Call, has_failed: bool) {
+    let (call, mut unknown) = (ended.id, Vec::<(Obj, Vec<Path>)>::new());
     while let Some((_, object)) =
         LEDGER.with_default(gil, |all| all.recent.pop_if(|last| last.0 >= call))
     {
@@ -120,9 +131,15 @@ pub(crate) fn examine(gil: Gil, call: CallId, has_failed: bool) {
                 accounts.get_mut(&object).into_iter().flat_map(|account| &mut account.takes);
             let own = takes.filter(|take| take.call == call).filter_map(|take| {
                 take.has_failed = has_failed;
-                take.place()
+                take.exit = ended.last_place.and_then(|place| ended.site(gil, place));
+                take.site.map(ledger::path)
             });
-            own.filter(|place| !reputations.contains_key(place)).collect::<Vec<_>>()
+            let is_open = |path: &Path| {
+                reputations
+                    .get(path)
+                    .is_none_or(|it| matches!(it, Reputation::Doubted | Reputation::Unknown))
+            };
+            own.filter(is_open).collect::<Vec<_>>()
         });
         if !places.is_empty() && unknown.iter().all(|entry| entry.0 != object) {
             unknown.push((object, places));
@@ -130,13 +147,48 @@ pub(crate) fn examine(gil: Gil, call: CallId, has_failed: bool) {
     }
     let objects: Vec<_> = unknown.iter().map(|entry| entry.0).collect();
     for ((object, places), pointers) in unknown.into_iter().zip(pointers::search(&objects)) {
-        let has_grown = ledger::edit(object, |account| {
-            let unstored = (account.balance - pointers.elsewhere).max(0);
-            unstored > std::mem::replace(&mut account.unstored, unstored)
+        let (has_grown, has_others) = ledger::edit(object, |account| {
+            (measure(account, pointers), account.takes.iter().any(|take| take.call != call))
         });
-        let reputation = if has_grown { Reputation::Lost } else { Reputation::Stored };
-        let verdicts = places.into_iter().map(|place| (place, reputation));
-        LEDGER.with_default(gil, |ledger| ledger.reputations.extend(verdicts));
+        LEDGER.with_default(gil, |Ledger { reputations, has_doubts, .. }| {
+            for path in places {
+                let reputation = match has_grown {
+                    true if has_others && !reputations.contains_key(&path) => Reputation::Doubted,
+                    true => Reputation::Lost,
+                    false => Reputation::Stored,
+                };
+                *has_doubts |= reputation == Reputation::Doubted;
+                reputations.insert(path, reputation);
+            }
+        });
+    }
+}
+
+/// Whether more of C's references lack a pointer than when that was last asked.
+fn measure(account: &mut Account, pointers: Pointers) -> bool {
+    let unstored = (account.balance - pointers.elsewhere).max(0);
+    unstored > std::mem::replace(&mut account.unstored, unstored)
+}
+
+/// C is about to take the object. At a place that is in doubt, what is missing now is not its fault.
+#[inline]
+pub(crate) fn before_take(object: Obj, call: Brief) {
+    let is_due = LEDGER.with_default(
+        object.gil(),
+        |Ledger { reputations, has_doubts, accounts, .. }| {
+            let path = call.site.filter(|_| *has_doubts).map(ledger::path);
+            let is_first =
+                |account: &Account| account.takes.iter().all(|take| take.call != call.id);
+            path.is_some_and(|path| reputations.get(&path) == Some(&Reputation::Doubted))
+                && accounts.get(&object).is_some_and(is_first)
+        },
+    );
+    if is_due {
+        let pointers = pointers::search(&[object])[0];
+        ledger::edit(object, |account| measure(account, pointers));
+        // If the take does not outlive this call, the doubt is not worth another search.
+        let path = call.site.map(|site| (ledger::path(site), Reputation::Unknown));
+        LEDGER.with_default(object.gil(), |ledger| ledger.reputations.extend(path));
     }
 }
 
@@ -184,7 +236,10 @@ fn judge(object: Obj, account: &mut Account, pointers: Pointers) {
         account.balance += shortfall;
         account.uncounted_pointers -= shortfall;
     }
-    if lost > 0 {
+    // A spare reference to what is immortal here costs nothing on any version.
+    if lost > 0 && libraries::is_immortal(object) {
+        account.balance -= lost;
+    } else if lost > 0 {
         blame::lay(object, account, lost);
     } else {
         blame::clear(gil, account);

@@ -1,0 +1,9 @@
+//! Faults of reference counts.
+
+pub(crate) mod blame;
+pub(crate) mod foreign;
+pub(crate) mod kept_types;
+pub(crate) mod leaks;
+pub(crate) mod overdrafts;
+pub(crate) mod references;
+pub(crate) mod uses;
