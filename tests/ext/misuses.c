@@ -157,7 +157,7 @@ CASE(overwrite_chain) {
     static char **head;
     if (head && !faulty) PyMem_Free(*head - 8);
     if (!head && !(head = PyMem_Malloc(sizeof *head))) return PyErr_NoMemory();
-    *head = (char *)PyObject_Malloc(64) + 8; /* overwrite_chain */
+    *head = (char *)PyMem_Malloc(64) + 8; /* overwrite_chain */
     Py_RETURN_NONE;
 }
 

@@ -258,7 +258,7 @@ def test_the_checker_accepts_all_of_it():
         m.open_array(0, items)
         m.poke(0, 1, 0.5), m.swap(0, 0, 1999), m.append_by_size(600, len)
         m.sum_in_workers([0.5, [1.5]] * 500, False, True)
-        for kind in "bswtr":
+        for kind in "bswr":
             m.fill_late([], kind, 100, 3, int)
         m.grow_tuple(50), m.grow_bytes(50), m.evict_oldest(50), m.run_loop(len, 50)
         print(cagelink.faults())

@@ -71,7 +71,18 @@ pub(crate) fn bind_builtins(all: &[(Ty, HostType)]) -> Res<()> {
         pair(ty.obj(), host_type.object())?;
     }
     all().try_for_each(|(ty, host_type)| lay_out(ty, host_type, None))?;
-    all().try_for_each(|(ty, host_type)| complete(ty, host_type, Room::Leaked))
+    all().try_for_each(|(ty, host_type)| complete_static(ty, host_type))
+}
+
+/// Whatever its twin is, a static type lacks the fields of a heap type, and must not claim them.
+fn complete_static(ty: Ty, host_type: HostType) -> Res<()> {
+    complete(ty, host_type, Room::Leaked)?;
+    if ty.is_heap_type() {
+        ty.edit(|fields| fields.tp_flags &= !abi::Py_TPFLAGS_HEAPTYPE);
+        ty.edit(|fields| fields.tp_dealloc = Some(shape::of(ty).dealloc));
+        seen::accept(ty);
+    }
+    Ok(())
 }
 
 fn make_static(ty: Ty) {
@@ -87,11 +98,7 @@ pub(crate) fn bind(ty: Ty, host_type: HostType, shape: Option<&'static Shape>) -
     make_static(ty);
     pair(ty.obj(), host_type.object())?;
     lay_out(ty, host_type, shape)?;
-    complete(ty, host_type, Room::Leaked)?;
-    ty.edit(|ty| ty.tp_flags &= !abi::Py_TPFLAGS_HEAPTYPE);
-    ty.edit(|fields| fields.tp_dealloc = Some(shape::of(ty).dealloc));
-    seen::accept(ty);
-    Ok(())
+    complete_static(ty, host_type)
 }
 
 /// Sets what it takes to allocate and free an instance.
