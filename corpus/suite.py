@@ -26,6 +26,8 @@ for name in {modules!r}:
     if {bridged}:
         print("API:", I("cagelink._native").library_api(I(name).__file__))
 assert {check}, "the pure-Python fallback is in use"
+# Faults are for the tests to find.
+I("sys").stdout.flush(), I("os")._exit(0)
 """
 
 
@@ -57,7 +59,8 @@ class Result:
         for fault in report["faults"]:
             # Where lines tie, any of them may come first.
             steps = [step for step in fault["steps"] if step["what"] == "or taken"]
-            names = [_name(fault["kind"], step) for step in [fault["steps"][0], *steps]]
+            firsts = fault["steps"][:1] or [{"file": None, "function": None}]
+            names = [_name(fault["kind"], step) for step in [*firsts, *steps]]
             if set(names).isdisjoint(self.package.faults):
                 self.problems.append(f"a fault that is not listed: {names[0]}")
             self.at_fault.update(fault["tests"])

@@ -21,8 +21,9 @@ pub(crate) unsafe fn rebind(
 ) -> Result<(), String> {
     // SAFETY: `sysconf` has no preconditions.
     let page_size = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize;
-    for slot in &elf.slots {
-        let Some(address) = target(&slot.symbol) else { continue };
+    // `target` may read a symbol's slots, so none is written until it has answered for all.
+    let changes = Vec::from_iter(elf.slots.iter().filter_map(|it| Some((it, target(&it.symbol)?))));
+    for (slot, address) in changes {
         let failed = |cause: &str| format!("cannot rebind {}: {cause}", slot.symbol);
         let protection = protection(elf, slot.offset, page_size).filter(|_| slot.plain);
         let protection =

@@ -131,6 +131,7 @@ def test_the_note_says_what_is_wrong(outcomes, name, words):
     "code",
     [
         "assert ext.count_items(False, (1, [])) == 2",
+        "ext.use_hooks(False), ext.keep_packed(False), ext.parse_through_cast(False, [])",
         "signal.signal(signal.SIGINT, lambda *_: None); ext.interrupt_without_gil(False)",
         "ext.start_worker(False); assert not cagelink.faults(); ext.finish_worker(False)",
         "[load_ext('news').use_library(False) for _ in range(50)]",

@@ -233,6 +233,30 @@ CASE(interrupt_without_gil) {
     return PyBool_FromLong(faulty);
 }
 
+/* Each function has two slots to be rebound, as in a library whose allocator can be replaced. */
+static void *(*volatile allocate_hook)(size_t) = malloc;
+static void (*volatile free_hook)(void *) = free;
+
+CASE(use_hooks) {
+    free(allocate_hook(8));
+    free_hook(malloc(8));
+    return PyBool_FromLong(faulty);
+}
+
+/* Only the end of a packed struct points to the second block. */
+CASE(keep_packed) {
+    static struct __attribute__((packed)) { int letter; void *next; } *volatile pair;
+    pair = PyMem_Malloc(sizeof *pair);
+    pair->next = PyMem_Malloc(8);
+    return PyBool_FromLong(faulty);
+}
+
+CASE(parse_through_cast) {
+    PyListObject *list;
+    if (!PyArg_Parse(arg, "O!", &PyList_Type, (PyObject *)&list)) return NULL;
+    return PyBool_FromLong(faulty);
+}
+
 static pthread_mutex_t gate = PTHREAD_MUTEX_INITIALIZER;
 static pthread_t worker;
 
@@ -263,7 +287,7 @@ CASE(leak_by_either_return) {
         if (!faulty) Py_DECREF(list);
         return NULL; /* escape_with_error */
     }
-    if (faulty && PyObject_Not(arg))
+    if (PyObject_Not(arg) && faulty)
         return PyLong_FromLong(0); /* escape_with_result */
     return list;
 }
@@ -295,7 +319,7 @@ static void free_module(void *Py_UNUSED(module)) {
     X(print_narrow_value) X(swallow_interrupt) X(call_with_exception_set) X(enter_without_leave)  \
     X(ensure_without_release) X(mark_repr_for_good) X(release_unheld_lock) X(return_bare_none)    \
     X(interrupt_without_gil) X(start_worker) X(finish_worker) X(leak_by_either_return)            \
-    X(give_up_aloud) X(release_at_the_end)
+    X(give_up_aloud) X(release_at_the_end) X(use_hooks) X(keep_packed) X(parse_through_cast)
 
 CASES(ENTRY)
 

@@ -18,6 +18,8 @@ _FAILURE = re.compile(r"\(?(NULL|nullptr|-1)\)?|PyErr_\w+\(.*")
 _USES_API = re.compile(r"\b_?Py(?!\w*(_Check|_TYPE|_SIZE|_GET_|_AS_|_Is))\w+\(")
 _CALLS = re.compile(r"^Py_RETURN_|\w\(")
 _BRANCH = re.compile(r"\b(if|else|case|default|while|for)\b")
+# The part of a condition that is always evaluated, or the start of that.
+_FIRST_TEST = re.compile(r"\s*if\s*\((?:(?!&&|\|\|)[^?)])*")
 _COMMENT = re.compile(r"/\*.*?(\*/|$)|//.*|^\s*\*\s.*|\"(\\.|[^\"\\])*\"")
 _MAKES_IT_RIGHT = re.compile(r"INCREF|PyErr_(Set|Format|NoMemory)")
 
@@ -28,7 +30,7 @@ def find_line(file: str, start: int, result: str | None) -> int:
     `start` is a line at the top of the function, and `result` is `NULL` or an object's `repr`.
     """
     lines = sources.lines(file)[start - 1 :]
-    if not lines or ("{" in lines[0] and lines[0].rstrip().endswith("}")):
+    if not lines or re.search(r"\{.*\}\s*$", _COMMENT.sub("", lines[0])):
         return start
     body = list(itertools.takewhile(lambda line: not line.startswith("}"), lines))
     values = {n: found[1].strip() for n, line in enumerate(body) if (found := _RETURN.search(line))}
@@ -62,7 +64,10 @@ def find_exit(file: str, last: int, has_failed: bool) -> int | None:
         depth = _indent(code[first])
         for number in range(first, end):
             line = code[number]
-            is_sure = number > first and _indent(line) <= depth and not _BRANCH.search(line)
+            is_met = number > first and _indent(line) <= depth
+            is_sure = is_met and not _BRANCH.search(line)
+            if is_met and (test := _FIRST_TEST.match(line)) and _USES_API.search(test[0]):
+                break
             depth = min(depth, _indent(line))
             for way in _LEAVES.finditer(line):
                 is_failure = bool(_FAILURE.fullmatch((way[1] or "").strip()))

@@ -73,6 +73,8 @@ pub(crate) struct Account {
     pub(crate) takes: SmallVec<[Take; 1]>,
     pub(crate) last_taken: Option<Site>,
     pub(crate) last_released: Option<Site>,
+    /// A theft after which the same call released a reference that it had not taken.
+    pub(crate) doubted_theft: Option<Site>,
     /// Where a function last stole a reference.
     pub(crate) last_stolen: Option<Site>,
     /// A function that returned the object without having taken a reference in that call.

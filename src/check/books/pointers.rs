@@ -190,9 +190,9 @@ impl Reader {
         {
             return;
         }
-        // SAFETY: the block is mapped, and no thread can free it while the
-        // table is locked.
-        scan(unsafe { words(range) }, true);
+        // SAFETY: the block is mapped up to a whole word, and no thread can free it while the
+        // table is locked. A packed struct may end with a pointer in that last word.
+        scan(unsafe { words(range.start..range.end.next_multiple_of(WORD)) }, true);
     }
 
     /// Which of the pages from `start` are in memory, or `None` unless all are mapped.

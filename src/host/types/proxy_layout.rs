@@ -4,8 +4,7 @@
 //! their base's wherever C's are, so that the host sees the same layout conflicts as CPython would.
 
 use crate::abi;
-use crate::host::calls::entry;
-use crate::host::cpython::{HostType, Res, class_slots, fail, sys};
+use crate::host::cpython::{Host, HostType, Res, class_slots, error, fail, locking, sys};
 use crate::host::cross::from_host;
 use crate::object::statics::OBJECT;
 use crate::object::{Obj, Origin, Ty, twins};
@@ -78,12 +77,28 @@ pub(super) fn lay_out(ty: Ty, layout: Ty, base: HostType, theirs: &mut sys::PyTy
 
 /// The `tp_alloc` that `object.__new__` calls. C's allocator and deallocator must run even for an
 /// instance that C is never given.
-unsafe extern "C" fn allocate_both(class: *mut sys::PyTypeObject, _: isize) -> *mut sys::PyObject {
-    entry::enter_for_object(|_| {
-        // SAFETY: the host passes a class.
-        let proxy = unsafe { HostType::new_unchecked(class) }.allocate()?;
+unsafe extern "C" fn allocate_both(
+    class: *mut sys::PyTypeObject,
+    items: isize,
+) -> *mut sys::PyObject {
+    // SAFETY: the host passes a class.
+    let class = unsafe { HostType::new_unchecked(class) };
+    // A class with several bases can inherit this, though another base gives it its layout.
+    let is_ours = |ty: &HostType| {
+        ty.tp_alloc.map(|it| it as usize) == Some(allocate_both as *const () as usize)
+    };
+    let other = class.lineage().find(|ty| !is_ours(ty)).filter(|ty| ty.base().is_some());
+    if let Some(allocate) = other.and_then(|ty| ty.tp_alloc) {
+        // SAFETY: it is the allocator that goes with the class's layout.
+        return unsafe { allocate(class.ptr(), items) };
+    }
+    // No safe point may follow, since C can count on filling the instance before it is traversed.
+    locking::note_holder(class.gil());
+    let proxy = error::no_panic(|| {
+        let proxy = class.allocate()?;
         from_host(*proxy).map(|_| proxy)
-    })
+    });
+    proxy.map_or(std::ptr::null_mut(), Host::into_ptr)
 }
 
 /// The offset of [`SPARE`] words in the instances of a twin, if they have any.

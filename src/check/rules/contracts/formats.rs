@@ -16,7 +16,8 @@ const REAL: Need = ("r", "a double");
 const POINTER: Need = ("l1248fdpbo*", "a pointer");
 const TEXT: Need = ("l1*", "a string");
 const OBJECT: Need = ("lo*", "an object");
-const TO_POINTER: Need = ("p8*", "a pointer to a pointer");
+/// Some authors cast the address of their own struct's pointer to `PyObject *`.
+const TO_POINTER: Need = ("p8o*", "a pointer to a pointer");
 const TO_LONG: Need = ("8p*", "a pointer to an integer of 8 bytes");
 const TO_INT: Need = ("4*", "a pointer to an int");
 

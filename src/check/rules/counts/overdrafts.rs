@@ -52,6 +52,9 @@ pub(crate) fn incur(object: Obj, site: Option<Site>, call: CallId, is_certain: b
     // Whoever comes last finds the count short, but the function that took none is to blame.
     if steps[1].1.is_some() {
         steps.swap(0, 1);
+    } else if steps[4].1.is_some() && steps[4].1 == account.doubted_theft {
+        steps[4].0 = "stolen";
+        steps.rotate_right(1);
     }
     // An object that is being deallocated cannot be kept.
     if dying::is_dying(object) {

@@ -94,6 +94,12 @@ fn give(object: Obj, place: Place) {
     let source = ledger::release(object, site, call.id);
     if source == ledger::Source::EarlierCall && call.is_returning {
         leaks::note_untaken_result(object, site);
+    } else if source == ledger::Source::EarlierCall && !is_pinned(object) {
+        ledger::edit(object, |account| {
+            let theft =
+                account.last_stolen.filter(|it| site.is_some_and(|site| it.is_beside(site)));
+            account.doubted_theft = theft.or(account.doubted_theft);
+        });
     }
     let has_count = object.owners() > 0;
     if has_count && source != ledger::Source::Nobody {
