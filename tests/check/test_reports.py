@@ -59,10 +59,10 @@ def test_the_line_is_shown_in_any_encoding(project, encoding, ending, comment):
     (project / "sample.c").write_bytes(text.replace("\n", ending).encode(encoding))
     assert (
         "  taken by PyList_New in lose (sample.c:5), inlined in answer (sample.c:11)\n"
-        "    4 | static long lose(void) {\n"
-        f"    5 |     PyList_New(0); /* {'é' if 'utf' in encoding else chr(0xFFFD)} */\n"
-        "      |     ^^^^^^^^^^\n"
-        "    6 |     return 1;\n"
+        "     4 | static long lose(void) {\n"
+        f"     5 |     PyList_New(0); /* {'é' if 'utf' in encoding else chr(0xFFFD)} */\n"
+        "       |     ^^^^^^^^^^\n"
+        "     6 |     return 1;\n"
     ) in check(flags=["-O2"]).stderr
 
 
@@ -112,6 +112,45 @@ def test_annotations_name_the_line_and_keep_text_as_text(project):
     assert "##[" not in result.stderr and "\x1b" not in result.stderr
     assert not any(each.lstrip().startswith("::") for each in result.stderr.splitlines())
     assert check("--annotations", file="a,b:c/sample.c").stdout.strip().startswith("::error ")
+
+
+def test_github_is_given_no_more_than_it_takes_and_the_summary_has_all(project):
+    leaks = [f"PyLong_FromLong({1000 + n}); /* ``` */" for n in range(12)]
+    write(project / "sample.c", source(*leaks))
+    summary = project / "summary.md"
+    variables = {"GITHUB_ACTIONS": "true", "GITHUB_STEP_SUMMARY": summary}
+    lines = check(env=variables).stdout.strip().splitlines()
+    assert len(lines) == 10 and "3 more" in lines[-1]
+    assert summary.read_text().count("````text\nleak: ") == 12
+
+
+def test_every_result_in_sarif_has_a_location(project):
+    write(project / "sample.c", source(LIST))
+    write(project / "pyproject.toml", "")
+    check("--sarif", "x.sarif", flags=["-g0", "-s"])
+    (result,) = read("x.sarif")["runs"][0]["results"]
+    assert result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"]
+
+
+def test_a_baseline_does_not_excuse_a_leak_by_another_way_out(project):
+    support.make_importable("breaches", project)
+
+    def run(argument, status):
+        leak = f"breaches.leak_by_either_return(True, {argument!r})"
+        write(project / "x.py", f"import breaches\ntry: {leak}\nexcept TypeError: pass")
+        check("--baseline", "old.json", status=status)
+
+    run("text", 1), run("other text", 0), run(0, 1)
+
+
+def test_a_fault_in_a_generators_own_code_is_listed_apart(project):
+    helper = "void __Pyx_Helper(void) { PyMem_Free(PyMem_RawMalloc(1)); }"
+    text = source("__Pyx_Helper();", above=helper)
+    write(project / "sample.c", text)
+    assert [fault["kind"] for fault in (check() and read())["faults"]] == ["wrong-allocator"]
+    write(project / "__native.c", text.replace("PyInit_sample", "PyInit___native"))
+    assert "wrong-allocator in a generator's own code" in check(file="__native.c", status=0).stderr
+    assert [fault["kind"] for fault in read()["generated"]] == ["wrong-allocator"]
 
 
 def test_a_baseline_excuses_old_faults_after_their_lines_shift(project):

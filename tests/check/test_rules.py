@@ -59,7 +59,11 @@ DUTIES = {
     "silent_hash": ("null-without-exception", FAILS + "hash(run()())", "fail_silently"),
     "silent_length": ("null-without-exception", FAILS + "len(run()())", "fail_silently"),
     "successful_init": ("result-with-exception", FAILS + "run()()", "succeed_aloud"),
-    "successful_store": ("result-with-exception", FAILS + "run()()[0] = 1; str(1)", "succeed_aloud"),
+    "successful_store": (
+        "result-with-exception",
+        FAILS + "run()()[0] = 1; str(1)",
+        "succeed_aloud",
+    ),
     "unvisited_chain": ("untraversed-cycle", "cycle = []; cycle.append(run()(9, cycle))"),
     "overwritten_none": ("leak", "run()(); [ext.holding_nones(False)() for _ in range(4)]"),
     "pack_borrowed_item": ("over-release", "run(ext.keeping(False))"),

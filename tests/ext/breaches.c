@@ -221,8 +221,7 @@ CASE(release_unheld_lock) {
     Py_RETURN_NONE;
 }
 
-CASE(return_bare_none) {
-    if (!faulty) Py_INCREF(Py_None);
+static PyObject *return_bare_none(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(args)) {
     return Py_None; /* return_bare_none */
 }
 
@@ -317,13 +316,13 @@ static void free_module(void *Py_UNUSED(module)) {
     X(macro_on_wrong_type) X(list_macro_on_wrong_type) X(read_past_tuple) X(count_items)          \
     X(grow_dict_in_walk) X(parse_into_narrow_variable) X(build_from_wide_value)                   \
     X(print_narrow_value) X(swallow_interrupt) X(call_with_exception_set) X(enter_without_leave)  \
-    X(ensure_without_release) X(mark_repr_for_good) X(release_unheld_lock) X(return_bare_none)    \
+    X(ensure_without_release) X(mark_repr_for_good) X(release_unheld_lock)                        \
     X(interrupt_without_gil) X(start_worker) X(finish_worker) X(leak_by_either_return)            \
     X(give_up_aloud) X(release_at_the_end) X(use_hooks) X(keep_packed) X(parse_through_cast)
 
 CASES(ENTRY)
 
-static PyMethodDef methods[] = {CASES(ROW){0}};
+static PyMethodDef methods[] = {CASES(ROW){"return_bare_none", return_bare_none, METH_NOARGS, NULL}, {0}};
 static PyModuleDef definition = {
     PyModuleDef_HEAD_INIT, .m_name = "breaches", .m_methods = methods, .m_free = free_module};
 

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Sequence
 
 from . import sources
 
@@ -29,7 +30,13 @@ def find_line(file: str, start: int, result: str | None) -> int:
 
     `start` is a line at the top of the function, and `result` is `NULL` or an object's `repr`.
     """
-    lines = sources.lines(file)[start - 1 :]
+    lines = sources.lines(file)
+    if start <= len(lines) and lines[start - 1].startswith("}"):
+        # The compiler has laid all of a short function to its last line.
+        top = _top(lines, start - 1) + 1
+        found = find_line(file, top, result) if top < start else top
+        return start if found == top else found
+    lines = lines[start - 1 :]
     if not lines or re.search(r"\{.*\}\s*$", _COMMENT.sub("", lines[0])):
         return start
     body = list(itertools.takewhile(lambda line: not line.startswith("}"), lines))
@@ -54,7 +61,7 @@ def find_exit(file: str, last: int, has_failed: bool) -> int | None:
     """The line of the `return` after a function's `last` use of the API, if only one can."""
     if len(lines := sources.lines(file)) < last:
         return None
-    start = next((n for n in range(last - 1, 0, -1) if lines[n - 1].startswith("}")), 0)
+    start = _top(lines, last - 1)
     end = next((n for n in range(last - 1, len(lines)) if lines[n].startswith("}")), len(lines))
     code = {n: _COMMENT.sub("", lines[n]) for n in range(start, end)}
 
@@ -92,6 +99,11 @@ def find_exit(file: str, last: int, has_failed: bool) -> int | None:
         return last
     found = reached(last - 1, 3) if last - 1 in code else set()
     return found.pop() if len(found) == 1 else None
+
+
+def _top(lines: Sequence[str], index: int) -> int:
+    """The index of the first line after the function before the one around `index`."""
+    return next((n for n in range(index, 0, -1) if lines[n - 1].startswith("}")), 0)
 
 
 def _indent(line: str) -> int:

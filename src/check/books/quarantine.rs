@@ -31,13 +31,25 @@ pub(crate) struct Grave {
     pub(crate) died: Option<Site>,
     pub(crate) borrowed: Option<Borrow>,
     pub(crate) stolen: Option<Site>,
+    pub(crate) doubted_theft: Option<Site>,
 }
 
 impl Grave {
     pub(crate) fn new(object: Obj, size: usize) -> Self {
-        let [taken, released, died, exported, stolen] = [None; 5];
+        let [taken, released, died, exported, stolen, doubted_theft] = [None; 6];
         let (is_object, borrowed) = (false, None);
-        Self { object, size, is_object, exported, taken, released, died, borrowed, stolen }
+        Self {
+            object,
+            size,
+            is_object,
+            exported,
+            taken,
+            released,
+            died,
+            borrowed,
+            stolen,
+            doubted_theft,
+        }
     }
 
     fn range(&self) -> std::ops::Range<usize> {

@@ -76,6 +76,7 @@ pub(crate) fn admit(gil: Gil, block: *mut u8) {
         grave.is_object = true;
         (grave.taken, grave.released) = (account.last_taken, account.last_released);
         (grave.borrowed, grave.stolen) = (account.borrowed, account.last_stolen);
+        grave.doubted_theft = account.doubted_theft;
     }
     // SAFETY: the bridge has given up the block.
     unsafe {

@@ -52,9 +52,8 @@ pub(crate) fn incur(object: Obj, site: Option<Site>, call: CallId, is_certain: b
     // Whoever comes last finds the count short, but the function that took none is to blame.
     if steps[1].1.is_some() {
         steps.swap(0, 1);
-    } else if steps[4].1.is_some() && steps[4].1 == account.doubted_theft {
-        steps[4].0 = "stolen";
-        steps.rotate_right(1);
+    } else {
+        lead_with_theft(&mut steps, account.doubted_theft);
     }
     // An object that is being deallocated cannot be kept.
     if dying::is_dying(object) {
@@ -76,6 +75,14 @@ pub(crate) fn incur(object: Obj, site: Option<Site>, call: CallId, is_certain: b
         }
         open.push((call, object));
     });
+}
+
+/// If the last step is the `doubted` theft, that is the line at fault.
+pub(super) fn lead_with_theft(steps: &mut [Step], doubted: Option<Site>) {
+    if let Some(theft) = steps.last_mut().filter(|step| step.1.is_some() && step.1 == doubted) {
+        theft.0 = "stolen";
+        steps.rotate_right(1);
+    }
 }
 
 /// Whether so much code uses the object that its history says nothing about one fault.

@@ -128,11 +128,12 @@ pub(crate) fn release_again(object: Obj, place: Place) {
         return object.adjust_count(-1);
     }
     let grave = quarantine::grave(object);
-    let steps = [
+    let mut steps = [
         ("released", calls::site(gil, place)),
         ("taken", grave.and_then(|grave| grave.taken)),
         ("already given up", grave.and_then(|grave| grave.released.or(grave.died))),
         ("earlier stolen", grave.and_then(|it| it.stolen.filter(|_| it.stolen != it.released))),
     ];
+    overdrafts::lead_with_theft(&mut steps, grave.and_then(|grave| grave.doubted_theft));
     faults::report(gil, Kind::OverRelease, Some(object), &steps, 1);
 }
