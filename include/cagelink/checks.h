@@ -9,6 +9,8 @@
 #define CAGELINK_WRITES_ITEM 3
 /* This one has no object, and its number is a character that is too wide for its string. */
 #define CAGELINK_WRITES_WIDE 4
+/* This one has no type, and gives a count of one to an object that had none. */
+#define CAGELINK_REVIVES 5
 
 /* Null unless the checker runs. */
 typedef void (*_PyMacroChecker)(

@@ -17,14 +17,15 @@ _Py_INLINE Py_ssize_t _Py_Holders(PyObject *op) {
 }
 
 /* A linked object's count changes by as much as the whole is to. */
-_Py_INLINE void _Py_SetHolders(PyObject *op, Py_ssize_t count) {
+_Py_INLINE void _Py_SetHolders(PyObject *op, Py_ssize_t count, int line) {
+    if (count == 1 && op->ob_refcnt == 0) _Py_Use(op, _Py_NULL, "Py_SET_REFCNT", line, CAGELINK_REVIVES, 0);
     op->ob_refcnt = _Py_IsLinked(op) ? op->ob_refcnt + (count - _Py_GET_HOLDERS(op)) : count;
 }
 
 #undef Py_REFCNT
 #undef Py_SET_REFCNT
 #define Py_REFCNT(op) _Py_Holders(_PyObject_CAST(op))
-#define Py_SET_REFCNT(op, count) _Py_SetHolders(_PyObject_CAST(op), count)
+#define Py_SET_REFCNT(op, count) _Py_SetHolders(_PyObject_CAST(op), count, __LINE__)
 
 #endif
 

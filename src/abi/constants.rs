@@ -32,6 +32,7 @@ pub const CAGELINK_READS_DATA: c_int = 1;
 pub const CAGELINK_READS_ITEM: c_int = 2;
 pub const CAGELINK_WRITES_ITEM: c_int = 3;
 pub const CAGELINK_WRITES_WIDE: c_int = 4;
+pub const CAGELINK_REVIVES: c_int = 5;
 pub const CAGELINK_PARSES: c_int = 0;
 pub const CAGELINK_BUILDS: c_int = 1;
 pub const CAGELINK_PRINTS: c_int = 2;

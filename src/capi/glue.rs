@@ -78,7 +78,8 @@ pub(crate) trait IntoC {
 
 /// A null argument often is the result of a call that failed, so its exception stays.
 #[cold]
-fn null_argument<T>(function: &str) -> Res<T> {
+pub(super) fn null_argument<T>(function: &str) -> Res<T> {
+    observer::tell(|observer| observer.refused_null());
     error::check()?;
     fail!(PyExc_SystemError, "{function}: null argument to internal routine")
 }

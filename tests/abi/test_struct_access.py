@@ -27,6 +27,16 @@ def test_a_count_that_is_compared_is_cpythons(twins):
     assert twins.check(lambda m: m.is_alone(types.SimpleNamespace())) == (0, 1, set())
 
 
+def test_a_type_without_a_heap_types_fields_does_not_claim_them(twins):
+    assert twins.bridged.has_heap_name(cagelink.Record) is None
+    assert twins.call("has_heap_name", type("Named", (), {})) == "Named"
+
+
+@pytest.mark.parametrize("value", [b"x" * 5000, tuple(range(500)), 7**900], ids=type)
+def test_the_base_that_gives_the_layout_allocates(twins, value):
+    assert twins.check(lambda m: type(value)(m.mixed_type(type(value))(value))) == value
+
+
 def test_a_subtype_may_list_the_members_of_a_built_in_type(twins):
     def run(module):
         made = module.subtype_with_members(property)(len)

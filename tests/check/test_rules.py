@@ -1,4 +1,4 @@
-"""The API's rules beyond counts: each breach is named by its line, and its correct form is silent."""
+"""Rules beyond counts: each breach is named by its line, and its correct form is silent."""
 
 import json
 import sys
@@ -35,6 +35,14 @@ BREACHES = {
     "print_narrow_value": ("bad-format", "run()"),
     "swallow_interrupt": ("swallowed-exit", "with suppress(SystemExit): run(sys.exit)"),
     "call_with_exception_set": ("call-with-exception", "with suppress(TypeError): run([])"),
+    "pass_null": ("null-object", "with suppress(TypeError): run('text')"),
+    "append_to_null": ("null-object", "with suppress(MemoryError, SystemError): run()"),
+    "call_with_list": ("wrong-type", "with suppress(TypeError): run(int)"),
+    "step_non_iterator": ("wrong-type", "with suppress(TypeError): run([1])"),
+    "set_past_list": ("bad-index", "run()"),
+    "free_inside_block": ("wrong-allocator", "run()"),
+    "free_lent_text": ("wrong-allocator", "run('caf\xe9')"),
+    "copy_unterminated_text": ("overrun", "run()"),
     "enter_without_leave": ("unpaired", "run()"),
     "ensure_without_release": ("unpaired", "run()"),
     "mark_repr_for_good": ("unpaired", "run([])"),
@@ -54,6 +62,9 @@ DUTIES = {
     "kept_weak_references": ("kept-weak-references", "weakref.ref(run()())"),
     "never_freed": ("lost-block", "run()()"),
     "cleared_exception": ("changed-exception", "with suppress(ZeroDivisionError): run()(), 1 / 0"),
+    "careless_finalizer": ("changed-exception", "with suppress(ZeroDivisionError): run()(), 1 / 0"),
+    "visited_null": ("null-object", "one = run()(); cagelink.collect()"),
+    "unready_type": ("unready-type", "run()"),
     "no_clear": ("uncleared-cycle", "one = run()(); one.held = one"),
     "unvisited_type": ("unvisited-type", "T = run(); T.one = T()"),
     "silent_hash": ("null-without-exception", FAILS + "hash(run()())", "fail_silently"),
@@ -136,6 +147,10 @@ def test_the_note_says_what_is_wrong(outcomes, name, words):
     [
         "assert ext.count_items(False, (1, [])) == 2",
         "ext.use_hooks(False), ext.keep_packed(False), ext.parse_through_cast(False, [])",
+        "ext.keep_text(False, str(12345))",
+        "ext.keep_text(False, 'caf\xe9' + str(1))",
+        "assert ext.fill_after_splice(False, type('Sub', (list,), {})) == [False]",
+        "T = load_ext('duties').pooled(False); T(); assert not __import__('weakref').ref(T())()",
         "signal.signal(signal.SIGINT, lambda *_: None); ext.interrupt_without_gil(False)",
         "ext.start_worker(False); assert not cagelink.faults(); ext.finish_worker(False)",
         "[load_ext('news').use_library(False) for _ in range(50)]",

@@ -256,6 +256,76 @@ CASE(parse_through_cast) {
     return PyBool_FromLong(faulty);
 }
 
+CASE(pass_null) {
+    PyObject *dict = PyDict_New(), *value = PyNumber_Index(arg);
+    if (value || faulty) PyDict_SetItemString(dict, "key", value); /* pass_null */
+    Py_XDECREF(value);
+    Py_DECREF(dict);
+    return PyErr_Occurred() ? NULL : Py_NewRef(Py_None);
+}
+
+CASE(append_to_null) {
+    PyObject *list = faulty ? NULL : PyList_New(0);
+    PyList_Append(list, PyErr_NoMemory()); /* append_to_null */
+    Py_XDECREF(list);
+    return NULL;
+}
+
+CASE(call_with_list) {
+    PyObject *args = faulty ? PyList_New(0) : PyTuple_New(0);
+    PyObject *result = PyObject_Call(arg, args, NULL); /* call_with_list */
+    Py_DECREF(args);
+    return result;
+}
+
+CASE(step_non_iterator) {
+    PyObject *iterator = faulty ? Py_NewRef(arg) : PyObject_GetIter(arg);
+    PyObject *item = PyIter_Next(iterator); /* step_non_iterator */
+    Py_DECREF(iterator);
+    return item;
+}
+
+CASE(set_past_list) {
+    PyObject *list = PyList_New(1);
+    PyList_SET_ITEM(list, 0, Py_NewRef(arg));
+    if (faulty) PyList_SET_ITEM(list, 1, NULL); /* set_past_list */
+    return list;
+}
+
+CASE(free_inside_block) {
+    char *block = PyMem_Malloc(64);
+    PyMem_Free(block + hidden(faulty * 16)); /* free_inside_block */
+    Py_RETURN_NONE;
+}
+
+CASE(free_lent_text) {
+    const char *text = PyUnicode_AsUTF8(arg);
+    PyMem_Free(faulty ? (void *)text : NULL); /* free_lent_text */
+    Py_RETURN_NONE;
+}
+
+CASE(copy_unterminated_text) {
+    char *block = memset(PyMem_Calloc(8, 1), 'x', hidden(7 + faulty));
+    PyObject *bytes = PyBytes_FromString(block); /* copy_unterminated_text */
+    PyMem_Free(block);
+    return bytes;
+}
+
+/* The reference is kept for the sake of the text. */
+CASE(keep_text) {
+    static const char *volatile kept;
+    kept = PyUnicode_AsUTF8(Py_NewRef(arg));
+    return PyBool_FromLong(faulty || !kept);
+}
+
+CASE(fill_after_splice) {
+    PyObject *blank = PyList_New(1), *list = PyObject_CallNoArgs(arg);
+    PyList_SetSlice(list, 0, 0, blank);
+    Py_DECREF(blank);
+    PyList_SET_ITEM(list, 0, PyBool_FromLong(faulty));
+    return list;
+}
+
 static pthread_mutex_t gate = PTHREAD_MUTEX_INITIALIZER;
 static pthread_t worker;
 
@@ -318,7 +388,10 @@ static void free_module(void *Py_UNUSED(module)) {
     X(print_narrow_value) X(swallow_interrupt) X(call_with_exception_set) X(enter_without_leave)  \
     X(ensure_without_release) X(mark_repr_for_good) X(release_unheld_lock)                        \
     X(interrupt_without_gil) X(start_worker) X(finish_worker) X(leak_by_either_return)            \
-    X(give_up_aloud) X(release_at_the_end) X(use_hooks) X(keep_packed) X(parse_through_cast)
+    X(give_up_aloud) X(release_at_the_end) X(use_hooks) X(keep_packed) X(parse_through_cast)     \
+    X(pass_null) X(append_to_null) X(call_with_list) X(step_non_iterator) X(set_past_list)        \
+    X(free_inside_block) X(free_lent_text) X(copy_unterminated_text) X(keep_text)                 \
+    X(fill_after_splice)
 
 CASES(ENTRY)
 

@@ -97,6 +97,50 @@ static void set_exception_aside(Holder *self) {
 }
 REPLACING(cleared_exception, Py_tp_dealloc, clear_exception, set_exception_aside)
 
+static void clear_in_finalizer(PyObject *Py_UNUSED(self)) { PyErr_Clear(); } /* careless_finalizer */
+static void do_nothing(PyObject *Py_UNUSED(self)) {}
+
+static void finalize_first(Holder *self) {
+    if (!PyObject_CallFinalizerFromDealloc((PyObject *)self)) dealloc(self);
+}
+
+CASE(careless_finalizer) {
+    return TYPE_WITH({Py_tp_dealloc, finalize_first}, {Py_tp_finalize, faulty ? clear_in_finalizer : do_nothing});
+}
+
+static int visit_blindly(Holder *self, visitproc visit, void *arg) {
+    int status = visit(self->held, arg); /* visited_null */
+    return status ? status : traverse(self, visit, arg);
+}
+REPLACING(visited_null, Py_tp_traverse, visit_blindly, traverse)
+
+/* A free list of one, whose instance keeps its type. */
+static Holder *resting;
+
+static void rest(Holder *self) {
+    empty(self);
+    if (resting) finish(self, PyObject_GC_Del);
+    else resting = self;
+}
+
+static PyObject *revive(PyTypeObject *type, PyObject *Py_UNUSED(args), PyObject *Py_UNUSED(more)) {
+    PyObject *self = (PyObject *)resting;
+    if (!self) return type->tp_alloc(type, 0);
+    resting = NULL;
+    Py_SET_REFCNT(self, 1);
+    PyObject_GC_Track(self);
+    return self;
+}
+
+CASE(pooled) { return faulty ? PyErr_NoMemory() : TYPE_WITH({Py_tp_new, revive}, {Py_tp_dealloc, rest}); }
+
+CASE(unready_type) {
+#define LATE {PyVarObject_HEAD_INIT(NULL, 0).tp_name = "duties.Late", .tp_basicsize = sizeof(PyObject)}
+    static PyTypeObject types[2] = {LATE, LATE};
+    if (!faulty && PyType_Ready(types)) return NULL;
+    return PyObject_New(PyObject, &types[faulty]); /* unready_type */
+}
+
 REPLACING(no_clear, Py_tp_clear, NULL, clear)
 
 static int skip_type(Holder *self, visitproc visit, void *arg) { /* unvisited_type */
@@ -251,7 +295,8 @@ CASE(plain_new) {
     X(no_clear) X(unvisited_type) X(silent_hash) X(silent_length) X(successful_init)              \
     X(successful_store) X(unvisited_chain) X(overwritten_none) X(holding_nones) X(keeping)        \
     X(pack_borrowed_item) X(release_unset_field) X(return_unset_member) X(track_before_filling)   \
-    X(never_track) X(track_twice) X(plain_new)
+    X(never_track) X(track_twice) X(plain_new) X(careless_finalizer) X(visited_null) X(pooled)    \
+    X(unready_type)
 
 CASES(ENTRY)
 

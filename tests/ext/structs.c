@@ -28,6 +28,22 @@ FUNCTION(is_alone) {
     return Py_BuildValue("iiN", before, after, made);
 }
 
+/* Whether a type that says it is on the heap has a heap type's name. */
+FUNCTION(has_heap_name) {
+    if (!PyType_HasFeature((PyTypeObject *)arg, Py_TPFLAGS_HEAPTYPE)) Py_RETURN_NONE;
+    return Py_NewRef(((PyHeapTypeObject *)arg)->ht_name);
+}
+
+/* Its second base would allocate an instance with no room for the first one's data. */
+FUNCTION(mixed_type) {
+    PyType_Slot slots[] = {{0, NULL}};
+    PyType_Spec spec = {"structs.Mixed", 0, 0, Py_TPFLAGS_BASETYPE, slots};
+    PyObject *bases = Py_BuildValue("ON", arg, PyType_FromSpec(&spec));
+    PyObject *type = bases ? PyType_FromSpecWithBases(&spec, bases) : NULL;
+    Py_XDECREF(bases);
+    return type;
+}
+
 /* A subtype that lists its base's members as its own, so that its `__doc__` can be set. */
 FUNCTION(subtype_with_members) {
     PyType_Slot slots[] = {
@@ -170,6 +186,7 @@ FUNCTION(set_of) {
 
 #define ROW(name) {#name, name, METH_O, NULL}
 static PyMethodDef methods[] = {
+    ROW(has_heap_name), ROW(mixed_type),
     ROW(split_last), ROW(is_alone), ROW(subtype_with_members), ROW(basic_size), ROW(slot_values),
     ROW(read_two), ROW(toggle_patch), ROW(starts_with_resume), ROW(generic_set),
     ROW(narrowed), ROW(release_by_hand), ROW(added_module), ROW(container), ROW(size_by_name),

@@ -35,7 +35,4 @@ def is_of_generator(fault: Fault) -> bool:
         return _is_generated_call(steps[0])
     # What Cython's helpers do for a line of the user's has that line among its frames.
     is_cythons = all((step.function or "").startswith("__Pyx_") for step in steps)
-    if fault.kind == "unset-field" and len(steps) > 1 and steps[-1].inside:
-        # Its helper has made one of its own objects, such as a generator, and left the field.
-        is_cythons |= (steps[-1].inside[0].function or "").startswith("__Pyx_")
     return is_cythons or (fault.kind in _OF_SLOTS and all(map(is_in_support, steps)))

@@ -67,7 +67,7 @@ KINDS = {
         "allocate room for all that is written, or test the index",
     ),
     "wrong-allocator": Kind(
-        "a block goes to another allocator's function",
+        "memory goes to a function that cannot free it",
         "allocate, resize and free it with the functions of one family",
     ),
     "unwritten": Kind(
@@ -86,7 +86,7 @@ KINDS = {
         "AddressSanitizer found a bad access", "read its report, which is printed above"
     ),
     "wrong-type": Kind(
-        "a macro is given an object of another type",
+        "an object of another type is given where its type is not tested",
         "test the type first, or use the function that does",
     ),
     "shared-write": Kind(
@@ -106,7 +106,7 @@ KINDS = {
         "return the error first, or set it aside with PyErr_Fetch",
     ),
     "changed-exception": Kind(
-        "a deallocator changes the exception that is set",
+        "a deallocator or finalizer changes the exception that is set",
         "put PyErr_Fetch and PyErr_Restore around what can raise or clear",
     ),
     "swallowed-exit": Kind(
@@ -127,6 +127,10 @@ KINDS = {
     ),
     "unvisited-type": Kind(
         "a heap type's tp_traverse does not visit the type", "add Py_VISIT(Py_TYPE(self))"
+    ),
+    "unready-type": Kind(
+        "an instance is made of a type that is not ready",
+        "call PyType_Ready in the module's set-up",
     ),
     "unpaired": Kind("one call of a pair is made without the other", "make both on every path"),
     "crash": Kind("the process dies or hangs", "test each result for failure before using it"),

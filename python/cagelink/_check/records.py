@@ -89,6 +89,9 @@ def _is_right(fault: Fault, is_immortal: bool) -> bool:
         fault.steps[0] = dataclasses.replace(first, what="read")
         line = first.source[1] if first.source and not first.inside else ""
         return "PyTuple_GET_ITEM" not in line or bool(_ADDRESSES.search(line))
+    if (fault.kind, fault.type, first.api) == ("leak", "NoneType", "PyList_SET_ITEM"):
+        # In Python's copy of a list, `None` stands for an item that is not set.
+        return len(fault.steps) == 1
     if fault.kind != "over-release" or not is_immortal:
         return False
     # What is compiled for this Python alone need not count its immortal objects.

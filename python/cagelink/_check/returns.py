@@ -34,8 +34,8 @@ def find_line(file: str, start: int, result: str | None) -> int:
     if start <= len(lines) and lines[start - 1].startswith("}"):
         # The compiler has laid all of a short function to its last line.
         top = _top(lines, start - 1) + 1
-        found = find_line(file, top, result) if top < start else top
-        return start if found == top else found
+        line = find_line(file, top, result) if top < start else top
+        return start if line == top else line
     lines = lines[start - 1 :]
     if not lines or re.search(r"\{.*\}\s*$", _COMMENT.sub("", lines[0])):
         return start

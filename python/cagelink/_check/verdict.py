@@ -118,9 +118,8 @@ class Verdict:
     def render(self, colour: bool) -> str:
         """The faults, the notices, and last the line that says what was checked."""
         lines = [f"{text.describe(fault, colour)}\n" for fault in self.faults]
-        generated = [
-            f"{each.kind} in a generator's own code: {each.steps[0]}" for each in self.generated
-        ]
+        notes = (f"{it.kind} in a generator's own code: {it.steps[0]}" for it in self.generated)
+        generated = list(dict.fromkeys(notes))
         for label, style, notices in (
             ("note", text.BLUE, generated),
             ("warning", text.YELLOW, self.warnings),

@@ -282,7 +282,7 @@ unsafe fn _PyTuple_VaPack(gil: Gil, size: isize, items: VaList) -> Res<Own> {
     for index in 0..size {
         // SAFETY: C passes `size` objects.
         let Some(item) = (unsafe { Obj::new(items.pointer()) }) else {
-            return null_object("NULL object passed to PyTuple_Pack");
+            return crate::capi::glue::null_argument("PyTuple_Pack");
         };
         tuple.fill(index, Some(observer::used(item).own()));
     }

@@ -36,6 +36,8 @@ pub(crate) enum Family {
     Malloc,
     New,
     NewArray,
+    /// The block belongs to an object, and is not C's to free.
+    Lent,
 }
 
 #[derive(Clone, Copy)]
@@ -192,17 +194,26 @@ pub(crate) fn lay_to(block: usize, spot: Spot, family: Option<Family>, is_owed: 
     }
 }
 
+/// The block that starts at an address, or has it inside and is C's to free.
+pub(crate) fn around(address: usize) -> Option<(usize, Block)> {
+    let table = table();
+    let owed = table.owed.range(..=address).next_back().filter(|(at, size)| address < *at + *size);
+    let start = owed.map_or(address, |block| *block.0);
+    Some((start, *table.blocks.get(&start)?))
+}
+
 /// Whether an address lies in any block. It looks at them all.
 pub(crate) fn any_covers(address: usize) -> bool {
     table().blocks.iter().any(|(start, block)| (*start..=start + block.size).contains(&address))
 }
 
 /// Mends the fence of each of the bridge's blocks, and gives those that were written at an offset.
-pub(crate) fn mend_all() -> Vec<(Block, isize)> {
+pub(crate) fn mend_all() -> Vec<(usize, Block, isize)> {
     let table = table();
     let own = table.blocks.iter().filter(|entry| entry.1.source == Source::Bridge);
     // SAFETY: no thread can free such a block while the table is locked.
-    own.filter_map(|(start, it)| Some((*it, unsafe { it.fence?.mend(*start, it.size) }?))).collect()
+    own.filter_map(|(start, it)| Some((*start, *it, unsafe { it.fence?.mend(*start, it.size) }?)))
+        .collect()
 }
 
 /// Notes that a pointer has gone where no search reaches. Its block is never taken for lost.
@@ -236,6 +247,11 @@ pub(crate) fn resize(
         add_padded(moved, size, source);
     }
     moved
+}
+
+/// Whether an instance's deallocator has run, and has left its block.
+pub(crate) fn is_resting(object: Obj) -> bool {
+    get(object.cast()).and_then(|block| block.origin()).is_some_and(|spot| spot.place.is_function)
 }
 
 /// Whether an object's header can be read, though the ledger may have missed its end.

@@ -34,6 +34,13 @@ impl Fence {
         })
     }
 
+    /// # Safety
+    /// It was raised around this block, and its place can be read.
+    pub(crate) unsafe fn stands(self, block: usize, size: usize) -> bool {
+        // SAFETY: promised by the caller.
+        unsafe { ((block + size) as *const [u8; 16]).read() == REAR }
+    }
+
     /// Mends the fence, and gives the offset from the block of a byte that had been written.
     ///
     /// # Safety

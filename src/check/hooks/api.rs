@@ -14,7 +14,7 @@ use crate::check::books::new_tuples;
 use crate::check::books::{blocks, ledger};
 use crate::check::place::sites::Place;
 use crate::check::place::{calls, libraries, stacks};
-use crate::check::rules::contracts::thread_state;
+use crate::check::rules::contracts::{arguments, thread_state};
 use crate::check::rules::counts::{foreign, references, uses};
 use crate::check::rules::failing::{self, Failure};
 use crate::check::rules::memory::{exports, touches};
@@ -165,6 +165,10 @@ fn run(
         lent::clear(gil);
     }
     perform(call, duty, place);
+    if calls::with(|now| std::mem::take(&mut now.has_passed_null)) {
+        // SAFETY: a function that refuses an argument has one.
+        arguments::check_null(unsafe { call.words[0].assume_init() } == 0, place);
+    }
     if call.export.result == Role::Plain {
         return;
     }

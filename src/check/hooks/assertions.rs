@@ -3,15 +3,17 @@
 use std::ffi::{CStr, c_char, c_int};
 
 use crate::abi::{self, PyObject, PyTypeObject};
+use crate::check::books::blocks;
 use crate::check::books::junk::Junk;
 use crate::check::place::sites::Place;
 use crate::check::place::{calls, stacks};
 use crate::check::report::faults::{self, Kind};
 use crate::check::rules::contracts::{formats, macros};
+use crate::check::rules::counts::references;
 use crate::check::rules::memory::{contents, lent, unset};
 use crate::host::cpython::locking;
 use crate::host::support::stack::with_caller;
-use crate::object::{Obj, Ty};
+use crate::object::{Obj, Ty, dying};
 
 pub(crate) fn start() {
     #[unsafe(naked)]
@@ -64,6 +66,13 @@ unsafe extern "C" fn on_macro(
         unsafe { (|| place_of(name, line, caller), Obj::new(object), Ty::new(ty)) };
     if usage == abi::CAGELINK_WRITES_WIDE {
         return macros::report_wide(number, &place);
+    }
+    // Only an instance from a free list is revived. A deallocator gives its own a count for a while.
+    if let Some(object) = object.filter(|_| usage == abi::CAGELINK_REVIVES && locking::is_held())
+        && blocks::is_resting(object)
+        && !dying::is_dying(object)
+    {
+        return references::take(object, stacks::of(object.gil(), place()));
     }
     let Some((object, ty)) = object.zip(ty) else { return };
     if Junk::of(object.ptr() as usize).is_some() {

@@ -90,6 +90,18 @@ impl Observer for Checker {
         }
     }
 
+    fn adopted(&self, object: Obj) {
+        ledger::release(object, None, calls::with(|call| call.id));
+    }
+
+    fn refused_null(&self) {
+        calls::with(|call| call.has_passed_null = true);
+    }
+
+    fn finalize(&self, gil: Gil, function: usize, has_exception: bool, run: &dyn Fn()) {
+        exceptions::during_finalizer(gil, Place::of_function(function), has_exception, run);
+    }
+
     fn slot_called(&self, gil: Gil, caller: usize, work: &mut dyn FnMut()) {
         if libraries::is_ours(caller) || !libraries::is_extension(caller) {
             return work();

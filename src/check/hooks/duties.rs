@@ -1,21 +1,21 @@
 //! The functions of the API that have a rule of their own, and what is done around each.
 
-use std::ffi::c_int;
+use std::ffi::{CStr, c_int};
 
 use crate::capi::observed::{Invocation, Role};
 use crate::check::books::blocks::{self, Family};
 use crate::check::books::junk::Junk;
 use crate::check::books::ledger;
 use crate::check::place::sites::Place;
-use crate::check::place::{calls, stacks};
+use crate::check::place::{calls, libraries, stacks};
 use crate::check::rules::contracts::pairs::{self, Pair};
-use crate::check::rules::contracts::{exceptions, macros, walks};
-use crate::check::rules::memory::{contents, families, lent, unset};
+use crate::check::rules::contracts::{arguments, exceptions, macros, walks};
+use crate::check::rules::memory::{contents, edges, families, lent, unset};
 use crate::check::rules::types::{deaths, tracks};
 use crate::host::cpython::locking;
 use crate::host::error;
 use crate::host::kinds::named::C_FUNCTION;
-use crate::object::{Gil, Obj};
+use crate::object::{Gil, Obj, Ty};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Duty {
@@ -25,6 +25,8 @@ pub(super) enum Duty {
     Resizes(Family),
     Frees(Family),
     MakesInstance(Family),
+    /// It makes an instance that is zeroed, and tracked if need be.
+    AllocatesInstance,
     ResizesInstance,
     Tracks,
     Untracks,
@@ -32,15 +34,22 @@ pub(super) enum Duty {
     MakesWeakReference,
     /// It copies the data at its first argument. If that is null, C is to fill the result.
     CopiesData,
+    /// It copies the text at its first argument, up to a NUL.
+    CopiesText,
     MakesBlank,
     ResizesBlank,
     ShowsData,
     LendsData,
+    /// Its result may be a block that belongs to a string.
+    LendsText,
     MakesNumber,
     /// It stands for a macro that cannot fail.
     Macro,
     WalksDict,
     RunsCode,
+    /// It runs code, with a tuple and a dict that CPython does not test.
+    Calls,
+    Iterates,
     ClearsException,
     MatchesException,
     Opens(Pair),
@@ -83,6 +92,10 @@ impl Duty {
             "PyObject_New" | "PyObject_NewVar" => Self::MakesInstance(Family::Object),
             "PyObject_GC_New" | "PyObject_GC_NewVar" => Self::MakesInstance(Family::Container),
             "PyObject_GC_Resize" | "PyUnstable_Object_GC_NewWithExtraData" => Self::ResizesInstance,
+            "PyType_GenericAlloc" => Self::AllocatesInstance,
+            "PyUnicode_AsUTF8" | "PyUnicode_AsUTF8AndSize" => Self::LendsText,
+            "PyObject_Call" => Self::Calls,
+            "PyIter_Next" => Self::Iterates,
             "PyObject_GC_Track" => Self::Tracks,
             "PyObject_GC_UnTrack" => Self::Untracks,
             "PyObject_ClearWeakRefs" | "PyUnstable_Object_ClearWeakRefsNoCallbacks" => {
@@ -96,6 +109,9 @@ impl Duty {
             | "PyUnicode_DecodeASCII"
             | "PyUnicode_DecodeLatin1"
             | "PyUnicode_Decode" => Self::CopiesData,
+            "PyBytes_FromString" | "PyUnicode_FromString" | "PyUnicode_DecodeFSDefault" => {
+                Self::CopiesText
+            }
             "PyUnicode_New" => Self::MakesBlank,
             "PyBytes_Resize" | "PyUnicode_Resize" => Self::ResizesBlank,
             "PyBytes_AsString" | "PyBytes_AsStringAndSize" => Self::ShowsData,
@@ -118,6 +134,7 @@ impl Duty {
             "Py_ReprLeave" => Self::Closes(Pair::Repr),
             "PyThread_release_lock" => Self::ReleasesLock,
             _ if starts("PyList_GET_ PyList_SET_ PySequence_Fast_GET_ PyCell_GET_ PyCell_SET_")
+                || starts("PyWeakref_GET_ PyInstanceMethod_GET_")
                 || starts("PyDateTime_") && name.contains("_GET_") =>
             {
                 Self::Macro
@@ -133,8 +150,11 @@ impl Duty {
             self,
             Self::Frees(_)
                 | Self::RunsCode
+                | Self::Calls
+                | Self::Iterates
                 | Self::ClearsException
                 | Self::CopiesData
+                | Self::CopiesText
                 | Self::Macro
         )
     }
@@ -174,6 +194,9 @@ impl Duty {
                 }
                 Self::Frees(family) => {
                     families::check_gil(family, place);
+                    if !families::is_block(word(0), place) {
+                        return true;
+                    }
                     families::check(word(0), family, place);
                     if family == Family::Container
                         && let Some(object) = Obj::new(word(0) as *mut u8)
@@ -222,13 +245,32 @@ impl Duty {
                 }
                 Self::CopiesData if word(0) != 0 && (1..1 << 40).contains(&word(1)) => {
                     lent::check(gil, word(0), place);
+                    edges::check_read(word(0)..word(0) + word(1), place);
                     contents::check_copied(
                         std::slice::from_raw_parts(word(0) as *const u8, word(1)),
                         place,
                     );
                 }
+                Self::CopiesText if word(0) != 0 => {
+                    let text = CStr::from_ptr(word(0) as *const _).to_bytes();
+                    edges::check_read(word(0)..word(0) + text.len() + 1, place);
+                    contents::check_copied(text, place);
+                }
                 Self::MakesNumber => _ = unset::is_junk(gil, word(0), place),
                 Self::RunsCode => exceptions::check_none_is_set(gil, place),
+                Self::Calls => {
+                    exceptions::check_none_is_set(gil, place);
+                    arguments::check_call(object(1), object(2), place);
+                }
+                Self::Iterates => {
+                    object(0).into_iter().for_each(|it| arguments::check_iterator(it, place))
+                }
+                Self::MakesInstance(_) => {
+                    Ty::new(word(0) as *mut _).inspect(|ty| arguments::check_ready(*ty, place));
+                }
+                Self::Macro if place.action == "PyList_SET_ITEM" => {
+                    object(0).inspect(|list| macros::check_room(*list, word(1), place));
+                }
                 Self::ClearsException => exceptions::check_clearing(gil, place),
                 Self::Closes(pair) => pairs::close(gil, pair, place),
                 Self::WalksDict if word(1) != 0 => {
@@ -254,8 +296,17 @@ impl Duty {
                 Self::MakesInstance(family) => {
                     let Some(instance) = made() else { return };
                     families::note_instance(instance, family, place);
-                    unset::note_birth(instance);
+                    unset::note_birth(instance, place);
                     (family == Family::Container).then(|| tracks::note_birth(instance));
+                }
+                Self::AllocatesInstance if libraries::is_extension(place.address) => {
+                    made().inspect(|it| {
+                        blocks::lay_to(it.ptr() as usize, calls::spot(place), None, false)
+                    });
+                }
+                Self::LendsText => {
+                    let text = call.result.cast::<usize>().read();
+                    blocks::lay_to(text, calls::spot(place), Some(Family::Lent), false);
                 }
                 Self::ResizesInstance => made().into_iter().for_each(tracks::note_birth),
                 // The callback is given the reference, and may release it.

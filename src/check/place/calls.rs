@@ -21,6 +21,8 @@ pub(crate) struct Call {
     pub(crate) began_with_exception: bool,
     /// Whether the API was given `None` in place of a freed object, and may have raised for that.
     pub(crate) has_stand_in: bool,
+    /// Whether the API function that is running has refused a null pointer.
+    pub(crate) has_passed_null: bool,
     /// Where C called the API function or macro that is running.
     pub(crate) inside: Option<Place>,
     /// Where C last called one, and the one before.

@@ -60,6 +60,7 @@ kinds! {
     KeptWeakReferences = "kept-weak-references",
     UnclearedCycle = "uncleared-cycle",
     UnvisitedType = "unvisited-type",
+    UnreadyType = "unready-type",
     Unpaired = "unpaired",
 }
 

@@ -6,7 +6,7 @@ use crate::host::cross::pairing::{twin_of, unpair};
 use crate::host::cross::{proxy, to_host};
 use crate::host::support::thunk;
 use crate::object::cell::{Cell, Holders};
-use crate::object::{Gil, GilCell, Obj, dying, freeing, state, world};
+use crate::object::{Gil, GilCell, Obj, dying, freeing, observer, state, world};
 
 /// The twin that last lived through its `tp_finalize`, and must not keep the mark that the host then
 /// gave it. Its link does not end without a call to [`rearm`].
@@ -73,7 +73,8 @@ pub(crate) fn finalize(object: Obj) {
         return twin_of(object).map_or((), HostRef::finalize);
     };
     // SAFETY: the finalizer is of the object's own type.
-    let in_c = || unsafe { finalize(object.ptr()) };
+    let run = || unsafe { finalize(object.ptr()) };
+    let in_c = || observer::finalize(object.gil(), finalize as usize, false, &run);
     if thunk::target(object.gil(), finalize as usize).is_some() {
         // The host has a finalizer for an object that it has never seen, and notes that it has run.
         if !dying::is_finalized(object) {

@@ -17,7 +17,7 @@ use crate::host::kinds::shape::{self, OPAQUE, Shape};
 use crate::host::reclaim::hearing;
 use crate::host::support::{persist, stack};
 use crate::object::statics::{self, pin};
-use crate::object::{Obj, Origin, Own, Ty, instance, tuple};
+use crate::object::{Obj, Origin, Own, Ty, instance, observer, tuple};
 
 /// The `tp_weaklistoffset` of a type whose instances have a weak list in their twins alone. The word
 /// is in every object, and is null by the time that a deallocator tests it.
@@ -182,7 +182,8 @@ fn copy_names(ty: Ty, host_type: HostType) -> Res<()> {
             field.swap_ours(name);
         } else if field.get() != name.as_deref().copied() {
             // An extension may not have given up a reference to the name that it put there.
-            field.swap_ours(name).map(Own::leak);
+            let old = field.swap_ours(name).map(Own::leak);
+            observer::tell(|observer| old.map(|old| observer.adopted(old)));
         }
     }
     Ok(())

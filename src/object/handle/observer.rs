@@ -27,6 +27,12 @@ pub(crate) trait Observer: Sync {
     fn leave(&self, gil: Gil);
     /// The function returned a number or null, which means success or failure.
     fn returned(&self, gil: Gil, is_success: bool);
+    /// A reference that C has stored is now the bridge's, if C did have one.
+    fn adopted(&self, object: Obj);
+    /// C has passed null for something that the function needs.
+    fn refused_null(&self);
+    /// Runs C's `tp_finalize`. If `has_exception`, one has been set aside that CPython leaves set.
+    fn finalize(&self, gil: Gil, function: usize, has_exception: bool, run: &dyn Fn());
     /// Runs the `work` of one of the host's slots, which the code at `caller` has called.
     fn slot_called(&self, gil: Gil, caller: usize, work: &mut dyn FnMut());
     /// A tuple or list is copied to the host with an empty slot.
@@ -100,6 +106,10 @@ pub(crate) fn used(object: Obj) -> Obj {
 pub(crate) fn status<T: Copy + Into<i64>>(gil: Gil, status: T) -> T {
     tell(move |observer| (status.into() >= -1).then(|| observer.returned(gil, status.into() >= 0)));
     status
+}
+
+pub(crate) fn finalize(gil: Gil, function: usize, has_exception: bool, run: &dyn Fn()) {
+    tell(|observer| observer.finalize(gil, function, has_exception, run)).unwrap_or_else(run);
 }
 
 /// For a reference that C gives up.

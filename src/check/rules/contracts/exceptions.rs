@@ -4,7 +4,7 @@ use crate::check::place::sites::Place;
 use crate::check::place::{calls, libraries};
 use crate::check::report::faults::{self, Kind};
 use crate::host::cpython::exception;
-use crate::host::{HostRef, error, sys};
+use crate::host::{HostRef, Res, error, fail, sys};
 use crate::object::{Gil, Obj};
 
 fn report(gil: Gil, kind: Kind, object: Option<Obj>, steps: &[(&'static str, Option<Place>)]) {
@@ -65,6 +65,18 @@ pub(crate) fn check_clearing(gil: Gil, place: Place) {
             &[("cleared", Some(place)), ("exception set", call.raised)],
         );
     }
+}
+
+/// Runs the finalizer at `place`, with an exception set if CPython would have one.
+pub(crate) fn during_finalizer(gil: Gil, place: Place, has_exception: bool, finalize: &dyn Fn()) {
+    if !has_exception || !libraries::is_for_cpython(place.address) {
+        return during_death(gil, place, finalize);
+    }
+    let _: Res<()> =
+        fail!(PyExc_RuntimeError, "an exception is on its way while this is finalized");
+    calls::with(|call| call.began_with_exception = true);
+    during_death(gil, place, finalize);
+    drop(error::fetch());
 }
 
 /// Runs the deallocator at `place`, and then sets the exception as it was.

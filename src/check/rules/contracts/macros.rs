@@ -4,6 +4,7 @@ use crate::check::place::sites::Place;
 use crate::check::place::{calls, stacks};
 use crate::check::report::faults::{self, Kind};
 use crate::host::cpython::{exception, locking};
+use crate::host::cross::copies::arrays;
 use crate::host::error;
 use crate::host::kinds::named::{FROZEN_SET, SET};
 use crate::object::statics::{self, TUPLE};
@@ -63,6 +64,21 @@ pub(crate) fn check_item(object: Obj, index: isize, is_write: bool, place: At) {
     if is_write && is_filled() && locking::is_held() && cell::is_held_by_host(object) {
         let note = "Python has the tuple, and counts on it being constant".into();
         report(Kind::SharedWrite, Some(object), "written", place, note);
+    }
+}
+
+/// C sets an item of a list, which may lie past its size but not past its room.
+pub(crate) fn check_room(list: Obj, index: usize, place: Place) {
+    if let Some(room) =
+        arrays::room(list).filter(|room| (*room..isize::MAX as usize).contains(&index))
+    {
+        let note = format!("the index was {index}, and the list has room for {room}");
+        faults::anywhere(
+            Kind::BadIndex,
+            Some(list),
+            &[("written", Some(calls::spot(place)))],
+            note,
+        );
     }
 }
 

@@ -1,5 +1,6 @@
 //! Breaches of the API's other rules.
 
+pub(crate) mod arguments;
 pub(crate) mod exceptions;
 pub(crate) mod formats;
 pub(crate) mod macros;

@@ -14,7 +14,9 @@ use crate::check::place::calls::{self, Brief, Call, CallId};
 use crate::check::place::libraries;
 use crate::check::place::sites::{Place, Site};
 use crate::check::report::faults::{self, Kind};
+use crate::object::bytes::Bytes;
 use crate::object::statics::{self, is_pinned};
+use crate::object::text::Text;
 use crate::object::{Gil, GilCell, Guarded, Obj, dying};
 
 #[derive(Default, Guarded)]
@@ -81,8 +83,24 @@ fn held_by_c(gil: Gil, is_wanted: impl Fn(&Account) -> bool) -> Vec<(Obj, Pointe
         }
         is_there && !dying::is_dying(*object) && !is_uncounted(*object)
     });
-    let found = pointers::search(&held);
+    let mut found = pointers::search(&held);
+    add_pointers_to_text(&held, &mut found);
     held.into_iter().zip(found).collect()
+}
+
+/// C may keep a reference for the sake of an object's text, and point only to that.
+fn add_pointers_to_text(objects: &[Obj], found: &mut [Pointers]) {
+    let text = |object: &Obj| {
+        let data = Bytes::borrowed(object).map(|bytes| bytes.as_slice().as_ptr() as usize);
+        data.or_else(|| Text::of(*object).map(Text::utf8_address)).filter(|at| *at != 0)
+    };
+    let missing = |object, found: &Pointers| ledger::balance(object) - found.elsewhere;
+    let short = objects.iter().zip(found).filter(|(object, found)| missing(**object, found) > 0);
+    let (addresses, short): (Vec<_>, Vec<_>) =
+        short.filter_map(|each| Some((text(each.0)? & !7, each))).unzip();
+    for ((object, found), to_text) in short.into_iter().zip(pointers::count(&addresses)) {
+        found.elsewhere += to_text.elsewhere.min(missing(*object, found));
+    }
 }
 
 /// Lowers the balance to what the count allows, and returns the references without a pointer.

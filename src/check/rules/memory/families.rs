@@ -2,6 +2,8 @@
 
 use crate::abi::Py_TPFLAGS_HAVE_GC;
 use crate::check::books::blocks::{self, Block, Family, Source};
+use crate::check::books::guards::Slot;
+use crate::check::books::quarantine;
 use crate::check::place::sites::Place;
 use crate::check::place::{calls, libraries, symbols};
 use crate::check::report::faults::{self, Kind};
@@ -30,6 +32,32 @@ pub(crate) fn note_instance(object: Obj, family: Family, place: Place) {
         };
         faults::anywhere(Kind::WrongAllocator, Some(object), &[("made", Some(spot))], note.into());
     }
+}
+
+/// Reports it if what C frees through the API at `place` is no block of C's.
+pub(crate) fn is_block(address: usize, place: Place) -> bool {
+    let entry = blocks::get(address as *mut _);
+    // SAFETY: it is only compared. A second release of such a block has a report of its own.
+    let is_buried = || {
+        unsafe { Obj::new(address as *mut u8) }
+            .is_none_or(|it| !locking::is_held() || quarantine::grave(it).is_some())
+    };
+    let note = match entry {
+        _ if !libraries::is_for_cpython(place.address) => return true,
+        Some(entry) if entry.family == Some(Family::Lent) => "the text belongs to its string",
+        None if Slot::at(address).is_none_or(|slot| slot.block() != address) && !is_buried() => {
+            "no block starts there, or it has been freed already"
+        }
+        _ => return true,
+    };
+    let origin = blocks::around(address).and_then(|block| block.1.origin());
+    blocks::entrust(address);
+    let steps = [
+        ("freed", Some(calls::spot(place))),
+        (if entry.is_some() { "lent" } else { "allocated" }, origin),
+    ];
+    faults::anywhere(Kind::WrongAllocator, None, &steps, note.into());
+    false
 }
 
 /// C is about to free or resize a block at `place`, with a function of this `family`.
@@ -71,6 +99,7 @@ fn freeing_function(family: Family) -> &'static str {
         Family::Malloc => "free",
         Family::New => "delete",
         Family::NewArray => "delete[]",
+        Family::Lent => "no function, since it belongs to its string",
     }
 }
 

@@ -5,6 +5,7 @@ use crate::check::books::blocks;
 use crate::check::books::junk::Junk;
 use crate::check::books::per_call::PerCall;
 use crate::check::place::calls::{self, CallId};
+use crate::check::place::libraries;
 use crate::check::place::sites::{Place, Spot};
 use crate::check::report::faults::{self, Kind};
 use crate::host::support::persist;
@@ -38,9 +39,12 @@ fn is_unset(field: &*mut usize) -> bool {
 }
 
 /// C has made an instance with a function that, on CPython, sets only its header.
-pub(crate) fn note_birth(object: Obj) {
+pub(crate) fn note_birth(object: Obj, place: Place) {
     let ty = object.ty();
-    if ty.dict_offset() >= 0
+    // PyPy zeroes the rest, and with the switches that we set, Cython's own generators count on that.
+    if libraries::is_for_cpython(place.address)
+        && !ty.name().starts_with("_cython_")
+        && ty.dict_offset() >= 0
         && ty.lineage().all(|ty| ty.origin() == Origin::C || ty == statics::OBJECT)
     {
         // SAFETY: the instance is new.

@@ -7,8 +7,8 @@ use hashbrown::{HashMap, HashSet};
 use crate::abi::PyObject;
 use crate::check::books::junk::Junk;
 use crate::check::books::{ledger, pointers, quarantine};
-use crate::check::place::libraries;
 use crate::check::place::sites::{Place, Site};
+use crate::check::place::{calls, libraries};
 use crate::check::report::faults::{self, Kind};
 use crate::object::statics::is_pinned;
 use crate::object::{Gil, GilCell, Obj, Origin, memory, tracking};
@@ -27,6 +27,11 @@ unsafe extern "C" fn on_visit(object: *mut PyObject, visits: *mut c_void, caller
     unsafe {
         let visit = Obj::new(object).map(|object| (object, caller as usize));
         (*visits.cast::<Vec<Visit>>()).extend(visit);
+    }
+    if object.is_null() && libraries::is_for_cpython(caller as usize) {
+        let place = Place { address: caller as usize, ..Place::default() };
+        let note = "Py_VISIT would have skipped it".into();
+        faults::anywhere(Kind::NullObject, None, &[("visited", Some(calls::spot(place)))], note);
     }
 }
 

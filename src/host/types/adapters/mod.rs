@@ -152,11 +152,13 @@ unsafe extern "C" fn finalize_in_c(
     if proxy::is_being_released(object) {
         return;
     }
+    let has_exception = error::occurred().is_some();
     // SAFETY: the host passes an instance of the finalizer's type.
     let finalize = |gil| unsafe {
         let mirror = from_host(object)?;
         let _call = observer::Call::of(gil, target as usize);
-        let in_c = || target(mirror.ptr());
+        let in_c =
+            || observer::finalize(gil, target as usize, has_exception, &|| target(mirror.ptr()));
         Ok(!dying::is_finalized(mirror) && finalizers::is_due_again_after(mirror, in_c))
     };
     let mut is_due_again = false;

@@ -206,6 +206,13 @@ impl Text {
         if self.is_ascii() { Ok(Some(self.raw())) } else { self.encoded() }
     }
 
+    /// Where the UTF-8 form is, or null if it has not been made.
+    pub(crate) fn utf8_address(self) -> usize {
+        // SAFETY: a string that is not ASCII has the fields for its UTF-8 form.
+        let encoded = || unsafe { (*self.0.cast::<PyCompactUnicodeObject>()).utf8 } as usize;
+        if self.is_ascii() { self.data() as usize } else { encoded() }
+    }
+
     /// The data, if it is ASCII with no NUL before its end.
     #[inline(always)]
     pub(crate) fn ascii_c_string(self) -> Option<*const u8> {
