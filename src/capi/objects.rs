@@ -156,6 +156,7 @@ fn PyObject_GenericSetAttr(object: Obj, name: Obj, value: Option<Obj>) -> Res<()
 /// Clears the exception of a lookup that cannot report one. From 3.13 it is not lost in silence.
 #[cold]
 pub(super) fn swallow() {
+    crate::object::observer::tell(|observer| observer.swallowing());
     if cfg!(Py_3_13) { error::report_unraisable(None) } else { error::clear() }
 }
 

@@ -34,6 +34,10 @@ BREACHES = {
     "build_from_wide_value": ("bad-format", "run()"),
     "print_narrow_value": ("bad-format", "run()"),
     "swallow_interrupt": ("swallowed-exit", "with suppress(SystemExit): run(sys.exit)"),
+    "swallow_in_lookup": (
+        "swallowed-exit",
+        "with suppress(SystemExit): run(type('Key', (), {'__hash__': sys.exit})())",
+    ),
     "call_with_exception_set": ("call-with-exception", "with suppress(TypeError): run([])"),
     "pass_null": ("null-object", "with suppress(TypeError): run('text')"),
     "append_to_null": ("null-object", "with suppress(MemoryError, SystemError): run()"),

@@ -40,6 +40,12 @@ def test_a_fault_in_freeing_a_module_fails_the_run():
     assert found() == [at("over-release", "release_at_the_end")]
 
 
+def test_a_fault_that_recurs_at_shutdown_is_told_once(project):
+    support.make_importable("duties", project)
+    said = check("import duties; T = duties.plain_free(True); T(); kept = T()")
+    assert said.count("fault found") == 1
+
+
 def test_a_deliberate_abort_shows_its_message_though_pytest_captures_it(project):
     write(project / "test_it.py", "import breaches\ndef test(): breaches.give_up_aloud(True)")
     result = support.run_python("-m", "pytest", "--cagelink-check", status=-signal.SIGABRT)

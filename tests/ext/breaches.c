@@ -189,6 +189,13 @@ CASE(swallow_interrupt) {
     Py_RETURN_NONE;
 }
 
+CASE(swallow_in_lookup) {
+    PyObject *dict = PyDict_New();
+    faulty ? PyDict_GetItem(dict, arg) : PyDict_GetItemWithError(dict, arg); /* swallow_in_lookup */
+    Py_DECREF(dict);
+    return PyErr_Occurred() ? NULL : Py_NewRef(Py_None);
+}
+
 CASE(call_with_exception_set) {
     if (PyLong_AsLong(arg) == -1 && !faulty && PyErr_Occurred()) return NULL;
     Py_XDECREF(PyObject_Str(arg)); /* call_with_exception_set */
@@ -391,7 +398,7 @@ static void free_module(void *Py_UNUSED(module)) {
     X(give_up_aloud) X(release_at_the_end) X(use_hooks) X(keep_packed) X(parse_through_cast)     \
     X(pass_null) X(append_to_null) X(call_with_list) X(step_non_iterator) X(set_past_list)        \
     X(free_inside_block) X(free_lent_text) X(copy_unterminated_text) X(keep_text)                 \
-    X(fill_after_splice)
+    X(fill_after_splice) X(swallow_in_lookup)
 
 CASES(ENTRY)
 

@@ -43,6 +43,15 @@ for probe in "made.c", "shipped.c":
     assert "PyPy" not in run_cagelink("install", folder).stderr
 
 
+@pytest.mark.parametrize("section", ["global", "install"])
+def test_a_published_package_is_fetched_under_constraints_for_builds(tmp_path, index, section):
+    publish(project(tmp_path / "sample-1.0"), index)
+    constraints = write(tmp_path / "constraints", "tool<2")
+    settings = write(tmp_path / "pip.conf", f"[{section}]\nbuild-constraint = {constraints}")
+    run_cagelink("install", "sample", env={"PIP_CONFIG_FILE": settings})
+    assert "sample" in run_cagelink("list").stdout
+
+
 @pytest.mark.parametrize("how", [[], ["-e"]], ids=["plain", "editable"])
 def test_build_tools_keep_to_the_constraints_for_builds(tmp_path, index, how):
     for version in "12":

@@ -16,7 +16,7 @@ from contextlib import suppress
 from .._base import host, paths
 from . import records, verdict
 from .faults import Fault, in_current_test
-from .runs import Run
+from .runs import Findings, Run
 
 _START = f"import sys; sys.path.append(sys.argv[1]); from {__name__} import main; main()"
 _LOWEST_ADDRESS = 1 << 16
@@ -59,6 +59,9 @@ def main() -> None:
     run = Run.restored(preface["snapshot"]) or Run.named(preface["run"])
     if not run:
         return verdict.emit(2, "\n\n".join(map(str, faults))) if record else None
+    if not record:
+        told = {fault.key for fault in Findings.of(run.entries()).faults}
+        faults = [fault for fault in faults if fault.key not in told]
     calls = record["calls"] - preface["told"] if record else 0
     run.log({"faults": [fault.as_json() for fault in faults], "calls": calls})
     fails = not preface["is_quiet"] and bool(record or verdict.failing(run, faults))

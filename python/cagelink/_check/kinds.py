@@ -111,7 +111,7 @@ KINDS = {
     ),
     "swallowed-exit": Kind(
         "KeyboardInterrupt or SystemExit is cleared",
-        "clear only what PyErr_ExceptionMatches finds to be the exception that you expect",
+        "clear only the exception that you expect, and use no lookup that drops every one",
     ),
     "bad-tracking": Kind(
         "an instance is not tracked or untracked when it should be",

@@ -45,7 +45,7 @@ def preload_sanitizer(is_checked: bool) -> bool:
     if gone := next((name for name in missing if not os.path.isfile(name)), None):
         raise ValueError(f"a build needs the sanitizer's {gone}, which is gone; install it again")
     # The checker finds leaks and reports crashes, and goes on after a bad access.
-    options = "detect_leaks=0:allocator_may_return_null=1"
+    options = "detect_leaks=0:allocator_may_return_null=1:detect_stack_use_after_return=1"
     options += ":halt_on_error=0:handle_segv=0:handle_sigbus=0:handle_sigfpe=0" * is_checked
     os.environ["ASAN_OPTIONS"] = f"{options}:{os.environ.get('ASAN_OPTIONS', '')}"
     os.environ["LD_PRELOAD"] = " ".join([*missing, *loaded])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 from pathlib import Path
 
 from packaging.requirements import Requirement
@@ -27,8 +28,10 @@ def sources(spec: Spec, pip: Pip) -> Path:
     ]
     arguments += ["--", str(spec.path or spec.text)]
     trap = Path(__file__).with_name("trap")
+    # pip refuses constraints for a build that it does not isolate. Its settings come as variables.
+    variables = {"PIP_BUILD_CONSTRAINT": "", "PIP_CONFIG_FILE": os.devnull}
     try:
-        pip.run(arguments, f"fetch {spec.text}", {"CAGELINK_SOURCES": str(note)}, trap)
+        pip.run(arguments, f"fetch {spec.text}", variables | {"CAGELINK_SOURCES": str(note)}, trap)
     except PipError:
         if not note.is_symlink():
             raise

@@ -18,6 +18,7 @@ use crate::check::rules::memory::{contents, families, lent, unset};
 use crate::check::rules::memory::{exports, touches};
 use crate::check::rules::types::traverse;
 use crate::check::rules::types::{clearing, deaths, tracks};
+use crate::host::cpython::locking;
 use crate::host::error;
 use crate::object::observer::Observer;
 use crate::object::{Gil, Obj, statics};
@@ -92,6 +93,10 @@ impl Observer for Checker {
 
     fn adopted(&self, object: Obj) {
         ledger::release(object, None, calls::with(|call| call.id));
+    }
+
+    fn swallowing(&self) {
+        locking::held().inspect(|gil| exceptions::check_clearing(*gil, calls::place()));
     }
 
     fn refused_null(&self) {

@@ -29,6 +29,8 @@ pub(crate) trait Observer: Sync {
     fn returned(&self, gil: Gil, is_success: bool);
     /// A reference that C has stored is now the bridge's, if C did have one.
     fn adopted(&self, object: Obj);
+    /// The function that C has called is about to clear an exception that it cannot report.
+    fn swallowing(&self);
     /// C has passed null for something that the function needs.
     fn refused_null(&self);
     /// Runs C's `tp_finalize`. If `has_exception`, one has been set aside that CPython leaves set.
