@@ -43,6 +43,7 @@ BREACHES = {
     "append_to_null": ("null-object", "with suppress(MemoryError, SystemError): run()"),
     "call_with_list": ("wrong-type", "with suppress(TypeError): run(int)"),
     "step_non_iterator": ("wrong-type", "with suppress(TypeError): run([1])"),
+    "release_local": ("wrong-type", "run()"),
     "set_past_list": ("bad-index", "run()"),
     "free_inside_block": ("wrong-allocator", "run()"),
     "free_lent_text": ("wrong-allocator", "run('caf\xe9')"),

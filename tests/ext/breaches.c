@@ -292,6 +292,12 @@ CASE(step_non_iterator) {
     return item;
 }
 
+CASE(release_local) {
+    const char *names[] = {"keys", "items", "values", NULL};
+    Py_DECREF(faulty ? (PyObject *)names : PyUnicode_FromString(names[0])); /* release_local */
+    Py_RETURN_NONE;
+}
+
 CASE(set_past_list) {
     PyObject *list = PyList_New(1);
     PyList_SET_ITEM(list, 0, Py_NewRef(arg));
@@ -398,7 +404,7 @@ static void free_module(void *Py_UNUSED(module)) {
     X(give_up_aloud) X(release_at_the_end) X(use_hooks) X(keep_packed) X(parse_through_cast)     \
     X(pass_null) X(append_to_null) X(call_with_list) X(step_non_iterator) X(set_past_list)        \
     X(free_inside_block) X(free_lent_text) X(copy_unterminated_text) X(keep_text)                 \
-    X(fill_after_splice) X(swallow_in_lookup)
+    X(fill_after_splice) X(swallow_in_lookup) X(release_local)
 
 CASES(ENTRY)
 

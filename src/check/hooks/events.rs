@@ -9,7 +9,7 @@ use crate::check::books::quarantine;
 use crate::check::place::sites::Place;
 use crate::check::place::{calls, stacks};
 use crate::check::report::faults::{self, Kind};
-use crate::check::rules::contracts::thread_state;
+use crate::check::rules::contracts::{arguments, thread_state};
 use crate::check::rules::counts::{foreign, references, uses};
 use crate::check::rules::memory::unset;
 use crate::check::rules::types::deaths;
@@ -61,6 +61,7 @@ unsafe extern "C" fn on_event(
         (_, None) => {
             faults::report(gil, Kind::NullObject, None, &[("used", calls::site(gil, place))], 1)
         }
+        (_, Some(object)) if arguments::is_plain_local(object, place) => {}
         (abi::CAGELINK_INCREF, Some(object)) => references::increment(object, place),
         (_, Some(object)) => {
             if !quarantine::is_freed(object) {

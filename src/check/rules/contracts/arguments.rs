@@ -1,9 +1,11 @@
 //! Arguments that crash CPython, where the bridge only raises or makes do.
 
 use crate::abi::Py_TPFLAGS_READY;
+use crate::check::books::blocks;
 use crate::check::place::sites::Place;
 use crate::check::place::{calls, libraries};
 use crate::check::report::faults::{self, Kind};
+use crate::object::memory::stack;
 use crate::object::{Obj, Ty};
 
 /// The starts of the names whose every pointer CPython tests, so that one call's failure can be
@@ -35,6 +37,26 @@ pub(crate) fn check_null(is_first: bool, place: Place) {
     if !starts(TAKE_NULL) && (is_first || !starts(TAKE_LATER_NULL)) {
         report(Kind::NullObject, None, place, "CPython does not test this argument".into());
     }
+}
+
+/// Reports it if what C counts at `place` is a local variable, and no object.
+#[inline]
+pub(crate) fn is_plain_local(object: Obj, place: Place) -> bool {
+    let (bottom, size) = stack::bounds();
+    // SAFETY: it is the place of the type in an object or a type, each of which can be read.
+    let type_of =
+        |object: Obj| unsafe { Obj::new((*object.ptr()).ob_type) }.filter(|ty| blocks::holds(*ty));
+    let has_type = || type_of(object).and_then(type_of).is_some();
+    let is_plain = (object.ptr() as usize).wrapping_sub(bottom) < size && !has_type();
+    if is_plain {
+        report(
+            Kind::WrongType,
+            None,
+            place,
+            "it was given a local variable that is no object".into(),
+        );
+    }
+    is_plain
 }
 
 /// C gives these to `PyObject_Call`.
