@@ -1,6 +1,6 @@
 //! Arguments that crash CPython, where the bridge only raises or makes do.
 
-use crate::abi::Py_TPFLAGS_READY;
+use crate::abi::{Py_TPFLAGS_READY, PyObject};
 use crate::check::books::blocks;
 use crate::check::place::sites::Place;
 use crate::check::place::{calls, libraries};
@@ -43,9 +43,11 @@ pub(crate) fn check_null(is_first: bool, place: Place) {
 #[inline]
 pub(crate) fn is_plain_local(object: Obj, place: Place) -> bool {
     let (bottom, size) = stack::bounds();
-    // SAFETY: it is the place of the type in an object or a type, each of which can be read.
-    let type_of =
-        |object: Obj| unsafe { Obj::new((*object.ptr()).ob_type) }.filter(|ty| blocks::holds(*ty));
+    let type_of = |object: Obj| {
+        let place = object.cast::<u8>().wrapping_add(std::mem::offset_of!(PyObject, ob_type));
+        // SAFETY: it is on the stack, or in a block or a library.
+        unsafe { place.cast::<Option<Obj>>().read_unaligned() }.filter(|ty| blocks::holds(*ty))
+    };
     let has_type = || type_of(object).and_then(type_of).is_some();
     let is_plain = (object.ptr() as usize).wrapping_sub(bottom) < size && !has_type();
     if is_plain {
