@@ -156,6 +156,7 @@ def test_the_note_says_what_is_wrong(outcomes, name, words):
         "ext.keep_text(False, 'caf\xe9' + str(1))",
         "assert ext.fill_after_splice(False, type('Sub', (list,), {})) == [False]",
         "T = load_ext('duties').pooled(False); T(); assert not __import__('weakref').ref(T())()",
+        "ext.share_variable(False)",
         "signal.signal(signal.SIGINT, lambda *_: None); ext.interrupt_without_gil(False)",
         "ext.start_worker(False); assert not cagelink.faults(); ext.finish_worker(False)",
         "[load_ext('news').use_library(False) for _ in range(50)]",
@@ -163,6 +164,16 @@ def test_the_note_says_what_is_wrong(outcomes, name, words):
 )
 def test_correct_code_that_looks_faulty_is_silent(code):
     assert faults_of(f"import json, signal\next = load_ext('breaches')\n{code}") == []
+
+
+def test_a_wheel_need_not_track_its_instances():
+    code = """
+import json, support
+ext = support.load_silent("duties")
+one = ext.never_track(True, ext.no_clear(False))
+one.held = [one]
+del one"""
+    assert faults_of(code) == []
 
 
 def test_a_leak_names_each_return_by_which_it_escaped():

@@ -297,7 +297,7 @@ impl Duty {
                     let Some(instance) = made() else { return };
                     families::note_instance(instance, family, place);
                     unset::note_birth(instance, place);
-                    (family == Family::Container).then(|| tracks::note_birth(instance));
+                    (family == Family::Container).then(|| tracks::note_birth(instance, place));
                 }
                 Self::AllocatesInstance if libraries::is_extension(place.address) => {
                     made().inspect(|it| {
@@ -308,7 +308,9 @@ impl Duty {
                     let text = call.result.cast::<usize>().read();
                     blocks::lay_to(text, calls::spot(place), Some(Family::Lent), false);
                 }
-                Self::ResizesInstance => made().into_iter().for_each(tracks::note_birth),
+                Self::ResizesInstance => {
+                    made().into_iter().for_each(|it| tracks::note_birth(it, place))
+                }
                 // The callback is given the reference, and may release it.
                 Self::MakesWeakReference if object(1).is_some_and(|it| it.is_a(C_FUNCTION)) => {
                     made().inspect(|reference| {

@@ -157,7 +157,7 @@ fn report(object: Obj, account: &Account, take: &Take, rivals: &[Take], count: i
         }
     }
     let accused: Vec<_> = sites.iter().map(|site| site.place()).collect();
-    let cancelled = take.cancelled.into_iter().flatten().filter(|_| !object.is_none());
+    let cancelled = take.cancelled.into_iter().flatten();
     for again in again.into_iter().chain(cancelled) {
         if sites.iter().all(|site| path(*site) != path(again)) {
             steps.push(("taken again", Some(again)));

@@ -254,8 +254,10 @@ fn judge(object: Obj, account: &mut Account, pointers: Pointers) {
         account.balance += shortfall;
         account.uncounted_pointers -= shortfall;
     }
-    // A spare reference to what is immortal here costs nothing on any version.
-    if lost > 0 && libraries::is_immortal(object) {
+    // A spare reference costs nothing if the object is immortal, or is an extension's own variable.
+    let is_variable =
+        || object.as_type().is_none() && libraries::is_extension(object.ptr() as usize);
+    if lost > 0 && (libraries::is_immortal(object) || is_variable()) {
         account.balance -= lost;
     } else if lost > 0 {
         blame::lay(object, account, lost);

@@ -30,8 +30,11 @@ pub(crate) fn was_never_tracked(object: Obj) -> bool {
     state(object) == Some(false)
 }
 
-pub(crate) fn note_birth(object: Obj) {
-    UNTRACKED.with_default(object.gil(), |all| all.insert(object, false));
+/// PyPy's headers make no call to track an instance.
+pub(crate) fn note_birth(object: Obj, place: Place) {
+    if libraries::is_for_cpython(place.address) {
+        UNTRACKED.with_default(object.gil(), |all| all.insert(object, false));
+    }
 }
 
 pub(crate) fn forget(object: Obj) {
