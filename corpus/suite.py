@@ -27,7 +27,8 @@ for name in {modules!r}:
         print("API:", I("cagelink._native").library_api(I(name).__file__))
 assert {check}, "the pure-Python fallback is in use"
 # Faults are for the tests to find.
-I("sys").stdout.flush(), I("os")._exit(0)
+if {bridged} and I("cagelink._native").checking():
+    I("cagelink").faults(), I("sys").stdout.flush(), I("os")._exit(0)
 """
 
 

@@ -331,6 +331,13 @@ CASE(keep_text) {
     return PyBool_FromLong(faulty || !kept);
 }
 
+CASE(replace_environment) {
+    char **copy = calloc(2, sizeof *copy);
+    copy[0] = strdup("NAME=value");
+    environ = copy;
+    return PyBool_FromLong(faulty);
+}
+
 CASE(share_variable) {
     static struct { PyObject_HEAD } variable = {PyObject_HEAD_INIT(&PyBaseObject_Type)};
     Py_INCREF(&variable);
@@ -410,7 +417,8 @@ static void free_module(void *Py_UNUSED(module)) {
     X(give_up_aloud) X(release_at_the_end) X(use_hooks) X(keep_packed) X(parse_through_cast)     \
     X(pass_null) X(append_to_null) X(call_with_list) X(step_non_iterator) X(set_past_list)        \
     X(free_inside_block) X(free_lent_text) X(copy_unterminated_text) X(keep_text)                 \
-    X(fill_after_splice) X(swallow_in_lookup) X(release_local) X(share_variable)
+    X(fill_after_splice) X(swallow_in_lookup) X(release_local) X(share_variable) \
+    X(replace_environment)
 
 CASES(ENTRY)
 

@@ -136,7 +136,21 @@ impl Blocks {
 
 /// The dynamic linker's lock is never taken with the table's held.
 fn variables() -> Vec<Range<usize>> {
-    libraries::variables_of(&crate::loader::opened()).into_iter().map(|found| found.1).collect()
+    let own = libraries::variables_of(&crate::loader::opened()).into_iter().map(|found| found.1);
+    own.chain(environment()).collect()
+}
+
+/// C may have put its own array, or its own strings, in the process's environment.
+fn environment() -> [Range<usize>; 2] {
+    unsafe extern "C" {
+        static environ: *const usize;
+    }
+    // SAFETY: it is null, or an array that ends with null.
+    unsafe {
+        let len = (0..).take_while(|index| !environ.is_null() && *environ.add(*index) != 0).count();
+        let (variable, array) = (&raw const environ as usize, environ as usize);
+        [variable..variable + WORD, array..array + len * WORD]
+    }
 }
 
 /// # Safety
@@ -169,7 +183,7 @@ impl Reader {
         is_wanted: impl Fn(usize) -> bool,
         scan: Scan,
     ) {
-        for range in variables {
+        for range in variables.into_iter().filter(|range| !range.is_empty()) {
             // SAFETY: the library stays loaded.
             scan(unsafe { words(range) }, false);
         }

@@ -72,7 +72,10 @@ fn check_end(object: Obj, made: Spot) {
     let end = unsafe { std::slice::from_raw_parts_mut(data.as_ptr_range().end.cast_mut(), width) };
     if end.iter().any(|byte| *byte != 0) {
         end.fill(0);
-        let note = format!("the NUL after its {} bytes was overwritten", data.len());
+        let note = format!(
+            "no NUL follows its {} bytes: it was overwritten, or not set after shrinking",
+            data.len()
+        );
         faults::anywhere(Kind::Overrun, Some(object), &[("allocated", Some(made))], note);
     }
 }
