@@ -130,7 +130,7 @@ def faults() -> list[Fault]:
 
 
 def fail_allocations(function: Callable[..., object], /, *args: Any, **kwargs: Any) -> list[Fault]:
-    """Under the checker: returns the faults of a call as each allocating API call fails in turn.
+    """Under the checker: returns the faults of a call as each allocation fails in turn.
 
     Every call is made in a forked process, so this one stays as it was.
     """
@@ -138,8 +138,7 @@ def fail_allocations(function: Callable[..., object], /, *args: Any, **kwargs: A
     from ._runtime import bridge
 
     bridge.running()
-    usual, further = failing.in_forks(lambda: function(*args, **kwargs))
-    return usual + further
+    return failing.in_fork(lambda: function(*args, **kwargs))
 
 
 def why_alive(obj: object, picture: str | PathLike[str] | None = None) -> Path | None:

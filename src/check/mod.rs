@@ -5,7 +5,7 @@
 //! attributes them. By the [`rules`], a leak is a count that no pointer in C's memory explains, and
 //! a release that C does not own is withheld, and goes into the [`report`] once the counts confirm it.
 //!
-//! Each of `place`, `books`, `report`, `rules` and `hooks` uses only those before it.
+//! Each of `place`, `books`, `report`, `trials`, `rules` and `hooks` uses only those before it.
 
 mod books;
 mod hooks;
@@ -15,5 +15,6 @@ mod python;
 mod report;
 mod rules;
 mod schedule;
+mod trials;
 
 pub(crate) use python::register;

@@ -16,7 +16,7 @@ use super::report::describe::Description;
 use super::report::faults;
 use super::report::record::Step;
 use super::rules::counts::leaks;
-use super::rules::failing;
+use super::trials::real;
 use super::{hooks, schedule};
 use crate::host::cpython::containers::HostList;
 use crate::host::interop::{borrow, lift, lift_object};
@@ -68,7 +68,8 @@ fn find_faults(py: Python<'_>, thorough: bool) -> PyResult<Vec<(String, Vec<Boun
         let record = fault.to_string();
         Ok((record, Vec::from_iter(object(py, fault.subject.and_then(|subject| subject.twin))?)))
     };
-    faults::drain(gil).into_iter().map(convert).collect()
+    let of_trials = real::drain(gil).into_iter().map(|record| Ok((record, Vec::new())));
+    faults::drain(gil).into_iter().map(convert).chain(of_trials).collect()
 }
 
 /// The name of the type, a short text, and a list that holds the host object if there is one.
@@ -109,17 +110,16 @@ fn quarantined_bytes(py: Python<'_>) -> usize {
     quarantine::bytes(gil)
 }
 
-/// Lets `successes` allocating calls succeed and fails the next, which it describes in `note`.
+/// Has allocations fail in trials, by the turns in a file. Without one, none fails.
 #[pyfunction]
-fn fail_allocation(py: Python<'_>, successes: usize, note: PathBuf) {
-    let gil = Gil::from(py);
-    failing::arm(gil, successes, note);
+fn set_turns(py: Python<'_>, path: Option<PathBuf>) -> PyResult<()> {
+    Ok(real::set_turns(Gil::from(py), path.as_deref())?)
 }
 
+/// How many trials since the last call were left unjudged for each reason. An empty one has the rest.
 #[pyfunction]
-fn stop_failing(py: Python<'_>) {
-    let gil = Gil::from(py);
-    failing::disarm(gil);
+fn take_trials() -> Vec<(&'static str, usize)> {
+    Vec::from_iter(real::take_ends().map(|(end, count)| (end.words(), count)))
 }
 
 /// Once Python has shut down, the process exits with 1 in place of 0 if it `has_failed`, or if the
@@ -205,8 +205,8 @@ pub(crate) fn register(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(calls_into_c, module)?)?;
     module.add_function(wrap_pyfunction!(on_crash, module)?)?;
     module.add_function(wrap_pyfunction!(quarantined_bytes, module)?)?;
-    module.add_function(wrap_pyfunction!(fail_allocation, module)?)?;
-    module.add_function(wrap_pyfunction!(stop_failing, module)?)?;
+    module.add_function(wrap_pyfunction!(set_turns, module)?)?;
+    module.add_function(wrap_pyfunction!(take_trials, module)?)?;
     module.add_function(wrap_pyfunction!(judge_at_exit, module)?)?;
     module.add_function(wrap_pyfunction!(path_to, module)?)
 }

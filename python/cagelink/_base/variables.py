@@ -12,7 +12,7 @@ COLLECTORS = ("semispace", "generational", "concurrent")
 FREEING = ("deferred", "prompt")
 # The checker's settings that have a flag, both in `cagelink run` and in pytest. Each implies it.
 CHECK_FLAGS = {
-    "fail-allocations": (None, "fail each allocation in turn"),
+    "fail-allocations": (None, "fail each allocation, in a copy of the process"),
     "json": ("FILE", "write the faults here"),
     "sarif": ("FILE", "write the faults here, for code scanning"),
     "baseline": ("FILE", "fail only on faults that this JSON lacks; written if missing"),
@@ -21,8 +21,8 @@ CHECK_FLAGS = {
     "leaked-imports": (None, "report leaked references to imported modules and classes"),
     "set-up-leaks": (None, "report what a module's set-up leaks"),
 }
-# The checked run that a process belongs to, and two variables for the first process to find them.
-RUN, FAIL_AT, QUIET = "CAGELINK_RUN", "CAGELINK_FAIL_AT", "CAGELINK_QUIET"
+# The checked run that a process belongs to.
+RUN = "CAGELINK_RUN"
 _UNITS = {"": 1, "k": 1 << 10, "m": 1 << 20, "g": 1 << 30, "t": 1 << 40}
 
 

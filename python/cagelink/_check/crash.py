@@ -8,10 +8,8 @@ from __future__ import annotations
 
 import json
 import os
-import signal
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
 
 from .._base import host, paths
 from . import records, verdict
@@ -19,8 +17,6 @@ from .faults import Fault, in_current_test
 from .runs import Findings, Run
 
 _START = f"import sys; sys.path.append(sys.argv[1]); from {__name__} import main; main()"
-_LOWEST_ADDRESS = 1 << 16
-_MOST_LAST_WORDS = 1 << 14
 
 
 def arrange(
@@ -51,10 +47,7 @@ def main() -> None:
     """Logs the faults. If the process was the run's owner, this gives the verdict in its place."""
     first, *found, last = sys.stdin.buffer.read().decode(errors="replace").split("\n")[:-1]
     preface, record = json.loads(first), json.loads(last)
-    faults = records.faults_of((each, ()) for each in found)
-    if record:
-        faults.append(crash := records.fault_of(last))
-        crash.note = _cause(record["signal"], record.get("address"), record.get("inside"))
+    faults = records.faults_of((each, ()) for each in [*found, *[last] * bool(record)])
     faults = [*map(Fault.of_json, preface["pending"]), *in_current_test(faults)]
     run = Run.restored(preface["snapshot"]) or Run.named(preface["run"])
     if not run:
@@ -74,24 +67,3 @@ def main() -> None:
     if preface["is_owner"]:
         run.remove()
     sys.exit(int(fails))
-
-
-def _last_words() -> str:
-    """What the dying process has just written to a file in place of its standard error."""
-    path = f"/proc/{os.getppid()}/fd/2"
-    with suppress(OSError), open(path if os.path.isfile(path) else os.devnull, "rb") as file:
-        file.seek(max(file.seek(0, os.SEEK_END) - _MOST_LAST_WORDS, 0))
-        lines = file.read().decode(errors="replace").strip().splitlines()
-        fatal = [line for line in lines if line.startswith("Fatal Python error")]
-        return "".join(fatal[:1] or lines[-1:])
-    return ""
-
-
-def _cause(number: int, address: int | None, library: str | None) -> str:
-    cause = f"{signal.Signals(number).name} ({signal.strsignal(number)})"
-    if address is not None and number in (signal.SIGSEGV, signal.SIGBUS):
-        through_null = ", through a null pointer" * (0 <= address < _LOWEST_ADDRESS)
-        cause += f" at {address:#x}{through_null}"
-    cause += f", in {os.path.basename(library)}" if library else ""
-    said = number == signal.SIGABRT and _last_words()
-    return f"{cause}, after it printed: {said}" if said else cause

@@ -10,10 +10,9 @@ from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import pytest
-from _pytest.runner import runtestprotocol
 
 from .._base import variables
-from . import failing, process
+from . import process
 from .config import Config
 from .faults import Fault, merge
 from .runs import Findings, Run
@@ -68,8 +67,6 @@ class Checker:
                 part.stream = os.dup(2)
         self._run, self._baseline = part.run, part.run.baseline()
         self._first_entry = part.judged or 0
-        self._of_reruns: list[Fault] = []
-        self._is_rerunning = False
         self._outside_tests: list[Fault] = []
         self._verdict: Verdict | None = None
 
@@ -97,24 +94,13 @@ class Checker:
     def pytest_collection_finish(self) -> None:
         self._find_outside_tests()
 
-    @pytest.hookimpl(tryfirst=True)
-    def pytest_runtest_protocol(self, item: pytest.Item) -> None:
-        def rerun() -> None:
-            self._is_rerunning = True
-            # With the parent as the next item, only the test's own fixtures are torn down.
-            runtestprotocol(item, log=False, nextitem=item.parent)  # type: ignore[arg-type]
-
-        if self._run.settings["fail-allocations"]:
-            with _timer_paused():
-                self._of_reruns = failing.in_forks(rerun)[1]
-
     @pytest.hookimpl(hookwrapper=True, tryfirst=True)
     def pytest_runtest_makereport(self, item: pytest.Item) -> Generator[None, Any, None]:
         report: pytest.TestReport = (yield).get_result()
-        if self._is_rerunning or report.when == "setup":
+        if report.when == "setup":
             return
         with _timer_paused():
-            faults, self._of_reruns = process.find(thorough=False) + self._of_reruns, []
+            faults = process.find(thorough=False)
         for fault in faults:
             fault.tests = [item.nodeid]
         if faults:

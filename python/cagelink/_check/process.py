@@ -42,13 +42,17 @@ class Part:
         """Passes on a change, for the event of a crash."""
         if _is_checking():
             crash.arrange(self.run, self.stream, self.is_quiet, self.pending, self.calls_logged)
+            host.native().set_turns(None if self.has_ended else self.run.turns)
 
     def log_progress(self) -> None:
         """Logs the calls into C since the last time, and what was left unchecked."""
         calls = host.native().calls_into_c() if _is_checking() else 0
         warnings = list(outside.warnings(self.run.settings.root))
-        if calls != self.calls_logged or warnings:
-            self.run.log({"calls": calls - self.calls_logged, "warnings": warnings})
+        trials = dict(host.native().take_trials()) if _is_checking() else {}
+        if calls != self.calls_logged or warnings or trials:
+            self.run.log(
+                {"calls": calls - self.calls_logged, "warnings": warnings, "trials": trials}
+            )
             self.calls_logged = calls
             self.arrange()
 
@@ -76,7 +80,7 @@ def join(run: Run | None = None) -> Part:
         atexit.register(_at_exit)
         os.register_at_fork(before=_before_fork, after_in_child=_after_fork)
         os._exit = _exit
-        _part = Part(run, is_quiet=bool(os.environ.pop(variables.QUIET, None)))
+        _part = Part(run)
     if _part.run is not run:
         _part.run, _part.judged = run, None
     _part.arrange()
@@ -104,10 +108,6 @@ def start() -> None:
     counts_immortals = sys.version_info >= (3, 12) and config.supports_3_11(settings.root)
     native.start_checker(bool(settings["set-up-leaks"]), counts_immortals)
     part.arrange()
-    # This is meant for one process, and not for its children.
-    if plan := os.environ.pop(variables.FAIL_AT, None):
-        successes, _, note = plan.partition(":")
-        native.fail_allocation(int(successes), note)
 
 
 def set_aside(*, thorough: bool = True) -> Part:
@@ -149,6 +149,8 @@ def _after_fork() -> None:
         _part.is_quiet, _part.pending, _part.has_failed = True, [], False
         _part.calls_logged = host.native().calls_into_c() if _is_checking() else 0
         _part.calls_at_fork = _part.calls_logged if _is_checking() else None
+        if _is_checking():
+            host.native().take_trials()  # These are the parent's to count.
         _part.arrange()
 
 
@@ -159,7 +161,7 @@ def _end() -> bool:
     _part.has_ended, run, faults = True, _part.run, []
     # A forked child that called no C has nothing to add, and must not run its parent's finalizers.
     if _is_checking() and host.native().calls_into_c() != _part.calls_at_fork:
-        host.native().stop_failing()
+        host.native().set_turns(None)
         set_aside()
         gc.collect()
         faults = find()

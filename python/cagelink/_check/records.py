@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import dataclasses
 import json
+import os
 import re
 import reprlib
+import signal
 import sys
 from collections.abc import Iterable, Sequence
 from itertools import chain, takewhile
@@ -16,6 +18,7 @@ from . import authorship, places, returns, sources
 from .authorship import is_in_support
 from .faults import EXITS, Fault, Step
 
+_LOWEST_ADDRESS = 1 << 16
 _RIVALS = ("or taken", "taken again")
 # How a user takes a reference by hand, or stops a wrapper from releasing one.
 _TAKES = re.compile(r"(?i)inc_?ref|newref|\.release\(\)|into_ptr|forget\(|\.leak\(")
@@ -133,12 +136,35 @@ def fault_of(text: str, twin: Sequence[object] = ()) -> Fault:
         steps = _likeliest_first(steps)
     fault = Fault(record["kind"], steps, record.get("type"), shown, record["count"])
     fault.note, fault.exits = record.get("note"), list(exits.values())
+    if failed := record.get("failed"):
+        fault.failed_allocation = step_of(failed)
+    if fault.kind == "crash":
+        _explain_crash(fault, record)
     fault.is_of_generator = authorship.is_of_generator(fault)
     if fault.kind == "leak" and steps and record.get("is_importable"):
         api = steps[0].api or ""
         imports = api.startswith("PyImport_" if fault.type == "module" else "PyObject_GetAttr")
         fault.is_of_import = _is_import(twin[0], api) if twin else imports
     return fault
+
+
+def _explain_crash(fault: Fault, record: dict[str, Any]) -> None:
+    """A record with no signal is that of a trial that never ended."""
+    name, fault.note = "a hang", "the call returns at once if nothing fails"
+    if number := record.get("signal"):
+        name, address = signal.Signals(number).name, record.get("address")
+        fault.note = f"{name} ({signal.strsignal(number)})"
+        if address is not None and number in (signal.SIGSEGV, signal.SIGBUS):
+            through_null = ", through a null pointer" * (0 <= address < _LOWEST_ADDRESS)
+            fault.note += f" at {address:#x}{through_null}"
+        fault.note += f", in {os.path.basename(record['inside'])}" if "inside" in record else ""
+        lines = record["said"].strip().splitlines()
+        for said in [it for it in lines if it.startswith("Fatal Python error")][:1] or lines[-1:]:
+            fault.note += f", after it printed: {said}"
+    if failed := fault.failed_allocation:
+        # The line to mend is the one that ignored the failure.
+        first = dataclasses.replace(failed, what=f"{name} after a failure")
+        fault.steps, fault.failed_allocation = [first, *fault.steps[:1]], None
 
 
 def _distinct(steps: Iterable[Step]) -> list[Step]:

@@ -6,10 +6,12 @@ Each process adds to a log as it goes, so a crash loses nothing. The run's owner
 from __future__ import annotations
 
 import dataclasses
+import functools
 import json
 import os
 import shutil
 import tempfile
+from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -21,17 +23,22 @@ from . import baseline
 from .config import Config
 from .faults import Fault
 
+_TURNS = "turns"
 # One line of the log. It has any of the fields of `Findings`.
 Entry = dict[str, Any]
 
 
 @dataclass
 class Findings:
-    """What the processes of a run have logged. `modules` gives the view of each."""
+    """What the processes of a run have logged. `modules` gives the view of each.
+
+    `trials` counts them by why they were left unjudged, which is empty for those that were not.
+    """
 
     faults: list[Fault] = field(default_factory=list)
     modules: dict[str, str] = field(default_factory=dict)
     calls: int = 0
+    trials: Counter[str] = field(default_factory=Counter)
     errors: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -42,6 +49,7 @@ class Findings:
             found.faults += map(Fault.of_json, entry.get("faults", ()))
             found.modules |= entry.get("modules", {})
             found.calls += entry.get("calls", 0)
+            found.trials.update(entry.get("trials", {}))
             found.errors += [e for e in entry.get("errors", ()) if e not in found.errors]
             found.warnings += [w for w in entry.get("warnings", ()) if w not in found.warnings]
         return found
@@ -88,6 +96,17 @@ class Run:
     def is_mine(self) -> bool:
         """Whether this process is the owner."""
         return self.owner == os.getpid()
+
+    @functools.cached_property
+    def _outer_turns(self) -> str | None:
+        outer = Run.named(self.outer)
+        return outer.turns if outer else None
+
+    @property
+    def turns(self) -> str | None:
+        """The file by which the processes share out the trials, if the run makes any."""
+        is_on = self.settings["fail-allocations"] and os.path.isdir(self.folder)
+        return (self._outer_turns or os.path.join(self.folder, _TURNS)) if is_on else None
 
     def configure(self, settings: Config) -> None:
         """Changes the settings, for the processes that start from now on too."""
@@ -138,7 +157,8 @@ class Run:
     def snapshot(self) -> dict[str, str]:
         """The folder's files, for what happens after it is gone."""
         with suppress(OSError):
-            return {file.name: file.read_text() for file in Path(self.folder).iterdir()}
+            kept = (file for file in Path(self.folder).iterdir() if file.name != _TURNS)
+            return {file.name: file.read_text() for file in kept}
         return {}
 
     @staticmethod

@@ -119,9 +119,13 @@ class Verdict:
         """The faults, the notices, and last the line that says what was checked."""
         lines = [f"{text.describe(fault, colour)}\n" for fault in self.faults]
         notes = (f"{it.kind} in a generator's own code: {it.steps[0]}" for it in self.generated)
-        generated = list(dict.fromkeys(notes))
+        unjudged = (
+            f"in {text.count(number, 'trial')} nothing was judged, since {reason}"
+            for reason, number in self._found.trials.items()
+            if reason
+        )
         for label, style, notices in (
-            ("note", text.BLUE, generated),
+            ("note", text.BLUE, [*dict.fromkeys(notes), *unjudged]),
             ("warning", text.YELLOW, self.warnings),
             ("error", text.RED, self.errors),
         ):
@@ -148,7 +152,9 @@ class Verdict:
             groups.append(f"{', '.join(names)} ({view} API)")
         calls = text.count(self._found.calls, "call")
         checked = " and ".join(groups) or "no module"
-        return text.inert(f"cagelink: {found}; checked {checked} in {calls} into C")
+        failures = f", and made {text.count(self._found.trials[''], 'allocation')} fail"
+        failures *= bool(self._settings["fail-allocations"])
+        return text.inert(f"cagelink: {found}; checked {checked} in {calls} into C{failures}")
 
     def _as_json(self) -> dict[str, Any]:
         return {
@@ -156,6 +162,10 @@ class Verdict:
             "known": [fault.as_json() for fault in self.known],
             "generated": [fault.as_json() for fault in self.generated],
             "checked": {"modules": self._found.modules, "calls": self._found.calls},
+            "trials": {
+                "judged": self._found.trials[""],
+                "unjudged": {why: count for why, count in self._found.trials.items() if why},
+            },
             "errors": self.errors,
             "unused_suppressions": self._unused,
         }

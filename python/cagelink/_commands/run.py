@@ -76,9 +76,9 @@ def _check_flags(options: argparse.Namespace) -> dict[str, object]:
     return {name: value for name, value in given.items() if value}
 
 
-def _prepare_check(flags: dict[str, object], python_args: list[str]) -> None:
-    """Starts a checked run. With `--fail-allocations` it runs a script, and exits."""
-    from .._check import config, failing, runs, verdict
+def _prepare_check(flags: dict[str, object]) -> None:
+    """Starts a checked run."""
+    from .._check import config, runs, verdict
 
     settings = config.load(Path.cwd()).with_flags(flags)
     os.environ.update(settings.environment | {"CAGELINK_CHECK": "1"})
@@ -87,11 +87,6 @@ def _prepare_check(flags: dict[str, object], python_args: list[str]) -> None:
     try:
         verdict.begin(settings)
         os.environ[variables.RUN] = run.name
-        if not settings["fail-allocations"]:
-            return
-        if python_args[:2] == ["-m", "pytest"] or python_args[:1] == ["-mpytest"]:
-            return python_args.insert(1 + (python_args[0] == "-m"), "--cagelink-fail-allocations")
-        sys.exit(failing.run_program([sys.executable, *python_args], run))
     except BaseException:
         run.remove()
         raise
@@ -148,7 +143,7 @@ def run(options: argparse.Namespace, python_args: list[str]) -> NoReturn:
         if options.check or flags or is_asked:
             if option := _ignores_the_bridge(python_args):
                 raise ValueError(f"Python's {option} would leave the bridge off, and check nothing")
-            _prepare_check(flags, python_args)
+            _prepare_check(flags)
         else:
             _prepare_plain(python_args)
             _check_environment()

@@ -126,6 +126,8 @@ def build(recipe: Recipe, headers: str, suffix: str) -> str:
     linker = toolchain.compiler("CXX" if is_cxx else "CC")
     link_flags = ["-shared", "-pthread", *_words(os.environ.get("LDFLAGS", ""))]
     link_flags += [*recipe.flags, *recipe.link_flags, "-lm", *toolchain.DEBUG_FLAGS]
+    if any(flag in link_flags for flag in toolchain.COVERAGE_FLAGS):
+        link_flags.append(toolchain.COVERAGE_LINK_FLAG)
 
     def make(library: Path) -> list[Path]:
         objects = [library.with_name(f"{i}.o") for i in range(len(compiles))]

@@ -10,6 +10,9 @@ from .._base.errors import BuildError
 
 # Last on every command line, so that a report can always name a file, a line and its callers.
 DEBUG_FLAGS = ["-g", "-fno-optimize-sibling-calls"]
+# A link that has any of these needs the last flag, for the counts of the checker's trials.
+COVERAGE_FLAGS = ["--coverage", "-coverage", "-fprofile-arcs", "-lgcov"]
+COVERAGE_LINK_FLAG = "-Wl,-u,__gcov_dump,-u,__gcov_reset"
 USUAL_NAMES = {"CC": ("cc", "gcc", "clang"), "CXX": ("c++", "g++", "clang++")}
 
 

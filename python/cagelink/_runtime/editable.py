@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
     from types import ModuleType
 
-_RUN_VARIABLES = ("CAGELINK_ENABLE", "CAGELINK_CHECK", "CAGELINK_RUN", "CAGELINK_FAIL_AT")
+_RUN_VARIABLES = ("CAGELINK_ENABLE", "CAGELINK_CHECK", "CAGELINK_RUN")
 
 
 class Project:

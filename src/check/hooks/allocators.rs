@@ -15,6 +15,7 @@ use crate::check::place::sites::Place;
 use crate::check::place::{calls, libraries, stacks};
 use crate::check::rules::memory::lost_blocks::THREADS_OF_C;
 use crate::check::rules::memory::{edges, families};
+use crate::check::trials::real;
 use crate::host::support::stack::with_caller;
 
 type Block = *mut c_void;
@@ -82,6 +83,14 @@ impl Request {
         libraries::is_extension(self.place.address).then(|| stacks::if_locked(self.place))
     }
 
+    /// Whether this is a trial, in which the call is to find no memory.
+    fn fails(&self) -> bool {
+        let fails =
+            real::are_on() && SERVED.get().is_none() && self.own().is_some_and(real::is_tried);
+        // SAFETY: it is this thread's variable.
+        fails.then(|| unsafe { *libc::__errno_location() = libc::ENOMEM }).is_some()
+    }
+
     fn owe(&self, block: Block, family: Family) -> Block {
         self.own()
             .filter(|_| !block.is_null())
@@ -91,6 +100,9 @@ impl Request {
 
     /// As `malloc`, or as `calloc` if `is_zeroed`.
     unsafe fn allocate(&self, size: usize, is_zeroed: bool) -> Block {
+        if self.fails() {
+            return std::ptr::null_mut();
+        }
         let asker =
             SERVED.take().or(Some(self.place)).filter(|at| libraries::is_extension(at.address));
         let may_guard = *fences::IS_OF_GLIBC
@@ -139,6 +151,9 @@ impl Request {
 
     /// As `realloc`. `counts` come before the size among the function's arguments.
     unsafe fn resize(&self, block: Block, size: usize, counts: &[usize]) -> Block {
+        if size != 0 && self.fails() {
+            return std::ptr::null_mut();
+        }
         let place = || stacks::if_locked(self.place);
         families::check(block as usize, Family::Malloc, self.place);
         let entry = blocks::get(block);
@@ -246,7 +261,7 @@ wrappers! {
         status
     } for "posix_memalign";
     |call, _| {
-        let copy = call.pass(&[]);
+        let copy = if call.fails() { std::ptr::null_mut() } else { call.pass(&[]) };
         blocks::add(copy, if copy.is_null() { 0 } else { libc::strlen(copy.cast::<c_char>()) + 1 }, Source::Library);
         call.owe(copy, Family::Malloc)
     } for "strdup" "strndup";

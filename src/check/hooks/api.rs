@@ -19,6 +19,7 @@ use crate::check::rules::counts::{foreign, references, uses};
 use crate::check::rules::failing::{self, Failure};
 use crate::check::rules::memory::{exports, touches};
 use crate::check::rules::memory::{lent, unset};
+use crate::check::trials::real;
 use crate::host::cpython::locking;
 use crate::host::support::thunk::Unused;
 use crate::host::{Raised, error};
@@ -143,7 +144,7 @@ fn run(
 ) {
     if let Some(failure) = traits.failure
         && failure != Failure::NewObject
-        && failing::is_due(gil, place)
+        && real::is_tried(place)
     {
         if failure != Failure::Memory {
             let _ = Raised::from(crate::object::OutOfMemory);
@@ -180,7 +181,7 @@ fn run(
         foreign::given(object);
     } else if traits.failure == Some(Failure::NewObject)
         && failing::is_new(object)
-        && failing::is_due(gil, place)
+        && real::is_tried(place)
     {
         // SAFETY: the function gave a new reference, which C does not get.
         drop(unsafe { result.replace(None).map(|object| object.assume_owned()) });

@@ -2,7 +2,7 @@
 
 use std::ffi::{c_char, c_void};
 
-use super::burial;
+use super::{burial, judging};
 use crate::check::books::blocks::Family;
 use crate::check::books::guards::Slot;
 use crate::check::books::junk::Junk;
@@ -18,6 +18,7 @@ use crate::check::rules::memory::{contents, families, lent, unset};
 use crate::check::rules::memory::{exports, touches};
 use crate::check::rules::types::traverse;
 use crate::check::rules::types::{clearing, deaths, tracks};
+use crate::check::trials::real;
 use crate::host::cpython::locking;
 use crate::host::error;
 use crate::object::observer::Observer;
@@ -81,6 +82,8 @@ impl Observer for Checker {
         } else if overdrafts::are_many(gil) {
             leaks::resolve_overdrafts(gil);
         }
+        real::close(gil, call.id);
+        judging::close(gil, call.id);
     }
 
     fn returned(&self, gil: Gil, is_success: bool) {

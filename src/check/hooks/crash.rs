@@ -19,10 +19,13 @@ use crate::check::report::record::{Step, Text};
 use crate::check::rules::counts::{leaks, overdrafts};
 use crate::check::rules::memory::edges;
 use crate::check::rules::memory::touches;
+use crate::check::trials::copy::{self, End};
+use crate::check::trials::real;
 use crate::host::cpython::locking;
 use crate::object::Gil;
 
 const SECONDS_TO_WRITE: u32 = 10;
+const MOST_LAST_WORDS: usize = 1 << 14;
 const STACK_BYTES: usize = 8 << 20;
 
 struct Reporter {
@@ -59,10 +62,11 @@ enum Effort {
 }
 
 struct Attempt<'a> {
-    reporter: &'a Reporter,
     effort: Effort,
     signal: c_int,
     address: Option<usize>,
+    /// The end of standard error, if that is a file.
+    last_words: &'a [u8],
     trace: &'a Trace,
 }
 
@@ -75,6 +79,7 @@ pub(crate) unsafe fn report_late_faults() -> bool {
     unsafe {
         let mut has_any = false;
         faults::each(Gil::assume(), |_| has_any = true);
+        real::each(Gil::assume(), |_| has_any = true);
         (has_any || touches::has_any())
             && report(0, None, &Trace::EMPTY).is_some_and(|status| status != 0)
     }
@@ -93,7 +98,17 @@ pub(super) unsafe fn report(signal: c_int, address: Option<usize>, trace: &Trace
     // SAFETY: the reporter is no longer freed. The copy has a stack of its own, and runs none of
     // `fork`'s handlers, which take locks.
     unsafe {
-        let Some(reporter) = REPORTER.load(SeqCst).as_ref() else { return Some(0) };
+        let mut room = [0; MOST_LAST_WORDS];
+        let last_words = if signal == libc::SIGABRT { last_words(&mut room) } else { &[] };
+        let attempt = |effort| Attempt { effort, signal, address, last_words, trace };
+        if let Some(trial) = copy::current() {
+            trial.write_faults(Gil::assume());
+            let _ = attempt(Effort::CrashAlone).write(Gil::assume(), &trial.log);
+            trial.end(End::Judged);
+        }
+        if REPORTER.load(SeqCst).is_null() {
+            return Some(0);
+        }
         let (access, flags) =
             (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
         let stack = libc::mmap(null_mut(), STACK_BYTES, access, flags | libc::MAP_STACK, -1, 0);
@@ -102,7 +117,7 @@ pub(super) unsafe fn report(signal: c_int, address: Option<usize>, trace: &Trace
             if stack == libc::MAP_FAILED {
                 break;
             }
-            let mut attempt = Attempt { reporter, effort, signal, address, trace };
+            let mut attempt = attempt(effort);
             let top = stack.byte_add(STACK_BYTES);
             let copy = libc::clone(run, top, libc::SIGCHLD, (&raw mut attempt).cast());
             while copy > 0
@@ -117,11 +132,26 @@ pub(super) unsafe fn report(signal: c_int, address: Option<usize>, trace: &Trace
     Some(status)
 }
 
+fn last_words(room: &mut [u8]) -> &[u8] {
+    // SAFETY: the descriptor is opened here. Only a regular file has a size, and reading it takes nothing away.
+    let read = unsafe {
+        let mut about: libc::stat = std::mem::zeroed();
+        libc::fstat(libc::STDERR_FILENO, &mut about);
+        let flags = libc::O_RDONLY | libc::O_NONBLOCK | libc::O_NOCTTY;
+        let file = libc::open(c"/proc/self/fd/2".as_ptr(), flags);
+        let len = room.len().min(about.st_size as usize);
+        let read = libc::pread(file, room.as_mut_ptr().cast(), len, about.st_size - len as i64);
+        libc::close(file);
+        read
+    };
+    &room[..read.max(0) as usize]
+}
+
 extern "C" fn run(attempt: *mut c_void) -> c_int {
     // SAFETY: `report` passes its attempt. This process has one thread, which stands in for the
     // holder of the GIL, and it does no harm if it dies.
     unsafe {
-        let attempt = &*attempt.cast::<Attempt>();
+        let (attempt, reporter) = (&*attempt.cast::<Attempt>(), &*REPORTER.load(SeqCst));
         libc::setrlimit(libc::RLIMIT_CORE, &libc::rlimit { rlim_cur: 0, rlim_max: 0 });
         for signal in [libc::SIGALRM, libc::SIGABRT] {
             libc::signal(signal, libc::SIG_DFL);
@@ -130,7 +160,7 @@ extern "C" fn run(attempt: *mut c_void) -> c_int {
         libc::sigemptyset(&mut none);
         libc::sigprocmask(libc::SIG_SETMASK, &none, null_mut());
         libc::alarm(SECONDS_TO_WRITE);
-        let stream = libc::dup(attempt.reporter.stream);
+        let stream = libc::dup(reporter.stream);
         // What a failed attempt prints would only confuse.
         libc::close(libc::STDERR_FILENO);
         let descriptor = libc::memfd_create(c"crash".as_ptr(), 0);
@@ -138,18 +168,19 @@ extern "C" fn run(attempt: *mut c_void) -> c_int {
         libc::close(descriptor);
         if input >= 0 {
             let mut input = File::from_raw_fd(input);
-            let _ = attempt.write(Gil::assume(), &mut input).and_then(|()| input.rewind());
+            let _ = writeln!(input, "{}", reporter.preface);
+            let _ = attempt.write(Gil::assume(), &input).and_then(|()| input.rewind());
             libc::alarm(0);
             libc::dup2(input.as_raw_fd(), libc::STDIN_FILENO);
             libc::dup2(stream, libc::STDERR_FILENO);
-            libc::execv(attempt.reporter.command[0], attempt.reporter.command.as_ptr());
+            libc::execv(reporter.command[0], reporter.command.as_ptr());
         }
         libc::_exit(1)
     }
 }
 
 impl Attempt<'_> {
-    fn write(&self, gil: Gil, out: &mut File) -> std::io::Result<()> {
+    fn write(&self, gil: Gil, mut out: &File) -> std::io::Result<()> {
         let mut call = calls::interrupted();
         if self.effort == Effort::Search {
             touches::report_noted(gil);
@@ -162,15 +193,15 @@ impl Attempt<'_> {
                     .unwrap_or_else(|| sites::python_line(gil));
             }
         }
-        writeln!(out, "{}", self.reporter.preface)?;
         if self.effort >= Effort::Found {
             faults::each(gil, |fault| _ = writeln!(out, "{fault}"));
+            real::each(gil, |record| _ = writeln!(out, "{record}"));
         }
         if self.signal == 0 {
             return writeln!(out, "null");
         }
         write!(out, r#"{{"kind":"crash","count":1,"signal":{},"#, self.signal)?;
-        write!(out, r#""calls":{},"#, calls::entered())?;
+        write!(out, r#""calls":{},"said":{},"#, calls::entered(), Text(self.last_words))?;
         if let Some(address) = self.address {
             write!(out, r#""address":{address},"#)?;
         }

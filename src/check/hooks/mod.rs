@@ -8,7 +8,8 @@ pub(crate) mod burial;
 pub(crate) mod crash;
 mod duties;
 pub(crate) mod events;
-pub(crate) mod loading;
+pub(crate) mod judging;
+mod loading;
 mod signals;
 mod traits;
 

@@ -37,6 +37,7 @@ class Shims:
             "installer": os.getpid(),
             "headers": views.headers(api, str(folder)),
             "flags": [*extra_flags, *toolchain.DEBUG_FLAGS],
+            "coverage": [toolchain.COVERAGE_FLAGS, toolchain.COVERAGE_LINK_FLAG],
             "progress": str(self._progress),
             "outcomes": str(self._outcomes),
             "shims": str(folder / "bin"),

@@ -91,6 +91,8 @@ def _compile(command: list[str], sources: list[str], settings: dict[str, Any]) -
 def _link(command: list[str], module: str, settings: dict[str, Any]) -> int:
     import subprocess
 
+    signs, flag = settings["coverage"]
+    command += [flag] * any(sign in command for sign in signs)
     result = subprocess.run(command, stderr=subprocess.PIPE, close_fds=False)
     sys.stderr.buffer.write(result.stderr)
     _module("compiling.py")["note_outcome"](module, settings, result.returncode, result.stderr)
