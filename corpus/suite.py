@@ -184,7 +184,7 @@ def _name(kind: str, step: dict[str, Any]) -> str:
     """A fault as corpus.toml lists it."""
     if step["file"]:
         return f"{kind} {os.path.basename(step['file'])}:{step['line']}"
-    return f"{kind} {(step['function'] or '?').partition('+0x')[0]}"
+    return f"{kind} {re.split(r'[+(]', step['function'] or '?')[0]}"
 
 
 def _read_journal(journal: Path) -> dict[str, str]:
