@@ -137,7 +137,9 @@ def test_gcov_counts_what_the_copies_ran_and_nothing_twice(project):
     (data,) = project.glob("*.gcda")
     listing = subprocess.run(["gcov", "-t", data], capture_output=True, text=True).stdout
     counts = {
-        line.split(":", 2)[2].strip(): line.split(":")[0].strip() for line in listing.splitlines() if line.count(":") > 1
+        line.split(":", 2)[2].strip(): line.split(":")[0].strip()
+        for line in listing.splitlines()
+        if line.count(":") > 1
     }
     assert (
         counts["return PyObject_CallNoArgs(arg);"]

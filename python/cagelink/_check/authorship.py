@@ -9,9 +9,8 @@ from .faults import Fault, Step
 
 # mypyc's user writes only Python.
 _OF_MYPYC = re.compile(r"/__native\w*\.[ch]$|/mypyc/lib-rt/")
-# Rust's library ends the process where it finds no memory.
-_OF_LIBC = ("malloc", "calloc", "realloc")
-_OF_RUST = re.compile(r"printed: (memory allocation of \d+ bytes failed|.*RUST_BACKTRACE)")
+# What Rust's library says as it ends the process. A stripped build has nothing else to show for it.
+_OF_RUST = re.compile(r"printed: memory allocation of \d+ bytes failed")
 # What a type's slots or one call of the API get wrong by themselves, whatever they are given.
 _OF_SLOTS = ("kept-type", "unvisited-type", "kept-weak-references", "bad-tracking", "lost-block")
 _OF_CALLS = ("bad-format", "swallowed-exit")
@@ -30,9 +29,17 @@ def _is_generated_call(step: Step) -> bool:
 def is_of_generator(fault: Fault) -> bool:
     """A wrong count in a wrapper's code is not among them: it may come from what the user wrote."""
     steps = [step for step in fault.steps if step.library]
-    if not steps or fault.kind == "crash":
-        is_trial = steps and steps[0].what.endswith("after a failure")
-        return bool(is_trial and steps[0].api in _OF_LIBC and _OF_RUST.search(fault.note or ""))
+    if not steps:
+        return False
+    if fault.kind == "crash":
+        gives_up = steps[0].what == "SIGABRT after a failure"
+        return gives_up and (
+            _is_generated_call(steps[0]) or bool(_OF_RUST.search(fault.note or ""))
+        )
+    # Cython itself must handle the failure of each call that it wrote.
+    failed = fault.failed_allocation
+    if failed and all(step.generated and _is_generated_call(step) for step in [failed, *steps]):
+        return True
     if all(_OF_MYPYC.search(step.file or "") for step in steps):
         return True
     if fault.kind in _OF_CALLS:

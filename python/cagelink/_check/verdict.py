@@ -14,6 +14,7 @@ from .faults import Fault, merge
 from .runs import Entry, Findings, Run
 
 _MOST_MODULES = 8
+_MOST_NOTES = 5
 _NOTHING_CHECKED = (
     "no module came through the bridge, so nothing was checked. Build your extension with "
     "`cagelink install .`, and see that the run imports it. If it is meant to import none, set "
@@ -119,13 +120,16 @@ class Verdict:
         """The faults, the notices, and last the line that says what was checked."""
         lines = [f"{text.describe(fault, colour)}\n" for fault in self.faults]
         notes = (f"{it.kind} in a generator's own code: {it.steps[0]}" for it in self.generated)
+        generated = list(dict.fromkeys(notes))
+        if (rest := len(generated) - _MOST_NOTES) > 1:
+            generated[_MOST_NOTES:] = [f"{rest} more in generators' own code are in the JSON"]
         unjudged = (
             f"in {text.count(number, 'trial')} nothing was judged, since {reason}"
             for reason, number in self._found.trials.items()
             if reason
         )
         for label, style, notices in (
-            ("note", text.BLUE, [*dict.fromkeys(notes), *unjudged]),
+            ("note", text.BLUE, [*generated, *unjudged]),
             ("warning", text.YELLOW, self.warnings),
             ("error", text.RED, self.errors),
         ):

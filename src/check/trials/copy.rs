@@ -78,8 +78,10 @@ pub(super) fn begin(gil: Gil, log: File, is_of_main_thread: bool, turns: Range<u
     std::mem::forget(faults::drain(gil));
     let trial =
         TRIAL.get_or_init(|| Trial { call: calls::with(|call| call.id), is_of_main_thread, log });
-    // SAFETY: the handler takes the arguments of `SA_SIGINFO`.
+    // SAFETY: there is no other thread, and the handler takes the arguments of `SA_SIGINFO`.
     unsafe {
+        // Rust's library takes long to print a stack that nobody would see.
+        libc::setenv(c"RUST_BACKTRACE".as_ptr(), c"0".as_ptr(), 1);
         let mut action: libc::sigaction = std::mem::zeroed();
         (action.sa_sigaction, action.sa_flags) = (refuse as *const () as usize, libc::SA_SIGINFO);
         libc::sigaction(libc::SIGSYS, &action, std::ptr::null_mut());
