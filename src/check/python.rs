@@ -110,10 +110,16 @@ fn quarantined_bytes(py: Python<'_>) -> usize {
     quarantine::bytes(gil)
 }
 
-/// Has allocations fail in trials, by the turns in a file. Without one, none fails.
+/// Has trials made by the turns in a file, or none without one. `replayed` is the only one to make.
 #[pyfunction]
-fn set_turns(py: Python<'_>, path: Option<PathBuf>) -> PyResult<()> {
-    Ok(real::set_turns(Gil::from(py), path.as_deref())?)
+fn plan_trials(
+    py: Python<'_>,
+    turns: Option<PathBuf>,
+    is_hunt: bool,
+    replayed: Option<(u64, u64)>,
+) -> PyResult<()> {
+    let replayed = replayed.map(|(digest, number)| real::Visit(digest, number));
+    Ok(real::plan(Gil::from(py), turns.as_deref(), is_hunt, replayed)?)
 }
 
 /// How many trials since the last call were left unjudged for each reason. An empty one has the rest.
@@ -205,7 +211,7 @@ pub(crate) fn register(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(calls_into_c, module)?)?;
     module.add_function(wrap_pyfunction!(on_crash, module)?)?;
     module.add_function(wrap_pyfunction!(quarantined_bytes, module)?)?;
-    module.add_function(wrap_pyfunction!(set_turns, module)?)?;
+    module.add_function(wrap_pyfunction!(plan_trials, module)?)?;
     module.add_function(wrap_pyfunction!(take_trials, module)?)?;
     module.add_function(wrap_pyfunction!(judge_at_exit, module)?)?;
     module.add_function(wrap_pyfunction!(path_to, module)?)

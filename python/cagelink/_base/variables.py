@@ -13,6 +13,8 @@ FREEING = ("deferred", "prompt")
 # The checker's settings that have a flag, both in `cagelink run` and in pytest. Each implies it.
 CHECK_FLAGS = {
     "fail-allocations": (None, "fail each allocation, in a copy of the process"),
+    "hunt": (None, "also try what other Python code could have done at each place in C"),
+    "replay": ("TRIAL", "make this one trial of a hunt, in the real process"),
     "json": ("FILE", "write the faults here"),
     "sarif": ("FILE", "write the faults here, for code scanning"),
     "baseline": ("FILE", "fail only on faults that this JSON lacks; written if missing"),

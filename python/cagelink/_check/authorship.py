@@ -32,7 +32,7 @@ def is_of_generator(fault: Fault) -> bool:
     if not steps:
         return False
     if fault.kind == "crash":
-        gives_up = steps[0].what == "SIGABRT after a failure"
+        gives_up = steps[0].what.startswith("SIGABRT after")
         return gives_up and (
             _is_generated_call(steps[0]) or bool(_OF_RUST.search(fault.note or ""))
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import tomllib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -24,6 +25,7 @@ _TYPES: dict[str, tuple[type, ...]] = {
     "fail-allocations": (bool,),
     "free": (str,),
     "heap-limit": (str, int),
+    "hunt": (bool,),
     "json": (str,),
     "leaked-imports": (bool,),
     "sarif": (str,),
@@ -32,6 +34,7 @@ _TYPES: dict[str, tuple[type, ...]] = {
     "suppressions": (list,),
     "verify": (bool,),
 }
+_TRIAL = re.compile(r"([0-9a-f]{1,16})-([0-9]{1,18})")
 _FILES = ("json", "sarif", "baseline")
 _PATTERNS = ("kind", "function", "file", "library", "type", "test")
 
@@ -50,7 +53,21 @@ class Config:
     def with_flags(self, flags: dict[str, Any]) -> Config:
         """These settings, under `flags`."""
         given = {n: os.path.abspath(v) if v and n in _FILES else v for n, v in flags.items()}
+        if given.get("replay") and not _TRIAL.fullmatch(given["replay"]):
+            raise ValueError(
+                f"{given['replay']!r} names no trial; take one from a report's `replay`"
+            )
         return Config(self.root, self.table, self.flags | given)
+
+    @property
+    def makes_trials(self) -> bool:
+        return bool(self["fail-allocations"] or self["hunt"] or self["replay"])
+
+    @property
+    def replayed(self) -> tuple[int, int] | None:
+        """The one trial to make, as the native module knows it."""
+        found = _TRIAL.fullmatch(self["replay"] or "")
+        return (int(found[1], 16), int(found[2])) if found else None
 
     @property
     def environment(self) -> dict[str, str]:

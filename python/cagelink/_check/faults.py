@@ -79,6 +79,7 @@ class Fault:
     """One mistake in C, however often it happened. The first of `steps` is the line at fault.
 
     `also_from` are the other calls that led to that line. `exits` are how a leak escaped.
+    If only a `trial` has shown it, `failed_allocation` is what that provoked, of whatever sort.
     """
 
     kind: str
@@ -93,6 +94,8 @@ class Fault:
     also_from: list[Frame] = field(default_factory=list)
     exits: list[Step] = field(default_factory=list)
     is_of_generator: bool = False
+    trial: str | None = None
+    replay: str | None = None
 
     @staticmethod
     def of_json(data: dict[str, Any]) -> Fault:
@@ -154,6 +157,8 @@ def _add(total: Fault, fault: Fault) -> None:
     total.tests += [test for test in fault.tests if test not in total.tests[-1:]]
     total.is_of_generator &= fault.is_of_generator
     total.failed_allocation = fault.failed_allocation and total.failed_allocation
+    if not fault.trial:
+        total.trial = total.replay = None
     total.exits += [each for each in fault.exits if str(each) not in map(str, total.exits)]
     for caller in fault.called_from:
         if str(caller) not in map(str, total.called_from):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import os
+import shlex
 import signal
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager, nullcontext
@@ -53,7 +54,9 @@ class Checker:
             part = process.join(run)
         else:
             if run and "PYTEST_XDIST_WORKER" in os.environ:
-                shared = {n: run.settings[n] for n in ("baseline", "fail-allocations")}
+                shared = {
+                    n: run.settings[n] for n in ("baseline", "fail-allocations", "hunt", "replay")
+                }
                 settings = Config(settings.root, settings.table | shared, settings.flags)
             part = process.join(Run.create(settings))
             part.is_asked_for = False
@@ -103,6 +106,10 @@ class Checker:
             faults = process.find(thorough=False)
         for fault in faults:
             fault.tests = [item.nodeid]
+            if fault.trial:
+                fault.replay = shlex.join(
+                    ["pytest", f"--cagelink-replay={fault.trial}", item.nodeid]
+                )
         if faults:
             setattr(report, _KEY, [fault.as_json() for fault in faults])
         if not (text := "\n\n".join(map(str, self._new(faults)))):

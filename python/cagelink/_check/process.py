@@ -42,7 +42,9 @@ class Part:
         """Passes on a change, for the event of a crash."""
         if _is_checking():
             crash.arrange(self.run, self.stream, self.is_quiet, self.pending, self.calls_logged)
-            host.native().set_turns(None if self.has_ended else self.run.turns)
+            settings, turns = self.run.settings, None if self.has_ended else self.run.turns
+            is_hunt = bool(settings["hunt"] or settings["replay"])
+            host.native().plan_trials(turns, is_hunt, settings.replayed)
 
     def log_progress(self) -> None:
         """Logs the calls into C since the last time, and what was left unchecked."""
@@ -161,7 +163,7 @@ def _end() -> bool:
     _part.has_ended, run, faults = True, _part.run, []
     # A forked child that called no C has nothing to add, and must not run its parent's finalizers.
     if _is_checking() and host.native().calls_into_c() != _part.calls_at_fork:
-        host.native().set_turns(None)
+        _part.arrange()
         set_aside()
         gc.collect()
         faults = find()

@@ -7,6 +7,7 @@ import json
 import os
 import re
 import reprlib
+import shlex
 import signal
 import sys
 from collections.abc import Iterable, Sequence
@@ -14,11 +15,12 @@ from itertools import chain, takewhile
 from types import ModuleType
 from typing import Any
 
-from . import authorship, places, returns, sources
+from . import authorship, legality, places, returns, sources
 from .authorship import is_in_support
 from .faults import EXITS, Fault, Step
 
 _LOWEST_ADDRESS = 1 << 16
+_FAILURES = ("after a failure", "after an exception was raised")
 _RIVALS = ("or taken", "taken again")
 # How a user takes a reference by hand, or stops a wrapper from releasing one.
 _TAKES = re.compile(r"(?i)inc_?ref|newref|\.release\(\)|into_ptr|forget\(|\.leak\(")
@@ -88,6 +90,8 @@ def _is_right(fault: Fault, is_immortal: bool) -> bool:
     if not fault.steps:
         return False
     first = fault.steps[0]
+    if fault.trial and legality.is_ruled_out(fault.failed_allocation or first):
+        return True
     if first.what == "read or addressed":
         fault.steps[0] = dataclasses.replace(first, what="read")
         line = first.source[1] if first.source and not first.inside else ""
@@ -137,7 +141,10 @@ def fault_of(text: str, twin: Sequence[object] = ()) -> Fault:
     fault = Fault(record["kind"], steps, record.get("type"), shown, record["count"])
     fault.note, fault.exits = record.get("note"), list(exits.values())
     if failed := record.get("failed"):
-        fault.failed_allocation = step_of(failed)
+        fault.failed_allocation, fault.trial = step_of(failed), record["trial"]
+        fault.replay = shlex.join(
+            ["cagelink", "run", "--replay", record["trial"], *sys.orig_argv[1:]]
+        )
     if fault.kind == "crash":
         _explain_crash(fault, record)
     fault.is_of_generator = authorship.is_of_generator(fault)
@@ -161,9 +168,10 @@ def _explain_crash(fault: Fault, record: dict[str, Any]) -> None:
         lines = record["said"].strip().splitlines()
         for said in [it for it in lines if it.startswith("Fatal Python error")][:1] or lines[-1:]:
             fault.note += f", after it printed: {said}"
-    if failed := fault.failed_allocation:
+    failed = fault.failed_allocation
+    if failed and (failed.what in _FAILURES or not fault.steps):
         # The line to mend is the one that ignored the failure.
-        first = dataclasses.replace(failed, what=f"{name} after a failure")
+        first = dataclasses.replace(failed, what=f"{name} {failed.what}")
         fault.steps, fault.failed_allocation = [first, *fault.steps[:1]], None
 
 

@@ -105,7 +105,7 @@ class Run:
     @property
     def turns(self) -> str | None:
         """The file by which the processes share out the trials, if the run makes any."""
-        is_on = self.settings["fail-allocations"] and os.path.isdir(self.folder)
+        is_on = self.settings.makes_trials and os.path.isdir(self.folder)
         return (self._outer_turns or os.path.join(self.folder, _TURNS)) if is_on else None
 
     def configure(self, settings: Config) -> None:

@@ -68,6 +68,7 @@ def describe(fault: Fault, colour: bool = False, *, with_source: bool = True) ->
     more = f", and {len(fault.tests) - 1} more" if len(fault.tests) > 1 else ""
     details += [f"test: {test}{more}" for test in fault.tests[:1]]
     details += [f"note: {fault.note}"] if fault.note else []
+    details += [f"replay: {fault.replay}"] if fault.replay else []
     is_deliberate = (fault.note or "").startswith("SIGABRT")
     if fault.kind != "crash" or (len(steps) > 1 and not is_deliberate):
         details.append(f"help: {KINDS[fault.kind].remedy}")

@@ -20,6 +20,10 @@ _NOTHING_CHECKED = (
     "`cagelink install .`, and see that the run imports it. If it is meant to import none, set "
     "`allow-unchecked = true` under [tool.cagelink] in pyproject.toml"
 )
+_NOT_REPLAYED = (
+    "the run did not reach the trial to replay; it needs the same build, in the same folder, "
+    "and the same calls into C"
+)
 
 
 def begin(settings: config.Config) -> None:
@@ -60,6 +64,8 @@ class Verdict:
         self.errors, self.warnings = list(found.errors), list(found.warnings)
         if needs_module and not found.modules and not settings["allow-unchecked"]:
             self.errors.append(_NOTHING_CHECKED)
+        if settings["replay"] and needs_module and not found.trials[""]:
+            self.errors.append(_NOT_REPLAYED)
         self._unused = [
             rule
             for rule in settings.suppressions
@@ -156,9 +162,9 @@ class Verdict:
             groups.append(f"{', '.join(names)} ({view} API)")
         calls = text.count(self._found.calls, "call")
         checked = " and ".join(groups) or "no module"
-        failures = f", and made {text.count(self._found.trials[''], 'allocation')} fail"
-        failures *= bool(self._settings["fail-allocations"])
-        return text.inert(f"cagelink: {found}; checked {checked} in {calls} into C{failures}")
+        trials = f", and judged {text.count(self._found.trials[''], 'trial')}"
+        trials *= self._settings.makes_trials
+        return text.inert(f"cagelink: {found}; checked {checked} in {calls} into C{trials}")
 
     def _as_json(self) -> dict[str, Any]:
         return {

@@ -96,7 +96,7 @@ def _prepare_plain(python_args: list[str]) -> None:
     """Of the project's settings, a run without the checker follows only `free`."""
     from .._check import config
 
-    ours = ("--check", "--fail-allocations")
+    ours = ("--check", "--fail-allocations", "--hunt")
     if late := next((word for word in python_args[1:] if word in ours), None):
         _warn(
             f"{late} comes after the program's name, so it goes to the program, and this run is "

@@ -15,7 +15,7 @@ use crate::check::place::sites::Place;
 use crate::check::place::{calls, libraries, stacks};
 use crate::check::rules::memory::lost_blocks::THREADS_OF_C;
 use crate::check::rules::memory::{edges, families};
-use crate::check::trials::real;
+use crate::check::trials::{Provocation, real};
 use crate::host::support::stack::with_caller;
 
 type Block = *mut c_void;
@@ -85,8 +85,9 @@ impl Request {
 
     /// Whether this is a trial, in which the call is to find no memory.
     fn fails(&self) -> bool {
-        let fails =
-            real::are_on() && SERVED.get().is_none() && self.own().is_some_and(real::is_tried);
+        let fails = real::are_on()
+            && SERVED.get().is_none()
+            && self.own().is_some_and(|at| real::is_tried(at, Provocation::NoMemory));
         // SAFETY: it is this thread's variable.
         fails.then(|| unsafe { *libc::__errno_location() = libc::ENOMEM }).is_some()
     }

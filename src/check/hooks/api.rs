@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 use hashbrown::HashMap;
 
 use super::duties::Duty;
+use super::hunting;
 use super::traits::{Locking, Traits};
 use crate::capi::observed::{self, Export, Invocation, Role};
 use crate::check::books::junk::Junk;
@@ -19,7 +20,7 @@ use crate::check::rules::counts::{foreign, references, uses};
 use crate::check::rules::failing::{self, Failure};
 use crate::check::rules::memory::{exports, touches};
 use crate::check::rules::memory::{lent, unset};
-use crate::check::trials::real;
+use crate::check::trials::{Provocation, real};
 use crate::host::cpython::locking;
 use crate::host::support::thunk::Unused;
 use crate::host::{Raised, error};
@@ -96,6 +97,16 @@ fn wrap(call: &mut Invocation) {
     let duty = traits.duty.filter(|duty| is_direct || !duty.is_only_of_c());
     let is_unlocked =
         traits.gil == Locking::Unneeded || traits.gil == Locking::Optional && !locking::is_held();
+    if traits.releases_gil
+        && is_direct
+        && real::is_hunt()
+        && let Some(gil) = locking::held()
+    {
+        let place = Place { address: call.caller, action: traits.action, ..Place::default() };
+        let place = stacks::of(gil, place);
+        calls::within(place, || hunting::interfere(gil, None, place));
+        turn::to_c();
+    }
     if is_unlocked && duty.is_none() {
         return (call.run)(&call.words);
     }
@@ -144,7 +155,7 @@ fn run(
 ) {
     if let Some(failure) = traits.failure
         && failure != Failure::NewObject
-        && real::is_tried(place)
+        && real::is_tried(place, Provocation::NoMemory)
     {
         if failure != Failure::Memory {
             let _ = Raised::from(crate::object::OutOfMemory);
@@ -165,7 +176,13 @@ fn run(
     if traits.gives_pointer {
         lent::clear(gil);
     }
-    perform(call, duty, place);
+    if real::is_hunt() && !traits.buries && !place.is_function {
+        hunting::around(gil, call, traits.dependence, container, place, &|| {
+            perform(call, duty, place)
+        });
+    } else {
+        perform(call, duty, place);
+    }
     if calls::with(|now| std::mem::take(&mut now.has_passed_null)) {
         // SAFETY: a function that refuses an argument has one.
         arguments::check_null(unsafe { call.words[0].assume_init() } == 0, place);
@@ -181,7 +198,7 @@ fn run(
         foreign::given(object);
     } else if traits.failure == Some(Failure::NewObject)
         && failing::is_new(object)
-        && real::is_tried(place)
+        && real::is_tried(place, Provocation::NoMemory)
     {
         // SAFETY: the function gave a new reference, which C does not get.
         drop(unsafe { result.replace(None).map(|object| object.assume_owned()) });

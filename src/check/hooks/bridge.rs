@@ -16,6 +16,7 @@ use crate::check::rules::contracts::{exceptions, walks};
 use crate::check::rules::counts::{foreign, kept_types, leaks, overdrafts, references, uses};
 use crate::check::rules::memory::{contents, families, lent, unset};
 use crate::check::rules::memory::{exports, touches};
+use crate::check::rules::origins;
 use crate::check::rules::types::traverse;
 use crate::check::rules::types::{clearing, deaths, tracks};
 use crate::check::trials::real;
@@ -74,6 +75,7 @@ impl Observer for Checker {
         unset::close(gil, call.id, tracks::was_never_tracked);
         contents::close(gil, call.id);
         walks::close(gil, call.id);
+        origins::close(gil, call.id);
         overdrafts::close(gil, call.id);
         leaks::examine(gil, &call, error::occurred().is_some());
         calls::leave(gil);

@@ -16,6 +16,7 @@ use crate::check::rules::contracts::walks;
 use crate::check::rules::counts::{foreign, overdrafts, references, uses};
 use crate::check::rules::memory::{contents, edges, lent, unset};
 use crate::check::rules::memory::{exports, touches};
+use crate::check::rules::origins;
 use crate::check::rules::types::{clearing, deaths, tracks, traverse};
 use crate::host::cpython::locking;
 use crate::host::support::stack;
@@ -94,6 +95,7 @@ fn forget(object: Obj) {
     unset::forget(object);
     lent::forget(object);
     walks::forget(object);
+    origins::forget(object);
     tracks::forget(object);
     deaths::forget(object);
     clearing::forget(object);

@@ -1,6 +1,7 @@
 //! What the checker knows of each function of the C API.
 
 use super::duties::Duty;
+use super::hunting::Dependence;
 use crate::capi::observed::{Export, Role};
 use crate::check::rules::failing::Failure;
 
@@ -11,6 +12,8 @@ pub(super) struct Traits {
     pub(super) action: &'static str,
     pub(super) gil: Locking,
     pub(super) failure: Option<Failure>,
+    pub(super) dependence: Option<Dependence>,
+    pub(super) releases_gil: bool,
     /// Whether it is given objects that are dead, or about to be.
     pub(super) buries: bool,
     pub(super) duty: Option<Duty>,
@@ -147,6 +150,8 @@ impl Traits {
             action: variadic_name(name),
             gil,
             failure: Failure::of(export),
+            dependence: Dependence::of(export),
+            releases_gil: name == "PyEval_SaveThread",
             buries: starts(&[
                 "_Py_Dealloc",
                 "_Py_NewReference",

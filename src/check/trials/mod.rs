@@ -6,5 +6,8 @@ mod confinement;
 pub(crate) mod copy;
 mod coverage;
 mod parting;
+mod provocation;
 pub(crate) mod real;
 mod turns;
+
+pub(crate) use provocation::Provocation;

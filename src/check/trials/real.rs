@@ -13,9 +13,10 @@ use hashbrown::HashSet;
 
 use super::copy::{self, End};
 use super::turns::Turns;
-use super::{confinement, parting};
+pub(crate) use super::turns::Visit;
+use super::{Provocation, confinement, parting};
 use crate::check::place::calls::{self, CallId};
-use crate::check::place::sites::{Place, Site};
+use crate::check::place::sites::Place;
 use crate::check::report::record::Step;
 use crate::host::cpython::locking;
 use crate::object::{Gil, GilCell, Guarded};
@@ -26,10 +27,12 @@ const SHARE_OF_HANG: u32 = 20;
 #[derive(Default)]
 struct Trials {
     turns: Option<(PathBuf, Turns)>,
+    /// The one visit to provoke, which the real process then does by itself.
+    replayed: Option<Visit>,
     /// The faults that the copies found, as JSON.
     records: Vec<String>,
-    /// The places whose copies were killed, each with its call and when that went on.
-    overdue: Vec<(CallId, Site, Instant)>,
+    /// The trials whose copies were killed, each with its call and when that went on.
+    overdue: Vec<(CallId, String, Instant)>,
     /// How long the process has waited for copies.
     waited: Duration,
 }
@@ -39,18 +42,36 @@ unsafe impl Guarded for Trials {}
 
 static TRIALS: GilCell<Option<Trials>> = GilCell::new(None);
 static IS_ON: AtomicBool = AtomicBool::new(false);
+static IS_HUNT: AtomicBool = AtomicBool::new(false);
 static ENDS: [AtomicUsize; End::ALL.len()] = [const { AtomicUsize::new(0) }; _];
 
-/// Has trials made from now on, by the turns in the file at `path`, or none without one.
-pub(crate) fn set_turns(gil: Gil, path: Option<&Path>) -> io::Result<()> {
-    IS_ON.store(false, Relaxed);
+/// Has trials made from now on, by the turns in the file at `path`, or none without one. Unless it
+/// `is_hunt`, they only fail allocations.
+pub(crate) fn plan(
+    gil: Gil,
+    path: Option<&Path>,
+    is_hunt: bool,
+    replayed: Option<Visit>,
+) -> io::Result<()> {
+    switch(false, false);
     let Some(path) = path.filter(|_| copy::current().is_none()) else { return Ok(()) };
     if TRIALS.with_default(gil, |all| all.turns.as_ref().is_none_or(|turns| turns.0 != path)) {
         let turns = Turns::open(path)?;
         TRIALS.with_default(gil, |all| all.turns = Some((path.into(), turns)));
     }
-    IS_ON.store(true, Relaxed);
+    TRIALS.with_default(gil, |all| all.replayed = replayed);
+    switch(true, is_hunt);
     Ok(())
+}
+
+fn switch(is_on: bool, is_hunt: bool) {
+    IS_ON.store(is_on, Relaxed);
+    IS_HUNT.store(is_hunt, Relaxed);
+}
+
+#[inline]
+pub(crate) fn is_hunt() -> bool {
+    IS_HUNT.load(Relaxed)
 }
 
 #[inline]
@@ -60,11 +81,11 @@ pub(crate) fn are_on() -> bool {
 
 /// Makes a trial at `place` if it is its turn. True in the copy. It needs no GIL.
 #[inline]
-pub(crate) fn is_tried(place: Place) -> bool {
-    are_on() && visit(place)
+pub(crate) fn is_tried(place: Place, how: Provocation) -> bool {
+    are_on() && visit(place, how)
 }
 
-fn visit(place: Place) -> bool {
+fn visit(place: Place, how: Provocation) -> bool {
     // What a module's set-up or a thread of C's does has no end at which to judge it.
     if calls::with(|call| call.is_import || call.function.address == 0) {
         return false;
@@ -75,14 +96,18 @@ fn visit(place: Place) -> bool {
         passed.get_or_insert_default().insert(place.address).then(|| count(End::Unlocked));
         return false;
     };
-    let turns = TRIALS.with_default(gil, |all| {
+    let due = TRIALS.with_default(gil, |all| {
         let turns = &mut all.turns.as_mut()?.1;
-        turns.visit(gil, place).then(|| turns.addresses())
+        let (visit, is_due) = turns.visit(gil, place, how)?;
+        let is_due = all.replayed.map_or(is_due, |replayed| replayed == visit);
+        is_due.then(|| (visit, turns.addresses(), all.replayed.is_some()))
     });
-    let Some((turns, site)) = turns.and_then(|turns| Some((turns, calls::site(gil, place)?)))
-    else {
-        return false;
-    };
+    let Some((Visit(digest, number), turns, is_replay)) = due else { return false };
+    let Some(site) = calls::site(gil, place) else { return false };
+    if is_replay {
+        count(End::Judged);
+        return true;
+    }
     // SAFETY: C may have set it, and may look at it afterwards.
     let _errno = scopeguard::guard(unsafe { *libc::__errno_location() }, |old| unsafe {
         *libc::__errno_location() = old
@@ -92,13 +117,14 @@ fn visit(place: Place) -> bool {
     let (is_main, began) = (unsafe { libc::gettid() == libc::getpid() }, Instant::now());
     match fork_and_wait() {
         Ok(None) => {
-            IS_ON.store(false, Relaxed);
+            switch(false, false);
             copy::begin(gil, log, is_main, turns);
             return true;
         }
         Ok(Some(signal)) => {
             TRIALS.with_default(gil, |all| all.waited += began.elapsed());
-            take_in(site, log, signal);
+            let step = Step::at(how.words(), site);
+            take_in(gil, format!(r#""trial":"{digest:x}-{number}","failed":{step}"#), log, signal);
         }
         Err(_) => count(End::NoCopy),
     }
@@ -130,18 +156,18 @@ fn count(end: End) {
     ENDS[end as usize].fetch_add(1, Relaxed);
 }
 
-fn keep(site: Site, fields: &str) {
-    let record = format!(r#"{{"failed":{},{fields}"#, Step::at("after a failure", site));
-    TRIALS.with_default(site.gil(), |all| all.records.push(record));
+/// `trial` and `fields` are those of JSON, and the latter close its object.
+fn keep(gil: Gil, trial: &str, fields: &str) {
+    TRIALS.with_default(gil, |all| all.records.push(format!("{{{trial},{fields}")));
 }
 
-fn take_in(site: Site, mut log: File, signal: c_int) {
+fn take_in(gil: Gil, trial: String, mut log: File, signal: c_int) {
     let mut text = String::new();
     let _ = log.rewind().and_then(|()| log.read_to_string(&mut text));
     let mut end = None;
     for line in text.split_inclusive('\n').filter_map(|line| line.strip_suffix('\n')) {
         match line.strip_prefix('{') {
-            Some(fields) => keep(site, fields),
+            Some(fields) => keep(gil, &trial, fields),
             None => end = line.parse().ok().and_then(|index: usize| End::ALL.get(index).copied()),
         }
     }
@@ -150,8 +176,8 @@ fn take_in(site: Site, mut log: File, signal: c_int) {
         None if signal == libc::SIGSYS => count(End::ReachesOut),
         None if signal == libc::SIGKILL => {
             let call = calls::with(|call| call.id);
-            TRIALS.with_default(site.gil(), |all| {
-                all.overdue.push((call, site, Instant::now() - all.waited))
+            TRIALS.with_default(gil, |all| {
+                all.overdue.push((call, trial, Instant::now() - all.waited))
             });
         }
         _ => count(end.unwrap_or(End::Exits)),
@@ -164,9 +190,9 @@ pub(crate) fn close(gil: Gil, call: CallId) {
     let next = |all: &mut Trials| {
         all.overdue.pop_if(|it| it.0 == call).map(|it| (it.1, it.2 + all.waited))
     };
-    while let Some((site, since)) = TRIALS.with(gil, |all| next(all.as_mut()?)) {
+    while let Some((trial, since)) = TRIALS.with(gil, |all| next(all.as_mut()?)) {
         let has_hung = since.elapsed() * SHARE_OF_HANG < confinement::MOST_WORK;
-        has_hung.then(|| keep(site, r#""kind":"crash","count":1,"steps":[]}"#));
+        has_hung.then(|| keep(gil, &trial, r#""kind":"crash","count":1,"steps":[]}"#));
         count(if has_hung { End::Judged } else { End::TakesLong });
     }
 }
@@ -178,7 +204,10 @@ pub(crate) fn each(gil: Gil, show: impl FnMut(&String)) {
 
 /// The copies' faults since the last call.
 pub(crate) fn drain(gil: Gil) -> Vec<String> {
-    TRIALS.with_default(gil, |all| std::mem::take(&mut all.records))
+    TRIALS.with_default(gil, |all| {
+        all.turns.iter_mut().for_each(|turns| turns.1.note_search());
+        std::mem::take(&mut all.records)
+    })
 }
 
 /// How many trials have ended in each way since the last call.

@@ -10,6 +10,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use hashbrown::HashMap;
 
+use super::Provocation;
 use crate::check::place::sites::{Place, Stack};
 use crate::check::place::{libraries, stacks};
 use crate::object::{Gil, Guarded};
@@ -24,8 +25,14 @@ type Slot = [AtomicU64; 2];
 
 pub(super) struct Turns {
     slots: &'static [Slot],
-    known: HashMap<(Place, Stack), Option<&'static Slot>>,
+    known: HashMap<(Place, Stack, Provocation), Option<&'static Slot>>,
+    /// This process's visits since the last search, by digest.
+    lately: HashMap<u64, u64>,
 }
+
+/// A visit that a later run can find again: a digest, and its number since a search for faults.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Visit(pub(crate) u64, pub(crate) u64);
 
 // SAFETY: it holds no object.
 unsafe impl Guarded for Turns {}
@@ -51,7 +58,7 @@ impl Turns {
             }
             std::slice::from_raw_parts(start.cast(), SLOTS)
         };
-        Ok(Self { slots, known: HashMap::new() })
+        Ok(Self { slots, known: HashMap::new(), lately: HashMap::new() })
     }
 
     pub(super) fn addresses(&self) -> Range<usize> {
@@ -60,18 +67,28 @@ impl Turns {
     }
 
     /// Counts a visit, and says whether it is one at which to try.
-    pub(super) fn visit(&mut self, gil: Gil, place: Place) -> bool {
-        let slots = self.slots;
-        let slot =
-            self.known.entry((place, place.stack)).or_insert_with(|| find(gil, slots, place));
-        slot.is_some_and(|slot| TURNS.contains(&(slot[1].fetch_add(1, Relaxed) + 1)))
+    pub(super) fn visit(
+        &mut self,
+        gil: Gil,
+        place: Place,
+        how: Provocation,
+    ) -> Option<(Visit, bool)> {
+        let (slots, key) = (self.slots, (place, place.stack, how));
+        let slot = (*self.known.entry(key).or_insert_with(|| find(gil, slots, place, how)))?;
+        let digest = slot[0].load(Relaxed);
+        let number = self.lately.entry(digest).and_modify(|number| *number += 1).or_insert(1);
+        Some((Visit(digest, *number), TURNS.contains(&(slot[1].fetch_add(1, Relaxed) + 1))))
+    }
+
+    pub(super) fn note_search(&mut self) {
+        self.lately.clear();
     }
 }
 
 /// A helper's failure is handled by its caller, so a place counts apart for each of those.
-fn find(gil: Gil, slots: &'static [Slot], place: Place) -> Option<&'static Slot> {
+fn find(gil: Gil, slots: &'static [Slot], place: Place, how: Provocation) -> Option<&'static Slot> {
     let caller = stacks::addresses(gil, place.stack).first().and_then(|at| libraries::locate(*at));
-    let name = (libraries::locate(place.address)?, caller, place.action);
+    let name = (libraries::locate(place.address)?, caller, place.action, how);
     let digest = BuildHasherDefault::<DefaultHasher>::default().hash_one(name).max(1);
     let (before, after) = slots.split_at(digest as usize % SLOTS);
     after.iter().chain(before).find(|slot| {

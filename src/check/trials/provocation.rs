@@ -1,0 +1,24 @@
+//! What a trial makes happen.
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Provocation {
+    NoMemory,
+    /// The call raises, as it would for some other argument.
+    Error,
+    /// Its result is an equal object that nothing else holds.
+    NewResult,
+    /// Python code that it runs empties the containers that C has from Python.
+    Emptying,
+}
+
+impl Provocation {
+    /// A report goes on with "by", the function and its line.
+    pub(super) fn words(self) -> &'static str {
+        match self {
+            Self::NoMemory => "after a failure",
+            Self::Error => "after an exception was raised",
+            Self::NewResult => "after a new object was returned",
+            Self::Emptying => "after containers were emptied, in code run",
+        }
+    }
+}

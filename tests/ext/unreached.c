@@ -1,0 +1,92 @@
+/* Faults that an ordinary call does not set off, as in breaches.c. */
+#include "faulty.h"
+
+CASE(ignore_truth_error) {
+    int truth = PyObject_IsTrue(arg); /* ignore_truth_error */
+    return truth < 0 && !faulty ? NULL : PyBool_FromLong(truth);
+}
+
+CASE(ignore_overflow) {
+    long number = PyLong_AsLong(arg); /* ignore_overflow */
+    return !faulty && PyErr_Occurred() ? NULL : PyLong_FromLong(number);
+}
+
+CASE(trust_text) {
+    const char *text = PyUnicode_AsUTF8(arg); /* trust_text */
+    return !text && !faulty ? NULL : PyLong_FromLong(text[0]);
+}
+
+CASE(leak_if_callback_raises) {
+    PyObject *list = PyList_New(0), *result; /* leak_if_callback_raises */
+    if (!list) return NULL;
+    result = PyObject_CallOneArg(arg, list);
+    if (result || !faulty) Py_DECREF(list);
+    return result;
+}
+
+CASE(use_released_attribute) {
+    PyObject *name = PyObject_GetAttrString(arg, "name");
+    if (!name) return NULL;
+    if (faulty) Py_DECREF(name);
+    PyObject *pair = PyTuple_Pack(2, name, name); /* use_released_attribute */
+    if (!faulty) Py_DECREF(name);
+    return pair;
+}
+
+CASE(keep_stale_size) {
+    Py_ssize_t size = PyList_GET_SIZE(arg);
+    for (Py_ssize_t i = 0; i < (faulty ? size : PyList_GET_SIZE(arg)); i++) {
+        PyObject *item = Py_NewRef(PyList_GET_ITEM(arg, i)); /* keep_stale_size */
+        Py_hash_t hash = PyObject_Hash(item);
+        Py_DECREF(item);
+        if (hash == -1) return NULL;
+    }
+    Py_RETURN_NONE;
+}
+
+CASE(borrow_across_release) {
+    PyObject *item = PyList_GetItem(arg, 0);
+    if (!item) return NULL;
+    if (!faulty) Py_INCREF(item);
+    Py_BEGIN_ALLOW_THREADS
+    Py_END_ALLOW_THREADS
+    PyObject *pair = PyTuple_Pack(2, item, item); /* borrow_across_release */
+    if (!faulty) Py_DECREF(item);
+    return pair;
+}
+
+/* What follows is correct, since Python code cannot make these calls go otherwise. */
+CASE(trust_exact_type) {
+    if (faulty || !PyUnicode_CheckExact(arg)) Py_RETURN_NONE;
+    return PyLong_FromSsize_t(PyObject_Hash(arg));
+}
+
+CASE(trust_own_objects) {
+    PyObject *text = PyUnicode_FromString("of C's own"), *items = text ? PySequence_List(arg) : NULL;
+    Py_ssize_t size = items ? PyList_GET_SIZE(items) : 0;
+    if (text && !faulty) PyObject_Hash(text);
+    for (Py_ssize_t i = 0; i < size && PyObject_Hash(PyList_GET_ITEM(items, i)) != -1;) i++;
+    Py_XDECREF(text);
+    Py_XDECREF(items);
+    return PyErr_Occurred() ? NULL : Py_NewRef(Py_None);
+}
+
+static PyObject *walk_keywords(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(args), PyObject *keywords) {
+    PyObject *value;
+    for (Py_ssize_t at = 0; PyDict_Next(keywords, &at, NULL, &value);)
+        if (PyObject_IsTrue(value) < 0) return NULL;
+    Py_RETURN_NONE;
+}
+
+#define CASES(X)                                                                                  \
+    X(ignore_truth_error) X(ignore_overflow) X(trust_text) X(leak_if_callback_raises)             \
+    X(use_released_attribute) X(keep_stale_size) X(borrow_across_release) X(trust_exact_type)     \
+    X(trust_own_objects)
+
+CASES(ENTRY)
+
+static PyMethodDef methods[] = {
+    CASES(ROW){"walk_keywords", (PyCFunction)(void (*)(void))walk_keywords, METH_VARARGS | METH_KEYWORDS, NULL}, {0}};
+static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "unreached", .m_methods = methods};
+
+PyMODINIT_FUNC PyInit_unreached(void) { return PyModuleDef_Init(&definition); }
