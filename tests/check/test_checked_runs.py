@@ -15,15 +15,15 @@ PLUGIN = ["-m", "pytest", "-pcagelink.pytest_plugin"]
 
 
 @pytest.fixture(autouse=True)
-def project(tmp_path, monkeypatch):
+def project(tmp_path, tmp_path_factory, monkeypatch):
     (folder := tmp_path / "project").mkdir()
-    (tmp_path / "tmp").mkdir()
+    temporary = tmp_path_factory.mktemp("t")  # The path of a fork server's socket must be short.
     support.make_importable("misuses", folder)
     monkeypatch.chdir(folder)
     monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
-    monkeypatch.setenv("TMPDIR", str(tmp_path / "tmp"))
+    monkeypatch.setenv("TMPDIR", str(temporary))
     yield folder
-    assert not list((tmp_path / "tmp").glob("cagelink-*"))
+    assert not list(temporary.glob("cagelink-*"))
 
 
 def check(code, *options, status=1):

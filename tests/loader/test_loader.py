@@ -406,7 +406,9 @@ def test_the_checker_keeps_a_preloaded_allocator(scene):
     define = new + "long *new(unsigned long size) {{ static long at[] = {{0, {}}}; return at; }}"
     scene.library("libs/libnew.so", define.format(1))
     scene.library("other/libnew.so", define.format(2))
-    scene.module(*scene.link("libs", "new"), ORIGIN, value="new(8)[1]", prelude=new)
+    scene.module(
+        *scene.link("libs", "new"), ORIGIN, value="(kept = new(8))[1]", prelude=new + "long *kept;"
+    )
     assert scene.answer(env={"LD_PRELOAD": "other/libnew.so", "CAGELINK_CHECK": "1"}) == "2"
 
 

@@ -98,8 +98,10 @@ pub(super) unsafe fn report(signal: c_int, address: Option<usize>, trace: &Trace
     // SAFETY: the reporter is no longer freed. The copy has a stack of its own, and runs none of
     // `fork`'s handlers, which take locks.
     unsafe {
-        let mut room = [0; MOST_LAST_WORDS];
-        let last_words = if signal == libc::SIGABRT { last_words(&mut room) } else { &[] };
+        // The handler's stack may be `faulthandler`'s, which is small. Only one report is ever made.
+        static mut ROOM: [u8; MOST_LAST_WORDS] = [0; _];
+        let room = std::slice::from_raw_parts_mut((&raw mut ROOM).cast(), MOST_LAST_WORDS);
+        let last_words = if signal == libc::SIGABRT { last_words(room) } else { &[] };
         let attempt = |effort| Attempt { effort, signal, address, last_words, trace };
         if let Some(trial) = copy::current() {
             trial.write_faults(Gil::assume());

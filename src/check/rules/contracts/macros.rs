@@ -4,9 +4,9 @@ use crate::check::place::sites::Place;
 use crate::check::place::{calls, stacks};
 use crate::check::report::faults::{self, Kind};
 use crate::host::cpython::{exception, locking};
-use crate::host::cross::copies::arrays;
 use crate::host::error;
 use crate::host::kinds::named::{FROZEN_SET, SET};
+use crate::object::list::ManagedList;
 use crate::object::statics::{self, TUPLE};
 use crate::object::text::Text;
 use crate::object::tuple::Tuple;
@@ -67,10 +67,12 @@ pub(crate) fn check_item(object: Obj, index: isize, is_write: bool, place: At) {
     }
 }
 
-/// C sets an item of a list, which may lie past its size but not past its room.
+/// C sets an item of a list, which may lie past its size but not past its room. Once the host has the
+/// list, the room that it would have on CPython is not known.
 pub(crate) fn check_room(list: Obj, index: usize, place: Place) {
-    if let Some(room) =
-        arrays::room(list).filter(|room| (*room..isize::MAX as usize).contains(&index))
+    if let Some(room) = ManagedList::of(list)
+        .map(ManagedList::capacity)
+        .filter(|room| (*room..isize::MAX as usize).contains(&index))
     {
         let note = format!("the index was {index}, and the list has room for {room}");
         faults::anywhere(

@@ -207,15 +207,6 @@ pub(crate) fn slot(twin: HostList, index: usize) -> Option<*mut Option<Obj>> {
     (array.cold_pages.get() == 0 || is_hot()).then_some(address.start as *mut _)
 }
 
-/// How many slots C can count on, if the object is a list.
-pub(crate) fn room(list: Obj) -> Option<usize> {
-    let of_twin = || {
-        let twin = HostList::of(crate::object::cell::twin_of(list)?.into())?;
-        Some(find(twin.object(), &Source::Items).map_or(0, |it| it.capacity()).max(twin.capacity()))
-    };
-    ManagedList::of(list).map(ManagedList::capacity).or_else(of_twin)
-}
-
 /// The same, making room for a slot that the list has not reached yet.
 pub(crate) fn slot_past_the_end(list: Obj, index: usize) -> Res<*mut Option<Obj>> {
     let array = of_list(list, index + 1)?;
