@@ -37,8 +37,8 @@ pub(crate) fn note_instance(object: Obj, family: Family, place: Place) {
 /// Reports it if what C frees through the API at `place` is no block of C's.
 pub(crate) fn is_block(address: usize, place: Place) -> bool {
     let entry = blocks::get(address as *mut _);
-    // SAFETY: it is only compared. A second release of such a block has a report of its own.
     let is_buried = || {
+        // SAFETY: it is only compared. A second release of such a block has a report of its own.
         unsafe { Obj::new(address as *mut u8) }
             .is_none_or(|it| !locking::is_held() || quarantine::grave(it).is_some())
     };
