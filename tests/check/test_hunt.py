@@ -54,11 +54,31 @@ def test_a_hunt_names_the_fault_and_what_it_provoked(name):
     [
         "trust_exact_type(False, 'text')",
         "trust_own_objects(False, ('one', 'two'))",
+        "trust_fast_sequence(False, ['one'])",
+        "trust_fast_sequence(False, 'one')",
+        "Card('name').read()",
         "walk_keywords(one='text', two='more')",
     ],
 )
 def test_what_python_code_cannot_do_is_not_reported(code):
     assert "judged 0 trials" not in run(code, "--hunt").stderr
+
+
+@pytest.mark.parametrize(
+    ("number", "kind", "line", "provoked"),
+    [
+        (1, "leak", "second_init", "after a second __init__"),
+        (2, "crash", "no_init", "without __init__"),
+        (3, "null-object", "deleted_name", "with its attributes deleted"),
+    ],
+)
+def test_an_instance_is_used_out_of_order(number, kind, line, provoked):
+    code = f"choose_fault(True, ({number},)); unreached.Card('name').read()"
+    run(code)
+    run(code, "--hunt", status=1)
+    (fault,) = faults()
+    assert (fault["kind"], fault["steps"][0]["line"]) == (kind, support.line_of(SOURCE, line))
+    assert fault["failed_allocation"]["what"].startswith(provoked)
 
 
 def test_a_report_has_the_command_that_replays_it():

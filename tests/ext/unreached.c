@@ -71,6 +71,13 @@ CASE(trust_own_objects) {
     return PyErr_Occurred() ? NULL : Py_NewRef(Py_None);
 }
 
+CASE(trust_fast_sequence) {
+    PyObject *fast = PySequence_Fast(arg, "");
+    Py_ssize_t size = fast ? PySequence_Size(fast) : 0;
+    Py_XDECREF(fast);
+    return fast ? PyLong_FromSsize_t(size + faulty) : NULL;
+}
+
 static PyObject *walk_keywords(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(args), PyObject *keywords) {
     PyObject *value;
     for (Py_ssize_t at = 0; PyDict_Next(keywords, &at, NULL, &value);)
@@ -78,15 +85,61 @@ static PyObject *walk_keywords(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(
     Py_RETURN_NONE;
 }
 
+/* It has the one fault that `careless` names. */
+typedef struct {
+    PyObject_HEAD
+    PyObject *name, *tag;
+    long *number;
+} Card;
+static enum { NONE, INIT, NUMBER, NAME } careless;
+
+CASE(choose_fault) {
+    careless = faulty ? PyLong_AsSize_t(PyTuple_GET_ITEM(arg, 0)) : NONE;
+    return PyErr_Occurred() ? NULL : Py_NewRef(Py_None);
+}
+
+static int card_init(Card *self, PyObject *args, PyObject *Py_UNUSED(keywords)) {
+    if (careless != INIT) Py_CLEAR(self->tag);
+    self->tag = PyList_New(0); /* second_init */
+    Py_XSETREF(self->name, Py_NewRef(args));
+    if (!self->tag) return -1;
+    return self->number || (self->number = PyMem_Calloc(1, sizeof(long))) ? 0 : (PyErr_NoMemory(), -1);
+}
+
+static void card_dealloc(Card *self) {
+    Py_XDECREF(self->name);
+    Py_XDECREF(self->tag);
+    PyMem_Free(self->number);
+    Py_TYPE(self)->tp_free(self);
+}
+
+static PyObject *card_read(Card *self, PyObject *Py_UNUSED(none)) {
+    if (careless != NUMBER && !self->number) Py_RETURN_NONE;
+    if (*(volatile long *)self->number || (careless != NAME && !self->name)) Py_RETURN_NONE; /* no_init */
+    Py_INCREF(self->name); /* deleted_name */
+    Py_DECREF(self->name ? self->name : Py_NewRef(Py_None));
+    Py_RETURN_NONE;
+}
+
+static PyTypeObject CardType = {
+    PyVarObject_HEAD_INIT(NULL, 0).tp_name = "unreached.Card", .tp_basicsize = sizeof(Card),
+    .tp_new = PyType_GenericNew, .tp_init = (initproc)card_init, .tp_dealloc = (destructor)card_dealloc,
+    .tp_methods = (PyMethodDef[]){{"read", (PyCFunction)card_read, METH_NOARGS, NULL}, {0}},
+    .tp_members = (PyMemberDef[]){{"name", T_OBJECT, offsetof(Card, name), 0, NULL}, {0}}};
+
 #define CASES(X)                                                                                  \
     X(ignore_truth_error) X(ignore_overflow) X(trust_text) X(leak_if_callback_raises)             \
     X(use_released_attribute) X(keep_stale_size) X(borrow_across_release) X(trust_exact_type)     \
-    X(trust_own_objects)
+    X(trust_own_objects) X(choose_fault) X(trust_fast_sequence)
 
 CASES(ENTRY)
 
 static PyMethodDef methods[] = {
     CASES(ROW){"walk_keywords", (PyCFunction)(void (*)(void))walk_keywords, METH_VARARGS | METH_KEYWORDS, NULL}, {0}};
-static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "unreached", .m_methods = methods};
+static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "unreached", .m_size = -1, .m_methods = methods};
 
-PyMODINIT_FUNC PyInit_unreached(void) { return PyModuleDef_Init(&definition); }
+PyMODINIT_FUNC PyInit_unreached(void) {
+    PyObject *module = PyModule_Create(&definition);
+    if (module && PyModule_AddType(module, &CardType)) Py_CLEAR(module);
+    return module;
+}

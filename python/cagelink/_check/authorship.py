@@ -31,13 +31,15 @@ def is_of_generator(fault: Fault) -> bool:
     steps = [step for step in fault.steps if step.library]
     if not steps:
         return False
+    failed = fault.failed_allocation
+    if failed and all(map(is_in_support, [failed, *steps])):
+        return True
     if fault.kind == "crash":
         gives_up = steps[0].what.startswith("SIGABRT after")
         return gives_up and (
             _is_generated_call(steps[0]) or bool(_OF_RUST.search(fault.note or ""))
         )
     # Cython itself must handle the failure of each call that it wrote.
-    failed = fault.failed_allocation
     if failed and all(step.generated and _is_generated_call(step) for step in [failed, *steps]):
         return True
     if all(_OF_MYPYC.search(step.file or "") for step in steps):

@@ -17,10 +17,10 @@ _TESTS = (
 
 def is_ruled_out(provoked: Step) -> bool:
     """Whether the function has tested the exact type of one of the call's arguments."""
-    if provoked.what.endswith("after a failure") or provoked.generated or not provoked.line:
+    if provoked.what.endswith("after a failure") or provoked.generated or not provoked.api:
         return False
-    lines = sources.lines(provoked.file or "")[: provoked.line]
-    call = re.search(rf"{re.escape(provoked.api or '')}\w*\s*\((.*)", "".join(lines[-1:]))
+    lines = sources.lines(provoked.file or "")[: provoked.line or 0]
+    call = re.search(rf"{re.escape(provoked.api)}\w*\s*\((.*)", "".join(lines[-1:]))
     body = "\n".join(itertools.takewhile(lambda line: not line.startswith("}"), reversed(lines)))
     names = re.findall(r"[A-Za-z_]\w*(?:(?:->|\.)\w+|\[\w+\])*", call[1]) if call else []
     return any(re.search(_TESTS.format(re.escape(name)), body) for name in names)

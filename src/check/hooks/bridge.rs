@@ -2,7 +2,7 @@
 
 use std::ffi::{c_char, c_void};
 
-use super::{burial, judging};
+use super::{burial, disorder, judging};
 use crate::check::books::blocks::Family;
 use crate::check::books::guards::Slot;
 use crate::check::books::junk::Junk;
@@ -63,6 +63,14 @@ impl Observer for Checker {
 
     fn passed(&self, argument: Obj) {
         foreign::given(argument);
+    }
+
+    fn received(&self, receiver: Obj) -> Obj {
+        disorder::received(receiver)
+    }
+
+    fn repeats_init(&self) -> bool {
+        disorder::repeats_init()
     }
 
     fn leave(&self, gil: Gil) {

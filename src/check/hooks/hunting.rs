@@ -4,7 +4,8 @@ use std::ffi::c_int;
 
 use crate::capi::observed::{Export, Invocation, Role};
 use crate::check::place::sites::Place;
-use crate::check::rules::{failing, origins};
+use crate::check::rules::failing;
+use crate::check::rules::origins::{self, Chooser};
 use crate::check::trials::{Provocation, real};
 use crate::host::cpython::exception;
 use crate::host::{Res, adopt, error, host, to_host};
@@ -90,7 +91,7 @@ impl Dependence {
     /// What Python could make of this call: an exception, and whether its code would run.
     fn choice(self, call: &Invocation) -> Option<(Cause, bool)> {
         let mut operands = self.operands.iter().filter_map(|index| operand(call, *index));
-        let chosen = operands.find(|it| origins::is_pythons(*it))?;
+        let chosen = operands.find(|it| origins::chooser(*it) == Chooser::Python)?;
         let is_int = chosen.is_a(statics::INT);
         match self.cause {
             Cause::CodeOrSize if chosen.is_a(statics::FLOAT) && self.shape == Shape::Double => None,
@@ -130,7 +131,7 @@ pub(super) fn around(
     run: &dyn Fn(),
 ) {
     subject.into_iter().for_each(origins::note_subject);
-    let is_of_python = subject.is_some_and(origins::is_pythons);
+    let of_subject = subject.map_or(Chooser::C, origins::chooser);
     let choice = dependence
         .filter(|_| error::occurred().is_none())
         .and_then(|it| Some((it.shape, it.choice(call)?)));
@@ -167,14 +168,43 @@ pub(super) fn around(
             runs_code.then(|| interfere(gil, subject, place));
         }
         if call.export.result != Role::Plain {
-            result.read().inspect(|it| origins::note_result(*it, is_of_python));
+            // `PySequence_Fast` gives back a list that Python may go on to change.
+            let other = result.read().filter(|it| Some(*it) != subject);
+            other.inspect(|it| {
+                origins::note_result(*it, chooser_of_result(call.export.name, of_subject))
+            });
+            if other.is_none()
+                && call.export.name == "PySequence_Fast"
+                && of_subject == Chooser::Python
+            {
+                subject.inspect(|it| origins::note_result(*it, Chooser::PythonForItems));
+            }
         } else if call.export.name == "PyDict_Next" && call.result.cast::<c_int>().read() != 0 {
             let places = [2, 3].map(|index| call.words[index].assume_init() as *const Obj);
             places
                 .iter()
                 .filter_map(|it| it.as_ref())
-                .for_each(|it| origins::note_result(*it, is_of_python));
+                .for_each(|it| origins::note_result(*it, chooser_of_result("", of_subject)));
         }
+    }
+}
+
+fn chooser_of_result(function: &str, of_subject: Chooser) -> Chooser {
+    const OF_ONE_TYPE: &str = "PySequence_Fast PySequence_List PySequence_Tuple PyMapping_Items PyMapping_Keys \
+        PyMapping_Values PyDict_Items PyDict_Keys PyDict_Values PyDict_Copy PyList_AsTuple PyList_GetSlice \
+        PyTuple_GetSlice PySet_New PyFrozenSet_New";
+    match of_subject {
+        Chooser::C => Chooser::C,
+        _ if OF_ONE_TYPE.split(' ').any(|name| name == function) => Chooser::PythonForItems,
+        Chooser::PythonForItems if function == "PyObject_GetIter" => Chooser::PythonForItems,
+        // What the other functions of a concrete type make is a plain value.
+        _ if ["PyUnicode_", "PyBytes_", "PyLong_", "PyFloat_"]
+            .iter()
+            .any(|it| function.starts_with(it)) =>
+        {
+            Chooser::C
+        }
+        _ => Chooser::Python,
     }
 }
 

@@ -8,10 +8,18 @@ use crate::check::books::per_call::PerCall;
 use crate::check::place::calls::{self, CallId};
 use crate::host::kinds::named::{BYTE_ARRAY, COROUTINE, FUNCTION, GENERATOR, METHOD, MODULE, SET};
 use crate::object::cell::{self, Holders};
-use crate::object::{Gil, Obj, Origin, Ty, statics};
+use crate::object::{Gil, Guarded, Obj, Origin, Ty, statics};
 
-/// The results of the API, each with whether it came of an object that Python chose.
-static RESULTS: PerCall<bool> = PerCall::new();
+/// Who has chosen an object.
+#[derive(Clone, Copy, PartialEq, Eq, Guarded)]
+pub(crate) enum Chooser {
+    Python,
+    /// Its type is fixed, as that of `PySequence_List`'s result is, but Python has chosen its items.
+    PythonForItems,
+    C,
+}
+
+static RESULTS: PerCall<Chooser> = PerCall::new();
 /// The containers that C has looked into, and that Python code can reach.
 static CONTAINERS: PerCall<()> = PerCall::new();
 
@@ -23,44 +31,43 @@ fn is_written_in_python(object: Obj) -> bool {
         || is_class(object.as_type().unwrap_or(object.ty()))
 }
 
-fn result(object: Obj) -> Option<bool> {
-    RESULTS.with(object.gil(), |all| all.get(&object).copied())
-}
-
 /// What is no result, and what C does not keep from an earlier call, has come as an argument.
-fn is_chosen(object: Obj) -> bool {
+pub(crate) fn chooser(object: Obj) -> Chooser {
     let call = calls::with(|call| call.id);
     let is_kept = |account: &ledger::Account| {
         let taken_now: u32 =
             account.takes.iter().filter(|it| it.call == call).map(|it| it.count).sum();
         account.balance > taken_now as isize
     };
-    result(object).unwrap_or_else(|| match statics::is_pinned(object) {
-        true => object.is_a(statics::INT),
-        // The host need not have the tuple and the dict that bring the arguments.
-        false => (cell::is_held_by_host(object) || object.is_tuple() || object.is_dict()) && ledger::read(object, is_kept) != Some(true),
-    })
-}
-
-/// Whether Python code could have decided what the object does when C uses it.
-pub(crate) fn is_pythons(object: Obj) -> bool {
+    // These may be the tuple and the dict that bring the arguments, which only the call has.
+    let is_pack =
+        || object.is(statics::TUPLE) || object.is(statics::DICT) && Holders::of(object).in_host < 2;
     let is_fixed =
-        || object.ty().origin() == Origin::C || object.as_type().is_some() || object.is(MODULE);
-    is_written_in_python(object) || !is_fixed() && is_chosen(object)
+        object.ty().origin() == Origin::C || object.as_type().is_some() || object.is(MODULE);
+    match RESULTS.with(object.gil(), |all| all.get(&object).copied()) {
+        _ if is_written_in_python(object) => Chooser::Python,
+        _ if is_fixed => Chooser::C,
+        Some(chooser) => chooser,
+        None if statics::is_pinned(object) && object.is_a(statics::INT) => Chooser::Python,
+        None if statics::is_pinned(object) || ledger::read(object, is_kept) == Some(true) => {
+            Chooser::C
+        }
+        None if is_pack() => Chooser::PythonForItems,
+        None if cell::is_held_by_host(object) => Chooser::Python,
+        None => Chooser::C,
+    }
 }
 
-pub(crate) fn note_result(object: Obj, is_of_python: bool) {
-    RESULTS.with(object.gil(), |all| all.insert(object, is_of_python));
+pub(crate) fn note_result(object: Obj, chooser: Chooser) {
+    RESULTS.with(object.gil(), |all| all.insert(object, chooser));
 }
 
 /// C gives the object to the API as the one to work on.
 pub(crate) fn note_subject(object: Obj) {
     let is_mutable =
         [statics::LIST, statics::DICT, SET, BYTE_ARRAY].iter().any(|ty| object.is_a(*ty));
-    // Only the call has the dict of its keywords.
-    let may_be_keywords =
-        || object.is(statics::DICT) && result(object).is_none() && Holders::of(object).in_host < 2;
-    if is_mutable && cell::is_held_by_host(object) && is_chosen(object) && !may_be_keywords() {
+    let is_shared = || cell::is_held_by_host(object) && chooser(object) == Chooser::Python;
+    if is_mutable && is_shared() {
         CONTAINERS.with(object.gil(), |all| all.insert(object, ()));
     }
 }

@@ -9,6 +9,11 @@ pub(crate) enum Provocation {
     NewResult,
     /// Python code that it runs empties the containers that C has from Python.
     Emptying,
+    /// A method is called for an instance that only `__new__` has seen.
+    NoInit,
+    SecondInit,
+    /// It is called after each attribute that C lets Python set has been deleted.
+    Deletion,
 }
 
 impl Provocation {
@@ -19,6 +24,9 @@ impl Provocation {
             Self::Error => "after an exception was raised",
             Self::NewResult => "after a new object was returned",
             Self::Emptying => "after containers were emptied, in code run",
+            Self::NoInit => "without __init__, an instance was received",
+            Self::SecondInit => "after a second __init__ was run",
+            Self::Deletion => "with its attributes deleted, an instance was received",
         }
     }
 }

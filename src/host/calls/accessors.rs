@@ -60,7 +60,8 @@ unsafe extern "C" fn get(object: Option<HostRef>, def: &PyGetSetDef) -> *mut sys
     entry::enter_for_object(|gil| unsafe {
         let object = Arg::new(object)?;
         let _call = observer::Call::named(gil, def.get.map_or(0, |f| f as usize), def.name);
-        let result = def.get.map_or(null_mut(), |get| get(object.ptr(), def.closure));
+        let result =
+            def.get.map_or(null_mut(), |get| get(observer::received(object.ptr()), def.closure));
         if result.is_null() && error::occurred().is_none() {
             // `getattr` with a default and `hasattr` take this for a missing attribute.
             observer::tell(|observer| observer.returned(gil, false));
@@ -79,9 +80,9 @@ unsafe extern "C" fn set(
     entry::enter(-1, |gil| unsafe {
         let (object, value) = (Arg::new(object)?, Arg::new(value)?);
         let _call = observer::Call::named(gil, def.set.map_or(0, |f| f as usize), def.name);
-        Ok(def
-            .set
-            .map_or(-1, |set| observer::status(gil, set(object.ptr(), value.ptr(), def.closure))))
+        Ok(def.set.map_or(-1, |set| {
+            observer::status(gil, set(observer::received(object.ptr()), value.ptr(), def.closure))
+        }))
     })
 }
 

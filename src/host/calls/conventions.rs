@@ -82,11 +82,11 @@ macro_rules! invoke {
     ($gil:ident, $def:ident($($argument:expr => $ty:ty),*)) => {
         invoke!($gil, $def($($argument => $ty),*), &[])
     };
-    ($gil:ident, $def:ident($($argument:expr => $ty:ty),*), $objects:expr) => {{
+    ($gil:ident, $def:ident($receiver:expr => $_ours:ty, $($argument:expr => $ty:ty),*), $objects:expr) => {{
         #[allow(clippy::useless_transmute)]
-        let function = transmute::<abi::PyCFunction, Option<unsafe extern "C" fn($($ty),*) -> Ours>>($def.ml_meth);
+        let function = transmute::<abi::PyCFunction, Option<unsafe extern "C" fn(Ours, $($ty),*) -> Ours>>($def.ml_meth);
         let _call = observer::Call::passing($gil, function.map_or(0, |f| f as usize), $def.ml_name, $objects);
-        let result = function.map_or(null_mut(), |function| function($($argument),*));
+        let result = function.map_or(null_mut(), |function| function(observer::received($receiver), $($argument),*));
         entry::returned(result, || format!("<built-in function {}>", name($def)))
     }};
 }

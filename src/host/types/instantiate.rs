@@ -35,12 +35,16 @@ unsafe extern "C" fn instantiate(
             // `object.__init__` does nothing, and takes any arguments when `__new__` is overridden.
             let is_needed =
                 |init: &_| Some(*init as usize) != statics::OBJECT.tp_init.map(|f| f as usize);
-            match made.ty().tp_init.filter(is_needed).filter(|_| made.is_a(ty)) {
-                Some(init) if observer::status(gil, init(made.ptr(), args, keywords)) < 0 => {
-                    Err(Raised)
-                }
-                _ => into_host(made),
+            let Some(init) = made.ty().tp_init.filter(is_needed).filter(|_| made.is_a(ty)) else {
+                return into_host(made);
+            };
+            let fails = || observer::status(gil, init(made.ptr(), args, keywords)) < 0;
+            if fails()
+                || observer::tell(|observer| observer.repeats_init()) == Some(true) && fails()
+            {
+                return Err(Raised);
             }
+            into_host(made)
         })
     })
 }

@@ -10,6 +10,7 @@ use super::gil::Gil;
 use super::hint::unlikely;
 use super::pointer::Obj;
 use super::turn;
+use crate::abi::PyObject;
 
 /// A method that is given neither an object nor the GIL needs no GIL.
 pub(crate) trait Observer: Sync {
@@ -24,6 +25,10 @@ pub(crate) trait Observer: Sync {
     fn enter(&self, gil: Gil, function: usize, name: *const c_char, is_import: bool);
     /// The function that was just entered gets this argument.
     fn passed(&self, argument: Obj);
+    /// It is a method or a slot of this object. Gives the one to call it for.
+    fn received(&self, receiver: Obj) -> Obj;
+    /// It is a `tp_init`, and has succeeded. Whether to call it again.
+    fn repeats_init(&self) -> bool;
     fn leave(&self, gil: Gil);
     /// The function returned a number or null, which means success or failure.
     fn returned(&self, gil: Gil, is_success: bool);
@@ -112,6 +117,19 @@ pub(crate) fn status<T: Copy + Into<i64>>(gil: Gil, status: T) -> T {
 
 pub(crate) fn finalize(gil: Gil, function: usize, has_exception: bool, run: &dyn Fn()) {
     tell(|observer| observer.finalize(gil, function, has_exception, run)).unwrap_or_else(run);
+}
+
+/// For the first argument of the function that has just been entered.
+///
+/// # Safety
+/// It is null or an object.
+#[inline(always)]
+pub(crate) unsafe fn received(receiver: *mut PyObject) -> *mut PyObject {
+    // SAFETY: promised by the caller.
+    let ask = move |observer: &dyn Observer| {
+        unsafe { Obj::new(receiver) }.map(|it| observer.received(it).ptr())
+    };
+    tell(ask).flatten().unwrap_or(receiver)
 }
 
 /// For a reference that C gives up.

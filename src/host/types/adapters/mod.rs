@@ -41,6 +41,7 @@ unsafe extern "C" fn to_c<B: Parameter, C: Parameter, R: Outcome>(
         let (_second, b) = B::for_c(b)?;
         let (_third, c) = C::for_c(c)?;
         let _call = observer::Call::of(gil, target as usize);
+        let a = words::word(observer::received(a.assume_init() as *mut _));
         R::from_c(target(a, b, c), a)
     })
 }

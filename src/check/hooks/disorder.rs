@@ -1,0 +1,76 @@
+//! Trials in which Python code uses an instance of a C type in an order that C may not expect.
+
+use std::ffi::CStr;
+
+use crate::abi;
+use crate::check::place::calls;
+use crate::check::trials::{Provocation, real};
+use crate::host::support::persist;
+use crate::host::{Host, Res, adopt, error, host, to_host};
+use crate::object::{Obj, Origin, Own, Ty, turn};
+
+fn is_tried(how: Provocation) -> bool {
+    real::is_hunt()
+        && error::occurred().is_none()
+        && real::is_tried(calls::with(|call| call.function), how)
+}
+
+pub(super) fn repeats_init() -> bool {
+    is_tried(Provocation::SecondInit)
+}
+
+/// The object for which to call the function that has just been entered.
+#[inline]
+pub(super) fn received(receiver: Obj) -> Obj {
+    if !real::is_hunt() || receiver.ty().is_host_only() || receiver.as_type().is_some() {
+        return receiver;
+    }
+    let own = receiver.ty().lineage().find(|ty| ty.origin() == Origin::C);
+    let mut chosen = receiver;
+    if let Some(ty) = own.filter(|ty| ty.tp_new.is_some())
+        && is_tried(Provocation::NoInit)
+    {
+        // The first shows what the deallocator makes of such an instance.
+        drop(bare(ty));
+        error::clear();
+        chosen = bare(ty).map_or(receiver, |it| it.leak());
+    } else if own.is_some_and(|ty| settable(ty).next().is_some()) && is_tried(Provocation::Deletion)
+    {
+        for name in own.into_iter().flat_map(settable) {
+            let _ = to_host(receiver).and_then(|twin| {
+                let delete = Host::import(c"builtins", c"delattr")?;
+                let name = Host::text(&name.to_string_lossy())?;
+                host!(PyObject_CallObject(delete, Host::tuple([Ok(twin), Ok(name)].into_iter())?))
+            });
+            error::clear();
+        }
+    } else {
+        return receiver;
+    }
+    error::clear();
+    turn::to_c();
+    chosen
+}
+
+/// As `ty.__new__(ty)`.
+fn bare(ty: Ty) -> Res<Own> {
+    let class = to_host(ty.obj())?;
+    let new = class.attr(c"__new__")?;
+    adopt(host!(PyObject_CallObject(new, Host::tuple([Ok(class)].into_iter())?))?)
+}
+
+/// The attributes that hold an object or have a setter, in the type and its bases in C.
+fn settable(ty: Ty) -> impl Iterator<Item = &'static CStr> {
+    // SAFETY: each table ends with an entry that has no name, and outlives the type's instances.
+    ty.lineage().filter(|ty| ty.origin() == Origin::C).flat_map(|ty| unsafe {
+        let members = persist::entries(ty.tp_members).map(|def| *def).filter(|def| {
+            [abi::T_OBJECT, abi::T_OBJECT_EX].contains(&def.type_) && def.flags & abi::READONLY == 0
+        });
+        let setters =
+            persist::entries(ty.tp_getset).map(|def| *def).filter(|def| def.set.is_some());
+        members
+            .map(|def| def.name)
+            .chain(setters.map(|def| def.name))
+            .map(|name| CStr::from_ptr(name))
+    })
+}
