@@ -1,6 +1,6 @@
 //! The checker's functions in `cagelink._native`.
 
-use std::ffi::{CString, c_int, c_void};
+use std::ffi::{CString, OsString, c_int, c_void};
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
@@ -11,12 +11,12 @@ use pyo3::types::{PyDict, PyList};
 
 use super::books::{ledger, quarantine};
 use super::paths::{self, Root};
-use super::place::{calls, symbols};
+use super::place::{calls, libraries, symbols};
 use super::report::describe::Description;
 use super::report::faults;
 use super::report::record::Step;
 use super::rules::counts::leaks;
-use super::trials::real;
+use super::trials::{reach, real};
 use super::{hooks, schedule};
 use crate::host::cpython::containers::HostList;
 use crate::host::interop::{borrow, lift, lift_object};
@@ -128,6 +128,21 @@ fn take_trials() -> Vec<(&'static str, usize)> {
     Vec::from_iter(real::take_ends().map(|(end, count)| (end.words(), count)))
 }
 
+/// The calls of the API that have been reached since the last call, each as its library, the offset
+/// that it returns to, and whether it failed.
+#[pyfunction]
+fn take_reached() -> Vec<(OsString, usize, bool)> {
+    let located = reach::take()
+        .filter_map(|(address, has_failed)| Some((libraries::locate(address)?, has_failed)));
+    Vec::from_iter(located.map(|((path, offset), has_failed)| (path.into(), offset, has_failed)))
+}
+
+/// Each call of the API in a library, as the offset that it returns to and whether it can be made to fail.
+#[pyfunction]
+fn calls_in(library: PathBuf) -> Vec<(usize, bool)> {
+    hooks::api::calls_in(&library)
+}
+
 /// Once Python has shut down, the process exits with 1 in place of 0 if it `has_failed`, or if the
 /// reporter of crashes says so of the faults since now.
 #[pyfunction]
@@ -213,6 +228,8 @@ pub(crate) fn register(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(quarantined_bytes, module)?)?;
     module.add_function(wrap_pyfunction!(plan_trials, module)?)?;
     module.add_function(wrap_pyfunction!(take_trials, module)?)?;
+    module.add_function(wrap_pyfunction!(take_reached, module)?)?;
+    module.add_function(wrap_pyfunction!(calls_in, module)?)?;
     module.add_function(wrap_pyfunction!(judge_at_exit, module)?)?;
     module.add_function(wrap_pyfunction!(path_to, module)?)
 }

@@ -8,6 +8,7 @@
 
 pub(crate) mod allocators;
 mod elf;
+pub(crate) mod imported_calls;
 mod inspection;
 pub(crate) mod linker;
 mod listing;

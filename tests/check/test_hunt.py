@@ -81,6 +81,21 @@ def test_an_instance_is_used_out_of_order(number, kind, line, provoked):
     assert fault["failed_allocation"]["what"].startswith(provoked)
 
 
+def test_coverage_has_the_calls_that_never_ran_and_those_that_never_failed(project):
+    def covered(*options):
+        said = run("trust_text(False, 'text')", "--coverage", "out.info", *options).stderr
+        assert (
+            "never reached  never failed  function" in said and " calls of the API in C; " in said
+        )
+        rows = (project / "out.info").read_text().splitlines()
+        assert rows.count(f"SF:{SOURCE}") == 1
+        (failure,) = (row for row in rows if row.startswith(f"BRDA:{reached},"))
+        return f"DA:{reached},1" in rows, f"DA:{unreached},0" in rows, failure[-1]
+
+    reached, unreached = (support.line_of(SOURCE, it) for it in ("trust_text", "ignore_overflow"))
+    assert (covered(), covered("--hunt")) == ((True, True, "0"), (True, True, "1"))
+
+
 def test_a_report_has_the_command_that_replays_it():
     run("keep_stale_size(True, items := ['one', 'two']); print(items)", "--hunt", status=1)
     _, command, *args = shlex.split(faults()[0]["replay"])

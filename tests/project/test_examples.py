@@ -5,6 +5,7 @@ import re
 import pytest
 from support import ROOT, run_cagelink
 
+README = ROOT / "README.md"
 EXAMPLES = ROOT / "examples"
 
 
@@ -37,7 +38,16 @@ def test_a_project_installs_and_runs(tmp_path, folder, module, call, printed):
 def test_the_readme_shows_the_real_report_of_the_leaky_example():
     result = run_cagelink("run", "--check", "examples/leaky/demo.py", cwd=ROOT, status=1)
     assert "words.c:6" in result.stderr
-    assert result.stderr in (ROOT / "README.md").read_text()
+    # How many calls there are is the compiler's choice.
+    shown = (re.sub(r"reached \d.*", "", text) for text in (result.stderr, README.read_text()))
+    assert next(shown) in next(shown)
+
+
+def test_the_readme_shows_what_a_hunt_finds_in_an_example_that_is_clean():
+    run_cagelink("run", "--check", "examples/hunt/demo.py", cwd=ROOT)
+    result = run_cagelink("run", "--hunt", "examples/hunt/demo.py", cwd=ROOT, status=1)
+    assert result.stderr.partition("  replay: ")[0] in README.read_text()
+    assert result.stderr.startswith("bad-index")
 
 
 @pytest.mark.network

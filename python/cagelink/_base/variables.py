@@ -17,6 +17,7 @@ CHECK_FLAGS = {
     "replay": ("TRIAL", "make this one trial of a hunt, in the real process"),
     "json": ("FILE", "write the faults here"),
     "sarif": ("FILE", "write the faults here, for code scanning"),
+    "coverage": ("FILE", "write which calls of the API ran and failed here, as lcov"),
     "baseline": ("FILE", "fail only on faults that this JSON lacks; written if missing"),
     "annotations": (None, "print annotations for GitHub Actions, as is the default there"),
     "allow-unchecked": (None, "pass even if no module comes through the bridge"),

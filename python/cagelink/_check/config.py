@@ -22,6 +22,7 @@ _TYPES: dict[str, tuple[type, ...]] = {
     "annotations": (bool,),
     "baseline": (str,),
     "collector": (str,),
+    "coverage": (str,),
     "fail-allocations": (bool,),
     "free": (str,),
     "heap-limit": (str, int),
@@ -35,7 +36,7 @@ _TYPES: dict[str, tuple[type, ...]] = {
     "verify": (bool,),
 }
 _TRIAL = re.compile(r"([0-9a-f]{1,16})-([0-9]{1,18})")
-_FILES = ("json", "sarif", "baseline")
+_FILES = ("coverage", "json", "sarif", "baseline")
 _PATTERNS = ("kind", "function", "file", "library", "type", "test")
 
 

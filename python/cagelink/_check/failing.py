@@ -31,7 +31,7 @@ def in_fork(action: Callable[[], object]) -> list[Fault]:
         found = Findings.of(run.entries())
     finally:
         run.remove()
-    process.join().run.log({"trials": found.trials})
+    process.join().run.log({"trials": found.trials, "reached": list(found.reached)})
     return merge(found.faults)
 
 

@@ -14,7 +14,7 @@ from typing import NoReturn
 from .._base import host, variables
 from . import config, crash, outside, records, verdict
 from .faults import Fault, in_current_test, merge
-from .runs import Run
+from .runs import Entry, Run
 
 
 @dataclass
@@ -50,11 +50,12 @@ class Part:
         """Logs the calls into C since the last time, and what was left unchecked."""
         calls = host.native().calls_into_c() if _is_checking() else 0
         warnings = list(outside.warnings(self.run.settings.root))
-        trials = dict(host.native().take_trials()) if _is_checking() else {}
-        if calls != self.calls_logged or warnings or trials:
-            self.run.log(
-                {"calls": calls - self.calls_logged, "warnings": warnings, "trials": trials}
-            )
+        news: Entry = {"calls": calls - self.calls_logged, "warnings": warnings}
+        if _is_checking():
+            news["trials"] = dict(host.native().take_trials())
+            news["reached"] = host.native().take_reached()
+        if any(news.values()):
+            self.run.log(news)
             self.calls_logged = calls
             self.arrange()
 
@@ -92,7 +93,7 @@ def join(run: Run | None = None) -> Part:
 def _start_run() -> Run:
     run = Run.create(config.load(Path.cwd()))
     # Only a command or pytest writes files. This may be one of many processes that a tool started.
-    run.configure(run.settings.with_flags({"json": "", "sarif": ""}))
+    run.configure(run.settings.with_flags({"json": "", "sarif": "", "coverage": ""}))
     return run
 
 

@@ -21,6 +21,7 @@ from typing import Any
 from .._base import files, variables
 from . import baseline
 from .config import Config
+from .coverage import Mark
 from .faults import Fault
 
 _TURNS = "turns"
@@ -38,6 +39,7 @@ class Findings:
     faults: list[Fault] = field(default_factory=list)
     modules: dict[str, str] = field(default_factory=dict)
     calls: int = 0
+    reached: set[Mark] = field(default_factory=set)
     trials: Counter[str] = field(default_factory=Counter)
     errors: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -49,6 +51,7 @@ class Findings:
             found.faults += map(Fault.of_json, entry.get("faults", ()))
             found.modules |= entry.get("modules", {})
             found.calls += entry.get("calls", 0)
+            found.reached.update(map(tuple, entry.get("reached", ())))
             found.trials.update(entry.get("trials", {}))
             found.errors += [e for e in entry.get("errors", ()) if e not in found.errors]
             found.warnings += [w for w in entry.get("warnings", ()) if w not in found.warnings]

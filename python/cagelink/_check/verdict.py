@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import json
 import os
 from collections.abc import Sequence
@@ -10,6 +11,7 @@ from typing import Any
 
 from .._base import files
 from . import config, github, sarif, sources, text
+from .coverage import Coverage
 from .faults import Fault, merge
 from .runs import Entry, Findings, Run
 
@@ -42,9 +44,10 @@ def _is_same(path: str, other: str | None) -> bool:
     return other is not None and os.path.realpath(path) == os.path.realpath(other)
 
 
-def _write(path: str, document: dict[str, Any]) -> None:
+def _write(path: str, document: dict[str, Any] | str) -> None:
+    content = document if isinstance(document, str) else f"{json.dumps(document, indent=1)}\n"
     try:
-        files.write_whole(path, f"{json.dumps(document, indent=1)}\n".encode())
+        files.write_whole(path, os.fsencode(content))
     except OSError as error:
         raise ValueError(f"cannot write {path}: {error.strerror}") from None
 
@@ -77,6 +80,10 @@ class Verdict:
             )
             self.warnings.append(f"unused suppression in pyproject.toml: {{ {listed} }}")
 
+    @functools.cached_property
+    def _coverage(self) -> Coverage:
+        return Coverage(self._found.reached)
+
     @property
     def fails(self) -> bool:
         """Whether the run must not pass."""
@@ -91,13 +98,15 @@ class Verdict:
                 f"there was no baseline, so this run's faults are now in {sources.relative(path)}; "
                 "commit it, and later runs fail only on new ones"
             )
+        if settings["coverage"]:
+            self._has_written(settings["coverage"], self._coverage.lcov())
         if settings["json"]:
             self._has_written(settings["json"], self._as_json())
         if settings["sarif"]:
             document = sarif.document(self.faults, self.errors, self.warnings, root)
             self._has_written(settings["sarif"], document)
 
-    def _has_written(self, path: str, document: dict[str, Any]) -> bool:
+    def _has_written(self, path: str, document: dict[str, Any] | str) -> bool:
         try:
             _write(path, document)
         except ValueError as error:
@@ -141,6 +150,8 @@ class Verdict:
         ):
             label = text.paint(label, style, colour)
             lines += [f"cagelink: {label}: {text.inert(notice)}" for notice in notices]
+        lines += self._coverage.table() if self._settings["coverage"] else []
+        lines += [f"cagelink: {line}" for line in self._coverage.summary()]
         return "\n".join([*lines, text.paint(self._last_line(), text.BOLD, colour)])
 
     def publish(self) -> None:
@@ -172,6 +183,7 @@ class Verdict:
             "known": [fault.as_json() for fault in self.known],
             "generated": [fault.as_json() for fault in self.generated],
             "checked": {"modules": self._found.modules, "calls": self._found.calls},
+            "coverage": self._coverage.counts(),
             "trials": {
                 "judged": self._found.trials[""],
                 "unjudged": {why: count for why, count in self._found.trials.items() if why},

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_int};
+use std::path::Path;
 use std::sync::OnceLock;
 
 use hashbrown::HashMap;
@@ -20,10 +21,11 @@ use crate::check::rules::counts::{foreign, references, uses};
 use crate::check::rules::failing::{self, Failure};
 use crate::check::rules::memory::{exports, touches};
 use crate::check::rules::memory::{lent, unset};
-use crate::check::trials::{Provocation, real};
+use crate::check::trials::{Provocation, reach, real};
 use crate::host::cpython::locking;
 use crate::host::support::thunk::Unused;
 use crate::host::{Raised, error};
+use crate::loader::imported_calls;
 use crate::object::{Gil, Obj, statics, turn};
 
 struct Functions {
@@ -63,6 +65,25 @@ pub(crate) fn observed_entry(name: &str) -> Option<usize> {
     export.or_else(|| FUNCTIONS.wait().by_name.get(name).copied()).map(|e| e.observed as usize)
 }
 
+/// The calls of the API in a library: where each returns to, and whether a hunt can make it fail.
+pub(crate) fn calls_in(path: &Path) -> Vec<(usize, bool)> {
+    let mut known = HashMap::new();
+    for (export, traits) in observed::all().iter().map(|export| (export, Traits::of(export))) {
+        let can_fail = traits.failure.is_some() || traits.dependence.is_some();
+        known.extend([export.name, traits.action].map(|name| (name, can_fail)));
+    }
+    // The checker does the work of the macro that calls this.
+    known.remove("_Py_Dealloc");
+    let find = |name: &str| {
+        let name = name.replacen("PyPy", "Py", 1);
+        let variadic =
+            name.trim_start_matches('_').trim_end_matches("_SizeT").trim_end_matches("_Host");
+        known.get(&*name).or_else(|| known.get(variadic)).copied()
+    };
+    let calls = imported_calls::in_file(path).into_iter().flatten();
+    calls.filter_map(|(offset, name)| Some((offset, find(&name)?))).collect()
+}
+
 /// The positions of the bits that are set.
 fn positions(bits: u32) -> impl Iterator<Item = usize> {
     let rest = std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)));
@@ -94,6 +115,7 @@ fn wrap(call: &mut Invocation) {
         blocks::entrust(unsafe { call.words[index].assume_init() });
     }
     let is_direct = call.caller != 0 && !libraries::is_ours(call.caller);
+    is_direct.then(|| reach::note(call.caller, false));
     let duty = traits.duty.filter(|duty| is_direct || !duty.is_only_of_c());
     let is_unlocked =
         traits.gil == Locking::Unneeded || traits.gil == Locking::Optional && !locking::is_held();
@@ -133,6 +155,8 @@ fn wrap(call: &mut Invocation) {
         touches::report_noted(gil);
         turn::to_c();
         let is_raised = error::occurred().is_some();
+        let has_failed = is_raised && calls::with(|now| now.raised.is_none());
+        (is_direct && has_failed).then(|| reach::note(place.address, true));
         calls::with(|now| {
             now.raised = now.raised.or(Some(place)).filter(|_| is_raised);
             now.has_matched &= is_raised;
@@ -157,6 +181,7 @@ fn run(
         && failure != Failure::NewObject
         && real::is_tried(place, Provocation::NoMemory)
     {
+        reach::note(place.address, true);
         if failure != Failure::Memory {
             let _ = Raised::from(crate::object::OutOfMemory);
         }

@@ -1,4 +1,5 @@
-//! A trial as the copy sees it. It writes a line for each fault, and last a line with its [`End`].
+//! A trial as the copy sees it. It writes a line for each fault and each call that it reaches,
+//! and last a line with its [`End`].
 
 use std::ffi::{c_int, c_void};
 use std::fs::File;
@@ -7,7 +8,7 @@ use std::ops::Range;
 use std::os::fd::AsRawFd;
 use std::sync::OnceLock;
 
-use super::{confinement, coverage, parting};
+use super::{confinement, gcov, parting};
 use crate::check::place::calls::{self, CallId};
 use crate::check::report::faults;
 use crate::object::Gil;
@@ -90,7 +91,7 @@ pub(super) fn begin(gil: Gil, log: File, is_of_main_thread: bool, turns: Range<u
     }
     let parted =
         parting::descriptors(trial.log.as_raw_fd()).and_then(|()| parting::mappings(turns));
-    if parted.inspect(|()| coverage::start()).is_err() || confinement::start().is_err() {
+    if parted.inspect(|()| gcov::start()).is_err() || confinement::start().is_err() {
         trial.end(End::NoCopy);
     }
 }
@@ -103,7 +104,7 @@ impl Trial {
 
     pub(crate) fn end(&self, end: End) -> ! {
         let _ = writeln!(&self.log, "{}", end as u8);
-        coverage::write();
+        gcov::write();
         // SAFETY: nothing of the real process's, such as its buffered output, may be finished here.
         unsafe { libc::_exit(0) }
     }

@@ -4,9 +4,10 @@
 
 mod confinement;
 pub(crate) mod copy;
-mod coverage;
+mod gcov;
 mod parting;
 mod provocation;
+pub(crate) mod reach;
 pub(crate) mod real;
 mod turns;
 

@@ -14,7 +14,7 @@ use hashbrown::HashSet;
 use super::copy::{self, End};
 use super::turns::Turns;
 pub(crate) use super::turns::Visit;
-use super::{Provocation, confinement, parting};
+use super::{Provocation, confinement, parting, reach};
 use crate::check::place::calls::{self, CallId};
 use crate::check::place::sites::Place;
 use crate::check::report::record::Step;
@@ -166,9 +166,10 @@ fn take_in(gil: Gil, trial: String, mut log: File, signal: c_int) {
     let _ = log.rewind().and_then(|()| log.read_to_string(&mut text));
     let mut end = None;
     for line in text.split_inclusive('\n').filter_map(|line| line.strip_suffix('\n')) {
-        match line.strip_prefix('{') {
-            Some(fields) => keep(gil, &trial, fields),
-            None => end = line.parse().ok().and_then(|index: usize| End::ALL.get(index).copied()),
+        match line.split_at_checked(1) {
+            Some(("{", fields)) => keep(gil, &trial, fields),
+            Some(("@", mark)) => mark.parse().into_iter().for_each(reach::add),
+            _ => end = line.parse().ok().and_then(|index: usize| End::ALL.get(index).copied()),
         }
     }
     match end {
