@@ -105,9 +105,9 @@ impl Dependence {
 }
 
 fn operand(call: &Invocation, index: usize) -> Option<Obj> {
+    call.export.arguments.get(index).filter(|role| **role == Role::Borrowed)?;
     // SAFETY: by its role the argument is null or an object. These functions take no real number.
-    (call.export.arguments.get(index) == Some(&Role::Borrowed))
-        .then(|| unsafe { Obj::new(call.words[index].assume_init() as *mut u8) })?
+    unsafe { Obj::new(call.words[index].assume_init() as *mut u8) }
 }
 
 fn raise(cause: Cause) {

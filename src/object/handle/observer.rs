@@ -126,10 +126,8 @@ pub(crate) fn finalize(gil: Gil, function: usize, has_exception: bool, run: &dyn
 #[inline(always)]
 pub(crate) unsafe fn received(receiver: *mut PyObject) -> *mut PyObject {
     // SAFETY: promised by the caller.
-    let ask = move |observer: &dyn Observer| {
-        unsafe { Obj::new(receiver) }.map(|it| observer.received(it).ptr())
-    };
-    tell(ask).flatten().unwrap_or(receiver)
+    let object = unsafe { Obj::new(receiver) };
+    tell(move |observer| object.map(|it| observer.received(it).ptr())).flatten().unwrap_or(receiver)
 }
 
 /// For a reference that C gives up.
