@@ -20,16 +20,19 @@ _SCRIPT = """
 import contextlib, {module}
 for _ in range(3):
     with contextlib.suppress(Exception):
-        exec({trigger!r})
+        exec({code!r})
 """
 
 
 def _reports(bug: dict[str, str], version: str) -> list[tuple[str, str, str]]:
     """The kind, the place and the function of each fault in one release."""
     site = prepare.release(bug["name"], version)
-    script = _SCRIPT.format(module=bug.get("module", bug["name"]), trigger=bug["trigger"])
+    script = _SCRIPT.format(
+        module=bug.get("module", bug["name"]), code=bug.get("use") or bug["trigger"]
+    )
     with tempfile.TemporaryDirectory(prefix="corpus-") as folder:
-        command = [sys.executable, "-m", "cagelink", "run", "--json", "out.json", "-c", script]
+        options = ["--json", "out.json", *["--hunt"] * ("use" in bug)]
+        command = [sys.executable, "-m", "cagelink", "run", *options, "-c", script]
         variables = os.environ | {"CAGELINK_PACKAGES": str(site)}
         done = subprocess.run(command, cwd=folder, env=variables, capture_output=True, text=True)
         report = json.loads(Path(folder, "out.json").read_text())
