@@ -18,6 +18,7 @@ CASES = {
     "keep_stale_size": ("bad-index", "['one', 'two']", "after containers"),
     "borrow_across_release": ("dangling-borrow", "[[]]", "after containers"),
 }
+USE_OF_CARD = "card = unreached.Card('name'); card.count(kept := lambda: 1); card.read()"
 PRELUDE = "import unreached\nclass Named: name = 'a name'\n"
 
 
@@ -56,7 +57,7 @@ def test_a_hunt_names_the_fault_and_what_it_provoked(name):
         "trust_own_objects(False, ('one', 'two'))",
         "trust_fast_sequence(False, ['one'])",
         "trust_fast_sequence(False, 'one')",
-        "Card('name').read()",
+        f"choose_fault(False); {USE_OF_CARD}",
         "walk_keywords(one='text', two='more')",
     ],
 )
@@ -70,10 +71,12 @@ def test_what_python_code_cannot_do_is_not_reported(code):
         (1, "leak", "second_init", "after a second __init__"),
         (2, "crash", "no_init", "without __init__"),
         (3, "null-object", "deleted_name", "with its attributes deleted"),
+        (4, "use-after-free", "reentered", "after the instance's methods"),
+        (5, "untraversed-cycle", "hidden_field", "with a cycle"),
     ],
 )
 def test_an_instance_is_used_out_of_order(number, kind, line, provoked):
-    code = f"choose_fault(True, ({number},)); unreached.Card('name').read()"
+    code = f"choose_fault(True, ({number},)); {USE_OF_CARD}"
     run(code)
     run(code, "--hunt", status=1)
     (fault,) = faults()

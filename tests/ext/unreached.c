@@ -91,7 +91,7 @@ typedef struct {
     PyObject *name, *tag;
     long *number;
 } Card;
-static enum { NONE, INIT, NUMBER, NAME } careless;
+static enum { NONE, INIT, NUMBER, NAME, REENTRY, CYCLE } careless;
 
 CASE(choose_fault) {
     careless = faulty ? PyLong_AsSize_t(PyTuple_GET_ITEM(arg, 0)) : NONE;
@@ -106,7 +106,7 @@ static int card_init(Card *self, PyObject *args, PyObject *Py_UNUSED(keywords)) 
     return self->number || (self->number = PyMem_Calloc(1, sizeof(long))) ? 0 : (PyErr_NoMemory(), -1);
 }
 
-static void card_dealloc(Card *self) {
+static void card_dealloc(Card *self) { /* hidden_field */
     Py_XDECREF(self->name);
     Py_XDECREF(self->tag);
     PyMem_Free(self->number);
@@ -121,10 +121,27 @@ static PyObject *card_read(Card *self, PyObject *Py_UNUSED(none)) {
     Py_RETURN_NONE;
 }
 
+static PyObject *card_reset(Card *self, PyObject *Py_UNUSED(none)) {
+    PyMem_Free(self->number);
+    self->number = NULL;
+    Py_RETURN_NONE;
+}
+
+static PyObject *card_count(Card *self, PyObject *callback) {
+    volatile long *number = self->number;
+    PyObject *result = number ? PyObject_CallNoArgs(callback) : Py_NewRef(Py_None);
+    if (careless != REENTRY) number = self->number;
+    if (number) *number = 0; /* reentered */
+    if (careless == CYCLE) Py_XSETREF(self->tag, Py_NewRef(callback));
+    return result;
+}
+
 static PyTypeObject CardType = {
     PyVarObject_HEAD_INIT(NULL, 0).tp_name = "unreached.Card", .tp_basicsize = sizeof(Card),
     .tp_new = PyType_GenericNew, .tp_init = (initproc)card_init, .tp_dealloc = (destructor)card_dealloc,
-    .tp_methods = (PyMethodDef[]){{"read", (PyCFunction)card_read, METH_NOARGS, NULL}, {0}},
+    .tp_methods = (PyMethodDef[]){{"read", (PyCFunction)card_read, METH_NOARGS, NULL},
+                                  {"reset", (PyCFunction)card_reset, METH_NOARGS, NULL},
+                                  {"count", (PyCFunction)card_count, METH_O, NULL}, {0}},
     .tp_members = (PyMemberDef[]){{"name", T_OBJECT, offsetof(Card, name), 0, NULL}, {0}}};
 
 #define CASES(X)                                                                                  \

@@ -4,10 +4,13 @@ use std::ffi::CStr;
 
 use crate::abi;
 use crate::check::place::calls;
+use crate::check::place::sites::Place;
+use crate::check::rules::origins;
+use crate::check::rules::types::trapped;
 use crate::check::trials::{Provocation, real};
 use crate::host::support::persist;
 use crate::host::{Host, Res, adopt, error, host, to_host};
-use crate::object::{Obj, Origin, Own, Ty, turn};
+use crate::object::{Gil, Obj, Origin, Own, Ty, cell, turn};
 
 fn is_tried(how: Provocation) -> bool {
     real::is_hunt()
@@ -16,7 +19,9 @@ fn is_tried(how: Provocation) -> bool {
 }
 
 pub(super) fn repeats_init() -> bool {
-    is_tried(Provocation::SecondInit)
+    let function = calls::with(|call| call.function);
+    let repeats = real::is_hunt() && real::is_tried(function, Provocation::SecondInit);
+    repeats.then(error::clear).is_some()
 }
 
 /// The object for which to call the function that has just been entered.
@@ -26,6 +31,11 @@ pub(super) fn received(receiver: Obj) -> Obj {
         return receiver;
     }
     let own = receiver.ty().lineage().find(|ty| ty.origin() == Origin::C);
+    origins::note_receiver(receiver);
+    if is_tried(Provocation::Cycle) {
+        trapped::search_open(receiver.gil(), origins::can_lead_anywhere);
+        return receiver;
+    }
     let mut chosen = receiver;
     if let Some(ty) = own.filter(|ty| ty.tp_new.is_some())
         && is_tried(Provocation::NoInit)
@@ -50,6 +60,25 @@ pub(super) fn received(receiver: Obj) -> Obj {
     error::clear();
     turn::to_c();
     chosen
+}
+
+/// Python code could run at `place`. In a trial it calls each method of the instance, with no argument.
+pub(super) fn reenter(gil: Gil, place: Place) {
+    let Some(receiver) = origins::receiver(gil).filter(|it| cell::is_held_by_host(*it)) else {
+        return;
+    };
+    let own = receiver.ty().lineage().filter(|ty| ty.origin() == Origin::C);
+    // SAFETY: the table ends with an entry that has no name, and outlives the instance.
+    let names = own.flat_map(|ty| unsafe {
+        persist::entries(ty.tp_methods).map(|def| CStr::from_ptr((*def).ml_name))
+    });
+    let names = Vec::from_iter(names);
+    if !names.is_empty() && real::is_tried(place, Provocation::Reentry) {
+        for name in names {
+            let _ = to_host(receiver).and_then(|twin| host!(PyObject_CallNoArgs(twin.attr(name)?)));
+            error::clear();
+        }
+    }
 }
 
 /// As `ty.__new__(ty)`.

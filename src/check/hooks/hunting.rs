@@ -2,6 +2,7 @@
 
 use std::ffi::c_int;
 
+use super::disorder;
 use crate::capi::observed::{Export, Invocation, Role};
 use crate::check::place::sites::Place;
 use crate::check::rules::failing;
@@ -229,8 +230,9 @@ fn copy(object: Obj) -> Res<Own> {
     }
 }
 
-/// Python code could run at `place`. In a trial it empties all that it can, but for `spared`.
+/// Python code could run at `place`. In one trial it empties all that it can, but for `spared`.
 pub(super) fn interfere(gil: Gil, spared: Option<Obj>, place: Place) {
+    disorder::reenter(gil, place);
     let mut containers = origins::containers(gil);
     containers.retain(|it| Some(*it) != spared);
     if containers.is_empty() || !real::is_tried(place, Provocation::Emptying) {

@@ -22,6 +22,8 @@ pub(crate) enum Chooser {
 static RESULTS: PerCall<Chooser> = PerCall::new();
 /// The containers that C has looked into, and that Python code can reach.
 static CONTAINERS: PerCall<()> = PerCall::new();
+/// The instance of a C type whose method or slot the call is.
+static RECEIVER: PerCall<()> = PerCall::new();
 
 /// Whether using the object runs Python code, whoever chose it.
 fn is_written_in_python(object: Obj) -> bool {
@@ -29,6 +31,13 @@ fn is_written_in_python(object: Obj) -> bool {
         |ty: Ty| ty.is_heap_type() && ty.origin() != Origin::C && !ty.has(Py_TPFLAGS_IMMUTABLETYPE);
     [FUNCTION, METHOD, GENERATOR, COROUTINE].contains(&object.ty())
         || is_class(object.as_type().unwrap_or(object.ty()))
+}
+
+/// Whether Python code has the object, and can make it refer to any other.
+pub(crate) fn can_lead_anywhere(object: Obj) -> bool {
+    let is_open = [statics::LIST, statics::DICT].iter().any(|ty| object.is_a(*ty));
+    let is_shared = || (is_open || is_written_in_python(object)) && cell::is_held_by_host(object);
+    [FUNCTION, METHOD].contains(&object.ty()) || is_shared()
 }
 
 /// What is no result, and what C does not keep from an earlier call, has come as an argument.
@@ -76,12 +85,22 @@ pub(crate) fn containers(gil: Gil) -> Vec<Obj> {
     CONTAINERS.with(gil, |all| Vec::from_iter(all.keys().copied()))
 }
 
+pub(crate) fn note_receiver(object: Obj) {
+    RECEIVER.with(object.gil(), |all| all.insert(object, ()));
+}
+
+pub(crate) fn receiver(gil: Gil) -> Option<Obj> {
+    RECEIVER.with(gil, |all| all.keys().next().copied())
+}
+
 pub(crate) fn forget(object: Obj) {
+    RECEIVER.forget(object);
     RESULTS.forget(object);
     CONTAINERS.forget(object);
 }
 
 pub(crate) fn close(gil: Gil, call: CallId) {
+    RECEIVER.close(gil, call);
     RESULTS.close(gil, call);
     CONTAINERS.close(gil, call);
 }

@@ -2,7 +2,7 @@
 
 use std::ffi::c_int;
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{self, IsTerminal, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
@@ -23,6 +23,7 @@ use crate::object::{Gil, GilCell, Guarded};
 
 /// A copy has hung if it was killed, and the real call then took at most this share of its time.
 const SHARE_OF_HANG: u32 = 20;
+const BETWEEN_NOTICES: Duration = Duration::from_secs(10);
 
 #[derive(Default)]
 struct Trials {
@@ -35,6 +36,9 @@ struct Trials {
     overdue: Vec<(CallId, String, Instant)>,
     /// How long the process has waited for copies.
     waited: Duration,
+    /// How many there have been, and how often that has been said.
+    made: usize,
+    times_said: u32,
 }
 
 // SAFETY: it is reached only with the GIL.
@@ -123,6 +127,7 @@ fn visit(place: Place, how: Provocation) -> bool {
         }
         Ok(Some(signal)) => {
             TRIALS.with_default(gil, |all| all.waited += began.elapsed());
+            show_progress(gil);
             let step = Step::at(how.words(), site);
             take_in(gil, format!(r#""trial":"{digest:x}-{number}","failed":{step}"#), log, signal);
         }
@@ -149,6 +154,19 @@ fn fork_and_wait() -> io::Result<Option<c_int>> {
         {}
         libc::setitimer(libc::ITIMER_REAL, &timer, std::ptr::null_mut());
         failure.map_or(Ok(Some(libc::WTERMSIG(status))), Err)
+    }
+}
+
+/// pytest has taken standard error, and shows progress by itself.
+fn show_progress(gil: Gil) {
+    let due = TRIALS.with_default(gil, |all| {
+        all.made += 1;
+        let is_due = all.waited > BETWEEN_NOTICES * (all.times_said + 1);
+        all.times_said += u32::from(is_due);
+        is_due.then_some(all.made)
+    });
+    if let Some(made) = due.filter(|_| io::stderr().is_terminal()) {
+        let _ = writeln!(io::stderr(), "cagelink: still hunting, after {made} trials");
     }
 }
 

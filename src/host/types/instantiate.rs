@@ -39,9 +39,9 @@ unsafe extern "C" fn instantiate(
                 return into_host(made);
             };
             let fails = || observer::status(gil, init(made.ptr(), args, keywords)) < 0;
-            if fails()
-                || observer::tell(|observer| observer.repeats_init()) == Some(true) && fails()
-            {
+            let has_failed = fails();
+            let repeats = observer::tell(|observer| observer.repeats_init()) == Some(true);
+            if repeats.then(fails).unwrap_or(has_failed) {
                 return Err(Raised);
             }
             into_host(made)

@@ -27,7 +27,7 @@ pub(crate) trait Observer: Sync {
     fn passed(&self, argument: Obj);
     /// It is a method or a slot of this object. Gives the one to call it for.
     fn received(&self, receiver: Obj) -> Obj;
-    /// It is a `tp_init`, and has succeeded. Whether to call it again.
+    /// It is a `tp_init`, and has returned. Whether to call it again, with no exception set.
     fn repeats_init(&self) -> bool;
     fn leave(&self, gil: Gil);
     /// The function returned a number or null, which means success or failure.

@@ -49,9 +49,18 @@ pub(crate) fn search(gil: Gil) {
     let mut trapping: Vec<&Hidden> = hidden.iter().filter(|edge| is_new(&edge.holder)).collect();
     trapping
         .retain(|edge| component(edge.holder).is_some_and(|at| component(edge.target) == Some(at)));
+    trapping.iter().for_each(|edge| ledger::edit(edge.holder, |account| account.is_trapped = true));
+    report(gil, trapping);
+}
+
+/// Reports each hidden reference that would trap a cycle, since its target `is_open` to one.
+pub(crate) fn search_open(gil: Gil, is_open: fn(Obj) -> bool) {
+    report(gil, hidden_references(gil).iter().filter(|edge| is_open(edge.target)));
+}
+
+fn report<'a>(gil: Gil, edges: impl IntoIterator<Item = &'a Hidden>) {
     let mut notes = HashMap::new();
-    for edge in trapping {
-        ledger::edit(edge.holder, |account| account.is_trapped = true);
+    for edge in edges {
         let ty = edge.holder.ty();
         let (place, note) = notes.entry((ty.obj(), edge.offset)).or_insert_with(|| blame(ty, edge));
         let stored = ledger::read(edge.target, |account| account.takes.last()?.site).flatten();
