@@ -82,15 +82,15 @@ def step_of(record: dict[str, Any], result: str | None = None) -> Step:
 
 def faults_of(records: Iterable[tuple[str, Sequence[object]]]) -> list[Fault]:
     """The faults in some records, but for those that the source shows to be none."""
-    faults = ((fault_of(*each), json.loads(each[0]).get("is_immortal")) for each in records)
-    return [fault for fault, is_immortal in faults if not _is_right(fault, is_immortal)]
+    faults = ((fault_of(*each), json.loads(each[0])) for each in records)
+    return [fault for fault, record in faults if not _is_right(fault, record)]
 
 
-def _is_right(fault: Fault, is_immortal: bool) -> bool:
+def _is_right(fault: Fault, record: dict[str, Any]) -> bool:
     if not fault.steps:
         return False
     first = fault.steps[0]
-    if fault.trial and legality.is_ruled_out(fault.failed_allocation or first):
+    if fault.trial and legality.is_ruled_out(fault.failed_allocation or first, record["operand"]):
         return True
     if first.what == "read or addressed":
         fault.steps[0] = dataclasses.replace(first, what="read")
@@ -99,7 +99,7 @@ def _is_right(fault: Fault, is_immortal: bool) -> bool:
     if (fault.kind, fault.type, first.api) == ("leak", "NoneType", "PyList_SET_ITEM"):
         # In Python's copy of a list, `None` stands for an item that is not set.
         return len(fault.steps) == 1
-    if fault.kind != "over-release" or not is_immortal:
+    if fault.kind != "over-release" or not record.get("is_immortal"):
         return False
     # What is compiled for this Python alone need not count its immortal objects.
     is_generated = any(step.generated or step.inside or is_in_support(step) for step in fault.steps)

@@ -70,7 +70,9 @@ def describe(fault: Fault, colour: bool = False, *, with_source: bool = True) ->
     details += [f"note: {fault.note}"] if fault.note else []
     details += [f"replay: {fault.replay}"] if fault.replay else []
     is_deliberate = (fault.note or "").startswith("SIGABRT")
-    if fault.kind != "crash" or (len(steps) > 1 and not is_deliberate):
+    if fault.kind != "crash" or (
+        len(steps) > 1 and not is_deliberate and not fault.failed_allocation
+    ):
         details.append(f"help: {KINDS[fault.kind].remedy}")
     return "\n".join(lines + [inert(f"  {line}") for line in details])
 

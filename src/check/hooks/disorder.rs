@@ -44,9 +44,8 @@ pub(super) fn received(receiver: Obj) -> Obj {
         drop(bare(ty));
         error::clear();
         chosen = bare(ty).map_or(receiver, |it| it.leak());
-    } else if own.is_some_and(|ty| settable(ty).next().is_some()) && is_tried(Provocation::Deletion)
-    {
-        for name in own.into_iter().flat_map(settable) {
+    } else if let Some(names) = own.and_then(deleted) {
+        for name in names {
             let _ = to_host(receiver).and_then(|twin| {
                 let delete = Host::import(c"builtins", c"delattr")?;
                 let name = Host::text(&name.to_string_lossy())?;
@@ -88,18 +87,31 @@ fn bare(ty: Ty) -> Res<Own> {
     adopt(host!(PyObject_CallObject(new, Host::tuple([Ok(class)].into_iter())?))?)
 }
 
+/// The attributes to delete, in a trial. Each setter has one of its own, since it may hide the others.
+fn deleted(ty: Ty) -> Option<Vec<&'static CStr>> {
+    let all = Vec::from_iter(settable(ty));
+    let is_its_turn = |setter| real::is_tried(Place::of_function(setter), Provocation::Deletion);
+    if all.is_empty() || error::occurred().is_some() {
+        None
+    } else if let Some((name, _)) = all.iter().find(|it| it.1.is_some_and(is_its_turn)) {
+        Some(vec![name])
+    } else {
+        is_tried(Provocation::Deletion).then(|| all.iter().map(|it| it.0).collect())
+    }
+}
+
 /// The attributes that hold an object or have a setter, in the type and its bases in C.
-fn settable(ty: Ty) -> impl Iterator<Item = &'static CStr> {
+fn settable(ty: Ty) -> impl Iterator<Item = (&'static CStr, Option<usize>)> {
     // SAFETY: each table ends with an entry that has no name, and outlives the type's instances.
     ty.lineage().filter(|ty| ty.origin() == Origin::C).flat_map(|ty| unsafe {
         let members = persist::entries(ty.tp_members).map(|def| *def).filter(|def| {
             [abi::T_OBJECT, abi::T_OBJECT_EX].contains(&def.type_) && def.flags & abi::READONLY == 0
         });
-        let setters =
-            persist::entries(ty.tp_getset).map(|def| *def).filter(|def| def.set.is_some());
+        let setters = persist::entries(ty.tp_getset)
+            .filter_map(|def| Some(((*def).name, Some((*def).set? as usize))));
         members
-            .map(|def| def.name)
-            .chain(setters.map(|def| def.name))
-            .map(|name| CStr::from_ptr(name))
+            .map(|def| (def.name, None))
+            .chain(setters)
+            .map(|(name, set)| (CStr::from_ptr(name), set))
     })
 }

@@ -13,7 +13,7 @@ use crate::host::{Res, adopt, error, host, to_host};
 use crate::object::bytes::{self, Bytes};
 use crate::object::text::{self, Text};
 use crate::object::tuple::{self, Tuple};
-use crate::object::{Gil, Obj, Own, statics};
+use crate::object::{Gil, Obj, Own, cell, statics};
 
 /// The type of a function's result, which says how it fails.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,6 +36,8 @@ enum Cause {
     /// A string may have a surrogate.
     Text,
     Buffer,
+    /// Python code that has the container may have removed the key.
+    Absence,
 }
 
 /// How a function depends on some of its arguments.
@@ -89,18 +91,21 @@ impl Dependence {
         })
     }
 
-    /// What Python could make of this call: an exception, and whether its code would run.
-    fn choice(self, call: &Invocation) -> Option<(Cause, bool)> {
+    /// What Python could make of this call: the cause of an exception, and the argument that has it.
+    fn choice(self, call: &Invocation) -> Option<(Cause, Obj)> {
         let mut operands = self.operands.iter().filter_map(|index| operand(call, *index));
-        let chosen = operands.find(|it| origins::chooser(*it) == Chooser::Python)?;
+        let Some(chosen) = operands.find(|it| origins::chooser(*it) == Chooser::Python) else {
+            let dict = operand(call, 0).filter(|_| call.export.name.starts_with("PyDict_DelItem"));
+            return dict.filter(|it| cell::is_held_by_host(*it)).map(|it| (Cause::Absence, it));
+        };
         let is_int = chosen.is_a(statics::INT);
         match self.cause {
             Cause::CodeOrSize if chosen.is_a(statics::FLOAT) && self.shape == Shape::Double => None,
             // These cannot overflow.
             Cause::CodeOrSize if is_int && call.export.name.starts_with("PyNumber_") => None,
-            Cause::CodeOrSize | Cause::Size if is_int => Some((Cause::Size, false)),
-            Cause::CodeOrSize | Cause::Code => Some((Cause::Code, true)),
-            cause => Some((cause, false)),
+            Cause::CodeOrSize | Cause::Size if is_int => Some((Cause::Size, chosen)),
+            Cause::CodeOrSize | Cause::Code => Some((Cause::Code, chosen)),
+            cause => Some((cause, chosen)),
         }
     }
 }
@@ -114,6 +119,7 @@ fn operand(call: &Invocation, index: usize) -> Option<Obj> {
 fn raise(cause: Cause) {
     let class = match cause {
         Cause::Code | Cause::CodeOrSize => exception!(PyExc_KeyboardInterrupt),
+        Cause::Absence => exception!(PyExc_KeyError),
         Cause::Size => exception!(PyExc_OverflowError),
         Cause::Text => exception!(PyExc_UnicodeError),
         Cause::Buffer => exception!(PyExc_BufferError),
@@ -136,7 +142,10 @@ pub(super) fn around(
     let choice = dependence
         .filter(|_| error::occurred().is_none())
         .and_then(|it| Some((it.shape, it.choice(call)?)));
-    let result = call.result.cast::<Option<Obj>>();
+    let (result, operand) = (call.result.cast::<Option<Obj>>(), choice.map(|it| it.1.1.ty()));
+    let _type_for_the_report = operand.map(|ty| ty.obj().own());
+    let _done = scopeguard::guard((), |()| real::note_operand(gil, None));
+    real::note_operand(gil, operand);
     // SAFETY: the shape and the role say what the result is. It starts as zero.
     unsafe {
         // A function that gives an object runs first, since it may steal from a list of arguments.
@@ -151,10 +160,17 @@ pub(super) fn around(
             }
             return raise(cause);
         }
+        real::note_operand(gil, None);
         run();
-        if let Some((shape, (cause, runs_code))) = choice.filter(|_| error::occurred().is_none()) {
+        real::note_operand(gil, operand);
+        if let Some((shape, (cause, _))) = choice.filter(|_| error::occurred().is_none()) {
             let made = (shape == Shape::Object).then(|| result.read()).flatten();
-            if shape == Shape::Object && real::is_tried(place, Provocation::Error) {
+            let runs_code = cause == Cause::Code;
+            let fails = || {
+                real::is_tried(place, Provocation::Error)
+                    || runs_code && has_emptied(gil, subject, place, Provocation::EmptyingAndError)
+            };
+            if shape == Shape::Object && fails() {
                 drop(result.replace(None).map(|it| it.assume_owned()));
                 return raise(cause);
             }
@@ -233,10 +249,14 @@ fn copy(object: Obj) -> Res<Own> {
 /// Python code could run at `place`. In one trial it empties all that it can, but for `spared`.
 pub(super) fn interfere(gil: Gil, spared: Option<Obj>, place: Place) {
     disorder::reenter(gil, place);
+    has_emptied(gil, spared, place, Provocation::Emptying);
+}
+
+fn has_emptied(gil: Gil, spared: Option<Obj>, place: Place, how: Provocation) -> bool {
     let mut containers = origins::containers(gil);
     containers.retain(|it| Some(*it) != spared);
-    if containers.is_empty() || !real::is_tried(place, Provocation::Emptying) {
-        return;
+    if containers.is_empty() || !real::is_tried(place, how) {
+        return false;
     }
     // Emptying one may free another.
     for container in Vec::from_iter(containers.into_iter().map(Obj::own)) {
@@ -245,4 +265,5 @@ pub(super) fn interfere(gil: Gil, spared: Option<Obj>, place: Place) {
             to_host(*container).and_then(|twin| host!(PyObject_CallNoArgs(twin.attr(c"clear")?)));
         error::clear();
     }
+    true
 }

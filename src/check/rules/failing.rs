@@ -8,7 +8,7 @@ use crate::object::{Obj, cell};
 pub(crate) enum Failure {
     /// Null, with no exception.
     Memory,
-    /// Null, without making an instance that its deallocator would find unset.
+    /// Null, without making an instance that its deallocator would find unset, or looking for a string.
     Instance,
     /// -1.
     Status,
@@ -52,6 +52,7 @@ impl Failure {
             | "_PyObject_GC_Resize"
             | "PyType_GenericAlloc"
             | "PyType_GenericNew"
+            | "PyUnicode_InternFromString"
             | "PyCapsule_New" => Some(Self::Instance),
             "PyUnstable_Object_GC_NewWithExtraData" => Some(Self::Instance),
             "PyErr_GetRaisedException" | "PyException_GetArgs" | "PyList_GetItemRef" => None,

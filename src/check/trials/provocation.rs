@@ -9,6 +9,8 @@ pub(crate) enum Provocation {
     NewResult,
     /// Python code that it runs empties the containers that C has from Python.
     Emptying,
+    /// It does that, and then raises.
+    EmptyingAndError,
     /// A method is called for an instance that only `__new__` has seen.
     NoInit,
     SecondInit,
@@ -28,6 +30,9 @@ impl Provocation {
             Self::Error => "after an exception was raised",
             Self::NewResult => "after a new object was returned",
             Self::Emptying => "after containers were emptied, in code run",
+            Self::EmptyingAndError => {
+                "after containers were emptied and an exception raised, in code run"
+            }
             Self::NoInit => "without __init__, an instance was received",
             Self::SecondInit => "after a second __init__ was run",
             Self::Deletion => "with its attributes deleted, an instance was received",

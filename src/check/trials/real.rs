@@ -17,9 +17,9 @@ pub(crate) use super::turns::Visit;
 use super::{Provocation, confinement, parting, reach};
 use crate::check::place::calls::{self, CallId};
 use crate::check::place::sites::Place;
-use crate::check::report::record::Step;
+use crate::check::report::record::{Step, Text};
 use crate::host::cpython::locking;
-use crate::object::{Gil, GilCell, Guarded};
+use crate::object::{Gil, GilCell, Guarded, Ty};
 
 /// A copy has hung if it was killed, and the real call then took at most this share of its time.
 const SHARE_OF_HANG: u32 = 20;
@@ -30,6 +30,8 @@ struct Trials {
     turns: Option<(PathBuf, Turns)>,
     /// The one visit to provoke, which the real process then does by itself.
     replayed: Option<Visit>,
+    /// The type of the argument on which the running function of the API depends.
+    operand: Option<Ty>,
     /// The faults that the copies found, as JSON.
     records: Vec<String>,
     /// The trials whose copies were killed, each with its call and when that went on.
@@ -83,6 +85,10 @@ pub(crate) fn are_on() -> bool {
     IS_ON.load(Relaxed)
 }
 
+pub(crate) fn note_operand(gil: Gil, ty: Option<Ty>) {
+    TRIALS.with_default(gil, |all| all.operand = ty);
+}
+
 /// Makes a trial at `place` if it is its turn. True in the copy. It needs no GIL.
 #[inline]
 pub(crate) fn is_tried(place: Place, how: Provocation) -> bool {
@@ -129,7 +135,15 @@ fn visit(place: Place, how: Provocation) -> bool {
             TRIALS.with_default(gil, |all| all.waited += began.elapsed());
             show_progress(gil);
             let step = Step::at(how.words(), site);
-            take_in(gil, format!(r#""trial":"{digest:x}-{number}","failed":{step}"#), log, signal);
+            let operand =
+                TRIALS.with_default(gil, |all| all.operand).map(Ty::name).unwrap_or_default();
+            let operand = Text(operand.as_bytes());
+            take_in(
+                gil,
+                format!(r#""trial":"{digest:x}-{number}","operand":{operand},"failed":{step}"#),
+                log,
+                signal,
+            );
         }
         Err(_) => count(End::NoCopy),
     }
