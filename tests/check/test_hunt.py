@@ -15,10 +15,15 @@ CASES = {
     "trust_text": ("crash", "'text'", "SIGSEGV after an exception"),
     "leak_if_callback_raises": ("leak", "lambda _: 1", "after an exception"),
     "use_released_attribute": ("use-after-release", "Named()", "after a new object"),
+    "trust_own_key": ("result-with-exception", "marks := {}", "after an exception"),
+    "trust_interning": ("null-object", "None", "after a failure"),
+    "trust_other_types": ("result-with-exception", "[1]", "after an exception"),
     "keep_stale_size": ("bad-index", "['one', 'two']", "after containers"),
     "borrow_across_release": ("dangling-borrow", "[[]]", "after containers"),
 }
-USE_OF_CARD = "card = unreached.Card('name'); card.count(kept := lambda: 1); card.read()"
+USE_OF_CARD = (
+    "card = unreached.Card('name'); card.count(kept := lambda: 1); card.read(); card[0] = 1"
+)
 PRELUDE = "import unreached\nclass Named: name = 'a name'\n"
 
 
@@ -73,6 +78,7 @@ def test_what_python_code_cannot_do_is_not_reported(code):
         (3, "null-object", "deleted_name", "with its attributes deleted"),
         (4, "use-after-free", "reentered", "after the instance's methods"),
         (5, "untraversed-cycle", "hidden_field", "with a cycle"),
+        (6, "null-object", "no_value", "with del"),
     ],
 )
 def test_an_instance_is_used_out_of_order(number, kind, line, provoked):

@@ -44,6 +44,25 @@ CASE(keep_stale_size) {
     Py_RETURN_NONE;
 }
 
+CASE(trust_own_key) {
+    if (PyDict_SetItemString(arg, "mark", Py_None)) return NULL;
+    int status = PyDict_DelItemString(arg, "mark"); /* trust_own_key */
+    return status && !faulty ? NULL : Py_NewRef(Py_None);
+}
+
+CASE(trust_interning) {
+    PyObject *name = PyUnicode_InternFromString("name");
+    if (!name && !faulty) return NULL;
+    Py_DECREF(name); /* trust_interning */
+    return name ? Py_NewRef(Py_None) : NULL;
+}
+
+CASE(trust_other_types) {
+    if (PyTuple_CheckExact(arg)) Py_RETURN_NONE;
+    Py_ssize_t size = PyObject_Size(arg); /* trust_other_types */
+    return size < 0 && !faulty ? NULL : PyLong_FromSsize_t(size);
+}
+
 CASE(borrow_across_release) {
     PyObject *item = PyList_GetItem(arg, 0);
     if (!item) return NULL;
@@ -91,7 +110,7 @@ typedef struct {
     PyObject *name, *tag;
     long *number;
 } Card;
-static enum { NONE, INIT, NUMBER, NAME, REENTRY, CYCLE } careless;
+static enum { NONE, INIT, NUMBER, NAME, REENTRY, CYCLE, VALUE } careless;
 
 CASE(choose_fault) {
     careless = faulty ? PyLong_AsSize_t(PyTuple_GET_ITEM(arg, 0)) : NONE;
@@ -136,18 +155,27 @@ static PyObject *card_count(Card *self, PyObject *callback) {
     return result;
 }
 
+static int card_store(Card *self, PyObject *key, PyObject *value) {
+    if (!value && careless != VALUE) return PyErr_SetObject(PyExc_KeyError, key), -1;
+    PyObject *pair = PyTuple_Pack(2, key, value); /* no_value */
+    Py_XDECREF(pair);
+    return pair && self ? 0 : -1;
+}
+
 static PyTypeObject CardType = {
     PyVarObject_HEAD_INIT(NULL, 0).tp_name = "unreached.Card", .tp_basicsize = sizeof(Card),
     .tp_new = PyType_GenericNew, .tp_init = (initproc)card_init, .tp_dealloc = (destructor)card_dealloc,
     .tp_methods = (PyMethodDef[]){{"read", (PyCFunction)card_read, METH_NOARGS, NULL},
                                   {"reset", (PyCFunction)card_reset, METH_NOARGS, NULL},
                                   {"count", (PyCFunction)card_count, METH_O, NULL}, {0}},
+    .tp_as_mapping = &(PyMappingMethods){.mp_ass_subscript = (objobjargproc)card_store},
     .tp_members = (PyMemberDef[]){{"name", T_OBJECT, offsetof(Card, name), 0, NULL}, {0}}};
 
 #define CASES(X)                                                                                  \
     X(ignore_truth_error) X(ignore_overflow) X(trust_text) X(leak_if_callback_raises)             \
     X(use_released_attribute) X(keep_stale_size) X(borrow_across_release) X(trust_exact_type)     \
-    X(trust_own_objects) X(choose_fault) X(trust_fast_sequence)
+    X(trust_own_objects) X(choose_fault) X(trust_fast_sequence) X(trust_own_key) \
+    X(trust_interning) X(trust_other_types)
 
 CASES(ENTRY)
 

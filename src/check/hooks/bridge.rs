@@ -69,6 +69,10 @@ impl Observer for Checker {
         disorder::received(receiver)
     }
 
+    fn deletes(&self, gil: Gil) -> bool {
+        disorder::deletes(gil)
+    }
+
     fn repeats_init(&self) -> bool {
         disorder::repeats_init()
     }

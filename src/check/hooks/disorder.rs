@@ -24,6 +24,22 @@ pub(super) fn repeats_init() -> bool {
     repeats.then(error::clear).is_some()
 }
 
+/// Whether the function that has just been entered stores a value, and in this trial is to delete one.
+pub(super) fn deletes(gil: Gil) -> bool {
+    let Some(ty) = origins::receiver(gil).map(Obj::ty) else { return false };
+    let stores = ty.lineage().flat_map(|ty| {
+        // SAFETY: each is null or the type's table.
+        let (mapping, sequence) =
+            unsafe { (ty.tp_as_mapping.as_ref(), ty.tp_as_sequence.as_ref()) };
+        let by_index = sequence.and_then(|it| it.sq_ass_item).map(|it| it as usize);
+        let by_object =
+            [ty.tp_setattro, ty.tp_descr_set, mapping.and_then(|it| it.mp_ass_subscript)];
+        by_object.into_iter().flatten().map(|it| it as usize).chain(by_index)
+    });
+    let function = calls::with(|call| call.function.address);
+    stores.into_iter().any(|it| it == function) && is_tried(Provocation::NoValue)
+}
+
 /// The object for which to call the function that has just been entered.
 #[inline]
 pub(super) fn received(receiver: Obj) -> Obj {

@@ -64,7 +64,7 @@ const DEPENDENCES: &[(Shape, Cause, &[usize], &str)] = &[
         PyObject_SetAttrString PyObject_SetItem PyObject_DelItem PyObject_GetOptionalAttr* PySequence_SetItem \
         PySequence_DelItem PyMapping_SetItemString PyMapping_GetOptionalItem*"),
     (Shape::Int, Cause::Code, &[0, 1], "PyObject_RichCompareBool PySequence_Contains"),
-    (Shape::Int, Cause::Code, &[1], "PyDict_SetItem PyDict_DelItem PyDict_Contains PyDict_Update PyDict_Merge \
+    (Shape::Int, Cause::Code, &[1], "PyDict_SetItem PyDict_DelItem* PyDict_Contains PyDict_Update PyDict_Merge \
         PySet_Add PySet_Contains PySet_Discard PyList_Extend"),
     (Shape::Pointer, Cause::Code, &[1], "PyDict_GetItemWithError PyDict_SetDefault"),
     (Shape::Object, Cause::CodeOrSize, &[0], "PyNumber_Index"),

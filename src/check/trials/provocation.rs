@@ -16,6 +16,8 @@ pub(crate) enum Provocation {
     SecondInit,
     /// It is called after each attribute that C lets Python set has been deleted.
     Deletion,
+    /// An assignment is a `del`.
+    NoValue,
     /// The objects that instances hold are taken to lead back to them.
     Cycle,
     /// Python code that a method runs calls the same instance's methods.
@@ -36,6 +38,7 @@ impl Provocation {
             Self::NoInit => "without __init__, an instance was received",
             Self::SecondInit => "after a second __init__ was run",
             Self::Deletion => "with its attributes deleted, an instance was received",
+            Self::NoValue => "with del in place of an assignment, no value was received",
             Self::Cycle => "with a cycle through each field, an instance was received",
             Self::Reentry => "after the instance's methods were called, in code run",
         }

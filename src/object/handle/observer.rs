@@ -27,6 +27,8 @@ pub(crate) trait Observer: Sync {
     fn passed(&self, argument: Obj);
     /// It is a method or a slot of this object. Gives the one to call it for.
     fn received(&self, receiver: Obj) -> Obj;
+    /// It is a slot that returns a status. Whether to give it null for a value, as `del` does.
+    fn deletes(&self, gil: Gil) -> bool;
     /// It is a `tp_init`, and has returned. Whether to call it again, with no exception set.
     fn repeats_init(&self) -> bool;
     fn leave(&self, gil: Gil);

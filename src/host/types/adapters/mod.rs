@@ -42,7 +42,10 @@ unsafe extern "C" fn to_c<B: Parameter, C: Parameter, R: Outcome>(
         let (_third, c) = C::for_c(c)?;
         let _call = observer::Call::of(gil, target as usize);
         let a = words::word(observer::received(a.assume_init() as *mut _));
-        R::from_c(target(a, b, c), a)
+        let may_store = size_of::<R::Raw>() == size_of::<std::ffi::c_int>();
+        let deletes =
+            may_store && observer::tell(move |observer| observer.deletes(gil)) == Some(true);
+        R::from_c(target(a, b, if deletes { Word::new(0) } else { c }), a)
     })
 }
 
