@@ -47,7 +47,9 @@ def kinds():
 
 def test_the_last_line_says_what_was_checked():
     said = check("import misuses\nfor _ in range(3): misuses.crash(False)", status=0)
-    assert said == "cagelink: 0 faults found; checked misuses (host API) in 3 calls into C\n"
+    reached, last = said.splitlines()
+    assert reached.startswith("cagelink: reached 3 of the ")
+    assert last == "cagelink: 0 faults found; checked misuses (host API) in 3 calls into C"
     assert report()["checked"] == {"modules": {"misuses": "host"}, "calls": 3}
 
 

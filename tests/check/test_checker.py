@@ -241,7 +241,8 @@ def test_run_merges_repeats_and_exits_with_1(project):
 
 def test_run_keeps_the_status_of_a_correct_or_failed_program(project):
     said = run_check(project, "faults.leak_new(False)", "--check", status=0).stderr
-    assert said == "cagelink: 0 faults found; checked faults (host API) in 1 call into C\n"
+    last = "cagelink: 0 faults found; checked faults (host API) in 1 call into C"
+    assert said.splitlines()[1:] == [last]
     run_check(project, "faults.leak_new(True)\nraise SystemExit(3)", "--check", status=3)
     assert run_check(project, "faults.leak_new(True)", status=0).stderr == ""
 

@@ -59,7 +59,9 @@ print(m.alive() < 1000)
 @pytest.mark.parametrize(("build", "free"), SETTINGS)
 def test_each_run_frees_the_same_at_the_same_points(build, free):
     code = """
+import gc
 counts = []
+gc.collect()  # What the imports allocate depends on the hash seed and on the caches.
 for turn in range(30_000):
     cycle_through_c(b"x" * (turn % 5000))
     m.drop_in_a_cycle(m.Node())
@@ -69,7 +71,7 @@ for turn in range(30_000):
 print([turn for turn in range(1, len(counts)) if counts[turn] < counts[turn - 1]])
 """
     run("", build)  # The first run also compiles.
-    quick, slow = (run(code.format(pause=pause), build, free) for pause in (0, 0.01))
+    quick, slow = (run(code.format(pause=pause), build, free) for pause in (0.0, 0.01))
     assert quick == slow and quick.count(",") > 3
 
 
