@@ -1,5 +1,6 @@
 """The list of packages in corpus.toml, whose first lines say what each field means."""
 
+import sys
 import tomllib
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
@@ -20,6 +21,7 @@ class Package:
     wheel: bool = False
     suite: str = ""
     crate: str = ""
+    python: str = ""
     lay_out: str = ""
     alongside: list[str] = field(default_factory=list)
     test_deps: list[str] = field(default_factory=list)
@@ -28,7 +30,6 @@ class Package:
     check: str = "True"
     stress_every: int = 1
     cpython: dict[str, int] = field(default_factory=dict)
-    pypy: dict[str, int | str] = field(default_factory=dict)
     expected_failures: dict[str, str] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
     notes: str = ""
@@ -50,12 +51,13 @@ class Package:
 def select(listing: Path, names: list[str], *, sources: bool, wheels: bool) -> list[Package]:
     """The packages called `names`, or else all, of the wanted sorts where there is a choice."""
     packages = [Package(**entry) for entry in tomllib.loads(listing.read_text())["package"]]
+    packages = [each for each in packages if each.python in ("", "{}.{}".format(*sys.version_info))]
     wanted = [package for package in packages if (wheels if package.wheel else sources)]
     chosen = []
     for name in names:
         found = [p for p in wanted if p.name == name] or [p for p in packages if p.name == name]
         if not found:
             known = ", ".join(sorted({package.name for package in packages}))
-            raise SystemExit(f"{name} is not in the corpus, which has: {known}")
+            raise SystemExit(f"{name} is not in the corpus for this Python, which has: {known}")
         chosen += found
     return chosen or wanted

@@ -16,6 +16,9 @@ from packages import HERE, Package
 
 from cagelink._base import files
 
+sys.path.append(str(HERE.parent / "tools"))
+import pythons
+
 CACHE = Path(os.environ.get("CAGELINK_CORPUS_CACHE") or HERE.parent / "target" / "corpus").resolve()
 _HOST = "python{}.{}".format(*sys.version_info)
 _PIP = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
@@ -140,7 +143,10 @@ def _crate(name: str, version: str) -> Path:
 
 
 def sources(package: Package) -> Path:
-    """The package's unpacked sdist, or the crate that has the tests which that lacks."""
+    """The package's unpacked sdist, or whatever else has the tests."""
+    if package.python:
+        folder = CACHE / "sdists" / package.label
+        return _cached(folder, lambda new: pythons.unpack_source(package.python, new))
     if package.crate:
         return _crate(*package.crate.split("@"))
 

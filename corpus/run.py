@@ -89,14 +89,13 @@ def _row(result: Result) -> list[str]:
         f"{result.seconds:.1f}",
         f"{result.processor_seconds:.1f}",
         str(package.cpython.get("passed", "-")),
-        str(package.pypy.get("passed") or package.pypy.get("error", "-")),
         "FAILED" if result.problems else "ok",
     ]
 
 
 def _print_table(results: list[Result]) -> None:
     head = ["package", "kind", "API", "passed", "failed", "crashed", "skipped", "seconds"]
-    head += ["processor", "CPython passes", "PyPy passes", "verdict"]
+    head += ["processor", "CPython passes", "verdict"]
     rows = [head, *map(_row, results)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in [head, ["-" * width for width in widths], *rows[1:]]:

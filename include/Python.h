@@ -15,6 +15,7 @@
 #include <inttypes.h>
 #include <limits.h>
 #include <math.h>
+#include <pthread.h>
 #include <stdarg.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -44,7 +45,6 @@ extern "C" {
 #include "cagelink/utility.h"
 #include "cagelink/note.h"
 #include "cagelink/layout.h"
-#include "cagelink/pypy_only.h"
 #include "cagelink/references.h"
 #include "cagelink/checks.h"
 #include "cagelink/types.h"
@@ -68,10 +68,14 @@ extern "C" {
 #include "cagelink/threads.h"
 #include "cagelink/frames.h"
 #include "cagelink/system.h"
+#if _Py_BEFORE(13)
 #include "cagelink/clocks.h"
+#endif
+#include "cagelink/constants.h"
 #include "cagelink/formats.h"
 #include "cagelink/va_forms.h"
 #include "cagelink/identifiers.h"
+#include "cagelink/pypy.h"
 #include "cagelink/replaceable.h"
 #include "cagelink/counts.h"
 #include "cagelink/config.h"
@@ -82,9 +86,13 @@ extern "C" {
 #include "cagelink/since/3_14.h"
 #include "cagelink/since/3_15.h"
 #include "cagelink/since/private.h"
+#include "cagelink/since/relayed.h"
+#include "cagelink/since/allocators.h"
+#include "cagelink/since/watchers.h"
 #include "cagelink/since/atomics.h"
 #include "cagelink/since/monitoring.h"
 #include "cagelink/since/slot_arrays.h"
+#include "cagelink/link_only.h"
 #include "cagelink/typed_formats.h"
 
 #ifdef __cplusplus

@@ -1,4 +1,5 @@
-/* What the platform has: Linux, with sizes and byte order taken from the compiler. */
+/* What the platform has: Linux, with sizes and byte order taken from the compiler. In the host view
+ * the host's own file stands here. */
 #ifndef CAGELINK_PYCONFIG_H
 #define CAGELINK_PYCONFIG_H
 
@@ -31,17 +32,12 @@
 #if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
 #define WORDS_BIGENDIAN 1
 #define DOUBLE_IS_BIG_ENDIAN_IEEE754 1
-#define PY_BIG_ENDIAN 1
-#define PY_LITTLE_ENDIAN 0
 #else
 #define DOUBLE_IS_LITTLE_ENDIAN_IEEE754 1
-#define PY_BIG_ENDIAN 0
-#define PY_LITTLE_ENDIAN 1
 #endif
 
 #define STDC_HEADERS 1
 #define WITH_DOC_STRINGS 1
-#define WITH_THREAD 1
 
 #define HAVE_ALLOCA_H 1
 #define HAVE_DIRENT_H 1
@@ -82,14 +78,16 @@
 #define HAVE_ERFC 1
 #define HAVE_EXPM1 1
 #define HAVE_FORK 1
+#define HAVE_FSTAT 1
 #define HAVE_GETPID 1
 #define HAVE_LOG1P 1
 #define HAVE_LOG2 1
 #define HAVE_LONG_DOUBLE 1
-#define HAVE_LONG_LONG 1
 #define HAVE_MMAP 1
+#define HAVE_PROTOTYPES 1
 #define HAVE_SIGACTION 1
 #define HAVE_SSIZE_T 1
+#define HAVE_STAT 1
 #define HAVE_STDARG_PROTOTYPES 1
 #define HAVE_STRFTIME 1
 #define HAVE_TIMEGM 1

@@ -41,11 +41,12 @@ STRUCT_TAGS = {
 }
 
 # src/abi/mod.rs defines these, the same way on every platform.
-HAND_WRITTEN_TYPES = "Py_ssize_t|Py_hash_t|FILE|wchar_t|va_list|__.*"
+HAND_WRITTEN_TYPES = "Py_ssize_t|Py_hash_t|FILE|wchar_t|va_list|time_t|tm|timespec|timeval|__.*"
 
 # A macro has no type in C. The first pattern that matches gives it one in Rust.
 CONSTANT_TYPES = [
     (r"_?Py_TPFLAGS_.*|PY_VERSION_HEX|_?PyHASH_(MULTIPLIER|IMAG|MODULUS)", "c_ulong"),
+    (r"PY_DWORD_MAX", "u32"),
     (r"SSTATE_.*", "u8"),
     (r"PySlot_.*", "u16"),
     (r".*", "c_int"),

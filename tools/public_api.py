@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Write tools/public_api.tsv: the public functions, variables and macros of each CPython.
+"""Write tools/public_api.tsv: the public functions, variables, macros and types of each CPython.
 
 Give it one interpreter of each supported version. It reads their headers.
 """
@@ -21,11 +21,15 @@ SOURCE = "".join(f"#include <{name}>\n" for name in HEADERS)
 
 _EXPORTED = re.compile(r'__attribute__ ?\(\(visibility ?\("default"\)\)\)')
 _ATTRIBUTE = re.compile(r"__attribute__ ?\(\((?:[^()]|\([^()]*\))*\)\)")
+_TYPE_NAME = re.compile(r"\(\s*\*\s*(\w+)\s*\)|(\w+)\s*(?:\[|$)")
 _DECLARED = re.compile(r"(\w+)\s*(?:\((?!\*)|\[|$|\)\()")
 
 
 class Name(NamedTuple):
-    """`kind` is "function", "variable" or "macro". An inline function counts as a macro."""
+    """`kind` is "function", "variable", "type" or "macro".
+
+    An inline function and an enum's constant count as macros.
+    """
 
     kind: str
     text: str
@@ -44,6 +48,15 @@ def _preprocess(include: Path | str, flags: Iterable[str]) -> list[tuple[str, st
     return lines
 
 
+def _types(code: str) -> list[str]:
+    """The names that typedefs give."""
+    count = 1
+    while count:
+        code, count = re.subn(r"\{[^{}]*\}", " ", code)
+    named = (_TYPE_NAME.search(each) for each in re.findall(r"\btypedef\b([^;]*)", code))
+    return [found[1] or found[2] for found in named if found]
+
+
 def scan(include: Path | str, *flags: str, configured: bool = False) -> dict[str, Name]:
     """The public names in a folder of headers. With `configured`, those of pyconfig.h count."""
     names, code = {}, []
@@ -57,6 +70,9 @@ def scan(include: Path | str, *flags: str, configured: bool = False) -> dict[str
         elif line.startswith("#undef"):
             names.pop(line.split()[1], None)
     text = _ATTRIBUTE.sub("", _EXPORTED.sub("@", " ".join(code)))
+    names |= dict.fromkeys(_types(text), Name("type", ""))
+    for body in re.findall(r"\benum\b[^{;()]*\{([^}]*)\}", text):
+        names |= dict.fromkeys(re.findall(r"(?:^|,)\s*(\w+)", body), Name("macro", " "))
     for name in re.findall(r"static inline [^(;]*?(\w+)\s*\(", text):
         names[name] = Name("macro", "()")
     for declaration in re.findall(r"@([^;{]*);", text):

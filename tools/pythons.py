@@ -8,6 +8,7 @@ import re
 import shutil
 import subprocess
 import sysconfig
+import tempfile
 from pathlib import Path
 
 STORE = Path(__file__).resolve().parents[1] / "target" / "pythons"
@@ -74,10 +75,11 @@ def _mirror() -> str:
     raise UnavailableError("this machine uses no Debian archive; set DEBIAN_MIRROR to one")
 
 
-def _download(release: str, packages: list[str], folder: Path) -> list[Path]:
-    """Fetches packages and the libraries that they need, with an apt that keeps to `folder`."""
+def _apt(kind: str, release: str, folder: Path) -> list[str]:
+    """The command of an apt that keeps to `folder`, and has a release's list of `kind`."""
     (folder / "lists/partial").mkdir(parents=True)
-    (folder / "sources.list").write_text(f"deb [signed-by={KEYRING}] {_mirror()} {release} main\n")
+    source = f"{kind} [signed-by={KEYRING}] {_mirror()} {release} main\n"
+    (folder / "sources.list").write_text(source)
     settings = {
         "Dir::Etc::SourceList": folder / "sources.list",
         "Dir::Etc::SourceParts": "-",
@@ -91,6 +93,21 @@ def _download(release: str, packages: list[str], folder: Path) -> list[Path]:
     }
     apt = ["apt-get", *(f"-o{name}={value}" for name, value in settings.items())]
     _run(*apt, "update", "--error-on=any")
+    return apt
+
+
+def unpack_source(host: str, folder: Path) -> None:
+    """Makes `folder` the unpatched source of a Python, from Debian's source package."""
+    with tempfile.TemporaryDirectory() as name:
+        apt = _apt("deb-src", str(HOSTS[host]), scratch := Path(name))
+        _run(*apt, "source", "--download-only", f"python{host}", cwd=scratch)
+        folder.mkdir(parents=True)
+        _run("tar", "--strip-components=1", "-xf", *scratch.glob("*.orig.tar.xz"), cwd=folder)
+
+
+def _download(release: str, packages: list[str], folder: Path) -> list[Path]:
+    """Fetches packages and the libraries that they need."""
+    apt = _apt("deb", release, folder)
     needed = re.findall(r"^Inst (\S+)", _run(*apt, "install", "--simulate", *packages), re.M)
     is_wanted = re.compile(r"(lib)?python.*|(lib|zlib).*(?<!-dev)|patchelf").fullmatch
     _run(*apt, "download", *filter(is_wanted, needed), cwd=folder)

@@ -25,16 +25,21 @@ PyAPI_FUNC(PyObject *) PyObject_VectorcallDict(
 PyAPI_FUNC(PyObject *) PyObject_VectorcallMethod(
     PyObject *name, PyObject *const *args, size_t nargsf, PyObject *kwnames);
 
-_Py_INLINE Py_ssize_t PyVectorcall_NARGS(size_t nargsf) {
+PyAPI_FUNC(Py_ssize_t) PyVectorcall_NARGS(size_t nargsf);
+PyAPI_FUNC(vectorcallfunc) PyVectorcall_Function(PyObject *);
+
+_Py_INLINE Py_ssize_t _PyVectorcall_NARGS(size_t nargsf) {
     return (Py_ssize_t)(nargsf & ~PY_VECTORCALL_ARGUMENTS_OFFSET);
 }
+#define PyVectorcall_NARGS(nargsf) _PyVectorcall_NARGS(nargsf)
 
-_Py_INLINE vectorcallfunc PyVectorcall_Function(PyObject *op) {
+_Py_INLINE vectorcallfunc _PyVectorcall_FunctionInline(PyObject *op) {
     vectorcallfunc function = _Py_NULL;
     if (_PyObject_HasFlag(op, Py_TPFLAGS_HAVE_VECTORCALL))
         memcpy(&function, (char *)op + op->ob_type->tp_vectorcall_offset, sizeof function);
     return function;
 }
+#define PyVectorcall_Function(op) _PyVectorcall_FunctionInline(op)
 
 /* The names these had before they were public. */
 #define _PyObject_Vectorcall PyObject_Vectorcall

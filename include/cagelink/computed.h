@@ -3,7 +3,7 @@
  * The structs do not declare them, so a plain compiler refuses `list->ob_item`. `cagelink install`
  * and `cagelink.load` then compile again, with each such access led through the function here that
  * works the fields out. They find a struct's by the names `_Py_<struct>_fields` and `_Py_<struct>_at`,
- * and lead an assignment through `_Py_<struct>_assigned` if there is one. */
+ * and lead an assignment through `_Py_<struct>_assigned` or `_Py_<struct>_set_<field>` if there is one. */
 #ifndef CAGELINK_COMPUTED_H
 #define CAGELINK_COMPUTED_H
 
@@ -121,6 +121,10 @@ typedef struct {
 
 typedef struct {
     PyObject ob_base;
+} PyInstanceMethodObject;
+
+typedef struct {
+    PyObject ob_base;
 } PyCellObject;
 
 /* The array is that of PySequence_Fast_ITEMS, which has no spare room. */
@@ -161,6 +165,11 @@ struct _Py_PyMethodObject_fields {
 };
 _Py_COMPUTED(PyMethodObject, PyMethod_Function(op), PyMethod_Self(op))
 
+struct _Py_PyInstanceMethodObject_fields {
+    PyObject *func;
+};
+_Py_COMPUTED(PyInstanceMethodObject, PyInstanceMethod_Function(op))
+
 struct _Py_PyFunctionObject_fields {
     PyObject *func_code, *func_globals, *func_module, *func_defaults, *func_kwdefaults, *func_closure;
 };
@@ -170,7 +179,7 @@ _Py_COMPUTED(PyFunctionObject, PyFunction_GetCode(op), PyFunction_GetGlobals(op)
 
 /* The host tells only of the thread that asks. */
 _Py_INLINE int _Py_IsOwnState(const void *state) {
-    if (state != PyThreadState_Get()) Py_FatalError("cagelink cannot read another thread's hooks");
+    if (state != PyThreadState_Get()) Py_FatalError("cagelink cannot read another thread's state");
     return 1;
 }
 
@@ -190,6 +199,33 @@ struct _Py_PyThreadState_fields {
 };
 _Py_COMPUTED(PyThreadState, (_Py_IsOwnState(op), _PyEval_GetAsyncGenFirstiter()),
              _PyEval_GetAsyncGenFinalizer(), _Py_HandlingNow())
+
+#if PY_MINOR_VERSION < 12
+/* The three parts of the exception that is set. Each owns a reference, which is the assigner's once
+ * it is replaced. They have a struct of their own, since reading the others runs code. */
+typedef PyThreadState _PyRaising;
+_Py_INLINE PyObject *_Py_RaisedPart(const void *state, int index, PyObject *const *replacement) {
+    PyObject *parts[3];
+    _Py_IsOwnState(state);
+    PyErr_Fetch(&parts[0], &parts[1], &parts[2]);
+    if (replacement) parts[index] = *replacement;
+    PyErr_Restore(parts[0], parts[1], parts[2]);
+    return parts[index];
+}
+
+struct _Py__PyRaising_fields {
+    PyObject *curexc_type, *curexc_value, *curexc_traceback;
+};
+_Py_COMPUTED(_PyRaising, _Py_RaisedPart(op, 0, _Py_NULL), _Py_RaisedPart(op, 1, _Py_NULL),
+             _Py_RaisedPart(op, 2, _Py_NULL))
+#define _Py_SETTER(field, index)                                                          \
+    _Py_INLINE PyObject *_Py__PyRaising_set_##field(PyThreadState *state, PyObject *part) { \
+        return _Py_RaisedPart(state, index, &part);                                       \
+    }
+_Py_SETTER(curexc_type, 0)
+_Py_SETTER(curexc_value, 1)
+_Py_SETTER(curexc_traceback, 2)
+#endif
 
 /* It is kept in step as an exception's fields are. */
 struct _Py_PyFrameObject_fields {
@@ -213,10 +249,12 @@ _Py_LENT(PyBaseExceptionObject, _PyException_Fields(op, ""))
     _Py_LENT(T, _PyException_Fields(op, members))
 
 _Py_EXCEPTION(PyAttributeErrorObject, "obj name", *obj, *name)
+_Py_EXCEPTION(PyBaseExceptionGroupObject, "message exceptions", *msg, *excs)
 _Py_EXCEPTION(PyImportErrorObject, "msg name path", *msg, *name, *path)
 _Py_EXCEPTION(PyNameErrorObject, "name", *name)
 _Py_EXCEPTION(PyOSErrorObject, "errno strerror filename filename2", *myerrno, *strerror, *filename,
               *filename2)
+typedef PyOSErrorObject PyEnvironmentErrorObject;
 _Py_EXCEPTION(PySyntaxErrorObject, "msg filename lineno offset end_lineno end_offset text", *msg,
               *filename, *lineno, *offset, *end_lineno, *end_offset, *text)
 _Py_EXCEPTION(PySystemExitObject, "code", *code)

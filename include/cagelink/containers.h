@@ -99,6 +99,14 @@ typedef struct {
     PyObject *_tmpkeys;
 } PyDictObject;
 
+#if _Py_SINCE(11) && _Py_BEFORE(13)
+/* Generated code has a struct of its own like this, and makes views with PyObject_GC_New. */
+typedef struct {
+    PyObject ob_base;
+    PyDictObject *dv_dict;
+} _PyDictViewObject;
+#endif
+
 PyAPI_DATA(PyTypeObject) PyDict_Type;
 PyAPI_DATA(PyTypeObject) PyDictKeys_Type;
 PyAPI_DATA(PyTypeObject) PyDictValues_Type;
@@ -145,10 +153,10 @@ PyAPI_FUNC(int) PyDictProxy_Check(_PyAnyObject *);
 #endif
 
 /* Sizes and hashes given in advance are only hints. */
-#define _PyDict_NewPresized(size) ((void)(size), PyDict_New())
-#define _PyDict_GetItem_KnownHash(op, key, hash) ((void)(hash), PyDict_GetItemWithError(op, key))
+PyAPI_FUNC(PyObject *) _PyDict_NewPresized(Py_ssize_t size);
+PyAPI_FUNC(PyObject *) _PyDict_GetItem_KnownHash(PyObject *, PyObject *key, Py_hash_t);
 #if _Py_BEFORE(13)
-#define _PyDict_SetItem_KnownHash(op, key, value, hash) ((void)(hash), PyDict_SetItem(op, key, value))
+PyAPI_FUNC(int) _PyDict_SetItem_KnownHash(PyObject *, PyObject *key, PyObject *value, Py_hash_t);
 #endif
 
 PyAPI_DATA(PyTypeObject) PyODict_Type;

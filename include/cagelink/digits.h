@@ -2,6 +2,9 @@
 #ifndef CAGELINK_DIGITS_H
 #define CAGELINK_DIGITS_H
 
+#if _Py_SINCE(12)
+PyAPI_FUNC(PyLongObject *) _PyLong_FromDigits(int negative, Py_ssize_t count, uint32_t *digits);
+#endif
 #if _Py_SINCE(11)
 PyAPI_FUNC(void *) _PyLong_GET_TWIN(_PyAnyObject *);
 PyAPI_FUNC(PyLongObject *) _PyLong_New(Py_ssize_t digits);
@@ -32,7 +35,9 @@ typedef uint32_t digit;
 typedef int32_t sdigit;
 typedef uint64_t twodigits;
 typedef int64_t stwodigits;
+#ifndef PYLONG_BITS_IN_DIGIT
 #define PYLONG_BITS_IN_DIGIT 30
+#endif
 #define PyLong_SHIFT 30
 #define PyLong_BASE ((digit)1 << PyLong_SHIFT)
 #define PyLong_MASK ((digit)(PyLong_BASE - 1))

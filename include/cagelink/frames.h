@@ -125,6 +125,8 @@ typedef struct {
 } PyCompilerFlags;
 
 #define _PyCompilerFlags_INIT {0, PY_MINOR_VERSION}
+#define PyCF_MASK 0x1FE0000 /* All of CO_FUTURE_*. */
+#define PyCF_MASK_OBSOLETE CO_NESTED
 #define PyCF_SOURCE_IS_UTF8 0x100
 #define PyCF_DONT_IMPLY_DEDENT 0x200
 #define PyCF_ONLY_AST 0x400

@@ -5,6 +5,7 @@
 
 #pragma redefine_extname Py_Version _PyPy_HostVersion
 #pragma redefine_extname Py_GetVersion _PyPy_GetHostVersion
+#pragma redefine_extname PyThreadState_Delete _PyPyThreadState_Delete_Host
 #pragma redefine_extname PyType_FromSpec _PyPyType_FromSpec_Host
 #pragma redefine_extname PyType_FromSpecWithBases _PyPyType_FromSpecWithBases_Host
 #pragma redefine_extname PyType_FromModuleAndSpec _PyPyType_FromModuleAndSpec_Host

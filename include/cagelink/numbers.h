@@ -48,7 +48,7 @@ PyAPI_FUNC(size_t) _PyLong_NumBits(PyObject *);
 PyAPI_FUNC(PyObject *) PyLong_GetInfo(void);
 #if _Py_BEFORE(13)
 #define _PyLong_AsByteArray _PyLong_AsByteArrayO
-#define _PyLong_Format PyNumber_ToBase
+PyAPI_FUNC(PyObject *) _PyLong_Format(PyObject *, int base);
 #endif
 #define PyLong_AS_LONG PyLong_AsLong
 #define PyLong_FromPid PyLong_FromLong

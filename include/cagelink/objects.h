@@ -72,7 +72,10 @@ PyAPI_FUNC(Py_hash_t) _Py_HashPointer(const void *);
 PyAPI_FUNC(Py_hash_t) _Py_HashBytes(const void *, Py_ssize_t size);
 #endif
 
-typedef struct _PyWeakReference PyWeakReference;
+typedef struct _PyWeakReference {
+    PyObject ob_base;
+} PyWeakReference;
+
 PyAPI_DATA(PyTypeObject) _PyWeakref_RefType;
 PyAPI_DATA(PyTypeObject) _PyWeakref_ProxyType;
 PyAPI_DATA(PyTypeObject) _PyWeakref_CallableProxyType;

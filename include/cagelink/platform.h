@@ -65,10 +65,37 @@ typedef uintptr_t Py_uintptr_t;
 #define PY_INT64_T int64_t
 #define PY_UINT32_T uint32_t
 #define PY_UINT64_T uint64_t
-#if _Py_IN_PYPY || PY_MINOR_VERSION >= 12
+#ifndef PY_FORMAT_SIZE_T
 #define PY_FORMAT_SIZE_T "z"
 #endif
+#define PY_DWORD_MAX 4294967295U
 #define SIZEOF_PY_HASH_T SIZEOF_SIZE_T
 #define SIZEOF_PY_UHASH_T SIZEOF_SIZE_T
+
+#ifdef WORDS_BIGENDIAN
+#define PY_BIG_ENDIAN 1
+#define PY_LITTLE_ENDIAN 0
+#else
+#define PY_BIG_ENDIAN 0
+#define PY_LITTLE_ENDIAN 1
+#endif
+#ifndef HAVE_LONG_LONG
+#define HAVE_LONG_LONG 1
+#endif
+#ifndef WITH_THREAD
+#define WITH_THREAD
+#endif
+
+/* A source may define these for a Python that lacks them. */
+#if _Py_HOST_FROM(12)
+#define _Py_TYPEOF(value) __typeof__(value)
+#define _Py_IS_TYPE_SIGNED(type) ((type)-1 <= 0)
+#endif
+#if _Py_HOST_FROM(13)
+#define _Py_FUNC_CAST(type, function) ((type)(void (*)(void))(function))
+#endif
+#if _Py_HOST_FROM(14)
+#define _Py_FALLTHROUGH __attribute__((fallthrough))
+#endif
 
 #endif

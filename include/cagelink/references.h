@@ -70,28 +70,36 @@ _Py_INLINE PyObject *_Py_XNewRefAt(PyObject *op, int line) {
 #define Py_XNewRef(op) _Py_XNewRef(_PyObject_CAST(op))
 #define _Py_ForgetReference(op) ((void)(op))
 
-/* The variable changes before the old value is released, since releasing can run any code. */
-#define _Py_REPLACE(variable, value, release)         \
-    do {                                              \
-        PyObject *_py_old = _PyObject_CAST(variable); \
-        (variable) = (value);                         \
-        release(_py_old);                             \
+/* The variable changes before the old value is released, since releasing can run any code. From
+ * 3.12 its expression is evaluated once, and before that twice. */
+#if _Py_HOST_FROM(12)
+#define _Py_LOCATE(variable) __typeof__(variable) *_py_place = &(variable);
+#define _Py_LOCATED(variable) (*_py_place)
+#else
+#define _Py_LOCATE(variable)
+#define _Py_LOCATED(variable) (variable)
+#endif
+#define _Py_REPLACE(variable, value, release)                      \
+    do {                                                           \
+        _Py_LOCATE(variable)                                       \
+        PyObject *_py_old = _PyObject_CAST(_Py_LOCATED(variable)); \
+        _Py_LOCATED(variable) = (value);                           \
+        release(_py_old);                                          \
     } while (0)
 #define Py_SETREF(variable, value) _Py_REPLACE(variable, value, _Py_DECREF)
 #define Py_XSETREF(variable, value) _Py_REPLACE(variable, value, _Py_XDECREF)
-#define Py_CLEAR(variable)                            \
-    do {                                              \
-        PyObject *_py_old = _PyObject_CAST(variable); \
-        if (_py_old) {                                \
-            (variable) = _Py_NULL;                    \
-            _Py_DECREF(_py_old);                      \
-        }                                             \
+#define Py_CLEAR(variable)                                         \
+    do {                                                           \
+        _Py_LOCATE(variable)                                       \
+        PyObject *_py_old = _PyObject_CAST(_Py_LOCATED(variable)); \
+        if (_py_old) {                                             \
+            _Py_LOCATED(variable) = _Py_NULL;                      \
+            _Py_DECREF(_py_old);                                   \
+        }                                                          \
     } while (0)
 
-#define Py_REFCNT(op) (_PyObject_CAST(op)->ob_refcnt)
 #define Py_TYPE(op) (_PyObject_CAST(op)->ob_type)
 #define Py_IS_TYPE(op, type) (Py_TYPE(op) == (type))
-#define Py_SET_REFCNT(op, count) ((void)(Py_REFCNT(op) = (count)))
 #define Py_SET_TYPE(op, type) _Py_SetType(_PyObject_CAST(op), type)
 
 /* A linked object's count is near the link's constant. Any other may be no more than memory yet. */
@@ -106,6 +114,10 @@ _Py_INLINE void _Py_SetType(PyObject *op, PyTypeObject *type) {
     if (_Py_IsLinked(op) && type) _Py_ShareType(op);
 }
 
+#if _Py_BEFORE(13)
+PyAPI_DATA(PyTypeObject) _PyNone_Type;
+PyAPI_DATA(PyTypeObject) _PyNotImplemented_Type;
+#endif
 PyAPI_DATA(PyObject) _Py_NoneStruct;
 PyAPI_DATA(PyObject) _Py_NotImplementedStruct;
 PyAPI_DATA(PyObject) _Py_TrueStruct;

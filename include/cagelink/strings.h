@@ -184,6 +184,7 @@ PyAPI_FUNC(Py_UNICODE *) PyUnicode_AsUnicodeAndSize(PyObject *, Py_ssize_t *leng
 PyAPI_FUNC(PyObject *) PyUnicode_FromUnicode(const Py_UNICODE *, Py_ssize_t length);
 #define PyUnicode_AS_UNICODE(op) PyUnicode_AsUnicode(_PyObject_CAST(op))
 #define PyUnicode_AS_DATA(op) ((const char *)PyUnicode_AS_UNICODE(op))
+#define PyUnicode_WSTR_LENGTH(op) PyUnicode_GET_LENGTH(op)
 #define PyUnicode_GET_SIZE(op) PyUnicode_GET_LENGTH(op)
 #define PyUnicode_GET_DATA_SIZE(op) (PyUnicode_GET_LENGTH(op) * Py_UNICODE_SIZE)
 #endif
@@ -216,9 +217,9 @@ PyAPI_FUNC(int) PyUnicode_CompareWithASCIIString(PyObject *, const char *);
 PyAPI_FUNC(PyObject *) PyUnicode_RichCompare(PyObject *, PyObject *, int comparison);
 PyAPI_FUNC(int) PyUnicode_IsIdentifier(PyObject *);
 #if _Py_BEFORE(13)
-#define _PyUnicode_EQ(a, b) (PyUnicode_Compare(a, b) == 0)
-#define _PyUnicode_Equal(a, b) _PyUnicode_EQ(a, b)
-#define _PyUnicode_EqualToASCIIString(op, text) (PyUnicode_CompareWithASCIIString(op, text) == 0)
+PyAPI_FUNC(int) _PyUnicode_EQ(PyObject *, PyObject *);
+PyAPI_FUNC(int) _PyUnicode_Equal(PyObject *, PyObject *);
+PyAPI_FUNC(int) _PyUnicode_EqualToASCIIString(PyObject *, const char *);
 #endif
 
 /* A string being built: `pos` of the `size` characters at `data` are written. */

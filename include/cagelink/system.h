@@ -2,12 +2,31 @@
 #ifndef CAGELINK_SYSTEM_H
 #define CAGELINK_SYSTEM_H
 
+typedef int (*_PyOS_Hook)(void);
+
 PyAPI_DATA(const unsigned long) Py_Version;
+
+/* Copies of the host's variables, made when the bridge starts. */
+PyAPI_DATA(int) Py_DontWriteBytecodeFlag;
+PyAPI_DATA(int) Py_FrozenFlag;
+PyAPI_DATA(int) Py_HashRandomizationFlag;
+PyAPI_DATA(int) Py_IgnoreEnvironmentFlag;
+PyAPI_DATA(int) Py_InspectFlag;
+PyAPI_DATA(int) Py_InteractiveFlag;
+PyAPI_DATA(int) Py_IsolatedFlag;
+PyAPI_DATA(int) Py_NoSiteFlag;
+PyAPI_DATA(int) Py_NoUserSiteDirectory;
+PyAPI_DATA(int) Py_QuietFlag;
+PyAPI_DATA(int) Py_UnbufferedStdioFlag;
 PyAPI_DATA(int) Py_OptimizeFlag;
 PyAPI_DATA(int) Py_UTF8Mode;
 PyAPI_DATA(int) Py_VerboseFlag;
 PyAPI_DATA(int) Py_DebugFlag;
 PyAPI_DATA(int) Py_BytesWarningFlag;
+
+/* The loader leads this to the host's own variable. */
+PyAPI_DATA(_PyOS_Hook) PyOS_InputHook;
+
 PyAPI_FUNC(const char *) Py_GetVersion(void);
 #if _Py_SINCE(11) /* What the two names for the version stand for in the host view. */
 PyAPI_DATA(const unsigned long) _Py_HostVersion;

@@ -14,6 +14,12 @@ struct _ts {
 #if _Py_SINCE(11)
     int gilstate_counter;
 #endif
+#if _Py_SINCE(12)
+    /* C clears this before it deletes the state that another thread has left. */
+    struct {
+        unsigned int bound_gilstate;
+    } _status;
+#endif
 };
 
 typedef enum { PyGILState_LOCKED, PyGILState_UNLOCKED } PyGILState_STATE;
@@ -48,6 +54,8 @@ PyAPI_FUNC(uint64_t) PyThreadState_GetID(PyThreadState *);
 PyAPI_FUNC(PyInterpreterState *) PyThreadState_GetInterpreter(PyThreadState *);
 PyAPI_FUNC(PyFrameObject *) PyThreadState_GetFrame(PyThreadState *);
 PyAPI_FUNC(int) PyThreadState_SetAsyncExc(unsigned long thread, PyObject *exception);
+PyAPI_FUNC(void) PyThreadState_EnterTracing(PyThreadState *);
+PyAPI_FUNC(void) PyThreadState_LeaveTracing(PyThreadState *);
 #define PyThreadState_GET() PyThreadState_Get()
 
 PyAPI_FUNC(PyInterpreterState *) PyInterpreterState_Get(void);

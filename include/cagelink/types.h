@@ -120,6 +120,7 @@ PyAPI_FUNC(int) PyMember_SetOne(char *object, PyMemberDef *, PyObject *value);
 typedef PyObject *(*wrapperfunc)(PyObject *self, PyObject *args, void *wrapped);
 typedef PyObject *(*wrapperfunc_kwds)(PyObject *self, PyObject *args, void *wrapped, PyObject *kw);
 
+#define PyWrapperFlag_KEYWORDS 1
 struct wrapperbase {
     const char *name;
     int offset;

@@ -16,6 +16,7 @@
 #define Py_BUILD_ASSERT(holds) ((void)Py_BUILD_ASSERT_EXPR(holds))
 #define Py_UNREACHABLE() Py_FatalError("reached code that was marked unreachable")
 #define Py_GETENV(name) getenv(name)
+#define _Py_RVALUE(value) ((void)0, (value))
 #define Py_MEMCPY memcpy
 #define Py_VA_COPY va_copy
 #define Py_LL(digits) digits##LL

@@ -80,7 +80,7 @@ def enable() -> None:
     finders.enable()
 
 
-def get_include(api: str = "pypy") -> str:
+def get_include(api: str = "host") -> str:
     """Returns the folder that holds cagelink's `Python.h`, for the view `"host"` or `"pypy"`."""
     from ._compile import views
 

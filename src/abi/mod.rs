@@ -8,7 +8,7 @@
 
 use core::ffi::*;
 
-use libc::{FILE, wchar_t};
+use libc::{FILE, time_t, timespec, timeval, tm, wchar_t};
 
 /// Gives C structs the value that `= {0}` gives them.
 macro_rules! zeroed_by_default {

@@ -5,26 +5,6 @@
 use super::*;
 
 unsafe extern "C" {
-    pub fn PyCode_Check(arg1: *mut PyObject) -> c_int;
-    pub fn PyCode_CheckExact(arg1: *mut PyObject) -> c_int;
-    pub fn PyCoro_Check(arg1: *mut PyObject) -> c_int;
-    pub fn PyDictProxy_CheckExact(arg1: *mut PyObject) -> c_int;
-    pub fn PyFunction_Check(arg1: *mut PyObject) -> c_int;
-    pub fn PyFunction_CheckExact(arg1: *mut PyObject) -> c_int;
-    pub fn PyMemoryView_CheckExact(arg1: *mut PyObject) -> c_int;
-    pub fn PyMethodDescr_CheckExact(arg1: *mut PyObject) -> c_int;
-    pub fn PyMethod_CheckExact(arg1: *mut PyObject) -> c_int;
-    pub fn PyModule_CheckExact(arg1: *mut PyObject) -> c_int;
-    pub fn PyWeakref_Check(arg1: *mut PyObject) -> c_int;
-    pub fn PyWeakref_CheckProxy(arg1: *mut PyObject) -> c_int;
-    pub fn PyWeakref_CheckRef(arg1: *mut PyObject) -> c_int;
-    pub fn PyWeakref_CheckRefExact(arg1: *mut PyObject) -> c_int;
-    pub fn PyErr_Warn(category: *mut PyObject, message: *const c_char) -> c_int;
-    pub fn PyObject_Del(arg1: *mut c_void);
-    pub fn PySet_GET_SIZE(arg1: *mut PyObject) -> Py_ssize_t;
-    pub fn PyWeakref_GET_OBJECT(arg1: *mut PyObject) -> *mut PyObject;
-    pub fn PyWeakref_LockObject(arg1: *mut PyObject) -> *mut PyObject;
-    pub fn _PyUnicode_Ready(arg1: *mut PyObject) -> c_int;
     pub fn _Py_Dealloc(arg1: *mut PyObject);
     pub fn Py_IncRef(arg1: *mut PyObject);
     pub fn Py_DecRef(arg1: *mut PyObject);
@@ -374,6 +354,8 @@ unsafe extern "C" {
         nargsf: usize,
         kwnames: *mut PyObject,
     ) -> *mut PyObject;
+    pub fn PyVectorcall_NARGS(nargsf: usize) -> Py_ssize_t;
+    pub fn PyVectorcall_Function(arg1: *mut PyObject) -> vectorcallfunc;
     pub fn Py_EnterRecursiveCall(where_: *const c_char) -> c_int;
     pub fn Py_LeaveRecursiveCall();
     pub fn Py_GetRecursionLimit() -> c_int;
@@ -485,6 +467,7 @@ unsafe extern "C" {
     pub fn _PyLong_Sign(arg1: *mut PyObject) -> c_int;
     pub fn _PyLong_NumBits(arg1: *mut PyObject) -> usize;
     pub fn PyLong_GetInfo() -> *mut PyObject;
+    pub fn _PyLong_Format(arg1: *mut PyObject, base: c_int) -> *mut PyObject;
     pub fn PyFloat_Check(arg1: *mut PyObject) -> c_int;
     pub fn PyFloat_CheckExact(arg1: *mut PyObject) -> c_int;
     pub fn PyFloat_AS_DOUBLE(arg1: *mut PyObject) -> f64;
@@ -686,6 +669,9 @@ unsafe extern "C" {
         comparison: c_int,
     ) -> *mut PyObject;
     pub fn PyUnicode_IsIdentifier(arg1: *mut PyObject) -> c_int;
+    pub fn _PyUnicode_EQ(arg1: *mut PyObject, arg2: *mut PyObject) -> c_int;
+    pub fn _PyUnicode_Equal(arg1: *mut PyObject, arg2: *mut PyObject) -> c_int;
+    pub fn _PyUnicode_EqualToASCIIString(arg1: *mut PyObject, arg2: *const c_char) -> c_int;
     pub fn _PyUnicodeWriter_Init(arg1: *mut _PyUnicodeWriter);
     pub fn _PyUnicodeWriter_Dealloc(arg1: *mut _PyUnicodeWriter);
     pub fn _PyUnicodeWriter_Finish(arg1: *mut _PyUnicodeWriter) -> *mut PyObject;
@@ -1026,6 +1012,18 @@ unsafe extern "C" {
     -> c_int;
     pub fn PyDictProxy_New(arg1: *mut PyObject) -> *mut PyObject;
     pub fn PyDictProxy_Check(arg1: *mut PyObject) -> c_int;
+    pub fn _PyDict_NewPresized(size: Py_ssize_t) -> *mut PyObject;
+    pub fn _PyDict_GetItem_KnownHash(
+        arg1: *mut PyObject,
+        key: *mut PyObject,
+        arg2: Py_hash_t,
+    ) -> *mut PyObject;
+    pub fn _PyDict_SetItem_KnownHash(
+        arg1: *mut PyObject,
+        key: *mut PyObject,
+        value: *mut PyObject,
+        arg2: Py_hash_t,
+    ) -> c_int;
     pub fn PyODict_New() -> *mut PyObject;
     pub fn PySet_Check(arg1: *mut PyObject) -> c_int;
     pub fn PySet_CheckExact(arg1: *mut PyObject) -> c_int;
@@ -1080,6 +1078,11 @@ unsafe extern "C" {
         count: *mut Py_ssize_t,
     ) -> c_int;
     pub fn _PyEval_SliceIndex(arg1: *mut PyObject, index: *mut Py_ssize_t) -> c_int;
+    pub fn _PyLong_FromDigits(
+        negative: c_int,
+        count: Py_ssize_t,
+        digits: *mut u32,
+    ) -> *mut PyLongObject;
     pub fn _PyLong_GET_TWIN(arg1: *mut PyObject) -> *mut c_void;
     pub fn _PyLong_New(digits: Py_ssize_t) -> *mut PyLongObject;
     pub fn _PyType_GET_SIZE(arg1: *mut PyTypeObject) -> Py_ssize_t;
@@ -1379,6 +1382,8 @@ unsafe extern "C" {
     pub fn PyThreadState_GetInterpreter(arg1: *mut PyThreadState) -> *mut PyInterpreterState;
     pub fn PyThreadState_GetFrame(arg1: *mut PyThreadState) -> *mut PyFrameObject;
     pub fn PyThreadState_SetAsyncExc(thread: c_ulong, exception: *mut PyObject) -> c_int;
+    pub fn PyThreadState_EnterTracing(arg1: *mut PyThreadState);
+    pub fn PyThreadState_LeaveTracing(arg1: *mut PyThreadState);
     pub fn PyInterpreterState_Get() -> *mut PyInterpreterState;
     pub fn PyInterpreterState_Main() -> *mut PyInterpreterState;
     pub fn PyInterpreterState_Head() -> *mut PyInterpreterState;
@@ -1601,6 +1606,55 @@ unsafe extern "C" {
     pub fn PyOS_AfterFork();
     pub fn PyOS_AfterFork_Parent();
     pub fn PyOS_AfterFork_Child();
+    pub fn _PyDeadline_Init(timeout: _PyTime_t) -> _PyTime_t;
+    pub fn _PyDeadline_Get(deadline: _PyTime_t) -> _PyTime_t;
+    pub fn _PyLong_AsTime_t(arg1: *mut PyObject) -> time_t;
+    pub fn _PyLong_FromTime_t(arg1: time_t) -> *mut PyObject;
+    pub fn _PyTime_FromSeconds(arg1: c_int) -> _PyTime_t;
+    pub fn _PyTime_FromSecondsObject(
+        arg1: *mut _PyTime_t,
+        arg2: *mut PyObject,
+        arg3: _PyTime_round_t,
+    ) -> c_int;
+    pub fn _PyTime_FromMillisecondsObject(
+        arg1: *mut _PyTime_t,
+        arg2: *mut PyObject,
+        arg3: _PyTime_round_t,
+    ) -> c_int;
+    pub fn _PyTime_AsMilliseconds(arg1: _PyTime_t, arg2: _PyTime_round_t) -> _PyTime_t;
+    pub fn _PyTime_AsMicroseconds(arg1: _PyTime_t, arg2: _PyTime_round_t) -> _PyTime_t;
+    pub fn _PyTime_AsTimespec(arg1: _PyTime_t, arg2: *mut timespec) -> c_int;
+    pub fn _PyTime_AsTimespec_clamp(arg1: _PyTime_t, arg2: *mut timespec);
+    pub fn _PyTime_AsTimeval(arg1: _PyTime_t, arg2: *mut timeval, arg3: _PyTime_round_t) -> c_int;
+    pub fn _PyTime_AsTimeval_clamp(arg1: _PyTime_t, arg2: *mut timeval, arg3: _PyTime_round_t);
+    pub fn _PyTime_AsTimevalTime_t(
+        arg1: _PyTime_t,
+        seconds: *mut time_t,
+        micro: *mut c_int,
+        arg2: _PyTime_round_t,
+    ) -> c_int;
+    pub fn _PyTime_ObjectToTime_t(
+        arg1: *mut PyObject,
+        seconds: *mut time_t,
+        arg2: _PyTime_round_t,
+    ) -> c_int;
+    pub fn _PyTime_ObjectToTimespec(
+        arg1: *mut PyObject,
+        seconds: *mut time_t,
+        nano: *mut c_long,
+        arg2: _PyTime_round_t,
+    ) -> c_int;
+    pub fn _PyTime_ObjectToTimeval(
+        arg1: *mut PyObject,
+        seconds: *mut time_t,
+        micro: *mut c_long,
+        arg2: _PyTime_round_t,
+    ) -> c_int;
+    pub fn _PyTime_gmtime(arg1: time_t, arg2: *mut tm) -> c_int;
+    pub fn _PyTime_localtime(arg1: time_t, arg2: *mut tm) -> c_int;
+    pub fn _PyTime_GetSystemClock() -> _PyTime_t;
+    pub fn _PyTime_GetMonotonicClock() -> _PyTime_t;
+    pub fn _PyTime_GetPerfCounter() -> _PyTime_t;
     pub fn _PyTime_GetSystemClockWithInfo(
         arg1: *mut _PyTime_t,
         arg2: *mut _Py_clock_info_t,
@@ -1609,8 +1663,19 @@ unsafe extern "C" {
         arg1: *mut _PyTime_t,
         arg2: *mut _Py_clock_info_t,
     ) -> c_int;
-    pub fn _PyTime_GetSystemClock() -> _PyTime_t;
-    pub fn _PyTime_GetMonotonicClock() -> _PyTime_t;
+    pub fn _PyTime_GetPerfCounterWithInfo(
+        arg1: *mut _PyTime_t,
+        arg2: *mut _Py_clock_info_t,
+    ) -> c_int;
+    pub fn _PyTime_Add(arg1: _PyTime_t, arg2: _PyTime_t) -> _PyTime_t;
+    pub fn _PyTime_MulDiv(arg1: _PyTime_t, factor: _PyTime_t, divisor: _PyTime_t) -> _PyTime_t;
+    pub fn _PyTime_FromNanoseconds(arg1: _PyTime_t) -> _PyTime_t;
+    pub fn _PyTime_FromNanosecondsObject(arg1: *mut _PyTime_t, arg2: *mut PyObject) -> c_int;
+    pub fn _PyTime_FromTimespec(arg1: *mut _PyTime_t, arg2: *mut timespec) -> c_int;
+    pub fn _PyTime_FromTimeval(arg1: *mut _PyTime_t, arg2: *mut timeval) -> c_int;
+    pub fn _PyTime_AsNanoseconds(arg1: _PyTime_t) -> _PyTime_t;
+    pub fn _PyTime_AsNanosecondsObject(arg1: _PyTime_t) -> *mut PyObject;
+    pub fn _PyTime_AsSecondsDouble(arg1: _PyTime_t) -> f64;
     pub fn PyArg_Parse(arg1: *mut PyObject, format: *const c_char, ...) -> c_int;
     pub fn _PyArg_Parse_SizeT(arg1: *mut PyObject, format: *const c_char, ...) -> c_int;
     pub fn PyArg_ParseTuple(args: *mut PyObject, format: *const c_char, ...) -> c_int;
@@ -1866,6 +1931,65 @@ unsafe extern "C" {
     ) -> c_int;
     pub fn _PySys_FormatV(descriptor: c_int, format: *const c_char, arg1: VaList);
     pub fn _PySys_WriteV(descriptor: c_int, format: *const c_char, arg1: VaList);
+    pub fn PyCode_CheckExact(arg1: *mut PyObject) -> c_int;
+    pub fn PyCoro_Check(arg1: *mut PyObject) -> c_int;
+    pub fn PyDictProxy_CheckExact(arg1: *mut PyObject) -> c_int;
+    pub fn PyFunction_CheckExact(arg1: *mut PyObject) -> c_int;
+    pub fn PyMemoryView_CheckExact(arg1: *mut PyObject) -> c_int;
+    pub fn PyMethodDescr_CheckExact(arg1: *mut PyObject) -> c_int;
+    pub fn PyMethod_CheckExact(arg1: *mut PyObject) -> c_int;
+    pub fn PyDateTime_GET_FOLD(arg1: *mut PyObject) -> c_int;
+    pub fn PyFile_FromString(path: *const c_char, mode: *const c_char) -> *mut PyObject;
+    pub fn PyNumber_Divide(arg1: *mut PyObject, arg2: *mut PyObject) -> *mut PyObject;
+    pub fn PyNumber_InPlaceDivide(arg1: *mut PyObject, arg2: *mut PyObject) -> *mut PyObject;
+    pub fn PyObject_Unicode(arg1: *mut PyObject) -> *mut PyObject;
+    pub fn PyWeakref_LockObject(arg1: *mut PyObject) -> *mut PyObject;
+    pub fn Py_FindMethod(
+        table: *mut PyMethodDef,
+        self_: *mut PyObject,
+        name: *const c_char,
+    ) -> *mut PyObject;
+    pub fn PyLong_FromUnicode(arg1: *mut wchar_t, length: Py_ssize_t, base: c_int)
+    -> *mut PyObject;
+    pub fn PyUnicode_EncodeASCII(
+        arg1: *const wchar_t,
+        length: Py_ssize_t,
+        errors: *const c_char,
+    ) -> *mut PyObject;
+    pub fn PyUnicode_EncodeLatin1(
+        arg1: *const wchar_t,
+        length: Py_ssize_t,
+        errors: *const c_char,
+    ) -> *mut PyObject;
+    pub fn PyUnicode_EncodeUTF8(
+        arg1: *const wchar_t,
+        length: Py_ssize_t,
+        errors: *const c_char,
+    ) -> *mut PyObject;
+    pub fn PyUnicode_EncodeDecimal(
+        arg1: *mut wchar_t,
+        length: Py_ssize_t,
+        output: *mut c_char,
+        errors: *const c_char,
+    ) -> c_int;
+    pub fn PyUnicode_TransformDecimalToASCII(
+        arg1: *mut wchar_t,
+        length: Py_ssize_t,
+    ) -> *mut PyObject;
+    pub fn PyUnicode_GetMax() -> wchar_t;
+    pub fn Py_UNICODE_COPY(target: *mut wchar_t, source: *mut wchar_t, length: Py_ssize_t);
+    pub fn _PyBytes_Eq(arg1: *mut PyObject, arg2: *mut PyObject) -> c_int;
+    pub fn _PyImport_AcquireLock();
+    pub fn _PyImport_ReleaseLock() -> c_int;
+    pub fn _PyNamespace_New(items: *mut PyObject) -> *mut PyObject;
+    pub fn _PyObject_GC_Malloc(arg1: usize) -> *mut PyObject;
+    pub fn _PySet_Next(
+        arg1: *mut PyObject,
+        position: *mut Py_ssize_t,
+        key: *mut *mut PyObject,
+    ) -> c_int;
+    pub fn _Py_strhex(arg1: *const c_char, size: Py_ssize_t) -> *mut PyObject;
+    pub fn _Py_strhex_bytes(arg1: *const c_char, size: Py_ssize_t) -> *mut PyObject;
     pub fn _Py_GET_HOLDERS(arg1: *mut PyObject) -> Py_ssize_t;
     pub fn PyUnstable_Object_IsUniquelyReferenced(arg1: *mut PyObject) -> c_int;
     pub fn PyUnstable_Object_IsUniqueReferencedTemporary(arg1: *mut PyObject) -> c_int;
@@ -1893,6 +2017,7 @@ unsafe extern "C" {
         arg1: *mut PyType_Spec,
         bases: *mut PyObject,
     ) -> *mut PyObject;
+    pub fn _PyThreadState_Delete_Host(arg1: *mut PyThreadState);
     pub fn PyPickleBuffer_FromObject(arg1: *mut PyObject) -> *mut PyObject;
     pub fn PyPickleBuffer_Release(arg1: *mut PyObject) -> c_int;
     pub fn PyFunction_NewWithQualName(
@@ -2040,8 +2165,8 @@ unsafe extern "C" {
     pub fn PyHash_GetFuncDef() -> *mut PyHash_FuncDef;
     pub fn PyEval_SetProfile(arg1: Py_tracefunc, state: *mut PyObject);
     pub fn PyEval_SetTrace(arg1: Py_tracefunc, state: *mut PyObject);
-    pub fn PyThreadState_EnterTracing(arg1: *mut PyThreadState);
-    pub fn PyThreadState_LeaveTracing(arg1: *mut PyThreadState);
+    pub fn PyInterpreterState_ThreadHead(arg1: *mut PyInterpreterState) -> *mut PyThreadState;
+    pub fn PyThreadState_Next(arg1: *mut PyThreadState) -> *mut PyThreadState;
     pub fn PySys_AddAuditHook(arg1: Py_AuditHookFunction, data: *mut c_void) -> c_int;
     pub fn PyFile_SetOpenCodeHook(arg1: Py_OpenCodeHookFunction, data: *mut c_void) -> c_int;
     pub fn PyOS_Readline(input: *mut FILE, output: *mut FILE, prompt: *const c_char)
@@ -2132,6 +2257,7 @@ unsafe extern "C" {
     pub fn PyFrame_GetVar(arg1: *mut PyFrameObject, name: *mut PyObject) -> *mut PyObject;
     pub fn PyFrame_GetVarString(arg1: *mut PyFrameObject, name: *const c_char) -> *mut PyObject;
     pub fn PyGen_GetCode(arg1: *mut PyGenObject) -> *mut PyCodeObject;
+    pub fn PyFunction_SetVectorcall(arg1: *mut PyFunctionObject, arg2: vectorcallfunc);
     pub fn PyEval_SetProfileAllThreads(arg1: Py_tracefunc, state: *mut PyObject);
     pub fn PyEval_SetTraceAllThreads(arg1: Py_tracefunc, state: *mut PyObject);
     pub fn PyUnstable_PerfMapState_Init() -> c_int;
@@ -2455,7 +2581,35 @@ unsafe extern "C" {
     ) -> c_int;
     pub fn _PyStack_AsDict(values: *const *mut PyObject, names: *mut PyObject) -> *mut PyObject;
     pub fn _PyLong_Copy(arg1: *mut PyLongObject) -> *mut PyObject;
+    pub fn _PySlice_GetLongIndices(
+        arg1: *mut PySliceObject,
+        length: *mut PyObject,
+        start: *mut *mut PyObject,
+        stop: *mut *mut PyObject,
+        step: *mut *mut PyObject,
+    ) -> c_int;
+    pub fn _PyEval_RequestCodeExtraIndex(arg1: freefunc) -> Py_ssize_t;
+    pub fn _Py_GET_IMMORTALITY(arg1: *mut PyObject) -> c_int;
     pub fn _PySet_Update(set: *mut PyObject, items: *mut PyObject) -> c_int;
+    pub fn _PyDict_Next(
+        arg1: *mut PyObject,
+        position: *mut Py_ssize_t,
+        key: *mut *mut PyObject,
+        value: *mut *mut PyObject,
+        hash: *mut Py_hash_t,
+    ) -> c_int;
+    pub fn _PyObject_GetMethod(
+        arg1: *mut PyObject,
+        name: *mut PyObject,
+        method: *mut *mut PyObject,
+    ) -> c_int;
+    pub fn _PyUnicode_JoinArray(
+        separator: *mut PyObject,
+        items: *const *mut PyObject,
+        count: Py_ssize_t,
+    ) -> *mut PyObject;
+    pub fn _PyMem_Strdup(arg1: *const c_char) -> *mut c_char;
+    pub fn _PyMem_RawStrdup(arg1: *const c_char) -> *mut c_char;
     pub fn _PyType_CalculateMetaclass(
         least: *mut PyTypeObject,
         bases: *mut PyObject,
@@ -2464,6 +2618,10 @@ unsafe extern "C" {
     pub fn _PyUnicode_ToLowerFull(arg1: Py_UCS4, result: *mut Py_UCS4) -> c_int;
     pub fn _PyUnicode_ToTitleFull(arg1: Py_UCS4, result: *mut Py_UCS4) -> c_int;
     pub fn _PyUnicode_ToUpperFull(arg1: Py_UCS4, result: *mut Py_UCS4) -> c_int;
+    pub fn _PyArg_NoKwnames(name: *const c_char, kwnames: *mut PyObject) -> c_int;
+    pub fn _PyDict_HasOnlyStringKeys(arg1: *mut PyObject) -> c_int;
+    pub fn _PyThreadState_GetDict(arg1: *mut PyThreadState) -> *mut PyObject;
+    pub fn _Py_RestoreSignals();
     pub fn _Py_fopen_obj(path: *mut PyObject, mode: *const c_char) -> *mut FILE;
     pub fn _PyErr_ChainExceptions1(exception: *mut PyObject);
     pub fn _Py_SetImmortal(arg1: *mut PyObject);
@@ -2473,6 +2631,188 @@ unsafe extern "C" {
         flags: c_int,
     ) -> PyLockStatus;
     pub fn _PyType_LookupRef(arg1: *mut PyTypeObject, name: *mut PyObject) -> *mut PyObject;
+    pub fn _PyEval_SliceIndexNotNone(index: *mut PyObject, result: *mut Py_ssize_t) -> c_int;
+    pub fn _PyLong_GCD(left: *mut PyObject, right: *mut PyObject) -> *mut PyObject;
+    pub fn _PyObject_FunctionStr(callable: *mut PyObject) -> *mut PyObject;
+    pub fn _PySlice_FromIndices(start: Py_ssize_t, stop: Py_ssize_t) -> *mut PyObject;
+    pub fn _PyThread_CurrentFrames() -> *mut PyObject;
+    pub fn _PyWeakref_ClearRef(reference: *mut PyWeakReference);
+    pub fn _PyCode_ConstantKey(constant: *mut PyObject) -> *mut PyObject;
+    pub fn _PyObject_Dump(object: *mut PyObject);
+    pub fn _PyDict_DelItem_KnownHash(
+        dict: *mut PyObject,
+        key: *mut PyObject,
+        hash: Py_hash_t,
+    ) -> c_int;
+    pub fn _PyDict_SizeOf(dict: *mut PyDictObject) -> Py_ssize_t;
+    pub fn _PyErr_ProgramDecodedTextObject(
+        path: *mut PyObject,
+        line: c_int,
+        encoding: *const c_char,
+    ) -> *mut PyObject;
+    pub fn _PyEval_GetBuiltin(name: *mut PyObject) -> *mut PyObject;
+    pub fn _PyImport_SetModule(name: *mut PyObject, module: *mut PyObject) -> c_int;
+    pub fn _PyLong_FileDescriptor_Converter(object: *mut PyObject, result: *mut c_void) -> c_int;
+    pub fn _PyLong_Size_t_Converter(number: *mut PyObject, result: *mut c_void) -> c_int;
+    pub fn _PyLong_UnsignedInt_Converter(number: *mut PyObject, result: *mut c_void) -> c_int;
+    pub fn _PyLong_UnsignedLongLong_Converter(number: *mut PyObject, result: *mut c_void) -> c_int;
+    pub fn _PyLong_UnsignedLong_Converter(number: *mut PyObject, result: *mut c_void) -> c_int;
+    pub fn _PyLong_UnsignedShort_Converter(number: *mut PyObject, result: *mut c_void) -> c_int;
+    pub fn _PyNumber_Index(number: *mut PyObject) -> *mut PyObject;
+    pub fn _PyOS_IsMainThread() -> c_int;
+    pub fn _PyOS_URandomNonblock(bytes: *mut c_void, size: Py_ssize_t) -> c_int;
+    pub fn _PyObject_GetState(object: *mut PyObject) -> *mut PyObject;
+    pub fn _PyObject_LookupSpecial(object: *mut PyObject, name: *mut PyObject) -> *mut PyObject;
+    pub fn _PySys_GetSizeOf(object: *mut PyObject) -> usize;
+    pub fn _PyUnicode_AsUTF8String(text: *mut PyObject, errors: *const c_char) -> *mut PyObject;
+    pub fn _PyUnicode_Copy(text: *mut PyObject) -> *mut PyObject;
+    pub fn _PyUnicode_EncodeUTF16(
+        text: *mut PyObject,
+        errors: *const c_char,
+        order: c_int,
+    ) -> *mut PyObject;
+    pub fn _PyUnicode_EncodeUTF32(
+        text: *mut PyObject,
+        errors: *const c_char,
+        order: c_int,
+    ) -> *mut PyObject;
+    pub fn _PyUnicode_ScanIdentifier(text: *mut PyObject) -> Py_ssize_t;
+    pub fn _PyUnicode_TransformDecimalAndSpaceToASCII(text: *mut PyObject) -> *mut PyObject;
+    pub fn _Py_convert_optional_to_ssize_t(object: *mut PyObject, result: *mut c_void) -> c_int;
+    pub fn _PyDict_MergeEx(dict: *mut PyObject, other: *mut PyObject, replace: c_int) -> c_int;
+    pub fn _PyImport_GetModuleAttr(module: *mut PyObject, name: *mut PyObject) -> *mut PyObject;
+    pub fn _PyImport_GetModuleAttrString(
+        module: *const c_char,
+        name: *const c_char,
+    ) -> *mut PyObject;
+    pub fn _PyBytes_FormatEx(
+        format: *const c_char,
+        size: Py_ssize_t,
+        args: *mut PyObject,
+        is_mutable: c_int,
+    ) -> *mut PyObject;
+    pub fn _PyBytes_FromHex(digits: *mut PyObject, is_mutable: c_int) -> *mut PyObject;
+    pub fn _PyCodec_DecodeText(
+        data: *mut PyObject,
+        encoding: *const c_char,
+        errors: *const c_char,
+    ) -> *mut PyObject;
+    pub fn _PyCodec_EncodeText(
+        text: *mut PyObject,
+        encoding: *const c_char,
+        errors: *const c_char,
+    ) -> *mut PyObject;
+    pub fn _PyCodec_Lookup(encoding: *const c_char) -> *mut PyObject;
+    pub fn _PyCodec_LookupTextEncoding(
+        encoding: *const c_char,
+        advice: *const c_char,
+    ) -> *mut PyObject;
+    pub fn _PyDictView_Intersect(view: *mut PyObject, other: *mut PyObject) -> *mut PyObject;
+    pub fn _PyDictView_New(dict: *mut PyObject, kind: *mut PyTypeObject) -> *mut PyObject;
+    pub fn _PyDict_Contains_KnownHash(
+        dict: *mut PyObject,
+        key: *mut PyObject,
+        hash: Py_hash_t,
+    ) -> c_int;
+    pub fn _PyErr_CheckSignals() -> c_int;
+    pub fn _PyEval_GetSwitchInterval() -> c_ulong;
+    pub fn _PyEval_SetSwitchInterval(microseconds: c_ulong);
+    pub fn _PyGen_Finalize(generator: *mut PyObject);
+    pub fn _PyLong_DivmodNear(left: *mut PyObject, right: *mut PyObject) -> *mut PyObject;
+    pub fn _PyLong_Frexp(number: *mut PyLongObject, exponent: *mut Py_ssize_t) -> f64;
+    pub fn _PyLong_FromBytes(digits: *const c_char, size: Py_ssize_t, base: c_int)
+    -> *mut PyObject;
+    pub fn _PyLong_Lshift(number: *mut PyObject, bits: usize) -> *mut PyObject;
+    pub fn _PyLong_Rshift(number: *mut PyObject, bits: usize) -> *mut PyObject;
+    pub fn _PyModuleSpec_IsInitializing(spec: *mut PyObject) -> c_int;
+    pub fn _PyModule_Clear(module: *mut PyObject);
+    pub fn _PyModule_ClearDict(dict: *mut PyObject);
+    pub fn _PyOS_URandom(bytes: *mut c_void, size: Py_ssize_t) -> c_int;
+    pub fn _PyObject_HasLen(object: *mut PyObject) -> c_int;
+    pub fn _PyObject_IsAbstract(object: *mut PyObject) -> c_int;
+    pub fn _PyObject_RealIsInstance(object: *mut PyObject, classes: *mut PyObject) -> c_int;
+    pub fn _PyObject_RealIsSubclass(derived: *mut PyObject, classes: *mut PyObject) -> c_int;
+    pub fn _PySequence_IterSearch(
+        items: *mut PyObject,
+        item: *mut PyObject,
+        operation: c_int,
+    ) -> Py_ssize_t;
+    pub fn _PyThread_CurrentExceptions() -> *mut PyObject;
+    pub fn _PyType_GetDocFromInternalDoc(name: *const c_char, doc: *const c_char) -> *mut PyObject;
+    pub fn _PyType_GetTextSignatureFromInternalDoc(
+        name: *const c_char,
+        doc: *const c_char,
+    ) -> *mut PyObject;
+    pub fn _PyUnicode_AsASCIIString(text: *mut PyObject, errors: *const c_char) -> *mut PyObject;
+    pub fn _PyUnicode_AsLatin1String(text: *mut PyObject, errors: *const c_char) -> *mut PyObject;
+    pub fn _PyUnicode_DecodeRawUnicodeEscapeStateful(
+        data: *const c_char,
+        size: Py_ssize_t,
+        errors: *const c_char,
+        consumed: *mut Py_ssize_t,
+    ) -> *mut PyObject;
+    pub fn _PyUnicode_DecodeUnicodeEscapeStateful(
+        data: *const c_char,
+        size: Py_ssize_t,
+        errors: *const c_char,
+        consumed: *mut Py_ssize_t,
+    ) -> *mut PyObject;
+    pub fn _PyUnicode_EncodeCharmap(
+        text: *mut PyObject,
+        mapping: *mut PyObject,
+        errors: *const c_char,
+    ) -> *mut PyObject;
+    pub fn _PyUnicode_EncodeUTF7(
+        text: *mut PyObject,
+        optional: c_int,
+        spaces: c_int,
+        errors: *const c_char,
+    ) -> *mut PyObject;
+    pub fn _PyUnicode_FindMaxChar(
+        text: *mut PyObject,
+        start: Py_ssize_t,
+        stop: Py_ssize_t,
+    ) -> Py_UCS4;
+    pub fn _PyUnicode_FormatLong(
+        number: *mut PyObject,
+        alternate: c_int,
+        precision: c_int,
+        code: c_int,
+    ) -> *mut PyObject;
+    pub fn _PyUnicode_FromASCII(data: *const c_char, size: Py_ssize_t) -> *mut PyObject;
+    pub fn _PyUnicode_IsCaseIgnorable(character: Py_UCS4) -> c_int;
+    pub fn _PyUnicode_IsCased(character: Py_UCS4) -> c_int;
+    pub fn _PyUnicode_IsXidContinue(character: Py_UCS4) -> c_int;
+    pub fn _PyUnicode_IsXidStart(character: Py_UCS4) -> c_int;
+    pub fn _PyUnicode_XStrip(
+        text: *mut PyObject,
+        sides: c_int,
+        characters: *mut PyObject,
+    ) -> *mut PyObject;
+    pub fn _PyWeakref_GetWeakrefCount(first: *mut PyWeakReference) -> Py_ssize_t;
+    pub fn _Py_HashPointerRaw(pointer: *const c_void) -> Py_hash_t;
+    pub fn _PyCode_GetExtra(
+        code: *mut PyObject,
+        index: Py_ssize_t,
+        extra: *mut *mut c_void,
+    ) -> c_int;
+    pub fn _PyCode_SetExtra(code: *mut PyObject, index: Py_ssize_t, extra: *mut c_void) -> c_int;
+    pub fn PyMem_GetAllocator(arg1: PyMemAllocatorDomain, arg2: *mut PyMemAllocatorEx);
+    pub fn PyMem_SetAllocator(arg1: PyMemAllocatorDomain, arg2: *mut PyMemAllocatorEx);
+    pub fn PyObject_GetArenaAllocator(arg1: *mut PyObjectArenaAllocator);
+    pub fn PyObject_SetArenaAllocator(arg1: *mut PyObjectArenaAllocator);
+    pub fn PyCode_AddWatcher(arg1: PyCode_WatchCallback) -> c_int;
+    pub fn PyCode_ClearWatcher(id: c_int) -> c_int;
+    pub fn PyDict_AddWatcher(arg1: PyDict_WatchCallback) -> c_int;
+    pub fn PyDict_ClearWatcher(id: c_int) -> c_int;
+    pub fn PyDict_Watch(id: c_int, arg1: *mut PyObject) -> c_int;
+    pub fn PyDict_Unwatch(id: c_int, arg1: *mut PyObject) -> c_int;
+    pub fn PyFunction_AddWatcher(arg1: PyFunction_WatchCallback) -> c_int;
+    pub fn PyFunction_ClearWatcher(id: c_int) -> c_int;
+    pub fn PyType_AddWatcher(arg1: PyType_WatchCallback) -> c_int;
+    pub fn PyType_ClearWatcher(id: c_int) -> c_int;
+    pub fn PyType_Watch(id: c_int, arg1: *mut PyObject) -> c_int;
+    pub fn PyType_Unwatch(id: c_int, arg1: *mut PyObject) -> c_int;
     pub fn PyMonitoring_EnterScope(
         arg1: *mut PyMonitoringState,
         version: *mut u64,
@@ -2584,6 +2924,147 @@ unsafe extern "C" {
     pub fn PyType_FromSlots(arg1: *mut PySlot) -> *mut PyObject;
     pub fn PyModule_FromSlotsAndSpec(arg1: *const PySlot, spec: *mut PyObject) -> *mut PyObject;
     pub fn PyABIInfo_Check(arg1: *mut PyABIInfo, module: *const c_char) -> c_int;
+    pub fn _PyBytes_Find(
+        arg1: *const c_char,
+        size: Py_ssize_t,
+        part: *const c_char,
+        length: Py_ssize_t,
+        offset: Py_ssize_t,
+    ) -> Py_ssize_t;
+    pub fn _PyBytes_ReverseFind(
+        arg1: *const c_char,
+        size: Py_ssize_t,
+        part: *const c_char,
+        length: Py_ssize_t,
+        offset: Py_ssize_t,
+    ) -> Py_ssize_t;
+    pub fn PyCode_Check(arg1: *mut PyObject) -> c_int;
+    pub fn PyFunction_Check(arg1: *mut PyObject) -> c_int;
+    pub fn PyModule_CheckExact(arg1: *mut PyObject) -> c_int;
+    pub fn PyWeakref_Check(arg1: *mut PyObject) -> c_int;
+    pub fn PyWeakref_CheckProxy(arg1: *mut PyObject) -> c_int;
+    pub fn PyWeakref_CheckRef(arg1: *mut PyObject) -> c_int;
+    pub fn PyWeakref_CheckRefExact(arg1: *mut PyObject) -> c_int;
+    pub fn PyErr_Warn(category: *mut PyObject, message: *const c_char) -> c_int;
+    pub fn PyObject_Del(arg1: *mut c_void);
+    pub fn PySet_GET_SIZE(arg1: *mut PyObject) -> Py_ssize_t;
+    pub fn PyWeakref_GET_OBJECT(arg1: *mut PyObject) -> *mut PyObject;
+    pub fn _PyUnicode_Ready(arg1: *mut PyObject) -> c_int;
+    pub fn PyModule_FromDefAndSpec(arg1: *mut PyModuleDef, spec: *mut PyObject) -> *mut PyObject;
+    pub fn Py_CompileStringFlags(
+        source: *const c_char,
+        path: *const c_char,
+        start: c_int,
+        arg1: *mut PyCompilerFlags,
+    ) -> *mut PyObject;
+    pub fn _PyObject_FastCall(
+        arg1: *mut PyObject,
+        args: *const *mut PyObject,
+        count: usize,
+    ) -> *mut PyObject;
+    pub fn Py_UNICODE_TODECIMAL(arg1: Py_UCS4) -> c_int;
+    pub fn _PyObject_CallNoArg(arg1: *mut PyObject) -> *mut PyObject;
+    pub fn PyFile_AsFileDescriptor(arg1: *mut PyObject) -> c_int;
+    pub fn _PyComplex_AsCComplex(arg1: *mut PyObject, arg2: *mut Py_complex) -> c_int;
+    pub fn _PyComplex_FromCComplex(arg1: *mut Py_complex) -> *mut PyObject;
+    pub fn _PyDate_FromDate(
+        year: c_int,
+        month: c_int,
+        day: c_int,
+        arg1: *mut PyTypeObject,
+    ) -> *mut PyObject;
+    pub fn _PyDate_FromTimestamp(type_: *mut PyObject, args: *mut PyObject) -> *mut PyObject;
+    pub fn _PyDateTime_FromDateAndTime(
+        arg1: c_int,
+        arg2: c_int,
+        arg3: c_int,
+        arg4: c_int,
+        arg5: c_int,
+        arg6: c_int,
+        arg7: c_int,
+        zone: *mut PyObject,
+        arg8: *mut PyTypeObject,
+    ) -> *mut PyObject;
+    pub fn _PyDateTime_FromDateAndTimeAndFold(
+        arg1: c_int,
+        arg2: c_int,
+        arg3: c_int,
+        arg4: c_int,
+        arg5: c_int,
+        arg6: c_int,
+        arg7: c_int,
+        zone: *mut PyObject,
+        fold: c_int,
+        arg8: *mut PyTypeObject,
+    ) -> *mut PyObject;
+    pub fn _PyDateTime_FromTimestamp(
+        type_: *mut PyObject,
+        args: *mut PyObject,
+        kwargs: *mut PyObject,
+    ) -> *mut PyObject;
+    pub fn _PyDelta_FromDelta(
+        arg1: c_int,
+        arg2: c_int,
+        arg3: c_int,
+        normalise: c_int,
+        arg4: *mut PyTypeObject,
+    ) -> *mut PyObject;
+    pub fn _PyTime_FromTime(
+        arg1: c_int,
+        arg2: c_int,
+        arg3: c_int,
+        arg4: c_int,
+        zone: *mut PyObject,
+        arg5: *mut PyTypeObject,
+    ) -> *mut PyObject;
+    pub fn _PyTime_FromTimeAndFold(
+        arg1: c_int,
+        arg2: c_int,
+        arg3: c_int,
+        arg4: c_int,
+        zone: *mut PyObject,
+        fold: c_int,
+        arg5: *mut PyTypeObject,
+    ) -> *mut PyObject;
+    pub fn _PyTimeZone_FromTimeZone(offset: *mut PyObject, name: *mut PyObject) -> *mut PyObject;
+    pub fn _PyPy_Malloc(arg1: Py_ssize_t) -> *mut c_void;
+    pub fn _PyPy_Free(arg1: *mut c_void);
+    pub fn _Py_get_PyOS_InputHook() -> _PyOS_Hook;
+    pub fn _Py_get_capsule_type() -> *mut PyTypeObject;
+    pub fn _Py_object_dealloc(arg1: *mut PyObject);
+    pub fn _Py_subtype_dealloc(arg1: *mut PyObject);
+    pub fn _Py_tuple_dealloc(arg1: *mut PyObject);
+    pub fn _Py_tuple_new(
+        arg1: *mut PyTypeObject,
+        args: *mut PyObject,
+        kwargs: *mut PyObject,
+    ) -> *mut PyObject;
+    pub fn _Py_setfilesystemdefaultencoding(arg1: *const c_char);
+    pub fn _PyArg_ParseStack_SizeT(
+        args: *const *mut PyObject,
+        nargs: Py_ssize_t,
+        format: *const c_char,
+        ...
+    ) -> c_int;
+    pub fn _PyArg_ParseStackAndKeywords_SizeT(
+        args: *const *mut PyObject,
+        nargs: Py_ssize_t,
+        kwnames: *mut PyObject,
+        arg1: *mut _PyArg_Parser,
+        ...
+    ) -> c_int;
+    pub fn _PyArg_ParseTupleAndKeywordsFast_SizeT(
+        args: *mut PyObject,
+        kwargs: *mut PyObject,
+        arg1: *mut _PyArg_Parser,
+        ...
+    ) -> c_int;
+    pub fn _PyArg_VaParseTupleAndKeywordsFast_SizeT(
+        args: *mut PyObject,
+        kwargs: *mut PyObject,
+        arg1: *mut _PyArg_Parser,
+        arg2: VaList,
+    ) -> c_int;
     pub fn _PyDateTime_Import() -> *mut PyDateTime_CAPI;
     pub fn PyDate_Check(arg1: *mut PyObject) -> c_int;
     pub fn PyDate_CheckExact(arg1: *mut PyObject) -> c_int;

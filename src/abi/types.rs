@@ -387,7 +387,7 @@ pub struct PyWrapperDescrObject {
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct _PyWeakReference {
-    _unused: [u8; 0],
+    pub ob_base: PyObject,
 }
 pub type PyWeakReference = _PyWeakReference;
 pub type PyCapsule_Destructor = Option<unsafe extern "C" fn(arg1: *mut PyObject)>;
@@ -554,6 +554,12 @@ pub struct PyDictObject {
 }
 #[repr(C)]
 #[derive(Clone, Copy)]
+pub struct _PyDictViewObject {
+    pub ob_base: PyObject,
+    pub dv_dict: *mut PyDictObject,
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
 pub struct PySetObject {
     pub ob_base: PyObject,
     pub _tmplist: *mut PyObject,
@@ -688,6 +694,12 @@ pub struct PyThreadState {
     pub dict: *mut PyObject,
     pub id: u64,
     pub gilstate_counter: c_int,
+    pub _status: PyThreadState__bindgen_ty_1,
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PyThreadState__bindgen_ty_1 {
+    pub bound_gilstate: c_uint,
 }
 pub const PyGILState_LOCKED: PyGILState_STATE = 0;
 pub const PyGILState_UNLOCKED: PyGILState_STATE = 1;
@@ -749,8 +761,15 @@ pub struct PyCompilerFlags {
     pub cf_flags: c_int,
     pub cf_feature_version: c_int,
 }
+pub type _PyOS_Hook = Option<unsafe extern "C" fn() -> c_int>;
 pub type PyOS_sighandler_t = Option<unsafe extern "C" fn(arg1: c_int)>;
 pub type _PyTime_t = i64;
+pub const _PyTime_ROUND_FLOOR: _PyTime_round_t = 0;
+pub const _PyTime_ROUND_CEILING: _PyTime_round_t = 1;
+pub const _PyTime_ROUND_HALF_EVEN: _PyTime_round_t = 2;
+pub const _PyTime_ROUND_UP: _PyTime_round_t = 3;
+pub const _PyTime_ROUND_TIMEOUT: _PyTime_round_t = 3;
+pub type _PyTime_round_t = c_uint;
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct _Py_clock_info_t {
@@ -900,6 +919,18 @@ pub struct _odictobject {
 pub type PyODictObject = _odictobject;
 #[repr(C)]
 #[derive(Clone, Copy)]
+pub struct _PyCoroObject {
+    _unused: [u8; 0],
+}
+pub type PyCoroObject = _PyCoroObject;
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct _PyAsyncGenObject {
+    _unused: [u8; 0],
+}
+pub type PyAsyncGenObject = _PyAsyncGenObject;
+#[repr(C)]
+#[derive(Clone, Copy)]
 pub struct PyHash_FuncDef {
     pub hash: Option<unsafe extern "C" fn(arg1: *const c_void, size: Py_ssize_t) -> Py_hash_t>,
     pub name: *const c_char,
@@ -919,9 +950,9 @@ pub type Py_AuditHookFunction = Option<
 >;
 pub type Py_OpenCodeHookFunction =
     Option<unsafe extern "C" fn(path: *mut PyObject, data: *mut c_void) -> *mut PyObject>;
+pub type atexit_datacallbackfunc = Option<unsafe extern "C" fn(arg1: *mut c_void)>;
 pub type PyCFunctionFast = _PyCFunctionFast;
 pub type PyCFunctionFastWithKeywords = _PyCFunctionFastWithKeywords;
-pub type atexit_datacallbackfunc = Option<unsafe extern "C" fn(arg1: *mut c_void)>;
 pub type PyTime_t = i64;
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -987,6 +1018,64 @@ pub struct PyInterpreterView {
 pub struct PyThreadStateToken {
     _unused: [u8; 0],
 }
+pub const PYMEM_DOMAIN_RAW: PyMemAllocatorDomain = 0;
+pub const PYMEM_DOMAIN_MEM: PyMemAllocatorDomain = 1;
+pub const PYMEM_DOMAIN_OBJ: PyMemAllocatorDomain = 2;
+pub type PyMemAllocatorDomain = c_uint;
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PyMemAllocatorEx {
+    pub ctx: *mut c_void,
+    pub malloc: Option<unsafe extern "C" fn(ctx: *mut c_void, size: usize) -> *mut c_void>,
+    pub calloc:
+        Option<unsafe extern "C" fn(ctx: *mut c_void, count: usize, size: usize) -> *mut c_void>,
+    pub realloc: Option<
+        unsafe extern "C" fn(ctx: *mut c_void, block: *mut c_void, size: usize) -> *mut c_void,
+    >,
+    pub free: Option<unsafe extern "C" fn(ctx: *mut c_void, block: *mut c_void)>,
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PyObjectArenaAllocator {
+    pub ctx: *mut c_void,
+    pub alloc: Option<unsafe extern "C" fn(ctx: *mut c_void, size: usize) -> *mut c_void>,
+    pub free: Option<unsafe extern "C" fn(ctx: *mut c_void, arena: *mut c_void, size: usize)>,
+}
+pub const PY_CODE_EVENT_CREATE: PyCodeEvent = 0;
+pub const PY_CODE_EVENT_DESTROY: PyCodeEvent = 1;
+pub type PyCodeEvent = c_uint;
+pub const PyDict_EVENT_ADDED: PyDict_WatchEvent = 0;
+pub const PyDict_EVENT_MODIFIED: PyDict_WatchEvent = 1;
+pub const PyDict_EVENT_DELETED: PyDict_WatchEvent = 2;
+pub const PyDict_EVENT_CLONED: PyDict_WatchEvent = 3;
+pub const PyDict_EVENT_CLEARED: PyDict_WatchEvent = 4;
+pub const PyDict_EVENT_DEALLOCATED: PyDict_WatchEvent = 5;
+pub type PyDict_WatchEvent = c_uint;
+pub const PyFunction_EVENT_CREATE: PyFunction_WatchEvent = 0;
+pub const PyFunction_EVENT_DESTROY: PyFunction_WatchEvent = 1;
+pub const PyFunction_EVENT_MODIFY_CODE: PyFunction_WatchEvent = 2;
+pub const PyFunction_EVENT_MODIFY_DEFAULTS: PyFunction_WatchEvent = 3;
+pub const PyFunction_EVENT_MODIFY_KWDEFAULTS: PyFunction_WatchEvent = 4;
+pub const PyFunction_EVENT_MODIFY_QUALNAME: PyFunction_WatchEvent = 5;
+pub type PyFunction_WatchEvent = c_uint;
+pub type PyCode_WatchCallback =
+    Option<unsafe extern "C" fn(arg1: PyCodeEvent, arg2: *mut PyCodeObject) -> c_int>;
+pub type PyDict_WatchCallback = Option<
+    unsafe extern "C" fn(
+        arg1: PyDict_WatchEvent,
+        dict: *mut PyObject,
+        key: *mut PyObject,
+        value: *mut PyObject,
+    ) -> c_int,
+>;
+pub type PyFunction_WatchCallback = Option<
+    unsafe extern "C" fn(
+        arg1: PyFunction_WatchEvent,
+        arg2: *mut PyFunctionObject,
+        value: *mut PyObject,
+    ) -> c_int,
+>;
+pub type PyType_WatchCallback = Option<unsafe extern "C" fn(arg1: *mut PyTypeObject) -> c_int>;
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct _PyMonitoringState {
@@ -1150,6 +1239,7 @@ zeroed_by_default! {
     PyMemberDescrObject
     PyGetSetDescrObject
     PyWrapperDescrObject
+    _PyWeakReference
     PyCapsule
     Py_buffer
     PyMemoryViewObject
@@ -1169,6 +1259,7 @@ zeroed_by_default! {
     PyStructSequence_Desc
     PyListObject
     PyDictObject
+    _PyDictViewObject
     PySetObject
     PySliceObject
     PyMethodDef
@@ -1183,6 +1274,7 @@ zeroed_by_default! {
     PyStopIterationObject
     PyInterpreterState
     PyThreadState
+    PyThreadState__bindgen_ty_1
     Py_tss_t
     PyCodeObject
     PyFrameObject
@@ -1204,6 +1296,8 @@ zeroed_by_default! {
     PyCriticalSection2
     PyLongLayout
     PyLongExport
+    PyMemAllocatorEx
+    PyObjectArenaAllocator
     _PyMonitoringState
     PySlot
     PyABIInfo

@@ -170,3 +170,15 @@ forwarded! {
 fn Py_SetRecursionLimit(limit: c_int) -> Void {
     host!(Py_SetRecursionLimit(limit)).into()
 }
+
+#[export]
+fn PyVectorcall_NARGS(count: usize) -> isize {
+    (count & !abi::PY_VECTORCALL_ARGUMENTS_OFFSET) as isize
+}
+
+#[export]
+fn PyVectorcall_Function(object: Obj) -> abi::vectorcallfunc {
+    let place = object.at::<abi::vectorcallfunc>(object.ty().tp_vectorcall_offset);
+    // SAFETY: with the flag, the type's instances have the function at that offset.
+    object.ty().has(abi::Py_TPFLAGS_HAVE_VECTORCALL).then(|| unsafe { place.read_unaligned() })?
+}

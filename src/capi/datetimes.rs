@@ -178,3 +178,36 @@ fn PyDate_FromTimestamp(args: Obj) -> Res<Own> {
 fn PyDateTime_FromTimestamp(args: Obj) -> Res<Own> {
     from_timestamp(class!(args.gil(), DateTimeType)?, args)
 }
+
+/// Exports entries of the table under the names that they have in PyPy.
+macro_rules! constructors {
+    ($($name:ident = $field:ident($($argument:ident: $ty:ty),*);)*) => {$(
+        #[export]
+        fn $name(gil: Gil, $($argument: $ty),*) -> Res<Own> {
+            let entry = tables(gil)?.0.$field.ok_or(Raised)?;
+            // SAFETY: C passes what the entry documents, which gives a new reference or null.
+            unsafe { Own::new(entry($($argument),*)) }.ok_or(Raised)
+        }
+    )*};
+}
+
+type Any = *mut PyObject;
+type Class = *mut PyTypeObject;
+
+constructors! {
+    _PyDate_FromDate = Date_FromDate(year: c_int, month: c_int, day: c_int, ty: Class);
+    _PyDate_FromTimestamp = Date_FromTimestamp(ty: Any, args: Any);
+    _PyDateTime_FromDateAndTime = DateTime_FromDateAndTime(year: c_int, month: c_int, day: c_int,
+        hour: c_int, minute: c_int, second: c_int, micro: c_int, zone: Any, ty: Class);
+    _PyDateTime_FromDateAndTimeAndFold = DateTime_FromDateAndTimeAndFold(year: c_int, month: c_int,
+        day: c_int, hour: c_int, minute: c_int, second: c_int, micro: c_int, zone: Any, fold: c_int,
+        ty: Class);
+    _PyDateTime_FromTimestamp = DateTime_FromTimestamp(ty: Any, args: Any, keywords: Any);
+    _PyDelta_FromDelta = Delta_FromDelta(days: c_int, seconds: c_int, micro: c_int, normalise: c_int,
+        ty: Class);
+    _PyTime_FromTime = Time_FromTime(hour: c_int, minute: c_int, second: c_int, micro: c_int,
+        zone: Any, ty: Class);
+    _PyTime_FromTimeAndFold = Time_FromTimeAndFold(hour: c_int, minute: c_int, second: c_int,
+        micro: c_int, zone: Any, fold: c_int, ty: Class);
+    _PyTimeZone_FromTimeZone = TimeZone_FromTimeZone(offset: Any, name: Any);
+}

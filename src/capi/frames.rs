@@ -246,7 +246,8 @@ fn PyEval_GetFuncDesc(function: Obj) -> Res<*const c_char> {
 
 /// One of `sys.get_asyncgen_hooks()`, borrowed from the thread's state. `None` if it is not set.
 fn async_generator_hook(name: &CStr) -> Res<Option<Obj>> {
-    let hooks = host!(PyObject_CallNoArgs(Host::import(c"sys", c"get_asyncgen_hooks")?))?;
+    let ask = || host!(PyObject_CallNoArgs(Host::import(c"sys", c"get_asyncgen_hooks")?));
+    let hooks = error::aside(ask)?;
     Ok(Some(from_host(*hooks.attr(name)?)?).filter(|hook| !hook.is_none()))
 }
 

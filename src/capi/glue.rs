@@ -315,6 +315,8 @@ fallible_results! {
     [] abi::Py_complex => abi::Py_complex: |value| value, else abi::Py_complex { real: -1.0, imag: 0.0 };
     [T] *mut T => *mut T: |pointer| pointer, else null_mut();
     [T] *const T => *const T: |pointer| pointer, else std::ptr::null();
+    [R] Option<unsafe extern "C" fn() -> R> => Option<unsafe extern "C" fn() -> R>: |function| function, else None;
+    [A, B, C, D, R] Option<unsafe extern "C" fn(A, B, C, D) -> R> => Option<unsafe extern "C" fn(A, B, C, D) -> R>: |function| function, else None;
     [A, R] Option<unsafe extern "C" fn(A) -> R> => Option<unsafe extern "C" fn(A) -> R>: |function| function, else None;
     [A, B, R] Option<unsafe extern "C" fn(A, B) -> R> => Option<unsafe extern "C" fn(A, B) -> R>: |function| function, else None;
 }

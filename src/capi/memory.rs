@@ -2,8 +2,9 @@
 
 use std::ptr::NonNull;
 
+use super::host_view::allocators as hooks;
 use super::prelude::*;
-use crate::abi::PyVarObject;
+use crate::abi::{PYMEM_DOMAIN_OBJ, PyMemAllocatorDomain as Domain, PyVarObject};
 use crate::host::reclaim::collect::before_new_container;
 use crate::host::reclaim::finalizers;
 use crate::host::support::stack;
@@ -13,63 +14,80 @@ use crate::object::memory::tracing::Family;
 use crate::object::{Alloc, OutOfMemory, cell, instance, memory, tracking};
 
 /// Allocation failure is a null pointer with no exception. No block may exceed `PY_SSIZE_T_MAX`.
-#[inline(always)]
-fn block(size: Option<usize>, allocate: impl FnOnce(usize) -> Alloc<NonNull<u8>>) -> *mut c_void {
-    let size = size.filter(|size| isize::try_from(*size).is_ok()).ok_or(OutOfMemory);
-    size.and_then(allocate).map_or(null_mut(), |block| block.as_ptr().cast())
+#[inline]
+fn block(
+    size: Option<usize>,
+    hooked: impl FnOnce() -> Option<*mut c_void>,
+    allocate: impl FnOnce(usize) -> Alloc<NonNull<u8>>,
+) -> *mut c_void {
+    let Some(size) = size.filter(|size| isize::try_from(*size).is_ok()) else { return null_mut() };
+    hooked().unwrap_or_else(|| allocate(size).map_or(null_mut(), |block| block.as_ptr().cast()))
+}
+
+fn resize(domain: Domain, family: Family, old: *mut c_void, size: usize) -> *mut c_void {
+    // SAFETY: C passes null or a block of its own.
+    let own = |size| unsafe { blocks::resize(family, old.cast(), size) };
+    block(Some(size), || hooks::realloc(domain, old, size), own)
 }
 
 macro_rules! allocators {
-    ($($malloc:ident $calloc:ident $realloc:ident $free:ident: $family:expr;)*) => {$(
+    ($($malloc:ident $calloc:ident $realloc:ident $free:ident: $domain:ident $family:expr;)*) => {$(
         #[export]
         fn $malloc(size: usize) -> *mut c_void {
-            block(Some(size), |size| blocks::unpooled($family, size, false))
+            let own = |size| blocks::unpooled($family, size, false);
+            block(Some(size), || hooks::malloc(abi::$domain, size), own)
         }
 
         #[export]
         fn $calloc(count: usize, size: usize) -> *mut c_void {
-            block(count.checked_mul(size), |size| blocks::unpooled($family, size, true))
+            let own = |size| blocks::unpooled($family, size, true);
+            block(count.checked_mul(size), || hooks::calloc(abi::$domain, count, size), own)
         }
 
         #[export]
         fn $realloc(old: *mut c_void, size: usize) -> *mut c_void {
-            // SAFETY: C passes null or a block from the same family.
-            block(Some(size), |size| unsafe { blocks::resize($family, old.cast(), size) })
+            resize(abi::$domain, $family, old, size)
         }
 
         #[export]
         fn $free(block: *mut c_void) {
-            // SAFETY: C passes null or a block from the same family.
-            unsafe { blocks::free(block.cast()) }
+            // SAFETY: C passes null or a block of its own, which it is done with.
+            hooks::free(abi::$domain, block).unwrap_or_else(|| unsafe { blocks::free(block.cast()) })
         }
     )*};
 }
 
 // On PyPy, `PyMem_Malloc` is `malloc`, and wheels built for it call it without the GIL.
 allocators! {
-    PyMem_RawMalloc PyMem_RawCalloc PyMem_RawRealloc PyMem_RawFree: Family::Raw;
-    PyMem_Malloc PyMem_Calloc PyMem_Realloc PyMem_Free: Family::Managed;
+    PyMem_RawMalloc PyMem_RawCalloc PyMem_RawRealloc PyMem_RawFree: PYMEM_DOMAIN_RAW Family::Raw;
+    PyMem_Malloc PyMem_Calloc PyMem_Realloc PyMem_Free: PYMEM_DOMAIN_MEM Family::Managed;
 }
 
 #[export]
 fn PyObject_Malloc(gil: Gil, size: usize) -> *mut c_void {
-    block(Some(size), |size| blocks::pooled(gil, size, false))
+    block(
+        Some(size),
+        || hooks::malloc(PYMEM_DOMAIN_OBJ, size),
+        |size| blocks::pooled(gil, size, false),
+    )
 }
 
 #[export]
 fn PyObject_Calloc(gil: Gil, count: usize, size: usize) -> *mut c_void {
-    block(count.checked_mul(size), |size| blocks::pooled(gil, size, true))
+    let hooked = || hooks::calloc(PYMEM_DOMAIN_OBJ, count, size);
+    block(count.checked_mul(size), hooked, |size| blocks::pooled(gil, size, true))
 }
 
 #[export]
 fn PyObject_Realloc(old: *mut c_void, size: usize) -> *mut c_void {
-    PyMem_Realloc(old, size)
+    resize(PYMEM_DOMAIN_OBJ, Family::Managed, old, size)
 }
 
 #[export]
 fn PyObject_Free(gil: Gil, block: *mut c_void) {
     // SAFETY: C passes null or a block from the same family.
-    unsafe { memory::free(gil, block.cast()) }
+    hooks::free(PYMEM_DOMAIN_OBJ, block)
+        .unwrap_or_else(|| unsafe { memory::free(gil, block.cast()) })
 }
 
 #[export]

@@ -28,11 +28,16 @@ static BYTES_WARNING: AtomicI32 = AtomicI32::new(0);
 #[unsafe(export_name = "_PyPy_FileSystemDefaultEncoding")]
 static FILE_SYSTEM_ENCODING: AtomicPtr<c_char> = AtomicPtr::new(null_mut());
 
+/// It only lets a library open. The loader then leads the library to the host's own.
+#[unsafe(export_name = "PyPyOS_InputHook")]
+static INPUT_HOOK: AtomicPtr<c_void> = AtomicPtr::new(null_mut());
+
 /// Copies the host's settings into the variables that C reads.
 pub(crate) fn copy_settings(gil: Gil) -> Res<()> {
     let version = host!(PyLong_AsUnsignedLong(Host::import(c"sys", c"hexversion")?))?;
     HOST_VERSION.store(version, Relaxed);
     super::host_view::copy_flags();
+    super::pypy_types::start()?;
     let flags = Host::import(c"sys", c"flags")?;
     for (flag, name) in [
         (&OPTIMIZE, c"optimize"),
@@ -121,4 +126,18 @@ fn PyErr_CheckSignals(gil: Gil) -> Res<c_int> {
         safe_point(gil);
     }
     host!(PyErr_CheckSignals())
+}
+
+#[export]
+fn _Py_get_PyOS_InputHook() -> abi::_PyOS_Hook {
+    unsafe extern "C" {
+        static mut PyOS_InputHook: abi::_PyOS_Hook;
+    }
+    // SAFETY: the host's variable holds such a function, or null.
+    unsafe { PyOS_InputHook }
+}
+
+#[export]
+fn _Py_setfilesystemdefaultencoding(gil: Gil, encoding: &CStr) {
+    FILE_SYSTEM_ENCODING.store(persist::text(gil, encoding).cast_mut(), Relaxed);
 }

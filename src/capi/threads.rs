@@ -1,7 +1,7 @@
 //! The GIL, thread states and the interpreter state. Most of these run without the GIL.
 
 use crate::object::{GilOnce, dict};
-use std::cell::{Cell, RefCell, UnsafeCell};
+use std::cell::RefCell;
 
 use crate::host::cpython::invoke::same_function;
 use crate::host::cpython::{lifecycle, locking};
@@ -9,65 +9,18 @@ use crate::host::cross::copies;
 use crate::host::support::scoped::Mark;
 
 use super::prelude::*;
+use super::thread_states::{INTERPRETER, mirror, twin};
 use crate::abi::{PyFrameObject, PyGILState_STATE, PyInterpreterState, PyThreadState};
 use crate::host::builtins::frame;
 
-/// What C sees of a thread state, and the host's behind it.
-#[repr(C)]
-struct Thread {
-    fields: PyThreadState,
-    twin: *mut sys::PyThreadState,
-}
-
-/// The bridge runs in the main interpreter only.
-static mut INTERPRETER: PyInterpreterState =
-    PyInterpreterState { next: null_mut(), modules_by_index: null_mut() };
-
-const BLANK: Thread = Thread {
-    fields: PyThreadState {
-        interp: &raw mut INTERPRETER,
-        dict: null_mut(),
-        id: 0,
-        gilstate_counter: 1,
-    },
-    twin: null_mut(),
-};
-
-thread_local! {
-    /// Stands for whichever state the host made for this thread.
-    static OWN: UnsafeCell<Thread> = const { UnsafeCell::new(BLANK) };
-    /// The state from `PyThreadState_New` that this thread last made current.
-    static ADOPTED: Cell<*mut Thread> = const { Cell::new(null_mut()) };
-}
-
-/// Our state for one of the host's that belongs to this thread.
-fn mirror(twin: *mut sys::PyThreadState) -> *mut PyThreadState {
-    // SAFETY: an adopted state is forgotten when it is deleted, and the other is this thread's own.
-    unsafe {
-        match ADOPTED.get().as_mut() {
-            _ if twin.is_null() => null_mut(),
-            Some(adopted) if adopted.twin == twin => &raw mut adopted.fields,
-            _ => OWN.with(|own| {
-                ((*own.get()).twin, (*own.get()).fields.id) =
-                    (twin, sys::PyThreadState_GetID(twin) as u64);
-                own.get().cast()
-            }),
-        }
-    }
-}
-
-pub(super) fn twin(thread: *mut PyThreadState) -> *mut sys::PyThreadState {
-    // SAFETY: C passes null or a state from this module.
-    unsafe { thread.cast::<Thread>().as_ref() }.map_or(null_mut(), |thread| thread.twin)
-}
-
 /// The host's state for one that is about to become current.
 fn entering(thread: *mut PyThreadState) -> *mut sys::PyThreadState {
-    if thread != OWN.with(UnsafeCell::get).cast() {
-        ADOPTED.set(thread.cast());
-        locking::note_adopted(twin(thread));
+    let state = twin(thread);
+    // SAFETY: the function needs no GIL. The host deletes a thread's own state unheard.
+    if state != unsafe { sys::PyGILState_GetThisThreadState() } {
+        locking::note_adopted(state);
     }
-    twin(thread)
+    state
 }
 
 /// This thread is about to let others have the GIL.
@@ -165,12 +118,7 @@ fn _PyThreadState_UncheckedGet() -> Res<*mut PyThreadState> {
 
 #[export]
 fn PyThreadState_New(_interpreter: *mut PyInterpreterState) -> Res<*mut PyThreadState> {
-    let twin = host_raw!(PyThreadState_New(host_raw!(PyInterpreterState_Main())?))?;
-    if twin.is_null() {
-        return Err(Raised);
-    }
-    let fields = PyThreadState { id: host_raw!(PyThreadState_GetID(twin))? as u64, ..BLANK.fields };
-    Ok(Box::into_raw(Box::new(Thread { fields, twin })).cast())
+    host_raw!(PyThreadState_New(host_raw!(PyInterpreterState_Main())?)).map(mirror)
 }
 
 #[export]
@@ -185,27 +133,41 @@ fn PyThreadState_Clear(thread: *mut PyThreadState) -> Void {
     host_raw!(PyThreadState_Clear(twin(thread))).into()
 }
 
-/// Frees a state if it came from `PyThreadState_New`.
-fn forget(thread: *mut PyThreadState) {
-    if ADOPTED.get() == thread.cast() {
-        ADOPTED.set(null_mut());
-        locking::note_adopted(null_mut());
+/// In Python 3.11, deleting the state that another thread has left does nothing to this thread's.
+#[export]
+fn PyThreadState_Delete(thread: &mut PyThreadState) -> Void {
+    if PyGILState_GetThisThreadState().is_ok_and(|own| own != thread) {
+        thread._status.bound_gilstate = 0;
     }
-    if thread != OWN.with(UnsafeCell::get).cast() {
-        // SAFETY: C deletes only states that it made, or its current one.
-        drop(unsafe { Box::from_raw(thread.cast::<Thread>()) });
-    }
+    _PyThreadState_Delete_Host(thread)
 }
 
 #[export]
-fn PyThreadState_Delete(thread: *mut PyThreadState) -> Void {
-    host_raw!(PyThreadState_Delete(twin(thread))).map(|()| forget(thread)).into()
+fn _PyThreadState_Delete_Host(thread: &mut PyThreadState) -> Void {
+    #[cfg(Py_3_12)]
+    if thread._status.bound_gilstate == 0 {
+        // SAFETY: C deletes only a live state.
+        unsafe { crate::host::cpython::layout::unmark_bound(twin(thread)) };
+    }
+    locking::forget_adopted(twin(thread));
+    host_raw!(PyThreadState_Delete(twin(thread))).into()
 }
 
 #[export]
 fn PyThreadState_DeleteCurrent() -> Void {
     releasing();
-    PyThreadState_Get().map(forget).and_then(|()| host_raw!(PyThreadState_DeleteCurrent())).into()
+    locking::note_adopted(null_mut());
+    host_raw!(PyThreadState_DeleteCurrent()).into()
+}
+
+#[export]
+fn PyInterpreterState_ThreadHead(_interpreter: *mut PyInterpreterState) -> Res<*mut PyThreadState> {
+    host_raw!(PyInterpreterState_ThreadHead(host_raw!(PyInterpreterState_Main())?)).map(mirror)
+}
+
+#[export]
+fn PyThreadState_Next(thread: *mut PyThreadState) -> Res<*mut PyThreadState> {
+    host_raw!(PyThreadState_Next(twin(thread))).map(mirror)
 }
 
 forwarded! {

@@ -10,7 +10,7 @@ use super::needed::{Closure, File};
 
 /// Where a name that the dynamic linker would give to the host must lead instead.
 pub(super) enum Target {
-    /// Our export of the same name with its prefix.
+    /// Our export of the same name with its prefix, or what stands for it.
     Ours(usize),
     /// The definition in the library or in one that it needs.
     Own,
@@ -164,6 +164,9 @@ impl Inspection {
         let (ours, hosts) = (Loaded::ourselves(), reaches_host(name, trusted));
         let target = if closure.defines(name, version) {
             hosts.then_some(Target::Own)
+        } else if name == "PyPyOS_InputHook" {
+            // It involves no object, and the host's prompt reads only its own.
+            global_symbol("PyOS_InputHook", None).map(Target::Ours)
         } else if let Some(address) = with_prefix(name).and_then(|link| ours.symbol(&link)) {
             Some(Target::Ours(address))
         } else if import.weak {

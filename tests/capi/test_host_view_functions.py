@@ -277,7 +277,7 @@ def test_call(twins, name, source):
 
 
 @since(12)
-def test_no_call_is_blamed_by_the_checker():
+def test_no_call_is_blamed_by_the_checker(tmp_path):
     script = """
         import warnings
         from capi.test_host_view_functions import CALLS, ERRORS, MINOR, arguments
@@ -289,9 +289,11 @@ def test_no_call_is_blamed_by_the_checker():
                 for name in names.split():
                     for args in arguments(source):
                         outcome(listing(name, ERRORS), getattr(ext, name), *args)
-        print([str(fault) for fault in cagelink.faults()])
+        # These are given formats that are wrong on purpose.
+        excused = ("bad-format", "format_int_body"), ("bad-format", "format_long_body")
+        print([str(f) for f in cagelink.faults() if (f.kind, f.steps[0].function) not in excused])
     """
-    assert run_script(script, env={"CAGELINK_CHECK": 1}).stdout == "[]\n"
+    assert run_script(script, env={"CAGELINK_CHECK": 1}, cwd=tmp_path).stdout == "[]\n"
 
 
 def test_a_functions_parts_are_set(twins):

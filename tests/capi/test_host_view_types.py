@@ -150,7 +150,7 @@ def test_weak_references_are_cleared_without_callbacks(twins):
 
 
 @since(13)
-def test_a_static_object_needs_no_reference():
+def test_a_static_object_needs_no_reference(tmp_path):
     script = """
         ext = load_ext("newer_types")
         for _ in range(5):
@@ -158,7 +158,9 @@ def test_a_static_object_needs_no_reference():
             cagelink.collect()
         print(kind, cagelink.faults())
     """
-    assert run_script(script, env={"CAGELINK_CHECK": 1}).stdout == "<class 'object'> []\n"
+    # No project in that folder claims to support Python 3.11.
+    printed = run_script(script, env={"CAGELINK_CHECK": 1}, cwd=tmp_path).stdout
+    assert printed == "<class 'object'> []\n"
 
 
 @since(14)

@@ -75,7 +75,7 @@ def printed(code, **options):
 @pytest.fixture(scope="module", params=itertools.product([0, 1], ["prompt", "deferred"]), ids=str)
 def outcomes(request):
     stress, freeing = request.param
-    return printed(EVERY_CASE, stress=stress, env={"CAGELINK_FREE": freeing})
+    return printed(EVERY_CASE, stress=stress, env={"CAGELINK_FREE": freeing}, cwd=support.ROOT)
 
 
 @pytest.mark.parametrize("name", KIND_OF)
@@ -83,7 +83,8 @@ def test_fault_is_named_by_its_line_and_its_correct_form_is_silent(outcomes, nam
     correct, faulty = outcomes[name]
     assert correct == []
     places = [(f["kind"], f["steps"][0]["file"], f["steps"][0]["line"]) for f in faulty]
-    if name.endswith("_none") and HAS_IMMORTALS:
+    # A missing reference is reported even so, since this project supports Python 3.11.
+    if name.endswith("_none") and name != "bare_none" and HAS_IMMORTALS:
         assert faulty == []
     elif name == "forget_member":  # No line is at fault, so the report names the deallocator.
         assert [(f["kind"], f["steps"][0]["function"]) for f in faulty] == [("leak", "box_dealloc")]

@@ -12,11 +12,14 @@ PyAPI_FUNC(PyObject *) _PyType_FromSpec_Host(PyType_Spec *);
 PyAPI_FUNC(PyObject *) _PyType_FromSpecWithBases_Host(PyType_Spec *, PyObject *bases);
 PyAPI_FUNC(PyObject *) _PyType_FromModuleAndSpec_Host(
     PyObject *module, PyType_Spec *, PyObject *bases);
+PyAPI_FUNC(void) _PyThreadState_Delete_Host(PyThreadState *);
 
 typedef struct _pycontextobject PyContext;
 typedef struct _pycontextvarobject PyContextVar;
 typedef struct _pycontexttokenobject PyContextToken;
 typedef struct _odictobject PyODictObject;
+typedef struct _PyCoroObject PyCoroObject;
+typedef struct _PyAsyncGenObject PyAsyncGenObject;
 
 PyAPI_DATA(PyTypeObject) PyODictKeys_Type;
 PyAPI_DATA(PyTypeObject) PyODictValues_Type;
@@ -34,7 +37,6 @@ PyAPI_FUNC(int) PyFunction_SetDefaults(PyObject *, PyObject *value);
 PyAPI_FUNC(int) PyFunction_SetKwDefaults(PyObject *, PyObject *value);
 PyAPI_FUNC(int) PyFunction_SetClosure(PyObject *, PyObject *value);
 PyAPI_FUNC(int) PyFunction_SetAnnotations(PyObject *, PyObject *value);
-#define PyWrapperFlag_KEYWORDS 1
 
 /* As with PyList_SET_ITEM, the reference to the old value becomes the caller's. */
 PyAPI_FUNC(PyObject *) _PyCell_GET_VALUE(PyObject *);
@@ -56,8 +58,6 @@ PyAPI_FUNC(int) _PyErr_WarnExplicitFormatV(
 #define CO_FUTURE_BARRY_AS_BDFL 0x400000
 #define CO_MAXBLOCKS (PY_MINOR_VERSION < 13 ? 20 : 21)
 #define PyCF_ALLOW_INCOMPLETE_INPUT 0x4000
-#define PyCF_MASK 0x1FE0000 /* All of CO_FUTURE_*. */
-#define PyCF_MASK_OBSOLETE CO_NESTED
 #define PyCF_COMPILE_MASK (PY_MINOR_VERSION < 13 ? 0x7600 : 0xF600)
 #define PY_INVALID_STACK_EFFECT INT_MAX
 #define FUTURE_ABSOLUTE_IMPORT "absolute_import"
@@ -135,31 +135,14 @@ PyAPI_FUNC(PyHash_FuncDef *) PyHash_GetFuncDef(void);
 typedef int (*Py_tracefunc)(PyObject *state, PyFrameObject *, int what, PyObject *detail);
 PyAPI_FUNC(void) PyEval_SetProfile(Py_tracefunc, PyObject *state);
 PyAPI_FUNC(void) PyEval_SetTrace(Py_tracefunc, PyObject *state);
-PyAPI_FUNC(void) PyThreadState_EnterTracing(PyThreadState *);
-PyAPI_FUNC(void) PyThreadState_LeaveTracing(PyThreadState *);
+PyAPI_FUNC(PyThreadState *) PyInterpreterState_ThreadHead(PyInterpreterState *);
+PyAPI_FUNC(PyThreadState *) PyThreadState_Next(PyThreadState *);
 
 typedef int (*Py_AuditHookFunction)(const char *event, PyObject *args, void *data);
 typedef PyObject *(*Py_OpenCodeHookFunction)(PyObject *path, void *data);
 PyAPI_FUNC(int) PySys_AddAuditHook(Py_AuditHookFunction, void *data);
 PyAPI_FUNC(int) PyFile_SetOpenCodeHook(Py_OpenCodeHookFunction, void *data);
 PyAPI_FUNC(char *) PyOS_Readline(FILE *input, FILE *output, const char *prompt);
-
-/* Copies of the host's variables, made when the bridge starts. */
-PyAPI_DATA(int) Py_DontWriteBytecodeFlag;
-PyAPI_DATA(int) Py_FrozenFlag;
-PyAPI_DATA(int) Py_HashRandomizationFlag;
-PyAPI_DATA(int) Py_IgnoreEnvironmentFlag;
-PyAPI_DATA(int) Py_InspectFlag;
-PyAPI_DATA(int) Py_InteractiveFlag;
-PyAPI_DATA(int) Py_IsolatedFlag;
-PyAPI_DATA(int) Py_NoSiteFlag;
-PyAPI_DATA(int) Py_NoUserSiteDirectory;
-PyAPI_DATA(int) Py_QuietFlag;
-PyAPI_DATA(int) Py_UnbufferedStdioFlag;
-
-#if _Py_BEFORE(12)
-#define PyUnicode_WSTR_LENGTH(op) PyUnicode_GET_LENGTH(op)
-#endif
 
 #endif
 #endif

@@ -81,6 +81,10 @@ PyAPI_FUNC(int) PyUnstable_Code_SetExtra(PyObject *code, Py_ssize_t index, void 
 PyAPI_FUNC(PyObject *) PyFrame_GetVar(PyFrameObject *, PyObject *name);
 PyAPI_FUNC(PyObject *) PyFrame_GetVarString(PyFrameObject *, const char *name);
 PyAPI_FUNC(PyCodeObject *) PyGen_GetCode(PyGenObject *);
+PyAPI_FUNC(void) PyFunction_SetVectorcall(PyFunctionObject *, vectorcallfunc);
+PyAPI_DATA(PyTypeObject) _PyAsyncGenASend_Type;
+#define PyAsyncGenASend_CheckExact(op) Py_IS_TYPE(op, &_PyAsyncGenASend_Type)
+typedef void (*atexit_datacallbackfunc)(void *);
 
 PyAPI_FUNC(void) PyEval_SetProfileAllThreads(Py_tracefunc, PyObject *state);
 PyAPI_FUNC(void) PyEval_SetTraceAllThreads(Py_tracefunc, PyObject *state);

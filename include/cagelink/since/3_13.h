@@ -120,7 +120,6 @@ PyAPI_DATA(PyTypeObject) PyFrameLocalsProxy_Type;
 #define PyFrameLocalsProxy_Check(op) Py_IS_TYPE(op, &PyFrameLocalsProxy_Type)
 PyAPI_FUNC(int) PyUnstable_Code_GetFirstFree(PyCodeObject *);
 
-typedef void (*atexit_datacallbackfunc)(void *);
 PyAPI_FUNC(int) PyUnstable_AtExit(PyInterpreterState *, atexit_datacallbackfunc, void *data);
 PyAPI_FUNC(int) Py_IsFinalizing(void);
 PyAPI_FUNC(PyThreadState *) PyThreadState_GetUnchecked(void);

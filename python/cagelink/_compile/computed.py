@@ -39,9 +39,10 @@ _TYPED_FORMATS = "-DCAGELINK_CHECKS_FORMATS"
 _ABOUT_FORMATS = re.compile(rb"typed_formats\.h|_Py_FormatChecker|_Py_Letter|macro")
 _END_OF_OURS = "_Py_end_of_computed_fields"
 _IN_OFFSETOF = re.compile(r"__builtin_offsetof[^()]*\([^()]*$")
-_RESIZES = re.compile(r"\s*(?:([-+])\1|([-+]?)=(?!=)((?:[^;,(){}#]|\([^;(){}#]*\))*)(?=;))")
+_CHANGES = re.compile(r"\s*(?:([-+])\1|([-+]?)=(?!=)((?:[^;,(){}#]|\([^;(){}#]*\))*)(?=;))")
 _GAP = r"(?:\s|^#.*)*"
 _ASSIGNS = re.compile(rf"{_GAP}([-+|&]?=(?!=)|\+\+|--)", re.M)
+_SETTER = re.compile(r"\b_Py_\w+?_set_(\w+)\(")
 _STRUCT = re.compile(r"struct _Py_(\w+)_fields \{(.*?)\}\s*;", re.DOTALL)
 _TOKEN = re.compile(r"""^#.*|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|\w+|->|::|\+\+|--|\S""", re.M)
 _KEYWORDS = {"case", "co_return", "do", "else", "for", "if", "return", "sizeof", "switch", "while"}
@@ -157,6 +158,7 @@ def rewrite(text: str, names: set[str], is_cxx: bool) -> str:
     # Our own functions come first, and may not use each other.
     position = text.rindex(_END_OF_OURS)
     done, tail = [text[:position]], ""
+    setters = {found[1]: found[0] for found in _SETTER.finditer(done[0])}
     for access in accesses.finditer(text, position):
         tail, position = tail + text[position : access.start()], access.start()
         if (cut := tail.rfind("\n", 0, max(len(tail) - _REACH, 0))) > 0:
@@ -171,8 +173,11 @@ def rewrite(text: str, names: set[str], is_cxx: bool) -> str:
         if is_dotted := access[0].startswith("."):
             pointer = f"(&({pointer}))"
         is_size = access[1] == "ob_size" and "PyVarObject" in pointer
-        if is_size and (change := _RESIZES.match(text, access.end())):
+        setter = setters.get(access[1])
+        if is_size and (change := _CHANGES.match(text, access.end())):
             tail, position = before + _resized(pointer, change), change.end()
+        elif setter and (change := _CHANGES.match(text, access.end())) and change[2] == "":
+            tail, position = f"{before}{setter}{pointer}, {change[3]})", change.end()
         elif name := access[1]:
             end = text.index("ob_size", access.end()) + 7 if name == "ob_base" else access.end()
             is_written = is_stepped or bool(_ASSIGNS.match(text, end))

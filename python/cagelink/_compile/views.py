@@ -5,6 +5,7 @@ import itertools
 import opcode
 import re
 import sys
+import sysconfig
 from pathlib import Path
 
 from .._base import files, paths
@@ -89,6 +90,19 @@ def _opcodes() -> str:
     return _OPCODES.format(names=names, have_argument=opcode.HAVE_ARGUMENT)
 
 
+def _from_the_host(ours: set[str]) -> dict[str, bytes]:
+    """The host's pyconfig.h, and a way to our Python.h for each part of its own that we lack.
+
+    A Python may be installed without its headers. Our own pyconfig.h then stays.
+    """
+    whole = Path(sysconfig.get_path("include"), "Python.h")
+    if not whole.is_file():
+        return {}
+    parts = set(re.findall(r'^#\s*include "(.*)"', whole.read_text("latin-1"), re.M)) - ours
+    found = {part: b'#include "%bPython.h"\n' % (b"../" * part.count("/")) for part in parts}
+    return found | {"pyconfig.h": Path(sysconfig.get_config_h_filename()).read_bytes()}
+
+
 def headers(api: str, store: str | None = None) -> str:
     """The folder with the `Python.h` of a view. The host's is made in `store`, or in the cache.
 
@@ -101,6 +115,7 @@ def headers(api: str, store: str | None = None) -> str:
     contents = {str(path.relative_to(source)): path.read_bytes() for path in source.rglob("*.h")}
     contents["patchlevel.h"] = _patchlevel().encode()
     contents["opcode.h"] = _opcodes().encode()
+    contents |= _from_the_host(set(contents))
     digest = hashlib.sha256(repr(sorted(contents.items())).encode()).hexdigest()[:16]
     folder = Path(store or paths.build_cache(), f"include-{digest}")
 

@@ -42,6 +42,9 @@ entries! {
     PyArg_ParseTupleAndKeywords PyPyArg_ParseTupleAndKeywords
     _PyArg_ParseTupleAndKeywords_SizeT _PyPyArg_ParseTupleAndKeywords_SizeT
     _PyArg_ParseStack _PyPyArg_ParseStack
+    _PyArg_ParseStack _PyPyArg_ParseStack_SizeT
+    _PyArg_ParseStackAndKeywords _PyPyArg_ParseStackAndKeywords_SizeT
+    _PyArg_ParseTupleAndKeywordsFast _PyPyArg_ParseTupleAndKeywordsFast_SizeT
     _PyArg_ParseStackAndKeywords _PyPyArg_ParseStackAndKeywords
     _PyArg_ParseTupleAndKeywordsFast _PyPyArg_ParseTupleAndKeywordsFast
     PyArg_UnpackTuple PyPyArg_UnpackTuple

@@ -134,3 +134,14 @@ fn PyContext_AddWatcher(gil: Gil, watcher: abi::PyContext_WatchCallback) -> Res<
 passed_through! {
     PyContext_ClearWatcher(id: c_int) -> c_int;
 }
+
+#[cfg(Py_3_12)]
+#[export]
+fn PyFunction_SetVectorcall(
+    function: As<abi::PyFunctionObject, Obj>,
+    call: abi::vectorcallfunc,
+) -> Void {
+    let (gil, handler) = (function.0.gil(), crate::host::types::adapters::vectorcall_to_c as _);
+    let thunk = required(gil, handler, call.map(|call| call as usize), "PyFunction_SetVectorcall");
+    thunk.and_then(|thunk| relay!(PyFunction_SetVectorcall(function, thunk) -> ())).into()
+}

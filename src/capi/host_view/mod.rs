@@ -3,6 +3,7 @@
 //! One that is written on mirrors or on older functions is exported on every host. One that is the
 //! host's own is exported only where the host has it.
 
+pub(super) mod allocators;
 mod bytes_writer;
 mod callbacks;
 mod code;
@@ -15,12 +16,14 @@ mod modules;
 mod monitoring;
 mod objects;
 mod private;
-mod relay;
+mod relayed;
 mod running;
 mod system;
 mod text;
 mod threads;
 mod types;
+#[cfg(Py_3_12)]
+mod watchers;
 
 pub(super) use bytes_writer::append_bytes;
 pub(super) use system::copy_flags;
@@ -28,6 +31,6 @@ pub(super) use system::copy_flags;
 /// What nearly every file here uses.
 #[allow(unused_imports)]
 mod prelude {
-    pub(super) use super::relay::{Place, give, relay, relayed};
     pub(super) use crate::capi::prelude::*;
+    pub(super) use crate::capi::relay::{Place, give, relay, relayed};
 }

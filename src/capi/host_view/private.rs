@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 use crate::abi::PyLongObject;
-use crate::capi::{dicts, types};
+use crate::capi::{dicts, memory, types};
 use crate::object::tuple::Tuple;
 
 relayed! {
@@ -87,4 +87,117 @@ fn _PyStack_AsDict(values: *const *mut PyObject, names: Obj) -> Res<Own> {
 #[export]
 fn _PyType_LookupRef(ty: Ty, name: Obj) -> Res<Option<Own>> {
     Ok(types::_PyType_Lookup(ty, name)?.map(Obj::own))
+}
+
+#[export]
+fn _Py_GET_IMMORTALITY(object: Obj) -> bool {
+    statics::is_pinned(object)
+}
+
+#[export]
+fn _PySlice_GetLongIndices(
+    slice: As<abi::PySliceObject, Obj>,
+    length: Obj,
+    start: Place,
+    stop: Place,
+    step: Place,
+) -> Res<()> {
+    let places = [start, stop, step];
+    places.iter().for_each(|place| place.set(None::<Own>));
+    let indices = adopt(host!(PyObject_CallOneArg(to_host(slice.0)?.attr(c"indices")?, length))?)?;
+    let items = Tuple::borrowed(&indices).ok_or(Raised)?.items();
+    places.iter().zip(items).for_each(|(place, index)| place.set(index.map(Obj::own)));
+    Ok(())
+}
+
+#[cfg(not(Py_3_13))]
+#[export]
+fn _PyDict_Next(
+    dict: Obj,
+    position: &mut isize,
+    key: Place,
+    value: Place,
+    hash: Out<isize>,
+) -> Res<bool> {
+    let mut found = [null_mut::<sys::PyObject>(); 2];
+    let ([its_key, its_value], mut its_hash) = (&mut found, 0_isize);
+    if relay!(_PyDict_Next(dict, position, its_key, its_value, &mut its_hash) -> c_int)? == 0 {
+        return Ok(false);
+    }
+    key.set(crate::capi::borrowed(found[0])?);
+    value.set(crate::capi::borrowed(found[1])?);
+    hash.set(its_hash);
+    Ok(true)
+}
+
+#[export]
+fn _PyDict_HasOnlyStringKeys(dict: Obj) -> Res<bool> {
+    Ok(dicts::entries(dict)?.iter().all(|(key, _)| key.is_str()))
+}
+
+/// The result says whether `method` is unbound, and is 0 on failure too.
+#[export]
+fn _PyObject_GetMethod(object: Obj, name: Obj, method: Place) -> c_int {
+    let mut found = null_mut::<sys::PyObject>();
+    let is_unbound = relay!(_PyObject_GetMethod(object, name, &mut found) -> c_int);
+    // SAFETY: the function has left a new reference, or null.
+    let found = unsafe { Host::new(found) }.and_then(adopt).ok();
+    let result = is_unbound.ok().filter(|_| found.is_some()).unwrap_or(0);
+    method.set(found);
+    result
+}
+
+#[export]
+fn _PyUnicode_JoinArray(
+    separator: Option<Obj>,
+    items: *const *mut PyObject,
+    count: isize,
+) -> Res<Own> {
+    // SAFETY: C passes so many objects.
+    let item =
+        |index: usize| unsafe { Obj::new(*items.add(index)) }.ok_or(Raised).and_then(to_host);
+    let items = Host::tuple((0..count.max(0) as usize).map(item))?;
+    adopt(host!(PyUnicode_Join(separator, items))?)
+}
+
+fn duplicate(text: &CStr, allocate: fn(usize) -> *mut c_void) -> *mut c_char {
+    let (size, copy) = (text.count_bytes() + 1, allocate(text.count_bytes() + 1).cast::<c_char>());
+    if !copy.is_null() {
+        // SAFETY: the new block has that size.
+        unsafe { copy.copy_from_nonoverlapping(text.as_ptr(), size) };
+    }
+    copy
+}
+
+#[export]
+fn _PyMem_Strdup(text: &CStr) -> *mut c_char {
+    duplicate(text, memory::PyMem_Malloc)
+}
+
+#[export]
+fn _PyMem_RawStrdup(text: &CStr) -> *mut c_char {
+    duplicate(text, memory::PyMem_RawMalloc)
+}
+
+#[export]
+fn _PyThreadState_GetDict(thread: *mut abi::PyThreadState) -> Res<Option<Obj>> {
+    let thread = crate::capi::thread_states::twin(thread);
+    crate::capi::borrowed(relay!(_PyThreadState_GetDict(thread) -> *mut sys::PyObject)?)
+}
+
+// A hash or a size that is given in advance is only a hint.
+
+#[export]
+fn _PyDict_NewPresized(gil: Gil, _size: isize) -> Res<Own> {
+    dicts::PyDict_New(gil)
+}
+
+#[export]
+fn _PyDict_GetItem_KnownHash(dict: Obj, key: Obj, _hash: isize) -> Res<Option<Obj>> {
+    dicts::PyDict_GetItemWithError(dict, key)
+}
+
+#[export]
+fn _PyDict_SetItem_KnownHash(dict: Obj, key: Obj, value: Obj, _hash: isize) -> Res<()> {
+    dicts::PyDict_SetItem(dict, key, value)
 }

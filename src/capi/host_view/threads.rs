@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 use crate::abi::PyThreadState;
-use crate::capi::threads::twin;
+use crate::capi::thread_states::twin;
 
 #[export]
 fn PyThreadState_EnterTracing(thread: *mut PyThreadState) -> Void {

@@ -1,18 +1,19 @@
 //! The shapes of numbers, strings, containers and other simple objects.
 
+use super::watched;
 use crate::abi::{
-    Py_complex, PyByteArrayObject, PyComplexObject, PyDictObject, PyFloatObject, PyFunctionObject,
-    PySetObject, PySliceObject, PyStopIterationObject, PyUnicodeObject,
+    _PyDictViewObject, Py_complex, PyByteArrayObject, PyComplexObject, PyDictObject, PyFloatObject,
+    PyFunctionObject, PySetObject, PySliceObject, PyStopIterationObject, PyUnicodeObject,
 };
-use crate::host::cpython::{Host, HostRef, Raised, fields, host, host_raw, sys};
+use crate::host::cpython::{Host, HostRef, Raised, fail, fields, host, host_raw, sys};
 use crate::host::cross::copies::streams::{self, Stream};
 use crate::host::cross::outbound;
-use crate::host::kinds::shape::{OPAQUE, Shape, reference};
+use crate::host::kinds::shape::{self, OPAQUE, Reference, Shape, reference};
 use crate::host::kinds::{atoms, construct};
 use crate::object::bytes::{self, Bytes};
 use crate::object::text::{self, Text};
 use crate::object::tuple::{self, Tuple};
-use crate::object::{instance, number};
+use crate::object::{Field, instance, number};
 
 pub(crate) static FLOAT: Shape = Shape {
     size: size_of::<PyFloatObject>(),
@@ -85,7 +86,28 @@ pub(crate) const TUPLE: Shape = Shape {
 };
 
 pub(crate) static LIST: Shape = Shape { dealloc: instance::plain_dealloc, ..OPAQUE };
-pub(crate) static DICT: Shape = Shape { size: size_of::<PyDictObject>(), ..OPAQUE };
+pub(crate) static DICT: Shape =
+    Shape { size: size_of::<PyDictObject>(), dealloc: watched::dealloc, ..OPAQUE };
+
+const VIEWED: Reference = reference!(_PyDictViewObject: dv_dict = lent by fields::viewed_dict);
+
+pub(crate) static DICT_VIEW: Shape = Shape {
+    size: size_of::<_PyDictViewObject>(),
+    references: &[VIEWED],
+    make_twin: |mirror, ty| {
+        let Some(dict) =
+            shape::field(mirror, &VIEWED).and_then(Field::get).filter(|it| it.is_dict())
+        else {
+            return fail!(
+                PyExc_SystemError,
+                "a '{}' object that C allocated has no dict",
+                mirror.ty().name()
+            );
+        };
+        construct::dict_view(ty, outbound::or_none(Some(dict))?)
+    },
+    ..OPAQUE
+};
 pub(crate) static SET: Shape = Shape { size: size_of::<PySetObject>(), ..OPAQUE };
 pub(crate) static BYTE_ARRAY: Shape = Shape { size: size_of::<PyByteArrayObject>(), ..OPAQUE };
 
@@ -110,6 +132,12 @@ pub(crate) static SLICE: Shape = Shape {
 pub(crate) static FUNCTION: Shape = Shape {
     size: size_of::<PyFunctionObject>(),
     references: &[reference!(PyFunctionObject: func_name = c"__name__")],
+    fill: Some(|mirror, twin, _| {
+        watched::note(mirror, twin);
+        Ok(())
+    }),
+    make_twin: |_, ty| construct::function(ty),
+    dealloc: watched::dealloc,
     ..OPAQUE
 };
 

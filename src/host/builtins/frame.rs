@@ -2,6 +2,7 @@
 
 use std::ffi::c_int;
 
+use super::watched;
 use crate::abi::{PyCodeObject, PyFrameObject, PyGenObject, PyTracebackObject};
 use crate::host::cpython::{HostRef, Raised, Res, fields, host_optional, host_raw, sys};
 use crate::host::cross::from_host;
@@ -17,6 +18,7 @@ pub(crate) static CODE: Shape = Shape {
         reference!(PyCodeObject: co_qualname = c"co_qualname"),
     ],
     fill: Some(|mirror, twin, _| {
+        watched::note(mirror, twin);
         macro_rules! copy {
             ($($field:ident = $name:literal)*) => {$(
                 let value = twin.int_attr($name)? as c_int;
@@ -34,6 +36,7 @@ pub(crate) static CODE: Shape = Shape {
         }
         Ok(())
     }),
+    dealloc: watched::dealloc,
     ..OPAQUE
 };
 

@@ -13,3 +13,5 @@ pub(crate) mod module_slots;
 pub(crate) mod module_state;
 pub(crate) mod patched;
 pub(crate) mod struct_sequence;
+#[cfg_attr(not(Py_3_12), expect(dead_code, reason = "watchers came with Python 3.12"))]
+pub(crate) mod watched;

@@ -6,7 +6,7 @@ use std::ptr::NonNull;
 use super::error::exception;
 use super::handle::HostRef;
 use super::host_type::HostType;
-use super::layout::MemoryView;
+use super::layout::{DictView, MemoryView};
 use super::sys;
 
 /// Whether the object is of the `datetime` module's type of this name. They go by name, so that
@@ -62,6 +62,9 @@ fields! {
     /// Every kind of descriptor has its definition in the same place.
     descriptor_def(object: sys::PyMethodDescrObject) -> NonNull<c_void>,
         if is_descriptor(object) => |fields| NonNull::new(fields.d_method.cast());
+    viewed_dict(object: DictView) -> HostRef,
+        if is_a!(object, PyDictKeys_Type | PyDictValues_Type | PyDictItems_Type) => |fields| fields.dict;
+
     traceback_next(object: sys::PyTracebackObject) -> HostRef,
         if is_a!(object, PyTraceBack_Type) => |fields| HostRef::new(fields.tb_next);
     traceback_frame(object: sys::PyTracebackObject) -> HostRef,

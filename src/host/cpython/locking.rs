@@ -22,6 +22,12 @@ pub(crate) fn note_adopted(state: *mut sys::PyThreadState) {
     ADOPTED.set(state);
 }
 
+pub(crate) fn forget_adopted(state: *mut sys::PyThreadState) {
+    if ADOPTED.get() == state {
+        ADOPTED.set(null_mut());
+    }
+}
+
 /// Notes that this thread is about to run C.
 #[inline(always)]
 pub(crate) fn note_holder(_: Gil) {

@@ -1,6 +1,9 @@
 //! Making the host's half of an object that C allocated, without running any user code.
 
-use crate::host::cpython::{Host, HostRef, HostType, Res, class_slots, fail};
+use super::named;
+use crate::host::cpython::{
+    Host, HostRef, HostType, Res, class_slots, error, exception, fail, host, host_raw, layout, sys,
+};
 use crate::object::{Obj, twins};
 
 /// The nearest base of a host type, itself included, that the host implements in C.
@@ -28,8 +31,43 @@ pub(crate) fn with(ty: HostType, arguments: &[HostRef]) -> Res<Host> {
 }
 
 /// The twin of a mirror that has no value for it.
+#[inline]
 pub(super) fn blank(mirror: Obj, ty: HostType) -> Res<Host> {
     // The commonest case needs no search: nothing stands between a C type and `object`.
     let is_plain = !mirror.ty().is_host_only() && ty.base() == Some(HostType::root());
-    if is_plain { ty.allocate() } else { with(ty, &[]) }
+    if is_plain { ty.allocate() } else { without_arguments(mirror, ty) }
+}
+
+/// Where a base's `tp_new` needs arguments, its part of a C subtype is zeros, as on CPython.
+fn without_arguments(mirror: Obj, ty: HostType) -> Res<Host> {
+    if mirror.is_a(named::WEAK_REFERENCE) {
+        // The host has no weak reference to nothing, but has one to what is dead.
+        return with(ty, &[*host!(PySet_New(None::<HostRef>))?]);
+    }
+    let is_zeroed = || !mirror.ty().is_host_only() && error::clear_if(exception!(PyExc_TypeError));
+    with(ty, &[]).or_else(|raised| if is_zeroed() { ty.allocate() } else { Err(raised) })
+}
+
+/// An instance of a C subtype of the function type. The host counts on a function's fields, and
+/// makes only exact functions, so they are copied from one that does nothing.
+pub(crate) fn function(ty: HostType) -> Res<Host> {
+    let code = host_raw!(PyCode_NewEmpty(c"<built-in>", ty.name(), 0_i32))?;
+    // SAFETY: the function returns a new reference, or null.
+    let model = host!(PyFunction_New(unsafe { Host::new(code) }?, host!(PyDict_New())?))?;
+    let (twin, header) = (ty.allocate()?, size_of::<sys::PyObject>());
+    model.traverse(|field| _ = field.own().leak());
+    let size = model.ty().tp_basicsize as usize - header;
+    // SAFETY: the twin starts with a function's fields, and each object in them has a new count.
+    unsafe {
+        twin.cast::<u8>().add(header).copy_from_nonoverlapping(model.cast::<u8>().add(header), size)
+    };
+    Ok(twin)
+}
+
+/// The keys, values or items of a dict.
+pub(crate) fn dict_view(ty: HostType, dict: Host) -> Res<Host> {
+    let view = ty.allocate()?;
+    // SAFETY: the type is one of those, and the view takes the reference.
+    unsafe { (*view.cast::<layout::DictView>()).dict = Some(dict.leak()) };
+    Ok(view)
 }

@@ -120,6 +120,9 @@ builtin_types! {
     FROZEN_DICT = PyFrozenDict_Type,
     #[cfg(Py_3_15)]
     SENTINEL = PySentinel_Type,
+    ASYNC_SEND = _PyAsyncGenASend_Type as "_PyPyAsyncGenASend_Type",
+    NONE = _PyNone_Type as "_PyPyNone_Type",
+    NOT_IMPLEMENTED = _PyNotImplemented_Type as "_PyPyNotImplemented_Type",
     WEAK_CALLABLE_PROXY = _PyWeakref_CallableProxyType as "_PyPyWeakref_CallableProxyType",
     WEAK_PROXY = _PyWeakref_ProxyType as "_PyPyWeakref_ProxyType",
     WEAK_REFERENCE = _PyWeakref_RefType as "_PyPyWeakref_RefType",

@@ -3,6 +3,7 @@
 
 pub(crate) mod errands;
 pub(crate) mod faults;
+pub(crate) mod locked;
 pub(crate) mod on_return;
 pub(crate) mod persist;
 pub(crate) mod scoped;

@@ -50,7 +50,7 @@ fn deallocating_base(ty: Ty) -> Option<Ty> {
 }
 
 /// The `tp_dealloc` of a heap type that extends a C type, or that C made without one.
-pub(super) unsafe extern "C" fn subtype_dealloc(object: *mut PyObject) {
+pub(crate) unsafe extern "C" fn subtype_dealloc(object: *mut PyObject) {
     // SAFETY: a deallocator is given a dead object, which has the members of all its type's bases.
     unsafe {
         let object = Obj::new_unchecked(object);

@@ -3,12 +3,12 @@
 //! The host works out inheritance. A slot that C leaves empty is filled from the twin afterwards,
 //! and comes back as the C function if it was a C type's in the first place.
 
-mod adapters;
+pub(crate) mod adapters;
 pub(crate) mod changes;
 pub(crate) mod exports;
 mod flags;
 mod instantiate;
-mod lifetime;
+pub(crate) mod lifetime;
 pub(crate) mod members;
 pub(crate) mod mirror;
 mod own_shapes;

@@ -28,6 +28,14 @@ def _is_python_headers(folder: str) -> bool:
     return all(os.path.isfile(os.path.join(folder, name)) for name in ("Python.h", "pyconfig.h"))
 
 
+def _in_place_of(folder: str, headers: str) -> str:
+    """Our folder for one of a Python's, whose structs must never mix with ours."""
+    parent, name = os.path.split(os.path.normpath(folder))
+    if name in ("cpython", "internal") and _is_python_headers(parent):
+        return os.path.join(headers, name)
+    return headers if _is_python_headers(folder) else folder
+
+
 def _expanded(arguments: list[str]) -> Iterator[str]:
     for argument in arguments:
         if argument.startswith("@") and os.path.isfile(argument[1:]):
@@ -43,7 +51,7 @@ def rewrite(arguments: list[str], headers: str) -> list[str]:
     for argument in rest:
         if include := _INCLUDE.fullmatch(argument):
             folder = include[2] or next(rest, "")
-            result += [include[1], headers if _is_python_headers(folder) else folder]
+            result += [include[1], _in_place_of(folder, headers)]
         elif argument.startswith("-Wl,"):
             kept = [option for option in argument.split(",") if option not in _STRIPS]
             result += [",".join(kept)] if kept[1:] else []

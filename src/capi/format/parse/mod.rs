@@ -207,6 +207,17 @@ unsafe fn _PyArg_VaParseTupleAndKeywordsFast(
 }
 
 #[export]
+unsafe fn _PyArg_VaParseTupleAndKeywordsFast_SizeT(
+    args: Obj,
+    kwargs: Option<Obj>,
+    parser: *mut _PyArg_Parser,
+    targets: VaList,
+) -> Truth {
+    // SAFETY: C passes what that function documents.
+    unsafe { _PyArg_VaParseTupleAndKeywordsFast(args, kwargs, parser, targets) }
+}
+
+#[export]
 unsafe fn _PyArg_VaParseStackAndKeywords(
     gil: Gil,
     args: *const *mut PyObject,
@@ -303,6 +314,11 @@ fn takes_none(name: &CStr, kind: &str, count: Res<isize>) -> Truth {
 #[export]
 fn _PyArg_NoKeywords(name: &CStr, kwargs: Option<Obj>) -> Truth {
     takes_none(name, "keyword", kwargs.map_or(Ok(0), PyDict_Size))
+}
+
+#[export]
+fn _PyArg_NoKwnames(name: &CStr, kwnames: Option<Obj>) -> Truth {
+    takes_none(name, "keyword", kwnames.map_or(Ok(0), PyTuple_Size))
 }
 
 #[export]

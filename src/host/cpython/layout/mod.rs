@@ -32,6 +32,13 @@ impl MemoryView {
     }
 }
 
+/// A dict's keys, values or items.
+#[repr(C)]
+pub(crate) struct DictView {
+    header: sys::PyObject,
+    pub(crate) dict: Option<HostRef>,
+}
+
 /// The start of a weak reference.
 #[repr(C)]
 pub(super) struct WeakReference {
@@ -184,6 +191,18 @@ pub(super) unsafe fn owns_variables(frame: HostRef) -> bool {
 pub(super) unsafe fn interpreter(thread: NonNull<sys::PyThreadState>) -> usize {
     // SAFETY: promised by the caller.
     unsafe { thread.cast::<usize>().add(2).read() }
+}
+
+/// Takes away the mark by which deleting a thread's state also unbinds the deleting thread's own.
+///
+/// # Safety
+/// The state is live.
+#[cfg(Py_3_12)]
+pub(crate) unsafe fn unmark_bound(thread: *mut sys::PyThreadState) {
+    const BOUND_GILSTATE: u32 = 1 << 3;
+    let words_before = if cfg!(Py_3_13) { 4 } else { 3 };
+    // SAFETY: the flags follow the two links, the interpreter and, from 3.13, the pending work.
+    unsafe { *thread.cast::<usize>().add(words_before).cast::<u32>() &= !BOUND_GILSTATE };
 }
 
 /// Zeroed memory for a type object of `size` bytes that is never freed, with its count set.

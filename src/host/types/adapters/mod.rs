@@ -244,7 +244,7 @@ type Vectorcall = unsafe extern "C" fn(
 ) -> *mut PyObject;
 
 /// The handler for a type's own `tp_vectorcall`, which only the host ever calls across the bridge.
-pub(super) unsafe extern "C" fn vectorcall_to_c(
+pub(crate) unsafe extern "C" fn vectorcall_to_c(
     callable: HostRef,
     values: *const HostRef,
     count: usize,

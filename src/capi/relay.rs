@@ -29,7 +29,7 @@ macro_rules! relay {
         })
     };
 }
-pub(super) use relay;
+pub(in crate::capi) use relay;
 
 /// As `forwarded!`. The export is checked against our prototype, which is the host's too.
 ///
@@ -59,7 +59,7 @@ macro_rules! relayed {
         }
     };
 }
-pub(super) use relayed;
+pub(in crate::capi) use relayed;
 
 impl<T> Argument for As<T, Obj> {
     type Held = <Obj as Argument>::Held;
@@ -70,10 +70,10 @@ impl<T> Argument for As<T, Obj> {
 }
 
 /// Where C wants a new reference.
-pub(super) type Place = Out<*mut PyObject>;
+pub(in crate::capi) type Place = Out<*mut PyObject>;
 
 /// Stores what was found, or else null, and says which.
-pub(super) fn give(place: Place, found: Res<Option<Own>>) -> Res<bool> {
+pub(in crate::capi) fn give(place: Place, found: Res<Option<Own>>) -> Res<bool> {
     place.set(None::<Own>);
     Ok(found?.map(|object| place.set(object)).is_some())
 }

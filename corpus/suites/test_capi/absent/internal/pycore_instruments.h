@@ -1,0 +1,1 @@
+/* The tests of monitoring need nothing from here that Python.h lacks. */
