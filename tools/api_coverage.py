@@ -21,46 +21,44 @@ PAGE = ROOT / "docs" / "api-coverage.md"
 REASONS = {
     r"Py_(Pre)?Initialize\w*|Py_Finalize(Ex)?|Py_(Bytes|Frozen|Run)?Main|Py_Set\w+|PyInit__imp"
     r"|PyImport_(\w*Inittab|FrozenModules)|PySys_(Set(Argv|ArgvEx|Path)|\w+Option\w*)"
-    r"|Py(Init|Pre)?Config_\w+|PyStatus_\w+|PyWideStringList_\w+|Py_ExitStatusException": (
+    r"|Py(Init|Pre)?Config(_\w+)?|PyStatus(_\w+)?|PyWideStringList(_\w+)?|Py_ExitStatusException"
+    r"|PyMem_SetupDebugHooks|PyMemAllocatorName|PYMEM_ALLOCATOR_\w+": (
         "configures, starts or stops an interpreter, and the host is already running"
     ),
     r"Py_(New|End)Interpreter\w*|PyInterpreterState_(New|Clear|Delete)|Py_RTFLAGS_\w+"
-    r"|PyInterpreterConfig_\w+": "the bridge runs in the main interpreter only",
+    r"|PyInterpreterConfig(_\w+)?|crossinterpdatafunc|xid_\w+": (
+        "the bridge runs in the main interpreter only"
+    ),
     r"PyEval_EvalFrame(Ex)?|Py(Gen|Coro|AsyncGen)_New\w*": (
         "resumes a frame, which only the host's interpreter can set up"
     ),
     r"PyUnstable_(InterpreterFrame_\w+|ExecutableKinds|EXECUTABLE_KIND\w+)": (
         "reads the interpreter's own frames, which C is never given"
     ),
-    r"Py(Code|Dict|Function|Type)_(AddWatcher|ClearWatcher|Watch|Unwatch)|PY_FOREACH_\w+"
-    r"|TYPE_MAX_WATCHERS|PyRefTracer_\w+": (
-        "calls C with an object that is half changed or dying, and a mirror would keep it alive"
-    ),
-    r"PyUnstable_GC_VisitObjects": (
-        "walks the host's collector, which lists neither managed containers nor C's instances"
-    ),
-    r"Py(Mem|Object)_[GS]et(Arena)?Allocator|PyMem_SetupDebugHooks": (
-        "C's blocks come from the bridge's pools, which no allocator can replace"
-    ),
-    r"PyInterpreterState_ThreadHead|PyThreadState_Next": (
-        "a thread's state has a mirror only on that thread"
+    r"PyRefTracer\w*": "shows C each object before it is filled, when it can have no mirror",
+    r"PyUnstable_GC_VisitObjects|gcvisitobjects_t": (
+        "lists every container, and nothing lists the tuples that only C has"
     ),
     r"PyUnstable_ThreadState_\w+StackProtection": (
         "the bridge's own guard knows only the stack that the thread started on"
     ),
     r"PyObject_GET_WEAKREFS_LISTPTR": "the list of weak references is the twin's",
-    r"PyOS_(InputHook|ReadlineFunctionPointer)": (
-        "a variable that the host's prompt reads, and C cannot reach the host's"
-    ),
+    r"PyOS_ReadlineFunctionPointer": "replaces the host's prompt, with blocks that the host frees",
     r"PyEval_(Acquire|Release)Lock|Py_HasFileSystemDefaultEncoding": "deprecated and without use",
-    r"PyDescr_NewWrapper|PyFunction_SetVectorcall|PyPickleBuffer_GetBuffer"
-    r"|PyAsyncGenASend_CheckExact|PyUnstable_InterpreterState_GetMainModule": "not written yet",
-    r"Py_HASH_(ALGORITHM|CUTOFF)": "a choice of the host's build; `PyHash_GetFuncDef` tells it",
-    r"ANY_VARARGS|COMMON_FIELDS|FV[CS]_\w+|MAX_CO_EXTRA_USERS|PYOS_STACK_MARGIN|PY_CTF_\w+"
-    r"|PY_DWORD_MAX|PY_ITERSEARCH_\w+|PY_PARSER_REQUIRES_FUTURE_KEYWORD|PySet_MINSIZE"
-    r"|(Py_)?C_RECURSION_LIMIT|Py_TRASHCAN_HEADROOM|Py_fstring_input|SRC_LOCATION_FROM_AST"
-    r"|USE_UNICODE_WCHAR_CACHE": "an undocumented detail of CPython's own code",
+    r"PyDescr_NewWrapper|PyPickleBuffer_GetBuffer|PyUnstable_InterpreterState_GetMainModule": (
+        "not written yet"
+    ),
+    r"PerfMapState|PyCodeAddressRange|PyDict(KeysObject|Values)|PyFrameConstructor|PyTraceInfo"
+    r"|PyFrameLocalsProxyObject|PyFutureFeatures|setentry": (
+        "a part of one of the interpreter's structs, which no mirror has"
+    ),
+    r"ANY_VARARGS|COMMON_FIELDS|C_RECURSION_LIMIT|SRC_LOCATION_FROM_AST"
+    r"|UsingDeprecatedTrashcanMacro": "a helper of CPython's own headers",
 }
+
+
+def reason(name: str) -> str | None:
+    return next((why for rule, why in REASONS.items() if re.fullmatch(rule, name)), None)
 
 
 def by_family(names: set[str]) -> str:
@@ -82,12 +80,11 @@ def by_family(names: set[str]) -> str:
 
 
 def left_out(names: set[str]) -> str:
-    rows: dict[str, list[str]] = {reason: [] for reason in REASONS.values()}
+    rows: dict[str, list[str]] = {why: [] for why in REASONS.values()}
     for name in sorted(names):
-        reason = next((why for rule, why in REASONS.items() if re.fullmatch(rule, name)), None)
-        if reason is None:
+        if (why := reason(name)) is None:
             sys.exit(f"{name} is in CPython's public API, but is neither provided nor explained")
-        rows[reason].append(f"`{name}`")
+        rows[why].append(f"`{name}`")
     return "\n".join(f"| {why} | {', '.join(row)} |" for why, row in rows.items() if row)
 
 
@@ -99,11 +96,11 @@ def page() -> str:
         ours = public_api.host_view(minor).keys()
         lacking |= theirs.keys() - ours
         cells = []
-        for kind in ("function", "variable", "macro"):
+        for kind in ("function", "variable", "macro", "type"):
             names = {name for name in theirs if theirs[name] == kind}
             cells.append(f"{len(names & ours)} of {len(names)}")
         counts.append(f"| 3.{minor} | {' | '.join(cells)} |")
-        new = {name for name in ours if theirs.get(name, "macro") != "macro"} - listed
+        new = {name for name in ours if theirs.get(name) in ("function", "variable")} - listed
         sections.append(f"### From Python 3.{minor}\n\n{by_family(new)}")
         listed |= new
     others = set(generate_abi.visible_names(generate_abi.INCLUDE)) - listed
@@ -112,10 +109,12 @@ def page() -> str:
 # C API coverage
 
 `tools/api_coverage.py` generates this page. It compares the host view with the public headers of
-each CPython on Linux. An inline function counts as a macro.
+each CPython on Linux. An inline function and an enum's constant count as macros. The view's `pyconfig.h`
+is the host's own. Tests compare each constant's value, each function's type, the system headers, and
+how often each macro evaluates its arguments.
 
-| Python | functions | variables | macros |
-|---|---|---|---|
+| Python | functions | variables | macros | types |
+|---|---|---|---|---|
 {table}
 
 A name that is left out is not declared, and a library that needs one is refused before it loads.

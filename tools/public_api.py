@@ -43,7 +43,7 @@ def _preprocess(include: Path | str, flags: Iterable[str]) -> list[tuple[str, st
     for line in done.stdout.splitlines():
         if marker := re.match(r'# \d+ "(.*)"', line):
             file = marker[1]
-        elif file.startswith(str(include)):
+        elif file.startswith(str(include)) or file.endswith("/pyconfig.h"):
             lines.append((file, line))
     return lines
 

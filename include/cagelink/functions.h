@@ -64,10 +64,16 @@ PyAPI_FUNC(PyObject *) PyCFunction_Call(PyObject *, PyObject *args, PyObject *kw
 #define _PyCFunction_FIELDS(macro, op) ((PyCFunctionObject *)_Py_AS(PyCFunction_Type, macro, op))
 #define PyCFunction_GET_FUNCTION(op) (_PyCFunction_FIELDS("PyCFunction_GET_FUNCTION", op)->m_ml->ml_meth)
 #define PyCFunction_GET_FLAGS(op) (_PyCFunction_FIELDS("PyCFunction_GET_FLAGS", op)->m_ml->ml_flags)
-#define PyCFunction_GET_SELF(op) \
-    (PyCFunction_GET_FLAGS(op) & METH_STATIC ? NULL : ((PyCFunctionObject *)(op))->m_self)
-#define PyCFunction_GET_CLASS(op) \
-    (PyCFunction_GET_FLAGS(op) & METH_METHOD ? ((PyCMethodObject *)(op))->mm_class : NULL)
+#define PyCFunction_GET_SELF(op) _PyCFunction_Self(_PyCFunction_FIELDS("PyCFunction_GET_SELF", op))
+#define PyCFunction_GET_CLASS(op) _PyCFunction_Class(_PyCFunction_FIELDS("PyCFunction_GET_CLASS", op))
+
+_Py_INLINE PyObject *_PyCFunction_Self(PyCFunctionObject *function) {
+    return function->m_ml->ml_flags & METH_STATIC ? _Py_NULL : function->m_self;
+}
+
+_Py_INLINE PyTypeObject *_PyCFunction_Class(PyCFunctionObject *function) {
+    return function->m_ml->ml_flags & METH_METHOD ? ((PyCMethodObject *)function)->mm_class : _Py_NULL;
+}
 
 typedef struct {
     PyObject ob_base;

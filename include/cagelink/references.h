@@ -145,12 +145,12 @@ PyAPI_FUNC(int) Py_IsFalse(PyObject *);
 
 /* _Py_Dealloc bounds its own depth, so the trashcan is only a block, which `break` can leave. */
 #if _Py_BEFORE(13)
-#define Py_TRASHCAN_BEGIN_CONDITION(op, condition) do {
+#define Py_TRASHCAN_BEGIN_CONDITION(op, condition) do { (void)(op), (void)(condition);
 #endif
-#define Py_TRASHCAN_BEGIN(op, dealloc) do {
+#define Py_TRASHCAN_BEGIN(op, dealloc) do { (void)(op), (void)(dealloc);
 #define Py_TRASHCAN_END ; } while (0);
 #if _Py_BEFORE(13)
-#define Py_TRASHCAN_SAFE_BEGIN(op) do {
+#define Py_TRASHCAN_SAFE_BEGIN(op) do { (void)(op);
 #define Py_TRASHCAN_SAFE_END(op) Py_TRASHCAN_END
 #endif
 

@@ -112,6 +112,10 @@ _Py_INLINE Py_UCS4 _PyUnicode_Ceiling(PyASCIIObject *text) {
     return text->state.kind == PyUnicode_2BYTE_KIND ? 0xffff : 0x10ffff;
 }
 
+_Py_INLINE int _PyUnicode_IsCompactASCII(PyASCIIObject *text) {
+    return text->state.ascii && text->state.compact;
+}
+
 /* Every string is ready from birth. */
 _Py_INLINE int _PyUnicode_AlreadyReady(PyObject *Py_UNUSED(text)) { return 0; }
 
@@ -126,7 +130,8 @@ _Py_INLINE int _PyUnicode_AlreadyReady(PyObject *Py_UNUSED(text)) { return 0; }
 #define PyUnicode_KIND(op) ((int)_PyUnicode_FIELDS("PyUnicode_KIND", op)->state.kind)
 #define PyUnicode_IS_ASCII(op) (_PyUnicode_FIELDS("PyUnicode_IS_ASCII", op)->state.ascii)
 #define PyUnicode_IS_COMPACT(op) (_PyUnicode_FIELDS("PyUnicode_IS_COMPACT", op)->state.compact)
-#define PyUnicode_IS_COMPACT_ASCII(op) (PyUnicode_IS_ASCII(op) && PyUnicode_IS_COMPACT(op))
+#define PyUnicode_IS_COMPACT_ASCII(op) \
+    _PyUnicode_IsCompactASCII(_PyUnicode_FIELDS("PyUnicode_IS_COMPACT_ASCII", op))
 #define PyUnicode_CHECK_INTERNED(op) \
     (_PyUnicode_FIELDS("PyUnicode_CHECK_INTERNED", op)->state.interned)
 #define PyUnicode_MAX_CHAR_VALUE(op) \

@@ -9,9 +9,16 @@ fn PyObject_CheckBuffer(object: Obj) -> bool {
     buffer::procs(object.ty()).bf_getbuffer.is_some()
 }
 
+/// These two are flags of a memoryview's, and from 3.13 no request may be one.
+fn refuse_access_mode(flags: c_int, function: &str) -> Res<()> {
+    let is_refused = cfg!(Py_3_13) && [abi::PyBUF_READ, abi::PyBUF_WRITE].contains(&flags);
+    if is_refused { bad_call(function) } else { Ok(()) }
+}
+
 #[export]
 fn PyObject_GetBuffer(object: Obj, view: *mut Py_buffer, flags: c_int) -> Res<()> {
     crate::host::support::stack::check(object.gil())?;
+    refuse_access_mode(flags, "PyObject_GetBuffer")?;
     // SAFETY: C passes a view to fill.
     unsafe { buffer::get(object, view, flags) }
 }
@@ -31,6 +38,7 @@ fn PyBuffer_FillInfo(
     readonly: c_int,
     flags: c_int,
 ) -> Res<()> {
+    refuse_access_mode(flags, "PyBuffer_FillInfo")?;
     // SAFETY: C passes a view to fill.
     unsafe { buffer::fill_info(view, exporter, data, len, readonly, flags) }
 }

@@ -8,11 +8,18 @@ use crate::host::support::{errands, unlocked};
 use crate::object::cell::{self, Holders};
 use crate::object::{dying, linking};
 
+/// The count that the host shows for an immortal object, which no release changes.
+const IMMORTAL: Option<isize> = match () {
+    () if cfg!(Py_3_14) => Some(3 << 30),
+    () if cfg!(Py_3_12) => Some(u32::MAX as isize),
+    () => None,
+};
+
 /// It is never too low. It is too high while a dead holder waits to be freed, and one while the
 /// object itself does: C can still find it by a pointer of its own, and takes zero for a fault.
 fn holders(object: Obj) -> isize {
     if statics::is_pinned(object) {
-        return object.owners();
+        return IMMORTAL.unwrap_or(object.owners());
     }
     let holders = Holders::of(object);
     let may_have_doubles = holders.counts > 0 && holders.in_host > 0;

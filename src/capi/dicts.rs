@@ -95,7 +95,7 @@ fn PyDict_GetItemWithError(dict: Obj, key: Obj) -> Res<Option<Obj>> {
 /// Any exception from the lookup is dropped, and one that was already set stays.
 #[inline]
 fn silently(dict: Obj, lookup: impl FnOnce() -> Res<Option<Obj>>) -> Option<Obj> {
-    let found = || lookup().inspect_err(|_| super::objects::swallow()).ok()?;
+    let found = || lookup().inspect_err(|_| super::objects::swallow(c"PyDict_GetItem")).ok()?;
     match error::occurred() {
         _ if !is_readable(dict) => None,
         Some(_) => error::shielded(found),

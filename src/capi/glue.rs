@@ -79,9 +79,19 @@ pub(crate) trait IntoC {
 /// A null argument often is the result of a call that failed, so its exception stays.
 #[cold]
 pub(super) fn null_argument<T>(function: &str) -> Res<T> {
+    refuse_null(format_args!("{function}: "))
+}
+
+/// The same in CPython's words, for a function that refuses null there too.
+#[cold]
+pub(super) fn null_error<T>() -> Res<T> {
+    refuse_null(format_args!(""))
+}
+
+fn refuse_null<T>(prefix: std::fmt::Arguments) -> Res<T> {
     observer::tell(|observer| observer.refused_null());
     error::check()?;
-    fail!(PyExc_SystemError, "{function}: null argument to internal routine")
+    fail!(PyExc_SystemError, "{prefix}null argument to internal routine")
 }
 
 /// Implements `FromC` for a type that is made from a pointer, and for an `Option` of it.

@@ -1,6 +1,7 @@
 //! Importing modules, and `marshal`.
 
 use super::prelude::*;
+use super::relay::{relay, relayed};
 use crate::host::cpython::{fields, host_borrowed, names};
 use crate::object::Chars;
 
@@ -10,7 +11,7 @@ forwarded! {
     PyImport_ImportModuleLevel(name: &CStr, globals: Option<Obj>, locals: Option<Obj>, names: Option<Obj>, level: c_int) -> Own;
     PyImport_ImportModuleLevelObject(name: Option<Obj>, globals: Option<Obj>, locals: Option<Obj>, names: Option<Obj>, level: c_int) -> Own;
     PyImport_ImportFrozenModule(name: &CStr) -> c_int;
-    PyImport_ImportFrozenModuleObject(name: Obj) -> c_int;
+    PyImport_ImportFrozenModuleObject(name: Option<Obj>) -> c_int;
     PyImport_ReloadModule(module: Obj) -> Own;
     PyImport_GetModuleDict() -> Obj;
     PyImport_GetImporter(path: Obj) -> Own;
@@ -75,9 +76,9 @@ fn PyImport_ImportModule(gil: Gil, name: &CStr) -> Res<Own> {
     import(names::interned(gil, name)?)
 }
 
-#[export]
-fn PyImport_ImportModuleNoBlock(gil: Gil, name: &CStr) -> Res<Own> {
-    PyImport_ImportModule(gil, name)
+// Python 3.15 has it for the stable ABI.
+relayed! {
+    PyImport_ImportModuleNoBlock(name: &CStr) -> Own;
 }
 
 /// All modules from one version of Cython share their types through a module named for it. Those

@@ -35,7 +35,6 @@ forwarded! {
     PyObject_Bytes(object: Option<Obj>) -> Own;
     PyObject_Dir(object: Option<Obj>) -> Own;
     PyObject_Format(object: Obj, spec: Option<Obj>) -> Own;
-    PyObject_Print(object: Option<Obj>, file: *mut libc::FILE, flags: c_int) -> ();
     Py_ReprEnter(object: Obj) -> c_int;
     PyObject_IsSubclass(class: Obj, classes: Obj) -> c_int;
     PyObject_GenericGetAttr(object: Obj, name: Obj) -> Own;
@@ -155,30 +154,36 @@ fn PyObject_GenericSetAttr(object: Obj, name: Obj, value: Option<Obj>) -> Res<()
 
 /// Clears the exception of a lookup that cannot report one. From 3.13 it is not lost in silence.
 #[cold]
-pub(super) fn swallow() {
+pub(super) fn swallow(function: &CStr) {
     crate::object::observer::tell(|observer| observer.swallowing());
-    if cfg!(Py_3_13) { error::report_unraisable(None) } else { error::clear() }
+    #[cfg(Py_3_13)]
+    let _ = host!(PyErr_FormatUnraisable(
+        c"Exception ignored in %s(); consider using a function that reports errors",
+        function
+    ));
+    #[cfg(not(Py_3_13))]
+    let _ = (function, error::clear());
 }
 
 /// Whether a lookup succeeded. Any exception counts as absence, not only one of that class.
-pub(super) fn succeeded<T>(lookup: Res<T>, absence: HostRef) -> bool {
+pub(super) fn succeeded<T>(function: &CStr, lookup: Res<T>, absence: HostRef) -> bool {
     if lookup.is_err() && !error::clear_if(absence) {
-        swallow();
+        swallow(function);
     }
     lookup.is_ok()
 }
 
 #[export]
 fn PyObject_HasAttr(object: Obj, name: Obj) -> bool {
-    succeeded(host!(PyObject_GetAttr(object, name)), exception!(PyExc_AttributeError))
+    let lookup = host!(PyObject_GetAttr(object, name));
+    succeeded(c"PyObject_HasAttr", lookup, exception!(PyExc_AttributeError))
 }
 
 #[export]
 fn PyObject_HasAttrString(object: Obj, name: &CStr) -> bool {
-    succeeded(
-        names::interned(object.gil(), name).and_then(|name| host!(PyObject_GetAttr(object, name))),
-        exception!(PyExc_AttributeError),
-    )
+    let lookup =
+        names::interned(object.gil(), name).and_then(|name| host!(PyObject_GetAttr(object, name)));
+    succeeded(c"PyObject_HasAttrString", lookup, exception!(PyExc_AttributeError))
 }
 
 #[export]
@@ -326,4 +331,14 @@ fn _Py_HashBytes(gil: Gil, data: *const c_void, size: isize) -> isize {
         &[]
     };
     crate::object::twins::hash_bytes(gil, data)
+}
+
+#[export]
+fn PyObject_Print(object: Option<Obj>, file: *mut libc::FILE, flags: c_int) -> Res<()> {
+    let Some(dead) = object.filter(|object| object.count() <= 0) else {
+        return host!(PyObject_Print(object, file, flags)).map(drop);
+    };
+    // SAFETY: C passes an open file, and the arguments match the format.
+    unsafe { libc::fprintf(file, c"<refcnt %zd at %p>".as_ptr(), dead.count(), dead.ptr()) };
+    Ok(())
 }

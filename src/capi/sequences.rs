@@ -1,6 +1,7 @@
 //! The item, sequence and mapping protocols.
 
 use super::dicts::{self, PyDict_Items, PyDict_Keys, PyDict_Values};
+use super::glue::null_error;
 use super::iteration::c_type;
 use super::lists;
 use super::objects::{known_len, leave_c, succeeded};
@@ -284,13 +285,18 @@ fn PyMapping_Items(mapping: Obj) -> Res<Own> {
 }
 
 #[export]
-fn PyMapping_HasKey(mapping: Obj, key: Obj) -> bool {
-    succeeded(PyObject_GetItem(mapping, key), exception!(PyExc_KeyError))
+fn PyMapping_HasKey(mapping: Option<Obj>, key: Option<Obj>) -> bool {
+    let lookup =
+        mapping.zip(key).map_or_else(null_error, |(mapping, key)| PyObject_GetItem(mapping, key));
+    succeeded(c"PyMapping_HasKey", lookup, exception!(PyExc_KeyError))
 }
 
 #[export]
-fn PyMapping_HasKeyString(mapping: Obj, name: &CStr) -> bool {
-    succeeded(PyMapping_GetItemString(mapping, name), exception!(PyExc_KeyError))
+fn PyMapping_HasKeyString(mapping: Option<Obj>, name: Option<&CStr>) -> bool {
+    let lookup = mapping
+        .zip(name)
+        .map_or_else(null_error, |(mapping, name)| PyMapping_GetItemString(mapping, name));
+    succeeded(c"PyMapping_HasKeyString", lookup, exception!(PyExc_KeyError))
 }
 
 #[export]

@@ -97,7 +97,7 @@ forwarded! {
     PyUnicode_Partition(text: Obj, separator: Obj) -> Own;
     PyUnicode_RPartition(text: Obj, separator: Obj) -> Own;
     PyUnicode_Replace(text: Obj, old: Obj, new: Obj, limit: isize) -> Own;
-    PyUnicode_Translate(text: Obj, table: Obj, errors: Option<&CStr>) -> Own;
+    PyUnicode_Translate(text: Obj, table: Option<Obj>, errors: Option<&CStr>) -> Own;
     PyUnicode_Format(format: Obj, args: Obj) -> Own;
     PyUnicode_Tailmatch(text: Obj, part: Obj, start: isize, stop: isize, direction: c_int) -> isize;
     PyUnicode_Count(text: Obj, part: Obj, start: isize, stop: isize) -> isize;

@@ -37,6 +37,7 @@ pub(crate) fn copy_settings(gil: Gil) -> Res<()> {
     let version = host!(PyLong_AsUnsignedLong(Host::import(c"sys", c"hexversion")?))?;
     HOST_VERSION.store(version, Relaxed);
     super::host_view::copy_flags();
+    super::host_view::allocators::start()?;
     super::pypy_types::start()?;
     let flags = Host::import(c"sys", c"flags")?;
     for (flag, name) in [

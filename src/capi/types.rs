@@ -143,12 +143,14 @@ fn _PyType_Name(ty: Ty) -> *const c_char {
 
 #[export]
 fn PyMember_GetOne(gil: Gil, object: *const c_char, def: &mut PyMemberDef) -> Res<Own> {
+    member::refuse_relative(def, "PyMember_GetOne")?;
     // SAFETY: C passes a struct that has the member.
     unsafe { member::get(gil, object.cast_mut(), def) }
 }
 
 #[export]
 fn PyMember_SetOne(object: *mut c_char, def: &mut PyMemberDef, value: Option<Obj>) -> Res<()> {
+    member::refuse_relative(def, "PyMember_SetOne")?;
     // SAFETY: C passes a struct that has the member.
     unsafe { member::set(object, def, value) }
 }
@@ -165,6 +167,7 @@ fn PyDescr_NewClassMethod(ty: Ty, def: &mut PyMethodDef) -> Res<Own> {
 
 #[export]
 fn PyDescr_NewMember(ty: Ty, def: &mut PyMemberDef) -> Res<Own> {
+    member::refuse_relative(def, "PyDescr_NewMember")?;
     let row = std::iter::once(accessors::member_row(def));
     adopt(host!(PyDescr_NewMember(
         twin(ty)?,

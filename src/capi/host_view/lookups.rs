@@ -2,6 +2,7 @@
 
 use super::prelude::*;
 use crate::capi::dicts::{self, require_dict, with_name};
+use crate::capi::glue::null_error;
 use crate::capi::strings::PyUnicode_FromString;
 use crate::capi::{imports, iteration, lists, modules, objects, sequences};
 use crate::host::cpython::names;
@@ -63,8 +64,11 @@ fn PyMapping_GetOptionalItem(mapping: Obj, key: Obj, result: Place) -> Res<bool>
 }
 
 #[export]
-fn PyMapping_GetOptionalItemString(mapping: Obj, name: &CStr, result: Place) -> Res<bool> {
-    give(result, with_name(mapping, name, |key| item(mapping, key)))
+fn PyMapping_GetOptionalItemString(mapping: Obj, name: Option<&CStr>, result: Place) -> Res<bool> {
+    give(
+        result,
+        name.map_or_else(null_error, |name| with_name(mapping, name, |key| item(mapping, key))),
+    )
 }
 
 #[export]
@@ -129,8 +133,10 @@ fn popped(dict: Obj, key: Obj) -> Res<Option<Own>> {
 }
 
 #[export]
-fn PyDict_Pop(dict: Obj, key: Obj, result: Place) -> Res<bool> {
-    give(result, popped(dict, key))
+fn PyDict_Pop(dict: Obj, key: Option<Obj>, result: Place) -> Res<bool> {
+    // The key of an empty dict is never looked at.
+    let keyless = || if dicts::PyDict_Size(dict)? == 0 { Ok(None) } else { null_error() };
+    give(result, key.map_or_else(keyless, |key| popped(dict, key)))
 }
 
 #[export]

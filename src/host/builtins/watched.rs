@@ -15,7 +15,7 @@ use crate::host::cross::{from_host, pairing};
 use crate::host::kinds::{named, shape};
 use crate::object::cell::Holders;
 use crate::object::twins::{self, Twin};
-use crate::object::{Gil, GilCell, Guarded, Obj, Own, instance, memory};
+use crate::object::{Gil, GilCell, Guarded, Obj, Own, instance, memory, world};
 
 /// A bit for each watcher.
 pub(crate) type Watchers = u32;
@@ -161,6 +161,7 @@ pub(crate) fn with_dying<R>(
     if Holders::of(*mirror).total() == 2 {
         unwatch(twin, watcher);
         drop(pairing::unpair(*mirror));
+        world::unlink(*mirror);
     }
     Ok(result)
 }

@@ -3,11 +3,10 @@
 use std::ffi::{CStr, c_char};
 
 use crate::abi::{self, PyMemberDef, PyObject};
-use crate::host::cpython::{Res, error, exception, fail, host};
+use crate::host::cpython::{Res, fail, host, sys};
 use crate::host::cross::adopt;
-use crate::host::cross::numbers::{from_i64, from_u64, to_double, to_integer, to_long};
-use crate::object::statics::{self, BOOL, NONE, TRUE};
-use crate::object::text::Text;
+use crate::host::cross::numbers::{fitting, from_i64, from_u64};
+use crate::object::statics::{self, FLOAT, NONE};
 use crate::object::{Gil, Obj, Own, number, observer};
 
 /// # Safety
@@ -80,70 +79,35 @@ pub(crate) unsafe fn set(object: *mut c_char, def: &PyMemberDef, value: Option<O
     }
 }
 
+/// # Safety
+/// The field has the type that `def` says, which is no object.
 unsafe fn set_plain(field: *mut c_char, def: &PyMemberDef, value: Obj) -> Res<()> {
-    macro_rules! write {
-        ($ty:ty, $value:expr) => {{
-            let value: $ty = $value;
-            // SAFETY: the field has the type that the definition names.
-            unsafe { field.cast::<$ty>().write_unaligned(value) }
-        }};
-    }
-    // A value that does not fit is cut short with a warning, as on CPython.
-    macro_rules! write_narrow {
-        ($ty:ty, $wide:expr, $name:literal) => {{
-            let wide = $wide;
-            write!($ty, wide as $ty);
-            if <$ty>::try_from(wide).is_err() {
-                warn(&format!("Truncation of value to {}", $name))?;
-            }
-        }};
-    }
-    match def.type_ {
-        abi::T_BOOL if value.is(BOOL) => write!(u8, u8::from(value == TRUE)),
-        abi::T_BOOL => return fail!(PyExc_TypeError, "attribute value type must be bool"),
-        abi::T_BYTE => write_narrow!(c_char, to_long(value)?, "char"),
-        abi::T_UBYTE => write_narrow!(u8, to_long(value)?, "unsigned char"),
-        abi::T_SHORT => write_narrow!(i16, to_long(value)?, "short"),
-        abi::T_USHORT => write_narrow!(u16, to_long(value)?, "unsigned short"),
-        abi::T_INT => write_narrow!(i32, to_long(value)?, "int"),
-        abi::T_UINT => write_narrow!(u32, to_unsigned(value)?, "unsigned int"),
-        abi::T_LONG => write!(i64, to_long(value)?),
-        abi::T_ULONG => write!(u64, to_unsigned(value)?),
-        abi::T_PYSSIZET => write!(isize, to_integer(value, || host!(PyLong_AsSsize_t(value)))?),
-        abi::T_LONGLONG => write!(i64, to_integer(value, || host!(PyLong_AsLongLong(value)))?),
-        abi::T_ULONGLONG if !value.is_int() => write!(u64, to_long(value)? as u64),
-        abi::T_ULONGLONG => {
-            write!(u64, to_integer(value, || host!(PyLong_AsUnsignedLongLong(value)))?)
+    // SAFETY: promised by the caller.
+    let write = |bytes: &[u8]| unsafe {
+        field.cast::<u8>().copy_from_nonoverlapping(bytes.as_ptr(), bytes.len())
+    };
+    let written = match def.type_ {
+        abi::T_INT => fitting::<i32>(value).map(|it| write(&it.to_ne_bytes())),
+        abi::T_LONG | abi::T_LONGLONG | abi::T_PYSSIZET => {
+            fitting::<i64>(value).map(|it| write(&it.to_ne_bytes()))
         }
-        abi::T_FLOAT => write!(f32, to_double(value)? as f32),
-        abi::T_DOUBLE => write!(f64, to_double(value)?),
-        abi::T_CHAR => match Text::borrowed(&value).filter(|text| text.is_ascii()).map(Text::raw) {
-            Some([character]) => write!(u8, *character),
-            _ => return fail!(PyExc_TypeError, "bad argument type for built-in operation"),
-        },
-        abi::T_STRING | abi::T_STRING_INPLACE => {
-            return fail!(PyExc_TypeError, "readonly attribute");
+        abi::T_DOUBLE if value.is(FLOAT) => {
+            number::float_value(value).map(|it| write(&it.to_ne_bytes()))
         }
-        _ => return fail!(PyExc_SystemError, "bad memberdescr type for {}", name(def)),
-    }
-    Ok(())
+        _ => None,
+    };
+    // What is cut short, warned of or refused differs between versions, so the host decides.
+    let mut theirs =
+        sys::PyMemberDef { name: def.name, type_code: def.type_, ..Default::default() };
+    written.map_or_else(|| host!(PyMember_SetOne(field, &mut theirs, value)).map(drop), Ok)
 }
 
-/// An unsigned field also takes a negative value, with a warning.
-fn to_unsigned(value: Obj) -> Res<u64> {
-    to_integer(value, || host!(PyLong_AsUnsignedLong(value))).or_else(|_| {
-        error::clear();
-        let signed = to_long(value)?;
-        if signed < 0 {
-            warn("Writing negative value into unsigned field")?;
-        }
-        Ok(signed as u64)
-    })
-}
-
-fn warn(message: &str) -> Res<()> {
-    let message = std::ffi::CString::new(message).unwrap_or_default();
-    host!(PyErr_WarnEx(exception!(PyExc_RuntimeWarning), message.as_c_str(), 1_isize)).map(drop)
+/// A member's offset is made absolute when its type is made, but only in the type's own table.
+pub(crate) fn refuse_relative(def: &PyMemberDef, function: &str) -> Res<()> {
+    match def.flags & abi::Py_RELATIVE_OFFSET {
+        0 => Ok(()),
+        _ => fail!(PyExc_SystemError, "{function} used with Py_RELATIVE_OFFSET"),
+    }
 }
 
 fn name(def: &PyMemberDef) -> String {

@@ -4,14 +4,15 @@ use std::ffi::{c_int, c_void};
 use std::mem::offset_of;
 
 use super::patch::{self, Set, at_home, builtin};
-use crate::host::cpython::{HostRef, HostType, Raised, Res, sys};
+use crate::abi;
+use crate::host::cpython::{HostRef, HostType, Raised, Res, fail, sys};
 use crate::host::cross::copies::doubles;
 use crate::host::cross::inbound::type_from_host;
 use crate::host::support::thunk::Unused;
 use crate::host::types::changes::amend::amend;
 use crate::host::types::mirror;
 use crate::object::cell::Cell;
-use crate::object::{Chars, Obj, Ty, state, twins};
+use crate::object::{Chars, Obj, Origin, Ty, state, twins};
 
 type SetAttribute = unsafe extern "C" fn(HostRef, HostRef, Option<HostRef>) -> c_int;
 
@@ -85,6 +86,29 @@ unsafe extern "C" fn set_field(
     change_class(class, || unsafe { set(class, value, closure) }, || follow(class))
 }
 
+/// Proxies are more alike than C's instances, so the host cannot tell that these differ.
+fn check_layout(old: HostType, new: Option<HostRef>) -> Res<()> {
+    let layout = |class: HostRef| {
+        let nearest = class
+            .as_type()?
+            .lineage()
+            .filter_map(|ty| mirror_of(ty.object()))
+            .find(|ty| ty.origin() == Origin::C)?;
+        let is_own = mirror_of(class) == Some(nearest);
+        Some((nearest.tp_basicsize, !is_own || nearest.has(abi::Py_TPFLAGS_HAVE_GC)))
+    };
+    match new.and_then(HostRef::as_type).zip(layout(old.object()).zip(new.and_then(layout))) {
+        Some((new, (before, after))) if before != after => {
+            let [new, old] = [&new, &old].map(|ty| ty.name().to_string_lossy());
+            fail!(
+                PyExc_TypeError,
+                "__class__ assignment: '{new}' object layout differs from '{old}'"
+            )
+        }
+        _ => Ok(()),
+    }
+}
+
 unsafe extern "C" fn set_class(
     object: HostRef,
     value: Option<HostRef>,
@@ -104,5 +128,6 @@ unsafe extern "C" fn set_class(
         Ok(())
     };
     // SAFETY: the host's function gets the arguments that were meant for it.
-    if unsafe { set(object, value, closure) } == 0 && at_home(follow) { 0 } else { -1 }
+    let set = || unsafe { set(object, value, closure) } == 0;
+    if at_home(|| check_layout(object.ty(), value)) && set() && at_home(follow) { 0 } else { -1 }
 }

@@ -18,5 +18,6 @@ pub(crate) mod ready;
 mod slot_copies;
 pub(crate) mod slots;
 pub(crate) mod spec;
+mod spec_rules;
 pub(crate) mod tokens;
 pub(crate) mod type_data;

@@ -54,11 +54,14 @@ pub(super) fn lay_out(ty: Ty, layout: Ty, base: HostType, theirs: &mut sys::PyTy
 
     // The functions of a Python class know how to release a dict, weak references and the type.
     let class = class_slots::get(ty.gil());
+    // Such an instance may come to have a class with a finalizer, which needs the collector's header.
+    let may_change_class = ty.is_heap_type() && !ty.has(abi::Py_TPFLAGS_IMMUTABLETYPE);
     let collected = adds_dict
         || adds_managed_dict
         || adds_weak_list
         || adds_managed_weak_list
         || ty.tp_finalize.is_some()
+        || may_change_class
         || ty.has(abi::Py_TPFLAGS_HAVE_GC);
     let is_over_object = || layout.lineage().all(|ty| ty == OBJECT || ty.origin() == Origin::C);
     if is_over_object() {

@@ -4,9 +4,9 @@ use std::ffi::CStr;
 
 use super::ready::{check_layouts, layout_base, ready, ready_bases};
 use super::slots::{self, TABLES};
-use super::{lifetime, tokens, type_data};
+use super::{lifetime, spec_rules, tokens, type_data};
 use crate::abi::{self, PyHeapTypeObject, PyMemberDef, PyType_Slot, PyType_Spec};
-use crate::host::cpython::{Host, HostType, Raised, Res, exception, fail, host, names};
+use crate::host::cpython::{Host, HostType, Raised, Res, fail, host, names};
 use crate::host::support::persist;
 use crate::host::support::slot_arrays::{self, Array, Owner};
 use crate::object::tuple::{self, Tuple};
@@ -71,12 +71,10 @@ impl Metatype {
         if cfg!(Py_3_14) || matches!(self, Self::AtLeast(_)) {
             return fail!(PyExc_TypeError, "Metaclasses with custom tp_new are not supported.");
         }
-        let message = Host::text(&format!(
-            "Type {name} uses PyType_Spec with a metaclass that has custom tp_new, which Python \
-             3.14 refuses"
-        ))?;
-        host!(PyErr_WarnEx(exception!(PyExc_DeprecationWarning), message.utf8()?, 1_isize))
-            .map(drop)
+        spec_rules::deprecate(&format!(
+            "Type {name} uses PyType_Spec with a metaclass that has custom tp_new. This is deprecated \
+             and will no longer be allowed in Python 3.14."
+        ))
     }
 }
 
@@ -102,6 +100,10 @@ pub(crate) unsafe fn new_type(
     let each = ready_bases(Tuple::of(*bases).ok_or(Raised)?)?;
     if let Some(base) = each.iter().find(|base| !base.has(abi::Py_TPFLAGS_BASETYPE)) {
         return fail!(PyExc_TypeError, "type '{}' is not an acceptable base type", base.name());
+    }
+    let is_strict = cfg!(Py_3_12) && !matches!(metatype, Metatype::Plain);
+    if is_strict {
+        spec_rules::check_spec(spec, &slots, &each, &full_name)?;
     }
     let chosen = metatype.choose(&each)?;
     metatype.check_new(chosen, &full_name)?;
@@ -129,6 +131,9 @@ pub(crate) unsafe fn new_type(
             .into_iter()
             .for_each(|table| table.ours(ty).write(table.embedded_in_ours(object.cast())));
         slots.into_iter().try_for_each(|slot| set_slot(ty, spec, slot))?;
+    }
+    if is_strict {
+        spec_rules::check_offsets(ty)?;
     }
     ready(ty)?;
     set_module_name(ty, module_name, &full_name)?;
@@ -198,9 +203,9 @@ fn set_module_name(ty: Ty, module: Option<&str>, full_name: &str) -> Res<()> {
         return Ok(());
     }
     let Some(module) = module else {
-        let message = Host::text(&format!("builtin type {full_name} has no __module__ attribute"))?;
-        return host!(PyErr_WarnEx(exception!(PyExc_DeprecationWarning), message.utf8()?, 1_isize))
-            .map(drop);
+        return spec_rules::deprecate(&format!(
+            "builtin type {full_name} has no __module__ attribute"
+        ));
     };
     host!(PyDict_SetItem(dict, key, Host::text(module)?))?;
     host!(PyType_Modified(twin))

@@ -19,6 +19,7 @@ pub(crate) use pools::{
 };
 pub(super) use pools::{is_pooled, recycle_sized};
 pub(crate) use pressure::{
-    Alloc, add_pressure, note_freed, note_resize, raw_alloc, raw_free, remove_pressure,
+    Alloc, FOREIGN_FREE, add_pressure, note_freed, note_resize, raw_alloc, raw_free,
+    remove_pressure,
 };
 pub(crate) use shortage::try_collect;

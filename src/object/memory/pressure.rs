@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::ptr::NonNull;
+use std::sync::OnceLock;
 
 use super::attention;
 use super::debt::{self, Balance};
@@ -16,6 +17,10 @@ const REPORT_STEP: isize = 256 << 10;
 
 /// Net growth of `malloc`ed memory that the heap has not heard of. Threads without the GIL add to it.
 static UNREPORTED: Balance = Balance::new();
+
+/// Set once C may have blocks of the host's, which it can leave for the bridge to free. It frees
+/// such a block, and is false for any other.
+pub(crate) static FOREIGN_FREE: OnceLock<fn(*mut u8) -> bool> = OnceLock::new();
 
 /// `malloc`, counted as pressure. Like the other `raw_` functions it needs no GIL.
 pub(crate) fn raw_alloc(size: usize) -> Alloc<NonNull<u8>> {
@@ -84,6 +89,9 @@ pub(crate) fn note_freed(block: usize) {
 /// As for [`raw_size`], and the block is not used again.
 #[inline(never)]
 pub(crate) unsafe fn raw_free(block: *mut u8) {
+    if FOREIGN_FREE.get().is_some_and(|free| free(block)) {
+        return;
+    }
     debt::repay(block as usize);
     // SAFETY: promised by the caller.
     unsafe {

@@ -195,12 +195,12 @@ impl<'a> Call<'a> {
                 );
             }
         }
-        let Some(dict) = self.odd_dict else { return Self::unknown(label, *self.untaken()[0].0) };
+        let Some(dict) = self.odd_dict else { return self.unknown(label, *self.untaken()[0].0) };
         each_entry(dict, |key, _| {
             let spelling = Text::borrowed(&key).map(Text::utf8).transpose()?.flatten();
             let mut named = self.names.unnamed..self.names.len();
             let is_known = named.any(|index| spelling == Some(self.names.get(index).to_bytes()));
-            if is_known { Ok(()) } else { Self::unknown(label, key) }
+            if is_known { Ok(()) } else { self.unknown(label, key) }
         })?;
         fail!(
             PyExc_TypeError,
@@ -209,14 +209,37 @@ impl<'a> Call<'a> {
         )
     }
 
-    fn unknown(label: Label, key: Obj) -> Res<()> {
-        let Some(key) = Text::of(key) else { return keys_not_strings() };
-        let mut message = TextBuilder::default();
-        message.push_str("'")?;
-        message.push_chars(key.chars().iter())?;
+    fn unknown(&self, label: Label, key: Obj) -> Res<()> {
+        let Some(text) = Text::of(key) else { return keys_not_strings() };
         let function = label.function(200, "this function");
-        message.push_str(&format!("' is an invalid keyword argument for {function}"))?;
+        let (before, after) = match cfg!(Py_3_13) {
+            true => (format!("{function} got an unexpected keyword argument '"), "'".to_owned()),
+            false => ("'".to_owned(), format!("' is an invalid keyword argument for {function}")),
+        };
+        let mut message = TextBuilder::default();
+        message.push_str(&before)?;
+        message.push_chars(text.chars().iter())?;
+        message.push_str(&after)?;
+        if let Some(meant) =
+            cfg!(Py_3_13).then(|| error::shielded(|| self.nearest(key).ok())).flatten()
+        {
+            message.push_str(&format!(". Did you mean '{meant}'?"))?;
+        }
         message.raise(exception!(PyExc_TypeError))
+    }
+
+    /// The name that the host would suggest for a misspelt one. If there is none, it fails.
+    fn nearest(&self, key: Obj) -> Res<String> {
+        let names = host!(PyList_New(0_isize))?;
+        for index in self.names.unnamed..self.names.len() {
+            host!(PyList_Append(&names, host!(PyUnicode_FromString(self.names.get(index)))?))?;
+        }
+        let suggest = Host::import(c"_suggestions", c"_generate_suggestions")?;
+        let found = host!(PyObject_CallObject(
+            suggest,
+            Host::tuple([Ok(names), to_host(key)].into_iter())?
+        ))?;
+        Ok(found.utf8()?.to_string_lossy().into_owned())
     }
 
     /// `_PyArg_UnpackKeywords`: puts each argument at its parameter's index in `slots`.

@@ -77,6 +77,7 @@ pub(super) struct Parser<'a> {
     pub(super) lengths: Lengths,
     pub(super) acquired: SmallVec<[Acquired; 8]>,
     targets: VaList,
+    gil: Gil,
 }
 
 impl Parser<'_> {
@@ -94,7 +95,7 @@ impl Parser<'_> {
     ) -> Res<()> {
         let with_targets = |targets| {
             let cursor = Cursor::new(format);
-            let mut parser = Parser { cursor, lengths, acquired: SmallVec::new(), targets };
+            let mut parser = Parser { cursor, lengths, acquired: SmallVec::new(), targets, gil };
             parse(&mut parser).inspect_err(|_| parser.undo(gil))
         };
         // SAFETY: the list is live, and the parser dies before its copy.
@@ -206,20 +207,37 @@ impl Parser<'_> {
 
     /// Steps over an argument that was not given.
     pub(super) fn skip(&mut self) -> Res<()> {
+        let start = self.cursor;
+        let Err(complaint) = self.skip_item()? else { return Ok(()) };
+        fail!(PyExc_SystemError, "{complaint}: '{}'", start.remainder())
+    }
+
+    fn skip_item(&mut self) -> Res<Result<(), &'static str>> {
         if self.cursor.eat(b'(') {
-            self.cursor.arity(true)?;
+            crate::host::support::stack::check(self.gil)?;
             while !self.cursor.eat(b')') {
-                self.skip()?;
+                if self.cursor.at_end() {
+                    return Ok(Err("Unmatched left paren in format string"));
+                } else if let complaint @ Err(_) = self.skip_item()? {
+                    return Ok(complaint);
+                }
             }
-            return Ok(());
+            return Ok(Ok(()));
         }
         let unit = self.cursor.unit();
-        let Some(pointers) = unit.pointers() else { return self.cursor.malformed() };
+        let Some(pointers) = unit.pointers() else {
+            let is_paren = unit.code == b')';
+            return Ok(Err(if is_paren {
+                "Unmatched right paren in format string"
+            } else {
+                "impossible<bad format char>"
+            }));
+        };
         if unit.suffix == b'#' {
             self.lengths.require()?;
         }
         (0..pointers).for_each(|_| _ = self.pointer::<c_void>());
-        Ok(())
+        Ok(Ok(()))
     }
 
     #[cold]

@@ -22,7 +22,7 @@ impl Parser<'_> {
         }
         match (unit.code, unit.suffix) {
             (b's' | b'z' | b'y' | b'w', b'*') => self.buffer(unit.code, value),
-            (b'u' | b'Z', _) => self.wide(unit, value),
+            (b'u' | b'Z', _) if cfg!(not(Py_3_12)) => self.wide(unit, value),
             (b'e', _) => self.encoded(unit, value),
             (b'z', _) if value.is_none() => self.sized(unit, null::<u8>(), 0),
             (b's' | b'z', _) if value.is_str() => self.borrowed(unit, utf8(&value)?, "character"),

@@ -35,7 +35,9 @@ impl Unit {
         let extra = usize::from(matches!(self.suffix, b'#' | b'!' | b'&'));
         match self.code {
             b'e' => matches!(self.variant, b's' | b't').then_some(2 + extra),
-            code => b"bBhHiIlkLKnfdDcCpOSUYszyuZw".contains(&code).then_some(1 + extra),
+            b'u' | b'Z' => cfg!(not(Py_3_12)).then_some(1 + extra),
+            b'w' => (cfg!(not(Py_3_13)) || self.suffix == b'*').then_some(1 + extra),
+            code => b"bBhHiIlkLKnfdDcCpOSUYszy".contains(&code).then_some(1 + extra),
         }
     }
 }
