@@ -147,7 +147,11 @@ PyAPI_FUNC(int) Py_IsFalse(PyObject *);
 #if _Py_BEFORE(13)
 #define Py_TRASHCAN_BEGIN_CONDITION(op, condition) do { (void)(op), (void)(condition);
 #endif
+#if _Py_BEFORE(14)
 #define Py_TRASHCAN_BEGIN(op, dealloc) do { (void)(op), (void)(dealloc);
+#else
+#define Py_TRASHCAN_BEGIN(op, dealloc) do {
+#endif
 #define Py_TRASHCAN_END ; } while (0);
 #if _Py_BEFORE(13)
 #define Py_TRASHCAN_SAFE_BEGIN(op) do { (void)(op);

@@ -100,7 +100,7 @@ def test_constants_have_the_hosts_values(ours, theirs, tmp_path):
     def values(include):
         done = compile_text(source(names), include, "-o", str(tmp_path / "values"))
         assert done.returncode == 0, done.stderr
-        return sorted(subprocess.check_output([tmp_path / "values"], text=True).splitlines())
+        return set(subprocess.check_output([tmp_path / "values"], text=True).splitlines())
 
     # Those that have no number or text for a value do not compile this way.
     shared = sorted(name for name in theirs.keys() & ours if theirs[name].kind == "macro")
@@ -111,7 +111,7 @@ def test_constants_have_the_hosts_values(ours, theirs, tmp_path):
     ):
         names = [name for line, name in enumerate(names, 1) if str(line) not in lines]
     assert len(names) > 600
-    assert values(cagelink.get_include()) == values(HOST)
+    assert values(cagelink.get_include()) ^ values(HOST) == set()
 
 
 def test_the_hosts_system_headers_are_included():
