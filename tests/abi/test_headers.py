@@ -20,7 +20,7 @@ spec = importlib.util.spec_from_file_location("generate_abi", ROOT / "tools" / "
 generate_abi = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(generate_abi)
 
-INCLUDE = Path(cagelink.get_include())
+INCLUDE = Path(cagelink.get_include("pypy"))
 NATIVE = importlib.util.find_spec("cagelink._native").origin
 EVERYTHING = "".join(f"#include <{name}>\n" for name in generate_abi.ENTRY_HEADERS)
 STANDARDS = ["c99", "c11", "c++11", "c++17"]

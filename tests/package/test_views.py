@@ -61,12 +61,6 @@ def test_an_unknown_view_is_named(tmp_path):
         cagelink.load(write_module(tmp_path / "viewed.c"), api=True)
 
 
-def test_get_include_without_an_argument_is_the_pypy_view(tmp_path):
-    library = compile_module(tmp_path / f"viewed{paths.SUFFIX}", "WHICH", WHICH)
-    assert cagelink.load(library).answer() == PYPY
-    assert "API: pypy" in run_cagelink("inspect", library).stdout
-
-
 def build_by_hand(library, include, *flags):
     """As CMake would: with a system folder, and without the sections that nothing uses."""
     flags = ["-isystem", include, "-ffunction-sections", "-Wl,--gc-sections", "-s", *flags]
@@ -76,10 +70,11 @@ def build_by_hand(library, include, *flags):
     return library
 
 
-def test_the_host_view_needs_only_its_folder(tmp_path):
-    library = build_by_hand(tmp_path / f"viewed{paths.SUFFIX}", cagelink.get_include("host"))
-    assert cagelink.load(library).answer() == HOST
-    assert "API: host" in run_cagelink("inspect", library).stdout
+@pytest.mark.parametrize(("api", "answer"), [((), HOST), (("host",), HOST), (("pypy",), PYPY)])
+def test_a_view_needs_only_its_folder_and_the_hosts_is_the_default(tmp_path, api, answer):
+    library = build_by_hand(tmp_path / f"viewed{paths.SUFFIX}", cagelink.get_include(*api))
+    assert cagelink.load(library).answer() == answer
+    assert f"API: {api[0] if api else 'host'}" in run_cagelink("inspect", library).stdout
 
 
 def test_damaged_headers_in_the_cache_are_made_again(tmp_path, monkeypatch):

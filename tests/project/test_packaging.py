@@ -65,7 +65,8 @@ def test_it_works_once_installed(tmp_path, sdist, version, route):
     crate = tomllib.loads((ROOT / "Cargo.toml").read_text())["package"]
     said = subprocess.check_output([python.with_name("cagelink"), "--version"], text=True)
     assert said == f"cagelink {crate['version']}\n"
-    headers = run_python("-c", "import cagelink; print(cagelink.get_include())", **there).stdout
+    code = "import cagelink; print(cagelink.get_include('pypy'))"
+    headers = run_python("-c", code, **there).stdout
     assert headers.startswith(str(tmp_path / "env"))
     shutil.copytree(ROOT / "examples" / "moving", tmp_path / "moving")
     assert "3 freed" in run_cagelink("run", "moving/demo.py", **there).stdout
