@@ -1,5 +1,5 @@
-/* The variadic functions. Each starts a va_list and passes it on to src/capi/format, where
- * entries.rs exports a jump to it under its link name. */
+/* The variadic functions. Each starts a va_list and passes it on to src/capi/format.
+ * src/capi/entries.rs exports a jump to it under its link name. */
 #include "Python.h"
 
 /* Defines cagelink_<name>, with the type that the headers give the function. */

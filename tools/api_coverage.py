@@ -109,9 +109,9 @@ def page() -> str:
 # C API coverage
 
 `tools/api_coverage.py` generates this page. It compares the host view with the public headers of
-each CPython on Linux. An inline function and an enum's constant count as macros. The view's `pyconfig.h`
-is the host's own. Tests compare each constant's value, each function's type, the system headers, and
-how often each macro evaluates its arguments.
+each CPython on Linux. An inline function and an enum's constant count as macros. The view's
+`pyconfig.h` is the host's own. Tests compare each constant's value, each function's type, the
+system headers, and how often each macro evaluates its arguments.
 
 | Python | functions | variables | macros | types |
 |---|---|---|---|---|

@@ -48,6 +48,19 @@ PyAPI_FUNC(int) Py_UNICODE_TODECIMAL(Py_UCS4);
 PyAPI_FUNC(PyObject *) _PyObject_CallNoArg(PyObject *);
 PyAPI_FUNC(int) PyFile_AsFileDescriptor(PyObject *);
 
+/* Code that was built for abi3t calls these. */
+#undef Py_IS_TYPE
+#undef Py_REFCNT
+#undef Py_SET_SIZE
+#undef Py_SIZE
+#undef Py_TYPE
+PyAPI_FUNC(PyTypeObject *) Py_TYPE(PyObject *);
+PyAPI_FUNC(int) Py_IS_TYPE(PyObject *, PyTypeObject *);
+PyAPI_FUNC(Py_ssize_t) Py_SIZE(PyObject *);
+PyAPI_FUNC(void) Py_SET_SIZE(PyVarObject *, Py_ssize_t);
+PyAPI_FUNC(Py_ssize_t) Py_REFCNT(PyObject *);
+PyAPI_FUNC(void) _Py_SetRefcnt(PyObject *, Py_ssize_t);
+
 /* PyPy exports these for its own C. */
 PyAPI_FUNC(int) _PyComplex_AsCComplex(PyObject *, Py_complex *);
 PyAPI_FUNC(PyObject *) _PyComplex_FromCComplex(Py_complex *);

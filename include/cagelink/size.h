@@ -41,7 +41,7 @@ _Py_INLINE Py_ssize_t _Py_SIZE(PyObject *op) {
     if (flags & Py_TPFLAGS_LIST_SUBCLASS) return PyList_GET_SIZE(op);
     if (flags & Py_TPFLAGS_LONG_SUBCLASS) return _PyLong_SignedDigits(op);
     if (_Py_IsByteArray(op)) return PyByteArray_Size(op);
-#if !CAGELINK_API_PYPY
+#if _Py_SINCE(11)
     if (flags & Py_TPFLAGS_TYPE_SUBCLASS) return _PyType_GET_SIZE(_PyType_CAST(op));
 #endif
     return *_Py_SizePlace(op);

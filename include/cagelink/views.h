@@ -1,5 +1,5 @@
 /* Which API a source sees. patchlevel.h chooses: this folder's gives PyPy 3.11's, and the copy that
- * `get_include(api="host")` makes gives that of the Python it runs on. */
+ * `get_include()` makes gives that of the Python it runs on. */
 #ifndef CAGELINK_VIEWS_H
 #define CAGELINK_VIEWS_H
 
@@ -12,7 +12,7 @@
 #define CAGELINK_VERSION_HEX 0x000100F0
 
 /* Guards for declarations. A source may define any name that its Python lacks, so none is declared
- * early or late. The PyPy view declares what it did in release 0.1.0, and no more.
+ * early or late.
  *
  *   _Py_IN_PYPY      the PyPy view
  *   _Py_SINCE(n)     the host view, from 3.n on; under Py_LIMITED_API, if that is as new
@@ -51,6 +51,17 @@
 #define _Py_CONST_FROM_3_15 const
 #else
 #define _Py_CONST_FROM_3_15
+#endif
+
+/* abi3t is a limited API too, for sources that take their own locks. Of two limits the lower holds. */
+#if PY_MINOR_VERSION >= 15 && defined(Py_TARGET_ABI3T)
+#if !defined(Py_LIMITED_API) || Py_LIMITED_API + 0 > Py_TARGET_ABI3T
+#undef Py_LIMITED_API
+#define Py_LIMITED_API Py_TARGET_ABI3T
+#endif
+#ifndef Py_GIL_DISABLED
+#define Py_GIL_DISABLED
+#endif
 #endif
 
 /* What 3.11 has is declared under any limit. */

@@ -2965,6 +2965,12 @@ unsafe extern "C" {
     pub fn Py_UNICODE_TODECIMAL(arg1: Py_UCS4) -> c_int;
     pub fn _PyObject_CallNoArg(arg1: *mut PyObject) -> *mut PyObject;
     pub fn PyFile_AsFileDescriptor(arg1: *mut PyObject) -> c_int;
+    pub fn Py_TYPE(arg1: *mut PyObject) -> *mut PyTypeObject;
+    pub fn Py_IS_TYPE(arg1: *mut PyObject, arg2: *mut PyTypeObject) -> c_int;
+    pub fn Py_SIZE(arg1: *mut PyObject) -> Py_ssize_t;
+    pub fn Py_SET_SIZE(arg1: *mut PyVarObject, arg2: Py_ssize_t);
+    pub fn Py_REFCNT(arg1: *mut PyObject) -> Py_ssize_t;
+    pub fn _Py_SetRefcnt(arg1: *mut PyObject, arg2: Py_ssize_t);
     pub fn _PyComplex_AsCComplex(arg1: *mut PyObject, arg2: *mut Py_complex) -> c_int;
     pub fn _PyComplex_FromCComplex(arg1: *mut Py_complex) -> *mut PyObject;
     pub fn _PyDate_FromDate(

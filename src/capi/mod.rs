@@ -25,6 +25,7 @@ mod counts;
 mod datetimes;
 mod dicts;
 mod encodings;
+mod entries;
 mod errors;
 mod exceptions;
 mod floats;

@@ -71,12 +71,20 @@ pub(crate) struct Elf {
     pub counts_by_calls: bool,
     /// Whether its headers follow the pointer to the data of a bytes object, in every use.
     pub follows_bytes: bool,
+    /// Whether it was built for abi3t, in which code reaches an object only by calls.
+    pub is_opaque: bool,
 }
 
 impl Elf {
     /// Reads the file at `path`. An error completes the sentence "it ...".
     pub(crate) fn read(path: &Path) -> Result<Self, String> {
-        Self::parse(&contents(path)?)
+        let mut elf = Self::parse(&contents(path)?)?;
+        // A published library says so by its name alone.
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        elf.is_opaque |= [".abi3t", ".cagelink-abi3t"].iter().any(|tag| name.contains(tag))
+            && !elf.imports.iter().any(|import| import.name.contains("PyPy"));
+        elf.is_opaque &= cfg!(Py_3_15);
+        Ok(elf)
     }
 
     /// As [`read`](Self::read), for a file that may be a program with a fixed address.
@@ -107,7 +115,13 @@ impl Elf {
             host_apis: notes(&elf, bytes, 1).filter_map(host_api).collect(),
             follows_bytes: notes(&elf, bytes, 3).next().is_some(),
             counts_by_calls: notes(&elf, bytes, 2).next().is_some(),
+            is_opaque: notes(&elf, bytes, 4).next().is_some(),
         })
+    }
+
+    /// Whether it takes CPython's branches, and not PyPy's.
+    pub(super) fn is_in_host_view(&self) -> bool {
+        self.is_opaque || !self.host_apis.is_empty()
     }
 }
 

@@ -10,8 +10,8 @@ use super::needed::{Closure, File};
 
 /// Where a name that the dynamic linker would give to the host must lead instead.
 pub(super) enum Target {
-    /// Our export of the same name with its prefix, or what stands for it.
-    Ours(usize),
+    /// Our export that has the name `link`, or what stands for it.
+    Ours { link: String, address: usize },
     /// The definition in the library or in one that it needs.
     Own,
     /// Null: the import is weak, and we do not have it.
@@ -52,6 +52,26 @@ fn with_prefix(name: &str) -> Option<String> {
     (!rest.starts_with("PyPy")).then(|| format!("{underscore}Py{rest}"))
 }
 
+/// The link names that `name` may have in the host view, where they differ from the usual one.
+fn host_links(name: &str) -> impl Iterator<Item = String> {
+    let pragmas = include_str!("../../include/cagelink/host_names.h").lines();
+    let renamed = pragmas.filter_map(move |line| {
+        line.strip_prefix("#pragma redefine_extname ")?.strip_prefix(name)?.strip_prefix(' ')
+    });
+    renamed.map(String::from).chain([format!("_Py{name}_SizeT")])
+}
+
+/// The host's name for a variable that involves no object, and of which the host's own is in force.
+fn shared_with_host(name: &str) -> Option<&str> {
+    match name {
+        "PyPyOS_InputHook" => Some("PyOS_InputHook"),
+        "PyOS_InputHook" | "Py_FileSystemDefaultEncoding" | "Py_FileSystemDefaultEncodeErrors" => {
+            Some(name)
+        }
+        _ => None,
+    }
+}
+
 /// The function that Python 3.15 prefers to a module's init function.
 pub(super) fn export_hook(init_function: &str) -> Option<String> {
     cfg!(Py_3_15).then(|| init_function.replacen("PyInit", "PyModExport", 1))
@@ -63,9 +83,10 @@ fn reaches_host(name: &str, trusted: &[Loaded]) -> bool {
     address.is_some() && !trusted.iter().any(|library| library.symbol(name) == address)
 }
 
-/// Whether a library calls the C API by the host's names alone.
+/// Whether a library calls the C API by the host's names alone, and has its layouts compiled in.
 fn is_for_cpython(elf: &Elf, trusted: &[Loaded]) -> bool {
-    elf.imports.iter().all(|import| without_prefix(&import.name).is_none())
+    !elf.is_opaque
+        && elf.imports.iter().all(|import| without_prefix(&import.name).is_none())
         && elf.imports.iter().any(|import| !import.weak && reaches_host(&import.name, trusted))
 }
 
@@ -144,7 +165,7 @@ impl Inspection {
         let elf = &file.elf;
         for import in &elf.imports {
             let name = &import.name;
-            if !self.resolve_import(import, closure, trusted)
+            if !self.resolve_import(import, elf, closure, trusted)
                 && (reaches_host(name, trusted) || is_bound_on_opening(file, name, flags))
             {
                 self.missing.insert(name.clone());
@@ -159,16 +180,25 @@ impl Inspection {
     }
 
     /// Notes where `import` must be redirected. False if it has nowhere to lead.
-    fn resolve_import(&mut self, import: &Import, closure: &Closure, trusted: &[Loaded]) -> bool {
+    fn resolve_import(
+        &mut self,
+        import: &Import,
+        user: &Elf,
+        closure: &Closure,
+        trusted: &[Loaded],
+    ) -> bool {
         let (name, version) = (&import.name, import.version.as_deref());
         let (ours, hosts) = (Loaded::ourselves(), reaches_host(name, trusted));
+        let special = host_links(name).filter(|_| user.is_opaque && is_api(name));
+        let mut exports = special
+            .chain(with_prefix(name))
+            .filter_map(|link| Some(Target::Ours { address: ours.symbol(&link)?, link }));
         let target = if closure.defines(name, version) {
             hosts.then_some(Target::Own)
-        } else if name == "PyPyOS_InputHook" {
-            // It involves no object, and the host's prompt reads only its own.
-            global_symbol("PyOS_InputHook", None).map(Target::Ours)
-        } else if let Some(address) = with_prefix(name).and_then(|link| ours.symbol(&link)) {
-            Some(Target::Ours(address))
+        } else if let Some(shared) = shared_with_host(name) {
+            global_symbol(shared, None).map(|address| Target::Ours { link: name.clone(), address })
+        } else if let Some(export) = exports.next() {
+            Some(export)
         } else if import.weak {
             hosts.then_some(Target::Nothing)
         } else {

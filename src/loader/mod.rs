@@ -124,27 +124,31 @@ fn open(path: &Path, init_function: &str, flags: c_int) -> Result<usize, String>
             })
         };
         let target = |name: &str| match inspection.redirects.get(name) {
-            Some(Target::Ours(address)) => Some(*address),
+            Some(Target::Ours { address, .. }) => Some(*address),
             Some(Target::Own) => root.symbol(name),
             Some(Target::Nothing) => Some(0),
             None => allocators::stand_in(name, || real(name)),
         };
-        let target = |name: &str| match WATCHER.get() {
-            Some(watcher) => (watcher.redirect)(library, name, target(name), &|| real(name)),
-            None => target(name),
+        let target = |name: &str| {
+            let Some(watcher) = WATCHER.get() else { return target(name) };
+            let link = match inspection.redirects.get(name) {
+                Some(Target::Ours { link, .. }) => link,
+                _ => name,
+            };
+            (watcher.redirect)(library, link, target(name), &|| real(name))
         };
         let imports = Vec::from_iter(file.elf.imports.iter().map(|import| &*import.name));
         let is_ours = |name: &&str| {
             name.contains("PyPy")
-                || matches!(inspection.redirects.get(*name), Some(Target::Ours(_)))
+                || matches!(inspection.redirects.get(*name), Some(Target::Ours { .. }))
         };
         let uses_api = imports.iter().any(is_ours);
         let by_calls = file.elf.counts_by_calls && !imports.contains(&"_PyPy_Dealloc");
-        let is_heard = by_calls || imports.contains(&"_PyPy_Checker");
+        let is_heard = by_calls || file.elf.is_opaque || imports.contains(&"_PyPy_Checker");
         let is_silent = uses_api && !is_heard;
         HAS_SILENT.fetch_or(is_silent, Relaxed);
         if let Some(watcher) = WATCHER.get() {
-            let in_host_view = !file.elf.host_apis.is_empty();
+            let in_host_view = file.elf.is_in_host_view();
             (watcher.opened)(library, Habits { uses_api, is_silent, in_host_view });
         }
         // SAFETY: `file` was read from the library's path just before it was opened, and each
@@ -213,6 +217,7 @@ struct Report {
     /// Whether it imports any name of the C API.
     calls_python: bool,
     for_cpython: bool,
+    for_abi3t: bool,
     /// Whether it has a module for the cffi that is built into PyPy.
     for_pypy_cffi: bool,
     /// The view of the C API that it was built in, if it is a library of ours or of PyPy's.
@@ -220,7 +225,7 @@ struct Report {
 }
 
 fn view_of(elf: &elf::Elf) -> &'static str {
-    if elf.host_apis.is_empty() { "pypy" } else { "host" }
+    if elf.is_in_host_view() { "host" } else { "pypy" }
 }
 
 /// The view of the library at `path`, if that can still be read.
@@ -235,13 +240,15 @@ fn inspect_library(path: PathBuf, init_function: &str) -> Report {
     // Without a slash the dynamic linker would search for the name.
     let path = std::path::absolute(&path).unwrap_or(path);
     let inspection = Inspection::of(&path, init_function, libc::RTLD_NOW, &opened());
-    let ours = inspection.redirects.iter().filter(|(_, target)| matches!(target, Target::Ours(_)));
+    let ours =
+        inspection.redirects.iter().filter(|(_, target)| matches!(target, Target::Ours { .. }));
     let mut imports = inspection.files.iter().take(1).flat_map(|file| &file.elf.imports);
     Report {
         calls_python: imports.any(|import| !import.weak && inspection::is_api(&import.name)),
         rebound: ours.map(|(name, _)| name.clone()).collect(),
         init_functions: inspection.init_functions(),
         for_cpython: inspection.for_cpython,
+        for_abi3t: inspection.files.first().is_some_and(|file| file.elf.is_opaque),
         for_pypy_cffi: inspection.for_pypy_cffi,
         api: inspection
             .files

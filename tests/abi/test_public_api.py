@@ -126,7 +126,9 @@ def test_the_hosts_system_headers_are_included():
 def test_each_part_of_the_hosts_header_can_be_included():
     parts = re.findall(r'^#\s*include "(.*)"', Path(HOST, "Python.h").read_text(), re.M)
     assert len(parts) > 50
-    build("".join(f"#include <{part}>\n" for part in parts), cagelink.get_include(), "-fsyntax-only")
+    build(
+        "".join(f"#include <{part}>\n" for part in parts), cagelink.get_include(), "-fsyntax-only"
+    )
 
 
 def without_unevaluated(code):
@@ -152,7 +154,9 @@ def test_macros_evaluate_an_argument_once_where_the_hosts_do(ours, theirs):
             for argument in arguments[name]
         }
 
-    counts = {name: parameters(ours[name]) or parameters(theirs[name]) for name in ours.keys() & theirs}
+    counts = {
+        name: parameters(ours[name]) or parameters(theirs[name]) for name in ours.keys() & theirs
+    }
     arguments = {name: [f"ARG{at}" for at in range(counts[name])] for name in sorted(counts)}
     arguments = {name: each for name, each in arguments.items() if each}
     assert len(arguments) > 250

@@ -12,6 +12,7 @@ from samples import compile_library, compile_module, write, write_module
 from support import ROOT, TESTS, run_cagelink
 
 from cagelink._base import paths
+from cagelink._install import wheels
 from cagelink._install.stand_ins import wrapper
 
 PLATFORM = sysconfig.get_platform().replace("-", "_")
@@ -153,7 +154,7 @@ def test_a_pypy_wheel_comes_with_its_libraries_and_dependencies(tmp_path, index)
 def test_the_lack_of_a_pypy_wheel_is_named(index, tag):
     write_wheel(index, "sample", "1.0", {"sample.py": ""}, tag)
     message = run_cagelink("install", "--wheel", "sample", status=1).stderr
-    assert "sample has no PyPy 3.11 wheel" in message
+    assert f"sample has no {wheels.KINDS} wheel" in message
 
 
 @pytest.mark.parametrize(

@@ -77,7 +77,10 @@ def test_a_wheel_of_each_measured_abi_loads_and_a_later_version_is_named(tmp_pat
     wheel_for(abi, tmp_path, index, "1.0")
     write_wheel(index, "sample", "2.0", {"sample.py": ""}, f"pp311-pypy311_pp99-{PLATFORM}")
     publish(project(tmp_path / "sample-2.0", version="2.0"), index)
-    assert "sample 2.0 has no PyPy wheel" in run_cagelink("install", "--wheel", "sample").stderr
+    assert (
+        "sample 2.0 has no wheel that cagelink loads"
+        in run_cagelink("install", "--wheel", "sample").stderr
+    )
     assert run_cagelink("run", "-c", ANSWER).stdout == "42 True\n"
 
 
@@ -92,7 +95,7 @@ def test_a_wheel_for_pypys_own_cffi_is_refused_with_the_way_round(tmp_path, inde
 
 
 def test_rust_keeps_its_lines_and_build_scripts_are_left_alone():
-    settings = {"flags": ["-ffile-prefix-map=/copy=/project"], "cargo": "/cargo"}
+    settings = {"flags": ["-ffile-prefix-map=/copy=/project"], "cargo": "/cargo", "abi3t": False}
     library = ["rustc", "--crate-type", "cdylib", "-C", "strip=symbols", "-Copt-level=3"]
     changed = cargo.rustc_arguments(library, settings)
     assert not any("strip" in word for word in changed)

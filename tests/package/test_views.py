@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from samples import compile_module, write, write_module
+from samples import write, write_module
 from support import run_cagelink, run_python
 from test_install import ANSWER, index, packages, project  # noqa: F401
 

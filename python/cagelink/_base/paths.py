@@ -13,7 +13,11 @@ _PLATFORM = getattr(sys.implementation, "_multiarch", None) or f"{os.uname().mac
 PYPY_ABIS = ("pypy311_pp73", "pypy311_pp80")
 # Plain CPython looks for none of these suffixes, so it never loads such a file by mistake.
 SUFFIX = f".cagelink-{_PLATFORM}.so"
-SUFFIXES = [SUFFIX, *(f".{abi.replace('_', '-')}-{_PLATFORM}.so" for abi in PYPY_ABIS)]
+PYPY_SUFFIXES = [f".{abi.replace('_', '-')}-{_PLATFORM}.so" for abi in PYPY_ABIS]
+# In CPython's abi3t an object has no fields, so our layout serves it too.
+HAS_ABI3T = sys.version_info >= (3, 15)
+ABI3T_SUFFIX = f".cagelink-abi3t-{_PLATFORM}.so"
+SUFFIXES = [SUFFIX, *PYPY_SUFFIXES, *[ABI3T_SUFFIX] * HAS_ABI3T]
 # In a folder of packages, the folder with all that rebuilds its editable projects.
 WORKSHOPS = ".cagelink-builds"
 # And how the name starts of the one that holds an installation under way.

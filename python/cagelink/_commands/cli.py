@@ -46,7 +46,7 @@ def _parser() -> argparse.ArgumentParser:
     summary = "use this project's Python files in place, and rebuild its C when that changes"
     add("-e", "--editable", action="append", default=[], metavar="DIR", help=summary)
     add("--target", metavar="DIR", help="install here, not in the folder that only cagelink reads")
-    add("--wheel", action="store_true", help="take the published PyPy 3.11 wheel; build nothing")
+    add("--wheel", action="store_true", help="take the published abi3t or PyPy 3.11 wheel")
     add("--api", choices=("host", "pypy"), help="the C API to build with; default: host, else pypy")
     add("--sanitize", choices=("address",), help="build C and C++ with AddressSanitizer")
     add("--no-deps", action="store_true", help="leave out dependencies")

@@ -36,7 +36,7 @@ def _show(name: object, report: "Report", indent: str = "") -> bool:
     can_load = _verdict(name, report.problems, indent)
     if report.api and can_load:
         print(f"{indent}  API: {report.api}")
-    if report.rebound:
+    if report.rebound and not report.for_abi3t:
         print(f"{indent}  rebound from the host to cagelink: {', '.join(report.rebound)}")
     return can_load
 

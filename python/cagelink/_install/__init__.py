@@ -86,11 +86,12 @@ def _install(
         ready = {spec: preparer.named(spec) for spec in asked}
         new = list(ready.values())
         if not recipe.no_deps:
+            are_wheels = wheel or any(spec.is_wheel for spec in asked)
             fetched = dependencies.unpack_missing(
                 ready,
                 held,
                 pip,
-                for_pypy=wheel or any(spec.is_wheel for spec in asked),
+                for_pypy=are_wheels and not all(each.is_for_abi3t for each in new),
                 sees_environment=target.path.resolve() == Path(paths.packages()).resolve(),
             )
             new += dependencies.bridge_shared(new, fetched, held, preparer.provider)

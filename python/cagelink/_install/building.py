@@ -114,7 +114,7 @@ def _failure(name: str, error: PipError, shims: Shims) -> CommandError:
     errors = _errors(shims)
     if cause := causes.of(log := errors + error.log):
         refusal = causes.RefusedError(name, cause, log)
-        # Rust has only one view.
+        # Before Python 3.15, Rust has only one view.
         refusal.is_final = not shims.were_used
         return refusal
     if listed := errors and causes.errors_in(log):

@@ -78,9 +78,14 @@ class Distribution:
         return any(name.endswith(tuple(paths.SUFFIXES)) for name in self._rows)
 
     @property
+    def is_for_abi3t(self) -> bool:
+        """Whether those were built for CPython's abi3t."""
+        return any(name.endswith(paths.ABI3T_SUFFIX) for name in self._rows)
+
+    @property
     def is_for_cpython(self) -> bool:
         """Whether it has ordinary extension modules."""
-        return any(".cpython-" in n or ".abi3." in n for n in self._rows if n.endswith(".so"))
+        return any(".cpython-" in n or ".abi3" in n for n in self._rows if n.endswith(".so"))
 
     def requirements(self, extras: Iterable[str] = ()) -> list[Requirement]:
         """What it needs on this host, with `extras`."""
@@ -92,7 +97,8 @@ class Distribution:
         for file, report in wheels.extensions_among(self.root / n for n in self.files).items():
             new = file
             if not file.name.endswith(tuple(paths.SUFFIXES)):
-                new = file.rename(file.with_name(file.name.partition(".")[0] + paths.SUFFIX))
+                suffix = paths.ABI3T_SUFFIX if report.for_abi3t else paths.SUFFIX
+                new = file.rename(file.with_name(file.name.partition(".")[0] + suffix))
             old_name, name = (str(path.relative_to(self.root)) for path in (file, new))
             self._rows[name], reports[name] = self._rows.pop(old_name), report
         self.save()

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 from packaging.requirements import Requirement
 
+from .._base import paths
 from .._base.errors import CommandError, say
 from .._base.paths import normal_name
 from .._compile import toolchain, views
@@ -62,12 +63,19 @@ class Preparer:
         if self._asked[spec] or not (self._wants_wheels or spec.is_wheel):
             return self._once(spec, self._recipe)
         if self._recipe.sanitize:
-            raise CommandError(f"--sanitize needs source code, and {spec.text} is a PyPy wheel")
-        if self._recipe.api == views.HOST:
+            raise CommandError(f"--sanitize needs source code, and {spec.text} is a wheel")
+        if (api := self._recipe.api) == views.HOST and not paths.HAS_ABI3T:
             raise CommandError(f"--api host needs source code, and {spec.text} is a PyPy wheel")
-        candidate = Candidate(
-            folder.unpack(fetch.pypy_wheel(spec, self._pip), self._pip.new_folder())
-        )
+        wheel = fetch.published_wheel(spec, self._pip, takes_abi3t=api != views.PYPY)
+        candidate = Candidate(folder.unpack(wheel, self._pip.new_folder()))
+        if (
+            other := {report.api for report in candidate.modules.values()} - {api, None}
+            if api
+            else None
+        ):
+            raise CommandError(
+                f"--api {api} needs source code: {wheel.name} has the {other.pop()} view"
+            )
         candidate.judge(force=self._recipe.force)
         return candidate.distribution
 

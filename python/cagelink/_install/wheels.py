@@ -13,14 +13,19 @@ from .._base.errors import CommandError
 if TYPE_CHECKING:
     from .._native import Report
 
-ABIS = " or ".join(paths.PYPY_ABIS)
+_ABIS = (*["abi3t"] * paths.HAS_ABI3T, *paths.PYPY_ABIS)
+ABIS = " or ".join(_ABIS)
+KINDS = "abi3t or PyPy 3.11" if paths.HAS_ABI3T else "PyPy 3.11"
+# These make pip choose wheels as another interpreter would.
+FOR_PYPY = ["--implementation=pp", "--python-version=3.11"]
+FOR_PYPY += [f"--abi={abi}" for abi in reversed(paths.PYPY_ABIS)]
+FOR_ABI3T = ["--implementation=cp", "--abi=abi3t"]
 
 
-def pip_options() -> list[str]:
-    """Makes pip choose wheels as PyPy 3.11 on this machine would."""
-    options = ["--only-binary=:all:", "--implementation=pp", "--python-version=3.11"]
+def pip_options(interpreter: list[str]) -> list[str]:
+    """Makes pip choose among the wheels that `interpreter` would take on this machine."""
     platforms = (f"--platform={platform}" for platform in tags.platform_tags())
-    return [*options, *(f"--abi={abi}" for abi in reversed(paths.PYPY_ABIS)), *platforms]
+    return ["--only-binary=:all:", *interpreter, *platforms]
 
 
 def _tags(wheel: Path) -> frozenset[tags.Tag]:
@@ -39,10 +44,12 @@ def refusal(wheel: Path) -> str | None:
     """Why the wheel's name rules it out, as a clause."""
     found = _tags(wheel)
     abis, platforms = {tag.abi for tag in found}, {tag.platform for tag in found}
-    if not abis & {*paths.PYPY_ABIS, "none"}:
+    if not abis & {*_ABIS, "none"}:
         host = "another PyPy ABI" if any(abi.startswith("pypy") for abi in abis) else "CPython"
         if not any(abi.startswith(("pypy", "cp", "abi3")) for abi in abis):
             host = "another interpreter"
+        if "abi3t" in abis:
+            return "it was built for abi3t, which cagelink loads from Python 3.15 on"
         return f"it was built for {host} ({_listed(abis)}), and cagelink loads {ABIS}"
     here = list(tags.platform_tags())
     if not platforms & {"any", *here}:

@@ -1,12 +1,11 @@
 //! Everything that is driven by a format string or takes C varargs.
 //!
-//! Stable Rust cannot define a variadic function. So [`entries`] exports a jump to a C function in
+//! Stable Rust cannot define a variadic function. So `capi::entries` exports a jump to a C function in
 //! `csrc/varargs.c`, which starts a `va_list` and calls a function that is written here.
 
 mod build;
 mod call;
 mod cursor;
-mod entries;
 mod messages;
 mod parse;
 mod printf;

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from ..._base import paths
 from ..._base.errors import BuildError, say
 from ..._compile import toolchain, views
 from . import wrapper
@@ -46,6 +47,7 @@ class Shims:
             "copies": str(self._copies),
             "objects": objects and str(objects),
             "cargo": str((objects.parent if objects else folder) / "cargo"),
+            "abi3t": api == views.HOST and paths.HAS_ABI3T,
             "cc": toolchain.compiler("CC"),
         }
         for record in (self._progress, self._inputs, self._outcomes):
@@ -69,7 +71,7 @@ class Shims:
 
     @property
     def were_used(self) -> bool:
-        """Whether any file has been compiled against our headers."""
+        """Whether anything has been compiled that another view would compile otherwise."""
         return self._progress.stat().st_size != 0
 
     def report(self) -> bool:

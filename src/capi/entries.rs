@@ -1,4 +1,4 @@
-//! Exports the variadic functions of `csrc/varargs.c`.
+//! Exports the functions that are written in C, in `csrc/`.
 //!
 //! A Rust `cdylib` exports only what Rust defines, so each link name is a single jump. That leaves
 //! the registers, the stack and the caller's return address as they were.
@@ -80,4 +80,10 @@ entries! {
     PySys_FormatStderr PyPySys_FormatStderr
     PySys_WriteStdout PyPySys_WriteStdout
     PySys_WriteStderr PyPySys_WriteStderr
+    Py_TYPE PyPy_TYPE
+    Py_IS_TYPE PyPy_IS_TYPE
+    Py_SIZE PyPy_SIZE
+    Py_SET_SIZE PyPy_SET_SIZE
+    Py_REFCNT PyPy_REFCNT
+    _Py_SetRefcnt _PyPy_SetRefcnt
 }
