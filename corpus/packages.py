@@ -22,6 +22,7 @@ class Package:
     suite: str = ""
     crate: str = ""
     python: str = ""
+    last_python: str = ""
     lay_out: str = ""
     alongside: list[str] = field(default_factory=list)
     test_deps: list[str] = field(default_factory=list)
@@ -51,7 +52,8 @@ class Package:
 def select(listing: Path, names: list[str], *, sources: bool, wheels: bool) -> list[Package]:
     """The packages called `names`, or else all, of the wanted sorts where there is a choice."""
     packages = [Package(**entry) for entry in tomllib.loads(listing.read_text())["package"]]
-    packages = [each for each in packages if each.python in ("", "{}.{}".format(*sys.version_info))]
+    here = "{}.{}".format(*sys.version_info)
+    packages = [p for p in packages if p.python in ("", here) and (p.last_python or here) >= here]
     wanted = [package for package in packages if (wheels if package.wheel else sources)]
     chosen = []
     for name in names:

@@ -72,7 +72,7 @@ def load(
 
 
 def enable() -> None:
-    """Lets `import` find cagelink builds and PyPy wheels. Other extensions load as always."""
+    """Lets `import` find what `cagelink install` has made. Other extensions load as always."""
     from ._base import host
     from ._runtime import finders
 
