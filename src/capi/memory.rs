@@ -5,6 +5,7 @@ use std::ptr::NonNull;
 use super::host_view::allocators as hooks;
 use super::prelude::*;
 use crate::abi::{PYMEM_DOMAIN_OBJ, PyMemAllocatorDomain as Domain, PyVarObject};
+use crate::host::cross::proxy;
 use crate::host::reclaim::collect::before_new_container;
 use crate::host::reclaim::finalizers;
 use crate::host::support::stack;
@@ -115,6 +116,9 @@ pub(super) fn new_instance(ty: Ty, items: isize, function: &str) -> Res<Own> {
         before_new_container(ty.gil());
     }
     let items = usize::try_from(items).or_else(|_| bad_call(function))?;
+    if ty.has(abi::Py_TPFLAGS_LONG_SUBCLASS) && (items != 0 || ty == statics::INT) {
+        return proxy::blank_int(ty, items as isize);
+    }
     Ok(instance::zeroed(ty, items)?)
 }
 

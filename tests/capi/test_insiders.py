@@ -1,7 +1,9 @@
 """CPython's private names and structs, as generated code uses them. Compared with CPython."""
 
 import inspect
+import os
 import sys
+import time
 import traceback
 import weakref
 
@@ -80,6 +82,24 @@ def test_a_class_is_assigned_only_where_the_layouts_agree(twins):
 
     twins.check(lambda m: assign(m, 64), may_raise=TypeError)
     twins.check(lambda m: assign(m, 128), raises=TypeError)
+
+
+@pytest.mark.parametrize("value", [sys.float_info, time.gmtime(0), os.stat_result(range(10))])
+def test_a_struct_sequences_members_give_each_fields_index(twins, value):
+    found = twins.call("fields_by_members", value)
+    assert found and all(value[i] == got == getattr(value, n) for n, (i, got) in found.items())
+
+
+@pytest.mark.parametrize(("index", "base"), list(enumerate([OSError, int, str, dict])))
+def test_a_class_that_c_saw_while_it_was_made_has_its_bases_flags(twins, index, base):
+    assert twins.check(lambda m: m.kinds_of(m.Meta("Early", (base,), {})())).index(1) == index
+
+
+@pytest.mark.parametrize("kind", [int, type("Number", (int,), {})])
+@pytest.mark.parametrize("digits", [0, 1, 3, 10_000])
+def test_an_int_that_c_allocates_has_room_for_its_digits(twins, kind, digits):
+    made = twins.call("int_by_hand", kind, digits)
+    assert (type(made), made + 1) == (kind, 1 << 30 * digits)
 
 
 def test_private_functions_of_every_host(twins):

@@ -82,6 +82,42 @@ BODY(from_spec) {
     return PyType_FromSpecWithBases(&spec, a);
 }
 
+/* The visible fields of a struct sequence, found through its type's members. */
+BODY(fields_by_members) {
+    PyObject *found = PyDict_New();
+    for (PyMemberDef *each = Py_TYPE(a)->tp_members; each->name; each++) {
+        size_t index = (each->offset - offsetof(PyTupleObject, ob_item)) / sizeof(PyObject *);
+        if (index >= (size_t)PyTuple_GET_SIZE(a)) continue;
+        PyObject *value = B("nN", index, PyMember_GetOne((char *)a, each));
+        PyDict_SetItemString(found, each->name, value);
+        Py_DECREF(value);
+    }
+    return found;
+}
+
+static PyObject *early_order(PyObject *type, PyObject *unused) {
+    return PyObject_CallMethod((PyObject *)&PyType_Type, "mro", "O", type);
+}
+static PyMethodDef meta_methods[] = {{"mro", early_order, METH_NOARGS, NULL}, {0}};
+static PyTypeObject meta_type = {
+    TYPE("insiders.Meta", PyHeapTypeObject), .tp_flags = Py_TPFLAGS_DEFAULT, .tp_methods = meta_methods};
+CASE(kinds_of, B("iiii", !!PyExceptionInstance_Check(a), !!PyLong_Check(a), !!PyUnicode_Check(a), !!PyDict_Check(a)))
+
+/* An int of the type `a`, with `b` digits that are all set. */
+BODY(int_by_hand) {
+    int count = INT(b);
+    PyLongObject *made = (PyLongObject *)CLASS(a)->tp_alloc(CLASS(a), count);
+    if (!made) return NULL;
+#if SINCE(12)
+    made->long_value.lv_tag = count << 3 | !count;
+    for (int i = 0; i < count; i++) made->long_value.ob_digit[i] = PyLong_MASK;
+#else
+    Py_SET_SIZE(made, count);
+    for (int i = 0; i < count; i++) made->ob_digit[i] = PyLong_MASK;
+#endif
+    return (PyObject *)made;
+}
+
 CASE(gcd, _PyLong_GCD(a, b))
 CASE(function_text, _PyObject_FunctionStr(a))
 CASE(slice_of, _PySlice_FromIndices(INT(a), INT(b)))
@@ -133,5 +169,6 @@ BODY(raised_by_fields) {
 
 MODULE(insiders) {
     reference_type.tp_base = &_PyWeakref_RefType;
-    return with_types(PyModule_Create(&definition), (PyTypeObject *[]){&reference_type, NULL});
+    meta_type.tp_base = &PyType_Type;
+    return with_types(PyModule_Create(&definition), (PyTypeObject *[]){&reference_type, &meta_type, NULL});
 }

@@ -6,11 +6,13 @@ use std::ffi::{CStr, c_int, c_void};
 
 use super::basic;
 use crate::abi::{PyObject, visitproc};
-use crate::host::cpython::{HostRef, HostType, Res, host, host_borrowed};
+use crate::host::calls::accessors;
+use crate::host::cpython::{HostRef, HostType, Res, host, host_borrowed, sys};
 use crate::host::cross::outbound;
 use crate::host::kinds::shape::{self, Shape};
+use crate::host::support::persist;
 use crate::object::tuple::{self, ITEMS_OFFSET, Tuple};
-use crate::object::{Field, Obj, Ty, instance};
+use crate::object::{Field, Obj, Ty, instance, statics};
 
 const WORD: usize = size_of::<usize>();
 
@@ -21,13 +23,41 @@ pub(crate) fn count(ty: HostType, name: &CStr) -> Res<usize> {
 
 /// Gives the mirror of a new struct sequence type room for its hidden fields.
 pub(crate) fn widen(ty: Ty, twin: HostType) -> Res<()> {
-    let hidden = count(twin, c"n_fields")? - count(twin, c"n_sequence_fields")?;
+    let all = count(twin, c"n_fields")?;
+    let hidden = all - count(twin, c"n_sequence_fields")?;
+    list_members(ty, twin, all);
     shape::assign(ty, &SHAPE);
     ty.edit(|ty| {
         (ty.tp_basicsize, ty.tp_traverse) =
             ((ITEMS_OFFSET + hidden * WORD) as isize, Some(SHAPE.traverse))
     });
     Ok(())
+}
+
+/// Gives the mirror of any struct sequence type the members by which C finds each field's index.
+pub(crate) fn list_visible_members(ty: Ty, twin: HostType) -> Res<()> {
+    const VISIBLE: &CStr = c"n_sequence_fields";
+    let is_candidate = ty.base() == Some(statics::TUPLE) && !twin.tp_members.is_null();
+    if is_candidate && host!(PyMapping_HasKeyString(twin.dict()?, VISIBLE))? != 0 {
+        list_members(ty, twin, count(twin, VISIBLE)?);
+    }
+    Ok(())
+}
+
+/// Instances' mirrors have the first `held` fields. The host serves the rest.
+fn list_members(ty: Ty, twin: HostType, held: usize) {
+    let first = std::mem::offset_of!(sys::PyTupleObject, ob_item);
+    // SAFETY: the table ends with a null name, and the twin outlives its mirror.
+    let rows = unsafe { persist::entries(twin.tp_members).map(|def| &*def) }.map(|def| {
+        let mut row = accessors::lent_member_row(def);
+        let index = (def.offset as usize).wrapping_sub(first) / WORD;
+        if index < held {
+            row[1..3].copy_from_slice(&[def.type_code as usize, ITEMS_OFFSET + index * WORD]);
+        }
+        row
+    });
+    let table = persist::table(ty.gil(), rows);
+    ty.edit(|ty| ty.tp_members = table);
 }
 
 /// A field, if the mirror has room for it.

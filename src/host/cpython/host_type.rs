@@ -252,8 +252,14 @@ impl HostType {
     /// A blank instance of a type that adds to `object` nothing that must be set.
     #[inline]
     pub(crate) fn allocate(self) -> Res<Host> {
+        self.allocate_items(0)
+    }
+
+    /// The same, with room for `items`.
+    #[inline]
+    pub(crate) fn allocate_items(self, items: isize) -> Res<Host> {
         // SAFETY: the allocator returns a new reference, or null with an exception.
-        unsafe { Host::new(sys::PyType_GenericAlloc(self.ptr(), 0)) }
+        unsafe { Host::new(sys::PyType_GenericAlloc(self.ptr(), items)) }
     }
 
     /// Has the `tp_new` of one of its bases make an instance. `None` if that has no such slot.

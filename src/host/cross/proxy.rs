@@ -6,7 +6,8 @@ use crate::host::cpython::{Host, HostRef, Raised, Res, error, fail};
 use crate::host::kinds::shape;
 use crate::host::support::stack;
 use crate::object::{
-    GilCell, Guarded, Obj, Ty, cell, dying, instance, link_rules, linking, statics, twins,
+    GilCell, Guarded, Obj, Own, Ty, cell, dying, instance, link_rules, linking, number, statics,
+    twins,
 };
 
 #[derive(Guarded)]
@@ -59,6 +60,22 @@ pub(crate) fn make(mirror: Obj) -> Res<Host> {
     }
     instance_dict::sync(mirror, *proxy)?;
     Ok(proxy)
+}
+
+/// A new int of any type, whose twin has room for the digits that C is about to write there.
+#[cold]
+pub(crate) fn blank_int(ty: Ty, digits: isize) -> Res<Own> {
+    let class = door::to_host(ty.obj())?;
+    door::amend_if_new(ty)?;
+    let mirror = if ty == statics::INT {
+        number::big_int(ty.gil())?
+    } else {
+        instance::zeroed(ty, digits as usize)?
+    };
+    let twin = class.as_type().ok_or(Raised)?.allocate_items(digits)?;
+    pair(*mirror, *twin)?;
+    instance_dict::sync(*mirror, *twin)?;
+    Ok(mirror)
 }
 
 #[cold]

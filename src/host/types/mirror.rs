@@ -7,7 +7,7 @@ use super::flags::{SHARED_FLAGS, STORAGE_FLAGS, SUBCLASS_FLAGS};
 use super::slot_copies::{self, Room, Slots};
 use super::{lifetime, members, own_shapes};
 use crate::abi::{self, PyObject};
-use crate::host::builtins::{datetime, patched};
+use crate::host::builtins::{datetime, patched, struct_sequence};
 use crate::host::calls::accessors;
 use crate::host::cpython::{HostRef, HostType, Raised, Res, class_slots, error, host, sys};
 use crate::host::cross::from_host;
@@ -121,6 +121,8 @@ fn lay_out(ty: Ty, host_type: HostType, shape: Option<&'static Shape>) -> Res<()
         ours.tp_base =
             base.map_or(std::ptr::null_mut(), |base| base.obj().own().leak().ptr().cast());
         ours.tp_flags = flags & (SHARED_FLAGS | SUBCLASS_FLAGS | STORAGE_FLAGS);
+        // A metatype's `mro` is shown a class before that has inherited anything.
+        ours.tp_flags |= base.map_or(0, |base| base.tp_flags & SUBCLASS_FLAGS);
         ours.tp_basicsize = c_layout.map_or(shape.size as isize, |base| base.tp_basicsize);
         ours.tp_itemsize = c_layout.map_or(shape.item_size as isize, |base| base.tp_itemsize);
         let collected = flags & abi::Py_TPFLAGS_HAVE_GC != 0;
@@ -167,6 +169,7 @@ fn complete(ty: Ty, host_type: HostType, room: Room) -> Res<()> {
     }
     copy_relatives(ty, host_type)?;
     copy_definitions(ty, host_type)?;
+    struct_sequence::list_visible_members(ty, host_type)?;
     slot_copies::to_c(ty, host_type, Slots::Own)?;
     ty.edit(|ty| ty.tp_flags |= abi::Py_TPFLAGS_READY);
     seen::watch(ty, if room == Room::Own { Storage::Heap } else { Storage::Static });
