@@ -7,6 +7,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 HERE = Path(__file__).parent.resolve()
+_PYTHON = "{}.{}".format(*sys.version_info)
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Package:
     check: str = "True"
     stress_every: int = 1
     cpython: dict[str, int] = field(default_factory=dict)
+    counted_on: str = _PYTHON
     expected_failures: dict[str, str] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
     notes: str = ""
@@ -43,6 +45,12 @@ class Package:
     def requirement(self) -> str:
         return f"{self.name}=={self.version}"
 
+    @property
+    def baseline(self) -> int:
+        """The passes on plain CPython. Other versions skip other tests, so there it is only one."""
+        is_counted = (self.python or self.last_python or self.counted_on) == _PYTHON
+        return self.cpython.get("passed", 1) if is_counted else 1
+
     def may_fail(self, test: str) -> bool:
         """Whether `test` is an expected failure. In a pattern only `*` is special."""
         patterns = (p.replace("[", "[[]").replace("?", "[?]") for p in self.expected_failures)
@@ -51,9 +59,10 @@ class Package:
 
 def select(listing: Path, names: list[str], *, sources: bool, wheels: bool) -> list[Package]:
     """The packages called `names`, or else all, of the wanted sorts where there is a choice."""
-    packages = [Package(**entry) for entry in tomllib.loads(listing.read_text())["package"]]
-    here = "{}.{}".format(*sys.version_info)
-    packages = [p for p in packages if p.python in ("", here) and (p.last_python or here) >= here]
+    shared = tomllib.loads(listing.read_text())
+    packages = [Package(**entry, **shared) for entry in shared.pop("package")]
+    packages = [p for p in packages if p.python in ("", _PYTHON)]
+    packages = [p for p in packages if (p.last_python or _PYTHON) >= _PYTHON]
     wanted = [package for package in packages if (wheels if package.wheel else sources)]
     chosen = []
     for name in names:

@@ -71,7 +71,7 @@ class Result:
         unexpected = sorted(set(self.tests("failed")) - set(self.expected))
         self.problems += [f"crashed or hung: {test}" for test in self.tests("crashed")]
         self.problems += [f"failed: {test}" for test in unexpected]
-        passed, baseline = len(self.tests("passed")), self.package.cpython.get("passed", 1)
+        passed, baseline = len(self.tests("passed")), self.package.baseline
         if is_whole_suite and passed + len(self.expected) < _LEAST_SHARE * baseline:
             self.problems.append(
                 f"{passed} passed, under {_LEAST_SHARE:.0%} of CPython's {baseline}"
