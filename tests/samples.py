@@ -38,7 +38,8 @@ def write_module(path, value=42, prelude=""):
 def compile_library(path, source, *flags):
     """Compiles the text `source` against cagelink's headers into the library `path`."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    command = ["cc", "-shared", "-fPIC", f"-I{cagelink.get_include()}", "-o", path, "-xc", "-"]
+    headers = cagelink.get_include("pypy")
+    command = ["cc", "-shared", "-fPIC", f"-I{headers}", "-o", path, "-xc", "-"]
     subprocess.run([*command, "-xnone", *flags], input=source.encode(), check=True)
     return path
 

@@ -95,7 +95,7 @@ def test_structs_have_the_layout_of_pypy(tmp_path):
 @pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="needs the headers of CPython 3.11")
 def test_constants_have_the_values_of_cpython(tmp_path):
     names = re.findall(r"pub const (\w+)", (ROOT / "src/abi/constants.rs").read_text())
-    ours_alone = "(PYPY|MICRO)_VERSION|CAGELINK|CYTHON|_HEX"
+    ours_alone = "PYPY_|MICRO_VERSION|CAGELINK|CYTHON|_HEX|_SHADOW|_STR_PRECISION"
     in_view = compile_source(EVERYTHING, "-E", "-dM")
     names = [n for n in names if not re.search(ours_alone, n) and f"#define {n} " in in_view]
     names += ["PY_VECTORCALL_ARGUMENTS_OFFSET", "PY_SSIZE_T_MIN", "PY_TIMEOUT_MAX", "SIZEOF_LONG"]

@@ -55,6 +55,9 @@ def test_it_works_once_installed(tmp_path, sdist, version, route):
         "CAGELINK_PACKAGES": None,
         "PYTHONPATH": None,
     }
+    # An sdist's files all have one old date, so cargo would take an earlier build for current.
+    clean = ["cargo", "clean", "--quiet", "--package=cagelink", "--package=cagelink-macros"]
+    subprocess.run([*clean, "--target-dir", env["CARGO_TARGET_DIR"]], cwd=ROOT, check=True)
     there = {"python": python, "cwd": tmp_path, "env": env, "timeout": 1200}
     source = f"git+{ROOT.as_uri()}" if route == "git" else sdist
     if route == "wheel":

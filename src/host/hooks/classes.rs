@@ -8,6 +8,7 @@ use crate::abi;
 use crate::host::cpython::{HostRef, HostType, Raised, Res, fail, sys};
 use crate::host::cross::copies::doubles;
 use crate::host::cross::inbound::type_from_host;
+use crate::host::kinds::named;
 use crate::host::support::thunk::Unused;
 use crate::host::types::changes::amend::amend;
 use crate::host::types::mirror;
@@ -97,13 +98,16 @@ fn check_layout(old: HostType, new: Option<HostRef>) -> Res<()> {
         let is_own = mirror_of(class) == Some(nearest);
         Some((nearest.tp_basicsize, !is_own || nearest.has(abi::Py_TPFLAGS_HAVE_GC)))
     };
-    match new.and_then(HostRef::as_type).zip(layout(old.object()).zip(new.and_then(layout))) {
+    let is_mutable = |ty: HostType| {
+        !ty.has(sys::Py_TPFLAGS_IMMUTABLETYPE)
+            || HostType::twin_of(named::MODULE).is_some_and(|module| ty.is_subtype(module))
+    };
+    let allowed = new.and_then(HostRef::as_type).filter(|new| is_mutable(*new) && is_mutable(old));
+    match allowed.zip(layout(old.object()).zip(new.and_then(layout))) {
         Some((new, (before, after))) if before != after => {
+            let part = if before.1 == after.1 { "object layout" } else { "deallocator" };
             let [new, old] = [&new, &old].map(|ty| ty.name().to_string_lossy());
-            fail!(
-                PyExc_TypeError,
-                "__class__ assignment: '{new}' object layout differs from '{old}'"
-            )
+            fail!(PyExc_TypeError, "__class__ assignment: '{new}' {part} differs from '{old}'")
         }
         _ => Ok(()),
     }
