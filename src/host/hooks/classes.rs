@@ -89,28 +89,35 @@ unsafe extern "C" fn set_field(
 
 /// Proxies are more alike than C's instances, so the host cannot tell that these differ.
 fn check_layout(old: HostType, new: Option<HostRef>) -> Res<()> {
-    let layout = |class: HostRef| {
-        let nearest = class
-            .as_type()?
-            .lineage()
-            .filter_map(|ty| mirror_of(ty.object()))
-            .find(|ty| ty.origin() == Origin::C)?;
-        let is_own = mirror_of(class) == Some(nearest);
-        Some((nearest.tp_basicsize, !is_own || nearest.has(abi::Py_TPFLAGS_HAVE_GC)))
+    // The size of C's struct, if there is one, and whether CPython would track an instance.
+    let layout = |class: HostType| {
+        let mirrors = class.lineage().map(|ty| mirror_of(ty.object()));
+        match mirrors
+            .enumerate()
+            .find_map(|(n, ty)| Some((n, ty.filter(|it| it.origin() == Origin::C)?)))
+        {
+            Some((0, own)) => (Some(own.tp_basicsize), own.has(abi::Py_TPFLAGS_HAVE_GC)),
+            Some((_, base)) => (Some(base.tp_basicsize), true),
+            None => (None, class.has(sys::Py_TPFLAGS_HAVE_GC)),
+        }
     };
     let is_mutable = |ty: HostType| {
         !ty.has(sys::Py_TPFLAGS_IMMUTABLETYPE)
             || HostType::twin_of(named::MODULE).is_some_and(|module| ty.is_subtype(module))
     };
     let allowed = new.and_then(HostRef::as_type).filter(|new| is_mutable(*new) && is_mutable(old));
-    match allowed.zip(layout(old.object()).zip(new.and_then(layout))) {
-        Some((new, (before, after))) if before != after => {
-            let part = if before.1 == after.1 { "object layout" } else { "deallocator" };
-            let [new, old] = [&new, &old].map(|ty| ty.name().to_string_lossy());
-            fail!(PyExc_TypeError, "__class__ assignment: '{new}' {part} differs from '{old}'")
+    let Some(new) = allowed else { return Ok(()) };
+    let part = match (layout(old), layout(new)) {
+        ((before, was_tracked), (after, is_tracked))
+            if was_tracked != is_tracked && before.or(after).is_some() =>
+        {
+            "deallocator"
         }
-        _ => Ok(()),
-    }
+        ((Some(before), _), (Some(after), _)) if before != after => "object layout",
+        _ => return Ok(()),
+    };
+    let [new, old] = [&new, &old].map(|ty| ty.name().to_string_lossy());
+    fail!(PyExc_TypeError, "__class__ assignment: '{new}' {part} differs from '{old}'")
 }
 
 unsafe extern "C" fn set_class(
