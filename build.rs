@@ -18,7 +18,13 @@ fn build_bridge() {
     println!("cargo::rerun-if-changed=csrc");
     println!("cargo::rerun-if-changed=include");
     cc::Build::new()
-        .files(["csrc/check.c", "csrc/opaque.c", "csrc/va_list.c", "csrc/varargs.c"])
+        .files([
+            "csrc/check.c",
+            "csrc/numpy.c",
+            "csrc/opaque.c",
+            "csrc/va_list.c",
+            "csrc/varargs.c",
+        ])
         .include("include")
         .define("CAGELINK_WHOLE_API", None)
         .std("c11")

@@ -49,5 +49,7 @@ mod loader;
 #[cfg(feature = "python")]
 mod native;
 #[cfg(feature = "python")]
+mod numpy;
+#[cfg(feature = "python")]
 mod object;
 mod sync;

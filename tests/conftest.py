@@ -1,4 +1,4 @@
-"""Fixtures over tests/support.py. A test module names its extension with `EXTENSION = "name"`."""
+"""Fixtures over tests/support.py. A test module names its `EXTENSION`, and may give `FLAGS`."""
 
 import gc
 import os
@@ -27,13 +27,13 @@ def pytest_collection_finish():
 @pytest.fixture(scope="module")
 def ext(request):
     """The test module's extension, loaded through the bridge."""
-    return support.load_ext(request.module.EXTENSION)
+    return support.load_ext(request.module.EXTENSION, *getattr(request.module, "FLAGS", []))
 
 
 @pytest.fixture(scope="module")
 def twins(request):
     """The test module's extension, built for both cagelink and CPython."""
-    return support.Twins(request.module.EXTENSION)
+    return support.Twins(request.module.EXTENSION, *getattr(request.module, "FLAGS", []))
 
 
 @pytest.fixture(params=variables.COLLECTORS)

@@ -16,6 +16,9 @@ PyAPI_FUNC(PyObject *) _PyArray_New(PyTypeObject *, const void *kind);
 #if _Py_SINCE(12)
 PyAPI_FUNC(void *) _PyCode_GET_FIRST_TRACEABLE(PyObject *);
 #endif
+#if _Py_SINCE(13)
+PyAPI_FUNC(int) _PyThreadState_GetTracing(void);
+#endif
 
 #if CAGELINK_CAN_COMPUTE_FIELDS
 
@@ -225,6 +228,29 @@ _Py_COMPUTED(_PyRaising, _Py_RaisedPart(op, 0, _Py_NULL), _Py_RaisedPart(op, 1, 
 _Py_SETTER(curexc_type, 0)
 _Py_SETTER(curexc_value, 1)
 _Py_SETTER(curexc_traceback, 2)
+#endif
+
+#if PY_MINOR_VERSION >= 13
+/* How deep the thread is in its tracing functions. */
+typedef PyThreadState _PyTracing;
+struct _Py__PyTracing_fields {
+    int tracing;
+};
+_Py_COMPUTED(_PyTracing, (_Py_IsOwnState(op), _PyThreadState_GetTracing()))
+#endif
+
+#if PY_MINOR_VERSION >= 14
+/* A tuple's cache of its hash is always empty, and keeps nothing that is written there. */
+struct _Py_PyTupleObject_fields {
+    Py_hash_t ob_hash;
+};
+_Py_INLINE Py_hash_t *_Py_EmptyHashCache(PyObject *op) {
+    static __thread Py_hash_t cache;
+    (void)op;
+    cache = -1;
+    return &cache;
+}
+_Py_LENT(PyTupleObject, _Py_EmptyHashCache(op))
 #endif
 
 /* It is kept in step as an exception's fields are. */

@@ -97,7 +97,7 @@ pub fn export(options: TokenStream, item: TokenStream) -> TokenStream {
             pub(crate) unsafe extern "C" fn observed(
                 #(#args: <#types as #glue::FromC>::Raw),*
             ) -> #result {
-                crate::capi::observed::stub!(EXPORT, #result)
+                crate::capi::observed::stub!(EXPORT, crate::capi::observed::enter::<#result>)
             }
         }
     });

@@ -1999,6 +1999,7 @@ unsafe extern "C" {
     pub fn _PyArray_Reserve(arg1: *mut PyObject, capacity: Py_ssize_t) -> c_int;
     pub fn _PyArray_New(arg1: *mut PyTypeObject, kind: *const c_void) -> *mut PyObject;
     pub fn _PyCode_GET_FIRST_TRACEABLE(arg1: *mut PyObject) -> *mut c_void;
+    pub fn _PyThreadState_GetTracing() -> c_int;
     pub fn _PyUnicode_FromFormat_Host(format: *const c_char, ...) -> *mut PyObject;
     pub fn _PyUnicode_FromFormatV_Host(format: *const c_char, arg1: VaList) -> *mut PyObject;
     pub fn _PyErr_Format_Host(type_: *mut PyObject, format: *const c_char, ...) -> *mut PyObject;

@@ -59,26 +59,52 @@ fn PyCapsule_GetPointer(gil: Gil, object: Option<Obj>, name: *const c_char) -> R
     let (twin, is_ours) =
         edit(object, "PyCapsule_GetPointer", |capsule| (capsule.twin, capsule.is_ours))?;
     let pointer = host_raw!(PyCapsule_GetPointer(twin, name))?;
-    if is_ours || pointer.is_null() { Ok(pointer) } else { foreign_pointer(gil, pointer, name) }
+    if is_ours || pointer.is_null() {
+        Ok(pointer)
+    } else {
+        // SAFETY: C passes null or a C string.
+        foreign_pointer(gil, pointer, (!name.is_null()).then(|| unsafe { CStr::from_ptr(name) }))
+    }
 }
 
 /// What C gets from a capsule that the host or an ordinary extension made.
 #[cold]
-fn foreign_pointer(gil: Gil, pointer: *mut c_void, name: *const c_char) -> Res<*mut c_void> {
-    // SAFETY: C passes null or a C string.
-    if !name.is_null() && unsafe { CStr::from_ptr(name) } == c"datetime.datetime_CAPI" {
+fn foreign_pointer(gil: Gil, pointer: *mut c_void, name: Option<&CStr>) -> Res<*mut c_void> {
+    if name == Some(c"datetime.datetime_CAPI") {
         return Ok(super::datetimes::_PyDateTime_Import(gil)?.cast());
+    }
+    let ours = STAND_IN.get().map(|find| find(gil, pointer)).transpose().inspect_err(|_| {
+        error::take().inspect(|cause| CAUSE.set(gil, Some(cause.clone()))).map(error::restore);
+    });
+    if let Some(ours) = ours?.flatten() {
+        return Ok(ours);
+    }
+    if name.is_some_and(|name| is_free_of_objects(name) == Some(true)) {
+        return Ok(pointer);
     }
     // Static data in an ordinary extension is its C API, which would read our objects as the host's.
     let Some(library) = library_of(pointer).filter(|library| handles_objects(gil, library)) else {
         return Ok(pointer);
     };
-    REFUSED.with(gil, |refused| *refused = Some(library.clone()));
+    note_refused_library(gil, library.clone());
     fail!(
         PyExc_ImportError,
         "this capsule holds the C API of {library}, which is built for CPython; install that package with `cagelink install` too"
     )
 }
+
+/// Whether what a capsule of this name points at can serve both sides, where its name tells.
+///
+/// Cython and SciPy name a function's capsule by its signature. NumPy's allocators have a fixed name.
+pub(crate) fn is_free_of_objects(name: &CStr) -> Option<bool> {
+    let name = name.to_string_lossy().replace("Py_ssize_t", "");
+    let is_plain = || !["Py", "struct ", "__pyx_obj"].iter().any(|part| name.contains(part));
+    (name == "mem_handler" || name.ends_with(')')).then(is_plain)
+}
+
+/// Gives what C gets in place of an ordinary extension's pointer. A layer above supplies it.
+pub(crate) static STAND_IN: OnceLock<StandIn> = OnceLock::new();
+type StandIn = fn(Gil, *mut c_void) -> Res<Option<*mut c_void>>;
 
 fn handles_objects(gil: Gil, library: &str) -> bool {
     static PLAIN: GilCell<Vec<String>> = GilCell::new(Vec::new());
@@ -94,6 +120,20 @@ fn handles_objects(gil: Gil, library: &str) -> bool {
 pub(crate) static HANDLES_OBJECTS: OnceLock<fn(&Path) -> bool> = OnceLock::new();
 
 static REFUSED: GilCell<Option<String>> = GilCell::new(None);
+
+/// Why C could not have a stand-in.
+static CAUSE: GilCell<Option<Host>> = GilCell::new(None);
+
+/// Runs a step of a module's set-up. If that fails for want of a stand-in, the error is the cause,
+/// which C may have replaced.
+pub(crate) fn with_cause<T>(gil: Gil, step: impl FnOnce() -> Res<T>) -> Res<T> {
+    CAUSE.set(gil, None);
+    step().inspect_err(|_| _ = CAUSE.replace(gil, None).map(error::restore))
+}
+
+pub(crate) fn note_refused_library(gil: Gil, library: String) {
+    REFUSED.set(gil, Some(library));
+}
 
 /// The library whose capsule was last refused. C often replaces that error with one of its own.
 pub(crate) fn take_refused_library(gil: Gil) -> Option<String> {

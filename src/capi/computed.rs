@@ -26,6 +26,23 @@ fn _PyCode_GET_FIRST_TRACEABLE(code: Obj) -> Res<*mut c_void> {
     read_twin(code, |twin| Ok(crate::host::cpython::layout::first_traceable_place(twin).cast()))
 }
 
+/// No function of the host's reads the field, so it is found as the one that these two change.
+#[cfg(Py_3_13)]
+#[export]
+fn _PyThreadState_GetTracing(_gil: Gil) -> Res<c_int> {
+    static INDEX: std::sync::OnceLock<Option<usize>> = std::sync::OnceLock::new();
+    let state = host_raw!(PyThreadState_Get())?;
+    // SAFETY: the state is this thread's, and is larger than this.
+    let fields = || unsafe { state.cast::<[c_int; 24]>().read_volatile() };
+    let find = || {
+        same_function!(PyThreadState_EnterTracing(state: *mut sys::PyThreadState));
+        let during = fields();
+        same_function!(PyThreadState_LeaveTracing(state: *mut sys::PyThreadState));
+        during.iter().zip(fields()).rposition(|(during, after)| *during == after.wrapping_add(1))
+    };
+    INDEX.get_or_init(find).map_or_else(|| bad_call("tracing"), |index| Ok(fields()[index]))
+}
+
 /// The twin lasts as long as the mirror, or for ever if it is a small int.
 #[export]
 fn _PyLong_GET_TWIN(int: Obj) -> Res<*mut c_void> {

@@ -40,7 +40,15 @@ pub(crate) fn enter<R: IntoC>(_name: &'static str, call: impl FnOnce() -> Res<R>
 /// Runs an exported function's shortcut. If it panics, the function itself runs and reports that.
 #[inline(always)]
 pub(crate) fn try_shortcut<R: IntoC>(shortcut: impl FnOnce() -> Option<R>) -> Option<R::Raw> {
-    catch_unwind(AssertUnwindSafe(|| shortcut().map(R::into_c))).ok()?
+    #[cold]
+    #[inline(never)]
+    extern "C" fn with_the_turn<T>(result: T) -> T {
+        turn::to_c();
+        result
+    }
+    let result = catch_unwind(AssertUnwindSafe(|| shortcut().map(R::into_c))).ok()??;
+    // It may have touched a mirror that was protected.
+    Some(if turn::is_of_the_host() { with_the_turn(result) } else { result })
 }
 
 /// An argument for a shortcut, unless converting it would raise.

@@ -66,7 +66,10 @@ mod weak_references;
 mod wide_strings;
 mod workers;
 
-pub(crate) use capsules::{HANDLES_OBJECTS, take_refused_library};
+pub(crate) use capsules::{
+    HANDLES_OBJECTS, STAND_IN, is_free_of_objects, note_refused_library, take_refused_library,
+    with_cause,
+};
 pub(crate) use references::{CHECKER, FORMAT_CHECKER, MACRO_CHECKER, hear_counts};
 pub(crate) use system::copy_settings;
 pub(crate) use thread_tools::try_lock;

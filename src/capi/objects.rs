@@ -237,7 +237,9 @@ fn _PyObject_GetDictPtr(object: Obj) -> Res<*mut *mut PyObject> {
             to_host(object).map(|_| field.ptr())
         }
         Some(field) => Ok(field.ptr()),
-        None if HostType::twin_of(object.ty()).is_some_and(|ty| !ty.gives_dicts()) => {
+        None if !object.ty().has(abi::Py_TPFLAGS_MANAGED_DICT)
+            && HostType::twin_of(object.ty()).is_some_and(|ty| !ty.gives_dicts()) =>
+        {
             Ok(null_mut())
         }
         None if is_at_rest => arrays::dict_place(object),

@@ -4,6 +4,7 @@
 //! is a stub that puts its [`Export`] and its caller's address in the last two floating-point
 //! argument registers, which no function uses, and jumps to [`enter`].
 
+use std::cell::Cell;
 use std::mem::{MaybeUninit, transmute};
 use std::sync::OnceLock;
 
@@ -58,6 +59,9 @@ pub(crate) struct Invocation<'a> {
     pub(crate) run: &'a dyn Fn(&Words),
 }
 
+// Who called the variadic function that this thread has just entered.
+thread_local!(pub(crate) static VARIADIC_CALLER: Cell<usize> = const { Cell::new(0) });
+
 /// What runs each call that comes through these entries.
 pub(crate) static WRAPPER: OnceLock<fn(&mut Invocation)> = OnceLock::new();
 
@@ -93,23 +97,23 @@ macro_rules! define_enter {
 
 define_enter!(a b c d e f g h i j k l m n o p q r; s t u v w x);
 
-/// The body of a stub.
+/// The body of a stub, which passes the address of a static and its caller's to a function.
 #[cfg(target_arch = "x86_64")]
 macro_rules! stub {
-    ($export:ident, $result:ty) => {
+    ($export:ident, $target:path) => {
         core::arch::naked_asm!(
             "lea r11, [rip + {}]", "movq xmm6, r11", "movq xmm7, [rsp]", "jmp {}",
-            sym $export, sym $crate::capi::observed::enter::<$result>,
+            sym $export, sym $target,
         )
     };
 }
 
 #[cfg(target_arch = "aarch64")]
 macro_rules! stub {
-    ($export:ident, $result:ty) => {
+    ($export:ident, $target:path) => {
         core::arch::naked_asm!(
             "adrp x16, {0}", "add x16, x16, :lo12:{0}", "fmov d6, x16", "fmov d7, x30", "b {1}",
-            sym $export, sym $crate::capi::observed::enter::<$result>,
+            sym $export, sym $target,
         )
     };
 }

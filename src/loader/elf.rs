@@ -54,6 +54,7 @@ pub(crate) struct HostApi {
 }
 
 /// What the dynamic linker reads of a shared library. Offsets count from where it is loaded.
+#[derive(Default)]
 pub(crate) struct Elf {
     pub needed: Vec<String>,
     /// The libraries that are loaded with this one, and whose definitions replace its own.
@@ -87,18 +88,9 @@ impl Elf {
         Ok(elf)
     }
 
-    /// As [`read`](Self::read), for a file that may be a program with a fixed address.
-    pub(super) fn read_program(path: &Path) -> Result<Self, String> {
-        Self::parse_any_of(&contents(path)?, &[header::ET_DYN, header::ET_EXEC])
-    }
-
     /// Reads a library from memory. An error completes the sentence "it ...".
     pub(crate) fn parse(bytes: &[u8]) -> Result<Self, String> {
-        Self::parse_any_of(bytes, &[header::ET_DYN])
-    }
-
-    fn parse_any_of(bytes: &[u8], kinds: &[u16]) -> Result<Self, String> {
-        check_header(bytes, kinds)?;
+        check_header(bytes)?;
         let elf = elf::Elf::parse(bytes).map_err(|error| format!("is damaged: {error}"))?;
         let ends = elf.program_headers.iter().map(|p| p.p_offset.saturating_add(p.p_filesz));
         check_length(bytes, ends.max().unwrap_or(0))?;
@@ -129,14 +121,14 @@ fn contents(path: &Path) -> Result<Vec<u8>, String> {
     std::fs::read(path).map_err(|error| format!("cannot be read: {error}"))
 }
 
-fn check_header(bytes: &[u8], kinds: &[u16]) -> Result<(), String> {
+fn check_header(bytes: &[u8]) -> Result<(), String> {
     if !header::ELFMAG.starts_with(&bytes[..bytes.len().min(header::SELFMAG)]) {
         return Err("is not an ELF shared library".into());
     }
     check_length(bytes, size_of::<header::header64::Header>() as u64)?;
     let head = elf::Elf::parse_header(bytes).map_err(|error| format!("is damaged: {error}"))?;
     check_processor(&head)?;
-    if !kinds.contains(&head.e_type) {
+    if head.e_type != header::ET_DYN {
         return Err(format!(
             "is not a shared library but an ELF {}",
             header::et_to_str(head.e_type)

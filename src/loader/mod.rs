@@ -7,8 +7,10 @@
 //! The loader searches no folders. For a name that is not loaded yet it asks the linker ([`trace`]).
 
 pub(crate) mod allocators;
+pub(crate) mod capsule_guard;
 mod elf;
 pub(crate) mod imported_calls;
+mod in_memory;
 mod inspection;
 pub(crate) mod linker;
 mod listing;
@@ -153,7 +155,7 @@ fn open(path: &Path, init_function: &str, flags: c_int) -> Result<usize, String>
         }
         // SAFETY: `file` was read from the library's path just before it was opened, and each
         // target is what the import's name stands for in our headers.
-        unsafe { rebind::rebind(library, &file.elf, target) }?;
+        unsafe { rebind::rebind(library.base(), &file.elf, target) }?;
         OPENED.lock().unwrap_or_else(PoisonError::into_inner).push(library);
     }
     let hook = inspection::export_hook(init_function).and_then(|hook| root.symbol(&hook));
@@ -175,8 +177,8 @@ pub(crate) fn is_export_hook(address: usize) -> bool {
         }
 }
 
-/// Whether an ordinary extension's code could take or give any object but its module and capsules.
-pub(crate) fn handles_objects(path: &Path) -> bool {
+/// Whether an import is a part of the API that serves for more than a module and its capsules.
+fn is_for_objects(name: &str) -> bool {
     const SETTING_UP: [&str; 12] = [
         "PyCapsule_New",
         "PyModuleDef_Init",
@@ -191,10 +193,15 @@ pub(crate) fn handles_objects(path: &Path) -> bool {
         "_Py_Dealloc",
         "_Py_DecRef",
     ];
-    let is_other = |name: &str| inspection::is_api(name) && !SETTING_UP.contains(&name);
+    inspection::is_api(name) && !SETTING_UP.contains(&name)
+}
+
+/// Whether an ordinary extension's code could take or give any object but its module and capsules.
+pub(crate) fn handles_objects(path: &Path) -> bool {
     elf::Elf::read(path).map_or(true, |elf| {
         // The host itself, or a library that it is linked into, defines what it uses.
-        elf.exports.contains("PyCapsule_New") || elf.imports.iter().any(|each| is_other(&each.name))
+        elf.exports.contains("PyCapsule_New")
+            || elf.imports.iter().any(|each| is_for_objects(&each.name))
     })
 }
 

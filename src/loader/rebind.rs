@@ -5,17 +5,18 @@ use std::ffi::{c_int, c_void};
 use goblin::elf::program_header::{PF_R, PF_W, PF_X};
 
 use super::elf::Elf;
+use super::in_memory;
 use super::linker::Loaded;
 
-/// Makes `library` use the address `target(name)` for each symbol that has one.
+/// Makes the library at `base` use the address `target(name)` for each symbol that has one.
 ///
 /// Calls, addresses taken and pointers in static data all follow. Doing it again is harmless.
 ///
 /// # Safety
-/// `elf` was read from the file that `library` was loaded from, and each target can stand for its
+/// `elf` describes that library, and each target can stand for its
 /// symbol: the same signature, or the same layout.
 pub(crate) unsafe fn rebind(
-    library: Loaded,
+    base: usize,
     elf: &Elf,
     target: impl Fn(&str) -> Option<usize>,
 ) -> Result<(), String> {
@@ -28,8 +29,7 @@ pub(crate) unsafe fn rebind(
         let protection = protection(elf, slot.offset, page_size).filter(|_| slot.plain);
         let protection =
             protection.ok_or_else(|| failed("its relocation is of an unusual kind"))?;
-        let (place, value) =
-            (library.base() + slot.offset, address.wrapping_add_signed(slot.addend));
+        let (place, value) = (base + slot.offset, address.wrapping_add_signed(slot.addend));
         // SAFETY: the dynamic linker wrote this word, in a segment with this protection.
         unsafe { overwrite(place, value, protection, page_size) }
             .map_err(|error| failed(&error.to_string()))?;
@@ -37,24 +37,17 @@ pub(crate) unsafe fn rebind(
     Ok(())
 }
 
-/// Makes the interpreter use `target` for one of its imports. False if its file has been replaced,
-/// since its imports are then elsewhere than the file says.
+/// Makes the interpreter use `target` for one of its imports.
 ///
 /// # Safety
 /// `target` can stand for the symbol.
-pub(crate) unsafe fn rebind_host(symbol: &str, target: usize) -> Result<bool, String> {
-    let host = Loaded::containing(pyo3::ffi::Py_FinalizeEx as *const () as usize)
-        .ok_or("the interpreter's code is in no library")?;
-    // The main program has no name.
-    let path = Some(host.path()).filter(|path| !path.as_os_str().is_empty());
-    let path = path.unwrap_or_else(|| "/proc/self/exe".into());
-    let elf = Elf::read_program(&path).map_err(|cause| format!("{} {cause}", path.display()))?;
-    let maps = std::fs::read_to_string("/proc/self/maps").unwrap_or_default();
-    if maps.contains(&format!("{} (deleted)", path.canonicalize().unwrap_or(path).display())) {
-        return Ok(false);
-    }
-    // SAFETY: the file is the one that was loaded.
-    unsafe { rebind(host, &elf, |name| (name == symbol).then_some(target)) }.map(|()| true)
+pub(crate) unsafe fn rebind_host(symbol: &str, target: usize) -> Result<(), String> {
+    let host = Loaded::containing(pyo3::ffi::Py_FinalizeEx as *const () as usize);
+    let image =
+        host.and_then(|host| in_memory::images().into_iter().find(|it| it.base == host.base()));
+    let image = image.ok_or("the interpreter's code is in no library")?;
+    // SAFETY: promised by the caller.
+    unsafe { rebind(image.base, &image.read(symbol), |name| (name == symbol).then_some(target)) }
 }
 
 /// The address that the dynamic linker gave `library` for `name`, unless it may be yet to give one.

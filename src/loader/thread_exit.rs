@@ -46,5 +46,5 @@ pub(crate) fn make_safe() -> Result<(), String> {
         return Ok(());
     }
     // SAFETY: the stand-in has the same signature.
-    unsafe { rebind_host("pthread_exit", exit_thread as *const () as usize) }.map(drop)
+    unsafe { rebind_host("pthread_exit", exit_thread as *const () as usize) }
 }

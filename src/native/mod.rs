@@ -45,6 +45,10 @@ fn start(
             Config { collector, limit: heap_limit, stress, verify, nursery_bytes: NURSERY_BYTES };
         host::start::start(py, config, capi::exports())?;
         capi::HANDLES_OBJECTS.get_or_init(|| loader::handles_objects);
+        loader::capsule_guard::start().map_err(|cause| {
+            PyRuntimeError::new_err(format!("cagelink cannot guard capsules: {cause}"))
+        })?;
+        crate::numpy::install();
         faults::REBIND.get_or_init(|| rebind_sigaction);
         if is_prompt {
             lift(py, error::no_panic(host::start::free_promptly))?;
@@ -77,7 +81,7 @@ fn start(
 fn rebind_sigaction() -> bool {
     let ours = faults::change_action as *const () as usize;
     // SAFETY: the stand-in has the same signature.
-    unsafe { loader::rebind::rebind_host("sigaction", ours) }.unwrap_or(false)
+    unsafe { loader::rebind::rebind_host("sigaction", ours) }.is_ok()
 }
 
 #[pyfunction]
@@ -98,7 +102,7 @@ fn is_started(py: Python<'_>) -> bool {
 
 /// Runs a step of a module's initialisation, and shows the host what that wrote late.
 fn set_up<T>(gil: Gil, step: impl FnOnce() -> host::Res<T>) -> host::Res<T> {
-    copies::within(gil, || error::no_panic(|| amend::after(gil, step)))
+    copies::within(gil, || error::no_panic(|| capi::with_cause(gil, || amend::after(gil, step))))
 }
 
 /// Runs the init function at `init_address`, which `open_library` gave, and returns its module.
@@ -110,6 +114,7 @@ fn create_module<'py>(
     let gil = Gil::from(spec.py());
     require_started(gil)?;
     errands::note_extension(init_address);
+    loader::capsule_guard::note_library(init_address);
     if loader::has_silent_library() {
         host::reclaim::silent_code::note_loaded(gil);
     }
@@ -127,10 +132,14 @@ fn create_module<'py>(
 }
 
 #[pyfunction]
-fn exec_module(module: &Bound<'_, PyAny>) -> PyResult<()> {
+fn exec_module(init_address: usize, module: &Bound<'_, PyAny>) -> PyResult<()> {
     let gil = Gil::from(module.py());
     require_started(gil)?;
-    lift(module.py(), set_up(gil, || module::execute(borrow(module))))
+    lift(module.py(), set_up(gil, || module::execute(borrow(module))))?;
+    if let Some(dict) = host::cpython::fields::module_dict(borrow(module)) {
+        loader::capsule_guard::note_module(init_address, dict);
+    }
+    Ok(())
 }
 
 #[pyfunction]

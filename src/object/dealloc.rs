@@ -81,6 +81,8 @@ pub(super) unsafe fn free_other_atom(object: Obj) {
 #[inline(never)]
 unsafe fn run_deallocator(object: Obj) {
     let (gil, twin) = (object.gil(), loose::twin(object));
+    // C's last writes to the mirror belong to the twin.
+    twin.inspect(|_| turn::to_host());
     // The host still uses the twin, so C may have borrowed pointers to this mirror.
     if twin.is_some() && cell::is_held_by_host(object) && linking::link(object).is_ok() {
         return state::settle(object);

@@ -97,6 +97,14 @@ PyAPI_FUNC(void) _PyErr_ChainExceptions1(PyObject *exception);
 #define _Py_IMMORTAL_REFCNT (PY_SSIZE_T_MAX / 4 + 1 + ((Py_ssize_t)1 << 40))
 #endif
 
+#if _Py_SINCE(14) && !_Py_BEFORE(14)
+/* The count of a static object, and the flags that go with it, for which our header has no field.
+ * `cagelink install` and `cagelink.load` drop an initialiser that sets them. */
+#define _Py_IMMORTAL_INITIAL_REFCNT (PY_SSIZE_T_MAX / 4 + 1 + ((Py_ssize_t)1 << 40))
+#define _Py_STATIC_FLAG_BITS _Py_static_flag_bits
+enum { _Py_static_flag_bits };
+#endif
+
 #if _Py_SINCE(14)
 PyAPI_FUNC(void) _Py_SetImmortal(PyObject *);
 PyAPI_FUNC(PyLockStatus) _PyMutex_LockTimed(PyMutex *, PyTime_t nanoseconds, int flags);

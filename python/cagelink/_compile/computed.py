@@ -42,6 +42,7 @@ _IN_OFFSETOF = re.compile(r"__builtin_offsetof[^()]*\([^()]*$")
 _CHANGES = re.compile(r"\s*(?:([-+])\1|([-+]?)=(?!=)((?:[^;,(){}#]|\([^;(){}#]*\))*)(?=;))")
 _GAP = r"(?:\s|^#.*)*"
 _ASSIGNS = re.compile(rf"{_GAP}([-+|&]?=(?!=)|\+\+|--)", re.M)
+_STATIC_FLAGS = re.compile(rf"\.ob_flags(?=\s*={_GAP}_Py_static_flag_bits\b)", re.M)
 _SETTER = re.compile(r"\b_Py_\w+?_set_(\w+)\(")
 _STRUCT = re.compile(r"struct _Py_(\w+)_fields \{(.*?)\}\s*;", re.DOTALL)
 _TOKEN = re.compile(r"""^#.*|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|\w+|->|::|\+\+|--|\S""", re.M)
@@ -146,6 +147,7 @@ def rewrite(text: str, names: set[str], is_cxx: bool) -> str:
     structs = {struct: set(re.findall(r"\w+", body)) for struct, body in _STRUCT.findall(text)}
     if _END_OF_OURS not in text:
         return text
+    text = _STATIC_FLAGS.sub(".ob_pypy_link", text)
     owners = {name: [s for s in structs if name in structs[s]] for name in names | _HIDDEN}
     wanted = "|".join(name for name in sorted(owners) if owners[name])
     fields = wanted.replace("ob_refcnt", _COMPARED)

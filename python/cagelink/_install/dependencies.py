@@ -25,6 +25,8 @@ from .pip import Pip, PipError
 from .specs import Spec
 
 _ORDINARY = re.compile(r"[\w/]+\.(cpython-[^./]+|abi3t?)\.so")
+# The bridge serves the C API of its ordinary build.
+_NUMPY = "numpy"
 _SOURCES = (".c", ".cc", ".cpp", ".cxx", ".h", ".hpp", ".pyx", ".pxd", ".pxi", ".rs")
 _INCLUDES = re.compile(rb"""(?:include|extern from)\s*["'<](?:[\w./-]*/)?([\w.-]+\.h\w*)["'>]""")
 
@@ -49,10 +51,14 @@ def unpack_missing(
 ) -> list[Distribution]:
     """Unpacks what `asked` needs, and is neither `held` in the folder nor in the environment."""
     have: dict[str, str] = {}
-    if sees_environment and not for_pypy:
-        have = {name: each.version for name, each in of_environment().items()}
-    # A PyPy wheel may share C structs with a compiled dependency, so that must be bridged too.
-    have |= {name: d.version for name, d in held.items() if not (for_pypy and d.is_for_cpython)}
+
+    def may_be_ordinary(name: str) -> bool:
+        """A PyPy wheel may share C structs with a compiled dependency, which must be bridged too."""
+        return not for_pypy or name == _NUMPY
+
+    if sees_environment:
+        have = {name: d.version for name, d in of_environment().items() if may_be_ordinary(name)}
+    have |= {n: d.version for n, d in held.items() if may_be_ordinary(n) or not d.is_for_cpython}
     have |= {each.name: each.version for each in asked.values()}
 
     def is_met(need: Requirement) -> bool:
@@ -68,8 +74,11 @@ def unpack_missing(
     fetched = []
     if wanted := list(filter(is_wanted, needs)):
         say(f"fetching dependencies: {', '.join(map(str, wanted))}")
-        arguments = list(map(str, wanted))
-        fetched = _for_pypy(wanted, is_wanted, pip) if for_pypy else fetch.unpacked(arguments, pip)
+        if ordinary := [need for need in wanted if may_be_ordinary(normal_name(need.name))]:
+            fetched = fetch.unpacked(list(map(str, ordinary)), pip)
+        if others := [need for need in wanted if need not in ordinary]:
+            names = {each.name for each in fetched}
+            fetched += [d for d in _for_pypy(others, is_wanted, pip) if d.name not in names]
     needs += [need for each in fetched for need in each.requirements()]
     unmet = {normal_name(need.name): need for need in needs if not is_met(need)}
     for name in unmet.keys() & fixed.keys():
@@ -126,13 +135,16 @@ def _either(name: str, versions: str, pip: Pip) -> Distribution:
 
 
 def _loads(wheel: Distribution) -> bool:
+    if wheel.name == _NUMPY:
+        return False
     reports = wheel.claim_extensions().values()
     is_any_good = not reports or not all(report.problems for report in reports)
     return is_any_good and not any(report.for_pypy_cffi for report in reports)
 
 
 def _ordinary(name: str, versions: str, pip: Pip) -> Distribution:
-    say(f"{name} has no PyPy wheel that loads, so it comes as an ordinary package")
+    if name != _NUMPY:
+        say(f"{name} has no PyPy wheel that loads, so it comes as an ordinary package")
     (found,) = fetch.unpacked(["--no-deps", name + versions], pip)
     return found
 
@@ -150,7 +162,7 @@ def bridge_shared(
     result = {each.name: each for each in needed}
     ours = held | {each.name: each for each in [*needed, *asked]}
     present: dict[str, metadata.Distribution | Distribution] = {**of_environment(), **ours}
-    tried = set[str]()
+    tried = {_NUMPY}
     users = [each for each in [*asked, *needed] if each.is_bridged]
     for user in users:
         libraries = _bridged_modules(user).values()
@@ -195,7 +207,7 @@ def whose_capsules(backend: Backend, user: Spec) -> list[Requirement]:
     named = {os.fsdecode(name) for file in sources for name in _INCLUDES.findall(file.read_bytes())}
     sources += [file for file in _files_in(backend.tools) if file.name in named]
     packages = set[str]().union(*(sharing.capsules_named(str(file)) for file in sources))
-    if not (names := set(map(normal_name, packages - sys.stdlib_module_names))):
+    if not (names := set(map(normal_name, packages - sys.stdlib_module_names - {_NUMPY}))):
         return []
     needs = folder.needed(backend.requirements(), user.extras, user.text)
     return [need for need in needs if normal_name(need.name) in names]

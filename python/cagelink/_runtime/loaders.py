@@ -8,7 +8,6 @@ from importlib import machinery
 
 from .._base import paths
 from .._base.errors import say
-from .._store import contents
 from . import bridge
 
 TYPE_CHECKING = False
@@ -21,6 +20,16 @@ if TYPE_CHECKING:
 _libraries: dict[str, str] = {}
 # A sentence for each of their builds that is older than its sources.
 outdated: list[str] = []
+
+_NEEDS_AN_ORDINARY_API = (
+    "uses the C API of {package}, and this {package} is built for CPython. Both must run through "
+    "the bridge: use `cagelink install --wheel {package}` for its PyPy wheel, or "
+    "`cagelink install {package}` to build it"
+)
+_NEEDS_A_BRIDGED_API = (
+    "is built for CPython, and uses the C API of {owner}, which runs through the bridge. Install "
+    "its package with `cagelink install` too"
+)
 
 
 def views() -> dict[str, str]:
@@ -56,23 +65,23 @@ def _note_library(name: str, path: str) -> None:
         say(f"warning: {notice}")
 
 
+def _explain(name: str, error: Exception, advice: str) -> None:
+    """Raises a clearer error, if a module has just been refused a C API from across the bridge."""
+    if library := bridge.running().take_refused_library():
+        owners = (n for n, m in list(sys.modules.items()) if _file_of(m) == library)
+        owner = next(owners, os.path.basename(library).partition(".")[0])
+        cause = advice.format(owner=owner, package=owner.partition(".")[0])
+        raise ImportError(f"{name} {cause}", name=name) from error
+
+
 def _set_up(name: str, step: Callable[[], Any]) -> Any:
-    """Runs a step of a module's set-up. If that wanted an ordinary extension's C API, says so."""
-    native = bridge.running()
-    native.take_refused_library()
+    """Runs a step of a bridged module's set-up."""
+    bridge.running().take_refused_library()
     try:
         return step()
     except Exception as error:
-        if not (library := native.take_refused_library()):
-            raise
-        owners = (n for n, m in list(sys.modules.items()) if _file_of(m) == library)
-        package = next(owners, os.path.basename(library)).partition(".")[0]
-        raise ImportError(
-            f"{name} uses the C API of {package}, and this {package} is built for CPython. "
-            f"Both must run through the bridge: use `cagelink install --wheel {package}` for its "
-            f"PyPy wheel, or `cagelink install {package}` to build it",
-            name=name,
-        ) from error
+        _explain(name, error, _NEEDS_AN_ORDINARY_API)
+        raise
 
 
 def _file_of(module: object) -> object:
@@ -84,6 +93,7 @@ class BridgeLoader(machinery.ExtensionFileLoader):
     """Loads an extension that was built for cagelink or for PyPy."""
 
     uses_bridge = True
+    _init_address = 0
 
     def create_module(self, spec: machinery.ModuleSpec) -> ModuleType:
         # The bridge starts first, since a library's constructors may already call the C API.
@@ -96,12 +106,13 @@ class BridgeLoader(machinery.ExtensionFileLoader):
             error.name, error.path = spec.name, self.path
             raise
         _note_library(spec.name, self.path)
+        self._init_address = address
         module: ModuleType = _set_up(spec.name, lambda: native.create_module(address, spec))
         return module
 
     def exec_module(self, module: ModuleType) -> None:
         native = bridge.running()
-        _set_up(self.name, lambda: native.exec_module(module))
+        _set_up(self.name, lambda: native.exec_module(self._init_address, module))
         if native.has_c_exit_handlers():
             import atexit
 
@@ -117,49 +128,27 @@ class BridgeLoader(machinery.ExtensionFileLoader):
         return os.path.basename(self.path).startswith("__init__.")
 
 
-_vetting: set[str] = set()
-
-
 class OrdinaryLoader(machinery.ExtensionFileLoader):
-    """Loads an extension for CPython, unless that would call the C API of one of ours."""
+    """Loads an extension for CPython, and says so if that fails for want of one of our C APIs."""
 
     def create_module(self, spec: machinery.ModuleSpec) -> ModuleType:
-        is_standard = os.path.basename(os.path.dirname(self.path)) == "lib-dynload"
-        is_exempt = is_standard or spec.name == "cagelink._native" or spec.name in _vetting
-        if not is_exempt and (candidates := _bridged_names() - {spec.name}):
-            from .._store import sharing
+        create = super().create_module
+        module: ModuleType = self._step(lambda: create(spec))
+        return module
 
-            # Finding out imports them, and they may import this module.
-            _vetting.add(spec.name)
-            try:
-                name = next(filter(_offers_api, sharing.modules_named(self.path, candidates)), "")
-            finally:
-                _vetting.discard(spec.name)
-            if name:
-                raise ImportError(
-                    f"{spec.name} is built for CPython, and uses the C API of {name}, which runs "
-                    f"through the bridge. Install its package with `cagelink install` too",
-                    name=spec.name,
-                    path=self.path,
-                )
-        return super().create_module(spec)
+    def exec_module(self, module: ModuleType) -> None:
+        execute = super().exec_module
+        self._step(lambda: execute(module))
 
-
-def _bridged_names() -> set[str]:
-    """The modules that have come through the bridge, and those that are installed for it."""
-    return set(_libraries).union(*(each.modules for each in contents.current()))
-
-
-def _offers_api(name: str) -> bool:
-    """Whether a module is one of ours, and has a capsule or Cython's table of them."""
-    from importlib import import_module
-
-    try:
-        names = getattr(import_module(name), "__dict__", {})
-    except ImportError:
-        return False
-    has_capsule = any(type(value).__name__ == "PyCapsule" for value in names.values())
-    return name in _libraries and (has_capsule or "__pyx_capi__" in names)
+    def _step(self, step: Callable[[], Any]) -> Any:
+        if _libraries:
+            bridge.running().take_refused_library()
+        try:
+            return step()
+        except Exception as error:
+            if _libraries:
+                _explain(self.name, error, _NEEDS_A_BRIDGED_API)
+            raise
 
 
 def spec_for(name: str, path: str) -> machinery.ModuleSpec:

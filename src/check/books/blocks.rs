@@ -24,6 +24,10 @@ pub(crate) enum Source {
     /// `malloc` or `new`. The C library may free such a block unseen.
     Library,
     Mapping,
+    /// A mirror whose fields are copies of its twin's, and own no references.
+    Copy,
+    /// The data of one of NumPy's arrays, which is not searched.
+    Data,
 }
 
 /// The functions that must be used together on a block.

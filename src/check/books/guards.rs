@@ -2,10 +2,13 @@
 //!
 //! Each costs a page and two system calls, so only a share of what each place allocates is guarded.
 
+use std::sync::LazyLock;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use hashbrown::HashMap;
+
+use super::fences::IS_OF_GLIBC;
 
 /// The slots of each size have this much address space. The sizes are a page, two, four and so on.
 const SHELF: usize = 64 << 20;
@@ -33,6 +36,19 @@ pub(crate) struct Slot {
 /// A block follows the header of a chunk that has its own mapping, so the C library can free it too.
 pub(super) const HEADER: usize = 2 * size_of::<usize>();
 const IS_MAPPED: usize = 2;
+
+/// The bytes of such a mapping that its header leaves out, which depends on the C library's version.
+static UNCOUNTED: LazyLock<usize> = LazyLock::new(|| {
+    const ALWAYS_MAPPED: usize = 64 << 20;
+    // SAFETY: a block of the GNU C library's follows its header.
+    unsafe {
+        let block = if *IS_OF_GLIBC { libc::malloc(ALWAYS_MAPPED) } else { std::ptr::null_mut() };
+        let header = (!block.is_null()).then(|| block.cast::<[usize; 2]>().sub(1).read_volatile());
+        libc::free(block);
+        let mapped = header.filter(|[_, size]| size & IS_MAPPED != 0);
+        mapped.map_or(0, |words| ((words[0] & !7) + (words[1] & !7)).wrapping_neg() % SMALLEST_PAGE)
+    }
+});
 
 impl Slot {
     pub(crate) fn block(self) -> usize {
@@ -108,6 +124,7 @@ pub(super) struct Pool {
 impl Pool {
     /// Without the address space, nothing is guarded.
     pub(super) fn start() {
+        LazyLock::force(&UNCOUNTED);
         let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
         let (size, access) = (SHELVES * SHELF, libc::PROT_READ | libc::PROT_WRITE);
         // SAFETY: a new anonymous mapping touches nothing else.
@@ -153,7 +170,7 @@ impl Pool {
         })?)?;
         // SAFETY: the slot is open, unused, and at least this large.
         unsafe {
-            (slot.start as *mut [usize; 2]).write([0, room | IS_MAPPED]);
+            (slot.start as *mut [usize; 2]).write([0, (room - *UNCOUNTED) | IS_MAPPED]);
             (slot.block() as *mut u8).write_bytes(0, used.map_or(0, |_| size));
         }
         Some(slot)

@@ -48,7 +48,8 @@ pub(crate) fn count(addresses: &[usize]) -> Vec<Pointers> {
         }
     };
     let variables = variables();
-    Reader::new().all(variables, &blocks::table(), |_| true, &mut |words, is_block| match words {
+    let is_wanted = |_, block: &Block| block.source != Source::Copy;
+    Reader::new().all(variables, &blocks::table(), is_wanted, &mut |words, is_block| match words {
         _ if !is_block => scan(words, false),
         [_, _, ty, ..] if [INT, FLOAT, STR, BYTES].iter().any(|t| t.ptr() as usize == *ty) => {}
         [count, _, ty, items @ ..] if *count > 0 && *ty == TUPLE.ptr() as usize => {
@@ -106,9 +107,8 @@ fn strike_reachable(
         }
     };
     let mut reader = Reader::new();
-    reader.all(variables, table, |start| !lost.contains_key(&start), &mut |words, _| {
-        scan(words, &mut unread)
-    });
+    let is_wanted = |start, block: &Block| block.origin.is_none() || !lost.contains_key(&start);
+    reader.all(variables, table, is_wanted, &mut |words, _| scan(words, &mut unread));
     while let Some(index) = unread.pop() {
         let block = suspects[index].clone();
         lost.remove(&block.start);
@@ -180,7 +180,7 @@ impl Reader {
         &mut self,
         variables: Vec<Range<usize>>,
         table: &Table,
-        is_wanted: impl Fn(usize) -> bool,
+        is_wanted: impl Fn(usize, &Block) -> bool,
         scan: Scan,
     ) {
         for range in variables.into_iter().filter(|range| !range.is_empty()) {
@@ -188,7 +188,7 @@ impl Reader {
             scan(unsafe { words(range) }, false);
         }
         for (start, block) in &table.blocks {
-            if block.origin.is_none() || is_wanted(*start) {
+            if block.source != Source::Data && is_wanted(*start, block) {
                 self.block(*start..start + block.size, block.source, scan);
             }
         }

@@ -133,6 +133,11 @@ pub(crate) unsafe fn bury(grave: Grave) {
             && let Some(oldest) = graves.pop_front()
         {
             *bytes -= oldest.size;
+            // SAFETY: the block has been ours since it was freed.
+            if unsafe { memory::apart::free(object.gil(), oldest.object.ptr() as usize) } {
+                sanitizer::mark(oldest.range(), true);
+                continue;
+            }
             if Slot::at(oldest.object.ptr() as usize).is_none() {
                 memory::remove_pressure(oldest.size);
             }

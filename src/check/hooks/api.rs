@@ -1,6 +1,5 @@
 //! What the checker does around each call of the C API.
 
-use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_int};
 use std::path::Path;
 use std::sync::OnceLock;
@@ -10,7 +9,7 @@ use hashbrown::HashMap;
 use super::duties::Duty;
 use super::hunting;
 use super::traits::{Locking, Traits};
-use crate::capi::observed::{self, Export, Invocation, Role};
+use crate::capi::observed::{self, Export, Invocation, Role, VARIADIC_CALLER};
 use crate::check::books::junk::Junk;
 use crate::check::books::new_tuples;
 use crate::check::books::{blocks, ledger};
@@ -38,9 +37,6 @@ static FUNCTIONS: OnceLock<Functions> = OnceLock::new();
 unsafe extern "C" {
     static mut cagelink_on_variadic: Option<unsafe extern "C" fn(*const c_char, usize) -> usize>;
 }
-
-// Who called the variadic function that this thread has just entered.
-thread_local!(static VARIADIC_CALLER: Cell<usize> = const { Cell::new(0) });
 
 unsafe extern "C" fn on_variadic(name: *const c_char, caller: usize) -> usize {
     VARIADIC_CALLER.set(caller);

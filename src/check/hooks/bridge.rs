@@ -1,8 +1,9 @@
 //! What the checker does when the bridge tells it of something.
 
 use std::ffi::{c_char, c_void};
+use std::ptr::NonNull;
 
-use super::{burial, disorder, judging};
+use super::{array_data, burial, disorder, judging};
 use crate::check::books::blocks::Family;
 use crate::check::books::guards::Slot;
 use crate::check::books::junk::Junk;
@@ -177,6 +178,23 @@ impl Observer for Checker {
 
     fn allocate(&self, size: usize, may_guard: bool) -> *mut c_void {
         burial::allocate(size, may_guard)
+    }
+
+    fn allocate_apart(
+        &self,
+        size: usize,
+        take: &dyn Fn() -> Option<NonNull<u8>>,
+    ) -> Option<NonNull<u8>> {
+        burial::allocate_apart(size, take)
+    }
+
+    unsafe fn found_array_allocator(&self, allocator: *mut [usize; 5]) {
+        // SAFETY: promised by the caller.
+        unsafe { array_data::wrap(allocator) }
+    }
+
+    fn is_guarded(&self, address: usize) -> bool {
+        Slot::at(address).is_some()
     }
 
     fn size_of(&self, block: *mut c_void) -> Option<usize> {

@@ -1,6 +1,7 @@
 //! Closing the books on each block that the bridge frees or moves.
 
 use std::ffi::c_void;
+use std::ptr::NonNull;
 
 use super::signals;
 use crate::abi::PyObject;
@@ -12,7 +13,7 @@ use crate::check::books::{ledger, new_tuples};
 use crate::check::place::calls;
 use crate::check::place::sites::{Place, Site};
 use crate::check::rules::contracts::unfilled;
-use crate::check::rules::contracts::walks;
+use crate::check::rules::contracts::{walks, writebacks};
 use crate::check::rules::counts::{foreign, overdrafts, references, uses};
 use crate::check::rules::memory::{contents, edges, lent, unset};
 use crate::check::rules::memory::{exports, touches};
@@ -41,11 +42,25 @@ pub(crate) fn during(object: Obj, deallocate: &dyn Fn()) {
     CAUSES.with(gil, |all| all.iter().rposition(|each| each.0 == object).map(|at| all.remove(at)));
 }
 
+/// The place whose turn it may be to have a block guarded. What a module's set-up makes mostly lives for good.
+pub(super) fn guarding_place() -> Option<usize> {
+    calls::with(|call| (!call.is_import).then(|| call.place().address))
+}
+
 /// A zeroed block for the bridge, or null.
 pub(crate) fn allocate(size: usize, may_guard: bool) -> *mut c_void {
-    // What a module's set-up makes mostly lives for good.
-    let place = calls::with(|call| (may_guard && !call.is_import).then(|| call.place().address));
-    blocks::allocate(size, place, Source::Bridge)
+    blocks::allocate(size, guarding_place().filter(|_| may_guard), Source::Bridge)
+}
+
+/// A guarded block for a mirror whose fields own nothing, or else the one that `take` gives.
+pub(super) fn allocate_apart(
+    size: usize,
+    take: &dyn Fn() -> Option<NonNull<u8>>,
+) -> Option<NonNull<u8>> {
+    match guarding_place().and_then(|place| blocks::guarded(size, place, Source::Copy)) {
+        Some(block) => NonNull::new(block.cast()),
+        None => take().inspect(|block| blocks::add(block.as_ptr().cast(), size, Source::Copy)),
+    }
 }
 
 /// Takes a block that the bridge is done with. It need not be an object.
@@ -95,6 +110,7 @@ fn forget(object: Obj) {
     unset::forget(object);
     lent::forget(object);
     walks::forget(object);
+    writebacks::forget(object);
     origins::forget(object);
     tracks::forget(object);
     deaths::forget(object);
@@ -111,7 +127,10 @@ fn grave_of(gil: Gil, block: *mut c_void, entry: Option<Block>, now: Option<Site
     let range = block as usize..block as usize + entry.map_or(0, |entry| entry.size);
     let export = exports::take(range.clone());
     // SAFETY: the block is the bridge's, and not null. The grave says that it is no object.
-    let grave = unsafe { Grave::new(Obj::new_unchecked(block), blocks::footprint(block)) };
+    let grave = unsafe {
+        let size = memory::apart::size_of(gil, block as usize);
+        Grave::new(Obj::new_unchecked(block), size.unwrap_or_else(|| blocks::footprint(block)))
+    };
     let cause = || CAUSES.with(gil, |all| all.iter().rfind(|each| each.0 == grave.object).copied());
     let dying = dying::is_dying(grave.object).then(cause).flatten();
     let grave = Grave {

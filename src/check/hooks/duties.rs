@@ -9,7 +9,7 @@ use crate::check::books::ledger;
 use crate::check::place::sites::Place;
 use crate::check::place::{calls, libraries, stacks};
 use crate::check::rules::contracts::pairs::{self, Pair};
-use crate::check::rules::contracts::{arguments, exceptions, macros, walks};
+use crate::check::rules::contracts::{arguments, exceptions, macros, walks, writebacks};
 use crate::check::rules::memory::{contents, edges, families, lent, unset};
 use crate::check::rules::types::{deaths, tracks};
 use crate::host::cpython::locking;
@@ -55,6 +55,8 @@ pub(super) enum Duty {
     Opens(Pair),
     Closes(Pair),
     ReleasesLock,
+    /// Its result, or else its first argument, may be a copy of an array that is to be written back.
+    CopiesArray,
 }
 
 /// The starts of the names that CPython's debug build refuses while an exception is set.
@@ -132,6 +134,10 @@ impl Duty {
             "PyGILState_Release" => Self::Closes(Pair::GilState),
             "Py_ReprEnter" => Self::Opens(Pair::Repr),
             "Py_ReprLeave" => Self::Closes(Pair::Repr),
+            "PyArray_FromAny"
+            | "PyArray_CheckFromAny"
+            | "PyArray_FromArray"
+            | "PyArray_SetWritebackIfCopyBase" => Self::CopiesArray,
             "PyThread_release_lock" => Self::ReleasesLock,
             _ if starts("PyList_GET_ PyList_SET_ PySequence_Fast_GET_ PyCell_GET_ PyCell_SET_")
                 || starts("PyWeakref_GET_ PyInstanceMethod_GET_")
@@ -319,6 +325,10 @@ impl Duty {
                 }
                 Self::MakesBlank | Self::CopiesData if self == Self::MakesBlank || word(0) == 0 => {
                     made().inspect(|blank| contents::note_blank(*blank, 0, place));
+                }
+                Self::CopiesArray => {
+                    let array = if call.export.result == Role::Owned { made() } else { object(0) };
+                    array.into_iter().for_each(|it| writebacks::note(it, place))
                 }
                 Self::LendsData => object(0).into_iter().for_each(|it| lent::note(it, place)),
                 Self::MatchesException if status() != 0 => {

@@ -73,7 +73,8 @@ const DEPENDENCES: &[(Shape, Cause, &[usize], &str)] = &[
         PyVectorcall_Call PyEval_Call* PyObject_GetAttr PyObject_GetAttrString PyObject_Str PyObject_Repr \
         PyObject_ASCII PyObject_Bytes PyObject_Format PyObject_GetIter PyIter_Next PySequence_GetItem \
         PySequence_GetSlice PySequence_List PySequence_Tuple PySequence_Fast PyMapping_Items PyMapping_Keys \
-        PyMapping_Values PyMapping_GetItemString PySet_New PyFrozenSet_New"),
+        PyMapping_Values PyMapping_GetItemString PySet_New PyFrozenSet_New PyArray_FromAny PyArray_CheckFromAny \
+        PyArray_DescrFromObject"),
 ];
 
 impl Dependence {

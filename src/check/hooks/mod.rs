@@ -2,6 +2,7 @@
 
 pub(crate) mod allocators;
 pub(crate) mod api;
+mod array_data;
 mod assertions;
 pub(crate) mod bridge;
 pub(crate) mod burial;

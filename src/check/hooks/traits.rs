@@ -81,6 +81,12 @@ const NOT_GIL_FREE: &[&str] = &[
 
 /// Functions that our headers or PyPy's put behind a macro that on CPython only uses a field.
 const BEHIND_MACROS: &[&str] = &[
+    "PyArray_CheckAnyScalarExact",
+    "PyArray_ElementStrides",
+    "PyArray_EquivTypes",
+    "PyArray_ScalarAsCtype",
+    "PyArray_Size",
+    "PyArray_UpdateFlags",
     "PyByteArray_AsString",
     "PyByteArray_Size",
     "PyBytes_Size",
@@ -99,6 +105,7 @@ const KEEP_POINTERS: &[&str] =
 
 const KEEP_BLOCKS: &[&str] = &[
     "PyCFunction_New",
+    "PyUFunc_",
     "PyCMethod_New",
     "PyDescr_New",
     "PyLong_FromLong",
@@ -138,7 +145,14 @@ impl Traits {
             || name.ends_with("_CheckExact")
             || starts(&["PyType_IsSubtype", "PyType_GetFlags", "Py_Is", "PySequence_Fast_"])
             || starts(&["PyObject_GetTypeData", "PyObject_GetItemData", "Py_GetConstantBorrowed"]);
-        let gil = if is_macro || starts(&["PyMem_", "PyThread_tss_set", "Py_AddPendingCall"]) {
+        let gil = if is_macro
+            || starts(&[
+                "PyMem_",
+                "NpyIter_Get",
+                "NpyIter_Dealloc",
+                "PyThread_tss_set",
+                "Py_AddPendingCall",
+            ]) {
             Locking::Optional
         } else if has_objects || !starts(GIL_FREE) || starts(NOT_GIL_FREE) {
             Locking::Needed

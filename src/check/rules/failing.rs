@@ -16,7 +16,11 @@ pub(crate) enum Failure {
     NewObject,
 }
 
-const GROWING: [&str; 17] = [
+const GROWING: &[&str] = &[
+    "PyArray_CopyAnyInto",
+    "PyArray_CopyInto",
+    "PyArray_CopyObject",
+    "PyArray_FillWithScalar",
     "PyList_Append",
     "PyList_Extend",
     "PyList_Insert",
@@ -54,6 +58,9 @@ impl Failure {
             | "PyType_GenericNew"
             | "PyUnicode_InternFromString"
             | "PyCapsule_New" => Some(Self::Instance),
+            "NpyIter_New" | "NpyIter_MultiNew" | "NpyIter_AdvancedNew" | "NpyIter_Copy" => {
+                Some(Self::Instance)
+            }
             "PyUnstable_Object_GC_NewWithExtraData" => Some(Self::Instance),
             "PyErr_GetRaisedException" | "PyException_GetArgs" | "PyList_GetItemRef" => None,
             "PyObject_Init" | "PyObject_InitVar" | "Py_NewRef" | "Py_XNewRef" => None,

@@ -148,6 +148,7 @@ fn blank_mirror(object: HostRef, sole: bool) -> Res<(Own, bool)> {
     let mirror = match ty.tp_alloc.filter(|_| !ty.is_host_only()) {
         Some(_) => instance::allocated_by(ty, items()).ok_or(Raised)?,
         None if ty.can_be_loose() && ty.tp_basicsize == HEADER => instance::opaque(ty)?,
+        None if let Some(allocate) = shape.allocate => allocate(ty, object)?,
         None if ty == statics::TUPLE => tuple::unfilled(object.gil(), items())?.0,
         None => instance::zeroed(ty, items())?,
     };

@@ -18,6 +18,10 @@ pub(crate) struct Shape {
     pub(crate) item_size: usize,
     /// The number of items that a host object's mirror needs room for.
     pub(crate) items: fn(HostRef) -> usize,
+    /// Gives a host object its blank mirror, if that needs a place of its own.
+    pub(crate) allocate: Option<fn(Ty, HostRef) -> Res<Own>>,
+    /// Whether that place is a static variable.
+    pub(crate) is_static: bool,
     pub(crate) references: &'static [Reference],
     /// Sets the other fields of a new, zeroed mirror from its twin.
     pub(crate) fill: Option<Fill>,
@@ -79,6 +83,8 @@ pub(crate) const OPAQUE: Shape = Shape {
     size: size_of::<PyObject>(),
     item_size: 0,
     items: |_| 0,
+    allocate: None,
+    is_static: false,
     fill: None,
     revisit: None,
     make_twin: construct::blank,

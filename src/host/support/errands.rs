@@ -171,6 +171,19 @@ fn serve(gil: Gil) {
     }
 }
 
+/// Whether a signal has stopped this thread outside the bridge, where any of that may be entered.
+pub(crate) fn has_stopped_other_code() -> bool {
+    let (libraries, mut has_begun, mut found) =
+        (LIBRARIES.get_or_init(find_libraries), false, false);
+    stack::walk(&mut |frame| {
+        let is_in = |ranges: &[Range<usize>]| ranges.iter().any(|it| it.contains(&frame.address));
+        has_begun |= frame.is_interrupted;
+        found = has_begun && !is_in(&libraries.bridge_and_host);
+        !has_begun || is_in(&libraries.locking)
+    });
+    found
+}
+
 unsafe extern "C" fn on_signal(_: c_int, _: *mut libc::siginfo_t, context: *mut c_void) {
     signals::keeping_errno(|| {
         // SAFETY: the kernel gave the context.

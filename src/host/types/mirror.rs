@@ -153,7 +153,10 @@ fn lay_out(ty: Ty, host_type: HostType, shape: Option<&'static Shape>) -> Res<()
     });
     ty.set_origin(if bases.iter().any(|base| !base.is_host_only()) {
         Origin::Derived
-    } else if shape.item_size != 0 || own_shapes::has_static_instances(ty, host_type) {
+    } else if shape.item_size != 0
+        || shape.is_static
+        || own_shapes::has_static_instances(ty, host_type)
+    {
         Origin::Host
     } else {
         Origin::HostLoose

@@ -11,7 +11,7 @@ mod instantiate;
 pub(crate) mod lifetime;
 pub(crate) mod members;
 pub(crate) mod mirror;
-mod own_shapes;
+pub(crate) mod own_shapes;
 mod proxy_layout;
 mod publish;
 pub(crate) mod ready;

@@ -1,5 +1,7 @@
 //! Which shape each of the host's types gives its mirrors.
 
+use std::sync::OnceLock;
+
 use super::lifetime;
 use crate::abi::{PyHeapTypeObject, PyMemberDef, PyTypeObject};
 use crate::host::builtins::{
@@ -12,7 +14,7 @@ use crate::host::kinds::shape::{OPAQUE, Shape, reference};
 use crate::object::{Ty, statics};
 
 /// The shape of type objects. Only those on the heap are ever released or traversed.
-static TYPE_SHAPE: Shape = Shape {
+pub(crate) const TYPE_SHAPE: Shape = Shape {
     size: size_of::<PyHeapTypeObject>(),
     item_size: size_of::<PyMemberDef>(),
     references: &[
@@ -28,6 +30,9 @@ static TYPE_SHAPE: Shape = Shape {
     clear: lifetime::clear_type,
     ..OPAQUE
 };
+
+/// Knows the shapes of types that are not the interpreter's. A layer above supplies it.
+pub(crate) static OTHERS: OnceLock<fn(HostType) -> Option<&'static Shape>> = OnceLock::new();
 
 /// The shape that a host type gives its mirrors, where it is not that of its base.
 pub(super) fn own_shape(ty: Ty, twin: HostType) -> Option<&'static Shape> {
@@ -69,7 +74,8 @@ pub(super) fn own_shape(ty: Ty, twin: HostType) -> Option<&'static Shape> {
     if modules::is_stream_type(twin) {
         return Some(&basic::STREAM);
     }
-    shapes.iter().find(|entry| entry.0 == ty).map(|entry| entry.1).or_else(|| datetime::shape(twin))
+    let own = shapes.iter().find(|entry| entry.0 == ty).map(|entry| entry.1);
+    own.or_else(|| datetime::shape(twin)).or_else(|| OTHERS.get()?(twin))
 }
 
 /// Whether C may hold instances of this host type that the bridge did not allocate.

@@ -2,6 +2,7 @@
 //! is one predictable branch.
 
 use std::ffi::{c_char, c_void};
+use std::ptr::NonNull;
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
@@ -64,6 +65,16 @@ pub(crate) trait Observer: Sync {
     fn deallocate(&self, object: Obj, deallocate: &dyn Fn());
     /// As `calloc`. If it `may_guard` the block, that need not come from `malloc`.
     fn allocate(&self, size: usize, may_guard: bool) -> *mut c_void;
+    /// A guarded block for a mirror whose fields own nothing, or else the one that `take` gives.
+    fn allocate_apart(
+        &self,
+        size: usize,
+        take: &dyn Fn() -> Option<NonNull<u8>>,
+    ) -> Option<NonNull<u8>>;
+    /// # Safety
+    /// These are the context and the four functions by which NumPy allocates the data of arrays.
+    unsafe fn found_array_allocator(&self, allocator: *mut [usize; 5]);
+    fn is_guarded(&self, address: usize) -> bool;
     fn size_of(&self, block: *mut c_void) -> Option<usize>;
     /// As `realloc`.
     ///

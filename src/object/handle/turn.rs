@@ -11,9 +11,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::gil::Gil;
 use super::hint::unlikely;
 
-/// Something has to be kept in step. Otherwise the turn is nobody's.
-const IS_OPEN: u8 = 1;
-const IS_OF_C: u8 = 2;
+/// The host may have changed what C has a copy of. With neither bit, nothing has to be kept in step.
+const HAS_CHANGES: u8 = 1;
+/// C may have written to its copies.
+const HAS_WRITES: u8 = 2;
 /// The bridge is in the middle of work that must see no other code.
 const IS_HELD: u8 = 4;
 
@@ -34,7 +35,13 @@ pub(crate) fn install(passing: Passing) {
 /// Whether C may have written what the host has yet to be given.
 #[inline(always)]
 pub(crate) fn is_of_c() -> bool {
-    unlikely(STATE.load(Relaxed) == IS_OPEN | IS_OF_C)
+    unlikely(STATE.load(Relaxed) & (HAS_WRITES | IS_HELD) == HAS_WRITES)
+}
+
+/// Whether the host may have changed what C has yet to be shown.
+#[inline(always)]
+pub(crate) fn is_of_the_host() -> bool {
+    unlikely(STATE.load(Relaxed) & (HAS_CHANGES | IS_HELD) == HAS_CHANGES)
 }
 
 /// Gives the host what C has written. That may run any code.
@@ -58,7 +65,7 @@ pub(crate) fn to_c() {
     fn pass() {
         (PASSING.wait().to_c)()
     }
-    if unlikely(STATE.load(Relaxed) == IS_OPEN) {
+    if is_of_the_host() {
         pass();
     }
 }
@@ -66,12 +73,21 @@ pub(crate) fn to_c() {
 /// Notes that something has to be kept in step. If nothing had, the turn is the host's.
 #[inline]
 pub(crate) fn open(_: Gil) {
-    STATE.store(STATE.load(Relaxed) | IS_OPEN, Relaxed);
+    if STATE.load(Relaxed) & HAS_WRITES == 0 {
+        STATE.store(STATE.load(Relaxed) | HAS_CHANGES, Relaxed);
+    }
 }
 
-/// Records the outcome of passing the turn.
+/// Notes a copy that either side may have changed, whoever has the turn.
+#[inline]
+pub(crate) fn doubt(_: Gil) {
+    STATE.store(STATE.load(Relaxed) | HAS_CHANGES | HAS_WRITES, Relaxed);
+}
+
+/// Records that the turn passes.
+#[inline]
 pub(crate) fn set(_: Gil, is_open: bool, is_of_c: bool) {
-    let bits = [0, IS_OPEN, IS_OPEN | IS_OF_C][usize::from(is_open) * (1 + usize::from(is_of_c))];
+    let bits = [0, HAS_CHANGES, HAS_WRITES][usize::from(is_open) * (1 + usize::from(is_of_c))];
     STATE.store(STATE.load(Relaxed) & IS_HELD | bits, Relaxed);
 }
 

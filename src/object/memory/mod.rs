@@ -1,5 +1,6 @@
 //! Memory that never moves: mirrors, C instances, and `PyMem_*` and `PyObject_*` blocks.
 
+pub(crate) mod apart;
 pub(crate) mod attention;
 pub(crate) mod blocks;
 mod classes;

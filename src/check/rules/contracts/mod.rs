@@ -8,3 +8,4 @@ pub(crate) mod pairs;
 pub(crate) mod thread_state;
 pub(crate) mod unfilled;
 pub(crate) mod walks;
+pub(crate) mod writebacks;

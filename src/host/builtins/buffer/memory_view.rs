@@ -1,5 +1,6 @@
 //! The mirror of a `memoryview`.
 
+use super::objects;
 use super::relay::copy_description;
 use crate::abi::PyMemoryViewObject;
 use crate::host::cpython::{Raised, fields};
@@ -18,6 +19,9 @@ pub(crate) static MEMORY_VIEW_SHAPE: Shape = Shape {
             copy_description!(theirs.as_ptr() => &raw mut ours.view)
         };
         mirror.edit(copy).ok_or(Raised)?;
+        let data = mirror.fields::<PyMemoryViewObject>().ok_or(Raised)?.view.buf;
+        let data = objects::for_c(Some(twin), data)?;
+        mirror.edit(|ours: &mut PyMemoryViewObject| ours.view.buf = data);
         values::note_new(mirror, twin);
         Ok(())
     }),

@@ -1,6 +1,7 @@
 //! The buffer protocol across the bridge. Only the description is copied, never the data.
 
 mod memory_view;
+pub(crate) mod objects;
 mod protocol;
 mod relay;
 mod tables;

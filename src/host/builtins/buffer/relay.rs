@@ -4,6 +4,7 @@
 //! If that type has a release function, each side's view keeps the other's in its `internal` field,
 //! so the exporter gets back the very struct that it filled. If it has none, nothing is kept.
 
+use super::objects;
 use super::protocol::{needs_release, procs, release};
 use crate::abi::{Py_buffer, PyObject};
 use crate::host::calls::arguments::Arg;
@@ -117,11 +118,13 @@ pub(super) unsafe extern "C" fn get_from_host(
             Some(owner) if owner == *twin => Ok(Some(object)),
             owner => owner.map(from_host).transpose(),
         };
-        let owner = owner.inspect_err(|_| {
+        let data = objects::for_c(HostRef::new((*inner).obj), (*inner).buf);
+        let (owner, data) = owner.and_then(|owner| Ok((owner, data?))).inspect_err(|_| {
             sys::PyBuffer_Release(inner);
             memory::free(gil, inner.cast());
         })?;
         give_to_c(object, inner, view, owner.map(Obj::own));
+        (*view).buf = data;
         Ok(0)
     });
     result.unwrap_or(-1)
@@ -201,11 +204,14 @@ pub(super) unsafe extern "C" fn get_from_c(
         observer::tell(|observer| {
             Obj::new((*inner).obj).inspect(|owner| observer.exported(*owner, (*inner).buf as usize))
         });
-        let owner = Obj::new((*inner).obj).map(to_host).transpose().inspect_err(|_| {
+        let owner = Obj::new((*inner).obj).map(to_host).transpose();
+        let with_data = |owner| Ok((owner, objects::for_host(gil, (*inner).buf, (*inner).format)?));
+        let (owner, data) = owner.and_then(with_data).inspect_err(|_| {
             release(inner);
             memory::free(gil, inner.cast());
         })?;
         give_to_host(gil, inner, view, owner);
+        (*view).buf = data;
         Ok(0)
     })
 }

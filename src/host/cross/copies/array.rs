@@ -47,9 +47,9 @@ pub(super) struct Write {
 
 /// References whose release may run code, and so waits until all writes are stored.
 #[derive(Default)]
-pub(super) struct Replaced {
-    given_up: Vec<Own>,
-    of_the_host: Vec<Host>,
+pub(crate) struct Replaced {
+    pub(crate) given_up: Vec<Own>,
+    pub(crate) of_the_host: Vec<Host>,
 }
 
 fn words<T>(slots: &[T]) -> &[usize] {

@@ -52,10 +52,10 @@ fn find(twin: HostRef, source: &Source) -> Option<Rc<Array>> {
 }
 
 /// Runs `load`, which makes mirrors, where C is about to read them and cannot be told of a failure.
-fn without_fail(gil: Gil, load: impl FnOnce() -> Res<()>) {
+pub(crate) fn without_fail(gil: Gil, load: impl FnOnce() -> Res<()>) {
     error::shielded(|| {
         if lifecycle::undisturbed(gil, || error::no_panic(load)).is_err() {
-            error::fatal(c"cagelink cannot show C the items of a list");
+            error::fatal(c"cagelink cannot show C the items of a list or an array");
         }
     });
 }
@@ -285,8 +285,7 @@ pub(super) fn store_writes(gil: Gil, replaced: &mut Replaced) -> Res<()> {
 }
 
 /// Shows C all that the host has changed.
-pub(super) fn load_changes(gil: Gil) {
-    let may_be_other = twins::take_has_lost_shown(gil);
+pub(super) fn load_changes(gil: Gil, may_be_other: bool) {
     let changed: Vec<_> = ARRAYS.with_default(gil, |all| {
         (all.faults, all.has_checked_handler) = (0, false);
         let parts =

@@ -14,13 +14,30 @@ pub(crate) mod tuples;
 pub(crate) mod values;
 pub(crate) mod work;
 
+use std::sync::OnceLock;
+
+pub(crate) use array::Replaced;
+
 use crate::host::cpython::{HostRef, Res, error, lifecycle, locking};
 use crate::host::support::scoped::Mark;
-use crate::object::twins::Twin;
+use crate::object::twins::{self, Twin};
 use crate::object::{Gil, GilCell, turn};
 
 /// Carries C's writes to the definitions of built-in functions, once some C is known to make them.
 static PATCHES: GilCell<Option<fn(Gil)>> = GilCell::new(None);
+
+/// How a layer above keeps copies of its own in step.
+pub(crate) struct Others {
+    /// Gives the host what C has written.
+    pub(crate) store: fn(Gil, &mut Replaced),
+    /// Shows C what the host has changed. If told so, a known address may be that of a new object.
+    pub(crate) load: fn(Gil, bool),
+    /// Whether any has to be compared.
+    pub(crate) are_open: fn(Gil) -> bool,
+    pub(crate) parted: fn(Twin),
+}
+
+pub(crate) static OTHERS: OnceLock<Others> = OnceLock::new();
 
 pub(crate) fn install() {
     turn::install(turn::Passing { to_host, to_c });
@@ -33,7 +50,7 @@ pub(crate) fn watch_patches(gil: Gil, carry: fn(Gil)) {
 }
 
 /// Runs `action`, which makes objects cross, at a moment when no exception can be raised.
-fn quietly(gil: Gil, action: impl FnOnce() -> Res<()>) {
+pub(crate) fn quietly(gil: Gil, action: impl FnOnce() -> Res<()>) {
     error::shielded(|| {
         lifecycle::undisturbed(gil, || {
             if error::no_panic(action).is_err() {
@@ -43,29 +60,40 @@ fn quietly(gil: Gil, action: impl FnOnce() -> Res<()>) {
     });
 }
 
+fn are_own_open(gil: Gil) -> bool {
+    arrays::are_any_hot(gil)
+        || tuples::are_any_unfilled(gil)
+        || values::are_any_unshared(gil)
+        || PATCHES.get(gil).is_some()
+}
+
 fn to_host() {
     let Some(gil) = locking::held() else { return };
     // What C has replaced is released last. That may run C again.
     while turn::is_of_c() {
-        let mut replaced = array::Replaced::default();
-        quietly(gil, || {
-            PATCHES.get(gil).inspect(|carry| carry(gil));
-            let stored = arrays::store_writes(gil, &mut replaced);
-            stored.and(tuples::share_filled(gil)).and(values::share_newest(gil))
-        });
-        let is_open = arrays::are_any_hot(gil)
-            || tuples::are_any_unfilled(gil)
-            || values::are_any_unshared(gil)
-            || PATCHES.get(gil).is_some();
-        turn::set(gil, is_open, false);
+        let (mut replaced, others) = (Replaced::default(), OTHERS.get());
+        others.inspect(|others| (others.store)(gil, &mut replaced));
+        if are_own_open(gil) {
+            quietly(gil, || {
+                PATCHES.get(gil).inspect(|carry| carry(gil));
+                let stored = arrays::store_writes(gil, &mut replaced);
+                stored.and(tuples::share_filled(gil)).and(values::share_newest(gil))
+            });
+        }
+        turn::set(gil, others.is_some_and(|it| (it.are_open)(gil)) || are_own_open(gil), false);
         drop(replaced);
     }
 }
 
 fn to_c() {
     let Some(gil) = locking::held() else { return };
-    arrays::load_changes(gil);
-    turn::set(gil, true, true);
+    // Showing C one copy may make another.
+    while turn::is_of_the_host() {
+        turn::set(gil, true, true);
+        let may_be_other = twins::take_has_lost_shown(gil);
+        arrays::load_changes(gil, may_be_other);
+        OTHERS.get().inspect(|others| (others.load)(gil, may_be_other));
+    }
 }
 
 /// Drops what was kept for a pair that has ended.
@@ -76,6 +104,7 @@ pub(crate) fn parted(twin: Twin) {
             doubles::forget(other);
             snapshots::forget(other);
             arrays::forget(other);
+            OTHERS.get().inspect(|others| (others.parted)(twin));
         }
     }
 }

@@ -5,7 +5,7 @@ use crate::object::{Gil, GilCell};
 static SLOTS_COMPARED: GilCell<u64> = GilCell::new(0);
 
 #[inline]
-pub(super) fn count(gil: Gil, slots: usize) {
+pub(crate) fn count(gil: Gil, slots: usize) {
     SLOTS_COMPARED.with(gil, |total| *total += slots as u64);
 }
 
