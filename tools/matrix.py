@@ -12,7 +12,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 # The quick tests of all that depends on the host's version.
 CORE = [
-    *(f"tests/{folder}" for folder in ("capi", "check", "host", "reclaim")),
+    *(f"tests/{folder}" for folder in ("arrays", "capi", "check", "host", "reclaim")),
     "--ignore=tests/reclaim/test_collectors.py",
     "-m=not network",
 ]

@@ -16,6 +16,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import Any
 
+import arrays
 import runtimes
 import scaling
 from calls import WORKLOADS
@@ -133,6 +134,17 @@ def sizes() -> None:
     )
 
 
+def small_arrays() -> None:
+    """It needs NumPy."""
+    workers = [runtimes.start(name, "arrays.py", name)[0] for name in ("cpython", "cagelink")]
+    rows = []
+    for name in arrays.PATTERNS:
+        plain, bridged = in_turn(workers, name).values()
+        medians = [f"{statistics.median(times):.0f}" for times in (plain, bridged)]
+        rows.append([name, *medians, f"{ratio(bridged, plain):.2f}"])
+    table(["ns per call", "CPython", "cagelink", "ratio"], *rows)
+
+
 def long_run(name: str) -> Any:
     (worker,) = runtimes.start("cagelink", "growth.py")
     figures = worker.ask(name)
@@ -177,7 +189,7 @@ def start_up() -> None:
     )
 
 
-TABLES = {"calls": calls, "jobs": jobs, "sizes": sizes}
+TABLES = {"calls": calls, "jobs": jobs, "sizes": sizes, "arrays": small_arrays}
 TABLES |= {"growth": growth, "links": links, "start-up": start_up}
 
 if __name__ == "__main__":

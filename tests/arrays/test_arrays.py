@@ -166,6 +166,11 @@ def test_operands_are_broadcast(twins):
     twins.call("negated", np.arange(5), np.dtype("f8"))
 
 
+def test_an_npyiter_reads_and_writes_objects(twins):
+    array = np.arange(2400).astype(object).reshape(2, -1)[:, ::-3].T
+    assert twins.check(lambda m: m.boxed(array).tolist())[0] == [[1199], [2399]]
+
+
 @pytest.mark.parametrize("mode", [0, 1, 3, 4])
 def test_neighbours_are_found_past_the_edge(twins, mode):
     twins.call("neighbours", np.arange(6).reshape(3, 2), mode)
@@ -243,7 +248,7 @@ def test_a_dtypes_functions_work_on_any_memory(twins, dtype, value):
     [
         (lambda m: m.define_dtype(), "PyArray_RegisterDataType .* a dtype that C defines"),
         (lambda m: m.objects_in_own_memory(1), "PyArray_New .* objects in C's own memory"),
-        (lambda m: m.negated(objects(1), np.dtype("O")), "NpyIter_MultiNew .* over objects"),
+        (lambda m: m.negated(objects(1), np.dtype("O")), "NpyIter_MultiNew .* objects in buffers"),
         (lambda m: m.neighbours(objects(1)[None], 0), "NeighborhoodIterNew .* over objects"),
     ],
 )

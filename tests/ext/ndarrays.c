@@ -96,7 +96,8 @@ BODY(grown) {
     PyObject *array = PyArray_ZEROS(1, &len, INT(a), 0), *none = PyArray_Resize(A(array), &(PyArray_Dims){&longer, 1}, 1, NPY_CORDER);
     if (none) PyArray_SETITEM(A(array), PyArray_GETPTR1(A(array), longer - 1), b);
     Py_XDECREF(none);
-    return none ? B("N", PyArray_ToList(A(array))) : NULL;
+    Py_SETREF(array, none ? PyArray_ToList(A(array)) : NULL);
+    return array;
 }
 
 BODY(dtype_fields) {
@@ -218,6 +219,21 @@ BODY(negated) {
     do *(double *)data[1] = -*(double *)data[0];
     while (next(it));
     PyObject *result = B("OO", NpyIter_GetOperandArray(it)[1], NpyIter_GetDescrArray(it)[0]);
+    NpyIter_Deallocate(it);
+    return result;
+}
+/* Each object goes into a list, in an array that the iterator makes. */
+BODY(boxed) {
+    PyArrayObject *operands[] = {A(a), NULL};
+    npy_uint32 flags[] = {NPY_ITER_READONLY, NPY_ITER_WRITEONLY | NPY_ITER_ALLOCATE};
+    NpyIter *it = NpyIter_MultiNew(2, operands, NPY_ITER_REFS_OK, NPY_KEEPORDER, NPY_NO_CASTING, flags, NULL);
+    PyObject ***data = (PyObject ***)NpyIter_GetDataPtrArray(it);
+    NpyIter_IterNextFunc *next = NpyIter_GetIterNext(it, NULL);
+    while (next(it)) continue;
+    NpyIter_Reset(it, NULL);
+    do Py_XSETREF(*data[1], B("[O]", *data[0]));
+    while (next(it));
+    PyObject *result = Py_NewRef((PyObject *)NpyIter_GetOperandArray(it)[1]);
     NpyIter_Deallocate(it);
     return result;
 }

@@ -185,6 +185,10 @@ pub(crate) fn remove(block: *mut c_void) -> Option<Block> {
     Some(entry)
 }
 
+pub(crate) fn set_source(block: usize, source: Source) {
+    table().blocks.entry(block).and_modify(|entry| entry.source = source);
+}
+
 /// Notes where C got the block. If it `is_owed`, C must keep a pointer to it until it frees it.
 pub(crate) fn lay_to(block: usize, spot: Spot, family: Option<Family>, is_owed: bool) {
     let Table { blocks, owed, spots, spot_numbers, .. } = &mut *table();

@@ -193,6 +193,10 @@ impl Observer for Checker {
         unsafe { array_data::wrap(allocator) }
     }
 
+    fn owns_nothing(&self, mirror: Obj) {
+        blocks::set_source(mirror.ptr() as usize, blocks::Source::Copy);
+    }
+
     fn is_guarded(&self, address: usize) -> bool {
         Slot::at(address).is_some()
     }

@@ -5,8 +5,8 @@ use std::ffi::c_int;
 use hashbrown::HashMap;
 
 use super::call::Call;
-use crate::host::{HostRef, Raised, Res, to_host};
-use crate::numpy::mirrors::mirrors_of;
+use crate::host::{HostRef, Raised, Res, error, to_host};
+use crate::numpy::mirrors::{mirrors_of, shadows};
 use crate::numpy::ordinary::items;
 use crate::numpy::ordinary::structs::{Array, Flat, MOST_OPERANDS, theirs};
 use crate::numpy::ordinary::{self, Table};
@@ -14,6 +14,9 @@ use crate::object::{GilCell, Obj, observer};
 
 const COUNT: usize = 238;
 const DTYPES: usize = 256;
+const OPERANDS: usize = 257;
+const IS_BUFFERED: usize = 250;
+const RESTART: usize = 235;
 const DEALLOCATE: usize = 228;
 
 /// The arrays of objects that C was given, by their iterators and the entries that give them.
@@ -30,21 +33,54 @@ unsafe fn ask(index: usize, iterator: usize) -> usize {
     }
 }
 
-/// Its pointers lead into NumPy's memory and buffers, where C would find the host's objects.
+/// The operands of an iterator, or their dtypes.
+///
+/// # Safety
+/// It is an iterator, and outlives the use of the result.
+unsafe fn each<'a>(which: usize, iterator: usize) -> &'a [Option<HostRef>] {
+    // SAFETY: promised by the caller.
+    unsafe {
+        std::slice::from_raw_parts(
+            ask(which, iterator) as *const _,
+            ask(COUNT, iterator) as c_int as usize,
+        )
+    }
+}
+
+/// One over objects is made to start in their shadows, and so gives C pointers into those.
 pub(in crate::numpy) fn new(call: &mut Call) -> Res<usize> {
     let iterator = call.relay()?;
-    // SAFETY: it is null or an iterator, which has a dtype for each operand.
+    // SAFETY: it is null or an iterator, whose operands are arrays unless it has buffers.
     unsafe {
-        let mut operands =
-            0..if iterator == 0 { 0 } else { ask(COUNT, iterator) as c_int as usize };
-        if operands.any(|index| {
-            items::has_objects((ask(DTYPES, iterator) as *const HostRef).add(index).read())
-        }) {
-            ask(DEALLOCATE, iterator);
-            return call.refuse("it would iterate over objects");
+        let has_objects = |dtype: &HostRef| items::has_objects(*dtype);
+        if iterator == 0 || !each(DTYPES, iterator).iter().flatten().any(has_objects) {
+            return Ok(iterator);
         }
+        let start = |array: &HostRef| {
+            Ok(theirs::<Array>(*array).data.wrapping_add(shadows::shift(*array)?))
+        };
+        let starts: Res<Vec<usize>> = match ask(IS_BUFFERED, iterator) as u8 {
+            0 => each(OPERANDS, iterator).iter().flatten().map(start).collect(),
+            _ => call.refuse("it would put objects in buffers"),
+        };
+        let starts = starts.inspect_err(|_| _ = error::shielded(|| ask(DEALLOCATE, iterator)))?;
+        let restart: extern "C" fn(usize, *const usize, usize) =
+            ordinary::get().function(Table::Array, RESTART);
+        restart(iterator, starts.as_ptr(), 0);
     }
     Ok(iterator)
+}
+
+/// NumPy would make it of the memory in which the iterator starts.
+pub(in crate::numpy) fn view(call: &mut Call) -> Res<usize> {
+    // SAFETY: C passes an iterator.
+    let dtype = unsafe { each(DTYPES, call.words[0]) }.get(call.words[1]).copied().flatten();
+    // SAFETY: that is a dtype.
+    if dtype.is_some_and(|it| unsafe { items::has_objects(it) }) {
+        call.refuse("it would be a view of objects")
+    } else {
+        call.relay()
+    }
 }
 
 /// Its operands or their dtypes, which are borrowed and never change.
@@ -64,7 +100,7 @@ pub(in crate::numpy) fn objects(call: &mut Call) -> Res<usize> {
 
 pub(in crate::numpy) fn deallocate(call: &mut Call) -> Res<usize> {
     SHOWN.with_default(call.gil, |all| {
-        [DTYPES, DTYPES + 1].map(|index| all.remove(&(call.words[0], index)))
+        [DTYPES, OPERANDS].map(|index| all.remove(&(call.words[0], index)))
     });
     call.relay()
 }

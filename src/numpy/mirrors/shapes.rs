@@ -11,10 +11,11 @@ use crate::host::{HostRef, HostType, Res, fail, host_raw, to_host};
 use crate::numpy::copies::piece::{Piece, Special};
 use crate::numpy::ordinary::items::{self, WORD};
 use crate::numpy::ordinary::structs::{
-    ARRAY_TYPE, Array, Dtype, TEXT, THEIR_HEADER, Ufunc, VOID_TYPE, Void, WRITES_BACK, ours, theirs,
+    ARRAY_TYPE, Array, Dtype, OWNS_DATA, TEXT, THEIR_HEADER, Ufunc, VOID_TYPE, Void, WRITES_BACK,
+    ours, theirs,
 };
 use crate::numpy::ordinary::{self, NumPy, Table};
-use crate::object::{Obj, OutOfMemory};
+use crate::object::{Obj, OutOfMemory, observer};
 
 /// The words that the class of a dtype has after those of a type.
 pub(in crate::numpy) const CLASS_WORDS: usize = 8;
@@ -63,11 +64,26 @@ const DATA: Special = Special::Converted {
     },
 };
 
+const FLAGS: Special = Special::Converted {
+    for_c: |_, flags| Ok(flags),
+    for_host: |piece, flags| {
+        if flags & OWNS_DATA as usize != 0 {
+            // NumPy frees the block, unseen by the checker.
+            // SAFETY: the owner is an array.
+            observer::tell(|observer| {
+                observer.disguised(unsafe { theirs::<Array>(piece.owner) }.data)
+            });
+        }
+        Ok(flags)
+    },
+};
+
 static ARRAY: Shape = watching::shape(size_of::<Array>(), |mirror, twin, import| {
     const WORDS: Words = &[
         (offset_of!(Array, data), DATA),
         (offset_of!(Array, base), Special::Reference),
         (offset_of!(Array, dtype), Special::Reference),
+        (offset_of!(Array, flags), FLAGS),
         (offset_of!(Array, weak_references), Special::Hidden),
         (offset_of!(Array, buffer_info), Special::Hidden),
         (offset_of!(Array, handler), Special::Reference),
@@ -151,14 +167,13 @@ static DTYPE_CLASS: Shape = Shape { size: TYPE_SHAPE.size + CLASS_WORDS * WORD, 
 /// The twin is such a class.
 pub(in crate::numpy) unsafe fn complete_class(mirror: Obj, twin: HostRef) -> Res<()> {
     let theirs = twin.ptr() as usize + twin.ty().tp_basicsize as usize - CLASS_WORDS * WORD;
+    observer::tell(|observer| observer.owns_nothing(mirror));
     for index in 0..4 {
         // SAFETY: the words are its one dtype, its number, its scalars' type, and its flags.
         unsafe {
             let word = items::read(theirs + index * WORD);
             let object = HostRef::new(word as *mut u8).filter(|_| index % 2 == 0);
-            // The checker finds the pointer, and must find a reference to go with it.
-            let word =
-                object.map(shown).transpose()?.map_or(word, |it| it.own().into_ptr() as usize);
+            let word = object.map(shown).transpose()?.map_or(word, |it| it.ptr() as usize);
             items::write(mirror.ptr() as usize + TYPE_SHAPE.size + index * WORD, word);
         }
     }

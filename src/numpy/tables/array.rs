@@ -231,7 +231,7 @@ entries! {
         228 NpyIter_Deallocate(Plain) -> Value = iterators::deallocate;
         256 NpyIter_GetDescrArray(Plain) -> Value = iterators::objects;
         257 NpyIter_GetOperandArray(Plain) -> Value = iterators::objects;
-        258 NpyIter_GetIterView(Plain, Plain) -> New;
+        258 NpyIter_GetIterView(Plain, Plain) -> New = iterators::view;
         269 PyArray_CastingConverter(Object, Plain) -> Value;
         270 PyArray_CountNonzero(Object) -> Status;
         271 PyArray_PromoteTypes(Object, Object) -> New;

@@ -74,6 +74,8 @@ pub(crate) trait Observer: Sync {
     /// # Safety
     /// These are the context and the four functions by which NumPy allocates the data of arrays.
     unsafe fn found_array_allocator(&self, allocator: *mut [usize; 5]);
+    /// No pointer in this mirror is a reference of C's.
+    fn owns_nothing(&self, mirror: Obj);
     fn is_guarded(&self, address: usize) -> bool;
     fn size_of(&self, block: *mut c_void) -> Option<usize>;
     /// As `realloc`.
