@@ -1,4 +1,4 @@
-"""Times a call that takes and returns a small array: `arrays.py RUNTIME`. Requests name patterns."""
+"""Times calls that take and return a small array: `arrays.py RUNTIME`. Requests name patterns."""
 
 from __future__ import annotations
 

@@ -74,7 +74,10 @@ fn foreign_pointer(gil: Gil, pointer: *mut c_void, name: Option<&CStr>) -> Res<*
         return Ok(super::datetimes::_PyDateTime_Import(gil)?.cast());
     }
     let ours = STAND_IN.get().map(|find| find(gil, pointer)).transpose().inspect_err(|_| {
-        error::take().inspect(|cause| CAUSE.set(gil, Some(cause.clone()))).map(error::restore);
+        if let Some(cause) = error::take() {
+            CAUSE.set(gil, Some(cause.clone()));
+            error::restore(cause);
+        }
     });
     if let Some(ours) = ours?.flatten() {
         return Ok(ours);

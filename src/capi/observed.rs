@@ -45,6 +45,13 @@ pub(crate) fn all() -> &'static [Export] {
     unsafe { std::slice::from_raw_parts(start.cast(), len) }
 }
 
+/// The positions of the bits that are set.
+#[inline]
+pub(crate) fn positions(bits: u32) -> impl Iterator<Item = usize> {
+    let rest = std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)));
+    rest.take_while(|bits| *bits != 0).map(|bits| bits.trailing_zeros() as usize)
+}
+
 /// The arguments that are passed in words. No function has more.
 pub(crate) type Words = [Unused; 18];
 

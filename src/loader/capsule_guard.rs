@@ -6,6 +6,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::{CStr, c_char, c_void};
 use std::ops::Range;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, PoisonError, RwLock};
 
 use goblin::elf::program_header::PF_X;
@@ -29,6 +31,13 @@ struct Guarded {
 
 static GUARDED: RwLock<Guarded> =
     RwLock::new(Guarded { segments: Vec::new(), published: BTreeMap::new() });
+
+/// Spares most pointers the lock. NumPy opens a capsule for each array that it makes.
+fn may_be_guarded(address: usize) -> &'static AtomicBool {
+    static GRAINS: [AtomicBool; 1 << 14] = [const { AtomicBool::new(false) }; _];
+    &GRAINS[address / GRAIN % GRAINS.len()]
+}
+const GRAIN: usize = 1 << 12;
 
 /// Leads here the libraries that are loaded, and those that the host will import.
 pub(crate) fn start() -> Result<(), String> {
@@ -73,11 +82,12 @@ pub(crate) fn note_library(init: usize) {
     // The headers add private imports to every library.
     let mut public = elf.slots.iter().filter(|slot| !slot.symbol.starts_with('_'));
     if is_new && public.any(|slot| super::is_for_objects(&slot.symbol.replacen("PyPy", "Py", 1))) {
-        let segments = elf.segments.into_iter();
-        guarded.segments.extend(
-            segments
-                .map(|(at, flags)| (base + at.start..base + at.end, flags & PF_X != 0, library)),
-        );
+        for (offsets, flags) in elf.segments {
+            let addresses = base + offsets.start..base + offsets.end;
+            let grains = addresses.clone().step_by(GRAIN).chain([addresses.end]);
+            grains.for_each(|address| may_be_guarded(address).store(true, Relaxed));
+            guarded.segments.push((addresses, flags & PF_X != 0, library));
+        }
     }
 }
 
@@ -91,12 +101,24 @@ pub(crate) fn note_module(init: usize, dict: HostRef) {
         let own = twins::find(value.twin()).and_then(|mirror| {
             mirror.fields::<Capsule>().filter(|it| it.is_ours).map(|it| it.fields.pointer as usize)
         });
+        own.inspect(|pointer| may_be_guarded(*pointer).store(true, Relaxed));
         guarded.published.extend(own.map(|pointer| (pointer, library)));
     }
 }
 
 /// Gives the pointer of a capsule to the code at `caller`, or else null and an `ImportError`.
+#[inline]
 unsafe fn vetted(pointer: *mut c_void, name: *const c_char, caller: f64) -> *mut c_void {
+    if may_be_guarded(pointer as usize).load(Relaxed) {
+        // SAFETY: the caller passed null or a C string.
+        unsafe { judge(pointer, name, caller) }
+    } else {
+        pointer
+    }
+}
+
+#[cold]
+unsafe fn judge(pointer: *mut c_void, name: *const c_char, caller: f64) -> *mut c_void {
     let guarded = GUARDED.read().unwrap_or_else(PoisonError::into_inner);
     let segment = guarded.segments.iter().find(|it| it.0.contains(&(pointer as usize)));
     let published = || Some((false, *guarded.published.get(&(pointer as usize))?));

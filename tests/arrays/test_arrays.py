@@ -77,7 +77,13 @@ def test_the_work_of_a_call_does_not_grow_with_the_arrays_that_exist():
 
 @pytest.mark.parametrize(
     "array",
-    [np.zeros((2, 3)).T, np.arange(9)[::-2], np.array(1), np.frombuffer(b"abcd", "u2"), np.ma.ones(2)],
+    [
+        np.zeros((2, 3)).T,
+        np.arange(9)[::-2],
+        np.array(1),
+        np.frombuffer(b"abcd", "u2"),
+        np.ma.ones(2),
+    ],
 )
 def test_an_array_has_its_fields_and_shares_its_data(twins, array):
     twins.call("fields", array)
@@ -234,7 +240,9 @@ def test_c_sees_a_new_object_at_an_old_address(twins, count):
     assert twins.check(action)[0] == [True] * 3
 
 
-@pytest.mark.parametrize(("dtype", "value"), [("f4", 3), ("U4", "new"), ("O", [7]), (RECORD, (1, [], 2))])
+@pytest.mark.parametrize(
+    ("dtype", "value"), [("f4", 3), ("U4", "new"), ("O", [7]), (RECORD, (1, [], 2))]
+)
 def test_a_dtypes_functions_work_on_any_memory(twins, dtype, value):
     def action(m):
         array = np.arange(1, 4).astype(dtype)

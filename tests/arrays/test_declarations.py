@@ -23,9 +23,14 @@ LENGTHS = {"array": 383, "ufunc": 49}
 
 def in_headers(table):
     """Each entry's index, name and type, and the argument that it steals."""
-    names = {"array": ["__multiarray_api.h", "_public_dtype_api_table.h"], "ufunc": ["__ufunc_api.h"]}
+    names = {
+        "array": ["__multiarray_api.h", "_public_dtype_api_table.h"],
+        "ufunc": ["__ufunc_api.h"],
+    }
     text = "".join((HEADERS / name).read_text() for name in names[table]).replace("\\\n", "")
-    stolen = {name: int(n) for n, name in re.findall(r"STEALS_REF_TO_ARG\((\d)\)[^(]*?(\w+) +\(", text)}
+    stolen = {
+        name: int(n) for n, name in re.findall(r"STEALS_REF_TO_ARG\((\d)\)[^(]*?(\w+) +\(", text)
+    }
     for name, kind, index in re.findall(r"#define (\w+) +(.*)_API\[(\d+)\]", text):
         if int(index) < LENGTHS[table]:
             yield int(index), name, kind, (stolen | ALSO_STOLEN).get(name)

@@ -51,7 +51,9 @@ def test_correct_uses_of_the_whole_api_are_silent():
 
 
 def test_a_hunt_makes_numpys_calls_fail(tmp_path):
-    (tmp_path / "use.py").write_text(f"from support import load_ext\n{LOAD}ext.leak_on_failure([1])")
+    (tmp_path / "use.py").write_text(
+        f"from support import load_ext\n{LOAD}ext.leak_on_failure([1])"
+    )
     options = {"cwd": tmp_path, "env": {"PYTHONPATH": support.TESTS}, "status": 1}
     report = support.run_cagelink("run", "--hunt", "use.py", **options).stderr
     assert f"ndarrays.c:{support.line_of(SOURCE, 'leak_on_failure')}" in report

@@ -53,7 +53,7 @@ def unpack_missing(
     have: dict[str, str] = {}
 
     def may_be_ordinary(name: str) -> bool:
-        """A PyPy wheel may share C structs with a compiled dependency, which must be bridged too."""
+        """A PyPy wheel may share C structs with a compiled dependency, which is then bridged."""
         return not for_pypy or name == _NUMPY
 
     if sees_environment:

@@ -9,7 +9,7 @@ use hashbrown::HashMap;
 use super::duties::Duty;
 use super::hunting;
 use super::traits::{Locking, Traits};
-use crate::capi::observed::{self, Export, Invocation, Role, VARIADIC_CALLER};
+use crate::capi::observed::{self, Export, Invocation, Role, VARIADIC_CALLER, positions};
 use crate::check::books::junk::Junk;
 use crate::check::books::new_tuples;
 use crate::check::books::{blocks, ledger};
@@ -78,12 +78,6 @@ pub(crate) fn calls_in(path: &Path) -> Vec<(usize, bool)> {
     };
     let calls = imported_calls::in_file(path).into_iter().flatten();
     calls.filter_map(|(offset, name)| Some((offset, find(&name)?))).collect()
-}
-
-/// The positions of the bits that are set.
-fn positions(bits: u32) -> impl Iterator<Item = usize> {
-    let rest = std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)));
-    rest.take_while(|bits| *bits != 0).map(|bits| bits.trailing_zeros() as usize)
 }
 
 /// # Safety

@@ -1,11 +1,10 @@
 //! One call of a table's entry, and how its arguments and result cross.
 
 use std::ffi::c_int;
+use std::marker::PhantomData;
 use std::mem::transmute;
 
-use smallvec::SmallVec;
-
-use crate::capi::observed::Role;
+use crate::capi::observed::{Role, positions};
 use crate::host::cpython::locking;
 use crate::host::support::errands;
 use crate::host::{Host, HostRef, Res, adopt, error, fail, from_host, to_host};
@@ -72,6 +71,52 @@ pub(in crate::numpy) struct Function {
     pub parameters: &'static [Parameter],
     pub outcome: Outcome,
     pub body: fn(&mut Call) -> Res<usize>,
+    pub plan: Plan,
+}
+
+/// A bit for each word that is an object, for each that is a stolen one, and for each that points at some.
+pub(in crate::numpy) struct Plan {
+    objects: u32,
+    stolen: u32,
+    arrays: u32,
+}
+
+impl Plan {
+    /// No function has both a real number and an object.
+    pub(in crate::numpy) const fn of(parameters: &[Parameter]) -> Self {
+        let (mut plan, mut index) = (Self { objects: 0, stolen: 0, arrays: 0 }, 0);
+        while index < parameters.len() {
+            match parameters[index] {
+                Parameter::Plain | Parameter::Real => {}
+                Parameter::Object => plan.objects |= 1 << index,
+                Parameter::Stolen => {
+                    (plan.objects, plan.stolen) =
+                        (plan.objects | 1 << index, plan.stolen | 1 << index)
+                }
+                _ => plan.arrays |= 1 << index,
+            }
+            index += 1;
+        }
+        plan
+    }
+}
+
+/// The references that a call holds, each in the word of its argument.
+struct Held<T> {
+    words: Words,
+    /// A bit for each that has one.
+    which: u32,
+    kind: PhantomData<T>,
+}
+
+impl<T> Drop for Held<T> {
+    #[inline]
+    fn drop(&mut self) {
+        // SAFETY: such a word is null or a `T`.
+        positions(self.which).for_each(|index| unsafe {
+            self.words.as_mut_ptr().add(index).cast::<Option<T>>().drop_in_place()
+        });
+    }
 }
 
 /// The arguments that are passed in words. No function has more.
@@ -121,7 +166,7 @@ macro_rules! define_entries {
 define_entries!(a b c d e f g h i j k l);
 
 /// What NumPy is given in place of an argument that points at objects.
-type Twins = SmallVec<[Option<Host>; 4]>;
+type Twins = Vec<Option<Host>>;
 
 impl Call {
     #[inline]
@@ -163,20 +208,9 @@ impl Call {
         )
     }
 
-    fn parameters(&self) -> impl Iterator<Item = (usize, Parameter)> + use<> {
-        self.function
-            .parameters
-            .iter()
-            .copied()
-            .filter(|it| !matches!(it, Parameter::Real))
-            .enumerate()
-    }
-
     #[inline]
-    fn stolen(&self) -> SmallVec<[Own; 2]> {
-        let all = self.parameters().filter(|it| matches!(it.1, Parameter::Stolen));
-        // SAFETY: C has given them up.
-        all.filter_map(|(index, _)| Some(unsafe { self.object(index)?.assume_owned() })).collect()
+    fn stolen(&self) -> Held<Own> {
+        Held { words: self.words, which: self.function.plan.stolen, kind: PhantomData }
     }
 
     fn count(&self, count: Count) -> usize {
@@ -194,44 +228,58 @@ impl Call {
     /// Converts the arguments by the function's declaration, calls NumPy, and converts the result.
     #[inline]
     pub(in crate::numpy) fn relay(&mut self) -> Res<usize> {
-        let (stolen, mut words) = (self.stolen(), self.words);
-        let (mut twins, mut arrays) =
-            (SmallVec::<[(Host, bool); 4]>::new(), Vec::<(usize, Twins)>::new());
-        for (index, parameter) in self.parameters().filter(|it| self.words[it.0] != 0) {
-            // SAFETY: C passes what is declared.
-            match parameter {
-                Parameter::Plain | Parameter::Real => {}
-                Parameter::Object | Parameter::Stolen => {
-                    let twin = to_host(unsafe { Obj::new_unchecked(words[index] as *mut u8) })?;
-                    words[index] = twin.ptr() as usize;
-                    twins.push((twin, matches!(parameter, Parameter::Stolen)));
-                }
+        let (plan, stolen) = (&self.function.plan, self.stolen());
+        let mut twins = Held::<Host> { words: self.words, which: 0, kind: PhantomData };
+        for index in positions(plan.objects) {
+            if let Some(object) = self.object(index) {
+                twins.words[index] = to_host(object)?.into_ptr() as usize;
+                twins.which |= 1 << index;
+            }
+        }
+        let result = if plan.arrays == 0 {
+            twins.which &= !plan.stolen;
+            // SAFETY: each object has been replaced by its twin, and NumPy takes those that it steals.
+            unsafe { self.in_numpy(&twins.words) }
+        } else {
+            self.with_arrays(&mut twins)?
+        };
+        drop(twins);
+        drop(stolen);
+        self.convert(result)
+    }
+
+    /// The rest of a relay, for a function with arguments that point at objects.
+    #[cold]
+    fn with_arrays(&self, twins: &mut Held<Host>) -> Res<usize> {
+        let convert = |index: usize| -> Res<Twins> {
+            match self.function.parameters[index] {
                 Parameter::Objects(count) => {
+                    // SAFETY: C passes what is declared.
                     let all = unsafe {
                         std::slice::from_raw_parts(
-                            words[index] as *const Option<Obj>,
+                            self.words[index] as *const Option<Obj>,
                             self.count(count),
                         )
                     };
-                    let all =
-                        all.iter().map(|it| it.map(|it| to_host(observer::used(it))).transpose());
-                    arrays.push((index, all.collect::<Res<_>>()?));
+                    all.iter()
+                        .map(|it| it.map(|it| to_host(observer::used(it))).transpose())
+                        .collect()
                 }
-                Parameter::NewPlaces(count) => {
-                    arrays.push((index, smallvec::smallvec![None; self.count(count)]))
-                }
-                Parameter::LentPlace => arrays.push((index, smallvec::smallvec![None])),
+                Parameter::NewPlaces(count) => Ok(vec![None; self.count(count)]),
+                _ => Ok(vec![None]),
             }
-        }
-        arrays.iter_mut().for_each(|(index, all)| words[*index] = all.as_mut_ptr() as usize);
-        twins.iter().filter(|it| it.1).for_each(|it| _ = it.0.clone().leak());
-        // SAFETY: each object has been replaced by its twin.
-        let result = unsafe { self.in_numpy(&words) };
-        drop((twins, stolen));
-        for (index, all) in arrays {
-            self.fill_places(index, all, result)?;
-        }
-        self.convert(result)
+        };
+        let given = positions(self.function.plan.arrays).filter(|index| self.words[*index] != 0);
+        let mut arrays: Vec<_> =
+            given.map(|index| Ok((index, convert(index)?))).collect::<Res<_>>()?;
+        arrays.iter_mut().for_each(|(index, all)| twins.words[*index] = all.as_mut_ptr() as usize);
+        twins.which &= !self.function.plan.stolen;
+        // SAFETY: each object has been replaced by its twin, and NumPy takes those that it steals.
+        let result = unsafe { self.in_numpy(&twins.words) };
+        arrays
+            .into_iter()
+            .try_for_each(|(index, all)| self.fill_places(index, all, result))
+            .map(|()| result)
     }
 
     #[cold]

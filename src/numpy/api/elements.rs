@@ -240,18 +240,15 @@ unsafe extern "C" fn get_for(
     caller: f64,
 ) -> usize {
     let mut result = 0;
-    // SAFETY: C passes an item, and the function gives a new reference or null.
     let mut work = || {
-        result =
-            in_numpy(array, usual, GET, 0, |get, dtype, array| unsafe {
-                let object = with_item(item, dtype, false, |item| {
-                    Host::new(get(item, array, 0, 0) as *mut u8)
-                })??;
-                Ok(adopt(object)?.into_ptr() as usize)
-            })
+        // SAFETY: C passes an item, and the function gives a new reference or null.
+        result = in_numpy(array, usual, GET, 0, |get, dtype, array| unsafe {
+            let fetch = |item| Host::new(get(item, array, 0, 0) as *mut u8);
+            Ok(adopt(with_item(item, dtype, false, fetch)??)?.into_ptr() as usize)
+        })
     };
-    // SAFETY: C makes an object only with the GIL.
     let observed = observer::tell(|it| {
+        // SAFETY: C makes an object only with the GIL.
         it.slot_called(unsafe { Gil::assume() }, caller.to_bits() as usize, &mut work)
     });
     observed.unwrap_or_else(work);

@@ -112,11 +112,10 @@ fn wrap(call: &mut Call, index: usize, item: impl Fn(usize) -> Res<Option<Item>>
 
 /// The layouts for null, or for an array with a type's number for each operand.
 fn by_numbers(numbers: usize) -> impl Fn(usize) -> Res<Option<Item>> {
-    // SAFETY: C passes such an array.
     move |operand| {
-        Ok((numbers != 0)
-            .then(|| unsafe { *(numbers as *const c_int).add(operand) })
-            .and_then(item_of))
+        // SAFETY: C passes such an array.
+        let number = (numbers != 0).then(|| unsafe { *(numbers as *const c_int).add(operand) });
+        Ok(number.and_then(item_of))
     }
 }
 
@@ -129,8 +128,9 @@ pub(in crate::numpy) fn replace(call: &mut Call) -> Res<usize> {
     Ok(status)
 }
 
-/// The first link of each ufunc's lists of loops for other dtypes, with C's copy of it once that is made.
-static USER_LOOPS: GilCell<Option<HashMap<usize, (usize, Option<usize>)>>> = GilCell::new(None);
+/// The first link of a ufunc's list of loops for another dtype, with C's copy of it once that is made.
+type UserLoops = HashMap<usize, (usize, Option<usize>)>;
+static USER_LOOPS: GilCell<Option<UserLoops>> = GilCell::new(None);
 
 fn register(call: &mut Call) -> Res<usize> {
     let (status, ufunc, mut position) = (call.relay()?, call.twin(0)?, 0);

@@ -1,7 +1,7 @@
 //! All the [pieces](piece) that C has, and their share in each turn.
 //!
 //! A piece is *hot* and compared at each turn, or *cold* and protected. Once comparing the hot ones
-//! has cost as much as a fault for each of their pages would, they go cold, and a page's next use
+//! has cost as much as protecting them would, they go cold, and a page's next use
 //! makes its pieces hot again. So time follows the arrays that are used, and not those that exist.
 
 pub(super) mod piece;
@@ -26,9 +26,11 @@ use crate::object::twins::{self, Tag, Twin};
 use crate::object::{ByAddress, Gil, GilCell, Guarded, OutOfMemory, observer, turn};
 
 /// Finding a piece takes as long as comparing so many words.
-const WORDS_PER_PIECE: usize = 32;
+const WORDS_PER_PIECE: usize = 64;
 /// While a turn costs less than comparing so many, nothing is protected.
-const FEW_WORDS: usize = 512;
+const FEW_WORDS: usize = 1024;
+/// Pages that go cold together mostly follow each other, so that so many cost as much as one fault.
+const PAGES_PER_FAULT: usize = 16;
 /// After so many faults in one turn, each warms a page more. That bounds the number of mappings.
 const FAULTS_PER_STEP: usize = 16;
 
@@ -57,9 +59,8 @@ static FORGET_ITEMS: OnceLock<fn(Twin)> = OnceLock::new();
 
 /// `forget_items` ends the pieces of the items that a host object owns.
 pub(super) fn install(forget_items: fn(Twin)) {
-    let are_open = |gil| PIECES.with_default(gil, |all| !all.hot.is_empty());
     FORGET_ITEMS.get_or_init(|| forget_items);
-    copies::OTHERS.get_or_init(|| Others { store, load, are_open, parted });
+    copies::OTHERS.get_or_init(|| Others { store, load, parted });
 }
 
 /// A struct is found from its owner, and items from C's address.
@@ -81,10 +82,9 @@ impl Pieces {
         self.hot.swap_remove(&key).inspect(|piece| self.words_per_turn -= cost(piece))
     }
 
-    fn add_cold(&mut self, gil: Gil, pages: Range<usize>, pieces: Vec<Rc<Piece>>) {
-        self.first_pages.extend(pieces.iter().map(|piece| (key(piece), pages.start)));
-        self.cold.insert(pages.start, pieces);
-        faults::enter(gil, pages, on_fault);
+    fn add_cold(&mut self, first_page: usize, pieces: Vec<Rc<Piece>>) {
+        self.first_pages.extend(pieces.iter().map(|piece| (key(piece), first_page)));
+        self.cold.insert(first_page, pieces);
     }
 
     fn remove_cold(&mut self, first_page: usize) -> Vec<Rc<Piece>> {
@@ -93,37 +93,50 @@ impl Pieces {
         pieces
     }
 
-    /// The hot pieces by their pages, if it is time to protect them.
-    fn due(&mut self) -> Option<BTreeMap<usize, Vec<Rc<Piece>>>> {
+    /// Notes that the hot ones have been compared, and says whether it may be time to protect them.
+    #[inline]
+    fn charge(&mut self) -> bool {
         self.words_compared +=
             if self.words_per_turn > FEW_WORDS { self.words_per_turn } else { 0 };
-        if self.words_compared < self.words_to_wait.max(WORDS_PER_FAULT) {
-            return None;
-        }
+        self.words_compared >= self.words_to_wait.max(WORDS_PER_FAULT)
+    }
+
+    /// The hot pieces by their pages, if it is time to protect them.
+    fn due(&mut self) -> Option<Vec<Vec<Rc<Piece>>>> {
         let mut all = BTreeMap::<_, Vec<_>>::new();
         for piece in self.hot.values().filter(|piece| !piece.pages.is_empty()) {
             all.entry(piece.pages.start).or_default().push(Rc::clone(piece));
         }
-        self.words_to_wait = all.len() * WORDS_PER_FAULT;
+        self.words_to_wait = all.len().div_ceil(PAGES_PER_FAULT) * WORDS_PER_FAULT;
         (self.words_compared >= self.words_to_wait).then(|| {
             (self.words_compared, self.words_to_wait) = (0, 0);
-            all
+            all.into_values().collect()
         })
     }
 
-    fn cool(&mut self, gil: Gil, pieces: Vec<Rc<Piece>>) {
-        let pages = pieces[0].pages.clone();
-        faults::enter(gil, pages.clone(), on_fault);
+    /// Protects pages that follow each other. Each list has the pieces that share some of them.
+    fn cool(&mut self, gil: Gil, run: &[Vec<Rc<Piece>>]) {
+        let pages = run[0][0].pages.start..run[run.len() - 1][0].pages.end;
+        run.iter().for_each(|pieces| faults::enter(gil, pieces[0].pages.clone(), on_fault));
         // SAFETY: the pages hold only such copies. A thread without the GIL may write until they are read-only.
         unsafe {
             let is_quiet = faults::protect(&pages, libc::PROT_READ)
-                && !pieces.iter().any(|it| it.has_writes());
+                && !run.iter().flatten().any(|it| it.has_writes());
             if !(is_quiet && faults::protect(&pages, libc::PROT_NONE)) {
-                return open(gil, &pages);
+                return run.iter().for_each(|pieces| open(gil, &pieces[0].pages));
             }
         }
-        pieces.iter().for_each(|piece| _ = self.remove_hot(key(piece)));
-        self.add_cold(gil, pages, pieces);
+        for pieces in run {
+            pieces.iter().for_each(|piece| _ = self.remove_hot(key(piece)));
+            self.add_cold(pieces[0].pages.start, pieces.clone());
+        }
+    }
+
+    /// Those of the hot ones that `is_wanted` picks, which mostly are none.
+    #[inline]
+    fn select(&self, is_wanted: impl Fn(&Piece) -> bool) -> Option<Vec<Rc<Piece>>> {
+        let first = self.hot.values().position(|piece| is_wanted(piece))?;
+        Some(self.hot.values().skip(first).filter(|piece| is_wanted(piece)).cloned().collect())
     }
 }
 
@@ -161,7 +174,8 @@ pub(super) fn add_items(gil: Gil, pages: Range<usize>, pieces: Vec<Rc<Piece>>) {
     for piece in pieces {
         if is_cold {
             twins::tag(piece.owner.twin(), Tag::Extras, true);
-            PIECES.with_default(gil, |all| all.add_cold(gil, piece.pages.clone(), vec![piece]));
+            faults::enter(gil, piece.pages.clone(), on_fault);
+            PIECES.with_default(gil, |all| all.add_cold(piece.pages.start, vec![piece]));
         } else {
             add(piece);
         }
@@ -236,41 +250,51 @@ fn on_fault(gil: Gil, addresses: Range<usize>) {
     }
 }
 
-fn store(gil: Gil, replaced: &mut Replaced) {
-    let written = PIECES.with_default(gil, |all| {
+fn store(gil: Gil, replaced: &mut Replaced) -> bool {
+    let (written, is_due, is_open) = PIECES.with_default(gil, |all| {
         work::count(gil, all.words_per_turn);
-        Vec::from_iter(all.hot.values().filter(|piece| piece.has_writes()).cloned())
+        (all.select(Piece::has_writes), all.charge(), !all.hot.is_empty())
     });
-    if !written.is_empty() {
-        copies::quietly(gil, || {
-            let mut writes = Vec::new();
-            let stored =
-                written.iter().map(|piece| piece.store(&mut writes)).fold(Ok(()), Result::and);
-            piece::store_references(writes, replaced).and(stored)
-        });
-    }
+    written.inspect(|written| store_writes(gil, written, replaced));
+    is_due.then(|| cool(gil));
+    is_open
+}
+
+#[cold]
+fn store_writes(gil: Gil, written: &[Rc<Piece>], replaced: &mut Replaced) {
+    copies::quietly(gil, || {
+        let mut writes = Vec::new();
+        let outcomes = Vec::from_iter(written.iter().map(|piece| piece.store(&mut writes)));
+        piece::store_references(writes, replaced).and(outcomes.into_iter().collect())
+    });
+}
+
+#[cold]
+fn cool(gil: Gil) {
     let due = PIECES.with_default(gil, Pieces::due);
     if let Some(due) = due.filter(|due| !due.is_empty() && faults::are_heard(gil)) {
-        PIECES.with_default(gil, |all| due.into_values().for_each(|pieces| all.cool(gil, pieces)));
+        let runs = due.chunk_by(|pieces, next| pieces[0].pages.end == next[0].pages.start);
+        PIECES.with_default(gil, |all| runs.for_each(|run| all.cool(gil, run)));
     }
 }
 
 fn load(gil: Gil, may_be_other: bool) {
     let changed = PIECES.with_default(gil, |all| {
         all.faults = 0;
-        Vec::from_iter(
-            all.hot.values().filter(|piece| may_be_other || piece.has_changes()).cloned(),
-        )
+        all.select(|piece| may_be_other || piece.has_changes())
     });
-    if !changed.is_empty() {
-        // Loading one piece may end another.
-        let is_hot = |piece: &&Rc<Piece>| {
-            PIECES.with_default(gil, |all| {
-                all.hot.get(&key(piece)).is_some_and(|it| Rc::ptr_eq(it, piece))
-            })
-        };
-        // SAFETY: the place is the copy's own.
-        let load = |piece: &Rc<Piece>| unsafe { piece.load(piece.ours, Some(&mut shown)) };
-        without_fail(gil, || changed.iter().filter(is_hot).try_for_each(load));
-    }
+    changed.inspect(|changed| load_changes(gil, changed));
+}
+
+#[cold]
+fn load_changes(gil: Gil, changed: &[Rc<Piece>]) {
+    // Loading one piece may end another.
+    let is_hot = |piece: &&Rc<Piece>| {
+        PIECES.with_default(gil, |all| {
+            all.hot.get(&key(piece)).is_some_and(|it| Rc::ptr_eq(it, piece))
+        })
+    };
+    // SAFETY: the place is the copy's own.
+    let load = |piece: &Rc<Piece>| unsafe { piece.load(piece.ours, Some(&mut shown)) };
+    without_fail(gil, || changed.iter().filter(is_hot).try_for_each(load));
 }

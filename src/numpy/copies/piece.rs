@@ -12,6 +12,7 @@ use smallvec::SmallVec;
 use crate::host::cross::copies::Replaced;
 use crate::host::{Host, HostRef, Res, to_host};
 use crate::numpy::ordinary::items::{Item, WORD, read, write};
+use crate::numpy::ordinary::structs::Array;
 use crate::object::twins::{self, Tag};
 use crate::object::{Obj, Own};
 
@@ -69,7 +70,16 @@ pub(super) struct Write {
 #[inline]
 unsafe fn differ(left: usize, right: usize, len: usize) -> bool {
     // SAFETY: promised by the caller.
-    unsafe { libc::memcmp(left as *const _, right as *const _, len) != 0 }
+    unsafe {
+        // A call would cost more than comparing an array's struct.
+        if len == size_of::<Array>() {
+            return (0..size_of::<Array>())
+                .step_by(WORD)
+                .fold(0, |all, at| all | read(left + at) ^ read(right + at))
+                != 0;
+        }
+        libc::memcmp(left as *const _, right as *const _, len) != 0
+    }
 }
 
 /// Carries the bytes that have changed from one side to the other. Each side is given as the
@@ -195,18 +205,11 @@ impl Piece {
         self.is_in_doubt.set(true);
         // SAFETY: the memory has the piece's length and layout.
         unsafe {
-            (*self.agreed.get()).resize((2 * self.len).div_ceil(WORD), 0);
-            let Some([ours, theirs]) = self.agreed() else { return Ok(()) };
             if is_first {
-                [place, ours, theirs]
-                    .into_iter()
-                    .for_each(|to| (to as *mut u8).copy_from(self.theirs as *const u8, self.len));
-                self.each_part(|plain, word| {
-                    Ok(_ = word
-                        .map(|_| [place, ours].into_iter().for_each(|to| write(to + plain.end, 0))))
-                })?;
+                self.copy_whole(place);
             }
-            self.each_part(|plain, special| {
+            let Some([ours, theirs]) = self.agreed() else { return Ok(()) };
+            let loaded = self.each_part(|plain, special| {
                 let offset = plain.end;
                 if !is_first {
                     carry([self.theirs, theirs], [place, ours], plain);
@@ -215,12 +218,9 @@ impl Piece {
                 let word = read(self.theirs + offset);
                 let new = match (special, HostRef::new(word as *mut u8)) {
                     (Special::Reference, Some(object)) => {
-                        match twins::find_tagged(object.twin(), Tag::Shown) {
-                            Some(known) if known.ptr() as usize == read(ours + offset) => {
-                                known.ptr() as usize
-                            }
-                            _ => show(object)?.ptr() as usize,
-                        }
+                        twins::find_tagged(object.twin(), Tag::Shown)
+                            .map_or_else(|| show(object), Ok)?
+                            .ptr() as usize
                     }
                     (Special::Converted { for_c, .. }, _) => for_c(self, word)?,
                     _ => 0,
@@ -230,10 +230,31 @@ impl Piece {
                     [place, ours].into_iter().for_each(|to| write(to + offset, new));
                 }
                 Ok(())
-            })?;
+            });
+            self.is_in_doubt.set(show.is_none() || loaded.is_err());
+            loaded
         }
-        self.is_in_doubt.set(show.is_none());
-        Ok(())
+    }
+
+    /// Takes the host's bytes as they are.
+    #[inline]
+    unsafe fn copy_whole(&self, place: usize) {
+        // SAFETY: no reference to the bytes is kept, and all that they have room for is written.
+        unsafe {
+            let (agreed, words) = (&mut *self.agreed.get(), (2 * self.len).div_ceil(WORD));
+            agreed.reserve_exact(words);
+            agreed.as_mut_ptr().add(words - 1).write(0);
+            for to in [place, agreed.as_mut_ptr() as usize, agreed.as_mut_ptr() as usize + self.len]
+            {
+                match self.len == size_of::<Array>() {
+                    true => {
+                        (to as *mut [u8; size_of::<Array>()]).copy_from(self.theirs as *const _, 1)
+                    }
+                    false => (to as *mut u8).copy_from(self.theirs as *const u8, self.len),
+                }
+            }
+            agreed.set_len(words);
+        }
     }
 
     /// Gives the host what C has written, apart from references, which it adds to `writes`.

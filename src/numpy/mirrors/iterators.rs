@@ -4,8 +4,9 @@ use std::mem::offset_of;
 
 use super::shadows;
 use super::watching::{self, Words};
+use crate::host::Res;
 use crate::host::kinds::shape::Shape;
-use crate::numpy::copies::piece::Special;
+use crate::numpy::copies::piece::{Piece, Special};
 use crate::numpy::ordinary::items::WORD;
 use crate::numpy::ordinary::structs::{
     Array, Broadcast, Flat, MOST_OPERANDS, Neighbours, Translate, ours, theirs,
@@ -13,15 +14,15 @@ use crate::numpy::ordinary::structs::{
 use crate::object::Obj;
 
 const DATA: Special = Special::Converted {
-    // SAFETY: the owner is an iterator.
-    for_c: |piece, address| {
-        Ok(address.wrapping_add(shadows::shift(unsafe { theirs::<Flat>(piece.owner) }.array)?))
-    },
-    // SAFETY: as above.
-    for_host: |piece, address| {
-        Ok(address.wrapping_sub(shadows::shift(unsafe { theirs::<Flat>(piece.owner) }.array)?))
-    },
+    for_c: |piece, address| Ok(address.wrapping_add(shift(piece)?)),
+    for_host: |piece, address| Ok(address.wrapping_sub(shift(piece)?)),
 };
+
+/// How far C's items of the iterator's array lie from NumPy's.
+fn shift(piece: &Piece) -> Res<usize> {
+    // SAFETY: the owner is an iterator.
+    shadows::shift(unsafe { theirs::<Flat>(piece.owner) }.array)
+}
 
 /// The words of an iterator whose `translate` is ours.
 macro_rules! words {

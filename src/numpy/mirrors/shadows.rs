@@ -106,7 +106,8 @@ impl Items {
         let (all, mut objects) = (self.extent(), Vec::new());
         items::each_address(self.data, &Vec::from_iter(self.axes()), &mut |address| {
             objects.try_reserve(item.objects.len()).map_err(|_| OutOfMemory)?;
-            Ok(objects.extend(item.objects.iter().map(|offset| address - all.start + offset)))
+            objects.extend(item.objects.iter().map(|offset| address - all.start + offset));
+            Ok(())
         })?;
         objects.sort_unstable();
         objects.dedup();

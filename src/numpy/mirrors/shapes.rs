@@ -68,11 +68,10 @@ const FLAGS: Special = Special::Converted {
     for_c: |_, flags| Ok(flags),
     for_host: |piece, flags| {
         if flags & OWNS_DATA as usize != 0 {
-            // NumPy frees the block, unseen by the checker.
             // SAFETY: the owner is an array.
-            observer::tell(|observer| {
-                observer.disguised(unsafe { theirs::<Array>(piece.owner) }.data)
-            });
+            let data = unsafe { theirs::<Array>(piece.owner) }.data;
+            // NumPy frees the block, unseen by the checker.
+            observer::tell(|observer| observer.disguised(data));
         }
         Ok(flags)
     },

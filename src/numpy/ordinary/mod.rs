@@ -25,6 +25,7 @@ pub(super) enum Table {
 pub(super) struct NumPy {
     /// The address of each [`Table`].
     pub(super) tables: [usize; 2],
+    lengths: [usize; 2],
     /// The version of its API, or the newest that is declared.
     pub(super) version: u32,
     /// The one dtype that each built-in number stands for, which never changes.
@@ -53,7 +54,7 @@ static NUMPY: OnceLock<NumPy> = OnceLock::new();
 /// The NumPy that has been found. It needs no GIL.
 #[inline]
 pub(super) fn get() -> &'static NumPy {
-    NUMPY.wait()
+    NUMPY.get().expect("NumPy is found before any of its objects has a mirror")
 }
 
 /// The tables of the ordinary NumPy, if that has been imported.
@@ -78,7 +79,7 @@ pub(super) fn find(gil: Gil) -> Result<Option<&'static NumPy>, Unknown> {
     let modules = [c"numpy._core._multiarray_umath", c"numpy.core._multiarray_umath"];
     let search = || error::shielded(|| modules.into_iter().find_map(tables_in));
     let Some(tables) = lifecycle::undisturbed(gil, search) else { return Ok(None) };
-    let mut numpy = NumPy { tables, version: 0, builtin_dtypes: [0; _] };
+    let mut numpy = NumPy { tables, lengths: [369, 47], version: 0, builtin_dtypes: [0; _] };
     // SAFETY: the first entry gives the version of the ABI, and in this one the others are as here.
     unsafe {
         let abi = numpy.function::<extern "C" fn() -> u32>(Table::Array, 0)();
@@ -86,6 +87,12 @@ pub(super) fn find(gil: Gil) -> Result<Option<&'static NumPy>, Unknown> {
             return Err(Unknown { tables, abi });
         }
         numpy.version = numpy.function::<extern "C" fn() -> u32>(Table::Array, 211)().min(NEWEST);
+        numpy.lengths = match numpy.version {
+            ..0x15 => numpy.lengths,
+            0x15 => [369, 48],
+            0x16 => [379, 49],
+            _ => [383, 49],
+        };
         let dtype = numpy.function::<extern "C" fn(c_int) -> usize>(Table::Array, 45);
         let shared = |number| Some(dtype(number)).filter(|first| *first == dtype(number));
         numpy.builtin_dtypes = std::array::from_fn(|number| shared(number as c_int).unwrap_or(0));
@@ -104,15 +111,9 @@ impl NumPy {
     /// The word at an index of a table, or zero if this version's ends before it.
     #[inline]
     pub(super) fn entry(&self, table: Table, index: usize) -> usize {
-        let lengths = match self.version {
-            ..0x15 => [369, 47],
-            0x15 => [369, 48],
-            0x16 => [379, 49],
-            _ => [383, 49],
-        };
         let first = self.tables[table as usize] as *const usize;
         // SAFETY: the table has this length, and lasts for ever.
-        if index < lengths[table as usize] { unsafe { first.add(index).read() } } else { 0 }
+        if index < self.lengths[table as usize] { unsafe { first.add(index).read() } } else { 0 }
     }
 
     /// # Safety

@@ -30,6 +30,7 @@ macro_rules! export {
             index: $index,
             parameters: &[$($parameter),*],
             outcome: Outcome::$outcome,
+            plan: call::Plan::of(&[$($parameter),*]),
             body: [$($body,)? call::Call::relay][0],
         };
 

@@ -288,6 +288,9 @@ pub(super) fn store_writes(gil: Gil, replaced: &mut Replaced) -> Res<()> {
 pub(super) fn load_changes(gil: Gil, may_be_other: bool) {
     let changed: Vec<_> = ARRAYS.with_default(gil, |all| {
         (all.faults, all.has_checked_handler) = (0, false);
+        if !all.pages.are_any_hot() {
+            return Vec::new();
+        }
         let parts =
             all.pages.hot_parts().filter(|(array, at)| may_be_other || !array.is_unchanged(at));
         parts.map(|(array, indexes)| (Rc::clone(array), indexes)).collect()

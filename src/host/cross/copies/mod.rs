@@ -28,12 +28,10 @@ static PATCHES: GilCell<Option<fn(Gil)>> = GilCell::new(None);
 
 /// How a layer above keeps copies of its own in step.
 pub(crate) struct Others {
-    /// Gives the host what C has written.
-    pub(crate) store: fn(Gil, &mut Replaced),
+    /// Gives the host what C has written. False if no copy had to be compared.
+    pub(crate) store: fn(Gil, &mut Replaced) -> bool,
     /// Shows C what the host has changed. If told so, a known address may be that of a new object.
     pub(crate) load: fn(Gil, bool),
-    /// Whether any has to be compared.
-    pub(crate) are_open: fn(Gil) -> bool,
     pub(crate) parted: fn(Twin),
 }
 
@@ -71,18 +69,27 @@ fn to_host() {
     let Some(gil) = locking::held() else { return };
     // What C has replaced is released last. That may run C again.
     while turn::is_of_c() {
-        let (mut replaced, others) = (Replaced::default(), OTHERS.get());
-        others.inspect(|others| (others.store)(gil, &mut replaced));
+        let mut replaced = Replaced::default();
+        turn::set(gil, false, false);
+        // Storing one of theirs may leave one of these to be stored.
+        let are_others_open = OTHERS.get().is_some_and(|others| (others.store)(gil, &mut replaced));
         if are_own_open(gil) {
-            quietly(gil, || {
-                PATCHES.get(gil).inspect(|carry| carry(gil));
-                let stored = arrays::store_writes(gil, &mut replaced);
-                stored.and(tuples::share_filled(gil)).and(values::share_newest(gil))
-            });
+            store_own(gil, &mut replaced);
         }
-        turn::set(gil, others.is_some_and(|it| (it.are_open)(gil)) || are_own_open(gil), false);
+        if are_others_open || are_own_open(gil) {
+            turn::open(gil);
+        }
         drop(replaced);
     }
+}
+
+#[inline(never)]
+fn store_own(gil: Gil, replaced: &mut Replaced) {
+    quietly(gil, || {
+        PATCHES.get(gil).inspect(|carry| carry(gil));
+        let stored = arrays::store_writes(gil, replaced);
+        stored.and(tuples::share_filled(gil)).and(values::share_newest(gil))
+    });
 }
 
 fn to_c() {
