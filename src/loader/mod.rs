@@ -241,6 +241,12 @@ fn library_api(path: PathBuf) -> Option<&'static str> {
     elf::Elf::read(&path).ok().as_ref().map(view_of)
 }
 
+/// Whether a capsule of this name may pass between a bridged extension and an ordinary one.
+#[pyfunction]
+fn serves_both_sides(name: std::ffi::CString) -> bool {
+    crate::capi::is_free_of_objects(&name) == Some(true)
+}
+
 /// Checks the library at `path` without running any of its code.
 #[pyfunction]
 fn inspect_library(path: PathBuf, init_function: &str) -> Report {
@@ -287,5 +293,6 @@ pub(crate) fn register(m: &Bound<PyModule>) -> PyResult<()> {
     m.add_function(wrap_pyfunction!(inspect_library, m)?)?;
     m.add_function(wrap_pyfunction!(expect_earlier_builds, m)?)?;
     m.add_function(wrap_pyfunction!(library_api, m)?)?;
+    m.add_function(wrap_pyfunction!(serves_both_sides, m)?)?;
     m.add_function(wrap_pyfunction!(open_library, m)?)
 }

@@ -256,6 +256,7 @@ def test_a_dtypes_functions_work_on_any_memory(twins, dtype, value):
     [
         (lambda m: m.define_dtype(), "PyArray_RegisterDataType .* a dtype that C defines"),
         (lambda m: m.objects_in_own_memory(1), "PyArray_New .* objects in C's own memory"),
+        (lambda m: m.untested_view(1), "objects in C's own memory"),
         (lambda m: m.negated(objects(1), np.dtype("O")), "NpyIter_MultiNew .* objects in buffers"),
         (lambda m: m.neighbours(objects(1)[None], 0), "NeighborhoodIterNew .* over objects"),
     ],

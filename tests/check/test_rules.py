@@ -156,6 +156,7 @@ def test_the_note_says_what_is_wrong(outcomes, name, words):
         "ext.keep_text(False, 'caf\xe9' + str(1))",
         "assert ext.fill_after_splice(False, type('Sub', (list,), {})) == [False]",
         "T = load_ext('duties').pooled(False); T(); assert not __import__('weakref').ref(T())()",
+        "ext.keep_contents(False)",
         "ext.share_variable(False), ext.replace_environment(False)",
         "signal.signal(signal.SIGINT, lambda *_: None); ext.interrupt_without_gil(False)",
         "ext.start_worker(False); assert not cagelink.faults(); ext.finish_worker(False)",

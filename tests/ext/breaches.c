@@ -331,6 +331,14 @@ CASE(keep_text) {
     return PyBool_FromLong(faulty || !kept);
 }
 
+/* The capsule is kept for the sake of its pointer. */
+CASE(keep_contents) {
+    static int contents;
+    static void *volatile kept;
+    kept = PyCapsule_GetPointer(PyCapsule_New(&contents, NULL, NULL), NULL);
+    return PyBool_FromLong(faulty || !kept);
+}
+
 CASE(replace_environment) {
     char **copy = calloc(2, sizeof *copy);
     copy[0] = strdup("NAME=value");
@@ -418,7 +426,7 @@ static void free_module(void *Py_UNUSED(module)) {
     X(pass_null) X(append_to_null) X(call_with_list) X(step_non_iterator) X(set_past_list)        \
     X(free_inside_block) X(free_lent_text) X(copy_unterminated_text) X(keep_text)                 \
     X(fill_after_splice) X(swallow_in_lookup) X(release_local) X(share_variable) \
-    X(replace_environment)
+    X(keep_contents) X(replace_environment)
 
 CASES(ENTRY)
 

@@ -280,6 +280,12 @@ BODY(objects_in_own_memory) {
     npy_intp len = 1;
     return PyArray_SimpleNewFromData(1, &len, NPY_OBJECT, &a);
 }
+BODY(untested_view) {
+    npy_intp len = 1;
+    PyObject *view = PyArray_SimpleNewFromData(1, &len, NPY_OBJECT, &a);
+    PyArray_SetBaseObject(A(view), Py_NewRef(a));
+    return view;
+}
 BODY(define_dtype) {
     PyArray_DescrProto proto = {0};
     return PyArray_RegisterDataType(&proto) < 0 ? NULL : Py_NewRef(Py_None);

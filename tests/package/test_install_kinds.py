@@ -1,11 +1,16 @@
 """`cagelink install` on builds that run their modules, share a C API, or cannot work."""
 
+import subprocess
+import sysconfig
+
+import numpy as np
 import pytest
 from data.backend import write_wheel
-from samples import compile_library, compile_module
+from samples import compile_library, compile_module, module_source
 from support import run_cagelink
 from test_install import ANSWER, PLATFORM, index, packages, project, publish
 
+from cagelink._base import paths
 from cagelink._install.stand_ins import cargo
 
 __all__ = ["index", "packages"]
@@ -49,6 +54,68 @@ def test_a_dependency_whose_c_api_is_used_is_built_for_the_bridge(tmp_path, inde
     assert "uses the C API of provider" in run_cagelink("install", folder).stderr
     code = f"{ANSWER}; import provider, other; print('__cagelink__' in dir(other))"
     assert run_cagelink("run", "-c", code).stdout == "7 True\nFalse\n"
+
+
+FUNCTIONS = """
+static int seven(void) { return 7; }
+static long offered(PyObject *module) {
+    PyObject *table = Py_BuildValue("{sN}", "seven", PyCapsule_New(seven, "%s", NULL));
+    return PyModule_AddObject(module, "__pyx_capi__", table);
+}
+"""
+CALLER = """
+static long taken(void) {
+    PyObject *table = PyObject_GetAttrString(PyImport_ImportModule("provider.c"), "__pyx_capi__");
+    PyObject *capsule = PyDict_GetItemString(table, "seven");
+    int (*seven)(void) = PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule));
+    return seven ? seven() : -1;
+}
+"""
+
+
+def ordinary_library(path, source):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    includes = [f"-I{sysconfig.get_path('include')}"]
+    command = ["cc", "-shared", "-fPIC", *includes, "-o", path, "-xc", "-"]
+    subprocess.run(command, input=source.encode(), check=True)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("signature", "stays"), [("int (void)", True), ("int (PyObject *)", False)]
+)
+def test_a_dependency_whose_functions_have_no_objects_stays_ordinary(
+    tmp_path, index, signature, stays
+):
+    name = f"provider/c{sysconfig.get_config_var('EXT_SUFFIX')}"
+    source = module_source("c", "offered(self)", FUNCTIONS % signature)
+    library = ordinary_library(tmp_path / name, source).read_bytes()
+    files = {name: library, "provider/__init__.py": b"from . import c; c.answer()"}
+    write_wheel(index, "provider", "1.0", files)
+    folder = project(tmp_path / "user", value="taken()", prelude=CALLER, needs=["provider"])
+    assert ("uses the C API of provider" not in run_cagelink("install", folder).stderr) == stays
+    ran = run_cagelink("run", "-c", ANSWER, status=0 if stays else 1)
+    assert ran.stdout == "7 True\n" * stays
+
+
+def test_numpy_stays_ordinary_beside_a_user_of_its_api(tmp_path, packages):
+    prelude = f'#include "{np.get_include()}/numpy/arrayobject.h"'
+    value = "PyArray_ImportNumPyAPI() + PyDataType_ELSIZE(PyArray_DescrFromType(NPY_INT16))"
+    folder = project(tmp_path / "user", value=value, prelude=prelude, needs=["numpy"])
+    built = run_cagelink("install", folder, env={"CPATH": np.get_include()})
+    assert "C API of numpy" not in built.stderr
+    assert not (packages / "numpy").exists()
+    assert run_cagelink("run", "-c", ANSWER).stdout == "2 True\n"
+
+
+def test_an_ordinary_extension_is_refused_the_capsule_of_a_bridged_one(tmp_path):
+    compile_module(tmp_path / f"provider{paths.SUFFIX}", "offered(self)", PROVIDER)
+    # The capsule's name is in no string of the library.
+    computed = USER.replace('"provider._C_API"', 'strcat((char[32]){"prov"}, "ider._C_API")')
+    ordinary_library(tmp_path / "user.so", module_source("user", "taken()", computed))
+    ran = run_cagelink("run", "-c", "import user; user.answer()", cwd=tmp_path, status=1)
+    assert "ImportError" in ran.stderr
+    assert f"uses the C API of {tmp_path}/provider" in ran.stderr
 
 
 @pytest.mark.parametrize(

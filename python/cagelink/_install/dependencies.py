@@ -7,6 +7,7 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import cache, partial
 from importlib import metadata
 from pathlib import Path
 
@@ -18,7 +19,7 @@ from .._base import paths
 from .._base.errors import CommandError, say
 from .._base.paths import normal_name
 from .._store import sharing
-from . import causes, fetch, folder
+from . import causes, fetch, folder, offers
 from .backend import Backend
 from .folder import Distribution
 from .pip import Pip, PipError
@@ -164,11 +165,13 @@ def bridge_shared(
     present: dict[str, metadata.Distribution | Distribution] = {**of_environment(), **ours}
     tried = {_NUMPY}
     users = [each for each in [*asked, *needed] if each.is_bridged]
+    roots = dict.fromkeys(each.root for each in [*needed, *held.values()])
+    is_harmless = cache(partial(offers.needs_no_bridge, folders=roots))
     for user in users:
         libraries = _bridged_modules(user).values()
         direct = {normal_name(need.name) for need in user.requirements()}
         for name in sorted(({*result} | direct) & present.keys() - tried):
-            if not sharing.uses_api(libraries, _ordinary_modules(present[name])):
+            if not sharing.uses_api(libraries, _ordinary_modules(present[name]), is_harmless):
                 continue
             tried.add(name)
             say(f"{user} uses the C API of {name}, so that is built for the bridge too")

@@ -3,7 +3,7 @@
 import mmap
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 # An attribute that holds a C API, and says whose. Many packages have a `_C_API`.
 _API_NAME = re.compile(rb"\0(_[A-Z]{3,}_API)(?=\0)")
@@ -34,11 +34,17 @@ def modules_named(library: str, modules: Iterable[str]) -> list[str]:
     return list(filter(is_named, modules))
 
 
-def uses_api(users: Iterable[str], provider: dict[str, str]) -> bool:
+def uses_api(
+    users: Iterable[str],
+    provider: dict[str, str],
+    is_harmless: Callable[[str], bool] = lambda module: False,
+) -> bool:
     """Whether any of the libraries `users` reaches into a package, given as its modules' files."""
     names = {name for file in provider.values() for name in _API_NAME.findall(_content(file))}
     for user in users:
         content = _content(user)
-        if modules_named(user, provider) or any(content.find(name) >= 0 for name in names):
+        if any(content.find(name) >= 0 for name in names):
+            return True
+        if not all(map(is_harmless, modules_named(user, provider))):
             return True
     return False

@@ -5,6 +5,7 @@ use std::ptr::NonNull;
 
 use super::call::Call;
 use crate::capi::glue::enter;
+use crate::host::cpython::{error, exception};
 use crate::host::support::errands;
 use crate::host::{Host, HostRef, Res, adopt, from_host, sys, to_host};
 use crate::numpy::mirrors::shadows;
@@ -13,6 +14,8 @@ use crate::numpy::ordinary::structs::{Array, OBJECT, OUR_HEADER, THEIR_HEADER, o
 use crate::numpy::ordinary::{self, Table};
 use crate::object::memory::{blocks, tracing::Family};
 use crate::object::{Obj, Own, cell};
+
+const OWN_MEMORY: &str = "the array would keep objects in C's own memory";
 
 pub(in crate::numpy) fn new_dtype(call: &mut Call) -> Res<usize> {
     call.refuse("it would give NumPy a dtype that C defines")
@@ -30,9 +33,7 @@ fn with_data(call: &mut Call, has_objects: impl FnOnce(&Call) -> Res<bool>) -> R
     if call.words[5] != 0 {
         match shadows::for_host(call.gil, call.words[5]) {
             Some(theirs) => call.words[5] = theirs,
-            None if has_objects(call)? => {
-                return call.refuse("the array would keep objects in C's own memory");
-            }
+            None if has_objects(call)? => return call.refuse(OWN_MEMORY),
             None => {}
         }
     }
@@ -50,6 +51,14 @@ pub(in crate::numpy) fn new(call: &mut Call) -> Res<usize> {
 
 pub(in crate::numpy) fn new_from_dtype(call: &mut Call) -> Res<usize> {
     with_data(call, |call| is_dtype_of_objects(call.object(1)))
+}
+
+/// NumPy hardly ever fails to make a view, so callers such as rust-numpy look only after this call.
+pub(in crate::numpy) fn set_base(call: &mut Call) -> Res<usize> {
+    if call.object(0).is_none() && error::clear_if(exception!(PyExc_NotImplementedError)) {
+        return call.refuse(OWN_MEMORY);
+    }
+    call.relay()
 }
 
 /// NumPy counts the array's references, so the call must add none.

@@ -243,7 +243,7 @@ entries! {
         277 PyArray_NewLikeArray(Object, Plain, Stolen, Plain) -> New;
         279 PyArray_ConvertClipmodeSequence(Object, Plain, Plain) -> Value;
         280 PyArray_MatrixProduct2(Object, Object, Object) -> New;
-        282 PyArray_SetBaseObject(Object, Stolen) -> Status;
+        282 PyArray_SetBaseObject(Object, Stolen) -> Status = arrays::set_base;
         284 PyArray_RemoveAxesInPlace(Object, Plain) -> Value;
         285 PyArray_DebugPrint(Object) -> Value;
         286 PyArray_FailUnlessWriteable(Object, Plain) -> Status;

@@ -14,6 +14,7 @@ use crate::check::place::calls::{self, Brief, Call, CallId};
 use crate::check::place::libraries;
 use crate::check::place::sites::{Place, Site};
 use crate::check::report::faults::{self, Kind};
+use crate::host::builtins::capsule::Capsule;
 use crate::object::bytes::Bytes;
 use crate::object::statics::{self, is_pinned};
 use crate::object::text::Text;
@@ -84,22 +85,23 @@ fn held_by_c(gil: Gil, is_wanted: impl Fn(&Account) -> bool) -> Vec<(Obj, Pointe
         is_there && !dying::is_dying(*object) && !is_uncounted(*object)
     });
     let mut found = pointers::search(&held);
-    add_pointers_to_text(&held, &mut found);
+    add_pointers_to_contents(&held, &mut found);
     held.into_iter().zip(found).collect()
 }
 
-/// C may keep a reference for the sake of an object's text, and point only to that.
-fn add_pointers_to_text(objects: &[Obj], found: &mut [Pointers]) {
-    let text = |object: &Obj| {
+/// C may keep a reference for the sake of an object's text or a capsule's pointer, and point only to that.
+fn add_pointers_to_contents(objects: &[Obj], found: &mut [Pointers]) {
+    let contents = |object: &Obj| {
         let data = Bytes::borrowed(object).map(|bytes| bytes.as_slice().as_ptr() as usize);
+        let data = data.or_else(|| Some(object.fields::<Capsule>()?.fields.pointer as usize));
         data.or_else(|| Text::of(*object).map(Text::utf8_address)).filter(|at| *at != 0)
     };
     let missing = |object, found: &Pointers| ledger::balance(object) - found.elsewhere;
     let short = objects.iter().zip(found).filter(|(object, found)| missing(**object, found) > 0);
     let (addresses, short): (Vec<_>, Vec<_>) =
-        short.filter_map(|each| Some((text(each.0)? & !7, each))).unzip();
-    for ((object, found), to_text) in short.into_iter().zip(pointers::count(&addresses)) {
-        found.elsewhere += to_text.elsewhere.min(missing(*object, found));
+        short.filter_map(|each| Some((contents(each.0)? & !7, each))).unzip();
+    for ((object, found), to_contents) in short.into_iter().zip(pointers::count(&addresses)) {
+        found.elsewhere += to_contents.elsewhere.min(missing(*object, found));
     }
 }
 
