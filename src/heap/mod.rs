@@ -4,77 +4,51 @@
 //! nothing is `unsafe`. [`Heap::mutator`] gives a [`Mutator`], which works with the unchecked
 //! references in [`raw`].
 
-mod barrier;
-mod cage;
-mod collect;
-mod config;
-mod drops;
-mod ephemerons;
-mod evacuate;
-mod finalize;
-mod fork;
-mod handles;
-mod holes;
-mod identities;
-mod inspect;
-mod key;
-mod mapping;
-mod mark;
-mod marker;
+mod containers;
+mod lists;
+mod memory;
 mod mutator;
-mod nursery;
-mod object;
-mod parallel;
-mod policy;
-mod pool;
-mod presence;
-mod registry;
-mod roots;
-pub(crate) mod run;
+mod pacing;
+mod pause;
 mod safe;
-mod shared;
-mod slots;
-mod space;
-mod state;
-mod stats;
-mod tables;
-mod tracer;
+mod system;
+mod threads;
+mod tracing;
 mod typed;
-mod waits;
-mod world;
 
 pub use cagelink_macros::Trace;
-pub use config::{Collector, Config, OutOfMemory, Scope, UnknownCollector};
-pub use handles::{Interior, Pinned, Root, Weak};
-pub use inspect::{CensusEntry, Corruption};
-pub use key::Key;
-pub(crate) use mutator::Collected;
-pub use mutator::Mutator;
-pub use safe::{Context, Fields, Int, Local, Null, Record, Ref, Rooted, Storable};
-pub use shared::Heap;
-pub use stats::{Collection, Stats};
-pub(crate) use tables::keep_first;
-pub use typed::{Ephemeron, Gc, GcCell, Slot, Trace, View, Visitor, WeakMap};
+pub use containers::ephemeron::Ephemeron;
+pub use containers::weak_map::WeakMap;
+pub use memory::key::Key;
+pub(crate) use mutator::collected::Collected;
+pub use mutator::handles::{Interior, Pinned, Root, Weak};
+pub use mutator::heap::Heap;
+pub use mutator::member::Mutator;
+pub use pacing::config::{Collector, Config, OutOfMemory, Scope, UnknownCollector};
+pub use pacing::stats::{Collection, Stats};
+pub use pause::inspect::{CensusEntry, Corruption};
+pub use safe::context::Context;
+pub use safe::local::Local;
+pub use safe::record::Record;
+pub use safe::reference::Ref;
+pub use safe::storable::{Fields, Int, Null, Rooted, Storable};
+pub(crate) use system::run::prefetch;
+pub(crate) use system::{keep_first, lock};
+pub use typed::cells::{GcCell, Slot};
+pub use typed::gc::{Gc, View};
+pub use typed::trace::{Trace, Visitor};
 
 /// Unchecked references, for embedders that keep the rooting rules themselves.
 pub mod raw {
-    pub use super::object::{Object, Value};
-    pub use super::tables::{LinkTable, Panic, Survivors};
+    pub use super::lists::link_table::LinkTable;
+    pub use super::memory::object::{Object, Value};
+    pub use super::system::Panic;
+    pub use super::tracing::survivors::Survivors;
 }
 
 /// What `#[derive(Trace)]` expands to uses these.
 #[doc(hidden)]
-pub use typed::derived;
-
-use crate::sync::{Mutex, MutexGuard};
-
-/// Bytes in a heap word.
-const WORD: usize = size_of::<usize>();
-
-/// Locks a mutex, poisoned or not: the heap panics only where its state is consistent.
-pub(crate) fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
-}
+pub use typed::trace::derived;
 
 /// Runs the examples in the guide.
 #[cfg(doctest)]

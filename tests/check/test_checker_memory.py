@@ -120,8 +120,8 @@ def test_what_is_in_reach_or_in_no_cycle_is_no_fault():
 
 
 @pytest.mark.network
-def test_leaks_through_another_extensions_api_and_the_remedy_without_it(tmp_path):
-    def run(site, status):
+def test_leaks_through_a_bridged_numpy_are_those_through_an_ordinary_one(tmp_path):
+    def run(site):
         code = f"""
             cagelink.enable()
             import json, numpy
@@ -133,14 +133,12 @@ def test_leaks_through_another_extensions_api_and_the_remedy_without_it(tmp_path
             print(json.dumps([run(False), run(True)]))
         """
         env = {"CAGELINK_CHECK": 1, "PYTHONPATH": site}
-        return support.run_script(code, env=env, status=status)
+        return json.loads(support.run_script(code, env=env).stdout)
 
     source = support.source_of("arrays")
     support.run_cagelink("install", "--target", tmp_path / "a", "--wheel", "numpy==2.4.6")
-    correct, faulty = json.loads(run(tmp_path / "a", 0).stdout)
-    assert correct == []
-    assert sorted((f["steps"][0]["line"], f["count"]) for f in faulty) == [
-        (support.line_of(source, name), 2) for name in ("convert", "wrap")
-    ]
-    support.run_python("-m", "pip", "install", "--only-binary=numpy", "-t", tmp_path / "b", "numpy")
-    assert "use `cagelink install --wheel numpy`" in run(tmp_path / "b", 1).stderr
+    for correct, faulty in run(tmp_path / "a"), run(tmp_path):
+        assert correct == []
+        assert sorted((f["steps"][0]["line"], f["count"]) for f in faulty) == [
+            (support.line_of(source, name), 2) for name in ("convert", "wrap")
+        ]

@@ -10,7 +10,7 @@ from support import ROOT
 
 SOURCE = ROOT / "src"
 PACKAGE = ROOT / "python" / "cagelink"
-FOLDED = ("object", "host", "check")
+FOLDED = ("heap", "object", "host", "check")
 MOST_FILES = 16
 
 _NOT_CODE = re.compile(r"""//[^\n]*|'"'|"(?:\\.|[^"\\])*\"""")

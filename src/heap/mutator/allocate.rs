@@ -1,10 +1,12 @@
 //! Allocation that never collects: the bump pointer, new buffers and large objects.
 
-use super::{Mutator, return_buffer};
-use crate::heap::object::{Object, Value, WATCHED};
-use crate::heap::run::prefetch;
-use crate::heap::state::Urgency;
-use crate::heap::{Collector, Key, WORD, lock};
+use super::member::{Mutator, return_buffer};
+use crate::heap::memory::key::Key;
+use crate::heap::memory::object::{Object, Value, WATCHED};
+use crate::heap::pacing::config::Collector;
+use crate::heap::pause::state::Urgency;
+use crate::heap::system::run::prefetch;
+use crate::heap::system::{WORD, lock};
 
 /// How far ahead of the allocation pointer memory is pulled into the cache.
 const PREFETCH_BYTES: usize = 1024;

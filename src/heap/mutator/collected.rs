@@ -2,11 +2,13 @@
 
 use std::time::Instant;
 
-use super::Mutator;
-use crate::heap::collect::Request;
-use crate::heap::ephemerons::{KEY, VALUE, part};
-use crate::heap::object::{Object, Value};
-use crate::heap::{Heap, Scope, lock};
+use super::heap::Heap;
+use super::member::Mutator;
+use crate::heap::lists::ephemerons::{KEY, VALUE, part};
+use crate::heap::memory::object::{Object, Value};
+use crate::heap::pacing::config::Scope;
+use crate::heap::pause::collect::Request;
+use crate::heap::system::lock;
 
 /// A stopped heap with an empty nursery. The objects that it gives are current while it lives.
 pub(crate) struct Collected<'a>(&'a Heap);

@@ -3,14 +3,15 @@
 use std::panic::resume_unwind;
 use std::time::Instant;
 
-use super::Mutator;
-use crate::heap::collect::{Request, collect};
-use crate::heap::state::Urgency;
-use crate::heap::tables::{LinkTable, Panic, keep_first};
-use crate::heap::world::{Need, Refusal, Stopped};
-use crate::heap::{
-    CensusEntry, Collector, Corruption, OutOfMemory, Scope, WORD, fork, inspect, lock,
-};
+use super::member::Mutator;
+use crate::heap::lists::link_table::LinkTable;
+use crate::heap::pacing::config::{Collector, OutOfMemory, Scope};
+use crate::heap::pause::collect::{Request, collect};
+use crate::heap::pause::inspect::{self, CensusEntry, Corruption};
+use crate::heap::pause::state::Urgency;
+use crate::heap::system::fork;
+use crate::heap::system::{Panic, WORD, keep_first, lock};
+use crate::heap::threads::world::{Need, Refusal, Stopped};
 
 /// No request this big can be met, and sums of smaller ones cannot overflow.
 const ABSURD_BYTES: usize = usize::MAX >> 8;
@@ -88,7 +89,7 @@ impl Mutator {
         self.after_pause(links);
     }
 
-    pub(super) fn run(
+    pub(in crate::heap) fn run(
         &mut self,
         stopped: &Stopped,
         links: &mut dyn LinkTable,
@@ -103,7 +104,7 @@ impl Mutator {
     }
 
     /// Drops the values that died, and resumes the first panic of the embedder's code.
-    pub(super) fn after_pause(&mut self, links: &mut dyn LinkTable) {
+    pub(in crate::heap) fn after_pause(&mut self, links: &mut dyn LinkTable) {
         let mut panic: Option<Panic> = self.heap.0.with_links(links, |links| links.take_panic());
         let graves = std::mem::take(&mut lock(&self.heap.0.roots).drops.graves);
         graves.empty().into_iter().for_each(|later| keep_first(&mut panic, later));
@@ -112,7 +113,10 @@ impl Mutator {
         }
     }
 
-    pub(super) fn with_world_stopped<T>(&mut self, f: impl FnOnce(&mut Self, &Stopped) -> T) -> T {
+    pub(in crate::heap) fn with_world_stopped<T>(
+        &mut self,
+        f: impl FnOnce(&mut Self, &Stopped) -> T,
+    ) -> T {
         let (heap, mut need) = (self.heap.clone(), Need::default());
         self.hand_in();
         need.insist();

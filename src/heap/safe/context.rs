@@ -1,10 +1,12 @@
 //! A thread's safe access to a heap.
 
-use super::local::Locals;
-use super::{Fields, Local, Ref, Rooted, Storable};
-use crate::heap::object::{Object, Value};
-use crate::heap::presence::{self, Seat};
-use crate::heap::{CensusEntry, Corruption, Heap, Key, Mutator, OutOfMemory, Pinned, Scope};
+use super::locals::Locals;
+use crate::heap::memory::object::Object;
+use crate::heap::mutator::heap::Heap;
+use crate::heap::mutator::member::Mutator;
+use crate::heap::pacing::config::{OutOfMemory, Scope};
+use crate::heap::pause::inspect::{CensusEntry, Corruption};
+use crate::heap::threads::presence::{self, Seat};
 
 const ENTERED_TWICE: &str = "this thread already has a context in this heap";
 
@@ -38,48 +40,6 @@ impl Context {
         self.mutator.heap()
     }
 
-    /// Allocates a record whose fields are null and whose words are zero.
-    ///
-    /// # Panics
-    /// If `key` is not a record's.
-    #[inline(always)]
-    pub fn alloc(&mut self, key: &'static Key) -> Result<Ref<'_>, OutOfMemory> {
-        let object = self.alloc_by(key.bytes(0), |cx| cx.mutator.try_alloc(key))?;
-        Ok(Ref::new(self, object.into()))
-    }
-
-    /// Allocates a record from a tuple or array of its fields, which is faster than setting them.
-    ///
-    /// # Panics
-    /// If `key` is not a record's with that many fields.
-    #[inline(always)]
-    pub fn alloc_with(
-        &mut self,
-        key: &'static Key,
-        fields: impl Fields,
-    ) -> Result<Ref<'_>, OutOfMemory> {
-        let object = self.alloc_by(
-            key.bytes(0),
-            #[inline(always)]
-            |cx| {
-                let values = fields.values_in(cx);
-                // SAFETY: storable values are current in this heap.
-                unsafe { cx.mutator.try_alloc_with(key, values.as_ref()) }
-            },
-        )?;
-        Ok(Ref::new(self, object.into()))
-    }
-
-    /// Allocates a vector of `len` null items, or of `len` zero words.
-    ///
-    /// # Panics
-    /// If `key` is not a vector's.
-    #[inline]
-    pub fn alloc_vector(&mut self, key: &'static Key, len: usize) -> Result<Ref<'_>, OutOfMemory> {
-        let object = self.alloc_by(key.bytes(len), |cx| cx.mutator.try_alloc_vector(key, len))?;
-        Ok(Ref::new(self, object.into()))
-    }
-
     #[inline(always)]
     pub(in crate::heap) fn alloc_by(
         &mut self,
@@ -103,37 +63,6 @@ impl Context {
     /// Runs `f` while a collection on any thread may update the local roots.
     pub(crate) fn at_collection_point<T>(&mut self, f: impl FnOnce(&mut Mutator) -> T) -> T {
         self.locals.away(|| f(&mut self.mutator))
-    }
-
-    /// Keeps an object where it is, for a foreign call. One that is new costs a nursery
-    /// collection, which moves it to a place where it can stay.
-    ///
-    /// # Panics
-    /// If the value is null or an integer.
-    #[track_caller]
-    pub fn pin(&mut self, value: impl Rooted) -> Pinned {
-        if self.heap().0.young.contains(self.get(&value).object().address()) {
-            self.collect(Scope::Nursery);
-        }
-        // SAFETY: the object is current, and a collection leaves nothing in the nursery.
-        unsafe { Pinned::new(self.heap(), self.get(&value).object()) }
-    }
-
-    /// A reference to anything that can be stored.
-    #[inline]
-    pub fn get(&self, value: impl Storable) -> Ref<'_> {
-        Ref::new(self, value.value_in(self))
-    }
-
-    /// A local root for anything that can be stored.
-    #[inline]
-    pub fn local(&self, value: impl Storable) -> Local {
-        self.get(value).local()
-    }
-
-    /// Takes the next object whose finalizer is due. See [`Ref::register_finalizer`].
-    pub fn next_finalizable(&self) -> Option<Ref<'_>> {
-        self.mutator.next_finalizable().map(|object| Ref::new(self, object.into()))
     }
 
     /// Collects now. [`Scope::Full`] finds all that is dead, under every collector.
@@ -212,15 +141,6 @@ impl Context {
     #[inline]
     pub fn mutator(&self) -> &Mutator {
         &self.mutator
-    }
-
-    /// Makes a raw value safe to use.
-    ///
-    /// # Safety
-    /// An object must be current in this heap.
-    #[inline]
-    pub unsafe fn adopt(&self, value: Value) -> Ref<'_> {
-        Ref::new(self, value)
     }
 
     /// Panics unless `heap` is this context's.

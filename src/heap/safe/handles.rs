@@ -1,7 +1,11 @@
 //! Safe access to the roots that any thread can hold.
 
-use super::{Context, Ref, Storable};
-use crate::heap::{Pinned, Root, Weak};
+use super::context::Context;
+use super::reference::Ref;
+use super::storable::{Rooted, Sealed, Storable};
+use crate::heap::memory::object::Value;
+use crate::heap::mutator::handles::{Pinned, Root, Weak};
+use crate::heap::pacing::config::Scope;
 
 impl Root {
     /// The value, at its present address.
@@ -46,5 +50,39 @@ impl Pinned {
     pub fn get<'a>(&self, cx: &'a Context) -> Ref<'a> {
         cx.check_heap(self.heap());
         Ref::new(cx, self.object().into())
+    }
+}
+
+impl Context {
+    /// Keeps an object where it is, for a foreign call. One that is new costs a nursery
+    /// collection, which moves it to a place where it can stay.
+    ///
+    /// # Panics
+    /// If the value is null or an integer.
+    #[track_caller]
+    pub fn pin(&mut self, value: impl Rooted) -> Pinned {
+        if self.heap().0.young.contains(self.get(&value).object().address()) {
+            self.collect(Scope::Nursery);
+        }
+        // SAFETY: the object is current, and a collection leaves nothing in the nursery.
+        unsafe { Pinned::new(self.heap(), self.get(&value).object()) }
+    }
+}
+
+impl Sealed for Root {}
+impl Rooted for Root {}
+impl Storable for Root {
+    #[inline(always)]
+    fn value_in(&self, cx: &Context) -> Value {
+        self.get(cx).raw()
+    }
+}
+
+impl Sealed for Pinned {}
+impl Rooted for Pinned {}
+impl Storable for Pinned {
+    #[inline(always)]
+    fn value_in(&self, cx: &Context) -> Value {
+        self.get(cx).raw()
     }
 }

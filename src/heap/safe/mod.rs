@@ -5,17 +5,13 @@
 //! table that the collector updates. The only stores go through the barrier, and check shape,
 //! bounds and heap.
 
-mod context;
-mod handles;
-mod local;
-mod record;
-mod reference;
-mod scalars;
-mod storable;
-
-pub use context::Context;
-pub use local::Local;
-pub use record::Record;
-pub use reference::Ref;
-pub(super) use storable::sealed::Sealed;
-pub use storable::{Fields, Int, Null, Rooted, Storable};
+pub(super) mod allocation;
+pub(super) mod context;
+pub(super) mod handles;
+pub(super) mod local;
+pub(super) mod locals;
+pub(super) mod record;
+pub(super) mod reference;
+pub(super) mod scalars;
+pub(super) mod storable;
+pub(super) mod stores;

@@ -2,8 +2,9 @@
 
 use std::ops::Deref;
 
-use super::{Ref, Storable};
-use crate::heap::Key;
+use super::reference::Ref;
+use super::storable::Storable;
+use crate::heap::memory::key::Key;
 
 /// A [`Ref`] to a record of a known key, from [`Ref::as_record`]. When the key is a `static`, the
 /// compiler knows the layout, and reading a field is one load.

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::sync::atomic::Ordering::{AcqRel, Acquire};
 
-use super::{Context, Local, Storable};
-use crate::heap::object::{Object, Value};
-use crate::heap::{Key, Root, Weak};
+use super::context::Context;
+use crate::heap::memory::key::Key;
+use crate::heap::memory::object::{Object, Value};
+use crate::heap::mutator::handles::{Root, Weak};
 
 /// Null, an integer, or an object, for as long as its [`Context`] is borrowed.
 ///
@@ -91,66 +92,6 @@ impl<'a> Ref<'a> {
         Self::new(self.cx, Value::from_bits(slots[i].load(Acquire)))
     }
 
-    /// Writes slot `i`, through the barrier.
-    #[inline(always)]
-    #[track_caller]
-    pub fn set(self, i: usize, value: impl Storable) {
-        let (object, value) = (self.object(), value.value_in(self.cx));
-        // SAFETY: both are current in one heap, and the slot exists.
-        unsafe {
-            let _checked = &object.slots()[i];
-            self.cx.mutator.store(object, object.key().raw_words() + i, value);
-        }
-    }
-
-    /// Writes `new` to slot `i` if that holds `current`, as one atomic step, through the barrier.
-    /// Gives what it held, as `Ok` if that was `current`.
-    ///
-    /// ```
-    /// # use cagelink::heap::{Heap, Int, Key, Null};
-    /// static CELL: Key = Key::record("cell", 0, 1);
-    /// let mut cx = Heap::default().enter();
-    /// let cell = cx.alloc(&CELL)?;
-    /// assert!(cell.compare_exchange(0, Null, Int(1)).is_ok());
-    /// assert_eq!(cell.compare_exchange(0, Null, Int(2)).unwrap_err().as_int(), Some(1));
-    /// # Ok::<(), cagelink::heap::OutOfMemory>(())
-    /// ```
-    #[inline]
-    #[track_caller]
-    pub fn compare_exchange(
-        self,
-        i: usize,
-        current: impl Storable,
-        new: impl Storable,
-    ) -> Result<Self, Self> {
-        let (object, cx) = (self.object(), self.cx);
-        let (current, new) = (current.value_in(cx), new.value_in(cx));
-        // SAFETY: all are current in one heap, and the slot exists.
-        let outcome = unsafe {
-            let _checked = &object.slots()[i];
-            cx.mutator.compare_exchange(object, object.key().raw_words() + i, current, new)
-        };
-        outcome.map(|value| Self::new(cx, value)).map_err(|value| Self::new(cx, value))
-    }
-
-    /// Copies `n` items from `source[from..]` to `self[at..]`, which may overlap. Both must be
-    /// vectors, and both traced or both raw.
-    #[track_caller]
-    pub fn copy_from(self, at: usize, source: Ref<'_>, from: usize, n: usize) {
-        self.cx.check_heap(source.cx.heap());
-        let (target, source) = (self.object(), source.object());
-        // SAFETY: both are current in one heap, and the checks are the rest of the contract.
-        unsafe {
-            let keys = [target.key(), source.key()];
-            let alike = keys.iter().all(|key| key.is_vector())
-                || keys.iter().all(|key| key.is_raw_vector());
-            assert!(alike, "items can be copied only between vectors of one kind");
-            let fits = |vector: Object, first: usize| first.saturating_add(n) <= vector.len();
-            assert!(fits(target, at) && fits(source, from), "the range is out of bounds");
-            self.cx.mutator.copy_items(target, at, source, from, n);
-        }
-    }
-
     /// How many words the object has. A string or a Rust value has none.
     #[inline]
     #[track_caller]
@@ -224,12 +165,6 @@ impl<'a> Ref<'a> {
         unsafe { self.cx.mutator.identity(self.object()) }
     }
 
-    /// Roots the value for this context.
-    #[inline(always)]
-    pub fn local(self) -> Local {
-        Local::new(self.cx, self.value)
-    }
-
     /// Roots the value for any thread.
     pub fn root(self) -> Root {
         // SAFETY: the value is current.
@@ -300,5 +235,21 @@ impl fmt::Debug for Ref<'_> {
             (_, Some(int)) => write!(f, "{int}"),
             _ => f.write_str("null"),
         }
+    }
+}
+
+impl Context {
+    /// Takes the next object whose finalizer is due. See [`Ref::register_finalizer`].
+    pub fn next_finalizable(&self) -> Option<Ref<'_>> {
+        self.mutator.next_finalizable().map(|object| Ref::new(self, object.into()))
+    }
+
+    /// Makes a raw value safe to use.
+    ///
+    /// # Safety
+    /// An object must be current in this heap.
+    #[inline]
+    pub unsafe fn adopt(&self, value: Value) -> Ref<'_> {
+        Ref::new(self, value)
     }
 }

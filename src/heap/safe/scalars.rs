@@ -1,8 +1,10 @@
 //! Strings and floats.
 
-use super::{Context, Ref};
-use crate::heap::mutator::string_words;
-use crate::heap::{Key, OutOfMemory};
+use super::context::Context;
+use super::reference::Ref;
+use crate::heap::memory::key::Key;
+use crate::heap::mutator::allocate::string_words;
+use crate::heap::pacing::config::OutOfMemory;
 
 impl Context {
     /// Allocates a copy of `bytes`, which never changes.

@@ -1,13 +1,11 @@
 //! What can go into a field.
 
-use super::{Context, Local, Ref};
-use crate::heap::object::Value;
-use crate::heap::{Pinned, Root};
+use super::context::Context;
+use super::reference::Ref;
+use crate::heap::memory::object::Value;
 
-pub(super) mod sealed {
-    pub trait Sealed {}
-}
-use sealed::Sealed;
+/// Keeps other crates from implementing a trait, since they cannot name it.
+pub trait Sealed {}
 
 /// The null value, which new fields hold.
 ///
@@ -59,38 +57,42 @@ pub trait Storable: Sealed {
 /// ```
 pub trait Rooted: Storable {}
 
-macro_rules! storable {
-    ($($type:ty => |$this:pat_param, $cx:pat_param| $value:expr,)*) => {$(
-        impl Sealed for $type {}
-        impl Storable for $type {
-            #[inline(always)]
-            fn value_in(&self, $cx: &Context) -> Value {
-                let $this = self;
-                $value
-            }
-        }
-    )*};
+impl Context {
+    /// A reference to anything that can be stored.
+    #[inline]
+    pub fn get(&self, value: impl Storable) -> Ref<'_> {
+        Ref::new(self, value.value_in(self))
+    }
 }
 
-storable! {
-    Null => |_, _| Value::NULL,
-    Int => |int, _| Value::try_int(int.0).expect("the integer does not fit in a tagged word"),
-    Local => |local, cx| local.get(cx).raw(),
-    Root => |root, cx| root.get(cx).raw(),
-    Pinned => |pinned, cx| pinned.get(cx).raw(),
-    Ref<'_> => |reference, cx| {
-        if !std::ptr::eq(reference.context(), cx) {
-            cx.check_heap(reference.context().heap());
-        }
-        reference.raw()
-    },
-}
-
+impl Sealed for Null {}
 impl Rooted for Null {}
+impl Storable for Null {
+    #[inline(always)]
+    fn value_in(&self, _: &Context) -> Value {
+        Value::NULL
+    }
+}
+
+impl Sealed for Int {}
 impl Rooted for Int {}
-impl Rooted for Local {}
-impl Rooted for Root {}
-impl Rooted for Pinned {}
+impl Storable for Int {
+    #[inline(always)]
+    fn value_in(&self, _: &Context) -> Value {
+        Value::try_int(self.0).expect("the integer does not fit in a tagged word")
+    }
+}
+
+impl Sealed for Ref<'_> {}
+impl Storable for Ref<'_> {
+    #[inline(always)]
+    fn value_in(&self, cx: &Context) -> Value {
+        if !std::ptr::eq(self.context(), cx) {
+            cx.check_heap(self.context().heap());
+        }
+        self.raw()
+    }
+}
 
 impl<T: Sealed> Sealed for &T {}
 impl<T: Rooted> Rooted for &T {}

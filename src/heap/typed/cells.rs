@@ -5,10 +5,14 @@ use std::marker::PhantomData;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Acquire;
 
+use super::gc::{Gc, View};
+use super::trace::{Trace, Visitor};
 use super::word::{self, EMPTY, handle};
-use super::{Gc, Trace, View, Visitor};
-use crate::heap::object::Object;
-use crate::heap::{Context, Ref, Storable, WORD};
+use crate::heap::memory::object::Object;
+use crate::heap::safe::context::Context;
+use crate::heap::safe::reference::Ref;
+use crate::heap::safe::storable::Storable;
+use crate::heap::system::WORD;
 
 /// A field that holds what a record's does: null, an integer, or any object. The default is null.
 ///

@@ -5,13 +5,15 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::ops::Deref;
 
-use super::trace::{With, key_of};
+use super::trace::{Trace, Visitor, With, key_of};
 use super::word::{self, Word, handle};
-use super::{Trace, Visitor};
-use crate::heap::object::Value;
-use crate::heap::safe::Sealed;
-use crate::heap::slots::Table;
-use crate::heap::{Context, OutOfMemory, Ref, Rooted, Storable, lock};
+use crate::heap::memory::object::Value;
+use crate::heap::pacing::config::OutOfMemory;
+use crate::heap::safe::context::Context;
+use crate::heap::safe::reference::Ref;
+use crate::heap::safe::storable::{Rooted, Sealed, Storable};
+use crate::heap::system::lock;
+use crate::heap::threads::slots::LocalTable;
 
 /// A handle to a `T` in the heap, one word long.
 ///
@@ -53,7 +55,7 @@ handle!("Gc", Gc<T>, T);
 pub struct View<'a, T>(Ref<'a>, PhantomData<*mut T>);
 
 /// Checks that a value's roots are one table's, and adds up what it owns.
-struct Admission<'a>(&'a Table, usize);
+struct Admission<'a>(&'a LocalTable, usize);
 
 impl Sealed for Admission<'_> {}
 impl Visitor for Admission<'_> {
@@ -109,7 +111,7 @@ impl<T> Gc<T> {
     }
 
     #[inline(always)]
-    pub(super) fn into_word(self) -> usize {
+    pub(in crate::heap) fn into_word(self) -> usize {
         self.0.into_bits()
     }
 }
@@ -128,7 +130,7 @@ impl<'a, T> View<'a, T> {
     /// # Safety
     /// The object must be a `T`.
     #[inline(always)]
-    pub(super) unsafe fn new(object: Ref<'a>) -> Self {
+    pub(in crate::heap) unsafe fn new(object: Ref<'a>) -> Self {
         Self(object, PhantomData)
     }
 

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicI64, AtomicIsize, AtomicU32, AtomicU64};
 use std::sync::{Arc, Mutex, OnceLock, RwLock, atomic::AtomicUsize};
 
-use super::{Trace, Visitor};
-use crate::heap::{Pinned, Root, Weak};
+use super::trace::{Trace, Visitor, derived};
+use crate::heap::mutator::handles::{Pinned, Root, Weak};
 
 /// Types that hold no handle, as they are `Send`. Each may say how much memory it owns.
 macro_rules! leaves {
@@ -16,7 +16,7 @@ macro_rules! leaves {
 
             #[inline(always)]
             fn trace(&self, _visitor: &mut impl Visitor) {
-                super::derived::skip(self);
+                derived::skip(self);
                 $(_visitor.owns($owns(self));)?
             }
 

@@ -6,18 +6,10 @@
 //! ever lent, while its context cannot collect, so no plain reference can be taken out of it. Those
 //! of a dead value are cut before it is dropped.
 //!
-//! [`Context::put`]: super::Context::put
+//! [`Context::put`]: crate::heap::Context::put
 
-mod cells;
-mod ephemeron;
-mod gc;
-mod impls;
-mod trace;
-mod weak_map;
-mod word;
-
-pub use cells::{GcCell, Slot};
-pub use ephemeron::Ephemeron;
-pub use gc::{Gc, View};
-pub use trace::{Trace, Visitor, derived};
-pub use weak_map::WeakMap;
+pub(super) mod cells;
+pub(super) mod gc;
+pub(super) mod impls;
+pub(super) mod trace;
+pub(super) mod word;

@@ -3,14 +3,14 @@
 use std::any::TypeId;
 
 use super::word::EMPTY;
-use crate::heap::key::Methods;
-use crate::heap::safe::Sealed;
-use crate::heap::{Key, WORD};
+use crate::heap::memory::key::{Key, Methods};
+use crate::heap::safe::storable::Sealed;
+use crate::heap::system::WORD;
 
 /// A type whose values can live in the heap. Derive it.
 ///
 /// Every field must implement it too, or be marked `#[trace(skip)]` and be `Send + Sync`, which no
-/// type that holds a [`Gc`](super::Gc) is. The type may implement `Drop`. That runs after the
+/// type that holds a [`Gc`](crate::heap::Gc) is. The type may implement `Drop`. That runs after the
 /// collection that found the value dead, on its thread and in no order, and finds the value's
 /// handles cut. For clean-up that needs them, [register a finalizer].
 ///
@@ -85,7 +85,7 @@ pub trait Visitor: Sealed {
     fn owns(&mut self, _bytes: usize) {}
 }
 
-pub(super) struct With<F>(pub F);
+pub(in crate::heap) struct With<F>(pub F);
 
 impl<F> Sealed for With<F> {}
 impl<F: FnMut(usize) -> usize> Visitor for With<F> {
@@ -97,7 +97,7 @@ impl<F: FnMut(usize) -> usize> Visitor for With<F> {
 
 /// The key of a type. Each crate may have its own copy.
 #[inline(always)]
-pub(super) fn key_of<T: Trace>() -> &'static Key {
+pub(in crate::heap) fn key_of<T: Trace>() -> &'static Key {
     &const {
         assert!(align_of::<T>() <= WORD, "a value in the heap is aligned to a word; box it");
         let methods = &const {

@@ -8,35 +8,36 @@ use std::num::NonZeroUsize;
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::{Trace, Visitor};
-use crate::heap::cage::Header;
-use crate::heap::object::{Object, Value};
-use crate::heap::presence::{self, Seat};
-use crate::heap::slots::{Slot, Table};
-use crate::heap::{Context, Ref};
+use super::trace::{Trace, Visitor};
+use crate::heap::memory::cage::Header;
+use crate::heap::memory::object::{Object, Value};
+use crate::heap::safe::context::Context;
+use crate::heap::safe::reference::Ref;
+use crate::heap::threads::presence::{self, Seat};
+use crate::heap::threads::slots::{LocalSlot, LocalTable};
 
 /// Null, outside the heap. No value has these low bits.
-pub(super) const EMPTY: usize = 0b10;
+pub(in crate::heap) const EMPTY: usize = 0b10;
 
 #[inline(always)]
-pub(super) fn is_outside(word: usize) -> bool {
+pub(in crate::heap) fn is_outside(word: usize) -> bool {
     word & 0b11 == EMPTY
 }
 
 /// The local root of a word, if it has one.
 #[inline(always)]
-pub(super) fn root_of(word: usize) -> Option<NonNull<Slot>> {
-    NonNull::new(if is_outside(word) { word - EMPTY } else { 0 } as *mut Slot)
+pub(in crate::heap) fn root_of(word: usize) -> Option<NonNull<LocalSlot>> {
+    NonNull::new(if is_outside(word) { word - EMPTY } else { 0 } as *mut LocalSlot)
 }
 
 #[inline(always)]
-fn tagged(slot: NonNull<Slot>) -> usize {
+fn tagged(slot: NonNull<LocalSlot>) -> usize {
     slot.as_ptr() as usize + EMPTY
 }
 
 /// The word of a new handle.
 #[inline(always)]
-pub(super) fn rooted(value: Ref<'_>) -> usize {
+pub(in crate::heap) fn rooted(value: Ref<'_>) -> usize {
     tagged(value.context().locals.table().claim(value.raw()))
 }
 
@@ -46,9 +47,9 @@ pub(super) fn rooted(value: Ref<'_>) -> usize {
 /// As for [`read`].
 #[inline(always)]
 #[track_caller]
-pub(super) unsafe fn check_root(word: usize, table: &Table) {
+pub(in crate::heap) unsafe fn check_root(word: usize, table: &LocalTable) {
     // SAFETY: a handle owns its root.
-    let is_ours = |slot| unsafe { Table::of(slot) } == table.into();
+    let is_ours = |slot| unsafe { LocalTable::of(slot) } == table.into();
     assert!(root_of(word).is_none_or(is_ours), "the handle belongs to another context");
 }
 
@@ -57,7 +58,7 @@ pub(super) unsafe fn check_root(word: usize, table: &Table) {
 /// running context there, since no handle is `Sync`.
 #[inline(always)]
 #[track_caller]
-pub(super) unsafe fn read(word: usize, cx: &Context) -> Ref<'_> {
+pub(in crate::heap) unsafe fn read(word: usize, cx: &Context) -> Ref<'_> {
     // SAFETY: the caller's promise, and a handle owns its root.
     let bits = unsafe {
         if is_outside(word) {
@@ -100,7 +101,7 @@ unsafe fn duplicate(word: usize) -> usize {
     // SAFETY: a handle owns its root, and a table outlives its roots and its seat.
     unsafe {
         if let Some(slot) = root_of(word) {
-            return tagged(Table::of(slot).as_ref().claim_copy(slot.as_ref()));
+            return tagged(LocalTable::of(slot).as_ref().claim_copy(slot.as_ref()));
         }
         let Some(object) = Value::from_bits(word).as_object().filter(|_| word != EMPTY) else {
             return EMPTY;
@@ -120,17 +121,17 @@ unsafe fn duplicate(word: usize) -> usize {
 /// # Safety
 /// The word must be a handle's, and not be used again.
 #[inline(always)]
-pub(super) unsafe fn release(word: usize) -> usize {
+pub(in crate::heap) unsafe fn release(word: usize) -> usize {
     // SAFETY: a handle owns its root, and stays on its thread.
     root_of(word).map_or(0, |slot| unsafe {
         let value = slot.as_ref().load(Relaxed);
-        Table::of(slot).as_ref().release(slot.as_ref());
+        LocalTable::of(slot).as_ref().release(slot.as_ref());
         value
     })
 }
 
 /// A handle to an object, which only a collection changes.
-pub(super) struct Word(NonZeroUsize, PhantomData<*mut ()>);
+pub(in crate::heap) struct Word(NonZeroUsize, PhantomData<*mut ()>);
 
 impl Word {
     /// A cut handle that is put in the heap again has no object, and holds an integer.
@@ -211,4 +212,4 @@ macro_rules! handle {
         }
     };
 }
-pub(super) use handle;
+pub(in crate::heap) use handle;

@@ -7,7 +7,7 @@ use super::invoke::{arguments, host};
 use super::layout::dicts::Entries;
 use super::raised::Res;
 use super::{layout, sys};
-use crate::heap::run::prefetch;
+use crate::heap::prefetch;
 use crate::object::cell::Cell;
 use crate::object::{Obj, OutOfMemory, statics};
 

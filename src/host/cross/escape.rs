@@ -9,7 +9,7 @@ use super::copies::{tuples, values};
 use super::pairing::{self, pair, unpair};
 use super::twinning::{self, Stage};
 use super::{number_pairs, proxy};
-use crate::heap::run::prefetch;
+use crate::heap::prefetch;
 use crate::host::cpython::containers::HostList;
 use crate::host::cpython::{Host, HostRef, Raised, Res, host, lifecycle};
 use crate::object::cell;

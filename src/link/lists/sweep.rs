@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use super::{Kind, Links, SIDES};
 use crate::heap::Scope;
+use crate::heap::prefetch;
 use crate::heap::raw::{LinkTable, Object, Panic, Survivors};
-use crate::heap::run::prefetch;
 use crate::link::asking::Asker;
 use crate::link::header::{listed, part, release, slot_of, take_undone};
 use crate::link::{Client, Header, Side};

@@ -3,8 +3,8 @@
 use super::cell::{Cell, Flag};
 use super::twins::{self, OwnedTwin, Twin};
 use super::{loose, reusable_cells};
+use crate::heap::prefetch;
 use crate::heap::raw::Object;
-use crate::heap::run::prefetch;
 use crate::link::{Client, Header, Side};
 use crate::object::handle::statics::{DICT, LIST, RECORD};
 use crate::object::handle::{Gil, Obj};

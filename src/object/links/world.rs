@@ -3,8 +3,8 @@
 use super::cell::{Cell, Flag};
 use super::link_rules::{self, Bridge};
 use super::{state, verify};
+use crate::heap::prefetch;
 use crate::heap::raw::{Object, Value};
-use crate::heap::run::prefetch;
 use crate::heap::{Config, Heap, Key, Mutator, Scope};
 use crate::link::{Links, Side};
 use crate::object::door;

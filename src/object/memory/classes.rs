@@ -6,7 +6,7 @@
 use std::ptr::{NonNull, null_mut};
 
 use super::pages::{PAGE, Pages};
-use crate::heap::run::prefetch;
+use crate::heap::prefetch;
 use crate::object::handle::Guarded;
 
 pub(super) const GRAIN: usize = 16;

@@ -3,7 +3,7 @@
 //! Each part of a container is found through the one before, and the parts lie far apart. So a walk
 //! asks for each at its own distance, by when the one that leads to it has arrived.
 
-use crate::heap::run::prefetch;
+use crate::heap::prefetch;
 use crate::host::cpython::HostRef;
 use crate::object::Obj;
 use crate::object::cell::Cell;

@@ -1,0 +1,5 @@
+//! The settings, when to collect, and what the heap reports of that.
+
+pub(super) mod config;
+pub(super) mod policy;
+pub(super) mod stats;

@@ -1,0 +1,190 @@
+//! When to collect, and how far the heap may grow first.
+//!
+//! Everything that only a full collection gives back adds to one *debt*: bytes in the old space,
+//! old links, and memory allocated outside the heap. A debt of 1 calls for a full collection. The
+//! allowances are proportional to what the last one had to trace, which keeps the total linear.
+
+use std::time::{Duration, Instant};
+
+use super::config::{Collector, Config};
+use crate::heap::system::WORD;
+
+/// What an old link weighs, for the C object that it keeps.
+const LINK_BYTES: usize = 128;
+const MIN_ALLOWANCE: usize = 4 << 20;
+const MIN_PRESSURE_ALLOWANCE: usize = 32 << 20;
+/// The nursery's size at first, if it may grow eightfold from that, and the least that it shrinks to.
+const FIRST_NURSERY: usize = 2 << 20;
+const MIN_NURSERY: usize = 512 << 10;
+/// How much `concurrent` aims to copy in a pause at most.
+const PAUSE_BYTES: usize = 192 << 10;
+/// The least outside memory that calls for a nursery collection, and the most.
+const NURSERY_PRESSURE: (usize, usize) = (2 << 20, 8 << 20);
+/// The heap grows faster above the second share of time in full collections, slower below the first.
+const TIME_SHARE: (f64, f64) = (0.03, 0.12);
+/// The debt at which `concurrent` starts marking, and how much more it may run up until it is done.
+const CONCURRENT_START: f64 = 0.6;
+const RUNWAY: f64 = 0.65;
+/// The part of the runway that the collector thread has to itself.
+const HEAD_START: f64 = 0.25;
+
+pub(in crate::heap) struct Policy {
+    collector: Collector,
+    /// The size that the nursery should have now, and the most it may have.
+    pub nursery_bytes: usize,
+    max_nursery_bytes: usize,
+    pub limit: usize,
+    /// The allowance, as a multiple of the live weight.
+    growth: f64,
+    /// Whether that follows the share of time spent collecting.
+    pub is_steered: bool,
+    live_bytes: usize,
+    /// The part of those that is kept only until its finalizers have run.
+    doomed_bytes: usize,
+    live_links: usize,
+    /// Links after the last collection of any kind.
+    pub links: usize,
+    /// Outside memory since the last full collection began.
+    pressure: usize,
+    /// Outside memory since the last collection of any kind.
+    pub young_pressure: usize,
+    last_full: Instant,
+}
+
+/// The state of affairs when a full collection began.
+#[derive(Clone, Copy)]
+pub(in crate::heap) struct Outset {
+    pub used: usize,
+    pressure: usize,
+    debt: f64,
+    time: Instant,
+}
+
+impl Policy {
+    pub fn new(config: &Config) -> Self {
+        Self {
+            collector: config.collector,
+            nursery_bytes: (config.nursery_bytes / 8 / WORD * WORD)
+                .clamp(MIN_NURSERY, FIRST_NURSERY)
+                .min(config.nursery_bytes),
+            max_nursery_bytes: config.nursery_bytes,
+            limit: config.limit.unwrap_or(usize::MAX),
+            growth: 1.0,
+            is_steered: true,
+            live_bytes: 0,
+            doomed_bytes: 0,
+            live_links: 0,
+            links: 0,
+            pressure: 0,
+            young_pressure: 0,
+            last_full: Instant::now(),
+        }
+    }
+
+    pub fn add_pressure(&mut self, bytes: usize) {
+        self.pressure = self.pressure.saturating_add(bytes);
+        self.young_pressure = self.young_pressure.saturating_add(bytes);
+    }
+
+    /// Resizes the nursery after `survived` of its `used` bytes were copied. A small one stays in
+    /// the cache, and a big one gives objects time to die.
+    pub fn resize_nursery(&mut self, used: usize, survived: usize) {
+        let size = self.nursery_bytes;
+        if used < size / 2 {
+            return;
+        }
+        let most_copied =
+            if self.collector == Collector::Concurrent { PAUSE_BYTES } else { usize::MAX };
+        let wanted = if survived > most_copied || survived < used / 256 {
+            size / 2
+        } else if survived > used / 4 && survived < most_copied / 4 {
+            size * 4
+        } else if survived > used / 32 && survived < most_copied / 2 {
+            size * 2
+        } else {
+            size
+        };
+        self.nursery_bytes = (wanted / WORD * WORD).max(MIN_NURSERY).min(self.max_nursery_bytes);
+    }
+
+    /// Takes back growth of the nursery that the live heap no longer justifies.
+    pub fn shrink_nursery(&mut self) {
+        self.nursery_bytes = self.nursery_bytes.min(self.live_bytes.max(FIRST_NURSERY));
+    }
+
+    /// How much more outside memory calls for a collection.
+    pub fn pressure_left(&self) -> usize {
+        let allowed = match self.collector {
+            Collector::Semispace => self.pressure_allowance(),
+            _ => (4 * self.nursery_bytes).clamp(NURSERY_PRESSURE.0, NURSERY_PRESSURE.1),
+        };
+        allowed.saturating_sub(self.young_pressure)
+    }
+
+    fn live_weight(&self) -> usize {
+        self.live_bytes - self.doomed_bytes + self.live_links * LINK_BYTES
+    }
+
+    /// How far the old space may grow between full collections.
+    pub fn allowance(&self) -> usize {
+        let least = match self.collector {
+            Collector::Semispace => MIN_ALLOWANCE,
+            _ => self.nursery_bytes.max(2 * MIN_ALLOWANCE),
+        };
+        let wanted = least.max((self.live_weight() as f64 * self.growth) as usize);
+        // What dies with a finalizer outlasts the collection, which must still leave some room.
+        let room = self.limit.saturating_sub(self.live_bytes) / 2;
+        wanted.min(room.max((self.live_bytes - self.doomed_bytes) / 16).max(1))
+    }
+
+    fn pressure_allowance(&self) -> usize {
+        MIN_PRESSURE_ALLOWANCE.max(2 * self.live_weight())
+    }
+
+    fn debt(&self, used: usize) -> f64 {
+        let links = self.links.saturating_sub(self.live_links) * LINK_BYTES;
+        let grown = used.saturating_sub(self.live_bytes).saturating_add(links);
+        grown as f64 / self.allowance() as f64
+            + self.pressure as f64 / self.pressure_allowance() as f64
+    }
+
+    /// Whether an old space of `used` bytes calls for a full collection.
+    pub fn wants_full(&self, used: usize) -> bool {
+        let threshold =
+            if self.collector == Collector::Concurrent { CONCURRENT_START } else { 1.0 };
+        self.debt(used) >= threshold
+    }
+
+    pub fn outset(&self, used: usize) -> Outset {
+        Outset { used, pressure: self.pressure, debt: self.debt(used), time: Instant::now() }
+    }
+
+    /// How many bytes a concurrent marking should have scanned by now, to end within its runway.
+    pub fn marking_due(&self, outset: &Outset, used: usize) -> usize {
+        let progress = (self.debt(used) - outset.debt) / RUNWAY;
+        if progress >= 1.0 {
+            return usize::MAX;
+        }
+        (outset.used as f64 * (progress - HEAD_START) / (1.0 - HEAD_START)) as usize
+    }
+
+    /// Notes a finished full collection. Only those that the policy asked for steer the growth.
+    pub fn collected(&mut self, outset: &Outset, live_bytes: usize, doomed: usize, steer: bool) {
+        if steer && self.is_steered {
+            self.steer(outset.time.elapsed(), self.last_full.elapsed());
+        }
+        self.last_full = Instant::now();
+        (self.live_bytes, self.doomed_bytes) = (live_bytes, doomed.min(live_bytes));
+        self.live_links = self.links;
+        self.pressure -= outset.pressure;
+    }
+
+    fn steer(&mut self, collecting: Duration, total: Duration) {
+        let most = if self.collector == Collector::Semispace { 3.0 } else { 1.5 };
+        if collecting > total.mul_f64(TIME_SHARE.1) {
+            self.growth = (self.growth * 1.25).min(most);
+        } else if collecting < total.mul_f64(TIME_SHARE.0) {
+            self.growth = (self.growth / 1.25).max(0.5);
+        }
+    }
+}

@@ -1,0 +1,269 @@
+//! Cheney copying, for the nursery and for `semispace`.
+
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::mark::Gray;
+use super::tracer::Tracer;
+use crate::heap::memory::cage::Header;
+use crate::heap::memory::object::{Object, Value, WATCHED};
+use crate::heap::memory::space::Space;
+use crate::heap::system::WORD;
+use crate::heap::system::run::{Run, prefetch};
+
+/// How far the scan looks ahead for objects to prefetch. Many object sizes divide it.
+const LOOKAHEAD: usize = 60 * WORD;
+
+/// Which objects a copying collection moves, and what it does about the rest.
+///
+/// Every method takes a current object, or memory that the copier just filled.
+pub(in crate::heap) trait Plan {
+    /// The flags that a copy gains.
+    const FLAGS: usize;
+
+    unsafe fn moves(&self, object: Object) -> bool;
+
+    /// Notes a reference to an object that stays where it is, and says whether to scan it.
+    unsafe fn meet(&mut self, _object: Object) -> bool {
+        false
+    }
+
+    /// Notes that `run` is now full of copies.
+    unsafe fn filled(&mut self, _run: Run) {}
+}
+
+/// Moves the nursery to the old space.
+pub(in crate::heap) struct Promote(pub Run);
+
+impl Plan for Promote {
+    const FLAGS: usize = WATCHED;
+
+    #[inline]
+    unsafe fn moves(&self, object: Object) -> bool {
+        self.0.contains(object.address())
+    }
+}
+
+/// Moves the nursery while the old space is being marked: copies are black, and whatever they
+/// or logged objects refer to is shaded.
+pub(in crate::heap) struct PromoteBlack<'a>(pub &'a mut Gray);
+
+#[allow(unsafe_op_in_unsafe_fn)] // Each call passes the trait's contract on.
+impl Plan for PromoteBlack<'_> {
+    const FLAGS: usize = WATCHED;
+
+    #[inline]
+    unsafe fn moves(&self, object: Object) -> bool {
+        self.0.young.contains(object.address())
+    }
+
+    #[inline]
+    unsafe fn meet(&mut self, object: Object) -> bool {
+        self.0.shade(object);
+        false
+    }
+
+    unsafe fn filled(&mut self, run: Run) {
+        Header::of(run.start).mark_run(run);
+    }
+}
+
+/// Moves everything but large objects, which it marks, and pinned ones, which are marked already.
+pub(in crate::heap) struct Flip;
+
+#[allow(unsafe_op_in_unsafe_fn)] // Each call passes the trait's contract on.
+impl Plan for Flip {
+    const FLAGS: usize = 0;
+
+    #[inline]
+    unsafe fn moves(&self, object: Object) -> bool {
+        let cage = Header::of(object.address());
+        cage.is_condemned() && !(cage.has_marks() && cage.is_marked(object))
+    }
+
+    #[inline]
+    unsafe fn meet(&mut self, object: Object) -> bool {
+        let cage = Header::of(object.address());
+        cage.is_large() && cage.mark(object)
+    }
+}
+
+/// What a copying collection moved.
+#[derive(Clone, Copy, Default)]
+pub(in crate::heap) struct Moved {
+    pub objects: usize,
+    pub bytes: usize,
+}
+
+/// Copies objects into runs borrowed from a space. In each run a scan pointer chases the
+/// allocation pointer, so there is no recursion and no stack.
+///
+/// # Safety
+/// Every unsafe method needs the world stopped, and its arguments to be of this heap.
+pub(in crate::heap) struct Copier<'a, P> {
+    plan: P,
+    space: &'a mut Space,
+    /// What is left of the run being filled.
+    free: Run,
+    /// The first copy in that run that no scan has claimed.
+    scan: usize,
+    moved: Moved,
+}
+
+#[allow(unsafe_op_in_unsafe_fn)] // The type's documentation states the shared contract.
+impl<'a, P: Plan> Copier<'a, P> {
+    pub fn new(plan: P, space: &'a mut Space) -> Self {
+        Self { plan, space, free: Run::default(), scan: 0, moved: Moved::default() }
+    }
+
+    /// Keeps an object alive, and returns its new address.
+    #[inline(always)]
+    pub unsafe fn forward(&mut self, object: Object) -> Object {
+        if !self.plan.moves(object) {
+            if self.plan.meet(object) {
+                self.space.unscanned_large.push(object);
+            }
+            return object;
+        }
+        object.forwarded().unwrap_or_else(|| self.copy(object))
+    }
+
+    /// Forwards some `slots` of an object that does not move, or all that it has as a Rust value.
+    #[inline(always)]
+    pub unsafe fn forward_from(&mut self, object: Object, slots: &[AtomicUsize]) {
+        slots.iter().for_each(|slot| self.forward_slot(slot));
+        object.update_in_value(|child| self.forward(child));
+    }
+
+    #[inline(always)]
+    unsafe fn forward_slot(&mut self, slot: &AtomicUsize) {
+        if let Some(object) = Value::from_bits(slot.load(Relaxed)).as_object() {
+            slot.store(self.forward(object).address(), Relaxed);
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn copy(&mut self, object: Object) -> Object {
+        let from = object.extent();
+        if self.free.len() < from.len() {
+            self.next_run(from.len());
+        }
+        let to = self.free.start;
+        self.free.start += from.len();
+        copy_words(from, to);
+        let copy = Object::from_address(to + (object.address() - from.start));
+        copy.set_header(object.header() | P::FLAGS);
+        object.forward_to(copy);
+        self.moved.objects += 1;
+        copy
+    }
+
+    #[cold]
+    unsafe fn next_run(&mut self, bytes: usize) {
+        if let Some(run) = self.claim() {
+            self.space.unscanned.push_back(run);
+        }
+        self.space.take_back(self.free);
+        // Allocation reserved these cages, so the system is not asked and cannot refuse.
+        self.free = self.space.lend_to_copier(bytes).unwrap_or_else(|| {
+            std::alloc::handle_alloc_error(std::alloc::Layout::new::<Header>());
+        });
+        self.scan = self.free.start;
+    }
+
+    /// Moves the scan pointer up to the allocation pointer, and returns the copies between.
+    #[inline]
+    unsafe fn claim(&mut self) -> Option<Run> {
+        let run = Run { start: self.scan, end: self.free.start };
+        self.scan = run.end;
+        self.moved.bytes += run.len();
+        (run.len() > 0).then(|| {
+            self.plan.filled(run);
+            run
+        })
+    }
+
+    /// Copies all that the copies so far can reach.
+    pub unsafe fn drain(&mut self) {
+        loop {
+            if let Some(run) = self.space.unscanned.pop_front().or_else(|| self.claim()) {
+                self.scan(run);
+            } else if let Some(object) = self.space.unscanned_large.pop() {
+                self.forward_from(object, object.slots());
+            } else {
+                return;
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn scan(&mut self, mut run: Run) {
+        while run.start < run.end {
+            let object = Object::starting_at(run.start);
+            let (extent, slots) = object.layout();
+            run.start = extent.end;
+            if slots.is_empty() {
+                object.update_in_value(|child| self.forward(child));
+            }
+            for slot in slots {
+                let ahead = slot.as_ptr() as usize + LOOKAHEAD;
+                if ahead < run.end && *(ahead as *const usize) != 0 {
+                    prefetch(*(ahead as *const usize));
+                }
+                self.forward_slot(slot);
+            }
+        }
+    }
+
+    /// How many bytes have been copied and scanned.
+    pub fn moved_bytes(&self) -> usize {
+        self.moved.bytes
+    }
+
+    pub unsafe fn finish(mut self) -> Moved {
+        self.drain();
+        self.space.take_back(self.free);
+        self.moved
+    }
+}
+
+/// The copying encoding: an object is kept once it is forwarded, and its bit lives in the copy.
+#[allow(unsafe_op_in_unsafe_fn)] // Each call passes the trait's contract on.
+impl Tracer for Copier<'_, Flip> {
+    unsafe fn kept(&self, object: Object) -> Option<Object> {
+        let cage = Header::of(object.address());
+        if self.plan.moves(object) {
+            return object.forwarded();
+        }
+        (!cage.is_large() || cage.is_marked(object)).then_some(object)
+    }
+
+    unsafe fn keep_all_from(&mut self, object: Object) {
+        self.forward(object);
+        self.drain();
+    }
+
+    fn kept_bytes(&self) -> usize {
+        self.moved_bytes()
+    }
+}
+
+/// # Safety
+/// `from` must be readable, and as many bytes at `to` writable.
+#[inline(always)]
+unsafe fn copy_words(from: Run, to: usize) {
+    let (source, target, words) = (from.start as *const usize, to as *mut usize, from.len() / WORD);
+    // SAFETY: every copy stays inside both ranges. Two that overlap cover a small object without
+    // a loop or a call.
+    unsafe {
+        let both_ends = |part: usize| {
+            target.copy_from_nonoverlapping(source, part);
+            target.add(words - part).copy_from_nonoverlapping(source.add(words - part), part);
+        };
+        match words {
+            2..=4 => both_ends(2),
+            5..=8 => both_ends(4),
+            _ => target.copy_from_nonoverlapping(source, words),
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! The log of the write barrier.
+//!
+//! One log serves both generations and concurrent marking. It lists the old objects (or the cards
+//! of long vectors) that were given a young reference, or any reference during a marking. The next
+//! pause scans them: young targets are promoted and old ones are shaded.
+
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+use crate::heap::memory::cage::{CARD_ITEMS, Header};
+use crate::heap::memory::object::{Object, WATCHED};
+
+/// An entry in the log: a whole object, or one card of a vector that has cards.
+#[derive(Clone, Copy)]
+pub(in crate::heap) struct Logged {
+    pub object: Object,
+    pub card: usize,
+}
+
+/// How many cards an object has. Short vectors and records have none, and are logged whole.
+///
+/// # Safety
+/// `object` must be current.
+#[inline]
+pub(in crate::heap) unsafe fn cards_of(object: Object) -> usize {
+    // SAFETY: the caller's promise.
+    let len = unsafe { if object.key().is_vector() { object.len() } else { 0 } };
+    if len < 2 * CARD_ITEMS { 0 } else { len / CARD_ITEMS }
+}
+
+#[allow(unsafe_op_in_unsafe_fn)] // Logged objects are old, so they stay put until the next pause.
+impl Logged {
+    /// The slots that the entry stands for. The last card takes in the odd items.
+    ///
+    /// # Safety
+    /// The entry must have been made since the last pause.
+    pub unsafe fn slots<'a>(self) -> &'a [AtomicUsize] {
+        let rest = &self.object.slots()[self.card * CARD_ITEMS..];
+        if self.card + 1 < cards_of(self.object) { &rest[..CARD_ITEMS] } else { rest }
+    }
+
+    /// Makes the next store to those slots log them again.
+    ///
+    /// # Safety
+    /// As for [`Self::slots`], with the world stopped.
+    pub unsafe fn rearm(self) {
+        if cards_of(self.object) == 0 {
+            self.object.set_flag(WATCHED, true);
+        } else {
+            Header::of(self.object.address()).card(self.object, self.card).store(0, Relaxed);
+        }
+    }
+}

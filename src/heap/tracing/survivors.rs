@@ -1,0 +1,40 @@
+//! What became of each object in a collection.
+
+use crate::heap::memory::cage::Header;
+use crate::heap::memory::object::Object;
+use crate::heap::system::run::Run;
+
+/// Tells what a collection did with each object, while the dead can still be read.
+///
+/// ```
+/// use cagelink::heap::raw::{Object, Survivors};
+///
+/// /// The heart of a `LinkTable::sweep`, for a table that is a list.
+/// unsafe fn sweep(list: &mut Vec<Object>, survivors: &Survivors) {
+///     // SAFETY: the entries were current when the collection began.
+///     list.retain_mut(|entry| unsafe { survivors.get(*entry) }.map(|now| *entry = now).is_some());
+/// }
+/// ```
+pub struct Survivors {
+    /// The nursery, if nothing else was collected.
+    pub(in crate::heap) only: Option<Run>,
+}
+
+impl Survivors {
+    /// Where `object` now is, or `None` if it died.
+    ///
+    /// # Safety
+    /// `object` must have been current when the collection began.
+    #[inline]
+    pub unsafe fn get(&self, object: Object) -> Option<Object> {
+        // SAFETY: nothing has been freed yet, and a full collection leaves no young object.
+        unsafe {
+            match self.only {
+                Some(young) if young.contains(object.address()) => object.forwarded(),
+                Some(_) => Some(object),
+                None if Header::of(object.address()).is_marked(object) => Some(object),
+                None => object.forwarded(),
+            }
+        }
+    }
+}
