@@ -22,6 +22,7 @@ TARGET = HERE / "target"
 RUST = TARGET / "release" / "gc-benches"
 EXAMPLE = TARGET / "wheel" / "examples" / "binary_trees"
 COLLECTORS = ["generational", "concurrent", "semispace"]
+COLUMNS = "seconds", "of Boehm's", "CPU time, of Boehm's", "peak MiB"
 
 Command = Sequence[str | Path]
 
@@ -36,14 +37,15 @@ class Run:
 
 def build() -> None:
     cargo: Command = ["cargo", "build", "--quiet", "--target-dir", TARGET]
-    cc: Command = [os.environ.get("CC", "cc"), "-O2", "-Wall", "-Wextra", "-Werror", "trees.c"]
+    cc: Command = [os.environ.get("CC", "cc"), "-O2", "-Wall", "-Wextra", "-Werror"]
     example: Command = ["--profile=wheel", "--no-default-features", "--example", "binary_trees"]
     commands: list[Command] = [
         [*cargo, "--release"],
         [*cargo, "--manifest-path", HERE.parent.parent / "Cargo.toml", *example],
-        [*cc, "-o", TARGET / "malloc"],
-        [*cc, "-DBOEHM", "-o", TARGET / "boehm", "-lgc"],
     ]
+    for name in "trees", "old":
+        commands.append([*cc, f"{name}.c", "-o", TARGET / f"{name}-malloc"])
+        commands.append([*cc, f"{name}.c", "-DBOEHM", "-o", TARGET / f"{name}-boehm", "-lgc"])
     for command in commands:
         if subprocess.run(command, cwd=HERE, check=False).returncode != 0:
             sys.exit(f"could not build the benchmarks.\n\n{__doc__}")
@@ -82,12 +84,12 @@ def heading(*cells: str) -> None:
 
 def race(title: str, workload: str, ours: Command, repeat: int) -> None:
     commands: dict[str, Command] = {f"cagelink {name}": [*ours, name] for name in COLLECTORS}
-    commands["Boehm"] = [TARGET / "boehm", workload]
-    commands["malloc and free"] = [TARGET / "malloc", workload]
+    commands["Boehm"] = [TARGET / "trees-boehm", workload]
+    commands["malloc and free"] = [TARGET / "trees-malloc", workload]
     commands["cagelink, derived types"] = [RUST, f"derived-{workload}"]
     # It takes so long that a virtual machine would give the others' memory back meanwhile.
     slow = {"Boehm": commands["Boehm"], "gc-arena": [RUST, f"arena-{workload}"]}
-    heading(title, "seconds", "of Boehm's", "CPU time, of Boehm's", "peak MiB")
+    heading(title, *COLUMNS)
     runs = in_turn(commands, repeat)
     for name, own in runs.items():
         compare(name, own, runs["Boehm"])
@@ -98,7 +100,7 @@ def race(title: str, workload: str, ours: Command, repeat: int) -> None:
 def compare(name: str, own: list[Run], theirs: list[Run]) -> None:
     pairs = list(zip(own, theirs, strict=True))
     if any(one.output != boehm.output for one, boehm in pairs):
-        sys.exit(f"{name} and Boehm counted different numbers of nodes")
+        sys.exit(f"{name} and Boehm gave different results")
     row(
         name,
         median(one.seconds for one in own),
@@ -114,6 +116,17 @@ def trees(repeat: int) -> None:
 
 def gcbench(repeat: int) -> None:
     race("GCBench", "gcbench", [RUST, "gcbench"], repeat)
+
+
+def dying_old(repeat: int) -> None:
+    for workload in "splay", "table", "mixed":
+        commands: dict[str, Command] = {f"cagelink {it}": [RUST, workload, it] for it in COLLECTORS}
+        commands["Boehm"] = [TARGET / "old-boehm", workload]
+        commands["malloc and free"] = [TARGET / "old-malloc", workload]
+        heading(workload, *COLUMNS)
+        runs = in_turn(commands, repeat)
+        for name, own in runs.items():
+            compare(name, own, runs["Boehm"])
 
 
 def pauses(_repeat: int) -> None:
@@ -149,8 +162,8 @@ def scaling(repeat: int) -> None:
 
 
 def main() -> None:
-    tables: list[Callable[[int], None]] = [trees, gcbench, pauses, links, scaling]
-    by_name = {table.__name__: table for table in tables}
+    tables: list[Callable[[int], None]] = [trees, gcbench, dying_old, pauses, links, scaling]
+    by_name = {table.__name__.replace("_", "-"): table for table in tables}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", action="append", choices=by_name, help="print just this table")
     parser.add_argument("--repeat", type=int, default=5, help="runs of each program (default 5)")

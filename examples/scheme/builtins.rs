@@ -4,11 +4,15 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 
 use cagelink::heap::raw::Value;
-use cagelink::heap::{Context, Int, Local, Null, Ref, Scope, Slot, Trace, View, WeakMap};
+use cagelink::heap::{
+    Context, GcMap, GcVec, Int, Local, Null, Ref, Scope, Slot, Trace, View, WeakMap,
+};
 
 use crate::Result;
-use crate::heap::{Builtin, FLOAT, PAIR, Port, STRING, show};
+use crate::heap::{Builtin, FLOAT, PAIR, Port, STRING, TableKey, show};
 use crate::read::list_of;
+
+type Table = GcMap<TableKey, Slot>;
 
 pub const BUILTINS: &[(&str, Builtin)] = &[
     ("+", |cx, it| arithmetic(cx, it, isize::checked_add, |a, b| a + b)),
@@ -35,19 +39,61 @@ pub const BUILTINS: &[(&str, Builtin)] = &[
         let table = WeakMap::new(cx).and_then(|table| cx.put(table))?;
         Ok(cx.local(table))
     }),
+    ("make-table", |cx, _| Ok(Table::new(cx).map(|table| cx.local(table))?)),
     ("table-set!", |cx, it| {
         let [table, key, value] = exactly(it)?;
-        key.get(cx).key().ok_or("a key must be an object")?;
-        typed::<WeakMap>(table.get(cx))?.value().clone().insert(cx, key, value)?;
+        if let Some(table) = Table::of(table.get(cx)) {
+            let (key, value) = (TableKey::of(key.get(cx)), Slot::new(cx, value));
+            table.insert(cx, key, value)?;
+        } else {
+            key.get(cx).key().ok_or("a weak key must be an object")?;
+            typed::<WeakMap>(table.get(cx))?.value().clone().insert(cx, key, value)?;
+        }
         Ok(cx.local(Null))
     }),
     ("table-ref", |cx, it| {
-        let [table, key] = exactly(it)?;
-        Ok(cx.local(typed::<WeakMap>(table.get(cx))?.get(cx, key)))
+        let [table, key] = exactly(it)?.each_ref().map(|each| each.get(cx));
+        Ok(cx.local(match Table::of(table) {
+            Some(table) => table.with(cx, &TableKey::of(key), |value| value.get(cx)),
+            None => typed::<WeakMap>(table)?.get(cx, key),
+        }))
     }),
     ("table-size", |cx, it| {
-        let [table] = exactly(it)?;
-        Ok(cx.local(Int(typed::<WeakMap>(table.get(cx))?.iter(cx).count().try_into()?)))
+        let [table] = exactly(it)?.each_ref().map(|each| each.get(cx));
+        let size = match Table::of(table) {
+            Some(table) => table.len(cx),
+            None => typed::<WeakMap>(table)?.iter(cx).count(),
+        };
+        Ok(cx.local(Int(size.try_into()?)))
+    }),
+    ("vector", |cx, it| {
+        let vector = GcVec::new(cx)?;
+        for item in it {
+            let item = Slot::new(cx, item);
+            vector.push(cx, item)?;
+        }
+        Ok(cx.local(vector))
+    }),
+    ("vector-push!", |cx, it| {
+        let [vector, item] = exactly(it)?;
+        let item = Slot::new(cx, item);
+        as_vector(vector.get(cx))?.push(cx, item)?;
+        Ok(cx.local(Null))
+    }),
+    ("vector-set!", |cx, it| {
+        let [vector, index, item] = exactly(it)?;
+        let (vector, index) = place(vector.get(cx), index.get(cx))?;
+        let item = Slot::new(cx, item);
+        Ok(vector.set(cx, index, item)?.get(cx).local())
+    }),
+    ("vector-ref", |cx, it| {
+        let [vector, index] = exactly(it)?;
+        let (vector, index) = place(vector.get(cx), index.get(cx))?;
+        Ok(vector.with(cx, |items| items[index].get(cx)).local())
+    }),
+    ("vector-length", |cx, it| {
+        let [vector] = exactly(it)?;
+        Ok(cx.local(Int(as_vector(vector.get(cx))?.len(cx).try_into()?)))
     }),
     ("open-output-file", |cx, it| {
         let [path, last_line] = exactly(it)?;
@@ -72,6 +118,19 @@ fn exactly<const N: usize>(arguments: &[Local]) -> Result<&[Local; N]> {
 
 fn typed<T: Trace>(value: Ref<'_>) -> Result<View<'_, T>> {
     Ok(value.downcast().ok_or_else(|| format!("{} is no {}", show(value, 1), T::NAME))?)
+}
+
+fn as_vector(value: Ref<'_>) -> Result<GcVec<Slot>> {
+    Ok(GcVec::of(value).ok_or_else(|| format!("{} is no vector", show(value, 1)))?)
+}
+
+/// A vector, and an index that it has.
+fn place(vector: Ref<'_>, index: Ref<'_>) -> Result<(GcVec<Slot>, usize)> {
+    let (vector, cx) = (as_vector(vector)?, vector.context());
+    let index = index.as_int().and_then(|int| usize::try_from(int).ok());
+    let index =
+        index.filter(|index| *index < vector.len(cx)).ok_or("the vector has no such index")?;
+    Ok((vector, index))
 }
 
 fn number(value: Ref<'_>) -> Result<f64> {

@@ -17,10 +17,21 @@
 (set! lost ())
 (collect)
 
+; A vector that grows, and a table whose keys are numbers, text and any other object.
+(define squares (vector 0))
+(define index (make-table))
+(define add-square (lambda (n) (vector-push! squares (list (* n n))) (table-set! index n n)))
+(define fill (lambda (n) (add-square n) (if (< n 300) (fill (+ n 1)) ())))
+(fill 1)
+(vector-set! squares 0 (quote two))
+(table-set! index (string-append "fir" "st") (vector-ref squares 0))
+(table-set! index squares (vector-ref squares (table-ref index 300)))
+
 ; A file that nobody closes gets its last line when it dies.
 (define port (open-output-file scratch (string-append "the " "end")))
 (write-line port (string-append "hello, " "world"))
 (display "wrote to" scratch)
 (define closed ((lambda () (set! port ()) (collect))))
 
-(list (next) (halves 1000 0) before (table-size table) (table-ref table kept) closed)
+(list (next) (halves 1000 0) before (table-size table) (table-ref table kept) closed
+  (vector-length squares) (table-ref index "first") (car (table-ref index squares)))

@@ -38,6 +38,22 @@ pub struct Port {
     pub last_line: Slot,
 }
 
+/// In a table, strings and symbols go by their text, and all else by identity.
+#[derive(Hash, PartialEq, Eq, Trace)]
+pub enum TableKey {
+    Text { is_symbol: bool, text: String },
+    Other(Slot),
+}
+
+impl TableKey {
+    pub fn of(value: Ref<'_>) -> Self {
+        match value.as_str() {
+            Some(text) => Self::Text { is_symbol: value.key() == Some(&SYMBOL), text: text.into() },
+            None => Self::Other(Slot::new(value.context(), value)),
+        }
+    }
+}
+
 /// The items of a list.
 pub fn items(list: Ref<'_>) -> impl Iterator<Item = Ref<'_>> {
     std::iter::successors(list.as_record(&PAIR), |pair| pair.get(1).as_record(&PAIR))

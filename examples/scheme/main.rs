@@ -1,4 +1,4 @@
-//! A small Scheme with closures, strings, floats, a weak table and a finalized file.
+//! A small Scheme with closures, strings, floats, vectors, tables and a finalized file.
 //!
 //! `cargo run --no-default-features --example scheme [-- FILE [COLLECTOR]]` runs `demo.scm`, or FILE.
 
@@ -56,7 +56,7 @@ fn the_demo_runs_while_every_few_allocations_collect() {
     for collector in cagelink::heap::Collector::ALL {
         let mut cx = Heap::new(Config { collector, stress: 13, ..Config::default() }).enter();
         let last = run(&mut cx, include_str!("demo.scm"), &scratch_file()).unwrap();
-        assert_eq!(heap::show(last.get(&cx), 2), "(3 500.0 2 1 (kept by its key) 1)");
+        assert_eq!(heap::show(last.get(&cx), 2), "(3 500.0 2 1 (kept by its key) 1 301 two 90000)");
         assert_eq!(std::fs::read_to_string(scratch_file()).unwrap(), "hello, world\nthe end\n");
         std::fs::remove_file(scratch_file()).unwrap();
     }

@@ -18,13 +18,17 @@ mod typed;
 
 pub use cagelink_macros::Trace;
 pub use containers::ephemeron::Ephemeron;
+pub use containers::map::GcMap;
+pub use containers::ref_cell::{Borrowed, BorrowedMut, GcRefCell};
+pub use containers::vector::GcVec;
+pub use containers::weak_gc::WeakGc;
 pub use containers::weak_map::WeakMap;
 pub use memory::key::Key;
-pub(crate) use mutator::collected::Collected;
+pub(crate) use mutator::collected::{Collected, Marks};
 pub use mutator::handles::{Interior, Pinned, Root, Weak};
 pub use mutator::heap::Heap;
 pub use mutator::member::Mutator;
-pub use pacing::config::{Collector, Config, OutOfMemory, Scope, UnknownCollector};
+pub use pacing::config::{Collector, Config, Growth, OutOfMemory, Scope, UnknownCollector};
 pub use pacing::stats::{Collection, Stats};
 pub use pause::inspect::{CensusEntry, Corruption};
 pub use safe::context::Context;
@@ -36,6 +40,7 @@ pub(crate) use system::run::prefetch;
 pub(crate) use system::{keep_first, lock};
 pub use typed::cells::{GcCell, Slot};
 pub use typed::gc::{Gc, View};
+pub use typed::linkable::Linkable;
 pub use typed::trace::{Trace, Visitor};
 
 /// Unchecked references, for embedders that keep the rooting rules themselves.

@@ -1,6 +1,7 @@
 //! What an embedder decides about its links.
 
-use super::asking::count_of;
+use std::marker::PhantomData;
+
 use super::{Header, REFCNT_FROM_PYPY_OBJECT};
 use crate::heap::raw::Object;
 
@@ -20,6 +21,44 @@ pub enum Side {
     O,
 }
 
+/// A C object that is valid for as long as a [`Client`] is being asked about it.
+///
+/// ```
+/// use cagelink::link::{CObject, Header};
+///
+/// assert_eq!(CObject::from(&mut Header::new(2)).count(), 2);
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct CObject<'a>(*mut Header, PhantomData<&'a Header>);
+
+impl CObject<'_> {
+    /// # Safety
+    /// `ob` must be valid until the client returns, or frees it.
+    #[inline(always)]
+    pub(super) unsafe fn new(ob: *mut Header) -> Self {
+        Self(ob, PhantomData)
+    }
+
+    /// Its reference count, with the constant if it is linked.
+    #[inline(always)]
+    pub fn count(self) -> isize {
+        // SAFETY: it is valid while it is lent.
+        unsafe { (*self.0).refcnt }
+    }
+
+    /// Its address.
+    #[inline(always)]
+    pub fn as_ptr(self) -> *mut Header {
+        self.0
+    }
+}
+
+impl<'a> From<&'a mut Header> for CObject<'a> {
+    fn from(ob: &'a mut Header) -> Self {
+        Self(ob, PhantomData)
+    }
+}
+
 /// Decides which links are roots and what becomes of dead ones.
 ///
 /// Its methods run inside a collection, on the thread of the mutator that started it. They may use
@@ -28,7 +67,7 @@ pub enum Side {
 ///
 /// ```
 /// use cagelink::heap::raw::Object;
-/// use cagelink::link::{Client, Header, Side};
+/// use cagelink::link::{CObject, Client, Side};
 ///
 /// /// Queues every C object whose link dies, whatever its count.
 /// struct Eager;
@@ -36,7 +75,7 @@ pub enum Side {
 /// impl Client for Eager {
 ///     type Remains = ();
 ///
-///     fn detach(&mut self, _: Side, _: *mut Header, _: Object) -> Option<()> {
+///     fn detach(&mut self, _: Side, _: CObject<'_>, _: Object) -> Option<()> {
 ///         Some(())
 ///     }
 /// }
@@ -45,10 +84,10 @@ pub trait Client {
     /// What goes into the queue beside a C object.
     type Remains;
 
-    /// Whether the link keeps `p` alive. `ob` is valid and `p` is current.
+    /// Whether the link keeps `p` alive. `p` is current.
     #[inline]
-    fn is_held(&self, side: Side, ob: *mut Header, _p: Object) -> bool {
-        side == Side::P && count_of(ob) > REFCNT_FROM_PYPY_OBJECT
+    fn is_held(&self, side: Side, ob: CObject<'_>, _p: Object) -> bool {
+        side == Side::P && ob.count() > REFCNT_FROM_PYPY_OBJECT
     }
 
     /// Is shown `p` a little before it is asked about, so that it can have the cache fetch whatever
@@ -56,7 +95,7 @@ pub trait Client {
     #[inline]
     fn foresee(&self, _p: Object) {}
 
-    /// Is told that a collection has moved or freed objects, before it detaches any link.
+    /// Is told that a collection has moved or freed objects, before it updates or detaches any link.
     #[inline]
     fn begin_sweep(&mut self) {}
 
@@ -65,13 +104,12 @@ pub trait Client {
     ///
     /// `Some` queues `ob` with one more count, which the queue owns. After `None` the links never
     /// touch `ob` again, so a plain mirror can be freed right here.
-    fn detach(&mut self, side: Side, ob: *mut Header, p: Object) -> Option<Self::Remains>;
+    fn detach(&mut self, side: Side, ob: CObject<'_>, p: Object) -> Option<Self::Remains>;
 }
 
 /// The plain rules: C's counts hold P links, and a C object left with no count is queued.
 ///
-/// Your own client may pass a question on to it. Given any other pointer than that question's, it
-/// has the system read the count, which is slow, and panics if there is no such memory.
+/// Your own client may pass a question on to it.
 ///
 /// ```
 /// use cagelink::heap::Heap;
@@ -88,7 +126,7 @@ impl Client for DefaultClient {
     type Remains = Side;
 
     #[inline]
-    fn detach(&mut self, side: Side, ob: *mut Header, _p: Object) -> Option<Side> {
-        (count_of(ob) == 0).then_some(side)
+    fn detach(&mut self, side: Side, ob: CObject<'_>, _p: Object) -> Option<Side> {
+        (ob.count() == 0).then_some(side)
     }
 }

@@ -156,23 +156,6 @@ pub(super) unsafe fn part(ob: *mut Header) {
     }
 }
 
-/// Puts `new` in the place of `old`, on the same side.
-///
-/// # Safety
-/// As for [`part`] of `old`, and [`join`] of `new`.
-#[inline(always)]
-pub(super) unsafe fn hand_over(old: *mut Header, new: *mut Header) {
-    // SAFETY: the caller's promise.
-    unsafe {
-        let p = managed(old);
-        debug_assert!(to_obj(new).is_none(), "already linked");
-        p.set_raw_word(LINK_SLOT, new as usize | slot_of(p) & O_TAG);
-        *Header::link_field(new) = p.address();
-        (*new).refcnt += REFCNT_FROM_PYPY_OBJECT;
-        release(old);
-    }
-}
-
 /// Gives `new` the P link of `p`. The old C object is left as it is.
 ///
 /// # Safety

@@ -5,7 +5,7 @@ use hashbrown::{HashMap, HashSet};
 use super::cycles::{Graph, Node};
 use super::{Client, Header, Links, REFCNT_FROM_PYPY_OBJECT, partner, to_obj};
 use crate::heap::raw::Object;
-use crate::heap::{Collected, Context};
+use crate::heap::{Collected, Context, Marks};
 
 /// What [`SharedLinks::collect_cycles`](super::SharedLinks::collect_cycles) needs to know of C
 /// objects. Each method is given one that is valid.
@@ -112,18 +112,25 @@ impl<T: Copy + Eq + std::hash::Hash> Numbered<T> {
 }
 
 /// Every edge. All objects in it are current, and all C objects valid, as the world is stopped.
-struct Web {
+struct Web<'a> {
     c: Numbered<*mut Header>,
     /// The managed objects that live C objects keep alive.
     holds: HashMap<*mut Header, Object>,
     /// Each ephemeron with its key and value, under both the first and the second.
     ephemerons: HashMap<Object, Vec<[Object; 3]>>,
-    alive: HashSet<Thing>,
+    alive: Marks<'a>,
+    /// By node.
+    alive_c: Vec<bool>,
 }
 
-impl Web {
+impl<'a> Web<'a> {
     /// Walks the C objects, and adds to `roots` what is held from outside.
-    fn new<C: Client>(links: &mut Links<C>, c: &mut impl Traverse, roots: &mut Vec<Thing>) -> Self {
+    fn new<C: Client>(
+        links: &mut Links<C>,
+        c: &mut impl Traverse,
+        roots: &mut Vec<Thing>,
+        alive: Marks<'a>,
+    ) -> Self {
         // SAFETY: it is linked, or was visited.
         let counted = |ob: *mut Header| unsafe {
             (*ob).refcnt - to_obj(ob).map_or(0, |_| REFCNT_FROM_PYPY_OBJECT)
@@ -151,20 +158,42 @@ impl Web {
         roots.extend(found.items.iter().filter(is_outside).map(|ob| Thing::C(*ob)));
         for (side, ob, p, node) in linked {
             // The client is asked with the counts from inside the graph, and then without them.
-            if links.is_held(side, ob, p) {
+            // SAFETY: it is linked.
+            let mut is_held = || unsafe { links.is_held(side, ob, p) };
+            if is_held() {
                 let inside = counted(ob) - found.graph.unexplained(node);
                 // SAFETY: it is linked, and no other thread runs.
                 let add = |count: isize| unsafe { (*ob).refcnt += count };
                 add(-inside);
-                roots.extend(links.is_held(side, ob, p).then_some(Thing::Managed(p)));
+                roots.extend(is_held().then_some(Thing::Managed(p)));
                 add(inside);
                 holds.insert(ob, p);
             }
         }
-        Self { c: found, holds, ephemerons: HashMap::new(), alive: HashSet::new() }
+        let alive_c = vec![false; found.items.len()];
+        Self { c: found, holds, ephemerons: HashMap::new(), alive, alive_c }
+    }
+
+    fn is_alive(&self, thing: Thing) -> bool {
+        match thing {
+            // SAFETY: the object is current.
+            Thing::Managed(object) => unsafe { self.alive.contains(object) },
+            Thing::C(ob) => self.alive_c[self.c.nodes[&ob] as usize],
+        }
+    }
+
+    /// Says whether that is news.
+    #[inline]
+    fn make_alive(&mut self, thing: Thing) -> bool {
+        match thing {
+            // SAFETY: the object is current.
+            Thing::Managed(object) => unsafe { self.alive.insert(object) },
+            Thing::C(ob) => !std::mem::replace(&mut self.alive_c[self.c.nodes[&ob] as usize], true),
+        }
     }
 
     /// An ephemeron refers to its value once its key is known to be alive.
+    #[inline]
     fn successors(&self, thing: Thing, list: &mut Vec<Thing>) {
         match thing {
             Thing::C(ob) => {
@@ -178,7 +207,7 @@ impl Web {
                     object.for_each_child(|child| list.push(Thing::Managed(child)));
                     list.extend(partner(object).map(|(_, ob)| Thing::C(ob)));
                 }
-                let is_alive = |object| self.alive.contains(&Thing::Managed(object));
+                let is_alive = |object| self.is_alive(Thing::Managed(object));
                 for &[ephemeron, key, value] in self.ephemerons.get(&object).into_iter().flatten() {
                     let holds = is_alive(key) && (ephemeron == object || is_alive(ephemeron));
                     list.extend(holds.then_some(Thing::Managed(value)));
@@ -190,10 +219,10 @@ impl Web {
     /// The graph of the dead that `starts` reach.
     fn dead_from(&self, starts: impl Iterator<Item = Thing>) -> Numbered<Thing> {
         let (mut dead, mut targets) = (Numbered::new(), Vec::new());
-        starts.filter(|thing| !self.alive.contains(thing)).for_each(|it| _ = dead.node(it, 0));
+        starts.filter(|thing| !self.is_alive(*thing)).for_each(|it| _ = dead.node(it, 0));
         while let Some(node) = dead.graph.current() {
             self.successors(dead.items[node as usize], &mut targets);
-            for target in targets.drain(..).filter(|thing| !self.alive.contains(thing)) {
+            for target in targets.drain(..).filter(|thing| !self.is_alive(*thing)) {
                 let target = dead.node(target, 0);
                 dead.graph.add_edge(target, false);
             }
@@ -212,12 +241,12 @@ pub(super) fn dead_objects<C: Client>(
     let (mut stack, mut finalizable) = (Vec::new(), HashSet::new());
     collected.heap().for_each_root(|object| stack.push(Thing::Managed(object)));
     collected.heap().for_each_finalizable(|object| _ = finalizable.insert(Thing::Managed(object)));
-    let mut web = Web::new(links, c, &mut stack);
+    let mut web = Web::new(links, c, &mut stack, collected.marks());
     for entry in collected.ephemerons() {
         entry[..2].iter().for_each(|&it| web.ephemerons.entry(it).or_default().push(entry));
     }
     while let Some(thing) = stack.pop() {
-        if web.alive.insert(thing) {
+        if web.make_alive(thing) {
             web.successors(thing, &mut stack);
         }
     }
@@ -234,7 +263,7 @@ pub(super) fn dead_objects<C: Client>(
             component.nodes.iter().chain(edges).for_each(|&node| spared[node as usize] = true);
         }
     }
-    let is_dead = |object| !web.alive.contains(&Thing::Managed(object));
+    let is_dead = |object| !web.is_alive(Thing::Managed(object));
     collected.condemn(is_dead, |object| due.remove(&Thing::Managed(object)));
     let doomed = dead.items.iter().zip(spared).filter_map(|(thing, is_spared)| match thing {
         Thing::C(ob) if !is_spared => Some(*ob),

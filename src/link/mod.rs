@@ -20,7 +20,7 @@ mod lists;
 mod mixed;
 mod shared;
 
-pub use client::{Client, DefaultClient, Side};
+pub use client::{CObject, Client, DefaultClient, Side};
 pub use header::{Header, REFCNT_FROM_PYPY_OBJECT, from_obj, partner, to_obj};
 #[cfg(feature = "python")]
 pub(crate) use header::{release, supplant};

@@ -129,7 +129,7 @@ impl<C: Client<Remains: Send> + Send + 'static> SharedLinks<C> {
     ///
     /// Weak references into such a cycle are cleared first. If it has finalizers, one becomes due,
     /// and the cycle and all that it reaches wait for a later call. It stops the world for two
-    /// collections and a walk of the heap, which takes memory for each live object.
+    /// collections and a walk of the heap, which takes about as long as one.
     pub fn collect_cycles(&self, cx: &mut Context, c: &mut impl Traverse) -> usize {
         cx.check_heap(&self.heap);
         let dead = cx.at_collection_point(|mutator| {

@@ -4,7 +4,9 @@ use std::cell::Cell;
 
 use cagelink::heap::raw::{Object, Value};
 use cagelink::heap::{Collector, Scope};
-use cagelink::link::{Client, Header, Links, REFCNT_FROM_PYPY_OBJECT, Side, from_obj, to_obj};
+use cagelink::link::{
+    CObject, Client, Header, Links, REFCNT_FROM_PYPY_OBJECT, Side, from_obj, to_obj,
+};
 
 use crate::rig::{ID, Rig, small};
 
@@ -23,12 +25,12 @@ struct ByNumber {
 impl Client for ByNumber {
     type Remains = usize;
 
-    fn is_held(&self, _: Side, _: *mut Header, p: Object) -> bool {
+    fn is_held(&self, _: Side, _: CObject<'_>, p: Object) -> bool {
         self.asked.set(self.asked.get() + 1);
         unsafe { p.raw_word(ID) }.is_multiple_of(2)
     }
 
-    fn detach(&mut self, _: Side, _: *mut Header, p: Object) -> Option<usize> {
+    fn detach(&mut self, _: Side, _: CObject<'_>, p: Object) -> Option<usize> {
         Some(unsafe { p.raw_word(ID) }).filter(|id| id.is_multiple_of(3))
     }
 }
@@ -135,21 +137,6 @@ fn a_deallocator_may_link_collect_and_drain() {
     }
 }
 
-#[test]
-fn only_the_newest_young_link_can_be_undone() {
-    for mut rig in Rig::each() {
-        let old = mirrored(&mut rig, 0, 1);
-        rig.collect(Scope::Nursery);
-        let [older, newer] = [1, 2].map(|id| mirrored(&mut rig, id, 1));
-        let p = unsafe { to_obj(newer) }.unwrap();
-        let undone = [older, newer, older, old].map(|ob| rig.links.unlink_newest(ob));
-        assert_eq!(undone, [false, true, true, false]);
-        unsafe { assert_eq!(((*newer).refcnt, to_obj(newer), from_obj(p).addr()), (1, None, 0)) };
-        rig.collect(Scope::Full);
-        assert_eq!((rig.links.p_links(), rig.links.pending(), rig.objects()), (1, 0, 1));
-    }
-}
-
 /// The worst case for pressure: each owner dies only after it has been promoted.
 #[test]
 fn pressure_bounds_the_owners_of_outside_memory() {
@@ -219,20 +206,6 @@ fn a_link_can_be_undone_and_its_address_linked_again() {
 }
 
 #[test]
-fn a_link_can_pass_to_another_c_object() {
-    for mut rig in Rig::each() {
-        let (old, new) = (mirrored(&mut rig, 7, 2), rig.c_object(1));
-        unsafe {
-            rig.links.relink(old, new);
-            rig.collect(Scope::Full);
-            assert_eq!((to_obj(old), (*old).refcnt), (None, 2));
-            assert_eq!(to_obj(new).map(|p| (p.raw_word(ID), from_obj(p))), Some((7, new)));
-            assert_eq!(((*new).refcnt, rig.links.p_links()), (REFCNT_FROM_PYPY_OBJECT + 1, 1));
-        }
-    }
-}
-
-#[test]
 fn survivors_that_have_lost_their_count_can_be_swept_again() {
     for mut rig in Rig::each() {
         let obs: Vec<_> = (0..3).map(|id| mirrored(&mut rig, id, 1)).collect();
@@ -242,7 +215,8 @@ fn survivors_that_have_lost_their_count_can_be_swept_again() {
             let dropped = obs[1];
             (*dropped).refcnt -= 1;
             assert_eq!(rig.links.recent_survivors(), 3);
-            rig.links.sweep_again(|client, side, ob, p| !client.is_held(side, ob, p));
+            rig.links
+                .sweep_again(|client, side, ob, p| !client.is_held(side, (&mut *ob).into(), p));
             assert_eq!(rig.links.next_pending().map(|entry| entry.0), Some(obs[1]));
             assert!(to_obj(young).is_some());
         }
@@ -266,7 +240,8 @@ fn survivors_of_the_collection_before_can_be_recalled() {
         // SAFETY: the object is live and has a count to drop, and only what is unheld is picked.
         unsafe {
             (*dropped).refcnt -= 1;
-            rig.links.sweep_again(|client, side, ob, p| !client.is_held(side, ob, p));
+            rig.links
+                .sweep_again(|client, side, ob, p| !client.is_held(side, (&mut *ob).into(), p));
         }
         assert_eq!(rig.links.next_pending().map(|entry| entry.0), Some(dropped));
         rig.collect(Scope::Nursery);

@@ -3,8 +3,11 @@
 // Nearly every line here uses the raw interface, on objects fetched since the last collection point.
 #![allow(clippy::undocumented_unsafe_blocks, unsafe_op_in_unsafe_fn)]
 
+mod containers;
 mod cycles;
+mod drops;
 mod ephemerons;
+mod evacuation;
 mod exhaustion;
 mod finalizers;
 mod graph;
@@ -13,6 +16,8 @@ mod memory;
 mod misuse;
 mod mixed_cycles;
 mod model;
+mod modelled_containers;
+mod owned;
 mod rig;
 mod safe;
 mod threads;

@@ -6,9 +6,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Barrier, mpsc};
 use std::thread;
 
-use cagelink::heap::raw::{Object, Value};
+use cagelink::heap::raw::Object;
 use cagelink::heap::{Collector, Context, Heap, Int, Key, Scope};
-use cagelink::link::{Client, DefaultClient, Header, REFCNT_FROM_PYPY_OBJECT, SharedLinks, Side};
+use cagelink::link::{CObject, Client, DefaultClient, Header, SharedLinks, Side};
 
 use crate::rig::{NODE, Rig, small};
 use crate::safe::{assert_panics, each};
@@ -30,7 +30,7 @@ impl Faulty {
 impl Client for Faulty {
     type Remains = Side;
 
-    fn is_held(&self, side: Side, ob: *mut Header, p: Object) -> bool {
+    fn is_held(&self, side: Side, ob: CObject<'_>, p: Object) -> bool {
         self.at(0);
         DefaultClient.is_held(side, ob, p)
     }
@@ -43,7 +43,7 @@ impl Client for Faulty {
         self.at(1);
     }
 
-    fn detach(&mut self, side: Side, ob: *mut Header, p: Object) -> Option<Side> {
+    fn detach(&mut self, side: Side, ob: CObject<'_>, p: Object) -> Option<Side> {
         self.at(2);
         DefaultClient.detach(side, ob, p)
     }
@@ -79,16 +79,6 @@ fn a_clients_panic_goes_on_when_the_heap_is_whole() {
 }
 
 #[test]
-fn the_default_client_reads_no_pointer_that_was_made_up() {
-    let (p, wild) = (Value::from_bits(8).as_object().unwrap(), std::ptr::dangling_mut());
-    assert_panics("not to a C object", || DefaultClient.is_held(Side::P, wild, p));
-    assert_panics("not to a C object", || DefaultClient.detach(Side::P, std::ptr::null_mut(), p));
-    let (mut held, mut free) = (Header::new(REFCNT_FROM_PYPY_OBJECT + 1), Header::new(0));
-    assert!(DefaultClient.is_held(Side::P, &raw mut held, p));
-    assert_eq!(DefaultClient.detach(Side::O, &raw mut free, p), Some(Side::O));
-}
-
-#[test]
 fn links_can_be_read_after_an_unlink_and_after_their_heap_is_dropped() {
     let mut rig = Rig::new(small(Collector::Generational));
     let [kept, undone] = [0, 1].map(|id| {
@@ -97,7 +87,6 @@ fn links_can_be_read_after_an_unlink_and_after_their_heap_is_dropped() {
         ob
     });
     unsafe { rig.links.unlink(undone) };
-    assert!(!rig.links.unlink_newest(undone));
     rig.m = Heap::default().mutator();
     let mut seen = Vec::new();
     rig.links.for_each_link(|_, ob, _| seen.push(ob));

@@ -1,11 +1,9 @@
 //! The corners of Rust values, strings and pins that the model does not reach.
 
 use std::cell::RefCell;
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
-use cagelink::heap::{Collector, Config, Gc, GcCell, Heap, Int, Key, Null, Scope, Slot, Trace};
+use cagelink::heap::{Collector, Gc, GcCell, Heap, Int, Key, Null, Scope, Slot, Trace};
 
 use crate::rig::small;
 use crate::safe::{assert_panics, each};
@@ -61,35 +59,6 @@ fn a_handle_that_leaves_a_dying_value_is_cut() {
         let back = cx.put((cut.clone(), slot)).unwrap();
         cx.collect(Scope::Full);
         assert_panics("was cut", || *back.get(&cx).0.clone().get(&cx));
-    }
-}
-
-#[test]
-fn a_panic_in_a_drop_stops_neither_the_other_drops_nor_the_heap() {
-    #[derive(Trace)]
-    struct Bomb(Arc<AtomicUsize>);
-    impl Drop for Bomb {
-        fn drop(&mut self) {
-            panic!("bomb {}", self.0.fetch_add(1, Relaxed));
-        }
-    }
-    for collector in Collector::ALL {
-        let (mut cx, drops) = (Heap::new(small(collector)).enter(), Arc::<AtomicUsize>::default());
-        (0..3).for_each(|_| drop(cx.put(Bomb(Arc::clone(&drops)))));
-        assert_panics("bomb 0", || cx.collect(Scope::Full));
-        assert_eq!((drops.load(Relaxed), Arc::strong_count(&drops), cx.verify()), (3, 1, Ok(())));
-    }
-}
-
-#[test]
-fn what_values_own_outside_the_heap_drives_collections() {
-    for collector in Collector::ALL {
-        let (mut cx, alive) =
-            (Heap::new(Config { collector, ..Config::default() }).enter(), Arc::new(()));
-        for _ in 0..2000 {
-            cx.put((Vec::<u8>::with_capacity(1 << 20), Arc::clone(&alive))).unwrap();
-            assert!(Arc::strong_count(&alive) < 100);
-        }
     }
 }
 

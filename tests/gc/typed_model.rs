@@ -1,16 +1,18 @@
 //! Random operations through the safe interface, against a model: Rust values, strings, floats,
-//! identities, ephemerons, a weak map, pins, cloned roots and compare-and-swap.
+//! identities, ephemerons, a weak map, pins, cloned roots, compare-and-swap and containers.
+//! Under stress each full collection also evacuates every cage.
 
 use std::collections::{BTreeMap, HashSet};
 use std::sync::{Arc, Mutex};
 
 use cagelink::heap::{
     Collector, Config, Context, Ephemeron, Gc, GcCell, Heap, Key, Local, Pinned, Ref, Root, Scope,
-    Slot, Trace, Weak, WeakMap,
+    Slot, Trace, Weak, WeakGc, WeakMap,
 };
 use fastrand::Rng;
 
 use crate::graph::{Ids, check_order, reach};
+use crate::modelled_containers as containers;
 use crate::rig::small;
 
 static BYTES: Key = Key::byte_string("bytes");
@@ -33,6 +35,18 @@ enum Extra {
     Nothing,
     Fixed(Vec<Gc<Node>>),
     Entry { ephemeron: Ephemeron },
+    Weak(WeakGc<dyn Numbered>),
+    Unsized(Gc<dyn Numbered>, Option<Gc<str>>),
+}
+
+trait Numbered {
+    fn number(&self) -> usize;
+}
+
+impl Numbered for Node {
+    fn number(&self) -> usize {
+        self.id
+    }
 }
 
 impl Drop for Node {
@@ -61,6 +75,9 @@ fn id_of(object: Ref<'_>) -> usize {
         assert_eq!(object.as_str(), (object.key() == Some(&TEXT)).then_some(text));
         return id;
     }
+    if let Some((id, _)) = containers::contents(object) {
+        return id;
+    }
     let in_word =
         || object.as_float().map_or_else(|| object.word(0), |float| (float - 0.5) as usize);
     object.downcast::<Node>().map_or_else(in_word, |node| node.id)
@@ -69,12 +86,18 @@ fn id_of(object: Ref<'_>) -> usize {
 fn slots_of(object: Ref<'_>) -> Vec<Ref<'_>> {
     let cx = object.context();
     let Some(node) = object.downcast::<Node>() else {
-        return (0..object.slots()).map(|i| object.get(i)).collect();
+        let plain = || (0..object.slots()).map(|i| object.get(i)).collect();
+        return containers::contents(object).map_or_else(plain, |it| it.1);
     };
     let mut slots: Vec<_> = node.slots.iter().map(|slot| slot.get(cx)).collect();
     slots.push(cx.get(node.next.get(cx)));
     if let Extra::Fixed(fixed) = &node.extra {
         slots.extend(fixed.iter().map(|other| cx.get(other)));
+    }
+    if let Extra::Unsized(other, text) = &node.extra {
+        assert_eq!(other.get(cx).number(), id_of(cx.get(other)));
+        assert!(text.iter().all(|text| Some(&*text.get(cx)) == cx.get(text).as_str()));
+        slots.extend([cx.get(other), cx.get(text)]);
     }
     slots
 }
@@ -113,6 +136,20 @@ impl Twins {
         let ((object, id), (other, other_id)) = (self.pick(), self.pick());
         match self.rng.u32(0..100) {
             0..30 => self.allocate(),
+            30..52 if containers::contents(object.get(&self.cx)).is_some() => {
+                let (key, key_id) = self.pick();
+                let (target, values) =
+                    ((&object, &mut self.model[id].slots), [(&other, other_id), (&key, key_id)]);
+                if let Some((taken, expected)) =
+                    containers::change(&mut self.cx, &mut self.rng, target, values)
+                {
+                    assert_eq!(
+                        taken.get(&self.cx).key().map(|_| id_of(taken.get(&self.cx))),
+                        expected
+                    );
+                    self.known.extend(expected.map(|_| taken));
+                }
+            }
             30..52 => self.write(&object, &other),
             52..60 => {
                 self.map.insert(&mut self.cx, &object, &other).unwrap();
@@ -165,7 +202,8 @@ impl Twins {
 
     fn allocate(&mut self) {
         let (id, mut modelled) = (self.model.len(), Modelled::default());
-        let object = match self.rng.u32(0..10) {
+        let object = match self.rng.u32(0..14) {
+            10.. => containers::new(&mut self.cx, &mut self.rng, id, &mut modelled.slots),
             0 => self.cx.alloc_bytes(&BYTES, contents(id).as_bytes()).unwrap().local(),
             1 => self.cx.alloc_str(&TEXT, &contents(id)).unwrap().local(),
             2 => self.cx.alloc_float(&FLOAT, id as f64 + 0.5).unwrap().local(),
@@ -189,7 +227,18 @@ impl Twins {
         let (mut slots, mut extra) = (<[Slot; 2]>::default(), Extra::Nothing);
         if !self.known.is_empty() {
             let ((key, key_id), (value, value_id)) = (self.pick(), self.pick());
-            match self.rng.u32(0..4) {
+            let node = key.get(&self.cx).downcast::<Node>();
+            let other = node.map(|it| it.unsize::<dyn Numbered>(|it| it).gc());
+            match self.rng.u32(0..6) {
+                2 if other.is_some() => {
+                    extra = Extra::Weak(WeakGc::new(&mut self.cx, &other.unwrap()).unwrap());
+                    modelled.entry = Some((key_id, key_id));
+                }
+                3 if other.is_some() => {
+                    let text = value.get(&self.cx).downcast_str().map(|it| it.gc());
+                    modelled.slots.extend([Some(key_id), text.as_ref().map(|_| value_id)]);
+                    extra = Extra::Unsized(other.unwrap(), text);
+                }
                 0 => (slots[1], modelled.slots[1]) = (Slot::new(&self.cx, key), Some(key_id)),
                 1 => {
                     let both = [&key, &value].map(|it| it.get(&self.cx).downcast::<Node>());
@@ -328,10 +377,15 @@ fn compare_contents(
         let slots = slots_of(object).into_iter().map(|it| Some(it).filter(|it| !it.is_null()));
         let slots = slots.inspect(|it| stack.extend(*it));
         assert_eq!(slots.map(|it| it.map(id_of)).collect::<Vec<_>>(), modelled.slots);
-        if let Some(Extra::Entry { ephemeron }) =
-            object.downcast::<Node>().map(|it| &it.value().extra)
-        {
-            let entry = ephemeron.get(object.context()).inspect(|it| stack.extend([it.0, it.1]));
+        let entry = match object.downcast::<Node>().map(|it| &it.value().extra) {
+            Some(Extra::Entry { ephemeron }) => Some(ephemeron.get(object.context())),
+            Some(Extra::Weak(weak)) => {
+                Some(weak.get(object.context()).map(|it| [it.reference(); 2].into()))
+            }
+            _ => None,
+        };
+        if let Some(entry) = entry {
+            entry.inspect(|it| stack.extend([it.0, it.1]));
             let is_due = modelled.entry.is_some_and(|(key, _)| !alive.contains(&key));
             if is_due && (full || entry.is_none()) {
                 (modelled.entry, cleared) = (None, cleared + 1);

@@ -28,10 +28,9 @@ use crate::heap::typed::word::{Word, handle};
 /// assert!(entry.get(&cx).is_none());
 /// # Ok::<(), cagelink::heap::OutOfMemory>(())
 /// ```
-#[derive(Clone)]
 pub struct Ephemeron(Word);
 
-handle!("Ephemeron", Ephemeron);
+handle!(shared Ephemeron [] Ephemeron);
 
 impl Ephemeron {
     /// # Panics
@@ -49,12 +48,6 @@ impl Ephemeron {
     #[track_caller]
     pub fn get<'a>(&self, cx: &'a Context) -> Option<(Ref<'a>, Ref<'a>)> {
         Entry(self.0.get(cx)).get()
-    }
-}
-
-impl std::fmt::Debug for Ephemeron {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("Ephemeron")
     }
 }
 

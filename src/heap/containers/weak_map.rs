@@ -36,10 +36,9 @@ const LEAST_BUCKETS: usize = 8;
 /// assert_eq!(ages.iter(&cx).count(), 0);
 /// # Ok::<(), cagelink::heap::OutOfMemory>(())
 /// ```
-#[derive(Clone)]
 pub struct WeakMap(Word);
 
-handle!("WeakMap", WeakMap);
+handle!(shared WeakMap [] WeakMap);
 
 impl WeakMap {
     /// An empty map.
@@ -92,12 +91,6 @@ impl WeakMap {
     #[track_caller]
     pub fn iter<'a>(&self, cx: &'a Context) -> impl Iterator<Item = (Ref<'a>, Ref<'a>)> + use<'a> {
         entries(self.0.get(cx).get(0)).filter_map(Entry::get)
-    }
-}
-
-impl std::fmt::Debug for WeakMap {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("WeakMap")
     }
 }
 

@@ -9,7 +9,7 @@
 use super::registry::Registry;
 use crate::heap::memory::cage::Header;
 use crate::heap::memory::key::Key;
-use crate::heap::memory::object::{ORDERING, Object, Value};
+use crate::heap::memory::object::{ORDERING, Object, Value, update_slots};
 use crate::heap::pacing::config::Scope;
 use crate::heap::system::try_push;
 use crate::heap::tracing::mark::Gray;
@@ -90,6 +90,16 @@ impl Ephemerons {
             ephemeron.set_key(&WEAK);
             (!part(ephemeron, KEY).is_null()).then_some(ephemeron)
         });
+    }
+
+    /// Follows an evacuation.
+    pub unsafe fn follow(&mut self, moved: impl Fn(Object) -> Object) {
+        for ephemeron in &mut self.0.entries {
+            *ephemeron = moved(*ephemeron);
+            for word in [KEY, VALUE] {
+                update_slots(std::slice::from_ref(ephemeron.word(word)), &moved);
+            }
+        }
     }
 
     /// Clears those whose keys `is_dead` picks, between collections. None may be young.

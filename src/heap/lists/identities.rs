@@ -65,4 +65,16 @@ impl Identities {
             }
         }
     }
+
+    /// Makes room to follow an evacuation, and says whether there was the memory.
+    pub fn reserve_for_evacuation(&mut self) -> bool {
+        let all = self.staying.len();
+        self.moving.try_reserve(all).is_ok() && self.staying.try_reserve(all).is_ok()
+    }
+
+    /// Follows an evacuation, for which room was made.
+    pub fn follow(&mut self, moved: impl Fn(Object) -> Object) {
+        self.moving.extend(self.staying.extract_if(|object, _| moved(*object) != *object));
+        self.staying.extend(self.moving.drain().map(|(object, number)| (moved(object), number)));
+    }
 }

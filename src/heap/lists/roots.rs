@@ -10,6 +10,8 @@ use super::finalize::Finalizers;
 use super::identities::Identities;
 use crate::heap::memory::object::{Object, Value};
 use crate::heap::pacing::config::Scope;
+use crate::heap::pacing::owned::Owned;
+use crate::heap::system::try_push;
 use crate::heap::threads::slots::Chunks;
 use crate::heap::tracing::survivors::Survivors;
 
@@ -116,17 +118,46 @@ impl Roots {
     }
 
     /// Follows what is noted of objects, once nothing more will be kept. With `all_move`, the heap
-    /// is a `semispace`.
+    /// is a `semispace`. Gives what the Rust values that survive in `scope` own.
     ///
     /// # Safety
     /// As for [`Self::sweep_weak`].
-    pub unsafe fn sweep_notes(&mut self, scope: Scope, survivors: &Survivors, all_move: bool) {
+    pub unsafe fn sweep_notes(
+        &mut self,
+        scope: Scope,
+        survivors: &Survivors,
+        all_move: bool,
+    ) -> Owned {
         // SAFETY: the caller's promise.
         unsafe {
             self.ephemerons.sweep(scope, survivors);
-            self.drops.sweep(scope, survivors);
             self.identities.sweep(scope, survivors, all_move);
+            self.drops.sweep(scope, survivors)
         }
+    }
+
+    /// The pinned objects in order, if there is the memory for all that an evacuation asks of the lists.
+    pub fn prepare_evacuation(&mut self) -> Option<Vec<Object>> {
+        let mut pinned = Vec::new();
+        let fits = self.pinned.objects().all(|object| try_push(&mut pinned, object));
+        pinned.sort_unstable();
+        (fits && self.identities.reserve_for_evacuation()).then_some(pinned)
+    }
+
+    /// Follows an evacuation.
+    ///
+    /// # Safety
+    /// As for [`Self::sweep_weak`].
+    #[allow(unsafe_op_in_unsafe_fn)] // Every entry was current before it.
+    pub unsafe fn follow(&mut self, survivors: &Survivors) {
+        let moved = |object| survivors.get(object).unwrap_or(object);
+        self.update(Scope::Full, moved);
+        self.sweep_weak(Scope::Full, survivors);
+        for list in [&mut self.finalizers.registered, &mut self.drops.registered] {
+            list.update(Scope::Full, |object| survivors.get(object));
+        }
+        self.ephemerons.follow(moved);
+        self.identities.follow(moved);
     }
 
     /// About how many entries the lists here have.

@@ -29,7 +29,9 @@ pub(in crate::heap) struct Header {
     large_bytes: AtomicUsize,
     /// The number of the heap that it belongs to, once it is in use.
     pub owner: AtomicUsize,
-    /// Set while `semispace` copies out of the cage.
+    /// The bytes that were marked when they were last counted.
+    counted_bytes: AtomicUsize,
+    /// Set while a collection copies out of the cage.
     condemned: AtomicBool,
     /// Whether any mark is set.
     has_marks: AtomicBool,
@@ -170,12 +172,22 @@ impl Header {
         self.has_marks.store(false, Relaxed);
     }
 
-    /// The longest runs of unmarked words in an ordinary cage.
-    pub fn unmarked_runs(&self) -> impl Iterator<Item = Run> {
-        let mut bit = FIRST_BIT;
+    /// Counts the marks of an ordinary cage, for [`Self::counted_bytes`].
+    pub fn count_marks(&self) {
+        let words: u32 = self.marks.iter().map(|bits| bits.load(Relaxed).count_ones()).sum();
+        self.counted_bytes.store(words as usize * WORD, Relaxed);
+    }
+
+    pub fn counted_bytes(&self) -> usize {
+        self.counted_bytes.load(Relaxed)
+    }
+
+    /// The longest runs of marked words in an ordinary cage, or of unmarked ones.
+    pub fn runs(&self, are_marked: bool) -> impl Iterator<Item = Run> {
+        let (mut bit, wanted) = (FIRST_BIT, if are_marked { u64::MAX } else { 0 });
         std::iter::from_fn(move || {
-            let start = self.next_bit(bit, u64::MAX);
-            bit = self.next_bit(start, 0);
+            let start = self.next_bit(bit, !wanted);
+            bit = self.next_bit(start, wanted);
             let run = Run { start: self.base() + start * WORD, end: self.base() + bit * WORD };
             (start < bit).then_some(run)
         })

@@ -1,7 +1,9 @@
 //! Keys: the static descriptions that objects point at.
 
 use std::any::TypeId;
+use std::ops::Range;
 
+use crate::heap::pacing::owned::Owned;
 use crate::heap::system::WORD;
 
 /// The most words a record may have, which keeps every record out of the large-object cages.
@@ -15,6 +17,8 @@ enum Shape {
     Float,
     /// A Rust value, which only its [`Methods`] can read.
     Value,
+    /// Rust values side by side, with a length as a vector has.
+    Slice,
     Vector,
     RawVector,
     /// Words of bytes. The last byte says how many are padding.
@@ -23,14 +27,31 @@ enum Shape {
     Text,
 }
 
-/// How a collector handles the Rust values of one type. A word is a reference's bits.
+/// What Rust values have beside their handles.
+#[derive(Clone, Copy, Default)]
+pub struct Survey {
+    pub(in crate::heap) owned: Owned,
+    /// Whether dropping them may run the embedder's code.
+    pub(in crate::heap) runs_code: bool,
+    /// Whether they may be used on one thread only.
+    pub(in crate::heap) is_local: bool,
+}
+
+type Update = unsafe fn(*mut (), Range<usize>, &mut dyn FnMut(usize) -> usize);
+
+/// How a collector handles the Rust values of one type, given the first word after their header.
+/// A range picks the items of a slice that lie in those words. A handle is shown as its bits.
 #[derive(Debug)]
 pub(in crate::heap) struct Methods {
-    pub trace: unsafe fn(*const (), &mut dyn FnMut(usize)),
-    pub update: unsafe fn(*mut (), &mut dyn FnMut(usize) -> usize),
+    pub trace: unsafe fn(*mut (), Range<usize>, &mut dyn FnMut(usize)),
+    pub update: Update,
+    /// The same, for the handles that a store can have changed.
+    pub update_stored: Update,
+    pub survey: unsafe fn(*mut ()) -> Survey,
     /// Cuts the references of a dead value, and drops it.
     pub bury: unsafe fn(*mut ()),
     pub type_id: fn() -> TypeId,
+    pub has_handles: bool,
 }
 
 /// Describes the layout of a kind of object. Keys compare by address, so make each a `static`.
@@ -53,6 +74,8 @@ pub struct Key {
     linkable: bool,
     magic: u32,
     pub(in crate::heap) methods: Option<&'static Methods>,
+    /// The same, unless the values have no handles.
+    pub(in crate::heap) traced: Option<&'static Methods>,
 }
 
 impl Key {
@@ -60,7 +83,16 @@ impl Key {
         let words = raw_words.saturating_add(ref_fields);
         assert!(words <= MAX_RECORD_WORDS, "a record has at most 4000 words; use a vector");
         let (raw_words, words) = (raw_words as u32, words as u32);
-        Self { name, raw_words, words, shape, linkable: false, magic: MAGIC, methods: None }
+        Self {
+            name,
+            raw_words,
+            words,
+            shape,
+            linkable: false,
+            magic: MAGIC,
+            methods: None,
+            traced: None,
+        }
     }
 
     /// A record: `raw_words` untraced words, then `ref_fields` traced ones, 4000 at most in all.
@@ -93,12 +125,19 @@ impl Key {
         Self::new(name, Shape::Float, 1, 0)
     }
 
-    pub(in crate::heap) const fn value(
+    /// For one Rust value of so many bytes, or else for a slice of them.
+    pub(in crate::heap) const fn of_values(
         name: &'static str,
-        bytes: usize,
+        bytes: Option<usize>,
+        linkable: bool,
         methods: &'static Methods,
     ) -> Self {
-        Self { methods: Some(methods), ..Self::new(name, Shape::Value, bytes.div_ceil(WORD), 0) }
+        let key = match bytes {
+            Some(bytes) => Self::new(name, Shape::Value, bytes.div_ceil(WORD), 0),
+            None => Self::new(name, Shape::Slice, 0, 0),
+        };
+        let traced = if methods.has_handles { Some(methods) } else { None };
+        Self { methods: Some(methods), traced, linkable, ..key }
     }
 
     /// Gives raw word 0 of this record to the links, so that its objects can be linked.
@@ -160,6 +199,12 @@ impl Key {
     #[inline]
     pub const fn is_vector(&self) -> bool {
         matches!(self.shape, Shape::Vector)
+    }
+
+    /// Whether its objects have a length, and may refer to others.
+    #[inline]
+    pub(in crate::heap) const fn has_traced_items(&self) -> bool {
+        self.is_vector() || matches!(self.shape, Shape::Slice) && self.traced.is_some()
     }
 
     /// Whether this describes a vector of untraced words.

@@ -10,10 +10,11 @@
 //! apart, which is what lets a cage be crawled.
 
 use std::num::NonZeroUsize;
+use std::ops::Range;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
 
-use super::key::Key;
+use super::key::{Key, Methods, Survey};
 use crate::heap::system::WORD;
 use crate::heap::system::run::Run;
 
@@ -28,6 +29,8 @@ pub(in crate::heap) const ORDERING: usize = 0b100;
 /// a mutator's log, and never under `semispace`.
 pub(in crate::heap) const WATCHED: usize = 0b1000;
 const FLAGS: usize = 0b1111;
+/// All the words of any object.
+pub(in crate::heap) const WHOLE: Range<usize> = 0..usize::MAX >> 8;
 
 /// A word that a field can hold: null, a small integer or a reference.
 ///
@@ -189,26 +192,58 @@ impl Object {
     /// Calls `f` with each object that this one refers to.
     #[inline]
     pub unsafe fn for_each_child(self, mut f: impl FnMut(Object)) {
-        self.for_each_in_value(&mut f);
+        self.for_each_in_value(WHOLE, &mut f);
         self.slots().iter().filter_map(|slot| Value(slot.load(Acquire)).as_object()).for_each(f);
     }
 
-    /// If this is a Rust value, calls `f` with each object that it refers to.
+    /// If this has Rust values, calls `f` with each object that those in `words` refer to.
     #[inline(always)]
-    pub(in crate::heap) unsafe fn for_each_in_value(self, mut f: impl FnMut(Object)) {
-        if let Some(methods) = self.key().methods {
+    pub(in crate::heap) unsafe fn for_each_in_value(
+        self,
+        words: Range<usize>,
+        mut f: impl FnMut(Object),
+    ) {
+        if let Some(methods) = self.key().traced {
             let mut visit = |word| Value(word).as_object().map_or((), &mut f);
-            (methods.trace)(self.raw_items().cast(), &mut visit);
+            (methods.trace)(self.raw_items().cast(), words, &mut visit);
         }
     }
 
-    /// The same, and puts what `f` gives in its place. The world must be stopped.
+    /// The same, and puts what `f` gives in its place. Given the words that were `stored` to, it
+    /// may leave out what no store can change. The world must be stopped.
     #[inline(always)]
-    pub(in crate::heap) unsafe fn update_in_value(self, mut f: impl FnMut(Object) -> Object) {
-        if let Some(methods) = self.key().methods {
+    pub(in crate::heap) unsafe fn update_in_value(
+        self,
+        stored: Option<Range<usize>>,
+        mut f: impl FnMut(Object) -> Object,
+    ) {
+        if let Some(methods) = self.key().traced {
             let mut visit = |word| Value(word).as_object().map_or(word, |to| f(to).address());
-            (methods.update)(self.raw_items().cast(), &mut visit);
+            let update = if stored.is_some() { methods.update_stored } else { methods.update };
+            update(self.raw_items().cast(), stored.unwrap_or(WHOLE), &mut visit);
         }
+    }
+
+    /// Replaces each object that this one refers to by what `f` gives. The world must be stopped.
+    #[inline(always)]
+    pub(in crate::heap) unsafe fn update_children(self, mut f: impl FnMut(Object) -> Object) {
+        update_slots(self.slots(), &mut f);
+        self.update_in_value(None, f);
+    }
+
+    pub(in crate::heap) unsafe fn survey(self) -> Survey {
+        let survey = |methods: &Methods| (methods.survey)(self.raw_items().cast());
+        self.key().methods.map(survey).unwrap_or_default()
+    }
+
+    /// Copies the object, which fills `from`, to `to`. The copy gains `flags`.
+    #[inline(always)]
+    pub(in crate::heap) unsafe fn move_to(self, from: Run, to: usize, flags: usize) -> Self {
+        copy_words(from, to);
+        let copy = Self::from_address(to + (self.address() - from.start));
+        copy.set_header(self.header() | flags);
+        self.set_header(copy.address() | FORWARDED);
+        copy
     }
 
     /// The contents of a byte string or of text.
@@ -307,11 +342,6 @@ impl Object {
         let header = self.header();
         (header & FORWARDED != 0).then(|| Self::from_address(header - FORWARDED))
     }
-
-    #[inline]
-    pub(in crate::heap) unsafe fn forward_to(self, copy: Self) {
-        self.set_header(copy.address() | FORWARDED);
-    }
 }
 
 impl Run {
@@ -333,5 +363,35 @@ impl Run {
             }
             None
         })
+    }
+}
+
+/// Replaces each object in `slots` by what `f` gives. The world must be stopped.
+#[inline(always)]
+pub(in crate::heap) fn update_slots(slots: &[AtomicUsize], mut f: impl FnMut(Object) -> Object) {
+    for slot in slots {
+        if let Some(object) = Value(slot.load(Relaxed)).as_object() {
+            slot.store(f(object).address(), Relaxed);
+        }
+    }
+}
+
+/// # Safety
+/// `from` must be readable, and as many bytes at `to` writable.
+#[inline(always)]
+unsafe fn copy_words(from: Run, to: usize) {
+    let (source, target, words) = (from.start as *const usize, to as *mut usize, from.len() / WORD);
+    // SAFETY: every copy stays inside both ranges. Two that overlap cover a small object without
+    // a loop or a call.
+    unsafe {
+        let both_ends = |part: usize| {
+            target.copy_from_nonoverlapping(source, part);
+            target.add(words - part).copy_from_nonoverlapping(source.add(words - part), part);
+        };
+        match words {
+            2..=4 => both_ends(2),
+            5..=8 => both_ends(4),
+            _ => target.copy_from_nonoverlapping(source, words),
+        }
     }
 }

@@ -3,10 +3,11 @@
 //! Objects and gaps tile every cage, except for runs that are on loan to a mutator or a copier.
 //! The lists here grow when memory is reserved, so that they need not in a collection.
 
+use std::cmp::Reverse;
 use std::collections::VecDeque;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::cage::{CAGE_BYTES, Cage};
+use super::cage::{CAGE_BYTES, CAPACITY, Cage, Header};
 use super::holes::Holes;
 use super::object::Object;
 use super::pool::{Pool, cages_for};
@@ -22,7 +23,7 @@ pub(in crate::heap) struct Space {
     /// Cages that still carry the marks of the last full collection.
     unswept: Vec<Cage>,
     /// Cages that are being copied out of.
-    condemned: Vec<Cage>,
+    pub condemned: Vec<Cage>,
     large: Vec<Cage>,
     holes: Holes,
     pub pool: Pool,
@@ -69,11 +70,12 @@ impl Space {
 
     /// Lends a copier a run of at least `least` bytes. Each hole lengthens its list of runs, so it
     /// gets whole cages while that list cannot grow.
-    pub fn lend_to_copier(&mut self, least: usize) -> Option<Run> {
-        if self.unscanned.try_reserve(self.pool.len() + 2).is_ok() {
-            return self.lend(least, usize::MAX);
-        }
-        self.open_cage().inspect(|run| self.used += run.len())
+    pub fn lend_to_copier(&mut self, least: usize) -> Run {
+        let run = match self.unscanned.try_reserve(self.pool.len() + 2) {
+            Ok(()) => self.lend(least, usize::MAX),
+            Err(_) => self.open_cage().inspect(|run| self.used += run.len()),
+        };
+        run.unwrap_or_else(|| reserve_is_gone())
     }
 
     /// Lends a run of at least `least` bytes, and at most `most` if that is more.
@@ -84,6 +86,19 @@ impl Space {
         // SAFETY: the rest of the hole is still unused.
         unsafe { self.holes.add(hole) };
         Some(run)
+    }
+
+    /// Swaps a loan for another if it lacks `bytes`, which must have been reserved.
+    ///
+    /// # Safety
+    /// As for [`Self::take_back`].
+    #[inline]
+    pub unsafe fn fit(&mut self, loan: &mut Run, bytes: usize) {
+        if loan.len() < bytes {
+            // SAFETY: the caller's promise.
+            unsafe { self.take_back(*loan) };
+            *loan = self.lend(bytes, usize::MAX).unwrap_or_else(|| reserve_is_gone());
+        }
     }
 
     fn find_hole(&mut self, bytes: usize) -> Option<Run> {
@@ -132,7 +147,7 @@ impl Space {
     /// Returns how many bytes stay in use.
     fn sweep_cage(&mut self, cage: Cage) -> usize {
         let mut used = cage.contents().len();
-        for run in cage.header().unmarked_runs() {
+        for run in cage.header().runs(false) {
             used -= run.len();
             // SAFETY: marking is over, so what is unmarked is dead.
             unsafe {
@@ -163,8 +178,39 @@ impl Space {
             }
             self.pool.give(cage);
         }
-        if self.poison {
-            self.sweep(usize::MAX);
+    }
+
+    /// The free bytes in the cages that wait to be swept, just after a marking.
+    pub fn gaps(&self) -> usize {
+        (self.unswept.len() * CAPACITY).saturating_sub(self.used - self.large_bytes)
+    }
+
+    /// Condemns the sparsest cages that wait to be swept, none with over `fullest` bytes alive, to
+    /// gain `wanted` bytes, and reserves room for their objects. Nothing is gained from a cage that
+    /// `has_pins`. It condemns none if the gain would be under an eighth of that.
+    pub fn condemn_sparse(
+        &mut self,
+        wanted: usize,
+        fullest: usize,
+        has_pins: impl Fn(Run) -> bool,
+    ) {
+        let live = |cage: &Cage| cage.header().counted_bytes();
+        self.unswept.iter().for_each(|cage| cage.header().count_marks());
+        self.unswept.sort_unstable_by_key(|cage| Reverse(live(cage)));
+        let (mut first, mut gain, mut moving) = (self.unswept.len(), 0, 0);
+        while first > 0 && gain < wanted {
+            let (bytes, contents) =
+                (live(&self.unswept[first - 1]), self.unswept[first - 1].contents());
+            if bytes > fullest || !self.reserve(moving + bytes, 0) {
+                break;
+            }
+            gain += if has_pins(contents) { 0 } else { CAPACITY - bytes };
+            (first, moving) = (first - 1, moving + bytes);
+        }
+        if gain >= wanted / 8 || self.poison {
+            self.used = self.used.saturating_sub(moving);
+            self.condemned.extend(self.unswept.drain(first..));
+            self.condemned.iter().for_each(|cage| cage.header().set_condemned(true));
         }
     }
 
@@ -187,13 +233,18 @@ impl Space {
         FromSpace(std::mem::take(&mut self.holes))
     }
 
-    /// Frees what a `semispace` collection left behind. A cage with marks holds pinned objects.
+    /// Frees what a `semispace` collection left behind.
     pub fn release(&mut self, FromSpace(mut holes): FromSpace) {
         self.sweep_large();
         self.used += self.large_bytes;
         // Most of a small heap is one untouched hole, which would take long to poison.
         let tails = std::iter::from_fn(|| holes.take(WORD)).filter(|run| run.end % CAGE_BYTES == 0);
-        let tail = tails.max_by_key(|run| run.len()).unwrap_or_default();
+        self.free_condemned(tails.max_by_key(|run| run.len()).unwrap_or_default());
+    }
+
+    /// Frees the condemned cages, but for the pinned objects that are marked there. The end of one
+    /// may be known as a `tail` that needs no poison.
+    pub fn free_condemned(&mut self, tail: Run) {
         for cage in self.condemned.iter().filter(|cage| self.poison && !cage.header().has_marks()) {
             let Run { start, end } = cage.contents();
             // SAFETY: all that was alive has been copied out.
@@ -228,4 +279,10 @@ impl Space {
         let ordinary = (self.swept.len() + self.unswept.len()) * CAGE_BYTES;
         ordinary + self.large_bytes + self.pool.resident_bytes()
     }
+}
+
+/// Memory that was reserved is not asked of the system, which so cannot refuse it.
+#[cold]
+fn reserve_is_gone() -> ! {
+    std::alloc::handle_alloc_error(std::alloc::Layout::new::<Header>())
 }

@@ -94,7 +94,11 @@ impl Mutator {
     }
 
     #[inline]
-    fn try_alloc_words(&mut self, key: &'static Key, len: usize) -> Option<Object> {
+    pub(in crate::heap) fn try_alloc_words(
+        &mut self,
+        key: &'static Key,
+        len: usize,
+    ) -> Option<Object> {
         let bytes = key.bytes(len);
         if bytes > self.heap.0.max_small_bytes {
             return self.try_alloc_large(key, len);

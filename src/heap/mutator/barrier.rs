@@ -59,8 +59,14 @@ impl Mutator {
         } else {
             pairs.rev().for_each(copy)
         }
-        if n > 0 && target.has_flag(WATCHED) && target.key().is_vector() {
-            self.log(target, at..at + n);
+        self.stored_in(target, at..at + n);
+    }
+
+    /// The barrier, for some words of a vector or a slice, whatever they were given.
+    #[inline]
+    pub(in crate::heap) unsafe fn stored_in(&self, object: Object, words: Range<usize>) {
+        if object.has_flag(WATCHED) && !words.is_empty() && object.key().has_traced_items() {
+            self.log(object, words);
         }
     }
 

@@ -5,6 +5,7 @@ use std::time::Instant;
 use super::heap::Heap;
 use super::member::Mutator;
 use crate::heap::lists::ephemerons::{KEY, VALUE, part};
+use crate::heap::memory::cage::Header;
 use crate::heap::memory::object::{Object, Value};
 use crate::heap::pacing::config::Scope;
 use crate::heap::pause::collect::Request;
@@ -25,7 +26,40 @@ impl Mutator {
     }
 }
 
+/// A set of its objects, kept in the marks of their cages. There may be one at a time.
+pub(crate) struct Marks<'a>(&'a Heap);
+
+#[allow(unsafe_op_in_unsafe_fn)] // A current object lies in a cage, as nothing is young.
+impl Marks<'_> {
+    /// Says whether it was not there yet.
+    ///
+    /// # Safety
+    /// The object must be current.
+    #[inline]
+    pub unsafe fn insert(&mut self, object: Object) -> bool {
+        Header::of(object.address()).mark(object)
+    }
+
+    /// # Safety
+    /// The object must be current.
+    #[inline]
+    pub unsafe fn contains(&self, object: Object) -> bool {
+        Header::of(object.address()).is_marked(object)
+    }
+}
+
+impl Drop for Marks<'_> {
+    fn drop(&mut self) {
+        lock(&self.0.0.state).space.clear_marks();
+    }
+}
+
 impl Collected<'_> {
+    pub fn marks(&self) -> Marks<'_> {
+        lock(&self.0.0.state).space.sweep(usize::MAX);
+        Marks(self.0)
+    }
+
     pub fn heap(&self) -> &Heap {
         self.0
     }

@@ -1,38 +1,54 @@
 //! References that any thread can hold: strong, weak, interior and pinned.
 
 use std::ptr::NonNull;
+use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Acquire;
 
 use super::heap::Heap;
 use crate::heap::lists::roots::{RootTable, Roots};
 use crate::heap::memory::object::{Object, Value};
+use crate::heap::pause::shared::Shared;
 use crate::heap::system::{WORD, lock};
 
-const STRONG: u8 = 0;
-const WEAK: u8 = 1;
-const PINNED: u8 = 2;
-
-/// Owns one slot of a table.
-#[derive(Debug)]
-struct Handle<const KIND: u8> {
-    heap: Heap,
+/// One slot of a table. Its handle gives it back, and keeps its heap while it reads it.
+#[derive(Clone, Copy, Debug)]
+struct Place {
     slot: NonNull<AtomicUsize>,
     index: usize,
 }
 
-// SAFETY: the slot is atomic, and `heap` keeps it allocated.
-unsafe impl<const KIND: u8> Send for Handle<KIND> {}
+// SAFETY: the slot is atomic.
+unsafe impl Send for Place {}
 // SAFETY: as above.
-unsafe impl<const KIND: u8> Sync for Handle<KIND> {}
+unsafe impl Sync for Place {}
 
-impl<const KIND: u8> Handle<KIND> {
+impl Place {
+    fn claim(table: &mut RootTable, value: Value) -> Self {
+        let index = table.claim();
+        table.write(index, value);
+        Self { slot: table.slot(index).into(), index }
+    }
+
+    /// # Safety
+    /// Its heap must be alive.
+    #[inline]
+    unsafe fn get(self) -> Value {
+        // SAFETY: chunks live as long as the heap.
+        Value::from_bits(unsafe { self.slot.as_ref() }.load(Acquire))
+    }
+}
+
+/// Owns a slot of the strong table or of the pinned one, and keeps the heap.
+#[derive(Debug)]
+struct Handle<const IS_PINNED: bool> {
+    heap: Heap,
+    place: Place,
+}
+
+impl<const IS_PINNED: bool> Handle<IS_PINNED> {
     fn table(roots: &mut Roots) -> &mut RootTable {
-        match KIND {
-            STRONG => &mut roots.strong,
-            WEAK => &mut roots.weak,
-            _ => &mut roots.pinned,
-        }
+        if IS_PINNED { &mut roots.pinned } else { &mut roots.strong }
     }
 
     fn new(heap: &Heap, value: Value) -> Self {
@@ -42,26 +58,23 @@ impl<const KIND: u8> Handle<KIND> {
     /// No collection updates the table between the call of `value` and its place there.
     fn with(heap: &Heap, value: impl FnOnce() -> Value) -> Self {
         let mut roots = lock(&heap.0.roots);
-        let table = Self::table(&mut roots);
-        let index = table.claim();
-        table.write(index, value());
-        Self { heap: heap.clone(), slot: table.slot(index).into(), index }
+        Self { heap: heap.clone(), place: Place::claim(Self::table(&mut roots), value()) }
     }
 
     #[inline]
     fn get(&self) -> Value {
-        // SAFETY: chunks live as long as the heap.
-        Value::from_bits(unsafe { self.slot.as_ref() }.load(Acquire))
+        // SAFETY: this keeps the heap.
+        unsafe { self.place.get() }
     }
 }
 
-impl<const KIND: u8> Drop for Handle<KIND> {
+impl<const IS_PINNED: bool> Drop for Handle<IS_PINNED> {
     fn drop(&mut self) {
-        Self::table(&mut lock(&self.heap.0.roots)).release(self.index);
+        Self::table(&mut lock(&self.heap.0.roots)).release(self.place.index);
     }
 }
 
-impl<const KIND: u8> Clone for Handle<KIND> {
+impl<const IS_PINNED: bool> Clone for Handle<IS_PINNED> {
     fn clone(&self) -> Self {
         Self::with(&self.heap, || self.get())
     }
@@ -79,7 +92,7 @@ impl<const KIND: u8> Clone for Handle<KIND> {
 /// assert_eq!(seen.join().unwrap(), Some(7));
 /// ```
 #[derive(Clone, Debug)]
-pub struct Root(Handle<STRONG>);
+pub struct Root(Handle<false>);
 
 impl Root {
     /// Roots a raw value.
@@ -101,7 +114,7 @@ impl Root {
     /// # Safety
     /// As for [`Self::new`].
     pub unsafe fn set_value(&self, value: Value) {
-        lock(&self.heap().0.roots).strong.write(self.0.index, value);
+        lock(&self.heap().0.roots).strong.write(self.0.place.index, value);
     }
 
     /// The heap that this points into.
@@ -111,7 +124,8 @@ impl Root {
     }
 }
 
-/// Follows an object without keeping it alive. It is cleared before the object's finalizer is due.
+/// Follows an object without keeping it or its heap alive. It is cleared before the object's
+/// finalizer is due. As a field, a [`WeakGc`](crate::heap::WeakGc) costs less.
 ///
 /// ```
 /// use cagelink::heap::{Heap, Scope};
@@ -122,8 +136,11 @@ impl Root {
 /// assert!(weak.get(&cx).is_none());
 /// # Ok::<(), cagelink::heap::OutOfMemory>(())
 /// ```
-#[derive(Clone, Debug)]
-pub struct Weak(Handle<WEAK>);
+#[derive(Debug)]
+pub struct Weak {
+    heap: std::sync::Weak<Shared>,
+    place: Place,
+}
 
 impl Weak {
     /// Refers weakly to a raw object.
@@ -131,19 +148,41 @@ impl Weak {
     /// # Safety
     /// `object` must be current in `heap`.
     pub unsafe fn new(heap: &Heap, object: Object) -> Self {
-        Self(Handle::new(heap, object.into()))
+        let place = Place::claim(&mut lock(&heap.0.roots).weak, object.into());
+        Self { heap: Arc::downgrade(&heap.0), place }
     }
 
     /// The raw object unless it died. It is current if the caller is a running mutator of the heap.
-    #[inline]
     pub fn object(&self) -> Option<Object> {
-        self.0.get().as_object()
+        self.object_in(&self.heap()?)
     }
 
-    /// The heap that this points into.
     #[inline]
-    pub fn heap(&self) -> &Heap {
-        &self.0.heap
+    #[track_caller]
+    pub(in crate::heap) fn object_in(&self, heap: &Heap) -> Option<Object> {
+        assert!(self.heap.as_ptr() == Arc::as_ptr(&heap.0), "the value belongs to another heap");
+        // SAFETY: that is its heap.
+        unsafe { self.place.get() }.as_object()
+    }
+
+    /// The heap that this points into, unless that is gone.
+    pub fn heap(&self) -> Option<Heap> {
+        self.heap.upgrade().map(Heap)
+    }
+}
+
+impl Clone for Weak {
+    fn clone(&self) -> Self {
+        // SAFETY: the heap is alive.
+        let copy =
+            |heap: Heap| Place::claim(&mut lock(&heap.0.roots).weak, unsafe { self.place.get() });
+        Self { heap: self.heap.clone(), place: self.heap().map_or(self.place, copy) }
+    }
+}
+
+impl Drop for Weak {
+    fn drop(&mut self) {
+        self.heap().inspect(|heap| lock(&heap.0.roots).weak.release(self.place.index));
     }
 }
 
@@ -215,7 +254,7 @@ impl Interior {
 /// # Ok::<(), cagelink::heap::OutOfMemory>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Pinned(Handle<PINNED>);
+pub struct Pinned(Handle<true>);
 
 impl Pinned {
     /// # Safety

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use crate::heap::lists::link_table::LinkTable;
 use crate::heap::memory::cage::MAX_SMALL_BYTES;
 use crate::heap::memory::object::Object;
-use crate::heap::pacing::config::{Collector, Config};
+use crate::heap::pacing::config::{Collector, Config, Growth};
 use crate::heap::pacing::stats::{Collection, Stats};
 use crate::heap::pause::shared::Shared;
 use crate::heap::pause::state::State;
@@ -36,7 +36,29 @@ pub struct Heap(pub(in crate::heap) Arc<Shared>);
 
 impl Heap {
     /// Makes an empty heap. This reserves address space, but starts no thread and touches no cage.
-    pub fn new(mut config: Config) -> Self {
+    pub fn new(config: Config) -> Self {
+        Self::for_thread(config, None)
+    }
+
+    /// Makes a heap for this thread alone, whose values need not be `Send` or `Sync`. They may hold
+    /// an `Rc`, a `Cell`, a `RefCell`, or any field that is marked `#[trace(local)]`.
+    ///
+    /// Entering it on another thread panics. If its last handle is dropped there, such values leak.
+    ///
+    /// ```
+    /// use cagelink::heap::{Config, Heap};
+    /// use std::cell::Cell;
+    ///
+    /// let mut cx = Heap::local(Config::default()).enter();
+    /// let count = cx.put(Cell::new(1))?;
+    /// count.get(&cx).set(2);
+    /// # Ok::<(), cagelink::heap::OutOfMemory>(())
+    /// ```
+    pub fn local(config: Config) -> Self {
+        Self::for_thread(config, Some(std::thread::current().id()))
+    }
+
+    fn for_thread(mut config: Config, thread: Option<std::thread::ThreadId>) -> Self {
         config.nursery_bytes = config.nursery_bytes.clamp(64 << 10, 1 << 30) / WORD * WORD;
         let number = HEAPS.fetch_add(1, Relaxed) + 1;
         let state = State::new(&config, number);
@@ -50,6 +72,8 @@ impl Heap {
             young,
             max_small_bytes,
             marking: AtomicBool::new(false),
+            has_drops: false.into(),
+            thread,
             world: World::new(number),
             state: Mutex::new(state),
             marker: Arc::new(Marker::new(young)),
@@ -89,7 +113,27 @@ impl Heap {
         self.0.state().history.recent.iter().copied().collect()
     }
 
-    /// The limit on [`Stats::heap_bytes`].
+    /// How the heap grows between full collections.
+    pub fn growth(&self) -> Growth {
+        self.0.state().policy.rules()
+    }
+
+    /// Changes that.
+    ///
+    /// # Panics
+    /// If a field is out of its range.
+    #[track_caller]
+    pub fn set_growth(&self, growth: Growth) {
+        let Growth { least, most, time_share } = growth;
+        assert!(
+            0.0 < least && least <= most && most <= 1e3,
+            "the growth must have 0 < least <= most <= 1000"
+        );
+        assert!(0.0 < time_share && time_share < 1.0, "the share of time must lie between 0 and 1");
+        self.0.state().policy.set_rules(growth);
+    }
+
+    /// The limit on [`Stats::heap_bytes`] and [`Stats::owned_bytes`] together.
     pub fn limit(&self) -> Option<usize> {
         Some(self.0.state().policy.limit).filter(|&limit| limit != usize::MAX)
     }

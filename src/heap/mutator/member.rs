@@ -1,11 +1,12 @@
 //! A mutator: one thread's right to allocate in a heap and change it.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use super::handles::Root;
 use super::heap::Heap;
 use crate::heap::memory::cage::Cage;
 use crate::heap::memory::object::{Object, Value};
+use crate::heap::pacing::owned::{Changes, Owned};
 use crate::heap::pacing::stats::Stats;
 use crate::heap::pause::state::State;
 use crate::heap::system::lock;
@@ -41,6 +42,11 @@ pub struct Mutator {
     /// Outside memory not yet reported to the policy, and how much of it calls for a collection.
     pub(super) pressure: usize,
     pub(super) pressure_limit: usize,
+    /// What its values have come to own since it last said so, and how much more they may.
+    owned: Cell<Changes>,
+    room_to_own: Cell<isize>,
+    /// Its new values that need a drop.
+    pub(in crate::heap) to_drop: Vec<Object>,
     pub(super) stress: u32,
     /// Allocations since stress last caused a collection.
     pub(super) chances: u32,
@@ -67,6 +73,9 @@ impl Mutator {
             fast_end: 0,
             pressure: 0,
             pressure_limit: 0,
+            owned: Cell::default(),
+            room_to_own: Cell::new(0),
+            to_drop: Vec::new(),
             stress: 0,
             chances: 0,
             promised: false,
@@ -93,16 +102,30 @@ impl Mutator {
         }
     }
 
-    /// Keeps the clock out of when the heap collects, so that each run of a program is the same.
-    #[cfg(feature = "python")]
-    pub(crate) fn pace_by_bytes_alone(&mut self) {
-        lock(&self.heap.0.state).policy.is_steered = false;
+    /// Whether values may come to own this much more without asking the heap.
+    #[inline(always)]
+    pub(in crate::heap) fn may_own(&self, owned: Owned) -> bool {
+        owned.weight() as isize <= self.room_to_own.get()
+    }
+
+    /// Counts a change in what the values of `object` own.
+    #[inline(always)]
+    pub(in crate::heap) fn count_owned(&self, object: Object, change: Owned) {
+        if change != Owned::default() {
+            let mut changes = Changes { added: change.weight(), ..Changes::default() };
+            let is_young = self.heap.0.young.contains(object.address());
+            *if is_young { &mut changes.young } else { &mut changes.old } = change;
+            self.owned.update(|before| before + changes);
+            self.room_to_own.update(|room| room.saturating_sub_unsigned(changes.added));
+        }
     }
 
     /// Whether pressure, stress or another mutator calls for `make_room(0, ..)`.
     #[inline]
     pub fn wants_collection(&self) -> bool {
-        self.collection_due() || self.heap.0.world.stop_requested()
+        self.collection_due()
+            || !self.may_own(Owned::default())
+            || self.heap.0.world.stop_requested()
     }
 
     #[inline]
@@ -119,6 +142,15 @@ impl Mutator {
         }
         state.log.append(self.log.get_mut());
         state.policy.add_pressure(std::mem::take(&mut self.pressure));
+        state.policy.owned = state.policy.owned + self.owned.take();
+        self.room_to_own.set(state.room_to_own() as isize);
+        if !self.to_drop.is_empty() {
+            let entries = &mut lock(&self.heap.0.roots).drops.registered.entries;
+            // With no memory for the list, they are leaked.
+            let (has_room, new) =
+                (entries.try_reserve(self.to_drop.len()).is_ok(), self.to_drop.drain(..));
+            entries.extend(new.filter(|_| has_room));
+        }
         (self.fast_end, self.promised, self.promised_cage) = (0, false, None);
         (self.stress, self.pressure_limit) = (state.stress, state.policy.pressure_left());
     }
@@ -147,7 +179,7 @@ impl Mutator {
         f()
     }
 
-    /// Changes the limit on [`Stats::heap_bytes`].
+    /// Changes [`Heap::limit`].
     pub fn set_limit(&mut self, limit: Option<usize>) {
         lock(&self.heap.0.state).policy.limit = limit.unwrap_or(usize::MAX);
         self.hand_in();
@@ -188,7 +220,7 @@ impl Mutator {
     /// # Safety
     /// `object` must be current in this heap.
     pub unsafe fn identity(&self, object: Object) -> usize {
-        lock(&self.heap.0.roots).identities.get_or_give(object, self.heap.0.may_move(object))
+        self.heap.0.identity(object)
     }
 
     /// Takes the next object whose finalizer is due. The queue no longer keeps it alive.
@@ -199,7 +231,9 @@ impl Mutator {
     /// The heap's totals and present size, without this mutator's unused buffer.
     pub fn stats(&self) -> Stats {
         let stats = self.heap.stats();
-        Stats { heap_bytes: stats.heap_bytes - self.buffer.len(), ..stats }
+        let Changes { young, old, .. } = self.owned.get();
+        let owned_bytes = (Owned::of(stats.owned_bytes) + young + old).bytes();
+        Stats { heap_bytes: stats.heap_bytes - self.buffer.len(), owned_bytes, ..stats }
     }
 }
 

@@ -13,7 +13,7 @@ use std::{error::Error, fmt, str::FromStr};
 pub enum Collector {
     /// Copies every live object in every collection, which exposes stale references soonest.
     Semispace,
-    /// Copies a nursery into an old space that is marked and swept in place.
+    /// Copies a nursery into an old space that is marked and swept, and evacuated where it is sparse.
     #[default]
     Generational,
     /// Like `Generational`, but marks the old space on a thread of its own.
@@ -79,7 +79,7 @@ impl Error for UnknownCollector {}
 pub struct Config {
     /// The collector.
     pub collector: Collector,
-    /// The most bytes that objects may occupy. Space to copy into is not counted.
+    /// The most bytes that objects may occupy, with what Rust values own. Space to copy into is not counted.
     pub limit: Option<usize>,
     /// Collect at every n-th allocation and poison freed memory. Zero is off.
     pub stress: u32,
@@ -99,6 +99,34 @@ impl Default for Config {
             verify: false,
             nursery_bytes: 32 << 20,
         }
+    }
+}
+
+/// How far a heap grows between full collections, as a multiple of what the last one kept.
+///
+/// Within its bounds the multiple rises while those collections take more than `time_share` of the
+/// time, and falls while they take less. With equal bounds no clock has a say.
+///
+/// ```
+/// use cagelink::heap::{Growth, Heap};
+///
+/// let heap = Heap::default();
+/// heap.set_growth(Growth { most: 4.0, time_share: 0.02, ..heap.growth() });
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Growth {
+    /// The least multiple, above zero.
+    pub least: f64,
+    /// The greatest.
+    pub most: f64,
+    /// The share of time to aim for, between zero and one.
+    pub time_share: f64,
+}
+
+impl Growth {
+    pub(in crate::heap) fn of(collector: Collector) -> Self {
+        let most = if collector == Collector::Semispace { 3.0 } else { 1.0 };
+        Self { least: 0.5, most, time_share: 0.08 }
     }
 }
 

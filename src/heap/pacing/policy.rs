@@ -1,12 +1,13 @@
 //! When to collect, and how far the heap may grow first.
 //!
 //! Everything that only a full collection gives back adds to one *debt*: bytes in the old space,
-//! old links, and memory allocated outside the heap. A debt of 1 calls for a full collection. The
+//! old links, and memory outside the heap. A debt of 1 calls for a full collection. The
 //! allowances are proportional to what the last one had to trace, which keeps the total linear.
 
 use std::time::{Duration, Instant};
 
-use super::config::{Collector, Config};
+use super::config::{Collector, Config, Growth};
+use super::owned::{Changes, Owned};
 use crate::heap::system::WORD;
 
 /// What an old link weighs, for the C object that it keeps.
@@ -20,8 +21,6 @@ const MIN_NURSERY: usize = 512 << 10;
 const PAUSE_BYTES: usize = 192 << 10;
 /// The least outside memory that calls for a nursery collection, and the most.
 const NURSERY_PRESSURE: (usize, usize) = (2 << 20, 8 << 20);
-/// The heap grows faster above the second share of time in full collections, slower below the first.
-const TIME_SHARE: (f64, f64) = (0.03, 0.12);
 /// The debt at which `concurrent` starts marking, and how much more it may run up until it is done.
 const CONCURRENT_START: f64 = 0.6;
 const RUNWAY: f64 = 0.65;
@@ -36,8 +35,7 @@ pub(in crate::heap) struct Policy {
     pub limit: usize,
     /// The allowance, as a multiple of the live weight.
     growth: f64,
-    /// Whether that follows the share of time spent collecting.
-    pub is_steered: bool,
+    rules: Growth,
     live_bytes: usize,
     /// The part of those that is kept only until its finalizers have run.
     doomed_bytes: usize,
@@ -48,6 +46,9 @@ pub(in crate::heap) struct Policy {
     pressure: usize,
     /// Outside memory since the last collection of any kind.
     pub young_pressure: usize,
+    /// What the values own. `added` is since the last collection of any kind.
+    pub owned: Changes,
+    live_owned: Owned,
     last_full: Instant,
 }
 
@@ -60,6 +61,14 @@ pub(in crate::heap) struct Outset {
     time: Instant,
 }
 
+/// What a full collection kept.
+pub(in crate::heap) struct Live {
+    pub bytes: usize,
+    /// The part of those that is kept only until its finalizers have run.
+    pub doomed_bytes: usize,
+    pub owned: Owned,
+}
+
 impl Policy {
     pub fn new(config: &Config) -> Self {
         Self {
@@ -69,16 +78,35 @@ impl Policy {
                 .min(config.nursery_bytes),
             max_nursery_bytes: config.nursery_bytes,
             limit: config.limit.unwrap_or(usize::MAX),
-            growth: 1.0,
-            is_steered: true,
+            growth: Growth::of(config.collector).most.min(1.0),
+            rules: Growth::of(config.collector),
             live_bytes: 0,
             doomed_bytes: 0,
             live_links: 0,
             links: 0,
             pressure: 0,
             young_pressure: 0,
+            owned: Changes::default(),
+            live_owned: Owned::default(),
             last_full: Instant::now(),
         }
+    }
+
+    pub fn rules(&self) -> Growth {
+        self.rules
+    }
+
+    pub fn set_rules(&mut self, rules: Growth) {
+        (self.rules, self.growth) = (rules, self.growth.clamp(rules.least, rules.most));
+    }
+
+    pub fn owned_bytes(&self) -> usize {
+        (self.owned.young + self.owned.old).bytes()
+    }
+
+    /// Notes a nursery collection, and what the values that it kept own.
+    pub fn promoted(&mut self, owned: Owned) {
+        self.owned = Changes { old: self.owned.old + owned, ..Changes::default() };
     }
 
     pub fn add_pressure(&mut self, bytes: usize) {
@@ -116,13 +144,25 @@ impl Policy {
     pub fn pressure_left(&self) -> usize {
         let allowed = match self.collector {
             Collector::Semispace => self.pressure_allowance(),
-            _ => (4 * self.nursery_bytes).clamp(NURSERY_PRESSURE.0, NURSERY_PRESSURE.1),
+            _ => self.nursery_pressure(),
         };
         allowed.saturating_sub(self.young_pressure)
     }
 
+    /// How much more the values may come to own before a nursery collection.
+    pub fn owned_left(&self) -> usize {
+        match self.collector {
+            Collector::Semispace => usize::MAX,
+            _ => self.nursery_pressure().max(self.nursery_bytes).saturating_sub(self.owned.added),
+        }
+    }
+
+    fn nursery_pressure(&self) -> usize {
+        (4 * self.nursery_bytes).clamp(NURSERY_PRESSURE.0, NURSERY_PRESSURE.1)
+    }
+
     fn live_weight(&self) -> usize {
-        self.live_bytes - self.doomed_bytes + self.live_links * LINK_BYTES
+        self.live_bytes - self.doomed_bytes + self.live_links * LINK_BYTES + self.live_owned.bytes()
     }
 
     /// How far the old space may grow between full collections.
@@ -132,9 +172,10 @@ impl Policy {
             _ => self.nursery_bytes.max(2 * MIN_ALLOWANCE),
         };
         let wanted = least.max((self.live_weight() as f64 * self.growth) as usize);
+        let live = self.live_bytes + self.live_owned.bytes();
         // What dies with a finalizer outlasts the collection, which must still leave some room.
-        let room = self.limit.saturating_sub(self.live_bytes) / 2;
-        wanted.min(room.max((self.live_bytes - self.doomed_bytes) / 16).max(1))
+        let room = self.limit.saturating_sub(live) / 2;
+        wanted.min(room.max((live - self.doomed_bytes) / 16).max(1))
     }
 
     fn pressure_allowance(&self) -> usize {
@@ -143,9 +184,20 @@ impl Policy {
 
     fn debt(&self, used: usize) -> f64 {
         let links = self.links.saturating_sub(self.live_links) * LINK_BYTES;
-        let grown = used.saturating_sub(self.live_bytes).saturating_add(links);
+        let owned = self.owned.old - self.live_owned;
+        let grown = used.saturating_sub(self.live_bytes).saturating_add(links + owned.bytes());
+        let unknown_allowance = self.pressure_allowance() + self.live_owned.unknown_weight();
         grown as f64 / self.allowance() as f64
             + self.pressure as f64 / self.pressure_allowance() as f64
+            + owned.unknown_weight() as f64 / unknown_allowance as f64
+    }
+
+    /// How many of the `gaps` bytes between old objects an evacuation should give back. The next
+    /// cycle has use for its allowance. A pause that `is_brief` is lengthened only for far more.
+    pub fn excess_of(&self, gaps: usize, is_brief: bool) -> Option<usize> {
+        let allowance = self.allowance().max(MIN_ALLOWANCE);
+        let tolerated = allowance + allowance / 2 + if is_brief { self.live_bytes } else { 0 };
+        (gaps > tolerated).then(|| gaps - allowance / 2)
     }
 
     /// Whether an old space of `used` bytes calls for a full collection.
@@ -169,22 +221,21 @@ impl Policy {
     }
 
     /// Notes a finished full collection. Only those that the policy asked for steer the growth.
-    pub fn collected(&mut self, outset: &Outset, live_bytes: usize, doomed: usize, steer: bool) {
-        if steer && self.is_steered {
+    pub fn collected(&mut self, outset: &Outset, live: Live, steer: bool) {
+        if steer {
             self.steer(outset.time.elapsed(), self.last_full.elapsed());
         }
         self.last_full = Instant::now();
-        (self.live_bytes, self.doomed_bytes) = (live_bytes, doomed.min(live_bytes));
-        self.live_links = self.links;
+        (self.live_bytes, self.doomed_bytes) = (live.bytes, live.doomed_bytes.min(live.bytes));
+        (self.live_links, self.live_owned) = (self.links, live.owned);
+        self.owned = Changes { old: live.owned, ..Changes::default() };
         self.pressure -= outset.pressure;
     }
 
+    /// Twice the growth gives half as many collections. It goes half of the way that this suggests.
     fn steer(&mut self, collecting: Duration, total: Duration) {
-        let most = if self.collector == Collector::Semispace { 3.0 } else { 1.5 };
-        if collecting > total.mul_f64(TIME_SHARE.1) {
-            self.growth = (self.growth * 1.25).min(most);
-        } else if collecting < total.mul_f64(TIME_SHARE.0) {
-            self.growth = (self.growth / 1.25).max(0.5);
-        }
+        let Growth { least, most, time_share } = self.rules;
+        let share = collecting.div_duration_f64(total.max(Duration::from_nanos(1)));
+        self.growth = (self.growth * (share / time_share).sqrt()).clamp(least, most);
     }
 }

@@ -31,8 +31,10 @@ pub struct Stats {
     pub total_pause: Duration,
     /// The longest pause.
     pub max_pause: Duration,
-    /// Bytes in objects not yet found dead and in allocation buffers. The limit applies to this.
+    /// Bytes in objects not yet found dead and in allocation buffers.
     pub heap_bytes: usize,
+    /// Bytes that the Rust values among those own outside the heap. The limit applies to the sum.
+    pub owned_bytes: usize,
     /// Bytes of cages that the heap keeps from the system, free space included.
     pub cage_bytes: usize,
     /// Whether a concurrent marking is under way.

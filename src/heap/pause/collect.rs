@@ -12,15 +12,18 @@ use crate::heap::lists::roots::Roots;
 use crate::heap::memory::cage::Header;
 use crate::heap::memory::object::{ORDERING, Object};
 use crate::heap::pacing::config::{Collector, Scope};
-use crate::heap::pacing::policy::Outset;
+use crate::heap::pacing::owned::Owned;
+use crate::heap::pacing::policy::{Live, Outset};
 use crate::heap::pacing::stats::Collection;
 use crate::heap::system::lock;
+use crate::heap::system::run::Run;
 use crate::heap::system::spawn::has_room_to_start;
 use crate::heap::threads::world::Stopped;
 use crate::heap::tracing::copy::{Copier, Flip, Moved, Plan, Promote, PromoteBlack};
+use crate::heap::tracing::evacuate::evacuate;
 use crate::heap::tracing::mark::{Gray, Marked};
 use crate::heap::tracing::parallel;
-use crate::heap::tracing::survivors::Survivors;
+use crate::heap::tracing::survivors::{Step, Survivors};
 use crate::heap::tracing::tracer::Tracer;
 
 /// Bytes marked in one go, by the collector thread or by a pause that is not behind.
@@ -154,14 +157,23 @@ impl Pause<'_> {
     }
 
     /// Ends a full collection, in a space that can be crawled.
-    unsafe fn note_full(&mut self, outset: &Outset, live_bytes: usize, ordered: Ordered) {
+    unsafe fn note_full(
+        &mut self,
+        outset: &Outset,
+        bytes: usize,
+        (ordered, owned): (Ordered, Owned),
+    ) {
         if !ordered.is_clean {
             self.state.space.sweep(usize::MAX);
             self.state.space.objects().for_each(|object| object.set_flag(ORDERING, false));
         }
         self.record.scope = Scope::Full;
         let steer = matches!(self.request, Request::Room(_));
-        self.state.policy.collected(outset, live_bytes, ordered.doomed_bytes, steer);
+        self.state.policy.collected(
+            outset,
+            Live { bytes, doomed_bytes: ordered.doomed_bytes, owned },
+            steer,
+        );
     }
 
     /// A `semispace` collection. Cages that stayed for pinned objects may have left it no room.
@@ -178,17 +190,17 @@ impl Pause<'_> {
         roots.ephemerons.weaken_young();
         let pinned = || roots.pinned.objects().filter(|it| !Header::of(it.address()).is_large());
         pinned().for_each(|object| Header::of(object.address()).mark_run(object.extent()));
-        pinned().for_each(|object| copier.forward_from(object, object.slots()));
+        pinned().for_each(|object| copier.forward_from(object));
         roots.update(Scope::Full, |object| copier.forward(object));
         held.for_each(|object| _ = copier.forward(object));
         copier.drain();
-        let ordered = process_the_dead(&mut roots, &mut copier, true);
+        let found = process_the_dead(&mut roots, &mut copier, true);
         drop(roots);
         let moved = copier.finish();
         self.note_moved(moved);
-        self.sweep_links(Scope::Full, &Survivors { only: None });
+        self.sweep_links(Scope::Full, &Survivors(Step::Tracing));
         self.state.space.release(from);
-        self.note_full(&outset, self.state.space.used, ordered);
+        self.note_full(&outset, self.state.space.used, found);
     }
 
     unsafe fn empty_nursery(&mut self) {
@@ -199,10 +211,10 @@ impl Pause<'_> {
             None => promote(Promote(shared.young), shared, self.state, all),
         };
         self.note_moved(moved);
-        let survivors = Survivors { only: Some(shared.young) };
+        let survivors = Survivors(Step::Promotion(shared.young));
         let mut roots = lock(&shared.roots);
         roots.sweep_weak(Scope::Nursery, &survivors);
-        roots.sweep_notes(Scope::Nursery, &survivors, false);
+        self.state.policy.promoted(roots.sweep_notes(Scope::Nursery, &survivors, false));
         drop(roots);
         self.sweep_links(Scope::Nursery, &survivors);
         let State { policy, nursery, space, .. } = self.state;
@@ -290,13 +302,34 @@ impl Pause<'_> {
 
     unsafe fn finish_marking(&mut self, outset: &Outset) {
         let mut marked = Marked(self.gray, &self.state.space);
-        let ordered = process_the_dead(&mut lock(&self.shared.roots), &mut marked, false);
-        self.sweep_links(Scope::Full, &Survivors { only: None });
+        let found = process_the_dead(&mut lock(&self.shared.roots), &mut marked, false);
+        self.sweep_links(Scope::Full, &Survivors(Step::Tracing));
         let born_black = self.state.space.used - outset.used;
         self.state.space.start_sweep(self.gray.marked_bytes + born_black);
-        self.note_full(outset, self.gray.marked_bytes, ordered);
+        self.note_full(outset, self.gray.marked_bytes, found);
         self.state.marking = None;
         self.gray.reset();
+        self.evacuate_sparse_cages();
+        if self.state.space.poison {
+            self.state.space.sweep(usize::MAX);
+        }
+    }
+
+    /// Under stress it empties every cage, so that old objects move at every chance.
+    unsafe fn evacuate_sparse_cages(&mut self) -> Option<()> {
+        let State { policy, space, collector, stress, .. } = &mut *self.state;
+        let is_brief =
+            *collector == Collector::Concurrent && self.request != Request::Exactly(Scope::Full);
+        let wanted =
+            if *stress == 0 { policy.excess_of(space.gaps(), is_brief)? } else { usize::MAX };
+        let mut roots = lock(&self.shared.roots);
+        let moved = evacuate(space, wanted, &roots.prepare_evacuation()?)?;
+        roots.follow(&Survivors(Step::Evacuation));
+        drop(roots);
+        self.note_moved(moved);
+        self.sweep_links(Scope::Full, &Survivors(Step::Evacuation));
+        self.state.space.free_condemned(Run::default());
+        Some(())
     }
 
     /// Drops a concurrent marking, whose black objects may have died since.
@@ -313,13 +346,16 @@ impl Pause<'_> {
 /// # Safety
 /// As for [`Pause`].
 #[allow(unsafe_op_in_unsafe_fn)]
-unsafe fn process_the_dead(roots: &mut Roots, tracer: &mut impl Tracer, all_move: bool) -> Ordered {
-    let survivors = Survivors { only: None };
+unsafe fn process_the_dead(
+    roots: &mut Roots,
+    tracer: &mut impl Tracer,
+    all_move: bool,
+) -> (Ordered, Owned) {
+    let survivors = Survivors(Step::Tracing);
     roots.ephemerons.resolve(tracer);
     roots.sweep_weak(Scope::Full, &survivors);
     let ordered = roots.finalizers.order(tracer);
-    roots.sweep_notes(Scope::Full, &survivors, all_move);
-    ordered
+    (ordered, roots.sweep_notes(Scope::Full, &survivors, all_move))
 }
 
 /// Copies what the roots, the log and the held links, or else `all` links, reach in the nursery,
@@ -339,7 +375,10 @@ unsafe fn promote(
     Held(&state.held, all).for_each(|object| _ = copier.forward(object));
     for entry in state.log.drain(..) {
         entry.rearm();
-        copier.forward_from(entry.object, entry.slots());
+        entry.update(
+            #[inline(always)]
+            |object| copier.forward(object),
+        );
     }
     copier.drain();
     let alive_bytes = copier.moved_bytes();

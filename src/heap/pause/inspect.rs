@@ -9,7 +9,7 @@ use super::state::State;
 use crate::heap::lists::ephemerons::{KEY, VALUE, part};
 use crate::heap::lists::link_table::LinkTable;
 use crate::heap::memory::key::Key;
-use crate::heap::memory::object::{LENGTH_TAG, ORDERING, Object, Value, WATCHED};
+use crate::heap::memory::object::{LENGTH_TAG, ORDERING, Object, Value, WATCHED, WHOLE};
 use crate::heap::pacing::config::Collector;
 use crate::heap::system::lock;
 use crate::heap::system::run::Run;
@@ -171,7 +171,7 @@ impl Checker<'_> {
             (Value::from_bits(slot.load(Relaxed)).as_object(), Some(ptr::from_ref(slot)))
         });
         let mut in_value = Vec::new();
-        object.for_each_in_value(|child| in_value.push((Some(child), None)));
+        object.for_each_in_value(WHOLE, |child| in_value.push((Some(child), None)));
         for (index, (target, slot)) in slots.chain(in_value).enumerate() {
             let is_logged = |slot| self.logged.contains(&slot);
             let unlogged =

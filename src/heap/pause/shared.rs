@@ -1,6 +1,7 @@
 //! The heap as a whole: what its mutators, roots and collector thread share.
 
 use std::sync::{Arc, OnceLock, PoisonError};
+use std::thread::ThreadId;
 
 use super::state::State;
 use crate::heap::lists::link_table::LinkTable;
@@ -22,6 +23,10 @@ pub(in crate::heap) struct Shared {
     pub max_small_bytes: usize,
     /// Whether `state.marking` is set, for the barrier. It changes only in a pause.
     pub marking: AtomicBool,
+    /// Whether drops are queued.
+    pub has_drops: std::sync::atomic::AtomicBool,
+    /// The one thread that may use a local heap.
+    pub thread: Option<ThreadId>,
     pub world: World,
     pub state: Mutex<State>,
     pub marker: Arc<Marker>,
@@ -38,7 +43,16 @@ impl Shared {
         lock(&self.state)
     }
 
-    /// Whether the next collection moves `object` if it survives, or might.
+    /// False only on another thread than that of a local heap.
+    pub fn is_own_thread(&self) -> bool {
+        self.thread.is_none_or(|thread| thread == std::thread::current().id())
+    }
+
+    pub fn identity(&self, object: Object) -> usize {
+        lock(&self.roots).identities.get_or_give(object, self.may_move(object))
+    }
+
+    /// Whether every collection moves `object` if it survives, unless it is large or pinned.
     #[inline]
     pub fn may_move(&self, object: Object) -> bool {
         self.collector == Collector::Semispace || self.young.contains(object.address())
@@ -60,9 +74,10 @@ impl Drop for Shared {
     fn drop(&mut self) {
         // The collector thread may outlive the cages, so leave it nothing to scan.
         self.marker.suspend().gray.reset();
+        let is_own_thread = self.is_own_thread();
         let roots = self.roots.get_mut().unwrap_or_else(PoisonError::into_inner);
         // SAFETY: the last handle is gone.
-        let panic = unsafe { std::mem::take(&mut roots.drops).drop_all() };
+        let panic = unsafe { std::mem::take(&mut roots.drops).drop_all(is_own_thread) };
         if let Some(panic) = panic.filter(|_| !std::thread::panicking()) {
             std::panic::resume_unwind(panic);
         }

@@ -5,6 +5,7 @@ use crate::heap::memory::nursery::Nursery;
 use crate::heap::memory::object::Object;
 use crate::heap::memory::space::Space;
 use crate::heap::pacing::config::{Collector, Config};
+use crate::heap::pacing::owned::Owned;
 use crate::heap::pacing::policy::{Outset, Policy};
 use crate::heap::pacing::stats::{History, Stats};
 use crate::heap::system::WORD;
@@ -13,6 +14,8 @@ use crate::heap::tracing::log::Logged;
 
 /// How much a mutator borrows at a time. It polls for collection points once for each loan.
 const BUFFER_BYTES: usize = 32 << 10;
+/// The same, for what its values own.
+const OWNED_BYTES: usize = 256 << 10;
 /// The heap stops growing while the system still has this much, and this much for each root, link
 /// and registered object. The lists of those then seldom find that they cannot grow.
 const SLACK: (usize, usize) = (2 << 20, 32);
@@ -92,8 +95,26 @@ impl State {
 
     /// The room under the limit, if that is at least `bytes`.
     fn room_for(&self, bytes: usize) -> Option<usize> {
-        let room = self.policy.limit.saturating_sub(self.heap_bytes()) / WORD * WORD;
+        let room = self.room() / WORD * WORD;
         (room >= bytes).then_some(room)
+    }
+
+    fn room(&self) -> usize {
+        self.policy.limit.saturating_sub(self.heap_bytes() + self.policy.owned_bytes())
+    }
+
+    /// How much a mutator's values may come to own before it asks again.
+    pub fn room_to_own(&self) -> usize {
+        self.room().min(self.policy.owned_left()).min(OWNED_BYTES)
+    }
+
+    /// Whether the values may come to own this much more.
+    pub fn admits(&self, owned: Owned, urgency: Urgency) -> bool {
+        let is_due = || match self.collector {
+            Collector::Semispace => self.must_yield(owned.bytes(), urgency),
+            _ => urgency == Urgency::Polite && owned.weight() >= self.policy.owned_left(),
+        };
+        owned.bytes() <= self.room() && !is_due()
     }
 
     fn must_yield(&self, bytes: usize, urgency: Urgency) -> bool {
@@ -108,6 +129,7 @@ impl State {
             // All of the nursery may survive, so near the limit it takes only a share of the room.
             let share = self.policy.limit.saturating_sub(self.space.used) / 8;
             let granted = (urgency != Urgency::Polite || self.nursery.used.len() <= share)
+                && self.admits(Owned::default(), urgency)
                 && self.space.reserve(movable, self.slack());
             return granted
                 .then(|| self.nursery.lend(bytes, most, urgency == Urgency::Entangled))?;
@@ -154,6 +176,7 @@ impl State {
         Stats {
             heap_bytes: self.heap_bytes(),
             cage_bytes: self.space.cage_bytes() + self.nursery.peak_size,
+            owned_bytes: self.policy.owned_bytes(),
             marking: self.marking.is_some(),
             ..self.history.totals
         }

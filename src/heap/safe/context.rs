@@ -4,7 +4,9 @@ use super::locals::Locals;
 use crate::heap::memory::object::Object;
 use crate::heap::mutator::heap::Heap;
 use crate::heap::mutator::member::Mutator;
+use crate::heap::mutator::pausing::Want;
 use crate::heap::pacing::config::{OutOfMemory, Scope};
+use crate::heap::pacing::owned::Owned;
 use crate::heap::pause::inspect::{CensusEntry, Corruption};
 use crate::heap::threads::presence::{self, Seat};
 
@@ -14,9 +16,11 @@ impl Heap {
     /// Gives this thread a context, after waiting for any pause to end.
     ///
     /// # Panics
-    /// If the thread already has one that is not parked, since each would wait for the other.
+    /// If the thread already has one that is not parked, since each would wait for the other, or if
+    /// this is another thread's [local heap](Self::local).
     pub fn enter(&self) -> Context {
         assert!(presence::unparked_in(self.0.world.heap) == 0, "{ENTERED_TWICE}");
+        assert!(self.0.is_own_thread(), "this heap is local to another thread");
         Context { mutator: self.mutator(), locals: Locals::new(self) }
     }
 }
@@ -60,12 +64,24 @@ impl Context {
         self.at_collection_point(|mutator| mutator.make_room(bytes, &mut ()))
     }
 
+    /// Collects as needed, so that values may come to own this much more.
+    #[inline(always)]
+    pub(in crate::heap) fn make_room_to_own(&mut self, owned: Owned) -> Result<(), OutOfMemory> {
+        if self.mutator.may_own(owned) { Ok(()) } else { self.ask_to_own(owned) }
+    }
+
+    #[cold]
+    fn ask_to_own(&mut self, owned: Owned) -> Result<(), OutOfMemory> {
+        self.at_collection_point(|mutator| mutator.provide(Want::Owned(owned), &mut ()))
+    }
+
     /// Runs `f` while a collection on any thread may update the local roots.
     pub(crate) fn at_collection_point<T>(&mut self, f: impl FnOnce(&mut Mutator) -> T) -> T {
         self.locals.away(|| f(&mut self.mutator))
     }
 
-    /// Collects now. [`Scope::Full`] finds all that is dead, under every collector.
+    /// Collects now, and runs the queued drops. [`Scope::Full`] finds all that is dead, under every
+    /// collector.
     pub fn collect(&mut self, scope: Scope) {
         self.locals.table().shrink();
         self.at_collection_point(|mutator| mutator.collect(scope, &mut ()));
@@ -82,12 +98,21 @@ impl Context {
         self.mutator.add_pressure(bytes);
     }
 
-    /// Collects if another thread or outside memory calls for it. Otherwise it is a few tests.
+    /// Collects if another thread or outside memory calls for it, and runs the queued drops.
+    /// Otherwise it is a few tests.
     #[inline]
     pub fn safepoint(&mut self) {
         if self.mutator.wants_collection() {
             self.make_room(0).expect("there is always room for nothing");
         }
+        self.run_drops();
+    }
+
+    /// Drops the dead values that wait because their `Drop` may run your code. An allocation never
+    /// does, since you may hold a lock that it needs.
+    #[inline]
+    pub fn run_drops(&mut self) {
+        self.at_collection_point(Mutator::run_drops);
     }
 
     /// Runs `f`, which may block, while other threads collect freely.
@@ -117,7 +142,7 @@ impl Context {
         self.at_collection_point(|mutator| mutator.forking(fork))
     }
 
-    /// Changes the limit on [`Stats::heap_bytes`](crate::heap::Stats::heap_bytes).
+    /// Changes [`Heap::limit`].
     pub fn set_limit(&mut self, limit: Option<usize>) {
         self.mutator.set_limit(limit);
     }

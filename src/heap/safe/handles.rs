@@ -6,6 +6,7 @@ use super::storable::{Rooted, Sealed, Storable};
 use crate::heap::memory::object::Value;
 use crate::heap::mutator::handles::{Pinned, Root, Weak};
 use crate::heap::pacing::config::Scope;
+use crate::heap::pause::collect::Request;
 
 impl Root {
     /// The value, at its present address.
@@ -36,8 +37,7 @@ impl Weak {
     /// If `cx` is another heap's.
     #[inline]
     pub fn get<'a>(&self, cx: &'a Context) -> Option<Ref<'a>> {
-        cx.check_heap(self.heap());
-        self.object().map(|object| Ref::new(cx, object.into()))
+        self.object_in(cx.heap()).map(|object| Ref::new(cx, object.into()))
     }
 }
 
@@ -62,7 +62,7 @@ impl Context {
     #[track_caller]
     pub fn pin(&mut self, value: impl Rooted) -> Pinned {
         if self.heap().0.young.contains(self.get(&value).object().address()) {
-            self.collect(Scope::Nursery);
+            self.at_collection_point(|it| it.request(Request::Exactly(Scope::Nursery), &mut ()));
         }
         // SAFETY: the object is current, and a collection leaves nothing in the nursery.
         unsafe { Pinned::new(self.heap(), self.get(&value).object()) }

@@ -45,7 +45,9 @@ impl Locals {
     pub fn new(heap: &Heap) -> Self {
         let owner = std::mem::ManuallyDrop::new(Owner(LocalTable::new()));
         lock(&heap.0.roots).locals.push(Arc::clone(&owner.table().chunks));
-        Self { seat: Seated::new(heap.0.world.heap, heap.0.young, owner.0), owner }
+        let shared = Arc::clone(&heap.0);
+        let identify = Box::new(move |object| shared.identity(object));
+        Self { seat: Seated::new(heap.0.world.heap, heap.0.young, owner.0, identify), owner }
     }
 
     #[inline(always)]

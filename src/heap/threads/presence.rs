@@ -5,6 +5,7 @@ use std::ptr::NonNull;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::slots::LocalTable;
+use crate::heap::memory::object::Object;
 use crate::heap::system::run::Run;
 use crate::sync::thread_local;
 
@@ -15,6 +16,8 @@ pub(in crate::heap) struct Seat {
     pub young: Run,
     pub table: NonNull<LocalTable>,
     pub is_parked: Cell<bool>,
+    /// Gives the identity of a current object.
+    pub identify: Box<dyn Fn(Object) -> usize>,
     next: Cell<Option<NonNull<Seat>>>,
 }
 
@@ -83,10 +86,16 @@ pub(in crate::heap) struct Seated(NonNull<Seat>);
 
 impl Seated {
     /// `table` must outlive the result.
-    pub fn new(heap: usize, young: Run, table: NonNull<LocalTable>) -> Self {
+    pub fn new(
+        heap: usize,
+        young: Run,
+        table: NonNull<LocalTable>,
+        identify: Box<dyn Fn(Object) -> usize>,
+    ) -> Self {
         let _ = EXIT.try_with(|_| ());
         let next = Cell::new(FIRST.with(Cell::get));
-        let seat = Box::new(Seat { heap, young, table, is_parked: Cell::new(false), next });
+        let seat =
+            Box::new(Seat { heap, young, table, is_parked: Cell::new(false), identify, next });
         let seat = NonNull::from(Box::leak(seat));
         FIRST.with(|first| first.set(Some(seat)));
         COUNT.with(|count| count.update(|count| count + 1));

@@ -1,12 +1,9 @@
 //! Cheney copying, for the nursery and for `semispace`.
 
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::Relaxed;
-
 use super::mark::Gray;
 use super::tracer::Tracer;
 use crate::heap::memory::cage::Header;
-use crate::heap::memory::object::{Object, Value, WATCHED};
+use crate::heap::memory::object::{Object, WATCHED, update_slots};
 use crate::heap::memory::space::Space;
 use crate::heap::system::WORD;
 use crate::heap::system::run::{Run, prefetch};
@@ -128,18 +125,13 @@ impl<'a, P: Plan> Copier<'a, P> {
         object.forwarded().unwrap_or_else(|| self.copy(object))
     }
 
-    /// Forwards some `slots` of an object that does not move, or all that it has as a Rust value.
+    /// Forwards all that an object which does not move refers to.
     #[inline(always)]
-    pub unsafe fn forward_from(&mut self, object: Object, slots: &[AtomicUsize]) {
-        slots.iter().for_each(|slot| self.forward_slot(slot));
-        object.update_in_value(|child| self.forward(child));
-    }
-
-    #[inline(always)]
-    unsafe fn forward_slot(&mut self, slot: &AtomicUsize) {
-        if let Some(object) = Value::from_bits(slot.load(Relaxed)).as_object() {
-            slot.store(self.forward(object).address(), Relaxed);
-        }
+    pub unsafe fn forward_from(&mut self, object: Object) {
+        object.update_children(
+            #[inline(always)]
+            |child| self.forward(child),
+        );
     }
 
     #[inline(always)]
@@ -150,12 +142,8 @@ impl<'a, P: Plan> Copier<'a, P> {
         }
         let to = self.free.start;
         self.free.start += from.len();
-        copy_words(from, to);
-        let copy = Object::from_address(to + (object.address() - from.start));
-        copy.set_header(object.header() | P::FLAGS);
-        object.forward_to(copy);
         self.moved.objects += 1;
-        copy
+        object.move_to(from, to, P::FLAGS)
     }
 
     #[cold]
@@ -164,10 +152,7 @@ impl<'a, P: Plan> Copier<'a, P> {
             self.space.unscanned.push_back(run);
         }
         self.space.take_back(self.free);
-        // Allocation reserved these cages, so the system is not asked and cannot refuse.
-        self.free = self.space.lend_to_copier(bytes).unwrap_or_else(|| {
-            std::alloc::handle_alloc_error(std::alloc::Layout::new::<Header>());
-        });
+        self.free = self.space.lend_to_copier(bytes);
         self.scan = self.free.start;
     }
 
@@ -189,7 +174,7 @@ impl<'a, P: Plan> Copier<'a, P> {
             if let Some(run) = self.space.unscanned.pop_front().or_else(|| self.claim()) {
                 self.scan(run);
             } else if let Some(object) = self.space.unscanned_large.pop() {
-                self.forward_from(object, object.slots());
+                self.forward_from(object);
             } else {
                 return;
             }
@@ -203,14 +188,22 @@ impl<'a, P: Plan> Copier<'a, P> {
             let (extent, slots) = object.layout();
             run.start = extent.end;
             if slots.is_empty() {
-                object.update_in_value(|child| self.forward(child));
+                object.update_in_value(
+                    None,
+                    #[inline(always)]
+                    |child| self.forward(child),
+                );
             }
             for slot in slots {
                 let ahead = slot.as_ptr() as usize + LOOKAHEAD;
                 if ahead < run.end && *(ahead as *const usize) != 0 {
                     prefetch(*(ahead as *const usize));
                 }
-                self.forward_slot(slot);
+                update_slots(
+                    std::slice::from_ref(slot),
+                    #[inline(always)]
+                    |child| self.forward(child),
+                );
             }
         }
     }
@@ -245,25 +238,5 @@ impl Tracer for Copier<'_, Flip> {
 
     fn kept_bytes(&self) -> usize {
         self.moved_bytes()
-    }
-}
-
-/// # Safety
-/// `from` must be readable, and as many bytes at `to` writable.
-#[inline(always)]
-unsafe fn copy_words(from: Run, to: usize) {
-    let (source, target, words) = (from.start as *const usize, to as *mut usize, from.len() / WORD);
-    // SAFETY: every copy stays inside both ranges. Two that overlap cover a small object without
-    // a loop or a call.
-    unsafe {
-        let both_ends = |part: usize| {
-            target.copy_from_nonoverlapping(source, part);
-            target.add(words - part).copy_from_nonoverlapping(source.add(words - part), part);
-        };
-        match words {
-            2..=4 => both_ends(2),
-            5..=8 => both_ends(4),
-            _ => target.copy_from_nonoverlapping(source, words),
-        }
     }
 }

@@ -4,13 +4,14 @@
 //! of long vectors) that were given a young reference, or any reference during a marking. The next
 //! pause scans them: young targets are promoted and old ones are shaded.
 
+use std::ops::Range;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::heap::memory::cage::{CARD_ITEMS, Header};
-use crate::heap::memory::object::{Object, WATCHED};
+use crate::heap::memory::object::{Object, WATCHED, WHOLE, update_slots};
 
-/// An entry in the log: a whole object, or one card of a vector that has cards.
+/// An entry in the log: a whole object, or one card of a vector or a slice that has cards.
 #[derive(Clone, Copy)]
 pub(in crate::heap) struct Logged {
     pub object: Object,
@@ -24,19 +25,35 @@ pub(in crate::heap) struct Logged {
 #[inline]
 pub(in crate::heap) unsafe fn cards_of(object: Object) -> usize {
     // SAFETY: the caller's promise.
-    let len = unsafe { if object.key().is_vector() { object.len() } else { 0 } };
+    let len = unsafe { if object.key().has_traced_items() { object.len() } else { 0 } };
     if len < 2 * CARD_ITEMS { 0 } else { len / CARD_ITEMS }
 }
 
 #[allow(unsafe_op_in_unsafe_fn)] // Logged objects are old, so they stay put until the next pause.
 impl Logged {
-    /// The slots that the entry stands for. The last card takes in the odd items.
+    /// The words that the entry stands for. The last card takes in the odd ones.
+    unsafe fn words(self) -> Range<usize> {
+        let (start, is_last) = (self.card * CARD_ITEMS, self.card + 1 >= cards_of(self.object));
+        start..if is_last { WHOLE.end } else { start + CARD_ITEMS }
+    }
+
+    /// The slots among them.
     ///
     /// # Safety
     /// The entry must have been made since the last pause.
     pub unsafe fn slots<'a>(self) -> &'a [AtomicUsize] {
-        let rest = &self.object.slots()[self.card * CARD_ITEMS..];
-        if self.card + 1 < cards_of(self.object) { &rest[..CARD_ITEMS] } else { rest }
+        let (slots, words) = (self.object.slots(), self.words());
+        &slots[words.start.min(slots.len())..words.end.min(slots.len())]
+    }
+
+    /// Replaces each object that may have been stored by what `f` gives.
+    ///
+    /// # Safety
+    /// As for [`Self::slots`], with the world stopped.
+    #[inline(always)]
+    pub unsafe fn update(self, mut f: impl FnMut(Object) -> Object) {
+        update_slots(self.slots(), &mut f);
+        self.object.update_in_value(Some(self.words()), f);
     }
 
     /// Makes the next store to those slots log them again.

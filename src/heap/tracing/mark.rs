@@ -6,12 +6,13 @@
 //! Threads that mark in parallel leave an object white while it is on a stack, and whichever then
 //! blackens it first scans it. That takes one atomic change for each object instead of two.
 
+use std::ops::Range;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Acquire;
 
 use super::tracer::Tracer;
 use crate::heap::memory::cage::Header;
-use crate::heap::memory::object::{Object, Value};
+use crate::heap::memory::object::{Object, Value, WHOLE};
 use crate::heap::memory::space::Space;
 use crate::heap::system::run::{Run, prefetch};
 use crate::heap::system::{WORD, try_push};
@@ -33,8 +34,8 @@ pub(in crate::heap) struct Gray {
     /// The nursery, which marking ignores.
     pub young: Run,
     stack: Vec<Object>,
-    /// The unscanned ends of long vectors.
-    pieces: Vec<&'static [AtomicUsize]>,
+    /// The unscanned words of long vectors and slices.
+    pieces: Vec<(Object, Range<usize>)>,
     /// Whether some gray object is on no stack, for want of memory.
     has_overflowed: bool,
     /// The size of the objects scanned so far.
@@ -142,8 +143,8 @@ impl Gray {
             let done = if let Some(object) = queue[head % QUEUE].take() {
                 head += 1;
                 self.blacken::<PARALLEL>(object)
-            } else if let Some(rest) = self.pieces.pop() {
-                self.scan::<PARALLEL>(rest)
+            } else if let Some((object, words)) = self.pieces.pop() {
+                self.scan_piece::<PARALLEL>(object, words)
             } else {
                 break;
             };
@@ -166,29 +167,55 @@ impl Gray {
             cage.mark_run(extent);
         }
         self.marked_bytes += extent.len();
-        let mut done = self.scan::<PARALLEL>(slots);
-        if slots.is_empty() {
-            object.for_each_in_value(|child| {
-                done += WORD;
-                self.meet::<PARALLEL>(child);
-            });
+        if extent.len() > PIECE * WORD && object.key().has_traced_items() {
+            return self.scan_piece::<PARALLEL>(object, 0..object.len());
         }
-        done
+        self.scan::<PARALLEL>(object, slots, WHOLE)
     }
 
-    /// Shades what the first piece of `slots` refers to, and returns the work done in bytes.
-    #[inline(always)]
-    unsafe fn scan<const PARALLEL: bool>(&mut self, mut slots: &'static [AtomicUsize]) -> usize {
-        if slots.len() > PIECE && try_push(&mut self.pieces, &slots[PIECE..]) {
-            slots = &slots[..PIECE];
+    /// Scans the first of these words of a vector or a slice, and returns the work done in bytes.
+    #[inline(never)]
+    unsafe fn scan_piece<const PARALLEL: bool>(
+        &mut self,
+        object: Object,
+        mut words: Range<usize>,
+    ) -> usize {
+        if words.len() > PIECE
+            && try_push(&mut self.pieces, (object, words.start + PIECE..words.end))
+        {
+            words.end = words.start + PIECE;
         }
+        let (slots, least) =
+            (object.slots().get(words.clone()).unwrap_or_default(), words.len() * WORD);
+        self.scan::<PARALLEL>(object, slots, words).max(least)
+    }
+
+    /// Shades what `slots` refer to, or the Rust values in `words`, and returns the work done in bytes.
+    #[inline(always)]
+    unsafe fn scan<const PARALLEL: bool>(
+        &mut self,
+        object: Object,
+        slots: &[AtomicUsize],
+        words: Range<usize>,
+    ) -> usize {
+        let mut done = (1 + slots.len()) * WORD;
         for slot in slots {
             switch_point();
             if let Some(child) = Value::from_bits(slot.load(Acquire)).as_object() {
                 self.meet::<PARALLEL>(child);
             }
         }
-        (1 + slots.len()) * WORD
+        if slots.is_empty() {
+            object.for_each_in_value(
+                words,
+                #[inline(always)]
+                |child| {
+                    done += WORD;
+                    self.meet::<PARALLEL>(child);
+                },
+            );
+        }
+        done
     }
 
     /// Readies the stack for marking in parallel.
@@ -202,17 +229,16 @@ impl Gray {
         half.stack.try_reserve(LEAST_STACK.max(objects / 2)).ok()?;
         half.pieces.try_reserve(self.pieces.len()).ok()?;
         half.stack.extend(self.stack.drain(..objects / 2));
-        for piece in &mut self.pieces {
-            let (kept, given) = piece.split_at(piece.len() / 2);
-            half.pieces.push(given);
-            *piece = kept;
+        for (object, words) in &mut self.pieces {
+            let middle = words.start + words.len() / 2;
+            half.pieces.push((*object, middle..std::mem::replace(&mut words.end, middle)));
         }
         Some(half)
     }
 
     /// Whether there is enough work to split.
     pub fn has_plenty(&self) -> bool {
-        self.stack.len() > 1 || self.pieces.iter().any(|piece| piece.len() > 1)
+        self.stack.len() > 1 || self.pieces.iter().any(|piece| piece.1.len() > 1)
     }
 
     /// Takes over another's work and totals. This one must have no work.

@@ -1,6 +1,7 @@
 //! Finding what is alive, and moving it.
 
 pub(super) mod copy;
+pub(super) mod evacuate;
 pub(super) mod log;
 pub(super) mod mark;
 pub(super) mod marker;

@@ -1,7 +1,9 @@
 //! The fields of a Rust value that can be changed, through the barrier.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
+use std::ptr::NonNull;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Acquire;
 
@@ -59,7 +61,7 @@ impl Slot {
     /// If it is no field of `owner`.
     #[inline(always)]
     #[track_caller]
-    pub fn set<O>(&self, owner: View<'_, O>, value: impl Storable) {
+    pub fn set<O: ?Sized>(&self, owner: View<'_, O>, value: impl Storable) {
         let ((object, i), cx) = (self.place_in(owner), owner.reference().context());
         // SAFETY: both are current in one heap, and that word is traced.
         unsafe { cx.mutator.store(object, i, value.value_in(cx)) };
@@ -71,7 +73,7 @@ impl Slot {
     /// If it is no field of `owner`.
     #[inline]
     #[track_caller]
-    pub fn compare_exchange<'a, O>(
+    pub fn compare_exchange<'a, O: ?Sized>(
         &self,
         owner: View<'a, O>,
         current: impl Storable,
@@ -87,11 +89,11 @@ impl Slot {
     /// A slot that tracing does not reach is still a root.
     #[inline(always)]
     #[track_caller]
-    fn place_in<O>(&self, owner: View<'_, O>) -> (Object, usize) {
+    fn place_in<O: ?Sized>(&self, owner: View<'_, O>) -> (Object, usize) {
         let start = std::ptr::from_ref(owner.value()).addr();
         let offset = std::ptr::from_ref(self).addr().wrapping_sub(start);
         assert!(
-            offset < size_of::<O>() && !word::is_outside(self.0.load(Acquire)),
+            offset < size_of_val(owner.value()) && !word::is_outside(self.0.load(Acquire)),
             "the cell is not a field of this value, or is in a `Vec` or `Box` of it"
         );
         (owner.reference().object(), offset / WORD)
@@ -102,6 +104,33 @@ impl Default for Slot {
     #[inline]
     fn default() -> Self {
         Self(EMPTY.into(), PhantomData)
+    }
+}
+
+/// A slot with what this one holds now. It is a root until it is put in the heap.
+impl Clone for Slot {
+    #[inline]
+    fn clone(&self) -> Self {
+        // SAFETY: this is the handle.
+        Self(unsafe { word::duplicate(self.0.load(Acquire)) }.into(), PhantomData)
+    }
+}
+
+/// By the identity of what it holds, as for [`Gc`].
+impl PartialEq for Slot {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        // SAFETY: these are the handles.
+        unsafe { word::current(self.0.load(Acquire)) == word::current(other.0.load(Acquire)) }
+    }
+}
+
+impl Eq for Slot {}
+
+impl Hash for Slot {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        // SAFETY: this is the handle.
+        state.write_usize(unsafe { word::identity(self.0.load(Acquire)) });
     }
 }
 
@@ -148,7 +177,7 @@ unsafe impl Trace for Slot {
 /// ```
 pub struct GcCell<T>(Slot, PhantomData<*mut T>);
 
-handle!("GcCell", GcCell<T>, T);
+handle!(GcCell [T] GcCell<T>);
 
 impl<T> GcCell<T> {
     /// As [`Slot::new`].
@@ -167,14 +196,14 @@ impl<T> GcCell<T> {
     /// As [`Slot::set`].
     #[inline(always)]
     #[track_caller]
-    pub fn set<O>(&self, owner: View<'_, O>, value: Option<View<'_, T>>) {
+    pub fn set<O: ?Sized>(&self, owner: View<'_, O>, value: Option<View<'_, T>>) {
         self.0.set(owner, value);
     }
 
     /// As [`Slot::compare_exchange`].
     #[inline]
     #[track_caller]
-    pub fn compare_exchange<'a, O>(
+    pub fn compare_exchange<'a, O: ?Sized>(
         &self,
         owner: View<'a, O>,
         current: Option<View<'_, T>>,
@@ -186,7 +215,7 @@ impl<T> GcCell<T> {
     #[inline(always)]
     fn typed(held: Ref<'_>) -> Option<View<'_, T>> {
         // SAFETY: the slot is given nothing but a `T` or null.
-        (!held.is_null()).then(|| unsafe { View::new(held) })
+        (!held.is_null()).then(|| unsafe { View::new(held, NonNull::dangling()) })
     }
 }
 
@@ -208,11 +237,5 @@ impl<T> Default for GcCell<T> {
 impl fmt::Debug for Slot {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("Slot")
-    }
-}
-
-impl<T> fmt::Debug for GcCell<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "GcCell<{}>", std::any::type_name::<T>())
     }
 }

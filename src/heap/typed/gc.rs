@@ -1,21 +1,23 @@
 //! Putting a Rust value in the heap, and getting at it again.
 
-use std::any::TypeId;
 use std::fmt;
 use std::marker::PhantomData;
 use std::ops::Deref;
+use std::ptr::NonNull;
 
-use super::trace::{Trace, Visitor, With, key_of};
-use super::word::{self, Word, handle};
+use super::crossing::bring_in;
+use super::methods::{One, holds, key_of};
+use super::trace::Trace;
+use super::word::{Word, handle, pointer_to};
 use crate::heap::memory::object::Value;
 use crate::heap::pacing::config::OutOfMemory;
 use crate::heap::safe::context::Context;
 use crate::heap::safe::reference::Ref;
-use crate::heap::safe::storable::{Rooted, Sealed, Storable};
-use crate::heap::system::lock;
-use crate::heap::threads::slots::LocalTable;
+use crate::heap::safe::storable::{Sealed, Storable};
+use crate::heap::system::WORD;
 
-/// A handle to a `T` in the heap, one word long.
+/// A handle to a `T` in the heap. It is one word long, or two for `dyn Trait`, `[T]` and `str`.
+/// Handles are equal, and hash alike, if they are of the same object.
 ///
 /// Outside the heap it is a root of one [`Context`], as a [`Local`](crate::heap::Local) is. As a
 /// field of a value in the heap it is a plain reference, and a clone of that is a root again. To
@@ -36,9 +38,9 @@ use crate::heap::threads::slots::LocalTable;
 /// assert_eq!(tail.get(&cx).0, 2);
 /// # Ok::<(), cagelink::heap::OutOfMemory>(())
 /// ```
-pub struct Gc<T>(Word, PhantomData<*mut T>);
+pub struct Gc<T: ?Sized>(Word<T>);
 
-handle!("Gc", Gc<T>, T);
+handle!(object Gc [T: ?Sized] Gc<T>);
 
 /// A `T` in the heap, lent for as long as its [`Context`] is borrowed. It dereferences to the `T`.
 ///
@@ -52,24 +54,10 @@ handle!("Gc", Gc<T>, T);
 /// assert_eq!(view.len(), 3);
 /// # Ok::<(), cagelink::heap::OutOfMemory>(())
 /// ```
-pub struct View<'a, T>(Ref<'a>, PhantomData<*mut T>);
-
-/// Checks that a value's roots are one table's, and adds up what it owns.
-struct Admission<'a>(&'a LocalTable, usize);
-
-impl Sealed for Admission<'_> {}
-impl Visitor for Admission<'_> {
-    #[inline(always)]
-    fn visit(&mut self, word: usize) -> usize {
-        // SAFETY: the word is that of a handle in the value.
-        unsafe { word::check_root(word, self.0) };
-        word
-    }
-
-    #[inline(always)]
-    fn owns(&mut self, bytes: usize) {
-        self.1 = self.1.saturating_add(bytes);
-    }
+pub struct View<'a, T: ?Sized> {
+    value: NonNull<T>,
+    cx: &'a Context,
+    invariant: PhantomData<*mut T>,
 }
 
 impl Context {
@@ -77,28 +65,25 @@ impl Context {
     /// a word, or this does not compile.
     ///
     /// # Panics
-    /// If it holds a handle of another context.
+    /// If it holds a handle of another context, or is for one thread and the heap is not.
     #[inline(always)]
-    pub fn put<T: Trace>(&mut self, mut value: T) -> Result<Gc<T>, OutOfMemory> {
-        let (key, mut admission) = (key_of::<T>(), Admission(self.locals.table(), 0));
-        value.trace(&mut admission);
-        let owned = admission.1;
-        // SAFETY: the object is filled at once, with its handles made plain, and then owns them.
+    #[track_caller]
+    pub fn put<T: Trace>(&mut self, value: T) -> Result<Gc<T>, OutOfMemory> {
+        let (key, mut values) = (key_of::<One<T>>(), [value]);
+        let owned = self.admit(&values)?;
+        // SAFETY: the object is young, is filled at once, and then owns the handles.
         let object = unsafe {
             let object = self.alloc_by(key.bytes(0), |cx| cx.mutator.try_alloc_fixed(key))?;
-            value.trace_mut(&mut With(|word| word::release(word)));
-            object.raw_items().cast::<T>().write(value);
+            bring_in(&mut values);
+            object.raw_items().cast::<[T; 1]>().write(values);
             object
         };
-        if T::NEEDS_DROP {
-            lock(&self.heap().0.roots).drops.registered.entries.push(object);
-            self.add_pressure(owned);
-        }
-        Ok(Gc(Word::new(Ref::new(self, object.into())), PhantomData))
+        self.note_values::<T>(object, owned);
+        Ok(Gc(Word::new(Ref::new(self, object.into()))))
     }
 }
 
-impl<T> Gc<T> {
+impl<T: ?Sized> Gc<T> {
     /// The value, at its present address.
     ///
     /// # Panics
@@ -107,7 +92,8 @@ impl<T> Gc<T> {
     #[inline(always)]
     #[track_caller]
     pub fn get<'a>(&self, cx: &'a Context) -> View<'a, T> {
-        View(self.0.get(cx), PhantomData)
+        // SAFETY: a handle is made only from a view.
+        unsafe { View::new(self.0.get(cx), self.0.pattern()) }
     }
 
     #[inline(always)]
@@ -120,89 +106,98 @@ impl<'a> Ref<'a> {
     /// This as a Rust value, if it is a `T`.
     #[inline]
     pub fn downcast<T: Trace>(self) -> Option<View<'a, T>> {
-        let key = self.key()?;
-        let is_one = key == key_of::<T>() || (key.methods?.type_id)() == TypeId::of::<T>();
-        is_one.then_some(View(self, PhantomData))
+        // SAFETY: its key says so.
+        holds::<One<T>>(self).then(|| unsafe { View::new(self, NonNull::dangling()) })
     }
 }
 
-impl<'a, T> View<'a, T> {
+impl<'a, T: ?Sized> View<'a, T> {
     /// # Safety
-    /// The object must be a `T`.
+    /// The object must start with a `T`, of the length or the type that `like` has.
     #[inline(always)]
-    pub(in crate::heap) unsafe fn new(object: Ref<'a>) -> Self {
-        Self(object, PhantomData)
+    pub(in crate::heap) unsafe fn new(object: Ref<'a>, like: NonNull<T>) -> Self {
+        let address = object.raw().to_bits() + WORD;
+        // SAFETY: that is an address in the heap.
+        unsafe { std::hint::assert_unchecked(address > WORD) };
+        Self { value: pointer_to(address, like), cx: object.context(), invariant: PhantomData }
     }
 
     /// The value, for as long as the context is borrowed.
     #[inline(always)]
     pub fn value(self) -> &'a T {
-        // SAFETY: a view is of an object that is a `T`, and only a collection changes or moves it.
-        unsafe { &*self.0.raw().as_object().unwrap_unchecked().raw_items().cast() }
+        // SAFETY: only a collection changes or moves it.
+        unsafe { self.value.as_ref() }
     }
 
     /// The object, to root it, refer to it weakly, register a finalizer or ask its identity.
     #[inline(always)]
     pub fn reference(self) -> Ref<'a> {
-        self.0
+        Ref::new(self.cx, Value::from_bits(self.value.addr().get() - WORD))
     }
 
     /// A handle that outlasts collections.
     #[inline(always)]
     pub fn gc(self) -> Gc<T> {
-        Gc(Word::new(self.0), PhantomData)
+        Gc(Word::like(self.reference(), self.value))
+    }
+
+    /// The same object, as the trait object or the slice that `cast` makes of it.
+    ///
+    /// ```
+    /// use cagelink::heap::{Gc, Heap, Scope};
+    /// use std::fmt::Display;
+    ///
+    /// let mut cx = Heap::default().enter();
+    /// let shown: Gc<dyn Display> = cx.put(1.5)?.get(&cx).unsize::<dyn Display>(|it| it).gc();
+    /// cx.collect(Scope::Full);
+    /// assert_eq!(shown.get(&cx).to_string(), "1.5");
+    /// # Ok::<(), cagelink::heap::OutOfMemory>(())
+    /// ```
+    ///
+    /// # Panics
+    /// If `cast` gives something that does not start where the value does.
+    #[inline]
+    #[track_caller]
+    pub fn unsize<U: ?Sized + 'static>(self, cast: fn(&T) -> &U) -> View<'a, U> {
+        let cast = cast(self.value());
+        let (is_aligned, cast) = (align_of_val(cast) <= WORD, NonNull::from(cast));
+        assert!(
+            is_aligned && cast.addr() == self.value.addr(),
+            "the cast must give the value itself"
+        );
+        // SAFETY: safe code found a `U` at the start of the value, which moves whole.
+        unsafe { View::new(self.reference(), cast) }
     }
 }
 
-impl<T> Deref for View<'_, T> {
+impl<T: ?Sized> Deref for View<'_, T> {
     type Target = T;
 
     #[inline(always)]
     fn deref(&self) -> &T {
-        self.value()
+        // SAFETY: as in `value`.
+        unsafe { self.value.as_ref() }
     }
 }
 
-impl<T> Clone for Gc<T> {
-    #[inline]
-    fn clone(&self) -> Self {
-        Self(self.0.clone(), PhantomData)
-    }
-}
-
-impl<T> Clone for View<'_, T> {
+impl<T: ?Sized> Clone for View<'_, T> {
     fn clone(&self) -> Self {
         *self
     }
 }
 
-impl<T> Copy for View<'_, T> {}
+impl<T: ?Sized> Copy for View<'_, T> {}
 
-impl<T> fmt::Debug for Gc<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Gc<{}>", std::any::type_name::<T>())
-    }
-}
-
-impl<T: fmt::Debug> fmt::Debug for View<'_, T> {
+impl<T: ?Sized + fmt::Debug> fmt::Debug for View<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.value().fmt(f)
     }
 }
 
-impl<T> Sealed for Gc<T> {}
-impl<T> Rooted for Gc<T> {}
-impl<T> Storable for Gc<T> {
+impl<T: ?Sized> Sealed for View<'_, T> {}
+impl<T: ?Sized> Storable for View<'_, T> {
     #[inline(always)]
     fn value_in(&self, cx: &Context) -> Value {
-        self.0.get(cx).raw()
-    }
-}
-
-impl<T> Sealed for View<'_, T> {}
-impl<T> Storable for View<'_, T> {
-    #[inline(always)]
-    fn value_in(&self, cx: &Context) -> Value {
-        self.0.value_in(cx)
+        self.reference().value_in(cx)
     }
 }

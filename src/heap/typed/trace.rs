@@ -1,18 +1,18 @@
-//! What a type tells the collector, and the key that follows from it.
+//! What a type tells the collector.
 
-use std::any::TypeId;
-
-use super::word::EMPTY;
-use crate::heap::memory::key::{Key, Methods};
+use crate::heap::memory::key::Survey;
+use crate::heap::pacing::owned::Owned;
 use crate::heap::safe::storable::Sealed;
-use crate::heap::system::WORD;
 
 /// A type whose values can live in the heap. Derive it.
 ///
 /// Every field must implement it too, or be marked `#[trace(skip)]` and be `Send + Sync`, which no
-/// type that holds a [`Gc`](crate::heap::Gc) is. The type may implement `Drop`. That runs after the
-/// collection that found the value dead, on its thread and in no order, and finds the value's
-/// handles cut. For clean-up that needs them, [register a finalizer].
+/// type that holds a [`Gc`](crate::heap::Gc) is. For [a local heap](crate::heap::Heap::local), a
+/// field of any type may be marked `#[trace(local)]`. A handle in such a field stays a root.
+///
+/// The type may implement `Drop`. That [waits in a queue](crate::heap::Context::run_drops) once
+/// the value is found dead, runs in no order, and finds the value's handles cut. For clean-up that
+/// needs them, [register a finalizer].
 ///
 /// ```
 /// use cagelink::heap::{Gc, GcCell, Heap, Scope, Trace};
@@ -39,7 +39,7 @@ use crate::heap::system::WORD;
 /// # Safety
 /// Both methods must pass the visitor on to each handle that the value owns, once, and do nothing
 /// else. Which handles those are must not change through `&self`. Apart from them, the value must
-/// be `Send` and `Sync`.
+/// be `Send` and `Sync`. The hidden constants keep their defaults.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot live in the heap",
     note = "derive `Trace` for it, or mark a field that holds no `Gc` with `#[trace(skip)]`"
@@ -49,6 +49,15 @@ pub unsafe trait Trace: Sized + 'static {
     const NAME: &'static str = "value";
     /// Whether a dead value must be dropped. Handles need not be.
     const NEEDS_DROP: bool = std::mem::needs_drop::<Self>();
+    /// False if no value of the type has a handle.
+    #[doc(hidden)]
+    const HAS_HANDLES: bool = true;
+    /// Whether `trace` itself tells a survey if a drop may run the embedder's code.
+    #[doc(hidden)]
+    const TELLS_OF_DROP: bool = false;
+    /// Whether its first word is a link slot.
+    #[doc(hidden)]
+    const IS_LINKABLE: bool = false;
 
     /// Shows each handle to `visitor`.
     fn trace(&self, visitor: &mut impl Visitor);
@@ -75,71 +84,39 @@ pub unsafe trait Trace: Sized + 'static {
 ///     }
 /// }
 /// ```
-pub trait Visitor: Sealed {
+pub trait Visitor: Sealed + Sized {
+    /// Whether it looks at handles.
+    #[doc(hidden)]
+    fn visits(&self) -> bool;
+
     /// Gives what a handle's word is to become.
     #[doc(hidden)]
     fn visit(&mut self, word: usize) -> usize;
 
-    /// Counts memory that the value owns outside the heap, so that collections keep pace with it.
+    /// What it has found, if it looks at more than handles.
+    #[doc(hidden)]
+    fn survey(&mut self) -> Option<&mut Survey>;
+
+    /// Has `go` trace what `part` owns outside the heap, now or before the walk ends.
+    ///
+    /// # Safety
+    /// The part must last until then, and be fit for `go`.
+    #[doc(hidden)]
+    unsafe fn descend(&mut self, part: *mut (), go: unsafe fn(*mut (), &mut Self));
+
+    /// Counts memory that the value owns outside the heap, for the limit and the pacing.
     #[inline(always)]
-    fn owns(&mut self, _bytes: usize) {}
-}
-
-pub(in crate::heap) struct With<F>(pub F);
-
-impl<F> Sealed for With<F> {}
-impl<F: FnMut(usize) -> usize> Visitor for With<F> {
-    #[inline(always)]
-    fn visit(&mut self, word: usize) -> usize {
-        self.0(word)
+    fn owns(&mut self, bytes: usize) {
+        if let Some(survey) = self.survey() {
+            survey.owned = survey.owned + Owned::of(bytes);
+        }
     }
 }
 
-/// The key of a type. Each crate may have its own copy.
-#[inline(always)]
-pub(in crate::heap) fn key_of<T: Trace>() -> &'static Key {
-    &const {
-        assert!(align_of::<T>() <= WORD, "a value in the heap is aligned to a word; box it");
-        let methods = &const {
-            Methods {
-                trace: trace::<T>,
-                update: update::<T>,
-                bury: bury::<T>,
-                type_id: TypeId::of::<T>,
-            }
-        };
-        Key::value(T::NAME, size_of::<T>(), methods)
-    }
-}
-
-/// # Safety
-/// `value` must point to a `T`.
-unsafe fn trace<T: Trace>(value: *const (), f: &mut dyn FnMut(usize)) {
-    // SAFETY: the caller's promise.
-    unsafe { &*value.cast::<T>() }.trace(&mut With(|word| {
-        f(word);
-        word
-    }));
-}
-
-/// # Safety
-/// `value` must point to a `T` that is not lent.
-unsafe fn update<T: Trace>(value: *mut (), f: &mut dyn FnMut(usize) -> usize) {
-    // SAFETY: the caller's promise.
-    unsafe { &mut *value.cast::<T>() }.trace_mut(&mut With(f));
-}
-
-/// # Safety
-/// `value` must point to a `T` that is not used again.
-unsafe fn bury<T: Trace>(value: *mut ()) {
-    // SAFETY: the caller's promise.
-    unsafe {
-        (*value.cast::<T>()).trace_mut(&mut With(|_| EMPTY));
-        value.cast::<T>().drop_in_place();
-    }
-}
-
+/// How a type traces each of its parts.
 pub mod derived {
+    use super::{Trace, Visitor};
+
     /// `YES` is whether `T` itself implements `Drop`: the inherent constant wins if it applies.
     pub struct HasDrop<T>(std::marker::PhantomData<T>);
 
@@ -154,7 +131,44 @@ pub mod derived {
 
     impl<T> Otherwise for HasDrop<T> {}
 
+    #[inline(always)]
+    pub fn runs_code_if(condition: bool, visitor: &mut impl Visitor) {
+        if let Some(survey) = visitor.survey() {
+            survey.runs_code |= condition;
+        }
+    }
+
+    #[inline(always)]
+    pub fn trace<T: Trace>(part: &T, visitor: &mut impl Visitor) {
+        runs_code_if(T::NEEDS_DROP && !T::TELLS_OF_DROP, visitor);
+        part.trace(visitor);
+    }
+
     /// A skipped field holds no handle, and any thread may use or drop it.
     #[inline(always)]
-    pub fn skip<T: Send + Sync + 'static>(_: &T) {}
+    pub fn skip<T: Send + Sync + 'static>(_: &T, visitor: &mut impl Visitor) {
+        runs_code_if(super::may_run_code::<T>(), visitor);
+    }
+
+    /// A local field stays on its thread, and so do the roots in it.
+    #[inline(always)]
+    pub fn local<T: 'static>(_: &T, visitor: &mut impl Visitor) {
+        runs_code_if(std::mem::needs_drop::<T>(), visitor);
+        if let Some(survey) = visitor.survey() {
+            survey.is_local = true;
+        }
+    }
+}
+
+/// Whether dropping a type that is not traced may run the embedder's code. Text never does.
+#[inline(always)]
+pub(in crate::heap) fn may_run_code<T: ?Sized + 'static>() -> bool {
+    use std::any::TypeId as Id;
+    let texts = [
+        Id::of::<String>(),
+        Id::of::<Box<str>>(),
+        Id::of::<std::sync::Arc<str>>(),
+        Id::of::<Vec<u8>>(),
+    ];
+    std::mem::needs_drop::<T>() && !texts.contains(&Id::of::<T>())
 }

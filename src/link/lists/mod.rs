@@ -6,9 +6,9 @@ use std::collections::VecDeque;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use super::asking::Asker;
-use super::header::{hand_over, join, listed, part, take_undone, undo};
+use super::header::{join, listed, take_undone, undo};
 use super::list::List;
-use super::{Client, DefaultClient, Header, Side};
+use super::{CObject, Client, DefaultClient, Header, Side};
 use crate::heap::raw::Object;
 use crate::heap::{Heap, Mutator};
 
@@ -70,13 +70,6 @@ impl<C: Client> Links<C> {
     pub fn new(client: C) -> Self {
         let (lists, pending) = Default::default();
         Self { lists, undone: [0; 2], pending, client, asker: Asker::default(), heap: None }
-    }
-
-    /// For a client that uses neither [`DefaultClient`] nor the provided [`Client::is_held`].
-    #[cfg(feature = "python")]
-    pub(crate) fn without_defaults(mut self) -> Self {
-        self.asker.has_no_defaults = true;
-        self
     }
 
     /// The client.
@@ -153,9 +146,13 @@ impl<C: Client> Links<C> {
     }
 
     /// Asks the client whether a link holds `p`.
+    ///
+    /// # Safety
+    /// `ob` must be valid.
     #[inline(always)]
-    pub(super) fn is_held(&mut self, side: Side, ob: *mut Header, p: Object) -> bool {
-        self.asker.ask(ob, || self.client.is_held(side, ob, p)).unwrap_or(true)
+    pub(super) unsafe fn is_held(&mut self, side: Side, ob: *mut Header, p: Object) -> bool {
+        // SAFETY: the caller's promise.
+        self.asker.ask(|| self.client.is_held(side, unsafe { CObject::new(ob) }, p)).unwrap_or(true)
     }
 
     #[inline(always)]
@@ -179,14 +176,6 @@ impl<C: Client> Links<C> {
         }
     }
 
-    /// Undoes the newest P link if it is `ob`'s and no collection has seen it. Both ends are then
-    /// unlinked, the constant is off, and the client is not told.
-    #[inline]
-    #[allow(clippy::not_unsafe_ptr_arg_deref)]
-    pub fn unlink_newest(&mut self, ob: *mut Header) -> bool {
-        self.pop_if_newest(Kind::P as usize, ob)
-    }
-
     /// [`Self::unlink`], for a watched link of this side. The newest leaves no entry behind.
     ///
     /// # Safety
@@ -200,6 +189,7 @@ impl<C: Client> Links<C> {
         }
     }
 
+    #[cfg(feature = "python")]
     #[inline(always)]
     fn pop_if_newest(&mut self, kind: usize, ob: *mut Header) -> bool {
         let list = &mut self.lists[kind];
@@ -208,7 +198,7 @@ impl<C: Client> Links<C> {
         let newest = list.entries.len() > list.young && list.entries.pop_if(is_its).is_some();
         if newest {
             // SAFETY: it was in the list, so it is linked.
-            unsafe { part(ob) };
+            unsafe { super::header::part(ob) };
         }
         newest
     }
@@ -222,17 +212,6 @@ impl<C: Client> Links<C> {
     pub unsafe fn unlink(&mut self, ob: *mut Header) {
         // SAFETY: the caller's promise.
         self.undone[unsafe { undo(ob) } as usize] += 1;
-    }
-
-    /// Moves a link from `old` to `new`, which takes the constant from it. The client is not told.
-    ///
-    /// # Safety
-    /// `old` must be linked by these links, to an object that is current. `new` must be as
-    /// [`Self::create_link_from_pypy`] asks.
-    #[inline(always)]
-    pub unsafe fn relink(&mut self, old: *mut Header, new: *mut Header) {
-        // SAFETY: the caller's promise.
-        unsafe { hand_over(old, new) }
     }
 
     /// [`Self::unlink`], for a P link whose C object is about to be freed, and is left as it is.

@@ -8,7 +8,7 @@ use crate::heap::prefetch;
 use crate::heap::raw::{LinkTable, Object, Panic, Survivors};
 use crate::link::asking::Asker;
 use crate::link::header::{listed, part, release, slot_of, take_undone};
-use crate::link::{Client, Header, Side};
+use crate::link::{CObject, Client, Header, Side};
 
 /// How many entries ahead a pass asks the cache for what it will read.
 const DISTANCE: usize = 16;
@@ -102,7 +102,9 @@ unsafe fn dispose<C: Client>(
     ob: *mut Header,
     p: Object,
 ) {
-    if let Some(remains) = asker.ask(ob, || client.detach(side, ob, p)).flatten() {
+    // SAFETY: the caller's promise.
+    let lent = unsafe { CObject::new(ob) };
+    if let Some(remains) = asker.ask(|| client.detach(side, lent, p)).flatten() {
         // SAFETY: the caller's promise.
         unsafe { (*ob).refcnt += 1 };
         match pending.try_reserve(1) {
@@ -121,11 +123,11 @@ unsafe impl<C: Client> LinkTable for Links<C> {
                 // SAFETY: what is listed is current.
                 unsafe { prefetch_ahead(entries, index) };
                 if let Some(&later) = entries.get(index + DISTANCE) {
-                    self.asker.tell(|| self.client.foresee(later));
+                    self.asker.ask(|| self.client.foresee(later));
                 }
                 // SAFETY: the same.
-                let Some(ob) = (unsafe { listed(p) }) else { continue };
-                if self.asker.ask(ob, || self.client.is_held(side, ob, p)) != Some(false) {
+                let Some(ob) = (unsafe { listed(p).map(|ob| CObject::new(ob)) }) else { continue };
+                if self.asker.ask(|| self.client.is_held(side, ob, p)) != Some(false) {
                     held.push(p);
                 }
             }
@@ -133,7 +135,7 @@ unsafe impl<C: Client> LinkTable for Links<C> {
     }
 
     unsafe fn sweep(&mut self, scope: Scope, survivors: &Survivors) -> usize {
-        self.asker.tell(|| self.client.begin_sweep());
+        self.asker.ask(|| self.client.begin_sweep());
         // SAFETY: the caller's promise.
         unsafe {
             self.sweep_list(Kind::P, scope, survivors)

@@ -5,7 +5,7 @@ use super::twins::{self, OwnedTwin, Twin};
 use super::{loose, reusable_cells};
 use crate::heap::prefetch;
 use crate::heap::raw::Object;
-use crate::link::{Client, Header, Side};
+use crate::link::{CObject, Client, Header, Side};
 use crate::object::handle::statics::{DICT, LIST, RECORD};
 use crate::object::handle::{Gil, Obj};
 use crate::object::{door, memory};
@@ -39,7 +39,7 @@ impl Client for Bridge {
 
     /// Stores are for the collector to trace. C's counts hold a placeholder only if it has state.
     #[inline(always)]
-    fn is_held(&self, side: Side, _: *mut Header, object: Object) -> bool {
+    fn is_held(&self, side: Side, _: CObject<'_>, object: Object) -> bool {
         let (cell, holders) = (cell(object), cell(object).holders());
         let has_state = side == Side::P || cell.twin().is_some() || cell.has(Flag::WithoutConstant);
         holders.in_host != 0 || holders.counts > 0 && has_state
@@ -57,8 +57,8 @@ impl Client for Bridge {
 
     /// Frees at once what can be freed without running code. All else waits in the queue.
     #[inline(always)]
-    fn detach(&mut self, _: Side, header: *mut Header, object: Object) -> Option<Option<Twin>> {
-        let (mirror, twin) = (mirror(header), cell(object).twin());
+    fn detach(&mut self, _: Side, header: CObject<'_>, object: Object) -> Option<Option<Twin>> {
+        let (mirror, twin) = (mirror(header.as_ptr()), cell(object).twin());
         let gil = mirror.gil();
         if mirror.is_atom() {
             free_twin(twin);

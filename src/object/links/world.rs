@@ -5,7 +5,7 @@ use super::link_rules::{self, Bridge};
 use super::{state, verify};
 use crate::heap::prefetch;
 use crate::heap::raw::{Object, Value};
-use crate::heap::{Config, Heap, Key, Mutator, Scope};
+use crate::heap::{Config, Growth, Heap, Key, Mutator, Scope};
 use crate::link::{Links, Side};
 use crate::object::door;
 use crate::object::handle::{Gil, GilCell, Guarded, Obj};
@@ -29,9 +29,10 @@ static WORLD: GilCell<Option<World>> = GilCell::new(None);
 
 pub(crate) fn start(gil: Gil, config: Config) {
     let (stress, is_verified) = (config.stress, config.verify);
-    let mut mutator = Heap::new(config).mutator();
-    mutator.pace_by_bytes_alone();
-    let links = Links::new(Bridge::default()).without_defaults();
+    let mutator = Heap::new(config).mutator();
+    // This keeps the clock out of when it collects, so that each run of a program is the same.
+    mutator.heap().set_growth(Growth { least: 1.0, most: 1.0, ..mutator.heap().growth() });
+    let links = Links::new(Bridge::default());
     let world = World { mutator, links, stress, is_verified, safe_points: 0, watched_ever: 0 };
     WORLD.set(gil, Some(world));
     attention::request();
