@@ -110,7 +110,7 @@ def release(name: str, version: str) -> Path:
 
 
 def plain(package: Package, *, rebuild: bool) -> Installation:
-    """The package as pip makes it, in an environment with no cagelink."""
+    """The package as pip makes it, from source if the bridge's is, and with no cagelink."""
     inner = Path("lib", _HOST, "site-packages")
 
     def make(folder: Path) -> None:
@@ -119,6 +119,7 @@ def plain(package: Package, *, rebuild: bool) -> Installation:
             # pip would build a suite in its own folder.
             copy = package.suite and shutil.copytree(_specs(package)[-1], Path(scratch, "suite"))
             needs = [*package.alongside, str(copy or package.requirement)]
+            needs += [] if package.wheel else [f"--no-binary={package.name}"]
             _call(
                 [*_PIP, "install", "--target", str(folder / inner), *needs], _environment(package)
             )

@@ -266,6 +266,18 @@ def test_what_cannot_be_served_is_refused_with_the_remedy(ext, call, cause):
         call(ext)
 
 
+def test_a_buffer_of_objects_in_cs_memory_is_refused_unless_it_is_empty(ext):
+    assert len(memoryview(ext.exporter(0))) == 0
+    with pytest.raises(BufferError, match="objects in an extension's own memory"):
+        memoryview(ext.exporter(1))
+
+
+def test_the_place_of_a_block_that_numpy_has_freed_can_be_used_again(ext):
+    for _ in range(20):
+        assert not any(ext.owning_block().any() for _ in range(200))
+        ext.print_texts()
+
+
 def test_an_unknown_abi_is_refused_by_its_version():
     code = f"""
         import ctypes, types

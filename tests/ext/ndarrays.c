@@ -280,6 +280,36 @@ BODY(objects_in_own_memory) {
     npy_intp len = 1;
     return PyArray_SimpleNewFromData(1, &len, NPY_OBJECT, &a);
 }
+BODY(owning_block) {
+    npy_intp len = 700;
+    PyObject *array = PyArray_SimpleNewFromData(1, &len, NPY_INT8, calloc(len, 1));
+    if (array) PyArray_ENABLEFLAGS(A(array), NPY_ARRAY_OWNDATA);
+    return array;
+}
+/* The C library allocates unseen, in blocks that are a little longer than that. */
+BODY(print_texts) {
+    char *texts[64];
+    for (int i = 0; i < 64; i++)
+        if (asprintf(&texts[i], "%*d", 701 + i, i) < 0) abort();
+    for (int i = 0; i < 64; i++) free(texts[i]);
+    return or_none(NULL);
+}
+static int export_objects(PyObject *self, Py_buffer *view, int flags) {
+    static PyObject *item;
+    int status = PyBuffer_FillInfo(view, self, &item, Py_SIZE(self) * sizeof item, 1, flags);
+    view->format = "O";
+    view->itemsize = sizeof item;
+    view->shape = view->strides = NULL;
+    return status;
+}
+/* It exports `a` objects in C's own memory. */
+BODY(exporter) {
+    PyType_Slot slots[] = {{Py_bf_getbuffer, export_objects}, {0}};
+    PyObject *type = PyType_FromSpec(&(PyType_Spec){"ndarrays.Exporter", sizeof(PyVarObject), 1, 0, slots});
+    PyObject *made = type ? PyType_GenericAlloc((PyTypeObject *)type, INT(a)) : NULL;
+    Py_XDECREF(type);
+    return made;
+}
 BODY(untested_view) {
     npy_intp len = 1;
     PyObject *view = PyArray_SimpleNewFromData(1, &len, NPY_OBJECT, &a);

@@ -111,12 +111,28 @@ fn the_nursery_grows_while_much_survives_and_shrinks_when_little_does() {
     let mut rig = Rig::new(Config::default());
     let head = rig.root(Value::NULL);
     (0..1_000_000).for_each(|id| _ = rig.push(&head, id).unwrap());
-    assert_eq!(rig.m.stats().collections, 2, "2 MiB, then 8 MiB, then 32 MiB");
+    assert_eq!(rig.m.stats().collections, 3, "2 MiB, then 8 MiB, then 27 MiB");
     while rig.m.stats().collections < 12 {
         rig.try_new(&WORDS, 100).unwrap();
     }
     (0..10 * MIB / 1024).for_each(|_| _ = rig.try_new(&WORDS, 126).unwrap());
     assert_eq!(rig.m.stats().collections, 12 + 20, "one for each 512 KiB");
+}
+
+#[test]
+fn the_nursery_of_a_big_heap_is_big_only_if_that_lets_most_objects_die() {
+    for (kept_of_ten, mib) in [(9, 2), (2, 32)] {
+        let mut rig = Rig::new(Config::default());
+        let head = rig.root(Value::NULL);
+        for id in 0.. {
+            _ = if id % 10 < kept_of_ten { rig.push(&head, id).unwrap() } else { rig.node(id) };
+            if id % 10_000 == 0 && rig.m.stats().bytes_copied > 80 * MIB as u64 {
+                break;
+            }
+        }
+        let copied = rig.m.heap().recent_collections().last().unwrap().bytes_copied;
+        assert_eq!((copied * 10 / kept_of_ten + MIB / 2) / MIB, mib);
+    }
 }
 
 #[test]

@@ -28,7 +28,9 @@ _SUPPORT_FILES = re.compile(
     r"|/\.?cargo/(registry|git)/|/(site|dist|cagelink)-packages/[^/]+/(.+/)?include/"
     r"|/include/(pybind11|nanobind|boost)/|/nanobind/src/"
 )
-_SUPPORT_FUNCTIONS = re.compile(r"__Pyx_|__pyx_(tp|mp|sq|nb)_|<?(pybind11|nanobind|pyo3|std)::")
+_SUPPORT_FUNCTIONS = re.compile(
+    r"__Pyx_|__pyx_(tp|mp|sq|nb|FusedFunction)_|<?(pybind11|nanobind|pyo3|std)::"
+)
 
 
 @dataclass(frozen=True)

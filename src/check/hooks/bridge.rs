@@ -219,6 +219,14 @@ impl Observer for Checker {
         blocks::entrust(address);
     }
 
+    fn given_away(&self, block: *mut c_void) {
+        // The address of any but a guarded one may come back from `malloc`, unseen too.
+        match Slot::at(block as usize) {
+            Some(_) => blocks::entrust(block as usize),
+            None => _ = blocks::remove(block),
+        }
+    }
+
     fn quarantine(&self, gil: Gil, block: *mut u8) {
         burial::admit(gil, block);
     }

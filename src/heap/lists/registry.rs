@@ -2,6 +2,10 @@
 
 use crate::heap::memory::object::Object;
 use crate::heap::pacing::config::Scope;
+use crate::heap::system::run::prefetch;
+
+/// How many entries are being fetched at a time.
+const LOOKAHEAD: usize = 16;
 
 /// Oldest first. It grows only when an object is added.
 #[derive(Default)]
@@ -20,6 +24,7 @@ impl Registry {
     pub fn update(&mut self, scope: Scope, mut f: impl FnMut(Object) -> Option<Object>) {
         let (entries, mut kept) = (self.in_scope(scope), 0);
         for index in 0..entries.len() {
+            entries.get(index + LOOKAHEAD).inspect(|later| prefetch(later.address()));
             if let Some(object) = f(entries[index]) {
                 entries[kept] = object;
                 kept += 1;

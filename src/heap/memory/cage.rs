@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, AtomicUsize};
 use super::object::Object;
 use crate::heap::system::WORD;
 use crate::heap::system::mapping::{HUGE_PAGE, Mapping};
-use crate::heap::system::run::Run;
+use crate::heap::system::run::{Run, prefetch};
 
 /// The size of an ordinary cage, and the alignment of every cage.
 pub(in crate::heap) const CAGE_BYTES: usize = 1 << 20;
@@ -15,7 +15,7 @@ pub(in crate::heap) const CAPACITY: usize = CAGE_BYTES - size_of::<Header>();
 /// No bigger object shares a cage.
 pub(in crate::heap) const MAX_SMALL_BYTES: usize = 128 << 10;
 /// The items of a vector that one card stands for.
-pub(in crate::heap) const CARD_ITEMS: usize = 64;
+pub(in crate::heap) const CARD_ITEMS: usize = 8;
 
 const CARD_BYTES: usize = CARD_ITEMS * WORD;
 const CAGE_WORDS: usize = CAGE_BYTES / WORD;
@@ -36,9 +36,9 @@ pub(in crate::heap) struct Header {
     /// Whether any mark is set.
     has_marks: AtomicBool,
     cards: [AtomicU8; CAGE_BYTES / CARD_BYTES],
-    /// A bit for each word. A gray object has its header's bit set, and a black one all its
-    /// bits, so a sweep finds the gaps without reading an object. Clear outside a full
-    /// collection, except in cages that wait to be swept.
+    /// A bit for each word. A black object has all its bits set, so a sweep finds the gaps
+    /// without reading an object. One that found no room on a stack has only its header's. Clear
+    /// outside a full collection, except in cages that wait to be swept.
     marks: [AtomicU64; CAGE_WORDS / 64],
 }
 
@@ -79,6 +79,11 @@ impl Header {
     #[inline]
     pub fn is_marked(&self, object: Object) -> bool {
         self.has_bit(bit_of(object.address()))
+    }
+
+    #[inline(always)]
+    pub fn prefetch_mark(&self, object: Object) {
+        prefetch(self.marks[bit_of(object.address()) / 64].as_ptr() as usize);
     }
 
     #[inline]
@@ -143,7 +148,7 @@ impl Header {
         before
     }
 
-    /// Makes a gray object white again.
+    /// Clears the mark of an object's header.
     pub fn unmark(&self, object: Object) {
         let bit = bit_of(object.address());
         self.marks[bit / 64].fetch_and(!(1 << (bit % 64)), Relaxed);

@@ -69,6 +69,7 @@ pub(in crate::heap) struct Methods {
 pub struct Key {
     name: &'static str,
     raw_words: u32,
+    ref_fields: u32,
     words: u32,
     shape: Shape,
     linkable: bool,
@@ -82,10 +83,11 @@ impl Key {
     const fn new(name: &'static str, shape: Shape, raw_words: usize, ref_fields: usize) -> Self {
         let words = raw_words.saturating_add(ref_fields);
         assert!(words <= MAX_RECORD_WORDS, "a record has at most 4000 words; use a vector");
-        let (raw_words, words) = (raw_words as u32, words as u32);
+        let (raw_words, ref_fields, words) = (raw_words as u32, ref_fields as u32, words as u32);
         Self {
             name,
             raw_words,
+            ref_fields,
             words,
             shape,
             linkable: false,
@@ -162,7 +164,7 @@ impl Key {
     /// How many traced fields a record has.
     #[inline]
     pub const fn ref_fields(&self) -> usize {
-        (self.words - self.raw_words) as usize
+        self.ref_fields as usize
     }
 
     /// Whether this describes a record, as opposed to a vector, a string or a Rust value.

@@ -288,7 +288,11 @@ impl Object {
 
     #[inline(always)]
     pub(in crate::heap) unsafe fn slots<'a>(self) -> &'a [AtomicUsize] {
-        self.layout().1
+        let (key, first) = (self.key(), self.raw_items().cast::<AtomicUsize>());
+        match key.is_vector() {
+            true => std::slice::from_raw_parts(first, self.len()),
+            false => std::slice::from_raw_parts(first.add(key.raw_words()), key.ref_fields()),
+        }
     }
 
     #[inline(always)]

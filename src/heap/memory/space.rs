@@ -4,7 +4,6 @@
 //! The lists here grow when memory is reserved, so that they need not in a collection.
 
 use std::cmp::Reverse;
-use std::collections::VecDeque;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::cage::{CAGE_BYTES, CAPACITY, Cage, Header};
@@ -36,7 +35,7 @@ pub(in crate::heap) struct Space {
     /// The number of the heap.
     pub owner: usize,
     /// A copier's runs that it has yet to scan. There is room for one in each reserved cage.
-    pub unscanned: VecDeque<Run>,
+    pub unscanned: Vec<Run>,
     /// The large objects that it has yet to scan. There is room for all.
     pub unscanned_large: Vec<Object>,
 }
@@ -134,6 +133,11 @@ impl Space {
         self.used += cage.contents().len();
         self.large_bytes += cage.contents().len();
         self.large.push(cage);
+    }
+
+    /// How many ordinary cages wait to be swept, and how many there are.
+    pub fn cages_to_sweep(&self) -> (usize, usize) {
+        (self.unswept.len(), self.unswept.len() + self.swept.len())
     }
 
     /// Turns the unmarked parts of up to `cages` cages into holes.

@@ -19,7 +19,7 @@ impl Mutator {
     #[inline]
     pub unsafe fn set_field(&self, object: Object, i: usize, value: Value) {
         debug_assert!(object.has_field(i), "{} has no field at word {i}", object.key().name());
-        self.store(object, i, value);
+        self.store(object, object.word(i), value);
     }
 
     /// Stores item `i` of a traced vector.
@@ -29,7 +29,7 @@ impl Mutator {
     #[inline]
     pub unsafe fn set_item(&self, vector: Object, i: usize, value: Value) {
         debug_assert!(vector.key().is_vector(), "{} has no items", vector.key().name());
-        self.store(vector, i, value);
+        self.store(vector, vector.word(i), value);
     }
 
     /// Copies `n` items from `source[from..]` to `target[at..]`. The ranges may overlap.
@@ -66,7 +66,9 @@ impl Mutator {
     #[inline]
     pub(in crate::heap) unsafe fn stored_in(&self, object: Object, words: Range<usize>) {
         if object.has_flag(WATCHED) && !words.is_empty() && object.key().has_traced_items() {
-            self.log(object, words);
+            let first = words.start / CARD_ITEMS;
+            let last = if cards_of(object) == 0 { first } else { (words.end - 1) / CARD_ITEMS };
+            (first..=last).for_each(|card| self.log(object, card * CARD_ITEMS));
         }
     }
 
@@ -85,51 +87,53 @@ impl Mutator {
     ) -> Result<Value, Value> {
         let swap =
             object.word(i).compare_exchange(current.to_bits(), new.to_bits(), AcqRel, Acquire);
-        swap.inspect(|_| self.stored(object, i, new))
+        swap.inspect(|_| self.stored(object, object.word(i), new))
             .map(Value::from_bits)
             .map_err(Value::from_bits)
     }
 
+    /// Stores into a traced word of `object`.
     #[inline(always)]
-    pub(in crate::heap) unsafe fn store(&self, object: Object, i: usize, value: Value) {
-        object.word(i).store(value.to_bits(), Release);
-        self.stored(object, i, value);
+    pub(in crate::heap) unsafe fn store(&self, object: Object, word: &AtomicUsize, value: Value) {
+        word.store(value.to_bits(), Release);
+        self.stored(object, word, value);
     }
 
     /// The barrier, which follows every store.
     #[inline(always)]
-    pub(in crate::heap) unsafe fn stored(&self, object: Object, i: usize, value: Value) {
+    unsafe fn stored(&self, object: Object, word: &AtomicUsize, value: Value) {
         switch_point();
         if object.has_flag(WATCHED) {
-            self.stored_in_old(object, i, value);
+            self.stored_in_old(object, word, value);
         }
     }
 
     #[inline(never)]
-    unsafe fn stored_in_old(&self, object: Object, i: usize, value: Value) {
+    unsafe fn stored_in_old(&self, object: Object, word: &AtomicUsize, value: Value) {
         let shared = &self.heap().0;
         if let Some(target) = value.as_object()
             && (shared.young.contains(target.address()) || shared.marking.load(Relaxed))
         {
-            self.log(object, i..i + 1);
+            self.log(object, word.as_ptr().offset_from_unsigned(object.raw_items()));
         }
     }
 
-    /// Two threads may both log the same thing, which does no harm.
-    #[inline]
-    unsafe fn log(&self, object: Object, words: Range<usize>) {
-        let mut log = self.log.borrow_mut();
-        let Some(last) = cards_of(object).checked_sub(1) else {
-            object.set_flag(WATCHED, false);
-            return log.push(Logged { object, card: 0 });
-        };
-        let card_of = |word: usize| last.min(word / CARD_ITEMS);
-        for card in card_of(words.start)..card_of(words.end - 1) + 1 {
+    /// Logs an object, or the card of one of its words. Two threads may both log the same thing,
+    /// which does no harm.
+    #[inline(always)]
+    unsafe fn log(&self, object: Object, word: usize) {
+        let mut card = 0;
+        if let Some(last) = cards_of(object).checked_sub(1) {
+            card = last.min(word / CARD_ITEMS);
             let dirty = Header::of(object.address()).card(object, card);
-            if dirty.load(Relaxed) == 0 {
-                dirty.store(1, Relaxed);
-                log.push(Logged { object, card });
+            if dirty.load(Relaxed) != 0 {
+                return;
             }
+            dirty.store(1, Relaxed);
+        } else {
+            object.set_flag(WATCHED, false);
         }
+        // Nothing else borrows the log while the mutator is shared.
+        (*self.log.get()).push(Logged { object, card });
     }
 }

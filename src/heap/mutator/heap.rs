@@ -139,7 +139,7 @@ impl Heap {
     }
 
     /// Sets how many threads may mark in the pause of a full collection. Zero, the default, is one
-    /// for each core. They are started for each collection that has more than 2 MiB to mark.
+    /// for each core in a heap of 256 MiB or more. They are started for each collection that has more than 2 MiB to mark.
     pub fn set_marking_threads(&self, threads: usize) {
         self.0.state().marking_threads = threads;
     }

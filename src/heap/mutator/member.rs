@@ -1,6 +1,6 @@
 //! A mutator: one thread's right to allocate in a heap and change it.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, UnsafeCell};
 
 use super::handles::Root;
 use super::heap::Heap;
@@ -54,7 +54,7 @@ pub struct Mutator {
     pub(super) promised: bool,
     /// The cage that keeps that promise for a large object.
     pub(super) promised_cage: Option<Cage>,
-    pub(in crate::heap) log: RefCell<Vec<Logged>>,
+    pub(in crate::heap) log: UnsafeCell<Vec<Logged>>,
     pub(super) heap: Heap,
 }
 
@@ -80,7 +80,7 @@ impl Mutator {
             chances: 0,
             promised: false,
             promised_cage: None,
-            log: RefCell::default(),
+            log: UnsafeCell::default(),
             heap,
         };
         mutator.hand_in();

@@ -125,7 +125,7 @@ pub struct Growth {
 
 impl Growth {
     pub(in crate::heap) fn of(collector: Collector) -> Self {
-        let most = if collector == Collector::Semispace { 3.0 } else { 1.0 };
+        let most = if collector == Collector::Semispace { 3.0 } else { 0.9 };
         Self { least: 0.5, most, time_share: 0.08 }
     }
 }

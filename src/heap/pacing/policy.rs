@@ -115,8 +115,9 @@ impl Policy {
     }
 
     /// Resizes the nursery after `survived` of its `used` bytes were copied. A small one stays in
-    /// the cache, and a big one gives objects time to die.
-    pub fn resize_nursery(&mut self, used: usize, survived: usize) {
+    /// the cache, and a big one gives objects time to die. Where much survives all the same, a big
+    /// one only costs memory, so it gives way to the `old` bytes.
+    pub fn resize_nursery(&mut self, used: usize, survived: usize, old: usize) {
         let size = self.nursery_bytes;
         if used < size / 2 {
             return;
@@ -132,7 +133,10 @@ impl Policy {
         } else {
             size
         };
-        self.nursery_bytes = (wanted / WORD * WORD).max(MIN_NURSERY).min(self.max_nursery_bytes);
+        let given_up = if survived > used / 3 { old / 2 } else { 0 };
+        let most = self.max_nursery_bytes.saturating_sub(given_up).max(FIRST_NURSERY);
+        self.nursery_bytes =
+            (wanted.clamp(MIN_NURSERY, most) / WORD * WORD).min(self.max_nursery_bytes);
     }
 
     /// Takes back growth of the nursery that the live heap no longer justifies.
@@ -205,6 +209,17 @@ impl Policy {
         let threshold =
             if self.collector == Collector::Concurrent { CONCURRENT_START } else { 1.0 };
         self.debt(used) >= threshold
+    }
+
+    /// How many of so many `cages` may still wait to be swept. Holes are filled best while the sweep
+    /// has them in the cache, but `concurrent` must be done before the pause that starts a marking.
+    pub fn may_stay_unswept(&self, cages: usize, used: usize) -> usize {
+        match self.collector {
+            Collector::Concurrent => {
+                (cages as f64 * (1.0 - self.debt(used) / CONCURRENT_START)) as usize
+            }
+            _ => cages,
+        }
     }
 
     pub fn outset(&self, used: usize) -> Outset {

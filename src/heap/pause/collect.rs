@@ -32,10 +32,16 @@ const SLICE: usize = 32 << 10;
 const STRESS_SLICE: usize = 32;
 /// A marking that takes more slices than this is worth starting threads for.
 const SLICES_ALONE: usize = 64;
+/// They take two fifths more processor time. So unless the embedder asks for them, they are started
+/// only in a heap of this size, whose pause would be long.
+const LEAST_FOR_THREADS: usize = 256 << 20;
 /// Under stress, one collection in this many goes on to the old space.
 const STRESS_FULL_EVERY: u64 = 8;
-/// Cages that a nursery collection sweeps ahead of need, and spare ones that it unmaps.
+/// The most cages that a nursery collection sweeps ahead of need, and spare ones that it unmaps.
 const CHORES: usize = 8;
+
+/// How many entries of the log are being fetched at a time.
+const LOG_LOOKAHEAD: usize = 16;
 
 /// Why the world was stopped.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -127,14 +133,19 @@ impl Pause<'_> {
         if thorough {
             policy.shrink_nursery();
             nursery.reset(policy.nursery_bytes, space.poison);
-            nursery.trim();
             *held = Vec::new();
+        }
+        if self.record.scope == Scope::Full {
+            nursery.trim();
         }
         let (to_copy, most) = match collector {
             Collector::Semispace => (space.used + policy.allowance(), usize::MAX),
             _ => (nursery.size, if thorough { usize::MAX } else { CHORES }),
         };
-        space.pool.trim(policy.allowance() + to_copy, most);
+        space.pool.trim(
+            (policy.allowance() + to_copy).min(policy.limit.saturating_sub(space.used)),
+            most,
+        );
     }
 
     /// Lists the objects that links hold. With no memory for the list, all links count as held.
@@ -218,7 +229,7 @@ impl Pause<'_> {
         drop(roots);
         self.sweep_links(Scope::Nursery, &survivors);
         let State { policy, nursery, space, .. } = self.state;
-        policy.resize_nursery(nursery.used.len(), alive_bytes);
+        policy.resize_nursery(nursery.used.len(), alive_bytes, space.used);
         nursery.reset(policy.nursery_bytes, space.poison);
     }
 
@@ -257,7 +268,9 @@ impl Pause<'_> {
                 self.finish_marking(&outset);
             }
         } else {
-            state.space.sweep(CHORES);
+            let (unswept, all) = state.space.cages_to_sweep();
+            let due = unswept.saturating_sub(state.policy.may_stay_unswept(all, state.space.used));
+            state.space.sweep(due.min(CHORES));
         }
     }
 
@@ -295,6 +308,7 @@ impl Pause<'_> {
     fn marking_threads(&self) -> usize {
         match self.state.marking_threads {
             _ if !has_room_to_start() => 1,
+            0 if self.state.space.used < LEAST_FOR_THREADS => 1,
             0 => std::thread::available_parallelism().map_or(1, usize::from),
             threads => threads,
         }
@@ -373,13 +387,15 @@ unsafe fn promote(
     let (mut copier, mut roots) = (Copier::new(plan, &mut state.space), lock(&shared.roots));
     roots.update(Scope::Nursery, |object| copier.forward(object));
     Held(&state.held, all).for_each(|object| _ = copier.forward(object));
-    for entry in state.log.drain(..) {
+    for (index, entry) in state.log.iter().enumerate() {
+        state.log.get(index + LOG_LOOKAHEAD).inspect(|later| later.prefetch());
         entry.rearm();
         entry.update(
             #[inline(always)]
             |object| copier.forward(object),
         );
     }
+    state.log.clear();
     copier.drain();
     let alive_bytes = copier.moved_bytes();
     roots.finalizers.registered.update(Scope::Nursery, |object| Some(copier.forward(object)));

@@ -12,8 +12,7 @@ impl Ref<'_> {
         let (object, value) = (self.object(), value.value_in(self.context()));
         // SAFETY: both are current in one heap, and the slot exists.
         unsafe {
-            let _checked = &object.slots()[i];
-            self.context().mutator.store(object, object.key().raw_words() + i, value);
+            self.context().mutator.store(object, &object.slots()[i], value);
         }
     }
 

@@ -5,11 +5,8 @@ use super::tracer::Tracer;
 use crate::heap::memory::cage::Header;
 use crate::heap::memory::object::{Object, WATCHED, update_slots};
 use crate::heap::memory::space::Space;
-use crate::heap::system::WORD;
-use crate::heap::system::run::{Run, prefetch};
-
-/// How far the scan looks ahead for objects to prefetch. Many object sizes divide it.
-const LOOKAHEAD: usize = 60 * WORD;
+use crate::heap::system::run::Run;
+use crate::heap::system::try_push;
 
 /// Which objects a copying collection moves, and what it does about the rest.
 ///
@@ -93,7 +90,8 @@ pub(in crate::heap) struct Moved {
 }
 
 /// Copies objects into runs borrowed from a space. In each run a scan pointer chases the
-/// allocation pointer, so there is no recursion and no stack.
+/// allocation pointer, so there is no recursion. The newest copies are scanned first, which keeps
+/// what an object leads to beside it. That speeds up the program, the marker and the sweep.
 ///
 /// # Safety
 /// Every unsafe method needs the world stopped, and its arguments to be of this heap.
@@ -104,13 +102,22 @@ pub(in crate::heap) struct Copier<'a, P> {
     free: Run,
     /// The first copy in that run that no scan has claimed.
     scan: usize,
+    /// What scans have left for later. With no memory for this, they go on.
+    put_off: Vec<Run>,
     moved: Moved,
 }
 
 #[allow(unsafe_op_in_unsafe_fn)] // The type's documentation states the shared contract.
 impl<'a, P: Plan> Copier<'a, P> {
     pub fn new(plan: P, space: &'a mut Space) -> Self {
-        Self { plan, space, free: Run::default(), scan: 0, moved: Moved::default() }
+        Self {
+            plan,
+            space,
+            free: Run::default(),
+            scan: 0,
+            put_off: Vec::new(),
+            moved: Moved::default(),
+        }
     }
 
     /// Keeps an object alive, and returns its new address.
@@ -149,7 +156,7 @@ impl<'a, P: Plan> Copier<'a, P> {
     #[cold]
     unsafe fn next_run(&mut self, bytes: usize) {
         if let Some(run) = self.claim() {
-            self.space.unscanned.push_back(run);
+            self.space.unscanned.push(run);
         }
         self.space.take_back(self.free);
         self.free = self.space.lend_to_copier(bytes);
@@ -171,7 +178,9 @@ impl<'a, P: Plan> Copier<'a, P> {
     /// Copies all that the copies so far can reach.
     pub unsafe fn drain(&mut self) {
         loop {
-            if let Some(run) = self.space.unscanned.pop_front().or_else(|| self.claim()) {
+            if let Some(run) =
+                self.claim().or_else(|| self.space.unscanned.pop()).or_else(|| self.put_off.pop())
+            {
                 self.scan(run);
             } else if let Some(object) = self.space.unscanned_large.pop() {
                 self.forward_from(object);
@@ -183,10 +192,15 @@ impl<'a, P: Plan> Copier<'a, P> {
 
     #[inline(always)]
     unsafe fn scan(&mut self, mut run: Run) {
-        while run.start < run.end {
+        loop {
             let object = Object::starting_at(run.start);
             let (extent, slots) = object.layout();
             run.start = extent.end;
+            update_slots(
+                slots,
+                #[inline(always)]
+                |child| self.forward(child),
+            );
             if slots.is_empty() {
                 object.update_in_value(
                     None,
@@ -194,16 +208,8 @@ impl<'a, P: Plan> Copier<'a, P> {
                     |child| self.forward(child),
                 );
             }
-            for slot in slots {
-                let ahead = slot.as_ptr() as usize + LOOKAHEAD;
-                if ahead < run.end && *(ahead as *const usize) != 0 {
-                    prefetch(*(ahead as *const usize));
-                }
-                update_slots(
-                    std::slice::from_ref(slot),
-                    #[inline(always)]
-                    |child| self.forward(child),
-                );
+            if run.len() == 0 || self.free.start != self.scan && try_push(&mut self.put_off, run) {
+                return;
             }
         }
     }

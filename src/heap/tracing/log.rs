@@ -10,6 +10,10 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use crate::heap::memory::cage::{CARD_ITEMS, Header};
 use crate::heap::memory::object::{Object, WATCHED, WHOLE, update_slots};
+use crate::heap::system::WORD;
+use crate::heap::system::run::prefetch;
+
+const LEAST_WITH_CARDS: usize = 32;
 
 /// An entry in the log: a whole object, or one card of a vector or a slice that has cards.
 #[derive(Clone, Copy)]
@@ -26,7 +30,7 @@ pub(in crate::heap) struct Logged {
 pub(in crate::heap) unsafe fn cards_of(object: Object) -> usize {
     // SAFETY: the caller's promise.
     let len = unsafe { if object.key().has_traced_items() { object.len() } else { 0 } };
-    if len < 2 * CARD_ITEMS { 0 } else { len / CARD_ITEMS }
+    if len < LEAST_WITH_CARDS { 0 } else { len / CARD_ITEMS }
 }
 
 #[allow(unsafe_op_in_unsafe_fn)] // Logged objects are old, so they stay put until the next pause.
@@ -54,6 +58,14 @@ impl Logged {
     pub unsafe fn update(self, mut f: impl FnMut(Object) -> Object) {
         update_slots(self.slots(), &mut f);
         self.object.update_in_value(Some(self.words()), f);
+    }
+
+    /// Starts loading the words that the entry stands for.
+    #[inline(always)]
+    pub fn prefetch(self) {
+        let start = self.object.address() + self.card * CARD_ITEMS * WORD;
+        prefetch(start + WORD);
+        prefetch(start + CARD_ITEMS * WORD);
     }
 
     /// Makes the next store to those slots log them again.

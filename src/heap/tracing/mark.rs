@@ -1,10 +1,10 @@
 //! Tri-colour marking of the old space.
 //!
-//! White is unmarked, gray is marked and on the stack, black is marked and scanned. At the end of
-//! every pause no black object refers to a white one. Between pauses only logged objects do.
+//! Black is marked and scanned, gray is on a stack, and white is neither. At the end of every pause
+//! no black object refers to a white one. Between pauses only logged objects do.
 //!
-//! Threads that mark in parallel leave an object white while it is on a stack, and whichever then
-//! blackens it first scans it. That takes one atomic change for each object instead of two.
+//! A scan pushes what it finds without looking at it. Its marks are tested when it has been popped
+//! and fetched, so the scan never waits for the cache. Whichever thread marks it first scans it.
 
 use std::ops::Range;
 use std::sync::atomic::AtomicUsize;
@@ -21,7 +21,7 @@ use crate::sync::switch_point;
 /// A longer vector is scanned in pieces, which bounds both the stack and a slice of work.
 const PIECE: usize = 512;
 /// How many cache misses a scan keeps in flight.
-const QUEUE: usize = 8;
+const QUEUE: usize = 16;
 /// The stack is never smaller, so that marking makes headway when the system has no memory.
 const LEAST_STACK: usize = 1024;
 
@@ -61,7 +61,10 @@ impl Gray {
     /// Makes a white object gray.
     #[inline(always)]
     pub unsafe fn shade(&mut self, object: Object) {
-        self.meet::<false>(object);
+        if !self.young.contains(object.address()) && !Header::of(object.address()).is_marked(object)
+        {
+            self.push(object);
+        }
     }
 
     /// [`Self::shade`], for the object of a link. Most have no references, and turn black at once.
@@ -79,26 +82,23 @@ impl Gray {
     }
 
     #[inline(always)]
-    unsafe fn meet<const PARALLEL: bool>(&mut self, object: Object) {
+    unsafe fn meet(&mut self, object: Object) {
         if !self.young.contains(object.address()) {
-            let cage = Header::of(object.address());
-            if if PARALLEL { !cage.is_marked(object) } else { cage.mark(object) } {
-                self.push::<PARALLEL>(object);
-            }
+            self.push(object);
         }
     }
 
     #[inline(always)]
-    unsafe fn push<const PARALLEL: bool>(&mut self, object: Object) {
+    unsafe fn push(&mut self, object: Object) {
         if !try_push(&mut self.stack, object) {
-            self.overflow(object, PARALLEL);
+            self.overflow(object);
         }
     }
 
-    /// Leaves an object gray, for [`Self::rescue`] to find.
+    /// Marks only the header of an object, for [`Self::rescue`] to find.
     #[cold]
-    unsafe fn overflow(&mut self, object: Object, is_white: bool) {
-        if !is_white || Header::of(object.address()).claim_header(object) {
+    unsafe fn overflow(&mut self, object: Object) {
+        if Header::of(object.address()).claim_header(object) {
             self.has_overflowed = true;
             self.marked_bytes += if object.extent().len() == WORD { WORD } else { 0 };
         }
@@ -110,7 +110,8 @@ impl Gray {
         while std::mem::take(&mut self.has_overflowed) {
             for object in space.objects() {
                 if Header::of(object.address()).is_gray(object, object.extent()) {
-                    self.push::<false>(object);
+                    Header::of(object.address()).unmark(object);
+                    self.push(object);
                     self.drain(usize::MAX);
                 }
             }
@@ -122,7 +123,7 @@ impl Gray {
         self.work::<false>(budget)
     }
 
-    /// The same, beside other threads, after [`Self::whiten`].
+    /// The same, beside other threads.
     pub unsafe fn drain_in_parallel(&mut self, budget: usize) -> bool {
         self.work::<true>(budget)
     }
@@ -136,7 +137,9 @@ impl Gray {
             while tail - head < QUEUE
                 && let Some(object) = self.stack.pop()
             {
-                prefetch(object.address());
+                prefetch(object.address() - WORD);
+                prefetch(object.address() + 3 * WORD);
+                Header::of(object.address()).prefetch_mark(object);
                 queue[tail % QUEUE] = Some(object);
                 tail += 1;
             }
@@ -144,20 +147,24 @@ impl Gray {
                 head += 1;
                 self.blacken::<PARALLEL>(object)
             } else if let Some((object, words)) = self.pieces.pop() {
-                self.scan_piece::<PARALLEL>(object, words)
+                self.scan_piece(object, words)
             } else {
                 break;
             };
             budget = budget.saturating_sub(done);
         }
-        queue.into_iter().flatten().for_each(|object| self.push::<PARALLEL>(object));
+        queue.into_iter().flatten().for_each(|object| self.push(object));
         self.is_empty()
     }
 
     /// Returns the work done in bytes.
     #[inline(always)]
     unsafe fn blacken<const PARALLEL: bool>(&mut self, object: Object) -> usize {
-        let (cage, (extent, slots)) = (Header::of(object.address()), object.layout());
+        let cage = Header::of(object.address());
+        if cage.is_marked(object) {
+            return WORD;
+        }
+        let (extent, slots) = object.layout();
         if PARALLEL {
             switch_point();
             if !cage.claim(object, extent) {
@@ -168,18 +175,14 @@ impl Gray {
         }
         self.marked_bytes += extent.len();
         if extent.len() > PIECE * WORD && object.key().has_traced_items() {
-            return self.scan_piece::<PARALLEL>(object, 0..object.len());
+            return self.scan_piece(object, 0..object.len());
         }
-        self.scan::<PARALLEL>(object, slots, WHOLE)
+        self.scan(object, slots, WHOLE)
     }
 
     /// Scans the first of these words of a vector or a slice, and returns the work done in bytes.
     #[inline(never)]
-    unsafe fn scan_piece<const PARALLEL: bool>(
-        &mut self,
-        object: Object,
-        mut words: Range<usize>,
-    ) -> usize {
+    unsafe fn scan_piece(&mut self, object: Object, mut words: Range<usize>) -> usize {
         if words.len() > PIECE
             && try_push(&mut self.pieces, (object, words.start + PIECE..words.end))
         {
@@ -187,22 +190,17 @@ impl Gray {
         }
         let (slots, least) =
             (object.slots().get(words.clone()).unwrap_or_default(), words.len() * WORD);
-        self.scan::<PARALLEL>(object, slots, words).max(least)
+        self.scan(object, slots, words).max(least)
     }
 
     /// Shades what `slots` refer to, or the Rust values in `words`, and returns the work done in bytes.
     #[inline(always)]
-    unsafe fn scan<const PARALLEL: bool>(
-        &mut self,
-        object: Object,
-        slots: &[AtomicUsize],
-        words: Range<usize>,
-    ) -> usize {
+    unsafe fn scan(&mut self, object: Object, slots: &[AtomicUsize], words: Range<usize>) -> usize {
         let mut done = (1 + slots.len()) * WORD;
         for slot in slots {
             switch_point();
             if let Some(child) = Value::from_bits(slot.load(Acquire)).as_object() {
-                self.meet::<PARALLEL>(child);
+                self.meet(child);
             }
         }
         if slots.is_empty() {
@@ -211,16 +209,11 @@ impl Gray {
                 #[inline(always)]
                 |child| {
                     done += WORD;
-                    self.meet::<PARALLEL>(child);
+                    self.meet(child);
                 },
             );
         }
         done
-    }
-
-    /// Readies the stack for marking in parallel.
-    pub unsafe fn whiten(&mut self) {
-        self.stack.iter().for_each(|&object| Header::of(object.address()).unmark(object));
     }
 
     /// Half of the work, for another thread. The oldest objects on a stack lead to the most.

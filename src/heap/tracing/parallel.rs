@@ -52,7 +52,6 @@ pub(in crate::heap) unsafe fn drain(gray: &mut Gray, threads: usize, slice: usiz
         gray.drain(usize::MAX);
         return;
     }
-    gray.whiten();
     team.work(gray, true);
     for helper in helpers {
         gray.take_over(helper.join().expect("marking runs no code that can panic"));

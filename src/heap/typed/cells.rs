@@ -62,9 +62,9 @@ impl Slot {
     #[inline(always)]
     #[track_caller]
     pub fn set<O: ?Sized>(&self, owner: View<'_, O>, value: impl Storable) {
-        let ((object, i), cx) = (self.place_in(owner), owner.reference().context());
+        let ((object, _), cx) = (self.place_in(owner), owner.reference().context());
         // SAFETY: both are current in one heap, and that word is traced.
-        unsafe { cx.mutator.store(object, i, value.value_in(cx)) };
+        unsafe { cx.mutator.store(object, &self.0, value.value_in(cx)) };
     }
 
     /// As [`Ref::compare_exchange`].

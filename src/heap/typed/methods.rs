@@ -70,8 +70,11 @@ pub(in crate::heap) fn key_of<C: Contents>() -> &'static Key {
 /// Whether a value is an object with these contents.
 #[inline(always)]
 pub(in crate::heap) fn holds<C: Contents>(value: Ref<'_>) -> bool {
-    let is_copy = |key: &Key| key.methods.is_some_and(|it| (it.type_id)() == TypeId::of::<C>());
-    value.key().is_some_and(|key| key == key_of::<C>() || is_copy(key))
+    #[cold]
+    fn is_copy<C: Contents>(key: &Key) -> bool {
+        key.methods.is_some_and(|it| (it.type_id)() == TypeId::of::<C>())
+    }
+    value.key().is_some_and(|key| key == key_of::<C>() || is_copy::<C>(key))
 }
 
 // Each of these has the contract of `Contents::with`. All but the first need values that are not lent.

@@ -70,8 +70,7 @@ const FLAGS: Special = Special::Converted {
         if flags & OWNS_DATA as usize != 0 {
             // SAFETY: the owner is an array.
             let data = unsafe { theirs::<Array>(piece.owner) }.data;
-            // NumPy frees the block, unseen by the checker.
-            observer::tell(|observer| observer.disguised(data));
+            observer::tell(|observer| observer.given_away(data as *mut _));
         }
         Ok(flags)
     },

@@ -88,6 +88,8 @@ pub(crate) trait Observer: Sync {
     unsafe fn free(&self, block: *mut c_void);
     /// C makes a number of what may be a pointer.
     fn disguised(&self, address: usize);
+    /// A library that is not watched will free a block.
+    fn given_away(&self, block: *mut c_void);
     /// Takes over the freeing of such a block, which may be an object.
     fn quarantine(&self, gil: Gil, block: *mut u8);
 }

@@ -190,7 +190,7 @@ pub(super) unsafe extern "C" fn get_from_c(
     // SAFETY: the host passes an instance of the exporting type, and a view to fill or null.
     entry::enter(-1, |gil| unsafe {
         let mirror = Arg::new(HostRef::new(object))?;
-        let _call = observer::Call::of(gil, get as usize);
+        let call = observer::Call::of(gil, get as usize);
         if view.is_null() {
             return Ok(get(mirror.ptr(), null_mut(), flags));
         }
@@ -204,8 +204,11 @@ pub(super) unsafe extern "C" fn get_from_c(
         observer::tell(|observer| {
             Obj::new((*inner).obj).inspect(|owner| observer.exported(*owner, (*inner).buf as usize))
         });
+        // An error from here on is not C's.
+        drop(call);
         let owner = Obj::new((*inner).obj).map(to_host).transpose();
-        let with_data = |owner| Ok((owner, objects::for_host(gil, (*inner).buf, (*inner).format)?));
+        let format = if (*inner).len == 0 { null_mut() } else { (*inner).format };
+        let with_data = |owner| Ok((owner, objects::for_host(gil, (*inner).buf, format)?));
         let (owner, data) = owner.and_then(with_data).inspect_err(|_| {
             release(inner);
             memory::free(gil, inner.cast());
