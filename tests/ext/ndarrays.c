@@ -281,7 +281,7 @@ BODY(objects_in_own_memory) {
     return PyArray_SimpleNewFromData(1, &len, NPY_OBJECT, &a);
 }
 BODY(owning_block) {
-    npy_intp len = 700;
+    npy_intp len = 8;
     PyObject *array = PyArray_SimpleNewFromData(1, &len, NPY_INT8, calloc(len, 1));
     if (array) PyArray_ENABLEFLAGS(A(array), NPY_ARRAY_OWNDATA);
     return array;
@@ -290,7 +290,7 @@ BODY(owning_block) {
 BODY(print_texts) {
     char *texts[64];
     for (int i = 0; i < 64; i++)
-        if (asprintf(&texts[i], "%*d", 701 + i, i) < 0) abort();
+        if (asprintf(&texts[i], "%*d", 9 + i / 2, i) < 0) abort();
     for (int i = 0; i < 64; i++) free(texts[i]);
     return or_none(NULL);
 }

@@ -139,6 +139,18 @@ fn handles_are_equal_and_hash_by_identity_wherever_they_lie() {
 }
 
 #[test]
+fn a_clone_of_a_slot_can_be_used_in_its_heap_whichever_others_the_thread_is_in() {
+    let mut contexts = Vec::from_iter(each());
+    for cx in &mut contexts {
+        let number = cx.put(1).unwrap();
+        let slots = [Slot::new(cx, Int(7)), Slot::new(cx, number), Slot::default()];
+        let slots = cx.put(slots).unwrap();
+        let copies = slots.get(cx).value().clone();
+        assert!(*cx.put(copies).unwrap().get(cx) == *slots.get(cx));
+    }
+}
+
+#[test]
 fn a_cast_must_give_the_value_itself() {
     for mut cx in each() {
         let value = cx.put([vec![1_u8], vec![2]]).unwrap();

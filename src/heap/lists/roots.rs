@@ -101,7 +101,7 @@ impl Roots {
     pub fn update(&mut self, scope: Scope, mut f: impl FnMut(Object) -> Object) {
         self.strong.update(scope, |object| f(object).into());
         self.pinned.update(scope, |object| f(object).into());
-        self.locals.iter().for_each(|locals| locals.update(&mut f));
+        self.locals.iter().for_each(|locals| locals.update(scope, &mut f));
         if scope == Scope::Full {
             self.finalizers.due.iter_mut().for_each(|object| *object = f(*object));
         }
@@ -173,7 +173,7 @@ impl Roots {
     pub fn objects(&self) -> Vec<Object> {
         let mut all: Vec<_> = self.strong.objects().chain(self.pinned.objects()).collect();
         for locals in &self.locals {
-            locals.update(|object| {
+            locals.update(Scope::Full, |object| {
                 all.push(object);
                 object
             });

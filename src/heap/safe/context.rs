@@ -83,8 +83,8 @@ impl Context {
     /// Collects now, and runs the queued drops. [`Scope::Full`] finds all that is dead, under every
     /// collector.
     pub fn collect(&mut self, scope: Scope) {
-        self.locals.table().shrink();
         self.at_collection_point(|mutator| mutator.collect(scope, &mut ()));
+        self.locals.table().shrink();
     }
 
     /// Starts a full collection, and under `concurrent` returns before it ends.

@@ -11,8 +11,7 @@ use crate::heap::threads::slots::{LocalSlot, LocalTable};
 
 /// A root that belongs to one [`Context`], and takes a few instructions to make or drop.
 ///
-/// Every collection scans them all, so prefer a [`Root`](crate::heap::Root) for the many or the
-/// long-lived. Using one with another context panics. A clone is a root of its own.
+/// Using one with another context panics. A clone is a root of its own.
 ///
 /// ```
 /// use cagelink::heap::{Heap, Int, Null};
@@ -51,7 +50,9 @@ impl Local {
     /// Holds another value instead.
     #[inline]
     pub fn set(&self, cx: &Context, value: impl Storable) {
-        self.slot(cx).store(value.value_in(cx).to_bits(), Relaxed);
+        let (slot, value) = (self.slot(cx).into(), value.value_in(cx));
+        // SAFETY: it has just been found to be a slot of that table.
+        unsafe { cx.locals.table().write(slot, value) };
     }
 }
 

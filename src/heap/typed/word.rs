@@ -43,14 +43,17 @@ pub(in crate::heap) fn rooted(value: Ref<'_>) -> usize {
 
 pub(in crate::heap) const OF_ANOTHER_CONTEXT: &str = "the handle belongs to another context";
 
-/// Whether a word's root, if it has one, is of `table`.
+/// Whether a word's root, if it has one that holds an object, is of `table`.
 ///
 /// # Safety
 /// As for [`read`].
 #[inline(always)]
 pub(in crate::heap) unsafe fn is_rooted_in(word: usize, table: &LocalTable) -> bool {
     // SAFETY: a handle owns its root.
-    root_of(word).is_none_or(|slot| unsafe { LocalTable::of(slot) } == table.into())
+    root_of(word).is_none_or(|slot| unsafe {
+        LocalTable::of(slot) == table.into()
+            || Value::from_bits(slot.as_ref().load(Relaxed)).as_object().is_none()
+    })
 }
 
 /// # Safety
