@@ -31,6 +31,8 @@ const WORDS_PER_PIECE: usize = 64;
 const FEW_WORDS: usize = 1024;
 /// Pages that go cold together mostly follow each other, so that so many cost as much as one fault.
 const PAGES_PER_FAULT: usize = 16;
+/// A page that comes back also costs a signal, new tables, and stopping the other threads three times.
+const FAULTS_PER_RETURN: usize = 4;
 /// After so many faults in one turn, each warms a page more. That bounds the number of mappings.
 const FAULTS_PER_STEP: usize = 16;
 
@@ -47,6 +49,8 @@ struct Pieces {
     words_compared: usize,
     /// So many are known not to pay for protecting them.
     words_to_wait: usize,
+    /// The pages that have come back since any went cold. They are likely to do so again.
+    returns: usize,
     /// Since C last got the turn.
     faults: usize,
 }
@@ -107,9 +111,10 @@ impl Pieces {
         for piece in self.hot.values().filter(|piece| !piece.pages.is_empty()) {
             all.entry(piece.pages.start).or_default().push(Rc::clone(piece));
         }
-        self.words_to_wait = all.len().div_ceil(PAGES_PER_FAULT) * WORDS_PER_FAULT;
+        let faults = all.len().div_ceil(PAGES_PER_FAULT) + self.returns * FAULTS_PER_RETURN;
+        self.words_to_wait = faults * WORDS_PER_FAULT;
         (self.words_compared >= self.words_to_wait).then(|| {
-            (self.words_compared, self.words_to_wait) = (0, 0);
+            (self.words_compared, self.words_to_wait, self.returns) = (0, 0, 0);
             all.into_values().collect()
         })
     }
@@ -209,6 +214,7 @@ fn warm(gil: Gil, first_page: usize) {
     let pieces = PIECES.with_default(gil, |all| all.remove_cold(first_page));
     let Some(first) = pieces.first() else { return };
     let pages = first.pages.clone();
+    PIECES.with_default(gil, |all| all.returns += 1);
     // SAFETY: the pages hold only these copies, and the new ones take their place whole.
     unsafe {
         if matches!(first.layout, Layout::Struct(_)) {
