@@ -2,7 +2,7 @@
 //!
 //! C gets [`tables`] of ours, whose entries convert their arguments and call NumPy's. The mirrors of
 //! NumPy's objects have its structs, which are [`copies`] that are kept in step. An array's data is
-//! shared, unless it holds objects. docs/numpy.md tells more.
+//! shared, unless it holds objects. docs/architecture.md tells more.
 
 mod api;
 mod copies;
@@ -35,6 +35,7 @@ pub(crate) fn install() {
             mirrors::shapes::of(numpy, ty)
         }
     });
+    objects::HAS_READER.get_or_init(|| |gil| !matches!(ordinary::find(gil), Ok(None)));
     capi::STAND_IN.get_or_init(|| stand_in);
 }
 

@@ -85,6 +85,25 @@ fn a_marking_that_nobody_asked_for_evacuates_too() {
 }
 
 #[test]
+fn near_the_limit_fuller_cages_are_emptied_but_not_in_a_pause_that_must_be_brief() {
+    static ROW: Key = Key::raw_vector("row");
+    for (mut cx, lost_one_in) in [3, 5].into_iter().flat_map(|n| each().zip([n; 2])) {
+        let _large = cx.alloc_vector(&ROW, 2 * MIB).unwrap().local();
+        let _list = thinned(&mut cx, |number| number % lost_one_in != 1);
+        cx.set_limit(Some((16 + 48 - 48 / lost_one_in + 2) * MIB));
+        let before = cx.heap().stats().objects_moved;
+        cx.start_collection();
+        while cx.heap().stats().marking {
+            cx.collect(Scope::Nursery);
+        }
+        let is_early = cx.heap().stats().objects_moved > before;
+        let moved = [is_early, moved_by_a_collection(&mut cx) > 0];
+        let is_brief = cx.heap().collector() == Collector::Concurrent;
+        assert_eq!(moved, [!is_brief, is_brief].map(|is_due| is_due && lost_one_in == 3));
+    }
+}
+
+#[test]
 fn pins_stay_and_are_not_worth_an_evacuation_that_frees_no_cage() {
     for (mut cx, apart) in each().zip([500, 5]) {
         let list = thinned(&mut cx, |number| number % 100 == 0);

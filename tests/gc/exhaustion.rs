@@ -84,6 +84,22 @@ fn a_collection_that_can_allocate_nothing_loses_nothing() {
     }
 }
 
+#[test]
+fn an_evacuation_that_has_no_memory_for_its_lists_is_left_out() {
+    for has_pin in [false, true] {
+        let mut cx = Heap::new(Config { stress: u32::MAX, ..Config::default() }).enter();
+        let rows: Vec<_> = (0..100).map(|_| cx.alloc_vector(&ROW, 10).unwrap().local()).collect();
+        cx.collect(Scope::Full);
+        let _pin = has_pin.then(|| cx.pin(&rows[0]));
+        rows.iter().filter(|_| !has_pin).for_each(|row| _ = row.get(&cx).identity());
+        let before = cx.heap().stats().objects_moved;
+        IS_REFUSED.set(true);
+        cx.collect(Scope::Full);
+        IS_REFUSED.set(false);
+        assert_eq!((cx.heap().stats().objects_moved, cx.verify()), (before, Ok(())));
+    }
+}
+
 /// The other tests share this process, so the limit is set in a child.
 #[test]
 fn a_heap_that_fills_its_address_space_gives_an_error() {

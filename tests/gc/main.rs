@@ -11,6 +11,7 @@ mod evacuation;
 mod exhaustion;
 mod finalizers;
 mod graph;
+mod link_lists;
 mod links;
 mod memory;
 mod misuse;

@@ -15,6 +15,9 @@ pub(crate) struct Addresses {
 
 pub(crate) static ADDRESSES: OnceLock<Addresses> = OnceLock::new();
 
+/// Whether the host has anything that would follow the references in a buffer. Its own views do not.
+pub(crate) static HAS_READER: OnceLock<fn(Gil) -> bool> = OnceLock::new();
+
 /// The data of one of the host's buffers, as C is to see it.
 #[inline]
 pub(super) fn for_c(exporter: Option<HostRef>, data: *mut c_void) -> Res<*mut c_void> {
@@ -31,12 +34,13 @@ pub(crate) unsafe fn for_host(
     data: *mut c_void,
     format: *const c_char,
 ) -> Res<*mut c_void> {
+    // SAFETY: promised by the caller.
+    let has_objects = !format.is_null() && unsafe { CStr::from_ptr(format) } == c"O";
     match ADDRESSES.get().and_then(|find| (find.for_host)(gil, data as usize)) {
         Some(address) => Ok(address as *mut c_void),
-        // SAFETY: promised by the caller.
-        None if !format.is_null() && unsafe { CStr::from_ptr(format) } == c"O" => fail!(
+        None if has_objects && HAS_READER.get().is_some_and(|test| test(gil)) => fail!(
             PyExc_BufferError,
-            "this buffer holds objects in an extension's own memory, which cagelink cannot show to Python"
+            "this buffer holds objects in an extension's own memory, which cagelink cannot show to an ordinary NumPy"
         ),
         None => Ok(data),
     }
