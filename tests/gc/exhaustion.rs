@@ -14,6 +14,8 @@ static ROW: Key = Key::vector("row");
 
 thread_local! {
     static IS_REFUSED: Cell<bool> = const { Cell::new(false) };
+    /// Counts down to the one request that is refused.
+    static UNTIL_REFUSAL: Cell<isize> = const { Cell::new(-1) };
     static BYTES: Cell<isize> = const { Cell::new(0) };
 }
 
@@ -23,10 +25,14 @@ struct Miser;
 #[global_allocator]
 static MISER: Miser = Miser;
 
+fn refuses() -> bool {
+    UNTIL_REFUSAL.replace(UNTIL_REFUSAL.get() - 1) == 0 || IS_REFUSED.get()
+}
+
 unsafe impl GlobalAlloc for Miser {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         BYTES.set(BYTES.get() + layout.size() as isize);
-        if IS_REFUSED.get() { std::ptr::null_mut() } else { System.alloc(layout) }
+        if refuses() { std::ptr::null_mut() } else { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
@@ -36,7 +42,7 @@ unsafe impl GlobalAlloc for Miser {
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         BYTES.set(BYTES.get() + size as isize - layout.size() as isize);
-        let is_refused = IS_REFUSED.get() && size > layout.size();
+        let is_refused = size > layout.size() && refuses();
         if is_refused { std::ptr::null_mut() } else { System.realloc(block, layout, size) }
     }
 }
@@ -75,12 +81,40 @@ fn a_collection_that_can_allocate_nothing_loses_nothing() {
         cx.collect(Scope::Full);
         IS_REFUSED.set(false);
         assert_eq!((cx.verify(), cx.next_finalizable()), (Ok(()), None));
+        assert!(unsafe { links.to_obj(&cx, &raw mut objects[0]) }.is_some());
         let census = cx.census();
         let count = |key| census.iter().find(|entry| entry.key == key).unwrap().objects;
         assert_eq!((count(&ROW), count(&EMPTY), map.iter(&cx).count()), (200, 200 * 299, 100));
         assert_eq!(heap.stats().heap_bytes, census.iter().map(|entry| entry.bytes).sum::<usize>());
         cx.collect(Scope::Full);
         assert!(cx.next_finalizable().is_some());
+    }
+}
+
+#[test]
+fn finalizers_keep_their_order_whichever_request_is_refused() {
+    static LINK: Key = Key::record("link", 1, 1);
+    for (collector, refused) in
+        Collector::ALL.into_iter().flat_map(|it| (0..16).map(move |n| (it, n)))
+    {
+        let mut cx = Heap::new(Config { collector, ..Config::default() }).enter();
+        // Chains of two, registered from their ends.
+        for _ in 0..10 {
+            let end = cx.alloc(&LINK).inspect(|it| it.register_finalizer()).unwrap().local();
+            cx.alloc_with(&LINK, [end])
+                .inspect(|it| it.register_finalizer())
+                .unwrap()
+                .set_word(0, 1);
+        }
+        UNTIL_REFUSAL.set(refused);
+        let mut order = Vec::new();
+        for _ in 0..3 {
+            cx.collect(Scope::Full);
+            UNTIL_REFUSAL.set(-1);
+            order.extend(std::iter::from_fn(|| cx.next_finalizable()).map(|it| it.word(0)));
+            assert_eq!(cx.verify(), Ok(()));
+        }
+        assert_eq!(order, [[1; 10], [0; 10]].concat(), "{collector} {refused}");
     }
 }
 
