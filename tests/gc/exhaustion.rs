@@ -98,7 +98,8 @@ fn finalizers_keep_their_order_whichever_request_is_refused() {
         Collector::ALL.into_iter().flat_map(|it| (0..16).map(move |n| (it, n)))
     {
         let mut cx = Heap::new(Config { collector, ..Config::default() }).enter();
-        // Chains of two, registered from their ends.
+        // One alone, and chains of two that are registered from their ends.
+        cx.alloc(&LINK).inspect(|it| it.register_finalizer()).unwrap().set_word(0, 1);
         for _ in 0..10 {
             let end = cx.alloc(&LINK).inspect(|it| it.register_finalizer()).unwrap().local();
             cx.alloc_with(&LINK, [end])
@@ -114,7 +115,7 @@ fn finalizers_keep_their_order_whichever_request_is_refused() {
             order.extend(std::iter::from_fn(|| cx.next_finalizable()).map(|it| it.word(0)));
             assert_eq!(cx.verify(), Ok(()));
         }
-        assert_eq!(order, [[1; 10], [0; 10]].concat(), "{collector} {refused}");
+        assert_eq!(order, [&[1; 11][..], &[0; 10]].concat(), "{collector} {refused}");
     }
 }
 
