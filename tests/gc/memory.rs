@@ -121,17 +121,25 @@ fn the_nursery_grows_while_much_survives_and_shrinks_when_little_does() {
 
 #[test]
 fn the_nursery_of_a_big_heap_is_big_only_if_that_lets_most_objects_die() {
-    for (kept_of_ten, mib) in [(9, 2), (2, 32)] {
+    for (is_kept_for_good, mib) in [(true, 2), (false, 32)] {
         let mut rig = Rig::new(Config::default());
-        let head = rig.root(Value::NULL);
-        for id in 0.. {
-            _ = if id % 10 < kept_of_ten { rig.push(&head, id).unwrap() } else { rig.node(id) };
-            if id % 10_000 == 0 && rig.m.stats().bytes_copied > 80 * MIB as u64 {
-                break;
+        let (_old, head) = (rig.rooted(&WORDS, 10 * MIB), rig.root(Value::NULL));
+        // Either a fifth of the objects lives for good, or all of them for up to 3 MiB.
+        let mut allocate = |mib: usize| {
+            for id in 0..mib * MIB / NODE.bytes(0) {
+                _ = if is_kept_for_good && id % 5 != 0 {
+                    rig.node(id)
+                } else {
+                    rig.push(&head, id).unwrap()
+                };
+                if !is_kept_for_good && id % 80_000 == 0 {
+                    unsafe { head.set_value(Value::NULL) };
+                }
             }
-        }
-        let copied = rig.m.heap().recent_collections().last().unwrap().bytes_copied;
-        assert_eq!((copied * 10 / kept_of_ten + MIB / 2) / MIB, mib);
+            rig.m.stats().collections as usize
+        };
+        let (before, after) = (allocate(96), allocate(64));
+        assert_eq!(after - before, 64 / mib);
     }
 }
 

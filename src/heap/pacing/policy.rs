@@ -32,6 +32,9 @@ pub(in crate::heap) struct Policy {
     /// The size that the nursery should have now, and the most it may have.
     pub nursery_bytes: usize,
     max_nursery_bytes: usize,
+    /// The share that survived while it was small, and whether about as much did when it was big.
+    small_survival: f64,
+    is_growth_futile: bool,
     pub limit: usize,
     /// The allowance, as a multiple of the live weight.
     growth: f64,
@@ -77,6 +80,8 @@ impl Policy {
                 .clamp(MIN_NURSERY, FIRST_NURSERY)
                 .min(config.nursery_bytes),
             max_nursery_bytes: config.nursery_bytes,
+            small_survival: 1.0,
+            is_growth_futile: false,
             limit: config.limit.unwrap_or(usize::MAX),
             growth: Growth::of(config.collector).most.min(1.0),
             rules: Growth::of(config.collector),
@@ -115,8 +120,8 @@ impl Policy {
     }
 
     /// Resizes the nursery after `survived` of its `used` bytes were copied. A small one stays in
-    /// the cache, and a big one gives objects time to die. Where much survives all the same, a big
-    /// one only costs memory, so it gives way to the `old` bytes.
+    /// the cache, and a big one gives objects time to die. Where as much survives all the same, a big
+    /// one only costs memory and misses, so it gives way to the `old` bytes.
     pub fn resize_nursery(&mut self, used: usize, survived: usize, old: usize) {
         let size = self.nursery_bytes;
         if used < size / 2 {
@@ -133,10 +138,23 @@ impl Policy {
         } else {
             size
         };
-        let given_up = if survived > used / 3 { old / 2 } else { 0 };
+        self.judge_nursery(survived as f64 / used as f64);
+        let given_up = if self.is_growth_futile { old / 2 } else { 0 };
         let most = self.max_nursery_bytes.saturating_sub(given_up).max(FIRST_NURSERY);
         self.nursery_bytes =
             (wanted.clamp(MIN_NURSERY, most) / WORD * WORD).min(self.max_nursery_bytes);
+    }
+
+    /// Notes the `share` of the nursery that survived. A verdict stands until the program changes.
+    fn judge_nursery(&mut self, share: f64) {
+        let before = self.small_survival;
+        if self.nursery_bytes >= 4 * FIRST_NURSERY {
+            self.is_growth_futile = share > 0.75 * before;
+        } else if self.nursery_bytes <= FIRST_NURSERY
+            && !(self.is_growth_futile && (before / 2.0..before * 2.0).contains(&share))
+        {
+            (self.small_survival, self.is_growth_futile) = (share, false);
+        }
     }
 
     /// Takes back growth of the nursery that the live heap no longer justifies.

@@ -27,11 +27,11 @@ use crate::heap::tracing::survivors::{Step, Survivors};
 use crate::heap::tracing::tracer::Tracer;
 
 /// Bytes marked in one go, by the collector thread or by a pause that is not behind.
-const SLICE: usize = 32 << 10;
+const SLICE: usize = 8 << 10;
 /// Under stress a slice is tiny, so that even a small heap is marked concurrently.
 const STRESS_SLICE: usize = 32;
 /// A marking that takes more slices than this is worth starting threads for.
-const SLICES_ALONE: usize = 64;
+const SLICES_ALONE: usize = 256;
 /// They take two fifths more processor time. So unless the embedder asks for them, they are started
 /// only in a heap of this size, whose pause would be long.
 const LEAST_FOR_THREADS: usize = 256 << 20;
