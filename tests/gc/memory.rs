@@ -121,7 +121,7 @@ fn the_nursery_grows_while_much_survives_and_shrinks_when_little_does() {
 
 #[test]
 fn the_nursery_of_a_big_heap_is_big_only_if_that_lets_most_objects_die() {
-    for (is_kept_for_good, mib) in [(true, 2), (false, 32)] {
+    for (is_kept_for_good, bytes) in [(true, MIB / 2), (false, 32 * MIB)] {
         let mut rig = Rig::new(Config::default());
         let (_old, head) = (rig.rooted(&WORDS, 10 * MIB), rig.root(Value::NULL));
         // Either a fifth of the objects lives for good, or all of them for up to 3 MiB.
@@ -139,7 +139,7 @@ fn the_nursery_of_a_big_heap_is_big_only_if_that_lets_most_objects_die() {
             rig.m.stats().collections as usize
         };
         let (before, after) = (allocate(96), allocate(64));
-        assert_eq!(after - before, 64 / mib);
+        assert_eq!(after - before, 64 * MIB / bytes);
     }
 }
 

@@ -395,7 +395,6 @@ unsafe fn copy_words(from: Run, to: usize) {
         match words {
             2..=4 => both_ends(2),
             5..=8 => both_ends(4),
-            9..=16 => both_ends(8),
             _ => target.copy_from_nonoverlapping(source, words),
         }
     }

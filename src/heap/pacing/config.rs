@@ -125,7 +125,12 @@ pub struct Growth {
 
 impl Growth {
     pub(in crate::heap) fn of(collector: Collector) -> Self {
-        let most = if collector == Collector::Semispace { 3.0 } else { 0.9 };
+        let most = match collector {
+            Collector::Semispace => 3.0,
+            Collector::Generational => 0.9,
+            // Its marker needs the time that this gives, or else the pauses must help.
+            Collector::Concurrent => 1.5,
+        };
         Self { least: 0.5, most, time_share: 0.08 }
     }
 }

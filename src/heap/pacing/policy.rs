@@ -140,7 +140,7 @@ impl Policy {
         };
         self.judge_nursery(survived as f64 / used as f64);
         let given_up = if self.is_growth_futile { old / 2 } else { 0 };
-        let most = self.max_nursery_bytes.saturating_sub(given_up).max(FIRST_NURSERY);
+        let most = self.max_nursery_bytes.saturating_sub(given_up).max(MIN_NURSERY);
         self.nursery_bytes =
             (wanted.clamp(MIN_NURSERY, most) / WORD * WORD).min(self.max_nursery_bytes);
     }

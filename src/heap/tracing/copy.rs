@@ -5,11 +5,8 @@ use super::tracer::Tracer;
 use crate::heap::memory::cage::Header;
 use crate::heap::memory::object::{Object, WATCHED, update_slots};
 use crate::heap::memory::space::Space;
-use crate::heap::system::run::{Run, prefetch};
+use crate::heap::system::run::Run;
 use crate::heap::system::try_push;
-
-/// How far ahead of the allocation pointer memory is pulled into the cache.
-const PREFETCH_BYTES: usize = 1024;
 
 /// Which objects a copying collection moves, and what it does about the rest.
 ///
@@ -152,7 +149,6 @@ impl<'a, P: Plan> Copier<'a, P> {
         }
         let to = self.free.start;
         self.free.start += from.len();
-        prefetch(to + PREFETCH_BYTES);
         self.moved.objects += 1;
         object.move_to(from, to, P::FLAGS)
     }
