@@ -25,7 +25,7 @@ impl Heap {
     }
 }
 
-/// One thread's access to a [`Heap`]: it allocates, and lends out [`Ref`]s.
+/// One thread's access to a [`Heap`]: it allocates, and lends out [`Ref`](crate::heap::Ref)s.
 ///
 /// Every method that takes `&mut self` may collect. A collection waits for every other thread's
 /// context to do the same, so threads that share a heap must keep allocating, call

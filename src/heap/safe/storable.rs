@@ -44,8 +44,9 @@ pub trait Storable: Sealed {
     fn value_in(&self, cx: &Context) -> Value;
 }
 
-/// A value that stays valid across a collection: [`Null`], [`Int`], [`Local`], [`Root`],
-/// [`Pinned`] or [`Gc`](crate::heap::Gc), or a reference to one or an `Option` of one.
+/// A value that stays valid across a collection: [`Null`], [`Int`], a root such as
+/// [`Local`](crate::heap::Local), a handle such as [`Gc`](crate::heap::Gc), or a reference to
+/// one or an `Option` of one.
 ///
 /// ```
 /// use cagelink::heap::{Context, Key, Local, OutOfMemory, Rooted};

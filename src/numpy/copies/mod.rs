@@ -49,8 +49,6 @@ struct Pieces {
     words_compared: usize,
     /// So many are known not to pay for protecting them.
     words_to_wait: usize,
-    /// The pages that have come back since any went cold. They are likely to do so again.
-    returns: usize,
     /// Since C last got the turn.
     faults: usize,
 }
@@ -111,10 +109,12 @@ impl Pieces {
         for piece in self.hot.values().filter(|piece| !piece.pages.is_empty()) {
             all.entry(piece.pages.start).or_default().push(Rc::clone(piece));
         }
-        let faults = all.len().div_ceil(PAGES_PER_FAULT) + self.returns * FAULTS_PER_RETURN;
+        // Those that have come back are likely to do so again. One does for each new mirror's sake.
+        let returns = all.values().filter(|page| page.iter().any(|it| it.was_cold.get())).skip(1);
+        let faults = all.len().div_ceil(PAGES_PER_FAULT) + returns.count() * FAULTS_PER_RETURN;
         self.words_to_wait = faults * WORDS_PER_FAULT;
         (self.words_compared >= self.words_to_wait).then(|| {
-            (self.words_compared, self.words_to_wait, self.returns) = (0, 0, 0);
+            (self.words_compared, self.words_to_wait) = (0, 0);
             all.into_values().collect()
         })
     }
@@ -214,7 +214,7 @@ fn warm(gil: Gil, first_page: usize) {
     let pieces = PIECES.with_default(gil, |all| all.remove_cold(first_page));
     let Some(first) = pieces.first() else { return };
     let pages = first.pages.clone();
-    PIECES.with_default(gil, |all| all.returns += 1);
+    pieces.iter().for_each(|piece| piece.was_cold.set(true));
     // SAFETY: the pages hold only these copies, and the new ones take their place whole.
     unsafe {
         if matches!(first.layout, Layout::Struct(_)) {

@@ -54,6 +54,7 @@ pub(in crate::numpy) struct Piece {
     pub(super) pages: Range<usize>,
     /// Whether an address in it that is unchanged may be that of a new object, or is not shown yet.
     pub(super) is_in_doubt: Cell<bool>,
+    pub(super) was_cold: Cell<bool>,
     /// C's bytes and then the host's, as they last agreed. It is empty until the first load.
     agreed: UnsafeCell<SmallVec<[usize; 20]>>,
 }
@@ -128,6 +129,7 @@ impl Piece {
             layout,
             pages,
             is_in_doubt,
+            was_cold: Cell::new(false),
             agreed,
         }
     }
