@@ -33,6 +33,8 @@ const FEW_WORDS: usize = 1024;
 const PAGES_PER_FAULT: usize = 16;
 /// A page that comes back also costs a signal, new tables, and stopping the other threads three times.
 const FAULTS_PER_RETURN: usize = 4;
+/// More pages than this come back through a walk over all arrays, which is not soon repeated.
+const MOST_RETURNS: usize = 4;
 /// After so many faults in one turn, each warms a page more. That bounds the number of mappings.
 const FAULTS_PER_STEP: usize = 16;
 
@@ -111,7 +113,8 @@ impl Pieces {
         }
         // Those that have come back are likely to do so again. One does for each new mirror's sake.
         let returns = all.values().filter(|page| page.iter().any(|it| it.was_cold.get())).skip(1);
-        let faults = all.len().div_ceil(PAGES_PER_FAULT) + returns.count() * FAULTS_PER_RETURN;
+        let faults = all.len().div_ceil(PAGES_PER_FAULT)
+            + returns.take(MOST_RETURNS).count() * FAULTS_PER_RETURN;
         self.words_to_wait = faults * WORDS_PER_FAULT;
         (self.words_compared >= self.words_to_wait).then(|| {
             (self.words_compared, self.words_to_wait) = (0, 0);
