@@ -144,6 +144,7 @@ class Bridge:
 
     def __init__(self, earlier_environment: dict[str, str | None], is_checked: bool) -> None:
         self._earlier_environment, self._is_checked = earlier_environment, is_checked
+        self._collect = sys.modules["cagelink._native"].collect_after_test
         self._warnings: set[str] = set()
         self._views: dict[str, str] = {}
 
@@ -158,7 +159,7 @@ class Bridge:
         """Runs a test's deallocators while it is still the current test."""
         yield
         if not self._is_checked:  # The checker collects for itself.
-            cagelink.collect()
+            self._collect()
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         from ._runtime import loaders

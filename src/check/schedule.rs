@@ -1,95 +1,75 @@
 //! How much to look at after each test, so that a large heap does not make a suite crawl.
 //!
-//! A reference that the test took and still holds is always looked for. Collecting, and looking at
-//! everything else, is done as often as its cost allows; so in a large heap a fault in a
-//! deallocator or a traversal, or a lost block, may be laid to a later test.
-
-use std::time::Duration;
+//! Each walk over everything is done as often as its [`Allowance`] lets it, and first where a test
+//! has left more behind. So in a large heap a fault may be laid to a later test. A reference that a
+//! test still holds is looked for at once, unless its line has kept one rightly before.
 
 use super::books::blocks;
 use super::place::calls;
 use super::rules::contracts::pairs;
-use super::rules::counts::leaks;
+use super::rules::counts::{leaks, news};
 use super::rules::memory::{contents, edges};
 use super::rules::memory::{exports, lost_blocks, touches};
 use super::rules::types::clearing;
 use super::rules::types::{trapped, traverse};
-use crate::host::reclaim::collect;
-use crate::object::{Gil, GilCell, Guarded};
-
-/// Work that took no longer than this is repeated whenever C has run.
-const NEGLIGIBLE: Duration = Duration::from_millis(2);
-/// Other work waits until this many times its cost has passed.
-const PATIENCE: u32 = 10;
-
-/// When some work last ended, and the processor time that it took.
-#[derive(Default)]
-struct Budget(Option<(Duration, Duration)>);
+use crate::host::reclaim::allowance::{Allowance, Need};
+use crate::host::reclaim::{collect, pacing};
+use crate::object::{Gil, GilCell, Guarded, dying, freeing, memory};
 
 #[derive(Default, Guarded)]
 struct Schedule {
-    cycles: Budget,
-    heap: Budget,
-    blocks: Budget,
-    calls: u64,
+    cycles: Allowance,
+    references: Allowance,
+    blocks: Allowance,
+    /// The calls into C, deallocators among them, up to the last search.
+    calls: usize,
 }
 
 static SCHEDULE: GilCell<Option<Schedule>> = GilCell::new(None);
 
-/// Unlike the clock, this does not depend on how busy the machine is.
-fn thread_time() -> Duration {
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    // SAFETY: the call only fills in the time.
-    unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
-    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+fn find_in_cycles(gil: Gil) {
+    collect::collect(gil, true);
+    trapped::search(gil);
+    clearing::search(gil);
 }
 
-impl Budget {
-    fn allows(&self, free: Duration) -> bool {
-        self.0.is_none_or(|(ended, cost)| {
-            cost < free || thread_time().saturating_sub(ended) >= cost * PATIENCE
-        })
+fn find_leaks(gil: Gil, with_old: bool) {
+    if with_old {
+        traverse::check(gil);
+        collect::collect_until_stable(gil);
     }
-
-    fn spend(work: impl FnOnce()) -> Self {
-        let began = thread_time();
-        work();
-        Self(Some((thread_time(), thread_time() - began)))
-    }
-}
-
-fn find_lost(gil: Gil, with_old: bool) {
     leaks::resolve_overdrafts(gil);
     leaks::search(gil, with_old);
 }
 
+fn find_in_blocks(gil: Gil) {
+    edges::search();
+    lost_blocks::search(gil);
+}
+
+impl Schedule {
+    fn walk(&mut self, gil: Gil, least: Need) {
+        let calls = || (calls::count() + dying::count(gil)) as usize;
+        self.cycles.spend(gil, (least, calls()), pacing::population, || find_in_cycles(gil));
+        let (need, has_run) =
+            (news::need(gil), std::mem::replace(&mut self.calls, calls()) != calls());
+        // Nothing else changes unless C runs, as it may have in that collection.
+        if !has_run && least.max(need) == Need::Slight && freeing::is_prompt() {
+            return;
+        }
+        let (wish, all) = ((least.max(need.min(Need::Likely)), calls()), || find_leaks(gil, true));
+        if !self.references.spend(gil, wish, memory::containers_in_use, all)
+            && need == Need::Certain
+        {
+            find_leaks(gil, false);
+        }
+        self.blocks.spend(gil, (least, calls()), |_| blocks::owed(), || find_in_blocks(gil));
+    }
+}
+
 pub(super) fn search(gil: Gil, is_thorough: bool) {
     let mut schedule = SCHEDULE.with_default(gil, std::mem::take);
-    let has_run = std::mem::replace(&mut schedule.calls, calls::count()) != calls::count();
-    let free = if has_run { NEGLIGIBLE } else { Duration::ZERO };
-    let collects_cycles = is_thorough || schedule.cycles.allows(Duration::ZERO);
-    if collects_cycles {
-        schedule.cycles = Budget::spend(|| {
-            collect::collect(gil, true);
-            trapped::search(gil);
-            clearing::search(gil);
-        });
-    }
-    if collects_cycles || schedule.heap.allows(free) {
-        schedule.heap = Budget::spend(|| {
-            traverse::check(gil);
-            collect::collect_until_stable(gil);
-            find_lost(gil, true);
-        });
-    } else if has_run {
-        find_lost(gil, false);
-    }
-    if is_thorough || schedule.blocks.allows(free) {
-        schedule.blocks = Budget::spend(|| {
-            edges::search();
-            lost_blocks::search(gil);
-        });
-    }
+    schedule.walk(gil, if is_thorough { Need::Certain } else { Need::Slight });
     contents::search(gil);
     pairs::search(gil);
     touches::report_noted(gil);

@@ -154,6 +154,12 @@ fn collect(py: Python<'_>, run_pending: bool) -> PyResult<()> {
 }
 
 #[pyfunction]
+fn collect_after_test(py: Python<'_>) -> PyResult<()> {
+    let gil = Gil::from(py);
+    require_started(gil).map(|()| host::reclaim::collect::after_test(gil))
+}
+
+#[pyfunction]
 fn run_pending(py: Python<'_>) -> PyResult<()> {
     let gil = Gil::from(py);
     require_started(gil).map(|()| host::reclaim::collect::run_pending(gil))
@@ -182,6 +188,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(exec_module, module)?)?;
     module.add_function(wrap_pyfunction!(take_refused_library, module)?)?;
     module.add_function(wrap_pyfunction!(collect, module)?)?;
+    module.add_function(wrap_pyfunction!(collect_after_test, module)?)?;
     module.add_function(wrap_pyfunction!(run_pending, module)?)?;
     module.add_function(wrap_pyfunction!(has_c_exit_handlers, module)?)?;
     module.add_function(wrap_pyfunction!(stop_freeing, module)?)?;

@@ -15,6 +15,7 @@ use super::sanitizer;
 use crate::abi::PyObject;
 use crate::check::place::libraries;
 use crate::check::place::sites::{Spot, Stack};
+use crate::host::reclaim::allowance;
 use crate::object::{ByAddress, Obj};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -149,6 +150,11 @@ pub(crate) fn spare_slot(size: usize) -> Option<Slot> {
     table().guards.take(size)
 }
 
+/// How many blocks C must keep a pointer to.
+pub(crate) fn owed() -> usize {
+    table().owed.len()
+}
+
 pub(crate) fn renew_allowances() {
     table().guards.next_round();
 }
@@ -218,6 +224,7 @@ pub(crate) fn any_covers(address: usize) -> bool {
 /// Mends the fence of each of the bridge's blocks, and gives those that were written at an offset.
 pub(crate) fn mend_all() -> Vec<(usize, Block, isize)> {
     let table = table();
+    allowance::note_effort(table.blocks.len());
     let own = table.blocks.iter().filter(|entry| entry.1.source == Source::Bridge);
     // SAFETY: no thread can free such a block while the table is locked.
     own.filter_map(|(start, it)| Some((*start, *it, unsafe { it.fence?.mend(*start, it.size) }?)))

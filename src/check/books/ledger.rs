@@ -95,6 +95,8 @@ pub(crate) struct Account {
     pub(crate) is_spared: bool,
     /// Whether a report has named a cycle that this instance keeps from being freed.
     pub(crate) is_trapped: bool,
+    /// Whether it is among the [changed](Ledger::change) ones.
+    is_changed: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -115,13 +117,41 @@ pub(crate) struct Ledger {
     pub(crate) has_doubts: bool,
     /// The places that reports of leaks have named.
     pub(crate) accused: HashSet<Place>,
-    /// Whether C has taken a reference or a buffer, or returned one, since the last search for leaks.
-    pub(crate) has_news: bool,
+    /// The objects whose accounts have changed. Some have been freed, or stand here twice.
+    changed: Vec<Obj>,
     /// Objects that running calls have taken, and may still hold.
     pub(crate) recent: Vec<(CallId, Obj)>,
 }
 
 pub(crate) static LEDGER: GilCell<Option<Ledger>> = GilCell::new(None);
+
+impl Ledger {
+    /// The account of an object, for a change that may call for a search for leaks.
+    #[inline]
+    pub(crate) fn change(&mut self, object: Obj) -> &mut Account {
+        if self.changed.len() > 2 * self.accounts.len() + MOST_RECENT {
+            self.retain_changed(|account| account.balance > 0 || account.buffers > 0);
+        }
+        let account = self.accounts.entry(object).or_default();
+        if !std::mem::replace(&mut account.is_changed, true) {
+            self.changed.push(object);
+        }
+        account
+    }
+
+    /// Shows each changed account to `keep` once. Those that it refuses count as unchanged.
+    pub(crate) fn retain_changed(&mut self, mut keep: impl FnMut(&Account) -> bool) {
+        let Self { accounts, changed, .. } = self;
+        changed.retain(|object| {
+            accounts
+                .get_mut(object)
+                .is_some_and(|it| std::mem::take(&mut it.is_changed) && keep(it))
+        });
+        for object in changed {
+            accounts.entry(*object).and_modify(|account| account.is_changed = true);
+        }
+    }
+}
 
 pub(crate) fn edit<R>(object: Obj, change: impl FnOnce(&mut Account) -> R) -> R {
     LEDGER.with_default(object.gil(), |ledger| change(ledger.accounts.entry(object).or_default()))
@@ -137,12 +167,11 @@ pub(crate) fn balance(object: Obj) -> isize {
 
 pub(crate) fn take(object: Obj, call: Brief) {
     let site = call.site;
-    LEDGER.with_default(object.gil(), |Ledger { accounts, recent, has_news, .. }| {
-        *has_news = true;
-        if recent.len() < MOST_RECENT && call.is_call && !call.is_import {
-            recent.push((call.id, object));
+    LEDGER.with_default(object.gil(), |ledger| {
+        if ledger.recent.len() < MOST_RECENT && call.is_call && !call.is_import {
+            ledger.recent.push((call.id, object));
         }
-        let account = accounts.entry(object).or_default();
+        let account = ledger.change(object);
         account.balance += 1;
         account.last_taken = site;
         let takes = &mut account.takes;
@@ -223,8 +252,8 @@ pub(crate) fn release(object: Obj, site: Option<Site>, call: CallId) -> Source {
 }
 
 pub(crate) fn buffer(exporter: Obj, site: Option<Site>, is_held: bool) {
-    LEDGER.with_default(exporter.gil(), |ledger| ledger.has_news = true);
-    edit(exporter, |account| {
+    LEDGER.with_default(exporter.gil(), |ledger| {
+        let account = ledger.change(exporter);
         if is_held {
             account.buffers += 1;
             account.buffer_taken = site;

@@ -9,12 +9,15 @@ use hashbrown::HashMap;
 
 use super::blocks::{self, Block, Source, Table};
 use crate::check::place::libraries;
+use crate::host::reclaim::allowance;
 use crate::object::Obj;
 use crate::object::statics::{BYTES, FLOAT, INT, STR, TUPLE};
 
 const WORD: usize = size_of::<usize>();
 /// C may keep flags above these bits of a pointer.
 const ADDRESS_BITS: usize = (1 << 48) - 1;
+/// Reading so many words in a row takes as long as finding a block.
+const WORDS_PER_EFFORT: usize = 32;
 
 /// The pointers that were found to an object.
 #[derive(Clone, Copy, Default)]
@@ -183,6 +186,11 @@ impl Reader {
         is_wanted: impl Fn(usize, &Block) -> bool,
         scan: Scan,
     ) {
+        let mut read = 0;
+        let scan: Scan = &mut |words, is_block| {
+            read += words.len();
+            scan(words, is_block);
+        };
         for range in variables.into_iter().filter(|range| !range.is_empty()) {
             // SAFETY: the library stays loaded.
             scan(unsafe { words(range) }, false);
@@ -192,6 +200,7 @@ impl Reader {
                 self.block(*start..start + block.size, block.source, scan);
             }
         }
+        allowance::note_effort(table.blocks.len() + read / WORDS_PER_EFFORT);
     }
 
     fn block(&mut self, range: Range<usize>, source: Source, scan: Scan) {

@@ -134,7 +134,7 @@ fn wrap(call: &mut Invocation) {
     }
     let first = first_object(call, traits).filter(|it| Junk::of(it.ptr() as usize).is_none());
     thread_state::with_gil(place, first, |gil| {
-        let place = stacks::of(gil, place);
+        let place = if is_direct { stacks::of(gil, place) } else { place };
         exports::redirect_buffers(gil);
         foreign::around(gil, place, || {
             calls::within(place, || {

@@ -263,8 +263,8 @@ fn note_dead_holder(instance: Obj, size: usize) {
     let fields = unsafe { std::slice::from_raw_parts(instance.cast::<Option<Obj>>(), words) };
     ledger::LEDGER.with_default(gil, |ledger| {
         for field in fields.iter().skip(size_of::<PyObject>() / size_of::<usize>()).flatten() {
-            if let Some(account) = ledger.accounts.get_mut(field) {
-                account.holder_freed = site;
+            if ledger.accounts.contains_key(field) {
+                ledger.change(*field).holder_freed = site;
             }
         }
     });

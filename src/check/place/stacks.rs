@@ -38,13 +38,15 @@ struct Node {
     /// Zero in the node for the place itself.
     address: usize,
     next: Next,
+    /// The callers that were last found outside it, each with its address.
+    latest: [(usize, Stack); 2],
 }
 
 #[derive(Default, Guarded)]
 struct Stacks {
     nodes: Vec<Node>,
     /// By the place's address and action, and the function that Python called.
-    roots: HashMap<[usize; 3], Stack>,
+    roots: HashMap<(usize, usize, usize), Stack>,
     outer: HashMap<(Stack, usize), Stack>,
 }
 
@@ -56,7 +58,7 @@ impl Stacks {
     }
 
     fn add(nodes: &mut Vec<Node>, inner: Stack, address: usize) -> Stack {
-        nodes.push(Node { inner, address, next: Next::Unknown });
+        nodes.push(Node { inner, address, next: Next::Unknown, latest: [(usize::MAX, 0); 2] });
         nodes.len() as Stack
     }
 
@@ -75,11 +77,25 @@ impl Stacks {
             };
             // SAFETY: the word is on this thread's stack, between two frames that are running.
             let address = unsafe { (slot as *const usize).read_volatile() };
-            if libraries::is_ours(address) {
+            let outer = match self.node(stack).latest {
+                [(known, outer), _] | [_, (known, outer)] if known == address => outer,
+                _ => self.look_up(stack, address).ok_or(stack)?,
+            };
+            if outer == stack {
                 return Ok(stack);
             }
-            stack = *self.outer.get(&(stack, address)).ok_or(stack)?;
+            stack = outer;
         }
+    }
+
+    /// The chain that goes on to `address`, which is itself if it ends there.
+    #[cold]
+    fn look_up(&mut self, inner: Stack, address: usize) -> Option<Stack> {
+        let is_ours = libraries::is_ours(address);
+        let outer = if is_ours { inner } else { *self.outer.get(&(inner, address))? };
+        let latest = &mut self.node(inner).latest;
+        *latest = [(address, outer), latest[0]];
+        Some(outer)
     }
 
     fn learn(&mut self, root: Stack, start: usize, entry: usize, here: usize) -> Stack {
@@ -133,7 +149,7 @@ pub(crate) fn of(gil: Gil, place: Place) -> Place {
     }
     // A deallocator may run outside any call.
     let entry = if entry == 0 { place.address } else { entry };
-    let key = [place.address, place.action.as_ptr() as usize, entry];
+    let key = (place.address, place.action.as_ptr() as usize, entry);
     let stack = STACKS.with_default(gil, |all| {
         let root = *all.roots.entry(key).or_insert_with(|| Stacks::add(&mut all.nodes, 0, 0));
         if all.node(root).next == Next::Unknown && libraries::is_silent(entry) {

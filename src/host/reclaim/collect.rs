@@ -1,5 +1,6 @@
 //! Safe points and collections: when the queues are drained, and when cycles are looked for.
 
+use super::allowance::{self, Allowance, Need};
 use super::queues::{self, Flow};
 use super::{cycles, low_memory, pacing, silent_code, unraisable};
 use crate::host::cpython::{Res, host_raw};
@@ -107,10 +108,22 @@ pub(crate) fn collect(gil: Gil, run_pending: bool) {
     });
 }
 
+/// Frees what a test has left: by a full collection, as often as that can be afforded.
+pub(crate) fn after_test(gil: Gil) {
+    static ALLOWANCE: GilCell<Option<Allowance>> = GilCell::new(None);
+    let mut allowance = ALLOWANCE.with_default(gil, std::mem::take);
+    if !allowance.spend(gil, (Need::Slight, 0), pacing::population, || collect(gil, true)) {
+        world::collect_nursery(gil);
+        run_pending(gil);
+    }
+    ALLOWANCE.set(gil, Some(allowance));
+}
+
 /// Collects the heap and drains the queues. Returns the records whose finalizers ran.
 pub(crate) fn begin_collection(gil: Gil) -> Vec<Own> {
     let mut finalized = Vec::new();
     unraisable::run(gil, || {
+        allowance::note_effort(world::with(gil, |world| world.links.entries()));
         world::collect(gil);
         drain(gil, |record| finalized.push(record));
         Ok(())

@@ -2,6 +2,7 @@
 //!
 //! docs/freeing.md tells how the parts fit together.
 
+pub(crate) mod allowance;
 pub(crate) mod collect;
 pub(crate) mod cycles;
 pub(crate) mod dying_atoms;
@@ -10,7 +11,7 @@ pub(crate) mod hearing;
 pub(crate) mod host_collector;
 pub(crate) mod introspect;
 pub(crate) mod low_memory;
-mod pacing;
+pub(crate) mod pacing;
 pub(crate) mod queues;
 pub(crate) mod reaping;
 pub(crate) mod silent_code;

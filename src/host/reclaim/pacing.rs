@@ -28,7 +28,7 @@ struct Pacing {
 
 static PACING: GilCell<Pacing> = GilCell::new(Pacing { baseline: 0, survivors: 0, patience: 1 });
 
-fn population(gil: Gil) -> usize {
+pub(crate) fn population(gil: Gil) -> usize {
     memory::containers_in_use(gil) + world::with(gil, |world| world.watched_count())
 }
 

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use hashbrown::HashSet;
 
-use super::{blame, overdrafts};
+use super::{blame, news, overdrafts};
 use crate::check::books::blocks;
 use crate::check::books::ledger::{self, Account, LEDGER, Ledger, Path, Reputation};
 use crate::check::books::pointers::{self, Pointers};
@@ -52,8 +52,7 @@ pub(crate) fn note_untaken_result(object: Obj, site: Option<Site>) {
     } else if LEAKS.with_default(gil, |leaks| leaks.movers.contains(&place)) {
         return;
     }
-    ledger::edit(object, |account| account.returned_untaken = site);
-    LEDGER.with_default(gil, |ledger| ledger.has_news = true);
+    LEDGER.with_default(gil, |ledger| ledger.change(object).returned_untaken = site);
 }
 
 /// The objects whose overdrafts are due, each with the number of tuple slots that hold it.
@@ -215,13 +214,7 @@ pub(crate) fn before_take(object: Obj, call: Brief) {
 /// Reports each leak once. Unless `with_old`, it looks only at what was taken since the last search.
 /// Overdrafts should just have been resolved.
 pub(crate) fn search(gil: Gil, with_old: bool) {
-    // What running calls hold is passed over now, and is still news next time.
-    let stays = !calls::running(gil).is_empty();
-    if !LEDGER.with_default(gil, |ledger| std::mem::replace(&mut ledger.has_news, stays))
-        && !with_old
-    {
-        return;
-    }
+    news::note_search(gil);
     let is_held = |account: &Account| {
         let is_new =
             || account.returned_untaken.is_some() || account.takes.iter().any(|take| !take.is_old);
@@ -259,7 +252,9 @@ fn judge(object: Obj, account: &mut Account, pointers: Pointers) {
     // A spare reference costs nothing if the object is immortal, or is an extension's own variable.
     let is_variable =
         || object.as_type().is_none() && libraries::is_extension(object.ptr() as usize);
-    if lost > 0 && (libraries::is_immortal(object) || is_variable()) {
+    let is_harmless = lost > 0 && (libraries::is_immortal(object) || is_variable());
+    news::note_verdict(gil, account, lost <= 0 || is_harmless);
+    if is_harmless {
         account.balance -= lost;
     } else if lost > 0 {
         blame::lay(object, account, lost);

@@ -91,7 +91,7 @@ fn hidden_references(gil: Gil) -> Vec<Hidden> {
         return Vec::new();
     }
     let mut objects: HashSet<Obj> = held.into_iter().chain(memory::containers(gil)).collect();
-    world::for_each_link(gil, true, |mirror| _ = objects.insert(mirror));
+    world::for_each_link(gil, world::Among::All, |mirror| _ = objects.insert(mirror));
     let off_limits = tracking::off_limits(gil);
     let is_object = |address: usize| {
         // SAFETY: it is only compared.
