@@ -12,11 +12,6 @@
 /* This one has no type, and gives a count of one to an object that had none. */
 #define CAGELINK_REVIVES 5
 
-/* Null unless the checker runs. */
-typedef void (*_PyMacroChecker)(
-    PyObject *op, PyTypeObject *type, const char *macro, int line, int use, Py_ssize_t number);
-PyAPI_DATA(_PyMacroChecker) _Py_MacroChecker;
-
 /* The empty statement rules out a tail call, which would hide the caller. */
 _Py_INLINE PyObject *_Py_Use(
     PyObject *op, PyTypeObject *type, const char *macro, int line, int use, Py_ssize_t number) {

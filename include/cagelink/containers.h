@@ -29,7 +29,8 @@ PyAPI_FUNC(void) _PyTuple_ShareItem(PyObject *, Py_ssize_t index);
 _Py_INLINE void _PyTuple_Fill(PyTupleObject *tuple, Py_ssize_t index, PyObject *item, int line) {
     PyObject **items = tuple->ob_item;
     _Py_Use(_PyObject_CAST(tuple), &PyTuple_Type, "PyTuple_SET_ITEM", line, CAGELINK_WRITES_ITEM, index);
-    if (!_Py_Checked(item, line, CAGELINK_FILL, items + index)) items[index] = item;
+    if (__builtin_expect(!_Py_MacroChecker, 1) || !_Py_Checked(item, line, CAGELINK_FILL, items + index))
+        items[index] = item;
     if (__builtin_expect(_PyObject_CAST(tuple)->ob_pypy_link != 0, 0))
         _PyTuple_ShareItem(_PyObject_CAST(tuple), index);
 }

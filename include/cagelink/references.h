@@ -11,7 +11,12 @@ PyAPI_FUNC(PyObject *) Py_NewRef(PyObject *);
 PyAPI_FUNC(PyObject *) Py_XNewRef(PyObject *);
 PyAPI_FUNC(void) _Py_NewReference(PyObject *);
 
-/* Null unless the checker runs or freeing is prompt. It is then told of each event, and does the work. */
+/* Null unless the checker runs. */
+typedef void (*_PyMacroChecker)(
+    PyObject *op, PyTypeObject *type, const char *macro, int line, int use, Py_ssize_t number);
+PyAPI_DATA(_PyMacroChecker) _Py_MacroChecker;
+
+/* Null unless the checker runs or freeing is prompt. It does the work of each event that it is told of. */
 #define CAGELINK_INCREF 0
 #define CAGELINK_DECREF 1
 #define CAGELINK_FILL 2
@@ -23,19 +28,27 @@ static _PyCheckFunction *const _Py_reports_events __attribute__((used)) = &_Py_C
 
 /* The empty statement rules out a tail call, which would hide the caller. */
 _Py_INLINE int _Py_Checked(PyObject *op, int line, int event, PyObject **slot) {
-    if (__builtin_expect(!_Py_Checker, 1)) return 0;
+    if (!_Py_Checker) return 0;
     _Py_Checker(op, line, event, slot);
     __asm__ __volatile__("");
     return 1;
 }
 
+/* Whether nobody need hear of a change, since C has more than `least` counts. The shift drops a link's constant. */
+_Py_INLINE int _Py_IsQuiet(PyObject *op, Py_ssize_t least) {
+    return __builtin_expect(!_Py_MacroChecker && (Py_ssize_t)((size_t)op->ob_refcnt << 3) > least * 8, 1) != 0;
+}
+
 /* Every change that an extension makes to a count goes through these two. */
 _Py_INLINE void _Py_IncRefAt(PyObject *op, int line) {
-    if (!_Py_Checked(op, line, CAGELINK_INCREF, _Py_NULL)) op->ob_refcnt++;
+    if (_Py_IsQuiet(op, 0) || !_Py_Checked(op, line, CAGELINK_INCREF, _Py_NULL)) op->ob_refcnt++;
 }
 
 _Py_INLINE void _Py_DecRefAt(PyObject *op, int line) {
-    if (!_Py_Checked(op, line, CAGELINK_DECREF, _Py_NULL) && --op->ob_refcnt == 0) _Py_Dealloc(op);
+    if (_Py_IsQuiet(op, 1))
+        op->ob_refcnt--;
+    else if (!_Py_Checked(op, line, CAGELINK_DECREF, _Py_NULL) && --op->ob_refcnt == 0)
+        _Py_Dealloc(op);
 }
 
 _Py_INLINE void _Py_XIncRefAt(PyObject *op, int line) {

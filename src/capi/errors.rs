@@ -135,9 +135,10 @@ fn PyErr_GivenExceptionMatches(given: Option<Obj>, classes: Option<Obj>) -> bool
 type Place = Out<*mut PyObject>;
 
 /// Hands C the three parts of an exception. If one cannot cross, C gets that failure instead.
-fn give(parts: Fetched, places: [Place; 3]) {
-    let [class, value, traceback] = parts.map(|part| part.map(adopt).transpose());
-    let parts = match (class, value, traceback) {
+#[inline]
+fn give([class, value, traceback]: Fetched, places: [Place; 3]) {
+    let mirror = |part: Option<Host>| part.map(adopt).transpose();
+    let [class, value, traceback] = match (mirror(class), mirror(value), mirror(traceback)) {
         (Ok(class), Ok(value), Ok(traceback)) => [class, value, traceback],
         _ => {
             let class = PyErr_Occurred().map(Obj::own);
@@ -145,12 +146,16 @@ fn give(parts: Fetched, places: [Place; 3]) {
             [class, None, None]
         }
     };
-    places.iter().zip(parts).for_each(|(place, part)| place.set(part));
+    places[0].set(class);
+    places[1].set(value);
+    places[2].set(traceback);
 }
 
 /// Takes three stolen references for the host.
-fn take(parts: [Option<Own>; 3]) -> Res<Fetched> {
-    let [class, value, traceback] = parts.map(|part| part.map(|part| to_host(*part)).transpose());
+#[inline]
+fn take([class, value, traceback]: [Option<Own>; 3]) -> Res<Fetched> {
+    let twin = |part: Option<Own>| part.map(|part| to_host(*part)).transpose();
+    let (class, value, traceback) = (twin(class), twin(value), twin(traceback));
     Ok([class?, value?, traceback?])
 }
 

@@ -21,7 +21,7 @@ fn whole(object: Obj, function: &str) -> Res<List> {
 /// Makes a list of borrowed items.
 pub(super) fn from_items(gil: Gil, items: &[Obj]) -> Res<Own> {
     let (object, list) = list::new(gil, items.len())?;
-    items.iter().enumerate().try_for_each(|(index, item)| list.set(index, Some(*item)))?;
+    items.iter().enumerate().try_for_each(|(index, item)| list.fill(index, *item))?;
     Ok(object)
 }
 
@@ -115,6 +115,10 @@ fn PyList_SetItem(object: Obj, index: isize, item: Option<Own>) -> Res<()> {
 #[export]
 fn PyList_SET_ITEM(object: Obj, index: isize, item: Option<Own>) -> Void {
     let store = || {
+        let is_empty = |list: &ManagedList| list.is_unfilled(index as usize) && !observer::is_on();
+        if let Some((list, item)) = ManagedList::of(object).filter(is_empty).zip(item.as_ref()) {
+            return Ok(list.fill(index as usize, **item)?);
+        }
         let list = List::of(object, "PyList_SET_ITEM")?;
         let index = usize::try_from(index).or_else(|_| bad_call("PyList_SET_ITEM"))?;
         let slot = match list.host() {

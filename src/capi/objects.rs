@@ -105,13 +105,13 @@ fn basic_size(object: Obj, is_asked: impl FnOnce(&CStr) -> bool) -> Option<Res<O
     Some(super::ints::PyLong_FromSsize_t(object.gil(), ty.tp_basicsize))
 }
 
+fn is_named(name: Obj, wanted: &CStr) -> bool {
+    Text::of(name).is_some_and(|text| text.is_ascii() && text.raw() == wanted.to_bytes())
+}
+
 #[export]
 fn PyObject_GetAttr(object: Obj, name: Obj) -> Res<Own> {
-    let is_named = |wanted: &CStr| {
-        let wanted = wanted.to_bytes().iter().map(|byte| u32::from(*byte));
-        Text::of(name).is_some_and(|text| text.chars().iter().eq(wanted))
-    };
-    if let Some(size) = basic_size(object, is_named) {
+    if let Some(size) = basic_size(object, |wanted| is_named(name, wanted)) {
         return size;
     }
     leave_c(object.gil())?;
@@ -173,30 +173,35 @@ pub(super) fn succeeded<T>(function: &CStr, lookup: Res<T>, absence: HostRef) ->
     lookup.is_ok()
 }
 
+/// An attribute that may be absent, for which the host makes no exception.
+pub(super) fn attribute(object: Obj, name: Res<Host>) -> Res<Option<Host>> {
+    leave_c(object.gil())?;
+    let mut value = null_mut();
+    host!(optional_attribute(object, name?, &mut value))?;
+    // SAFETY: the host has left null or a new reference.
+    Ok(unsafe { Host::new(value) }.ok())
+}
+
 #[export]
 fn PyObject_HasAttr(object: Obj, name: Obj) -> bool {
-    let lookup = host!(PyObject_GetAttr(object, name));
-    succeeded(c"PyObject_HasAttr", lookup, exception!(PyExc_AttributeError))
+    let lookup = attribute(object, to_host(name));
+    lookup.inspect_err(|_| swallow(c"PyObject_HasAttr")).is_ok_and(|value| value.is_some())
 }
 
 #[export]
 fn PyObject_HasAttrString(object: Obj, name: &CStr) -> bool {
-    let lookup =
-        names::interned(object.gil(), name).and_then(|name| host!(PyObject_GetAttr(object, name)));
-    succeeded(c"PyObject_HasAttrString", lookup, exception!(PyExc_AttributeError))
+    let lookup = attribute(object, names::interned(object.gil(), name));
+    lookup.inspect_err(|_| swallow(c"PyObject_HasAttrString")).is_ok_and(|value| value.is_some())
 }
 
 #[export]
 fn _PyObject_LookupAttr(object: Obj, name: Obj, result: Out<*mut PyObject>) -> Res<bool> {
     result.set(None::<Own>);
-    match PyObject_GetAttr(object, name) {
-        Ok(value) => {
-            result.set(value);
-            Ok(true)
-        }
-        Err(_) if error::clear_if(exception!(PyExc_AttributeError)) => Ok(false),
-        Err(raised) => Err(raised),
-    }
+    let value = match basic_size(object, |wanted| is_named(name, wanted)) {
+        Some(size) => Some(size?),
+        None => attribute(object, to_host(name))?.map(adopt).transpose()?,
+    };
+    Ok(value.map(|value| result.set(value)).is_some())
 }
 
 #[export]

@@ -15,7 +15,7 @@ pub(crate) static mut MACRO_CHECKER: abi::_PyMacroChecker = None;
 #[unsafe(export_name = "_PyPy_FormatChecker")]
 pub(crate) static mut FORMAT_CHECKER: abi::_PyFormatChecker = None;
 
-/// Has the headers report each change to a count, so that the last release is heard of.
+/// Has the headers report C's first and last count of an object, so that its last release is heard of.
 pub(crate) fn hear_counts() {
     unsafe extern "C" fn on_event(
         object: *mut PyObject,
@@ -24,18 +24,33 @@ pub(crate) fn hear_counts() {
         slot: *mut *mut PyObject,
     ) {
         // SAFETY: the headers pass an object whose count C may change, or an item and its slot.
-        error::reporting_panic(|| unsafe {
-            match event {
-                abi::CAGELINK_INCREF => _ = Obj::new_unchecked(object).own().leak(),
-                abi::CAGELINK_DECREF => {
-                    if turn::is_of_c() && is_last_of_an_array(Obj::new_unchecked(object)) {
-                        turn::to_host();
-                    }
-                    drop(Obj::new_unchecked(object).assume_owned());
-                    turn::to_c();
-                }
-                _ => slot.write(object),
+        unsafe {
+            if event == abi::CAGELINK_FILL {
+                return slot.write(object);
             }
+            let (object, is_taken) = (Obj::new_unchecked(object), event == abi::CAGELINK_INCREF);
+            match is_taken {
+                true if object.is_atom() => object.adjust_count(1),
+                true => take(object),
+                false if object.count() == 1 && dealloc::recycle_number(object) => {}
+                false if object.count() != 1 && object.is_atom() => object.adjust_count(-1),
+                false => release(object),
+            }
+        }
+    }
+    #[inline(never)]
+    extern "C" fn take(object: Obj) {
+        error::reporting_panic(|| _ = object.own().leak());
+    }
+    #[inline(never)]
+    unsafe extern "C" fn release(object: Obj) {
+        error::reporting_panic(|| {
+            if turn::is_of_c() && is_last_of_an_array(object) {
+                turn::to_host();
+            }
+            // SAFETY: C gives up this count.
+            drop(unsafe { object.assume_owned() });
+            turn::to_c();
         })
     }
     // SAFETY: no extension is loaded yet, so nothing reads it. The checker's function does as much.

@@ -9,19 +9,18 @@ use crate::object::text::{self, Text};
 
 /// Joins strings that need no check.
 fn concatenate(gil: Gil, parts: impl Iterator<Item = Text> + Clone) -> Res<Own> {
-    let mut filled = parts.filter(|part| part.len() != 0);
-    let len = filled
-        .clone()
-        .try_fold(0_usize, |len, part| len.checked_add(part.len()))
-        .ok_or(OutOfMemory)?;
-    match filled.clone().next() {
+    let (mut len, mut max_char, mut last) = (0_usize, 0, None);
+    for part in parts.clone().filter(|part| part.len() != 0) {
+        len = len.checked_add(part.len()).ok_or(OutOfMemory)?;
+        (max_char, last) = (max_char.max(part.max_char()), Some(part));
+    }
+    match last {
         None => return Ok(text::from_ascii(gil, &[])?),
         Some(only) if only.len() == len => return PyUnicode_FromObject(only.obj()),
         Some(_) => {}
     }
-    let (object, joined) =
-        text::unfilled(gil, len, filled.clone().map(Text::max_char).max().unwrap_or(0))?;
-    filled.by_ref().fold(0, |at, part| {
+    let (object, joined) = text::unfilled(gil, len, max_char)?;
+    parts.fold(0, |at, part| {
         joined.write_all(at, part.chars());
         at + part.len()
     });
@@ -31,7 +30,7 @@ fn concatenate(gil: Gil, parts: impl Iterator<Item = Text> + Clone) -> Res<Own> 
 #[export]
 fn PyUnicode_Concat(left: Obj, right: Obj) -> Res<Own> {
     match Text::of(left).zip(Text::of(right)) {
-        Some((left, right)) => concatenate(left.gil(), [left, right].into_iter()),
+        Some((left, right)) => concatenate(left.gil(), [left, right].iter().copied()),
         None => adopt(host!(PyUnicode_Concat(left, right))?),
     }
 }
@@ -50,7 +49,7 @@ fn PyUnicode_Append(gil: Gil, place: &mut *mut PyObject, tail: Option<Obj>) -> V
             return Ok(head);
         }
         if second.max_char() > first.max_char() || *head == second.obj() {
-            return concatenate(gil, [first, second].into_iter());
+            return concatenate(gil, [first, second].iter().copied());
         }
         let start = first.len();
         let joined = resized(head, start + second.len())?;
@@ -124,10 +123,9 @@ fn PyUnicode_FindChar(
     let Ok(chars) = borrowed_text(&object).map(Text::chars) else { return SEARCH_FAILED };
     let from_end =
         |index: isize| if index < 0 { index.saturating_add(chars.len() as isize) } else { index };
-    let mut range = super::tuples::clamp(from_end(start), from_end(stop), chars.len());
-    let matches = |index: &usize| chars.get(*index) == character;
-    if direction > 0 { range.find(matches) } else { range.rfind(matches) }
-        .map_or(-1, |index| index as isize)
+    let range = super::tuples::clamp(from_end(start), from_end(stop), chars.len());
+    let found = chars.slice(range.clone()).find(character, direction > 0);
+    found.map_or(-1, |index| (range.start + index) as isize)
 }
 
 fn order(left: Chars, right: Chars) -> c_int {

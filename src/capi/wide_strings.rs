@@ -12,9 +12,11 @@ use crate::object::{OutOfMemory, memory};
 /// # Safety
 /// `target` has room for `capacity` characters.
 unsafe fn widen(text: Text, target: *mut u32, capacity: usize) {
-    for (index, character) in text.chars().iter().chain([0]).take(capacity).enumerate() {
-        // SAFETY: promised by the caller.
-        unsafe { target.add(index).write(character) };
+    let len = text.len().min(capacity);
+    // SAFETY: promised by the caller.
+    unsafe {
+        text.chars().slice(0..len).convert(size_of::<u32>(), target.cast());
+        (len < capacity).then(|| target.add(len).write(0));
     }
 }
 

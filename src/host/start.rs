@@ -37,7 +37,6 @@ fn services() -> Res<HostServices> {
     };
     Ok(HostServices {
         hash_bytes,
-        retain: |twin| std::mem::forget(HostRef::from(twin).own()),
         release: |twin| dying_atoms::release_twin(Host::from_twin(twin)),
         listen: hearing::listen,
         free: reaping::free,

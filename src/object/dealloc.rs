@@ -1,6 +1,6 @@
 //! `_Py_Dealloc`: what happens when a count reaches zero.
 
-use super::handle::statics::{OBJECT, STR, TUPLE};
+use super::handle::statics::{DICT, LIST, OBJECT, STR, TUPLE};
 use super::handle::{Obj, Origin, Ty, observer, turn};
 use super::instances::{dying, instance, trashcan};
 use super::links::cell::{self, Cell};
@@ -20,24 +20,33 @@ pub(crate) unsafe fn dealloc(object: Obj) {
             free_atom(object);
         } else if Cell::of(object).is_some() {
             state::settle(object);
+        } else if observer::is_on() {
+            run_deallocator(object);
+        } else if object.is(TUPLE) {
+            free_tuple(object);
+        } else if object.is(LIST) && loose::twin(object).is_none() {
+            memory::free(object.gil(), object.cast());
+        } else if object.is(DICT) && loose::twin(object).is_none() {
+            DICT.tp_dealloc.inspect(|deallocate| deallocate(object.ptr()));
         } else if is_plain(object.ty()) {
             instance::free(object);
-        } else if object.is(TUPLE) && !observer::is_on() {
-            trashcan::free_mirror(object, || tuple::dealloc(object.ptr()));
         } else {
-            trashcan::free_mirror(object, || run_deallocator(object));
+            run_deallocator(object);
         }
     }
+}
+
+#[inline(never)]
+unsafe fn free_tuple(object: Obj) {
+    // SAFETY: the caller passes a dead tuple.
+    trashcan::free_mirror(object, || unsafe { tuple::dealloc(object.ptr()) });
 }
 
 /// Whether C has left all of an instance's death to `object`, so that no code of its own can run.
 #[inline(always)]
 fn is_plain(ty: Ty) -> bool {
     let slots = |ty: Ty| (ty.tp_dealloc.map(|it| it as usize), ty.tp_free.map(|it| it as usize));
-    slots(ty) == slots(OBJECT)
-        && ty.origin() == Origin::C
-        && ty.base() == Some(OBJECT)
-        && !observer::is_on()
+    slots(ty) == slots(OBJECT) && ty.origin() == Origin::C && ty.base() == Some(OBJECT)
 }
 
 /// Frees an exact number whose block is from a pool. False for any other object.
@@ -72,7 +81,7 @@ pub(super) unsafe fn free_other_atom(object: Obj) {
     if object.is(STR) {
         Text::of(object).inspect(|text| text.drop_encodings());
     } else if let Some(backing) = Bytes::of(object).and_then(Bytes::take_backing) {
-        (twins::services(object.gil()).release)(backing);
+        backing.release_quietly();
     }
     // SAFETY: an atom holds no references.
     unsafe { memory::free(object.gil(), object.cast()) }
@@ -80,6 +89,11 @@ pub(super) unsafe fn free_other_atom(object: Obj) {
 
 #[inline(never)]
 unsafe fn run_deallocator(object: Obj) {
+    // SAFETY: the caller passes a dead object.
+    trashcan::free_mirror(object, || unsafe { run_deallocator_now(object) });
+}
+
+unsafe fn run_deallocator_now(object: Obj) {
     let (gil, twin) = (object.gil(), loose::twin(object));
     // C's last writes to the mirror belong to the twin.
     twin.inspect(|_| turn::to_host());

@@ -5,4 +5,5 @@
 
 pub(super) use super::dealloc::{dealloc, free_atom, free_other_atom};
 pub(super) use super::links::state::{gained_count, settle};
+pub(super) use super::values::containers::free_dead as free_container;
 pub(super) use super::values::recent::forget as forget_interned;

@@ -15,11 +15,6 @@ fn optional<T>(lookup: Res<T>, absence: HostRef) -> Res<Option<T>> {
     }
 }
 
-fn attribute(object: Obj, name: Res<Host>) -> Res<Option<Host>> {
-    objects::leave_c(object.gil())?;
-    optional(host!(PyObject_GetAttr(object, name?)), exception!(PyExc_AttributeError))
-}
-
 #[export]
 fn PyObject_GetOptionalAttr(object: Obj, name: Obj, result: Place) -> Res<bool> {
     objects::_PyObject_LookupAttr(object, name, result)
@@ -33,12 +28,12 @@ fn PyObject_GetOptionalAttrString(object: Obj, name: &CStr, result: Place) -> Re
 
 #[export]
 fn PyObject_HasAttrWithError(object: Obj, name: Obj) -> Res<bool> {
-    Ok(attribute(object, to_host(name))?.is_some())
+    Ok(objects::attribute(object, to_host(name))?.is_some())
 }
 
 #[export]
 fn PyObject_HasAttrStringWithError(object: Obj, name: &CStr) -> Res<bool> {
-    Ok(attribute(object, names::interned(object.gil(), name))?.is_some())
+    Ok(objects::attribute(object, names::interned(object.gil(), name))?.is_some())
 }
 
 #[export]

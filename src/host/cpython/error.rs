@@ -106,6 +106,7 @@ pub(crate) fn clear_if(class: HostRef) -> bool {
 /// The indicator's class, value and traceback, which may not be normalised.
 pub(crate) type Fetched = [Option<Host>; 3];
 
+#[inline]
 pub(crate) fn fetch() -> Fetched {
     let mut parts: Fetched = [None, None, None];
     let [class, value, traceback] = parts.each_mut().map(|part| std::ptr::from_mut(part).cast());
@@ -126,12 +127,13 @@ pub(crate) fn handled() -> Fetched {
     parts
 }
 
-pub(crate) fn put_back(parts: Fetched) {
-    let [class, value, traceback] = parts.map(|part| part.map_or(null_mut(), Host::into_ptr));
+#[inline]
+pub(crate) fn put_back([class, value, traceback]: Fetched) {
+    let raw = |part: Option<Host>| part.map_or(null_mut(), Host::into_ptr);
     #[allow(deprecated)]
     // SAFETY: the call takes over the three references.
     unsafe {
-        sys::PyErr_Restore(class, value, traceback)
+        sys::PyErr_Restore(raw(class), raw(value), raw(traceback))
     };
 }
 

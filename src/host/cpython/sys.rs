@@ -56,6 +56,13 @@ unsafe extern "C" {
     #[cfg_attr(Py_3_13, link_name = "PyThreadState_GetUnchecked")]
     #[cfg_attr(not(Py_3_13), link_name = "_PyThreadState_UncheckedGet")]
     pub(crate) fn current_thread() -> *mut PyThreadState;
+    #[cfg_attr(Py_3_13, link_name = "PyObject_GetOptionalAttr")]
+    #[cfg_attr(not(Py_3_13), link_name = "_PyObject_LookupAttr")]
+    pub(crate) fn optional_attribute(
+        object: *mut PyObject,
+        name: *mut PyObject,
+        result: *mut *mut PyObject,
+    ) -> c_int;
     pub(crate) fn PyCodec_NameReplaceErrors(error: *mut PyObject) -> *mut PyObject;
     pub(crate) fn _PyGen_SetStopIterationValue(value: *mut PyObject) -> c_int;
     pub(crate) fn _PyGen_FetchStopIterationValue(value: *mut *mut PyObject) -> c_int;

@@ -3,7 +3,7 @@
 //! Such a *brief* twin is in the table, but the mirror is linked only if the host keeps the twin, or
 //! either of them crosses again meanwhile. Most calls do neither, and the number stays a plain temporary.
 
-use super::{door, number_pairs};
+use super::{door, number_pairs, twinning};
 use crate::host::cpython::{Host, HostRef, Res, error};
 use crate::host::support::spare_numbers;
 use crate::object::cell::Cell;
@@ -13,13 +13,21 @@ use crate::object::{Obj, Own, linking, number, statics, twins};
 /// The twin of an argument.
 pub(crate) struct BriefTwin {
     twin: Host,
-    /// Set if the two were not paired.
-    unpaired: Option<Own>,
+    /// Set if the two were not paired. It owns a count.
+    unpaired: Option<Obj>,
 }
 
 impl BriefTwin {
     #[inline(always)]
     pub(crate) fn new(mirror: Obj) -> Res<Self> {
+        match twinning::ready(mirror) {
+            Some(twin) => Ok(Self { twin: twin.own(), unpaired: None }),
+            None => Self::of_other(mirror),
+        }
+    }
+
+    #[inline(never)]
+    fn of_other(mirror: Obj) -> Res<Self> {
         // A NaN is hashed by its address, so its twin must last.
         if mirror.is_number()
             && Cell::of(mirror).is_none()
@@ -40,7 +48,7 @@ impl BriefTwin {
         }
         twins::insert(twin.twin(), mirror, false)?;
         linking::set_brief_twin(mirror, Some(twin.twin()));
-        Ok(Self { twin, unpaired: Some(mirror.own()) })
+        Ok(Self { twin, unpaired: Some(mirror.own().leak()) })
     }
 
     #[inline(always)]
@@ -52,14 +60,20 @@ impl BriefTwin {
 impl Drop for BriefTwin {
     #[inline(always)]
     fn drop(&mut self) {
-        let Some(mirror) = self.unpaired.as_deref().copied() else { return };
-        // With the heap full the two stay strangers, which only their addresses can show.
-        if self.twin.count() != 1 && linking::link(mirror).is_ok() {
-            return;
+        if let Some(mirror) = self.unpaired {
+            // SAFETY: the field owns a count.
+            part(unsafe { mirror.assume_owned() }, *self.twin);
         }
-        twins::remove(self.twin.twin());
-        linking::set_brief_twin(mirror, None);
-        let kind = if mirror.is(statics::INT) { Kind::Int } else { Kind::Float };
-        spare_numbers::keep(self.twin.clone(), kind);
     }
+}
+
+#[inline(never)]
+fn part(mirror: Own, twin: HostRef) {
+    // With the heap full the two stay strangers, which only their addresses can show.
+    if twin.count() != 1 && linking::link(*mirror).is_ok() {
+        return;
+    }
+    twins::remove(twin.twin());
+    linking::set_brief_twin(*mirror, None);
+    spare_numbers::keep(twin.own(), if mirror.is(statics::INT) { Kind::Int } else { Kind::Float });
 }

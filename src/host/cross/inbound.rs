@@ -50,12 +50,11 @@ pub(crate) fn type_from_host(ty: HostType) -> Res<Ty> {
 /// If nobody else has the object, it needs no link: it is a temporary like any made in C.
 #[inline(never)]
 pub(crate) fn adopt(object: Host) -> Res<Own> {
-    if object.count() == 1
-        && let Some(mirror) = number_atom(*object, true)?
-    {
-        return Ok(mirror);
-    }
-    adopt_other(object)
+    let quick = match object.count() {
+        1 => number_atom(*object, true)?,
+        _ => ready_mirror(*object).map(Obj::own),
+    };
+    quick.map_or_else(|| adopt_other(object), Ok)
 }
 
 #[inline(never)]
@@ -203,8 +202,8 @@ fn adopt_sole(object: HostRef) -> Res<Own> {
 
 /// Makes mirrors whose fields refer to other mirrors, to any depth, without recursion.
 struct Importer {
-    /// Mirrors that are paired, in the order that their fields are filled.
-    started: smallvec::SmallVec<[Own; 2]>,
+    /// The mirrors after the first that are paired, in the order that their fields are filled.
+    started: Vec<Own>,
 }
 
 impl Importer {
@@ -227,23 +226,25 @@ impl Importer {
     /// Fills a blank mirror and all that it leads to. If that fails, none of them is left paired.
     #[inline(never)]
     fn complete(mirror: Own) -> Res<Own> {
-        let mut importer = Self { started: smallvec::smallvec![mirror.clone()] };
-        let result = error::aside(|| importer.fill_all());
+        let mut importer = Self { started: Vec::new() };
+        let result = error::aside(|| importer.fill_all(*mirror));
+        let all = std::iter::once(*mirror).chain(importer.started.iter().map(|other| **other));
         if result.is_err() {
-            importer.started.iter().for_each(|mirror| drop(unpair(**mirror)));
+            all.for_each(|mirror| drop(unpair(mirror)));
         } else if freeing::is_prompt() {
-            importer.started.iter().for_each(|mirror| tuples::watch_for_refills(**mirror));
+            all.for_each(tuples::watch_for_refills);
         }
         result.map(|()| mirror)
     }
 
-    fn fill_all(&mut self) -> Res<()> {
-        let mut next = 0;
-        while let Some(mirror) = self.started.get(next).map(|mirror| **mirror) {
+    fn fill_all(&mut self, first: Obj) -> Res<()> {
+        let (mut next, mut index) = (Some(first), 0);
+        while let Some(mirror) = next {
             let twin = HostRef::from(cell::twin_of(mirror).expect("a started mirror is paired"));
             shape::of(mirror.ty()).fill_from(mirror, twin, &mut |field| self.get(field))?;
             instance_dict::sync(mirror, twin)?;
-            next += 1;
+            next = self.started.get(index).map(|mirror| **mirror);
+            index += 1;
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use super::{escape, number_pairs, proxy};
 use crate::host::cpython::{Host, HostRef, Res};
 use crate::object::cell::Cell;
 use crate::object::statics::TUPLE;
-use crate::object::{Obj, Own, state, turn};
+use crate::object::{Obj, Own, turn};
 
 /// The host object for a mirror, which the host is about to use. So it gets the turn.
 #[inline(always)]
@@ -20,10 +20,7 @@ pub(crate) fn to_host(mirror: Obj) -> Res<Host> {
 /// The host object for a mirror. From now on each stands for the other.
 #[inline(always)]
 pub(super) fn twin_for(mirror: Obj) -> Res<Host> {
-    match twinning::known(mirror)? {
-        Some(twin) => Ok(twin),
-        None => export(mirror, Stage::MidCall),
-    }
+    twinning::ready(mirror).map_or_else(|| any_twin(mirror, Stage::MidCall), |twin| Ok(twin.own()))
 }
 
 /// Takes the reference that C has returned, and gives one to the host.
@@ -39,15 +36,10 @@ pub(crate) fn into_host(mirror: Own) -> Res<Host> {
 
 #[inline(never)]
 fn take_result(mirror: Own) -> Res<Host> {
-    let Some(cell) = Cell::of(*mirror) else {
+    if Cell::of(*mirror).is_none() {
         return number_pairs::export_unlinked(*mirror).unwrap_or_else(|| unlinked_twin(*mirror));
-    };
-    let twin = cell.twin().map(HostRef::from);
-    let is_usual = state::is_strong(cell) && mirror.ty().dict_offset() == 0;
-    match twin.filter(|twin| twin.count() != 1 && is_usual) {
-        Some(twin) => Ok(twin.own()),
-        None => result_twin(*mirror),
     }
+    twinning::ready(*mirror).map_or_else(|| any_twin(*mirror, Stage::Result), |twin| Ok(twin.own()))
 }
 
 #[inline(always)]
@@ -55,23 +47,17 @@ fn unlinked_twin(mirror: Obj) -> Res<Host> {
     if mirror.is(TUPLE) {
         escape::run(mirror, Stage::Result)
     } else if mirror.ty().is_host_only() {
-        result_twin(mirror)
+        any_twin(mirror, Stage::Result)
     } else {
         proxy::make(mirror)
     }
 }
 
 #[inline(never)]
-fn result_twin(mirror: Obj) -> Res<Host> {
-    match twinning::known(mirror)? {
-        Some(twin) => Ok(twin),
-        None => export(mirror, Stage::Result),
+fn any_twin(mirror: Obj, stage: Stage) -> Res<Host> {
+    if let Some(twin) = twinning::known(mirror)? {
+        return Ok(twin);
     }
-}
-
-/// Makes the twin of a mirror that has none.
-#[inline(never)]
-fn export(mirror: Obj, stage: Stage) -> Res<Host> {
     match twinning::of_atom(mirror, stage)? {
         Some(twin) => Ok(twin),
         None if escape::is_container(mirror) => escape::run(mirror, stage),

@@ -45,7 +45,9 @@ pub(crate) fn make(mirror: Obj) -> Res<Host> {
     {
         return Ok(HostRef::from(twin).own());
     }
-    let class = door::to_host(mirror.ty().obj())?;
+    // A type's link is strong, and the instance keeps its type.
+    let known = twin_of(mirror.ty().obj()).map(HostRef::own);
+    let class = known.map_or_else(|| door::to_host(mirror.ty().obj()), Ok)?;
     door::amend_if_new(mirror.ty())?;
     let proxy = (shape::of(mirror.ty()).make_twin)(mirror, class.as_type().ok_or(Raised)?)?;
     // Making it may have run code that has shown the object to the host.

@@ -2,13 +2,13 @@
 
 use super::copies::{texts, tuples, values};
 use super::{door, instance_dict, number_pairs, pairing};
-use crate::host::cpython::{Host, HostRef, Res};
+use crate::host::cpython::{Host, HostRef, HostType, Res};
 use crate::object::bytes::Bytes;
-use crate::object::cell::Cell;
+use crate::object::cell::{Cell, Flag};
 use crate::object::statics::{BYTES, STR};
 use crate::object::text::Text;
 use crate::object::twins::{self, Twin};
-use crate::object::{Obj, linking, loose, state};
+use crate::object::{Obj, freeing, linking, loose, state};
 
 /// When an object gets its twin.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,20 +19,36 @@ pub(crate) enum Stage {
     Result,
 }
 
-/// The twin that a mirror already has, with whatever C has changed in it.
+/// The twin of a linked mirror, if there is nothing that C could have changed in it unseen.
 #[inline(always)]
+pub(crate) fn ready(mirror: Obj) -> Option<HostRef> {
+    let cell = Cell::of(mirror).filter(|cell| is_usual(*cell))?;
+    cell.twin().map(HostRef::from).filter(|it| it.count() > 1 && mirror.ty().dict_offset() == 0)
+}
+
+/// Whether the link's state calls for nothing when the object crosses.
+#[inline(always)]
+fn is_usual(cell: Cell) -> bool {
+    state::is_strong(cell) || !cell.has(Flag::Refillable) && !freeing::has_silent_code()
+}
+
+/// The twin that a mirror already has, with whatever C has changed in it.
+#[inline]
 pub(crate) fn known(mirror: Obj) -> Res<Option<Host>> {
     let twin = match Cell::of(mirror) {
-        Some(cell) if !state::is_strong(cell) => return unusual(mirror),
+        Some(cell) if !is_usual(cell) || cell.twin().is_some_and(Twin::is_dying) => {
+            return unusual(mirror);
+        }
         Some(cell) => cell.twin(),
         None => loose::twin(mirror),
     };
     twin.map(|twin| brought_up_to_date(mirror, twin.into())).transpose()
 }
 
-#[inline(always)]
+#[inline]
 fn brought_up_to_date(mirror: Obj, twin: HostRef) -> Res<Host> {
-    if twin.count() == 1 {
+    let has_its_type = || HostType::twin_of(mirror.ty()) == Some(twin.ty());
+    if twin.count() == 1 && (values::is_writable(mirror) || !has_its_type()) {
         share_private(mirror, twin)?;
     }
     let twin = twin.own();

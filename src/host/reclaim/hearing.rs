@@ -9,16 +9,15 @@ use std::cell::Cell as Local;
 
 use hashbrown::HashSet;
 
-use super::{dying_atoms, finalizers, reaping, silent_code};
+use super::{finalizers, reaping, silent_code};
 use crate::host::cpython::lifecycle::{self, Destructor};
 use crate::host::cpython::{HostRef, HostType, class_slots, error, interpreter, sys};
-use crate::host::cross::copies;
 use crate::host::support::thunk::{self, Unused};
 use crate::object::cell::{Cell, Flag};
 use crate::object::state::{self, State};
 use crate::object::trashcan::{self, Waiting};
 use crate::object::twins::{self, Twin};
-use crate::object::{Gil, GilCell, Own, freeing};
+use crate::object::{Gil, GilCell, freeing};
 
 type Wrapper = unsafe extern "C" fn(HostRef, Unused, Unused, Unused, Unused, Option<Destructor>);
 
@@ -30,6 +29,9 @@ const FOREIGN: usize = 2;
 
 /// Twins whose deallocators are running, may show them to C, and will not be heard again.
 static RUNNING: GilCell<Option<HashSet<Twin>>> = GilCell::new(None);
+
+/// Deallocators that were lately found to be wrappers. A wrapper lasts for good.
+static LAST_WRAPPERS: GilCell<[usize; 4]> = GilCell::new([usize::MAX; 4]);
 
 // The object whose finalizer has just run ahead of its deallocator.
 thread_local!(static FINALIZED: Local<Option<HostRef>> = const { Local::new(None) });
@@ -90,10 +92,16 @@ pub(crate) fn keep_hearing(ty: HostType) {
     }
 }
 
+/// The nearest type that has a deallocator of its own.
+#[inline]
+fn native_base(ty: HostType) -> Option<HostType> {
+    let class = class_slots::get(ty.gil());
+    ty.lineage().find(|ty| !class.deallocates(*ty))
+}
+
 /// Wraps what the deaths of a type's instances pass through, if each such function `may_be_wrapped`.
 fn hear_instances(ty: HostType, may_be_wrapped: impl Fn(Option<Destructor>) -> bool) -> bool {
-    let class = class_slots::get(ty.gil());
-    let Some(native) = ty.lineage().find(|ty| !class.deallocates(*ty)) else { return false };
+    let Some(native) = native_base(ty) else { return false };
     let is_wrapped = |function| wrapped(ty.gil(), address(function)).is_some();
     let needs_finalizer = freeing::has_silent_code() && native != ty && !is_wrapped(ty.tp_finalize);
     (!needs_finalizer || may_be_wrapped(ty.tp_finalize) && wrap_finalizer(ty))
@@ -104,6 +112,18 @@ fn hear_instances(ty: HostType, may_be_wrapped: impl Fn(Option<Destructor>) -> b
 /// Arranges to hear of the twin's death in good time. False if that cannot be done.
 pub(crate) fn listen(twin: Twin) -> bool {
     let (gil, object) = (twin.gil(), HostRef::from(twin));
+    let is_running = RUNNING.with(gil, |all| all.as_ref().is_some_and(|all| !all.is_empty()));
+    let deallocator = address(native_base(object.ty()).and_then(|native| native.tp_dealloc));
+    let is_known = LAST_WRAPPERS.with(gil, |last| last.contains(&deallocator));
+    is_known && !is_running && !freeing::has_silent_code() || listen_in_full(object, deallocator)
+}
+
+#[inline(never)]
+fn listen_in_full(object: HostRef, deallocator: usize) -> bool {
+    let (gil, twin) = (object.gil(), object.twin());
+    if wrapped(gil, deallocator).is_some() {
+        LAST_WRAPPERS.with(gil, |last| *last = [deallocator, last[0], last[1], last[2]]);
+    }
     if RUNNING.with_default(gil, |running| running.contains(&twin)) {
         return false;
     }
@@ -136,25 +156,18 @@ fn save(cell: Cell) -> bool {
     is_held
 }
 
-fn release_instance(instance: Option<Own>) {
-    if let Some(instance) = instance {
-        copies::within(instance.gil(), || drop(instance));
-    }
-}
-
 /// The one holder of a tuple is about to give it other items.
 #[inline(always)]
 pub(crate) fn before_refill(tuple: HostRef) {
     #[cold]
-    fn part(cell: Cell) {
-        let end = || drop(reaping::end_weak_link(cell.mirror()));
+    fn part(cell: Cell, tuple: HostRef) {
         error::reporting_panic(|| {
             if !save(cell) {
-                copies::within(cell.gil(), end)
+                reaping::part_weakly_linked(cell, tuple);
             }
         });
     }
-    weak_link(tuple).into_iter().for_each(part);
+    weak_link(tuple).into_iter().for_each(|cell| part(cell, tuple));
 }
 
 unsafe extern "C" fn finalize(
@@ -190,11 +203,22 @@ unsafe extern "C" fn dealloc<const KIND: usize>(
     // SAFETY: a wrapped deallocator is not null, and the object is dead.
     unsafe {
         let own = own.unwrap_unchecked();
-        if KIND == PLAIN && trashcan::has_room() && weak_link(twin).is_none() {
-            return own(twin.ptr());
+        if KIND != PLAIN || !trashcan::has_room() {
+            return dealloc_in_full(twin, own, KIND);
         }
-        dealloc_in_full(twin, own, KIND)
+        match weak_link(twin) {
+            None => own(twin.ptr()),
+            Some(cell) if cell.mirror().owners() == 0 => die_unheld(twin, own, cell),
+            Some(_) => dealloc_in_full(twin, own, KIND),
+        }
     }
+}
+
+/// [`die`], where no finalizer can run, and no count of C's can save the twin.
+#[inline(never)]
+unsafe fn die_unheld(twin: HostRef, own: Destructor, cell: Cell) {
+    // SAFETY: the object is dead.
+    error::reporting_panic(|| reaping::end_weak_link(cell, twin, || unsafe { own(twin.ptr()) }));
 }
 
 #[inline(never)]
@@ -234,21 +258,17 @@ unsafe fn die(twin: HostRef, own: Destructor, kind: usize) {
     if finalizes && unsafe { sys::PyObject_CallFinalizerFromDealloc(twin.ptr()) } != 0 {
         return;
     }
-    let (mut instance, mut later_atoms) = (None, None);
-    if let Some(cell) = weak_link(twin) {
-        let end = || instance = reaping::end_weak_link(cell.mirror());
-        if twin.while_revived(|| copies::within(cell.gil(), end)) {
-            return release_instance(instance);
-        }
-        later_atoms = Some(dying_atoms::free_mirrors_in(twin));
+    let deallocate = || {
+        let gil = interpreter::shared_gil().filter(|_| kind != PLAIN);
+        gil.map(|gil| RUNNING.with_default(gil, |running| running.insert(twin.twin())));
+        finalizes.then(|| FINALIZED.set(Some(twin)));
+        // SAFETY: promised by the caller.
+        unsafe { own(twin.ptr()) };
+        finalizes.then(|| FINALIZED.set(None));
+        gil.map(|gil| RUNNING.with_default(gil, |running| running.remove(&twin.twin())));
+    };
+    match weak_link(twin) {
+        Some(cell) => reaping::end_weak_link(cell, twin, deallocate),
+        None => deallocate(),
     }
-    let gil = interpreter::shared_gil().filter(|_| kind != PLAIN);
-    gil.map(|gil| RUNNING.with_default(gil, |running| running.insert(twin.twin())));
-    finalizes.then(|| FINALIZED.set(Some(twin)));
-    // SAFETY: promised by the caller.
-    unsafe { own(twin.ptr()) };
-    finalizes.then(|| FINALIZED.set(None));
-    gil.map(|gil| RUNNING.with_default(gil, |running| running.remove(&twin.twin())));
-    release_instance(instance);
-    drop(later_atoms);
 }

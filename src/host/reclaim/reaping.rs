@@ -1,12 +1,12 @@
 //! Ending a link that nothing holds, and freeing its mirror and its twin in CPython's order.
 
-use super::finalizers;
 use super::queues::{self, Flow};
+use super::{dying_atoms, finalizers};
 use crate::host::cpython::HostRef;
 use crate::host::cross::copies;
 use crate::host::cross::pairing::{self, unpair};
 use crate::object::cell::Cell;
-use crate::object::{Obj, Own, containers, state, trashcan, turn, world};
+use crate::object::{Obj, Own, containers, linking, state, trashcan, turn, world};
 
 /// Frees an object whose link has just become dead.
 pub(crate) fn free(mirror: Obj) {
@@ -34,22 +34,36 @@ pub(super) fn release(mirror: Own) {
     }
 }
 
-/// Ends the weak link of a twin that the host is done with. An instance goes when the result does,
-/// after its proxy. Any other mirror may borrow from its twin, so it goes now.
-pub(super) fn end_weak_link(mirror: Obj) -> Option<Own> {
-    let mirror = mirror.own();
-    let is_instance = !mirror.ty().is_host_only();
-    finalizers::rearm(mirror.gil());
-    if let Some(proxy) = pairing::twin_of(*mirror).filter(|_| is_instance) {
-        finalizers::part_from_proxy(*mirror, proxy);
+/// Ends the weak link of a twin that the host is done with, and then has the host `deallocate` it.
+#[inline(always)]
+pub(super) fn end_weak_link(cell: Cell, twin: HostRef, deallocate: impl FnOnce()) {
+    let mirror = cell.mirror();
+    // An instance goes after its proxy. Any other mirror may borrow from its twin, so it goes first.
+    if mirror.ty().is_host_only() {
+        if !twin.while_revived(|| part_weakly_linked(cell, twin)) {
+            dying_atoms::free_with(twin, deallocate);
+        }
+    } else {
+        finalizers::rearm(mirror.gil());
+        finalizers::part_from_proxy(mirror, twin);
+        let instance = linking::end_weak(cell, twin.twin());
+        deallocate();
+        drop_unless_stopped(instance);
     }
-    drop(unpair(*mirror));
-    if Cell::of(*mirror).is_some_and(|cell| cell.stores() == 0) {
-        world::unlink(*mirror);
-    }
+}
+
+/// Ends the weak link of a host object, and releases its mirror.
+#[inline]
+pub(super) fn part_weakly_linked(cell: Cell, twin: HostRef) {
+    finalizers::rearm(twin.gil());
+    drop_unless_stopped(linking::end_weak(cell, twin.twin()));
+}
+
+#[inline(always)]
+fn drop_unless_stopped(mirror: Own) {
     if queues::flow(mirror.gil()) == Flow::Stopped {
         mirror.leak();
-        return None;
+    } else {
+        copies::within(mirror.gil(), || drop(mirror));
     }
-    is_instance.then_some(mirror)
 }

@@ -9,10 +9,47 @@ use crate::object::links::cell::Cell;
 /// Tells one run of a deallocator from another on the same address.
 type Turn = u64;
 
+/// A map that is quickest while it has one entry or none, as it nearly always does.
+#[derive(Default, Guarded)]
+struct Running {
+    newest: Option<(Obj, Turn)>,
+    others: HashMap<Obj, Turn, ByAddress>,
+}
+
+impl Running {
+    #[inline]
+    fn get(&self, object: Obj) -> Option<Turn> {
+        let other = || (!self.others.is_empty()).then(|| self.others.get(&object).copied())?;
+        self.newest.filter(|entry| entry.0 == object).map(|entry| entry.1).or_else(other)
+    }
+
+    #[inline(always)]
+    fn remove(&mut self, object: Obj) -> Option<Turn> {
+        let newest = self.newest.take_if(|entry| entry.0 == object).map(|entry| entry.1);
+        newest.or_else(|| (!self.others.is_empty()).then(|| self.replace_other(object, None))?)
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, object: Obj, turn: Turn) {
+        self.remove(object);
+        if let Some((outer, turn)) = self.newest.replace((object, turn)) {
+            self.replace_other(outer, Some(turn));
+        }
+    }
+
+    #[inline(never)]
+    fn replace_other(&mut self, object: Obj, turn: Option<Turn>) -> Option<Turn> {
+        match turn {
+            Some(turn) => self.others.insert(object, turn),
+            None => self.others.remove(&object),
+        }
+    }
+}
+
 #[derive(Default, Guarded)]
 struct Deaths {
     /// Objects whose deallocators are running, on any thread, until a new one has the address.
-    running: HashMap<Obj, Turn, ByAddress>,
+    running: Running,
     turns: Turn,
     /// What runs when a deallocator returns, for an object that was shown to the host meanwhile.
     sequels: Vec<(Turn, fn(Obj))>,
@@ -33,7 +70,9 @@ pub(crate) fn while_dying(object: Obj, deallocate: impl FnOnce()) {
     deallocate();
     let sequel = DEATHS.with_default(object.gil(), |Deaths { running, sequels, .. }| {
         // Another thread's object may have died at the address since.
-        running.remove(&object).filter(|last| *last != turn).map(|it| running.insert(object, it));
+        if let Some(last) = running.remove(object).filter(|last| *last != turn) {
+            running.insert(object, last);
+        }
         Some(sequels.remove(sequels.iter().rposition(|sequel| sequel.0 == turn)?).1)
     });
     sequel.inspect(|sequel| sequel(object));
@@ -42,18 +81,25 @@ pub(crate) fn while_dying(object: Obj, deallocate: impl FnOnce()) {
 /// Whether the object's deallocator is running.
 #[inline]
 pub(crate) fn is_dying(object: Obj) -> bool {
-    DEATHS.with_default(object.gil(), |deaths| deaths.running.contains_key(&object))
+    DEATHS.with_default(object.gil(), |deaths| deaths.running.get(object).is_some())
+}
+
+/// How many deallocators have run.
+pub(crate) fn count(gil: Gil) -> u64 {
+    DEATHS.with_default(gil, |deaths| deaths.turns)
 }
 
 /// The objects whose deallocators are running.
 pub(crate) fn all(gil: Gil) -> Vec<Obj> {
-    DEATHS.with_default(gil, |deaths| deaths.running.keys().copied().collect())
+    DEATHS.with_default(gil, |Deaths { running: Running { newest, others }, .. }| {
+        newest.iter().map(|entry| entry.0).chain(others.keys().copied()).collect()
+    })
 }
 
 /// Arranges for `sequel` to get the object's address when its deallocator returns.
 pub(crate) fn after_death(object: Obj, sequel: fn(Obj)) {
     DEATHS.with_default(object.gil(), |Deaths { running, sequels, .. }| {
-        sequels.extend(running.get(&object).map(|turn| (*turn, sequel)));
+        sequels.extend(running.get(object).map(|turn| (turn, sequel)));
     });
 }
 
@@ -61,9 +107,7 @@ pub(crate) fn after_death(object: Obj, sequel: fn(Obj)) {
 #[inline]
 pub(super) fn forget_past_life(object: Obj, ty: Ty) {
     DEATHS.with_default(object.gil(), |Deaths { running, finalized, .. }| {
-        if !running.is_empty() {
-            running.remove(&object);
-        }
+        running.remove(object);
         if ty.tp_finalize.is_some() {
             finalized.remove(&object);
         }
@@ -86,7 +130,7 @@ pub(crate) fn forget_finalized(object: Obj) {
 
 /// Runs `action` with a dying object counted as alive, since its deallocator will check for that.
 pub(crate) fn while_revivable(object: Obj, action: impl FnOnce()) {
-    let turn = DEATHS.with_default(object.gil(), |deaths| deaths.running.remove(&object));
+    let turn = DEATHS.with_default(object.gil(), |deaths| deaths.running.remove(object));
     action();
     if let Some(turn) = turn.filter(|_| object.count() == 1 && Cell::of(object).is_none()) {
         DEATHS.with_default(object.gil(), |deaths| deaths.running.insert(object, turn));

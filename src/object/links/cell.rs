@@ -197,15 +197,24 @@ impl Cell {
         self.stores() == 0 && self.mirror().owners() == 0 && self.holders().in_host == 0
     }
 
+    /// [`is_dead`](Self::is_dead), for an atom, whose link is always strong.
+    #[inline(always)]
+    pub(super) fn is_dead_atom(self) -> bool {
+        self.atom_stores() == 0
+            && self.mirror().count() == link::REFCNT_FROM_PYPY_OBJECT
+            && self.twin().is_none_or(|twin| twin.count() == 1)
+    }
+
+    #[inline(always)]
+    pub(super) fn atom_stores(self) -> usize {
+        self.word(TWIN) >> ATOM_STORES
+    }
+
     /// How many slots of managed containers refer to the cell. It is never too low. It is too high
     /// for what a collection found in a dead container, until the next recount.
     #[inline(always)]
     pub(crate) fn stores(self) -> usize {
-        if self.has(Flag::Counted) {
-            self.word(STORES) & COUNT
-        } else {
-            self.word(TWIN) >> ATOM_STORES
-        }
+        if self.has(Flag::Counted) { self.word(STORES) & COUNT } else { self.atom_stores() }
     }
 
     #[inline(always)]
@@ -221,13 +230,22 @@ impl Cell {
     /// Whether the cell is an atom's that has been stored too often to count.
     #[inline(always)]
     pub(super) fn has_countless_stores(self) -> bool {
-        self.word(TWIN) >> ATOM_STORES == MOST_ATOM_STORES
+        self.atom_stores() == MOST_ATOM_STORES
+    }
+
+    #[inline(always)]
+    fn add_stores(self, change: isize) {
+        if self.has(Flag::Counted) {
+            self.set_word(STORES, self.word(STORES).wrapping_add_signed(change));
+        } else if !self.has_countless_stores() {
+            self.set_word(TWIN, self.word(TWIN).wrapping_add_signed(change << ATOM_STORES));
+        }
     }
 
     /// Notes that `item` is about to be stored in this container, and gives the value to store.
     #[inline(always)]
     pub(crate) fn admit(self, item: Cell) -> Value {
-        item.set_stores(item.stores() + 1);
+        item.add_stores(1);
         if item.has(Flag::Counted) {
             self.set(Flag::HoldsCounted, true);
         }
@@ -237,9 +255,8 @@ impl Cell {
     /// Notes that a slot no longer refers to the cell.
     #[inline(always)]
     pub(super) fn lose_store(self) {
-        if !self.has_countless_stores() {
-            self.set_stores(self.stores() - 1);
-        }
+        debug_assert!(self.stores() != 0);
+        self.add_stores(-1);
     }
 
     /// Makes an atom's cell as new, apart from its link and this twin.

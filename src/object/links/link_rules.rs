@@ -40,14 +40,16 @@ impl Client for Bridge {
     /// Stores are for the collector to trace. C's counts hold a placeholder only if it has state.
     #[inline(always)]
     fn is_held(&self, side: Side, _: CObject<'_>, object: Object) -> bool {
-        let (cell, holders) = (cell(object), cell(object).holders());
+        let cell = cell(object);
         let has_state = side == Side::P || cell.twin().is_some() || cell.has(Flag::WithoutConstant);
-        holders.in_host != 0 || holders.counts > 0 && has_state
+        cell.twin().is_some_and(|twin| cell.has(Flag::Weak) || twin.count() != 1)
+            || has_state && cell.mirror().owners() > 0
     }
 
     #[inline(always)]
     fn foresee(&self, object: Object) {
-        cell(object).twin().inspect(|twin| prefetch(twin.0.as_ptr() as usize));
+        let twin = cell(object).twin().filter(|_| !cell(object).has(Flag::Weak));
+        twin.inspect(|twin| prefetch(twin.0.as_ptr() as usize));
     }
 
     fn begin_sweep(&mut self) {
@@ -88,7 +90,7 @@ impl Client for Bridge {
 pub(super) fn free_twin(twin: Option<Twin>) {
     if let Some(twin) = twin {
         twins::remove(twin);
-        (twins::services(twin.gil()).release)(OwnedTwin(twin));
+        OwnedTwin(twin).release_quietly();
     }
 }
 

@@ -11,7 +11,7 @@ use crate::abi;
 use crate::heap::Key;
 use crate::link::Header;
 use crate::object::handle::statics::{BYTES, FLOAT, INT, STR, TUPLE};
-use crate::object::handle::{Obj, freeing};
+use crate::object::handle::{Obj, Own, freeing};
 use crate::object::memory::Alloc;
 
 static TUPLE_KEY: Key = Key::record("tuple", WORDS, 0).linkable();
@@ -72,7 +72,7 @@ fn link_number(mirror: Obj) -> Alloc<Cell> {
     let brief = brief_twin(mirror);
     let cell = reuse::link_to_spare(mirror, kind, 0).map_or_else(afresh, Ok)?;
     if let Some(twin) = brief {
-        (twins::services(mirror.gil()).retain)(twin);
+        twin.retain();
         cell.set_twin(brief);
     }
     Ok(cell)
@@ -136,7 +136,7 @@ fn link_counted(mirror: Obj, key: &'static Key, listing: Listing, size: usize) -
     let weight = if freeing::is_prompt() { 0 } else { size };
     let cell = world::link(mirror, key, WORDS, listing, weight)?;
     if let Some(twin) = queued {
-        (twins::services(mirror.gil()).retain)(twin);
+        twin.retain();
         cell.set_twin(queued);
     }
     Ok(cell)
@@ -184,6 +184,21 @@ pub(crate) fn swap_twin(cell: Cell, new: Twin) -> Option<OwnedTwin> {
     let old = cell.twin();
     cell.reset_atom(Some(new));
     old.inspect(|old| twins::remove(*old)).map(OwnedTwin)
+}
+
+/// Parts a weak link from its `twin`, and ends it unless the object is stored. The result holds the mirror.
+#[inline]
+pub(crate) fn end_weak(cell: Cell, twin: Twin) -> Own {
+    let mirror = cell.mirror();
+    twins::remove(twin);
+    cell.set_twin(None);
+    [Flag::Weak, Flag::Heard].into_iter().for_each(|flag| cell.set(flag, false));
+    mirror.adjust_count(1);
+    if cell.stores() == 0 {
+        world::unlink_strong(cell);
+    }
+    // SAFETY: this is the count from above.
+    unsafe { mirror.assume_owned() }
 }
 
 /// Undoes [`pair`], and returns the cell's host reference.

@@ -34,7 +34,7 @@ pub(crate) fn next_dead(gil: Gil, kind: Kind) -> Option<Dead> {
         |cells| if cells.spare.is_some() { None } else { *cells.advance() },
     )?;
     let atom = cell.surviving_mirror()?;
-    if unlikely(!cell.is_dead()) {
+    if unlikely(!cell.is_dead_atom()) {
         return None;
     }
     Some(Dead { cell, atom, twin: cell.twin() })
@@ -141,20 +141,22 @@ fn link_afresh(mirror: Obj, kind: Kind, weight: usize) -> Alloc<Cell> {
 /// Frees a linked atom if nothing holds it, which runs no code.
 #[inline(always)]
 pub(crate) fn free_if_dead(cell: Cell) {
-    if cell.is_dead() {
+    if cell.is_dead_atom() {
         let (atom, twin) = (cell.mirror(), cell.twin());
         free(atom, cell, Kind::of(atom));
         link_rules::free_twin(twin);
     }
 }
 
-/// Frees the mirror of a host atom whose last holder in the host is about to let go, unless
+/// Frees the mirror of a host atom whose one holder in the host is about to let go, unless
 /// something on C's side holds it. Gives the reference that its link had.
 #[inline(always)]
 pub(crate) fn free_mirror_of(twin: Twin, kind: Kind) -> Option<OwnedTwin> {
-    let atom = twins::find_at_once(twin)?;
-    let cell = Cell::of(atom).filter(|cell| cell.holders().total() == 1)?;
-    twins::remove(twin);
+    let is_unheld = |(atom, cell): &(Obj, Cell)| {
+        atom.count() == link::REFCNT_FROM_PYPY_OBJECT && cell.atom_stores() == 0
+    };
+    let (atom, cell) =
+        twins::remove_at_once(twin, |atom| Some((atom, Cell::of(atom)?)).filter(is_unheld))?;
     free(atom, cell, kind);
     Some(OwnedTwin(twin))
 }

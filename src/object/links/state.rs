@@ -5,6 +5,7 @@
 use super::cell::{Cell, Flag, Holders};
 use super::twins::{self, OwnedTwin};
 use crate::link::REFCNT_FROM_PYPY_OBJECT;
+use crate::object::door;
 use crate::object::handle::statics::{self, DICT, LIST, RECORD};
 use crate::object::handle::{Obj, freeing};
 
@@ -49,9 +50,13 @@ fn state_for(cell: Cell) -> State {
 }
 
 /// Changes a link's state, which runs no code. One whose twin is being deallocated forgets it.
-#[inline]
+#[inline(never)]
 pub(crate) fn set(cell: Cell, state: State) {
-    let services = twins::services(cell.gil());
+    change(cell, state);
+}
+
+#[inline(always)]
+fn change(cell: Cell, state: State) {
     if cell.has(Flag::WithoutConstant) != (state == State::WithoutConstant) {
         let sign = if state == State::WithoutConstant { -1 } else { 1 };
         cell.mirror().adjust_count(sign * REFCNT_FROM_PYPY_OBJECT);
@@ -66,13 +71,13 @@ pub(crate) fn set(cell: Cell, state: State) {
     cell.set(Flag::Weak, state == State::Weak);
     if state == State::Weak {
         debug_assert!(twin.count() > 1, "only a twin that the host holds can be let go of");
-        (services.release)(OwnedTwin(twin));
+        OwnedTwin(twin).release_quietly();
     } else if twin.is_dying() {
         twins::remove(twin);
         cell.set_twin(None);
         cell.set(Flag::Heard, false);
     } else {
-        (services.retain)(twin);
+        twin.retain();
     }
 }
 
@@ -92,7 +97,16 @@ pub(crate) fn strengthen(cell: Cell) {
 #[inline(never)]
 pub(crate) fn update(cell: Cell) {
     if cell.has(Flag::Counted) && freeing::is_prompt() {
-        set(cell, state_for(cell));
+        choose(cell);
+    }
+}
+
+#[inline(always)]
+fn choose(cell: Cell) {
+    match state_for(cell) {
+        State::Strong => strengthen(cell),
+        State::Weak => change(cell, State::Weak),
+        other => set(cell, other),
     }
 }
 
@@ -121,10 +135,13 @@ pub(crate) fn gained_count(mirror: Obj) {
 pub(crate) fn settle(mirror: Obj) {
     #[inline(never)]
     fn in_full(cell: Cell) {
-        if cell.is_dead() && !is_left_to_the_collector(cell.mirror()) {
-            (twins::services(cell.gil()).free)(cell.mirror());
+        let mirror = cell.mirror();
+        if !cell.is_dead() || is_left_to_the_collector(mirror) {
+            choose(cell);
+        } else if cell.twin().is_none() && (mirror.is(LIST) || mirror.is(DICT)) {
+            door::free_container(mirror);
         } else {
-            update(cell);
+            (twins::services(cell.gil()).free)(mirror);
         }
     }
     Cell::of(mirror)

@@ -49,13 +49,27 @@ pub(crate) fn dismiss_all(container: Cell, items: impl Iterator<Item = Cell>) ->
     if container.has(Flag::HoldsCounted) {
         return items.map(dismiss).collect();
     }
-    for atom in items {
-        atom.lose_store();
-        if freeing::is_prompt() {
-            reuse::free_if_dead(atom);
-        }
-    }
+    items.for_each(release_atom);
     Dismissed::new()
+}
+
+/// Notes that a slot no longer holds `item`, and frees that if nothing else does. Any code may run.
+#[inline(always)]
+pub(crate) fn release(item: Cell) {
+    if item.has(Flag::Counted) {
+        item.lose_store();
+        state::settle(item.mirror());
+    } else {
+        release_atom(item);
+    }
+}
+
+#[inline(always)]
+fn release_atom(atom: Cell) {
+    atom.lose_store();
+    if freeing::is_prompt() {
+        reuse::free_if_dead(atom);
+    }
 }
 
 /// Notes that a slot no longer holds `item`, which the container's twin holds in its place.

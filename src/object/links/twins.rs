@@ -7,7 +7,6 @@ use std::sync::atomic::Ordering::Release;
 use std::sync::atomic::fence;
 
 use super::address_table::AddressTable;
-use crate::object::handle::hint::unlikely;
 use crate::object::handle::{Gil, GilCell, GilOnce, Guarded, Obj};
 use crate::object::memory::Alloc;
 
@@ -35,6 +34,13 @@ impl Twin {
         self.count() == 0
     }
 
+    /// Takes a reference, for a cell or a mirror to own.
+    #[inline]
+    pub(crate) fn retain(self) {
+        // SAFETY: a twin that gains a reference is live.
+        unsafe { pyo3::ffi::Py_INCREF(self.0.as_ptr().cast()) }
+    }
+
     #[inline(always)]
     fn address(self) -> usize {
         self.0.as_ptr() as usize
@@ -50,6 +56,13 @@ impl OwnedTwin {
     pub(crate) fn into_twin(self) -> Twin {
         self.0
     }
+
+    /// Releases an atom, or an object that has another holder. So it runs no code.
+    #[inline]
+    pub(in crate::object) fn release_quietly(self) {
+        // SAFETY: this owns a reference.
+        unsafe { pyo3::ffi::Py_DECREF(self.0.0.as_ptr().cast()) }
+    }
 }
 
 /// The host functions that this layer needs.
@@ -57,9 +70,7 @@ impl OwnedTwin {
 pub(crate) struct HostServices {
     /// The function behind the host's `hash` of strings and bytes.
     pub(crate) hash_bytes: unsafe extern "C" fn(*const c_void, isize) -> isize,
-    /// Takes a reference.
-    pub(crate) retain: fn(Twin),
-    /// Releases a reference. That runs no code if the object is a number, string or bytes object.
+    /// Releases a reference, which may run any code.
     pub(crate) release: fn(OwnedTwin),
     /// Arranges to hear of a twin's death in good time. False if that cannot be done.
     pub(crate) listen: fn(Twin) -> bool,
@@ -193,11 +204,17 @@ fn has(entry: usize, tag: Tag) -> bool {
 /// Does what the tags of an entry that has ended ask for.
 #[inline(always)]
 fn note_end(twin: Twin, entry: usize) {
-    if has(entry, Tag::Shown) {
-        HAS_LOST_SHOWN.set(twin.gil(), true);
+    #[cold]
+    fn in_full(twin: Twin, entry: usize) {
+        if has(entry, Tag::Shown) {
+            HAS_LOST_SHOWN.set(twin.gil(), true);
+        }
+        if has(entry, Tag::Extras) {
+            (services(twin.gil()).parted)(twin);
+        }
     }
-    if unlikely(has(entry, Tag::Extras)) {
-        (services(twin.gil()).parted)(twin);
+    if has(entry, Tag::Shown) | has(entry, Tag::Extras) {
+        in_full(twin, entry);
     }
 }
 
@@ -242,6 +259,21 @@ pub(crate) fn ask_for_care(twin: Twin) {
 pub(crate) fn remove(twin: Twin) {
     let old = MIRRORS.with(twin.gil(), |table| table.word(twin.address()).map(take));
     note_end(twin, old.unwrap_or(0));
+}
+
+/// Removes the entry of an atom, if `take` makes something of its mirror, and that takes no call.
+#[inline(always)]
+pub(super) fn remove_at_once<T>(twin: Twin, take: impl FnOnce(Obj) -> Option<T>) -> Option<T> {
+    let (entry, taken) = MIRRORS.with(
+        twin.gil(),
+        #[inline(always)]
+        |table| {
+            let word = table.word_at_once(twin.address())?;
+            take(ready_in(*word)?).map(|taken| (replace(word, 0), taken))
+        },
+    )?;
+    note_end(twin, entry);
+    Some(taken)
 }
 
 /// Shows `action` each address in the table, with its mirror. It must run no other code.

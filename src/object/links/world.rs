@@ -8,7 +8,7 @@ use crate::heap::raw::{Object, Value};
 use crate::heap::{Config, Growth, Heap, Key, Mutator, Scope};
 use crate::link::{Links, Side};
 use crate::object::door;
-use crate::object::handle::{Gil, GilCell, Guarded, Obj};
+use crate::object::handle::{Gil, GilCell, Guarded, Obj, freeing};
 use crate::object::memory::{Alloc, attention, pressure, reserve};
 
 pub(crate) struct World {
@@ -252,6 +252,10 @@ pub(crate) fn collect(gil: Gil) {
     });
 }
 
+pub(crate) fn collect_nursery(gil: Gil) {
+    with(gil, |world| world.collecting(|mutator, links| mutator.collect(Scope::Nursery, links)));
+}
+
 /// The heap's share of a safe point: collects if stress or outside memory calls for it.
 pub(crate) fn attend(gil: Gil) {
     let (is_stressed, is_due) = with(gil, |world| {
@@ -288,18 +292,38 @@ pub(crate) fn for_each_watched(gil: Gil, newest: usize, mut action: impl FnMut(C
     });
 }
 
-/// Calls `action`, which must not use the heap, with every linked mirror, or all that are no atoms.
-pub(crate) fn for_each_link(gil: Gil, with_atoms: bool, mut action: impl FnMut(Obj)) {
+/// Which links a walk is to show.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Among {
+    All,
+    /// Those that are no atoms'.
+    Watched,
+    /// Those of them that are not weak, or that silent code may hold.
+    Owning,
+}
+
+/// Calls `action`, which must not use the heap, with linked mirrors.
+pub(crate) fn for_each_link(gil: Gil, among: Among, mut action: impl FnMut(Obj)) {
     // Each waits its turn here, while the cache fetches its mirror and its twin.
     let (mut waiting, mut turn) = ([None; 8], 0);
-    for_each_cell(gil, |cell| {
-        if with_atoms || cell.has(Flag::Counted) {
+    let skips_weak = among == Among::Owning && !freeing::has_silent_code();
+    let mut visit = |cell: Cell| {
+        if !(skips_weak && cell.has(Flag::Weak)) {
             prefetch(cell.mirror().ptr() as usize);
             cell.twin().inspect(|twin| prefetch(twin.0.as_ptr() as usize));
             waiting[turn].replace(cell.mirror()).map(&mut action);
             turn = (turn + 1) % waiting.len();
         }
-    });
+    };
+    if among == Among::All {
+        for_each_cell(gil, visit);
+    } else {
+        with(gil, |world| {
+            let listed = [Side::P, Side::O].into_iter().flat_map(|side| world.links.watched(side));
+            let cells = listed.copied().map(link_rules::cell);
+            cells.filter(|cell| cell.surviving_mirror().is_some()).for_each(&mut visit);
+        });
+    }
     waiting.rotate_left(turn);
     waiting.into_iter().flatten().for_each(action);
 }
@@ -321,6 +345,13 @@ pub(crate) fn managed_roots(gil: Gil) -> Vec<Obj> {
 pub(crate) fn unlink(mirror: Obj) {
     let cell = Cell::of(mirror).expect("the mirror is linked");
     state::strengthen(cell);
+    unlink_strong(cell);
+}
+
+/// The same, by a cell whose link is strong.
+#[inline(always)]
+pub(crate) fn unlink_strong(cell: Cell) {
+    let mirror = cell.mirror();
     let side = if mirror.ty().is_host_only() { Side::P } else { Side::O };
     with(mirror.gil(), |world| {
         world.links.client_mut().watched_ended += usize::from(cell.has(Flag::Counted));

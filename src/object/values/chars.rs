@@ -75,11 +75,30 @@ impl<'a> Chars<'a> {
         }
     }
 
+    /// The index of a character's first occurrence, or else of its last.
+    pub(crate) fn find(self, character: u32, is_first: bool) -> Option<usize> {
+        fn among<C: TryFrom<u32> + PartialEq>(
+            all: &[C],
+            one: u32,
+            is_first: bool,
+        ) -> Option<usize> {
+            let one = C::try_from(one).ok()?;
+            let is_it = |other: &C| *other == one;
+            if is_first { all.iter().position(is_it) } else { all.iter().rposition(is_it) }
+        }
+        match self {
+            Self::Ucs1(chars) if is_first => memchr::memchr(character.try_into().ok()?, chars),
+            Self::Ucs1(chars) => memchr::memrchr(character.try_into().ok()?, chars),
+            Self::Ucs2(chars) => among(chars, character, is_first),
+            Self::Ucs4(chars) => among(chars, character, is_first),
+        }
+    }
+
     /// Writes the characters at the width of `kind` bytes, cut to that.
     ///
     /// # Safety
     /// `target` has room for them, apart from where they are.
-    pub(super) unsafe fn convert(self, kind: usize, target: *mut u8) {
+    pub(crate) unsafe fn convert(self, kind: usize, target: *mut u8) {
         unsafe fn each<S: Copy + Into<u32>>(source: &[S], kind: usize, target: *mut u8) {
             let all = source.iter().map(|one| (*one).into()).enumerate();
             // SAFETY: promised by the caller.

@@ -279,6 +279,22 @@ impl ManagedDict {
         removed
     }
 
+    /// Empties a dict that is dead, and releases each key and value as it goes.
+    #[inline]
+    pub(super) fn drain(self) {
+        let mut at = 0;
+        while let Some(entries) = self.vector(ENTRIES).filter(|_| at < self.filled() * 2) {
+            let (entry, part) = (at / 2, 1 + at % 2);
+            let item = cell_in(entries, entry, part);
+            world::set_item(self.gil(), entries, entry * STRIDE + part, Value::NULL);
+            if let Some(item) = item {
+                stores::release(item);
+            }
+            at += 1;
+        }
+        self.forget_items();
+    }
+
     /// Empties the dict, and leaves it to the caller to tell the keys and values.
     #[inline]
     pub(crate) fn forget_items(self) {

@@ -113,6 +113,21 @@ impl ManagedList {
         Ok(())
     }
 
+    #[inline]
+    pub(crate) fn is_unfilled(self, index: usize) -> bool {
+        index < self.len() && self.cell_at(index).is_none()
+    }
+
+    /// [`set`](Self::set), for a slot that [is unfilled](Self::is_unfilled).
+    #[inline]
+    pub(crate) fn fill(self, index: usize, item: Obj) -> Alloc<()> {
+        let value = stores::admit_at_once(self.cell(), item);
+        let value = value.map_or_else(|| stores::admit(self.0, item), Ok)?;
+        let vector = self.vector().filter(|_| index < self.len()).expect("the index is in range");
+        world::set_item(self.gil(), vector, index, value);
+        Ok(())
+    }
+
     #[inline(always)]
     pub(crate) fn push(self, item: Obj) -> Alloc<()> {
         let len = self.len();
@@ -219,6 +234,19 @@ impl ManagedList {
         let removed = self.dismiss(0..self.len());
         self.forget_items();
         removed
+    }
+
+    /// Empties a list that is dead, and releases each item as it goes.
+    #[inline]
+    pub(super) fn drain(self) {
+        while let Some((last, vector)) = self.len().checked_sub(1).zip(self.vector()) {
+            let item = self.cell_at(last);
+            world::set_item(self.gil(), vector, last, Value::NULL);
+            self.set_len(last);
+            if let Some(item) = item {
+                stores::release(item);
+            }
+        }
     }
 
     /// Empties the list, and leaves it to the caller to tell the items.

@@ -10,15 +10,19 @@ pub(crate) use super::entity::Entity;
 use super::entity::Numbers;
 use super::prefetch;
 use crate::host::cpython::{HostRef, Res, fields, host_borrowed, lifecycle, sys};
+use crate::host::reclaim::allowance;
 use crate::link::cycles::{Component, Garbage, Graph, Node};
 use crate::object::cell::{self, Cell, Flag};
 use crate::object::memory::shortage::Budget;
 use crate::object::record::Record;
 use crate::object::statics::is_pinned;
+use crate::object::world::Among;
 use crate::object::{Gil, Obj, Origin, memory, observer, tracking, world};
 
 /// The most that a node adds to the tables, each of which may have just doubled.
 const BYTES_PER_NODE: usize = 160;
+/// A node comes with its edges.
+const EFFORT_PER_NODE: usize = 4;
 
 /// The graph at one moment. It holds no references, so it is good only until other code runs.
 pub(crate) struct Survey {
@@ -69,7 +73,7 @@ impl Survey {
         let dead = self.garbage.nodes().iter().map(|node| self.entities[*node as usize]);
         let mut within: HashSet<usize> = dead.map(Entity::address).collect();
         // A host object may have got a mirror since, which is then its node's address.
-        world::for_each_link(gil, false, |mirror| {
+        world::for_each_link(gil, Among::Watched, |mirror| {
             if cell::twin_of(mirror)
                 .is_some_and(|twin| within.contains(&(twin.0.as_ptr() as usize)))
             {
@@ -121,12 +125,17 @@ impl Surveyor {
             self.keep(Entity::Mirror(record));
         }
         let mut stored_outside = Vec::new();
-        world::for_each_link(gil, self.is_full, |mirror| {
-            if self.node(Entity::Mirror(mirror)).is_none() {
-                Cell::of(mirror)
-                    .inspect(|cell| cell.for_each_item(|item| stored_outside.push(item)));
-            }
-        });
+        // A cycle of which no link owns its twin is the host's to find.
+        world::for_each_link(
+            gil,
+            if self.is_full { Among::All } else { Among::Owning },
+            |mirror| {
+                if self.node(Entity::Mirror(mirror)).is_none() {
+                    Cell::of(mirror)
+                        .inspect(|cell| cell.for_each_item(|item| stored_outside.push(item)));
+                }
+            },
+        );
         for item in stored_outside {
             self.keep(Entity::Mirror(item));
         }
@@ -144,6 +153,8 @@ impl Surveyor {
             self.add_edges(node);
             self.survey.graph.finish_node();
         }
+        let links = world::with(gil, |world| world.watched_count());
+        allowance::note_effort(self.survey.entities.len() * EFFORT_PER_NODE + links);
         // A graph that there was no room to finish proves nothing dead.
         if self.is_full || !self.budget.is_spent() {
             self.survey.garbage = self.survey.graph.garbage();

@@ -1,6 +1,6 @@
 //! Making, resizing and freeing strings.
 
-use super::fields::{Text, header_size, kind_for, singleton};
+use super::fields::{MAX_CHAR, Text, header_size, kind_for, singleton};
 use crate::abi::{PyObject, PyUnicodeObject};
 use crate::heap::OutOfMemory;
 use crate::object::handle::statics::STR;
@@ -123,13 +123,23 @@ pub(crate) fn from_str(gil: Gil, source: &str) -> Alloc<Own> {
     if source.is_ascii() {
         return from_ascii(gil, source.as_bytes());
     }
-    let measure = |(len, max): (usize, u32), c: char| (len + 1, max.max(c.into()));
-    let (len, max_char) = source.chars().fold((0, 0), measure);
+    // The largest first byte of a character tells the width.
+    let (len, widest) = (source.chars().count(), source.bytes().fold(0, u8::max));
     if len == 1 {
-        return new(gil, Chars::Ucs4(&[max_char]));
+        return new(gil, Chars::Ucs4(&[source.chars().next().map_or(0, u32::from)]));
     }
+    let max_char =
+        [0xFF, 0xFFFF, MAX_CHAR][usize::from(widest >= 0xC4) + usize::from(widest >= 0xF0)];
     let (object, text) = unfilled(gil, len, max_char)?;
-    source.chars().enumerate().for_each(|(index, c)| text.write(index, c.into()));
+    let (data, all) = (text.data(), source.chars().enumerate());
+    // SAFETY: the string has room for as many characters, and each fits its width.
+    unsafe {
+        match text.kind() {
+            1 => all.for_each(|(at, one)| data.add(at).write(one as u8)),
+            2 => all.for_each(|(at, one)| data.cast::<u16>().add(at).write(one as u16)),
+            _ => all.for_each(|(at, one)| data.cast::<u32>().add(at).write(one.into())),
+        }
+    }
     Ok(object)
 }
 
