@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from importlib.machinery import ModuleSpec, PathFinder
+from types import ModuleType
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import pytest
@@ -79,6 +81,16 @@ def _given(options: object, names: Iterable[str]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value}
 
 
+class _OwnModules:
+    """Finds our modules ahead of pytest, which compiles those of a plugin anew to rewrite them."""
+
+    @staticmethod
+    def find_spec(
+        name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        return PathFinder.find_spec(name, path, target) if name.startswith("cagelink.") else None
+
+
 def _turn_on(config: pytest.Config, options: object) -> None:
     stress, flags = _given(options, ["stress"]), _given(options, variables.CHECK_FLAGS)
     chosen = _given(options, variables.VARIABLES)
@@ -88,9 +100,10 @@ def _turn_on(config: pytest.Config, options: object) -> None:
         stress or chosen or check or getattr(options, "cagelink", False)
     ):
         return
+    if _OwnModules not in sys.meta_path:
+        sys.meta_path.insert(0, _OwnModules)
     from ._base import host
     from ._check import config as project
-    from ._check.plugin import Checker
     from ._commands import run
     from ._runtime import bridge
 
@@ -114,6 +127,8 @@ def _turn_on(config: pytest.Config, options: object) -> None:
             if native.started():  # The collector can no longer change.
                 os.environ["CAGELINK_COLLECTOR"] = collector
         if check:
+            from ._check.plugin import Checker
+
             config.pluginmanager.register(Checker(config, settings, is_asked), Checker.NAME)
         bridge.start()
     except (ValueError, RuntimeError, OSError) as error:

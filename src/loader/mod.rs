@@ -51,6 +51,7 @@ pub(crate) fn has_silent_library() -> bool {
 }
 
 /// How a library uses the C API.
+#[derive(Clone)]
 pub(crate) struct Habits {
     pub(crate) uses_api: bool,
     /// Whether it changes counts unseen.

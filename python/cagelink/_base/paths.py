@@ -89,3 +89,18 @@ def init_function(module: str) -> str:
     if name.isascii():
         return "PyInit_" + name.replace("-", "_")
     return "PyInitU_" + name.encode("punycode").decode().replace("-", "_")
+
+
+def project_file(folder: str) -> str | None:
+    """The first pyproject.toml from `folder` up."""
+    while not os.path.isfile(path := os.path.join(folder, "pyproject.toml")):
+        if folder == (folder := os.path.dirname(folder)):
+            return None
+    return path
+
+
+def file_uri(path: str | os.PathLike[str]) -> str:
+    """As `Path.as_uri`, which from Python 3.14 imports a whole web client."""
+    from urllib.parse import quote
+
+    return f"file://{quote(os.fsencode(path))}"

@@ -11,6 +11,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .._base import paths
 from .._base.variables import VARIABLES
 from .kinds import KINDS
 
@@ -146,8 +147,8 @@ def keys_in(folder: Path) -> list[str]:
 
 def nearest(folder: Path) -> Path | None:
     """The first pyproject.toml from `folder` up."""
-    candidates = (parent / "pyproject.toml" for parent in [folder, *folder.parents])
-    return next((path for path in candidates if os.path.isfile(path)), None)
+    path = paths.project_file(str(folder))
+    return Path(path) if path else None
 
 
 def _table(path: Path) -> Any:

@@ -63,7 +63,7 @@ def _own_distributions(site: Path, root: Path) -> Iterator[Path]:
         name = paths.normal_name(project["name"])
     except (ValueError, KeyError, TypeError, AttributeError):
         name = None
-    url = json.dumps(root.resolve().as_uri()).encode()
+    url = json.dumps(paths.file_uri(root.resolve())).encode()
     for info in site.glob("*.dist-info"):
         is_named = paths.normal_name(info.name.partition("-")[0]) == name
         if is_named or url in _read(info / "direct_url.json"):

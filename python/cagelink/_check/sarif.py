@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from .._base import paths
 from . import baseline, text
 from .faults import Fault, Step
 from .kinds import KINDS
@@ -38,7 +39,7 @@ def document(
     ]
     run = {
         "tool": {"driver": {"name": "cagelink", "rules": rules}},
-        "originalUriBaseIds": {_ROOT: {"uri": Path(root).as_uri().removesuffix("/") + "/"}},
+        "originalUriBaseIds": {_ROOT: {"uri": paths.file_uri(Path(root)).removesuffix("/") + "/"}},
         "invocations": [{"executionSuccessful": not errors, "toolExecutionNotifications": notices}],
         "results": [_result(fault, root) for fault in faults],
     }
@@ -86,7 +87,7 @@ def _outside_c(fault: Fault, root: str) -> Step:
 def _location(at: Step | Frame, root: str) -> dict[str, Any]:
     path = Path(at.file or at.library or "")
     if path.is_absolute() and not path.is_relative_to(root):
-        artifact = {"uri": path.as_uri()}
+        artifact = {"uri": paths.file_uri(path)}
     else:
         name = path.relative_to(root) if path.is_absolute() else path
         artifact = {"uri": quote(os.fsencode(name)), "uriBaseId": _ROOT}

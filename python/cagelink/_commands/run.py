@@ -1,16 +1,21 @@
-"""`cagelink run`: becomes a Python in which `_runtime.startup` turns the bridge on."""
+"""`cagelink run`: becomes a Python in which `_runtime.startup` turns the bridge on.
 
-import argparse
+Each import here is paid for twice, so a plain run makes few.
+"""
+
+from __future__ import annotations
+
 import os
-import re
 import site
 import sys
-from pathlib import Path
-from typing import NoReturn
 
 from .._base import host, paths, variables
 from .._base.errors import CommandError, say
 from .._store import contents
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, NoReturn
 
 _HOOK_FILE = "cagelink_run.pth"
 
@@ -36,8 +41,11 @@ def preload_sanitizer(is_checked: bool) -> bool:
 
     Returns whether this process lacks it.
     """
-    files = [Path(file) for folder in contents.current() for file in folder.preloads]
-    named = [name for file in files if file.is_file() for name in file.read_text().splitlines()]
+    named: list[str] = []
+    for path in (path for folder in contents.current() for path in folder.preloads):
+        if os.path.isfile(path):
+            with open(path) as file:
+                named += file.read().splitlines()
     loaded = os.environ.get("LD_PRELOAD", "").replace(":", " ").split()
     missing = [name for name in dict.fromkeys(named) if name not in loaded]
     if not missing:
@@ -56,6 +64,8 @@ def preload_sanitizer(is_checked: bool) -> bool:
 
 def _ignores_the_bridge(python_args: list[str]) -> str | None:
     """The option of Python's, if any, by which it would skip the hook that turns the bridge on."""
+    import re
+
     unfit = "S" if _is_hooked() else "SEI"
     words = iter(python_args)
     for word in words:
@@ -70,14 +80,10 @@ def _ignores_the_bridge(python_args: list[str]) -> str | None:
     return None
 
 
-def _check_flags(options: argparse.Namespace) -> dict[str, object]:
-    """The checker's settings that the command line gives."""
-    given = {name: getattr(options, name.replace("-", "_")) for name in variables.CHECK_FLAGS}
-    return {name: value for name, value in given.items() if value}
-
-
 def _prepare_check(flags: dict[str, object]) -> None:
     """Starts a checked run."""
+    from pathlib import Path
+
     from .._check import config, runs, verdict
 
     settings = config.load(Path.cwd()).with_flags(flags)
@@ -94,14 +100,18 @@ def _prepare_check(flags: dict[str, object]) -> None:
 
 def _prepare_plain(python_args: list[str]) -> None:
     """Of the project's settings, a run without the checker follows only `free`."""
-    from .._check import config
-
     ours = ("--check", "--fail-allocations", "--hunt")
     if late := next((word for word in python_args[1:] if word in ours), None):
         _warn(
             f"{late} comes after the program's name, so it goes to the program, and this run is "
             f"not checked; write `cagelink run {late} ...`"
         )
+    if not paths.project_file(os.getcwd()):
+        return
+    from pathlib import Path
+
+    from .._check import config
+
     if keys := config.keys_in(Path.cwd()):
         try:
             chosen = config.load(Path.cwd()).environment
@@ -121,26 +131,27 @@ def _check_environment() -> None:
     variables.frees_promptly()
 
 
-def run(options: argparse.Namespace, python_args: list[str]) -> NoReturn:
+def run(options: dict[str, Any], python_args: list[str]) -> NoReturn:
     """Replaces this process with `python PYTHON_ARGS`, so signals and exit codes are Python's."""
     host.check_host()
-    stress = 1 if options.stress and options.stress_every is None else options.stress_every
+    period = options.get("stress_every")
     settings = {
-        "CAGELINK_STRESS": stress,
-        "CAGELINK_COLLECTOR": options.collector,
-        "CAGELINK_FREE": options.free,
-        "CAGELINK_HEAP_LIMIT": options.heap_limit,
-        "CAGELINK_VERIFY": 1 if options.verify else None,
-        "CAGELINK_STATS_PID": os.getpid() if options.stats else None,
+        "CAGELINK_STRESS": 1 if options.get("stress") and period is None else period,
+        "CAGELINK_COLLECTOR": options.get("collector"),
+        "CAGELINK_FREE": options.get("free"),
+        "CAGELINK_HEAP_LIMIT": options.get("heap_limit"),
+        "CAGELINK_VERIFY": 1 if options.get("verify") else None,
+        "CAGELINK_STATS_PID": os.getpid() if options.get("stats") else None,
     }
     os.environ.update({name: str(value) for name, value in settings.items() if value is not None})
     turn_on_for_children()
     try:
-        flags = _check_flags(options)
+        given = {name: options.get(name.replace("-", "_")) for name in variables.CHECK_FLAGS}
+        flags = {name: value for name, value in given.items() if value}
         # Within a checked run, this is only another of its processes.
         is_asked = variables.is_on("CAGELINK_CHECK") and variables.RUN not in os.environ
-        preload_sanitizer(bool(options.check or flags) or variables.is_on("CAGELINK_CHECK"))
-        if options.check or flags or is_asked:
+        preload_sanitizer(bool(options.get("check") or flags) or variables.is_on("CAGELINK_CHECK"))
+        if options.get("check") or flags or is_asked:
             if option := _ignores_the_bridge(python_args):
                 raise ValueError(f"Python's {option} would leave the bridge off, and check nothing")
             _prepare_check(flags)

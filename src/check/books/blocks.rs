@@ -75,6 +75,8 @@ pub(super) struct Table {
     spot_numbers: HashMap<(Spot, Stack), NonZeroU32>,
 }
 
+const LARGEST_CACHED: usize = 1000;
+
 /// Threads without the GIL allocate too.
 static BLOCKS: LazyLock<Mutex<Table>> = LazyLock::new(Mutex::default);
 
@@ -137,9 +139,16 @@ pub(crate) fn guarded(size: usize, place: usize, source: Source) -> Option<*mut 
 
 /// A zeroed block, or null. It may be guarded if it has a `place`.
 pub(crate) fn allocate(size: usize, place: Option<usize>, source: Source) -> *mut c_void {
-    // SAFETY: `calloc` accepts any size, and that is padded.
+    // SAFETY: the allocators accept any size, and that is padded.
     place.and_then(|place| guarded(size, place, source)).unwrap_or_else(|| unsafe {
-        let block = libc::calloc(padded(size), 1);
+        // Only `malloc` takes the blocks that this thread has just freed.
+        let is_small = size <= LARGEST_CACHED;
+        let block =
+            if is_small { libc::malloc(padded(size)) } else { libc::calloc(padded(size), 1) };
+        if is_small && !block.is_null() {
+            // Without this the compiler would make the two calls one of `calloc`.
+            std::hint::black_box(block).write_bytes(0, padded(size));
+        }
         add_padded(block, size, source);
         block
     })

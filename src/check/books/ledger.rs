@@ -1,5 +1,7 @@
 //! For each object, how many references C holds, and where it took them.
 
+use std::array::from_fn;
+
 use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
@@ -197,10 +199,16 @@ pub(crate) fn take(object: Obj, call: Brief) {
 
 /// Adds a take to a later one from the same place, or else forgets the oldest.
 fn merge_one(takes: &mut SmallVec<[Take; 1]>) {
-    let places: SmallVec<[_; MOST_TAKES]> =
-        takes.iter().map(|take| (take.place(), take.is_old, take.exit.map(Site::place))).collect();
-    let alike = |first: usize| (first + 1..places.len()).find(|i| places[*i] == places[first]);
-    let pair = (0..places.len()).find_map(|first| Some((first, alike(first)?)));
+    fn first_pair<K: PartialEq>(keys: &[K]) -> Option<(usize, usize)> {
+        let alike = |first: usize| (first + 1..keys.len()).find(|at| keys[*at] == keys[first]);
+        (0..keys.len()).find_map(|first| Some((first, alike(first)?)))
+    }
+    let sites: [_; MOST_TAKES] = from_fn(|at| (takes[at].site, takes[at].is_old, takes[at].exit));
+    // Those from the same line of Python are the quickest to find.
+    let pair = first_pair(&sites).or_else(|| {
+        let place = |site: Option<Site>| site.map(Site::place);
+        first_pair(&sites.map(|(site, is_old, exit)| (place(site), is_old, place(exit))))
+    });
     if let Some((first, second)) = pair {
         takes[second].count = takes[second].count.saturating_add(takes[first].count);
     }

@@ -6,12 +6,14 @@ use super::guards::{self, Slot};
 use super::ledger::Borrow;
 use super::{blocks, sanitizer};
 use crate::check::place::sites::Site;
+use crate::heap::prefetch;
 use crate::object::statics::{self, pin};
 use crate::object::text::Text;
 use crate::object::{Gil, GilCell, Guarded, Obj, memory, number};
 
 const MOST_BYTES: usize = 32 << 20;
 const MOST_BLOCKS: usize = 20_000;
+const AHEAD: usize = 4;
 
 /// The count of a freed object. No run of changes brings it near zero.
 const FREED: isize = -(1 << 50);
@@ -133,6 +135,10 @@ pub(crate) unsafe fn bury(grave: Grave) {
             && let Some(oldest) = graves.pop_front()
         {
             *bytes -= oldest.size;
+            // These are freed next, and then handed out again.
+            if let Some(soon) = graves.get(AHEAD).map(|grave| grave.object.ptr() as usize) {
+                [soon - 16, soon + 48].into_iter().for_each(prefetch);
+            }
             // SAFETY: the block has been ours since it was freed.
             if unsafe { memory::apart::free(object.gil(), oldest.object.ptr() as usize) } {
                 sanitizer::mark(oldest.range(), true);

@@ -3,22 +3,24 @@
 use std::ffi::{c_int, c_void};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{LazyLock, PoisonError, RwLock};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicPtr};
+use std::sync::{LazyLock, Mutex, PoisonError};
 
 use crate::loader::Habits;
 use crate::loader::linker::Loaded;
 use crate::object::{Obj, statics};
 
+#[derive(Clone)]
 struct Library {
     loaded: Loaded,
-    path: PathBuf,
+    path: &'static Path,
     span: Range<usize>,
     habits: Habits,
 }
 
-static LIBRARIES: RwLock<Vec<Library>> = RwLock::new(Vec::new());
+/// By address. Each list is replaced whole and never freed, so reading takes no lock.
+static LIBRARIES: AtomicPtr<Vec<Library>> = AtomicPtr::new(std::ptr::null_mut());
 static ANY_IS_SILENT: AtomicBool = AtomicBool::new(false);
 static ANY_IN_HOST_VIEW: AtomicBool = AtomicBool::new(false);
 static OURSELVES: LazyLock<Range<usize>> = LazyLock::new(|| span(Loaded::ourselves()));
@@ -26,10 +28,19 @@ static OURSELVES: LazyLock<Range<usize>> = LazyLock::new(|| span(Loaded::ourselv
 pub(crate) fn add(loaded: Loaded, habits: Habits) {
     ANY_IS_SILENT.fetch_or(habits.is_silent, Relaxed);
     ANY_IN_HOST_VIEW.fetch_or(habits.in_host_view, Relaxed);
-    let library = Library { loaded, path: loaded.path(), span: span(loaded), habits };
-    let mut all = LIBRARIES.write().unwrap_or_else(PoisonError::into_inner);
-    let position = all.partition_point(|other| other.span.start < library.span.start);
-    all.insert(position, library);
+    static ADDING: Mutex<()> = Mutex::new(());
+    let path = Box::leak(loaded.path().into_boxed_path());
+    let library = Library { loaded, path, span: span(loaded), habits };
+    let _alone = ADDING.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut all = all().to_vec();
+    all.insert(all.partition_point(|other| other.span.start < library.span.start), library);
+    LIBRARIES.store(Box::into_raw(Box::new(all)), Release);
+}
+
+#[inline]
+fn all() -> &'static [Library] {
+    // SAFETY: it is null, or a list that no longer changes and lasts for good.
+    unsafe { LIBRARIES.load(Acquire).as_ref() }.map_or(&[], Vec::as_slice)
 }
 
 /// The library that holds `address`.
@@ -98,7 +109,7 @@ pub(crate) fn variables_of(libraries: &[Loaded]) -> Vec<(Loaded, Range<usize>)> 
 }
 
 fn find<R>(address: usize, look: impl FnOnce(&Library) -> R) -> Option<R> {
-    let all = LIBRARIES.read().unwrap_or_else(PoisonError::into_inner);
+    let all = all();
     let before = all[..all.partition_point(|library| library.span.start <= address)].last();
     before.filter(|library| address < library.span.end).map(look)
 }
@@ -133,7 +144,7 @@ pub(crate) fn locate(address: usize) -> Option<(PathBuf, usize)> {
 
 /// [`locate`], without allocating.
 pub(crate) fn with_location<R>(address: usize, look: impl FnOnce(&Path, usize) -> R) -> Option<R> {
-    find(address, |library| look(&library.path, address - library.span.start))
+    find(address, |library| look(library.path, address - library.span.start))
 }
 
 /// Whether the address is in a library that came through the bridge and calls its API.

@@ -176,10 +176,10 @@ impl Cell {
 
     #[inline(always)]
     pub(crate) fn set(self, flag: Flag, is_on: bool) {
-        self.set_word(
-            TWIN,
-            self.word(TWIN) & !(flag as usize) | if is_on { flag as usize } else { 0 },
-        );
+        let word = self.word(TWIN) & !(flag as usize) | if is_on { flag as usize } else { 0 };
+        // SAFETY: every cell has the word. The compiler would store one byte of it, and the next
+        // read of the whole would then wait for the cache.
+        unsafe { self.0.raw_items().add(TWIN).write_volatile(word) }
     }
 
     /// The twin of a weak link counts as held until the host reports its death.

@@ -191,8 +191,9 @@ pub(crate) fn swap_twin(cell: Cell, new: Twin) -> Option<OwnedTwin> {
 pub(crate) fn end_weak(cell: Cell, twin: Twin) -> Own {
     let mirror = cell.mirror();
     twins::remove(twin);
+    cell.set(Flag::Weak, false);
+    cell.set(Flag::Heard, false);
     cell.set_twin(None);
-    [Flag::Weak, Flag::Heard].into_iter().for_each(|flag| cell.set(flag, false));
     mirror.adjust_count(1);
     if cell.stores() == 0 {
         world::unlink_strong(cell);
