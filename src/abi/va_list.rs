@@ -36,7 +36,7 @@ macro_rules! readers {
         ///
         /// # Safety
         /// The list is live, and its next argument has this type, signed or unsigned.
-        #[inline(always)]
+        #[inline]
         pub unsafe fn $name(self) -> $type {
             // SAFETY: the caller's promise. The first arguments are where their registers were saved.
             unsafe {
@@ -66,7 +66,7 @@ impl VaList {
     ///
     /// # Safety
     /// The list is live, and the copy does not outlive `read`.
-    #[inline(always)]
+    #[inline]
     pub unsafe fn with_copy<R>(self, read: impl FnOnce(VaList) -> R) -> R {
         // `csrc/va_list.c` asserts that a `va_list` fits. `va_end` does nothing on these targets.
         let mut state = MaybeUninit::<[usize; 4]>::uninit();

@@ -23,7 +23,7 @@ pub(super) const BEYOND_MEMORY: usize = 1 << 47;
 ///
 /// # Safety
 /// `data` has that many, for `'a`.
-#[inline(always)]
+#[inline]
 pub(super) unsafe fn slice<'a, T>(data: *const T, len: usize) -> &'a [T] {
     // SAFETY: promised by the caller.
     if len == 0 { &[] } else { unsafe { std::slice::from_raw_parts(data, len) } }

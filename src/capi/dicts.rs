@@ -18,7 +18,7 @@ pub(super) fn local(dict: Obj, key: Obj) -> Option<(ManagedDict, PlainKey)> {
     Some((ManagedDict::of(dict)?, PlainKey::of(key)?))
 }
 
-#[inline(always)]
+#[inline]
 pub(super) fn require_dict(dict: Obj, function: &str) -> Res<()> {
     match dict.is_dict() {
         true => Ok(()),
@@ -30,7 +30,7 @@ pub(super) fn require_dict(dict: Obj, function: &str) -> Res<()> {
 }
 
 /// From 3.15, the functions that only read a dict also take a `frozendict`.
-#[inline(always)]
+#[inline]
 fn is_readable(object: Obj) -> bool {
     #[cfg(Py_3_15)]
     return object.is_dict() || object.is_a(named::FROZEN_DICT);
@@ -220,7 +220,7 @@ pub(super) fn next(
 }
 
 /// The next item of a host dict, if both its parts have their mirrors already.
-#[inline(always)]
+#[inline]
 fn next_at_once(
     dict: Obj,
     position: &mut isize,

@@ -14,7 +14,7 @@ fn PyFloat_FromDouble(gil: Gil, value: f64) -> Res<Own> {
     Ok(number::float(gil, value)?)
 }
 
-#[inline(always)]
+#[inline]
 fn exact_value(object: impl Into<Option<Obj>>) -> Option<f64> {
     number::float_value(object.into().filter(|object| object.is(statics::FLOAT))?)
 }

@@ -24,10 +24,9 @@ use crate::host::{Res, error, fail};
 use crate::object::{Obj, Own, Ty, observer, turn};
 
 /// Runs an exported function.
-#[inline(always)]
+#[inline]
 pub(crate) fn enter<R: IntoC>(_name: &'static str, call: impl FnOnce() -> Res<R>) -> R::Raw {
     error::or_on_panic(
-        #[inline(always)]
         || {
             let result = call().map_or_else(|_| R::failure(), R::into_c);
             turn::to_c();
@@ -38,7 +37,7 @@ pub(crate) fn enter<R: IntoC>(_name: &'static str, call: impl FnOnce() -> Res<R>
 }
 
 /// Runs an exported function's shortcut. If it panics, the function itself runs and reports that.
-#[inline(always)]
+#[inline]
 pub(crate) fn try_shortcut<R: IntoC>(shortcut: impl FnOnce() -> Option<R>) -> Option<R::Raw> {
     #[cold]
     #[inline(never)]
@@ -55,7 +54,7 @@ pub(crate) fn try_shortcut<R: IntoC>(shortcut: impl FnOnce() -> Option<R>) -> Op
 ///
 /// # Safety
 /// As for [`FromC::from_c`].
-#[inline(always)]
+#[inline]
 pub(crate) unsafe fn peek<T: FromC>(raw: T::Raw) -> Option<T> {
     const { assert!(!matches!(T::ROLE, Role::Owned), "a shortcut cannot steal an argument") };
     // SAFETY: promised by the caller.
@@ -67,7 +66,7 @@ pub(crate) trait FromC: Sized {
     const ROLE: Role = Role::Plain;
 
     /// Whether [`from_c`](Self::from_c) would succeed.
-    #[inline(always)]
+    #[inline]
     fn accepts(_: &Self::Raw) -> bool {
         true
     }
@@ -109,7 +108,7 @@ macro_rules! from_pointer {
             type Raw = $raw;
             const ROLE: Role = Role::$role;
 
-            #[inline(always)]
+            #[inline]
             unsafe fn from_c($pointer: $raw, _: &'static str) -> Res<Self> {
                 // SAFETY: the pointer is null or valid, as the caller promises.
                 Ok(unsafe { $convert })
@@ -120,12 +119,12 @@ macro_rules! from_pointer {
             type Raw = $raw;
             const ROLE: Role = Role::$role;
 
-            #[inline(always)]
+            #[inline]
             fn accepts(raw: &$raw) -> bool {
                 !raw.is_null()
             }
 
-            #[inline(always)]
+            #[inline]
             unsafe fn from_c(raw: $raw, function: &'static str) -> Res<Self> {
                 // SAFETY: as above.
                 unsafe { Option::from_c(raw, function) }?.map_or_else(|| null_argument(function), Ok)
@@ -156,12 +155,12 @@ impl<T, O: FromC<Raw = *mut PyObject>> FromC for As<T, O> {
     type Raw = *mut T;
     const ROLE: Role = O::ROLE;
 
-    #[inline(always)]
+    #[inline]
     fn accepts(raw: &*mut T) -> bool {
         O::accepts(&raw.cast())
     }
 
-    #[inline(always)]
+    #[inline]
     unsafe fn from_c(raw: *mut T, function: &'static str) -> Res<Self> {
         // SAFETY: the struct starts with an object header.
         unsafe { O::from_c(raw.cast(), function) }.map(Self::from)
@@ -176,7 +175,7 @@ impl<T, O: IntoC<Raw = *mut PyObject>> IntoC for As<T, O> {
         null_mut()
     }
 
-    #[inline(always)]
+    #[inline]
     fn into_c(self) -> *mut T {
         self.0.into_c().cast()
     }
@@ -186,13 +185,13 @@ impl<T, O: IntoC<Raw = *mut PyObject>> IntoC for As<T, O> {
 pub(crate) struct Out<T>(*mut T);
 
 impl<T> Out<T> {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_wanted(&self) -> bool {
         !self.0.is_null()
     }
 
     /// Stores the value, or drops it if C does not want it.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn set<V: IntoC<Raw = T>>(&self, value: V) {
         if self.is_wanted() {
             // SAFETY: C gave a place for a `T`.
@@ -215,7 +214,7 @@ impl<T> From<&mut T> for Out<T> {
 impl<T> FromC for Out<T> {
     type Raw = *mut T;
 
-    #[inline(always)]
+    #[inline]
     unsafe fn from_c(raw: *mut T, _: &'static str) -> Res<Self> {
         Ok(Self(raw))
     }
@@ -227,7 +226,7 @@ macro_rules! unchanged_arguments {
             type Raw = $ty;
             const ROLE: Role = Role::$role;
 
-            #[inline(always)]
+            #[inline]
             unsafe fn from_c(raw: $ty, _: &'static str) -> Res<$ty> {
                 Ok(raw)
             }
@@ -249,7 +248,7 @@ unchanged_arguments!(
 impl FromC for bool {
     type Raw = c_int;
 
-    #[inline(always)]
+    #[inline]
     unsafe fn from_c(raw: c_int, _: &'static str) -> Res<bool> {
         Ok(raw != 0)
     }
@@ -270,12 +269,12 @@ macro_rules! results {
             type Raw = $raw;
             const ROLE: Role = $role;
 
-            #[inline(always)]
+            #[inline]
             fn failure() -> $raw {
                 $failure
             }
 
-            #[inline(always)]
+            #[inline]
             fn into_c(self) -> $raw {
                 let $value = self;
                 $convert

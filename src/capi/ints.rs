@@ -88,7 +88,7 @@ fn _PyLong_AsInt(object: Obj) -> Res<c_int> {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn without_overflow(object: Option<Obj>, overflow: &mut c_int) -> Option<c_long> {
     *overflow = 0;
     int_value(object?)

@@ -13,7 +13,7 @@ use crate::object::memory::try_collect;
 use crate::object::tuple::{self, Tuple};
 
 /// A list with all that C has written to its array of items.
-#[inline(always)]
+#[inline]
 fn whole(object: Obj, function: &str) -> Res<List> {
     List::of(object, function).inspect(|list| _ = list.host().map(arrays::store_writes_to))
 }
@@ -33,18 +33,18 @@ fn PyList_New(gil: Gil, len: isize) -> Res<Own> {
 }
 
 /// An exact list. Without the GIL its cell may be moving.
-#[inline(always)]
+#[inline]
 fn known(list: Obj) -> Option<List> {
     locking::is_surely_held().then(|| List::exact(list))?
 }
 
-#[inline(always)]
+#[inline]
 pub(super) fn known_size(list: Obj) -> Option<isize> {
     Some(known(list)?.len() as isize)
 }
 
 /// An item that has its mirror already.
-#[inline(always)]
+#[inline]
 pub(super) fn known_item(list: Obj, index: isize) -> Option<Obj> {
     match known(list)? {
         List::Managed(list) => list.get(index as usize),
@@ -75,7 +75,7 @@ fn PyList_GET_ITEM(list: Obj, index: isize) -> Res<Option<Obj>> {
     read_item(list, index as usize, true)
 }
 
-#[inline(always)]
+#[inline]
 fn read_item(object: Obj, index: usize, may_be_cut_off: bool) -> Res<Option<Obj>> {
     let item = move || {
         let list = List::of(object, "PyList_GetItem")?;
@@ -163,7 +163,7 @@ fn PyList_Insert(object: Obj, index: isize, item: Obj) -> Res<()> {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn append_at_once(list: Obj, item: Obj) -> Option<Res<()>> {
     ManagedList::of(list)?.push_at_once(item).map(Ok)
 }

@@ -109,7 +109,7 @@ fn PyObject_InitVar(memory: *mut PyVarObject, ty: Ty, items: isize) -> Res<As<Py
 }
 
 /// Makes a zeroed instance, so that a traversal finds nothing in one that is half built.
-#[inline]
+#[inline(always)]
 pub(super) fn new_instance(ty: Ty, items: isize, function: &str) -> Res<Own> {
     ready::ready(ty)?;
     if ty.has(abi::Py_TPFLAGS_HAVE_GC) {

@@ -92,14 +92,14 @@ fn PyObject_IsInstance(object: Obj, classes: Obj) -> Res<bool> {
 }
 
 /// Before an operation that runs Python code for some objects.
-#[inline(always)]
+#[inline]
 pub(super) fn leave_c(gil: Gil) -> Res<()> {
     deferred_safe_point(gil);
     stack::check(gil)
 }
 
 /// Under the limited API this is how C learns the size of a struct, so it gets the mirror's.
-#[inline(always)]
+#[inline]
 fn basic_size(object: Obj, is_asked: impl FnOnce(&CStr) -> bool) -> Option<Res<Own>> {
     let ty = object.as_type().filter(|_| is_asked(c"__basicsize__"))?;
     Some(super::ints::PyLong_FromSsize_t(object.gil(), ty.tp_basicsize))

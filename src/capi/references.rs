@@ -63,7 +63,7 @@ fn is_last_of_an_array(object: Obj) -> bool {
     object.owners() <= 0 && !object.is_atom() && Holders::of(object).total() <= 1
 }
 
-#[inline(always)]
+#[inline]
 fn free_number(object: Obj) -> Option<()> {
     // SAFETY: `Py_DECREF` calls `_Py_Dealloc` when the count reaches zero.
     unsafe { dealloc::recycle_number(object) }.then_some(())

@@ -13,7 +13,7 @@ use crate::object::number;
 use crate::object::tuple::{self, Tuple};
 
 /// The size of an exact tuple or list.
-#[inline(always)]
+#[inline]
 fn known_size(sequence: Obj) -> Option<isize> {
     if sequence.is(statics::TUPLE) {
         tuples::known_size(sequence)
@@ -23,7 +23,7 @@ fn known_size(sequence: Obj) -> Option<isize> {
 }
 
 /// An item of an exact tuple or list, if it has its mirror already.
-#[inline(always)]
+#[inline]
 fn known_item(sequence: Obj, index: isize) -> Option<Obj> {
     match sequence.is(statics::TUPLE) {
         true => tuples::known_item(sequence, index),
@@ -31,7 +31,7 @@ fn known_item(sequence: Obj, index: isize) -> Option<Obj> {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn owned_item(sequence: Obj, index: isize) -> Option<Own> {
     known_item(sequence, index).map(Obj::own)
 }

@@ -15,7 +15,7 @@ fn take_buffer(writer: &mut Writer) -> Option<Own> {
     unsafe { Own::swap(&raw mut writer.buffer, None) }
 }
 
-#[inline(always)]
+#[inline]
 fn buffer(writer: &Writer) -> Option<Text> {
     // SAFETY: the buffer is null or a string.
     unsafe { Obj::new(writer.buffer) }.and_then(Text::of)
@@ -91,7 +91,7 @@ fn _PyUnicodeWriter_WriteChar(gil: Gil, writer: &mut Writer, character: u32) -> 
 }
 
 /// Writes an exact ASCII string that the buffer has room for, at the same width.
-#[inline(always)]
+#[inline]
 fn write_at_once(writer: &mut Writer, text: Obj) -> Option<Res<()>> {
     let text = Text::of(text).filter(|text| text.obj().is(statics::STR) && text.is_ascii())?;
     let (at, len) = (writer.pos, text.len());

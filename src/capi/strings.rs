@@ -306,7 +306,7 @@ fn PyUnicode_AsUTF8(object: Obj) -> Res<*const c_char> {
     Ok(utf8(&object)?.as_ptr().cast())
 }
 
-#[inline(always)]
+#[inline]
 fn ascii_data(object: Obj, len: Out<isize>) -> Option<*const c_char> {
     let text = Text::of(object).filter(|text| text.is_ascii())?;
     len.set(text.len() as isize);

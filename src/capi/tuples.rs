@@ -18,12 +18,12 @@ fn PyTuple_New(gil: Gil, len: isize) -> Res<Own> {
     Ok(tuple::unfilled(gil, len)?.0)
 }
 
-#[inline(always)]
+#[inline]
 pub(super) fn known_size(tuple: Obj) -> Option<isize> {
     Some(Tuple::of(tuple)?.len() as isize)
 }
 
-#[inline(always)]
+#[inline]
 pub(super) fn known_item(tuple: Obj, index: isize) -> Option<Obj> {
     *Tuple::of(tuple)?.items().get(index as usize)?
 }

@@ -13,7 +13,7 @@ pub(super) struct Asker {
 
 impl Asker {
     /// Calls a client. A panic gives `None`.
-    #[inline(always)]
+    #[inline]
     pub fn ask<T>(&mut self, call: impl FnOnce() -> T) -> Option<T> {
         catch_unwind(AssertUnwindSafe(call)).map_err(|it| keep_first(&mut self.panic, it)).ok()
     }

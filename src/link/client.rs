@@ -34,20 +34,20 @@ pub struct CObject<'a>(*mut Header, PhantomData<&'a Header>);
 impl CObject<'_> {
     /// # Safety
     /// `ob` must be valid until the client returns, or frees it.
-    #[inline(always)]
+    #[inline]
     pub(super) unsafe fn new(ob: *mut Header) -> Self {
         Self(ob, PhantomData)
     }
 
     /// Its reference count, with the constant if it is linked.
-    #[inline(always)]
+    #[inline]
     pub fn count(self) -> isize {
         // SAFETY: it is valid while it is lent.
         unsafe { (*self.0).refcnt }
     }
 
     /// Its address.
-    #[inline(always)]
+    #[inline]
     pub fn as_ptr(self) -> *mut Header {
         self.0
     }

@@ -59,7 +59,7 @@ impl Header {
 ///
 /// # Safety
 /// `p` must be readable and linkable.
-#[inline(always)]
+#[inline]
 pub(super) unsafe fn slot_of(p: Object) -> usize {
     // SAFETY: the caller's promise.
     unsafe { p.raw_items().add(LINK_SLOT).read() }
@@ -162,7 +162,7 @@ pub(super) unsafe fn part(ob: *mut Header) {
 /// `p` must be current and have a P link, whose C object is not used again before [`release`].
 /// `new` must point to a C object that is not linked.
 #[cfg(feature = "python")]
-#[inline(always)]
+#[inline]
 pub(crate) unsafe fn supplant(p: Object, new: *mut Header) {
     // SAFETY: the caller's promise.
     unsafe {
@@ -178,7 +178,7 @@ pub(crate) unsafe fn supplant(p: Object, new: *mut Header) {
 /// # Safety
 /// As for `p` in [`supplant`].
 #[cfg(feature = "python")]
-#[inline(always)]
+#[inline]
 pub(super) unsafe fn mark_undone(p: Object) {
     // SAFETY: the caller's promise.
     unsafe {
@@ -207,7 +207,7 @@ pub(super) unsafe fn undo(ob: *mut Header) -> Side {
 ///
 /// # Safety
 /// `p` must be listed, and readable.
-#[inline(always)]
+#[inline]
 pub(super) unsafe fn listed(p: Object) -> Option<*mut Header> {
     // SAFETY: the caller's promise, and only linkable objects are listed.
     let slot = unsafe { slot_of(p) };
@@ -218,7 +218,7 @@ pub(super) unsafe fn listed(p: Object) -> Option<*mut Header> {
 ///
 /// # Safety
 /// `p` must be readable and linkable.
-#[inline(always)]
+#[inline]
 pub(super) unsafe fn take_undone(p: Object) -> Option<Side> {
     // SAFETY: the caller's promise.
     unsafe {

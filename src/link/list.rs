@@ -56,7 +56,7 @@ impl List {
 }
 
 /// Moves those from `start` on that `keep` picks to `kept` and after, and returns where they end.
-#[inline(always)]
+#[inline]
 fn sift(
     entries: &mut [Object],
     start: usize,

@@ -43,7 +43,7 @@ unsafe fn free_tuple(object: Obj) {
 }
 
 /// Whether C has left all of an instance's death to `object`, so that no code of its own can run.
-#[inline(always)]
+#[inline]
 fn is_plain(ty: Ty) -> bool {
     let slots = |ty: Ty| (ty.tp_dealloc.map(|it| it as usize), ty.tp_free.map(|it| it as usize));
     slots(ty) == slots(OBJECT) && ty.origin() == Origin::C && ty.base() == Some(OBJECT)
@@ -53,7 +53,7 @@ fn is_plain(ty: Ty) -> bool {
 ///
 /// # Safety
 /// The object is dead.
-#[inline(always)]
+#[inline]
 pub(crate) unsafe fn recycle_number(object: Obj) -> bool {
     // SAFETY: a number holds no references.
     object.is_number()
@@ -62,7 +62,7 @@ pub(crate) unsafe fn recycle_number(object: Obj) -> bool {
 
 /// # Safety
 /// The object is a dead atom.
-#[inline(always)]
+#[inline]
 pub(super) unsafe fn free_atom(object: Obj) {
     // SAFETY: promised by the caller.
     unsafe {

@@ -33,7 +33,7 @@ struct Builder<'a> {
 ///
 /// # Safety
 /// `inputs` holds what `format` documents.
-#[inline(always)]
+#[inline]
 pub(super) unsafe fn build_into(
     gil: Gil,
     values: &mut Values,
@@ -48,7 +48,7 @@ pub(super) unsafe fn build_into(
 impl Builder<'_> {
     /// # Safety
     /// `inputs` holds what `format` documents. Every method counts on that.
-    #[inline(always)]
+    #[inline]
     unsafe fn run<T>(
         gil: Gil,
         format: &CStr,
@@ -70,7 +70,7 @@ impl Builder<'_> {
     }
 
     /// The one value that the whole format describes.
-    #[inline(always)]
+    #[inline]
     fn whole(&mut self, gil: Gil, values: &mut Values) -> Res<Own> {
         if self.cursor.eat(b'(') {
             let first = self.group(gil, values, b')')?;
@@ -87,7 +87,7 @@ impl Builder<'_> {
     }
 
     /// The next byte that is not a separator, or zero at the end.
-    #[inline(always)]
+    #[inline]
     fn next(&mut self) -> u8 {
         loop {
             match self.cursor.next() {
@@ -233,7 +233,7 @@ fn null_input() -> Res<Own> {
     null_object("NULL object passed to Py_BuildValue")
 }
 
-#[inline(always)]
+#[inline]
 pub(super) fn borrowed(values: &[Own]) -> &[Obj] {
     // SAFETY: `Own` is a transparent wrapper of `Obj`.
     unsafe { std::slice::from_raw_parts(values.as_ptr().cast(), values.len()) }
@@ -290,7 +290,7 @@ unsafe fn _PyTuple_VaPack(gil: Gil, size: isize, items: VaList) -> Res<Own> {
 }
 
 /// A number that is wide enough to be a pointer.
-#[inline(always)]
+#[inline]
 fn wide(number: i64) -> i64 {
     observer::tell(move |observer| observer.disguised(number as usize));
     number

@@ -12,26 +12,26 @@ pub(super) struct Cursor<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    #[inline(always)]
+    #[inline]
     pub(super) fn new(format: &'a CStr) -> Self {
         let start = format.as_ptr().cast();
         Self { start, at: start, format: PhantomData }
     }
 
     /// The next byte, which is zero at the end.
-    #[inline(always)]
+    #[inline]
     pub(super) fn peek(&self) -> u8 {
         // SAFETY: the position is within the format.
         unsafe { self.at.read() }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn peek_second(mut self) -> u8 {
         self.next();
         self.peek()
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn next(&mut self) -> u8 {
         let byte = self.peek();
         if byte != 0 {
@@ -40,7 +40,7 @@ impl<'a> Cursor<'a> {
         byte
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn eat(&mut self, byte: u8) -> bool {
         self.peek() == byte && self.next() != 0
     }

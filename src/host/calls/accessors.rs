@@ -43,7 +43,7 @@ pub(crate) fn member_row(def: &PyMemberDef) -> [usize; 5] {
 }
 
 /// The definition of C's that one of the host's stands for, if any.
-#[inline(always)]
+#[inline]
 pub(crate) fn served_member(def: &sys::PyMemberDef) -> Option<*mut PyMemberDef> {
     (def.flags & IS_FROM_C != 0).then_some(def.offset as *mut PyMemberDef)
 }

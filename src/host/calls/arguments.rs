@@ -20,7 +20,7 @@ pub(crate) struct Arg {
 }
 
 impl Arg {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn new(object: Option<HostRef>) -> Res<Self> {
         let Some(object) = object else { return Ok(Self { mirror: None, to_take_back: None }) };
         if let mirror @ Some(_) = inbound::ready_mirror(object) {
@@ -30,19 +30,19 @@ impl Arg {
         Ok(Self { mirror: Some(mirror), to_take_back: is_due.then_some(mirror) })
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn ptr(&self) -> *mut PyObject {
         self.mirror.map_or(null_mut(), Obj::ptr)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn get(&self) -> Option<Obj> {
         self.mirror
     }
 }
 
 impl Drop for Arg {
-    #[inline(always)]
+    #[inline]
     fn drop(&mut self) {
         if let Some(mirror) = self.to_take_back {
             take_back(mirror);
@@ -58,13 +58,13 @@ pub(crate) struct Lent<'a> {
 }
 
 impl<'a> Lent<'a> {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn new(objects: &'a [HostRef]) -> Self {
         Self { objects, needs_taking_back: false }
     }
 
     /// The mirror of one of them.
-    #[inline(always)]
+    #[inline]
     fn mirror(&mut self, object: HostRef) -> Res<Obj> {
         match inbound::ready_mirror(object) {
             Some(mirror) => Ok(mirror),
@@ -106,7 +106,7 @@ impl<'a> Lent<'a> {
 }
 
 impl Drop for Lent<'_> {
-    #[inline(always)]
+    #[inline]
     fn drop(&mut self) {
         #[inline(never)]
         fn take_all_back(objects: &[HostRef]) {
@@ -119,14 +119,14 @@ impl Drop for Lent<'_> {
 }
 
 /// Whether C can give the object something that its twin must then be given too.
-#[inline(always)]
+#[inline]
 fn has_late_parts(mirror: Obj) -> bool {
     mirror.ty().dict_offset() != 0 || linking::has_doc(mirror)
 }
 
 /// The mirror of an argument that has no [ready](inbound::ready_mirror) one, and whether it must be
 /// [taken back](take_back).
-#[inline(always)]
+#[inline]
 fn lend_other(object: HostRef) -> Res<(Obj, bool)> {
     if object.is_atom() {
         Ok((inbound::atom_from_host(object)?, false))
@@ -171,7 +171,7 @@ pub(crate) struct Vector<'a> {
 impl<'a> Vector<'a> {
     /// # Safety
     /// The arguments follow the vectorcall protocol, and last for `'a`.
-    #[inline(always)]
+    #[inline]
     pub(crate) unsafe fn new(
         values: *const HostRef,
         flagged_count: usize,
@@ -188,7 +188,7 @@ impl<'a> Vector<'a> {
     }
 
     /// Converts them, and hands them to `call` as a tuple, and a dict or null.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn with_tuple_and_dict(
         self,
         gil: Gil,
@@ -203,7 +203,7 @@ impl<'a> Vector<'a> {
     }
 
     /// Converts them, and hands them to `call` as an array, with their names.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn with_array(
         self,
         call: impl FnOnce(&[Obj], *mut PyObject) -> Res<Host>,

@@ -49,7 +49,7 @@ fn with_several(
     call(array.as_mut_ptr().wrapping_add(1))
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn keyword_count(names: Option<Obj>) -> usize {
     names.and_then(Tuple::of).map_or(0, Tuple::len)
 }

@@ -12,12 +12,12 @@ use crate::host::support::{on_return, stack};
 use crate::object::{Gil, Own, observer, tracking};
 
 /// Runs a call from the host into C. If it raises or panics, the result is `failure`.
-#[inline(always)]
+#[inline]
 pub(crate) fn enter<R>(failure: R, call: impl FnOnce(Gil) -> Res<R>) -> R {
     guarded(call).unwrap_or(failure)
 }
 
-#[inline(always)]
+#[inline]
 fn guarded<R>(call: impl FnOnce(Gil) -> Res<R>) -> Res<R> {
     // SAFETY: the host calls a slot or a function only with the GIL.
     let gil = unsafe { Gil::assume() };
@@ -42,7 +42,7 @@ fn come_of_age(gil: Gil, here: usize) {
 }
 
 /// [`enter`], for a call that gives the host an object.
-#[inline(always)]
+#[inline]
 pub(crate) fn enter_for_object(call: impl FnOnce(Gil) -> Res<Host>) -> *mut sys::PyObject {
     guarded(call).map_or(null_mut(), Host::into_ptr)
 }
@@ -51,7 +51,7 @@ pub(crate) fn enter_for_object(call: impl FnOnce(Gil) -> Res<Host>) -> *mut sys:
 ///
 /// # Safety
 /// `result` is null or a new reference.
-#[inline(always)]
+#[inline]
 pub(crate) unsafe fn checked<D: Display>(
     result: *mut PyObject,
     callee: impl FnOnce() -> D,
@@ -86,7 +86,7 @@ fn broken_rule(result: Option<Own>, callee: &dyn Display) -> Res<Own> {
 ///
 /// # Safety
 /// `result` is null or a new reference.
-#[inline(always)]
+#[inline]
 pub(crate) unsafe fn returned<D: Display>(
     result: *mut PyObject,
     callee: impl FnOnce() -> D,

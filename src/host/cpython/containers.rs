@@ -12,12 +12,12 @@ use crate::object::cell::Cell;
 use crate::object::{Obj, OutOfMemory, statics};
 
 impl HostRef {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_exact_tuple(self) -> bool {
         self.type_ptr() == &raw mut sys::PyTuple_Type
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_exact_dict(self) -> bool {
         self.type_ptr() == &raw mut sys::PyDict_Type
     }
@@ -27,7 +27,7 @@ impl HostRef {
     }
 
     /// The items, if this is a tuple.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn tuple_items(&self) -> Option<&[Option<HostRef>]> {
         // SAFETY: a tuple holds `ob_size` nullable pointers.
         self.type_has(sys::Py_TPFLAGS_TUPLE_SUBCLASS).then(|| unsafe {
@@ -64,20 +64,20 @@ impl HostRef {
     }
 
     /// The number of items of an exact dict.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn dict_len(self) -> Option<isize> {
         // SAFETY: the object is a dict.
         self.is_exact_dict().then(|| unsafe { (*self.cast::<sys::PyDictObject>()).ma_used })
     }
 
-    #[inline(always)]
+    #[inline]
     fn dict_entries(self) -> Option<Entries> {
         // SAFETY: the object is a dict.
         self.is_exact_dict().then(|| unsafe { Entries::of(self) })?
     }
 
     /// The slots of an exact list or tuple, until any other code runs.
-    #[inline(always)]
+    #[inline]
     fn plain_slots(&self) -> Option<&[Option<HostRef>]> {
         if let Some(list) = HostList::exact(*self) {
             // SAFETY: callers run no code that could resize it.
@@ -87,7 +87,7 @@ impl HostRef {
     }
 
     /// Asks the cache for the start of an exact list's or dict's storage.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn prefetch_plain_slots(self) {
         const LINE: usize = 64;
         if self.is_exact_dict() {
@@ -100,7 +100,7 @@ impl HostRef {
     }
 
     /// At least as many as [`for_each_dying_item`](Self::for_each_dying_item) shows, if it does any.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn plain_item_count(self) -> Option<usize> {
         self.dict_len().map(|len| len as usize * 2).or_else(|| self.plain_slots().map(<[_]>::len))
     }
@@ -123,7 +123,7 @@ impl HostRef {
     }
 
     /// [`dict_next`](Self::dict_next), where that takes no call.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn dict_next_at_once(self, position: &mut isize) -> Option<(HostRef, HostRef)> {
         self.dict_entries()?.next(position)
     }
@@ -162,29 +162,29 @@ impl Host {
 pub(crate) struct HostList(HostRef);
 
 impl HostList {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn of(object: HostRef) -> Option<Self> {
         object.type_has(sys::Py_TPFLAGS_LIST_SUBCLASS).then_some(Self(object))
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn exact(object: HostRef) -> Option<Self> {
         (object.type_ptr() == &raw mut sys::PyList_Type).then_some(Self(object))
     }
 
     /// The twin of a list's mirror.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn of_mirror(mirror: Obj, cell: Cell) -> Option<Self> {
         cell.twin().filter(|_| mirror.is(statics::LIST)).map(|twin| Self(twin.into()))
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn len(self) -> usize {
         // SAFETY: lists are of variable size.
         unsafe { (*self.0.cast::<sys::PyVarObject>()).ob_size as usize }
     }
 
-    #[inline(always)]
+    #[inline]
     fn slot(self, index: usize) -> Option<*mut *mut sys::PyObject> {
         // SAFETY: a list's array holds `ob_size` nullable pointers.
         (index < self.len())
@@ -192,7 +192,7 @@ impl HostList {
     }
 
     /// The item, or `None` if there is none or it is not filled in yet.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn get(self, index: usize) -> Option<HostRef> {
         // SAFETY: a slot is null or an object.
         unsafe { HostRef::new(*self.slot(index)?) }
@@ -200,7 +200,7 @@ impl HostList {
 
     /// # Safety
     /// The list is not resized while the result is used.
-    #[inline(always)]
+    #[inline]
     unsafe fn slots<'a>(self) -> &'a [Option<HostRef>] {
         // SAFETY: a list's array holds `ob_size` nullable pointers.
         self.slot(0)
@@ -213,13 +213,13 @@ impl HostList {
         unsafe { self.slots()[first..].align_to::<usize>().1.starts_with(addresses) }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn object(self) -> HostRef {
         self.0
     }
 
     /// How many items it can have before its array moves. While it is being sorted it has no array.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn capacity(self) -> usize {
         // SAFETY: the object is a list.
         unsafe { (*self.0.cast::<sys::PyListObject>()).allocated.max(0) as usize }
@@ -259,7 +259,7 @@ impl HostList {
     }
 
     /// Stores an item, if the index is in range, and returns the old one.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn replace(self, index: usize, item: Host) -> Option<Host> {
         // SAFETY: a slot is null or owns its reference.
         unsafe { self.slot(index)?.cast::<Option<Host>>().replace(Some(item)) }

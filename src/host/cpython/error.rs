@@ -33,7 +33,7 @@ macro_rules! fail {
 }
 pub(crate) use fail;
 
-#[inline(always)]
+#[inline]
 pub(crate) fn failure<T>(class: HostRef, message: Arguments) -> Res<T> {
     Err(raise(class, message))
 }
@@ -78,7 +78,7 @@ pub(crate) fn bad_call<T>(function: &str) -> Res<T> {
 }
 
 /// The class of the exception that is set.
-#[inline(always)]
+#[inline]
 pub(crate) fn occurred() -> Option<HostRef> {
     // SAFETY: the GIL is held, and the indicator keeps the class.
     unsafe { HostRef::new(sys::PyErr_Occurred()) }
@@ -201,13 +201,13 @@ pub(crate) fn fatal(cause: &std::ffi::CStr) -> ! {
 }
 
 /// Runs `action`, turning a panic into a `SystemError`.
-#[inline(always)]
+#[inline]
 pub(crate) fn no_panic<T>(action: impl FnOnce() -> Res<T>) -> Res<T> {
     or_on_panic(action, || Err(Raised))
 }
 
 /// The same, where the result is then `failure`.
-#[inline(always)]
+#[inline]
 pub(crate) fn or_on_panic<T>(action: impl FnOnce() -> T, failure: impl FnOnce() -> T) -> T {
     catch_unwind(AssertUnwindSafe(action)).unwrap_or_else(|payload| {
         raise_for_panic(payload);
@@ -216,7 +216,7 @@ pub(crate) fn or_on_panic<T>(action: impl FnOnce() -> T, failure: impl FnOnce() 
 }
 
 /// Runs `action` where no exception can be raised. A panic goes to `sys.unraisablehook`.
-#[inline(always)]
+#[inline]
 pub(crate) fn reporting_panic(action: impl FnOnce()) {
     #[cold]
     fn report(payload: Box<dyn Any + Send>) {

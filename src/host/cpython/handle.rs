@@ -22,20 +22,20 @@ pub(crate) struct Host(HostRef);
 impl HostRef {
     /// # Safety
     /// `pointer` is null or points at a live host object.
-    #[inline(always)]
+    #[inline]
     pub(crate) unsafe fn new<T>(pointer: *mut T) -> Option<Self> {
         NonNull::new(pointer.cast()).map(Self)
     }
 
     /// # Safety
     /// `pointer` points at a live host object.
-    #[inline(always)]
+    #[inline]
     pub(crate) unsafe fn new_unchecked<T>(pointer: *mut T) -> Self {
         // SAFETY: a live object is not at null.
         Self(unsafe { NonNull::new_unchecked(pointer.cast()) })
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn none() -> Self {
         // SAFETY: `None` lives for ever.
         unsafe { Self::new_unchecked(sys::Py_None()) }
@@ -56,46 +56,46 @@ impl HostRef {
         unsafe { Self::new_unchecked(if value { sys::Py_True() } else { sys::Py_False() }) }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn gil(self) -> Gil {
         self.twin().gil()
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn ptr(self) -> *mut sys::PyObject {
         self.0.as_ptr()
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn cast<T>(self) -> *mut T {
         self.ptr().cast()
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn twin(self) -> Twin {
         Twin(self.0.cast())
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn type_ptr(self) -> *mut sys::PyTypeObject {
         // SAFETY: the object is live.
         unsafe { (*self.ptr()).ob_type }
     }
 
     /// Whether the object's type has any of `flags`.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn type_has(self, flags: c_ulong) -> bool {
         // SAFETY: an object keeps its type alive.
         unsafe { (*self.type_ptr()).tp_flags & flags != 0 }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn count(self) -> isize {
         // SAFETY: the object is live.
         unsafe { sys::Py_REFCNT(self.ptr()) }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn own(self) -> Host {
         // SAFETY: the object is live.
         unsafe { sys::Py_INCREF(self.ptr()) };
@@ -104,14 +104,14 @@ impl HostRef {
 
     /// # Safety
     /// The caller owns a reference, and gives it up.
-    #[inline(always)]
+    #[inline]
     pub(crate) unsafe fn assume_owned(self) -> Host {
         Host(self)
     }
 }
 
 impl From<Twin> for HostRef {
-    #[inline(always)]
+    #[inline]
     fn from(twin: Twin) -> Self {
         Self(twin.0.cast())
     }
@@ -120,25 +120,25 @@ impl From<Twin> for HostRef {
 impl Host {
     /// # Safety
     /// `pointer` is a new reference, or null with an exception set.
-    #[inline(always)]
+    #[inline]
     pub(crate) unsafe fn new<T>(pointer: *mut T) -> Res<Self> {
         // SAFETY: promised by the caller.
         unsafe { HostRef::new(pointer) }.map(Self).ok_or(Raised)
     }
 
     /// Takes over the reference that a cell or a loose mirror owned.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn from_twin(twin: OwnedTwin) -> Self {
         Self(twin.into_twin().into())
     }
 
     /// Gives the reference to whoever gets the result.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn leak(self) -> HostRef {
         std::mem::ManuallyDrop::new(self).0
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn into_ptr(self) -> *mut sys::PyObject {
         self.leak().ptr()
     }
@@ -147,21 +147,21 @@ impl Host {
 impl Deref for Host {
     type Target = HostRef;
 
-    #[inline(always)]
+    #[inline]
     fn deref(&self) -> &HostRef {
         &self.0
     }
 }
 
 impl Clone for Host {
-    #[inline(always)]
+    #[inline]
     fn clone(&self) -> Self {
         self.0.own()
     }
 }
 
 impl Drop for Host {
-    #[inline(always)]
+    #[inline]
     fn drop(&mut self) {
         // SAFETY: this handle owns a reference.
         unsafe { sys::Py_DECREF(self.ptr()) }

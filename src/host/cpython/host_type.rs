@@ -19,13 +19,13 @@ use crate::object::{Gil, OutOfMemory, Ty, cell};
 pub(crate) struct HostType(HostRef);
 
 impl HostRef {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn ty(self) -> HostType {
         // SAFETY: an object keeps its type alive.
         unsafe { HostType::new_unchecked(self.type_ptr()) }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn as_type(self) -> Option<HostType> {
         self.type_has(sys::Py_TPFLAGS_TYPE_SUBCLASS).then_some(HostType(self))
     }
@@ -34,49 +34,49 @@ impl HostRef {
 impl HostType {
     /// # Safety
     /// `pointer` points at a live host type.
-    #[inline(always)]
+    #[inline]
     pub(crate) unsafe fn new_unchecked(pointer: *mut sys::PyTypeObject) -> Self {
         // SAFETY: promised by the caller.
         Self(unsafe { HostRef::new_unchecked(pointer) })
     }
 
     /// The twin of a type that is ready.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn twin_of(ty: Ty) -> Option<Self> {
         cell::twin_of(ty.obj()).map(|twin| Self(twin.into()))
     }
 
     /// `object`.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn root() -> Self {
         // SAFETY: it lives for ever.
         unsafe { Self::new_unchecked(&raw mut sys::PyBaseObject_Type) }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn object(self) -> HostRef {
         self.0
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn gil(self) -> Gil {
         self.0.gil()
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn ptr(self) -> *mut sys::PyTypeObject {
         self.0.cast()
     }
 
     /// Whether any of `flags` is set.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn has(self, flags: c_ulong) -> bool {
         self.tp_flags & flags != 0
     }
 
     /// Whether the type is sure to be as it was when it had this version tag. From Python 3.13 on,
     /// one that has changed a thousand times has none for good.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_at_version(self, tag: c_uint) -> bool {
         self.tp_version_tag == tag && (cfg!(not(Py_3_13)) || tag != 0)
     }
@@ -273,7 +273,7 @@ impl HostType {
 impl Deref for HostType {
     type Target = sys::PyTypeObject;
 
-    #[inline(always)]
+    #[inline]
     fn deref(&self) -> &sys::PyTypeObject {
         // SAFETY: the type is live.
         unsafe { &*self.ptr() }

@@ -10,7 +10,7 @@ use super::sys;
 /// Calls a host function as [`host!`] does, and gives its result unchecked.
 macro_rules! host_raw {
     ($function:ident($($argument:expr),* $(,)?)) => {
-        $crate::host::cpython::invoke::run(#[inline(always)] || {
+        $crate::host::cpython::invoke::run(|| {
             #[allow(unused_imports)]
             use $crate::host::cpython::invoke::{Argument, Pass};
             if const { $crate::host::cpython::invoke::may_run_code(stringify!($function)) } {
@@ -99,7 +99,7 @@ pub(crate) const fn may_run_code(function: &str) -> bool {
     )
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn run<T>(call: impl FnOnce() -> Res<T>) -> Res<T> {
     call()
 }
@@ -122,7 +122,7 @@ macro_rules! arguments {
         impl<$($generics)*> $crate::host::cpython::invoke::Argument for $from {
             type Held = $held;
 
-            #[inline(always)]
+            #[inline]
             fn hold(self) -> $crate::host::cpython::Res<$held> {
                 let $value = self;
                 $hold
@@ -146,7 +146,7 @@ arguments! {
 impl Pass for Host {
     type Raw = *mut sys::PyObject;
 
-    #[inline(always)]
+    #[inline]
     fn pass(&self) -> Self::Raw {
         self.ptr()
     }
@@ -155,7 +155,7 @@ impl Pass for Host {
 impl Pass for Option<Host> {
     type Raw = *mut sys::PyObject;
 
-    #[inline(always)]
+    #[inline]
     fn pass(&self) -> Self::Raw {
         self.as_ref().map_or(null_mut(), Host::pass)
     }
@@ -168,7 +168,7 @@ macro_rules! pass_unchanged {
         impl<$($generics)*> Pass for $ty {
             type Raw = $ty;
 
-            #[inline(always)]
+            #[inline]
             fn pass(&self) -> $ty {
                 *self
             }
@@ -187,7 +187,7 @@ pub(crate) trait Answer {
 impl Answer for *mut sys::PyObject {
     type Checked = Host;
 
-    #[inline(always)]
+    #[inline]
     fn check(self) -> Res<Host> {
         // SAFETY: `host!` is for functions that return a new reference.
         unsafe { Host::new(self) }
@@ -197,7 +197,7 @@ impl Answer for *mut sys::PyObject {
 impl Answer for () {
     type Checked = ();
 
-    #[inline(always)]
+    #[inline]
     fn check(self) -> Res<()> {
         Ok(())
     }
@@ -208,7 +208,7 @@ macro_rules! numeric_answers {
         impl Answer for $ty {
             type Checked = $ty;
 
-            #[inline(always)]
+            #[inline]
             fn check(self) -> Res<$ty> {
                 if self == $failure {
                     raised::check()?;

@@ -29,19 +29,19 @@ pub(crate) fn forget_adopted(state: *mut sys::PyThreadState) {
 }
 
 /// Notes that this thread is about to run C.
-#[inline(always)]
+#[inline]
 pub(crate) fn note_holder(_: Gil) {
     HOLDER.store(stack::here() - NEAR, Relaxed);
 }
 
 /// Notes that a thread is done with C, or is about to release the GIL.
-#[inline(always)]
+#[inline]
 pub(crate) fn forget_holder() {
     HOLDER.store(0, Relaxed);
 }
 
 /// Whether this thread is known to have the GIL, which takes no call.
-#[inline(always)]
+#[inline]
 pub(crate) fn is_surely_held() -> bool {
     stack::here().wrapping_sub(HOLDER.load(Relaxed)) < NEAR
 }

@@ -23,7 +23,7 @@ impl From<OutOfMemory> for Raised {
 }
 
 /// `Err` if an exception is set.
-#[inline(always)]
+#[inline]
 pub(crate) fn check() -> Res<()> {
     // SAFETY: the GIL is held.
     if unsafe { sys::PyErr_Occurred() }.is_null() { Ok(()) } else { Err(Raised) }

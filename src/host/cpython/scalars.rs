@@ -24,23 +24,23 @@ pub(crate) struct HostText<'a> {
 }
 
 impl HostRef {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_exact_int(self) -> bool {
         self.type_ptr() == &raw mut sys::PyLong_Type
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_exact_str(self) -> bool {
         self.type_ptr() == &raw mut sys::PyUnicode_Type
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_exact_bytes(self) -> bool {
         self.type_ptr() == &raw mut sys::PyBytes_Type
     }
 
     /// Which it is, if this is an exact number, string or bytes object.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn atom_kind(self) -> Option<Kind> {
         match self {
             _ if self.is_exact_str() => Some(Kind::Str),
@@ -50,19 +50,19 @@ impl HostRef {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_atom(self) -> bool {
         self.atom_kind().is_some()
     }
 
     /// About how much memory an exact int takes.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn int_bytes(self) -> Option<usize> {
         // SAFETY: the object is an int.
         self.is_exact_int().then(|| unsafe { sys::_PyLong_NumBits(self.ptr()) } / 8)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn exact_float(self) -> Option<f64> {
         // SAFETY: the object is a float.
         (self.type_ptr() == &raw mut sys::PyFloat_Type)
@@ -70,7 +70,7 @@ impl HostRef {
     }
 
     /// The value of an exact int, if it fits in 64 bits.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn machine_int(self) -> Option<i64> {
         if !self.is_exact_int() {
             return None;
@@ -88,14 +88,14 @@ impl HostRef {
     }
 
     /// Gives an exact int that nobody else can see a new value, if that takes no more room.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn renew_int(self, value: i64) -> bool {
         // SAFETY: the object is an int, and the caller's is the only reference.
         self.is_exact_int() && unsafe { layout::set_short_int(self, value) }
     }
 
     /// The same for an exact float.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn renew_float(self, value: f64) -> bool {
         // SAFETY: the object is a float.
         let write = |_| unsafe { (*self.cast::<sys::PyFloatObject>()).ob_fval = value };
@@ -136,7 +136,7 @@ impl HostRef {
     }
 
     /// Gives a bytes object that nobody has seen a length, if that is less than it has.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn shortened_bytes(self, len: usize) -> Self {
         if self.as_bytes().is_some_and(|data| len < data.len()) {
             // SAFETY: the object is of variable size.
@@ -152,7 +152,7 @@ impl HostRef {
     }
 
     /// The data, if this is a bytes object.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn as_bytes(&self) -> Option<&[u8]> {
         // SAFETY: a bytes object holds `ob_size` bytes.
         self.type_has(sys::Py_TPFLAGS_BYTES_SUBCLASS).then(|| unsafe {
@@ -162,7 +162,7 @@ impl HostRef {
     }
 
     /// The content of a string.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn as_text(&self) -> Res<HostText<'_>> {
         if !self.type_has(sys::Py_TPFLAGS_UNICODE_SUBCLASS) {
             host!(PyErr_BadArgument())?;

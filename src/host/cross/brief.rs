@@ -18,7 +18,7 @@ pub(crate) struct BriefTwin {
 }
 
 impl BriefTwin {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn new(mirror: Obj) -> Res<Self> {
         match twinning::ready(mirror) {
             Some(twin) => Ok(Self { twin: twin.own(), unpaired: None }),
@@ -39,7 +39,7 @@ impl BriefTwin {
         Ok(Self { twin: door::to_host(mirror)?, unpaired: None })
     }
 
-    #[inline(always)]
+    #[inline]
     fn of_number(mirror: Obj) -> Res<Self> {
         let twin = number_pairs::copy(mirror).unwrap_or_else(|| error::bad_call("a number"))?;
         // A small int is shared, and has its one mirror already.
@@ -51,14 +51,14 @@ impl BriefTwin {
         Ok(Self { twin, unpaired: Some(mirror.own().leak()) })
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn twin(&self) -> HostRef {
         *self.twin
     }
 }
 
 impl Drop for BriefTwin {
-    #[inline(always)]
+    #[inline]
     fn drop(&mut self) {
         if let Some(mirror) = self.unpaired {
             // SAFETY: the field owns a count.

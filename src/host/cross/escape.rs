@@ -53,14 +53,14 @@ pub(super) fn run(mirror: Obj, stage: Stage) -> Res<Host> {
 }
 
 /// Whether a tuple has items, all of them atoms or with a twin.
-#[inline(always)]
+#[inline]
 fn is_flat(tuple: Tuple) -> bool {
     let is_leaf = |item: Obj| item.is_atom() || cell::twin_of(item).is_some();
     tuple.len() != 0 && tuple.items().iter().all(|item| item.is_some_and(is_leaf))
 }
 
 /// The commonest escape, a function's several results, needs no work list.
-#[inline(always)]
+#[inline]
 fn copy_flat(tuple: Tuple) -> Res<Host> {
     let twin = Host::tuple(
         tuple.items().iter().map(|item| leaf(item.ok_or(Raised)?, Stage::Result)?.ok_or(Raised)),

@@ -16,7 +16,7 @@ arguments! {
 impl Pass for BriefTwin {
     type Raw = *mut sys::PyObject;
 
-    #[inline(always)]
+    #[inline]
     fn pass(&self) -> Self::Raw {
         self.twin().ptr()
     }

@@ -15,7 +15,7 @@ use crate::object::{
 const HEADER: isize = size_of::<crate::abi::PyObject>() as isize;
 
 /// The mirror of a host object, valid for as long as anything else holds that object.
-#[inline(always)]
+#[inline]
 pub(crate) fn from_host(object: HostRef) -> Res<Obj> {
     match known(object)? {
         Some(mirror) => Ok(mirror),
@@ -24,7 +24,7 @@ pub(crate) fn from_host(object: HostRef) -> Res<Obj> {
 }
 
 /// [`from_host`], for an atom that has no [ready](ready_mirror) mirror.
-#[inline(always)]
+#[inline]
 pub(crate) fn atom_from_host(object: HostRef) -> Res<Obj> {
     #[cold]
     fn in_full(object: HostRef) -> Res<Obj> {
@@ -34,7 +34,7 @@ pub(crate) fn atom_from_host(object: HostRef) -> Res<Obj> {
 }
 
 /// The mirror of a host type.
-#[inline(always)]
+#[inline]
 pub(crate) fn type_from_host(ty: HostType) -> Res<Ty> {
     #[inline(never)]
     fn in_full(ty: HostRef) -> Res<Ty> {
@@ -70,13 +70,13 @@ fn adopt_other(object: Host) -> Res<Own> {
 }
 
 /// The mirror that a host object already has, if that is quickly found and C can have it as it is.
-#[inline(always)]
+#[inline]
 pub(crate) fn ready_mirror(object: HostRef) -> Option<Obj> {
     twins::find_at_once(object.twin())
 }
 
 /// The mirror that a host object already has.
-#[inline(always)]
+#[inline]
 pub(crate) fn known(object: HostRef) -> Res<Option<Obj>> {
     twins::find_ready(object.twin()).or_else(|mirror| take_care(mirror, object))
 }
@@ -129,7 +129,7 @@ fn import_compound(object: HostRef) -> Res<Obj> {
 }
 
 /// Makes the mirror of an object that is no atom. One that is `sole` has no other owner.
-#[inline(always)]
+#[inline]
 fn import_whole(object: HostRef, sole: bool) -> Res<Own> {
     let (mirror, is_blank) = blank_mirror(object, sole)?;
     if is_blank { Importer::complete(mirror) } else { Ok(mirror) }
@@ -162,7 +162,7 @@ fn blank_mirror(object: HostRef, sole: bool) -> Res<(Own, bool)> {
     Ok((mirror, shape.needs_filling() || ty.dict_offset() != 0))
 }
 
-#[inline(always)]
+#[inline]
 fn pair_atom(mirror: Own, object: HostRef) -> Res<Obj> {
     // Only an int that is too long for its mirror comes this way.
     let cell = match object.int_bytes() {

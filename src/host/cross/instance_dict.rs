@@ -10,7 +10,7 @@ use crate::host::support::stack;
 use crate::object::cell::{self, Flag};
 use crate::object::{Obj, instance, linking, twins};
 
-#[inline(always)]
+#[inline]
 pub(crate) fn sync(mirror: Obj, proxy: HostRef) -> Res<()> {
     if mirror.ty().dict_offset() == 0 { Ok(()) } else { compare(mirror, proxy) }
 }

@@ -19,13 +19,13 @@ pub(crate) enum List {
 
 impl List {
     /// `function` is named in the error for any other object.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn of(object: Obj, function: &str) -> Res<Self> {
         Self::exact(object).map_or_else(|| Self::of_other(object, function), Ok)
     }
 
     /// An exact list that is linked.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn exact(object: Obj) -> Option<Self> {
         let cell = Cell::of(object).filter(|_| object.is(statics::LIST))?;
         Some(
@@ -43,12 +43,12 @@ impl List {
         list.map_or_else(|| error::bad_call(function), |list| Ok(Self::Host(list)))
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn host(self) -> Option<HostList> {
         if let Self::Host(list) = self { Some(list) } else { None }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn len(self) -> usize {
         match self {
             Self::Managed(list) => list.len(),

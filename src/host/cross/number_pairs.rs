@@ -10,7 +10,7 @@ use crate::object::statics::{FLOAT, INT};
 use crate::object::{Gil, Obj, linking, number, twins};
 
 /// The mirror of a host object that has none, if it is a number that a mirror can hold.
-#[inline(always)]
+#[inline]
 pub(crate) fn import(object: HostRef) -> Option<Res<Obj>> {
     if let Some(value) = object.exact_float() {
         return Some(import_float(object, value));
@@ -58,7 +58,7 @@ fn import_afresh(dead: Option<Cell>, object: HostRef, kind: Kind, word: i64) -> 
 }
 
 /// Links a number, for which [`reuse::next_dead`] has given the cell `dead`.
-#[inline(always)]
+#[inline]
 fn link_over(dead: Option<Cell>, mirror: Obj, kind: Kind) -> Res<Cell> {
     #[inline(never)]
     fn take_link(cell: Cell, mirror: Obj, kind: Kind) -> Cell {
@@ -71,7 +71,7 @@ fn link_over(dead: Option<Cell>, mirror: Obj, kind: Kind) -> Res<Cell> {
 }
 
 /// The kind and the [word](number::word) of an exact number that holds its own value.
-#[inline(always)]
+#[inline]
 fn value_of(mirror: Obj) -> Option<(Kind, i64)> {
     if mirror.is(INT) {
         number::int_value(mirror).map(|value| (Kind::Int, value))
@@ -89,7 +89,7 @@ fn make(gil: Gil, kind: Kind, word: i64) -> Res<Host> {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn renew(twin: HostRef, kind: Kind, word: i64) -> bool {
     match kind {
         Kind::Int => twin.renew_int(word),
@@ -98,7 +98,7 @@ fn renew(twin: HostRef, kind: Kind, word: i64) -> bool {
 }
 
 /// A host number with the value of an exact one.
-#[inline(always)]
+#[inline]
 pub(crate) fn copy(mirror: Obj) -> Option<Res<Host>> {
     Some(match value_of(mirror)? {
         (Kind::Int, value) if is_small(value) => host!(PyLong_FromLong(value)),
@@ -116,7 +116,7 @@ pub(crate) fn export(mirror: Obj) -> Option<Res<Host>> {
 }
 
 /// The same, for a mirror that has no cell.
-#[inline(always)]
+#[inline]
 pub(crate) fn export_unlinked(mirror: Obj) -> Option<Res<Host>> {
     Some(match value_of(mirror)? {
         (Kind::Int, value) if is_small(value) => host!(PyLong_FromLong(value)),
@@ -142,7 +142,7 @@ pub(crate) fn export_stored(cell: Cell) -> Option<Res<Host>> {
 }
 
 /// Such an int is shared, and has its one mirror already.
-#[inline(always)]
+#[inline]
 fn is_small(value: i64) -> bool {
     number::SMALL_INTS.contains(&value)
 }

@@ -13,7 +13,7 @@ pub(crate) fn from_i64(gil: Gil, value: i64) -> Res<Own> {
     }
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn from_u64(gil: Gil, value: u64) -> Res<Own> {
     i64::try_from(value).map_or_else(
         |_| from_host_int(host!(PyLong_FromUnsignedLongLong(value))),
@@ -27,25 +27,25 @@ fn from_host_int(int: Res<Host>) -> Res<Own> {
 }
 
 /// The value of an int if it fits in `T`, and otherwise whatever `convert` makes of the object.
-#[inline(always)]
+#[inline]
 pub(crate) fn to_integer<T: TryFrom<i64>>(object: Obj, convert: impl FnOnce() -> Res<T>) -> Res<T> {
     fitting(object).map_or_else(convert, Ok)
 }
 
 /// The value of an exact int that fits in its mirror and in `T`.
-#[inline(always)]
+#[inline]
 pub(crate) fn fitting<T: TryFrom<i64>>(object: Obj) -> Option<T> {
     T::try_from(number::int_value(object)?).ok()
 }
 
 /// As `PyLong_AsLong`.
-#[inline(always)]
+#[inline]
 pub(crate) fn to_long(object: Obj) -> Res<i64> {
     to_integer(object, || host!(PyLong_AsLong(object)))
 }
 
 /// As `PyFloat_AsDouble`.
-#[inline(always)]
+#[inline]
 pub(crate) fn to_double(object: Obj) -> Res<f64> {
     let known = number::float_value(object).or_else(|| Some(number::int_value(object)? as f64));
     known.map_or_else(|| host!(PyFloat_AsDouble(object)), Ok)

@@ -11,20 +11,20 @@ use crate::object::statics::TUPLE;
 use crate::object::{Obj, Own, turn};
 
 /// The host object for a mirror, which the host is about to use. So it gets the turn.
-#[inline(always)]
+#[inline]
 pub(crate) fn to_host(mirror: Obj) -> Res<Host> {
     turn::to_host();
     twin_for(mirror)
 }
 
 /// The host object for a mirror. From now on each stands for the other.
-#[inline(always)]
+#[inline]
 pub(super) fn twin_for(mirror: Obj) -> Res<Host> {
     twinning::ready(mirror).map_or_else(|| any_twin(mirror, Stage::MidCall), |twin| Ok(twin.own()))
 }
 
 /// Takes the reference that C has returned, and gives one to the host.
-#[inline(always)]
+#[inline]
 pub(crate) fn into_host(mirror: Own) -> Res<Host> {
     if mirror.is_none() {
         // It is pinned, so this release frees nothing.
@@ -42,7 +42,7 @@ fn take_result(mirror: Own) -> Res<Host> {
     twinning::ready(*mirror).map_or_else(|| any_twin(*mirror, Stage::Result), |twin| Ok(twin.own()))
 }
 
-#[inline(always)]
+#[inline]
 fn unlinked_twin(mirror: Obj) -> Res<Host> {
     if mirror.is(TUPLE) {
         escape::run(mirror, Stage::Result)

@@ -21,7 +21,7 @@ pub(crate) fn unpair(mirror: Obj) -> Option<Host> {
 }
 
 /// The twin of a mirror, if it has one.
-#[inline(always)]
+#[inline]
 pub(crate) fn twin_of(mirror: Obj) -> Option<HostRef> {
     cell::twin_of(mirror).map(HostRef::from)
 }

@@ -20,14 +20,14 @@ pub(crate) enum Stage {
 }
 
 /// The twin of a linked mirror, if there is nothing that C could have changed in it unseen.
-#[inline(always)]
+#[inline]
 pub(crate) fn ready(mirror: Obj) -> Option<HostRef> {
     let cell = Cell::of(mirror).filter(|cell| is_usual(*cell))?;
     cell.twin().map(HostRef::from).filter(|it| it.count() > 1 && mirror.ty().dict_offset() == 0)
 }
 
 /// Whether the link's state calls for nothing when the object crosses.
-#[inline(always)]
+#[inline]
 fn is_usual(cell: Cell) -> bool {
     state::is_strong(cell) || !cell.has(Flag::Refillable) && !freeing::has_silent_code()
 }
@@ -93,7 +93,7 @@ pub(crate) fn of_atom(mirror: Obj, stage: Stage) -> Res<Option<Host>> {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn of_bytes(bytes: Bytes, stage: Stage) -> Res<Host> {
     let twin = match bytes.backing().map(HostRef::from) {
         // `Py_SET_SIZE` may have cut it short.

@@ -32,7 +32,7 @@ const WRAPPERS: [Wrapper; 10] = [
 
 /// # Safety
 /// The iterator has this word.
-#[inline(always)]
+#[inline]
 unsafe fn word(iterator: HostRef, index: usize) -> Option<HostRef> {
     // SAFETY: promised by the caller.
     unsafe { iterator.cast::<Option<HostRef>>().add(index).read() }

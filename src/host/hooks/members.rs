@@ -32,7 +32,7 @@ pub(super) fn install() -> Res<()> {
 ///
 /// # Safety
 /// `descriptor` is a live member descriptor.
-#[inline(always)]
+#[inline]
 unsafe fn member_of(descriptor: Descriptor, object: HostRef) -> Option<*mut PyMemberDef> {
     // SAFETY: a descriptor keeps its definition and its type.
     unsafe {

@@ -31,7 +31,7 @@ pub(crate) fn atom(object: HostRef, standalone: bool) -> Res<Option<Own>> {
 }
 
 /// The checker guards a copy against use after it is freed, which it cannot do for the host's memory.
-#[inline(always)]
+#[inline]
 pub(crate) fn may_share_bytes(gil: Gil) -> bool {
     !observer::is_on() && bytes::may_point(gil)
 }

@@ -61,7 +61,7 @@ macro_rules! reference {
 pub(crate) use reference;
 
 impl Shape {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn needs_filling(&self) -> bool {
         self.fill.is_some() || !self.references.is_empty()
     }
@@ -95,7 +95,7 @@ pub(crate) const OPAQUE: Shape = Shape {
 };
 
 /// The shape of a type's instances. It is kept in `tp_cache`, which extensions leave null.
-#[inline(always)]
+#[inline]
 pub(crate) fn of(ty: Ty) -> &'static Shape {
     // SAFETY: only `assign` writes the field.
     unsafe { ty.tp_cache.cast::<Shape>().as_ref() }.unwrap_or(&OPAQUE)

@@ -15,7 +15,7 @@ const MAX_ROUNDS: usize = 8;
 static RECOUNTED_AT: GilCell<u64> = GilCell::new(0);
 
 /// A place where Python code could run, and so CPython's collector. Does whatever has fallen due.
-#[inline(always)]
+#[inline]
 pub(crate) fn safe_point(gil: Gil) {
     if attention::is_needed() {
         attend(gil);
@@ -23,7 +23,7 @@ pub(crate) fn safe_point(gil: Gil) {
 }
 
 /// A place where CPython may run no code at all. It is a safe point only under deferred freeing.
-#[inline(always)]
+#[inline]
 pub(crate) fn deferred_safe_point(gil: Gil) {
     #[inline(never)]
     fn in_full(gil: Gil) {
@@ -39,7 +39,7 @@ pub(crate) fn deferred_safe_point(gil: Gil) {
 }
 
 /// Where C makes a container. Python 3.11 may collect cycles there, unless that is disabled.
-#[inline(always)]
+#[inline]
 pub(crate) fn before_new_container(gil: Gil) {
     if cfg!(not(Py_3_12)) && attention::is_needed() && is_automatic() {
         attend(gil)

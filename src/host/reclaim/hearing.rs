@@ -141,7 +141,7 @@ fn listen_in_full(object: HostRef, deallocator: usize) -> bool {
 }
 
 /// The link of a twin, if it is weak. For most host objects this is the one test that they pay.
-#[inline(always)]
+#[inline]
 fn weak_link(twin: HostRef) -> Option<Cell> {
     interpreter::shared_gil()?;
     twins::find(twin.twin()).and_then(Cell::of).filter(|cell| cell.has(Flag::Weak))
@@ -157,7 +157,7 @@ fn save(cell: Cell) -> bool {
 }
 
 /// The one holder of a tuple is about to give it other items.
-#[inline(always)]
+#[inline]
 pub(crate) fn before_refill(tuple: HostRef) {
     #[cold]
     fn part(cell: Cell, tuple: HostRef) {

@@ -106,7 +106,7 @@ fn release(mirror: Own, twin: Option<OwnedTwin>) {
 }
 
 /// Drops an unlinked mirror, and the twin that it is no longer paired with.
-#[inline(always)]
+#[inline]
 pub(super) fn drop_both(mirror: Own, twin: Option<Host>) {
     // A proxy's weak references must be dead before C's deallocator runs. A mirror may borrow
     // from its twin, so it goes first.

@@ -35,7 +35,7 @@ pub(super) fn release(mirror: Own) {
 }
 
 /// Ends the weak link of a twin that the host is done with, and then has the host `deallocate` it.
-#[inline(always)]
+#[inline]
 pub(super) fn end_weak_link(cell: Cell, twin: HostRef, deallocate: impl FnOnce()) {
     let mirror = cell.mirror();
     // An instance goes after its proxy. Any other mirror may borrow from its twin, so it goes first.
@@ -59,7 +59,7 @@ pub(super) fn part_weakly_linked(cell: Cell, twin: HostRef) {
     drop_unless_stopped(linking::end_weak(cell, twin.twin()));
 }
 
-#[inline(always)]
+#[inline]
 fn drop_unless_stopped(mirror: Own) {
     if queues::flow(mirror.gil()) == Flow::Stopped {
         mirror.leak();

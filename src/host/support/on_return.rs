@@ -27,7 +27,7 @@ pub(crate) fn has_tasks(gil: Gil) -> bool {
 }
 
 /// Runs `call`, and then what it deferred.
-#[inline(always)]
+#[inline]
 pub(crate) fn scope<R>(gil: Gil, call: impl FnOnce() -> R) -> R {
     let began = Mark::now();
     let result = call();
@@ -36,7 +36,7 @@ pub(crate) fn scope<R>(gil: Gil, call: impl FnOnce() -> R) -> R {
 }
 
 /// Ends a scope that `began`.
-#[inline(always)]
+#[inline]
 pub(crate) fn run_since(gil: Gil, began: Mark) {
     if Mark::now() != began {
         run_tasks(gil, began);

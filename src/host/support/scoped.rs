@@ -13,7 +13,7 @@ static COUNT: AtomicU64 = AtomicU64::new(0);
 pub(crate) struct Mark(u64);
 
 impl Mark {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn now() -> Self {
         Self(COUNT.load(Relaxed))
     }

@@ -22,7 +22,7 @@ impl Spares {
     const NONE: Self = Self { numbers: [const { None }; ROOM], len: 0 };
 
     /// Gives the number back if there is no room.
-    #[inline(always)]
+    #[inline]
     fn push(&mut self, number: Host) -> Option<Host> {
         let Some(place) = self.numbers.get_mut(self.len) else { return Some(number) };
         self.len += 1;
@@ -30,7 +30,7 @@ impl Spares {
         None
     }
 
-    #[inline(always)]
+    #[inline]
     fn pop(&mut self) -> Option<Host> {
         let last = self.numbers.get_mut(self.len.wrapping_sub(1))?;
         self.len -= 1;
@@ -39,31 +39,27 @@ impl Spares {
 }
 
 /// Takes a reference to an int or a float whose other owners are about to let go.
-#[inline(always)]
+#[inline]
 pub(crate) fn keep(number: Host, kind: Kind) {
     let spares = if matches!(kind, Kind::Int) { &INTS } else { &FLOATS };
-    drop(spares.with(
-        number.gil(),
-        #[inline(always)]
-        |spares| spares.push(number),
-    ));
+    drop(spares.with(number.gil(), |spares| spares.push(number)));
 }
 
 /// A spare that nobody else has, and that `renew` has given its value.
-#[inline(always)]
+#[inline]
 fn renewed(gil: Gil, spares: &GilCell<Spares>, renew: impl FnOnce(&Host) -> bool) -> Option<Host> {
     let spare = spares.with(gil, Spares::pop)?;
     if unlikely(spare.count() != 1 || !renew(&spare)) { None } else { Some(spare) }
 }
 
 /// A new int, of a value that the host does not share.
-#[inline(always)]
+#[inline]
 pub(crate) fn int(gil: Gil, value: i64) -> Res<Host> {
     renewed(gil, &INTS, |spare| spare.renew_int(value))
         .map_or_else(|| host!(PyLong_FromLong(value)), Ok)
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn float(gil: Gil, value: f64) -> Res<Host> {
     renewed(gil, &FLOATS, |spare| spare.renew_float(value))
         .map_or_else(|| host!(PyFloat_FromDouble(value)), Ok)

@@ -19,7 +19,7 @@ pub(crate) fn returned(here: usize) -> std::ops::Range<usize> {
 }
 
 /// Raises `RecursionError` if the stack is nearly full.
-#[inline(always)]
+#[inline]
 pub(crate) fn check(gil: Gil) -> Res<()> {
     let here = here();
     let Room(low, size) = LAST.get(gil);

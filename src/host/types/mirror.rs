@@ -242,7 +242,7 @@ pub(super) fn copy_relatives(ty: Ty, host_type: HostType) -> Res<()> {
 
 /// Catches up with a class that has changed unheard: while it was being made, or at the hands of
 /// one of the host's own extensions.
-#[inline(always)]
+#[inline]
 pub(crate) fn keep_current(ty: Ty) -> Res<()> {
     let twin = ty.is_heap_type().then(|| HostType::twin_of(ty)).flatten();
     match twin.filter(|twin| !twin.is_at_version(ty.tp_version_tag)) {

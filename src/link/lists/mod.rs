@@ -91,7 +91,7 @@ impl<C: Client> Links<C> {
     /// - `ob` must stay valid until it is detached, and while it is queued. Only running mutators
     ///   may change its count.
     /// - From now on every collection of the heap must be given these links, and no other heap's.
-    #[inline(always)]
+    #[inline]
     pub unsafe fn create_link_from_pypy(&mut self, mutator: &Mutator, p: Object, ob: *mut Header) {
         // SAFETY: the caller's promise.
         unsafe { self.create(mutator, Kind::P, p, ob) }
@@ -122,7 +122,7 @@ impl<C: Client> Links<C> {
         unsafe { self.create(mutator, Kind::O, p, ob) }
     }
 
-    #[inline(always)]
+    #[inline]
     unsafe fn create(&mut self, mutator: &Mutator, kind: Kind, p: Object, ob: *mut Header) {
         if self.heap.is_none() {
             self.keep_heap(mutator);
@@ -149,13 +149,13 @@ impl<C: Client> Links<C> {
     ///
     /// # Safety
     /// `ob` must be valid.
-    #[inline(always)]
+    #[inline]
     pub(super) unsafe fn is_held(&mut self, side: Side, ob: *mut Header, p: Object) -> bool {
         // SAFETY: the caller's promise.
         self.asker.ask(|| self.client.is_held(side, unsafe { CObject::new(ob) }, p)).unwrap_or(true)
     }
 
-    #[inline(always)]
+    #[inline]
     unsafe fn enter(&mut self, kind: Kind, p: Object, ob: *mut Header) {
         // SAFETY: the caller's promise.
         unsafe {
@@ -190,7 +190,7 @@ impl<C: Client> Links<C> {
     }
 
     #[cfg(feature = "python")]
-    #[inline(always)]
+    #[inline]
     fn pop_if_newest(&mut self, kind: usize, ob: *mut Header) -> bool {
         let list = &mut self.lists[kind];
         // SAFETY: what is listed is current.
@@ -219,7 +219,7 @@ impl<C: Client> Links<C> {
     /// # Safety
     /// As for `p` in [`supplant`](super::supplant).
     #[cfg(feature = "python")]
-    #[inline(always)]
+    #[inline]
     pub(crate) unsafe fn abandon(&mut self, p: Object) {
         self.undone[Side::P as usize] += 1;
         // SAFETY: the caller's promise.
@@ -232,7 +232,7 @@ impl<C: Client> Links<C> {
     /// That entry must still be listed: no collection or tidying has come to it. `ob` must be as
     /// [`Self::create_link_from_pypy`] asks.
     #[cfg(feature = "python")]
-    #[inline(always)]
+    #[inline]
     pub(crate) unsafe fn redo(&mut self, p: Object, ob: *mut Header) {
         self.undone[Side::P as usize] -= 1;
         // SAFETY: the caller's promise.

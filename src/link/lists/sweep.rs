@@ -80,7 +80,7 @@ impl<C: Client> Links<C> {
 ///
 /// # Safety
 /// The entries after `index` must be readable.
-#[inline(always)]
+#[inline]
 unsafe fn prefetch_ahead(entries: &[Object], index: usize) {
     if let Some(p) = entries.get(index + DISTANCE) {
         // SAFETY: the caller's promise. A prefetch may be given any address.

@@ -42,17 +42,17 @@ pub(crate) struct Field(*mut *mut PyObject);
 impl Field {
     /// # Safety
     /// `place` is such a word.
-    #[inline(always)]
+    #[inline]
     pub(crate) unsafe fn new<T>(place: *mut *mut T) -> Self {
         Self(place.cast())
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn ptr(self) -> *mut *mut PyObject {
         self.0
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn get(self) -> Option<Obj> {
         // SAFETY: the word is null or an object.
         unsafe { Obj::new(*self.0) }

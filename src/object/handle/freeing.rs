@@ -21,12 +21,12 @@ pub(crate) fn set(freeing: Freeing) {
     CHOSEN.store(freeing as u8, Relaxed);
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn is_prompt() -> bool {
     !unlikely(CHOSEN.load(Relaxed) == Freeing::Deferred as u8)
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn has_silent_code() -> bool {
     unlikely(CHOSEN.load(Relaxed) == Freeing::PromptWithSilentCode as u8)
 }

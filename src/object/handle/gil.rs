@@ -17,7 +17,7 @@ pub(crate) struct Gil(PhantomData<*mut ()>);
 impl Gil {
     /// # Safety
     /// This thread holds the GIL whenever it uses the result.
-    #[inline(always)]
+    #[inline]
     pub(crate) const unsafe fn assume() -> Self {
         Self(PhantomData)
     }
@@ -66,19 +66,19 @@ impl<T> GilCell<T> {
         self.value.get()
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn set(&self, gil: Gil, value: T) {
         drop(self.replace(gil, value));
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn replace(&self, gil: Gil, value: T) -> T {
         self.with(gil, |old| std::mem::replace(old, value))
     }
 }
 
 impl<T: Copy> GilCell<T> {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn get(&self, gil: Gil) -> T {
         self.with(gil, |value| *value)
     }
@@ -106,7 +106,7 @@ impl<T> GilOnce<T> {
         Self(OnceBox::new())
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn get(&self, _: Gil) -> Option<&T> {
         self.0.get()
     }

@@ -5,7 +5,7 @@
 #[inline]
 pub(crate) const fn rare() {}
 
-#[inline(always)]
+#[inline]
 pub(crate) const fn unlikely(condition: bool) -> bool {
     if condition {
         rare();

@@ -6,7 +6,7 @@ use crate::abi;
 
 impl Obj {
     /// The object's type. A static type that was never readied has none yet, and counts as a `type`.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn ty(self) -> Ty {
         // SAFETY: the object is live, and keeps its type alive.
         let Some(ty) = (unsafe { Ty::new((*self.ptr()).ob_type) }) else {
@@ -22,19 +22,19 @@ impl Obj {
         self.is(ty) || self.ty().is_subtype(ty)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_none(self) -> bool {
         self == statics::NONE
     }
 
     /// Whether this is exactly an int or a float.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_number(self) -> bool {
         self.is(statics::INT) || self.is(statics::FLOAT)
     }
 
     /// Whether this is an atom: it holds no reference, and its twin's release runs no code.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_atom(self) -> bool {
         self.is_number() || self.is(statics::STR) || self.is(statics::BYTES)
     }
@@ -50,7 +50,7 @@ impl Obj {
 macro_rules! subclass_checks {
     ($($name:ident: $flag:ident),*) => {
         impl Obj {$(
-            #[inline(always)]
+            #[inline]
             pub(crate) fn $name(self) -> bool {
                 self.ty().has(abi::$flag)
             }

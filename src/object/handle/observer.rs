@@ -103,13 +103,13 @@ pub(crate) fn install(observer: &'static dyn Observer) {
     IS_ON.store(true, Relaxed);
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn is_on() -> bool {
     unlikely(IS_ON.load(Relaxed))
 }
 
 /// Runs `action` out of line, if there is an observer.
-#[inline(always)]
+#[inline]
 pub(crate) fn tell<R>(action: impl FnOnce(&'static dyn Observer) -> R) -> Option<R> {
     #[cold]
     #[inline(never)]
@@ -120,13 +120,13 @@ pub(crate) fn tell<R>(action: impl FnOnce(&'static dyn Observer) -> R) -> Option
 }
 
 /// For an object that C passes by another way than a typed argument of an exported function.
-#[inline(always)]
+#[inline]
 pub(crate) fn used(object: Obj) -> Obj {
     if is_on() { ask(object, |observer, object| observer.used(object)) } else { object }
 }
 
 /// For the number that a function has just returned. A negative one is a failure if it is -1.
-#[inline(always)]
+#[inline]
 pub(crate) fn status<T: Copy + Into<i64>>(gil: Gil, status: T) -> T {
     tell(move |observer| (status.into() >= -1).then(|| observer.returned(gil, status.into() >= 0)));
     status
@@ -140,7 +140,7 @@ pub(crate) fn finalize(gil: Gil, function: usize, has_exception: bool, run: &dyn
 ///
 /// # Safety
 /// It is null or an object.
-#[inline(always)]
+#[inline]
 pub(crate) unsafe fn received(receiver: *mut PyObject) -> *mut PyObject {
     // SAFETY: promised by the caller.
     let object = unsafe { Obj::new(receiver) };
@@ -148,7 +148,7 @@ pub(crate) unsafe fn received(receiver: *mut PyObject) -> *mut PyObject {
 }
 
 /// For a reference that C gives up.
-#[inline(always)]
+#[inline]
 pub(super) fn given(object: Obj) -> Obj {
     if is_on() { ask(object, |observer, object| observer.given(object)) } else { object }
 }
@@ -163,19 +163,19 @@ fn ask(object: Obj, question: fn(&dyn Observer, Obj) -> Obj) -> Obj {
 pub(crate) struct Call(Gil);
 
 impl Call {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn of(gil: Gil, function: usize) -> Self {
         Self::named(gil, function, std::ptr::null())
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn named(gil: Gil, function: usize, name: *const c_char) -> Self {
         tell(move |observer| observer.enter(gil, function, name, false));
         Self::begin(gil)
     }
 
     /// For a function that is given `arguments` other than in a tuple.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn passing(
         gil: Gil,
         function: usize,
@@ -195,7 +195,7 @@ impl Call {
         Self::begin(gil)
     }
 
-    #[inline(always)]
+    #[inline]
     fn begin(gil: Gil) -> Self {
         turn::to_c();
         Self(gil)
@@ -203,7 +203,7 @@ impl Call {
 }
 
 impl Drop for Call {
-    #[inline(always)]
+    #[inline]
     fn drop(&mut self) {
         let gil = self.0;
         // What C has written into an array hands over references, which belong to this call.

@@ -20,20 +20,20 @@ impl Own {
     ///
     /// # Safety
     /// `pointer` is null, or a reference that the caller owns and gives up.
-    #[inline(always)]
+    #[inline]
     pub(crate) unsafe fn new<T>(pointer: *mut T) -> Option<Self> {
         // SAFETY: promised by the caller.
         unsafe { Obj::new(pointer) }.map(|object| Self(observer::given(object)))
     }
 
     /// Gives the count to whoever gets the result.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn leak(self) -> Obj {
         std::mem::ManuallyDrop::new(self).0
     }
 
     /// Gives the reference to C.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn into_ptr(self) -> *mut PyObject {
         let object = self.leak();
         observer::tell(move |observer| observer.taken(object));
@@ -64,21 +64,21 @@ impl Own {
 impl Deref for Own {
     type Target = Obj;
 
-    #[inline(always)]
+    #[inline]
     fn deref(&self) -> &Obj {
         &self.0
     }
 }
 
 impl Clone for Own {
-    #[inline(always)]
+    #[inline]
     fn clone(&self) -> Self {
         self.0.own()
     }
 }
 
 impl Drop for Own {
-    #[inline(always)]
+    #[inline]
     fn drop(&mut self) {
         self.adjust_count(-1);
         if self.count() == 0 {
@@ -92,7 +92,7 @@ impl Drop for Own {
 
 impl Obj {
     /// Takes a new reference.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn own(self) -> Own {
         self.adjust_count(1);
         if self.count() == REFCNT_FROM_PYPY_OBJECT + 1 {
@@ -103,7 +103,7 @@ impl Obj {
 
     /// # Safety
     /// The caller owns a count, and gives it up.
-    #[inline(always)]
+    #[inline]
     pub(crate) unsafe fn assume_owned(self) -> Own {
         Own(self)
     }

@@ -36,69 +36,69 @@ pub(crate) enum Origin {
 impl Obj {
     /// # Safety
     /// `pointer` is null or points at a live object.
-    #[inline(always)]
+    #[inline]
     pub(crate) unsafe fn new<T>(pointer: *mut T) -> Option<Self> {
         NonNull::new(pointer.cast()).map(Self)
     }
 
     /// # Safety
     /// `pointer` points at a live object.
-    #[inline(always)]
+    #[inline]
     pub(crate) const unsafe fn new_unchecked<T>(pointer: *mut T) -> Self {
         // SAFETY: a live object is not at null.
         Self(unsafe { NonNull::new_unchecked(pointer.cast()) })
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) const fn ptr(self) -> *mut PyObject {
         self.0.as_ptr()
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn gil(self) -> Gil {
         // SAFETY: an object is only ever handled with the GIL.
         unsafe { Gil::assume() }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn cast<T>(self) -> *mut T {
         self.ptr().cast()
     }
 
     /// The address `offset` bytes into the object.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn at<T>(self, offset: isize) -> *mut T {
         self.ptr().wrapping_byte_offset(offset).cast()
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn header(self) -> *mut Header {
         self.cast()
     }
 
     /// Whether the type is exactly `ty`.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is(self, ty: Ty) -> bool {
         // SAFETY: the object is live.
         unsafe { (*self.ptr()).ob_type == ty.ptr() }
     }
 
     /// `ob_refcnt`, with the link's constant in it.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn count(self) -> isize {
         // SAFETY: the object is live.
         unsafe { (*self.ptr()).ob_refcnt }
     }
 
     /// The references that are counted in `ob_refcnt`, leaving out the link's.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn owners(self) -> isize {
         let count = self.count();
         if count > REFCNT_FROM_PYPY_OBJECT / 2 { count - REFCNT_FROM_PYPY_OBJECT } else { count }
     }
 
     /// Changes the count without ever deallocating.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn adjust_count(self, change: isize) {
         // SAFETY: the object is live.
         unsafe { (*self.ptr()).ob_refcnt += change }
@@ -108,7 +108,7 @@ impl Obj {
     ///
     /// # Safety
     /// The object is of variable size.
-    #[inline(always)]
+    #[inline]
     pub(crate) unsafe fn size(self) -> usize {
         // SAFETY: promised by the caller.
         unsafe { (*self.cast::<PyVarObject>()).ob_size as usize }
@@ -118,7 +118,7 @@ impl Obj {
 impl Ty {
     /// # Safety
     /// `pointer` is null or points at a live type.
-    #[inline(always)]
+    #[inline]
     pub(crate) const unsafe fn new(pointer: *mut PyTypeObject) -> Option<Self> {
         match NonNull::new(pointer) {
             Some(pointer) => Some(Self(pointer)),
@@ -128,40 +128,40 @@ impl Ty {
 
     /// # Safety
     /// `pointer` points at a live type.
-    #[inline(always)]
+    #[inline]
     pub(crate) const unsafe fn new_unchecked(pointer: *mut PyTypeObject) -> Self {
         // SAFETY: a live type is not at null.
         Self(unsafe { NonNull::new_unchecked(pointer) })
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) const fn ptr(self) -> *mut PyTypeObject {
         self.0.as_ptr()
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) const fn obj(self) -> Obj {
         Obj(self.0.cast())
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn gil(self) -> Gil {
         self.obj().gil()
     }
 
     /// Whether any of `flags` is set.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn has(self, flags: c_ulong) -> bool {
         self.tp_flags & flags != 0
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_heap_type(self) -> bool {
         self.has(abi::Py_TPFLAGS_HEAPTYPE)
     }
 
     /// Kept in `tp_subclasses`, which extensions leave null.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn origin(self) -> Origin {
         match self.tp_subclasses as usize {
             0 => Origin::C,
@@ -176,7 +176,7 @@ impl Ty {
     }
 
     /// Whether instances only mirror host objects: no extension defines this type or a base of it.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_host_only(self) -> bool {
         matches!(self.origin(), Origin::Host | Origin::HostLoose)
     }
@@ -186,12 +186,12 @@ impl Ty {
     pub(crate) const DICT_ELSEWHERE: isize = -1;
 
     /// `tp_dictoffset`, or zero if C's struct has no field for a dict.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn dict_offset(self) -> isize {
         if self.tp_dictoffset == Self::DICT_ELSEWHERE { 0 } else { self.tp_dictoffset }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn can_be_loose(self) -> bool {
         self.origin() == Origin::HostLoose
     }
@@ -244,7 +244,7 @@ impl Ty {
 impl Deref for Ty {
     type Target = PyTypeObject;
 
-    #[inline(always)]
+    #[inline]
     fn deref(&self) -> &PyTypeObject {
         // SAFETY: the type is live.
         unsafe { self.0.as_ref() }
@@ -255,7 +255,7 @@ impl Deref for Ty {
 macro_rules! tables {
     ($($name:ident: $field:ident $table:ident),*) => {
         impl Ty {$(
-            #[inline(always)]
+            #[inline]
             pub(crate) fn $name(&self) -> Option<&abi::$table> {
                 // SAFETY: a type's table is null, or lasts as long as the type.
                 unsafe { self.$field.as_ref() }

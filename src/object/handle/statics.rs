@@ -63,7 +63,7 @@ singletons! {
     ELLIPSIS = _PyPy_EllipsisObject,
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn boolean(value: bool) -> Obj {
     if value { TRUE } else { FALSE }
 }
@@ -81,7 +81,7 @@ pub(crate) fn counted_owners(object: Obj) -> isize {
     object.owners() - if is_pinned(object) { STATIC_COUNT } else { 0 }
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn is_pinned(object: Obj) -> bool {
     object.owners() > STATIC_COUNT / 2
 }

@@ -33,19 +33,19 @@ pub(crate) fn install(passing: Passing) {
 }
 
 /// Whether C may have written what the host has yet to be given.
-#[inline(always)]
+#[inline]
 pub(crate) fn is_of_c() -> bool {
     unlikely(STATE.load(Relaxed) & (HAS_WRITES | IS_HELD) == HAS_WRITES)
 }
 
 /// Whether the host may have changed what C has yet to be shown.
-#[inline(always)]
+#[inline]
 pub(crate) fn is_of_the_host() -> bool {
     unlikely(STATE.load(Relaxed) & (HAS_CHANGES | IS_HELD) == HAS_CHANGES)
 }
 
 /// Gives the host what C has written. That may run any code.
-#[inline(always)]
+#[inline]
 pub(crate) fn to_host() {
     #[cold]
     #[inline(never)]
@@ -58,7 +58,7 @@ pub(crate) fn to_host() {
 }
 
 /// Shows C what the host has changed. That may move cells.
-#[inline(always)]
+#[inline]
 pub(crate) fn to_c() {
     #[cold]
     #[inline(never)]

@@ -23,13 +23,13 @@ impl Running {
         self.newest.filter(|entry| entry.0 == object).map(|entry| entry.1).or_else(other)
     }
 
-    #[inline(always)]
+    #[inline]
     fn remove(&mut self, object: Obj) -> Option<Turn> {
         let newest = self.newest.take_if(|entry| entry.0 == object).map(|entry| entry.1);
         newest.or_else(|| (!self.others.is_empty()).then(|| self.replace_other(object, None))?)
     }
 
-    #[inline(always)]
+    #[inline]
     fn insert(&mut self, object: Obj, turn: Turn) {
         self.remove(object);
         if let Some((outer, turn)) = self.newest.replace((object, turn)) {
@@ -60,7 +60,7 @@ struct Deaths {
 static DEATHS: GilCell<Option<Deaths>> = GilCell::new(None);
 
 /// Runs `deallocate` with the object counted as dying.
-#[inline(always)]
+#[inline]
 pub(crate) fn while_dying(object: Obj, deallocate: impl FnOnce()) {
     let turn = DEATHS.with_default(object.gil(), |deaths| {
         deaths.turns += 1;

@@ -10,14 +10,14 @@ use crate::object::links::loose;
 use crate::object::memory::{self, Alloc};
 
 /// Makes an object of a static type, with only its header set.
-#[inline(always)]
+#[inline]
 pub(crate) fn uninitialised(gil: Gil, ty: Ty, size: usize) -> Alloc<Own> {
     // SAFETY: the block is new, and callers ask for at least a header.
     Ok(unsafe { write_header(memory::alloc(gil, size)?.cast(), ty) })
 }
 
 /// Like [`uninitialised`], for a type whose mirrors end in a [`loose`] word.
-#[inline(always)]
+#[inline]
 pub(crate) fn with_loose_word(gil: Gil, ty: Ty, size: usize) -> Alloc<Own> {
     let object = uninitialised(gil, ty, size + size_of::<usize>())?;
     // SAFETY: the word is the last of the new block.
@@ -26,18 +26,18 @@ pub(crate) fn with_loose_word(gil: Gil, ty: Ty, size: usize) -> Alloc<Own> {
 }
 
 /// The mirror of a host object, where that is a header and a [`loose`] word.
-#[inline(always)]
+#[inline]
 pub(crate) fn opaque(ty: Ty) -> Alloc<Own> {
     with_loose_word(ty.gil(), ty, size_of::<PyObject>()).inspect(|object| begin_life(**object, ty))
 }
 
-#[inline(always)]
+#[inline]
 fn begin_life(object: Obj, ty: Ty) {
     ty.obj().adjust_count(ty.is_heap_type().into());
     dying::forget_past_life(object, ty);
 }
 
-#[inline(always)]
+#[inline]
 unsafe fn write_header(memory: NonNull<PyObject>, ty: Ty) -> Own {
     // SAFETY: the caller gives room for a header, whose one count the result owns.
     unsafe {

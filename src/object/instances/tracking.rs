@@ -31,7 +31,7 @@ pub(crate) fn note_birth(object: Obj, stack_address: usize) {
     });
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn has_newborns(gil: Gil) -> bool {
     OBJECTS.with(gil, |Untraversable { newborn, .. }| !newborn.is_empty())
 }

@@ -43,7 +43,7 @@ fn with<R>(action: impl FnOnce(&mut Trashcan) -> R) -> R {
 }
 
 /// Whether a death can go ahead uncounted. If not, [`free`] decides.
-#[inline(always)]
+#[inline]
 pub(crate) fn has_room() -> bool {
     let room = LAST_ROOM.load(Relaxed);
     stack::here().wrapping_sub(room / PAGE * PAGE) < room % PAGE * PAGE
@@ -84,7 +84,7 @@ pub(crate) fn free(owner: usize, now: &mut dyn FnMut(), later: &dyn Fn() -> Wait
 }
 
 /// [`free`], for a mirror that the release of a count would free again.
-#[inline(always)]
+#[inline]
 pub(crate) fn free_mirror(mirror: Obj, mut now: impl FnMut()) {
     unsafe fn release(mirror: *mut u8) {
         // SAFETY: this is the count from below.

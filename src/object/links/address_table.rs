@@ -30,7 +30,7 @@ fn lock_regions() -> MutexGuard<'static, ()> {
 }
 
 /// What tells an address's region from all others. It is never zero.
-#[inline(always)]
+#[inline]
 fn tag_of(address: usize) -> usize {
     !address / REGION
 }
@@ -101,7 +101,7 @@ impl AddressTable {
     }
 
     /// The word for an address, unless none near it was made.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn word(&mut self, address: usize) -> Option<&mut usize> {
         let place = self.place_of(address).or_else(|| self.displaced_place(address));
         // SAFETY: the word is in a mapped leaf, and the table owns it.
@@ -109,13 +109,13 @@ impl AddressTable {
     }
 
     /// The same, unless its region is displaced.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn word_at_once(&mut self, address: usize) -> Option<&mut usize> {
         // SAFETY: as above.
         unsafe { self.place_of(address).map(|mut word| word.as_mut()) }
     }
 
-    #[inline(always)]
+    #[inline]
     fn place_of(&self, address: usize) -> Option<NonNull<usize>> {
         let tag = tag_of(address);
         if unlikely(self.tags[tag % PLACES] != tag) {
@@ -147,7 +147,7 @@ impl AddressTable {
     }
 
     /// Sets the word for an address.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn set(&mut self, address: usize, value: usize) -> Alloc<()> {
         match self.word_at_once(address) {
             Some(word) => *word = value,

@@ -67,7 +67,7 @@ pub(crate) struct Holders {
 }
 
 impl Holders {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn of(mirror: Obj) -> Self {
         Cell::of(mirror).map(Cell::holders).unwrap_or_else(|| {
             let in_host = loose::twin(mirror).map_or(0, |twin| twin.count() - 1);
@@ -75,14 +75,14 @@ impl Holders {
         })
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn total(self) -> isize {
         self.counts + self.stores as isize + self.in_host
     }
 }
 
 /// What a slot refers to that never holds an immediate.
-#[inline(always)]
+#[inline]
 pub(crate) fn reference_in(value: Value) -> Option<Object> {
     // SAFETY: callers pass slots that hold null or a reference.
     unsafe { std::hint::assert_unchecked(value.as_int().is_none()) };
@@ -90,13 +90,13 @@ pub(crate) fn reference_in(value: Value) -> Option<Object> {
 }
 
 impl Cell {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn gil(self) -> Gil {
         // SAFETY: a cell is found from a mirror, or by a collection, so with the GIL.
         unsafe { Gil::assume() }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn of(mirror: Obj) -> Option<Self> {
         // SAFETY: the mirror is live, and collections keep its link current.
         unsafe { link::to_obj(mirror.header()) }.map(Self)
@@ -104,7 +104,7 @@ impl Cell {
 
     /// # Safety
     /// The object is a cell, and can be read until the next allocation.
-    #[inline(always)]
+    #[inline]
     pub(crate) unsafe fn at(object: Object) -> Self {
         Self(object)
     }
@@ -113,19 +113,19 @@ impl Cell {
     ///
     /// # Safety
     /// The value has been read from such a slot since the last allocation.
-    #[inline(always)]
+    #[inline]
     pub(crate) unsafe fn in_slot(value: Value) -> Option<Self> {
         reference_in(value).map(Self)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn object(self) -> Object {
         self.0
     }
 
     /// # Safety
     /// The cell's key has this word.
-    #[inline(always)]
+    #[inline]
     pub(crate) unsafe fn raw_word(self, index: usize) -> usize {
         // SAFETY: promised by the caller. The marker's thread reads no untraced word.
         unsafe { self.0.raw_items().add(index).read() }
@@ -133,48 +133,48 @@ impl Cell {
 
     /// # Safety
     /// As for [`raw_word`](Self::raw_word), and the word keeps its meaning.
-    #[inline(always)]
+    #[inline]
     pub(crate) unsafe fn set_raw_word(self, index: usize, word: usize) {
         // SAFETY: promised by the caller.
         unsafe { self.0.raw_items().add(index).write(word) }
     }
 
-    #[inline(always)]
+    #[inline]
     fn word(self, index: usize) -> usize {
         // SAFETY: this file names the third word only in a cell that is `Counted`.
         unsafe { self.raw_word(index) }
     }
 
-    #[inline(always)]
+    #[inline]
     fn set_word(self, index: usize, word: usize) {
         // SAFETY: as for `word`.
         unsafe { self.set_raw_word(index, word) }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn mirror(self) -> Obj {
         // SAFETY: a cell that can be reached is linked, and its mirror lives as long as the link.
         unsafe { Obj::new_unchecked((self.word(MIRROR) & !SIDE_TAG) as *mut u8) }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn twin(self) -> Option<Twin> {
         NonNull::new((self.word(TWIN) & ADDRESS) as *mut _).map(Twin)
     }
 
     /// Sets or clears the twin, leaving the table and the host's count to the caller.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn set_twin(self, twin: Option<Twin>) {
         let address = twin.map_or(0, |twin| twin.0.as_ptr() as usize);
         self.set_word(TWIN, address | self.word(TWIN) & !ADDRESS);
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn has(self, flag: Flag) -> bool {
         self.word(TWIN) & flag as usize != 0
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn set(self, flag: Flag, is_on: bool) {
         let word = self.word(TWIN) & !(flag as usize) | if is_on { flag as usize } else { 0 };
         // SAFETY: every cell has the word. The compiler would store one byte of it, and the next
@@ -183,7 +183,7 @@ impl Cell {
     }
 
     /// The twin of a weak link counts as held until the host reports its death.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn holders(self) -> Holders {
         let of_twin =
             |twin: Twin| if self.has(Flag::Weak) { twin.count().max(1) } else { twin.count() - 1 };
@@ -192,32 +192,32 @@ impl Cell {
     }
 
     /// Whether nothing holds the object. Outside a collection, nothing else decides that a link ends.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_dead(self) -> bool {
         self.stores() == 0 && self.mirror().owners() == 0 && self.holders().in_host == 0
     }
 
     /// [`is_dead`](Self::is_dead), for an atom, whose link is always strong.
-    #[inline(always)]
+    #[inline]
     pub(super) fn is_dead_atom(self) -> bool {
         self.atom_stores() == 0
             && self.mirror().count() == link::REFCNT_FROM_PYPY_OBJECT
             && self.twin().is_none_or(|twin| twin.count() == 1)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn atom_stores(self) -> usize {
         self.word(TWIN) >> ATOM_STORES
     }
 
     /// How many slots of managed containers refer to the cell. It is never too low. It is too high
     /// for what a collection found in a dead container, until the next recount.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn stores(self) -> usize {
         if self.has(Flag::Counted) { self.word(STORES) & COUNT } else { self.atom_stores() }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn set_stores(self, stores: usize) {
         if self.has(Flag::Counted) {
             self.set_word(STORES, self.word(STORES) & !COUNT | stores);
@@ -228,12 +228,12 @@ impl Cell {
     }
 
     /// Whether the cell is an atom's that has been stored too often to count.
-    #[inline(always)]
+    #[inline]
     pub(super) fn has_countless_stores(self) -> bool {
         self.atom_stores() == MOST_ATOM_STORES
     }
 
-    #[inline(always)]
+    #[inline]
     fn add_stores(self, change: isize) {
         if self.has(Flag::Counted) {
             self.set_word(STORES, self.word(STORES).wrapping_add_signed(change));
@@ -243,7 +243,7 @@ impl Cell {
     }
 
     /// Notes that `item` is about to be stored in this container, and gives the value to store.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn admit(self, item: Cell) -> Value {
         item.add_stores(1);
         if item.has(Flag::Counted) {
@@ -253,26 +253,26 @@ impl Cell {
     }
 
     /// Notes that a slot no longer refers to the cell.
-    #[inline(always)]
+    #[inline]
     pub(super) fn lose_store(self) {
         debug_assert!(self.stores() != 0);
         self.add_stores(-1);
     }
 
     /// Makes an atom's cell as new, apart from its link and this twin.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn reset_atom(self, twin: Option<Twin>) {
         self.set_word(TWIN, twin.map_or(0, |twin| twin.0.as_ptr() as usize));
     }
 
     /// Chains the cell of an atom that has lost its link to another such, in the word for its twin.
-    #[inline(always)]
+    #[inline]
     pub(super) fn chain_to(self, next: Option<Cell>) {
         self.set_word(TWIN, next.map_or(Value::NULL, |next| next.0.into()).to_bits());
     }
 
     /// Undoes [`chain_to`](Self::chain_to).
-    #[inline(always)]
+    #[inline]
     pub(super) fn unchain(self) -> Option<Cell> {
         let next = reference_in(Value::from_bits(self.word(TWIN))).map(Self);
         self.reset_atom(None);
@@ -280,21 +280,21 @@ impl Cell {
     }
 
     /// What [`set_survey_number`](Self::set_survey_number) last left, or zero.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn survey_number(self) -> u32 {
         debug_assert!(self.has(Flag::Counted));
         (self.word(STORES) >> COUNT_BITS) as u32
     }
 
     /// Leaves a number in a cell that is no atom's.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn set_survey_number(self, number: u32) {
         debug_assert!(self.has(Flag::Counted));
         self.set_word(STORES, self.word(STORES) & COUNT | (number as usize) << COUNT_BITS);
     }
 
     /// The mirror, unless the link has been undone while the cell waited to die.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn surviving_mirror(self) -> Option<Obj> {
         (self.word(MIRROR) >= size_of::<Header>()).then(|| self.mirror())
     }
@@ -326,7 +326,7 @@ impl Cell {
 }
 
 /// The twin of a mirror, if it has one.
-#[inline(always)]
+#[inline]
 pub(crate) fn twin_of(mirror: Obj) -> Option<Twin> {
     match Cell::of(mirror) {
         Some(cell) => cell.twin(),
@@ -335,7 +335,7 @@ pub(crate) fn twin_of(mirror: Obj) -> Option<Twin> {
 }
 
 /// Whether a mirror has a twin, and the host holds that for reasons of its own.
-#[inline(always)]
+#[inline]
 pub(crate) fn is_held_by_host(mirror: Obj) -> bool {
     Holders::of(mirror).in_host != 0
 }

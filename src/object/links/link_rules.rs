@@ -22,13 +22,13 @@ pub(crate) struct Bridge {
     pub(super) watched_ended: usize,
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn mirror(header: *mut Header) -> Obj {
     // SAFETY: everything the bridge links is a live object.
     unsafe { Obj::new_unchecked(header) }
 }
 
-#[inline(always)]
+#[inline]
 pub(super) fn cell(object: Object) -> Cell {
     // SAFETY: the links show only cells that can be read.
     unsafe { Cell::at(object) }
@@ -38,7 +38,7 @@ impl Client for Bridge {
     type Remains = Option<Twin>;
 
     /// Stores are for the collector to trace. C's counts hold a placeholder only if it has state.
-    #[inline(always)]
+    #[inline]
     fn is_held(&self, side: Side, _: CObject<'_>, object: Object) -> bool {
         let cell = cell(object);
         let has_state = side == Side::P || cell.twin().is_some() || cell.has(Flag::WithoutConstant);
@@ -46,7 +46,7 @@ impl Client for Bridge {
             || has_state && cell.mirror().owners() > 0
     }
 
-    #[inline(always)]
+    #[inline]
     fn foresee(&self, object: Object) {
         let twin = cell(object).twin().filter(|_| !cell(object).has(Flag::Weak));
         twin.inspect(|twin| prefetch(twin.0.as_ptr() as usize));
@@ -58,7 +58,7 @@ impl Client for Bridge {
     }
 
     /// Frees at once what can be freed without running code. All else waits in the queue.
-    #[inline(always)]
+    #[inline]
     fn detach(&mut self, _: Side, header: CObject<'_>, object: Object) -> Option<Option<Twin>> {
         let (mirror, twin) = (mirror(header.as_ptr()), cell(object).twin());
         let gil = mirror.gil();
@@ -86,7 +86,7 @@ impl Client for Bridge {
 }
 
 /// Parts a dead atom from the twin that its cell owned, and frees that, which runs no code.
-#[inline(always)]
+#[inline]
 pub(super) fn free_twin(twin: Option<Twin>) {
     if let Some(twin) = twin {
         twins::remove(twin);
@@ -95,14 +95,14 @@ pub(super) fn free_twin(twin: Option<Twin>) {
 }
 
 /// Whether the mirror waits in the queue with a twin.
-#[inline(always)]
+#[inline]
 pub(crate) fn is_queued(mirror: Obj) -> bool {
     // SAFETY: the mirror is live.
     unsafe { *Header::link_field(mirror.header()) == QUEUED }
 }
 
 /// Sets or clears the mark of a mirror that is not linked.
-#[inline(always)]
+#[inline]
 pub(crate) fn mark_queued(mirror: Obj, queued: bool) {
     // SAFETY: the mirror is live, and neither value is an address.
     unsafe { *Header::link_field(mirror.header()) = if queued { QUEUED } else { 0 } }

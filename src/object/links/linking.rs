@@ -24,7 +24,7 @@ static PLACEHOLDER_KEY: Key = Key::record("placeholder", WORDS, 0).linkable();
 const LARGE: usize = 4096;
 
 /// The mirror's cell, made now if it has none.
-#[inline(always)]
+#[inline]
 pub(crate) fn link(mirror: Obj) -> Alloc<Cell> {
     match Cell::of(mirror) {
         Some(cell) => Ok(cell),
@@ -33,7 +33,7 @@ pub(crate) fn link(mirror: Obj) -> Alloc<Cell> {
 }
 
 /// The kind and the length of an exact string or bytes object.
-#[inline(always)]
+#[inline]
 fn text_kind(mirror: Obj) -> Option<(Kind, usize)> {
     let kind = if mirror.is(STR) { Kind::Str } else { mirror.is(BYTES).then_some(Kind::Bytes)? };
     // SAFETY: a string's length is where the `ob_size` of a bytes object is.
@@ -55,7 +55,7 @@ fn link_new(mirror: Obj) -> Alloc<Cell> {
 }
 
 /// The cell of an object that has one, or of a number that a spare one serves.
-#[inline(always)]
+#[inline]
 pub(super) fn link_at_once(mirror: Obj) -> Option<Cell> {
     match Cell::of(mirror) {
         None if brief_twin(mirror).is_some() => None,
@@ -79,7 +79,7 @@ fn link_number(mirror: Obj) -> Alloc<Cell> {
 }
 
 /// The twin of an unlinked number, while it has one for the length of a call. Linking keeps it.
-#[inline(always)]
+#[inline]
 pub(crate) fn brief_twin(mirror: Obj) -> Option<Twin> {
     // SAFETY: the mirror is live.
     let word = unsafe { *Header::link_field(mirror.header()) };
@@ -87,7 +87,7 @@ pub(crate) fn brief_twin(mirror: Obj) -> Option<Twin> {
 }
 
 /// Sets or clears that twin. Its inverted address stands in the link field, where it is no cell's.
-#[inline(always)]
+#[inline]
 pub(crate) fn set_brief_twin(mirror: Obj, twin: Option<Twin>) {
     let word = twin.map_or(0, |twin| !(twin.0.as_ptr() as usize));
     // SAFETY: the mirror is live and unlinked.
@@ -143,26 +143,26 @@ fn link_counted(mirror: Obj, key: &'static Key, listing: Listing, size: usize) -
 }
 
 /// Whether Python code can change what the mirror should show.
-#[inline(always)]
+#[inline]
 pub(crate) fn can_go_stale(mirror: Obj) -> bool {
     let ty = mirror.ty();
     ty.is_heap_type() && !ty.has(abi::Py_TPFLAGS_IMMUTABLETYPE) || ty.dict_offset() != 0
 }
 
 /// Whether the object is a type, whose doc and other fields C can write.
-#[inline(always)]
+#[inline]
 pub(crate) fn has_doc(mirror: Obj) -> bool {
     mirror.ty().has(abi::Py_TPFLAGS_TYPE_SUBCLASS)
 }
 
 /// Whether a mirror and its twin must be compared each time that the object crosses.
-#[inline(always)]
+#[inline]
 pub(crate) fn needs_care(mirror: Obj) -> bool {
     can_go_stale(mirror) || has_doc(mirror)
 }
 
 /// Pairs a mirror with a host object that has none. The caller gives the cell a host reference.
-#[inline(always)]
+#[inline]
 pub(crate) fn pair(mirror: Obj, twin: Twin) -> Alloc<Cell> {
     let cell = link(mirror)?;
     twins::insert(twin, mirror, needs_care(mirror))?;
@@ -171,7 +171,7 @@ pub(crate) fn pair(mirror: Obj, twin: Twin) -> Alloc<Cell> {
 }
 
 /// [`pair`], for an atom that has its `cell` and no twin.
-#[inline(always)]
+#[inline]
 pub(crate) fn pair_atom(cell: Cell, twin: Twin) -> Alloc<()> {
     twins::insert(twin, cell.mirror(), false)?;
     cell.set_twin(Some(twin));
@@ -179,7 +179,7 @@ pub(crate) fn pair_atom(cell: Cell, twin: Twin) -> Alloc<()> {
 }
 
 /// Gives the cell of an atom that has died a twin that is in the table, and returns the old one.
-#[inline(always)]
+#[inline]
 pub(crate) fn swap_twin(cell: Cell, new: Twin) -> Option<OwnedTwin> {
     let old = cell.twin();
     cell.reset_atom(Some(new));

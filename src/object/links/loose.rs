@@ -9,31 +9,31 @@ use super::twins::Twin;
 use crate::object::handle::{Obj, Ty};
 
 /// The bytes that an instance of `ty` needs for the hidden word.
-#[inline(always)]
+#[inline]
 pub(crate) fn room(ty: Ty) -> usize {
     if ty.can_be_loose() { size_of::<usize>() } else { 0 }
 }
 
-#[inline(always)]
+#[inline]
 fn word(mirror: Obj) -> Option<*mut Option<Twin>> {
     let ty = mirror.ty();
     ty.can_be_loose().then(|| mirror.at(ty.tp_basicsize))
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn twin(mirror: Obj) -> Option<Twin> {
     // SAFETY: instances of the type are allocated with the word, and it starts out null.
     unsafe { word(mirror)?.read() }
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn take(mirror: Obj) -> Option<Twin> {
     // SAFETY: instances of the type are allocated with the word.
     unsafe { word(mirror)?.replace(None) }
 }
 
 /// Gives an unlinked mirror, of a type that [can be loose](Ty::can_be_loose), a host reference.
-#[inline(always)]
+#[inline]
 pub(crate) fn hold(mirror: Obj, twin: Twin) {
     // SAFETY: instances of the type are allocated with the word.
     unsafe { word(mirror).expect("the type has a word for the twin").write(Some(twin)) }

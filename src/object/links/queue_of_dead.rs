@@ -14,7 +14,7 @@ pub(crate) fn next_pending(gil: Gil) -> Option<(Own, Option<OwnedTwin>)> {
 }
 
 /// The twin of a mirror that waits in the queue, for when C finds it through a pointer it kept.
-#[inline(always)]
+#[inline]
 pub(crate) fn queued_twin(wanted: Obj) -> Option<Twin> {
     if link_rules::is_queued(wanted) { search_queue(wanted) } else { None }
 }

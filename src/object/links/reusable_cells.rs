@@ -22,7 +22,7 @@ static KEYS: [Key; 4] = [
 ];
 
 impl Kind {
-    #[inline(always)]
+    #[inline]
     pub(super) fn of(atom: Obj) -> Self {
         match atom {
             _ if atom.is(INT) => Self::Int,
@@ -32,12 +32,12 @@ impl Kind {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_number(self) -> bool {
         matches!(self, Self::Int | Self::Float)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn key(self) -> &'static Key {
         &KEYS[self as usize]
     }
@@ -61,25 +61,21 @@ impl Reusable {
     const NONE: Self = Self { spare: None, cells: [None; 64], turn: 0 };
 
     /// The place of the oldest, which is now that of the newest.
-    #[inline(always)]
+    #[inline]
     pub(super) fn advance(&mut self) -> &mut Option<Cell> {
         self.turn += 1;
         self.newest()
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn newest(&mut self) -> &mut Option<Cell> {
         &mut self.cells[self.turn % self.cells.len()]
     }
 }
 
-#[inline(always)]
+#[inline]
 pub(super) fn with<R>(gil: Gil, kind: Kind, action: impl FnOnce(&mut Reusable) -> R) -> R {
-    REUSABLE.with(
-        gil,
-        #[inline(always)]
-        |all| action(&mut all[kind as usize]),
-    )
+    REUSABLE.with(gil, |all| action(&mut all[kind as usize]))
 }
 
 /// A collection is about to move or free them all.

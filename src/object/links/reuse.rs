@@ -27,12 +27,9 @@ pub(crate) struct Dead {
 /// A recent atom that has died since. It takes a turn, so a link must follow.
 #[inline(always)]
 pub(crate) fn next_dead(gil: Gil, kind: Kind) -> Option<Dead> {
-    let cell = reusable_cells::with(
-        gil,
-        kind,
-        #[inline(always)]
-        |cells| if cells.spare.is_some() { None } else { *cells.advance() },
-    )?;
+    let cell = reusable_cells::with(gil, kind, |cells| {
+        if cells.spare.is_some() { None } else { *cells.advance() }
+    })?;
     let atom = cell.surviving_mirror()?;
     if unlikely(!cell.is_dead_atom()) {
         return None;
@@ -51,13 +48,13 @@ impl Dead {
     }
 
     /// Gives `mirror` the link and the twin, which leaves the table to the caller, and frees the atom.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn yield_all(self, mirror: Obj, kind: Kind) {
         self.cell.reset_atom(self.twin);
         self.pass_to(mirror, kind);
     }
 
-    #[inline(always)]
+    #[inline]
     fn pass_to(self, mirror: Obj, kind: Kind) {
         // SAFETY: the cell is linked and current, and the mirror is live and unlinked. Nothing holds
         // the old one.
@@ -72,7 +69,7 @@ impl Dead {
 ///
 /// # Safety
 /// Nothing refers to it.
-#[inline(always)]
+#[inline]
 unsafe fn discard(atom: Obj, kind: Kind) {
     const NUMBER: usize = size_of::<PyFloatObject>();
     // SAFETY: promised by the caller. An int has the size of a float.
@@ -89,7 +86,7 @@ unsafe fn discard(atom: Obj, kind: Kind) {
 }
 
 /// Links a small atom. `weight` is as for [`world::link`].
-#[inline(always)]
+#[inline]
 pub(super) fn link(mirror: Obj, kind: Kind, weight: usize) -> Alloc<Cell> {
     let Some(dead) = next_dead(mirror.gil(), kind) else { return link_anew(mirror, kind, weight) };
     // SAFETY: an atom that has a weight has a size.
@@ -103,28 +100,21 @@ pub(super) fn link(mirror: Obj, kind: Kind, weight: usize) -> Alloc<Cell> {
 /// Links a small atom to a spare cell, if there is one.
 #[inline(always)]
 pub(super) fn link_to_spare(mirror: Obj, kind: Kind, weight: usize) -> Option<Cell> {
-    let cell = reusable_cells::with(
-        mirror.gil(),
-        kind,
-        #[inline(always)]
-        |cells| cells.spare.inspect(|cell| cells.spare = cell.unchain()),
-    )?;
-    world::with(
-        mirror.gil(),
-        #[inline(always)]
-        |world| {
-            // SAFETY: a collection forgets the spare cells, and their list is never tidied.
-            unsafe { world.links.redo(cell.object(), mirror.header()) };
-            if weight != 0 {
-                world.mutator.add_pressure(weight);
-            }
-        },
-    );
+    let cell = reusable_cells::with(mirror.gil(), kind, |cells| {
+        cells.spare.inspect(|cell| cells.spare = cell.unchain())
+    })?;
+    world::with(mirror.gil(), |world| {
+        // SAFETY: a collection forgets the spare cells, and their list is never tidied.
+        unsafe { world.links.redo(cell.object(), mirror.header()) };
+        if weight != 0 {
+            world.mutator.add_pressure(weight);
+        }
+    });
     Some(cell)
 }
 
 /// Links a small atom without ending another's link.
-#[inline(always)]
+#[inline]
 pub(crate) fn link_anew(mirror: Obj, kind: Kind, weight: usize) -> Alloc<Cell> {
     link_to_spare(mirror, kind, weight).map_or_else(|| link_afresh(mirror, kind, weight), Ok)
 }
@@ -165,19 +155,12 @@ pub(crate) fn free_mirror_of(twin: Twin, kind: Kind) -> Option<OwnedTwin> {
 #[inline(always)]
 fn free(atom: Obj, cell: Cell, kind: Kind) {
     let (gil, is_small) = (atom.gil(), kind.is_number() || !cell.has(Flag::Large));
-    cell.chain_to(reusable_cells::with(
-        gil,
-        kind,
-        #[inline(always)]
-        |cells| if is_small { cells.spare.replace(cell) } else { None },
-    ));
+    cell.chain_to(reusable_cells::with(gil, kind, |cells| {
+        if is_small { cells.spare.replace(cell) } else { None }
+    }));
     // SAFETY: an atom's is a P link, and nothing refers to the atom.
     unsafe {
-        world::with(
-            gil,
-            #[inline(always)]
-            |world| world.links.abandon(cell.object()),
-        );
+        world::with(gil, |world| world.links.abandon(cell.object()));
         discard(atom, kind);
     }
 }

@@ -20,7 +20,7 @@ pub(crate) enum State {
 }
 
 /// Types live in cycles, and records wait for their turn to be finalized.
-#[inline(always)]
+#[inline]
 fn is_left_to_the_collector(mirror: Obj) -> bool {
     mirror.as_type().is_some() || mirror.is(RECORD)
 }
@@ -81,12 +81,12 @@ fn change(cell: Cell, state: State) {
     }
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn is_strong(cell: Cell) -> bool {
     !(cell.has(Flag::Weak) | cell.has(Flag::WithoutConstant))
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn strengthen(cell: Cell) {
     if !is_strong(cell) {
         set(cell, State::Strong);
@@ -111,7 +111,7 @@ fn choose(cell: Cell) {
 }
 
 /// [`update`], for a link that C holds. It stays strong unless some code changes counts unseen.
-#[inline(always)]
+#[inline]
 pub(crate) fn update_held(cell: Cell) {
     if freeing::has_silent_code() {
         update(cell);
@@ -125,13 +125,13 @@ pub(crate) fn listen_anew(cell: Cell) {
 }
 
 /// A linked object has got its first count.
-#[inline(always)]
+#[inline]
 pub(crate) fn gained_count(mirror: Obj) {
     Cell::of(mirror).filter(|cell| cell.has(Flag::Weak)).into_iter().for_each(update);
 }
 
 /// A linked object has lost a holder: frees it if that was the last. Any code may run.
-#[inline(always)]
+#[inline]
 pub(crate) fn settle(mirror: Obj) {
     #[inline(never)]
     fn in_full(cell: Cell) {

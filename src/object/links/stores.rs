@@ -12,7 +12,7 @@ use crate::object::memory::Alloc;
 pub(crate) type Dismissed = SmallVec<[Own; 4]>;
 
 /// Gives `item` a cell, and notes that `container` is about to store it.
-#[inline(always)]
+#[inline]
 pub(crate) fn admit(container: Obj, item: Obj) -> Alloc<Value> {
     let item = linking::link(item)?;
     state::strengthen(item);
@@ -21,13 +21,13 @@ pub(crate) fn admit(container: Obj, item: Obj) -> Alloc<Value> {
 }
 
 /// [`admit`], where that takes no call.
-#[inline(always)]
+#[inline]
 pub(crate) fn admit_at_once(container: Cell, item: Obj) -> Option<Value> {
     linking::link_at_once(item).filter(|item| state::is_strong(*item)).map(|it| container.admit(it))
 }
 
 /// A reference to an object that has lost stores, whose release settles its link.
-#[inline(always)]
+#[inline]
 fn hold(item: Cell) -> Own {
     let held = item.mirror().own();
     state::update_held(item);
@@ -36,7 +36,7 @@ fn hold(item: Cell) -> Own {
 
 /// Notes that a slot no longer holds `item`. Drop the result once the container is whole again.
 #[must_use]
-#[inline(always)]
+#[inline]
 pub(crate) fn dismiss(item: Cell) -> Own {
     item.lose_store();
     hold(item)
@@ -73,7 +73,7 @@ fn release_atom(atom: Cell) {
 }
 
 /// Notes that a slot no longer holds `item`, which the container's twin holds in its place.
-#[inline(always)]
+#[inline]
 pub(crate) fn hand_over(item: Cell) {
     item.lose_store();
     if item.has(Flag::Counted) {

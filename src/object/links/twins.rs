@@ -15,21 +15,21 @@ use crate::object::memory::Alloc;
 pub(crate) struct Twin(pub(crate) NonNull<c_void>);
 
 impl Twin {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn gil(self) -> Gil {
         // SAFETY: a host object is only ever handled with the GIL.
         unsafe { Gil::assume() }
     }
 
     /// The host's count.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn count(self) -> isize {
         // SAFETY: a twin is live or being deallocated, and a host object starts with its count.
         unsafe { self.0.cast::<isize>().read() }
     }
 
     /// Whether the host object is being deallocated, as only that of a weak link can be.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_dying(self) -> bool {
         self.count() == 0
     }
@@ -41,7 +41,7 @@ impl Twin {
         unsafe { pyo3::ffi::Py_INCREF(self.0.as_ptr().cast()) }
     }
 
-    #[inline(always)]
+    #[inline]
     fn address(self) -> usize {
         self.0.as_ptr() as usize
     }
@@ -52,7 +52,7 @@ impl Twin {
 pub(crate) struct OwnedTwin(pub(in crate::object) Twin);
 
 impl OwnedTwin {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn into_twin(self) -> Twin {
         self.0
     }
@@ -128,31 +128,31 @@ pub(crate) enum Tag {
 
 static HAS_LOST_SHOWN: GilCell<bool> = GilCell::new(false);
 
-#[inline(always)]
+#[inline]
 fn entry(twin: Twin) -> usize {
     MIRRORS.with(twin.gil(), |table| table.word(twin.address()).map_or(0, |word| *word))
 }
 
-#[inline(always)]
+#[inline]
 fn mirror_in(entry: usize) -> Option<Obj> {
     // SAFETY: an entry is zero or a live mirror.
     unsafe { Obj::new((entry & MIRROR) as *mut u8) }
 }
 
-#[inline(always)]
+#[inline]
 fn ready_in(entry: usize) -> Option<Obj> {
     // SAFETY: an entry that has the bit is a live mirror.
     (entry & IS_READY != 0).then(|| unsafe { Obj::new_unchecked((entry & MIRROR) as *mut u8) })
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn find(twin: Twin) -> Option<Obj> {
     mirror_in(entry(twin))
 }
 
 /// Like [`find`], but `Err` for a mirror that may have to catch up with its twin first: its type
 /// can change, it has a dict or a docstring, or its link has died at some time.
-#[inline(always)]
+#[inline]
 pub(crate) fn find_ready(twin: Twin) -> Result<Option<Obj>, Obj> {
     let entry = entry(twin);
     match ready_in(entry) {
@@ -162,47 +162,41 @@ pub(crate) fn find_ready(twin: Twin) -> Result<Option<Obj>, Obj> {
 }
 
 /// The mirror that [`find_ready`] would give, where that takes no call.
-#[inline(always)]
+#[inline]
 pub(crate) fn find_at_once(twin: Twin) -> Option<Obj> {
     ready_in(MIRRORS.with(twin.gil(), |table| table.word_at_once(twin.address()).copied())?)
 }
 
 /// Whether a host object is known to have no mirror, where that takes no call.
-#[inline(always)]
+#[inline]
 pub(crate) fn is_absent_at_once(twin: Twin) -> bool {
     MIRRORS.with(twin.gil(), |table| table.word_at_once(twin.address()).copied()) == Some(0)
 }
 
 /// Enters a host object that is not in the table.
-#[inline(always)]
+#[inline]
 pub(crate) fn insert(twin: Twin, mirror: Obj, needs_care: bool) -> Alloc<()> {
     let entry = mirror.ptr() as usize | usize::from(!needs_care);
-    MIRRORS.with(
-        twin.gil(),
-        #[inline(always)]
-        |table| table.set(twin.address(), entry),
-    )
+    MIRRORS.with(twin.gil(), |table| table.set(twin.address(), entry))
 }
 
 /// Gives a host number that is in the table another mirror, where that takes no call.
-#[inline(always)]
+#[inline]
 pub(crate) fn replace_at_once(twin: Twin, mirror: Obj) -> bool {
     let new = mirror.ptr() as usize + IS_READY;
-    let old = MIRRORS.with(
-        twin.gil(),
-        #[inline(always)]
-        |table| table.word_at_once(twin.address()).map(|word| replace(word, new)),
-    );
+    let old = MIRRORS.with(twin.gil(), |table| {
+        table.word_at_once(twin.address()).map(|word| replace(word, new))
+    });
     old.inspect(|old| note_end(twin, *old)).is_some()
 }
 
-#[inline(always)]
+#[inline]
 fn has(entry: usize, tag: Tag) -> bool {
     entry & tag as usize != 0
 }
 
 /// Does what the tags of an entry that has ended ask for.
-#[inline(always)]
+#[inline]
 fn note_end(twin: Twin, entry: usize) {
     #[cold]
     fn in_full(twin: Twin, entry: usize) {
@@ -238,7 +232,7 @@ pub(crate) fn tag(twin: Twin, tag: Tag, is_on: bool) -> bool {
 }
 
 /// The mirror of a host object, if the pair has a tag.
-#[inline(always)]
+#[inline]
 pub(crate) fn find_tagged(twin: Twin, tag: Tag) -> Option<Obj> {
     mirror_in(Some(entry(twin)).filter(|entry| has(*entry, tag))?)
 }
@@ -250,12 +244,12 @@ pub(crate) fn find_tagged_unlocked(twin: Twin, tag: Tag) -> Option<Obj> {
     mirror_in(Some(entry).filter(|entry| has(*entry, tag))?)
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn ask_for_care(twin: Twin) {
     MIRRORS.with(twin.gil(), |table| table.word(twin.address()).map(|word| *word &= !IS_READY));
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn remove(twin: Twin) {
     let old = MIRRORS.with(twin.gil(), |table| table.word(twin.address()).map(take));
     note_end(twin, old.unwrap_or(0));

@@ -102,7 +102,7 @@ impl World {
         reserve::fit(self.links.entries()).then_some(()).ok_or(crate::heap::OutOfMemory)
     }
 
-    #[inline(always)]
+    #[inline]
     fn alloc(&mut self, key: &'static Key, words: usize) -> Alloc<Object> {
         debug_assert!(key.is_record() && key.words() == words);
         // SAFETY: each caller gives the size of its key, which as a constant spares a call to `memset`.
@@ -193,37 +193,33 @@ pub(crate) fn alloc_vector(gil: Gil, key: &'static Key, len: usize) -> Alloc<Obj
 }
 
 /// Stores into a traced field of a cell.
-#[inline(always)]
+#[inline]
 pub(crate) fn set_field(cell: Cell, index: usize, value: Value) {
     // SAFETY: callers name fields that the cell's key has, with current addresses.
     with(cell.gil(), |world| unsafe { world.mutator.set_field(cell.object(), index, value) })
 }
 
 /// Stores into a traced vector.
-#[inline(always)]
+#[inline]
 pub(crate) fn set_item(gil: Gil, vector: Object, index: usize, value: Value) {
     // SAFETY: callers keep within the vector, with current addresses.
     with(gil, |world| unsafe { world.mutator.set_item(vector, index, value) })
 }
 
 /// The same, for several items side by side.
-#[inline(always)]
+#[inline]
 pub(crate) fn set_items<const N: usize>(
     gil: Gil,
     vector: Object,
     first: usize,
     values: [Value; N],
 ) {
-    with(
-        gil,
-        #[inline(always)]
-        |world| {
-            for (index, value) in (first..).zip(values) {
-                // SAFETY: callers keep within the vector, with current addresses.
-                unsafe { world.mutator.set_item(vector, index, value) }
-            }
-        },
-    )
+    with(gil, |world| {
+        for (index, value) in (first..).zip(values) {
+            // SAFETY: callers keep within the vector, with current addresses.
+            unsafe { world.mutator.set_item(vector, index, value) }
+        }
+    })
 }
 
 /// Copies items between traced vectors, or within one.

@@ -14,22 +14,22 @@ static IS_NEEDED: AtomicBool = AtomicBool::new(false);
 static TURNOVER: AtomicUsize = AtomicUsize::new(0);
 static OBJECTS: AtomicUsize = AtomicUsize::new(0);
 
-#[inline(always)]
+#[inline]
 pub(crate) fn request() {
     set(true);
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn set(is_needed: bool) {
     IS_NEEDED.store(is_needed, Relaxed);
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn is_needed() -> bool {
     unlikely(IS_NEEDED.load(Relaxed))
 }
 
-#[inline(always)]
+#[inline]
 fn count(total: &AtomicUsize, more: usize, between_looks: usize) {
     let before = total.load(Relaxed);
     total.store(before.wrapping_add(more), Relaxed);
@@ -39,13 +39,13 @@ fn count(total: &AtomicUsize, more: usize, between_looks: usize) {
 }
 
 /// Counts a new object that a cycle could pass through.
-#[inline(always)]
+#[inline]
 pub(crate) fn count_object() {
     count(&OBJECTS, 1, OBJECTS_BETWEEN_LOOKS);
 }
 
 /// Counts a block that C or the host has asked for.
-#[inline(always)]
+#[inline]
 pub(super) fn count_bytes(size: usize) {
     count(&TURNOVER, size.min(u32::MAX as usize), BYTES_BETWEEN_LOOKS);
 }

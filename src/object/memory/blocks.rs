@@ -18,7 +18,7 @@ pub(crate) fn unpooled(family: Family, size: usize, zeroed: bool) -> Alloc<NonNu
     block.inspect(|block| tracing::track(family, *block, size))
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn pooled(gil: Gil, size: usize, zeroed: bool) -> Alloc<NonNull<u8>> {
     match zeroed {
         _ if tracing::is_on() => unpooled(Family::Managed, size, zeroed),

@@ -33,20 +33,20 @@ impl Header {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn header_of(block: *mut u8) -> *mut Header {
     (block as usize & !(PAGE - 1)) as *mut Header
 }
 
 /// # Safety
 /// The block is in one of the pages.
-#[inline(always)]
+#[inline]
 pub(super) unsafe fn class_of(block: *mut u8) -> usize {
     // SAFETY: every page starts with a header.
     unsafe { (*header_of(block)).class }
 }
 
-#[inline(always)]
+#[inline]
 pub(super) fn block_size(class: usize) -> usize {
     class % SIZES * GRAIN
 }
@@ -63,7 +63,7 @@ pub(super) fn blocks(
 
 /// # Safety
 /// The block is free.
-#[inline(always)]
+#[inline]
 unsafe fn chain(block: *mut u8, first: &mut *mut u8) {
     // SAFETY: a free block's first word is ours.
     unsafe { block.cast::<*mut u8>().write(std::mem::replace(first, block)) }
@@ -84,7 +84,7 @@ impl Class {
         Self { free: null_mut(), current: null_mut(), waiting: null_mut() };
 
     /// A block of the current page.
-    #[inline(always)]
+    #[inline]
     pub(super) fn pop(&mut self) -> Option<NonNull<u8>> {
         let block = NonNull::new(self.free)?;
         // SAFETY: a free block's first word is the next one.
@@ -96,7 +96,7 @@ impl Class {
 
     /// # Safety
     /// The block is of this class, and is not used again.
-    #[inline(always)]
+    #[inline]
     pub(super) unsafe fn push(&mut self, block: *mut u8) {
         let page = header_of(block);
         // SAFETY: promised by the caller, and every page starts with a header.

@@ -24,14 +24,14 @@ impl Balance {
     }
 
     /// Returns the new balance.
-    #[inline(always)]
+    #[inline]
     pub(super) fn add(&self, size: usize) -> isize {
         let total = self.0.load(Relaxed).saturating_add_unsigned(size);
         self.0.store(total, Relaxed);
         total
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn remove(&self, size: usize) {
         let before = self.0.load(Relaxed);
         let floor = before.min(0isize.saturating_sub_unsigned(size.saturating_mul(2)));
@@ -53,7 +53,7 @@ static NEWEST: AtomicUsize = AtomicUsize::new(0);
 /// How many blocks of the ring have each hash, which spares most calls of `free` the search.
 static FILTER: [AtomicU8; 1 << FILTER_BITS] = [const { AtomicU8::new(0) }; 1 << FILTER_BITS];
 
-#[inline(always)]
+#[inline]
 fn filter(block: usize) -> &'static AtomicU8 {
     &FILTER[block.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (usize::BITS - FILTER_BITS)]
 }
@@ -85,7 +85,7 @@ fn take_back(block: usize) -> Option<usize> {
 }
 
 /// Counts a block. If its address is not known, that is zero.
-#[inline(always)]
+#[inline]
 pub(crate) fn incur(block: usize, size: usize) {
     attention::count_bytes(size);
     DEBT.add(size);
@@ -95,7 +95,7 @@ pub(crate) fn incur(block: usize, size: usize) {
 }
 
 /// Takes back what a block that is about to be freed or resized counted for, and returns that.
-#[inline(always)]
+#[inline]
 pub(crate) fn repay(block: usize) -> Option<usize> {
     if filter(block).load(Relaxed) == 0 || block == 0 { None } else { take_back(block) }
 }

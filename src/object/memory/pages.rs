@@ -63,7 +63,7 @@ impl Pages {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn contain(&self, block: *mut u8) -> bool {
         (block as usize).wrapping_sub(self.start) < self.used
     }

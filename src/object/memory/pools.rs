@@ -57,12 +57,12 @@ pub(crate) fn trim_pools(gil: Gil) {
 }
 
 impl Pools {
-    #[inline(always)]
+    #[inline]
     fn holds(&self, block: *mut u8) -> bool {
         self.pages.contain(block)
     }
 
-    #[inline(always)]
+    #[inline]
     fn class_of(&self, block: *mut u8) -> Option<usize> {
         // SAFETY: the block is in one of the pages.
         self.holds(block).then(|| unsafe { classes::class_of(block) })
@@ -70,13 +70,13 @@ impl Pools {
 
     /// # Safety
     /// The block is of this class, and is not used again.
-    #[inline(always)]
+    #[inline]
     unsafe fn push(&mut self, class: usize, block: *mut u8) {
         // SAFETY: promised by the caller, so the class is in range.
         unsafe { self.classes.get_unchecked_mut(class).push(block) }
     }
 
-    #[inline(always)]
+    #[inline]
     fn pop(&mut self, class: usize) -> Option<NonNull<u8>> {
         self.classes[class].pop()
     }
@@ -96,7 +96,7 @@ impl Pools {
 }
 
 /// Allocates uninitialised memory, aligned to 16 bytes.
-#[inline(always)]
+#[inline]
 pub(crate) fn alloc(gil: Gil, size: usize) -> Alloc<NonNull<u8>> {
     if size <= SMALL_LIMIT
         && let Some(block) = POOLS.with(gil, |pools| pools.pop(size.max(1).div_ceil(GRAIN)))
@@ -129,7 +129,7 @@ pub(crate) fn alloc_zeroed(gil: Gil, size: usize) -> Alloc<NonNull<u8>> {
 ///
 /// # Safety
 /// The block has `size` bytes.
-#[inline(always)]
+#[inline]
 unsafe fn zero(block: NonNull<u8>, size: usize) {
     const PART: usize = 32;
     // SAFETY: promised by the caller. The two parts may overlap.
@@ -193,13 +193,13 @@ pub(crate) fn containers(gil: Gil) -> Vec<Obj> {
     })
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn is_pooled(gil: Gil, block: *mut u8) -> bool {
     POOLS.with(gil, |pools| pools.holds(block))
 }
 
 /// Puts a block on its free list. False if it belongs to none.
-#[inline(always)]
+#[inline]
 unsafe fn recycle(gil: Gil, block: *mut u8) -> bool {
     POOLS.with(gil, |pools| {
         let Some(class) = pools.class_of(block) else { return false };
@@ -218,7 +218,7 @@ unsafe fn recycle(gil: Gil, block: *mut u8) -> bool {
 ///
 /// # Safety
 /// The block is not used again if this succeeds.
-#[inline(always)]
+#[inline]
 pub(crate) unsafe fn recycle_sized<const SIZE: usize>(gil: Gil, block: *mut u8) -> bool {
     POOLS.with(gil, |pools| {
         // SAFETY: promised by the caller.
@@ -228,7 +228,7 @@ pub(crate) unsafe fn recycle_sized<const SIZE: usize>(gil: Gil, block: *mut u8) 
 
 /// # Safety
 /// `block` is null or came from this module or `malloc`, and is not used again.
-#[inline(always)]
+#[inline]
 pub(crate) unsafe fn free(gil: Gil, block: *mut u8) {
     // SAFETY: promised by the caller.
     unsafe {

@@ -78,7 +78,7 @@ impl Drop for Spare {
 }
 
 /// Whether the reserve pays for one more link than `links`, after growing if it must.
-#[inline(always)]
+#[inline]
 pub(crate) fn covers(links: usize) -> bool {
     links < COVERED.load(Relaxed) || fit(links)
 }
@@ -143,7 +143,7 @@ struct Rescuing;
 #[cfg_attr(not(feature = "extension-module"), allow(dead_code))]
 static ALLOCATOR: Rescuing = Rescuing;
 
-#[inline(always)]
+#[inline]
 fn or_rescue(size: usize, allocate: impl Fn() -> *mut u8) -> *mut u8 {
     let block = allocate();
     if block.is_null() { rescue(size, allocate) } else { block }

@@ -34,13 +34,13 @@ pub(crate) fn set(is_on: bool) {
     IS_ON.store(is_on, Relaxed);
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn is_on() -> bool {
     IS_ON.load(Relaxed)
 }
 
 /// Reports a block from `malloc`.
-#[inline(always)]
+#[inline]
 pub(crate) fn track(family: Family, block: NonNull<u8>, size: usize) {
     if is_on() {
         (TRACER.wait().track)(family, block.as_ptr() as usize, size);
@@ -48,7 +48,7 @@ pub(crate) fn track(family: Family, block: NonNull<u8>, size: usize) {
 }
 
 /// Reports the end of a block, which need not have been tracked.
-#[inline(always)]
+#[inline]
 pub(crate) fn untrack(block: *mut u8) {
     if is_on() && !block.is_null() {
         (TRACER.wait().untrack)(block as usize);

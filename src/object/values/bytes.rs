@@ -48,7 +48,7 @@ pub(crate) fn keep_data_inline() -> bool {
 }
 
 /// Whether an object that is about to be made may point at its data.
-#[inline(always)]
+#[inline]
 pub(crate) fn may_point(_: Gil) -> bool {
     let may_point = FORM.load(Relaxed) != ALL_INLINE;
     may_point.then(|| FORM.store(ALL_POINT, Relaxed)).is_some()
@@ -60,42 +60,42 @@ pub(crate) fn may_point(_: Gil) -> bool {
 pub(crate) struct Bytes(Obj);
 
 impl Bytes {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn of(object: Obj) -> Option<Self> {
         object.is_bytes().then_some(Self(object))
     }
 
     /// As [`of`](Self::of), but what is read from the result lasts as long as `object` is borrowed.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn borrowed(object: &Obj) -> Option<&Self> {
         // SAFETY: this type is a transparent wrapper.
         Self::of(*object).map(|_| unsafe { &*std::ptr::from_ref(object).cast() })
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn obj(self) -> Obj {
         self.0
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn len(self) -> usize {
         // SAFETY: bytes objects are of variable size.
         unsafe { self.0.size() }
     }
 
-    #[inline(always)]
+    #[inline]
     fn state(self) -> c_int {
         // SAFETY: the object starts with a `PyBytesObject`.
         unsafe { (*self.0.cast::<PyBytesObject>()).ob_sstate }
     }
 
-    #[inline(always)]
+    #[inline]
     fn pointing(self) -> Option<*mut Pointing> {
         (self.state() & POINTING != 0).then(|| self.0.cast())
     }
 
     /// The data, which is followed by a NUL.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn data(self) -> *mut u8 {
         // SAFETY: the state says so.
         self.pointing().map_or(self.0.at(DATA_OFFSET as isize), |it| unsafe { (*it).data })
@@ -105,7 +105,7 @@ impl Bytes {
     ///
     /// # Safety
     /// The object has room for that, and no backing. A NUL follows the data, which lasts while it is read.
-    #[inline(always)]
+    #[inline]
     pub(crate) unsafe fn point_at(self, data: *const [u8], backing: Option<Twin>) {
         let ours = self.0.cast::<Pointing>();
         // SAFETY: promised by the caller.
@@ -118,20 +118,20 @@ impl Bytes {
     }
 
     /// The host object that the mirror owns for its data.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn backing(self) -> Option<Twin> {
         // SAFETY: the state says so.
         unsafe { (*self.pointing()?).backing }
     }
 
     /// Gives up that object. The data is then good for as long as the result is.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn take_backing(self) -> Option<OwnedTwin> {
         // SAFETY: the state says so.
         unsafe { (*self.pointing()?).backing.take() }.map(OwnedTwin)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn as_slice(&self) -> &[u8] {
         // SAFETY: the mirror holds `len` bytes.
         unsafe { std::slice::from_raw_parts(self.data(), self.len()) }
@@ -181,19 +181,19 @@ impl Bytes {
 }
 
 /// Where a mirror that has its own data keeps it.
-#[inline(always)]
+#[inline]
 fn own_offset(gil: Gil) -> usize {
     if may_point(gil) { size_of::<Pointing>() } else { DATA_OFFSET }
 }
 
-#[inline(always)]
+#[inline]
 fn own_size(gil: Gil, len: usize) -> Alloc<usize> {
     len.checked_add(own_offset(gil) + 1).ok_or(OutOfMemory)
 }
 
 /// # Safety
 /// The object has the [`own_size`] for this length.
-#[inline(always)]
+#[inline]
 unsafe fn with_own_data(object: Own, len: usize, state: c_int) -> Own {
     let (bytes, offset) = (Bytes(*object), own_offset(object.gil()));
     // SAFETY: promised by the caller.

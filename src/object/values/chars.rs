@@ -11,7 +11,7 @@ pub(crate) enum Chars<'a> {
 impl<'a> Chars<'a> {
     /// # Safety
     /// `data` holds `len` characters of `kind` bytes each, for `'a`.
-    #[inline(always)]
+    #[inline]
     pub(crate) unsafe fn new(kind: usize, data: *const u8, len: usize) -> Self {
         use std::slice::from_raw_parts;
         // SAFETY: promised by the caller.
@@ -25,7 +25,7 @@ impl<'a> Chars<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn len(self) -> usize {
         match self {
             Self::Ucs1(chars) => chars.len(),
@@ -43,7 +43,7 @@ impl<'a> Chars<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn as_ptr(self) -> *const u8 {
         match self {
             Self::Ucs1(chars) => chars.as_ptr(),
@@ -52,7 +52,7 @@ impl<'a> Chars<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn get(self, index: usize) -> u32 {
         match self {
             Self::Ucs1(chars) => chars[index].into(),

@@ -31,7 +31,7 @@ pub(crate) fn free_dead(container: Obj) {
 }
 
 /// It lasts until its items have gone.
-#[inline(always)]
+#[inline]
 fn free(container: Own) {
     if container.is(LIST) {
         ManagedList::unchecked(*container).drain();

@@ -43,7 +43,7 @@ pub(crate) struct PlainKey {
 }
 
 impl PlainKey {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn of(object: Obj) -> Option<Self> {
         let hash = if object.is(STR) {
             Text::of(object)?.hash()
@@ -86,14 +86,14 @@ pub(crate) fn new(gil: Gil) -> Alloc<(Own, ManagedDict)> {
     Ok((object, dict))
 }
 
-#[inline(always)]
+#[inline]
 fn slot(entries: Object, entry: usize, part: usize) -> Value {
     // SAFETY: callers pass a current address, and an entry below the filled count.
     unsafe { entries.item(entry * STRIDE + part) }
 }
 
 /// The cell of an entry's key, which is part 1, or of its value.
-#[inline(always)]
+#[inline]
 fn cell_in(entries: Object, entry: usize, part: usize) -> Option<Cell> {
     debug_assert!(part != 0);
     // SAFETY: both parts hold cells.
@@ -104,20 +104,20 @@ fn cell_in(entries: Object, entry: usize, part: usize) -> Option<Cell> {
 const DELETED: usize = usize::MAX;
 
 /// The index's slots: zero when empty, or an entry's number plus one.
-#[inline(always)]
+#[inline]
 fn index_slots(index: &mut Object) -> &mut [usize] {
     // SAFETY: callers pass a current address, and do not allocate while they use the slots.
     unsafe { std::slice::from_raw_parts_mut(index.raw_items(), index.len()) }
 }
 
 /// The index positions to try for a hash, in order.
-#[inline(always)]
+#[inline]
 fn probes(hash: isize, size: usize) -> impl Iterator<Item = usize> {
     let start = (hash as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - size.trailing_zeros());
     (start as usize..).map(move |position| position & (size - 1))
 }
 
-#[inline(always)]
+#[inline]
 fn enter(mut index: Object, hash: isize, entry: usize) {
     let slots = index_slots(&mut index);
     let free = probes(hash, slots.len()).find(|position| matches!(slots[*position], 0 | DELETED));
@@ -125,7 +125,7 @@ fn enter(mut index: Object, hash: isize, entry: usize) {
 }
 
 impl ManagedDict {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn of(object: Obj) -> Option<Self> {
         (object.is(DICT) && Cell::of(object)?.twin().is_none()).then_some(Self(object))
     }
@@ -136,36 +136,36 @@ impl ManagedDict {
         Self(object)
     }
 
-    #[inline(always)]
+    #[inline]
     fn gil(self) -> Gil {
         self.0.gil()
     }
 
-    #[inline(always)]
+    #[inline]
     fn cell(self) -> Cell {
         // SAFETY: a managed dict is linked from birth, for as long as anything refers to it.
         unsafe { Cell::of(self.0).unwrap_unchecked() }
     }
 
-    #[inline(always)]
+    #[inline]
     fn vector(self, field: usize) -> Option<Object> {
         // SAFETY: the cell has the dict key.
         cell::reference_in(unsafe { self.cell().object().field(field) })
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn len(self) -> usize {
         // SAFETY: the cell has the dict key.
         unsafe { self.cell().raw_word(LEN) }
     }
 
-    #[inline(always)]
+    #[inline]
     fn filled(self) -> usize {
         // SAFETY: the cell has the dict key.
         unsafe { self.cell().raw_word(FILLED) }
     }
 
-    #[inline(always)]
+    #[inline]
     fn set_sizes(self, len: usize, filled: usize) {
         // SAFETY: the cell has the dict key.
         unsafe {
@@ -210,7 +210,7 @@ impl ManagedDict {
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline]
     fn append(self, key: PlainKey, value: Obj) -> Alloc<()> {
         let entry = self.filled();
         // SAFETY: the address was just read.
@@ -305,7 +305,7 @@ impl ManagedDict {
     }
 
     /// The cell of each key and value. Nothing may allocate in the heap while they are read.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn cells(self) -> impl Iterator<Item = Cell> {
         let entries = self.vector(ENTRIES);
         (0..self.filled() * 2).filter_map(move |at| cell_in(entries?, at / 2, 1 + at % 2))

@@ -38,7 +38,7 @@ pub(crate) fn new(gil: Gil, len: usize) -> Alloc<(Own, ManagedList)> {
 }
 
 impl ManagedList {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn of(object: Obj) -> Option<Self> {
         (object.is(LIST) && Cell::of(object)?.twin().is_none()).then_some(Self(object))
     }
@@ -49,50 +49,50 @@ impl ManagedList {
         Self(object)
     }
 
-    #[inline(always)]
+    #[inline]
     fn gil(self) -> Gil {
         self.0.gil()
     }
 
-    #[inline(always)]
+    #[inline]
     fn cell(self) -> Cell {
         // SAFETY: a managed list is linked from birth, for as long as anything refers to it.
         unsafe { Cell::of(self.0).unwrap_unchecked() }
     }
 
-    #[inline(always)]
+    #[inline]
     fn vector(self) -> Option<Object> {
         // SAFETY: the cell has the list key.
         cell::reference_in(unsafe { self.cell().object().field(ITEMS) })
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn len(self) -> usize {
         // SAFETY: the cell has the list key.
         unsafe { self.cell().raw_word(LEN) }
     }
 
-    #[inline(always)]
+    #[inline]
     fn set_len(self, len: usize) {
         debug_assert!(len <= self.capacity());
         // SAFETY: the cell has the list key.
         unsafe { self.cell().set_raw_word(LEN, len) }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn capacity(self) -> usize {
         // SAFETY: the address was just read.
         self.vector().map_or(0, |vector| unsafe { vector.len() })
     }
 
     /// The item at `index`, or `None` if there is none or it is not filled in yet.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn get(self, index: usize) -> Option<Obj> {
         self.cell_at(index).map(Cell::mirror)
     }
 
     /// The cell of that item.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn cell_at(self, index: usize) -> Option<Cell> {
         let vector = self.vector().filter(|_| index < self.len())?;
         // SAFETY: the index is below the length, which is within the capacity.
@@ -100,7 +100,7 @@ impl ManagedList {
     }
 
     /// Stores an item, leaving the counts as they are: the heap keeps it alive.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn set(self, index: usize, item: Option<Obj>) -> Alloc<()> {
         let value = match item {
             Some(item) => stores::admit(self.0, item)?,
@@ -142,7 +142,7 @@ impl ManagedList {
     }
 
     /// [`push`](Self::push), where that allocates nothing.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn push_at_once(self, item: Obj) -> Option<()> {
         let (cell, len) = (self.cell(), self.len());
         // SAFETY: the address was just read.
@@ -154,7 +154,7 @@ impl ManagedList {
     }
 
     /// The cells of the items in `range`. Nothing may allocate in the heap while they are read.
-    #[inline(always)]
+    #[inline]
     pub(super) fn cells(self, range: Range<usize>) -> impl DoubleEndedIterator<Item = Cell> {
         assert!(range.end <= self.len());
         let vector = self.vector();

@@ -45,7 +45,7 @@ static mut SMALL: [IntMirror; SMALL_COUNT] = {
 pub(crate) const SMALL_INTS: std::ops::Range<i64> = SMALLEST..SMALLEST + SMALL_COUNT as i64;
 
 /// The one mirror of a small int.
-#[inline(always)]
+#[inline]
 pub(crate) fn small_int(value: i64) -> Option<Obj> {
     let index = value.wrapping_sub(SMALLEST) as usize;
     // SAFETY: the index is in range, and the array is static.
@@ -54,13 +54,13 @@ pub(crate) fn small_int(value: i64) -> Option<Obj> {
 }
 
 /// Whether [`int`] can make this value. Any other must come from the host.
-#[inline(always)]
+#[inline]
 pub(crate) fn fits(value: i64) -> bool {
     value != BIG
 }
 
 /// Makes an int. A value that does not [`fit`](fits) gives a mirror that needs a twin.
-#[inline(always)]
+#[inline]
 pub(crate) fn int(gil: Gil, value: i64) -> Alloc<Own> {
     if let Some(small) = small_int(value) {
         return Ok(small.own());
@@ -77,7 +77,7 @@ pub(crate) fn big_int(gil: Gil) -> Alloc<Own> {
 }
 
 /// The value of an exact int that fits in its mirror.
-#[inline(always)]
+#[inline]
 pub(crate) fn int_value(object: Obj) -> Option<i64> {
     // SAFETY: every exact int is an `IntMirror`.
     let value = object.is(INT).then(|| unsafe { (*object.cast::<IntMirror>()).value })?;
@@ -85,7 +85,7 @@ pub(crate) fn int_value(object: Obj) -> Option<i64> {
 }
 
 /// The value of an exact int or float, as the word that its mirror holds.
-#[inline(always)]
+#[inline]
 pub(crate) fn word(number: Obj) -> i64 {
     debug_assert!(number.is_number());
     // SAFETY: both kinds have this size.
@@ -94,7 +94,7 @@ pub(crate) fn word(number: Obj) -> i64 {
 
 /// Gives an exact int or float that has died another [`word`], in place of freeing it and making a
 /// new one. False if its block is from `malloc`, where a memory checker may be watching it.
-#[inline(always)]
+#[inline]
 pub(crate) fn renew(number: Obj, word: i64) -> bool {
     debug_assert!(number.is_number());
     // SAFETY: both kinds have this size.
@@ -112,7 +112,7 @@ pub(crate) fn hash_int(value: i64) -> isize {
     }
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn float(gil: Gil, value: f64) -> Alloc<Own> {
     let object = instance::uninitialised(gil, FLOAT, size_of::<PyFloatObject>())?;
     // SAFETY: the object was just allocated at this size.
@@ -122,14 +122,14 @@ pub(crate) fn float(gil: Gil, value: f64) -> Alloc<Own> {
 
 // SAFETY: every float starts with these fields.
 unsafe impl Layout for PyFloatObject {
-    #[inline(always)]
+    #[inline]
     fn fits(object: Obj) -> bool {
         object.is_a(FLOAT)
     }
 }
 
 /// The value of a float, or of an instance of a subclass.
-#[inline(always)]
+#[inline]
 pub(crate) fn float_value(object: Obj) -> Option<f64> {
     object.fields::<PyFloatObject>().map(|fields| fields.ob_fval)
 }

@@ -46,7 +46,7 @@ impl Record {
         std::ptr::eq(unsafe { cell.object().key() }, &KEY).then_some(Self(object))
     }
 
-    #[inline(always)]
+    #[inline]
     fn gil(self) -> Gil {
         self.0.gil()
     }

@@ -18,7 +18,7 @@ const EACH: usize = 257;
 static MADE: GilCell<[Option<Obj>; 2 * EACH + 1]> = GilCell::new([None; 2 * EACH + 1]);
 
 impl Singleton {
-    #[inline(always)]
+    #[inline]
     fn index(self) -> usize {
         let position = |content: Option<u8>| content.map_or(EACH - 1, usize::from);
         match self {

@@ -20,50 +20,50 @@ pub(crate) const ITEMS_OFFSET: usize = offset_of!(PyTupleObject, ob_item);
 pub(crate) struct Tuple(Obj);
 
 impl Tuple {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn of(object: Obj) -> Option<Self> {
         object.is_tuple().then_some(Self(object))
     }
 
     /// As [`of`](Self::of), but what is read from the result lasts as long as `object` is borrowed.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn borrowed(object: &Obj) -> Option<&Self> {
         // SAFETY: this type is a transparent wrapper.
         Self::of(*object).map(|_| unsafe { &*std::ptr::from_ref(object).cast() })
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn obj(self) -> Obj {
         self.0
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn len(self) -> usize {
         // SAFETY: tuples are of variable size.
         unsafe { self.0.size() }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn slots(self) -> *mut *mut PyObject {
         self.0.at(ITEMS_OFFSET as isize)
     }
 
     /// The items. One that is not filled in yet is `None`.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn items(&self) -> &[Option<Obj>] {
         // SAFETY: the mirror holds `len` nullable pointers.
         unsafe { std::slice::from_raw_parts(self.slots().cast(), self.len()) }
     }
 
     /// Stores an item in a slot that is empty.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn fill(self, index: usize, item: Option<Own>) {
         let old = self.replace(index, item).map(Own::leak);
         debug_assert!(old.is_none());
     }
 
     /// Stores an item and returns the one that was there.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn replace(self, index: usize, item: Option<Own>) -> Option<Own> {
         assert!(index < self.len());
         // SAFETY: the slot is in range and owns its reference.
@@ -89,7 +89,7 @@ pub(crate) fn unfilled(gil: Gil, len: usize) -> Alloc<(Own, Tuple)> {
     Ok((object, tuple))
 }
 
-#[inline(always)]
+#[inline]
 fn allocate(gil: Gil, len: usize) -> Alloc<Own> {
     let object = instance::uninitialised(gil, TUPLE, mirror_size(len)?)?;
     let tuple = Tuple(*object);
@@ -133,7 +133,7 @@ pub(crate) fn new(gil: Gil, items: impl ExactSizeIterator<Item = Obj>) -> Alloc<
 }
 
 /// Makes a tuple that takes over these references.
-#[inline(always)]
+#[inline]
 pub(crate) fn taking(gil: Gil, mut items: impl ExactSizeIterator<Item = Own>) -> Alloc<Own> {
     from_fn(gil, items.len(), |_| Ok(items.next().expect("there are as many as it says")))
 }

@@ -48,7 +48,7 @@ impl<'a> Names<'a> {
     }
 
     /// Whether a parameter has this name. One that is no string, or has no UTF-8 form, is nobody's.
-    #[inline(always)]
+    #[inline]
     fn has(&self, index: usize, name: Obj) -> bool {
         let spelling = Text::borrowed(&name).and_then(|text| text.utf8().ok()?);
         // SAFETY: `new` was promised C strings.
@@ -71,7 +71,7 @@ pub(super) struct Call<'a> {
 }
 
 impl<'a> Call<'a> {
-    #[inline(always)]
+    #[inline]
     pub(super) fn new(names: Names<'a>, positional: &'a [Option<Obj>]) -> Self {
         Self { names, positional, keywords: SmallVec::new(), waiting: 0, odd_dict: None }
     }
@@ -85,27 +85,23 @@ impl<'a> Call<'a> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn add_dict(&mut self, kwargs: Option<Obj>) -> Res<()> {
         kwargs.map_or(Ok(()), |kwargs| self.add_entries(kwargs))
     }
 
     #[inline(never)]
     fn add_entries(&mut self, kwargs: Obj) -> Res<()> {
-        each_entry(
-            kwargs,
-            #[inline(always)]
-            |key, value| {
-                if !key.is(statics::STR) {
-                    self.odd_dict = Some(kwargs);
-                }
-                self.add_keyword(key, value)
-            },
-        )
+        each_entry(kwargs, |key, value| {
+            if !key.is(statics::STR) {
+                self.odd_dict = Some(kwargs);
+            }
+            self.add_keyword(key, value)
+        })
     }
 
     /// The argument for a parameter. The caller's tuple or dict keeps it alive.
-    #[inline(always)]
+    #[inline]
     fn take(&mut self, index: usize) -> Res<Option<Obj>> {
         self.positional.get(index).map_or_else(|| self.take_keyword(index), |value| Ok(*value))
     }
@@ -134,7 +130,7 @@ impl<'a> Call<'a> {
         dicts::_PyDict_GetItemStringWithError(dict, self.names.get(index))
     }
 
-    #[inline(always)]
+    #[inline]
     fn untaken(&self) -> &[(Own, Own)] {
         &self.keywords[self.keywords.len() - self.waiting..]
     }
@@ -142,10 +138,7 @@ impl<'a> Call<'a> {
     /// Where a parameter's keyword is among those.
     #[inline(always)]
     fn find(&self, index: usize) -> Option<usize> {
-        self.untaken().iter().position(
-            #[inline(always)]
-            |(key, _)| self.names.has(index, **key),
-        )
+        self.untaken().iter().position(|(key, _)| self.names.has(index, **key))
     }
 
     #[inline]
@@ -325,7 +318,7 @@ impl Parser<'_> {
         if call.waiting == 0 { Ok(()) } else { call.left_over(self.cursor.label()) }
     }
 
-    #[inline(always)]
+    #[inline]
     fn pass_marks(&mut self, marks: &mut Marks, call: &Call, index: usize) -> Res<()> {
         let invalid = |why| fail!(PyExc_SystemError, "Invalid format string ({why})");
         if self.cursor.eat(b'|') {
@@ -345,7 +338,7 @@ impl Parser<'_> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline]
     fn expect_unit(&self, call: &Call, index: usize) -> Res<()> {
         if self.cursor.at_end() {
             let names = call.names.len();

@@ -25,7 +25,7 @@ type Args<'a> = &'a [Option<Obj>];
 pub(crate) struct Truth(Res<()>);
 
 impl Truth {
-    #[inline(always)]
+    #[inline]
     fn of(action: impl FnOnce() -> Res<()>) -> Self {
         Self(action())
     }
@@ -39,7 +39,7 @@ impl IntoC for Truth {
         0
     }
 
-    #[inline(always)]
+    #[inline]
     fn into_c(self) -> c_int {
         self.0.is_ok().into()
     }
@@ -61,7 +61,7 @@ unsafe fn array<'a>(args: *const *mut PyObject, count: isize) -> Args<'a> {
 
 /// # Safety
 /// `targets` holds the pointers that `format` documents.
-#[inline(always)]
+#[inline]
 unsafe fn parse_tuple(args: Obj, format: &CStr, targets: VaList, lengths: Lengths) -> Truth {
     let gil = args.gil();
     let args = items_of(&args, "new style getargs format but argument is not a tuple");

@@ -85,7 +85,7 @@ impl Parser<'_> {
     ///
     /// # Safety
     /// `targets` holds the pointers that `format` documents. Every method counts on that.
-    #[inline(always)]
+    #[inline]
     pub(super) unsafe fn run(
         gil: Gil,
         format: &CStr,
@@ -117,14 +117,14 @@ impl Parser<'_> {
     }
 
     /// The caller's next pointer.
-    #[inline(always)]
+    #[inline]
     pub(super) fn pointer<T>(&mut self) -> *mut T {
         // SAFETY: the format asks for a pointer here, and `run` was promised one.
         unsafe { self.targets.pointer().cast() }
     }
 
     /// Writes through the caller's next pointer. `T` must be what the current unit documents.
-    #[inline(always)]
+    #[inline]
     pub(super) fn store<T>(&mut self, value: T) -> Parsed {
         // SAFETY: `run` was promised a target of the unit's type.
         unsafe { self.pointer::<T>().write_unaligned(value) };

@@ -92,7 +92,7 @@ impl Parser<'_> {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn ranged<T: TryFrom<c_long>>(value: Obj, kind: &str) -> Res<T> {
     let number = to_long(value)?;
     T::try_from(number).or_else(|_| {
@@ -102,7 +102,7 @@ fn ranged<T: TryFrom<c_long>>(value: Obj, kind: &str) -> Res<T> {
 }
 
 /// The low bits of an integer. Python 3.15 warns of one that fits neither with a sign nor without.
-#[inline(always)]
+#[inline]
 fn masked(value: Obj, bits: u32) -> Res<c_ulong> {
     if cfg!(not(Py_3_15)) {
         return PyLong_AsUnsignedLongMask(value);

@@ -50,12 +50,12 @@ pub(super) struct Arity {
 
 impl<'a> Cursor<'a> {
     /// Whether the units are over. A name or a message may follow.
-    #[inline(always)]
+    #[inline]
     pub(super) fn at_end(&self) -> bool {
         matches!(self.peek(), 0 | b':' | b';')
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn unit(&mut self) -> Unit {
         let code = self.next();
         let variant = if code == b'e' { self.next() } else { 0 };

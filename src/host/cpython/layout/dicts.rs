@@ -29,7 +29,7 @@ impl Entries {
     ///
     /// # Safety
     /// `dict` is a dict.
-    #[inline(always)]
+    #[inline]
     pub(in crate::host::cpython) unsafe fn of(dict: HostRef) -> Option<Self> {
         // SAFETY: every dict has keys, and their index is as large as they say.
         unsafe {
@@ -47,7 +47,7 @@ impl Entries {
     }
 
     /// The first key and value at or after `position`, which then moves past them.
-    #[inline(always)]
+    #[inline]
     pub(in crate::host::cpython) fn next(self, position: &mut isize) -> Option<(HostRef, HostRef)> {
         let mut index = *position as usize;
         while index < self.len {

@@ -54,7 +54,7 @@ pub(super) struct TextState(u32);
 impl TextState {
     /// # Safety
     /// `text` is a string.
-    #[inline(always)]
+    #[inline]
     pub(super) unsafe fn of(text: HostRef) -> Self {
         // SAFETY: promised by the caller.
         Self(unsafe {
@@ -62,18 +62,18 @@ impl TextState {
         })
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn is_interned(self) -> bool {
         self.0 & 0b11 != 0
     }
 
     /// The size of a character.
-    #[inline(always)]
+    #[inline]
     pub(super) fn width(self) -> usize {
         (self.0 >> 2 & 0b111) as usize
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn is_ascii(self) -> bool {
         self.0 & 1 << 6 != 0
     }
@@ -83,7 +83,7 @@ impl TextState {
 ///
 /// # Safety
 /// `text` is a string.
-#[inline(always)]
+#[inline]
 pub(super) unsafe fn text_data(text: HostRef) -> *mut u8 {
     const COMPACT_ASCII: u32 = 0b11 << 5;
     // SAFETY: promised by the caller.
@@ -103,7 +103,7 @@ const MINUS_ONE_DIGIT: i64 = if cfg!(Py_3_12) { 1 << 3 | 2 } else { -1 };
 ///
 /// # Safety
 /// `int` is an int.
-#[inline(always)]
+#[inline]
 pub(super) unsafe fn short_int(int: HostRef) -> Option<i64> {
     // SAFETY: after the header, an int has a word for its size and sign, then 30-bit digits.
     unsafe {
@@ -126,7 +126,7 @@ pub(super) unsafe fn short_int(int: HostRef) -> Option<i64> {
 ///
 /// # Safety
 /// `int` is an exact int that nobody else can see.
-#[inline(always)]
+#[inline]
 pub(super) unsafe fn set_short_int(int: HostRef, value: i64) -> bool {
     // SAFETY: as for `short_int`.
     unsafe {
@@ -149,7 +149,7 @@ pub(super) unsafe fn set_short_int(int: HostRef, value: i64) -> bool {
 ///
 /// # Safety
 /// `tuple` is a tuple.
-#[inline(always)]
+#[inline]
 pub(super) unsafe fn forget_hash(#[cfg_attr(not(Py_3_14), expect(unused))] tuple: HostRef) {
     #[cfg(Py_3_14)]
     // SAFETY: promised by the caller.
@@ -168,7 +168,7 @@ pub(super) unsafe fn unmark_finalized(object: HostRef) {
 }
 
 /// The count of an object that is not immortal, which is its whole first word.
-#[inline(always)]
+#[inline]
 pub(super) fn mortal_count(object: HostRef) -> *mut isize {
     object.cast()
 }
@@ -187,7 +187,7 @@ pub(super) unsafe fn owns_variables(frame: HostRef) -> bool {
 ///
 /// # Safety
 /// The state is live.
-#[inline(always)]
+#[inline]
 pub(super) unsafe fn interpreter(thread: NonNull<sys::PyThreadState>) -> usize {
     // SAFETY: promised by the caller.
     unsafe { thread.cast::<usize>().add(2).read() }
@@ -235,7 +235,7 @@ pub(crate) fn wrapped_place(wrapper: HostRef) -> *mut *mut c_void {
 ///
 /// # Safety
 /// `descriptor` is a member descriptor.
-#[inline(always)]
+#[inline]
 pub(crate) unsafe fn member(
     descriptor: HostRef,
 ) -> (*mut sys::PyMemberDef, *mut sys::PyTypeObject) {

@@ -182,13 +182,13 @@ pub(crate) fn published_items(twin: HostList) -> Option<*mut *mut PyObject> {
 }
 
 /// Whether C may have written to a list's array since the host last had the turn.
-#[inline(always)]
+#[inline]
 pub(crate) fn may_have_writes(twin: HostList) -> bool {
     turn::is_of_c() && twins::find_tagged(twin.object().twin(), Tag::Extras).is_some()
 }
 
 /// Makes ready for a list to be read or changed through its twin.
-#[inline(always)]
+#[inline]
 pub(crate) fn store_writes_to(twin: HostList) {
     if may_have_writes(twin) {
         turn::to_host();

@@ -107,7 +107,7 @@ pub(crate) fn of(object: Obj) -> isize {
 }
 
 /// Notes a pair that is new, or in which a reference has been replaced.
-#[inline(always)]
+#[inline]
 pub(crate) fn note_change(twin: HostRef) {
     #[cold]
     fn note(kept: &mut Option<Tally>, twin: Twin) {

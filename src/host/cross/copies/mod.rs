@@ -117,7 +117,7 @@ pub(crate) fn parted(twin: Twin) {
 }
 
 /// A call into C has returned.
-#[inline(always)]
+#[inline]
 pub(crate) fn after_return(gil: Gil, began: Mark) {
     #[cold]
     fn close(gil: Gil, began: Mark) {
@@ -131,7 +131,7 @@ pub(crate) fn after_return(gil: Gil, began: Mark) {
 }
 
 /// Runs `action`, which may call into C, and closes what that opens.
-#[inline(always)]
+#[inline]
 pub(crate) fn within<R>(gil: Gil, action: impl FnOnce() -> R) -> R {
     let began = Mark::now();
     let result = action();

@@ -127,7 +127,7 @@ pub(crate) fn watch_for_refills(mirror: Obj) {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn refillable(mirror: Obj) -> Option<Cell> {
     Cell::of(mirror).filter(|cell| cell.has(Flag::Refillable) && cell.has(Flag::Weak))
 }

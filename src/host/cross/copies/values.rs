@@ -59,7 +59,7 @@ impl New {
 }
 
 /// Whether C may write into such an object while it is new, or while C is its only holder.
-#[inline(always)]
+#[inline]
 pub(crate) fn is_writable(mirror: Obj) -> bool {
     const DATA: c_ulong = abi::Py_TPFLAGS_TUPLE_SUBCLASS | abi::Py_TPFLAGS_BYTES_SUBCLASS;
     let ty = mirror.ty();

@@ -61,12 +61,12 @@ impl Numbers {
         Self { by_address: HashMap::default(), uses_cells }
     }
 
-    #[inline(always)]
+    #[inline]
     fn cell(&self, entity: Entity) -> Option<Cell> {
         Cell::of(entity.mirror().filter(|_| self.uses_cells)?).filter(|it| it.has(Flag::Counted))
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn get(&self, entity: Entity, all: &[Entity]) -> Option<Node> {
         match self.cell(entity).map(Cell::survey_number) {
             Some(node) if all.get(node as usize) == Some(&entity) => Some(node),
@@ -74,7 +74,7 @@ impl Numbers {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn insert(&mut self, entity: Entity, node: Node) {
         match self.cell(entity).filter(|_| (node as usize) < cell::SURVEY_NUMBERS) {
             Some(cell) => cell.set_survey_number(node),

@@ -11,19 +11,19 @@ use crate::object::cell::Cell;
 /// A larger container is a long walk itself, which the processor foresees.
 const FEW_ITEMS: usize = 32;
 
-#[inline(always)]
+#[inline]
 fn twin_of(mirror: Option<Obj>) -> Option<HostRef> {
     Cell::of(mirror?)?.twin().map(HostRef::from)
 }
 
 /// The twin of a weak link may be half deallocated.
-#[inline(always)]
+#[inline]
 fn whole_twin_of(mirror: Option<Obj>) -> Option<HostRef> {
     twin_of(mirror).filter(|twin| !twin.twin().is_dying())
 }
 
 /// Asks for containers, and their twins' items. `upcoming` gives the live one at a distance, if any.
-#[inline(always)]
+#[inline]
 pub(super) fn containers(upcoming: impl Fn(usize) -> Option<Obj>) {
     upcoming(16).inspect(|mirror| prefetch(mirror.ptr() as usize));
     upcoming(13).and_then(Cell::of).inspect(|cell| prefetch(cell.object().address()));

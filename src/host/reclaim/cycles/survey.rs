@@ -176,7 +176,7 @@ impl Surveyor {
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline]
     fn node(&mut self, entity: Entity) -> Option<Node> {
         self.survey.node(entity).or_else(|| self.add_node(entity))
     }
@@ -266,7 +266,7 @@ impl Surveyor {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn host_edge(&mut self, target: HostRef) {
         if self.is_full || !target.is_atom() {
             self.edge_to_host(target);

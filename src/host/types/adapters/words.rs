@@ -39,7 +39,7 @@ impl Parameter for Object {
     type ForC = Arg;
     type ForHost = Option<Host>;
 
-    #[inline(always)]
+    #[inline]
     unsafe fn for_c(value: Word) -> Res<(Arg, Word)> {
         // SAFETY: the host passes null or an object that it holds.
         let arg = Arg::new(unsafe { HostRef::new(value.assume_init() as *mut u8) })?;
@@ -47,7 +47,7 @@ impl Parameter for Object {
         Ok((arg, word(pointer)))
     }
 
-    #[inline(always)]
+    #[inline]
     unsafe fn for_host(value: Word) -> Res<(Option<Host>, Word)> {
         // SAFETY: C passes null or an object.
         let twin = unsafe { Obj::new(value.assume_init() as *mut PyObject) }
@@ -64,7 +64,7 @@ impl Parameter for Positional {
     type ForC = (Own, Lent<'static>);
     type ForHost = Host;
 
-    #[inline(always)]
+    #[inline]
     unsafe fn for_c(value: Word) -> Res<((Own, Lent<'static>), Word)> {
         // SAFETY: the host passes a filled tuple that it holds until the call returns, and has the GIL.
         let (gil, items) = unsafe {
@@ -94,12 +94,12 @@ impl Parameter for Plain {
     type ForC = ();
     type ForHost = ();
 
-    #[inline(always)]
+    #[inline]
     unsafe fn for_c(value: Word) -> Res<((), Word)> {
         Ok(((), value))
     }
 
-    #[inline(always)]
+    #[inline]
     unsafe fn for_host(value: Word) -> Res<((), Word)> {
         Ok(((), value))
     }
@@ -121,7 +121,7 @@ impl Outcome for Object {
     type Raw = *mut u8;
     const FAILURE: *mut u8 = null_mut();
 
-    #[inline(always)]
+    #[inline]
     unsafe fn from_c(result: *mut u8, first: Word) -> Res<*mut u8> {
         // SAFETY: C returns null or a new reference, and the first argument is still alive.
         unsafe {
@@ -135,7 +135,7 @@ impl Outcome for Object {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     unsafe fn from_host(result: *mut u8, _: Word) -> Res<*mut u8> {
         // SAFETY: the host returns null or a new reference.
         Ok(adopt(unsafe { Host::new(result) }?)?.into_ptr().cast())
@@ -146,13 +146,13 @@ impl Outcome for NextItem {
     type Raw = *mut u8;
     const FAILURE: *mut u8 = null_mut();
 
-    #[inline(always)]
+    #[inline]
     unsafe fn from_c(result: *mut u8, _: Word) -> Res<*mut u8> {
         // SAFETY: C returns null or a new reference.
         Ok(into_host(unsafe { Own::new(result) }.ok_or(Raised)?)?.into_ptr().cast())
     }
 
-    #[inline(always)]
+    #[inline]
     unsafe fn from_host(result: *mut u8, first: Word) -> Res<*mut u8> {
         // SAFETY: the host returns null or a new reference, and C holds the iterator.
         let (item, iterator) =
@@ -167,14 +167,14 @@ macro_rules! plain_outcomes {
             type Raw = $ty;
             const FAILURE: $ty = -1;
 
-            #[inline(always)]
+            #[inline]
             unsafe fn from_c(result: $ty, _: Word) -> Res<$ty> {
                 // SAFETY: C returns with the GIL.
                 observer::status(unsafe { Gil::assume() }, result as i64);
                 Ok(result)
             }
 
-            #[inline(always)]
+            #[inline]
             unsafe fn from_host(result: $ty, _: Word) -> Res<$ty> {
                 Ok(result)
             }

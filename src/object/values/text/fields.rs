@@ -24,64 +24,64 @@ const _: () = assert!(STATIC_OFFSET < BLANK_OFFSET);
 pub(crate) struct Text(pub(super) Obj);
 
 impl Text {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn of(object: Obj) -> Option<Self> {
         object.is_str().then_some(Self(object))
     }
 
     /// As [`of`](Self::of), but what is read from the result lasts as long as `object` is borrowed.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn borrowed(object: &Obj) -> Option<&Self> {
         // SAFETY: this type is a transparent wrapper.
         Self::of(*object).map(|_| unsafe { &*std::ptr::from_ref(object).cast() })
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn gil(self) -> Gil {
         self.0.gil()
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn obj(self) -> Obj {
         self.0
     }
 
-    #[inline(always)]
+    #[inline]
     fn fields(&self) -> &PyASCIIObject {
         // SAFETY: every string starts with these fields.
         unsafe { &*self.0.cast() }
     }
 
-    #[inline(always)]
+    #[inline]
     fn edit<R>(self, change: impl FnOnce(&mut PyASCIIObject) -> R) -> R {
         // SAFETY: as above, and no caller reaches the string in another way meanwhile.
         change(unsafe { &mut *self.0.cast() })
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn len(self) -> usize {
         self.fields().length as usize
     }
 
     /// Bytes per character.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn kind(self) -> usize {
         self.fields().state.kind as usize
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_ascii(self) -> bool {
         self.fields().state.ascii != 0
     }
 
     /// Whether the data follows the struct. Otherwise it is the twin's.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_compact(self) -> bool {
         self.fields().state.compact != 0
     }
 
     /// The largest character that the string's representation allows.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn max_char(self) -> u32 {
         match self.kind() {
             1 if self.is_ascii() => 0x7F,
@@ -91,7 +91,7 @@ impl Text {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn data(self) -> *mut u8 {
         if self.is_compact() {
             return self.0.at(header_size(self.is_ascii()) as isize);
@@ -101,20 +101,20 @@ impl Text {
     }
 
     /// The data as bytes.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn raw(&self) -> &[u8] {
         // SAFETY: the string holds this much data.
         unsafe { std::slice::from_raw_parts(self.data(), self.len() * self.kind()) }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn chars(&self) -> Chars<'_> {
         // SAFETY: the string holds this much data.
         unsafe { Chars::new(self.kind(), self.data(), self.len()) }
     }
 
     /// Writes a character, cut to the string's width.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn write(self, index: usize, character: u32) {
         assert!(index < self.len());
         // SAFETY: the index is in range.
@@ -128,7 +128,7 @@ impl Text {
     }
 
     /// Writes characters from index `at` on. They must fit the string's width.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn write_all(self, at: usize, chars: Chars) {
         assert!(at + chars.len() <= self.len());
         let source: *const u8 = match (chars, self.kind()) {
@@ -148,12 +148,12 @@ impl Text {
     }
 
     /// The hash, or -1 if it has not been computed.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn cached_hash(self) -> isize {
         self.fields().hash
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn set_hash(self, hash: isize) {
         self.edit(|fields| fields.hash = hash);
     }
@@ -166,24 +166,24 @@ impl Text {
         self.cached_hash()
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_interned(self) -> bool {
         self.fields().state.interned != 0
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn mark_interned(self) {
         self.edit(|fields| fields.state.interned = 1);
     }
 
     /// Whether C was given the string to fill.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_blank(self) -> bool {
         // SAFETY: the byte is within the string's fields, and `describe` has set it.
         unsafe { *self.0.at::<bool>(BLANK_OFFSET) }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn set_blank(self, is_blank: bool) {
         // SAFETY: the byte is within the string's fields, and C has no name for it.
         unsafe { *self.0.at(BLANK_OFFSET) = is_blank }
@@ -214,7 +214,7 @@ impl Text {
     }
 
     /// The data, if it is ASCII with no NUL before its end.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn ascii_c_string(self) -> Option<*const u8> {
         let data = self.data().cast_const();
         // SAFETY: the data is followed by a NUL.
@@ -243,7 +243,7 @@ impl Text {
         }))
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn describe(self, len: usize, max_char: u32, compact: bool) {
         self.edit(|fields| {
             fields.length = len as isize;
@@ -289,7 +289,7 @@ impl Text {
     }
 
     /// The string's `wchar_t` form, or null until C has asked for that.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn wide(self) -> *mut libc::wchar_t {
         self.fields().wstr
     }
@@ -301,7 +301,7 @@ impl Text {
     }
 
     /// Frees the UTF-8 and wide forms, as must be done when the string changes or dies.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn drop_encodings(self) {
         if !(self.wide().is_null() && self.is_ascii() && self.is_compact()) {
             self.free_encodings();
@@ -333,7 +333,7 @@ impl Text {
     }
 }
 
-#[inline(always)]
+#[inline]
 pub(super) fn kind_for(max_char: u32) -> usize {
     match max_char {
         ..0x100 => 1,
@@ -342,12 +342,12 @@ pub(super) fn kind_for(max_char: u32) -> usize {
     }
 }
 
-#[inline(always)]
+#[inline]
 pub(super) fn header_size(ascii: bool) -> usize {
     if ascii { size_of::<PyASCIIObject>() } else { size_of::<PyCompactUnicodeObject>() }
 }
 
-#[inline(always)]
+#[inline]
 pub(super) fn singleton(chars: Chars) -> Option<Singleton> {
     match chars.len() {
         0 => Some(Singleton::Text(None)),

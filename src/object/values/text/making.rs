@@ -18,7 +18,7 @@ pub(crate) fn unfilled(gil: Gil, len: usize, max_char: u32) -> Alloc<(Own, Text)
     Ok(unsafe { make_compact(object, len, max_char) })
 }
 
-#[inline(always)]
+#[inline]
 fn compact_size(len: usize, max_char: u32) -> Alloc<usize> {
     let data = len.checked_add(1).and_then(|chars| chars.checked_mul(kind_for(max_char)));
     data.and_then(|data| data.checked_add(header_size(max_char < 0x80))).ok_or(OutOfMemory)
@@ -41,7 +41,7 @@ pub(crate) unsafe fn resize(object: Own, len: usize) -> Alloc<Own> {
 
 /// # Safety
 /// The object has the [`compact_size`] for these arguments.
-#[inline(always)]
+#[inline]
 unsafe fn make_compact(object: Own, len: usize, max_char: u32) -> (Own, Text) {
     let (text, kind) = (Text(*object), kind_for(max_char));
     text.describe(len, max_char, true);
@@ -107,7 +107,7 @@ fn shortest(gil: Gil, source: &[u8]) -> Alloc<Own> {
 }
 
 /// [`fresh`], for the commonest kind.
-#[inline(always)]
+#[inline]
 pub(crate) fn fresh_ascii(gil: Gil, source: &[u8]) -> Alloc<(Own, Text)> {
     let object = instance::uninitialised(gil, STR, header_size(true) + source.len() + 1)?;
     // SAFETY: the object was just allocated at this size.
