@@ -3,12 +3,14 @@
 
 Run it with a Python that has an optimised cagelink installed. It prints a Markdown table of
 processor times, as ratios to CPython's. A suite whose outcomes are not the listed ones gets a `!`.
+`DEBUG_PYTHON` names the debug build, unless that is on the PATH as Debian names it.
 """
 
 from __future__ import annotations
 
 import argparse
 import dataclasses
+import os
 import statistics
 import sys
 import tempfile
@@ -44,12 +46,22 @@ def _valgrind(package: Package) -> tuple[prepare.Installation, list[str]]:
     return dataclasses.replace(plain, python=python, environment=environment), []
 
 
+def _debug_build(package: Package) -> tuple[prepare.Installation, list[str]]:
+    """It loads the ordinary build of the package, so a real one would take longer still."""
+    plain = prepare.plain(package, rebuild=False)
+    python = [os.environ.get("DEBUG_PYTHON", f"python3.{sys.version_info[1]}-dbg")]
+    paths = [str(plain.site), (plain.site / "test-tools.pth").read_text().strip()]
+    environment = {"PYTHONPATH": os.pathsep.join(paths)}
+    return prepare.Installation(python, environment, plain.site), ["-pcorpus_repeats"]
+
+
 WAYS: dict[str, Way] = {
     "run": _bridged([], []),
     "plugin": _bridged([], ["--cagelink"]),
     "check": _bridged(["--check"], []),
     "hunt": _bridged(["--hunt"], []),
     "valgrind": _valgrind,
+    "debug-build": _debug_build,
 }
 
 

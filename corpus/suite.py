@@ -104,6 +104,7 @@ class Suite:
                 said = self.log.read_text(errors="replace").strip().rpartition("\n")[2]
                 result.problems.append(f"its compiled code is not in use (status {status}): {said}")
                 return result
+            result.processor_seconds = 0
             self._pytest(folder, Path(name, "journal"), result)
             said = self.log.read_text(errors="replace")
             result.api = ", ".join(sorted(set(re.findall(r"^API: (\w+)$", said, re.M)))) or "-"

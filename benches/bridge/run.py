@@ -17,6 +17,7 @@ from itertools import chain
 from typing import Any
 
 import arrays
+import pure
 import runtimes
 import scaling
 from calls import WORKLOADS
@@ -145,6 +146,12 @@ def small_arrays() -> None:
     table(["ns per call", "CPython", "cagelink", "ratio"], *rows)
 
 
+def pure_python() -> None:
+    workers = [runtimes.start(name, "pure.py", name)[0] for name in ("cagelink", "cpython")]
+    ratios = [ratio(*in_turn(workers, name, rounds=15).values()) for name in pure.PROGRAMS]
+    table(["program", *pure.PROGRAMS], ["to CPython", *(f"{each:.2f}" for each in ratios)])
+
+
 def long_run(name: str) -> Any:
     (worker,) = runtimes.start("cagelink", "growth.py")
     figures = worker.ask(name)
@@ -190,7 +197,7 @@ def start_up() -> None:
 
 
 TABLES = {"calls": calls, "jobs": jobs, "sizes": sizes, "arrays": small_arrays}
-TABLES |= {"growth": growth, "links": links, "start-up": start_up}
+TABLES |= {"pure-python": pure_python, "growth": growth, "links": links, "start-up": start_up}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -1,15 +1,11 @@
-"""Exercises the bridge for a compiler's profile: the call patterns, and three packages' jobs."""
+"""Exercises the bridge for a compiler's profile, by packages that `run.py` does not time."""
 
-from calls import WORKLOADS, timer
-from jobs import JOBS
-from runtimes import start
+import subprocess
+import sys
 
-PACKAGES = ("simplejson", "msgpack", "multidict")
+from extension import HERE
+
+PACKAGES = ["bitarray", "cytoolz", "immutables", "lru-dict", "python-rapidjson", "regex", "wrapt"]
 
 if __name__ == "__main__":
-    list(map(timer("cagelink"), WORKLOADS))
-    for name, (package, *_) in JOBS.items():
-        if package in PACKAGES:
-            (worker,) = start("cagelink", "jobs.py", name, 1, package=package)
-            worker.ask("times")
-            worker.close()
+    sys.exit(subprocess.call([sys.executable, HERE.parent.parent / "corpus" / "run.py", *PACKAGES]))

@@ -109,3 +109,10 @@ def test_keywords_are_found_by_their_own_equality(twins, cls, spelling, args, mo
     twins.check(
         lambda m: m.keywords(args, named), may_raise=errors, messages=sys.version_info < (3, 13)
     )
+
+
+@pytest.mark.parametrize("widest", "\x7f\x80\xff\u0100\u07ff\u0800\uffff\U00010000\U0010ffff")
+def test_text_is_decoded_at_its_width_and_searched_for_whole_characters(twins, widest):
+    for text in (widest, f"a{widest}" * 40):
+        for wanted in (widest, "a", "\u0161", "\U00010061"):
+            twins.call("decode_and_find", text.encode(), wanted)

@@ -62,7 +62,19 @@ FUNCTION(keywords) {
     return Py_BuildValue("ii", first, second);
 }
 
+FUNCTION(decode_and_find) {
+    const char *data;
+    int wanted;
+    PARSE("yC", &data, &wanted);
+    PyObject *text = PyUnicode_FromString(data);
+    if (!text) return NULL;
+    Py_ssize_t first = PyUnicode_FindChar(text, wanted, 1, PY_SSIZE_T_MAX, 1);
+    Py_ssize_t last = PyUnicode_FindChar(text, wanted, 0, -1, -1);
+    return Py_BuildValue("INnn", (unsigned)PyUnicode_MAX_CHAR_VALUE(text), text, first, last);
+}
+
 static PyMethodDef functions[] = {
+    ENTRY(decode_and_find, METH_VARARGS),
     ENTRY(overflow_of_null, METH_NOARGS), ENTRY(from_digits, METH_VARARGS),
     ENTRY(of_size, METH_VARARGS), ENTRY(beyond_unicode, METH_NOARGS),
     ENTRY(into_short_buffer, METH_O), ENTRY(encode, METH_O), ENTRY(import_, METH_O),

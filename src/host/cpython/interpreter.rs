@@ -1,13 +1,16 @@
 //! Which interpreter is running. The host's built-in types, and so our wrappers, serve them all.
 
-use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicPtr, AtomicUsize};
 
 use super::{layout, sys};
 use crate::object::Gil;
 
 /// The interpreter that the bridge serves.
 static HOME: AtomicUsize = AtomicUsize::new(0);
+/// The word in which the host keeps its newest interpreter. That is the bridge's only if it has no other.
+static NEWEST: AtomicPtr<AtomicUsize> = AtomicPtr::new((&raw const UNKNOWN).cast_mut());
+static UNKNOWN: AtomicUsize = AtomicUsize::new(usize::MAX);
 
 /// The address of this thread's interpreter, or zero if the thread has no state.
 #[inline]
@@ -18,6 +21,11 @@ pub(crate) fn current() -> usize {
 
 /// Makes the running interpreter the bridge's. False if it had one already.
 pub(crate) fn claim(_: Gil) -> bool {
+    // SAFETY: the call only reads a variable.
+    let is_oldest = current() == unsafe { sys::PyInterpreterState_Main() } as usize;
+    if let Some(word) = layout::newest_interpreter().filter(|_| is_oldest) {
+        NEWEST.store(word.cast(), Relaxed);
+    }
     HOME.swap(current(), Relaxed) == 0
 }
 
@@ -31,6 +39,14 @@ pub(crate) fn home() -> Option<Gil> {
 /// [`home`], for a thread that holds some GIL. Before Python 3.12 there is only one.
 #[inline]
 pub(crate) fn shared_gil() -> Option<Gil> {
-    // SAFETY: as above.
-    if cfg!(Py_3_12) { home() } else { Some(unsafe { Gil::assume() }) }
+    // SAFETY: the word is a static one. With one interpreter there is one GIL.
+    unsafe {
+        let is_alone = || (*NEWEST.load(Relaxed)).load(Relaxed) == HOME.load(Relaxed);
+        if cfg!(not(Py_3_12)) || is_alone() { Some(Gil::assume()) } else { among_several() }
+    }
+}
+
+#[cold]
+fn among_several() -> Option<Gil> {
+    home()
 }

@@ -203,20 +203,22 @@ unsafe extern "C" fn dealloc<const KIND: usize>(
     // SAFETY: a wrapped deallocator is not null, and the object is dead.
     unsafe {
         let own = own.unwrap_unchecked();
-        if KIND != PLAIN || !trashcan::has_room() {
-            return dealloc_in_full(twin, own, KIND);
-        }
+        // From Python 3.14 the host guards the depth of every death, by the stack that is left.
+        let is_guarded = || cfg!(Py_3_14) || trashcan::has_room();
         match weak_link(twin) {
-            None => own(twin.ptr()),
-            Some(cell) if cell.mirror().owners() == 0 => die_unheld(twin, own, cell),
-            Some(_) => dealloc_in_full(twin, own, KIND),
+            _ if KIND != PLAIN => dealloc_in_full(twin, own, KIND),
+            None if is_guarded() => own(twin.ptr()),
+            Some(cell) if cell.mirror().owners() == 0 && trashcan::has_room() => {
+                die_unheld(twin, own, cell)
+            }
+            _ => dealloc_in_full(twin, own, KIND),
         }
     }
 }
 
 /// [`die`], where no finalizer can run, and no count of C's can save the twin.
 #[inline(never)]
-unsafe fn die_unheld(twin: HostRef, own: Destructor, cell: Cell) {
+unsafe extern "C" fn die_unheld(twin: HostRef, own: Destructor, cell: Cell) {
     // SAFETY: the object is dead.
     error::reporting_panic(|| reaping::end_weak_link(cell, twin, || unsafe { own(twin.ptr()) }));
 }

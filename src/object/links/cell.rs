@@ -53,6 +53,7 @@ pub(crate) enum Flag {
 
 /// The address of a cell, which is good until the next allocation.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[repr(transparent)]
 pub(crate) struct Cell(Object);
 
 /// The references to an object, apart from those that its mirror and its twin have to each other.

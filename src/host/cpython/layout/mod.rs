@@ -264,3 +264,19 @@ pub(crate) fn first_traceable_place(code: HostRef) -> *mut c_int {
     // It is two words before the instructions, which follow the fixed part.
     code.ptr().wrapping_byte_add(code.ty().tp_basicsize as usize - 2 * size_of::<usize>()).cast()
 }
+
+/// Where the list of interpreters starts: a word near the start of `_PyRuntime`, before the main one's.
+pub(super) fn newest_interpreter() -> Option<*mut usize> {
+    const NEAR: usize = 512;
+    unsafe extern "C" {
+        static mut _PyRuntime: [usize; NEAR];
+    }
+    // SAFETY: the struct is far larger, and the calls only read it.
+    unsafe {
+        let pair = [sys::PyInterpreterState_Head(), sys::PyInterpreterState_Main()];
+        let words = (0..NEAR - 1).map(|index| (&raw mut _PyRuntime).cast::<usize>().add(index));
+        words
+            .into_iter()
+            .find(|word| word.cast::<[*mut sys::PyInterpreterState; 2]>().read_volatile() == pair)
+    }
+}
