@@ -45,8 +45,9 @@ class InstalledBuilds:
         for project in _projects.values():
             if spec := project.find_spec(name, path, target):
                 return spec
-        folders = [each.folder for each in contents.current() if top in each.top_level]
-        library = contents.library_of(name)
+        current = contents.current()
+        folders = [each.folder for each in current if top in each.top_level]
+        library = contents.library_of(name, current)
         if not folders and not library:
             return None
         found = machinery.PathFinder.find_spec(name, path, target)

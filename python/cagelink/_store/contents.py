@@ -81,9 +81,10 @@ def current() -> list[Contents]:
     return [each for each in found if each and (each.modules or each.folder == folders[0])]
 
 
-def library_of(name: str) -> str | None:
-    """The library that `cagelink install` has made for a module, if any."""
-    stems = (os.path.join(each.folder, *name.split(".")) for each in current())
+def library_of(name: str, folders: list[Contents] | None = None) -> str | None:
+    """The library that `cagelink install` has made for a module, by default in any folder."""
+    folders = current() if folders is None else folders
+    stems = (os.path.join(each.folder, *name.split(".")) for each in folders)
     return next(
         filter(os.path.isfile, (s + suffix for s in stems for suffix in paths.SUFFIXES)), None
     )
