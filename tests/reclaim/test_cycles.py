@@ -6,6 +6,7 @@ import weakref
 from importlib.machinery import ModuleSpec
 
 import pytest
+from support import load_ext
 
 import cagelink
 
@@ -362,3 +363,15 @@ def test_random_graphs_lose_exactly_the_unreachable(ext, alive, events, seed):
             expected = [id(model.references[target]()) for target in model.edges[tag]]
             assert [id(target) for target in model.targets(tag)] == expected
     assert alive() == 0
+
+
+@pytest.mark.parametrize("collect", [gc.collect, cagelink.collect])
+@pytest.mark.usefixtures("alive")
+def test_a_cycle_of_the_host_that_c_has_only_seen_is_freed(collect):
+    plain = Plain()
+    plain.itself = plain
+    load_ext("deaths").touch(plain)
+    reference = weakref.ref(plain)
+    del plain
+    collect()
+    assert reference() is None

@@ -6,6 +6,7 @@ use super::{cycles, low_memory, pacing, silent_code, unraisable};
 use crate::host::cpython::{Res, host_raw};
 use crate::host::support::spare_numbers;
 use crate::object::memory::{reserve, shortage};
+use crate::object::world::Among;
 use crate::object::{Gil, GilCell, Own, attention, freeing, stores, world};
 
 /// A long chain can lose one link a round, and must not cost a collection for each.
@@ -81,7 +82,7 @@ fn collect_cycles_if_due(gil: Gil) -> Res<()> {
         if !freeing::is_prompt() {
             drop(begin_collection(gil));
         }
-        cycles::collect(gil)?;
+        cycles::collect(gil, Among::Owning)?;
         pacing::note_due_pass(gil, halfway);
     }
     Ok(())
@@ -99,7 +100,7 @@ fn drain(gil: Gil, finalized: impl FnMut(Own)) {
 /// dead cycles are torn down.
 pub(crate) fn collect(gil: Gil, run_pending: bool) {
     if run_pending {
-        return finish_collection(gil, begin_collection(gil));
+        return finish_collection(gil, begin_collection(gil), Among::Watched);
     }
     unraisable::run(gil, || {
         world::collect(gil);
@@ -132,8 +133,8 @@ pub(crate) fn begin_collection(gil: Gil) -> Vec<Own> {
 }
 
 /// Tears down dead cycles. What a record reaches outlives the collection that `finalized` it.
-pub(crate) fn finish_collection(gil: Gil, finalized: Vec<Own>) {
-    unraisable::run(gil, || cycles::collect(gil).map(|()| drain(gil, drop)));
+pub(crate) fn finish_collection(gil: Gil, finalized: Vec<Own>, among: Among) {
+    unraisable::run(gil, || cycles::collect(gil, among).map(|()| drain(gil, drop)));
     drop(finalized);
     spare_numbers::clear(gil);
     low_memory::give_back(gil);

@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 
 use super::{collect, silent_code, unraisable};
 use crate::host::support::spare_numbers;
+use crate::object::world::Among;
 use crate::object::{Gil, GilCell, Own, turn};
 
 /// What [`collect::begin_collection`] returned, until the host's collection stops.
@@ -38,7 +39,7 @@ fn cagelink_collect(py: Python<'_>, phase: &str, info: &Bound<'_, PyAny>) -> PyR
         Ok(())
     });
     match generation {
-        2 => collect::finish_collection(gil, FINALIZED.replace(gil, Vec::new())),
+        2 => collect::finish_collection(gil, FINALIZED.replace(gil, Vec::new()), Among::Owning),
         _ => collect::safe_point(gil),
     }
     Ok(())

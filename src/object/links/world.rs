@@ -294,7 +294,8 @@ pub(crate) enum Among {
     All,
     /// Those that are no atoms'.
     Watched,
-    /// Those of them that are not weak, or that silent code may hold.
+    /// Those of them that are not weak, or that silent code may hold. The host's collector finds
+    /// any dead cycle that has none of these, and none of C's containers.
     Owning,
 }
 

@@ -14,6 +14,7 @@ use super::queues::{self, Flow};
 use super::{finalizers, pacing};
 use crate::host::cpython::{Res, error, lifecycle};
 use crate::host::support::stack;
+use crate::object::world::Among;
 use crate::object::{Gil, GilCell, observer, stores, turn};
 use survey::Survey;
 
@@ -34,13 +35,13 @@ pub(super) fn can_collect(gil: Gil) -> bool {
     queues::flow(gil) != Flow::Stopped && !RUNNING.get(gil).is_some_and(will_end)
 }
 
-/// One pass, if it [can begin](can_collect).
-pub(crate) fn collect(gil: Gil) -> Res<()> {
+/// One pass from these links, if it [can begin](can_collect).
+pub(crate) fn collect(gil: Gil, among: Among) -> Res<()> {
     if !can_collect(gil) {
         return Ok(());
     }
     RUNNING.set(gil, Some((std::process::id(), stack::this_thread())));
-    let survivors = error::no_panic(|| pass(gil));
+    let survivors = error::no_panic(|| pass(gil, among));
     RUNNING.set(gil, None);
     PASSES.with(gil, |passes| *passes += 1);
     pacing::note_pass(gil, *survivors.as_ref().unwrap_or(&0));
@@ -55,10 +56,10 @@ fn bring_up_to_date(gil: Gil) {
 }
 
 /// Returns how many live objects it had to look at.
-fn pass(gil: Gil) -> Res<usize> {
+fn pass(gil: Gil, among: Among) -> Res<usize> {
     bring_up_to_date(gil);
     observer::tell(|observer| observer.surveying(gil));
-    let mut survey = Survey::of_containers(gil)?;
+    let mut survey = Survey::of_containers(gil, among)?;
     let survivors = survey.graph.node_count() - survey.garbage.nodes().len();
     // What no cycle holds dies as it would have by counting, with nothing cleared.
     for step in [teardown::release_acyclic, teardown::finalize] {

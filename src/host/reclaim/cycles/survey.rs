@@ -43,6 +43,8 @@ struct Surveyor {
     known_alive: Node,
     /// Whether nothing is left out: neither what modules hold, nor numbers and strings.
     is_full: bool,
+    /// The links from which it starts.
+    among: Among,
     /// Counted references that no traversal shows.
     hidden: HashMap<Obj, Vec<Obj>>,
     budget: Budget,
@@ -51,14 +53,17 @@ struct Surveyor {
 
 impl Survey {
     /// Leaves out numbers, strings and bytes, which are in no cycle.
-    pub(super) fn of_containers(gil: Gil) -> Res<Self> {
-        Surveyor::new(gil, None, Numbers::new(true)).run()
+    pub(super) fn of_containers(gil: Gil, among: Among) -> Res<Self> {
+        Surveyor { among, ..Surveyor::new(gil, None, Numbers::new(true)) }.run()
     }
 
     /// Also looks into imported modules, and into `seeds`, so as to find who holds what is alive.
     pub(crate) fn in_full(gil: Gil, seeds: impl Iterator<Item = Entity>) -> Res<Self> {
-        let mut surveyor =
-            Surveyor { is_full: true, ..Surveyor::new(gil, None, Numbers::new(false)) };
+        let mut surveyor = Surveyor {
+            is_full: true,
+            among: Among::All,
+            ..Surveyor::new(gil, None, Numbers::new(false))
+        };
         seeds.for_each(|seed| _ = surveyor.node(seed));
         surveyor.run()
     }
@@ -109,6 +114,7 @@ impl Surveyor {
             off_limits: tracking::off_limits(gil),
             known_alive: 0,
             is_full: false,
+            among: Among::Watched,
             hidden: HashMap::new(),
             budget: Budget::new(BYTES_PER_NODE),
             gil,
@@ -125,17 +131,12 @@ impl Surveyor {
             self.keep(Entity::Mirror(record));
         }
         let mut stored_outside = Vec::new();
-        // A cycle of which no link owns its twin is the host's to find.
-        world::for_each_link(
-            gil,
-            if self.is_full { Among::All } else { Among::Owning },
-            |mirror| {
-                if self.node(Entity::Mirror(mirror)).is_none() {
-                    Cell::of(mirror)
-                        .inspect(|cell| cell.for_each_item(|item| stored_outside.push(item)));
-                }
-            },
-        );
+        world::for_each_link(gil, self.among, |mirror| {
+            if self.node(Entity::Mirror(mirror)).is_none() {
+                Cell::of(mirror)
+                    .inspect(|cell| cell.for_each_item(|item| stored_outside.push(item)));
+            }
+        });
         for item in stored_outside {
             self.keep(Entity::Mirror(item));
         }
