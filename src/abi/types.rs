@@ -265,9 +265,6 @@ pub struct PyHeapTypeObject {
     pub ht_module: *mut PyObject,
 }
 pub type _Py_TypeHasItsSize = [c_char; 1usize];
-pub type _PyCheckFunction = Option<
-    unsafe extern "C" fn(op: *mut PyObject, line: c_int, event: c_int, slot: *mut *mut PyObject),
->;
 pub type _PyMacroChecker = Option<
     unsafe extern "C" fn(
         op: *mut PyObject,
@@ -277,6 +274,9 @@ pub type _PyMacroChecker = Option<
         use_: c_int,
         number: Py_ssize_t,
     ),
+>;
+pub type _PyCheckFunction = Option<
+    unsafe extern "C" fn(op: *mut PyObject, line: c_int, event: c_int, slot: *mut *mut PyObject),
 >;
 pub type _PyFormatChecker = Option<
     unsafe extern "C" fn(
