@@ -36,17 +36,16 @@ pub(crate) fn home() -> Option<Gil> {
     (current() == HOME.load(Relaxed)).then(|| unsafe { Gil::assume() })
 }
 
-/// [`home`], for a thread that holds some GIL. Before Python 3.12 there is only one.
+/// Whether the process is known to have no GIL but the bridge's. Before Python 3.12 it cannot.
 #[inline]
-pub(crate) fn shared_gil() -> Option<Gil> {
-    // SAFETY: the word is a static one. With one interpreter there is one GIL.
-    unsafe {
-        let is_alone = || (*NEWEST.load(Relaxed)).load(Relaxed) == HOME.load(Relaxed);
-        if cfg!(not(Py_3_12)) || is_alone() { Some(Gil::assume()) } else { among_several() }
-    }
+pub(crate) fn has_one_gil() -> bool {
+    // SAFETY: the word is a static one.
+    cfg!(not(Py_3_12)) || unsafe { &*NEWEST.load(Relaxed) }.load(Relaxed) == HOME.load(Relaxed)
 }
 
-#[cold]
-fn among_several() -> Option<Gil> {
-    home()
+/// [`home`], for a thread that holds some GIL.
+#[inline]
+pub(crate) fn shared_gil() -> Option<Gil> {
+    // SAFETY: the thread holds the only one.
+    if has_one_gil() { Some(unsafe { Gil::assume() }) } else { home() }
 }

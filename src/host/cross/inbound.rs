@@ -30,7 +30,7 @@ pub(crate) fn atom_from_host(object: HostRef) -> Res<Obj> {
     fn in_full(object: HostRef) -> Res<Obj> {
         from_host(object)
     }
-    if twins::is_absent_at_once(object.twin()) { import(object) } else { in_full(object) }
+    if twins::try_find(object.twin()) == Some(None) { import(object) } else { in_full(object) }
 }
 
 /// The mirror of a host type.

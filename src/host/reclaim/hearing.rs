@@ -205,8 +205,10 @@ unsafe extern "C" fn dealloc<const KIND: usize>(
         let own = own.unwrap_unchecked();
         // From Python 3.14 the host guards the depth of every death, by the stack that is left.
         let is_guarded = || cfg!(Py_3_14) || trashcan::has_room();
-        match weak_link(twin) {
-            _ if KIND != PLAIN => dealloc_in_full(twin, own, KIND),
+        let found =
+            (KIND == PLAIN && interpreter::has_one_gil()).then(|| twins::try_find(twin.twin()));
+        let Some(mirror) = found.flatten() else { return dealloc_in_full(twin, own, KIND) };
+        match mirror.and_then(Cell::of).filter(|cell| cell.has(Flag::Weak)) {
             None if is_guarded() => own(twin.ptr()),
             Some(cell) if cell.mirror().owners() == 0 && trashcan::has_room() => {
                 die_unheld(twin, own, cell)

@@ -103,7 +103,8 @@ impl AddressTable {
     /// The word for an address, unless none near it was made.
     #[inline]
     pub(crate) fn word(&mut self, address: usize) -> Option<&mut usize> {
-        let place = self.place_of(address).or_else(|| self.displaced_place(address));
+        let other = || (!self.displaced.is_empty()).then(|| self.displaced_place(address))?;
+        let place = self.place_of(address).or_else(other);
         // SAFETY: the word is in a mapped leaf, and the table owns it.
         unsafe { place.map(|mut word| word.as_mut()) }
     }
@@ -113,6 +114,12 @@ impl AddressTable {
     pub(crate) fn word_at_once(&mut self, address: usize) -> Option<&mut usize> {
         // SAFETY: as above.
         unsafe { self.place_of(address).map(|mut word| word.as_mut()) }
+    }
+
+    /// The value of the word for an address, or zero, unless its region may be displaced.
+    #[inline]
+    pub(crate) fn value_at_once(&mut self, address: usize) -> Option<usize> {
+        self.word_at_once(address).copied().or_else(|| self.displaced.is_empty().then_some(0))
     }
 
     #[inline]

@@ -167,10 +167,10 @@ pub(crate) fn find_at_once(twin: Twin) -> Option<Obj> {
     ready_in(MIRRORS.with(twin.gil(), |table| table.word_at_once(twin.address()).copied())?)
 }
 
-/// Whether a host object is known to have no mirror, where that takes no call.
+/// What [`find`] would give, where that takes no call.
 #[inline]
-pub(crate) fn is_absent_at_once(twin: Twin) -> bool {
-    MIRRORS.with(twin.gil(), |table| table.word_at_once(twin.address()).copied()) == Some(0)
+pub(crate) fn try_find(twin: Twin) -> Option<Option<Obj>> {
+    MIRRORS.with(twin.gil(), |table| table.value_at_once(twin.address())).map(mirror_in)
 }
 
 /// Enters a host object that is not in the table.
