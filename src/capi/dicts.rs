@@ -10,6 +10,7 @@ use crate::host::reclaim::collect::before_new_container;
 use crate::host::support::unlocked;
 use crate::object::dict::{self, ManagedDict, PlainKey};
 use crate::object::memory::try_collect;
+use crate::object::text::Text;
 use crate::object::{cell, text, tuple};
 
 /// The managed dict and the key, if the operation can be done here.
@@ -84,11 +85,22 @@ fn PyDict_Size(dict: Obj) -> Res<isize> {
     unlocked::steadily(read).map_or_else(in_full, Ok)
 }
 
+/// A name in a host dict, as a module's globals are. No Python code runs, so C keeps the turn.
+#[inline]
+fn get_name_at_once(dict: Obj, key: Obj) -> Option<Option<Obj>> {
+    // C may still be writing any other string.
+    Text::of(key).filter(|text| text.is_interned())?;
+    let twin = |mirror| cell::Cell::of(mirror)?.twin().filter(|it| !it.is_dying());
+    let value = HostRef::from(twin(dict)?).dict_get_at_once(twin(key)?.into())?;
+    value.map_or(Some(None), |value| ready_mirror(value).map(Some))
+}
+
 #[export]
 fn PyDict_GetItemWithError(dict: Obj, key: Obj) -> Res<Option<Obj>> {
+    let in_full = || super::borrowed(host_raw!(PyDict_GetItemWithError(dict, key))?);
     match local(dict, key) {
         Some((dict, key)) => Ok(dict.get(key)),
-        None => super::borrowed(host_raw!(PyDict_GetItemWithError(dict, key))?),
+        None => get_name_at_once(dict, key).map_or_else(in_full, Ok),
     }
 }
 

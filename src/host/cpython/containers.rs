@@ -128,6 +128,14 @@ impl HostRef {
         self.dict_entries()?.next(position)
     }
 
+    /// What a dict has for an exact string, where looking that up can run no code.
+    #[inline]
+    pub(crate) fn dict_get_at_once(self, key: HostRef) -> Option<Option<HostRef>> {
+        self.dict_entries().filter(|entries| entries.have_only_texts() && key.is_exact_str())?;
+        // SAFETY: both are live, and hashing and comparing exact strings cannot fail.
+        Some(unsafe { HostRef::new(sys::PyDict_GetItemWithError(self.ptr(), key.ptr())) })
+    }
+
     /// The next item of a dict, as `PyDict_Next` finds it.
     #[inline]
     pub(crate) fn dict_next(self, position: &mut isize) -> Option<(HostRef, HostRef)> {

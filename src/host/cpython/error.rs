@@ -150,6 +150,7 @@ pub(crate) fn normalise(parts: &mut Fetched) {
 
 /// Clears the indicator and returns the exception, with its traceback attached.
 pub(crate) fn take() -> Option<Host> {
+    occurred()?;
     let mut parts = fetch();
     normalise(&mut parts);
     let [_, value, traceback] = parts;

@@ -26,7 +26,7 @@ use crate::object::twins::{self, Tag, Twin};
 use crate::object::{ByAddress, Gil, GilCell, Guarded, OutOfMemory, observer, turn};
 
 /// Finding a piece takes as long as comparing so many words.
-const WORDS_PER_PIECE: usize = 64;
+const WORDS_PER_PIECE: usize = 24;
 /// While a turn costs less than comparing so many, nothing is protected.
 const FEW_WORDS: usize = 1024;
 /// Pages that go cold together mostly follow each other, so that so many cost as much as one fault.
@@ -262,7 +262,14 @@ fn on_fault(gil: Gil, addresses: Range<usize>) {
 fn store(gil: Gil, replaced: &mut Replaced) -> bool {
     let (written, is_due, is_open) = PIECES.with_default(gil, |all| {
         work::count(gil, all.words_per_turn);
-        (all.select(Piece::has_writes), all.charge(), !all.hot.is_empty())
+        (
+            all.select(
+                #[inline(always)]
+                |piece| piece.has_writes(),
+            ),
+            all.charge(),
+            !all.hot.is_empty(),
+        )
     });
     written.inspect(|written| store_writes(gil, written, replaced));
     is_due.then(|| cool(gil));
@@ -290,7 +297,10 @@ fn cool(gil: Gil) {
 fn load(gil: Gil, may_be_other: bool) {
     let changed = PIECES.with_default(gil, |all| {
         all.faults = 0;
-        all.select(|piece| may_be_other || piece.has_changes())
+        all.select(
+            #[inline(always)]
+            |piece| may_be_other || piece.has_changes(),
+        )
     });
     changed.inspect(|changed| load_changes(gil, changed));
 }

@@ -55,6 +55,7 @@ pub(in crate::numpy) struct Piece {
     /// Whether an address in it that is unchanged may be that of a new object, or is not shown yet.
     pub(super) is_in_doubt: Cell<bool>,
     pub(super) was_cold: Cell<bool>,
+    is_like_array: bool,
     /// C's bytes and then the host's, as they last agreed. It is empty until the first load.
     agreed: UnsafeCell<SmallVec<[usize; 20]>>,
 }
@@ -66,20 +67,23 @@ pub(super) struct Write {
     old: Option<Obj>,
 }
 
+const ARRAY: usize = size_of::<Array>();
+
 /// # Safety
 /// Both have so many bytes.
-#[inline]
+#[inline(always)]
 unsafe fn differ(left: usize, right: usize, len: usize) -> bool {
+    /// The most that the compiler compares with no call.
+    const HEAD: usize = 64;
+    #[repr(C)]
+    #[derive(PartialEq)]
+    struct Parts([u8; HEAD], [u8; ARRAY - HEAD]);
     // SAFETY: promised by the caller.
     unsafe {
-        // A call would cost more than comparing an array's struct.
-        if len == size_of::<Array>() {
-            return (0..size_of::<Array>())
-                .step_by(WORD)
-                .fold(0, |all, at| all | read(left + at) ^ read(right + at))
-                != 0;
+        match len {
+            ARRAY => *(left as *const Parts) != *(right as *const Parts),
+            _ => libc::memcmp(left as *const _, right as *const _, len) != 0,
         }
-        libc::memcmp(left as *const _, right as *const _, len) != 0
     }
 }
 
@@ -126,6 +130,7 @@ impl Piece {
             ours,
             theirs,
             len,
+            is_like_array: len == ARRAY && matches!(layout, Layout::Struct(_)),
             layout,
             pages,
             is_in_doubt,
@@ -150,21 +155,47 @@ impl Piece {
         now.start <= self.theirs && self.theirs + self.len <= now.end
     }
 
-    #[inline]
-    pub(super) fn has_writes(&self) -> bool {
-        // SAFETY: both have the piece's length.
-        self.agreed()
-            .is_some_and(|[ours, _]| unsafe { differ(self.ours, ours, self.len) } && self.is_live())
+    /// Where the two sides' agreed bytes are, if this is a struct like an array's, as most pieces are.
+    #[inline(always)]
+    fn agreed_of_array(&self) -> Option<usize> {
+        // SAFETY: no reference to the bytes is kept.
+        let bytes = unsafe { &*self.agreed.get() };
+        (self.is_like_array && bytes.len() == 2 * ARRAY / WORD).then_some(bytes.as_ptr() as usize)
     }
 
-    #[inline]
+    #[inline(always)]
+    pub(super) fn has_writes(&self) -> bool {
+        #[inline(never)]
+        fn in_full(piece: &Piece) -> bool {
+            // SAFETY: both have the piece's length.
+            let differs = |[ours, _]: [usize; 2]| unsafe { differ(piece.ours, ours, piece.len) };
+            piece.agreed().is_some_and(differs) && piece.is_live()
+        }
+        match self.agreed_of_array() {
+            // SAFETY: both have that length.
+            Some(agreed) => unsafe { differ(self.ours, agreed, ARRAY) },
+            None => in_full(self),
+        }
+    }
+
+    #[inline(always)]
     pub(super) fn has_changes(&self) -> bool {
-        // SAFETY: both have the piece's length.
-        let differs = |[_, theirs]: [usize; 2]| unsafe { differ(self.theirs, theirs, self.len) };
-        self.is_live()
-            && (self.is_in_doubt.get()
-                || self.agreed().is_none_or(differs)
-                || self.depends_on.get().is_some_and(|(measure, was)| measure(self.owner) != was))
+        #[inline(never)]
+        fn in_full(piece: &Piece) -> bool {
+            // SAFETY: both have the piece's length.
+            let differs = |[_, old]: [usize; 2]| unsafe { differ(piece.theirs, old, piece.len) };
+            let has_grown = |(measure, was): (Measure, usize)| measure(piece.owner) != was;
+            piece.is_live()
+                && (piece.is_in_doubt.get()
+                    || piece.agreed().is_none_or(differs)
+                    || piece.depends_on.get().is_some_and(has_grown))
+        }
+        let is_plain = |_: &usize| !self.is_in_doubt.get() && self.depends_on.get().is_none();
+        match self.agreed_of_array().filter(is_plain) {
+            // SAFETY: both have that length.
+            Some(agreed) => unsafe { differ(self.theirs, agreed + ARRAY, ARRAY) },
+            None => in_full(self),
+        }
     }
 
     /// Gives `action` each special word, with the plain bytes before it. The last bytes come alone.
@@ -248,11 +279,9 @@ impl Piece {
             agreed.as_mut_ptr().add(words - 1).write(0);
             for to in [place, agreed.as_mut_ptr() as usize, agreed.as_mut_ptr() as usize + self.len]
             {
-                match self.len == size_of::<Array>() {
-                    true => {
-                        (to as *mut [u8; size_of::<Array>()]).copy_from(self.theirs as *const _, 1)
-                    }
-                    false => (to as *mut u8).copy_from(self.theirs as *const u8, self.len),
+                match self.len {
+                    ARRAY => (to as *mut [u8; ARRAY]).copy_from(self.theirs as *const _, 1),
+                    len => (to as *mut u8).copy_from(self.theirs as *const u8, len),
                 }
             }
             agreed.set_len(words);

@@ -46,6 +46,12 @@ impl Entries {
         }
     }
 
+    /// Whether each key is an exact string.
+    #[inline]
+    pub(in crate::host::cpython) fn have_only_texts(self) -> bool {
+        self.stride == 2
+    }
+
     /// The first key and value at or after `position`, which then moves past them.
     #[inline]
     pub(in crate::host::cpython) fn next(self, position: &mut isize) -> Option<(HostRef, HostRef)> {
