@@ -24,8 +24,9 @@ def _split_run(args: list[str]) -> tuple[list[str], list[str]]:
 def _dispatch(ours: list[str], python_args: list[str]) -> int:
     from .run import run
 
-    if ours == ["run"]:  # Making the parser takes longer than starting Python does.
-        run({}, python_args)
+    # Making the parser takes longer than starting Python does.
+    if ours in (["run"], ["run", "--check"]):
+        run({"check": len(ours) == 2}, python_args)
     from .options import parse
 
     options = parse(ours)

@@ -173,6 +173,7 @@ pub(crate) fn leave(gil: Gil) {
 }
 
 /// Runs `action` as the work of an API function or macro that C used at `place`.
+#[inline(always)]
 pub(crate) fn within<R>(place: Place, action: impl FnOnce() -> R) -> R {
     let outer = with(|call| {
         call.previous = call.last_place;

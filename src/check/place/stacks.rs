@@ -27,7 +27,7 @@ const HEADROOM: usize = 1024;
 enum Next {
     Unknown,
     Nowhere,
-    /// This far above the frame of [`of`].
+    /// This far above the frame of [`chain`].
     At(usize),
     /// The frame's size varies, as with `alloca`.
     Varying,
@@ -140,27 +140,34 @@ fn slot_of(frame: Frame, below: usize) -> Option<usize> {
 }
 
 /// The place, which has just called the checker, with its callers.
-#[inline(never)]
+#[inline(always)]
 pub(crate) fn of(gil: Gil, place: Place) -> Place {
+    let found = (!place.is_function).then(|| chain(gil, place.address, place.action)).flatten();
+    Place { stack: found.unwrap_or(place.stack), ..place }
+}
+
+/// It takes a place's parts, since copying a struct that was just written stalls the processor.
+#[inline(never)]
+fn chain(gil: Gil, address: usize, action: &'static str) -> Option<Stack> {
     let (here, (entry, top)) =
         (stack::here(), calls::with(|call| (call.function.address, call.top)));
-    if place.is_function || top < here {
-        return place;
+    if top < here {
+        return None;
     }
     // A deallocator may run outside any call.
-    let entry = if entry == 0 { place.address } else { entry };
-    let key = (place.address, place.action.as_ptr() as usize, entry);
+    let entry = if entry == 0 { address } else { entry };
+    let key = (address, action.as_ptr() as usize, entry);
     let stack = STACKS.with_default(gil, |all| {
         let root = *all.roots.entry(key).or_insert_with(|| Stacks::add(&mut all.nodes, 0, 0));
         if all.node(root).next == Next::Unknown && libraries::is_silent(entry) {
             all.node(root).next = Next::Nowhere;
         }
         match all.recognise(root, here, top + HEADROOM) {
-            Err(_) if all.nodes.len() < MOST_NODES => all.learn(root, place.address, entry, here),
+            Err(_) if all.nodes.len() < MOST_NODES => all.learn(root, address, entry, here),
             Ok(stack) | Err(stack) => stack,
         }
     });
-    Place { stack, ..place }
+    Some(stack)
 }
 
 /// [`of`], for a thread that may have no GIL, and then gets no callers.

@@ -200,7 +200,7 @@ impl Cell {
 
     /// [`is_dead`](Self::is_dead), for an atom, whose link is always strong.
     #[inline]
-    pub(super) fn is_dead_atom(self) -> bool {
+    pub(crate) fn is_dead_atom(self) -> bool {
         self.atom_stores() == 0
             && self.mirror().count() == link::REFCNT_FROM_PYPY_OBJECT
             && self.twin().is_none_or(|twin| twin.count() == 1)

@@ -2,10 +2,13 @@
 
 use std::iter::Peekable;
 
+use smallvec::{SmallVec, smallvec};
+
 use crate::abi;
 
 /// What one argument must be: the letters that fit, and those in words. Any fits if there are none.
 type Need = (&'static str, &'static str);
+type Needs = SmallVec<[Need; 3]>;
 type Codes<'a> = Peekable<std::iter::Copied<std::slice::Iter<'a, u8>>>;
 
 const ANY: Need = ("", "");
@@ -21,48 +24,48 @@ const TO_POINTER: Need = ("p8o*", "a pointer to a pointer");
 const TO_LONG: Need = ("8p*", "a pointer to an integer of 8 bytes");
 const TO_INT: Need = ("4*", "a pointer to an int");
 
-fn parsing(code: u8, rest: &mut Codes) -> Option<Vec<Need>> {
+fn parsing(code: u8, rest: &mut Codes) -> Option<Needs> {
     if code == b'e' {
         rest.next()?;
     }
     Some(match (code, rest.next_if(|next| b"#*!&".contains(next))) {
         (b':' | b';', _) => return None,
-        (b'b' | b'B' | b'c', _) => vec![("1*", "a pointer to a char")],
-        (b'h' | b'H', _) => vec![("2*", "a pointer to a short")],
-        (b'i' | b'I' | b'C' | b'p', _) => vec![TO_INT],
-        (b'l' | b'k' | b'L' | b'K' | b'n', _) => vec![TO_LONG],
-        (b'f', _) => vec![("f*", "a pointer to a float")],
-        (b'd', _) => vec![("d*", "a pointer to a double")],
-        (b'D', _) => vec![POINTER],
-        (b'O', Some(b'&')) => vec![ANY, ANY],
-        (b'O', Some(b'!')) => vec![POINTER, TO_POINTER],
-        (b'e', Some(b'#')) => vec![TEXT, TO_POINTER, TO_LONG],
-        (b'e', _) => vec![TEXT, TO_POINTER],
-        (_, Some(b'*')) => vec![("b*", "a pointer to a Py_buffer")],
-        (_, Some(b'#')) => vec![TO_POINTER, TO_LONG],
-        (b'A'..=b'Z' | b'a'..=b'z', _) => vec![TO_POINTER],
-        _ => vec![],
+        (b'b' | b'B' | b'c', _) => smallvec![("1*", "a pointer to a char")],
+        (b'h' | b'H', _) => smallvec![("2*", "a pointer to a short")],
+        (b'i' | b'I' | b'C' | b'p', _) => smallvec![TO_INT],
+        (b'l' | b'k' | b'L' | b'K' | b'n', _) => smallvec![TO_LONG],
+        (b'f', _) => smallvec![("f*", "a pointer to a float")],
+        (b'd', _) => smallvec![("d*", "a pointer to a double")],
+        (b'D', _) => smallvec![POINTER],
+        (b'O', Some(b'&')) => smallvec![ANY, ANY],
+        (b'O', Some(b'!')) => smallvec![POINTER, TO_POINTER],
+        (b'e', Some(b'#')) => smallvec![TEXT, TO_POINTER, TO_LONG],
+        (b'e', _) => smallvec![TEXT, TO_POINTER],
+        (_, Some(b'*')) => smallvec![("b*", "a pointer to a Py_buffer")],
+        (_, Some(b'#')) => smallvec![TO_POINTER, TO_LONG],
+        (b'A'..=b'Z' | b'a'..=b'z', _) => smallvec![TO_POINTER],
+        _ => smallvec![],
     })
 }
 
-fn building(code: u8, rest: &mut Codes) -> Option<Vec<Need>> {
+fn building(code: u8, rest: &mut Codes) -> Option<Needs> {
     Some(match (code, rest.next_if(|next| b"#&".contains(next))) {
-        (b'b' | b'B' | b'h' | b'H' | b'i' | b'I' | b'c' | b'C' | b'p', _) => vec![INT],
-        (b'l' | b'k' | b'L' | b'K' | b'n', _) => vec![LONG],
-        (b'f' | b'd', _) => vec![REAL],
-        (_, Some(b'&')) => vec![ANY, ANY],
-        (b'O' | b'S' | b'N', _) => vec![OBJECT],
-        (b'D' | b'u', None) => vec![POINTER],
-        (b'u', _) => vec![POINTER, LONG],
-        (b's' | b'z' | b'y' | b'U', None) => vec![TEXT],
+        (b'b' | b'B' | b'h' | b'H' | b'i' | b'I' | b'c' | b'C' | b'p', _) => smallvec![INT],
+        (b'l' | b'k' | b'L' | b'K' | b'n', _) => smallvec![LONG],
+        (b'f' | b'd', _) => smallvec![REAL],
+        (_, Some(b'&')) => smallvec![ANY, ANY],
+        (b'O' | b'S' | b'N', _) => smallvec![OBJECT],
+        (b'D' | b'u', None) => smallvec![POINTER],
+        (b'u', _) => smallvec![POINTER, LONG],
+        (b's' | b'z' | b'y' | b'U', None) => smallvec![TEXT],
         // Any data can be given by its length.
-        (b's' | b'z' | b'y' | b'U', _) => vec![POINTER, LONG],
-        _ => vec![],
+        (b's' | b'z' | b'y' | b'U', _) => smallvec![POINTER, LONG],
+        _ => smallvec![],
     })
 }
 
-fn printing(code: u8, rest: &mut Codes) -> Option<Vec<Need>> {
-    let (mut needs, mut is_long) = (Vec::new(), false);
+fn printing(code: u8, rest: &mut Codes) -> Option<Needs> {
+    let (mut needs, mut is_long) = (Needs::new(), false);
     if code != b'%' {
         return Some(needs);
     }

@@ -71,7 +71,7 @@ pub(crate) fn follow(object: Obj) {
 
 /// Frees those of them that the host has dropped.
 pub(crate) fn free_dropped(gil: Gil) {
-    let is_dropped = |object: &Obj| Cell::of(*object).is_some_and(Cell::is_dead);
+    let is_dropped = |object: &Obj| Cell::of(*object).is_some_and(Cell::is_dead_atom);
     while let Some(object) =
         FOLLOWED.with(gil, |all| all.iter().position(is_dropped).map(|index| all.remove(index)))
     {
