@@ -6,7 +6,7 @@ use std::mem::transmute;
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::burial;
+use super::bridge_blocks;
 use crate::check::books::blocks::{self, Family, Source};
 use crate::check::books::fences::{self, padded};
 use crate::check::books::guards::Slot;
@@ -161,14 +161,14 @@ impl Request {
         // SAFETY: the block is C's to resize. On PyPy, it may be one from `PyMem_Malloc`.
         let moved = unsafe {
             if size == 0 && !block.is_null() {
-                burial::free(block, &place);
+                bridge_blocks::free(block, &place);
                 return std::ptr::null_mut();
             } else if Slot::at(block as usize).is_some() {
-                burial::resize(block, size, &place)
+                bridge_blocks::resize(block, size, &place)
             } else {
                 entry.inspect(|entry| edges::check(block as usize, entry, &place));
                 let realloc = |size| self.pass(&[&[block as usize], counts, &[size]].concat());
-                burial::with_views(block, entry, &place, &|| {
+                bridge_blocks::with_views(block, entry, &place, &|| {
                     blocks::resize(block, size, Source::Library, &realloc)
                 })
             }
@@ -184,8 +184,8 @@ impl Request {
         // SAFETY: the block is C's to free, as for `resize`.
         unsafe {
             match Slot::at(block as usize) {
-                Some(_) if family.is_some() => burial::free(block, &place),
-                _ => burial::free_unguarded(block, &place, &|| result.set(self.pass(&[]))),
+                Some(_) if family.is_some() => bridge_blocks::free(block, &place),
+                _ => bridge_blocks::free_unguarded(block, &place, &|| result.set(self.pass(&[]))),
             }
         }
         result.get()
@@ -204,7 +204,7 @@ impl Request {
             if Slot::at(*line as usize).is_some() {
                 let copy = libc::malloc(*room);
                 copy.copy_from(*line, if copy.is_null() { 0 } else { *room });
-                burial::free(std::mem::replace(line, copy), &|| self.place);
+                bridge_blocks::free(std::mem::replace(line, copy), &|| self.place);
             }
             blocks::remove(*line);
             let result = self.pass(&[]);

@@ -3,7 +3,7 @@
 use std::ffi::c_void;
 use std::sync::OnceLock;
 
-use super::burial;
+use super::bridge_blocks;
 use crate::check::books::blocks::{self, Source};
 use crate::check::books::guards::Slot;
 use crate::check::books::sanitizer;
@@ -43,7 +43,7 @@ pub(super) unsafe fn wrap(allocator: *mut [usize; 5]) {
 }
 
 fn guarded(size: usize) -> Option<Block> {
-    let block = blocks::guarded(size, burial::guarding_place()?, Source::Data)?;
+    let block = blocks::guarded(size, bridge_blocks::guarding_place()?, Source::Data)?;
     if calls::with(|call| call.function.address != 0) {
         blocks::lay_to(block as usize, calls::spot(calls::place()), None, false);
     }
@@ -70,7 +70,7 @@ unsafe extern "C" fn resize(context: Context, block: Block, size: usize) -> Bloc
         let moved = allocate(context, size);
         if !moved.is_null() {
             moved.copy_from(block, old.size.min(size));
-            burial::free(block, &calls::place);
+            bridge_blocks::free(block, &calls::place);
         }
         moved
     }
@@ -80,7 +80,7 @@ unsafe extern "C" fn free(context: Context, block: Block, size: usize) {
     // SAFETY: the block is NumPy's to free.
     unsafe {
         match Slot::at(block as usize) {
-            Some(_) => burial::free(block, &calls::place),
+            Some(_) => bridge_blocks::free(block, &calls::place),
             None if sanitizer::is_on() => (NEXT.wait().free)(context, block, size.max(UNCACHED)),
             None => {
                 // C may have given the array a block of its own.

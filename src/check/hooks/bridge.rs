@@ -3,7 +3,7 @@
 use std::ffi::{c_char, c_void};
 use std::ptr::NonNull;
 
-use super::{array_data, burial, disorder, judging};
+use super::{array_data, bridge_blocks, disorder, judging};
 use crate::check::books::blocks::Family;
 use crate::check::books::guards::Slot;
 use crate::check::books::junk::Junk;
@@ -171,13 +171,13 @@ impl Observer for Checker {
     }
 
     fn deallocate(&self, object: Obj, deallocate: &dyn Fn()) {
-        burial::during(object, &|| {
+        bridge_blocks::during(object, &|| {
             kept_types::watch(object, &|| deaths::watch(object, deallocate))
         });
     }
 
     fn allocate(&self, size: usize, may_guard: bool) -> *mut c_void {
-        burial::allocate(size, may_guard)
+        bridge_blocks::allocate(size, may_guard)
     }
 
     fn allocate_apart(
@@ -185,7 +185,7 @@ impl Observer for Checker {
         size: usize,
         take: &dyn Fn() -> Option<NonNull<u8>>,
     ) -> Option<NonNull<u8>> {
-        burial::allocate_apart(size, take)
+        bridge_blocks::allocate_apart(size, take)
     }
 
     unsafe fn found_array_allocator(&self, allocator: *mut [usize; 5]) {
@@ -207,12 +207,12 @@ impl Observer for Checker {
 
     unsafe fn resize(&self, block: *mut c_void, size: usize) -> *mut c_void {
         // SAFETY: promised by the caller.
-        unsafe { burial::resize(block, size, &calls::place) }
+        unsafe { bridge_blocks::resize(block, size, &calls::place) }
     }
 
     unsafe fn free(&self, block: *mut c_void) {
         // SAFETY: promised by the caller.
-        unsafe { burial::free(block, &calls::place) }
+        unsafe { bridge_blocks::free(block, &calls::place) }
     }
 
     fn disguised(&self, address: usize) {
@@ -228,6 +228,6 @@ impl Observer for Checker {
     }
 
     fn quarantine(&self, gil: Gil, block: *mut u8) {
-        burial::admit(gil, block);
+        bridge_blocks::admit(gil, block);
     }
 }

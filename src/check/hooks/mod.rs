@@ -5,7 +5,7 @@ pub(crate) mod api;
 mod array_data;
 mod assertions;
 pub(crate) mod bridge;
-pub(crate) mod burial;
+pub(crate) mod bridge_blocks;
 pub(crate) mod crash;
 pub(crate) mod disorder;
 mod duties;
