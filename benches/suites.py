@@ -15,6 +15,7 @@ import statistics
 import sys
 import tempfile
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "corpus"))
@@ -89,6 +90,7 @@ def main() -> None:
     add("names", nargs="*", metavar="NAME", help="default: every package built from source")
     add("--way", choices=WAYS, action="append", help="default: run, plugin and check")
     add("--repeat", metavar="N", type=int, default=1, help="take the least of N runs")
+    add("-j", "--jobs", metavar="N", type=int, default=1, help="packages at a time")
     options = parser.parse_args()
     ways = options.way or ["run", "plugin", "check"]
     chosen = packages.select(
@@ -102,10 +104,11 @@ def main() -> None:
     row("suite", "CPython, s", *ways)
     row("---", *["---:"] * (1 + len(ways)))
     table = []
-    for package in chosen:
-        seconds, ratios, faulty = _measure(package, ways, options.repeat)
-        row(f"{package.name} {faulty}".strip(), seconds, *ratios)
-        table.append(ratios)
+    with ThreadPoolExecutor(options.jobs) as pool:
+        results = pool.map(lambda package: _measure(package, ways, options.repeat), chosen)
+        for package, (seconds, ratios, faulty) in zip(chosen, results, strict=True):
+            row(f"{package.name} {faulty}".strip(), seconds, *ratios)
+            table.append(ratios)
     for name, summary in (("**median**", statistics.median), ("**worst**", max)):
         row(name, "", *map(summary, zip(*table, strict=True)))
 
