@@ -11,7 +11,16 @@ const REAR: [u8; 16] = [0xFD; 16];
 /// Whether `malloc` is the C library's, which keeps a block's size in the word before it.
 pub(crate) static IS_OF_GLIBC: LazyLock<bool> = LazyLock::new(|| {
     let library = |function: *const ()| Loaded::containing(function as usize);
+    // Valgrind replaces the functions at their own addresses, and its blocks have no spare room.
+    // SAFETY: the block is null or new, and is freed once.
+    let has_spare_room = || unsafe {
+        let block = libc::malloc(1);
+        let room = libc::malloc_usable_size(block);
+        libc::free(block);
+        room != 1
+    };
     library(libc::malloc_usable_size as _) == library(libc::gnu_get_libc_version as _)
+        && has_spare_room()
 });
 
 /// The word before the block, without the bit that tells of its neighbour. Zero if it is another's.
