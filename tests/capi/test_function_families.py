@@ -171,3 +171,25 @@ def test_function_agrees_with_cpython(twins, name, letters, rebuild):
             error.add_note(f"{name}({', '.join(text for text, _ in case)})")
             raise
     assert bool(returned) != (name in NEVER_RETURN)
+
+
+class Claiming(str):
+    def __hash__(self):
+        return hash("name")
+
+    def __eq__(self, other):
+        if self.startswith("fails"):
+            raise LookupError(other)
+        return self.startswith("equal")
+
+
+@pytest.mark.parametrize("key", ["name", "other", *map(Claiming, ["equal", "unequal", "fails"])])
+def test_a_name_is_looked_up_by_the_equality_of_the_dicts_keys(twins, key):
+    def action(module):
+        # The second time, the value has its mirror. The third time, it is another.
+        table = {key: [1]}
+        found = [module.PyDict_GetItemWithError(False, table, "name") for _ in range(2)]
+        table[key] = [2]
+        return found, module.PyDict_GetItemWithError(False, table, "name")
+
+    twins.check(action, raises=LookupError if key.startswith("fails") else None)
